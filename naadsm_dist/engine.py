@@ -1,0 +1,51 @@
+"""All that the runner and the store know about a model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+
+class Kind(Enum):
+    COUNT = "count"  # what happened on each day: 0 after the last day, and summed as total_<name>
+    LEVEL = "level"  # how things stood on each day: unchanged after the last day, and kept as final_<name>
+    LIST = "list"  # a list for each iteration, along a dimension of its own: -1 after its end
+    OUTCOME = "outcome"  # a value for each iteration
+    SHARE = "share"  # the share of all iterations in which something happened
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    kind: Kind
+    dims: tuple[str, ...]  # those after scenario, iteration and `along`
+    dtype: str
+    units: str
+    long_name: str
+    along: str = ""  # the dimension whose length differs between iterations
+    naadsm: str = ""  # the stem of NAADSM's columns for it
+
+
+@dataclass
+class Block:
+    """The results of consecutive iterations.
+
+    A variable with an ``along`` dimension has the iterations' rows one after another, and
+    ``lengths[along]`` says how many each has. A share is given as a number of iterations.
+    """
+
+    values: Mapping[str, NDArray[Any]]
+    lengths: Mapping[str, NDArray[Any]]
+
+
+class Engine(Protocol):
+    """A scenario and a population, prepared once for any number of blocks."""
+
+    variables: Sequence[Variable]
+    coordinates: Mapping[str, tuple[str, Any]]  # by name: the dimension and its values
+    longest: Mapping[str, int]  # the most rows an iteration can have along each uneven dimension
+
+    def run(self, seed: int, first: int, count: int) -> Block:
+        """Run ``count`` iterations, numbered from ``first``. Each depends only on the seed and its number."""

@@ -1,0 +1,38 @@
+"""How problems with a user's input are reported."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Each problem names the file, the place and what was expected."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*dict.fromkeys(problems))
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but does not mean quite what it seems to say."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def suggest(found: str, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest valid one, and all of them if they are few."""
+    names = {name.lower(): name for name in valid}
+    few = len(names) <= 12
+    nearest = difflib.get_close_matches(found.lower(), names, n=1, cutoff=0.5 if few else 0)
+    parts = [f"did you mean {names[nearest[0]]!r}?"] if nearest else []
+    if few:
+        parts.append(f"{'Expected' if nearest else 'expected'} one of: {', '.join(names.values())}")
+    return " ".join(parts)

@@ -1,0 +1,1 @@
+"""Reading and writing the files that people bring: NAADSM XML, CSV and YAML."""

@@ -1,0 +1,147 @@
+"""A NAADSM scenario file: its modules, the types and zones they apply to, and the problems met."""
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import product
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from naadsm_dist.errors import suggest
+from naadsm_dist.formats.naadsm_xml.factoring import OTHERS
+from naadsm_dist.formats.naadsm_xml.values import BadElementError, Reader, Values
+from naadsm_dist.formats.text import TextFile
+from naadsm_dist.formats.xml_tree import Element
+from naadsm_dist.names import key_of
+from naadsm_dist.scenario.messages import explain
+from naadsm_dist.scenario.origin import Origin
+
+Place = TypeVar("Place")
+Children = Mapping[str, tuple[str, Reader]]  # by tag: the native key, and how to read the element
+
+_TYPE_ATTRIBUTES = ("production-type", "from-production-type", "to-production-type")
+_IGNORED_ATTRIBUTES = ("production-type-id", "from-production-type-id", "to-production-type-id", "zone-id", "version")
+_PAIR_MODULES = ("contact-spread", "airborne-spread", "airborne-spread-exponential", "ring-destruction", "ring-vaccination")
+_UNTYPED_MODULES = ("zone", "quarantine", "resources-and-implementation-of-controls")
+
+
+class Document(Values):
+    def __init__(self, file: TextFile, modules: list[Element]) -> None:
+        super().__init__(file.name)
+        self.origin = Origin(file.name, file.sha256)
+        self.problems: list[tuple[int, str]] = []
+        self.known_modules: set[str] = set()
+        self._modules = modules
+        self.labels: dict[str, str] = {}  # of the production types, by key
+        for module, attribute in product(modules, _TYPE_ATTRIBUTES):
+            for label in self._names(module, attribute):
+                self.labels.setdefault(key_of(label), label)
+                self.origin.type_lines.setdefault(key_of(label), module.line)
+        self.names_every_type = bool(self.labels) and not any(map(self._applies_to_any_type, modules))
+        self.types = [*self.labels] if self.names_every_type else [OTHERS, *self.labels]
+
+    def complain(self, element: Element, problem: str) -> None:
+        self.problems.append((element.line, f"<{element.tag}>: {problem}"))
+
+    def _names(self, module: Element, attribute: str) -> list[str]:
+        names = module.attributes[attribute].split(",") if module.attributes.get(attribute) else []
+        if any(name != name.strip() or not name for name in names):
+            found = f"{attribute}={module.attributes[attribute]!r}"
+            self.complain(module, f"found {found}; expected names without spaces around the commas, as NAADSM does")
+        return [name.strip() for name in names if name.strip()]
+
+    def _applies_to_any_type(self, module: Element) -> bool:
+        kind, given = module.tag.removesuffix("-model"), {name for name, value in module.attributes.items() if value}
+        only_outputs = kind == "economic" and all(child.tag == "output" for child in module.children)
+        if kind == module.tag or kind in _UNTYPED_MODULES or only_outputs:
+            return False
+        if kind not in _PAIR_MODULES:
+            return "production-type" not in given
+        has_recipient = "zone" in module.attributes or bool(given & {"production-type", "to-production-type"})
+        return not (has_recipient and "from-production-type" in given)
+
+    def modules(self, *tags: str, attributes: Collection[str] = ("production-type",)) -> list[Element]:
+        """In file order. A misspelt attribute would widen a module to every type, so it is refused."""
+        self.known_modules.update(tags)
+        found = [module for module in self._modules if module.tag in tags]
+        for module in found:
+            for name in module.attributes:
+                if name not in attributes and name not in _IGNORED_ATTRIBUTES and not name.startswith(("xmlns", "xsi:")):
+                    self.complain(module, f"unknown attribute {name}; {suggest(name, attributes) or 'expected none'}")
+        return found
+
+    def types_of(self, module: Element, attribute: str = "production-type") -> list[str]:
+        return list(dict.fromkeys(map(key_of, self._names(module, attribute)))) or self.types
+
+    def pairs_of(self, module: Element) -> Iterator[tuple[str, str]]:
+        recipients = "production-type" if "production-type" in module.attributes else "to-production-type"
+        return product(self.types_of(module, "from-production-type"), self.types_of(module, recipients))
+
+    def all_pairs(self) -> Iterator[tuple[str, str]]:
+        return product(self.types, self.types)
+
+    def zones_of(self, module: Element, zones: Mapping[str, str]) -> list[str]:
+        """The keys of the zones that the module names, given the label of each."""
+        names = self._names(module, "zone")
+        for name in names:
+            if key_of(name) not in zones:
+                self.complain(module, f"no zone is called {name!r}; {suggest(name, zones.values()) or 'expected none'}")
+        return [key_of(name) for name in names if key_of(name) in zones] if names else list(zones)
+
+    def choice(self, module: Element, attribute: str, choices: tuple[str, str]) -> str:
+        if (found := module.attributes.get(attribute)) in choices:
+            return found
+        self.complain(module, f"found {attribute}={found or ''!r}; expected {' or '.join(choices)}")
+        return choices[0]
+
+    def contact_type(self, module: Element) -> str:
+        return self.choice(module, "contact-type", ("direct", "indirect"))
+
+    def route(self, module: Element) -> str:
+        return f"{self.contact_type(module)}_{self.choice(module, 'direction', ('out', 'in'))}"
+
+    def read(
+        self,
+        module: Element,
+        model: type[BaseModel],
+        children: Children,
+        *,
+        defaults: Mapping[str, Any] | None = None,
+        required: Collection[str] = (),
+        ignored: Collection[str] = (),
+    ) -> dict[str, Any]:
+        """The module's valid values by native key, over NAADSM's defaults."""
+        values: dict[str, Any] = {}
+        sources: dict[str, Element] = {}
+        for child in module.children:
+            if child.tag in ignored:
+                continue
+            if child.tag not in children:
+                advice = suggest(child.tag, children) or "expected none"
+                self.complain(child, f"unknown element in <{module.tag}>; {advice}")
+            elif child is not module.first(child.tag):
+                self.remark(child, "is repeated; as in NAADSM, the first one counts")
+            else:
+                key, reader = children[child.tag]
+                try:
+                    values[key], sources[key] = reader(child), child
+                except BadElementError as error:
+                    self.problems.append((error.line, str(error)))
+        for tag in required:
+            if not module.first(tag):
+                self.complain(module, f"expected <{tag}> in it")
+        try:
+            values = model.model_validate(values).model_dump(mode="json", exclude_unset=True)
+        except ValidationError as failure:
+            for (key, *rest), problem in explain(failure, model):
+                part = "".join(f"{name}: " for name in rest if isinstance(name, str) and name != "points")
+                self.complain(sources.get(str(key), module), part + problem)
+                values.pop(str(key), None)
+        return {**(defaults or {}), **values}
+
+
+def add_to_layers(layers: list[dict[Place, Any]], place: Place, cell: Any) -> None:
+    """For modules that all act when repeated: put the cell in the first layer that has none there."""
+    free = next((layer for layer in layers if place not in layer), None)
+    if free is None:
+        layers.append(free := {})
+    free[place] = cell

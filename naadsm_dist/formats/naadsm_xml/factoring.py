@@ -1,0 +1,88 @@
+"""Write a full table of parameters as defaults and the fewest exceptions."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pydantic import BaseModel, TypeAdapter
+
+# Stands for every production type that the file does not name. It can have no exception of its own.
+OTHERS = ""
+# A cell holds only the keys that matter there.
+Cells = Mapping[tuple[str, str], Mapping[str, Any]]
+Parts = dict[tuple[str, str], dict[str, Any]]  # by row and column, with "" for "any"
+
+
+def _commonest(values: Iterable[str], preferred: str) -> str:
+    counts = Counter(values)
+    return max(counts, key=lambda value: (counts[value], value == preferred), default=preferred)
+
+
+def _factor_key(values: dict[tuple[str, str], str], built_in: str, by_column: bool) -> dict[tuple[str, str], str]:
+    """A cell takes the value stated for it, else for its row, else for its column, else for the table."""
+
+    def choose(row: str | None, column: str | None, inherited: str) -> str:
+        covered = [value for (r, c), value in values.items() if row in (None, r) and column in (None, c)]
+        return values.get((row or OTHERS, column or OTHERS)) or _commonest(covered, inherited)
+
+    rows, columns = (list(dict.fromkeys(names)) for names in zip(*values, strict=True))
+    unnamed = [value for (row, _), value in values.items() if row == OTHERS]
+    default = values.get((OTHERS, OTHERS)) or _commonest(unnamed or values.values(), built_in)
+    stated = {} if default == built_in else {(OTHERS, OTHERS): default}
+    for column in filter(None, columns):
+        if (by_column or (OTHERS, column) in values) and (value := choose(None, column, default)) != default:
+            stated[OTHERS, column] = value
+    for row in filter(None, rows):
+        own = {column: values[row, column] for column in columns if (row, column) in values}
+        inherited = {column: value for column, value in own.items() if value != stated.get((OTHERS, column), default)}
+        shared = choose(row, None, default)
+        with_shared = {OTHERS: shared} | {column: value for column, value in own.items() if value != shared}
+        best = with_shared if OTHERS in inherited or len(with_shared) <= len(inherited) else inherited
+        stated |= {(row, column): value for column, value in best.items()}
+    return stated
+
+
+def _canonical(value: Any) -> str:
+    return json.dumps(json.loads(json.dumps(value), parse_int=float))
+
+
+def _factor(model: type[BaseModel], cells: Cells) -> Parts:
+    parts: Parts = defaultdict(dict)
+    for name, field in model.model_fields.items():
+        if values := {place: _canonical(cell[name]) for place, cell in cells.items() if name in cell}:
+            built_in = _canonical(TypeAdapter(field.annotation).dump_python(field.default, mode="json"))
+            ways = (_factor_key(values, built_in, by_column) for by_column in (False, True))
+            for place, value in min(ways, key=len).items():
+                parts[place][name] = json.loads(value)
+    return parts
+
+
+def _nest(parts: Parts, cells: Cells, path_of: Any) -> dict[str, Any]:
+    order = list(dict.fromkeys([OTHERS, *(name for place in cells for name in place)]))
+    table: dict[str, Any] = {}
+    for row, column in sorted(parts, key=lambda place: [order.index(name) for name in place]):
+        holder = table
+        for key in path_of(row, column):
+            holder = holder.setdefault(key, {})
+        holder.update(parts[row, column])
+    return table
+
+
+def _under(word: str, name: str) -> list[str]:
+    return [word, name] if name else []
+
+
+def by_type(model: type[BaseModel], cells: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    placed = {(kind, OTHERS): cell for kind, cell in cells.items()}
+    return _nest(_factor(model, placed), placed, lambda kind, _: _under("for", kind))
+
+
+def by_pair(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
+    """``cells`` are by source and recipient."""
+    return _nest(_factor(model, cells), cells, lambda source, recipient: _under("from", source) + _under("to", recipient))
+
+
+def by_route(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
+    """``cells`` are by production type and route."""
+    return _nest(_factor(model, cells), cells, lambda kind, route: [route] * bool(route) + _under("for", kind))

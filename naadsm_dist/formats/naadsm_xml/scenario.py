@@ -1,0 +1,97 @@
+"""A whole NAADSM scenario. Where NAADSM's meaning differs from what the file seems to say, a note says so."""
+
+import warnings
+from typing import Any
+
+from naadsm_dist.errors import InputError, note, suggest
+from naadsm_dist.formats.naadsm_xml import controls, spread, surveillance
+from naadsm_dist.formats.naadsm_xml.document import Document
+from naadsm_dist.formats.naadsm_xml.zones import zones
+from naadsm_dist.formats.text import TextFile
+from naadsm_dist.formats.xml_tree import Element, parse_xml
+from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.validation import Draft
+
+# These choose what NAADSM writes. Every output is always available here.
+_MONITORED = (
+    "exposure", "infection", "detection", "trace", "trace-back", "exam", "test", "destruction", "destruction-list",
+    "vaccination", "vaccination-list", "zone",
+)  # fmt: skip
+_REPORTERS = {*(f"{name}-monitor" for name in _MONITORED), "full-table-writer", "apparent-events-table-writer"}
+
+
+def _settings(document: Document, root: Element) -> dict[str, Any]:
+    children = {
+        "description": ("description", lambda element: " ".join(element.text.split())),
+        "num-runs": ("iterations", document.number),
+        "num-days": ("max_days", document.number),
+    }
+    handled = ("models", "exit-condition", "output", "naadsm-version", "language", "version")
+    data = {"rules": "naadsm-3.2"} | document.read(root, Scenario, children, required=["num-days"], ignored=handled)
+    for conditions in root.all("exit-condition"):
+        exits = {"disease-end": ("stop_at_disease_end", bool), "first-detection": ("stop_at_first_detection", bool)}
+        data |= document.read(conditions, Scenario, exits)
+        if data.get("stop_at_first_detection") and not document.modules("detection-monitor"):
+            document.remark(conditions, "as in NAADSM, <first-detection> has no effect without <detection-monitor>")
+            del data["stop_at_first_detection"]
+    for module in document.modules("infection-monitor"):
+        data |= document.read(module, Scenario, {"ratio-period": ("ratio_period_days", document.rounded)}, ignored=["output"])
+    if document.names_every_type:
+        data["production_types"] = list(document.labels.values())
+    return data
+
+
+def _sections(document: Document) -> dict[str, Any]:
+    resources = controls.resources(document)
+    controls_act = resources is not None
+    destruction_limits, vaccination_limits = resources or (None, None)
+    zone_data, exams = zones(document), surveillance.exams(document)
+    vaccination = controls.vaccination(document, vaccination_limits)
+    quarantine = bool(document.modules("quarantine-model", attributes=()))
+    if surveillance.detection_modules(document, for_zones=False):
+        if not quarantine:
+            note(f"{document.origin.file}: as in NAADSM, detection brings no quarantine without <quarantine-model>")
+        if not controls_act:
+            note(
+                f"{document.origin.file}: as in NAADSM, without <resources-and-implementation-of-controls-model> "
+                "there are no zones, destruction or vaccination, and the days since detection stay at 0"
+            )
+    if not document.modules("conflict-resolver", attributes=()):
+        note(f"{document.origin.file}: without <conflict-resolver> no state changes in NAADSM; here they do")
+    return {
+        "disease": spread.disease(document),
+        "direct_contact": spread.contact(document, "direct", controls_act=controls_act),
+        "indirect_contact": spread.contact(document, "indirect", controls_act=controls_act),
+        "airborne_linear": spread.airborne(document, linear=True),
+        "airborne_exponential": spread.airborne(document, linear=False),
+        "detection": surveillance.detection(document, controls_act=controls_act, has_zones=bool(zone_data)),
+        "tracing": surveillance.tracing(document, controls_act=controls_act),
+        "legacy_tracing": surveillance.legacy_tracing(document),
+        "exams": exams,
+        "testing": surveillance.testing(document, has_exams=bool(exams)),
+        "quarantine": {"enabled": quarantine},
+        "destruction": controls.destruction(document, destruction_limits),
+        "vaccination": vaccination,
+        "vaccine": controls.vaccine(document, vaccinates="ring" in vaccination),
+        "zones": zone_data,
+        "costs": controls.costs(document),
+    }
+
+
+def read_scenario_xml(file: TextFile) -> Draft:
+    root = parse_xml(file)
+    if len(root.all("models")) != 1:
+        raise InputError(f"{file.name}, line {root.line}: <{root.tag}>: expected a NAADSM scenario, with one <models>")
+    modules = root.all("models")[0].children
+    document = Document(file, modules)
+    with warnings.catch_warnings(record=True) as remarks:  # some elements are read for several types or sections
+        warnings.simplefilter("always")
+        data = _settings(document, root) | {name: section for name, section in _sections(document).items() if section}
+    for remark in dict.fromkeys(str(remark.message) for remark in remarks):
+        note(remark)
+    known = document.known_modules | _REPORTERS
+    for module in modules:
+        if module.tag not in known:
+            document.complain(module, f"is not a NAADSM 3.2 module; {suggest(module.tag, sorted(known))}")
+    problems = [f"{document.origin.at(line)}: {problem}" for line, problem in sorted(document.problems)]
+    return Draft(data, document.origin, problems)

@@ -1,0 +1,104 @@
+"""The modules for the disease and its spread."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from naadsm_dist.formats.naadsm_xml.document import Document
+from naadsm_dist.formats.naadsm_xml.factoring import by_pair, by_type
+from naadsm_dist.formats.xml_tree import Element
+from naadsm_dist.scenario.spread import NEGLIGIBLE_AIRBORNE_RISK, Airborne, Contact, DirectContact, Disease
+
+PAIR = ("from-production-type", "to-production-type")
+Cells = dict[tuple[str, str], dict[str, Any]]
+
+
+def disease(document: Document) -> dict[str, Any]:
+    periods = {
+        "latent-period": ("latent_days", document.distribution),
+        "infectious-subclinical-period": ("subclinical_days", document.distribution),
+        "infectious-clinical-period": ("clinical_days", document.distribution),
+        "immunity-period": ("immune_days", document.distribution),
+    }
+    children = periods | {"prevalence": ("prevalence", document.chart)}
+    cells: dict[str, dict[str, Any]] = {}
+    for module in document.modules("disease-model"):
+        cell = document.read(module, Disease, children, defaults={"susceptible": True}, required=periods)
+        for kind in document.types_of(module):
+            if kind in cells:
+                document.remark(module, "repeats a type; as in NAADSM, the first periods and the last prevalence count")
+            cells[kind] = cells.get(kind, cell) | {"prevalence": cell.get("prevalence")}
+    return by_type(Disease, {kind: cells.get(kind, {"susceptible": False}) for kind in document.types})
+
+
+def contact_modules(document: Document) -> list[Element]:
+    return document.modules("contact-spread-model", attributes=(*PAIR, "contact-type", "zone"))
+
+
+def read_contact(document: Document, module: Element) -> dict[str, Any]:
+    children = {
+        "movement-rate": ("rate_per_day", document.number),
+        "fixed-movement-rate": ("rate_per_day", document.number),
+        "distance": ("distance_km", document.distribution),
+        "delay": ("delay_days", document.distribution),
+        "prob-infect": ("infection_probability", document.number),
+        "movement-control": ("movement_multiplier", document.chart),
+        "latent-units-can-infect": ("latent_can_infect", document.switch),
+        "subclinical-units-can-infect": ("subclinical_can_infect", document.switch),
+    }
+    fixed = module.first("movement-rate") is None
+    defaults = {"rate_per_day": 0, "fixed_rate": fixed, "delay_days": 0, "infection_probability": 0}
+    defaults |= {"movement_multiplier": 1, "latent_can_infect": True, "subclinical_can_infect": True}
+    return document.read(module, DirectContact, children, defaults=defaults, ignored=[] if fixed else ["fixed-movement-rate"])
+
+
+def contact(document: Document, contact_type: str, *, controls_act: bool) -> dict[str, Any]:
+    cells: Cells = {pair: {"rate_per_day": 0} for pair in document.all_pairs()}
+    for module in contact_modules(document):
+        if "zone" not in module.attributes and document.contact_type(module) == contact_type:
+            cell = read_contact(document, module)
+            if cell["rate_per_day"] and not module.first("distance"):
+                document.complain(module, "expected <distance> in it")
+            if not controls_act:
+                cell["movement_multiplier"] = value_on_day_0(cell["movement_multiplier"])
+            cells |= dict.fromkeys(document.pairs_of(module), cell)
+    return by_pair(DirectContact if contact_type == "direct" else Contact, cells)
+
+
+def value_on_day_0(chart: Any) -> float:
+    """All that NAADSM uses of a chart by days since detection when no module keeps that count."""
+    return float(np.interp(0, *zip(*chart, strict=True))) if isinstance(chart, list) else chart
+
+
+def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict[str, Any]:
+    required = {
+        "prob-spread-1km": ("probability_at_1km", document.number),
+        "wind-direction-start": ("wind_start_deg", document.bearing),
+        "wind-direction-end": ("wind_end_deg", document.bearing),
+    }
+    if linear:  # NAADSM takes a maximum of 0, which a native scenario does not
+        required["max-spread"] = ("max_distance_km", lambda element: max(document.number(element), 1))
+    children = required | {"delay": ("delay_days", document.distribution)}
+    cell = document.read(module, Airborne, children, defaults={"delay_days": 0, "max_distance_km": None}, required=required)
+    if linear and cell["max_distance_km"] == 1:
+        document.remark(module, "as in NAADSM, a <max-spread> of 1 km or less means no spread")
+        cell |= {"probability_at_1km": 0, "max_distance_km": 2}
+    if cell.get("wind_start_deg") == cell.get("wind_end_deg") == 0:
+        cell["probability_at_1km"] = 0
+    return cell
+
+
+def airborne(document: Document, *, linear: bool) -> dict[str, Any]:
+    cells: Cells = {pair: {"probability_at_1km": None} for pair in document.all_pairs()}
+    for module in document.modules("airborne-spread-model" if linear else "airborne-spread-exponential-model", attributes=PAIR):
+        cell = _read_airborne(document, module, linear=linear)
+        cells |= dict.fromkeys(document.pairs_of(module), cell)
+        if not linear and cell.get("probability_at_1km") == 1:
+            document.remark(module, "as in NAADSM, a probability of 1 reaches no farther than the source's other pairs, or 1 km")
+    for (source, recipient), cell in cells.items():
+        if not linear and cell.get("probability_at_1km") == 1:
+            chances = (cells[source, kind].get("probability_at_1km") or 0 for kind in document.types)
+            ranges = [math.log(NEGLIGIBLE_AIRBORNE_RISK, chance) for chance in chances if 0 < chance < 1]
+            cells[source, recipient] = cell | {"max_distance_km": min(max([1, *ranges]), 40_000)}
+    return by_pair(Airborne, cells)

@@ -1,0 +1,60 @@
+"""The order of a day (A2 and A9). All that is done on a day first shows in the next day's states."""
+
+from naadsm_dist.herd.airborne import expect_inadequate_exposures, spread_by_air
+from naadsm_dist.herd.contact import spread_by_contact
+from naadsm_dist.herd.costs import charge_surveillance
+from naadsm_dist.herd.destruction import destruction_is_pending, serve_destruction_queue
+from naadsm_dist.herd.detection import count_detections, detect_by_signs
+from naadsm_dist.herd.disease import advance_states, refresh_active_units
+from naadsm_dist.herd.exams import receive_test_results
+from naadsm_dist.herd.exposure import receive_delayed_exposures, settle_infections
+from naadsm_dist.herd.foci import establish_zones
+from naadsm_dist.herd.ledger import close_day
+from naadsm_dist.herd.outbreak import Outbreak
+from naadsm_dist.herd.response import respond
+from naadsm_dist.herd.tracing import receive_trace_results
+from naadsm_dist.herd.vaccination import serve_vaccination_queue, vaccination_is_pending
+from naadsm_dist.kernel.jit import jit
+
+
+@jit
+def _disease_is_over(outbreak: Outbreak) -> bool:
+    progress = outbreak.progress[0]
+    return outbreak.day > 1 and progress.active == 0 and progress.infections_due < outbreak.day
+
+
+@jit
+def _nothing_is_pending(outbreak: Outbreak) -> bool:
+    if destruction_is_pending(outbreak) or vaccination_is_pending(outbreak):
+        return False
+    expect_inadequate_exposures(outbreak)
+    return outbreak.progress[0].anything_due < outbreak.day
+
+
+@jit
+def run_day(outbreak: Outbreak) -> tuple[bool, bool]:
+    """Simulate the next day. Gives whether the disease, and the whole outbreak, were over as it began."""
+    outbreak.day += 1
+    advance_states(outbreak)
+    establish_zones(outbreak)
+    refresh_active_units(outbreak)
+    disease_over = _disease_is_over(outbreak)
+    outbreak_over = disease_over and _nothing_is_pending(outbreak)
+
+    serve_destruction_queue(outbreak)
+    serve_vaccination_queue(outbreak)
+
+    spread_by_contact(outbreak)
+    spread_by_air(outbreak)
+    receive_delayed_exposures(outbreak)
+
+    detect_by_signs(outbreak)
+    receive_test_results(outbreak)
+    receive_trace_results(outbreak)
+    respond(outbreak)
+    count_detections(outbreak)
+
+    settle_infections(outbreak)
+    charge_surveillance(outbreak)
+    close_day(outbreak.ledger)
+    return disease_over, outbreak_over

@@ -1,0 +1,38 @@
+"""Zone foci (A7.4): asked for today, in force tomorrow, and the count of who is in each zone."""
+
+from naadsm_dist.herd.outbreak import Outbreak, touch
+from naadsm_dist.herd.zones import add_focus, zone_of
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.states import State
+
+
+@jit
+def request_focus(outbreak: Outbreak, unit: int) -> None:
+    status, progress = touch(outbreak, unit), outbreak.progress[0]
+    if len(outbreak.zones.radii) and not status.is_focus:
+        status.is_focus = True
+        outbreak.foci[progress.foci] = unit
+        progress.foci += 1
+
+
+@jit
+def _recount(outbreak: Outbreak, unit: int) -> None:
+    status, site = touch(outbreak, unit), outbreak.sites[unit]
+    old, new = len(outbreak.zones.radii) - status.zone_depth, zone_of(outbreak.zones, unit)
+    status.zone_depth = outbreak.zones.depth[unit]
+    for zone, change in ((old, -1), (new, 1)):
+        outbreak.ledger.by_zone[site.type, zone].units_in_zone += change
+        if status.state != State.DESTROYED:
+            outbreak.living[site.type, zone].units += change
+            outbreak.living[site.type, zone].animals += change * site.size
+
+
+@jit
+def establish_zones(outbreak: Outbreak) -> None:
+    zones, progress, counted = outbreak.zones, outbreak.progress[0], outbreak.zones.joined_count
+    outbreak.ledger.overall[0].zone_foci = progress.foci - progress.foci_in_force
+    for i in range(progress.foci_in_force, progress.foci):
+        add_focus(zones, outbreak.index, outbreak.foci[i])
+    progress.foci_in_force = progress.foci
+    for i in range(counted, zones.joined_count):
+        _recount(outbreak, zones.joined[i])

@@ -1,0 +1,143 @@
+"""An iteration from its initial states to its end, and a block of them in one compiled call."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.herd.costs import charge_destruction, charge_vaccination
+from naadsm_dist.herd.day import run_day
+from naadsm_dist.herd.disease import review_on, start_immune, start_infected
+from naadsm_dist.herd.ledger import open_ledger
+from naadsm_dist.herd.outbreak import Outbreak, rules_for, touch
+from naadsm_dist.herd.terms import Fate
+from naadsm_dist.herd.zones import clear_zones
+from naadsm_dist.kernel import calendar
+from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.jit import entry_point, jit
+from naadsm_dist.kernel.random import iteration_key
+from naadsm_dist.kernel.structs import Record, Records, unpacker
+from naadsm_dist.states import State
+
+_BEFORE_THE_START = -1
+
+
+@dataclass
+class Batch:
+    """A block's work space and its results, other than the ledger's rows."""
+
+    outbreak: Outbreak
+    outcomes: Records  # one for each iteration
+    fates: NDArray[np.int32]  # [unit, fate]: in how many iterations
+    foci: NDArray[np.int32]
+    unit_states: NDArray[np.int8]  # empty unless wanted
+    focus_count: int = 0
+    unit_state_count: int = 0
+
+
+@jit
+def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
+    unit, rules = initial.unit, rules_for(outbreak, initial.unit)
+    if initial.state == State.DESTROYED:
+        touch(outbreak, unit).destroyed_day = _BEFORE_THE_START
+        review_on(outbreak, unit, outbreak.day + 1)
+        if outbreak.parameters.naadsm_rules:
+            charge_destruction(outbreak, unit)
+    elif initial.state == State.VACCINE_IMMUNE:
+        if rules.vaccine_effective:
+            start_immune(outbreak, unit, initial.days_left)
+        if outbreak.parameters.naadsm_rules:
+            charge_vaccination(outbreak, unit)
+    elif rules.susceptible:
+        start_infected(outbreak, unit, initial.state, initial.days_in, initial.days_left)
+
+
+@jit
+def start(outbreak: Outbreak, key: int) -> None:
+    outbreak.key, outbreak.day = key, 0
+    open_ledger(outbreak.ledger)
+    types, zones = outbreak.living.shape
+    for kind in range(types):
+        outbreak.animals_vaccinated[kind] = 0
+        for zone in range(zones):
+            living, everyone = outbreak.living[kind, zone], outbreak.ledger.by_type[kind]
+            living.units = everyone.units_in_state[State.SUSCEPTIBLE] if zone == zones - 1 else 0
+            living.animals = everyone.animals_in_state[State.SUSCEPTIBLE] if zone == zones - 1 else 0
+    for i in range(len(outbreak.initial)):
+        _set_initial_state(outbreak, outbreak.initial[i])
+
+
+@jit
+def _keep_unit_states(batch: Batch) -> None:
+    count = len(batch.outbreak.sites)
+    if batch.unit_state_count + count > len(batch.unit_states):
+        batch.unit_states = doubled(batch.unit_states)
+    for unit in range(count):
+        batch.unit_states[batch.unit_state_count + unit] = batch.outbreak.units[unit].state
+    batch.unit_state_count += count
+
+
+@jit
+def _run_to_end(batch: Batch, outcome: Record) -> None:
+    outbreak, parameters, progress = batch.outbreak, batch.outbreak.parameters, batch.outbreak.progress[0]
+    outcome.disease_duration = outcome.outbreak_duration = math.nan
+    ended = False
+    while not ended and outbreak.day < parameters.max_days:
+        disease_over, outbreak_over = run_day(outbreak)
+        if len(batch.unit_states):
+            _keep_unit_states(batch)
+        if disease_over and math.isnan(outcome.disease_duration):
+            outcome.disease_duration = outbreak.day - 1
+        if outbreak_over and not parameters.stop_at_disease_end:
+            outcome.outbreak_duration = outbreak.day - 1
+        ended = disease_over if parameters.stop_at_disease_end else outbreak_over
+        ended |= parameters.stop_at_first_detection and progress.first_detection > 0
+    outcome.last_day, outcome.cut_off = outbreak.day, not ended
+    outcome.first_detection_day = progress.first_detection if progress.first_detection else math.nan
+
+
+@jit
+def _keep_foci_and_fates(batch: Batch) -> None:
+    outbreak, progress = batch.outbreak, batch.outbreak.progress[0]
+    for i in range(progress.foci_in_force):
+        if batch.focus_count == len(batch.foci):
+            batch.foci = doubled(batch.foci)
+        batch.foci[batch.focus_count] = outbreak.foci[i]
+        batch.focus_count += 1
+    for i in range(progress.touched):
+        unit = outbreak.touched[i]
+        status = outbreak.units[unit]
+        batch.fates[unit, Fate.INFECTED] += status.episodes > 0
+        batch.fates[unit, Fate.DETECTED] += status.last_detection > 0
+        batch.fates[unit, Fate.DESTROYED] += status.destroyed_day > 0
+        batch.fates[unit, Fate.VACCINATED] += status.vaccinations > 0
+
+
+@jit
+def _clear(outbreak: Outbreak) -> None:
+    for i in range(outbreak.progress[0].touched):
+        outbreak.units[outbreak.touched[i]] = outbreak.units[-1]
+    outbreak.progress[0] = outbreak.progress[1]
+    for events in (outbreak.reviews, outbreak.arrivals, outbreak.trace_results, outbreak.test_results):
+        calendar.clear(events)
+    outbreak.destruction_queue.count = outbreak.vaccination_queue.count = 0
+    clear_zones(outbreak.zones)
+
+
+_unpack = unpacker(Batch)
+
+
+@entry_point
+def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """Fill the outcomes and fates, and give the buffers that may have moved: rows, foci and unit states."""
+    batch = _unpack(packed)
+    outbreak = batch.outbreak
+    for i in range(len(batch.outcomes)):
+        start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
+        _run_to_end(batch, batch.outcomes[i])
+        _keep_foci_and_fates(batch)
+        _clear(outbreak)
+    rows = outbreak.ledger.rows[: outbreak.ledger.used]
+    return rows, batch.foci[: batch.focus_count], batch.unit_states[: batch.unit_state_count]

@@ -1,0 +1,76 @@
+"""The day's figures as the engine keeps them, and the rows they are copied to each evening.
+
+A row is one run of memory holding a record for each production type, one for each type and zone,
+and one for the whole population. Their fields are the daily variables.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.engine import Kind, Variable
+from naadsm_dist.herd.variables import DAILY, LABELS, TYPE
+from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.structs import Records, record, records
+
+
+def _part(variable: Variable) -> str:
+    return "by_zone" if "zone" in variable.dims else "by_type" if TYPE in variable.dims else "overall"
+
+
+def _record(part: str) -> np.dtype:
+    widest_first = sorted((v for v in DAILY if _part(v) == part), key=lambda v: -np.dtype(v.dtype).itemsize)
+    shapes = {v.name: tuple(len(LABELS[dim]) for dim in v.dims if dim in LABELS) for v in widest_first}
+    return record(**{v.name: (v.dtype, shapes[v.name]) if shapes[v.name] else v.dtype for v in widest_first})
+
+
+def row_type(types: int, zones: int) -> np.dtype:
+    return record(
+        by_type=(_record("by_type"), (types,)), by_zone=(_record("by_zone"), (types, zones)), overall=_record("overall")
+    )
+
+
+def daily_values(rows: Records) -> dict[str, NDArray[Any]]:
+    return {variable.name: rows[_part(variable)][variable.name] for variable in DAILY}
+
+
+@dataclass
+class Ledger:
+    by_type: Records
+    by_zone: Records
+    overall: Records  # one record
+    today: NDArray[np.int64]  # the memory of those three
+    opening: NDArray[np.int64]  # before the initial states are set
+    carried: NDArray[np.int64]  # a mask that keeps the levels and clears the counts
+    rows: NDArray[np.int64]
+    used: int = 0
+
+
+def new_ledger(opening: Records, room: int) -> Ledger:
+    today, carried = opening.copy(), records(1, opening.dtype)
+    for variable in DAILY:
+        if variable.kind is Kind.LEVEL:
+            daily_values(carried)[variable.name].view(f"i{np.dtype(variable.dtype).itemsize}")[...] = -1
+    words = [row.view(np.int64) for row in (today, opening, carried)]
+    overall = np.ndarray(1, today.dtype["overall"], today, today.dtype.fields["overall"][1])
+    return Ledger(today["by_type"][0], today["by_zone"][0], overall, *words, np.empty(room * len(words[0]), np.int64))  # type: ignore[call-arg]
+
+
+@jit
+def open_ledger(ledger: Ledger) -> None:
+    for i in range(len(ledger.today)):
+        ledger.today[i] = ledger.opening[i]
+
+
+@jit
+def close_day(ledger: Ledger) -> None:
+    if ledger.used + len(ledger.today) > len(ledger.rows):
+        ledger.rows = doubled(ledger.rows)
+    today, carried, row = ledger.today, ledger.carried, ledger.rows[ledger.used :]
+    for i in range(len(today)):
+        row[i] = today[i]
+        today[i] &= carried[i]
+    ledger.used += len(today)

@@ -1,0 +1,145 @@
+"""Everything that changes during an iteration.
+
+A record of zeros is an untouched unit, and day 0 means "never". Between iterations only the units
+in ``touched`` are put back, so the cost of an iteration does not depend on the population's size.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.herd.ledger import Ledger
+from naadsm_dist.herd.parameters import Parameters
+from naadsm_dist.herd.terms import Process
+from naadsm_dist.herd.zones import Zones
+from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.calendar import Calendar
+from naadsm_dist.kernel.heap import Heap
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.random import fork, uniform
+from naadsm_dist.kernel.spatial import Index
+from naadsm_dist.kernel.structs import Record, Records, record
+
+SITE = record(x="f8", y="f8", size="i8", type="i8", size_factor="f8")
+INITIAL = record(unit="i8", state="i8", days_in="i8", days_left="i8")
+UNIT = record(
+    state="i1", touched="?", quarantined="?", signs_reported="?", is_focus="?",
+    means_today="i1",  # a bit for each means by which it was detected today
+    zone_depth="i2",  # as the ledger has it
+    # The current or latest infection. Each "from" is the first day in that state.
+    episodes="i8", episode_key="i8", latent_from="i8", subclinical_from="i8", clinical_from="i8", immune_from="i8",
+    susceptible_from="i8", prevalence="f8", today_key="i8", active_place="i8", review_day="i8",
+    exposure_lot="i8", exposure_cause="i8",  # the adequate exposure that wins so far today; its cause plus 1
+    last_sent="i8", last_received="i8",  # serial numbers in the contact log
+    last_detection="i8", earlier_detection="i8", exams="i8", exam_rules_used="i8",
+    destruction_rank="i8", destroyed_day="i8",
+    vaccinations="i8", vaccinated_day="i8", revaccinate_from="i8", protected_from="i8", unprotected_from="i8",
+    requested_day="i8", requests="i8", cancellable_requests="i8",
+)  # fmt: skip
+CONTACT = record(
+    sender="i8", recipient="i8", day="i8", key="i8", earlier_sent="i8", earlier_received="i8",
+    attempts="i4", kind="i1", traced="?",
+)  # fmt: skip
+# A detection (other is -1, detail the means) or a successful trace (of unit's contact with other, detail the route).
+TASK = record(unit="i8", other="i8", detail="i8")
+SHEDDING = record(unit="i8", episode_key="i8", latent_from="i8", first_day="i8", last_day="i8")
+RATE = record(days_since_detection="i8", rate="f8")
+LIVING = record(units="i8", animals="i8")
+PROGRESS = record(
+    first_detection="i8", units_detected="i8",
+    # The latest day on which something now under way will arrive.
+    infections_due="i8", anything_due="i8",
+    destructions_waiting="i8", destruction_dry="?",
+    vaccinations_waiting="i8", animals_waiting="i8", vaccination_dry="?",
+    touched="i8", active="i8", exposed="i8", detected="i8", tasks="i8", sheddings="i8",  # lengths of the lists
+    foci="i8", foci_in_force="i8", contacts="i8", contacts_forgotten="i8",
+)  # fmt: skip
+
+
+@dataclass
+class Outbreak:
+    parameters: Parameters
+    sites: Records
+    index: Index
+    initial: Records  # the units that do not start susceptible
+    calm: NDArray[np.float64]  # by unit: the chance of a day with no airborne candidate, or -1 until needed
+    rates: Records  # [contact rule, zone]: as last looked up
+    units: Records  # with one spare at the end, which stays zero
+    progress: Records  # this iteration's counters, and a spare that stays zero
+    touched: NDArray[np.int64]
+    active: NDArray[np.int64]  # latent, subclinical and clinical units
+    exposed: NDArray[np.int64]  # adequately, today
+    detected: NDArray[np.int64]  # today
+    foci: NDArray[np.int64]
+    ties: NDArray[np.int64]
+    tasks: Records
+    contacts: Records
+    sheddings: Records
+    reviews: Calendar
+    arrivals: Calendar
+    trace_results: Calendar
+    test_results: Calendar
+    destruction_queue: Heap
+    vaccination_queue: Heap
+    zones: Zones
+    living: Records  # [type, zone]
+    animals_vaccinated: NDArray[np.int64]  # by type
+    ledger: Ledger
+    key: int = 0
+    day: int = 0
+
+
+@jit
+def touch(outbreak: Outbreak, unit: int) -> Record:
+    """The unit's record, to be changed."""
+    status, progress = outbreak.units[unit], outbreak.progress[0]
+    if not status.touched:
+        status.touched = True
+        outbreak.touched[progress.touched] = unit
+        progress.touched += 1
+    return status
+
+
+@jit
+def rules_for(outbreak: Outbreak, unit: int) -> Record:
+    return outbreak.parameters.types[outbreak.sites[unit].type]
+
+
+@jit
+def figures_for(outbreak: Outbreak, unit: int) -> Record:
+    """Today's figures for the unit's production type."""
+    return outbreak.ledger.by_type[outbreak.sites[unit].type]
+
+
+@jit
+def key_for(outbreak: Outbreak, process: Process, unit: int, occasion: int) -> int:
+    return fork(fork(fork(outbreak.key, process), unit), occasion)
+
+
+@jit
+def happens(outbreak: Outbreak, key: int, probability: float) -> bool:
+    fixed = outbreak.parameters.fixed_random
+    return (uniform(key) if fixed < 0 else fixed) < probability
+
+
+@jit
+def days_since_detection(outbreak: Outbreak) -> int:
+    first = outbreak.progress[0].first_detection
+    return outbreak.day - first if first else 0
+
+
+@jit
+def expect(outbreak: Outbreak, day: int) -> None:
+    """Keep the iteration going until that day."""
+    outbreak.progress[0].anything_due = max(outbreak.progress[0].anything_due, day)
+
+
+@jit
+def add_task(outbreak: Outbreak, unit: int, other: int, detail: int) -> None:
+    progress = outbreak.progress[0]
+    if progress.tasks == len(outbreak.tasks):
+        outbreak.tasks = doubled(outbreak.tasks)
+    task = outbreak.tasks[progress.tasks]
+    task.unit, task.other, task.detail = unit, other, detail
+    progress.tasks += 1

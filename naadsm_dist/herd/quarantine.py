@@ -1,0 +1,12 @@
+"""Quarantine (A7.1). It is ordered after the day's contacts, so it is in force from the next day, for good."""
+
+from naadsm_dist.herd.outbreak import Outbreak, figures_for, touch
+from naadsm_dist.kernel.jit import jit
+
+
+@jit
+def quarantine(outbreak: Outbreak, unit: int) -> None:
+    status = touch(outbreak, unit)
+    if not status.quarantined and not status.destroyed_day:
+        status.quarantined = True
+        figures_for(outbreak, unit).units_quarantined += 1

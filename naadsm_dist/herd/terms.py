@@ -1,0 +1,92 @@
+"""The specification's categories. In lower case, their names label the results."""
+
+from enum import IntEnum
+
+
+class Cause(IntEnum):
+    """How a unit was exposed. The first two are also the two kinds of contact."""
+
+    DIRECT = 0
+    INDIRECT = 1
+    AIRBORNE = 2
+
+
+class Means(IntEnum):
+    SIGNS = 0
+    TEST = 1
+
+
+class Route(IntEnum):
+    """Twice the kind of contact, plus 1 for a trace from the recipient back to the sender."""
+
+    DIRECT_OUT = 0
+    DIRECT_IN = 1
+    INDIRECT_OUT = 2
+    INDIRECT_IN = 3
+
+
+class Reason(IntEnum):
+    """Why a unit is destroyed. The first four are the routes."""
+
+    DIRECT_OUT = 0
+    DIRECT_IN = 1
+    INDIRECT_OUT = 2
+    INDIRECT_IN = 3
+    DETECTED = 4
+    RING = 5
+
+
+class Result(IntEnum):
+    TRUE_POSITIVE = 0
+    FALSE_POSITIVE = 1
+    TRUE_NEGATIVE = 2
+    FALSE_NEGATIVE = 3
+
+
+class CostItem(IntEnum):
+    APPRAISAL = 0
+    CLEANING = 1
+    EUTHANASIA = 2
+    INDEMNIFICATION = 3
+    DISPOSAL = 4
+    VACCINATION_SETUP = 5
+    VACCINATION = 6
+    SURVEILLANCE = 7
+
+
+class Fate(IntEnum):
+    INFECTED = 0
+    DETECTED = 1
+    DESTROYED = 2
+    VACCINATED = 3
+
+
+class Process(IntEnum):
+    """Each decision draws from its own random numbers. Renumbering these changes every result."""
+
+    EPISODE = 0
+    LATENT_PERIOD = 1
+    SUBCLINICAL_PERIOD = 2
+    CLINICAL_PERIOD = 3
+    IMMUNE_PERIOD = 4
+    TODAY = 5
+    CONTACT = 6
+    DISTANCE = 7
+    RECIPIENT = 8
+    ADEQUACY = 9
+    DELAY = 10
+    AIRBORNE = 11
+    SIGNS = 12
+    MEANS = 13
+    TRACE = 14
+    LEGACY_TRACE = 15
+    EXAM = 16
+    TEST = 17
+    DESTRUCTION_LOT = 18
+    VACCINATION_LOT = 19
+    VACCINE = 20
+    CONFLICT = 21
+    ORDER = 22
+
+
+TOLERANCE_KM = 0.01  # added to every radius; distances that differ by less are equal

@@ -1,0 +1,102 @@
+"""Every output of the herd engine, declared once.
+
+The engine's daily record, the store, NAADSM's table and the reference page all follow from this.
+"""
+
+from collections.abc import Iterable
+from enum import IntEnum
+
+from naadsm_dist.engine import Kind, Variable
+from naadsm_dist.herd.terms import Cause, CostItem, Fate, Means, Reason, Result, Route
+from naadsm_dist.states import State
+
+TYPE = "production_type"
+
+
+def _labels(members: Iterable[IntEnum]) -> list[str]:
+    return [member.name.lower() for member in members]
+
+
+LABELS = {
+    "state": _labels(State),
+    "cause": _labels(Cause),
+    "contact": _labels([Cause.DIRECT, Cause.INDIRECT]),
+    "means": _labels(Means),
+    "route": _labels(Route),
+    "result": _labels(Result),
+    "reason": _labels(Reason),
+    "cost_item": _labels(CostItem),
+    "fate": _labels(Fate),
+}
+
+
+def _daily(kind: Kind, name: str, dims: tuple[str, ...], units: str, long_name: str, naadsm: str = "") -> Variable:
+    dtype = {"units": "i4", "1": "f8", "currency": "f8"}.get(units, "i8")
+    return Variable(name, kind, dims, dtype, units, long_name, "day", naadsm)
+
+
+def _both(kind: Kind, name: str, dims: tuple[str, ...], long_name: str, naadsm: str = "") -> list[Variable]:
+    """``units_<name>`` and ``animals_<name>``."""
+    return [
+        _daily(kind, f"{units}_{name}", (TYPE, *dims), units, long_name.format(units), naadsm)
+        for units in ("units", "animals")
+    ]
+
+
+def _day(name: str, long_name: str) -> Variable:
+    return Variable(name, Kind.OUTCOME, (), "f8", "day", long_name)
+
+
+COUNT, LEVEL = Kind.COUNT, Kind.LEVEL
+DAILY = (
+    *_both(LEVEL, "in_state", ("state",), "{} in each disease state", "tsd"),
+    _daily(LEVEL, "prevalence", (), "1", "share of animals infected in latent, subclinical and clinical units"),
+    *_both(COUNT, "exposed", ("cause",), "{} exposed, once for each contact or adequate airborne exposure", "exp"),
+    _daily(COUNT, "adequate_exposures", (TYPE,), "units", "adequate exposures, whatever the recipient's state"),
+    *_both(COUNT, "infected", ("cause",), "{} newly infected, without those infected at the start", "inf"),
+    *_both(COUNT, "detected", ("means",), "{} detected, at most once a day", "det"),
+    _daily(COUNT, "units_first_detected", (TYPE,), "units", "units detected for the first time"),
+    *_both(COUNT, "sought", ("contact",), "{} sought, once for each contact whose tracing was tried", "tr*p"),
+    *_both(COUNT, "traced", ("contact",), "{} found, once for each contact traced", "tr"),
+    *_both(COUNT, "examined", ("route",), "{} examined after a trace", "exm"),
+    *_both(COUNT, "tested", ("route",), "{} for which a test was ordered", "tst"),
+    _daily(COUNT, "test_results", (TYPE, "result"), "units", "test results received"),
+    _daily(COUNT, "units_quarantined", (TYPE,), "units", "units ordered into quarantine"),
+    *_both(COUNT, "destroyed", ("reason",), "{} destroyed", "des"),
+    *_both(LEVEL, "awaiting_destruction", (), "{} in the destruction queue at the end of the day"),
+    _daily(COUNT, "destruction_wait", (TYPE,), "days", "summed waiting time of the units destroyed"),
+    _daily(LEVEL, "longest_destruction_wait", (), "days", "longest wait of any unit destroyed so far"),
+    *_both(COUNT, "vaccinated", (), "{} vaccinated, including repeats and those with no effect", "vac"),
+    *_both(LEVEL, "awaiting_vaccination", (), "{} in the vaccination queue at the end of the day"),
+    *_both(LEVEL, "in_vaccination_requests", (), "{} in that queue, counted once for each request"),
+    _daily(LEVEL, "peak_units_in_vaccination_requests", (), "units", "most vaccination requests waiting so far"),
+    _daily(LEVEL, "peak_animals_in_vaccination_requests", (), "animals", "most animals in such requests so far"),
+    _daily(COUNT, "vaccination_wait", (TYPE,), "days", "summed waiting time of the units vaccinated"),
+    _daily(LEVEL, "longest_vaccination_wait", (), "days", "longest wait of any unit vaccinated so far"),
+    _daily(COUNT, "zone_foci", (), "units", "zone foci that came into force"),
+    _daily(LEVEL, "units_in_zone", (TYPE, "zone"), "units", "units whose innermost zone this is, even if destroyed"),
+    _daily(COUNT, "unit_days_in_zone", (TYPE, "zone"), "unit days", "days in each zone of units not destroyed"),
+    _daily(COUNT, "animal_days_in_zone", (TYPE, "zone"), "animal days", "days in each zone of living animals"),
+    _daily(COUNT, "cost", (TYPE, "cost_item"), "currency", "direct costs"),
+)
+OUTCOMES = (
+    Variable("last_day", Kind.OUTCOME, (), "i4", "day", "last day simulated"),
+    Variable("cut_off", Kind.OUTCOME, (), "i1", "1", "1 if the iteration was still going at max_days"),
+    _day("first_detection_day", "day of the first detection; NaN if there was none"),
+    _day("disease_duration", "last day with an active unit or an infection in transit; NaN if not reached"),
+    _day("outbreak_duration", "last day with disease or unfinished control; NaN if not reached"),
+)
+INITIAL = tuple(
+    Variable(f"initial_{units}", Kind.OUTCOME, (TYPE, "state"), "i8", units, f"{units} by their state in the population")
+    for units in ("units", "animals")
+)
+FOCUS_UNIT = Variable(
+    "focus_unit", Kind.LIST, (), "i4", "1", "position along unit of each zone focus, in order of time", along="focus"
+)
+UNIT_RISK = Variable(
+    "unit_risk", Kind.SHARE, ("unit", "fate"), "f8", "1", "share of the iterations in which each unit met each fate"
+)
+UNIT_STATE = Variable(
+    "unit_state", LEVEL, ("unit",), "i1", "1", "disease state of each unit, as its position along state", along="day"
+)
+VARIABLES = (*OUTCOMES, *INITIAL, *DAILY, FOCUS_UNIT, UNIT_RISK)

@@ -1,0 +1,1 @@
+"""Compiled parts that any engine can use: random numbers, sampling, charts, a spatial index, queues."""

@@ -1,0 +1,123 @@
+"""A spatial index that finds the units in a disc or a thin ring without looking at the rest.
+
+It holds one grid for each group of units (production type) and a last one for all of them. Points
+are sorted by row and then column, so the part of a row that a ring crosses is one or two slices.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.structs import Record, Records, record, records
+
+GRID = record(
+    rows="i8", columns="i8", first_cell="i8", count="i8",
+    left="f8", bottom="f8", row_height="f8", columns_per_km="f8", units_per_km2="f8",
+    min_x="f8", max_x="f8", min_y="f8", max_y="f8",
+)  # fmt: skip
+POINT = record(x="f8", y="f8", unit="i8")
+FOUND = record(unit="i8", distance="f8")
+
+_ROW_HEIGHT = 1.5  # in mean distances between neighbours: balances rows visited against points tested
+_COLUMNS_PER_ROW_HEIGHT = 4
+_ROUNDING_KM = 1e-6
+
+
+@dataclass
+class Index:
+    grids: Records
+    cell_start: NDArray[np.int32]
+    points: Records
+    found: Records  # the result of the latest search
+    everyone: int  # the number of the grid that holds all groups
+
+
+def _lay_out(grid: Record, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
+    """Describe a grid for these points, and give the cell of each."""
+    # The outer cells reach to infinity, so that a few remote units do not coarsen the grid.
+    (left, right), (bottom, top) = np.quantile(x, [0.005, 0.995]), np.quantile(y, [0.005, 0.995])
+    width, height = right - left, top - bottom
+    spacing = max(math.sqrt(width * height / len(x)), max(width, height) / len(x), 1e-3)
+    row_height = _ROW_HEIGHT * spacing
+    columns_per_km = _COLUMNS_PER_ROW_HEIGHT / row_height
+    rows, columns = int(height / row_height) + 1, int(width * columns_per_km) + 1
+    grid["rows"], grid["columns"], grid["count"], grid["units_per_km2"] = rows, columns, len(x), spacing**-2
+    grid["left"], grid["bottom"], grid["row_height"], grid["columns_per_km"] = left, bottom, row_height, columns_per_km
+    grid["min_x"], grid["max_x"], grid["min_y"], grid["max_y"] = x.min(), x.max(), y.min(), y.max()
+    row = np.clip((y - bottom) / row_height, 0, rows - 1).astype(np.int64)
+    return row * columns + np.clip((x - left) * columns_per_km, 0, columns - 1).astype(np.int64)
+
+
+def build_index(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[np.int64], groups: int) -> Index:
+    """Index points whose groups are numbered from 0, with no group empty."""
+    grids = records(groups + 1, GRID)
+    members = [*(np.flatnonzero(group == number) for number in range(groups)), np.arange(len(x))]
+    cells, cell_count = [], 0
+    for grid, units in zip(grids, members, strict=True):
+        grid["first_cell"] = cell_count
+        cells.append(cell_count + _lay_out(grid, x[units], y[units]))
+        cell_count += grid["rows"] * grid["columns"]
+    cell = np.concatenate(cells)
+    points = records(len(cell), POINT)
+    points["unit"] = np.concatenate(members)[np.argsort(cell, kind="stable")]
+    points["x"], points["y"] = x[points["unit"]], y[points["unit"]]
+    cell_start = np.zeros(cell_count + 1, np.int32)
+    np.cumsum(np.bincount(cell, minlength=cell_count), out=cell_start[1:])
+    return Index(grids, cell_start, points, records(len(x) + 1, FOUND), groups)
+
+
+@jit
+def _clamp(position: float, count: int) -> int:
+    return int(min(max(position, 0.0), count - 1.0))
+
+
+@jit
+def _column(grid: Record, x: float) -> int:
+    return _clamp((x - grid.left) * grid.columns_per_km, grid.columns)
+
+
+@jit
+def find_in_ring(index: Index, group: int, x: float, y: float, inner: float, outer: float) -> int:
+    """Put the group's units from ``inner`` to ``outer`` km away, inclusive, in ``index.found``; give their number."""
+    grid, points, found, cell_start = index.grids[group], index.points, index.found, index.cell_start
+    reach, hole = outer + _ROUNDING_KM, max(0.0, inner - _ROUNDING_KM)
+    inner2, outer2 = max(0.0, inner) ** 2, outer**2
+    count = 0
+    first_row = _clamp((y - reach - grid.bottom) / grid.row_height, grid.rows)
+    last_row = _clamp((y + reach - grid.bottom) / grid.row_height, grid.rows)
+    for row in range(first_row, last_row + 1):
+        below = (grid.min_y if row == 0 else grid.bottom + row * grid.row_height) - y
+        above = (grid.max_y if row == grid.rows - 1 else grid.bottom + (row + 1) * grid.row_height) - y
+        wide = math.sqrt(max(0.0, reach**2 - max(0.0, below, -above) ** 2))
+        narrow = math.sqrt(max(0.0, hole**2 - max(-below, above) ** 2))
+        cell = grid.first_cell + row * grid.columns
+        west_end = cell_start[cell + _column(grid, x - narrow) + 1]
+        west = (cell_start[cell + _column(grid, x - wide)], west_end)
+        east = (max(west_end, cell_start[cell + _column(grid, x + narrow)]), cell_start[cell + _column(grid, x + wide) + 1])
+        for start, stop in (west, east):
+            for i in range(start, stop):
+                squared = (points[i].x - x) ** 2 + (points[i].y - y) ** 2
+                # Writing every point and keeping some is faster than a branch that cannot be predicted.
+                found[count].unit, found[count].distance = points[i].unit, squared
+                count += (squared >= inner2) & (squared <= outer2)
+    for i in range(count):
+        found[i].distance = math.sqrt(found[i].distance)
+    return count
+
+
+@jit
+def find_within(index: Index, x: float, y: float, radius: float) -> int:
+    """Like ``find_in_ring``, for a disc and the units of every group."""
+    return find_in_ring(index, index.everyone, x, y, 0.0, radius)
+
+
+@jit
+def distance_bounds(index: Index, group: int, x: float, y: float) -> tuple[float, float]:
+    """No unit of the group is nearer than the first distance, or farther than the second."""
+    grid = index.grids[group]
+    near = max(0.0, grid.min_x - x, x - grid.max_x) ** 2 + max(0.0, grid.min_y - y, y - grid.max_y) ** 2
+    far = max(x - grid.min_x, grid.max_x - x) ** 2 + max(y - grid.min_y, grid.max_y - y) ** 2
+    return math.sqrt(near), math.sqrt(far)

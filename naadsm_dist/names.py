@@ -1,0 +1,18 @@
+"""The ASCII keys by which configs refer to production types and zones."""
+
+import re
+import unicodedata
+
+# "Swine <50 kg" and "Swine >50 kg" must not share a key.
+_SIGNS = str.maketrans({"<": " lt ", ">": " gt ", "≤": " le ", "≥": " ge ", "+": " plus "})
+
+
+def key_of(label: str) -> str:
+    """``Beef Cattle`` gives ``beef_cattle``. Accents are dropped; other scripts become code points."""
+    letters = unicodedata.normalize("NFKD", label.translate(_SIGNS).casefold())
+    spelled = "".join(
+        f"u{ord(letter):x}" if letter.isalnum() and not letter.isascii() else letter
+        for letter in letters
+        if not unicodedata.combining(letter)
+    )
+    return re.sub("[^a-z0-9]+", "_", spelled).strip("_") or "_".join(f"u{ord(sign):x}" for sign in label)

@@ -1,0 +1,1 @@
+"""The units of a population, as arrays."""

@@ -1,0 +1,45 @@
+"""The plane on which distances are measured, chosen as NAADSM chooses it."""
+
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+
+Coordinates = NDArray[np.float64]
+
+
+def default_projection(latitude: Coordinates, longitude: Coordinates) -> str:
+    """An equal-area projection centred on the units."""
+    south, north = latitude.min(), latitude.max()
+    if np.ptp(longitude % 360) < np.ptp(longitude) - 1e-9 and np.ptp(longitude) > 180:  # across the 180th meridian
+        longitude = longitude % 360
+    centre = (longitude.min() + longitude.max()) / 2
+    if south < 0 < north or (south > -1 and north < 1):
+        return f"+ellps=WGS84 +units=km +lon_0={centre:g} +proj=cea"
+    inset = (north - south) / 6
+    parallels = f"+lat_0={south:g} +lat_1={south + inset:g} +lat_2={north - inset:g}"
+    return f"+ellps=WGS84 +units=km +lon_0={centre:g} +proj=aea {parallels}"
+
+
+def _projector(projection: str) -> tuple[pyproj.Proj, float]:
+    """The projection, and the kilometres in one of its units."""
+    try:
+        projector = pyproj.Proj(projection)
+    except pyproj.exceptions.ProjError:
+        raise ValueError(f"found {projection!r}; expected a PROJ string such as +proj=utm +zone=14 +units=km") from None
+    if not projector.crs.is_projected:
+        raise ValueError(f"found {projection!r}; expected a projection onto a plane")
+    return projector, projector.crs.axis_info[0].unit_conversion_factor / 1000
+
+
+def to_plane(projection: str, latitude: Coordinates, longitude: Coordinates) -> tuple[Coordinates, Coordinates]:
+    projector, km = _projector(projection)
+    x, y = projector(longitude.tolist(), latitude.tolist())
+    return np.array(x) * km, np.array(y) * km
+
+
+def to_degrees(projection: str, x_km: Coordinates, y_km: Coordinates) -> tuple[Coordinates, Coordinates]:
+    projector, km = _projector(projection)
+    if km != 1 and "units=" in projection:
+        raise ValueError(f"found {projection!r}; expected +units=km, since x and y are read as kilometres")
+    longitude, latitude = projector((x_km / km).tolist(), (y_km / km).tolist(), inverse=True)
+    return np.array(latitude), np.array(longitude)

@@ -1,0 +1,39 @@
+"""An invented, clustered population for the bundled example, the tests and the benchmarks."""
+
+import numpy as np
+
+from naadsm_dist.population.projection import to_degrees
+from naadsm_dist.population.units import Population
+from naadsm_dist.states import State
+
+# label: share of the units, median size
+_TYPES = {"Beef": (0.45, 60), "Dairy": (0.2, 150), "Swine": (0.15, 900), "Sheep": (0.2, 80)}
+_UNITS_PER_VILLAGE = 80
+_VILLAGE_SD_KM = 4.0
+_SHARE_IN_VILLAGES = 0.7
+# In the open South Atlantic, so that nobody takes these for real farms.
+_PROJECTION = "+proj=laea +lat_0=-35 +lon_0=-20 +ellps=WGS84 +units=km"
+
+
+def synthetic_population(units: int, seed: int, units_per_km2: float = 0.2, index_units: int = 2) -> Population:
+    """The ``index_units`` nearest the centre of the map start latent."""
+    random = np.random.RandomState(seed)  # unlike Generator's, its streams never change
+    side = np.sqrt(units / units_per_km2)
+    villages = random.uniform(-side / 2, side / 2, (units // _UNITS_PER_VILLAGE + 1, 2))
+    villages[0] = 0
+    clustered = villages[random.randint(len(villages), size=units)] + random.normal(0, _VILLAGE_SD_KM, (units, 2))
+    scattered = random.uniform(-side / 2, side / 2, (units, 2))
+    x, y = np.where(random.uniform(size=(units, 1)) < _SHARE_IN_VILLAGES, clustered, scattered).round(3).T.copy()
+    shares, medians = np.array(list(_TYPES.values())).T
+    type_number = random.choice(len(_TYPES), units, p=shares).astype(np.int64)
+    type_number[: len(_TYPES)] = np.arange(len(_TYPES))
+    size = np.ceil(medians[type_number] * random.lognormal(0, 0.8, units)).astype(np.int64)
+    state = np.zeros(units, np.int8)
+    state[np.argsort(np.hypot(x, y), kind="stable")[:index_units]] = State.LATENT
+    not_given = np.zeros(units, np.int64)
+    ids = np.array([str(number + 1) for number in range(units)], object)
+    latitude, longitude = to_degrees(_PROJECTION, x, y)
+    return Population(
+        tuple(_TYPES), ids, type_number, size, latitude, longitude, x, y, state, not_given, not_given, _PROJECTION,
+        file="synthetic population",
+    )  # fmt: skip

@@ -1,0 +1,58 @@
+"""Relational charts: a value that depends on a number of days."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, model_serializer, model_validator
+
+from naadsm_dist.scenario.fields import Frozen, NotNegative, Number
+
+
+def _increasing(points: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
+    for (before, _), (after, _) in pairwise(points):
+        if after <= before:
+            raise ValueError(f"expected x to increase from point to point, but {after:g} follows {before:g}")
+    return points
+
+
+Points = Annotated[tuple[tuple[Number, NotNegative], ...], Field(min_length=1), AfterValidator(_increasing)]
+
+
+class Chart(Frozen):
+    """Written as a number, as ``[[x, y], ...]``, or as ``{points: ..., scale: ...}``."""
+
+    points: Points
+    scale: NotNegative = 1
+    """Multiplies every y."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_shorthand(cls, value: Any) -> Any:
+        value = value if isinstance(value, dict | Chart) else {"points": value}
+        if isinstance(value, dict) and isinstance(value.get("points"), int | float):
+            return {**value, "points": [(0, value["points"])]}
+        return value
+
+    @model_serializer
+    def _shorthand(self) -> Any:
+        constant = len(self.points) == 1 and self.points[0][0] == 0
+        points = self.points[0][1] if constant else [list(point) for point in self.points]
+        return points if self.scale == 1 else {"points": points, "scale": self.scale}
+
+    @property
+    def scaled(self) -> list[tuple[float, float]]:
+        return [(x, y * self.scale) for x, y in self.points]
+
+    def at_most(self, limit: float) -> Self:
+        if (highest := max(y for _, y in self.scaled)) > limit:
+            raise ValueError(f"expected every y from 0 to {limit:g}, but the chart reaches {highest:g}")
+        return self
+
+
+def constant(value: float) -> Chart:
+    return Chart(points=((0, value),))
+
+
+ProbabilityChart = Annotated[Chart, AfterValidator(lambda chart: chart.at_most(1))]
+MultiplierChart = Annotated[Chart, AfterValidator(lambda chart: chart.at_most(1000))]

@@ -1,0 +1,65 @@
+"""The kinds of value that parameters are made of."""
+
+from typing import Annotated, Any, NoReturn
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from naadsm_dist.names import key_of
+
+MOST_DAYS = 1_000_000
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, serialize_by_alias=True
+    )
+
+
+def _not_a_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("expected a number")
+    return value
+
+
+_NUMERIC = BeforeValidator(_not_a_switch)
+Number = Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC]
+NotNegative = Annotated[float, Field(ge=0, le=1e12), _NUMERIC]
+Positive = Annotated[float, Field(gt=0, le=1e12), _NUMERIC]
+Probability = Annotated[float, Field(ge=0, le=1), _NUMERIC]
+Kilometres = Annotated[float, Field(ge=0, le=40_000), _NUMERIC]
+Degrees = Annotated[float, Field(ge=0, le=360), _NUMERIC]
+Rate = Annotated[float, Field(ge=0, le=1000), _NUMERIC]
+Count = Annotated[int, Field(ge=0, le=10**9), _NUMERIC]
+PositiveCount = Annotated[int, Field(ge=1, le=10**9), _NUMERIC]
+Days = Annotated[int, Field(ge=0, le=MOST_DAYS), _NUMERIC]
+PositiveDays = Annotated[int, Field(ge=1, le=MOST_DAYS), _NUMERIC]
+Priority = Annotated[int, Field(ge=1, le=1_000_000), _NUMERIC]
+Label = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+
+
+class FrozenDict(dict[Any, Any]):
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a scenario cannot be changed; load it again with overrides")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse  # type: ignore[assignment]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _keyed(value: Any) -> Any:
+    """Let a mapping use labels (Beef Cattle) as well as keys (beef_cattle)."""
+    if not isinstance(value, dict):
+        return value
+    labels: dict[str, Any] = {}
+    for label in value:
+        if (earlier := labels.setdefault(key_of(str(label)), label)) != label:
+            raise ValueError(f"{earlier!r} and {label!r} name the same thing; expected each once")
+    return {key: value[label] for key, label in labels.items()}
+
+
+KEYED = BeforeValidator(_keyed)
+READ_ONLY = AfterValidator(FrozenDict)

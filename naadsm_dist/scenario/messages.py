@@ -1,0 +1,95 @@
+"""Turn pydantic's account of what is wrong into a place and a sentence."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from naadsm_dist.errors import suggest
+from naadsm_dist.scenario.distributions import FAMILIES
+from naadsm_dist.scenario.origin import KeyPath
+
+_EXPECTED = {
+    "model_type": "keys and values",
+    "dict_type": "keys and values",
+    "tuple_type": "a list",
+    "float_type": "a number",
+    "float_parsing": "a number, with a point for decimals",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+    "string_type": "text",
+    "string_too_short": "some text",
+    "greater_than": "a number above {gt:g}",
+    "greater_than_equal": "a number of at least {ge:g}",
+    "less_than_equal": "a number of at most {le:g}",
+    "too_short": "at least {min_length} items",
+    "too_long": "at most {max_length} items",
+}
+
+
+def fields_by_key(model: type[BaseModel]) -> dict[str, str]:
+    """The attribute behind each key of the file."""
+    return {field.alias or name: name for name, field in model.model_fields.items()}
+
+
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from models_in(argument)
+
+
+def _follow(model: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[BaseModel]]:
+    """The location as the user would write it, and the model that holds its last key."""
+    path: list[str | int] = []
+    holder, inner, keyed = model, [model], False
+    for part in location:
+        if len(inner) > 1 and part in FAMILIES:  # pydantic puts the family's name in the location
+            inner = [FAMILIES[str(part)]]
+            continue
+        path.append(part)
+        if keyed or isinstance(part, int) or not inner:
+            keyed = False
+            continue
+        holder = inner[0]
+        field = holder.model_fields.get(fields_by_key(holder).get(part, ""))
+        inner = list(models_in(field.annotation)) if field else []
+        keyed = field is not None and isinstance(field.default, dict)
+    return tuple(path), holder
+
+
+def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
+    kind, context, found = error["type"], error.get("ctx", {}), error["input"]
+    shown = "nothing" if found is None else repr(found) if len(repr(found)) < 60 else repr(found)[:56] + " ..."
+    if kind in ("extra_forbidden", "invalid_key"):
+        return f"unknown key; {suggest(str(error['loc'][-1]), fields_by_key(holder))}"
+    if kind == "missing":
+        return "missing; expected a value"
+    if kind == "union_tag_invalid":
+        return f"unknown distribution {context['tag']!r}; {suggest(context['tag'], FAMILIES)}"
+    if kind == "literal_error":
+        choices = [choice.strip("'") for choice in context["expected"].replace(" or ", ", ").split(", ")]
+        return f"found {shown}; {suggest(str(found), choices)}"
+    if kind == "value_error":
+        return str(context["error"]) if isinstance(found, dict | list | tuple) else f"found {shown}; {context['error']}"
+    if kind == "less_than_equal" and context["le"] == 1:
+        return f"found {shown}; expected a probability from 0 to 1"
+    return f"found {shown}; expected {_EXPECTED[kind].format(**context)}" if kind in _EXPECTED else error["msg"]
+
+
+def explain(failure: ValidationError, model: type[BaseModel]) -> list[tuple[KeyPath, str]]:
+    errors = failure.errors()
+    explained = []
+    for error in errors:
+        depth = len(error["loc"])
+        # A list whose items were refused is also reported as too short.
+        if error["type"] == "too_short" and any(e is not error and e["loc"][:depth] == error["loc"] for e in errors):
+            continue
+        path, holder = _follow(model, error["loc"])
+        explained.append((path, _sentence(error, holder)))
+    return explained

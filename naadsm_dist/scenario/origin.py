@@ -1,0 +1,34 @@
+"""Where a scenario's values came from, so that a message can point at them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from naadsm_dist.names import key_of
+
+KeyPath = tuple[str | int, ...]
+
+
+def normal_path(path: Sequence[str | int]) -> tuple[str, ...]:
+    """The path with labels as keys, and without the 0 that a lone layer need not be given."""
+    return tuple(key_of(str(part)) for part in path if str(part) != "0")
+
+
+@dataclass
+class Origin:
+    """No field takes part in comparisons: scenarios with the same parameters are equal."""
+
+    file: str = field(default="scenario", compare=False)
+    sha256: str = field(default="", compare=False)
+    lines: dict[tuple[str, ...], int] = field(default_factory=dict, compare=False)
+    type_lines: dict[str, int] = field(default_factory=dict, compare=False)  # first mention of each production type
+    overridden: set[tuple[str, ...]] = field(default_factory=set, compare=False)
+
+    def place(self, path: KeyPath) -> str:
+        dotted, normal = ".".join(map(str, path)), normal_path(path)
+        if any(normal[: len(key)] == key[: len(normal)] for key in self.overridden) and path:
+            return f"override scenario.{dotted}"
+        line = next((self.lines[normal[:end]] for end in range(len(normal), 0, -1) if normal[:end] in self.lines), None)
+        return self.at(line) + (f": {dotted}" if path else "")
+
+    def at(self, line: int | None) -> str:
+        return f"{self.file}, line {line}" if line else self.file

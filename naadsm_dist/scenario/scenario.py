@@ -1,0 +1,114 @@
+"""The scenario: every parameter of the herd model."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, PrivateAttr
+
+from naadsm_dist.names import key_of
+from naadsm_dist.scenario.controls import CostsTable, Destruction, QuarantineTable, Vaccination, VaccineTable, Zone
+from naadsm_dist.scenario.fields import Frozen, FrozenDict, Label, PositiveCount, PositiveDays
+from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.spread import AirborneTable, DirectContactTable, DiseaseTable, IndirectContactTable
+from naadsm_dist.scenario.surveillance import (
+    DetectionTable,
+    DiagnosticTestTable,
+    ExamTable,
+    LegacyTracing,
+    TraceTable,
+)
+from naadsm_dist.scenario.tables import Keyed, Layers
+
+BACKGROUND = "Background"
+SMALLEST_ZONE_KM = 0.01
+
+
+def _nested(zones: dict[str, Zone]) -> dict[str, Zone]:
+    for (inner_key, inner), (outer_key, outer) in pairwise(zones.items()):
+        if inner.radius_km < SMALLEST_ZONE_KM:
+            raise ValueError(f"{inner_key} has radius 0, which means the background; expected that zone last")
+        if SMALLEST_ZONE_KM <= outer.radius_km < inner.radius_km:
+            raise ValueError(f"expected the innermost zone first, but {outer_key} is smaller than {inner_key}")
+    labels = _zone_labels(zones)
+    if len({key_of(label) for label in labels}) < len(labels):
+        raise ValueError(f"expected each zone to have its own name, found {', '.join(labels)}")
+    return zones
+
+
+def _zone_labels(zones: dict[str, Zone]) -> list[str]:
+    labels = [zone.name or key for key, zone in zones.items()]
+    return labels if any(zone.radius_km < SMALLEST_ZONE_KM for zone in zones.values()) else [*labels, BACKGROUND]
+
+
+class Scenario(Frozen):
+    format: Literal[1] = 1
+    """Version of the scenario format."""
+    description: str = ""
+    """Free text."""
+    rules: Literal["specification", "naadsm-3.2"] = "specification"
+    """Whom to follow where NAADSM's program and its specification disagree."""
+    iterations: PositiveCount | None = None
+    """How many iterations `naadsm-dist run` does when it is not told."""
+    max_days: PositiveDays = 365
+    """An iteration that has not ended by this day is cut off."""
+    stop_at_first_detection: bool = False
+    """End each iteration on the day of its first detection."""
+    stop_at_disease_end: bool = False
+    """End each iteration when the disease is gone, without finishing the control measures."""
+    ratio_period_days: PositiveDays = 14
+    """The period compared with the one before it in NAADSM's `ratio` output."""
+    production_types: tuple[Label, ...] | None = None
+    """The types that take part. Without it, all those in the population."""
+    disease: DiseaseTable = DiseaseTable()
+    """The course of the disease in a unit (A3)."""
+    direct_contact: DirectContactTable = DirectContactTable()
+    """Movement of animals (A4.1)."""
+    indirect_contact: IndirectContactTable = IndirectContactTable()
+    """Movement of people, vehicles and equipment (A4.2)."""
+    airborne_linear: AirborneTable = AirborneTable()
+    """Airborne spread that falls in a straight line with distance (A4.3)."""
+    airborne_exponential: AirborneTable = AirborneTable()
+    """Airborne spread with the chance at 1 km raised to the power of the distance (A4.3)."""
+    detection: DetectionTable = DetectionTable()
+    """Detection by clinical signs (A5)."""
+    tracing: TraceTable = TraceTable()
+    """Tracing of contacts (A6.1)."""
+    legacy_tracing: LegacyTracing = LegacyTracing()
+    """NAADSM's `trace-back-destruction-model`."""
+    exams: Layers[ExamTable] = ()
+    """Exams of units found by tracing (A6.1)."""
+    testing: Layers[DiagnosticTestTable] = ()
+    """Diagnostic tests ordered at exams (A6.1)."""
+    quarantine: QuarantineTable = QuarantineTable()
+    """A quarantined unit has no direct contact (A7.1)."""
+    destruction: Destruction = Destruction()
+    """The destruction programme (A7.2)."""
+    vaccination: Vaccination = Vaccination()
+    """The vaccination programme (A7.3)."""
+    vaccine: VaccineTable = VaccineTable()
+    """The effect of vaccination (A8)."""
+    zones: Annotated[Keyed[Zone], AfterValidator(_nested)] = FrozenDict()
+    """Zones by key, innermost first (A7.4)."""
+    costs: CostsTable = CostsTable()
+    """Direct costs, in any one currency (A10)."""
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    def takes_part(self, production_type: str) -> bool:
+        return self.production_types is None or production_type in map(key_of, self.production_types)
+
+    def zone_labels(self) -> list[str]:
+        """Innermost first, and the background last."""
+        return _zone_labels(self.zones)
+
+    def zone_radii_km(self) -> list[float]:
+        """Of every zone but the background."""
+        return [zone.radius_km for zone in self.zones.values() if zone.radius_km >= SMALLEST_ZONE_KM]
+
+    def to_data(self) -> dict[str, Any]:
+        """What was stated, as plain values in the shape of the YAML file."""
+        return {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
+
+
+def origin_of(scenario: Scenario) -> Origin:
+    return scenario._origin

@@ -1,0 +1,90 @@
+"""Parameters of the disease and its spread (specification A3 and A4)."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from naadsm_dist.scenario.charts import MultiplierChart, ProbabilityChart, constant
+from naadsm_dist.scenario.distributions import ZERO, Distance, Distribution
+from naadsm_dist.scenario.fields import Degrees, Frozen, Kilometres, Probability, Rate
+from naadsm_dist.scenario.tables import ByPair, ByRecipient, ByType
+
+NEGLIGIBLE_AIRBORNE_RISK = 2.5e-7  # exponential spread reaches as far as its probability stays above this
+
+
+class Disease(Frozen):
+    susceptible: bool = True
+    """Whether the disease takes hold in this production type. If so, all four periods are needed."""
+    latent_days: Distribution | None = None
+    """Infected, but not yet shedding."""
+    subclinical_days: Distribution | None = None
+    """Shedding without signs."""
+    clinical_days: Distribution | None = None
+    """Shedding with signs."""
+    immune_days: Distribution | None = None
+    """Naturally immune, before becoming susceptible again."""
+    prevalence: ProbabilityChart | None = None
+    """Share of the animals infected, stretched over the first three periods. Without it, 1."""
+
+
+class DiseaseTable(ByType[Disease], Disease):
+    pass
+
+
+class Contact(Frozen):
+    rate_per_day: Rate = 0
+    """Mean number of contacts from one source unit to units of the recipient type."""
+    fixed_rate: bool = False
+    """Space the contacts evenly, rather than draw their number from a Poisson distribution."""
+    distance_km: Distance | None = None
+    """The recipient is the unit that best matches a distance drawn from this."""
+    delay_days: Distribution = ZERO
+    """Time in transit."""
+    infection_probability: Probability | None = None
+    """Chance that a contact is adequate. For direct contact, the source's prevalence chart replaces it."""
+    movement_multiplier: MultiplierChart = constant(1)
+    """Multiplies the rate, by days since the first detection."""
+    subclinical_can_infect: bool = True
+    """Whether subclinical units are sources."""
+
+
+class DirectContact(Contact):
+    latent_can_infect: bool = True
+    """Whether latent units are sources."""
+
+
+class DirectContactFrom(ByRecipient[DirectContact], DirectContact):
+    pass
+
+
+class DirectContactTable(ByPair[DirectContact, DirectContactFrom], DirectContact):
+    pass
+
+
+class IndirectContactFrom(ByRecipient[Contact], Contact):
+    pass
+
+
+class IndirectContactTable(ByPair[Contact, IndirectContactFrom], Contact):
+    pass
+
+
+class Airborne(Frozen):
+    probability_at_1km: Probability | None = None
+    """Daily chance of infection between units of median size 1 km apart. Without it, no airborne spread."""
+    max_distance_km: Annotated[Kilometres, Field(gt=0)] | None = None
+    """Where linear spread reaches zero (needed, and above 1), or where exponential spread is cut off."""
+    wind_start_deg: Degrees = 0
+    """Start of the sector at risk: a bearing from the source, clockwise from north."""
+    wind_end_deg: Degrees = 360
+    """End of that sector. One below the start wraps through north."""
+    delay_days: Distribution = ZERO
+    """Time in the air."""
+
+
+class AirborneFrom(ByRecipient[Airborne], Airborne):
+    pass
+
+
+class AirborneTable(ByPair[Airborne, AirborneFrom], Airborne):
+    pass

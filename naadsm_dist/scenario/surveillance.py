@@ -1,0 +1,104 @@
+"""Parameters of detection, tracing, exams and tests (specification A5 and A6)."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from naadsm_dist.scenario.charts import ProbabilityChart, constant
+from naadsm_dist.scenario.distributions import ZERO, Distribution
+from naadsm_dist.scenario.fields import Days, Frozen, NotNegative, PositiveCount, Priority, Probability
+from naadsm_dist.scenario.tables import ByRoute, ByType, Layers
+
+
+class Detection(Frozen):
+    signs_probability: ProbabilityChart = constant(0)
+    """Daily chance of seeing signs, by days clinical (0 on the first)."""
+    reporting_probability: ProbabilityChart = constant(1)
+    """Chance that signs seen outside any zone are reported, by days since the first detection."""
+    zone_focus: bool = True
+    """Whether the zones are drawn around a detected unit."""
+
+
+class DetectionTable(ByType[Detection], Detection):
+    pass
+
+
+class Trace(Frozen):
+    trace: bool = False
+    """Whether a detected unit's contacts on this route are traced."""
+    success_probability: Probability | None = None
+    """Chance of tracing one contact, by the detected unit's type."""
+    window_days: Days | None = None
+    """How long before the detection a contact may have arrived, by the detected unit's type."""
+    delay_days: Distribution = ZERO
+    """Time until a successful trace gives its result, by the detected unit's type."""
+    attempts: Annotated[PositiveCount, Field(le=100)] = 1
+    """Tries at each contact for each detection."""
+    keeps_records: bool = True
+    """If false, this type's traces fail; a contact is not even tried if neither end keeps records."""
+    quarantine: bool = True
+    """Whether a unit of this type is quarantined when a trace finds it."""
+    zone_focus: bool = False
+    """Whether the zones are drawn around a unit of this type when a trace finds it."""
+
+
+class TraceOnRoute(ByType[Trace], Trace):
+    pass
+
+
+class TraceTable(ByRoute[Trace, TraceOnRoute], Trace):
+    pass
+
+
+class LegacyTrace(Frozen):
+    success_probability: Probability | None = None
+    """Chance of tracing, at once, a contact from any detected unit to this type. Without it, no tracing."""
+    window_days: Days = 7
+    """How long before the detection a contact may have arrived."""
+    quarantine_only: bool = False
+    """Quarantine the unit found, rather than destroy it."""
+    priority: Priority | None = None
+    """As for destruction."""
+
+
+class LegacyTraceTable(ByType[LegacyTrace], LegacyTrace):
+    pass
+
+
+class LegacyTracing(Frozen):
+    direct: Layers[LegacyTraceTable] = ()
+    """Trace-out of direct contacts as NAADSM 3.1 did it, by the recipient's type."""
+    indirect: Layers[LegacyTraceTable] = ()
+    """The same for indirect contacts."""
+
+
+class Exam(Frozen):
+    examine: bool = False
+    """Whether a unit found on this route is examined for signs."""
+    detection_multiplier: NotNegative = 1
+    """Multiplies the chance of seeing signs."""
+    test: bool = False
+    """Whether a unit that shows no signs at its exam is tested."""
+
+
+class ExamOnRoute(ByType[Exam], Exam):
+    pass
+
+
+class ExamTable(ByRoute[Exam, ExamOnRoute], Exam):
+    pass
+
+
+class DiagnosticTest(Frozen):
+    available: bool = True
+    """If false, tests of this type are ordered and counted, but give no result."""
+    sensitivity: Probability | None = None
+    """Chance that a latent, subclinical, clinical or naturally immune unit tests positive."""
+    specificity: Probability | None = None
+    """Chance that any other unit tests negative."""
+    delay_days: Distribution = ZERO
+    """Time until the result."""
+
+
+class DiagnosticTestTable(ByType[DiagnosticTest], DiagnosticTest):
+    pass

@@ -1,0 +1,80 @@
+"""Tables of parameters: values for everyone, then exceptions by production type, pair or trace route.
+
+A table is a subclass of the values it holds, so its own keys are the defaults. Looking a cell up
+lays the exceptions that apply over them, key by key, from the least specific to the most.
+"""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, Generic, Literal, TypeVar, get_args
+
+from pydantic import BeforeValidator, Field, WrapSerializer
+
+from naadsm_dist.scenario.fields import KEYED, READ_ONLY, Frozen, FrozenDict
+
+RouteName = Literal["direct_out", "direct_in", "indirect_out", "indirect_in"]
+ROUTES: tuple[RouteName, ...] = get_args(RouteName)
+_STRUCTURE = frozenset({"for_", "from_", "to", *ROUTES})
+
+Cell = TypeVar("Cell", bound=Frozen)
+Part = TypeVar("Part", bound=Frozen)
+Keyed = Annotated[dict[str, Cell], KEYED, READ_ONLY]
+
+
+def _overlay(table: Frozen, exceptions: Iterable[Frozen | None]) -> Any:
+    update = {
+        name: getattr(exception, name)
+        for exception in exceptions
+        if exception is not None
+        for name in exception.model_fields_set - _STRUCTURE
+    }
+    return table.model_copy(update=update) if update else table
+
+
+class ByType(Frozen, Generic[Cell]):
+    for_: Keyed[Cell] = Field(FrozenDict(), alias="for")
+
+    def of(self, production_type: str) -> Cell:
+        return _overlay(self, [self.for_.get(production_type)])
+
+
+class ByRecipient(Frozen, Generic[Cell]):
+    to: Keyed[Cell] = FrozenDict()
+
+
+class ByPair(ByRecipient[Cell], Generic[Cell, Part]):
+    """``Part`` holds the values for one source type, and is a ``ByRecipient``."""
+
+    from_: Keyed[Part] = Field(FrozenDict(), alias="from")
+
+    def of(self, source: str, recipient: str) -> Cell:
+        row: Any = self.from_.get(source)
+        return _overlay(self, [self.to.get(recipient), row, row and row.to.get(recipient)])
+
+
+class ByRoute(Frozen, Generic[Cell, Part]):
+    """``Part`` holds the values for one route, and is a ``ByType``."""
+
+    direct_out: Part | None = None
+    direct_in: Part | None = None
+    indirect_out: Part | None = None
+    indirect_in: Part | None = None
+    for_: Keyed[Cell] = Field(FrozenDict(), alias="for")
+
+    def of(self, production_type: str, route: RouteName | None) -> Cell:
+        column = getattr(self, route) if route else None
+        return _overlay(self, [column, self.for_.get(production_type), column and column.for_.get(production_type)])
+
+
+def _unwrap_single(tables: tuple[Frozen, ...], write: Any) -> Any:
+    written = write(tables)
+    return written[0] if len(written) == 1 else written
+
+
+MOST_LAYERS = 8
+# One table, or a list of tables that all act, as repeated modules do in NAADSM.
+Layers = Annotated[
+    tuple[Cell, ...],
+    Field(max_length=MOST_LAYERS),
+    BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
+    WrapSerializer(_unwrap_single),
+]

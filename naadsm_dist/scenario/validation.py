@@ -1,0 +1,122 @@
+"""From plain data to a scenario, or to every problem with it at once."""
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import ValidationError
+
+from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.names import key_of
+from naadsm_dist.scenario.completeness import gaps
+from naadsm_dist.scenario.messages import explain
+from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
+from naadsm_dist.scenario.scenario import Scenario, origin_of
+
+
+@dataclass
+class Draft:
+    """A scenario as read: plain data in the shape of the YAML file, and the problems met so far."""
+
+    data: dict[str, Any]
+    origin: Origin
+    problems: list[str] = field(default_factory=list)
+
+
+def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
+    """Every mention of a production type."""
+    if isinstance(data, list):
+        for position, item in enumerate(data):
+            yield from named_types(item, (*path, position))
+    elif isinstance(data, dict):
+        for key, value in data.items():
+            keyed = key in ("for", "from", "to") and isinstance(value, dict) and path != ("zones",)
+            if keyed or (key in ("production_types", "type_order") and isinstance(value, list)):
+                yield from (((*path, key, *[str(name)] * keyed), str(name)) for name in value)
+            yield from named_types(value, (*path, key))
+
+
+def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iterator[str]:
+    listed = draft.data.get("production_types")
+    scopes = [] if population_types is None else [("the population has", list(population_types))]
+    scopes += [("production_types lists", list(map(str, listed)))] if isinstance(listed, list) else []
+    reported = set()
+    for path, name in named_types(draft.data):
+        for scope, labels in scopes:
+            if (key := key_of(name)) not in reported and key not in map(key_of, labels):
+                reported.add(key)
+                line = draft.origin.type_lines.get(key)
+                place = draft.origin.at(line) if line else draft.origin.place(path)
+                yield f"{place}: {scope} no production type {name!r}; {suggest(name, labels)}"
+
+
+def _remove(data: Any, path: KeyPath) -> bool:
+    """Take out the parameter that ``path`` lies in."""
+    if not path:
+        return False
+    if isinstance(data, list):
+        position = path[0]
+        return isinstance(position, int) and position < len(data) and _remove(data[position], path[1:])
+    if not isinstance(data, dict) or "dist" in data or "points" in data:
+        return False
+    if path[0] == 0:
+        return _remove(data, path[1:])
+    for key in data:
+        if key == path[0] or key_of(str(key)) == path[0]:
+            if not _remove(data[key], path[1:]):
+                del data[key]
+            return True
+    return False
+
+
+def salvage(data: dict[str, Any]) -> tuple[Scenario, list[tuple[KeyPath, str]]]:
+    """The scenario that is left without the faulty values, so that the later checks can still run."""
+    faults = None
+    while True:
+        try:
+            return Scenario.model_validate(data), faults or []
+        except ValidationError as failure:
+            found = explain(failure, Scenario)
+        if faults is None:
+            data, faults = deepcopy(data), found
+        if not _remove(data, found[0][0]):
+            return Scenario(), faults
+
+
+def validate(draft: Draft, population_types: Sequence[str] | None = None) -> Scenario:
+    """Check the draft, against a population's production types if they are known."""
+    scenario, faults = salvage(draft.data)
+    unknown = list(_unknown_types(draft, population_types))
+    named = [name for _, name in named_types(draft.data)]
+    types = list(dict.fromkeys(map(key_of, population_types or named or ["all types"])))
+    # A value that was refused, or filed under a wrong name, must not be reported again as missing.
+    faulty_sections = {normal_path(path)[:1] for path, _ in faults}
+    if not unknown and not draft.problems and () not in faulty_sections:
+        faults += [gap for gap in gaps(scenario, types) if gap[0][:1] not in faulty_sections]
+    if problems := [*draft.problems, *describe(draft, faults), *unknown]:
+        raise InputError(*problems)
+    scenario._origin = draft.origin
+    return scenario
+
+
+def describe(draft: Draft, faults: Sequence[tuple[KeyPath, str]]) -> list[str]:
+    return [f"{draft.origin.place(_as_written(draft.data, path))}: {problem}" for path, problem in faults]
+
+
+def _as_written(data: Any, path: KeyPath) -> KeyPath:
+    """The path without the steps that validation adds to a shorthand: a lone layer's 0, a chart's points."""
+    written: list[str | int] = []
+    for part in path:
+        if isinstance(data, dict) and part != 0:
+            data = next((value for key, value in data.items() if key_of(str(key)) == key_of(str(part))), {})
+        elif isinstance(data, list) and isinstance(part, int):
+            data = data[part] if part < len(data) else None
+        else:
+            continue
+        written.append(part)
+    return tuple(written)
+
+
+def draft_of(scenario: Scenario) -> Draft:
+    return Draft(scenario.to_data(), deepcopy(origin_of(scenario)))
