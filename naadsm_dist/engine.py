@@ -14,6 +14,7 @@ class Kind(Enum):
     LIST = "list"  # a list for each iteration, along a dimension of its own: -1 after its end
     OUTCOME = "outcome"  # a value for each iteration
     SHARE = "share"  # the share of all iterations in which something happened
+    SETTING = "setting"  # a parameter of the scenario that is needed to read its results
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Engine(Protocol):
     """A scenario and a population, prepared once for any number of blocks."""
 
     variables: Sequence[Variable]
-    coordinates: Mapping[str, tuple[str, Any]]  # by name: the dimension and its values
+    labels: Mapping[str, Sequence[str]]  # of each dimension other than unit
     longest: Mapping[str, int]  # the most rows an iteration can have along each uneven dimension
 
     def run(self, seed: int, first: int, count: int) -> Block:

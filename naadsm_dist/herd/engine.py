@@ -45,11 +45,12 @@ class HerdEngine:
     ) -> None:
         types, zones = len(population.production_types), scenario.zone_labels()
         self._radii, self._unit_states = scenario.zone_radii_km(), unit_states
+        self._ratio_period = scenario.ratio_period_days
         self.variables: Sequence[Variable] = (*variables.VARIABLES, *[variables.UNIT_STATE] * unit_states)
-        self.coordinates: Mapping[str, tuple[str, Any]] = {
-            variables.TYPE: (variables.TYPE, population.production_types),
-            "zone": ("zone", zones),
-            **{dim: (dim, labels) for dim, labels in variables.LABELS.items()},
+        self.labels: Mapping[str, Sequence[str]] = {
+            variables.TYPE: population.production_types,
+            "zone": zones,
+            **variables.LABELS,
         }
         self.longest: Mapping[str, int] = {"day": scenario.max_days, "focus": len(population)}
 
@@ -118,6 +119,8 @@ class HerdEngine:
         for variable, counts in zip(variables.INITIAL, self._initial_counts, strict=True):
             values[variable.name] = np.broadcast_to(counts, (count, *counts.shape))
         values[variables.FOCUS_UNIT.name] = foci
+        values[variables.ZONE_RADIUS.name] = np.array([*self._radii, 0.0])
+        values[variables.RATIO_PERIOD.name] = np.array(self._ratio_period)
         values[variables.UNIT_RISK.name] = batch.fates
         values[variables.UNIT_STATE.name] = unit_states.reshape(-1, units)
         days = batch.outcomes["last_day"].astype(np.int64)

@@ -64,15 +64,15 @@ DAILY = (
     _daily(COUNT, "units_quarantined", (TYPE,), "units", "units ordered into quarantine"),
     *_both(COUNT, "destroyed", ("reason",), "{} destroyed", "des"),
     *_both(LEVEL, "awaiting_destruction", (), "{} in the destruction queue at the end of the day"),
-    _daily(COUNT, "destruction_wait", (TYPE,), "days", "summed waiting time of the units destroyed"),
-    _daily(LEVEL, "longest_destruction_wait", (), "days", "longest wait of any unit destroyed so far"),
+    _daily(COUNT, "destruction_wait", (TYPE,), "day", "summed waiting time of the units destroyed"),
+    _daily(LEVEL, "longest_destruction_wait", (), "day", "longest wait of any unit destroyed so far"),
     *_both(COUNT, "vaccinated", (), "{} vaccinated, including repeats and those with no effect", "vac"),
     *_both(LEVEL, "awaiting_vaccination", (), "{} in the vaccination queue at the end of the day"),
     *_both(LEVEL, "in_vaccination_requests", (), "{} in that queue, counted once for each request"),
     _daily(LEVEL, "peak_units_in_vaccination_requests", (), "units", "most vaccination requests waiting so far"),
     _daily(LEVEL, "peak_animals_in_vaccination_requests", (), "animals", "most animals in such requests so far"),
-    _daily(COUNT, "vaccination_wait", (TYPE,), "days", "summed waiting time of the units vaccinated"),
-    _daily(LEVEL, "longest_vaccination_wait", (), "days", "longest wait of any unit vaccinated so far"),
+    _daily(COUNT, "vaccination_wait", (TYPE,), "day", "summed waiting time of the units vaccinated"),
+    _daily(LEVEL, "longest_vaccination_wait", (), "day", "longest wait of any unit vaccinated so far"),
     _daily(COUNT, "zone_foci", (), "units", "zone foci that came into force"),
     _daily(LEVEL, "units_in_zone", (TYPE, "zone"), "units", "units whose innermost zone this is, even if destroyed"),
     _daily(COUNT, "unit_days_in_zone", (TYPE, "zone"), "unit days", "days in each zone of units not destroyed"),
@@ -99,4 +99,6 @@ UNIT_RISK = Variable(
 UNIT_STATE = Variable(
     "unit_state", LEVEL, ("unit",), "i1", "1", "disease state of each unit, as its position along state", along="day"
 )
-VARIABLES = (*OUTCOMES, *INITIAL, *DAILY, FOCUS_UNIT, UNIT_RISK)
+ZONE_RADIUS = Variable("zone_radius", Kind.SETTING, ("zone",), "f8", "km", "radius of each zone; 0 for the background")
+RATIO_PERIOD = Variable("ratio_period", Kind.SETTING, (), "i4", "day", "period of NAADSM's ratio output")
+VARIABLES = (*OUTCOMES, *INITIAL, *DAILY, FOCUS_UNIT, UNIT_RISK, ZONE_RADIUS, RATIO_PERIOD)

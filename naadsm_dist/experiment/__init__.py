@@ -1,0 +1,1 @@
+"""Running iterations: in this process, or in blocks on a Dask cluster."""

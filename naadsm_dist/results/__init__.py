@@ -1,0 +1,1 @@
+"""Results as an xarray Dataset, as a Zarr store, and as NAADSM's output table."""

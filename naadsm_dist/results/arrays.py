@@ -1,0 +1,97 @@
+"""The arrays that results are kept in, and how a block of iterations fills them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.engine import Block, Kind, Variable
+
+MISSING = -1  # in an array of whole numbers
+_SUMMARIES = {Kind.COUNT: ("total_", "{}, summed over the days"), Kind.LEVEL: ("final_", "{}, on the last day")}
+
+
+@dataclass(frozen=True)
+class Array:
+    """A variable as it is declared, or its one value for each iteration."""
+
+    variable: Variable
+    summary: bool = False
+
+    @property
+    def name(self) -> str:
+        return _SUMMARIES[self.variable.kind][0] + self.variable.name if self.summary else self.variable.name
+
+    @property
+    def along(self) -> str:
+        return "" if self.summary else self.variable.along
+
+    @property
+    def per_iteration(self) -> bool:
+        return self.variable.kind not in (Kind.SHARE, Kind.SETTING)
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return (*["iteration"] * self.per_iteration, *[self.along] * bool(self.along), *self.variable.dims)
+
+    @property
+    def dtype(self) -> np.dtype:
+        is_sum = self.summary and self.variable.kind is Kind.COUNT
+        return np.dtype("i8" if is_sum and self.variable.dtype == "i4" else self.variable.dtype)
+
+    @property
+    def missing(self) -> float:
+        return np.nan if self.dtype.kind == "f" else MISSING
+
+    @property
+    def is_level(self) -> bool:
+        return self.variable.kind is Kind.LEVEL and not self.summary
+
+    @property
+    def padding(self) -> float:
+        """What a store holds where nothing was written."""
+        return 0 if self.variable.kind is Kind.COUNT and not self.summary else self.missing
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        long_name = (_SUMMARIES[self.variable.kind][1] if self.summary else "{}").format(self.variable.long_name)
+        return {"units": self.variable.units, "long_name": long_name}
+
+    def per_block(self, block: Block) -> NDArray[Any]:
+        """The block's values, for an array without an uneven dimension."""
+        values = block.values[self.variable.name]
+        if not self.summary:
+            return values.astype(self.dtype)
+        lengths = block.lengths[self.variable.along]
+        ends = np.cumsum(lengths)
+        if self.variable.kind is Kind.LEVEL:
+            return values[ends - 1]
+        return np.add.reduceat(values, ends - lengths, dtype=self.dtype)
+
+    def padded(self, blocks: Sequence[Block], *, hold_levels: bool) -> NDArray[Any]:
+        """The blocks' rows by iteration, padded to the longest. A level is padded with its last value if held."""
+        lengths = [block.lengths[self.along] for block in blocks]
+        inner = blocks[0].values[self.name].shape[1:]
+        result = np.zeros((sum(map(len, lengths)), max(part.max() for part in lengths), *inner), self.dtype)
+        if self.padding != 0 and not (self.is_level and hold_levels):
+            result.fill(self.padding)
+        for target, rows in zip(result, _iterations(blocks, self.name, self.along), strict=True):
+            target[: len(rows)] = rows
+            if self.is_level and hold_levels:
+                target[len(rows) :] = rows[-1]
+        return result
+
+
+def _iterations(blocks: Sequence[Block], name: str, along: str) -> Iterator[NDArray[Any]]:
+    for block in blocks:
+        values, start = block.values[name], 0
+        for length in block.lengths[along].tolist():
+            yield values[start : start + length]
+            start += length
+
+
+def arrays_for(variables: Sequence[Variable], *, daily: bool) -> list[Array]:
+    declared = [Array(variable) for variable in variables if daily or not variable.along]
+    return declared + [Array(variable, summary=True) for variable in variables if variable.kind in _SUMMARIES]
