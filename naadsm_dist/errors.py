@@ -19,6 +19,10 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class RunError(RuntimeError):
+    """A run that could not be completed, for a reason that the message gives in full."""
+
+
 class InputWarning(UserWarning):
     """Input that can be used, but does not mean quite what it seems to say."""
 

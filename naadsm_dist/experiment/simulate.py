@@ -11,10 +11,10 @@ from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.dataset import gather
+from naadsm_dist.scenario.fields import MOST_SEED
 from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.validation import draft_of, validate
 
-MOST_SEED = 2**63 - 1
 _BLOCK = 128  # iterations whose rows still fit the processor's cache while they are summed
 
 

@@ -1,7 +1,9 @@
 """Load a scenario or a population, telling the kind of file from its content."""
 
 import os
+import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from naadsm_dist.formats.naadsm_xml.scenario import read_scenario_xml
@@ -33,3 +35,10 @@ def load_population(path: str | os.PathLike[str]) -> Population:
     """Read the units from a NAADSM herd file or from CSV. Raises ``InputError`` with the rows at fault."""
     file = read_text(path)
     return read_population_xml(file) if file.is_xml else read_population_csv(file)
+
+
+def is_population(path: str | os.PathLike[str]) -> bool:
+    """A guess from the name and the first lines, which need not be valid."""
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+        return True
+    return re.search(r"<(\w+:)?herds\b", read_text(path).text[:10_000]) is not None

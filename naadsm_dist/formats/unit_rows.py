@@ -83,7 +83,9 @@ class UnitRows:
         if on_plane:
             return self._coordinate(line, row, "x", 50_000, "km"), self._coordinate(line, row, "y", 50_000, "km")
         degrees = "decimal degrees"
-        return self._coordinate(line, row, "latitude", 90, degrees), self._coordinate(line, row, "longitude", 180, degrees)
+        return self._coordinate(line, row, "latitude", 90, degrees), self._coordinate(
+            line, row, "longitude", 180, degrees
+        )
 
     def _type_number(self, line: int, label: str) -> int:
         if label not in self._type_numbers:
@@ -102,7 +104,9 @@ class UnitRows:
     def _state(self, line: int, text: str | None) -> int:
         state = State.SUSCEPTIBLE if text is None else _STATES.get(re.sub(r"[\s_]", "", text.lower()))
         if state is None:
-            return self._refuse(line, "status", text, "S, L, B, C, N, V or D, a code from 0 to 6, or a name like Latent")
+            return self._refuse(
+                line, "status", text, "S, L, B, C, N, V or D, a code from 0 to 6, or a name like Latent"
+            )
         return state
 
     def add(self, line: int, row: Mapping[str, str]) -> None:

@@ -38,7 +38,11 @@ def _is_downwind(rule: Record, source: Record, target: Record, distance: float) 
 @jit
 def _risk(rule: Record, source: Record, target: Record, distance: float) -> float:
     """At a prevalence of 1. It can exceed 1."""
-    if rule.at_1km == 0 or distance > rule.max_distance + TOLERANCE_KM or not _is_downwind(rule, source, target, distance):
+    if (
+        rule.at_1km == 0
+        or distance > rule.max_distance + TOLERANCE_KM
+        or not _is_downwind(rule, source, target, distance)
+    ):
         return 0.0
     if rule.linear:
         by_distance = rule.at_1km * max(0.0, rule.max_distance - distance) / (rule.max_distance - 1)

@@ -30,7 +30,9 @@ def _look_up_rate(outbreak: Outbreak, number: int, source_type: int, zone: int) 
     rule, current = outbreak.parameters.contacts[number], outbreak.rates[number, zone]
     chart = outbreak.parameters.zones[source_type, zone].movement[rule.kind]
     current.days_since_detection = days = days_since_detection(outbreak)
-    current.rate = rule.rate * look_up(outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days))
+    current.rate = rule.rate * look_up(
+        outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days)
+    )
 
 
 @jit
@@ -43,7 +45,14 @@ def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> No
     by_prevalence = direct and rules_for(outbreak, source).prevalence != NONE
     probability = outbreak.units[source].prevalence if by_prevalence else rule.probability
     adequacy = ADEQUATE | INFECTIVE if happens(outbreak, fork(key, Process.ADEQUACY), probability) else 0
-    send(outbreak, source, recipient, rule.kind | adequacy, sample_days(curves, rule.delay, fork(key, Process.DELAY)), key)
+    send(
+        outbreak,
+        source,
+        recipient,
+        rule.kind | adequacy,
+        sample_days(curves, rule.delay, fork(key, Process.DELAY)),
+        key,
+    )
 
 
 @jit

@@ -41,7 +41,12 @@ def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
 
 class HerdEngine:
     def __init__(
-        self, scenario: Scenario, population: Population, *, unit_states: bool = False, fixed_random: float | None = None
+        self,
+        scenario: Scenario,
+        population: Population,
+        *,
+        unit_states: bool = False,
+        fixed_random: float | None = None,
     ) -> None:
         types, zones = len(population.production_types), scenario.zone_labels()
         self._radii, self._unit_states = scenario.zone_radii_km(), unit_states

@@ -16,7 +16,7 @@ _ROUTES = len(Route)
 @jit
 def _receive_result(outbreak: Outbreak, unit: int, ordered_day: int, result: int) -> None:
     figures_for(outbreak, unit).test_results[result] += 1
-    positive = result == Result.TRUE_POSITIVE or result == Result.FALSE_POSITIVE  # noqa: SIM109
+    positive = result == Result.TRUE_POSITIVE or result == Result.FALSE_POSITIVE
     if positive and last_detection_before_today(outbreak, unit) < ordered_day:
         report(outbreak, unit, Means.TEST)
 

@@ -149,7 +149,9 @@ class _Layout:
                     wind_end=rule.wind_end_deg,
                     delay=self.distribution(rule.delay_days),
                 )
-                longest = max(self.types[source]["airborne_longest_delay"], math.ceil(min(rule.delay_days.highest(), NEVER)))
+                longest = max(
+                    self.types[source]["airborne_longest_delay"], math.ceil(min(rule.delay_days.highest(), NEVER))
+                )
                 self.types[source]["airborne_longest_delay"] = longest
         rules["reach"] = rules["reach"].max(axis=1, keepdims=True)  # NAADSM has one range for each source type
         self.types["airborne_reach"] = rules["reach"].max(axis=(1, 2))
@@ -194,7 +196,9 @@ class _Layout:
             enumerate(self.scenario.exams), self.kinds, enumerate(ROUTES)
         ):
             rule = table.of(key, name)
-            _fill(rules[layer, number, route], examine=rule.examine, multiplier=rule.detection_multiplier, test=rule.test)
+            _fill(
+                rules[layer, number, route], examine=rule.examine, multiplier=rule.detection_multiplier, test=rule.test
+            )
         return rules
 
     def tests(self) -> Records:

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from naadsm_dist.kernel.curves import NEVER, Curves, CurveBuilder, look_up, whole
+from naadsm_dist.kernel.curves import NEVER, CurveBuilder, Curves, look_up, whole
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.controls import Programme

@@ -58,8 +58,12 @@ def request_vaccination_ring(outbreak: Outbreak, centre: int) -> None:
         heap.push(outbreak.vaccination_queue, rank, lot, unit, day, site.type)
         _change_requests(outbreak, unit, 1, int(ring.skips_detected))
     peaks, progress = outbreak.ledger.overall[0], outbreak.progress[0]
-    peaks.peak_units_in_vaccination_requests = max(peaks.peak_units_in_vaccination_requests, progress.vaccinations_waiting)
-    peaks.peak_animals_in_vaccination_requests = max(peaks.peak_animals_in_vaccination_requests, progress.animals_waiting)
+    peaks.peak_units_in_vaccination_requests = max(
+        peaks.peak_units_in_vaccination_requests, progress.vaccinations_waiting
+    )
+    peaks.peak_animals_in_vaccination_requests = max(
+        peaks.peak_animals_in_vaccination_requests, progress.animals_waiting
+    )
 
 
 @jit
@@ -67,7 +71,10 @@ def _next_request(outbreak: Outbreak) -> tuple[int, int, int]:
     """Remove the first request that still stands; give its unit, its day and its least interval."""
     while True:
         _, unit, day, centre_type = heap.pop(outbreak.vaccination_queue)
-        status, ring = outbreak.units[unit], outbreak.parameters.vaccination_rings[centre_type, outbreak.sites[unit].type]
+        status, ring = (
+            outbreak.units[unit],
+            outbreak.parameters.vaccination_rings[centre_type, outbreak.sites[unit].type],
+        )
         if not status.destroyed_day and not (ring.skips_detected and status.last_detection):
             _change_requests(outbreak, unit, -1, -int(ring.skips_detected))
             return unit, day, ring.min_interval

@@ -87,7 +87,9 @@ OUTCOMES = (
     _day("outbreak_duration", "last day with disease or unfinished control; NaN if not reached"),
 )
 INITIAL = tuple(
-    Variable(f"initial_{units}", Kind.OUTCOME, (TYPE, "state"), "i8", units, f"{units} by their state in the population")
+    Variable(
+        f"initial_{units}", Kind.OUTCOME, (TYPE, "state"), "i8", units, f"{units} by their state in the population"
+    )
     for units in ("units", "animals")
 )
 FOCUS_UNIT = Variable(

@@ -96,7 +96,10 @@ def find_in_ring(index: Index, group: int, x: float, y: float, inner: float, out
         cell = grid.first_cell + row * grid.columns
         west_end = cell_start[cell + _column(grid, x - narrow) + 1]
         west = (cell_start[cell + _column(grid, x - wide)], west_end)
-        east = (max(west_end, cell_start[cell + _column(grid, x + narrow)]), cell_start[cell + _column(grid, x + wide) + 1])
+        east = (
+            max(west_end, cell_start[cell + _column(grid, x + narrow)]),
+            cell_start[cell + _column(grid, x + wide) + 1],
+        )
         for start, stop in (west, east):
             for i in range(start, stop):
                 squared = (points[i].x - x) ** 2 + (points[i].y - y) ** 2

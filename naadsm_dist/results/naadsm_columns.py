@@ -27,7 +27,11 @@ WORDS = {
     "indirect_in": "IndBack", "detected": "Det", "ring": "Ring", "true_positive": "TruePos",
     "false_positive": "FalsePos", "true_negative": "TrueNeg", "false_negative": "FalseNeg",
 }  # fmt: skip
-_INITIAL_STATES = {"inf": slice(State.LATENT, State.VACCINE_IMMUNE), "des": State.DESTROYED, "vac": State.VACCINE_IMMUNE}
+_INITIAL_STATES = {
+    "inf": slice(State.LATENT, State.VACCINE_IMMUNE),
+    "des": State.DESTROYED,
+    "vac": State.VACCINE_IMMUNE,
+}
 _COSTS: dict[str, int | slice] = {
     "destrAppraisal": CostItem.APPRAISAL,
     "destrCleaning": CostItem.CLEANING,
@@ -161,7 +165,10 @@ def _zones(zones: Sequence[str], types: Parts) -> Named:
             yield f"maxZone{word}{name}", _then(Rows.running_max, measure)
             yield f"maxZone{word}Day{name}", _then(Rows.day_of_max, measure)
             yield f"finalZone{word}{name}", _on_last_row(measure)
-        yield f"num-separate-areas{name}", _then(lambda _, count: count.astype(np.int64), _measure(zone, SEPARATE_AREAS))
+        yield (
+            f"num-separate-areas{name}",
+            _then(lambda _, count: count.astype(np.int64), _measure(zone, SEPARATE_AREAS)),
+        )
     for (zone, name), (word, kind) in product(enumerate(zones), types):
         yield f"unitsInZone{name}{word}", _sum("units_in_zone", kind, zone)
         yield f"unitDaysInZone{name}{word}", _so_far(_sum("unit_days_in_zone", kind, zone))
@@ -185,7 +192,9 @@ def _all_columns(types: Parts, zones: Sequence[str]) -> Named:
     yield from ((name, _so_far(_sum("cost", ALL, items))) for name, items in _COSTS.items())
 
 
-def naadsm_columns(type_labels: Sequence[str], zone_labels: Sequence[str], wanted: Sequence[str] | None) -> dict[str, Formula]:
+def naadsm_columns(
+    type_labels: Sequence[str], zone_labels: Sequence[str], wanted: Sequence[str] | None
+) -> dict[str, Formula]:
     """Every column by name. A production type called Test or Ring, say, makes names clash; later ones get .1, .2."""
     types = [("", ALL), *((_camel_case(label), position) for position, label in enumerate(type_labels))]
     columns: dict[str, Formula] = {"Run": lambda rows: rows.run, "Day": lambda rows: rows.day}
@@ -197,5 +206,7 @@ def naadsm_columns(type_labels: Sequence[str], zone_labels: Sequence[str], wante
         columns[unique] = formula
         clashes += [name] * (repeat == 1 and (wanted is None or name in wanted))
     if clashes:
-        note(f"the names of the production types or zones make {', '.join(clashes[:5])} ambiguous; see also {clashes[0]}.1")
+        note(
+            f"the names of the production types or zones make {', '.join(clashes[:5])} ambiguous; see also {clashes[0]}.1"
+        )
     return columns

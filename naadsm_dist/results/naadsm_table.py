@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.herd.variables import LABELS, RATIO_PERIOD, VARIABLES, ZONE_RADIUS
 from naadsm_dist.results.naadsm_columns import Formula, naadsm_columns
 from naadsm_dist.results.rows import Rows
 
@@ -17,13 +18,18 @@ MOST_DAYS_READ = 200_000
 
 
 def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, Formula]:
-    if "last_day" not in results or "units_in_state" not in results:
+    if "units_in_state" not in results:
         raise InputError("NAADSM's table needs the daily results, and these have totals only (output.daily=false)")
+    if missing := [variable.name for variable in VARIABLES if variable.name not in results]:
+        raise InputError(f"NAADSM's table needs the results of a finished run, and these lack {', '.join(missing[:5])}")
     if "day" not in results.dims or results["day"][0] != 1 or results.sizes["day"] < results["last_day"].max():
         raise InputError("NAADSM's table needs every day of the results; select days from the table instead")
     columns = [columns] if isinstance(columns, str) else columns
-    labels = (np.atleast_1d(results[dim].values).tolist() for dim in ("production_type", "zone"))
-    formulas = naadsm_columns(*labels, columns)  # type: ignore[call-arg]
+    if cut := [dim for dim, labels in LABELS.items() if results[dim].values.tolist() != labels]:
+        raise InputError(f"NAADSM's table needs every {cut[0]} of the results; select columns of the table instead")
+    if results["production_type"].ndim == 0 or results["zone"].ndim == 0 or results["zone_radius"].min() > 0:
+        raise InputError("NAADSM's table needs the production types and zones of the results; select columns instead")
+    formulas = naadsm_columns(results["production_type"].values.tolist(), results["zone"].values.tolist(), columns)
     if unknown := [name for name in columns or () if name not in formulas]:
         raise InputError(*(f"no output column is called {name!r}; {suggest(name, formulas)}" for name in unknown))
     return formulas if columns is None else {name: formulas[name] for name in ("Run", "Day", *columns)}
@@ -48,8 +54,8 @@ def table_pieces(
     for position in range(results.sizes.get("scenario", 1)):
         scenario = results.isel(scenario=position, missing_dims="ignore")
         if "iteration" not in scenario.dims:
-            per_iteration = [name for name in scenario.data_vars if name not in ("zone_radius", "ratio_period")]
-            scenario = scenario[per_iteration].expand_dims("iteration").assign(scenario[["zone_radius", "ratio_period"]])
+            settings = scenario[[ZONE_RADIUS.name, RATIO_PERIOD.name]].reset_coords(drop=True)
+            scenario = scenario.expand_dims("iteration").assign(settings)
         for piece in _pieces(scenario["last_day"].values, len(formulas)):
             rows = Rows(scenario.isel(iteration=piece))
             kept = rows.is_last if last_day_only else slice(None)

@@ -71,5 +71,8 @@ class Rows:
         foci, radii = self._results["focus_unit"].transpose("iteration", "focus").values, self.setting("zone_radius")
         new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])
         return np.concatenate(
-            [measure_zones(positions[units[: new.sum()]], new, radii[:-1]) for units, new in zip(foci, new_foci, strict=True)]
+            [
+                measure_zones(positions[units[: new.sum()]], new, radii[:-1])
+                for units, new in zip(foci, new_foci, strict=True)
+            ]
         )

@@ -51,7 +51,9 @@ def _surveillance(scenario: Scenario, types: Sequence[str]) -> Iterator[Gap]:
                 yield from _needs(("testing",), test, ("sensitivity", "specificity"), "a probability", kind)
 
 
-def destruction_rules(scenario: Scenario, types: Sequence[str]) -> Iterator[tuple[ReasonName, KeyPath, str, int | None]]:
+def destruction_rules(
+    scenario: Scenario, types: Sequence[str]
+) -> Iterator[tuple[ReasonName, KeyPath, str, int | None]]:
     """Each way in which a unit can be listed for destruction: the reason, its section, for whom, and the priority."""
     programme = scenario.destruction
     cell: Cull | Ring | LegacyTrace

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from naadsm_dist.names import key_of
 
 MOST_DAYS = 1_000_000
+MOST_SEED = 2**63 - 1
 
 
 class Frozen(BaseModel):

@@ -98,7 +98,9 @@ def vaccination(document: Document, limits: dict[str, Any] | None) -> dict[str, 
             cells[source, recipient] = cell
             radii[source] = max(radii[source], cell["radius_km"])
     if any(cell["radius_km"] < radii[source] for (source, _), cell in cells.items()):
-        note(f"{document.origin.file}: as in NAADSM, each vaccination ring has the largest radius of its triggering type")
+        note(
+            f"{document.origin.file}: as in NAADSM, each vaccination ring has the largest radius of its triggering type"
+        )
     widened = {
         pair: cells[pair] | {"radius_km": radii[pair[0]]} if pair in cells else {"radius_km": None}
         for pair in document.all_pairs()

@@ -20,7 +20,13 @@ Children = Mapping[str, tuple[str, Reader]]  # by tag: the native key, and how t
 
 _TYPE_ATTRIBUTES = ("production-type", "from-production-type", "to-production-type")
 _IGNORED_ATTRIBUTES = ("production-type-id", "from-production-type-id", "to-production-type-id", "zone-id", "version")
-_PAIR_MODULES = ("contact-spread", "airborne-spread", "airborne-spread-exponential", "ring-destruction", "ring-vaccination")
+_PAIR_MODULES = (
+    "contact-spread",
+    "airborne-spread",
+    "airborne-spread-exponential",
+    "ring-destruction",
+    "ring-vaccination",
+)
 _UNTYPED_MODULES = ("zone", "quarantine", "resources-and-implementation-of-controls")
 
 
@@ -65,7 +71,11 @@ class Document(Values):
         found = [module for module in self._modules if module.tag in tags]
         for module in found:
             for name in module.attributes:
-                if name not in attributes and name not in _IGNORED_ATTRIBUTES and not name.startswith(("xmlns", "xsi:")):
+                if (
+                    name not in attributes
+                    and name not in _IGNORED_ATTRIBUTES
+                    and not name.startswith(("xmlns", "xsi:"))
+                ):
                     self.complain(module, f"unknown attribute {name}; {suggest(name, attributes) or 'expected none'}")
         return found
 

@@ -80,7 +80,9 @@ def by_type(model: type[BaseModel], cells: Mapping[str, Mapping[str, Any]]) -> d
 
 def by_pair(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
     """``cells`` are by source and recipient."""
-    return _nest(_factor(model, cells), cells, lambda source, recipient: _under("from", source) + _under("to", recipient))
+    return _nest(
+        _factor(model, cells), cells, lambda source, recipient: _under("from", source) + _under("to", recipient)
+    )
 
 
 def by_route(model: type[BaseModel], cells: Cells) -> dict[str, Any]:

@@ -35,7 +35,9 @@ def _settings(document: Document, root: Element) -> dict[str, Any]:
             document.remark(conditions, "as in NAADSM, <first-detection> has no effect without <detection-monitor>")
             del data["stop_at_first_detection"]
     for module in document.modules("infection-monitor"):
-        data |= document.read(module, Scenario, {"ratio-period": ("ratio_period_days", document.rounded)}, ignored=["output"])
+        data |= document.read(
+            module, Scenario, {"ratio-period": ("ratio_period_days", document.rounded)}, ignored=["output"]
+        )
     if document.names_every_type:
         data["production_types"] = list(document.labels.values())
     return data

@@ -50,7 +50,9 @@ def read_contact(document: Document, module: Element) -> dict[str, Any]:
     fixed = module.first("movement-rate") is None
     defaults = {"rate_per_day": 0, "fixed_rate": fixed, "delay_days": 0, "infection_probability": 0}
     defaults |= {"movement_multiplier": 1, "latent_can_infect": True, "subclinical_can_infect": True}
-    return document.read(module, DirectContact, children, defaults=defaults, ignored=[] if fixed else ["fixed-movement-rate"])
+    return document.read(
+        module, DirectContact, children, defaults=defaults, ignored=[] if fixed else ["fixed-movement-rate"]
+    )
 
 
 def contact(document: Document, contact_type: str, *, controls_act: bool) -> dict[str, Any]:
@@ -80,7 +82,9 @@ def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict
     if linear:  # NAADSM takes a maximum of 0, which a native scenario does not
         required["max-spread"] = ("max_distance_km", lambda element: max(document.number(element), 1))
     children = required | {"delay": ("delay_days", document.distribution)}
-    cell = document.read(module, Airborne, children, defaults={"delay_days": 0, "max_distance_km": None}, required=required)
+    cell = document.read(
+        module, Airborne, children, defaults={"delay_days": 0, "max_distance_km": None}, required=required
+    )
     if linear and cell["max_distance_km"] == 1:
         document.remark(module, "as in NAADSM, a <max-spread> of 1 km or less means no spread")
         cell |= {"probability_at_1km": 0, "max_distance_km": 2}
@@ -91,11 +95,15 @@ def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict
 
 def airborne(document: Document, *, linear: bool) -> dict[str, Any]:
     cells: Cells = {pair: {"probability_at_1km": None} for pair in document.all_pairs()}
-    for module in document.modules("airborne-spread-model" if linear else "airborne-spread-exponential-model", attributes=PAIR):
+    for module in document.modules(
+        "airborne-spread-model" if linear else "airborne-spread-exponential-model", attributes=PAIR
+    ):
         cell = _read_airborne(document, module, linear=linear)
         cells |= dict.fromkeys(document.pairs_of(module), cell)
         if not linear and cell.get("probability_at_1km") == 1:
-            document.remark(module, "as in NAADSM, a probability of 1 reaches no farther than the source's other pairs, or 1 km")
+            document.remark(
+                module, "as in NAADSM, a probability of 1 reaches no farther than the source's other pairs, or 1 km"
+            )
     for (source, recipient), cell in cells.items():
         if not linear and cell.get("probability_at_1km") == 1:
             chances = (cells[source, kind].get("probability_at_1km") or 0 for kind in document.types)

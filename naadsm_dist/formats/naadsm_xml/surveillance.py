@@ -108,10 +108,14 @@ def exams(document: Document) -> list[dict[str, Any]]:
     detectable = {kind for module in detection_modules(document, for_zones=False) for kind in document.types_of(module)}
     layers: list[Cells] = []
     for module in document.modules("trace-exam-model", attributes=BY_ROUTE):
-        cell = document.read(module, Exam, children, defaults={"examine": True, "detection_multiplier": 1, "test": False})
+        cell = document.read(
+            module, Exam, children, defaults={"examine": True, "detection_multiplier": 1, "test": False}
+        )
         for kind in document.types_of(module):
             if kind and cell["test"] and kind not in detectable:
-                note(f"{document.origin.file}: as in NAADSM, {document.labels[kind]} is never tested, having no <detection-model>")
+                note(
+                    f"{document.origin.file}: as in NAADSM, {document.labels[kind]} is never tested, having no <detection-model>"
+                )
             add_to_layers(layers, (kind, document.route(module)), cell | {"test": cell["test"] and kind in detectable})
     off: Cells = {place: {"examine": False} for place in product(document.types, ROUTES)}
     return [by_route(Exam, off | layer) for layer in layers]

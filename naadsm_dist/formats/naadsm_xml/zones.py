@@ -49,7 +49,9 @@ def _rules(document: Document) -> Iterator[tuple[Element, str, dict[str, Any]]]:
             yield module, "from-production-type", {f"{document.contact_type(module)}_movement_multiplier": chart}
     for module in detection_modules(document, for_zones=True):
         children = {"zone-prob-multiplier": ("detection_multiplier", document.number)}
-        rule = document.read(module, ZoneRules, children, defaults={"detection_multiplier": 1}, ignored=(SIGNS, REPORTING))
+        rule = document.read(
+            module, ZoneRules, children, defaults={"detection_multiplier": 1}, ignored=(SIGNS, REPORTING)
+        )
         yield module, "production-type", rule
     for module in economic_modules(document):
         if "zone" in module.attributes:

@@ -1,0 +1,4 @@
+path: null          # null: a new store under outputs/
+overwrite: false    # true replaces an existing store, once the new one is whole
+daily: true         # false keeps only each iteration's totals
+unit_states: false  # true also keeps every unit's state on every day, which is large

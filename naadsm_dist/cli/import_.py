@@ -1,0 +1,23 @@
+"""Turn a NAADSM scenario into YAML that gives identical results.
+
+example:
+  naadsm-dist import fmd.xml -o fmd.yaml
+"""
+
+import argparse
+
+from naadsm_dist.cli.output_file import add_output_arguments, opened_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario that NAADSM 3.2 exported as XML")
+    add_output_arguments(parser)
+
+
+def execute(options: argparse.Namespace) -> None:
+    from naadsm_dist.formats.load import load_scenario
+    from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
+
+    text = write_scenario_yaml(load_scenario(options.scenario.removeprefix("scenario_file=")))
+    with opened_output(options) as file:
+        file.write(text)

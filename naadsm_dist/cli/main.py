@@ -1,0 +1,77 @@
+"""Choose the subcommand, and turn problems into messages and exit codes."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from naadsm_dist import __version__
+from naadsm_dist.cli import export, import_, run, validate
+from naadsm_dist.errors import InputError, InputWarning, RunError, suggest
+
+COMMANDS = {"run": run, "validate": validate, "import": import_, "export": export}
+_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="naadsm-dist",
+        description="Simulate livestock disease outbreaks with the NAADSM model.",
+        epilog="Try `naadsm-dist run`, which runs a synthetic example.",
+    )
+    parser.add_argument("--version", action="version", version=f"naadsm-dist {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        summary, _, examples = (module.__doc__ or "").partition("\n\n")
+        formatter = argparse.RawDescriptionHelpFormatter
+        module.add_arguments(
+            commands.add_parser(name, help=summary, description=summary, epilog=examples, formatter_class=formatter)
+        )
+    return parser
+
+
+def _say(kind: str, text: object) -> None:
+    print(f"{kind}: {text}", file=sys.stderr)
+
+
+def _execute(arguments: Sequence[str]) -> None:
+    if arguments and not arguments[0].startswith("-") and arguments[0] not in COMMANDS:
+        raise InputError(f"there is no command {arguments[0]!r}; {suggest(arguments[0], COMMANDS)}")
+    options = _parser().parse_args(arguments)
+    show_other, said = warnings.showwarning, set()
+
+    def show(message: Any, category: type[Warning], *where: Any) -> None:
+        if category is not InputWarning:
+            show_other(message, category, *where)
+        elif str(message) not in said:
+            said.add(str(message))
+            _say("note", message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        COMMANDS[options.command].execute(options)
+    sys.stdout.flush()
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        _execute(sys.argv[1:] if arguments is None else arguments)
+    except InputError as error:
+        for problem in error.problems:
+            _say("error", problem)
+        return _BAD_INPUT
+    except BrokenPipeError:  # as when the output goes to `head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except (RunError, OSError, MemoryError) as error:
+        _say("error", "out of memory" if isinstance(error, MemoryError) else error)
+        return _FAILED
+    except KeyboardInterrupt:
+        _say("error", "interrupted before the work was finished")
+        return _INTERRUPTED
+    return 0
