@@ -18,6 +18,5 @@ def print_headline(results: xr.Dataset) -> None:
         percentiles = np.percentile(totals, [50, 5, 95])
         print(f"{label:<18}" + "".join(f"{f'{value:,.1f}'.removesuffix('.0'):>10}" for value in percentiles))
     if cut_off := int(results["cut_off"].astype(int).sum()):
-        print(
-            f"\n{cut_off:,} of {results.sizes['iteration']:,} iterations were cut off by max_days: their figures are lower bounds."
-        )
+        total = results.sizes["iteration"]
+        print(f"\n{cut_off:,} of {total:,} iterations were cut off by max_days: their figures are lower bounds.")

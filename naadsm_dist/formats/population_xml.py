@@ -7,7 +7,8 @@ from naadsm_dist.formats.xml_tree import Element, parse_xml
 from naadsm_dist.population.units import Population
 
 _FIELDS = (
-    "id", "production-type", "size", "latitude", "longitude", "x", "y", "status", "days-in-status", "days-left-in-status",
+    "id", "production-type", "size", "latitude", "longitude", "x", "y", "status",
+    "days-in-status", "days-left-in-status",
 )  # fmt: skip
 
 

@@ -9,7 +9,7 @@ from naadsm_dist.herd.recipients import choose_recipient
 from naadsm_dist.herd.terms import Cause, Process
 from naadsm_dist.herd.zones import zone_of
 from naadsm_dist.kernel.curves import look_up, sample, sample_days
-from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.jit import inlined, jit
 from naadsm_dist.kernel.random import fork
 from naadsm_dist.kernel.structs import Record
 from naadsm_dist.kernel.variates import poisson
@@ -35,7 +35,7 @@ def _look_up_rate(outbreak: Outbreak, number: int, source_type: int, zone: int) 
     )
 
 
-@jit
+@inlined
 def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
     curves, direct = outbreak.parameters.curves, rule.kind == Cause.DIRECT
     distance = sample(curves, rule.distance, fork(key, Process.DISTANCE))
@@ -55,7 +55,7 @@ def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> No
     )
 
 
-@jit
+@inlined
 def spread_by_contact(outbreak: Outbreak) -> None:
     day, days, random = outbreak.day, days_since_detection(outbreak), outbreak.parameters.fixed_random < 0
     contacts, rates = outbreak.parameters.contacts, outbreak.rates

@@ -7,7 +7,7 @@ from naadsm_dist.kernel.jit import jit
 
 @jit
 def charge_destruction(outbreak: Outbreak, unit: int) -> None:
-    prices, figures, size = rules_for(outbreak, unit), figures_for(outbreak, unit), outbreak.sites[unit].size
+    prices, figures, size = rules_for(outbreak, unit), figures_for(outbreak, unit), outbreak.sites[unit].animals
     figures.cost[CostItem.APPRAISAL] += prices.appraisal_per_unit
     figures.cost[CostItem.CLEANING] += prices.cleaning_per_unit
     figures.cost[CostItem.EUTHANASIA] += prices.euthanasia_per_animal * size
@@ -18,11 +18,11 @@ def charge_destruction(outbreak: Outbreak, unit: int) -> None:
 @jit
 def charge_vaccination(outbreak: Outbreak, unit: int) -> None:
     prices, figures, site = rules_for(outbreak, unit), figures_for(outbreak, unit), outbreak.sites[unit]
-    outbreak.animals_vaccinated[site.type] += site.size
-    beyond = min(max(0.0, outbreak.animals_vaccinated[site.type] - prices.vaccination_threshold_animals), site.size)
+    outbreak.animals_vaccinated[site.type] += site.animals
+    beyond = min(max(0.0, outbreak.animals_vaccinated[site.type] - prices.vaccination_threshold_animals), site.animals)
     figures.cost[CostItem.VACCINATION_SETUP] += prices.vaccination_setup_per_unit
     figures.cost[CostItem.VACCINATION] += (
-        prices.vaccination_per_animal * site.size + prices.vaccination_surcharge_per_animal * beyond
+        prices.vaccination_per_animal * site.animals + prices.vaccination_surcharge_per_animal * beyond
     )
 
 

@@ -14,7 +14,7 @@ from naadsm_dist.herd.outbreak import Outbreak
 from naadsm_dist.herd.response import respond
 from naadsm_dist.herd.tracing import receive_trace_results
 from naadsm_dist.herd.vaccination import serve_vaccination_queue, vaccination_is_pending
-from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.jit import inlined, jit
 
 
 @jit
@@ -31,7 +31,7 @@ def _nothing_is_pending(outbreak: Outbreak) -> bool:
     return outbreak.progress[0].anything_due < outbreak.day
 
 
-@jit
+@inlined
 def run_day(outbreak: Outbreak) -> tuple[bool, bool]:
     """Simulate the next day. Gives whether the disease, and the whole outbreak, were over as it began."""
     outbreak.day += 1

@@ -20,7 +20,7 @@ from naadsm_dist.kernel.spatial import find_within
 def _change_waiting(outbreak: Outbreak, unit: int, change: int) -> None:
     figures = figures_for(outbreak, unit)
     figures.units_awaiting_destruction += change
-    figures.animals_awaiting_destruction += change * outbreak.sites[unit].size
+    figures.animals_awaiting_destruction += change * outbreak.sites[unit].animals
     outbreak.progress[0].destructions_waiting += change
 
 
@@ -64,7 +64,7 @@ def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
     cancel_on_destruction(outbreak, unit)
     charge_destruction(outbreak, unit)
     figures.units_destroyed[reason] += 1
-    figures.animals_destroyed[reason] += outbreak.sites[unit].size
+    figures.animals_destroyed[reason] += outbreak.sites[unit].animals
     figures.destruction_wait += waited
     overall.longest_destruction_wait = max(overall.longest_destruction_wait, waited)
 

@@ -81,6 +81,6 @@ def count_detections(outbreak: Outbreak) -> None:
             by_test = happens(outbreak, key_for(outbreak, Process.MEANS, unit, outbreak.day), 0.5)
         means = Means.TEST if by_test else Means.SIGNS
         figures.units_detected[means] += 1
-        figures.animals_detected[means] += outbreak.sites[unit].size
+        figures.animals_detected[means] += outbreak.sites[unit].animals
         status.means_today = 0
     outbreak.progress[0].detected = 0

@@ -90,8 +90,8 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
     old, status.state = status.state, new
     figures.units_in_state[old] -= 1
     figures.units_in_state[new] += 1
-    figures.animals_in_state[old] -= site.size
-    figures.animals_in_state[new] += site.size
+    figures.animals_in_state[old] -= site.animals
+    figures.animals_in_state[new] += site.animals
     if is_active(old) != is_active(new):
         _update_active_list(outbreak, unit, is_active(new))
     if is_shedding(old) and not is_shedding(new) and rules_for(outbreak, unit).airborne_longest_delay > 0:
@@ -99,7 +99,7 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
     if new == State.DESTROYED:
         living = outbreak.living[site.type, zone_of(outbreak.zones, unit)]
         living.units -= 1
-        living.animals -= site.size
+        living.animals -= site.animals
 
 
 @jit
@@ -118,7 +118,7 @@ def advance_states(outbreak: Outbreak) -> None:
 
 @jit
 def key_on(episode_key: int, days_infected: int) -> int:
-    """Keyed by the age of the infection, so that a unit behaves alike in two scenarios that infect it on different days."""
+    """By the age of the infection, so that a unit behaves alike in scenarios that infect it on different days."""
     return fork(fork(episode_key, Process.TODAY), days_infected)
 
 
@@ -134,8 +134,8 @@ def refresh_active_units(outbreak: Outbreak) -> None:
         if chart != NONE:
             midday = (days + 0.5) / (status.immune_from - status.latent_from)
             status.prevalence = look_up(outbreak.parameters.curves, chart, midday)
-        animals += outbreak.sites[unit].size
-        infected += outbreak.sites[unit].size * status.prevalence
+        animals += outbreak.sites[unit].animals
+        infected += outbreak.sites[unit].animals * status.prevalence
     outbreak.ledger.overall[0].prevalence = infected / animals if animals else 0.0
 
 

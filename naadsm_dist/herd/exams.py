@@ -35,7 +35,7 @@ def receive_test_results(outbreak: Outbreak) -> None:
 def _order_tests(outbreak: Outbreak, unit: int, route: int, exam_key: int) -> None:
     site, figures, tests = outbreak.sites[unit], figures_for(outbreak, unit), outbreak.parameters.tests
     figures.units_tested[route] += 1
-    figures.animals_tested[route] += site.size
+    figures.animals_tested[route] += site.animals
     for layer in range(len(tests)):
         test, key = tests[layer, site.type], fork(fork(exam_key, Process.TEST), layer)
         if not test.available:
@@ -57,15 +57,19 @@ def examine(outbreak: Outbreak, unit: int, route: int) -> None:
     status, site, exams = touch(outbreak, unit), outbreak.sites[unit], outbreak.parameters.exams
     if status.state == State.DESTROYED or last_detection_before_today(outbreak, unit):
         return
+    # Each rule examines a unit once a day, or with NAADSM's rules once in an iteration. Without a limit,
+    # two units that keep tracing and testing each other would never end the day.
+    if status.examined_day != outbreak.day and not outbreak.parameters.naadsm_rules:
+        status.examined_day, status.exam_rules_used = outbreak.day, 0
     for layer in range(len(exams)):
         exam, rule_bit = exams[layer, site.type, route], 1 << (layer * _ROUTES + route)
-        if not exam.examine or (outbreak.parameters.naadsm_rules and status.exam_rules_used & rule_bit):
+        if not exam.examine or status.exam_rules_used & rule_bit:
             continue
         status.exam_rules_used |= rule_bit
         status.exams += 1
         figures = figures_for(outbreak, unit)
         figures.units_examined[route] += 1
-        figures.animals_examined[route] += site.size
+        figures.animals_examined[route] += site.animals
         if status.signs_reported:
             continue
         key = key_for(outbreak, Process.EXAM, unit, status.exams)

@@ -18,7 +18,7 @@ INFECTIVE = 8  # adequate and, if airborne, aimed at a unit that was susceptible
 def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key: int) -> None:
     cause, figures = exposure & CAUSE_BITS, figures_for(outbreak, recipient)
     figures.units_exposed[cause] += 1
-    figures.animals_exposed[cause] += outbreak.sites[recipient].size
+    figures.animals_exposed[cause] += outbreak.sites[recipient].animals
     figures.adequate_exposures += exposure & ADEQUATE != 0
     if cause != Cause.AIRBORNE and outbreak.parameters.longest_trace_window >= 0:
         log_contact(outbreak, source, recipient, cause, key)
@@ -76,5 +76,5 @@ def settle_infections(outbreak: Outbreak) -> None:
         if takes_hold or outbreak.parameters.naadsm_rules:
             figures = figures_for(outbreak, unit)
             figures.units_infected[cause] += 1
-            figures.animals_infected[cause] += outbreak.sites[unit].size
+            figures.animals_infected[cause] += outbreak.sites[unit].animals
     outbreak.progress[0].exposed = 0

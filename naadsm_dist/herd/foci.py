@@ -24,7 +24,7 @@ def _recount(outbreak: Outbreak, unit: int) -> None:
         outbreak.ledger.by_zone[site.type, zone].units_in_zone += change
         if status.state != State.DESTROYED:
             outbreak.living[site.type, zone].units += change
-            outbreak.living[site.type, zone].animals += change * site.size
+            outbreak.living[site.type, zone].animals += change * site.animals
 
 
 @jit

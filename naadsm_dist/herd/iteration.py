@@ -16,7 +16,7 @@ from naadsm_dist.herd.terms import Fate
 from naadsm_dist.herd.zones import clear_zones
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.buffers import doubled
-from naadsm_dist.kernel.jit import entry_point, jit
+from naadsm_dist.kernel.jit import entry_point, inlined, jit
 from naadsm_dist.kernel.random import iteration_key
 from naadsm_dist.kernel.structs import Record, Records, unpacker
 from naadsm_dist.states import State
@@ -79,7 +79,7 @@ def _keep_unit_states(batch: Batch) -> None:
     batch.unit_state_count += count
 
 
-@jit
+@inlined
 def _run_to_end(batch: Batch, outcome: Record) -> None:
     outbreak, parameters, progress = batch.outbreak, batch.outbreak.parameters, batch.outbreak.progress[0]
     outcome.disease_duration = outcome.outbreak_duration = math.nan

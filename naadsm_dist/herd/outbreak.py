@@ -21,7 +21,7 @@ from naadsm_dist.kernel.random import fork, uniform
 from naadsm_dist.kernel.spatial import Index
 from naadsm_dist.kernel.structs import Record, Records, record
 
-SITE = record(x="f8", y="f8", size="i8", type="i8", size_factor="f8")
+SITE = record(x="f8", y="f8", animals="i8", type="i8", size_factor="f8")
 INITIAL = record(unit="i8", state="i8", days_in="i8", days_left="i8")
 UNIT = record(
     state="i1", touched="?", quarantined="?", signs_reported="?", is_focus="?",
@@ -32,7 +32,7 @@ UNIT = record(
     susceptible_from="i8", prevalence="f8", today_key="i8", active_place="i8", review_day="i8",
     exposure_lot="i8", exposure_cause="i8",  # the adequate exposure that wins so far today; its cause plus 1
     last_sent="i8", last_received="i8",  # serial numbers in the contact log
-    last_detection="i8", earlier_detection="i8", exams="i8", exam_rules_used="i8",
+    last_detection="i8", earlier_detection="i8", exams="i8", exam_rules_used="i8", examined_day="i8",
     destruction_rank="i8", destroyed_day="i8",
     vaccinations="i8", vaccinated_day="i8", revaccinate_from="i8", protected_from="i8", unprotected_from="i8",
     requested_day="i8", requests="i8", cancellable_requests="i8",

@@ -23,7 +23,7 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
     """
     index, site = outbreak.index, outbreak.sites[source]
     nearest, farthest = distance_bounds(index, group, site.x, site.y)
-    distance = min(max(distance, nearest), farthest)  # shifts every mismatch alike
+    distance = min(distance, farthest) if distance > nearest else nearest  # shifts every mismatch alike
     area = _UNITS_IN_FIRST_RING / index.grids[group].units_per_km2
     width = min(math.sqrt(area / math.pi), area / (4 * math.pi * distance + 1e-9)) + 2 * TOLERANCE_KM
     while True:
@@ -60,7 +60,7 @@ def choose_recipient(outbreak: Outbreak, source: int, group: int, direct: bool, 
             tied += 1
     chosen, animals = -1, 0
     for i in range(tied):
-        size = outbreak.sites[ties[i]].size
+        size = outbreak.sites[ties[i]].animals
         animals += size
         if happens(outbreak, fork(key, ties[i]), size / animals):
             chosen = ties[i]

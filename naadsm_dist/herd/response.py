@@ -8,11 +8,11 @@ from naadsm_dist.herd.quarantine import quarantine
 from naadsm_dist.herd.terms import Process, Reason
 from naadsm_dist.herd.tracing import follow_up_trace, trace_contacts
 from naadsm_dist.herd.vaccination import cancel_on_detection, request_vaccination_ring
-from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.jit import inlined, jit
 from naadsm_dist.kernel.random import uniform
 
 
-@jit
+@inlined
 def _respond_to_detection(outbreak: Outbreak, unit: int) -> None:
     rules = rules_for(outbreak, unit)
     if rules.quarantine:
@@ -33,7 +33,7 @@ def _shuffle_tasks(outbreak: Outbreak, start: int, stop: int) -> None:
         a.unit, a.other, a.detail, b.unit, b.other, b.detail = b.unit, b.other, b.detail, a.unit, a.other, a.detail
 
 
-@jit
+@inlined
 def respond(outbreak: Outbreak) -> None:
     """Tasks are taken in waves: what one wave gives rise to forms the next, and each is in random order."""
     progress, start = outbreak.progress[0], 0

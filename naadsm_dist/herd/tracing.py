@@ -27,7 +27,7 @@ def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: in
     sought = sender if route & _INWARD else recipient
     figures = figures_for(outbreak, sought)
     figures.units_sought[route // 2] += 1
-    figures.animals_sought[route // 2] += outbreak.sites[sought].size
+    figures.animals_sought[route // 2] += outbreak.sites[sought].animals
     if outbreak.parameters.naadsm_rules and _rule(outbreak, recipient, route).zone_focus:
         request_focus(outbreak, recipient)
 
@@ -38,7 +38,7 @@ def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int)
     found = sender if route & _INWARD else recipient
     figures, rule = figures_for(outbreak, found), _rule(outbreak, found, route)
     figures.units_traced[route // 2] += 1
-    figures.animals_traced[route // 2] += outbreak.sites[found].size
+    figures.animals_traced[route // 2] += outbreak.sites[found].animals
     if rule.quarantine:
         quarantine(outbreak, found)
     if outbreak.parameters.naadsm_rules:  # the rule for the opposite direction acts too, on the other end

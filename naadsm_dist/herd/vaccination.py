@@ -16,7 +16,7 @@ from naadsm_dist.kernel.spatial import find_within
 
 @jit
 def _change_requests(outbreak: Outbreak, unit: int, change: int, cancellable_change: int) -> None:
-    status, size, figures = outbreak.units[unit], outbreak.sites[unit].size, figures_for(outbreak, unit)
+    status, size, figures = outbreak.units[unit], outbreak.sites[unit].animals, figures_for(outbreak, unit)
     presence = int(status.requests + change > 0) - int(status.requests > 0)
     status.requests += change
     status.cancellable_requests += cancellable_change
@@ -88,7 +88,7 @@ def _vaccinate(outbreak: Outbreak, unit: int, waited: int, min_interval: int) ->
     apply_vaccine(outbreak, unit)
     charge_vaccination(outbreak, unit)
     figures.units_vaccinated += 1
-    figures.animals_vaccinated += outbreak.sites[unit].size
+    figures.animals_vaccinated += outbreak.sites[unit].animals
     figures.vaccination_wait += waited
     overall.longest_vaccination_wait = max(overall.longest_vaccination_wait, waited)
 

@@ -30,6 +30,15 @@ def jit(function: Function) -> Function:
     return numba.njit(**_OPTIONS)(function)
 
 
+def inlined(function: Function) -> Function:
+    """Like ``jit``, for a function near the top that has one caller.
+
+    numba optimises everything below a function again at each level, so these levels would cost a
+    fifth of the time that compiling takes.
+    """
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk together with all it calls."""
     folder = cache_folder()

@@ -23,6 +23,8 @@ Record: TypeAlias = Any
 
 
 def record(**fields: Any) -> np.dtype:
+    # Uncompiled, a field called size or shape would silently give NumPy's attribute of that name.
+    assert not any(hasattr(np.record, name) for name in fields)
     return np.dtype(list(fields.items()), align=True)
 
 

@@ -30,4 +30,4 @@ def gather(arrays: Sequence[Array], blocks: Iterable[Block], iterations: int) ->
     values |= {array.name: array.padded(kept, hold_levels=True) for array in uneven}
     values |= {array.name: values[array.name] / iterations for array in arrays if array.variable.kind is Kind.SHARE}
     results = xr.Dataset({array.name: (array.dims, values[array.name], array.attrs) for array in arrays})
-    return results.assign_coords(day=np.arange(1, results.sizes["day"] + 1)) if "day" in results.dims else results
+    return results.assign_coords({array.along: np.arange(1, results.sizes[array.along] + 1) for array in uneven})

@@ -206,7 +206,5 @@ def naadsm_columns(
         columns[unique] = formula
         clashes += [name] * (repeat == 1 and (wanted is None or name in wanted))
     if clashes:
-        note(
-            f"the names of the production types or zones make {', '.join(clashes[:5])} ambiguous; see also {clashes[0]}.1"
-        )
+        note(f"names of production types or zones make {', '.join(clashes[:5])} ambiguous; see also {clashes[0]}.1")
     return columns

@@ -30,7 +30,7 @@ Coordinate = tuple[str, NDArray[Any], dict[str, str]]
 
 
 def coordinates(engine: Engine, population: Population, iterations: int) -> dict[str, Coordinate]:
-    """All but ``scenario`` and ``day``."""
+    """All but ``scenario`` and the uneven dimensions, which count from 1."""
     return {
         "iteration": ("iteration", np.arange(1, iterations + 1), {}),
         **{dim: (dim, np.array(labels, object), {}) for dim, labels in engine.labels.items()},

@@ -23,9 +23,8 @@ def _finished_part(
         if "iteration" in variable.dims:
             array = open_array(path, str(name), longest[along] if along else None)
             variables[name] = (variable.dims, dask.array.from_array(array, array.chunks), variable.attrs)
-    days = {"day": np.arange(1, longest["day"] + 1)} if "day" in longest else {}
-    coordinates = {name: values for name, values in results.coords.items() if name != "day"}
-    return xr.Dataset(variables, coordinates | days, results.attrs).isel(iteration=done)
+    coordinates = {**results.coords, **{dim: np.arange(1, length + 1) for dim, length in longest.items()}}
+    return xr.Dataset(variables, coordinates, results.attrs).isel(iteration=done)
 
 
 def _hold_levels(results: xr.Dataset) -> xr.Dataset:

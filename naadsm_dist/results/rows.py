@@ -28,7 +28,7 @@ class Rows:
         """[row, ...]. A value for a whole iteration is repeated on each of its rows."""
         if name not in self._read:
             variable = self._results[name]
-            values = variable.transpose("iteration", "day", ..., missing_dims="ignore").values
+            values = variable.transpose("iteration", "day", "production_type", ..., missing_dims="ignore").values
             self._read[name] = values[self._simulated] if "day" in variable.dims else values[self._position]
         return self._read[name]
 
@@ -72,7 +72,7 @@ class Rows:
         new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])
         return np.concatenate(
             [
-                measure_zones(positions[units[: new.sum()]], new, radii[:-1])
+                measure_zones(positions[units[: new.sum()].astype(int)], new, radii[:-1])
                 for units, new in zip(foci, new_foci, strict=True)
             ]
         )

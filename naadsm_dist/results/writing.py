@@ -27,7 +27,8 @@ def _create(group: zarr.Group, name: str, dims: Sequence[str], **options: Any) -
 
 def _write_coordinate(group: zarr.Group, name: str, dim: str, values: NDArray[Any], attrs: Mapping[str, str]) -> None:
     dtype = str if values.dtype == object else values.dtype
-    _create(group, name, [dim], shape=values.shape, chunks=values.shape, dtype=dtype, attributes=attrs)[:] = values
+    chunks = (max(1, len(values)),)
+    _create(group, name, [dim], shape=values.shape, chunks=chunks, dtype=dtype, attributes=attrs)[:] = values
 
 
 def create_store(
@@ -104,8 +105,8 @@ def finish_store(path: Path, arrays: Sequence[Array], iterations: int) -> None:
                     target[scenario] = sum(parts[scenario, block] for block in range(parts.shape[1])) / iterations
                 else:
                     target[scenario] = parts[scenario, 0]
-    if any(array.along == "day" for array in arrays):
-        _write_coordinate(root, "day", "day", np.arange(1, rows["day"].max() + 1), {})
+    for dim in {array.along for array in arrays if array.along}:
+        _write_coordinate(root, dim, dim, np.arange(1, rows[dim].max() + 1), {})
     for array in arrays:
         if not array.per_iteration:
             shutil.rmtree(path / PROGRESS / array.name)

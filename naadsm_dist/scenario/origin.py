@@ -20,7 +20,8 @@ class Origin:
     file: str = field(default="scenario", compare=False)
     sha256: str = field(default="", compare=False)
     lines: dict[tuple[str, ...], int] = field(default_factory=dict, compare=False)
-    type_lines: dict[str, int] = field(default_factory=dict, compare=False)  # first mention of each production type
+    # By key, the line and spelling of each production type's first mention, where `lines` does not tell.
+    type_mentions: dict[str, tuple[int, str]] = field(default_factory=dict, compare=False)
     overridden: set[tuple[str, ...]] = field(default_factory=set, compare=False)
 
     def place(self, path: KeyPath) -> str:

@@ -46,9 +46,9 @@ def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iter
         for scope, labels in scopes:
             if (key := key_of(name)) not in reported and key not in map(key_of, labels):
                 reported.add(key)
-                line = draft.origin.type_lines.get(key)
+                line, spelled = draft.origin.type_mentions.get(key, (None, name))
                 place = draft.origin.at(line) if line else draft.origin.place(path)
-                yield f"{place}: {scope} no production type {name!r}; {suggest(name, labels)}"
+                yield f"{place}: {scope} no production type {spelled!r}; {suggest(name, labels)}"
 
 
 def _remove(data: Any, path: KeyPath) -> bool:

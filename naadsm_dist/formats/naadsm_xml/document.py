@@ -41,7 +41,7 @@ class Document(Values):
         for module, attribute in product(modules, _TYPE_ATTRIBUTES):
             for label in self._names(module, attribute):
                 self.labels.setdefault(key_of(label), label)
-                self.origin.type_lines.setdefault(key_of(label), module.line)
+                self.origin.type_mentions.setdefault(key_of(label), (module.line, label))
         self.names_every_type = bool(self.labels) and not any(map(self._applies_to_any_type, modules))
         self.types = [*self.labels] if self.names_every_type else [OTHERS, *self.labels]
 

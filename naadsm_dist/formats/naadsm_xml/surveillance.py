@@ -113,9 +113,8 @@ def exams(document: Document) -> list[dict[str, Any]]:
         )
         for kind in document.types_of(module):
             if kind and cell["test"] and kind not in detectable:
-                note(
-                    f"{document.origin.file}: as in NAADSM, {document.labels[kind]} is never tested, having no <detection-model>"
-                )
+                label = document.labels[kind]
+                note(f"{document.origin.file}: as in NAADSM, {label} is never tested, having no <detection-model>")
             add_to_layers(layers, (kind, document.route(module)), cell | {"test": cell["test"] and kind in detectable})
     off: Cells = {place: {"examine": False} for place in product(document.types, ROUTES)}
     return [by_route(Exam, off | layer) for layer in layers]

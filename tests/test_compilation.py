@@ -1,0 +1,80 @@
+"""The cache of compiled code, and running without compiling."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from builders import EXAMPLE
+
+import naadsm_dist as nd
+from naadsm_dist.kernel import jit
+from naadsm_dist.population.synthetic import synthetic_population
+
+PROBE = """
+from naadsm_dist.kernel.jit import entry_point, on_compile
+from naadsm_dist.kernel.curves import whole
+
+@entry_point
+def probe():
+    return whole(2.6)
+
+with on_compile(lambda: print("compiling")):
+    print(probe())
+"""
+
+
+def python(*arguments, cwd=None, **environment):
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=cwd, env=os.environ | environment, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split()
+
+
+def test_code_is_compiled_once_and_again_when_a_callee_changes(tmp_path):
+    shutil.copytree(jit.PACKAGE, tmp_path / "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "probe.py").write_text(PROBE)
+
+    def probe():
+        return python("probe.py", cwd=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+
+    assert [probe(), probe()] == [["compiling", "3"], ["3"]]
+    callee = tmp_path / "naadsm_dist/kernel/curves.py"
+    callee.write_text(callee.read_text().replace("NEVER) + 0.5)", "NEVER))"))
+    assert probe() == ["compiling", "2"]
+
+
+def test_the_cache_key_covers_every_file_with_compiled_code():
+    hashed = {source for pattern in jit.COMPILED_SOURCES for source in jit.PACKAGE.glob(pattern)}
+    compiled = {
+        source
+        for source in jit.PACKAGE.rglob("*.py")
+        if "\n@jit\n" in source.read_text() or "\n@inlined\n" in source.read_text()
+    }
+    assert len(compiled) > 20 and compiled <= hashed
+
+
+def test_an_unusable_cache_folder_is_passed_over(tmp_path):
+    (tmp_path / "file").touch()
+    blocked = {
+        "NUMBA_CACHE_DIR": str(tmp_path / "file"),
+        "XDG_CACHE_HOME": str(tmp_path / "file"),
+        "HOME": str(tmp_path / "file"),
+    }
+    [folder] = python(
+        "-c", "from naadsm_dist.kernel.jit import *; print(cache_folder())", TMPDIR=str(tmp_path), **blocked
+    )
+    assert Path(folder).parent.parent == tmp_path
+
+
+def test_the_engine_gives_the_same_results_uncompiled():
+    script = f"""
+import naadsm_dist as nd
+from naadsm_dist.population.synthetic import synthetic_population
+results = nd.simulate(nd.load_scenario({str(EXAMPLE)!r}), synthetic_population(300, 1), 2, seed=1)
+print(*results.total_animal_days_in_zone.values.ravel())
+"""
+    compiled = nd.simulate(nd.load_scenario(EXAMPLE), synthetic_population(300, 1), 2, seed=1).total_animal_days_in_zone
+    assert list(map(int, python("-c", script, NUMBA_DISABLE_JIT="1"))) == compiled.values.ravel().tolist()

@@ -1,0 +1,140 @@
+"""The heap, the calendar and the two queues, against plain lists."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+from builders import DISEASE, columns, histories, run, unit
+from hypothesis import given
+from hypothesis import strategies as st
+
+from naadsm_dist.kernel import calendar, heap
+from naadsm_dist.kernel.jit import entry_point
+from naadsm_dist.kernel.structs import pack, unpacker
+
+ORDERS = [list(order) for order in permutations(["reason", "production_type", "time_waiting"])]
+unpack_heap, unpack_calendar = unpacker(heap.Heap), unpacker(calendar.Calendar)
+
+
+@entry_point
+def use_heap(packed, ranks, popped):
+    """A negative rank pops."""
+    queue = unpack_heap(packed)
+    for i in range(len(ranks)):
+        if ranks[i] >= 0:
+            heap.push(queue, ranks[i], -i, i, i, i)
+        elif queue.count:
+            popped[i] = heap.pop(queue)[1]
+
+
+@entry_point
+def use_calendar(packed, sent, due, taken):
+    events = unpack_calendar(packed)
+    for day in range(due.max() + 1):
+        calendar.open_day(events, day)
+        while True:
+            number = calendar.take(events, day)[0]
+            if number < 0:
+                break
+            taken[number] += day
+        for number in range(len(sent)):
+            if sent[number] == day:
+                calendar.schedule(events, due[number], number, number, number, number)
+
+
+@given(st.lists(st.integers(-3, 6), max_size=200))
+def test_the_heap_serves_by_rank_then_lot(ranks):
+    waiting, expected, popped = [], [-1] * len(ranks), np.full(len(ranks), -1)
+    for i, rank in enumerate(ranks):
+        if rank >= 0:
+            waiting = sorted([*waiting, (rank, -i)])
+        elif waiting:
+            expected[i] = -waiting.pop(0)[1]
+    use_heap(pack(heap.new_heap(1)), np.array(ranks, np.int64), popped)
+    assert popped.tolist() == expected
+
+
+@given(st.lists(st.tuples(st.integers(0, 30), st.sampled_from([1, 2, 7, 511, 512, 513, 1024, 2000])), min_size=1))
+def test_the_calendar_gives_each_event_once_on_its_day(events):
+    sent, wait = np.array(events).T.copy()
+    taken = np.zeros(len(sent), np.int64)
+    use_calendar(pack(calendar.new_calendar(1)), sent, sent + wait, taken)
+    assert taken.tolist() == (sent + wait).tolist()
+
+
+def staged_outbreak(seed):
+    """Units of three types that are detected on known days, among others that are never infected."""
+    random = np.random.default_rng(seed)
+    kinds, places, detected = random.choice(list("abc"), 40), random.uniform(0, 8, (40, 2)), random.integers(2, 12, 40)
+    kinds[:3], detected[15:] = list("abc"), 0
+    units = [
+        unit(str(kind), *place, "L" if day else "S", days_left=max(0, day - 1))
+        for kind, place, day in zip(kinds, places, detected, strict=True)
+    ]
+    near = np.linalg.norm(places[:, None] - places, axis=2) <= 1.51
+    np.fill_diagonal(near, False)
+    sections = {"disease": DISEASE | {"subclinical_days": 0}, "detection": {"signs_probability": 1}}
+    return units, kinds, detected, near, sections
+
+
+def capacity(day, first_detection):
+    return int(np.interp(day - first_detection - 1, [0, 10], [1, 3]) + 0.5)
+
+
+@pytest.mark.parametrize("order", ORDERS, ids=",".join)
+@pytest.mark.parametrize("seed", range(4))
+def test_destruction_follows_the_priorities(order, seed):
+    units, kinds, detected, near, sections = staged_outbreak(seed)
+    programme = {"delay_days": 2, "capacity_per_day": [[0, 1], [10, 3]], "priority_order": order}
+    programme |= {"type_order": list("cab"), "reason_order": ["ring", "detected"]}
+    results = run(
+        units, **sections, destruction=programme | {"detected": {"destroy": True}, "ring": {"radius_km": 1.5}}
+    )
+    destroyed_on = [history.find("D") for history in histories(results)]
+
+    first, waiting, gone = detected[detected > 0].min(), {}, set()
+    for day in range(1, int(results.last_day[0]) + 1):
+        served = [number for number, when in enumerate(destroyed_on) if when == day]
+        due = sorted(waiting.values())[: capacity(day, first) if day > first + 2 else 0]
+        assert sorted(waiting.pop(number) for number in served) == due  # equals may be served in any order
+        for centre in set(np.flatnonzero(detected == day)) - gone:
+            for number, reason in [(centre, 1), *((number, 0) for number in np.flatnonzero(near[centre]))]:
+                criteria = {"reason": reason, "production_type": "cab".index(kinds[number]), "time_waiting": day}
+                rank = tuple(criteria[name] for name in order)
+                if number not in gone and number not in served:
+                    waiting[number] = min(rank, waiting.get(number, rank))
+        gone.update(served)
+        assert results.units_awaiting_destruction.sel(day=day).sum() == len(waiting)
+    assert not waiting and len(gone) > 20
+
+
+@pytest.mark.parametrize("order", ORDERS, ids=",".join)
+@pytest.mark.parametrize("seed", range(3))
+def test_vaccination_follows_the_priorities(order, seed):
+    units, kinds, detected, near, sections = staged_outbreak(seed)
+    programme = {"start_after_detections": 4, "capacity_per_day": [[0, 1], [10, 3]], "priority_order": order}
+    programme |= {
+        "type_order": list("cab"),
+        "ring": {"radius_km": 1.5, "min_interval_days": 0, "detected_units": "skip_centre"},
+    }
+    results = run(units, **sections, vaccination=programme, vaccine={"immune_days": 5}).isel(iteration=0)
+
+    first, waiting = detected[detected > 0].min(), []
+    for day in range(1, int(results.last_day) + 1):
+        started = ((detected > 0) & (detected < day)).sum() >= 4
+        served, waiting = (waiting[: capacity(day, first)], waiting[capacity(day, first) :]) if started else ([], [])
+        today = results.sel(day=day, production_type=list("abc"))
+        assert today.units_vaccinated.values.tolist() == [sum(kind == each for _, kind, _ in served) for each in "abc"]
+        assert today.vaccination_wait.sum() == sum(day - requested for _, _, requested in served)
+        for kind in kinds[near[detected == day].any(axis=0)]:
+            criteria = {"reason": 0, "production_type": "cab".index(kind), "time_waiting": day}
+            waiting = sorted([*waiting, (tuple(criteria[name] for name in order), kind, day)])
+        assert today.units_in_vaccination_requests.sum() == len(waiting)
+    assert not waiting and results.total_units_vaccinated.sum() > 10
+
+
+def test_a_queue_with_no_capacity_left_does_not_keep_the_iteration_going():
+    units = [unit(state="C"), unit(x=1), unit(x=2), unit(x=3), unit(x=4)]
+    programme = {"capacity_per_day": [[0, 1], [1, 1], [2, 0]], "ring": {"radius_km": 9}}
+    results = run(units, detection={"signs_probability": 1}, destruction=programme)
+    assert columns(results, "descUAll", "deswUAll") == [[0, 1, 2, 2], [4, 3, 2, 2]]

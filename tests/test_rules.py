@@ -1,0 +1,80 @@
+"""Each difference that hangs on ``scenario.rules``: the specification's answer, then NAADSM's."""
+
+from builders import DETECT_INDEX, columns, contact, run, unit
+
+FROM_INDEX = {"from": {"index": {"to": {"cattle": contact(9, 0)}}}}
+ZONE = {"zone": {"radius_km": 1}}
+
+
+def both(units, measure, **sections):
+    results = (run(units, rules=rules, max_days=3, **sections) for rules in ("specification", "naadsm-3.2"))
+    return [measure(each) if callable(measure) else columns(each, measure)[-1] for each in results]
+
+
+def tracing(success=1, **more):
+    return {"trace": True, "success_probability": success, "window_days": 9} | more
+
+
+def test_contact_from_the_background_into_a_zone():
+    sending = {"from": {"cattle": {"to": {"index": contact(9, 0)}}}}
+    units = [unit("index", state="C"), unit(x=9, state="C")]
+    assert both(units, "expnUAll", indirect_contact=sending, detection=DETECT_INDEX, zones=ZONE) == [1, 0]
+
+
+def test_contact_with_a_vaccine_immune_unit():
+    units = [unit(state="C"), unit(x=9, state="V")]
+    assert both(units, "infcUAll", direct_contact=contact(9), vaccine={"immune_days": 9}) == [0, 3]
+
+
+def test_a_focus_after_a_failed_trace():
+    sections = {"direct_contact": FROM_INDEX, "detection": DETECT_INDEX | {"zone_focus": False}, "zones": ZONE}
+    units = [unit("index", state="C"), unit(x=9)]
+    assert both(units, "unitsInZoneZoneCattle", tracing=tracing(0, zone_focus=True), **sections) == [0, 1]
+    assert both(units, "unitsInZoneZoneCattle", tracing=tracing(1, zone_focus=True), **sections) == [1, 1]
+
+
+def test_which_end_a_trace_in_acts_on():
+    sections = {
+        "direct_contact": {"from": {"cattle": {"to": {"index": contact(9, 0)}}}},
+        "detection": DETECT_INDEX | {"zone_focus": False},
+        "quarantine": {"enabled": False},
+        "tracing": tracing(zone_focus=True),
+        "zones": ZONE,
+    }
+    units = [unit("index", state="C"), unit(x=9, state="C")]
+    assert both(units, "unitsInZoneZoneCattle", **sections) == [1, 0]
+    assert both(units, "unitsInZoneZoneIndex", **sections) == [0, 1]
+    assert both(units, lambda results: results.total_units_quarantined.values[0].tolist(), **sections) == [
+        [0, 1],
+        [1, 1],
+    ]
+
+
+def test_repeated_exams():
+    units = [unit("index", state="C"), unit("index", state="B"), unit(x=9)]
+    sections = {
+        "indirect_contact": FROM_INDEX,
+        "detection": DETECT_INDEX,
+        "tracing": tracing(),
+        "exams": {"examine": True},
+    }
+    assert both(units, "exmcUAll", **sections) == [2, 1]
+
+
+def test_costs_of_initial_states():
+    prices = {"appraisal_per_unit": 1, "vaccination_setup_per_unit": 10}
+    assert both([unit(state="D"), unit(state="V")], "costsTotal", costs=prices, vaccine={"immune_days": 9}) == [0, 11]
+
+
+def test_units_that_keep_tracing_and_testing_each_other_end_the_day():
+    sections = {
+        "direct_contact": contact(9, 0),
+        "detection": DETECT_INDEX,
+        "legacy_tracing": {"direct": {"success_probability": 1, "quarantine_only": True}},
+        "exams": {"examine": True, "test": True},
+        "testing": {"sensitivity": 1, "specificity": 1},
+    }
+    assert both([unit("index", state="C"), unit(x=9, state="L"), unit(x=18, state="L")], "detcUAll", **sections) == [
+        3,
+        3,
+    ]
