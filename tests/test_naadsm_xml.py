@@ -24,8 +24,15 @@ EVERYTHING = (
     disease(),
     contact(tag("prob-infect", 0.6), point("delay", 1), contact="direct"),
     contact(tag("prob-infect", 0.2), contact="indirect", source="Beef Cattle", to="Pigs,beef cattle"),
-    tag("contact-spread-model", chart("movement-control", 0, 1, 5, 0), contact="direct", source="Pigs", zone="Hïgh risk"),
-    tag("airborne-spread-exponential-model", tag("prob-spread-1km", 0.1), value("wind-direction-start", -45), value("wind-direction-end", 45)),
+    tag(
+        "contact-spread-model", chart("movement-control", 0, 1, 5, 0), contact="direct", source="Pigs", zone="Hïgh risk"
+    ),
+    tag(
+        "airborne-spread-exponential-model",
+        tag("prob-spread-1km", 0.1),
+        value("wind-direction-start", -45),
+        value("wind-direction-end", 45),
+    ),
     detection(),
     tag("detection-model", tag("zone-prob-multiplier", 1.5), zone=""),
     QUARANTINE,
@@ -44,7 +51,7 @@ EVERYTHING = (
     tag("basic-zone-focus-model"),
     tag("economic-model", value("appraisal", 10), value("surveillance", 0.5), zone="Hïgh risk"),
     tag("exposure-monitor", tag("output", tag("variable-name", "expnU"), tag("frequency", "daily"))),
-)  # fmt: skip
+)
 HERDS = population(
     *(unit(("Beef Cattle", "Pigs", "Goats")[i % 3], i % 9, i // 9, "C" if i < 2 else "S") for i in range(81))
 )
@@ -188,6 +195,14 @@ def test_without_the_resources_module_nothing_is_carried_out(load):
     assert not any(map(any, columns(results, "descUAll", "deswUAll", "vaccUAll", "vacwUAll", "unitsInZoneHïghRisk")))
 
 
+def test_overriding_a_radius_changes_the_rings_there_are_and_adds_none(tmp_path):
+    ring = tag("ring-vaccination-model", value("radius", 3), source="Pigs,Goats", to="Pigs")
+    (tmp_path / "s.xml").write_text(scenario_xml(disease(type="Pigs,Goats"), RESOURCES, ring))
+    with pytest.warns(nd.InputWarning, match=r"does not reach.*to\.goats"):
+        rings = nd.load_scenario(tmp_path / "s.xml", {"vaccination.ring.radius_km": 5}).vaccination.ring
+    assert [rings.of("goats", kind).radius_km for kind in ("pigs", "goats")] == [5, None]
+
+
 def test_a_later_cost_module_replaces_only_the_group_it_mentions(load):
     first = tag("economic-model", value("appraisal", 1), value("euthanasia", 2), value("vaccination", 3))
     costs = load(disease(), first, tag("economic-model", value("euthanasia", 9), type="Pigs")).costs.of("pigs")
@@ -209,10 +224,17 @@ def test_every_problem_is_reported_with_its_line(load):
             tag("basic-zone-focus-model", type="Pigs, Goats"),
         )
     for line, words in [
-        (3, "did you mean 'gamma'"), (4, "found 1.5; expected a probability"), (5, "did you mean 'prob-infect'"),
-        (5, "expected direct or indirect"), (6, "did you mean 'quarantine-model'"), (7, "did you mean 'production-type'"),
-        (8, "expected x to increase"), (9, "found '1,5'"), (10, "no zone is called 'Nowhere'"), (11, "without spaces"),
-    ]:  # fmt: skip
+        (3, "did you mean 'gamma'"),
+        (4, "found 1.5; expected a probability"),
+        (5, "did you mean 'prob-infect'"),
+        (5, "expected direct or indirect"),
+        (6, "did you mean 'quarantine-model'"),
+        (7, "did you mean 'production-type'"),
+        (8, "expected x to increase"),
+        (9, "found '1,5'"),
+        (10, "no zone is called 'Nowhere'"),
+        (11, "without spaces"),
+    ]:
         assert sum(f"s.xml, line {line}:" in problem and words in problem for problem in caught.value.problems) == 1
     assert len(caught.value.problems) == 10
 

@@ -98,6 +98,12 @@ def test_bad_files_are_refused(load, text, words):
         load(text)
 
 
+def test_mixed_encodings_are_refused(tmp_path):
+    (tmp_path / "herds.csv").write_bytes(as_csv(ROWS).encode() + "10,Bœuf,1,1,1,S".encode("cp1252"))
+    with pytest.raises(nd.InputError, match="line 5: is not UTF-8"):
+        nd.load_population(tmp_path / "herds.csv")
+
+
 def test_a_missing_file_suggests_the_nearest(tmp_path):
     (tmp_path / "herds.csv").touch()
     with pytest.raises(nd.InputError, match=r"herd\.csv: no such file; did you mean 'herds\.csv'"):

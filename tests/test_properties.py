@@ -73,39 +73,65 @@ def random_scenario(random, **fixed):
         "rules": pick("specification", "naadsm-3.2"),
         "max_days": pick(1, 25, 60, 60),
         "stop_at_disease_end": not yes(),
-        "disease": by_type(lambda: {
-            "latent_days": days(4), "subclinical_days": days(3), "clinical_days": days(9), "immune_days": days(12),
-            "prevalence": pick(None, chart(1)),
-        }),
+        "disease": by_type(
+            lambda: {
+                "latent_days": days(4),
+                "subclinical_days": days(3),
+                "clinical_days": days(9),
+                "immune_days": days(12),
+                "prevalence": pick(None, chart(1)),
+            }
+        ),
         "direct_contact": by_pair(contact),
         "indirect_contact": by_pair(contact),
         "airborne_linear": by_pair(wind),
         "airborne_exponential": by_pair(wind),
-        "detection": by_type(lambda: {"signs_probability": chart(1), "reporting_probability": chart(1), "zone_focus": yes()}),
-        "tracing": by_type(lambda: {
-            "trace": yes(), "success_probability": random.uniform(), "window_days": pick(0, 3, 20), "delay_days": days(2),
-            "quarantine": yes(), "zone_focus": not yes(), "attempts": pick(1, 2),
-        }),
+        "detection": by_type(
+            lambda: {"signs_probability": chart(1), "reporting_probability": chart(1), "zone_focus": yes()}
+        ),
+        "tracing": by_type(
+            lambda: {
+                "trace": yes(),
+                "success_probability": random.uniform(),
+                "window_days": pick(0, 3, 20),
+                "delay_days": days(2),
+                "quarantine": yes(),
+                "zone_focus": not yes(),
+                "attempts": pick(1, 2),
+            }
+        ),
         "legacy_tracing": pick({}, {"direct": {"success_probability": 0.7, "quarantine_only": yes()}}),
         "exams": [by_type(lambda: {"examine": yes(), "test": yes()}) for _ in range(pick(0, 1, 2))],
         "testing": by_type(lambda: {"sensitivity": 0.8, "specificity": 0.9, "delay_days": days(3)}),
-        "destruction": programme() | {
-            "enabled": yes(), "delay_days": pick(0, 3), "detected": by_type(lambda: {"destroy": yes()}),
-            "traced": by_type(lambda: {"destroy": not yes()}), "ring": by_pair(lambda: {"radius_km": pick(None, 0, 1)}),
+        "destruction": programme()
+        | {
+            "enabled": yes(),
+            "delay_days": pick(0, 3),
+            "detected": by_type(lambda: {"destroy": yes()}),
+            "traced": by_type(lambda: {"destroy": not yes()}),
+            "ring": by_pair(lambda: {"radius_km": pick(None, 0, 1)}),
         },
-        "vaccination": programme() | {
+        "vaccination": programme()
+        | {
             "start_after_detections": pick(0, 1, 4),
-            "ring": by_pair(lambda: {
-                "radius_km": pick(None, 3), "min_interval_days": pick(0, 5),
-                "detected_units": pick("skip", "vaccinate", "skip_centre"),
-            }),
+            "ring": by_pair(
+                lambda: {
+                    "radius_km": pick(None, 3),
+                    "min_interval_days": pick(0, 5),
+                    "detected_units": pick("skip", "vaccinate", "skip_centre"),
+                }
+            ),
         },
         "vaccine": by_type(lambda: {"delay_days": pick(0, 2), "immune_days": days(15)}),
         "zones": {
-            f"zone{level}": {"radius_km": 0.8 * (level + 1), "direct_movement_multiplier": chart(1), "cost_per_animal_day": 0.1}
+            f"zone{level}": {
+                "radius_km": 0.8 * (level + 1),
+                "direct_movement_multiplier": chart(1),
+                "cost_per_animal_day": 0.1,
+            }
             for level in range(pick(0, 1, 3))
         },
-    }  # fmt: skip
+    }
     return scenario(**sections | fixed)
 
 

@@ -97,11 +97,18 @@ destruction: {detected: {destroy: true}}
 zones: {outer: {radius_km: 9}, inner: {radius_km: 1}}
 """)
     for line, words in [
-        (1, "did you mean 'max_days'"), (3, "did you mean 'gamma'"), (4, "expected min <= mode <= max"),
-        (5, "clinical_days.scale: missing"), (6, "expected a finite number"), (7, "the chart reaches 1.5"),
-        (8, "testing.sensitivity: found 1.2; expected a probability"), (8, "expected a number"),
-        (9, "direct_contact.distance_km: missing"), (10, "destruction.capacity_per_day: missing"), (11, "innermost zone first"),
-    ]:  # fmt: skip
+        (1, "did you mean 'max_days'"),
+        (3, "did you mean 'gamma'"),
+        (4, "expected min <= mode <= max"),
+        (5, "clinical_days.scale: missing"),
+        (6, "expected a finite number"),
+        (7, "the chart reaches 1.5"),
+        (8, "testing.sensitivity: found 1.2; expected a probability"),
+        (8, "expected a number"),
+        (9, "direct_contact.distance_km: missing"),
+        (10, "destruction.capacity_per_day: missing"),
+        (11, "innermost zone first"),
+    ]:
         assert sum(f"s.yaml, line {line}:" in problem and words in problem for problem in caught.value.problems) == 1
     assert len(caught.value.problems) == 11
 
@@ -120,10 +127,14 @@ zones: {outer: {radius_km: 9}, inner: {radius_km: 1}}
         (DISEASE + "tracing: {trace: true, window_days: 3}", "success_probability: missing"),
         (DISEASE + "airborne_linear: {probability_at_1km: 0.1, max_distance_km: 1}", "above 1 km"),
         (DISEASE + "vaccination: {capacity_per_day: 1, ring: {radius_km: 1}}", "vaccine.immune_days: missing"),
-        (DISEASE + "destruction: {capacity_per_day: 1, detected: {destroy: true, priority: 1}, ring: {radius_km: 1}}", "ring.priority"),
+        (
+            DISEASE
+            + "destruction: {capacity_per_day: 1, detected: {destroy: true, priority: 1}, ring: {radius_km: 1}}",
+            "ring.priority",
+        ),
         (DISEASE + "production_types: [Pigs]\ncosts: {for: {pig: {}}}", "did you mean 'Pigs'"),
     ],
-)  # fmt: skip
+)
 def test_bad_files_are_refused(load, text, words):
     with pytest.raises(nd.InputError, match=words):
         load(text)

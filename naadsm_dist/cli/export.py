@@ -21,6 +21,7 @@ def execute(options: argparse.Namespace) -> None:
     import csv
 
     from naadsm_dist.errors import InputError
+    from naadsm_dist.formats.table_csv import write_table
     from naadsm_dist.results.naadsm_table import table_pieces
     from naadsm_dist.results.reading import open_results
 
@@ -29,7 +30,6 @@ def execute(options: argparse.Namespace) -> None:
     pieces = table_pieces(open_results(options.store), columns, last_day_only=options.last_day)
     with opened_output(options) as file:
         try:
-            for number, piece in enumerate(pieces):
-                piece.to_csv(file, header=number == 0, index=False, float_format="%.15g", lineterminator="\n")
+            write_table(pieces, file)
         except RuntimeError as error:  # a chunk that fails its checksum
             raise InputError(f"{options.store}: is damaged ({error}); copy it again, or run it again") from None

@@ -1,5 +1,6 @@
 """Compose ``conf/`` with Hydra, and check the result."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -89,7 +90,8 @@ def _composed(overrides: Sequence[str]) -> Any:
 
 def read_request(arguments: Sequence[str]) -> Request:
     """Scenario overrides are set aside, since they also apply to a scenario that Hydra has not read."""
-    for_hydra, paths, scenario_overrides, given, problems = [], {}, {}, set(), []
+    for_hydra, paths, scenario_overrides, given = [], {}, {}, set()
+    problems: list[str] = []
     for argument in arguments:
         try:
             key, value = _parse(argument)
@@ -109,11 +111,10 @@ def read_request(arguments: Sequence[str]) -> Request:
             for_hydra.append(("" if choices else "++") + argument.lstrip("+"))
     data = _composed(for_hydra)
     for key, path in paths.items():
-        (data["output"] if key == "output.path" else data)[key.removeprefix("output.")] = path
+        group, _, name = key.rpartition(".")
+        (data[group] if group else data)[name] = path
     for group in ("scenario", "population"):
-        if data[f"{group}_file"] and any(
-            key == group or key.startswith("population.") * (group == "population") for key in given
-        ):
+        if data[f"{group}_file"] and any(re.match(rf"\+*{group}[.=]", override) for override in for_hydra):
             problems.append(f"{group}_file replaces the bundled {group}; expected one or the other")
     try:
         config = RunConfig.model_validate(data)

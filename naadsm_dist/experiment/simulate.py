@@ -57,5 +57,5 @@ def simulate(
     blocks = (engine.run(seed, done + 1, min(_BLOCK, iterations - done)) for done in range(0, iterations, _BLOCK))
     results = gather(arrays_for(engine.variables, daily=daily), blocks, iterations)
     results = results.assign_coords(provenance.coordinates(engine, population, iterations))
-    test_mode = {} if fixed_random is None else {"fixed_random": fixed_random}
+    test_mode: dict[str, object] = {} if fixed_random is None else {"fixed_random": fixed_random}
     return results.assign_attrs(provenance.attributes(scenario, population, seed) | test_mode)

@@ -42,6 +42,9 @@ def _legacy_encoding(name: str, data: bytes) -> str:
     """For bytes that are not UTF-8: what an XML declaration says, or else what Windows writes in the West."""
     declared = match[1].decode().lower() if (match := _DECLARATION.match(data)) else "utf"
     if declared.startswith(("utf", "us-ascii", "ascii")):
+        if not data.decode("utf-8", "ignore").isascii():  # one name could turn into two
+            line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+            raise InputError(f"{name}, line {line}: is not UTF-8, though other lines seem to be; save it as UTF-8")
         note(f"{name} is not UTF-8, so it was read as Windows-1252; check the accents in its names")
         return "cp1252"
     return "cp1252" if declared in ("iso-8859-1", "latin1") else declared

@@ -16,7 +16,7 @@ def _make_room(outbreak: Outbreak) -> None:
     oldest_wanted = outbreak.day - outbreak.parameters.longest_trace_window
     while expired < len(contacts) and contacts[expired].day < oldest_wanted:
         expired += 1
-    if 3 * expired < len(contacts):
+    if 8 * expired < len(contacts):
         outbreak.contacts = doubled(contacts)
         return
     for i in range(expired, len(contacts)):

@@ -69,7 +69,8 @@ class HerdEngine:
         self._initial = _columns(outbreak.INITIAL, given, population.state[given], *days)
 
         self._initial_counts = np.zeros((2, types, len(State)), np.int64)
-        np.add.at(self._initial_counts, (slice(None), kind, population.state), [np.ones_like(size), size])
+        np.add.at(self._initial_counts[0], (kind, population.state), 1)
+        np.add.at(self._initial_counts[1], (kind, population.state), size)
         units, animals = self._initial_counts.sum(axis=2)
         self._opening = records(1, row_type(types, len(zones)))
         opening = daily_values(self._opening)

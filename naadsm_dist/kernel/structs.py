@@ -12,7 +12,9 @@ from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
-from numba.core import cgutils, types
+from numba.core import cgutils
+from numba.core.types import none
+from numba.core.types.containers import StructRef
 from numba.experimental import structref
 from numba.extending import intrinsic
 
@@ -38,7 +40,9 @@ def pack(state: Any) -> tuple[Any, ...]:
 
 
 @structref.register
-class _StructType(types.StructRef):
+class _StructType(StructRef):
+    name: str
+
     def __init__(self, fields: Any) -> None:
         super().__init__(fields)
         # The default name spells out every field, and would be part of every symbol.
@@ -61,7 +65,7 @@ def _build(context: Any, builder: Any, wanted: Any, value: Any) -> Any:
     members = cgutils.unpack_tuple(builder, value)
     for (name, member_type), member in zip(wanted.field_dict.items(), members, strict=True):
         built = _build(context, builder, member_type, member)
-        context.get_setattr(name, types.none(wanted, member_type))(builder, (struct, built))
+        context.get_setattr(name, none(wanted, member_type))(builder, (struct, built))
         context.nrt.decref(builder, member_type, built)
     return struct
 

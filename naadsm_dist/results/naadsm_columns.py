@@ -27,7 +27,7 @@ WORDS = {
     "indirect_in": "IndBack", "detected": "Det", "ring": "Ring", "true_positive": "TruePos",
     "false_positive": "FalsePos", "true_negative": "TrueNeg", "false_negative": "FalseNeg",
 }  # fmt: skip
-_INITIAL_STATES = {
+_INITIAL_STATES: dict[str, int | slice] = {
     "inf": slice(State.LATENT, State.VACCINE_IMMUNE),
     "des": State.DESTROYED,
     "vac": State.VACCINE_IMMUNE,
@@ -196,7 +196,7 @@ def naadsm_columns(
     type_labels: Sequence[str], zone_labels: Sequence[str], wanted: Sequence[str] | None
 ) -> dict[str, Formula]:
     """Every column by name. A production type called Test or Ring, say, makes names clash; later ones get .1, .2."""
-    types = [("", ALL), *((_camel_case(label), position) for position, label in enumerate(type_labels))]
+    types: Parts = [("", ALL), *((_camel_case(label), position) for position, label in enumerate(type_labels))]
     columns: dict[str, Formula] = {"Run": lambda rows: rows.run, "Day": lambda rows: rows.day}
     clashes = []
     for name, formula in _all_columns(types, [_camel_case(label) for label in zone_labels]):

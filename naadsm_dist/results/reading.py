@@ -23,8 +23,8 @@ def _finished_part(
         if "iteration" in variable.dims:
             array = open_array(path, str(name), longest[along] if along else None)
             variables[name] = (variable.dims, dask.array.from_array(array, array.chunks), variable.attrs)
-    coordinates = {**results.coords, **{dim: np.arange(1, length + 1) for dim, length in longest.items()}}
-    return xr.Dataset(variables, coordinates, results.attrs).isel(iteration=done)
+    uneven = {dim: np.arange(1, length + 1) for dim, length in longest.items()}
+    return xr.Dataset(variables, results.coords, results.attrs).assign_coords(uneven).isel(iteration=done)
 
 
 def _hold_levels(results: xr.Dataset) -> xr.Dataset:

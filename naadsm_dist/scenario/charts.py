@@ -30,7 +30,7 @@ class Chart(Frozen):
     @classmethod
     def _from_shorthand(cls, value: Any) -> Any:
         value = value if isinstance(value, dict | Chart) else {"points": value}
-        if isinstance(value, dict) and isinstance(value.get("points"), int | float):
+        if isinstance(value, dict) and isinstance(value.get("points"), int | float | str):
             return {**value, "points": [(0, value["points"])]}
         return value
 

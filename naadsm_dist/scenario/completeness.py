@@ -109,7 +109,7 @@ def _controls(scenario: Scenario, types: Sequence[str]) -> Iterator[Gap]:
 def gaps(scenario: Scenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
     """What the scenario leaves unsaid for these production types, given by key."""
     types = [kind for kind in types if scenario.takes_part(kind)]
-    grouped = defaultdict(list)
+    grouped: dict[tuple[KeyPath, str], list[str]] = defaultdict(list)
     for check in (_spread, _surveillance, _controls):
         for path, problem, whom in check(scenario, types):
             grouped[path, problem] += [whom] if whom else []

@@ -401,7 +401,7 @@ FAMILIES: dict[str, type[Family]] = {
 
 
 def _from_number(value: Any) -> Any:
-    if isinstance(value, int | float):
+    if isinstance(value, int | float) or (isinstance(value, str) and value.replace(".", "", 1).isdigit()):
         return {"dist": "point", "value": value}
     if not isinstance(value, Family) and not (isinstance(value, dict) and "dist" in value):
         raise ValueError("expected a number, or a distribution such as {dist: triangular, min: 1, mode: 3, max: 9}")

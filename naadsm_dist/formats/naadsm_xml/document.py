@@ -142,10 +142,10 @@ class Document(Values):
         try:
             values = model.model_validate(values).model_dump(mode="json", exclude_unset=True)
         except ValidationError as failure:
-            for (key, *rest), problem in explain(failure, model):
+            for (faulty, *rest), problem in explain(failure, model):
                 part = "".join(f"{name}: " for name in rest if isinstance(name, str) and name != "points")
-                self.complain(sources.get(str(key), module), part + problem)
-                values.pop(str(key), None)
+                self.complain(sources.get(str(faulty), module), part + problem)
+                values.pop(str(faulty), None)
         return {**(defaults or {}), **values}
 
 

@@ -5,13 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import BaseModel
 
 # Stands for every production type that the file does not name. It can have no exception of its own.
 OTHERS = ""
-# A cell holds only the keys that matter there.
+# A cell holds only the keys that matter there: where nothing happens, just the key that switches it off.
 Cells = Mapping[tuple[str, str], Mapping[str, Any]]
 Parts = dict[tuple[str, str], dict[str, Any]]  # by row and column, with "" for "any"
+Stated = dict[tuple[str, str], str]  # the same for one key, with its values as text
 
 
 def _commonest(values: Iterable[str], preferred: str) -> str:
@@ -19,7 +20,7 @@ def _commonest(values: Iterable[str], preferred: str) -> str:
     return max(counts, key=lambda value: (counts[value], value == preferred), default=preferred)
 
 
-def _factor_key(values: dict[tuple[str, str], str], built_in: str, by_column: bool) -> dict[tuple[str, str], str]:
+def _factor_key(values: Stated, built_in: str, off: set[str], by_column: bool) -> Stated:
     """A cell takes the value stated for it, else for its row, else for its column, else for the table."""
 
     def choose(row: str | None, column: str | None, inherited: str) -> str:
@@ -28,7 +29,9 @@ def _factor_key(values: dict[tuple[str, str], str], built_in: str, by_column: bo
 
     rows, columns = (list(dict.fromkeys(names)) for names in zip(*values, strict=True))
     unnamed = [value for (row, _), value in values.items() if row == OTHERS]
-    default = values.get((OTHERS, OTHERS)) or _commonest(unnamed or values.values(), built_in)
+    # The default is a value in use, so that overriding a radius or a rate switches nothing on that was off.
+    in_use = [value for value in values.values() if value not in off]
+    default = values.get((OTHERS, OTHERS)) or _commonest(unnamed or in_use or values.values(), built_in)
     stated = {} if default == built_in else {(OTHERS, OTHERS): default}
     for column in filter(None, columns):
         if (by_column or (OTHERS, column) in values) and (value := choose(None, column, default)) != default:
@@ -38,7 +41,8 @@ def _factor_key(values: dict[tuple[str, str], str], built_in: str, by_column: bo
         inherited = {column: value for column, value in own.items() if value != stated.get((OTHERS, column), default)}
         shared = choose(row, None, default)
         with_shared = {OTHERS: shared} | {column: value for column, value in own.items() if value != shared}
-        best = with_shared if OTHERS in inherited or len(with_shared) <= len(inherited) else inherited
+        shorter = len(with_shared) < len(inherited) or len(with_shared) == len(inherited) == 1
+        best = with_shared if shorter or OTHERS in inherited else inherited
         stated |= {(row, column): value for column, value in best.items()}
     return stated
 
@@ -49,10 +53,12 @@ def _canonical(value: Any) -> str:
 
 def _factor(model: type[BaseModel], cells: Cells) -> Parts:
     parts: Parts = defaultdict(dict)
-    for name, field in model.model_fields.items():
+    defaults = model().model_dump(mode="json")
+    for name in defaults:
         if values := {place: _canonical(cell[name]) for place, cell in cells.items() if name in cell}:
-            built_in = _canonical(TypeAdapter(field.annotation).dump_python(field.default, mode="json"))
-            ways = (_factor_key(values, built_in, by_column) for by_column in (False, True))
+            built_in = _canonical(defaults[name])
+            off = {value for place, value in values.items() if len(cells[place]) == 1}
+            ways = (_factor_key(values, built_in, off, by_column) for by_column in (False, True))
             for place, value in min(ways, key=len).items():
                 parts[place][name] = json.loads(value)
     return parts

@@ -49,7 +49,9 @@ def _sections(document: Document) -> dict[str, Any]:
     destruction_limits, vaccination_limits = resources or (None, None)
     zone_data, exams = zones(document), surveillance.exams(document)
     vaccination = controls.vaccination(document, vaccination_limits)
-    quarantine = bool(document.modules("quarantine-model", attributes=()))
+    for module in document.modules("quarantine-model", "conflict-resolver", attributes=()):
+        document.read(module, Scenario, {})
+    quarantine = bool(document.modules("quarantine-model"))
     if surveillance.detection_modules(document, for_zones=False):
         if not quarantine:
             note(f"{document.origin.file}: as in NAADSM, detection brings no quarantine without <quarantine-model>")
@@ -58,7 +60,7 @@ def _sections(document: Document) -> dict[str, Any]:
                 f"{document.origin.file}: as in NAADSM, without <resources-and-implementation-of-controls-model> "
                 "there are no zones, destruction or vaccination, and the days since detection stay at 0"
             )
-    if not document.modules("conflict-resolver", attributes=()):
+    if not document.modules("conflict-resolver"):
         note(f"{document.origin.file}: without <conflict-resolver> no state changes in NAADSM; here they do")
     return {
         "disease": spread.disease(document),

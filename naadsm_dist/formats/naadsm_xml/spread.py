@@ -70,7 +70,7 @@ def contact(document: Document, contact_type: str, *, controls_act: bool) -> dic
 
 def value_on_day_0(chart: Any) -> float:
     """All that NAADSM uses of a chart by days since detection when no module keeps that count."""
-    return float(np.interp(0, *zip(*chart, strict=True))) if isinstance(chart, list) else chart
+    return float(np.interp(0, [x for x, _ in chart], [y for _, y in chart])) if isinstance(chart, list) else chart
 
 
 def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def detection(document: Document, *, controls_act: bool, has_zones: bool) -> dic
         if not controls_act:
             cell["reporting_probability"] = value_on_day_0(cell["reporting_probability"])
         cells |= dict.fromkeys(document.types_of(module), cell)
-    foci = set()
+    foci: set[str] = set()
     for module in document.modules("basic-zone-focus-model"):
         document.read(module, Detection, {})
         foci.update(document.types_of(module) if controls_act else ())

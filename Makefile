@@ -1,0 +1,31 @@
+# Needs Python 3.11 or later; name another interpreter with `make PYTHON=python3.12`.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench reference
+
+run: $(VENV)/installed
+	$(BIN)/naadsm-dist run
+
+test: $(VENV)/installed
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/installed
+	$(BIN)/python benchmarks/start_up.py
+	$(BIN)/python benchmarks/whole_population.py
+	$(BIN)/python benchmarks/export_memory.py
+
+reference: $(VENV)/installed
+	$(BIN)/python docs/generate_reference.py
+
+$(VENV)/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@

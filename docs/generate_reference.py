@@ -1,0 +1,127 @@
+"""Write parameters.md and outputs.md from the declarations in the source. `make reference` runs this."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, TypeAdapter
+from pydantic.fields import FieldInfo
+
+from naadsm_dist.engine import Kind
+from naadsm_dist.herd.variables import LABELS, UNIT_STATE, VARIABLES
+from naadsm_dist.results.naadsm_columns import WORDS
+from naadsm_dist.results.provenance import UNIT_COORDINATES
+from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.distributions import FAMILIES, Family
+from naadsm_dist.scenario.messages import models_in
+from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.tables import ByPair, ByRoute, ByType
+
+NOTICE = "Generated from the source by `make reference`."
+EXCEPTIONS = {ByType: "`for`", ByPair: "`from` and `to`", ByRoute: "`for` and the four routes"}
+KINDS = {
+    Kind.OUTCOME: ("For each iteration", "Dimensions are `scenario`, `iteration` and those listed."),
+    Kind.COUNT: (
+        "Daily counts",
+        "Dimensions are `scenario`, `iteration`, `day` and those listed. Each is 0 after `last_day`, and has its "
+        "sum over the days as `total_<name>`.",
+    ),
+    Kind.LEVEL: (
+        "Daily states",
+        "The same dimensions. Each keeps its last value after `last_day`, and has that value as `final_<name>`. "
+        "`unit_state` is kept only on request.",
+    ),
+    Kind.LIST: ("Lists", "Dimensions are `scenario`, `iteration` and `focus`, padded with -1."),
+    Kind.SHARE: ("Per-unit risk", "Dimensions are `scenario` and those listed. Index units count as infected."),
+    Kind.SETTING: ("Settings", "Dimensions are `scenario` and those listed."),
+}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def code(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def leaves(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from leaves(argument)
+
+
+def kind_of(field: FieldInfo) -> str:
+    parts = list(leaves(field.annotation))
+    choices = [str(choice) for part in parts if get_origin(part) is Literal for choice in get_args(part)]
+    if models := list(models_in(field.annotation)):
+        return "chart" if models[0] is Chart else "distribution"
+    plain = {bool: "true or false", int: "whole number", float: "number", str: "text"}
+    kind = code(choices) if choices else next(name for part, name in plain.items() if part in parts)
+    return f"list of {kind}" if any(get_origin(part) is tuple for part in parts) else kind
+
+
+def default_of(field: FieldInfo) -> str:
+    if field.is_required() or field.default in (None, (), ""):
+        return "needed" if field.is_required() else ""
+    value = TypeAdapter(field.rebuild_annotation()).dump_python(field.default, mode="json")
+    return "as listed" if isinstance(value, list) else f"`{json.dumps(value).strip(chr(34)).removesuffix('.0')}`"
+
+
+def sections(model: type[BaseModel], path: str, summary: str) -> Iterator[str]:
+    described = {name: field for name, field in model.model_fields.items() if field.description}
+    inner = {name: next(models_in(field.annotation), Chart) for name, field in described.items()}
+    nested = {name: found for name, found in inner.items() if not issubclass(found, Chart | Family)}
+    exceptions = [f"Exceptions go under {keys}." for kind, keys in EXCEPTIONS.items() if issubclass(model, kind)]
+    yield f"## `{path}`" if path else "## Top level"
+    yield " ".join([summary, *exceptions])
+    if values := {name: field for name, field in described.items() if name not in nested}:
+        rows = ((f"`{name}`", kind_of(field), default_of(field), field.description) for name, field in values.items())
+        yield table(("Key", "Value", "Default", "Meaning"), rows)
+    for name, found in nested.items():
+        field = described[name]
+        key = f"{path}.{name}".lstrip(".") + ".<zone>" * isinstance(field.default, dict)
+        yield from sections(found, key, field.description + " Can be a list of tables." * (field.default == ()))
+
+
+def parameters_page() -> Iterator[str]:
+    yield "# Parameters"
+    yield f"{NOTICE} [Scenarios and populations](scenarios.md) explains defaults, exceptions and charts."
+    yield from sections(Scenario, "", "Section numbers are those of NAADSM's specification 1.2.0.")
+    yield "## Distributions"
+    rows = ((f"`{name}`", code(list(family.model_fields)[1:]), family.__doc__) for name, family in FAMILIES.items())
+    yield table(("`dist`", "Parameters", "Meaning"), rows)
+
+
+def outputs_page() -> Iterator[str]:
+    yield "# Outputs"
+    yield f"{NOTICE} [Results](results.md) explains the store, and how NAADSM's column names are formed."
+    for kind, (title, text) in KINDS.items():
+        yield from (f"## {title}", text)
+        variables = [variable for variable in (*VARIABLES, UNIT_STATE) if variable.kind is kind]
+        rows = ((f"`{v.name}`", code(v.dims), v.units, v.long_name, code(filter(None, [v.naadsm]))) for v in variables)
+        yield table(("Name", "Dimensions", "Units", "Meaning", "NAADSM"), rows)
+    yield "## Coordinates"
+    yield "`production_type` and `zone` hold the names in your files. NAADSM's word for a label is in brackets."
+    words = {dim: WORDS if dim != "fate" else {} for dim in LABELS}
+    spelled = {
+        dim: ", ".join(f"`{label}`" + (f" ({words[dim][label]})" if label in words[dim] else "") for label in labels)
+        for dim, labels in LABELS.items()
+    }
+    yield table(("Dimension", "Labels"), ((f"`{dim}`", labels) for dim, labels in spelled.items()))
+    yield "The population lies along `unit`, in the order of its file."
+    rows = ((f"`{name}`", units, meaning) for name, (_, units, meaning) in UNIT_COORDINATES.items())
+    yield table(("Name", "Units", "Meaning"), rows)
+
+
+def pages() -> dict[str, str]:
+    return {
+        name: "\n\n".join(page()) + "\n"
+        for name, page in (("parameters.md", parameters_page), ("outputs.md", outputs_page))
+    }
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        Path(__file__).with_name(name).write_text(text, "utf-8")

@@ -1,0 +1,55 @@
+"""The generated pages are current, and the examples in the docs work."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+from xml_builders import contact, disease, herds_xml, scenario_xml
+
+from naadsm_dist.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(language, *names):
+    texts = ((ROOT / name).read_text("utf-8") for name in names)
+    return [block for text in texts for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
+
+
+def test_the_reference_pages_are_current():
+    for name, text in runpy.run_path(str(ROOT / "docs/generate_reference.py"))["pages"]().items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == text, "run `make reference`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_files_exist(page):
+    text = page.read_text("utf-8")
+    for link, _, anchor in (found.partition("#") for found in re.findall(r"\]\(([^)]+)\)", text)):
+        headings = re.findall(r"^#+ (.*)", (page.parent / (link or page.name)).read_text("utf-8"), re.MULTILINE)
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+        ]
+    folders = [ROOT, ROOT / "naadsm_dist", ROOT / "naadsm_dist/herd"]
+    assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not any((f / name).exists() for f in folders)] == []
+
+
+@pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
+def test_the_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("fmd.xml").write_text(scenario_xml(disease(), contact(contact="direct")))
+    Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
+    Path("herds.csv").write_text(*blocks("csv", "docs/scenarios.md"))
+
+    def run_commands(*names):
+        commands = [shlex.split(line, comments=True) for block in blocks("sh", *names) for line in block.splitlines()]
+        assert {main(command[1:]) for command in commands if command[0] == "naadsm-dist"} == {0}
+
+    run_commands("docs/moving-from-naadsm.md", "docs/results.md")
+    Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
+    run_commands("docs/scenarios.md")
+    for block in blocks("python", "README.md", "docs/results.md"):
+        exec(block, names := {})
+        assert len(names["table"]) > 1000
