@@ -1,7 +1,9 @@
 """The run command, end to end, and the store it writes."""
 
 import json
+import os
 import shutil
+import signal
 import subprocess
 import sys
 import warnings
@@ -221,6 +223,25 @@ def test_export_writes_naadsms_table(finished, expected, tmp_path, monkeypatch, 
     assert main(["export", str(finished[0]), "--last-day", "--columns", "outbreakDuration"]) == 0
     rows = [f"{run},{day},{day - 1}" for run, day in enumerate(expected.last_day.values, 1)]
     assert capsys.readouterr().out.splitlines() == ["Run,Day,outbreakDuration", *rows]
+
+
+def test_an_interrupt_ends_the_run_with_one_line_and_no_traceback(finished, tmp_path):
+    arguments = [
+        sys.executable,
+        "-m",
+        "naadsm_dist",
+        "run",
+        "iterations=100000",
+        "chunk_size=10000",
+        "scenario.max_days=9",
+    ]
+    with subprocess.Popen(
+        arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
+        next(line for line in process.stderr if line.startswith("Running"))
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        said = process.stderr.read()
+    assert process.returncode == 130 and "Traceback" not in said and "error: interrupted" in said
 
 
 def test_the_cluster_uses_loopback_only():

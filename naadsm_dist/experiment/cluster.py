@@ -1,8 +1,9 @@
 """The Dask cluster that runs the blocks."""
 
 import logging
+import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import dask.system
 from distributed import Client, LocalCluster
@@ -18,6 +19,16 @@ def available_cores() -> int:
 
 
 @contextmanager
+def _ignoring_interrupts() -> Iterator[None]:
+    """Workers started meanwhile inherit this, so Ctrl-C reaches only the driver, which stops them in order."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
 def local_cluster(workers: int) -> Iterator[Client]:
     options = {
         "n_workers": workers,
@@ -29,9 +40,7 @@ def local_cluster(workers: int) -> Iterator[Client]:
         "memory_limit": 0,  # Dask can free none of an engine's memory, so a paused worker would wait for ever
         "silence_logs": logging.CRITICAL,  # a failure reaches the driver as an exception
     }
-    with (
-        dask.config.set({"distributed.worker.profile.enabled": False}),
-        LocalCluster(**options) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
+    with dask.config.set({"distributed.worker.profile.enabled": False}), ExitStack() as stack:
+        with _ignoring_interrupts():
+            cluster = stack.enter_context(LocalCluster(**options))
+        yield stack.enter_context(Client(cluster, set_as_default=False))
