@@ -9,7 +9,7 @@ from measure import measure, report
 import naadsm_dist as nd
 
 peaks = []
-for iterations in (2000, 20_000):
+for iterations in (1000, 10_000):
     with tempfile.TemporaryDirectory() as folder:
         measure("run", f"iterations={iterations}", "seed=1", "output.path=out.zarr", "chunk_size=500", cwd=folder)
         seconds, peak = measure("export", "out.zarr", "-o", "out.csv", cwd=folder)

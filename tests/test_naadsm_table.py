@@ -120,6 +120,14 @@ def test_results_that_would_give_wrong_columns_are_refused(results, cut):
         nd.naadsm_table(results.isel(cut), ["infcUDir"])
 
 
+def test_the_table_of_states(results):
+    table = nd.naadsm_table(run([unit(state="C"), unit(state="D")]), ["all-units-states", "tsdUDest"])
+    assert list(table.columns) == ["Run", "Day", "unit1", "unit2", "tsdUDest"]
+    assert (table.unit1.tolist(), table.unit2.tolist()) == ([3, 3, 3, 4], [6] * 4)
+    with pytest.raises(nd.InputError, match="unit_states"):
+        nd.naadsm_table(results, ["all-units-states"])
+
+
 def test_an_unknown_column_is_refused(results):
     with pytest.raises(nd.InputError, match="did you mean 'infcUAll'"):
         nd.naadsm_table(results, ["infcUall"])

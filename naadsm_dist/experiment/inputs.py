@@ -1,5 +1,7 @@
 """Load the scenario and the population that a request names, and report the problems of both together."""
 
+from collections.abc import Sequence
+
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.config import Request
 from naadsm_dist.experiment.models import surprises
@@ -29,9 +31,9 @@ def load_inputs(request: Request) -> tuple[Scenario, Population]:
     problems: list[str] = []
     try:
         population = requested_population(request)
-        types = population.production_types
+        types: Sequence[str] | None = population.production_types
     except InputError as error:
-        problems, types = list(error.problems), getattr(error, "production_types", None)  # type: ignore[assignment]
+        problems, types = list(error.problems), getattr(error, "production_types", None)
     try:
         scenario = validate(requested_scenario(request), types)
     except InputError as error:

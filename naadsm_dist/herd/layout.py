@@ -108,12 +108,15 @@ class _Layout:
             )
 
     def contacts(self) -> Records:
-        tables = {Cause.DIRECT: self.scenario.direct_contact, Cause.INDIRECT: self.scenario.indirect_contact}
+        tables: dict[Cause, Any] = {
+            Cause.DIRECT: self.scenario.direct_contact,
+            Cause.INDIRECT: self.scenario.indirect_contact,
+        }
         rules, used = records(len(tables) * self.count**2, layout.CONTACT), 0
         for source, source_key in self.kinds:
             self.types[source]["first_contact_rule"] = used
             for (kind, table), (recipient, recipient_key) in product(tables.items(), self.kinds):
-                if (rule := table.of(source_key, recipient_key)).rate_per_day > 0:  # type: ignore[attr-defined]
+                if (rule := table.of(source_key, recipient_key)).rate_per_day > 0:
                     _fill(
                         rules[used],
                         kind=kind,

@@ -54,9 +54,15 @@ def new_ledger(opening: Records, room: int) -> Ledger:
     for variable in DAILY:
         if variable.kind is Kind.LEVEL:
             daily_values(carried)[variable.name].view(f"i{np.dtype(variable.dtype).itemsize}")[...] = -1
-    words = [row.view(np.int64) for row in (today, opening, carried)]
-    overall = np.ndarray(1, today.dtype["overall"], today, today.dtype.fields["overall"][1])
-    return Ledger(today["by_type"][0], today["by_zone"][0], overall, *words, np.empty(room * len(words[0]), np.int64))  # type: ignore[call-arg]
+    return Ledger(
+        by_type=today["by_type"][0],
+        by_zone=today["by_zone"][0],
+        overall=np.ndarray(1, today.dtype["overall"], today, today.dtype.fields["overall"][1]),
+        today=today.view(np.int64),
+        opening=opening.view(np.int64),
+        carried=carried.view(np.int64),
+        rows=np.empty(room, opening.dtype).view(np.int64),
+    )
 
 
 @jit

@@ -15,6 +15,11 @@ from naadsm_dist.results.rows import Rows
 # What one piece of the table may hold, and how many days of padded input it may read.
 MOST_CELLS = 10_000_000
 MOST_DAYS_READ = 200_000
+ALL_STATES = "all-units-states"  # stands for a column for each unit, and only when asked for
+
+
+def _state_of(unit: int) -> Formula:
+    return lambda rows: rows["unit_state"][:, unit]
 
 
 def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, Formula]:
@@ -30,6 +35,12 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
     if results["production_type"].ndim == 0 or results["zone"].ndim == 0 or results["zone_radius"].min() > 0:
         raise InputError("NAADSM's table needs the production types and zones of the results; select columns instead")
     formulas = naadsm_columns(results["production_type"].values.tolist(), results["zone"].values.tolist(), columns)
+    if columns and ALL_STATES in columns:
+        if "unit_state" not in results:
+            raise InputError(f"{ALL_STATES} needs results that were run with unit_states=true")
+        states = {f"unit{unit + 1}": _state_of(unit) for unit in range(results.sizes["unit"])}
+        formulas |= states
+        columns = [name for asked in columns for name in (states if asked == ALL_STATES else [asked])]
     if unknown := [name for name in columns or () if name not in formulas]:
         raise InputError(*(f"no output column is called {name!r}; {suggest(name, formulas)}" for name in unknown))
     return formulas if columns is None else {name: formulas[name] for name in ("Run", "Day", *columns)}
