@@ -65,7 +65,8 @@ def test_a_run_shows_progress_and_ends_with_a_table(finished, expected):
     assert "naadsm-dist export 'my résults (1).zarr'" in done.stdout
 
 
-def test_the_store_equals_simulate_for_any_workers_and_blocks(finished, expected, tmp_path):
+def test_the_store_equals_simulate_for_any_workers_and_blocks(finished, expected, tmp_path, monkeypatch):
+    monkeypatch.setattr("naadsm_dist.experiment.plan._MOST_ROWS", 20)  # several chunks of days in a block
     assert main(["run", *SMALL, f"output.path={tmp_path}/other.zarr", "cluster.workers=1"]) == 0
     for path in (finished[0], tmp_path / "other.zarr"):
         assert_same_values(nd.open_results(path), expected)

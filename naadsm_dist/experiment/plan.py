@@ -12,7 +12,7 @@ from naadsm_dist.results.arrays import Array
 
 _PILOT_SECONDS, _PILOT_ITERATIONS = 0.25, 64
 _BLOCK_SECONDS = 4.0  # long beside the fraction of a second that it takes to write a block
-_BLOCK_BYTES = 100e6  # of its rows, and of its largest array once padded
+_BLOCK_BYTES = 100e6  # of its rows, and of its largest chunk
 _BLOCKS_PER_WORKER = 2  # at least
 _FEWEST_ROWS, _MOST_ROWS = 32, 1024  # in a chunk
 
@@ -61,7 +61,7 @@ def plan_blocks(
             for array in (Array(variable) for variable in engine.variables if variable.along)
         }
         ragged = sum(size * np.mean(lengths[array.along]) for array, size in row_bytes.items())
-        padded = max(size * 2 * max(lengths[array.along]) * (array in arrays) for array, size in row_bytes.items())
+        padded = max(size * rows[array.along] * (array in arrays) for array, size in row_bytes.items())
         most = max(1, int(min(_BLOCK_SECONDS / seconds, _BLOCK_BYTES / max(ragged, padded))))
         rounds = max(_BLOCKS_PER_WORKER, math.ceil(iterations / most / workers))
         block_size = math.ceil(iterations / (rounds * workers))

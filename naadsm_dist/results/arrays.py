@@ -70,17 +70,18 @@ class Array:
             return values[ends - 1]
         return np.add.reduceat(values, ends - lengths, dtype=self.dtype)
 
-    def padded(self, blocks: Sequence[Block], *, hold_levels: bool) -> NDArray[Any]:
-        """The blocks' rows by iteration, padded to the longest. A level is padded with its last value if held."""
-        lengths = [block.lengths[self.along] for block in blocks]
-        inner = blocks[0].values[self.name].shape[1:]
-        result = np.zeros((sum(map(len, lengths)), max(part.max() for part in lengths), *inner), self.dtype)
-        if self.padding != 0 and not (self.is_level and hold_levels):
+    def padded(self, blocks: Sequence[Block], start: int, stop: int, *, hold_levels: bool) -> NDArray[Any]:
+        """These rows of each iteration, padded. A level is padded with its last value if held."""
+        iterations = sum(len(block.lengths[self.along]) for block in blocks)
+        result = np.zeros((iterations, stop - start, *blocks[0].values[self.name].shape[1:]), self.dtype)
+        held = self.is_level and hold_levels
+        if self.padding != 0 and not held:
             result.fill(self.padding)
         for target, rows in zip(result, _iterations(blocks, self.name, self.along), strict=True):
-            target[: len(rows)] = rows
-            if self.is_level and hold_levels:
-                target[len(rows) :] = rows[-1]
+            wanted = rows[start:stop]
+            target[: len(wanted)] = wanted
+            if held:
+                target[len(wanted) :] = rows[-1]
         return result
 
 

@@ -27,7 +27,9 @@ def gather(arrays: Sequence[Array], blocks: Iterable[Block], iterations: int) ->
             elif not array.along:
                 parts[array.name].append(array.per_block(block))
     values |= {name: np.concatenate(part) for name, part in parts.items()}
-    values |= {array.name: array.padded(kept, hold_levels=True) for array in uneven}
+    for array in uneven:
+        longest = max(block.lengths[array.along].max() for block in kept)
+        values[array.name] = array.padded(kept, 0, longest, hold_levels=True)
     values |= {array.name: values[array.name] / iterations for array in arrays if array.variable.kind is Kind.SHARE}
     results = xr.Dataset({array.name: (array.dims, values[array.name], array.attrs) for array in arrays})
     return results.assign_coords({array.along: np.arange(1, results.sizes[array.along] + 1) for array in uneven})

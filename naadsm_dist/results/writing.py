@@ -84,8 +84,12 @@ class BlockWriter:
         for array, target in self._targets:
             if not array.along:
                 target[scenario, iterations if array.per_iteration else number] = array.per_block(block)
-            elif (values := array.padded([block], hold_levels=False)).size:
-                target[scenario, iterations, : values.shape[1]] = values
+                continue
+            # A chunk at a time, so that one very long iteration does not pad the whole block to its length.
+            rows = target.chunks[ALONG]
+            for start in range(0, block.lengths[array.along].max(), rows):
+                stop = min(start + rows, target.shape[ALONG])
+                target[scenario, iterations, start:stop] = array.padded([block], start, stop, hold_levels=False)
         # Last, so that it vouches for all of the above.
         self._record[scenario, number] = [block.lengths[dim].max() for dim in self._record.attrs["dimensions"]]
 
