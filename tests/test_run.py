@@ -227,18 +227,12 @@ def test_export_writes_naadsms_table(finished, expected, tmp_path, monkeypatch, 
 
 
 def test_an_interrupt_ends_the_run_with_one_line_and_no_traceback(finished, tmp_path):
-    arguments = [
-        sys.executable,
-        "-m",
-        "naadsm_dist",
-        "run",
-        "iterations=100000",
-        "chunk_size=10000",
-        "scenario.max_days=9",
-    ]
-    with subprocess.Popen(
-        arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
+    # A job started in the background inherits "ignore" for this signal, so the handler is set as on a terminal.
+    script = "import signal, naadsm_dist.cli.main as cli; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    script += "; raise SystemExit(cli.main())"
+    arguments = [sys.executable, "-c", script, "run", "iterations=100000", "chunk_size=10000", "scenario.max_days=9"]
+    options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    with subprocess.Popen(arguments, **options) as process:
         next(line for line in process.stderr if line.startswith("Running"))
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
         said = process.stderr.read()
