@@ -69,6 +69,7 @@ def test_the_problems_of_both_files_are_reported_together(name, capsys, tmp_path
         ("rum", "did you mean 'run'"),
         ("run iteration=5", "did you mean 'iterations'"),
         ("run output.pth=x", "did you mean 'path'"),
+        ("run hydra.run.dir=x", "have no effect"),
         ("run iterations=0", "at least 1"),
         ("run seed=-1", "at least 0"),
         ("run cluster.workers=many", "expected a whole number"),

@@ -14,6 +14,7 @@ import psutil
 import pytest
 import xarray as xr
 from builders import EXAMPLE
+from zarr.storage import LocalStore
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
@@ -67,10 +68,10 @@ def test_a_run_shows_progress_and_ends_with_a_table(finished, expected):
 
 def test_the_store_equals_simulate_for_any_workers_and_blocks(finished, expected, tmp_path, monkeypatch):
     monkeypatch.setattr("naadsm_dist.experiment.plan._MOST_ROWS", 20)  # several chunks of days in a block
-    assert main(["run", *SMALL, f"output.path={tmp_path}/other.zarr", "cluster.workers=1"]) == 0
-    for path in (finished[0], tmp_path / "other.zarr"):
+    assert main(["run", *SMALL, f"output.path={tmp_path}/[other]::1.zarr", "cluster.workers=1"]) == 0
+    for path in (finished[0], tmp_path / "[other]::1.zarr"):
         assert_same_values(nd.open_results(path), expected)
-    xr.testing.assert_equal(xr.open_zarr(finished[0]), xr.open_zarr(tmp_path / "other.zarr"))
+    xr.testing.assert_equal(xr.open_zarr(finished[0]), xr.open_zarr(LocalStore(tmp_path / "[other]::1.zarr")))
 
 
 def test_plain_xarray_opens_the_store_quietly_and_shows_no_false_zero(finished, expected):

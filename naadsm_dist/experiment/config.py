@@ -66,7 +66,9 @@ def _parse(argument: str) -> tuple[str, Any]:
     key, equals, text = argument.partition("=")
     if not equals or key.startswith("~"):
         raise InputError(f"{argument}: expected key=value, such as iterations=1000 or scenario_file=fmd.xml")
-    if (key := key.lstrip("+")) in _PATH_KEYS:
+    if (key := key.lstrip("+")).startswith(("hydra.", "hydra/")):
+        raise InputError(f"{argument}: Hydra's own settings have no effect here; expected a key from `run --help`")
+    if key in _PATH_KEYS:
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         return key, text[1:-1] if quoted else None if text == "null" else text
     try:

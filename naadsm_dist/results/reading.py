@@ -7,6 +7,7 @@ import dask.array
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from zarr.storage import LocalStore
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.arrays import MISSING
@@ -39,7 +40,8 @@ def _hold_levels(results: xr.Dataset) -> xr.Dataset:
 
 
 def _open(path: Path, *, finished: bool, partial: bool) -> xr.Dataset:
-    results = xr.open_zarr(path, consolidated=finished, zarr_format=3, mask_and_scale=False)
+    store = LocalStore(path, read_only=True)  # given a path, xarray would read "::" in it as part of a URL
+    results = xr.open_zarr(store, consolidated=finished, zarr_format=3, mask_and_scale=False)
     rows = block_rows(path)
     if finished:
         if damaged := [str(name) for name in results.variables if missing_chunks(path, str(name), rows)]:
