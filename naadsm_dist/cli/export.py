@@ -20,10 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     import csv
 
-    from naadsm_dist.errors import InputError
     from naadsm_dist.formats.table_csv import write_table
     from naadsm_dist.results.naadsm_table import table_pieces
     from naadsm_dist.results.reading import open_results
+    from naadsm_dist.results.store import damaged
 
     # Read as CSV, so that a column named after a production type with a comma can be quoted.
     columns = next(csv.reader([options.columns], skipinitialspace=True)) if options.columns else None
@@ -32,4 +32,4 @@ def execute(options: argparse.Namespace) -> None:
         try:
             write_table(pieces, file)
         except RuntimeError as error:  # a chunk that fails its checksum
-            raise InputError(f"{options.store}: is damaged ({error}); copy it again, or run it again") from None
+            raise damaged(options.store, error) from None

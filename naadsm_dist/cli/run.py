@@ -38,10 +38,8 @@ def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.scenario.scenario import origin_of
 
     request = read_request(options.overrides)
-    try:
-        path = choose_path(request.config.output)
-    finally:  # a problem with the inputs is the more useful one to report
-        scenario, population = load_inputs(request)
+    scenario, population = load_inputs(request)
+    path = choose_path(request.config.output)
     if request.config.output.unit_states and not request.config.output.daily:
         raise InputError("output.unit_states=true keeps daily states; expected output.daily=true with it")
 

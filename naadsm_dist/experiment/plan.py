@@ -42,7 +42,8 @@ def _pilot(engine: Engine, seed: int, iterations: int) -> tuple[float, dict[str,
         spent += seconds if done else 0  # the first call compiles, or loads the compiled code
         for dim, found in block.lengths.items():
             lengths[dim] += found.tolist()
-        done, seconds_each, count = done + count, seconds / count, done + count
+        seconds_each = seconds / count
+        done = count = done + count  # each block is as long as all before it
     return seconds_each, lengths, block
 
 

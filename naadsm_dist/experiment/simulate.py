@@ -15,7 +15,7 @@ from naadsm_dist.scenario.fields import MOST_SEED
 from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.validation import draft_of, validate
 
-_BLOCK = 128  # iterations whose rows still fit the processor's cache while they are summed
+_BLOCK = 128  # iterations in a compiled call; with totals only, no more rows than theirs are held at once
 
 
 def new_seed() -> int:

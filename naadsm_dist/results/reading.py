@@ -11,7 +11,7 @@ from zarr.storage import LocalStore
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.arrays import MISSING
-from naadsm_dist.results.store import block_rows, missing_chunks, open_array, require_store
+from naadsm_dist.results.store import block_rows, damaged, missing_chunks, open_array, require_store
 
 
 def _finished_part(
@@ -44,8 +44,8 @@ def _open(path: Path, *, finished: bool, partial: bool) -> xr.Dataset:
     results = xr.open_zarr(store, consolidated=finished, zarr_format=3, mask_and_scale=False)
     rows = block_rows(path)
     if finished:
-        if damaged := [str(name) for name in results.variables if missing_chunks(path, str(name), rows)]:
-            raise InputError(f"{path}: files of {', '.join(damaged[:5])} are missing; copy it again, or run it again")
+        if lost := [str(name) for name in results.variables if missing_chunks(path, str(name), rows)]:
+            raise InputError(f"{path}: files of {', '.join(lost[:5])} are missing; copy it again, or run it again")
         return _hold_levels(results)
     whole = (next(iter(rows.values())) != MISSING).all(axis=0)
     done = np.repeat(whole, results.chunksizes["iteration"][0])[: results.sizes["iteration"]]
@@ -70,4 +70,4 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     except InputError:
         raise
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise InputError(f"{path}: is damaged ({error}); copy it again, or run it again") from error
+        raise damaged(path, error) from error

@@ -8,6 +8,8 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from naadsm_dist.results.zone_geometry import measure_zones
+
 Column = NDArray[Any]
 
 
@@ -65,8 +67,6 @@ class Rows:
 
     @cached_property
     def zone_measures(self) -> Column:
-        from naadsm_dist.results.zone_geometry import measure_zones  # imports shapely
-
         positions = np.column_stack([self.setting("unit_x"), self.setting("unit_y")])
         foci, radii = self._results["focus_unit"].transpose("iteration", "focus").values, self.setting("zone_radius")
         new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])

@@ -47,6 +47,10 @@ def require_store(path: Path) -> dict[str, Any]:
     return attributes
 
 
+def damaged(path: str | Path, cause: Exception) -> InputError:
+    return InputError(f"{path}: is damaged ({cause}); copy it again, or run it again")
+
+
 def open_array(path: Path, name: str, rows: int | None = None) -> Any:
     """With ``rows``, the array as it will be once its uneven dimension has that length."""
     metadata = json.loads((path / name / "zarr.json").read_bytes())
