@@ -1,12 +1,17 @@
 defaults:
+  - _self_
   - scenario: fmd
   - population: example
   - cluster: local
   - output: default
-  - _self_
+  - design: null
+  - policy: null
+  - experiment: null
 
 scenario_file: null    # NAADSM XML or YAML, in place of the bundled scenario
 population_file: null  # NAADSM XML or CSV, in place of the bundled population
-iterations: null       # null: the scenario's own number, or 1000
+iterations: null       # of each scenario; null: the scenario's own number, or 1000
 seed: null             # null: chosen, and recorded in the store
+common_random_numbers: true  # false gives each scenario of a sweep its own random numbers
 chunk_size: null       # iterations in a block; null: chosen from a short pilot. Changes speed only
+dry_run: false         # true prints the points and what they would take, and writes nothing

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from naadsm_dist.formats.load import load_population, load_scenario
     from naadsm_dist.results.naadsm_table import naadsm_table
     from naadsm_dist.results.reading import open_results
+    from naadsm_dist.results.selection import select, unstack
 
 __version__ = "0.1.0"
 __all__ = [
@@ -22,7 +23,9 @@ __all__ = [
     "load_scenario",
     "naadsm_table",
     "open_results",
+    "select",
     "simulate",
+    "unstack",
 ]
 
 # Imported on first use: numba, xarray and Dask take seconds to load, and `--help` needs none of them.
@@ -31,7 +34,9 @@ _HOMES = {
     "load_scenario": "formats.load",
     "naadsm_table": "results.naadsm_table",
     "open_results": "results.reading",
+    "select": "results.selection",
     "simulate": "experiment.simulate",
+    "unstack": "results.selection",
 }
 
 

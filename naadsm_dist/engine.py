@@ -1,11 +1,15 @@
 """All that the runner and the store know about a model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Protocol
 
 from numpy.typing import NDArray
+
+from naadsm_dist.population.units import Population
+from naadsm_dist.scenario.origin import KeyPath
+from naadsm_dist.scenario.scenario import Scenario
 
 
 class Kind(Enum):
@@ -41,12 +45,34 @@ class Block:
     lengths: Mapping[str, NDArray[Any]]
 
 
-class Engine(Protocol):
-    """A scenario and a population, prepared once for any number of blocks."""
-
+@dataclass(frozen=True)
+class Outputs:
     variables: Sequence[Variable]
     labels: Mapping[str, Sequence[str]]  # of each dimension other than unit
     longest: Mapping[str, int]  # the most rows an iteration can have along each uneven dimension
 
+    def sizes(self, population: Population) -> dict[str, int]:
+        return {"unit": len(population), **{dim: len(labels) for dim, labels in self.labels.items()}}
+
+
+class Engine(Protocol):
+    """A scenario, prepared once for any number of blocks."""
+
     def run(self, seed: int, first: int, count: int) -> Block:
         """Run ``count`` iterations, numbered from ``first``. Each depends only on the seed and its number."""
+
+
+class Model(Protocol):
+    """A population, prepared once for any number of scenarios. It and its engines serve one thread."""
+
+    population: Population
+
+    def outputs(self, scenario: Scenario) -> Outputs: ...
+
+    def faults(self, scenario: Scenario) -> Iterator[tuple[KeyPath, str]]:
+        """What a valid scenario asks for that this population cannot give."""
+
+    def surprises(self, scenario: Scenario) -> Iterator[str]:
+        """What is allowed, but would silently give a smaller outbreak than the user may expect."""
+
+    def prepare(self, scenario: Scenario) -> Engine: ...

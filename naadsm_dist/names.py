@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # "Swine <50 kg" and "Swine >50 kg" must not share a key.
 _SIGNS = str.maketrans({"<": " lt ", ">": " gt ", "≤": " le ", "≥": " ge ", "+": " plus "})
 
 
+@lru_cache(maxsize=4096)
 def key_of(label: str) -> str:
     """``Beef Cattle`` gives ``beef_cattle``. Accents are dropped; other scripts become code points."""
     letters = unicodedata.normalize("NFKD", label.translate(_SIGNS).casefold())

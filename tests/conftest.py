@@ -1,7 +1,13 @@
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+from distributed import LocalCluster
 from hypothesis import HealthCheck, settings
+from running import Faults
+
+from naadsm_dist.cli.main import main
+from naadsm_dist.experiment.pilot import Cost
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -16,3 +22,26 @@ def shared():
     if not (folder / "naadsm").is_dir():
         pytest.skip("NAADSM's sample files are not in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def scheduler():
+    """A cluster of two threads in this process, which starts once and sees what a test patches."""
+    options = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0", "memory_limit": 0}
+    with LocalCluster(
+        n_workers=1, threads_per_worker=2, processes=False, protocol="tcp://", host="127.0.0.1", **options
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.fixture
+def run(scheduler, monkeypatch):
+    """The run command on that cluster, without the seconds that a pilot takes. It gives the exit status."""
+    monkeypatch.setattr("naadsm_dist.experiment.runner.pilot", lambda *_: nullcontext(Cost))
+    return lambda *arguments: main(["run", *map(str, arguments), "cluster=existing", f"cluster.address={scheduler}"])
+
+
+@pytest.fixture
+def faults(tmp_path):
+    with Faults(tmp_path) as faults:
+        yield faults

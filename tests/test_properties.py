@@ -12,6 +12,7 @@ import naadsm_dist as nd
 from naadsm_dist.herd import engine
 from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.iteration import start
+from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.herd.outbreak import Outbreak
 from naadsm_dist.herd.terms import Cause
 from naadsm_dist.kernel.jit import entry_point
@@ -217,19 +218,20 @@ def test_there_is_no_direct_contact_under_quarantine():
             seed, direct_contact=contact, indirect_contact=contact, tracing=every_contact_logged, max_days=30
         )
         quarantined = np.zeros((31, len(herds)), bool)
-        log = watch_quarantine(pack(engine.HerdEngine(parameters, herds).new_outbreak(1)), seed, quarantined)
+        log = watch_quarantine(pack(HerdModel(herds).prepare(parameters).new_outbreak(1)), seed, quarantined)
         involved = quarantined[log["day"], log["sender"]] | quarantined[log["day"], log["recipient"]]
         seen = {kind: count + involved[log["kind"] == kind].sum() for kind, count in seen.items()}
     assert seen[Cause.DIRECT] == 0 and seen[Cause.INDIRECT] > 1000
 
 
 @given(seeds)
-def test_an_iteration_is_unaffected_by_those_before_it(seed):
+def test_an_iteration_is_unaffected_by_the_iterations_and_scenarios_before_it(seed):
     parameters, herds = case(seed)
-    together = engine.HerdEngine(parameters, herds, unit_states=True)
-    alone = engine.HerdEngine(parameters, herds, unit_states=True).run(seed, 6, 1)
-    block = together.run(seed, 1, 6)
-    for variable in together.variables:
+    used = HerdModel(herds, unit_states=True)
+    used.prepare(case(seed + 1)[0]).run(seed, 1, 2)
+    alone = HerdModel(herds, unit_states=True).prepare(parameters).run(seed, 6, 1)
+    block = used.prepare(parameters).run(seed, 1, 6)
+    for variable in used.outputs(parameters).variables:
         if variable.kind.value not in ("share", "setting"):
             ours, theirs = alone.values[variable.name], block.values[variable.name]
             np.testing.assert_array_equal(ours, theirs[len(theirs) - len(ours) :], variable.name)

@@ -6,7 +6,7 @@ from builders import contact, population, run, scenario, unit
 from hypothesis import given
 from hypothesis import strategies as st
 
-from naadsm_dist.herd.engine import HerdEngine
+from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.herd.outbreak import Outbreak
 from naadsm_dist.herd.recipients import choose_recipient
 from naadsm_dist.kernel.jit import entry_point
@@ -76,7 +76,7 @@ def test_the_search_finds_the_recipient_that_a_full_scan_finds(made, share_barre
     herds = population(
         *(unit("ab"[g], *place, size=random.integers(1, 50)) for g, *place in zip(group, x, y, strict=True))
     )
-    outbreak = HerdEngine(scenario(), herds, fixed_random=0.5).new_outbreak(1)
+    outbreak = HerdModel(herds, fixed_random=0.5).prepare(scenario()).new_outbreak(1)
     destroyed, quarantined = random.uniform(size=(2, len(x))) < share_barred
     outbreak.units["state"][:-1], outbreak.units["quarantined"][:-1] = destroyed * State.DESTROYED, quarantined
     packed = pack(outbreak)

@@ -9,7 +9,7 @@ from builders import DETECT_INDEX, columns, contact, population, run, scenario, 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from naadsm_dist.herd.engine import HerdEngine
+from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.herd.outbreak import Outbreak
 from naadsm_dist.herd.zones import add_focus, area_of, zone_of
 from naadsm_dist.kernel.jit import entry_point
@@ -41,7 +41,7 @@ def literal_zone(points, foci, radius):
 
 def compare_with_polygons(points, foci, radii):
     zones = {f"zone{level}": {"radius_km": radius} for level, radius in enumerate(radii)}
-    engine = HerdEngine(scenario(zones=zones), population(*(unit("cattle", *point) for point in points)))
+    engine = HerdModel(population(*(unit("cattle", *point) for point in points))).prepare(scenario(zones=zones))
     zone, areas = np.zeros(len(points), np.int64), np.full((len(points), len(radii)), -1)
     draw_zones(pack(engine.new_outbreak(1)), foci, zone, areas)
     in_holes = 0

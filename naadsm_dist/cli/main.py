@@ -2,17 +2,18 @@
 
 import argparse
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from naadsm_dist import __version__
-from naadsm_dist.cli import export, import_, run, validate
+from naadsm_dist.cli import export, import_, run, status, validate
 from naadsm_dist.errors import InputError, InputWarning, RunError, suggest
 
-COMMANDS = {"run": run, "validate": validate, "import": import_, "export": export}
-_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+COMMANDS = {"run": run, "validate": validate, "status": status, "import": import_, "export": export}
+_FAILED, _BAD_INPUT, _SIGNALLED, _PIPE_CLOSED = 1, 2, 128, 141
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -32,6 +33,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _options(arguments: Sequence[str]) -> argparse.Namespace:
+    """A flag may stand between overrides."""
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    if rest and (not hasattr(options, "overrides") or any(argument.startswith("-") for argument in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        options.overrides += rest
+    return options
+
+
 def _say(kind: str, text: object) -> None:
     print(f"{kind}: {text}", file=sys.stderr)
 
@@ -39,7 +51,7 @@ def _say(kind: str, text: object) -> None:
 def _execute(arguments: Sequence[str]) -> None:
     if arguments and not arguments[0].startswith("-") and arguments[0] not in COMMANDS:
         raise InputError(f"there is no command {arguments[0]!r}; {suggest(arguments[0], COMMANDS)}")
-    options = _parser().parse_args(arguments)
+    options = _options(arguments)
     show_other, said = warnings.showwarning, set()
 
     def show(message: Any, category: type[Warning], *where: Any) -> None:
@@ -69,9 +81,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except (RunError, OSError, MemoryError) as error:
-        _say("error", "out of memory" if isinstance(error, MemoryError) else error)
+        for line in ["out of memory"] if isinstance(error, MemoryError) else str(error).splitlines():
+            _say("error", line)
         return _FAILED
-    except KeyboardInterrupt:
-        _say("error", "interrupted before the work was finished")
-        return _INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        _say("error", str(interrupt) or "interrupted before the work was finished")
+        return _SIGNALLED + getattr(interrupt, "signal", signal.SIGINT)
     return 0

@@ -8,6 +8,8 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from naadsm_dist.cli.quantities import counted
+
 _LINES = 10  # in a run
 _LONGEST_SILENCE_SECONDS = 60
 
@@ -15,8 +17,10 @@ _LONGEST_SILENCE_SECONDS = 60
 class ProgressDisplay:
     def __init__(self) -> None:
         self._bar: Progress | None = None
-        self._total = self._done = 0
-        self._start = self._shown_at = time.monotonic()
+        self._total = self._done = self._done_before = 0
+        self._workers: int | None = None
+        self._start: float | None = None  # when the first worker came
+        self._shown_at = time.monotonic()
 
     def __enter__(self) -> Self:
         return self
@@ -25,29 +29,39 @@ class ProgressDisplay:
         if self._bar:
             self._bar.stop()
 
-    def compiling(self) -> None:
-        print("Compiling the engine. This takes about a minute, and only the first run does it.", file=sys.stderr)
+    def say(self, text: str) -> None:
+        self._shown_at = time.monotonic()
+        print(text, file=sys.stderr, flush=True)
 
-    def started(self, iterations: int, workers: int) -> None:
-        self._total, self._start = iterations, time.monotonic()
-        print(
-            f"Running {iterations:,} iteration{'s' * (iterations > 1)} on {workers} worker{'s' * (workers > 1)}",
-            file=sys.stderr,
+    def started(self, done: int, total: int) -> None:
+        self._total, self._done, self._done_before = total, done, done
+        self.say(
+            f"Running {counted(total - done, 'iteration')}" + f"; {done:,} of {total:,} are already done" * bool(done)
         )
         if sys.stderr.isatty():
             self._bar = Progress(BarColumn(), TextColumn("{task.description}"), console=Console(stderr=True))
-            self._bar.add_task(f"0 of {iterations:,} iterations", total=iterations)
+            self._bar.add_task(f"{done:,} of {total:,} iterations", completed=done, total=total)
             self._bar.start()
 
+    def staffed(self, workers: int) -> None:
+        if not workers and self._workers != 0:
+            self.say("Waiting for workers")
+        if workers and self._start is None:
+            self._start = time.monotonic()
+        self._workers = workers
+
     def advanced(self, iterations: int) -> None:
+        if not iterations or self._start is None:
+            return
         before, now = self._done, time.monotonic()
         self._done += iterations
-        left = timedelta(seconds=round((now - self._start) * (self._total - self._done) / self._done))
-        text = f"{self._done:,} of {self._total:,} iterations, {left} left"
+        left = timedelta(
+            seconds=round((now - self._start) * (self._total - self._done) / (self._done - self._done_before))
+        )
+        text = f"{self._done:,} of {self._total:,} iterations, {left} left on {counted(self._workers or 0, 'worker')}"
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=self._done, description=text)
         elif _LINES * self._done // self._total > _LINES * before // self._total or (
             now - self._shown_at > _LONGEST_SILENCE_SECONDS
         ):
-            self._shown_at = now
-            print(text, file=sys.stderr, flush=True)
+            self.say(text)

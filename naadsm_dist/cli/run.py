@@ -1,64 +1,76 @@
-"""Run a scenario on all cores, into a Zarr store.
+"""Run a scenario or a sweep into a Zarr store. The same command carries on with a run that was stopped.
 
 examples:
   naadsm-dist run
   naadsm-dist run scenario_file=fmd.xml population_file=herds.csv iterations=1000 seed=1 output.path=out.zarr
-  naadsm-dist run scenario.destruction.delay_days=5 scenario.vaccination.enabled=false
+  naadsm-dist run -m scenario.destruction.delay_days=1,3,5 policy=baseline,no_vaccination dry_run=true
+  naadsm-dist run design=lhs 'scenario.indirect_contact.infection_probability=interval(0.05,0.2)'
+  naadsm-dist run experiment=sensitivity cluster=slurm cluster.workers=64 cluster.partition=compute
 
 keys:
-  scenario_file       NAADSM XML or YAML (default: the bundled synthetic example)
-  population_file     NAADSM XML or CSV (default: the bundled synthetic example)
-  scenario.KEY        any parameter of the scenario
-  iterations          default: the scenario's own number, or 1000
-  seed                default: chosen, and recorded in the store
-  output.path         default: a new store under outputs/
-  output.overwrite    true replaces an existing store
-  output.daily        false keeps only each iteration's totals
-  output.unit_states  true also keeps every unit's state on every day
-  cluster.workers     default: one for each core; changes speed only
-  chunk_size          iterations in a block (default: automatic); changes speed only
+  scenario_file          NAADSM XML or YAML (default: the bundled synthetic example)
+  population_file        NAADSM XML or CSV (default: the bundled synthetic example)
+  scenario.KEY           any parameter of the scenario; with -m, a list or a range of values
+  policy                 a named set of changes to the scenario, from conf/policy or --config-dir
+  experiment             a whole study, from conf/experiment or --config-dir
+  design                 lhs, sobol or morris; with design.samples, design.seed and design.ranges
+  iterations             of each scenario (default: its own number, or 1000); more extends a store
+  seed                   default: chosen, and recorded in the store
+  common_random_numbers  false gives each scenario of a sweep its own random numbers
+  dry_run                true prints the points and the time, memory and disk to expect
+  output.path            default: a new store under outputs/
+  output.overwrite       true replaces an existing store
+  output.daily           false keeps only each iteration's totals
+  output.unit_states     true also keeps every unit's state on every day
+  cluster                local (the default), slurm or existing
+  cluster.workers        default: one for each core, or 16 on SLURM; changes speed only
+  cluster.KEY            slurm: partition, account, walltime, memory, workers_per_job, interface,
+                         directives, setup, tls; existing: address, tls_ca_file, tls_cert, tls_key
+  chunk_size             iterations in a block (default: automatic); changes speed only
 """
 
 import argparse
 import shlex
 import sys
 
-_USUAL_ITERATIONS = 1000
+from naadsm_dist.cli.quantities import counted
+from naadsm_dist.cli.request import add_request_arguments
+from naadsm_dist.cli.stopping import stopping_in_order
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="settings, in Hydra's syntax")
+    add_request_arguments(parser, "KEY=VALUE", "settings, in Hydra's syntax")
 
 
+@stopping_in_order()
 def execute(options: argparse.Namespace) -> None:
-    from naadsm_dist.errors import InputError
-    from naadsm_dist.experiment.config import read_request
-    from naadsm_dist.experiment.destination import choose_path
-    from naadsm_dist.experiment.inputs import load_inputs
-    from naadsm_dist.scenario.scenario import origin_of
+    from naadsm_dist.experiment.request import read_request
+    from naadsm_dist.experiment.study import load_study
 
-    request = read_request(options.overrides)
-    scenario, population = load_inputs(request)
-    path = choose_path(request.config.output)
-    if request.config.output.unit_states and not request.config.output.daily:
-        raise InputError("output.unit_states=true keeps daily states; expected output.daily=true with it")
+    study = load_study(read_request(options.overrides, multirun=options.multirun, config_dir=options.config_dir))
+
+    from naadsm_dist.experiment.destination import choose
+
+    destination = choose(study)
+    rules = "varied" if "rules" in study.varied else " and ".join(sorted({base.base.rules for base in study.bases}))
+    points = f", at {counted(len(study.points), 'point')}" * bool(study.varied)
+    print(f"Scenario: {study.files} (rules: {rules}){points}", file=sys.stderr)
+    print(f"Population: {study.population.file} ({len(study.population):,} units)", file=sys.stderr)
+    if study.settings.dry_run:
+        from naadsm_dist.cli.dry_run import print_dry_run
+
+        print_dry_run(study, destination)
+        return
 
     from naadsm_dist.cli.headline import print_headline
     from naadsm_dist.cli.progress import ProgressDisplay
     from naadsm_dist.experiment.runner import run
-    from naadsm_dist.experiment.simulate import new_seed
-    from naadsm_dist.results.reading import open_results
 
-    config = request.config
-    iterations = config.iterations or scenario.iterations or _USUAL_ITERATIONS
-    seed = new_seed() if config.seed is None else config.seed
-    print(f"Scenario: {origin_of(scenario).file} (rules: {scenario.rules})", file=sys.stderr)
-    print(f"Population: {population.file} ({len(population):,} units)", file=sys.stderr)
+    print(f"Store: {destination.path}", file=sys.stderr)
     with ProgressDisplay() as display:
-        run(scenario, population, config.model_copy(update={"iterations": iterations, "seed": seed}), path, display)
-
-    print_headline(open_results(path))
-    print(f"\nResults: {path} (seed={seed})\nNext:")
-    if config.output.daily:
+        destination = run(study, destination, display)
+    print_headline(path := destination.path, study.varied)
+    print(f"\nResults: {path} (seed={destination.seed})\nNext:")
+    if study.settings.output.daily:
         print(f"  naadsm-dist export {shlex.quote(str(path))} -o daily.csv")
     print(f"  in Python: naadsm_dist.open_results({str(path)!r})")

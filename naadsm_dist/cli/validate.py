@@ -4,15 +4,17 @@ examples:
   naadsm-dist validate fmd.yaml herds.csv
   naadsm-dist validate scenario_file=fmd.xml population_file=herds.xml scenario.max_days=200
 
-It takes the same keys as `run`. A file given alone is checked alone.
+It takes the same keys as `run`, and checks every point of a sweep. A file given alone is checked alone.
 """
 
 import argparse
 from pathlib import Path
 
+from naadsm_dist.cli.request import add_request_arguments
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("overrides", nargs="*", metavar="FILE | KEY=VALUE", help="a scenario, a population, settings")
+    add_request_arguments(parser, "FILE | KEY=VALUE", "a scenario, a population, settings")
 
 
 def _as_overrides(arguments: list[str]) -> list[str]:
@@ -27,19 +29,24 @@ def _as_overrides(arguments: list[str]) -> list[str]:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from naadsm_dist.experiment.config import read_request
-    from naadsm_dist.experiment.inputs import load_inputs, requested_population, requested_scenario
-    from naadsm_dist.scenario.scenario import origin_of
-    from naadsm_dist.scenario.validation import validate
+    from naadsm_dist.experiment.request import read_request
+    from naadsm_dist.experiment.study import check_scenarios_alone, load_study, requested_population
 
-    request = read_request(_as_overrides(options.overrides))
+    request = read_request(_as_overrides(options.overrides), multirun=options.multirun, config_dir=options.config_dir)
+    settings = request.settings
     named = {group for group in ("scenario", "population") if any(key.startswith(group) for key in request.given)}
-    if named == {"scenario"} and request.config.scenario_file:
-        scenario = validate(requested_scenario(request))
-        print(f"{origin_of(scenario).file} is valid. Give a population too, to check its production types.")
-    elif named == {"population"} and request.config.population_file:
+    if named == {"scenario"} and settings.scenario_file and not settings.population_file:
+        check_scenarios_alone(request)
+        files = ", ".join(dict.fromkeys(str(source.file) for source in request.sources))
+        print(f"{files} is valid. Give a population too, to check its production types.")
+    elif (
+        named == {"population"}
+        and settings.population_file
+        and not (settings.scenario_file or request.axes or settings.design)
+    ):
         population = requested_population(request)
         print(f"{population.file} is valid: {len(population):,} units of {', '.join(population.production_types)}.")
     else:
-        scenario, population = load_inputs(request)
-        print(f"{origin_of(scenario).file} and {population.file} ({len(population):,} units) are valid.")
+        study = load_study(request)
+        points = f", at all {len(study.points):,} points" * bool(study.varied)
+        print(f"{study.files} and {study.population.file} ({len(study.population):,} units) are valid{points}.")

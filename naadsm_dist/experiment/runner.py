@@ -1,66 +1,146 @@
-"""Run a scenario's blocks on a cluster, into one store."""
+"""Bring a store to completion, whether it is new, interrupted, damaged or to be extended."""
 
-import secrets
-from collections.abc import Callable
-from itertools import islice
-from pathlib import Path
-from typing import Protocol
+import math
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import replace
+from importlib.util import find_spec
 
-from distributed import Client, KilledWorker, as_completed
+import dask.system
 
 from naadsm_dist.errors import RunError
-from naadsm_dist.experiment import worker
-from naadsm_dist.experiment.cluster import available_cores, local_cluster
-from naadsm_dist.experiment.config import RunConfig
-from naadsm_dist.experiment.destination import writing_to
-from naadsm_dist.experiment.models import prepare
-from naadsm_dist.experiment.plan import Plan, plan_blocks
-from naadsm_dist.kernel.jit import on_compile
-from naadsm_dist.population.units import Population
-from naadsm_dist.results import provenance
-from naadsm_dist.results.arrays import arrays_for
-from naadsm_dist.results.writing import create_store
-from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.experiment import destination as places
+from naadsm_dist.experiment import record
+from naadsm_dist.experiment.blocks import Blocks, Observer
+from naadsm_dist.experiment.clusters.common import Cluster
+from naadsm_dist.experiment.destination import Destination
+from naadsm_dist.experiment.dispatch import Dispatcher
+from naadsm_dist.experiment.pilot import pilot
+from naadsm_dist.experiment.plan import Planner
+from naadsm_dist.experiment.settings import Existing, Slurm
+from naadsm_dist.experiment.study import Study
+from naadsm_dist.results.audit import Audit, audit
+from naadsm_dist.results.lease import Outbox
+from naadsm_dist.results.provenance import point_name
+from naadsm_dist.results.receipts import Check
+from naadsm_dist.results.store import LAST_ERROR
 
-_QUEUED_PER_WORKER = 3
-
-
-class Observer(Protocol):
-    def compiling(self) -> None: ...
-
-    def started(self, iterations: int, workers: int) -> None: ...
-
-    def advanced(self, iterations: int) -> None: ...
+_PILOT_SECONDS, _SWEEP_PILOT_SECONDS = 0.25, 1.0
+_GROWTH_TO_RECUT, _FEW_BLOCKS = 10, 100
+_MOST_NAMED = 20
 
 
-def _run_blocks(client: Client, job: worker.Job, plan: Plan, workers: int, advanced: Callable[[int], None]) -> None:
-    """Only a few blocks are submitted at a time, so the driver's memory does not grow with the run."""
-    submissions = (client.submit(worker.run_block, job, block, plan.positions(block)) for block in range(plan.blocks))
-    running = as_completed(list(islice(submissions, _QUEUED_PER_WORKER * workers)), loop=client.loop)
-    for future in running:
-        advanced(future.result())
-        running.update(list(islice(submissions, 1)))
-    client.submit(worker.finish, job, plan.iterations).result()
+def _cluster(study: Study, outbox: Outbox, most: int) -> AbstractContextManager[Cluster]:
+    settings = study.settings.cluster
+    if isinstance(settings, Slurm):
+        from naadsm_dist.experiment.clusters.slurm import slurm_cluster
+
+        return slurm_cluster(settings, outbox)
+    if isinstance(settings, Existing):
+        from naadsm_dist.experiment.clusters.existing import existing_cluster
+
+        return existing_cluster(settings)
+    from naadsm_dist.experiment.clusters.local import local_cluster
+
+    return local_cluster(min(settings.workers or dask.system.CPU_COUNT, most))
 
 
-def run(scenario: Scenario, population: Population, config: RunConfig, path: Path, observer: Observer) -> None:
-    """``config`` has its iterations and seed settled."""
-    assert config.iterations is not None and config.seed is not None
-    output, workers = config.output, config.cluster.workers or available_cores()
-    engine = prepare(scenario, population, unit_states=output.unit_states)
-    arrays = arrays_for(engine.variables, daily=output.daily)
-    with on_compile(observer.compiling):
-        plan = plan_blocks(engine, arrays, config.seed, config.iterations, workers, config.chunk_size)
-    workers = min(workers, plan.blocks)
-    attributes = provenance.attributes(scenario, population, config.seed)
-    attributes["config_json"] = config.model_dump_json(exclude={"scenario"})
-    coordinates = provenance.coordinates(engine, population, plan.iterations)
-    with writing_to(path) as folder:
-        create_store(folder, arrays, coordinates, attributes, {"iteration": plan.block_size, **plan.rows_per_chunk})
-        job = worker.Job(folder, config.seed, output.daily, output.unit_states, secrets.token_hex())
-        with local_cluster(workers) as client:
-            observer.started(plan.iterations, workers)
-            try:
-                _run_blocks(client, job, plan, workers, observer.advanced)
-            except KilledWorker:
-                raise RunError("workers keep dying, most often for lack of memory; try a smaller chunk_size") from None
+def _outgrows(study: Study, destination: Destination) -> bool:
+    """Whether to cut the store anew, which repeats at most a tenth of the work, rather than make a flood of files."""
+    if not (old := destination.tiling) or destination.iterations < _GROWTH_TO_RECUT * old.iterations:
+        return False
+    is_as_asked = (study.settings.chunk_size or math.inf) <= old.block[1]
+    return not is_as_asked and replace(old, iterations=destination.iterations).blocks > _FEW_BLOCKS
+
+
+def _examine(outbox: Outbox, destination: Destination, observer: Observer) -> Audit | None:
+    if not destination.tiling:
+        return None
+    observer.say(f"Checking what {outbox.store if destination.replacing else destination.path} already holds")
+    tiling = replace(destination.tiling, iterations=destination.iterations)
+    found = audit(outbox.store, tiling, Check.CONTENTS, finished=destination.finished and tiling == destination.tiling)
+    if found.bad_files:
+        observer.say(
+            f"Missing or damaged, and so made again: {len(found.bad_files):,} files, such as {found.bad_files[0]}"
+        )
+    return found
+
+
+def _incomplete(study: Study, found: Audit, lost: dict[int, str]) -> RunError:
+    failed = sorted((lost | found.failed).items())
+    if not failed:
+        return RunError("some of the store's files were lost during the run; the same command will make them again")
+    lines = [f"{point_name(study.varied, number)} failed: {reason}" for number, reason in failed[:_MOST_NAMED]]
+    return RunError(
+        "\n".join(lines) + f"\n{len(failed):,} of {len(study.points):,} scenarios failed. The rest are kept, for "
+        "open_results(path, partial=True), and the same command will run only what is missing"
+    )
+
+
+@contextmanager
+def _noting_errors(outbox: Outbox) -> Iterator[None]:
+    """For ``status``, since nobody may be watching."""
+    (outbox.store / LAST_ERROR).unlink(missing_ok=True)
+    try:
+        yield
+    except BaseException as error:
+        with suppress(RunError):
+            outbox.publish({LAST_ERROR: (str(error) or "interrupted").encode(errors="replace")})
+        raise
+
+
+def _dispatch(outbox: Outbox, found: Audit, cluster: Cluster, observer: Observer) -> dict[int, str]:
+    """Give the scenarios that were given up."""
+    if find_spec("bokeh") and cluster.client.cluster:
+        observer.say(f"Dashboard: {cluster.client.dashboard_link}")
+    observer.started(found.iterations_done, found.tiling.scenarios * found.tiling.iterations)
+    theirs = outbox.within("workers")
+    try:
+        Dispatcher(cluster, blocks := Blocks(theirs, found, observer)).run()
+    finally:
+        theirs.revoke()  # a worker that was taken for dead may yet deliver
+    return blocks.lost
+
+
+def _complete(study: Study, destination: Destination, outbox: Outbox, found: Audit | None, observer: Observer) -> None:
+    seed, lost = destination.seed, {}
+    with ExitStack() as to_the_end:
+        with ExitStack() as while_running:
+            cluster = None
+            if not (found and found.done.all() and found.summed.all()):
+                seconds = 0 if found else _SWEEP_PILOT_SECONDS if study.varied else _PILOT_SECONDS
+                with pilot(study, seed, seconds, observer.say) as cost:  # it runs while the cluster starts
+                    most = (
+                        int(found.tiling.blocks - found.blocks_done().sum())
+                        if found
+                        else len(study.points) * destination.iterations
+                    )
+                    cluster = while_running.enter_context(_cluster(study, outbox, max(1, most)))
+                    planner = Planner(study, destination.iterations, cost(), cluster.planned_workers)
+                found = found or audit(outbox.store, planner.tiling(), Check.SIZES)
+            description = record.description(study, seed, found.tiling)
+            description.open(outbox)
+            to_the_end.enter_context(_noting_errors(outbox))
+            if cluster:
+                lost = _dispatch(outbox, found, cluster, observer)
+        if not (found := audit(outbox.store, found.tiling, Check.SIZES)).is_whole:
+            raise _incomplete(study, found, lost)
+        description.finish(outbox, found.rows)
+
+
+def run(study: Study, destination: Destination, observer: Observer) -> Destination:
+    """Give where it wrote, and with what seed."""
+    with ExitStack() as stack:
+        outbox = stack.enter_context(places.holding(destination.path))
+        destination = places.choose(study, destination.path)  # again, now that no other run can change it
+        if not destination.replacing and _outgrows(study, destination):
+            observer.say("The store's blocks are too small for so many iterations, so it is made afresh")
+            destination = places.aside(study, destination, destination.seed)
+        if destination.replacing:
+            outbox = stack.enter_context(places.replacing(destination))
+        found = _examine(outbox, destination, observer)
+        if found and found.is_whole and destination.finished:
+            observer.say("Nothing to run: the store is complete")
+        else:
+            _complete(study, destination, outbox, found, observer)
+    return destination

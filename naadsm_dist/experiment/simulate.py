@@ -1,25 +1,21 @@
 """Run iterations in this process."""
 
-import secrets
 from numbers import Integral, Real
 
 import xarray as xr
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.experiment.models import prepare, surprises
+from naadsm_dist.experiment.models import model_for
+from naadsm_dist.experiment.seeds import new_seed
 from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.dataset import gather
 from naadsm_dist.scenario.fields import MOST_SEED
-from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.scenario import Scenario, origin_of
 from naadsm_dist.scenario.validation import draft_of, validate
 
 _BLOCK = 128  # iterations in a compiled call; with totals only, no more rows than theirs are held at once
-
-
-def new_seed() -> int:
-    return secrets.randbelow(10**9)
 
 
 def _whole(name: str, value: object, lowest: int, highest: int) -> int:
@@ -51,11 +47,14 @@ def simulate(
     if fixed_random is not None and not (isinstance(fixed_random, Real) and 0 < fixed_random < 1):
         raise InputError(f"fixed_random: found {fixed_random!r}; expected a number between 0 and 1")
     scenario = validate(draft_of(scenario), population.production_types)
-    for surprise in surprises(scenario, population):
+    model = model_for(population, unit_states=unit_states, fixed_random=fixed_random)
+    if faults := list(model.faults(scenario)):
+        raise InputError(*(f"{origin_of(scenario).place(path)}: {fault}" for path, fault in faults))
+    for surprise in model.surprises(scenario):
         note(surprise)
-    engine = prepare(scenario, population, unit_states=unit_states, fixed_random=fixed_random)
+    engine, outputs = model.prepare(scenario), model.outputs(scenario)
     blocks = (engine.run(seed, done + 1, min(_BLOCK, iterations - done)) for done in range(0, iterations, _BLOCK))
-    results = gather(arrays_for(engine.variables, daily=daily), blocks, iterations)
-    results = results.assign_coords(provenance.coordinates(engine, population, iterations))
+    results = gather(arrays_for(outputs.variables, daily=daily), blocks, iterations)
+    results = results.assign_coords(provenance.coordinates(outputs, population, iterations))
     test_mode: dict[str, object] = {} if fixed_random is None else {"fixed_random": fixed_random}
-    return results.assign_attrs(provenance.attributes(scenario, population, seed) | test_mode)
+    return results.assign_attrs(provenance.attributes(scenario, origin_of(scenario), population, seed) | test_mode)

@@ -1,41 +1,124 @@
-"""What runs on a worker. It reads its inputs from the store, once, and writes its results there."""
+"""What runs on a worker. It reads the study from the store, once, and writes its results there."""
 
+import threading
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
-from pathlib import Path
+from typing import Any
 
-import zarr
+from naadsm_dist.engine import Block, Engine, Outputs
+from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.experiment.isolation import CrashError, isolated
+from naadsm_dist.experiment.models import engine_hash
+from naadsm_dist.experiment.recorded import Recorded
+from naadsm_dist.results import bands, receipts
+from naadsm_dist.results.labels import relabelled
+from naadsm_dist.results.lease import Outbox
+from naadsm_dist.results.receipts import Receipt
+from naadsm_dist.results.tiling import parts
+from naadsm_dist.results.writing import BlockFiles
 
-from naadsm_dist.engine import Engine
-from naadsm_dist.experiment.models import prepare
-from naadsm_dist.results.arrays import arrays_for
-from naadsm_dist.results.provenance import recorded_inputs
-from naadsm_dist.results.writing import BlockWriter, finish_store
-
-
-@dataclass(frozen=True)
-class Job:
-    path: Path
-    seed: int
-    daily: bool
-    unit_states: bool
-    token: str  # tells this run from an earlier one at the same path
+_LONGEST_REASON = 300
+_thread = threading.local()
 
 
-@lru_cache(maxsize=1)
-def _prepared(job: Job) -> tuple[Engine, BlockWriter]:
-    root = zarr.open_group(job.path, mode="r")
-    engine = prepare(*recorded_inputs(root.attrs, root), unit_states=job.unit_states)
-    return engine, BlockWriter(job.path, arrays_for(engine.variables, daily=job.daily), engine.longest)
+class BlockLostError(Exception):
+    """Through no fault of its scenarios."""
 
 
-def run_block(job: Job, number: int, positions: slice) -> int:
-    """Give the number of iterations done."""
-    engine, writer = _prepared(job)
-    count = positions.stop - positions.start
-    writer.write(0, number, positions, engine.run(job.seed, positions.start + 1, count))
-    return count
+def _recorded(outbox: Outbox) -> Recorded:
+    if getattr(_thread, "outbox", None) != outbox:
+        try:
+            recorded = Recorded(outbox.store)
+        except InputError:
+            raise RunError(f"a worker cannot read {outbox.store}; expected a path that all machines share") from None
+        if recorded.attributes["engine_sha256"] != engine_hash():
+            raise RunError("a worker has another version of naadsm-dist than the driver; expected the same one")
+        _thread.outbox, _thread.recorded = outbox, recorded
+    return _thread.recorded
 
 
-def finish(job: Job, iterations: int) -> None:
-    finish_store(job.path, arrays_for(_prepared(job)[0].variables, daily=job.daily), iterations)
+@dataclass
+class _Points:
+    """The scenarios of a block. One that fails is noted, and the others go on."""
+
+    recorded: Recorded
+    texts: Mapping[int, str]
+    failed: dict[int, str]
+    announce: Callable[[int | None], None]
+    _last: tuple[int, Engine, Outputs] | None = None
+
+    def _run(self, number: int, iterations: range) -> Block:
+        if not self._last or self._last[0] != number:
+            scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
+            self._last = number, model.prepare(scenario), model.outputs(scenario)
+        _, engine, outputs = self._last
+        block = engine.run(self.recorded.seed(number), iterations.start + 1, len(iterations))
+        return relabelled(block, outputs, self.recorded.outputs.labels)
+
+    def run(self, numbers: list[int], iterations: range) -> dict[int, Block]:
+        results = {}
+        for number in (number for number in numbers if number not in self.failed):
+            self.announce(number)
+            try:
+                results[number] = self._run(number, iterations)
+            except Exception as error:
+                self.failed[number] = f"{type(error).__name__}: {error}".removesuffix(": ")[:_LONGEST_REASON]
+        self.announce(None)
+        return results
+
+
+def _earlier(outbox: Outbox, name: str, iterations: int) -> tuple[Receipt | None, dict[str, bytes]]:
+    """A block's receipt and files from an earlier attempt, if they are sound."""
+    receipt = receipts.read_receipt(outbox.store, name)
+    if receipt and receipt.iterations == iterations:
+        files = {file: data for file in receipt.files if (data := receipt.contents(outbox.store, file))}
+        if len(files) == len(receipt.files):
+            return receipt, files
+    return None, {}
+
+
+def _write_block(
+    tell: Callable[[int | None], None], outbox: Outbox, place: tuple[int, int], crashed: dict[int, str]
+) -> dict[int, str]:
+    """Tell the scenario that is being run, or None between them."""
+    recorded, name = _recorded(outbox), receipts.of_block(*place)
+    tiling = recorded.tiling
+    scenarios, iterations = tiling.scenarios_in(place[0]), tiling.iterations_in(place[1])
+    earlier, kept = _earlier(outbox, name, len(iterations))
+    points = _Points(recorded, recorded.points(scenarios), dict(crashed), tell)
+    files = BlockFiles(recorded.arrays, recorded.sizes, tiling, place, kept)
+    for high in parts(scenarios, tiling.piece[0]):
+        numbers = [number for number in high if not earlier or number in earlier.failed]
+        for wide in parts(iterations, tiling.piece[1]):
+            outbox.require_open()
+            files.add(points.run(numbers, wide), wide)
+        files.close_scenarios()
+    rows = {dim: max(length, earlier.rows[dim] if earlier else 0) for dim, length in files.rows.items()}
+    receipts.deliver(outbox, files.files(), name, Receipt(len(iterations), points.failed, rows))
+    return points.failed
+
+
+def run_block(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
+    """Give the scenarios that failed, with the reasons."""
+    return _write_block(lambda _: None, outbox, place, {})
+
+
+def run_block_apart(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
+    """Like ``run_block``, in a process of its own, which shows whether a scenario is what kills the workers."""
+    crashed: dict[int, str] = {}
+    while True:
+        last: Any = None
+        try:
+            with isolated(_write_block, outbox, place, crashed) as messages:
+                for message in messages:
+                    last = message
+            return last
+        except CrashError as crash:
+            if crash.was_asked_to_stop or not isinstance(last, int):
+                raise BlockLostError(str(crash)) from None
+            crashed[last] = str(crash)
+
+
+def sum_band(outbox: Outbox, band: int) -> None:
+    recorded = _recorded(outbox)
+    bands.sum_band(outbox, recorded.arrays, recorded.sizes, recorded.tiling, band)

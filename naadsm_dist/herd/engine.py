@@ -1,108 +1,81 @@
-"""The herd model behind the runner's protocol."""
+"""One scenario on a territory, ready to run blocks of iterations."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Block, Variable
+from naadsm_dist.engine import Block
 from naadsm_dist.herd import outbreak, variables
+from naadsm_dist.herd.index_case import INFECTED
 from naadsm_dist.herd.iteration import Batch, run_batch
 from naadsm_dist.herd.layout import lay_out
-from naadsm_dist.herd.ledger import daily_values, new_ledger, row_type
+from naadsm_dist.herd.ledger import daily_values, new_ledger
 from naadsm_dist.herd.terms import Fate
-from naadsm_dist.herd.zones import new_zones
+from naadsm_dist.herd.territory import Territory
+from naadsm_dist.herd.zones import Zones
 from naadsm_dist.kernel.calendar import new_calendar
 from naadsm_dist.kernel.heap import new_heap
-from naadsm_dist.kernel.spatial import build_index
 from naadsm_dist.kernel.structs import Records, pack, record, records
-from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.states import State
 
-FIRST_ROOM = 1024  # of each buffer that grows
+FIRST_ROOM = 256  # of each buffer that grows
 _USUAL_DAYS = 64
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
+_NO_UNITS = np.empty(0, np.int64)
 
 
-def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:
-    """Twice the share of units that are smaller, counting half of those of equal size (A4.3)."""
-    ordered = np.sort(size)
-    return (np.searchsorted(ordered, size, "left") + np.searchsorted(ordered, size, "right")) / len(size)
-
-
-def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
-    table = records(len(columns[0]), dtype)
-    for name, column in zip(dtype.names or (), columns, strict=True):
-        table[name] = column
-    return table
+def _initial_states(scenario: Scenario, territory: Territory) -> Records:
+    """The units that start every iteration in a state other than susceptible, in the population's order."""
+    rule, initial = scenario.index_case, territory.initial
+    if not rule.replaces_population:
+        return initial
+    named = records(len(rule.units), outbreak.INITIAL)
+    named["unit"], named["state"] = territory.index_cases.named(scenario), State[rule.state.upper()]
+    initial = np.concatenate([initial[~territory.index_cases.infected[initial["unit"]]], named], dtype=initial.dtype)
+    return initial[np.argsort(initial["unit"])]
 
 
 class HerdEngine:
     def __init__(
-        self,
-        scenario: Scenario,
-        population: Population,
-        *,
-        unit_states: bool = False,
-        fixed_random: float | None = None,
+        self, scenario: Scenario, territory: Territory, *, unit_states: bool, fixed_random: float | None
     ) -> None:
-        types, zones = len(population.production_types), scenario.zone_labels()
-        self._radii, self._unit_states = scenario.zone_radii_km(), unit_states
-        self._ratio_period = scenario.ratio_period_days
-        self.variables: Sequence[Variable] = (*variables.VARIABLES, *[variables.UNIT_STATE] * unit_states)
-        self.labels: Mapping[str, Sequence[str]] = {
-            variables.TYPE: population.production_types,
-            "zone": zones,
-            **variables.LABELS,
-        }
-        self.longest: Mapping[str, int] = {"day": scenario.max_days, "focus": len(population)}
+        self._territory, self._unit_states, self._index_case = territory, unit_states, scenario.index_case
+        self._radii, self._ratio_period = scenario.zone_radii_km(), scenario.ratio_period_days
+        self._parameters = lay_out(scenario, territory.type_keys, fixed_random)
+        self._opening = territory.opening(len(self._radii) + 1)
+        self._initial = _initial_states(scenario, territory)
+        self._candidates = territory.index_cases.candidates(scenario) if self._index_case.drawn else _NO_UNITS
 
-        self._parameters = lay_out(scenario, population.type_keys, fixed_random)
-        x, y, size, kind = population.x_km, population.y_km, population.size, population.type_number
-        self._sites = _columns(outbreak.SITE, x, y, size, kind, size_factors(size))
-        self._index = build_index(x, y, kind, types)
-        self._calm = np.full(len(population), -1.0)
-        given = np.flatnonzero(population.state)
-        days = population.days_in_state[given], population.days_left_in_state[given]
-        self._initial = _columns(outbreak.INITIAL, given, population.state[given], *days)
-
-        self._initial_counts = np.zeros((2, types, len(State)), np.int64)
-        np.add.at(self._initial_counts[0], (kind, population.state), 1)
-        np.add.at(self._initial_counts[1], (kind, population.state), size)
-        units, animals = self._initial_counts.sum(axis=2)
-        self._opening = records(1, row_type(types, len(zones)))
-        opening = daily_values(self._opening)
-        opening["units_in_state"][0, :, State.SUSCEPTIBLE] = opening["units_in_zone"][0, :, -1] = units
-        opening["animals_in_state"][0, :, State.SUSCEPTIBLE] = animals
-
-    def new_outbreak(self, days: int) -> outbreak.Outbreak:
+    def new_outbreak(self, days: int, ground: tuple[Records, Zones] | None = None) -> outbreak.Outbreak:
         """Clean state, with room at first for this many rows."""
-        count, (types, zones) = len(self._sites), self._parameters.zones.shape
+        territory, (types, zones) = self._territory, self._parameters.zones.shape
+        units, zone_state = ground or territory.new_ground(self._radii)
         rates = records((len(self._parameters.contacts), zones), outbreak.RATE)
         rates["days_since_detection"] = -1
         lists: dict[str, Any] = {
-            name: np.empty(count, np.int64) for name in ("touched", "active", "exposed", "detected", "foci", "ties")
+            name: np.empty(len(territory.sites), np.int64)
+            for name in ("touched", "active", "exposed", "detected", "foci", "ties")
         }
         calendars: dict[str, Any] = {
             name: new_calendar(FIRST_ROOM) for name in ("reviews", "arrivals", "trace_results", "test_results")
         }
         return outbreak.Outbreak(
             parameters=self._parameters,
-            sites=self._sites,
-            index=self._index,
+            sites=territory.sites,
+            index=territory.index,
             initial=self._initial,
-            calm=self._calm,
+            calm=territory.calm(self._parameters.airborne),
             rates=rates,
-            units=records(count + 1, outbreak.UNIT),
+            units=units,
             progress=records(2, outbreak.PROGRESS),
             tasks=records(FIRST_ROOM, outbreak.TASK),
             contacts=records(FIRST_ROOM, outbreak.CONTACT),
             sheddings=records(FIRST_ROOM, outbreak.SHEDDING),
             destruction_queue=new_heap(FIRST_ROOM),
             vaccination_queue=new_heap(FIRST_ROOM),
-            zones=new_zones(self._radii, self._sites),
+            zones=zone_state,
             living=records((types, zones), outbreak.LIVING),
             animals_vaccinated=np.zeros(types, np.int64),
             ledger=new_ledger(self._opening, days),
@@ -110,20 +83,42 @@ class HerdEngine:
             **calendars,
         )
 
+    def _counts_by_state(self, initial: Records) -> NDArray[np.int64]:
+        """[units or animals, row, type, state] of records that are [row, unit], less those units as susceptible."""
+        sites = self._territory.sites[initial["unit"]]
+        counts = np.zeros((2, len(initial), len(self._territory.type_keys), len(State)), np.int64)
+        where = np.arange(len(initial))[:, None], sites["type"], initial["state"]
+        np.add.at(counts[0], where, 1)
+        np.add.at(counts[1], where, sites["animals"])
+        counts[..., State.SUSCEPTIBLE] = -counts.sum(axis=-1)
+        return counts
+
+    def _day_one(self, drawn: Records) -> dict[str, NDArray[Any]]:
+        counts = self._counts_by_state(self._initial[None]) + self._counts_by_state(drawn)
+        counts[..., State.SUSCEPTIBLE] += self._territory.totals[:, None]
+        states = self._initial["state"]
+        fixed = self._initial["unit"][(states >= min(INFECTED)) & (states <= max(INFECTED))]
+        first = drawn["unit"][:, 0] if drawn.size else np.full(len(drawn), fixed[0] if len(fixed) else -1)
+        names = (variable.name for variable in (*variables.INITIAL, variables.INDEX_UNIT))
+        return dict(zip(names, (*counts, first), strict=True))
+
     def run(self, seed: int, first: int, count: int) -> Block:
-        units = len(self._sites)
-        batch = Batch(
-            outbreak=self.new_outbreak(min(_USUAL_DAYS, FIRST_ROOM) * count),
-            outcomes=records(count, _OUTCOME),
-            fates=np.zeros((units, len(Fate)), np.int32),
-            foci=np.empty(FIRST_ROOM, np.int32),
-            unit_states=np.empty(units * self._unit_states, np.int8),
-        )
-        rows, foci, unit_states = run_batch(pack(batch), seed, first)
-        values = daily_values(rows.view(self._opening.dtype))
+        units = len(self._territory.sites)
+        drawn = records((count, self._index_case.drawn), outbreak.INITIAL)
+        drawn["state"] = State[self._index_case.state.upper()]
+        with self._territory.ground(self._radii) as ground:
+            batch = Batch(
+                outbreak=self.new_outbreak(min(_USUAL_DAYS, FIRST_ROOM) * count, ground),
+                candidates=self._candidates,
+                drawn=drawn,
+                outcomes=records(count, _OUTCOME),
+                fates=np.zeros((units, len(Fate)), np.int32),
+                foci=np.empty(FIRST_ROOM, np.int32),
+                unit_states=np.empty(units * self._unit_states, np.int8),
+            )
+            rows, foci, unit_states = run_batch(pack(batch), seed, first)
+        values = daily_values(rows.view(self._opening.dtype)) | self._day_one(drawn)
         values |= {variable.name: batch.outcomes[variable.name] for variable in variables.OUTCOMES}
-        for variable, counts in zip(variables.INITIAL, self._initial_counts, strict=True):
-            values[variable.name] = np.broadcast_to(counts, (count, *counts.shape))
         values[variables.FOCUS_UNIT.name] = foci
         values[variables.ZONE_RADIUS.name] = np.array([*self._radii, 0.0])
         values[variables.RATIO_PERIOD.name] = np.array(self._ratio_period)

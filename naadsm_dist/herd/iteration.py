@@ -12,12 +12,12 @@ from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.disease import review_on, start_immune, start_infected
 from naadsm_dist.herd.ledger import open_ledger
 from naadsm_dist.herd.outbreak import Outbreak, rules_for, touch
-from naadsm_dist.herd.terms import Fate
+from naadsm_dist.herd.terms import Fate, Process
 from naadsm_dist.herd.zones import clear_zones
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.jit import entry_point, inlined, jit
-from naadsm_dist.kernel.random import iteration_key
+from naadsm_dist.kernel.random import fork, iteration_key, uniform
 from naadsm_dist.kernel.structs import Record, Records, unpacker
 from naadsm_dist.states import State
 
@@ -29,6 +29,8 @@ class Batch:
     """A block's work space and its results, other than the ledger's rows."""
 
     outbreak: Outbreak
+    candidates: NDArray[np.int64]  # the units that index cases are drawn from
+    drawn: Records  # [iteration, index case]: each is given its unit here
     outcomes: Records  # one for each iteration
     fates: NDArray[np.int32]  # [unit, fate]: in how many iterations
     foci: NDArray[np.int32]
@@ -67,6 +69,18 @@ def start(outbreak: Outbreak, key: int) -> None:
             living.animals = everyone.animals_in_state[State.SUSCEPTIBLE] if zone == zones - 1 else 0
     for i in range(len(outbreak.initial)):
         _set_initial_state(outbreak, outbreak.initial[i])
+
+
+@jit
+def _draw_index_cases(outbreak: Outbreak, candidates: NDArray[np.int64], drawn: Records) -> None:
+    key, attempt, done = fork(outbreak.key, Process.INDEX_CASE), 0, 0
+    while done < len(drawn):
+        unit = candidates[int(uniform(fork(key, attempt)) * len(candidates))]
+        attempt += 1
+        if not outbreak.units[unit].touched:
+            drawn[done].unit = unit
+            _set_initial_state(outbreak, drawn[done])
+            done += 1
 
 
 @jit
@@ -136,6 +150,7 @@ def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[A
     outbreak = batch.outbreak
     for i in range(len(batch.outcomes)):
         start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
+        _draw_index_cases(outbreak, batch.candidates, batch.drawn[i])
         _run_to_end(batch, batch.outcomes[i])
         _keep_foci_and_fates(batch)
         _clear(outbreak)

@@ -5,6 +5,7 @@ and one for the whole population. Their fields are the daily variables.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,9 @@ def _part(variable: Variable) -> str:
     return "by_zone" if "zone" in variable.dims else "by_type" if TYPE in variable.dims else "overall"
 
 
+_PARTS = {variable.name: _part(variable) for variable in DAILY}
+
+
 def _record(part: str) -> np.dtype:
     widest_first = sorted((v for v in DAILY if _part(v) == part), key=lambda v: -np.dtype(v.dtype).itemsize)
     shapes = {v.name: tuple(len(LABELS[dim]) for dim in v.dims if dim in LABELS) for v in widest_first}
@@ -34,7 +38,17 @@ def row_type(types: int, zones: int) -> np.dtype:
 
 
 def daily_values(rows: Records) -> dict[str, NDArray[Any]]:
-    return {variable.name: rows[_part(variable)][variable.name] for variable in DAILY}
+    parts = {part: rows[part] for part in rows.dtype.names}
+    return {name: parts[part][name] for name, part in _PARTS.items()}
+
+
+@cache
+def _levels_mask(row: np.dtype) -> NDArray[np.int64]:
+    mask = records(1, row)
+    for variable, values in zip(DAILY, daily_values(mask).values(), strict=True):
+        if variable.kind is Kind.LEVEL:
+            values.view(f"i{values.itemsize}")[...] = -1
+    return mask.view(np.int64)
 
 
 @dataclass
@@ -50,18 +64,15 @@ class Ledger:
 
 
 def new_ledger(opening: Records, room: int) -> Ledger:
-    today, carried = opening.copy(), records(1, opening.dtype)
-    for variable in DAILY:
-        if variable.kind is Kind.LEVEL:
-            daily_values(carried)[variable.name].view(f"i{np.dtype(variable.dtype).itemsize}")[...] = -1
+    today = opening.view(np.int64).copy().view(opening.dtype)
     return Ledger(
         by_type=today["by_type"][0],
         by_zone=today["by_zone"][0],
         overall=np.ndarray(1, today.dtype["overall"], today, today.dtype.fields["overall"][1]),
         today=today.view(np.int64),
         opening=opening.view(np.int64),
-        carried=carried.view(np.int64),
-        rows=np.empty(room, opening.dtype).view(np.int64),
+        carried=_levels_mask(opening.dtype),
+        rows=np.empty(room * opening.itemsize // 8, np.int64),
     )
 
 

@@ -87,6 +87,7 @@ class Process(IntEnum):
     VACCINE = 20
     CONFLICT = 21
     ORDER = 22
+    INDEX_CASE = 23
 
 
 TOLERANCE_KM = 0.01  # added to every radius; distances that differ by less are equal

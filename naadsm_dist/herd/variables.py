@@ -87,10 +87,11 @@ OUTCOMES = (
     _day("outbreak_duration", "last day with disease or unfinished control; NaN if not reached"),
 )
 INITIAL = tuple(
-    Variable(
-        f"initial_{units}", Kind.OUTCOME, (TYPE, "state"), "i8", units, f"{units} by their state in the population"
-    )
+    Variable(f"initial_{units}", Kind.OUTCOME, (TYPE, "state"), "i8", units, f"{units} by the state they start in")
     for units in ("units", "animals")
+)
+INDEX_UNIT = Variable(
+    "index_unit", Kind.OUTCOME, (), "i4", "1", "position along unit of the first unit that starts infected; -1 if none"
 )
 FOCUS_UNIT = Variable(
     "focus_unit", Kind.LIST, (), "i4", "1", "position along unit of each zone focus, in order of time", along="focus"
@@ -103,4 +104,4 @@ UNIT_STATE = Variable(
 )
 ZONE_RADIUS = Variable("zone_radius", Kind.SETTING, ("zone",), "f8", "km", "radius of each zone; 0 for the background")
 RATIO_PERIOD = Variable("ratio_period", Kind.SETTING, (), "i4", "day", "period of NAADSM's ratio output")
-VARIABLES = (*OUTCOMES, *INITIAL, *DAILY, FOCUS_UNIT, UNIT_RISK, ZONE_RADIUS, RATIO_PERIOD)
+VARIABLES = (*OUTCOMES, *INITIAL, INDEX_UNIT, *DAILY, FOCUS_UNIT, UNIT_RISK, ZONE_RADIUS, RATIO_PERIOD)

@@ -70,9 +70,13 @@ class Rows:
         positions = np.column_stack([self.setting("unit_x"), self.setting("unit_y")])
         foci, radii = self._results["focus_unit"].transpose("iteration", "focus").values, self.setting("zone_radius")
         new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])
-        return np.concatenate(
+        drawn = radii > 0  # not the background, nor a zone that only other scenarios of the sweep have
+        found = np.concatenate(
             [
-                measure_zones(positions[units[: new.sum()].astype(int)], new, radii[:-1])
+                measure_zones(positions[units[: new.sum()].astype(int)], new, radii[drawn])
                 for units, new in zip(foci, new_foci, strict=True)
             ]
         )
+        measures = np.zeros((len(found), len(radii), found.shape[2]))
+        measures[:, drawn] = found
+        return measures

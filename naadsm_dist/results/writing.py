@@ -1,119 +1,130 @@
-"""Create a store, write a block into it, and finish it."""
+"""Turn a block's results into its files, a piece at a time."""
 
 import math
-import shutil
-import warnings
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import zarr
 from numpy.typing import NDArray
-from zarr.codecs import ZstdCodec
 
 from naadsm_dist.engine import Block, Kind
-from naadsm_dist.results.arrays import MISSING, Array
-from naadsm_dist.results.provenance import Coordinate
-from naadsm_dist.results.store import ALONG, BLOCK_ROWS, PROGRESS, block_rows, open_array
-
-_CODEC = ZstdCodec(level=1, checksum=True)
-
-
-def _create(group: zarr.Group, name: str, dims: Sequence[str], **options: Any) -> Any:
-    config: Any = {"write_empty_chunks": True}
-    return group.create_array(name, dimension_names=dims, compressors=_CODEC, config=config, **options)
+from naadsm_dist.results import shards
+from naadsm_dist.results.arrays import Array
+from naadsm_dist.results.store import PARTS, chunk_file
+from naadsm_dist.results.tiling import Tiling
 
 
-def _write_coordinate(group: zarr.Group, name: str, dim: str, values: NDArray[Any], attrs: Mapping[str, str]) -> None:
-    dtype = str if values.dtype == object else values.dtype
-    chunks = (max(1, len(values)),)
-    _create(group, name, [dim], shape=values.shape, chunks=chunks, dtype=dtype, attributes=attrs)[:] = values
+def part_file(array: Array, band: int, column: int) -> str:
+    return f"{PARTS}/{array.name}.{band}.{column}"
 
 
-def create_store(
-    path: Path,
-    arrays: Sequence[Array],
-    coordinates: Mapping[str, Coordinate],
-    attributes: Mapping[str, Any],
-    chunks: Mapping[str, int],
-) -> None:
-    """``chunks`` gives the iterations in a block, and the rows in a chunk of each uneven dimension."""
-    coordinates = {"scenario": ("scenario", np.arange(1), {}), **coordinates}
-    beside_dims = " ".join(name for name, (dim, _, _) in coordinates.items() if name != dim)
-    root = zarr.create_group(path, attributes={**attributes, "finished": False, "coordinates": beside_dims})
-    for name, coordinate in coordinates.items():
-        _write_coordinate(root, name, *coordinate)
-    uneven = [dim for dim in chunks if dim != "iteration"]
-    sizes = {dim: len(values) for dim, values, _ in coordinates.values()} | dict.fromkeys(uneven, 0)
-    sizes |= {"block": math.ceil(sizes["iteration"] / chunks["iteration"]), "dimension": len(uneven)}
-    chunk_sizes = sizes | {"scenario": 1, "block": 1} | dict(chunks)
+def part_dtype(array: Array) -> np.dtype:
+    """A block's part of a share is a number of iterations."""
+    return np.dtype("i4") if array.variable.kind is Kind.SHARE else array.dtype
 
-    def create(group: zarr.Group, name: str, dims: Sequence[str], **options: Any) -> None:
-        shape, chunk_shape = ([lengths[dim] for dim in ("scenario", *dims)] for lengths in (sizes, chunk_sizes))
-        _create(group, name, ("scenario", *dims), shape=tuple(shape), chunks=tuple(chunk_shape), **options)
 
-    progress = root.create_group(PROGRESS)
-    create(
-        progress, BLOCK_ROWS, ("block", "dimension"), dtype="i8", fill_value=MISSING, attributes={"dimensions": uneven}
+def _joined(blocks: Sequence[Block], names: Iterable[str]) -> Block:
+    if len(blocks) == 1:
+        return blocks[0]
+    return Block(
+        {name: np.concatenate([block.values[name] for block in blocks]) for name in names},
+        {dim: np.concatenate([block.lengths[dim] for block in blocks]) for dim in blocks[0].lengths},
     )
-    for array in arrays:
-        masked = {"_FillValue": MISSING} if array.is_level and array.dtype.kind == "i" else {}
-        create(
-            root, array.name, array.dims, dtype=array.dtype, fill_value=array.padding, attributes=array.attrs | masked
-        )
-        if not array.per_iteration:
-            create(progress, array.name, ("block", *array.dims), dtype=array.dtype, fill_value=array.missing)
 
 
-class BlockWriter:
-    def __init__(self, path: Path, arrays: Sequence[Array], longest: Mapping[str, int]) -> None:
-        self._targets = [
-            (
-                array,
-                open_array(
-                    path, array.name if array.per_iteration else f"{PROGRESS}/{array.name}", longest.get(array.along)
-                ),
-            )
-            for array in arrays
-        ]
-        self._record = open_array(path, f"{PROGRESS}/{BLOCK_ROWS}")
+class BlockFiles:
+    """``kept`` are the files of an earlier attempt. Scenarios that are not added again keep their values."""
 
-    def write(self, scenario: int, number: int, iterations: slice, block: Block) -> None:
-        """Write the block with this number, which has these positions along ``iteration``."""
-        for array, target in self._targets:
-            if not array.along:
-                target[scenario, iterations if array.per_iteration else number] = array.per_block(block)
-                continue
-            # A chunk at a time, so that one very long iteration does not pad the whole block to its length.
-            rows = target.chunks[ALONG]
-            for start in range(0, block.lengths[array.along].max(), rows):
-                stop = min(start + rows, target.shape[ALONG])
-                target[scenario, iterations, start:stop] = array.padded([block], start, stop, hold_levels=False)
-        # Last, so that it vouches for all of the above.
-        self._record[scenario, number] = [block.lengths[dim].max() for dim in self._record.attrs["dimensions"]]
+    def __init__(
+        self,
+        arrays: Sequence[Array],
+        sizes: Mapping[str, int],
+        tiling: Tiling,
+        place: tuple[int, int],
+        kept: Mapping[str, bytes],
+    ) -> None:
+        self._tiling, self._place, self._kept = tiling, place, kept
+        self._corner = tiling.scenarios_in(place[0]).start, tiling.iterations_in(place[1]).start
+        self._pieces = tiling.block[0] // tiling.piece[0], tiling.block[1] // tiling.piece[1]
+        self._rest = {array.name: tuple(sizes[dim] for dim in array.variable.dims) for array in arrays}
+        self._uneven = {dim: [array for array in arrays if array.along == dim] for dim in tiling.rows}
+        self._even = [array for array in arrays if array.per_iteration and not array.along]
+        self._whole = [array for array in arrays if not array.per_iteration]
+        self._sources = {array.variable.name for array in arrays if array.per_iteration}
+        self._values = {
+            array.name: self._chunk(array, kept.get(self._file(array)), tiling.block) for array in self._even
+        }
+        self._sums: dict[int, dict[str, NDArray[Any]]] = defaultdict(dict)
+        self._shards: dict[str, tuple[dict[int, bytes], int]] = {}
+        self.rows = dict.fromkeys(tiling.rows, 0)
 
+    def _file(self, array: Array, *along: int) -> str:
+        return chunk_file(array.name, (*self._place, *along), 1 + len(array.dims))
 
-def finish_store(path: Path, arrays: Sequence[Array], iterations: int) -> None:
-    """Once every block is written: add up the shares, and give the uneven dimensions their lengths."""
-    rows = block_rows(path)
-    root = zarr.open_group(path, mode="r+")
-    for array in arrays:
-        target = open_array(path, array.name)
-        if array.along:
-            target.resize((*target.shape[:ALONG], int(rows[array.along].max()), *target.shape[ALONG + 1 :]))
-        elif not array.per_iteration:
-            parts = open_array(path, f"{PROGRESS}/{array.name}")
-            for scenario in range(parts.shape[0]):
-                if array.variable.kind is Kind.SHARE:
-                    target[scenario] = sum(parts[scenario, block] for block in range(parts.shape[1])) / iterations
-                else:
-                    target[scenario] = parts[scenario, 0]
-    for dim in {array.along for array in arrays if array.along}:
-        _write_coordinate(root, dim, dim, np.arange(1, rows[dim].max() + 1), {})
-    for array in arrays:
-        if not array.per_iteration:
-            shutil.rmtree(path / PROGRESS / array.name)
-    with warnings.catch_warnings():  # xarray warns without consolidated metadata, and Zarr warns while writing it
-        warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-        zarr.consolidate_metadata(path).update_attributes({"finished": True})
+    def _chunk(self, array: Array, earlier: bytes | None, leading: tuple[int, ...]) -> NDArray[Any]:
+        shape = (*leading, *self._rest[array.name])
+        dtype = array.dtype if array.per_iteration else part_dtype(array)
+        if earlier:
+            return shards.values_in(earlier, dtype, shape)
+        return np.full(shape, array.padding if array.per_iteration else 0, dtype)
+
+    def _shard(self, file: str, places: int) -> dict[int, bytes]:
+        if file not in self._shards:
+            self._shards[file] = shards.split(self._kept[file], places) if file in self._kept else {}, places
+        return self._shards[file][0]
+
+    def add(self, results: Mapping[int, Block], iterations: range) -> None:
+        """The results of one piece, by scenario."""
+        if not results:
+            return
+        scenarios = np.array(list(results)) - self._corner[0]
+        start, block = iterations.start - self._corner[1], _joined(list(results.values()), self._sources)
+        for array in self._even:
+            values = array.per_block(block).reshape(len(results), len(iterations), *self._rest[array.name])
+            self._values[array.name][scenarios, start : start + len(iterations)] = values
+        for scenario, result in results.items():
+            sums = self._sums[scenario]
+            for array in self._whole:
+                adds_up = array.variable.kind is Kind.SHARE and array.name in sums
+                sums[array.name] = (
+                    result.values[array.name] + sums[array.name] if adds_up else result.values[array.name]
+                )
+        high, wide = self._tiling.piece
+        piece = int(scenarios[0]) // high * self._pieces[1] + start // wide
+        cells = ((scenarios % high)[:, None] * wide + np.arange(len(iterations))).ravel()
+        for dim in self._uneven:
+            self._add_rows(dim, block, piece, cells)
+
+    def _add_rows(self, dim: str, block: Block, piece: int, cells: NDArray[np.int64]) -> None:
+        """``cells`` gives each iteration's place in the piece."""
+        lengths, (in_chunk, in_file) = block.lengths[dim], self._tiling.rows[dim]
+        starts, depth, longest = np.cumsum(lengths) - lengths, in_file // in_chunk, int(lengths.max())
+        self.rows[dim] = max(self.rows[dim], longest)
+        for number in range(math.ceil(longest / in_chunk)):
+            iteration, row = np.nonzero(np.arange(in_chunk) < lengths[:, None] - number * in_chunk)
+            source, target = starts[iteration] + number * in_chunk + row, cells[iteration] * in_chunk + row
+            for array in self._uneven[dim]:
+                shard = self._shard(self._file(array, number // depth), math.prod(self._pieces) * depth)
+                place = piece * depth + number % depth
+                chunk = self._chunk(array, shard.get(place), (math.prod(self._tiling.piece) * in_chunk,))
+                chunk[target] = block.values[array.name][source]
+                shard[place] = shards.compress(chunk)
+
+    def close_scenarios(self) -> None:
+        """After the last piece of the scenarios added since the previous call."""
+        if not self._sums:
+            return
+        high = self._tiling.piece[0]
+        place = (next(iter(self._sums)) - self._corner[0]) // high
+        for array in self._whole:
+            shard = self._shard(part_file(array, *self._place), self._pieces[0])
+            chunk = self._chunk(array, shard.get(place), (high,))
+            for scenario, sums in self._sums.items():
+                chunk[(scenario - self._corner[0]) % high] = sums[array.name]
+            shard[place] = shards.compress(chunk)
+        self._sums.clear()
+
+    def files(self) -> dict[str, bytes]:
+        even = {self._file(array): shards.compress(self._values[array.name]) for array in self._even}
+        return {**self._kept, **even, **{file: shards.join(*shard) for file, shard in self._shards.items()}}

@@ -38,6 +38,14 @@ Priority = Annotated[int, Field(ge=1, le=1_000_000), _NUMERIC]
 Label = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 
 
+def _one_or_several(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+ONE_OR_SEVERAL = BeforeValidator(_one_or_several)
+Labels = Annotated[tuple[Label, ...], ONE_OR_SEVERAL]
+
+
 class FrozenDict(dict[Any, Any]):
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a scenario cannot be changed; load it again with overrides")

@@ -1,6 +1,7 @@
 """Turn pydantic's account of what is wrong into a place and a sentence."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -32,6 +33,7 @@ _EXPECTED = {
 }
 
 
+@cache
 def fields_by_key(model: type[BaseModel]) -> dict[str, str]:
     """The attribute behind each key of the file."""
     return {field.alias or name: name for name, field in model.model_fields.items()}

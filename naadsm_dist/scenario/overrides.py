@@ -12,10 +12,12 @@ from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.messages import fields_by_key
 from naadsm_dist.scenario.origin import normal_path
+from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.tables import ROUTES, ByPair, ByRoute, ByType
 from naadsm_dist.scenario.validation import Draft, describe, salvage
 
 _SELECTORS = ("for", "from", "to")
+_PLAIN = TypeAdapter(dict)
 
 
 def _value_in_force(node: Any, path: Sequence[str]) -> Any:
@@ -68,25 +70,77 @@ def _exceptions(data: Any, name: str, path: tuple[str, ...] = ()) -> Iterator[st
             yield from _exceptions(value, name, (*path, key))
 
 
+def _path(key: str) -> list[str]:
+    return [key_of(part) or part for part in key.split(".")]
+
+
+def normal_key(key: str) -> str:
+    return ".".join(_path(key))
+
+
+def section_of(key: str) -> str:
+    return _path(key)[0]
+
+
+def covers(key: str, other: str) -> bool:
+    """Whether setting ``key`` replaces the value of ``other``."""
+    whole = normal_path(_path(key))
+    return normal_path(_path(other))[: len(whole)] == whole
+
+
+def flattened(data: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested changes by dotted key. A distribution or a chart that is stated in full stays whole."""
+    for name, value in data.items():
+        key = prefix + normal_key(str(name))
+        if isinstance(value, dict) and value and "dist" not in value and "points" not in value:
+            yield from flattened(value, f"{key}.")
+        else:
+            yield key, value
+
+
+def _is_stated(data: Any, path: Sequence[str]) -> bool:
+    for part in path:
+        data = data.get(part) if isinstance(data, dict) else None
+    return isinstance(data, dict)
+
+
+def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any], before: Scenario) -> None:
+    """Change the data of ``before``, or some of its sections.
+
+    Setting part of an inherited distribution or chart first copies it there.
+    """
+    for key, value in overrides.items():
+        path, value = _path(key), deepcopy(value)
+        if not _is_stated(data, path[:-1]):
+            now = salvage({path[0]: data[path[0]]})[0] if path[0] in data else before
+            whole = _value_in_force(now, path[:-1]) or _value_in_force(before, path[:-1])
+            if isinstance(whole, Family | Chart):
+                *path, part = path
+                stated = _holder(data, path[:-1], key).get(path[-1])
+                # What is stated may be half-way between two valid values, as when min and max both move.
+                parts = stated if isinstance(stated, dict) else _PLAIN.dump_python(dict(whole), mode="json")
+                value = {**parts, part: value}
+        _holder(data, path[:-1], key)[path[-1]] = value
+
+
+def _note_exceptions(data: dict[str, Any], key: str) -> None:
+    path = _path(key)
+    holder = _holder(data, path[:-1], key)
+    if len(path) > 1 and ("dist" in holder or "points" in holder):
+        holder = _holder(data, (path := path[:-1])[:-1], key)
+    if own := list(_exceptions(holder, path[-1])):
+        note(f"scenario.{key} does not reach these exceptions, which state their own value: {', '.join(own)}")
+
+
 def with_overrides(original: Draft, overrides: Mapping[str, Any]) -> Draft:
-    """The draft with these values. Setting part of an inherited distribution or chart first copies it there."""
+    """The draft with these values."""
     if not overrides:
         return original
     scenario, faults = salvage(original.data)
     problems = original.problems + describe(original, faults)
     draft = Draft(scenario.to_data(), deepcopy(original.origin), problems)
     for key, value in overrides.items():
-        path = [key_of(part) or part for part in key.split(".")]
-        draft.origin.overridden.add(normal_path(path))
-        whole = _value_in_force(salvage(draft.data)[0], path[:-1]) or _value_in_force(scenario, path[:-1])
-        if isinstance(whole, Family | Chart):
-            *path, part = path
-            parts = TypeAdapter(dict).dump_python(dict(whole), mode="json")
-            stated = _holder(draft.data, path[:-1], key).get(path[-1])
-            # What is stated may be half-way between two valid values, as when min and max both move.
-            value = {**(stated if isinstance(stated, dict) else parts), part: value}
-        holder = _holder(draft.data, path[:-1], key)
-        holder[path[-1]] = value
-        if own := list(_exceptions(holder, path[-1])):
-            note(f"scenario.{key} does not reach these exceptions, which state their own value: {', '.join(own)}")
+        draft.origin.overridden.add(normal_path(_path(key)))
+        apply_overrides(draft.data, {key: value}, scenario)
+        _note_exceptions(draft.data, key)
     return draft

@@ -9,7 +9,7 @@ from naadsm_dist.names import key_of
 from naadsm_dist.scenario.controls import CostsTable, Destruction, QuarantineTable, Vaccination, VaccineTable, Zone
 from naadsm_dist.scenario.fields import Frozen, FrozenDict, Label, PositiveCount, PositiveDays
 from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.spread import AirborneTable, DirectContactTable, DiseaseTable, IndirectContactTable
+from naadsm_dist.scenario.spread import AirborneTable, DirectContactTable, DiseaseTable, IndexCase, IndirectContactTable
 from naadsm_dist.scenario.surveillance import (
     DetectionTable,
     DiagnosticTestTable,
@@ -61,6 +61,8 @@ class Scenario(Frozen):
     """The types that take part. Without it, all those in the population."""
     disease: DiseaseTable = DiseaseTable()
     """The course of the disease in a unit (A3)."""
+    index_case: IndexCase = IndexCase()
+    """Where the outbreak starts. Units named or drawn here take the place of the population's infected units."""
     direct_contact: DirectContactTable = DirectContactTable()
     """Movement of animals (A4.1)."""
     indirect_contact: IndirectContactTable = IndirectContactTable()

@@ -1,12 +1,12 @@
 """Parameters of the disease and its spread (specification A3 and A4)."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from naadsm_dist.scenario.charts import MultiplierChart, ProbabilityChart, constant
 from naadsm_dist.scenario.distributions import ZERO, Distance, Distribution
-from naadsm_dist.scenario.fields import Degrees, Frozen, Kilometres, Probability, Rate
+from naadsm_dist.scenario.fields import Degrees, Frozen, Kilometres, Labels, PositiveCount, Probability, Rate
 from naadsm_dist.scenario.tables import ByPair, ByRecipient, ByType
 
 NEGLIGIBLE_AIRBORNE_RISK = 2.5e-7  # exponential spread reaches as far as its probability stays above this
@@ -29,6 +29,35 @@ class Disease(Frozen):
 
 class DiseaseTable(ByType[Disease], Disease):
     pass
+
+
+class IndexCase(Frozen):
+    units: Labels = ()
+    """The ids of the units that start infected."""
+    production_types: Labels = ()
+    """Draw the index cases in each iteration, from the units of these types."""
+    count: PositiveCount | None = None
+    """How many to draw: 1 if not given. Without `production_types`, they are drawn from all types."""
+    state: Literal["latent", "subclinical", "clinical"] = "latent"
+    """The state that they start in."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.units and self.drawn:
+            raise ValueError("expected either units, or production_types and count to draw by")
+        if len(set(self.units)) < len(self.units):
+            raise ValueError("expected each of the units once")
+        if self.state != "latent" and not self.replaces_population:
+            raise ValueError("state has no effect alone; expected units, production_types or count with it")
+        return self
+
+    @property
+    def drawn(self) -> int:
+        return self.count or int(bool(self.production_types))
+
+    @property
+    def replaces_population(self) -> bool:
+        return bool(self.units or self.drawn)
 
 
 class Contact(Frozen):

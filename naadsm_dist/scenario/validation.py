@@ -34,7 +34,10 @@ def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
             keyed = key in ("for", "from", "to") and isinstance(value, dict) and path != ("zones",)
             if keyed or (key in ("production_types", "type_order") and isinstance(value, list)):
                 yield from (((*path, key, *[str(name)] * keyed), str(name)) for name in value)
-            yield from named_types(value, (*path, key))
+            elif key == "production_types" and path == ("index_case",) and isinstance(value, str | int):
+                yield (*path, key), str(value)
+            if isinstance(value, dict | list) and key != "points":
+                yield from named_types(value, (*path, key))
 
 
 def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iterator[str]:

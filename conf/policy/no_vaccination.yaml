@@ -1,0 +1,2 @@
+vaccination:
+  enabled: false

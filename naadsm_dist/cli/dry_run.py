@@ -1,0 +1,41 @@
+"""What ``run`` would do, and what that would take."""
+
+import sys
+from dataclasses import replace
+
+import dask.system
+
+from naadsm_dist.cli.quantities import counted, duration, size
+from naadsm_dist.experiment.destination import Destination
+from naadsm_dist.experiment.pilot import pilot
+from naadsm_dist.experiment.plan import Planner
+from naadsm_dist.experiment.study import Study
+from naadsm_dist.results.audit import audit
+from naadsm_dist.results.provenance import point_name
+from naadsm_dist.results.receipts import Check
+
+_PILOT_SECONDS = 4.0
+
+
+def print_dry_run(study: Study, destination: Destination) -> None:
+    points, iterations = len(study.points), destination.iterations
+    with pilot(study, destination.seed, _PILOT_SECONDS, lambda text: print(text, file=sys.stderr)) as result:
+        for number in range(points if study.varied else 0):
+            print(point_name(study.varied, number))
+        cost = result()
+    workers = study.settings.cluster.workers or dask.system.CPU_COUNT
+    planner = Planner(study, iterations, cost, workers)
+    tiling = replace(destination.tiling, iterations=iterations) if destination.tiling else planner.tiling()
+    workers = min(workers, tiling.blocks)
+    print(f"\n{counted(points, 'point')} of {counted(iterations, 'iteration')}, in {counted(tiling.blocks, 'block')}")
+    if not cost.measured:
+        print("No point of the pilot ran, so there is no estimate. A run will name the failures.")
+        return
+    print(f"Time: about {duration(planner.seconds / workers)} on {counted(workers, 'worker')}", end="")
+    print(f" ({duration(planner.seconds)} of one core), once they have started")
+    print(f"Memory: about {size(planner.worker_bytes(tiling))} for each worker")
+    print(f"Disk: about {size(planner.stored_bytes(tiling))} in {counted(planner.files(tiling), 'file')}")
+    if destination.tiling and not destination.replacing:
+        done = audit(destination.path, tiling, Check.SIZES).iterations_done
+        print(f"{destination.path} already holds {done:,} of the {points * iterations:,} iterations.")
+    print("These come from a short pilot, which can miss rare large outbreaks. Nothing was written.")

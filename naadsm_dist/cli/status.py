@@ -1,0 +1,61 @@
+"""Show the progress and the failures of a store, whether its run is live, broken or finished.
+
+examples:
+  naadsm-dist status out.zarr
+  naadsm-dist status out.zarr --quick --format json
+
+The state is finished, running, failed, damaged or stopped. The exit status is 0 for any of them.
+"""
+
+import argparse
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from naadsm_dist.cli.quantities import counted, size
+
+if TYPE_CHECKING:
+    from naadsm_dist.results.status import Status
+
+_MOST_LISTED = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("store", type=Path, metavar="STORE", help="the output.path of a run")
+    parser.add_argument("--quick", action="store_true", help="check the sizes of its files, not their contents")
+    parser.add_argument("--format", choices=["text", "json"], default="text")
+
+
+def _print_list(title: str, lines: list[str]) -> None:
+    if lines:
+        more = [f"and {len(lines) - _MOST_LISTED:,} more; see --format json"] * (len(lines) > _MOST_LISTED)
+        print(f"{title} ({len(lines):,}):", *lines[:_MOST_LISTED], *more, sep="\n  ")
+
+
+def _print_text(path: Path, status: "Status") -> None:
+    print(f"{path}: {status.state}" + (f" ({status.driver})" if status.driver else ""))
+    percent = 100 * status.iterations_done // status.iterations
+    print(f"{status.iterations_done:,} of {status.iterations:,} iterations done ({percent}%)")
+    print(f"{status.blocks_done:,} of {counted(status.blocks, 'block')}", end=", ")
+    print(f"{status.scenarios_done:,} of {counted(status.scenarios, 'scenario')}")
+    print(f"{size(status.bytes)} in {counted(status.files, 'file')}; seed {status.seed}")
+    failures = [(f"scenario {each['scenario']}", each["values"], each["reason"]) for each in status.failures]
+    _print_list("Failed", [": ".join(filter(None, parts)) for parts in failures])
+    _print_list("Missing or damaged files", status.damaged_files)
+    if status.last_error and not status.failures:
+        print(f"The last run ended with: {status.last_error}")
+    if status.state not in ("finished", "running"):
+        print("The command that made it will run what is missing.")
+
+
+def execute(options: argparse.Namespace) -> None:
+    from dataclasses import asdict
+
+    from naadsm_dist.results.receipts import Check
+    from naadsm_dist.results.status import status_of
+
+    status = status_of(options.store.expanduser(), Check.SIZES if options.quick else Check.CONTENTS)
+    if options.format == "json":
+        print(json.dumps(asdict(status), indent=2, ensure_ascii=False))
+    else:
+        _print_text(options.store, status)

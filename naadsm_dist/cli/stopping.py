@@ -1,0 +1,36 @@
+"""Let SIGTERM and a hang-up end a run in order, as Ctrl-C does."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Stopped(KeyboardInterrupt):
+    def __init__(self, number: int) -> None:
+        super().__init__(f"interrupted by {signal.Signals(number).name}; the same command carries on from here")
+        self.signal = number
+
+
+@contextmanager
+def stopping_in_order() -> Iterator[None]:
+    """After the first signal the others are ignored, so that none cuts short the cancelling of jobs."""
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # not under nohup
+        numbers.append(signal.SIGHUP)
+    received: list[int] = []
+
+    def stop(number: int, _: object) -> None:
+        if not received:
+            received.append(number)
+            raise Stopped(number)
+
+    before = {number: signal.signal(number, stop) for number in numbers}
+    try:
+        yield
+    except Exception:
+        if received:  # a library that is interrupted can raise something else
+            raise Stopped(received[0]) from None
+        raise
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,1 @@
+"""The Dask clusters that run blocks: a file for each kind."""

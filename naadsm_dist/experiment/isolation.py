@@ -1,0 +1,80 @@
+"""Run a function in a process of its own, so that a crash in compiled code ends nothing else.
+
+``multiprocessing`` will not do: Dask's workers are daemons, which it allows no children.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+_START = f"import pickle, sys; sys.path[:], call = pickle.load(sys.stdin.buffer); import {__name__} as m; m.serve(call)"
+_TOLD, _RAISED, _RETURNED = range(3)
+
+
+class CrashError(Exception):
+    def __init__(self, status: int) -> None:
+        self.was_asked_to_stop = status == -signal.SIGTERM
+        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        super().__init__(f"its process died ({cause}{', most often for lack of memory' * (status == -9)})")
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+def serve(call: bytes) -> None:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that a stray print cannot be taken for a message
+
+    def send(kind: int, value: Any) -> None:
+        pipe.write(pickle.dumps((kind, value)))
+        pipe.flush()
+
+    try:
+        function, arguments = pickle.loads(call)
+        send(_RETURNED, function(lambda value: send(_TOLD, value), *arguments))
+    except BrokenPipeError:
+        pass
+    except Exception as error:
+        send(_RAISED, error)
+    os._exit(0)
+
+
+def _messages(process: subprocess.Popen[bytes]) -> Iterator[Any]:
+    assert process.stdout
+    while True:
+        try:
+            kind, value = pickle.load(process.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            raise CrashError(process.wait()) from None
+        if kind == _RAISED:
+            raise value
+        yield value
+        if kind == _RETURNED:
+            return
+
+
+@contextmanager
+def isolated(function: Callable[..., Any], *arguments: Any) -> Iterator[Iterator[Any]]:
+    """Start ``function(tell, *arguments)`` at once, and give what it passes to ``tell``, then what it returns."""
+    command = [sys.executable, "-P", "-c", _START]
+    # In a group of its own, Ctrl-C reaches only its parent, which ends it.
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0)
+    assert process.stdin
+    try:
+        with suppress(BrokenPipeError):  # its death is found when its messages are read
+            pickle.dump((sys.path, pickle.dumps((function, arguments))), process.stdin)
+            process.stdin.flush()
+        yield _messages(process)
+    finally:
+        process.kill()
+        with suppress(BrokenPipeError):
+            process.communicate()

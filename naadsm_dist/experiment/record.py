@@ -1,0 +1,50 @@
+"""What a store records about its study."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from naadsm_dist.experiment.models import engine_hash
+from naadsm_dist.experiment.seeds import independent_seed
+from naadsm_dist.experiment.study import Study
+from naadsm_dist.results import provenance
+from naadsm_dist.results.description import Description
+from naadsm_dist.results.tiling import Tiling
+
+# They change no result, and a cluster's settings may be private.
+_NOT_RECORDED: Any = {"cluster": True, "chunk_size": True, "dry_run": True, "output": {"path", "overwrite"}}
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def attributes(study: Study, seed: int, iterations: int) -> dict[str, Any]:
+    first, *others = study.bases
+    settings = study.settings.model_copy(update={"seed": seed, "iterations": iterations})
+    return provenance.attributes(first.base, first.draft.origin, study.population, seed) | {
+        "engine_sha256": engine_hash(),
+        "config_json": settings.model_dump_json(exclude=_NOT_RECORDED),
+        "population_hashes_json": _json(provenance.population_hashes(study.population)),
+        "other_scenarios_json": _json([other.base.to_data() for other in others]),
+        provenance.VARIED: _json(list(study.varied)),
+        "sweep_json": _json(study.sweep.definition() | {"fixed": study.fixed}),
+        "points_sha256": hashlib.sha256("\n".join(study.points).encode()).hexdigest(),
+    }
+
+
+def description(study: Study, seed: int, tiling: Tiling) -> Description:
+    numbers = range(len(study.points))
+    coordinates = {
+        "scenario": ("scenario", np.array(numbers), {}),
+        **provenance.coordinates(study.outputs, study.population, tiling.iterations),
+        **{name: ("scenario", column, {}) for name, column in study.varied.items()},
+        **study.sweep.design_coordinates(study.varied),
+    }
+    if study.varied:
+        coordinates[provenance.CHANGES] = "scenario", np.array(study.points, object), {}
+    if not study.settings.common_random_numbers:
+        coordinates["scenario_seed"] = "scenario", np.array([independent_seed(seed, n) for n in numbers]), {}
+    return Description(study.arrays, coordinates, attributes(study, seed, tiling.iterations), tiling)

@@ -1,0 +1,42 @@
+"""A study read back from its store alone."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from naadsm_dist.experiment.models import model_for
+from naadsm_dist.experiment.seeds import independent_seed
+from naadsm_dist.results import provenance
+from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.store import open_root, require_store, tiling_of
+from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.validation import Draft
+from naadsm_dist.scenario.variants import Variants
+
+
+class Recorded:
+    def __init__(self, store: Path) -> None:
+        self.attributes = attrs = require_store(store)
+        self.tiling, settings = tiling_of(store, attrs), json.loads(attrs["config_json"])
+        self._root = open_root(store)
+        self._common = settings["common_random_numbers"]
+        self._bases = [Variants(Draft(data, Origin())) for data in provenance.recorded_bases(attrs)]
+        population = provenance.recorded_population(attrs, self._root)
+        self.model = model_for(population, unit_states=settings["output"]["unit_states"])
+        outputs = self.model.outputs(self._bases[0].base)
+        self.outputs = replace(outputs, labels={dim: self._root[dim][:].tolist() for dim in outputs.labels})
+        self.arrays = arrays_for(outputs.variables, daily=settings["output"]["daily"])
+        self.sizes = self.outputs.sizes(population)
+
+    def points(self, numbers: range) -> dict[int, str]:
+        if not json.loads(self.attributes[provenance.VARIED]):
+            return {0: provenance.point_text(0, {})}
+        return dict(zip(numbers, self._root[provenance.CHANGES][numbers.start : numbers.stop].tolist(), strict=True))
+
+    def scenario(self, point: str) -> Scenario:
+        base, changes = provenance.read_point(point)
+        return self._bases[base].scenario(changes)
+
+    def seed(self, number: int) -> int:
+        return self.attributes["seed"] if self._common else independent_seed(self.attributes["seed"], number)

@@ -1,0 +1,180 @@
+"""From the command line to the settings of a run, and what it varies."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from hydra.core.override_parser.types import Glob
+from ruamel.yaml import YAML
+
+from naadsm_dist.errors import InputError, note, suggest
+from naadsm_dist.experiment.arguments import AS_TYPED, Argument, Several, read_argument
+from naadsm_dist.experiment.composing import CONF, GROUPS, Composed, Configs, quoted
+from naadsm_dist.experiment.design import stated_ranges
+from naadsm_dist.experiment.settings import Range, Settings, settings_from
+from naadsm_dist.scenario.overrides import covers, flattened, normal_key
+
+_MOST_COMBINATIONS = 1000  # of config files, since Hydra composes each
+
+
+@dataclass
+class Source:
+    """One combination of the config groups and files that are swept."""
+
+    file: str | None
+    config: str | None
+    changes: list[tuple[str, Any]]
+
+
+@dataclass
+class Request:
+    settings: Settings
+    configs: Configs
+    given: set[str]  # the keys on the command line
+    sources: list[Source]
+    axes: list[Argument]  # those with several values, in order; the ones outside `scenario.` choose the source
+    changes: list[tuple[str, Any]]  # to the scenario, in order; a value may be Several or a Range
+
+
+def is_parameter(key: str) -> bool:
+    return key.startswith("scenario.")
+
+
+def _in_group(argument: Argument, choices: list[str]) -> Argument:
+    key, value = argument.key, argument.value
+    if isinstance(value, Glob) and not (value := Several(value.filter(choices))).values:
+        raise InputError(f"{argument}: matches no config; expected some of: {', '.join(choices)}")
+    for choice in value.values if isinstance(value, Several) else [value]:
+        if str(choice) not in choices and not (choice is None and key in ("design", "policy", "experiment")):
+            instead = {"scenario": "scenario_file", "population": "population_file", "output": "output.path"}
+            hint = f" For a file or folder, use {instead[key]}=." if key in instead else ""
+            raise InputError(f"{argument}: no such {key} config; {suggest(str(choice), choices)}.{hint}")
+    return replace(argument, value=value)
+
+
+def _read(text: str, configs: Configs, *, multirun: bool) -> Argument:
+    argument = read_argument(text, multirun=multirun)
+    if choices := configs.choices(argument.key):
+        argument = _in_group(argument, choices)
+    if is_parameter(argument.key):
+        argument = replace(argument, key=normal_key(argument.key))
+    may_vary = argument.key != "scenario.iterations" and (is_parameter(argument.key) or argument.key == "scenario_file")
+    if isinstance(argument.value, Glob):
+        raise InputError(f"{argument}: {argument.key} is not a config group; expected a list or a range")
+    if isinstance(argument.value, Range) and argument.key.startswith("design.ranges."):
+        return replace(argument, text=quoted(argument.text), value=argument.text)
+    if isinstance(argument.value, Several | Range) and not (may_vary or choices):
+        raise InputError(f"{argument}: a store has one {argument.key}; expected one value, or a run for each")
+    return argument
+
+
+def _read_all(texts: Sequence[str], configs: Configs, problems: list[str], *, multirun: bool) -> list[Argument]:
+    found = []
+    for text in texts:
+        try:
+            found.append(_read(text, configs, multirun=multirun))
+        except InputError as error:
+            problems += error.problems
+    return found
+
+
+def _last_of_each(arguments: Sequence[Argument]) -> list[Argument]:
+    return [each for n, each in enumerate(arguments) if all(later.key != each.key for later in arguments[n + 1 :])]
+
+
+def _choice(group: str, name: Any) -> str:
+    return f"~{group}" if name is None else f"{'+' * (group not in GROUPS)}{group}={quoted(str(name))}"
+
+
+def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[Composed]:
+    """One for each combination of the swept groups and files, in the order of the sweep."""
+    chosen = [argument for argument in arguments if not is_parameter(argument.key)]
+    options = [each.value.values if isinstance(each.value, Several) else [each.value] for each in chosen]
+    for count, values in enumerate(product(*options)):
+        if count == _MOST_COMBINATIONS:
+            raise InputError(f"expected at most {count:,} combinations of config files; sweep scenario.* keys instead")
+        typed, overrides = {}, []
+        for argument, value in zip(chosen, values, strict=True):
+            if argument.key in AS_TYPED:
+                typed[argument.key] = value
+            elif not configs.choices(argument.key):  # with ++, an unknown key reaches our check, which can suggest one
+                overrides.append(f"++{argument}")
+            else:
+                overrides.append(_choice(argument.key, value))
+        composed = configs.compose(overrides)
+        for key, value in typed.items():
+            group, _, name = key.rpartition(".")
+            if isinstance(holder := composed.settings.get(group) if group else composed.settings, dict):
+                holder[name] = value
+        yield composed
+
+
+def _source(composed: Composed, first: Composed) -> Source:
+    ours, theirs = (each.settings | {"hydra.sweeper": each.sweep, "scenario_file": None} for each in (composed, first))
+    if differing := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
+        raise InputError(f"the swept configs differ in {', '.join(differing)}; expected only scenarios to vary")
+    if not all(isinstance(changes, dict) for changes in composed.changes):
+        raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
+    changes = [change for data in composed.changes for change in flattened(data)]
+    return Source(composed.settings.get("scenario_file"), composed.scenario, changes)
+
+
+def _with_ranges(changes: list[tuple[str, Any]], settings: Settings) -> list[tuple[str, Any]]:
+    """The command line has the last word on a parameter that a config gives a range."""
+    stated = [key for key, value in changes if isinstance(value, Range)]
+    if not settings.design:
+        if stated:
+            raise InputError(f"scenario.{stated[0]}: is an interval; expected design=lhs, sobol or morris to sample it")
+        return changes
+    ranges = settings.design.ranges or {}
+    if not ranges and not stated:
+        note("no ranges were given, so the design samples those of the bundled example")
+        ranges = YAML(typ="safe").load(CONF / "example_ranges.yaml")
+    added = []
+    for key, bounds in stated_ranges(ranges):
+        if not any(normal_key(key) == other for other, _ in changes):
+            added.append((normal_key(key), bounds))
+        elif normal_key(key) not in stated:
+            note(f"scenario.{key} is set, so the design does not sample it")
+    if not added and not stated:
+        raise InputError("design: every parameter with a range is set; expected one to be left to sample")
+    return [*changes, *added]
+
+
+def _conflicts(changes: Sequence[tuple[str, Any]], given: set[str], settings: Settings) -> Iterator[str]:
+    for position, (key, value) in enumerate(changes):
+        for later, _ in changes[position + 1 :] if isinstance(value, Several | Range) else ():
+            if covers(later, key):
+                yield f"scenario.{key}: would not vary, since scenario.{later} replaces it; expected that one first"
+    if settings.scenario_file and "scenario" in given:
+        yield "scenario_file replaces the bundled scenario; expected one or the other"
+    if settings.population_file and any(key.partition(".")[0] == "population" for key in given):
+        yield "population_file replaces the bundled population; expected one or the other"
+
+
+def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
+    """Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML."""
+    configs, problems = Configs(config_dir), list[str]()
+    arguments = _last_of_each(_read_all(texts, configs, problems, multirun=multirun))
+    given = {argument.key for argument in arguments}
+    try:
+        first = next(compositions := _compositions(arguments, configs))
+        if first.sweep:
+            stated = [f"{key}={text}" for key, text in first.sweep.items()]
+            arguments = _last_of_each([*_read_all(stated, configs, problems, multirun=True), *arguments])
+            first = next(compositions := _compositions(arguments, configs))
+        settings = settings_from(first.settings)
+        sources = [_source(composed, first) for composed in (first, *compositions)]
+        stated_changes = [
+            (each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)
+        ]
+        changes = _with_ranges(stated_changes, settings)
+        problems += _conflicts(changes, given, settings)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    axes = [argument for argument in arguments if isinstance(argument.value, Several)]
+    return Request(settings, configs, given, sources, axes, changes)

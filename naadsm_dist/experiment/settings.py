@@ -1,0 +1,173 @@
+"""The settings of a run, other than its scenarios. The keys are described in ``conf/``."""
+
+import math
+import re
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
+
+from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.scenario.fields import MOST_SEED, ONE_OR_SEVERAL, Count, Frozen, Label, Labels, Number, PositiveCount
+from naadsm_dist.scenario.messages import explain
+
+Checked = TypeVar("Checked", bound=BaseModel)
+_CLOCK = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
+
+
+def _shaped(pattern: str, expected: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text, re.ASCII):
+            raise ValueError(f"expected {expected}")
+        return text
+
+    return AfterValidator(check)
+
+
+def walltime_seconds(text: str) -> int:
+    """SLURM's forms: minutes[:seconds], hours:minutes:seconds and days-hours[:minutes[:seconds]]."""
+    if match := _CLOCK.fullmatch(text):
+        days, *clock = match.groups()
+        units = (3600, 60, 1) if days or clock[2] else (60, 1, 0)
+        if seconds := 86400 * int(days or 0) + sum(int(n or 0) * unit for n, unit in zip(clock, units, strict=True)):
+            return seconds
+    raise ValueError("expected a time such as 04:00:00, 1-12:00:00, or minutes")
+
+
+def _is_walltime(text: str) -> str:
+    walltime_seconds(text)
+    return text
+
+
+Workers = Annotated[PositiveCount, Field(le=4096)]
+# These go into a job script, so they can hold nothing that ends a word or a line there.
+_Name = Annotated[Label, _shaped(r"\w[\w.,:@+/-]*", "a name of letters, digits and . , : @ + / _ -")]
+_Memory = Annotated[Label, _shaped(r"(?i)(?=.*[1-9])\d+(\.\d+)? ?[MGT](i?B)?", "a size such as 2GB or 500MB")]
+_Directive = Annotated[Label, _shaped(r"-[^\x00-\x1f\x7f]+", "an sbatch option on one line, such as --qos=low")]
+
+
+class Local(Frozen):
+    kind: Literal["local"] = "local"
+    workers: Workers | None = None
+
+
+class Slurm(Frozen):
+    kind: Literal["slurm"]
+    workers: Workers
+    workers_per_job: Workers
+    partition: _Name | None
+    account: _Name | None
+    walltime: Annotated[Label, AfterValidator(_is_walltime)]
+    memory: _Memory
+    interface: _Name | None
+    directives: Annotated[tuple[_Directive, ...], ONE_OR_SEVERAL]
+    setup: Labels
+    tls: bool
+
+
+class Existing(Frozen):
+    kind: Literal["existing"]
+    address: Label
+    workers: Workers | None
+    tls_ca_file: Label | None
+    tls_cert: Label | None
+    tls_key: Label | None
+
+
+class Range(Frozen):
+    min: Number
+    max: Number
+    scale: Literal["uniform", "log", "integer"] = "uniform"
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        if self.min >= self.max:
+            raise ValueError(f"found {self.min:g} to {self.max:g}; expected min below max")
+        if self.scale == "log" and self.min <= 0:
+            raise ValueError("expected min above 0 on a log scale")
+        if self.scale == "integer" and not (self.min.is_integer() and self.max.is_integer()):
+            raise ValueError("expected whole numbers for min and max")
+        return self
+
+
+class Design(Frozen):
+    method: Literal["lhs", "sobol", "morris"]
+    samples: Annotated[PositiveCount, Field(ge=2)]
+    levels: Annotated[PositiveCount, Field(ge=2, le=1000)] = 4
+    seed: Annotated[Count, Field(lt=2**32)]
+    ranges: dict[str, Any] | None
+
+    @model_validator(mode="after")
+    def _suits_the_method(self) -> Self:
+        if self.method == "sobol" and self.samples.bit_count() != 1:
+            power = 2 ** math.ceil(math.log2(self.samples))
+            raise ValueError(f"found samples={self.samples}; expected a power of 2, such as {power}")
+        if self.levels % 2:
+            raise ValueError(f"found levels={self.levels}; expected an even number")
+        return self
+
+
+class ExamplePopulation(Frozen):
+    units: Annotated[PositiveCount, Field(ge=10, le=10**7)]
+    seed: Count
+
+
+class Output(Frozen):
+    path: Label | None
+    overwrite: bool
+    daily: bool
+    unit_states: bool
+
+    @model_validator(mode="after")
+    def _states_are_daily(self) -> Self:
+        if self.unit_states and not self.daily:
+            raise ValueError("unit_states=true keeps daily states; expected daily=true with it")
+        return self
+
+
+class Settings(Frozen):
+    population: ExamplePopulation
+    cluster: Local | Slurm | Existing
+    design: Design | None = None
+    output: Output
+    scenario_file: Label | None
+    population_file: Label | None
+    iterations: PositiveCount | None
+    seed: Annotated[int, Field(ge=0, le=MOST_SEED, strict=True)] | None
+    common_random_numbers: bool
+    chunk_size: PositiveCount | None
+    dry_run: bool
+
+
+_CLUSTERS: dict[str, type[Local | Slurm | Existing]] = {"local": Local, "slurm": Slurm, "existing": Existing}
+
+
+def checked(model: type[Checked], data: Any, *place: str) -> Checked:
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        found = explain(failure, model)
+        raise InputError(*(f"setting {'.'.join(map(str, (*place, *path)))}: {text}" for path, text in found)) from None
+
+
+def _cluster(data: Any) -> Local | Slurm | Existing:
+    kind = str(data.get("kind") if isinstance(data, dict) else data)
+    if kind not in _CLUSTERS:
+        raise InputError(f"setting cluster.kind: found {kind!r}; {suggest(kind, _CLUSTERS)}")
+    return checked(_CLUSTERS[kind], data, "cluster")
+
+
+def settings_from(data: dict[str, Any]) -> Settings:
+    if isinstance(data.get("design"), dict) and "method" not in data["design"]:
+        raise InputError("setting design: no design is chosen; expected design=lhs, design=sobol or design=morris")
+    problems: list[str] = []
+    try:
+        cluster = _cluster(data.get("cluster"))
+    except InputError as error:
+        problems, cluster = list(error.problems), Local()
+    try:
+        settings = checked(Settings, data | {"cluster": cluster})
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return settings

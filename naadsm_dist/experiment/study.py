@@ -1,0 +1,158 @@
+"""Load what a request names, and check every point of it. The problems of all the inputs are reported together."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from naadsm_dist.engine import Model, Outputs
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.experiment.models import model_for
+from naadsm_dist.experiment.request import Request, Source
+from naadsm_dist.experiment.settings import Settings
+from naadsm_dist.experiment.sweep import Sweep
+from naadsm_dist.formats.load import load_population, read_scenario
+from naadsm_dist.population.synthetic import synthetic_population
+from naadsm_dist.population.units import Population
+from naadsm_dist.results import provenance
+from naadsm_dist.results.arrays import Array, arrays_for
+from naadsm_dist.results.labels import covering
+from naadsm_dist.scenario.overrides import covers, section_of, with_overrides
+from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.validation import validate
+from naadsm_dist.scenario.variants import Variants
+
+_MOST_BAD_POINTS = 10  # that are reported
+
+
+@dataclass
+class Study:
+    settings: Settings
+    population: Population
+    bases: list[Variants]
+    fixed: list[dict[str, Any]]  # for each base, the changes that all its points have
+    points: list[str]  # each as provenance.point_text gives it
+    sweep: Sweep
+    varied: dict[str, NDArray[Any]]
+    outputs: Outputs  # covering every point
+
+    @property
+    def arrays(self) -> list[Array]:
+        return arrays_for(self.outputs.variables, daily=self.settings.output.daily)
+
+    @property
+    def files(self) -> str:
+        return ", ".join(dict.fromkeys(base.draft.origin.file for base in self.bases))
+
+    def scenario(self, number: int) -> Scenario:
+        base, changes = provenance.read_point(self.points[number])
+        return self.bases[base].scenario(changes)
+
+
+def requested_population(request: Request) -> Population:
+    settings = request.settings
+    if settings.population_file:
+        return load_population(settings.population_file)
+    return synthetic_population(settings.population.units, settings.population.seed)
+
+
+def _in_order(changes: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    """A key that is set twice takes its later place, as well as its later value."""
+    return dict(reversed({key: dict(changes)[key] for key, _ in reversed(changes)}.items()))
+
+
+class _Points:
+    """A section that is swept takes all its changes point by point, so a point is the same as a run of its own."""
+
+    def __init__(self, request: Request, sweep: Sweep) -> None:
+        self._request, self._sweep, self._swept = request, sweep, {section_of(key) for key in sweep.keys}
+        named = dict.fromkeys((source.file, source.config) for source in request.sources)
+        self._drafts = {
+            key: read_scenario(key[0]) if key[0] else request.configs.scenario(str(key[1])) for key in named
+        }
+        self.bases, self.changes = map(list, zip(*map(self._split, request.sources), strict=True))
+
+    def _split(self, source: Source) -> tuple[Variants, dict[str, Any]]:
+        for key in self._sweep.keys:
+            if any(covers(key, other) for other, _ in source.changes):
+                note(f"scenario.{key} is varied, which replaces the value that a policy or experiment gives it")
+        changes = _in_order([*source.changes, *self._request.changes])
+        later = {key: value for key, value in changes.items() if section_of(key) in self._swept}
+        now = {key: value for key, value in changes.items() if key not in later}
+        return Variants(with_overrides(self._drafts[source.file, source.config], now)), later
+
+    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        return ((source, self.changes[source] | values) for source, values in self._sweep)
+
+
+def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray[Any]]) -> str:
+    if len(sweep) == 1:
+        return problem
+    sampled = provenance.DESIGN_POINT in varied and "expected a whole number" in problem
+    return (
+        f"{problem}{', so a range such as int(interval(1,7))' * sampled} (in {provenance.point_name(varied, number)})"
+    )
+
+
+def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Model | None) -> list[Outputs]:
+    """Give the different outputs that the points have."""
+    problems: dict[str, int] = {}
+    outputs: dict[str, Outputs] = {}
+    surprises: dict[str, None] = {}
+    bad, keys = 0, model.population.type_keys if model else []
+    for number, (source, changes) in enumerate(points):
+        base = points.bases[source]
+        try:
+            if model is None:
+                validate(with_overrides(base.draft, changes), types)
+                continue
+            scenario = base.checked(changes, model.population.production_types, keys)
+            if faults := list(model.faults(scenario)):
+                origin = with_overrides(base.draft, changes).origin
+                raise InputError(*(f"{origin.place(path)}: {fault}" for path, fault in faults))
+            own = model.outputs(scenario)
+            outputs[json.dumps(own.labels)] = covering(outputs.get(json.dumps(own.labels), own), [own])
+            surprises |= dict.fromkeys(model.surprises(scenario))
+        except InputError as error:
+            problems |= {problem: number for problem in error.problems if problem not in problems}
+            if (bad := bad + 1) == _MOST_BAD_POINTS:
+                break
+    if problems:
+        varied = sweep.varied(())
+        rest = [f"the points after scenario {number} were not checked"] * (number + 1 < len(sweep))
+        raise InputError(*(_in_point(problem, sweep, at, varied) for problem, at in problems.items()), *rest)
+    for surprise in surprises:
+        note(surprise)
+    return list(outputs.values())
+
+
+def check_scenarios_alone(request: Request) -> None:
+    sweep = Sweep(request)
+    _check(_Points(request, sweep), sweep, None, None)
+
+
+def load_study(request: Request) -> Study:
+    settings, model, problems = request.settings, None, list[str]()
+    try:
+        population = requested_population(request)
+        model = model_for(population, unit_states=settings.output.unit_states)
+        types: Sequence[str] | None = population.production_types
+    except InputError as error:
+        problems, types = list(error.problems), getattr(error, "production_types", None)
+    try:
+        sweep = Sweep(request)
+        found = _check(points := _Points(request, sweep), sweep, types, model)
+    except InputError as error:
+        problems = [*error.problems, *problems]
+        if settings.scenario_file and not settings.population_file and "the population has" in str(error):
+            problems.append("no population_file was given, so the population is the bundled example")
+    if problems:
+        raise InputError(*problems)
+    outputs = covering(found[0], found[1:])
+    taken = {array.name for array in arrays_for(outputs.variables, daily=True)} | {*outputs.labels, *outputs.longest}
+    texts = [provenance.point_text(source, changes) for source, changes in points]
+    fixed = [{key: value for key, value in each.items() if key not in sweep.keys} for each in points.changes]
+    varied = sweep.varied(taken | provenance.NAMES)
+    return Study(settings, population, points.bases, fixed, texts, sweep, varied, outputs)

@@ -1,0 +1,61 @@
+"""The states on day 1: the population's own, or with the scenario's index cases in place of its infected units."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.errors import suggest
+from naadsm_dist.names import key_of
+from naadsm_dist.population.units import Population
+from naadsm_dist.scenario.origin import KeyPath
+from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.states import State
+
+INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
+
+
+class IndexCases:
+    """What the scenarios of a sweep share, so that checking one does not take a pass over the population."""
+
+    def __init__(self, population: Population) -> None:
+        self._population, self._keys = population, population.type_keys
+        self.infected = np.isin(population.state, INFECTED)
+        self._eligible = self.infected | (population.state == State.SUSCEPTIBLE)
+        self._candidates: dict[tuple[int, ...], NDArray[np.int64]] = {}
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {unit_id: position for position, unit_id in enumerate(self._population.id.tolist())}
+
+    def _takes_disease(self, scenario: Scenario, kind: int) -> bool:
+        return scenario.takes_part(self._keys[kind]) and scenario.disease.of(self._keys[kind]).susceptible
+
+    def named(self, scenario: Scenario) -> list[int]:
+        return [self._positions[unit_id] for unit_id in scenario.index_case.units]
+
+    def candidates(self, scenario: Scenario) -> NDArray[np.int64]:
+        """The units that index cases are drawn from."""
+        wanted = [key_of(label) for label in scenario.index_case.production_types] or self._keys
+        kinds = tuple(n for n, key in enumerate(self._keys) if key in wanted and self._takes_disease(scenario, n))
+        if kinds not in self._candidates:
+            self._candidates[kinds] = np.flatnonzero(self._eligible & np.isin(self._population.type_number, kinds))
+        return self._candidates[kinds]
+
+    def faults(self, scenario: Scenario) -> Iterator[tuple[KeyPath, str]]:
+        population, rule = self._population, scenario.index_case
+        for unit_id in rule.units:
+            if (unit := self._positions.get(unit_id)) is None:
+                nearest = suggest(unit_id, population.id[:1000].tolist())
+                yield ("index_case", "units"), f"{population.file} has no unit with the id {unit_id!r}; {nearest}"
+            elif not self._eligible[unit]:
+                state = State(population.state[unit]).name.lower().replace("_", " ")
+                yield ("index_case", "units"), f"unit {unit_id} starts {state}; expected one that can be infected"
+            elif not self._takes_disease(scenario, population.type_number[unit]):
+                yield ("index_case", "units"), f"unit {unit_id} is of a type with no disease; expected another"
+        for label in rule.production_types:
+            if not self._takes_disease(scenario, self._keys.index(key_of(label))):
+                yield ("index_case", "production_types"), f"the scenario gives {label} no disease; expected another"
+        if rule.drawn and rule.drawn > (most := len(self.candidates(scenario))):
+            yield ("index_case", "count"), f"found {rule.drawn}; expected at most the {most:,} units to draw from"

@@ -1,0 +1,67 @@
+"""The herd model behind the runner's protocol. Only ``prepare`` imports numba."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from naadsm_dist.engine import Outputs
+from naadsm_dist.herd import variables
+from naadsm_dist.herd.index_case import INFECTED, IndexCases
+from naadsm_dist.population.units import Population
+from naadsm_dist.scenario.origin import KeyPath
+from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.states import State
+
+if TYPE_CHECKING:
+    from naadsm_dist.herd.engine import HerdEngine
+    from naadsm_dist.herd.territory import Territory
+
+
+class HerdModel:
+    def __init__(self, population: Population, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
+        self.population, self._unit_states, self._fixed_random = population, unit_states, fixed_random
+        self._index_cases = IndexCases(population)
+        self._present = np.zeros((len(population.production_types), len(State)), bool)
+        self._present[population.type_number, population.state] = True
+
+    def outputs(self, scenario: Scenario) -> Outputs:
+        return Outputs(
+            (*variables.VARIABLES, *[variables.UNIT_STATE] * self._unit_states),
+            {variables.TYPE: self.population.production_types, "zone": scenario.zone_labels(), **variables.LABELS},
+            {"day": scenario.max_days, "focus": len(self.population)},
+        )
+
+    def faults(self, scenario: Scenario) -> Iterator[tuple[KeyPath, str]]:
+        return self._index_cases.faults(scenario)
+
+    def surprises(self, scenario: Scenario) -> Iterator[str]:
+        population, replaced = self.population, scenario.index_case.replaces_population
+        ill = [State.NATURALLY_IMMUNE] if replaced else [*INFECTED, State.NATURALLY_IMMUNE]
+        infected = self._present[:, ill].sum(axis=1) > 0
+        if not replaced and not infected.any():
+            yield (
+                f"{population.file}: no unit starts infected, so there is no outbreak; "
+                "give an index unit a status, or set scenario.index_case"
+            )
+        for number, (label, key) in enumerate(zip(population.production_types, population.type_keys, strict=True)):
+            if not scenario.takes_part(key):
+                yield f"the scenario does not name the production type {label}, so its units take no part"
+            elif infected[number] and not scenario.disease.of(key).susceptible:
+                yield f"the scenario gives {label} no disease, so its infected units start susceptible"
+            elif self._present[number, State.VACCINE_IMMUNE]:
+                vaccine = scenario.vaccine.of(key)
+                if not (vaccine.effective and vaccine.immune_days):
+                    yield f"the scenario gives {label} no vaccine, so its vaccine-immune units start susceptible"
+
+    @cached_property
+    def _territory(self) -> "Territory":
+        from naadsm_dist.herd.territory import Territory
+
+        return Territory(self.population, self._index_cases)
+
+    def prepare(self, scenario: Scenario) -> "HerdEngine":
+        from naadsm_dist.herd.engine import HerdEngine
+
+        return HerdEngine(scenario, self._territory, unit_states=self._unit_states, fixed_random=self._fixed_random)

@@ -1,0 +1,72 @@
+"""Pick a sweep's scenarios by the values of their parameters."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.results.provenance import DESIGN_POINT, VARIED, as_label
+
+
+def _varied(results: xr.Dataset) -> list[str]:
+    """The coordinates that still differ along ``scenario``, in the order of the sweep."""
+    names = json.loads(results.attrs.get(VARIED, "[]"))
+    return [name for name in names if name in results.coords and results[name].dims == ("scenario",)]
+
+
+def _full_name(results: xr.Dataset, name: str) -> str:
+    varied, name = _varied(results), name.removeprefix("scenario.")
+    if not varied:
+        raise InputError(f"{name}: no parameter varies in these results; expected those of a sweep")
+    matches = [name] if name in varied else [full for full in varied if full.endswith(f".{name}")]
+    if len(matches) != 1:
+        hint = f"could be {' or '.join(matches)}" if matches else f"was not varied; {suggest(name, varied)}"
+        raise InputError(f"{name}: {hint}")
+    return matches[0]
+
+
+def _matches(values: np.ndarray, wanted: Any) -> np.ndarray:
+    if values.dtype.kind not in "bif":
+        return values == as_label(wanted)
+    if wanted is None:
+        return np.isnan(values)
+    return np.zeros(len(values), bool) if isinstance(wanted, str | list | dict) else values == wanted
+
+
+def select(results: xr.Dataset, values: Mapping[str, Any] | None = None, /, **named: Any) -> xr.Dataset:
+    """The scenarios with these values, as in ``select(results, delay_days=3, policy="vaccination")``.
+
+    A parameter goes by its dotted key, or by any ending of it that no other varied key has. The
+    dimension ``scenario`` stays, even if one is left.
+    """
+    chosen = np.ones(results.sizes.get("scenario", 0), bool)
+    for name, wanted in {**(values or {}), **named}.items():
+        column = results[_full_name(results, name)].values
+        if not (narrower := chosen & _matches(column, wanted)).any():
+            found = pd.unique(column[chosen]).tolist()
+            listed = ", ".join(map(str, found[:12])) + ", ..." * (len(found) > 12)
+            raise InputError(f"{name}: no scenario has the value {wanted!r}; expected one of: {listed}")
+        chosen = narrower
+    return results.isel(scenario=chosen, missing_dims="ignore")
+
+
+def unstack(results: xr.Dataset) -> xr.Dataset:
+    """A grid with a dimension for each varied parameter, in place of ``scenario``.
+
+    A design's sampled parameters share the dimension ``design_point``.
+    """
+    sampled = results["parameter"].values.tolist() if DESIGN_POINT in results.coords else []
+    names = [name for name in _varied(results) if name not in sampled]
+    if not names:
+        raise InputError("no parameter varies in these results; expected those of a sweep")
+    codes, values = zip(*(pd.factorize(results[name].values, use_na_sentinel=False) for name in names), strict=True)
+    grid = np.full([len(labels) for labels in values], -1)
+    grid[codes] = np.arange(results.sizes["scenario"])
+    if grid.size != results.sizes["scenario"] or (grid < 0).any():
+        raise InputError(f"expected one scenario for each combination of {', '.join(names)}; some have none, or two")
+    positions = xr.DataArray(grid, dict(zip(names, values, strict=True)), names)
+    return results.drop_vars(names).isel(scenario=positions)

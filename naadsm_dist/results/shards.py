@@ -1,0 +1,44 @@
+"""The bytes of Zarr's chunks and shards.
+
+Zarr itself needs a whole shard in memory, and writes it straight into place. A block is compressed a
+piece at a time, and reaches the store through its driver's folder (see ``lease``).
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numcodecs import Zstd
+from numcodecs.checksum32 import CRC32C
+from numpy.typing import NDArray
+
+ZSTD = {"level": 1, "checksum": True}
+_CODEC = Zstd(**ZSTD)
+_ABSENT = 2**64 - 1
+_ENTRY_BYTES, _CHECKSUM_BYTES = 16, 4
+
+
+def compress(data: bytes | NDArray[Any]) -> bytes:
+    return bytes(_CODEC.encode(data))
+
+
+def decompress(chunk: bytes) -> bytes:
+    return bytes(_CODEC.decode(chunk))
+
+
+def values_in(chunk: bytes, dtype: np.dtype | str, shape: tuple[int, ...]) -> NDArray[Any]:
+    return np.frombuffer(decompress(chunk), dtype).reshape(shape).copy()
+
+
+def join(chunks: Mapping[int, bytes], places: int) -> bytes:
+    """A shard with room for that many chunks, numbered in C order. One that is absent reads as the fill value."""
+    index, offset = np.full((places, 2), _ABSENT, "<u8"), 0
+    for place in (present := sorted(chunks)):
+        index[place] = offset, len(chunks[place])
+        offset += len(chunks[place])
+    return b"".join([*(chunks[place] for place in present), bytes(CRC32C().encode(index.tobytes()))])
+
+
+def split(shard: bytes, places: int) -> dict[int, bytes]:
+    index = np.frombuffer(shard[-places * _ENTRY_BYTES - _CHECKSUM_BYTES : -_CHECKSUM_BYTES], "<u8").reshape(-1, 2)
+    return {place: shard[at : at + size] for place, (at, size) in enumerate(index.tolist()) if at != _ABSENT}

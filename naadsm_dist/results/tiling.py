@@ -1,0 +1,44 @@
+"""How a store is cut up. None of it changes a result.
+
+A *block* is a rectangle of scenarios and iterations. It is one task, and one file in each array, so no
+file has two writers. A *piece* is the part of a block that is held in memory at once. Along an uneven
+dimension (``day``, ``focus``) a piece is cut into chunks, and the block's file is a Zarr shard of them.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+ROWS_IN_A_CHUNK = 64
+_Size = Annotated[int, Field(ge=1)]
+
+
+def parts(whole: range, size: int) -> list[range]:
+    return [whole[start : start + size] for start in range(0, len(whole), size)]
+
+
+@dataclass(frozen=True)
+class Tiling:
+    scenarios: _Size
+    iterations: _Size
+    block: tuple[_Size, _Size]  # scenarios, iterations
+    piece: tuple[_Size, _Size]  # it divides the block
+    rows: dict[str, tuple[_Size, _Size]]  # along each uneven dimension that is kept: in a chunk, and in a file
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        """The number of bands of scenarios, and of blocks in each band."""
+        return math.ceil(self.scenarios / self.block[0]), math.ceil(self.iterations / self.block[1])
+
+    @property
+    def blocks(self) -> int:
+        return math.prod(self.grid)
+
+    def scenarios_in(self, band: int) -> range:
+        return range(self.scenarios)[band * self.block[0] : (band + 1) * self.block[0]]
+
+    def iterations_in(self, column: int) -> range:
+        """Positions along ``iteration``, from 0."""
+        return range(self.iterations)[column * self.block[1] : (column + 1) * self.block[1]]

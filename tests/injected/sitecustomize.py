@@ -1,0 +1,37 @@
+"""On the PYTHONPATH of a command under test, this gives all its processes the faults that ``running.Faults`` asks for."""
+
+import os
+import resource
+import signal
+import time
+from pathlib import Path
+
+from naadsm_dist.herd.model import HerdModel
+
+FOLDER = Path(os.environ["FAULTS"])
+prepare = HerdModel.prepare
+
+
+def setting(name):
+    try:
+        return int((FOLDER / name).read_text())
+    except (FileNotFoundError, ValueError):
+        return None
+
+
+class Engine:
+    def __init__(self, model, scenario):
+        self.engine, self.delay_days = prepare(model, scenario), scenario.destruction.delay_days
+
+    def run(self, seed, first, count):
+        if self.delay_days == setting("crash_at_delay_days"):
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            os.kill(os.getpid(), signal.SIGSEGV)
+        if first > (setting("hold_after_iteration") or first):
+            (FOLDER / f"held.{os.getpid()}").touch()
+            while setting("hold_after_iteration"):
+                time.sleep(0.05)
+        return self.engine.run(seed, first, count)
+
+
+HerdModel.prepare = lambda model, scenario: Engine(model, scenario)
