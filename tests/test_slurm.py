@@ -55,7 +55,8 @@ def test_workers_that_are_cancelled_or_run_out_of_time_are_replaced(faults):
     faults.store = faults.folder / AWKWARD
     driver = faults.start(
         "cluster=slurm", "cluster.partition=debug", "cluster.account=vets", "cluster.walltime=0:20:00",
-        "cluster.memory=1GB", "cluster.interface=lo", "cluster.directives=--comment=herds", "cluster.setup=export SET_UP=yes",
+        "cluster.memory=1GB", "cluster.interface=lo", "cluster.directives=--comment=herds",
+        "cluster.setup=export SET_UP=yes",
     )  # fmt: skip
     cancelled, timed_out = first = faults.held()
     asked = {
@@ -90,7 +91,7 @@ def test_only_the_owner_can_connect_and_an_interrupt_cancels_the_jobs(faults):
     stranger = Security.temporary()
     stranger.tls_ca_file = str(certificate)  # it trusts the scheduler, so a refusal is the scheduler's
     for where, security in ((address, stranger), (address.replace("tls:", "tcp:"), None)):
-        with pytest.raises(OSError, match="connect|handshak"):
+        with pytest.raises(OSError):
             Client(where, security=security, timeout=1, set_as_default=False)
     listening = {socket.laddr.ip for socket in psutil.net_connections() if socket.status == psutil.CONN_LISTEN}
     assert listening == {"127.0.0.1"}

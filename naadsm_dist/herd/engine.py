@@ -9,8 +9,8 @@ from naadsm_dist.engine import Block
 from naadsm_dist.herd import outbreak, variables
 from naadsm_dist.herd.index_case import INFECTED
 from naadsm_dist.herd.iteration import Batch, run_batch
-from naadsm_dist.herd.layout import lay_out
 from naadsm_dist.herd.ledger import daily_values, new_ledger
+from naadsm_dist.herd.parameters import Parameters
 from naadsm_dist.herd.terms import Fate
 from naadsm_dist.herd.territory import Territory
 from naadsm_dist.herd.zones import Zones
@@ -38,12 +38,10 @@ def _initial_states(scenario: Scenario, territory: Territory) -> Records:
 
 
 class HerdEngine:
-    def __init__(
-        self, scenario: Scenario, territory: Territory, *, unit_states: bool, fixed_random: float | None
-    ) -> None:
+    def __init__(self, scenario: Scenario, parameters: Parameters, territory: Territory, *, unit_states: bool) -> None:
         self._territory, self._unit_states, self._index_case = territory, unit_states, scenario.index_case
         self._radii, self._ratio_period = scenario.zone_radii_km(), scenario.ratio_period_days
-        self._parameters = lay_out(scenario, territory.type_keys, fixed_random)
+        self._parameters = parameters
         self._opening = territory.opening(len(self._radii) + 1)
         self._initial = _initial_states(scenario, territory)
         self._candidates = territory.index_cases.candidates(scenario) if self._index_case.drawn else _NO_UNITS

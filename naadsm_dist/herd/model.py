@@ -16,6 +16,7 @@ from naadsm_dist.states import State
 
 if TYPE_CHECKING:
     from naadsm_dist.herd.engine import HerdEngine
+    from naadsm_dist.herd.layout import Layout
     from naadsm_dist.herd.territory import Territory
 
 
@@ -61,7 +62,13 @@ class HerdModel:
 
         return Territory(self.population, self._index_cases)
 
+    @cached_property
+    def _layout(self) -> "Layout":
+        from naadsm_dist.herd.layout import Layout
+
+        return Layout(self.population.type_keys, self._fixed_random)
+
     def prepare(self, scenario: Scenario) -> "HerdEngine":
         from naadsm_dist.herd.engine import HerdEngine
 
-        return HerdEngine(scenario, self._territory, unit_states=self._unit_states, fixed_random=self._fixed_random)
+        return HerdEngine(scenario, self._layout.of(scenario), self._territory, unit_states=self._unit_states)

@@ -58,6 +58,9 @@ class CurveBuilder:
         self._table: list[tuple[float, ...]] = []
         self._points: list[tuple[float, float, float]] = []
 
+    def __len__(self) -> int:
+        return len(self._table)
+
     def distribution(self, family: Family, parameters: Sequence[float]) -> int:
         return self._add(family, tuple(parameters), ())
 

@@ -1,61 +1,92 @@
 """Checks that need the production types: is everything stated that each type and pair will use?"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain, product
 
-from naadsm_dist.scenario.controls import Cull, Programme, ReasonName, Ring
+from naadsm_dist.scenario.controls import (
+    Cull,
+    Destruction,
+    Programme,
+    ReasonName,
+    Ring,
+    Vaccination,
+    VaccineTable,
+    Zone,
+)
 from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.origin import KeyPath
+from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.scenario import SMALLEST_ZONE_KM, Scenario
-from naadsm_dist.scenario.surveillance import LegacyTrace
+from naadsm_dist.scenario.spread import AirborneTable, DirectContactTable, DiseaseTable, IndirectContactTable
+from naadsm_dist.scenario.surveillance import DiagnosticTestTable, ExamTable, LegacyTrace, LegacyTracing, TraceTable
 from naadsm_dist.scenario.tables import ROUTES
 
 Gap = tuple[KeyPath, str, str]  # the key, what is wrong with it, and for whom
+Types = tuple[str, ...]
+_CAPACITY = ["capacity_per_day"], "a number of units or a chart", ""
 
 
 def _needs(section: KeyPath, cell: Frozen, names: Sequence[str], reason: str, whom: str) -> Iterator[Gap]:
     return (((*section, name), f"missing; expected {reason}", whom) for name in names if getattr(cell, name) is None)
 
 
-def _spread(scenario: Scenario, types: Sequence[str]) -> Iterator[Gap]:
+def _check(find: Callable[..., Iterator[Gap]]) -> Callable[..., list[Gap]]:
+    return remembered(lambda types, *sections: list(find(types, *sections)))
+
+
+@_check
+def _disease(types: Types, table: DiseaseTable) -> Iterator[Gap]:
     periods = ("latent_days", "subclinical_days", "clinical_days", "immune_days")
     for kind in types:
-        if (disease := scenario.disease.of(kind)).susceptible:
+        if (disease := table.of(kind)).susceptible:
             yield from _needs(("disease",), disease, periods, "a number or a distribution", kind)
-    for source, recipient in product(types, types):
-        pair = f"{source} to {recipient}"
-        for section in ("direct_contact", "indirect_contact"):
-            if (contact := getattr(scenario, section).of(source, recipient)).rate_per_day > 0:
-                by_prevalence = section == "direct_contact" and scenario.disease.of(source).prevalence is not None
-                names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
-                yield from _needs((section,), contact, names, "a value wherever rate_per_day is above 0", pair)
-        linear = scenario.airborne_linear.of(source, recipient)
-        if linear.probability_at_1km is not None and (linear.max_distance_km or 0) <= 1:
-            yield ("airborne_linear", "max_distance_km"), "expected a distance above 1 km", pair
 
 
-def _surveillance(scenario: Scenario, types: Sequence[str]) -> Iterator[Gap]:
+@_check
+def _contacts(types: Types, table: DirectContactTable | IndirectContactTable, disease: DiseaseTable) -> Iterator[Gap]:
+    is_direct = isinstance(table, DirectContactTable)
+    section, reason = "direct_contact" if is_direct else "indirect_contact", "a value wherever rate_per_day is above 0"
+    for source in types:
+        by_prevalence = is_direct and disease.of(source).prevalence is not None
+        names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
+        for recipient in types:
+            if (contact := table.of(source, recipient)).rate_per_day > 0:
+                yield from _needs((section,), contact, names, reason, f"{source} to {recipient}")
+
+
+@_check
+def _airborne(types: Types, table: AirborneTable) -> Iterator[Gap]:
+    for pair in product(types, types):
+        if (linear := table.of(*pair)).probability_at_1km is not None and (linear.max_distance_km or 0) <= 1:
+            yield ("airborne_linear", "max_distance_km"), "expected a distance above 1 km", " to ".join(pair)
+
+
+@_check
+def _tracing(types: Types, table: TraceTable) -> Iterator[Gap]:
     for kind, route in product(types, ROUTES):
-        if (trace := scenario.tracing.of(kind, route)).trace:
+        if (trace := table.of(kind, route)).trace:
             names = ["window_days", "success_probability"] if trace.keeps_records else ["window_days"]
             yield from _needs(("tracing",), trace, names, "a value wherever trace is true", f"{kind} on {route}")
+
+
+@_check
+def _testing(types: Types, exams: Sequence[ExamTable], testing: Sequence[DiagnosticTestTable]) -> Iterator[Gap]:
     for kind in types:
-        exams = [table.of(kind, route) for table in scenario.exams for route in ROUTES]
-        if not any(exam.examine and exam.test for exam in exams):
+        rules = (table.of(kind, route) for table in exams for route in ROUTES)
+        if not any(exam.examine and exam.test for exam in rules):
             continue
-        if not scenario.testing:
+        if not testing:
             yield ("testing",), "missing; expected a sensitivity and a specificity, since exams order tests", kind
-        for table in scenario.testing:
+        for table in testing:
             if (test := table.of(kind)).available:
                 yield from _needs(("testing",), test, ("sensitivity", "specificity"), "a probability", kind)
 
 
 def destruction_rules(
-    scenario: Scenario, types: Sequence[str]
+    types: Types, programme: Destruction, legacy_tracing: LegacyTracing
 ) -> Iterator[tuple[ReasonName, KeyPath, str, int | None]]:
     """Each way in which a unit can be listed for destruction: the reason, its section, for whom, and the priority."""
-    programme = scenario.destruction
     cell: Cull | Ring | LegacyTrace
     for kind in types:
         if (cell := programme.detected.of(kind)).destroy:
@@ -67,7 +98,7 @@ def destruction_rules(
             if (cell := ring.of(source, kind)).radius_km is not None:
                 yield "ring", ("destruction", "ring"), f"{source} to {kind}", cell.priority
         for contact, route in (("direct", ROUTES[0]), ("indirect", ROUTES[2])):
-            for table in getattr(scenario.legacy_tracing, contact):
+            for table in getattr(legacy_tracing, contact):
                 legacy: LegacyTrace = table.of(kind)
                 if legacy.success_probability is not None and not legacy.quarantine_only:
                     yield route, ("legacy_tracing", contact), kind, legacy.priority
@@ -83,23 +114,30 @@ def _priorities(name: str, programme: Programme, rules: Sequence[tuple[KeyPath, 
         yield (name, order), "has no effect beside priority numbers; expected one or the other", ""
 
 
-def _controls(scenario: Scenario, types: Sequence[str]) -> Iterator[Gap]:
-    capacity = ["capacity_per_day"], "a number of units or a chart", ""
-    destruction, vaccination = scenario.destruction, scenario.vaccination
-    culls = [rule[1:] for rule in destruction_rules(scenario, types)]
-    if destruction.enabled and culls and not destruction.quarantine_only:
-        yield from _needs(("destruction",), destruction, *capacity)
-        yield from _priorities("destruction", destruction, culls)
-    rings = {(source, kind): vaccination.ring.of(source, kind) for source, kind in product(types, types)}
+@_check
+def _destruction(types: Types, programme: Destruction, legacy: LegacyTracing) -> Iterator[Gap]:
+    culls = [rule[1:] for rule in destruction_rules(types, programme, legacy)]
+    if programme.enabled and culls and not programme.quarantine_only:
+        yield from _needs(("destruction",), programme, *_CAPACITY)
+        yield from _priorities("destruction", programme, culls)
+
+
+@_check
+def _vaccination(types: Types, programme: Vaccination, table: VaccineTable) -> Iterator[Gap]:
+    rings = {(source, kind): programme.ring.of(source, kind) for source, kind in product(types, types)}
     rings = {pair: ring for pair, ring in rings.items() if ring.radius_km is not None}
-    if vaccination.enabled and rings:
-        yield from _needs(("vaccination",), vaccination, *capacity)
+    if programme.enabled and rings:
+        yield from _needs(("vaccination",), programme, *_CAPACITY)
         rules = [(("vaccination", "ring"), " to ".join(pair), ring.priority) for pair, ring in rings.items()]
-        yield from _priorities("vaccination", vaccination, rules)
+        yield from _priorities("vaccination", programme, rules)
         for kind in dict.fromkeys(kind for _, kind in rings):
-            if (vaccine := scenario.vaccine.of(kind)).effective:
+            if (vaccine := table.of(kind)).effective:
                 yield from _needs(("vaccine",), vaccine, ["immune_days"], "a number or a distribution", kind)
-    for (key, zone), kind in product(scenario.zones.items(), types):
+
+
+@_check
+def _zones(types: Types, zones: Mapping[str, Zone]) -> Iterator[Gap]:
+    for (key, zone), kind in product(zones.items(), types):
         rule = zone.of(kind)
         moves = rule.direct_movement_multiplier or rule.indirect_movement_multiplier
         if zone.radius_km < SMALLEST_ZONE_KM and (moves or rule.detection_multiplier != 1):
@@ -108,11 +146,20 @@ def _controls(scenario: Scenario, types: Sequence[str]) -> Iterator[Gap]:
 
 def gaps(scenario: Scenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
     """What the scenario leaves unsaid for these production types, given by key."""
-    types = [kind for kind in types if scenario.takes_part(kind)]
+    types = tuple(kind for kind in types if scenario.takes_part(kind))
     grouped: dict[tuple[KeyPath, str], list[str]] = defaultdict(list)
-    for check in (_spread, _surveillance, _controls):
-        for path, problem, whom in check(scenario, types):
-            grouped[path, problem] += [whom] if whom else []
+    for path, problem, whom in chain(
+        _disease(types, scenario.disease),
+        _contacts(types, scenario.direct_contact, scenario.disease),
+        _contacts(types, scenario.indirect_contact, scenario.disease),
+        _airborne(types, scenario.airborne_linear),
+        _tracing(types, scenario.tracing),
+        _testing(types, scenario.exams, scenario.testing),
+        _destruction(types, scenario.destruction, scenario.legacy_tracing),
+        _vaccination(types, scenario.vaccination, scenario.vaccine),
+        _zones(types, scenario.zones),
+    ):
+        grouped[path, problem] += [whom] if whom else []
     return [(path, problem + _listed(whom)) for (path, problem), whom in grouped.items()]
 
 

@@ -1,5 +1,6 @@
 """The scenario: every parameter of the herd model."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
@@ -29,13 +30,13 @@ def _nested(zones: dict[str, Zone]) -> dict[str, Zone]:
             raise ValueError(f"{inner_key} has radius 0, which means the background; expected that zone last")
         if SMALLEST_ZONE_KM <= outer.radius_km < inner.radius_km:
             raise ValueError(f"expected the innermost zone first, but {outer_key} is smaller than {inner_key}")
-    labels = _zone_labels(zones)
+    labels = zone_labels(zones)
     if len({key_of(label) for label in labels}) < len(labels):
         raise ValueError(f"expected each zone to have its own name, found {', '.join(labels)}")
     return zones
 
 
-def _zone_labels(zones: dict[str, Zone]) -> list[str]:
+def zone_labels(zones: Mapping[str, Zone]) -> list[str]:
     labels = [zone.name or key for key, zone in zones.items()]
     return labels if any(zone.radius_km < SMALLEST_ZONE_KM for zone in zones.values()) else [*labels, BACKGROUND]
 
@@ -101,7 +102,7 @@ class Scenario(Frozen):
 
     def zone_labels(self) -> list[str]:
         """Innermost first, and the background last."""
-        return _zone_labels(self.zones)
+        return zone_labels(self.zones)
 
     def zone_radii_km(self) -> list[float]:
         """Of every zone but the background."""

@@ -1,7 +1,9 @@
 """Many scenarios that differ from one in a few values. Only the sections that differ are read and checked again."""
 
 import json
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -12,19 +14,28 @@ from naadsm_dist.scenario.overrides import apply_overrides, section_of, with_ove
 from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.validation import Draft, named_types, salvage, validate
 
+_SECTIONS_KEPT = 256
+
 
 class Variants:
     def __init__(self, draft: Draft) -> None:
         self.draft, self.base = draft, salvage(draft.data)[0]
         self._sections = {name: json.dumps(data) for name, data in self.base.to_data().items()}
         self._types_passed: set[str] | None = None
+        self._section = lru_cache(_SECTIONS_KEPT)(self._read_section)  # a grid has each many times
+
+    def _read_section(self, name: str, overrides: str) -> tuple[Any, dict[str, Any]]:
+        data = {name: json.loads(self._sections[name])} if name in self._sections else {}
+        apply_overrides(data, json.loads(overrides), self.base)
+        return getattr(Scenario.model_validate(data), name), data
 
     def _changed(self, overrides: Mapping[str, Any]) -> tuple[Scenario, dict[str, Any]]:
-        names = {section_of(key) for key in overrides}
-        data = {name: json.loads(self._sections[name]) for name in names if name in self._sections}
-        apply_overrides(data, overrides, self.base)
-        changed = Scenario.model_validate(data)
-        return self.base.model_copy(update={name: getattr(changed, name) for name in data}), data
+        grouped: dict[str, dict[str, Any]] = defaultdict(dict)
+        for key, value in overrides.items():
+            grouped[section_of(key)][key] = value
+        sections = {name: self._section(name, json.dumps(own)) for name, own in grouped.items()}
+        scenario = self.base.model_copy(update={name: section for name, (section, _) in sections.items()})
+        return scenario, {name: data[name] for name, (_, data) in sections.items()}
 
     def scenario(self, overrides: Mapping[str, Any]) -> Scenario:
         """For overrides that have been checked."""

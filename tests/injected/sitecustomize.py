@@ -1,4 +1,4 @@
-"""On the PYTHONPATH of a command under test, this gives all its processes the faults that ``running.Faults`` asks for."""
+"""On a command's PYTHONPATH, this gives all its processes the faults that ``running.Faults`` asks for."""
 
 import os
 import resource

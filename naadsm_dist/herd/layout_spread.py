@@ -1,0 +1,99 @@
+"""Lay out the disease and its spread."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from naadsm_dist.herd.layout_basis import Basis, Columns, fill
+from naadsm_dist.herd.parameters import AIRBORNE, CONTACT
+from naadsm_dist.herd.terms import TOLERANCE_KM, Cause
+from naadsm_dist.kernel.curves import NEVER
+from naadsm_dist.kernel.structs import Records, records
+from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.remembering import remembered
+from naadsm_dist.scenario.spread import (
+    NEGLIGIBLE_AIRBORNE_RISK,
+    Airborne,
+    AirborneTable,
+    DirectContactTable,
+    DiseaseTable,
+    IndirectContactTable,
+)
+
+_EVERYWHERE_KM = 1e6
+
+
+def _prevalence(basis: Basis, chart: Chart | None) -> int:
+    if chart is None or len(points := chart.scaled) == 1:
+        return basis.chart(chart)
+    start, length = points[0][0], points[-1][0] - points[0][0]
+    return basis.curves.polyline([((x - start) / length, y) for x, y in points])
+
+
+@remembered
+def disease(basis: Basis, table: DiseaseTable) -> Columns:
+    return basis.columns(
+        table,
+        lambda rule: {
+            "susceptible": rule.susceptible,
+            "latent": basis.distribution(rule.latent_days),
+            "subclinical": basis.distribution(rule.subclinical_days),
+            "clinical": basis.distribution(rule.clinical_days),
+            "immune": basis.distribution(rule.immune_days),
+            "prevalence": _prevalence(basis, rule.prevalence),
+        },
+    )
+
+
+@remembered
+def contacts(basis: Basis, table: DirectContactTable | IndirectContactTable, kind: Cause) -> list[bytes]:
+    """The memory of each source type's rules: NumPy is slow to join records."""
+    rules = records((basis.count, basis.count), CONTACT)
+    for source, source_key, recipient, recipient_key in basis.pairs():
+        if (rule := table.of(source_key, recipient_key)).rate_per_day > 0:
+            fill(
+                rules[source, recipient],
+                kind=kind,
+                recipient_type=recipient,
+                rate=rule.rate_per_day,
+                fixed_rate=rule.fixed_rate,
+                distance=basis.distribution(rule.distance_km),
+                delay=basis.distribution(rule.delay_days),
+                probability=rule.infection_probability or 0,
+                multiplier=basis.chart(rule.movement_multiplier),
+                latent_can_infect=getattr(rule, "latent_can_infect", False),  # only direct contact has it
+                subclinical_can_infect=rule.subclinical_can_infect,
+            )
+    return [row[row["rate"] > 0].tobytes() for row in rules]
+
+
+def _reach(rule: Airborne, *, linear: bool) -> float:
+    limit, chance = rule.max_distance_km or _EVERYWHERE_KM, rule.probability_at_1km
+    if linear or chance == 1:
+        return limit
+    return min(limit, math.log(NEGLIGIBLE_AIRBORNE_RISK, chance)) if chance else 0
+
+
+@remembered
+def airborne(basis: Basis, *tables: AirborneTable) -> tuple[Records, Columns]:
+    """The linear table comes first."""
+    rules, longest = records((basis.count, basis.count, len(tables)), AIRBORNE), np.zeros(basis.count)
+    for (source, source_key, recipient, recipient_key), (form, table) in product(basis.pairs(), enumerate(tables)):
+        if (chance := (rule := table.of(source_key, recipient_key)).probability_at_1km) is not None:
+            fill(
+                rules[source, recipient, form],
+                configured=True,
+                linear=form == 0,
+                at_1km=chance,
+                log_at_1km=math.log(chance or 1),
+                max_distance=rule.max_distance_km or _EVERYWHERE_KM,
+                reach=max(1, _reach(rule, linear=form == 0)) + TOLERANCE_KM,
+                all_round=rule.wind_end_deg - rule.wind_start_deg == 360,
+                wind_start=rule.wind_start_deg,
+                wind_end=rule.wind_end_deg,
+                delay=basis.distribution(rule.delay_days),
+            )
+            longest[source] = max(longest[source], math.ceil(min(rule.delay_days.highest(), NEVER)))
+    rules["reach"] = rules["reach"].max(axis=1, keepdims=True)  # NAADSM has one range for each source type
+    return rules, {"airborne_reach": rules["reach"].max(axis=(1, 2)), "airborne_longest_delay": longest}
