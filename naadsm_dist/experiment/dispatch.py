@@ -11,6 +11,7 @@ from itertools import count
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
+from dask.utils import key_split
 from distributed import Future, KilledWorker
 
 from naadsm_dist.errors import RunError
@@ -61,6 +62,7 @@ class Dispatcher:
             raise RunError("the connection to the scheduler was lost") from error
         self._cluster.tend(Activity(workers, self._work.blocks_left, self._done))
         self._work.staffed(workers)
+        key_split.cache_clear()  # the scheduler would keep the last 100,000 keys there
         return workers
 
     def _has_next(self) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -27,10 +28,13 @@ def part_dtype(array: Array) -> np.dtype:
 def _joined(blocks: Sequence[Block], names: Iterable[str]) -> Block:
     if len(blocks) == 1:
         return blocks[0]
-    return Block(
-        {name: np.concatenate([block.values[name] for block in blocks]) for name in names},
-        {dim: np.concatenate([block.lengths[dim] for block in blocks]) for dim in blocks[0].lengths},
-    )
+    sizes, first = {name: [len(block.values[name]) for block in blocks] for name in names}, blocks[0].values
+    joined = {name: np.empty((sum(each), *first[name].shape[1:]), first[name].dtype) for name, each in sizes.items()}
+    starts = {name: [0, *accumulate(each)] for name, each in sizes.items()}
+    for number, block in enumerate(blocks):  # its variables are interleaved, so each block is read while in the cache
+        for name, values in joined.items():
+            values[starts[name][number] : starts[name][number + 1]] = block.values[name]
+    return Block(joined, {dim: np.concatenate([block.lengths[dim] for block in blocks]) for dim in blocks[0].lengths})
 
 
 class BlockFiles:

@@ -10,7 +10,7 @@ from dask.utils import parse_bytes
 from dask_jobqueue.slurm import SLURMJob
 from distributed import Security
 
-from naadsm_dist.experiment.clusters.common import ANY_LOOPBACK_PORT
+from naadsm_dist.experiment.clusters.common import ANY_LOOPBACK_PORT, WORKER_ENVIRONMENT
 from naadsm_dist.experiment.settings import Slurm
 
 _ORPHAN_SECONDS = 60  # after which a worker that finds no scheduler ends
@@ -56,6 +56,10 @@ def job_script(settings: Slurm, scheduler: str, credentials: Path | None, logs: 
         worker_command="distributed.cli.dask_worker",
         worker_extra_args=[shlex.quote(str(option)) for option in options],
         job_extra_directives=["--output=/dev/null", *settings.directives],
-        job_script_prologue=[f'exec >{shlex.quote(str(logs))}/"$SLURM_JOB_ID.log" 2>&1', *settings.setup],
+        job_script_prologue=[
+            f'exec >{shlex.quote(str(logs))}/"$SLURM_JOB_ID.log" 2>&1',
+            *(f"export {name}={value}" for name, value in WORKER_ENVIRONMENT.items()),
+            *settings.setup,
+        ],
     )
     return job.job_script()
