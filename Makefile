@@ -20,6 +20,9 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/whole_population.py
 	$(BIN)/python benchmarks/export_memory.py
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/many_points.py
+	$(BIN)/python benchmarks/dispatch_rate.py
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/generate_reference.py

@@ -1,30 +1,57 @@
-"""Run a command, and measure its time and the memory of its largest process."""
+"""Run a command, and measure its time and memory."""
 
 import contextlib
 import os
 import subprocess
 import sys
+import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
 
 
-def measure(*arguments: str, cwd: str | Path, **environment: str) -> tuple[float, float]:
-    """Seconds, and the most megabytes resident in any one process (sampled every 50 ms), for ``naadsm-dist``."""
+@dataclass
+class Usage:
+    seconds: float
+    megabytes: float  # the most resident in any one process
+    driver_megabytes: float
+
+
+def measure(*arguments: str, cwd: str | Path, **environment: str) -> Usage:
+    """Of ``naadsm-dist``. Memory is sampled every 50 ms."""
     command = [sys.executable, "-m", "naadsm_dist", *arguments]
-    start, peak = time.perf_counter(), 0
-    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-    with psutil.Popen(command, cwd=cwd, env=os.environ | environment, **options) as process:
-        while process.poll() is None:
-            with contextlib.suppress(psutil.Error):
-                peak = max(peak, *(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-            time.sleep(0.05)
-        if process.returncode:
-            sys.exit(process.stderr.read())
-    return time.perf_counter() - start, peak / 1e6
+    start, peak, driver_peak, children, looks = time.perf_counter(), 0, 0, [], 0
+    with tempfile.TemporaryFile("w+") as said:
+        options = {"stdout": subprocess.DEVNULL, "stderr": said}
+        with psutil.Popen(command, cwd=cwd, env=os.environ | environment, **options) as driver:
+            while driver.poll() is None:
+                with contextlib.suppress(psutil.Error):
+                    driver_peak = max(driver_peak, driver.memory_info().rss)
+                    if (looks := looks + 1) % 10 == 0:  # finding them takes time from the workers
+                        children = driver.children(recursive=True)
+                for child in children:
+                    with contextlib.suppress(psutil.Error):
+                        peak = max(peak, child.memory_info().rss)
+                time.sleep(0.05)
+        if driver.returncode:
+            said.seek(0)
+            sys.exit(said.read())
+    return Usage(time.perf_counter() - start, max(peak, driver_peak) / 1e6, driver_peak / 1e6)
+
+
+def disk_use(store: Path) -> tuple[int, int]:
+    """Files, and bytes."""
+    sizes = [file.stat().st_size for file in store.rglob("*") if file.is_file()]
+    return len(sizes), sum(sizes)
 
 
 def report(name: str, value: float, limit: float, unit: str) -> bool:
     print(f"{name}: {value:,.2f} {unit} ({'under' if value < limit else 'OVER'} {limit:,g})")
     return value < limit
+
+
+def report_at_least(name: str, value: float, floor: float, unit: str) -> bool:
+    print(f"{name}: {value:,.2f} {unit} ({'at least' if value >= floor else 'BELOW'} {floor:,g})")
+    return value >= floor

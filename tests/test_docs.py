@@ -19,6 +19,15 @@ def blocks(language, *names):
     return [block for text in texts for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
 
 
+def commands_in(*names):
+    lines = (shlex.split(line, comments=True) for block in blocks("sh", *names) for line in block.splitlines())
+    return [words[1:] for words in lines if words[0] == "naadsm-dist"]
+
+
+def run_commands(*names):
+    assert {main(command) for command in commands_in(*names)} == {0}
+
+
 def test_the_reference_pages_are_current():
     for name, text in runpy.run_path(str(ROOT / "docs/generate_reference.py"))["pages"]().items():
         assert (ROOT / "docs" / name).read_text("utf-8") == text, "run `make reference`"
@@ -28,7 +37,8 @@ def test_the_reference_pages_are_current():
 def test_links_and_named_files_exist(page):
     text = page.read_text("utf-8")
     for link, _, anchor in (found.partition("#") for found in re.findall(r"\]\(([^)]+)\)", text)):
-        headings = re.findall(r"^#+ (.*)", (page.parent / (link or page.name)).read_text("utf-8"), re.MULTILINE)
+        target = (page.parent / (link or page.name)).read_text("utf-8", "replace")
+        headings = re.findall(r"^#+ (.*)", target, re.MULTILINE)
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
         ]
@@ -43,13 +53,28 @@ def test_the_examples_run(tmp_path, monkeypatch):
     Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
     Path("herds.csv").write_text(*blocks("csv", "docs/scenarios.md"))
 
-    def run_commands(*names):
-        commands = [shlex.split(line, comments=True) for block in blocks("sh", *names) for line in block.splitlines()]
-        assert {main(command[1:]) for command in commands if command[0] == "naadsm-dist"} == {0}
-
     run_commands("docs/moving-from-naadsm.md", "docs/results.md")
     Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
     run_commands("docs/scenarios.md")
     for block in blocks("python", "README.md", "docs/results.md"):
         exec(block, names := {})
         assert len(names["table"]) > 1000
+
+
+def test_the_examples_of_sweeps_run(tmp_path, monkeypatch, run):
+    monkeypatch.chdir(tmp_path)
+    for name, text in zip(
+        ("policy/slow.yaml", "experiment/delays.yaml"), blocks("yaml", "docs/sweeps.md"), strict=True
+    ):
+        Path("my_configs", name).parent.mkdir(parents=True)
+        Path("my_configs", name).write_text(text)
+    for name, *arguments in commands_in("docs/sweeps.md", "docs/resuming.md"):
+        assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
+    exec(*blocks("python", "docs/sweeps.md"), names := {})
+    assert names["table"].shape == (2, 3)
+    assert names["prompt"].sizes["scenario"] == 3
+
+
+def test_the_examples_for_slurm_are_valid():
+    examples = [command for command in commands_in("README.md", "docs/clusters.md") if "cluster=slurm" in command]
+    assert [main(["validate", *command[1:]]) for command in examples] == [0, 0]

@@ -1,0 +1,71 @@
+"""How fast one driver hands out blocks: a plan of 100,000 through the real scheduler, with tasks that do nothing."""
+
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+from measure import report
+
+from naadsm_dist.experiment.blocks import Blocks
+from naadsm_dist.experiment.clusters.local import local_cluster
+from naadsm_dist.experiment.dispatch import Dispatcher, Task
+from naadsm_dist.results.audit import Audit
+from naadsm_dist.results.lease import lease
+from naadsm_dist.results.tiling import Tiling
+
+BLOCKS = 100_000
+
+
+def nothing(*_: Any) -> dict[int, str]:
+    return {}
+
+
+class Trivial(Blocks):
+    def tasks(self) -> Iterator[Task]:
+        return (replace(task, function=nothing) for task in super().tasks())
+
+
+class Memory:
+    """An observer that notes the driver's memory at each tenth of the run."""
+
+    def __init__(self) -> None:
+        self.done, self.notes = 0, list[Any]()
+
+    def advanced(self, iterations: int) -> None:
+        self.done += iterations
+        if self.done % (BLOCKS // 10) == 0:
+            self.notes.append(psutil.Process().memory_info())
+
+    def say(self, text: str) -> None: ...
+
+    def started(self, done: int, total: int) -> None: ...
+
+    def staffed(self, workers: int) -> None: ...
+
+
+def main() -> bool:
+    tiling, memory = Tiling(1, BLOCKS, (1, 1), (1, 1), {}), Memory()
+    found = Audit(tiling, done=np.zeros((1, BLOCKS), bool), summed=np.ones(1, bool), rows={})
+    with tempfile.TemporaryDirectory() as folder, lease(Path(folder)) as outbox, local_cluster(2) as cluster:
+        start, start_of_cpu = time.perf_counter(), time.process_time()
+        Dispatcher(cluster, Trivial(outbox, found, memory)).run()
+        seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - start_of_cpu
+    print(f"{memory.done:,} blocks in {seconds:.0f} s: {(rate := BLOCKS / seconds):.0f} a second", end=", ")
+    print(f"and {1000 * cpu_seconds / BLOCKS:.1f} ms of the driver's processor for each")
+    for block_seconds in (2, 30):
+        print(
+            f"Projection: half that rate feeds {rate / 2 * block_seconds:,.0f} workers with blocks of {block_seconds} s"
+        )
+    own = [note.rss - getattr(note, "shared", 0) for note in memory.notes]  # libraries can be paged out meanwhile
+    print(f"The driver grows by {(own[-1] - own[0]) / (0.9 * BLOCKS):.0f} bytes for each block")
+    return report("Driver", max(note.rss for note in memory.notes) / 1e6, 500, "MB") and memory.done == BLOCKS
+
+
+if __name__ == "__main__":
+    sys.exit(not main())
