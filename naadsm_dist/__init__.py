@@ -9,6 +9,18 @@ from typing import TYPE_CHECKING, Any
 from naadsm_dist.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
+    from naadsm_dist.analysis.compare import compare
+    from naadsm_dist.analysis.outcomes import outcomes
+    from naadsm_dist.analysis.plots.comparison import plot_comparison
+    from naadsm_dist.analysis.plots.costs import plot_costs
+    from naadsm_dist.analysis.plots.curves import plot_curves
+    from naadsm_dist.analysis.plots.distributions import plot_outcomes
+    from naadsm_dist.analysis.plots.maps import plot_outbreak, plot_risk
+    from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
+    from naadsm_dist.analysis.report.page import report
+    from naadsm_dist.analysis.sensitivity.table import sensitivity
+    from naadsm_dist.analysis.summary import summary
+    from naadsm_dist.experiment.replay import replay
     from naadsm_dist.experiment.simulate import simulate
     from naadsm_dist.formats.load import load_population, load_scenario
     from naadsm_dist.results.naadsm_table import naadsm_table
@@ -19,23 +31,49 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "InputWarning",
+    "compare",
     "load_population",
     "load_scenario",
     "naadsm_table",
     "open_results",
+    "outcomes",
+    "plot_comparison",
+    "plot_costs",
+    "plot_curves",
+    "plot_outbreak",
+    "plot_outcomes",
+    "plot_risk",
+    "plot_sensitivity",
+    "replay",
+    "report",
     "select",
+    "sensitivity",
     "simulate",
+    "summary",
     "unstack",
 ]
 
 # Imported on first use: numba, xarray and Dask take seconds to load, and `--help` needs none of them.
 _HOMES = {
+    "compare": "analysis.compare",
     "load_population": "formats.load",
     "load_scenario": "formats.load",
     "naadsm_table": "results.naadsm_table",
     "open_results": "results.reading",
+    "outcomes": "analysis.outcomes",
+    "plot_comparison": "analysis.plots.comparison",
+    "plot_costs": "analysis.plots.costs",
+    "plot_curves": "analysis.plots.curves",
+    "plot_outbreak": "analysis.plots.maps",
+    "plot_outcomes": "analysis.plots.distributions",
+    "plot_risk": "analysis.plots.maps",
+    "plot_sensitivity": "analysis.plots.sensitivity",
+    "replay": "experiment.replay",
+    "report": "analysis.report.page",
     "select": "results.selection",
+    "sensitivity": "analysis.sensitivity.table",
     "simulate": "experiment.simulate",
+    "summary": "analysis.summary",
     "unstack": "results.selection",
 }
 

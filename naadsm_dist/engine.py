@@ -46,6 +46,17 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Events:
+    """What happened in one iteration, in order. Units are positions in the population."""
+
+    day: NDArray[Any]
+    event: NDArray[Any]  # text; a map knows initially_infected, infected, destroyed and vaccinated
+    unit: NDArray[Any]
+    source: NDArray[Any]  # -1 if there is none
+    detail: NDArray[Any]  # text
+
+
+@dataclass(frozen=True)
 class Outputs:
     variables: Sequence[Variable]
     labels: Mapping[str, Sequence[str]]  # of each dimension other than unit
@@ -60,6 +71,9 @@ class Engine(Protocol):
 
     def run(self, seed: int, first: int, count: int) -> Block:
         """Run ``count`` iterations, numbered from ``first``. Each depends only on the seed and its number."""
+
+    def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
+        """The same iteration as ``run`` gives, with its events."""
 
 
 class Model(Protocol):

@@ -5,6 +5,7 @@ import pytest
 from distributed import LocalCluster
 from hypothesis import HealthCheck, settings
 from running import Faults
+from stated_results import awkward_study
 
 from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.pilot import Cost
@@ -45,3 +46,14 @@ def run(scheduler, monkeypatch):
 def faults(tmp_path):
     with Faults(tmp_path) as faults:
         yield faults
+
+
+@pytest.fixture(scope="session")
+def policies(scheduler, tmp_path_factory):
+    """A finished store of three policies in several blocks, whose names would be markup, formulas and CSV."""
+    folder = tmp_path_factory.mktemp("policies")
+    arguments = awkward_study(folder, "policy=ring_cull,baseline,no_vaccination")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("naadsm_dist.experiment.runner.pilot", lambda *_: nullcontext(Cost))
+        assert main(["run", *arguments, "cluster=existing", f"cluster.address={scheduler}"]) == 0
+    return folder / "out.zarr"

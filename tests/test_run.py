@@ -41,7 +41,7 @@ def store(finished, tmp_path):
 
 
 def assert_same_values(opened, expected):
-    opened = opened.isel(scenario=0, drop=True).load().drop_attrs(deep=False)
+    opened = opened.isel(scenario=0).drop_vars("scenario").load().drop_attrs(deep=False)
     xr.testing.assert_identical(opened, expected.drop_attrs(deep=False))
     assert all(opened[name].dtype == expected[name].dtype for name in expected.data_vars)
 

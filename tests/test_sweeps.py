@@ -101,7 +101,7 @@ def test_scenarios_with_different_zones_share_a_store(run):
 def test_scenarios_share_random_numbers_unless_told_not_to(run):
     assert run("-m", "scenario.ratio_period_days=7,8", *SMALL) == 0
     shared = nd.open_results("out.zarr")
-    assert shared["ratio_period_days"].values.tolist() == [7, 8] and "scenario_seed" not in shared.coords
+    assert shared["ratio_period_days"].values.tolist() == [7, 8] and len(set(shared.scenario_seed.values)) == 1
     np.testing.assert_array_equal(*shared.total_cost.values)
     assert run("-m", "scenario.ratio_period_days=7,8", *SMALL, "common_random_numbers=false", "output.path=2.zarr") == 0
     apart = nd.open_results("2.zarr")

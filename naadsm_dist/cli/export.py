@@ -1,35 +1,86 @@
-"""Write a store as CSV with NAADSM's column names: a row for each day of each iteration.
+"""Write a store as NAADSM's table, as tidy CSV or Parquet, or as each unit's risk in GeoJSON.
 
 examples:
   naadsm-dist export out.zarr -o daily.csv
   naadsm-dist export out.zarr --last-day --columns infcUAll,descUAll,outbreakDuration
+  naadsm-dist export out.zarr --table totals --by production_type -o totals.parquet
+  naadsm-dist export out.zarr --select policy=baseline -o risk.geojson
+
+tables:
+  naadsm  a row for each day of each iteration, with NAADSM's column names; the default
+  totals  tidy: a row for each iteration; the default for Parquet
+  daily   tidy: a row for each day of each iteration
+  risk    tidy: a row for each unit in each scenario; the only one for GeoJSON
 """
 
 import argparse
+from collections.abc import Iterator
+from itertools import chain
+from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.output_file import add_output_arguments, opened_output
+from naadsm_dist.cli.output_file import add_output_arguments, format_for, opened_output
+from naadsm_dist.cli.store import add_store_arguments, listed, opened_results
+from naadsm_dist.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMATS = ("csv", "json", "parquet", "geojson")
+_FLAGS = {"naadsm": ("columns", "last_day"), "totals": ("columns", "by"), "daily": ("columns", "by"), "risk": ()}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("store", metavar="STORE", help="the output.path of a run")
+    add_store_arguments(parser)
+    parser.add_argument("--table", choices=list(_FLAGS), help="see below")
+    parser.add_argument("--format", choices=_FORMATS, help="default: by the ending of FILE, or csv")
     add_output_arguments(parser)
-    parser.add_argument("--columns", metavar="A,B,...", help="after Run and Day (default: all)")
-    parser.add_argument("--last-day", action="store_true", help="only the last row of each iteration")
+    parser.add_argument(
+        "--columns", type=listed, metavar="A,B,...", help="besides those that name a row (default: all)"
+    )
+    parser.add_argument("--by", type=listed, metavar="DIM,...", help="in totals and daily: dimensions to keep, not sum")
+    parser.add_argument("--last-day", action="store_true", help="in naadsm: only the last row of each iteration")
+
+
+def _table(options: argparse.Namespace, kind: str) -> str:
+    table = options.table or {"geojson": "risk", "parquet": "totals"}.get(kind, "naadsm")
+    if unused := [flag for flag in ("columns", "by", "last_day") if vars(options)[flag] and flag not in _FLAGS[table]]:
+        tables = " or ".join(name for name, flags in _FLAGS.items() if unused[0] in flags)
+        raise InputError(
+            f"--{unused[0].replace('_', '-')} does not apply to the table {table}; expected --table {tables}"
+        )
+    if kind == "geojson" and table != "risk":
+        raise InputError(f"the table {table} has no places; expected --table risk for GeoJSON")
+    if kind == "parquet" and not options.output:
+        raise InputError("Parquet is not text; expected -o FILE")
+    return table
+
+
+def _pieces(options: argparse.Namespace, table: str) -> Iterator["pd.DataFrame"]:
+    from naadsm_dist.analysis.tidy import iteration_pieces, risk_pieces
+    from naadsm_dist.results.naadsm_table import table_pieces
+    from naadsm_dist.results.store import noticing_damage
+
+    results, columns = opened_results(options), options.columns or None
+    if table == "risk":
+        yield from risk_pieces(results)
+    elif table == "naadsm":
+        with noticing_damage(options.store):
+            yield from table_pieces(results, columns, last_day_only=options.last_day)
+    else:
+        yield from iteration_pieces(results, columns, options.by or (), daily=table == "daily")
 
 
 def execute(options: argparse.Namespace) -> None:
-    import csv
+    from naadsm_dist.formats.table_csv import write_csv
+    from naadsm_dist.formats.table_json import write_geojson, write_json
 
-    from naadsm_dist.formats.table_csv import write_table
-    from naadsm_dist.results.naadsm_table import table_pieces
-    from naadsm_dist.results.reading import open_results
-    from naadsm_dist.results.store import damaged
+    kind = format_for(options, _FORMATS)
+    rest = _pieces(options, _table(options, kind))
+    pieces = chain([next(rest)], rest)  # bad input is found before anything is written
+    with opened_output(options.output, overwrite=options.overwrite) as file:
+        if kind == "parquet":
+            from naadsm_dist.formats.table_parquet import write_parquet
 
-    # Read as CSV, so that a column named after a production type with a comma can be quoted.
-    columns = next(csv.reader([options.columns], skipinitialspace=True)) if options.columns else None
-    pieces = table_pieces(open_results(options.store), columns, last_day_only=options.last_day)
-    with opened_output(options) as file:
-        try:
-            write_table(pieces, file)
-        except RuntimeError as error:  # a chunk that fails its checksum
-            raise damaged(options.store, error) from None
+            write_parquet(pieces, file.buffer)
+        else:
+            {"csv": write_csv, "json": write_json, "geojson": write_geojson}[kind](pieces, file)

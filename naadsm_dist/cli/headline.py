@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.statistics import percentiles_of
 from naadsm_dist.results.provenance import point_values
 from naadsm_dist.results.store import open_root
 
@@ -35,9 +36,9 @@ def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
     if scenarios == 1:
         print(f"\n{'':<18}{'median':>10}{'5%':>10}{'95%':>10}")
         for label, name in _MEASURES.items():
-            print(f"{label:<18}" + _cells(np.percentile(_totals(root[name], slice(1)), [50, 5, 95]), 10))
+            print(f"{label:<18}" + _cells(percentiles_of(_totals(root[name], slice(1)), [50, 5, 95])[:, 0], 10))
     elif scenarios <= _MOST_SCENARIOS:
-        medians = [np.median(_totals(root[name], slice(None)), axis=1) for name in _MEASURES.values()]
+        medians = [percentiles_of(_totals(root[name], slice(None)), [50])[0] for name in _MEASURES.values()]
         print("\nMedians\nscenario" + "".join(f"{label:>18}" for label in _MEASURES))
         for number, row in enumerate(np.transpose(medians)):
             print(f"{number:>8}{_cells(row, 18)}  {point_values(varied, number)}")

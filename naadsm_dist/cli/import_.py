@@ -19,5 +19,5 @@ def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
 
     text = write_scenario_yaml(load_scenario(options.scenario.removeprefix("scenario_file=")))
-    with opened_output(options) as file:
+    with opened_output(options.output, overwrite=options.overwrite) as file:
         file.write(text)

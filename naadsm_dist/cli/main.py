@@ -9,10 +9,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from naadsm_dist import __version__
-from naadsm_dist.cli import export, import_, run, status, validate
+from naadsm_dist.cli import compare, export, import_, replay, report, run, sensitivity, status, summary, validate
 from naadsm_dist.errors import InputError, InputWarning, RunError, suggest
 
-COMMANDS = {"run": run, "validate": validate, "status": status, "import": import_, "export": export}
+COMMANDS = {
+    "run": run,
+    "validate": validate,
+    "status": status,
+    "summary": summary,
+    "compare": compare,
+    "sensitivity": sensitivity,
+    "replay": replay,
+    "report": report,
+    "export": export,
+    "import": import_,
+}
 _FAILED, _BAD_INPUT, _SIGNALLED, _PIPE_CLOSED = 1, 2, 128, 141
 
 

@@ -71,6 +71,8 @@ def execute(options: argparse.Namespace) -> None:
         destination = run(study, destination, display)
     print_headline(path := destination.path, study.varied)
     print(f"\nResults: {path} (seed={destination.seed})\nNext:")
+    for command in ("summary", *["compare", "sensitivity"] * bool(study.varied), "report"):
+        print(f"  naadsm-dist {command} {shlex.quote(str(path))}")
     if study.settings.output.daily:
         print(f"  naadsm-dist export {shlex.quote(str(path))} -o daily.csv")
     print(f"  in Python: naadsm_dist.open_results({str(path)!r})")

@@ -45,6 +45,6 @@ def description(study: Study, seed: int, tiling: Tiling) -> Description:
     }
     if study.varied:
         coordinates[provenance.CHANGES] = "scenario", np.array(study.points, object), {}
-    if not study.settings.common_random_numbers:
-        coordinates["scenario_seed"] = "scenario", np.array([independent_seed(seed, n) for n in numbers]), {}
+    seeds = [seed if study.settings.common_random_numbers else independent_seed(seed, number) for number in numbers]
+    coordinates[provenance.SEED] = "scenario", np.array(seeds), {}
     return Description(study.arrays, coordinates, attributes(study, seed, tiling.iterations), tiling)

@@ -55,6 +55,6 @@ def simulate(
     engine, outputs = model.prepare(scenario), model.outputs(scenario)
     blocks = (engine.run(seed, done + 1, min(_BLOCK, iterations - done)) for done in range(0, iterations, _BLOCK))
     results = gather(arrays_for(outputs.variables, daily=daily), blocks, iterations)
-    results = results.assign_coords(provenance.coordinates(outputs, population, iterations))
+    results = results.assign_coords({**provenance.coordinates(outputs, population, iterations), provenance.SEED: seed})
     test_mode: dict[str, object] = {} if fixed_random is None else {"fixed_random": fixed_random}
     return results.assign_attrs(provenance.attributes(scenario, origin_of(scenario), population, seed) | test_mode)

@@ -6,10 +6,10 @@ and is passed over when it comes to its head.
 
 from naadsm_dist.herd.costs import charge_destruction
 from naadsm_dist.herd.disease import review_on
-from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, figures_for, key_for, rules_for, touch
+from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, figures_for, key_for, log_event, rules_for, touch
 from naadsm_dist.herd.priorities import capacity_on, rank_of
 from naadsm_dist.herd.quarantine import quarantine
-from naadsm_dist.herd.terms import Process, Reason
+from naadsm_dist.herd.terms import Event, Process, Reason
 from naadsm_dist.herd.vaccination import cancel_on_destruction
 from naadsm_dist.kernel import heap
 from naadsm_dist.kernel.jit import jit
@@ -66,6 +66,7 @@ def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
     figures.units_destroyed[reason] += 1
     figures.animals_destroyed[reason] += outbreak.sites[unit].animals
     figures.destruction_wait += waited
+    log_event(outbreak, Event.DESTROYED, unit, -1, reason)
     overall.longest_destruction_wait = max(overall.longest_destruction_wait, waited)
 
 

@@ -7,10 +7,11 @@ from naadsm_dist.herd.outbreak import (
     figures_for,
     happens,
     key_for,
+    log_event,
     rules_for,
     touch,
 )
-from naadsm_dist.herd.terms import Means, Process
+from naadsm_dist.herd.terms import Event, Means, Process
 from naadsm_dist.herd.zones import zone_of
 from naadsm_dist.kernel.curves import look_up
 from naadsm_dist.kernel.jit import jit
@@ -82,5 +83,6 @@ def count_detections(outbreak: Outbreak) -> None:
         means = Means.TEST if by_test else Means.SIGNS
         figures.units_detected[means] += 1
         figures.animals_detected[means] += outbreak.sites[unit].animals
+        log_event(outbreak, Event.DETECTED, unit, -1, means)
         status.means_today = 0
     outbreak.progress[0].detected = 0

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Block
+from naadsm_dist.engine import Block, Events
 from naadsm_dist.herd import outbreak, variables
+from naadsm_dist.herd.events import events_from
 from naadsm_dist.herd.index_case import INFECTED
 from naadsm_dist.herd.iteration import Batch, run_batch
 from naadsm_dist.herd.ledger import daily_values, new_ledger
@@ -46,7 +47,9 @@ class HerdEngine:
         self._initial = _initial_states(scenario, territory)
         self._candidates = territory.index_cases.candidates(scenario) if self._index_case.drawn else _NO_UNITS
 
-    def new_outbreak(self, days: int, ground: tuple[Records, Zones] | None = None) -> outbreak.Outbreak:
+    def new_outbreak(
+        self, days: int, ground: tuple[Records, Zones] | None = None, *, logged: bool = False
+    ) -> outbreak.Outbreak:
         """Clean state, with room at first for this many rows."""
         territory, (types, zones) = self._territory, self._parameters.zones.shape
         units, zone_state = ground or territory.new_ground(self._radii)
@@ -77,6 +80,7 @@ class HerdEngine:
             living=records((types, zones), outbreak.LIVING),
             animals_vaccinated=np.zeros(types, np.int64),
             ledger=new_ledger(self._opening, days),
+            events=records(FIRST_ROOM * logged, outbreak.EVENT),
             **lists,
             **calendars,
         )
@@ -101,12 +105,19 @@ class HerdEngine:
         return dict(zip(names, (*counts, first), strict=True))
 
     def run(self, seed: int, first: int, count: int) -> Block:
+        return self._run(seed, first, count, logged=False)[0]
+
+    def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
+        block, noted = self._run(seed, iteration, 1, logged=True)
+        return block, events_from(noted)
+
+    def _run(self, seed: int, first: int, count: int, *, logged: bool) -> tuple[Block, Records]:
         units = len(self._territory.sites)
         drawn = records((count, self._index_case.drawn), outbreak.INITIAL)
         drawn["state"] = State[self._index_case.state.upper()]
         with self._territory.ground(self._radii) as ground:
             batch = Batch(
-                outbreak=self.new_outbreak(min(_USUAL_DAYS, FIRST_ROOM) * count, ground),
+                outbreak=self.new_outbreak(min(_USUAL_DAYS, FIRST_ROOM) * count, ground, logged=logged),
                 candidates=self._candidates,
                 drawn=drawn,
                 outcomes=records(count, _OUTCOME),
@@ -114,7 +125,7 @@ class HerdEngine:
                 foci=np.empty(FIRST_ROOM, np.int32),
                 unit_states=np.empty(units * self._unit_states, np.int8),
             )
-            rows, foci, unit_states = run_batch(pack(batch), seed, first)
+            rows, events, foci, unit_states = run_batch(pack(batch), seed, first)
         values = daily_values(rows.view(self._opening.dtype)) | self._day_one(drawn)
         values |= {variable.name: batch.outcomes[variable.name] for variable in variables.OUTCOMES}
         values[variables.FOCUS_UNIT.name] = foci
@@ -123,4 +134,5 @@ class HerdEngine:
         values[variables.UNIT_RISK.name] = batch.fates
         values[variables.UNIT_STATE.name] = unit_states.reshape(-1, units)
         days = batch.outcomes["last_day"].astype(np.int64)
-        return Block(values, {"day": days, "focus": np.add.reduceat(values["zone_foci"], np.cumsum(days) - days)})
+        lengths = {"day": days, "focus": np.add.reduceat(values["zone_foci"], np.cumsum(days) - days)}
+        return Block(values, lengths), events

@@ -2,8 +2,8 @@
 
 from naadsm_dist.herd.detection import chance_of_signs, last_detection_before_today, report
 from naadsm_dist.herd.disease import has_had_disease
-from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, touch
-from naadsm_dist.herd.terms import Means, Process, Result, Route
+from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, log_event, touch
+from naadsm_dist.herd.terms import Event, Means, Process, Result, Route
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.curves import sample_days
 from naadsm_dist.kernel.jit import jit
@@ -16,6 +16,7 @@ _ROUTES = len(Route)
 @jit
 def _receive_result(outbreak: Outbreak, unit: int, ordered_day: int, result: int) -> None:
     figures_for(outbreak, unit).test_results[result] += 1
+    log_event(outbreak, Event.TEST_RESULT, unit, -1, result)
     positive = result == Result.TRUE_POSITIVE or result == Result.FALSE_POSITIVE
     if positive and last_detection_before_today(outbreak, unit) < ordered_day:
         report(outbreak, unit, Means.TEST)
@@ -70,6 +71,7 @@ def examine(outbreak: Outbreak, unit: int, route: int) -> None:
         figures = figures_for(outbreak, unit)
         figures.units_examined[route] += 1
         figures.animals_examined[route] += site.animals
+        log_event(outbreak, Event.EXAMINED, unit, -1, route)
         if status.signs_reported:
             continue
         key = key_for(outbreak, Process.EXAM, unit, status.exams)

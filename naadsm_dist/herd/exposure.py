@@ -2,8 +2,8 @@
 
 from naadsm_dist.herd.contact_log import log_contact
 from naadsm_dist.herd.disease import has_had_disease, infect
-from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, rules_for, touch
-from naadsm_dist.herd.terms import Cause, Process
+from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, log_event, rules_for, touch
+from naadsm_dist.herd.terms import Cause, Event, Process
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.states import State
@@ -28,7 +28,7 @@ def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key:
             outbreak.exposed[progress.exposed] = recipient
             progress.exposed += 1
         if not status.exposure_cause or key < status.exposure_lot:  # the lowest key: a fair draw, in any order
-            status.exposure_cause, status.exposure_lot = cause + 1, key
+            status.exposure_cause, status.exposure_lot, status.exposure_source = cause + 1, key, source
 
 
 @jit
@@ -77,4 +77,6 @@ def settle_infections(outbreak: Outbreak) -> None:
             figures = figures_for(outbreak, unit)
             figures.units_infected[cause] += 1
             figures.animals_infected[cause] += outbreak.sites[unit].animals
+            event = Event.INFECTED if takes_hold else Event.INFECTION_WITHOUT_EFFECT
+            log_event(outbreak, event, unit, status.exposure_source, cause)
     outbreak.progress[0].exposed = 0

@@ -1,6 +1,7 @@
 """Zone foci (A7.4): asked for today, in force tomorrow, and the count of who is in each zone."""
 
-from naadsm_dist.herd.outbreak import Outbreak, touch
+from naadsm_dist.herd.outbreak import Outbreak, log_event, touch
+from naadsm_dist.herd.terms import Event
 from naadsm_dist.herd.zones import add_focus, zone_of
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.states import State
@@ -13,6 +14,7 @@ def request_focus(outbreak: Outbreak, unit: int) -> None:
         status.is_focus = True
         outbreak.foci[progress.foci] = unit
         progress.foci += 1
+        log_event(outbreak, Event.ZONE_FOCUS, unit, -1, 0)
 
 
 @jit

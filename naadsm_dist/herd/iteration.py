@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from naadsm_dist.herd.costs import charge_destruction, charge_vaccination
 from naadsm_dist.herd.day import run_day
-from naadsm_dist.herd.disease import review_on, start_immune, start_infected
+from naadsm_dist.herd.disease import is_active, review_on, start_immune, start_infected
 from naadsm_dist.herd.ledger import open_ledger
-from naadsm_dist.herd.outbreak import Outbreak, rules_for, touch
-from naadsm_dist.herd.terms import Fate, Process
+from naadsm_dist.herd.outbreak import Outbreak, log_event, rules_for, touch
+from naadsm_dist.herd.terms import Event, Fate, Process
 from naadsm_dist.herd.zones import clear_zones
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.buffers import doubled
@@ -54,6 +54,8 @@ def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
             charge_vaccination(outbreak, unit)
     elif rules.susceptible:
         start_infected(outbreak, unit, initial.state, initial.days_in, initial.days_left)
+        if is_active(initial.state):
+            log_event(outbreak, Event.INITIALLY_INFECTED, unit, -1, initial.state)
 
 
 @jit
@@ -144,8 +146,8 @@ _unpack = unpacker(Batch)
 
 
 @entry_point
-def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-    """Fill the outcomes and fates, and give the buffers that may have moved: rows, foci and unit states."""
+def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
+    """Fill the outcomes and fates, and give the buffers that may have moved: rows, events, foci and unit states."""
     batch = _unpack(packed)
     outbreak = batch.outbreak
     for i in range(len(batch.outcomes)):
@@ -154,5 +156,5 @@ def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[A
         _run_to_end(batch, batch.outcomes[i])
         _keep_foci_and_fates(batch)
         _clear(outbreak)
-    rows = outbreak.ledger.rows[: outbreak.ledger.used]
-    return rows, batch.foci[: batch.focus_count], batch.unit_states[: batch.unit_state_count]
+    rows, events = outbreak.ledger.rows[: outbreak.ledger.used], outbreak.events[: outbreak.event_count]
+    return rows, events, batch.foci[: batch.focus_count], batch.unit_states[: batch.unit_state_count]

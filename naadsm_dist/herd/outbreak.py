@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.herd.ledger import Ledger
 from naadsm_dist.herd.parameters import Parameters
-from naadsm_dist.herd.terms import Process
+from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.herd.zones import Zones
 from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.calendar import Calendar
@@ -30,7 +30,8 @@ UNIT = record(
     # The current or latest infection. Each "from" is the first day in that state.
     episodes="i8", episode_key="i8", latent_from="i8", subclinical_from="i8", clinical_from="i8", immune_from="i8",
     susceptible_from="i8", prevalence="f8", today_key="i8", active_place="i8", review_day="i8",
-    exposure_lot="i8", exposure_cause="i8",  # the adequate exposure that wins so far today; its cause plus 1
+    # The adequate exposure that wins so far today, with its cause plus 1.
+    exposure_lot="i8", exposure_source="i8", exposure_cause="i8",
     last_sent="i8", last_received="i8",  # serial numbers in the contact log
     last_detection="i8", earlier_detection="i8", exams="i8", exam_rules_used="i8", examined_day="i8",
     destruction_rank="i8", destroyed_day="i8",
@@ -43,6 +44,7 @@ CONTACT = record(
 )  # fmt: skip
 # A detection (other is -1, detail the means) or a successful trace (of unit's contact with other, detail the route).
 TASK = record(unit="i8", other="i8", detail="i8")
+EVENT = record(day="i8", event="i8", unit="i8", source="i8", detail="i8")
 SHEDDING = record(unit="i8", episode_key="i8", latent_from="i8", first_day="i8", last_day="i8")
 RATE = record(days_since_detection="i8", rate="f8")
 LIVING = record(units="i8", animals="i8")
@@ -86,6 +88,8 @@ class Outbreak:
     living: Records  # [type, zone]
     animals_vaccinated: NDArray[np.int64]  # by type
     ledger: Ledger
+    events: Records  # empty unless they are to be logged
+    event_count: int = 0
     key: int = 0
     day: int = 0
 
@@ -143,3 +147,14 @@ def add_task(outbreak: Outbreak, unit: int, other: int, detail: int) -> None:
     task = outbreak.tasks[progress.tasks]
     task.unit, task.other, task.detail = unit, other, detail
     progress.tasks += 1
+
+
+@jit
+def log_event(outbreak: Outbreak, event: Event, unit: int, source: int, detail: int) -> None:
+    if not len(outbreak.events):
+        return
+    if outbreak.event_count == len(outbreak.events):
+        outbreak.events = doubled(outbreak.events)
+    entry = outbreak.events[outbreak.event_count]
+    entry.day, entry.event, entry.unit, entry.source, entry.detail = outbreak.day, event, unit, source, detail
+    outbreak.event_count += 1

@@ -1,6 +1,7 @@
 """Quarantine (A7.1). It is ordered after the day's contacts, so it is in force from the next day, for good."""
 
-from naadsm_dist.herd.outbreak import Outbreak, figures_for, touch
+from naadsm_dist.herd.outbreak import Outbreak, figures_for, log_event, touch
+from naadsm_dist.herd.terms import Event
 from naadsm_dist.kernel.jit import jit
 
 
@@ -10,3 +11,4 @@ def quarantine(outbreak: Outbreak, unit: int) -> None:
     if not status.quarantined and not status.destroyed_day:
         status.quarantined = True
         figures_for(outbreak, unit).units_quarantined += 1
+        log_event(outbreak, Event.QUARANTINED, unit, -1, 0)

@@ -61,6 +61,22 @@ class Fate(IntEnum):
     VACCINATED = 3
 
 
+class Event(IntEnum):
+    """What an event log holds, in the order of a day."""
+
+    INITIALLY_INFECTED = 0
+    DESTROYED = 1
+    VACCINATED = 2
+    TEST_RESULT = 3
+    DETECTED = 4
+    TRACED = 5
+    EXAMINED = 6
+    QUARANTINED = 7
+    ZONE_FOCUS = 8
+    INFECTED = 9
+    INFECTION_WITHOUT_EFFECT = 10  # of a unit that cannot take it, which NAADSM's rules count all the same
+
+
 class Process(IntEnum):
     """Each decision draws from its own random numbers. Renumbering these changes every result."""
 

@@ -4,9 +4,9 @@ from naadsm_dist.herd.contact_log import contact_number, is_remembered
 from naadsm_dist.herd.destruction import request_destruction
 from naadsm_dist.herd.exams import examine
 from naadsm_dist.herd.foci import request_focus
-from naadsm_dist.herd.outbreak import Outbreak, add_task, expect, figures_for, happens
+from naadsm_dist.herd.outbreak import Outbreak, add_task, expect, figures_for, happens, log_event
 from naadsm_dist.herd.quarantine import quarantine
-from naadsm_dist.herd.terms import Process
+from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.curves import sample_days
 from naadsm_dist.kernel.jit import jit
@@ -35,14 +35,14 @@ def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: in
 @jit
 def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int) -> None:
     _conclude_attempt(outbreak, sender, recipient, route)
-    found = sender if route & _INWARD else recipient
+    found, origin = (sender, recipient) if route & _INWARD else (recipient, sender)
     figures, rule = figures_for(outbreak, found), _rule(outbreak, found, route)
     figures.units_traced[route // 2] += 1
     figures.animals_traced[route // 2] += outbreak.sites[found].animals
+    log_event(outbreak, Event.TRACED, found, origin, route)
     if rule.quarantine:
         quarantine(outbreak, found)
     if outbreak.parameters.naadsm_rules:  # the rule for the opposite direction acts too, on the other end
-        origin = recipient if route & _INWARD else sender
         if _rule(outbreak, origin, route ^ _INWARD).quarantine:
             quarantine(outbreak, origin)
     elif rule.zone_focus:

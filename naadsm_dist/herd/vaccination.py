@@ -6,9 +6,9 @@ when they come to its head.
 
 from naadsm_dist.herd.costs import charge_vaccination
 from naadsm_dist.herd.disease import apply_vaccine
-from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, figures_for, key_for, rules_for, touch
+from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, figures_for, key_for, log_event, rules_for, touch
 from naadsm_dist.herd.priorities import capacity_on, rank_of
-from naadsm_dist.herd.terms import Process
+from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.kernel import heap
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.spatial import find_within
@@ -90,6 +90,7 @@ def _vaccinate(outbreak: Outbreak, unit: int, waited: int, min_interval: int) ->
     figures.units_vaccinated += 1
     figures.animals_vaccinated += outbreak.sites[unit].animals
     figures.vaccination_wait += waited
+    log_event(outbreak, Event.VACCINATED, unit, -1, 0)
     overall.longest_vaccination_wait = max(overall.longest_vaccination_wait, waited)
 
 

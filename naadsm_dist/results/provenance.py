@@ -17,6 +17,7 @@ from naadsm_dist.scenario.scenario import Scenario
 
 # Of a sweep: an attribute that lists the varied coordinates, and two of the coordinates along scenario.
 VARIED, CHANGES, DESIGN_POINT = "varied_json", "scenario_changes", "design_point"
+SEED = "scenario_seed"  # scenarios with the same one share their random numbers
 # coordinate: the population's array, its units and its meaning
 UNIT_COORDINATES = {
     "unit_id": ("id", "1", "id in the population file"),
@@ -36,7 +37,7 @@ NAMES = {
     "unit",
     "parameter",
     "design_quantile",
-    "scenario_seed",
+    SEED,
     "progress",
     CHANGES,
     *UNIT_COORDINATES,

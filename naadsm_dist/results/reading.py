@@ -65,7 +65,7 @@ def _hold_levels(results: xr.Dataset) -> xr.Dataset:
 def _unfinished(path: Path, found: Audit) -> InputError:
     total, done = found.tiling.scenarios * found.tiling.iterations, found.iterations_done
     failed = f", and {len(found.failed):,} of its scenarios failed" * bool(found.failed)
-    advice = "; open_results(path, partial=True) gives the finished part" * bool(done)
+    advice = "; --partial, or open_results(path, partial=True), gives the finished part" * bool(done)
     return InputError(f"{path}: the run has not finished: {done:,} of {total:,} iterations are done{failed}{advice}")
 
 

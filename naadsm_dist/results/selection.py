@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,26 @@ from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.results.provenance import DESIGN_POINT, VARIED, as_label
 
 
-def _varied(results: xr.Dataset) -> list[str]:
+def varied_names(results: xr.Dataset) -> list[str]:
     """The coordinates that still differ along ``scenario``, in the order of the sweep."""
     names = json.loads(results.attrs.get(VARIED, "[]"))
     return [name for name in names if name in results.coords and results[name].dims == ("scenario",)]
 
 
+def sampled_names(results: xr.Dataset) -> list[str]:
+    """Those that a design samples."""
+    return results["parameter"].values.tolist() if "parameter" in results.dims else []
+
+
+def listed_names(results: xr.Dataset) -> list[str]:
+    """Those that take each of a list of values."""
+    return [name for name in varied_names(results) if name not in (DESIGN_POINT, *sampled_names(results))]
+
+
 def _full_name(results: xr.Dataset, name: str) -> str:
-    varied, name = _varied(results), name.removeprefix("scenario.")
+    if name == "scenario" and "scenario" in results.dims:
+        return name
+    varied, name = varied_names(results), name.removeprefix("scenario.")
     if not varied:
         raise InputError(f"{name}: no parameter varies in these results; expected those of a sweep")
     matches = [name] if name in varied else [full for full in varied if full.endswith(f".{name}")]
@@ -37,21 +50,37 @@ def _matches(values: np.ndarray, wanted: Any) -> np.ndarray:
     return np.zeros(len(values), bool) if isinstance(wanted, str | list | dict) else values == wanted
 
 
-def select(results: xr.Dataset, values: Mapping[str, Any] | None = None, /, **named: Any) -> xr.Dataset:
-    """The scenarios with these values, as in ``select(results, delay_days=3, policy="vaccination")``.
+def typed_value(results: xr.Dataset, name: str, text: str) -> Any:
+    """What a value on the command line means for that parameter."""
+    if results[_full_name(results, name)].dtype.kind in "bif":
+        with suppress(ValueError):
+            return (
+                json.loads(text.lower())
+                if text.lower() in ("true", "false", "null")
+                else (int if text.isdecimal() else float)(text)
+            )
+    return text
 
-    A parameter goes by its dotted key, or by any ending of it that no other varied key has. The
-    dimension ``scenario`` stays, even if one is left.
-    """
+
+def matching(results: xr.Dataset, values: Mapping[str, Any]) -> np.ndarray:
     chosen = np.ones(results.sizes.get("scenario", 0), bool)
-    for name, wanted in {**(values or {}), **named}.items():
+    for name, wanted in values.items():
         column = results[_full_name(results, name)].values
         if not (narrower := chosen & _matches(column, wanted)).any():
             found = pd.unique(column[chosen]).tolist()
             listed = ", ".join(map(str, found[:12])) + ", ..." * (len(found) > 12)
             raise InputError(f"{name}: no scenario has the value {wanted!r}; expected one of: {listed}")
         chosen = narrower
-    return results.isel(scenario=chosen, missing_dims="ignore")
+    return chosen
+
+
+def select(results: xr.Dataset, values: Mapping[str, Any] | None = None, /, **named: Any) -> xr.Dataset:
+    """The scenarios with these values, as in ``select(results, delay_days=3, policy="vaccination")``.
+
+    A parameter goes by its dotted key, or by any ending of it that no other varied key has. The
+    dimension ``scenario`` stays, even if one is left.
+    """
+    return results.isel(scenario=matching(results, {**(values or {}), **named}), missing_dims="ignore")
 
 
 def unstack(results: xr.Dataset) -> xr.Dataset:
@@ -59,8 +88,7 @@ def unstack(results: xr.Dataset) -> xr.Dataset:
 
     A design's sampled parameters share the dimension ``design_point``.
     """
-    sampled = results["parameter"].values.tolist() if DESIGN_POINT in results.coords else []
-    names = [name for name in _varied(results) if name not in sampled]
+    names = [name for name in varied_names(results) if name not in sampled_names(results)]
     if not names:
         raise InputError("no parameter varies in these results; expected those of a sweep")
     codes, values = zip(*(pd.factorize(results[name].values, use_na_sentinel=False) for name in names), strict=True)

@@ -1,7 +1,9 @@
 """The names in a Zarr store, and how one is recognised."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +61,17 @@ def open_root(path: Path) -> Any:
 
 def damaged(path: str | Path, cause: object) -> InputError:
     return InputError(f"{path}: is damaged ({cause}); the command that made it will run the damaged part again")
+
+
+@contextmanager
+def noticing_damage(path: str | Path) -> Iterator[None]:
+    """Zarr raises one of two built-in errors for a chunk, or a shard's index, that fails its checksum."""
+    try:
+        yield
+    except (RuntimeError, ValueError) as error:
+        if not re.search("zstd|checksum", str(error), re.IGNORECASE) or isinstance(error, InputError):
+            raise
+        raise damaged(path, error) from None
 
 
 def chunk_file(name: str, position: tuple[int, ...], dimensions: int) -> str:

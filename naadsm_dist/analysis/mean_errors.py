@@ -1,0 +1,108 @@
+"""The errors of options' means, split by their source so that those which two options share can cancel.
+
+Each iteration moves a mean by its deviation over the number of values, and so does each sample of a
+design. With the squares of these adding up to a variance, a difference of two means has the
+difference of their parts. With no design and no missing value this is exactly the paired t interval.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.analysis.statistics import critical_value
+from naadsm_dist.analysis.streaming import Values
+
+_DRAWS, _MOST_PARTS, _OPTIONS_AT_ONCE = 10_000, 256, 100
+
+
+def _unbiased(parts: Values, counts: NDArray[np.int64]) -> Values:
+    used = (counts > 0).sum(axis=1, keepdims=True)
+    return parts * np.sqrt(used / (used - 1))
+
+
+def _folded(parts: Values) -> Values:
+    """Sums of neighbours have the same covariances, and take a bounded memory."""
+    if (count := parts.shape[1]) <= _MOST_PARTS:
+        return parts
+    return np.add.reduceat(parts, np.arange(_MOST_PARTS) * count // _MOST_PARTS, axis=1)
+
+
+def _variance(parts: Values) -> Values:
+    return np.square(parts).sum(axis=1)
+
+
+@dataclass
+class Means:
+    mean: Values  # [option]
+    by_sample: Values  # [option, sample of the design]; empty with no design
+    by_iteration: Values  # [option, iteration]; empty if a design's points have their own random numbers
+    iterations: NDArray[np.int64]  # [option]: those with a value
+    paired: bool
+
+    @classmethod
+    def of(cls, values: Values, samples: NDArray[np.int64], *, paired: bool) -> Self:
+        """``values`` are [option, design point, iteration], and ``samples`` are in order."""
+        present, mean = ~np.isnan(values), np.nanmean(values, axis=(1, 2))
+        moves = np.where(present, values - mean[:, None, None], 0) / present.sum(axis=(1, 2), keepdims=True)
+        by_sample = by_iteration = np.empty((len(values), 0))
+        if values.shape[1] > 1:
+            starts = np.unique(samples, return_index=True)[1]
+            by_sample = _unbiased(*(np.add.reduceat(each.sum(axis=2), starts, axis=1) for each in (moves, present)))
+        if paired or values.shape[1] == 1:
+            by_iteration = _unbiased(moves.sum(axis=1), present.sum(axis=1))
+        return cls(mean, by_sample, by_iteration, present.any(axis=1).sum(axis=1), paired)
+
+    def margin_from(self, other: "Means") -> Values:
+        """Half the interval of the difference from one other option, with Satterthwaite's degrees of freedom."""
+        sources = []
+        if samples := self.by_sample.shape[1]:
+            sources.append((_variance(self.by_sample - other.by_sample), np.array(samples)))
+        if self.paired:
+            fewest = np.minimum(self.iterations, other.iterations)
+            sources.append((_variance(self.by_iteration - other.by_iteration), fewest))
+        elif self.by_iteration.size:
+            sources += [(_variance(each.by_iteration), each.iterations) for each in (self, other)]
+        total = sum(variance for variance, _ in sources)
+        freedom = total**2 / sum(variance**2 / (count - 1) for variance, count in sources)
+        return np.where(total == 0, 0, critical_value(freedom) * np.sqrt(total))
+
+    def pairing_with(self, other: "Means") -> tuple[Values, Values]:
+        """The correlation, and how many times the variance of the difference would grow without pairing."""
+        if not self.paired:
+            return np.full((2, len(self.mean)), np.nan)  # type: ignore[return-value]
+        ours, theirs = _variance(self.by_iteration), _variance(other.by_iteration)
+        difference = _variance(self.by_iteration - other.by_iteration)
+        correlation = (self.by_iteration * other.by_iteration).sum(axis=1) / np.sqrt(ours * theirs)
+        return correlation.clip(-1, 1), np.where(difference > 1e-12 * theirs, (ours + theirs) / difference, np.nan)
+
+    def sketch(self) -> Values:
+        """[option, ...]: the mean, its unshared standard error, and its shared parts."""
+        own = np.sqrt(_variance(self.by_iteration)) * (not self.paired)
+        shared = [self.by_sample, self.by_iteration] if self.paired else [self.by_sample]
+        return np.column_stack([self.mean, own, *map(_folded, shared)])
+
+
+def chance_lowest(sketches: Values, degrees_of_freedom: int) -> Values:
+    """The share of draws from the means' joint t distribution in which each is lowest. Equal options share theirs."""
+    chances, known = np.full(len(sketches), np.nan), np.isfinite(sketches).all(axis=1)
+    if degrees_of_freedom < 1 or not known.any():
+        return chances
+    # Options with errors of their own are different draws, even if their figures happen to be equal.
+    told_apart = np.column_stack([sketches, np.arange(len(sketches)) * (sketches[:, 1] > 0)])[known] + 0.0
+    distinct, which, copies = np.unique(told_apart, axis=0, return_inverse=True, return_counts=True)
+    random = np.random.default_rng(0)
+    shared = random.standard_normal((sketches.shape[1] - 2, _DRAWS))
+    widening = np.sqrt(degrees_of_freedom / random.chisquare(degrees_of_freedom, _DRAWS))
+    lowest, winner = np.full(_DRAWS, np.inf), np.zeros(_DRAWS, np.int64)
+    for start in range(0, len(distinct), _OPTIONS_AT_ONCE):
+        some = distinct[start : start + _OPTIONS_AT_ONCE, :-1]
+        errors = some[:, 2:] @ shared
+        if some[:, 1].any():
+            errors += some[:, 1:2] * random.standard_normal(errors.shape)
+        draws = some[:, :1] + widening * errors
+        winner = np.where(draws.min(axis=0) < lowest, start + draws.argmin(axis=0), winner)
+        lowest = np.minimum(lowest, draws.min(axis=0))
+    chances[known] = (np.bincount(winner, minlength=len(distinct)) / _DRAWS / copies)[which]
+    return chances

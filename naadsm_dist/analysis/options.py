@@ -1,0 +1,101 @@
+"""The options that a decision is between: each scenario, or each policy with all the points of a design."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.results.provenance import DESIGN_POINT, SEED, as_label
+from naadsm_dist.results.selection import listed_names, matching, sampled_names, varied_names
+
+Baseline = int | Mapping[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Options:
+    positions: NDArray[np.int64]  # [option, design point] along scenario
+    labels: pd.DataFrame  # a row for each option
+    samples: NDArray[np.int64]  # by design point: its independent draw of the parameters, which others may share
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @property
+    def points(self) -> int:
+        return self.positions.shape[1]
+
+
+def design_of(results: xr.Dataset) -> dict[str, Any] | None:
+    """None once a single point of it has been picked."""
+    if DESIGN_POINT not in results.coords or len(np.unique(results[DESIGN_POINT])) == 1:
+        return None
+    return json.loads(results.attrs.get("sweep_json", "{}")).get("design")
+
+
+def points_in_a_sample(design: Mapping[str, Any]) -> int:
+    parameters = len(design["ranges"])
+    return {"lhs": 1, "sobol": parameters + 2, "morris": parameters + 1}[design["method"]]
+
+
+def share_random_numbers(results: xr.Dataset) -> bool:
+    return SEED in results.coords and len(np.unique(results[SEED])) == 1
+
+
+def each_scenario(results: xr.Dataset) -> Options:
+    labels = pd.DataFrame({name: results[name].values for name in ("scenario", *varied_names(results))})
+    return Options(np.arange(len(labels))[:, None], labels, np.zeros(1, np.int64))
+
+
+def pooled_over_design(results: xr.Dataset) -> Options:
+    """Without a design, each scenario."""
+    if not (design := design_of(results)):
+        return each_scenario(results)
+    labels = each_scenario(results).labels[listed_names(results)]
+    option = labels.groupby(list(labels), sort=False, dropna=False).ngroup().to_numpy() if labels.size else 0
+    points, point = np.unique(results[DESIGN_POINT].values, return_inverse=True)
+    grid = np.full((np.max(option) + 1, len(points)), -1)
+    grid[option, point] = np.arange(len(point))
+    if not (common := (grid >= 0).all(axis=0)).any():
+        raise InputError(f"no point of the design has every value of {', '.join(labels)}; select one value of each")
+    if not common.all():
+        note(f"{(~common).sum():,} points of the design are left out, since some of their scenarios are missing")
+    positions = grid[:, common]
+    labels = labels.iloc[positions[:, 0]].reset_index(drop=True)
+    return Options(positions, labels, points[common] // points_in_a_sample(design))
+
+
+def baseline_among(options: Options, results: xr.Dataset, baseline: Baseline) -> int:
+    """With none given, the first, or the first whose policy is called ``baseline``."""
+    if baseline is None:
+        return int(np.argmax(options.labels["policy"] == "baseline")) if "policy" in options.labels else 0
+    if isinstance(baseline, Mapping):
+        chosen = matching(results, baseline)
+    elif isinstance(baseline, Integral):
+        chosen = results["scenario"].values == baseline
+    else:
+        raise InputError(
+            f"baseline: found {baseline!r}; expected a scenario's number, or values such as policy=baseline"
+        )
+    found = np.flatnonzero(chosen[options.positions].any(axis=1))
+    if not len(found):
+        numbers = results["scenario"].values
+        raise InputError(f"baseline: there is no scenario {baseline}; expected one from {numbers[0]} to {numbers[-1]}")
+    if len(found) > 1:
+        open_ = [name for name, column in options.labels.iloc[found].items() if column.nunique(dropna=False) > 1]
+        sampled = sampled_names(results)
+        wanted = ", ".join(name for name in open_ if name != "scenario" and name not in sampled) or "its number"
+        raise InputError(f"baseline: {len(found):,} scenarios have those values; expected one, so give {wanted} too")
+    return int(found[0])
+
+
+def value_label(value: Any) -> str:
+    if isinstance(value, float):
+        return "null" if np.isnan(value) else f"{value:.6g}"
+    return as_label(value.item() if isinstance(value, np.generic) else value)

@@ -1,0 +1,109 @@
+"""An outcome is one number for each iteration, such as the units that it infected."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from naadsm_dist.errors import InputError, suggest
+
+BY_ITERATION = ("scenario", "iteration")
+# Their entries are not parts of a total that anyone wants: every unit is in some state and some zone.
+NEVER_SUMMED = frozenset({"state", "zone", "unit", "focus"})
+_NOT_QUANTITIES = ("index_unit",)
+LABELS = {
+    "length_days": "Length (days)",
+    "units_infected": "Units infected",
+    "animals_infected": "Animals infected",
+    "units_destroyed": "Units destroyed",
+    "animals_destroyed": "Animals destroyed",
+    "units_vaccinated": "Units vaccinated",
+    "animals_vaccinated": "Animals vaccinated",
+    "first_detection_day": "First detection (day)",
+    "cost": "Cost",
+}
+DECISIVE = ("units_infected", "animals_destroyed", "length_days", "cost")
+Names = str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    variable: xr.Variable  # [scenario, iteration, ...]: the rest is summed as it is read
+
+
+def label_of(name: str) -> str:
+    return LABELS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
+
+
+def as_sweep(results: xr.Dataset) -> xr.Dataset:
+    """With both ``scenario`` and ``iteration`` as dimensions, as in a whole store."""
+    if not isinstance(results, xr.Dataset) or not {"last_day", "cut_off"} <= results.keys():
+        raise InputError("expected the results of open_results or simulate, with last_day and cut_off among them")
+    if extra := [str(dim) for dim in results["last_day"].dims if dim not in BY_ITERATION]:
+        raise InputError(f"the results are unstacked along {', '.join(extra)}; expected them along scenario")
+    if "iteration" not in results.coords:
+        raise InputError("the results have been reduced over iteration; expected each iteration's own values")
+    if "iteration" not in results.dims:
+        whole = [name for name in ("unit_risk",) if name in results]
+        results = results.drop_vars(whole).expand_dims("iteration")
+    if "scenario" not in results.dims:
+        results = results.expand_dims("scenario" if "scenario" in results.coords else {"scenario": [0]})
+    if not results["last_day"].size:
+        raise InputError("the results are empty; expected at least one scenario and one iteration")
+    return results
+
+
+def totals_in(results: xr.Dataset) -> dict[str, str]:
+    """The variables with a value for each iteration, by the names that they have as outcomes. The usual are first."""
+    found = {
+        "length_days" if name == "last_day" else str(name).removeprefix("total_"): str(name)
+        for name, array in results.data_vars.items()
+        if "iteration" in array.dims and "day" not in array.dims and array.dtype.kind in "bifu"
+        if "day" not in results.coords or "day" in results.dims or f"total_{name}" not in results
+    }
+    return {name: found[name] for name in (*LABELS, *found) if name in found and name not in _NOT_QUANTITIES}
+
+
+def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[Outcome]:
+    """``results`` come from ``as_sweep``. An outcome also goes by its variable's own name."""
+    totals = totals_in(results)
+    known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
+    names = [name for name in usual if name in known] if names is None else [names] if isinstance(names, str) else names
+    by_source = {source: name for name, source in known.items()}
+    names = list(dict.fromkeys(by_source.get(name, name) for name in names))
+    if unknown := [name for name in names if name not in known]:
+        usual_ones = ", ".join(name for name in LABELS if name in known)
+        raise InputError(
+            *(f"no outcome is called {name!r}; {suggest(name, known)} The usual are {usual_ones}" for name in unknown)
+        )
+    if not names:
+        raise InputError("no outcome is named; expected one such as units_infected")
+    sizes = {dim: results.sizes[dim] for dim in BY_ITERATION}
+    variables = (results[known[name]].variable for name in names)
+    return [
+        Outcome(name, variable.set_dims(sizes | dict(variable.sizes)).transpose(*BY_ITERATION, ...))
+        for name, variable in zip(names, variables, strict=True)
+    ]
+
+
+def summed(variable: xr.Variable, keeping: Sequence[str] = BY_ITERATION) -> xr.Variable:
+    """A sum with a missing part is missing."""
+    rest = [dim for dim in variable.dims if dim not in keeping]
+    return variable.sum(rest, skipna=False, dtype=np.result_type(variable.dtype, np.int64)) if rest else variable
+
+
+def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:
+    """Each iteration's outcomes, summed over production types and causes. It is lazy if the results are.
+
+    The usual ones are the length, the units and animals infected, destroyed and vaccinated, the day of
+    first detection and the cost. ``names`` can also be any ``total_`` or ``final_`` variable, or one of
+    your own with a value for each iteration.
+    """
+    sweep = as_sweep(results)
+    found = xr.Dataset(coords=sweep["last_day"].coords, attrs=results.attrs)
+    for outcome in choose(sweep, names):
+        attrs = {**outcome.variable.attrs, "long_name": label_of(outcome.name)}
+        found[outcome.name] = BY_ITERATION, summed(outcome.variable).data, attrs
+    return found.isel({dim: 0 for dim in BY_ITERATION if dim not in results.dims})

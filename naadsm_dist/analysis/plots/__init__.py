@@ -1,0 +1,1 @@
+"""Figures: a file for each kind. None touches pyplot or matplotlib's settings."""

@@ -1,0 +1,73 @@
+"""A daily figure over time, with bands for its spread between iterations."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from naadsm_dist.analysis.outcomes import NEVER_SUMMED, label_of, summed
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.showing import Shown
+from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, percentiles_of
+from naadsm_dist.analysis.streaming import Values, loaded
+from naadsm_dist.errors import InputError, suggest
+
+_ENDED = 99  # the percentile of the iterations' lengths at which the curves stop
+
+
+def daily_names(results: xr.Dataset) -> list[str]:
+    return [str(name) for name, array in results.items() if "day" in array.dims and NEVER_SUMMED.isdisjoint(array.dims)]
+
+
+def _sample(variable: xr.Variable, picks: Sequence[tuple[int, slice]]) -> Values:
+    """[iteration, ...]"""
+    parts = [variable.isel(scenario=point, iteration=iterations) for point, iterations in picks]
+    joined = xr.Variable.concat([summed(part, ("iteration", "day")) for part in parts], "iteration")
+    return loaded(joined.transpose("iteration", ...)).astype(float)
+
+
+def _draw(axes: Axes, days: Values, values: Values) -> None:
+    lowest, low, median, high, highest = percentiles_of(values.T, USUAL_PERCENTILES)
+    axes.fill_between(days, lowest, highest, color=style.BLUE, alpha=0.18, linewidth=0, label="5% to 95% of iterations")
+    axes.fill_between(days, low, high, color=style.BLUE, alpha=0.35, linewidth=0, label="25% to 75%")
+    axes.plot(days, median, color=style.BLUE, label="Median")
+    axes.plot(days, values.mean(axis=0), color=style.VERMILION, linestyle="--", label="Mean")
+    axes.margins(x=0)
+
+
+def curves(shown: Shown, name: str) -> Figure:
+    results, known = shown.results, daily_names(shown.results)
+    if name not in known:
+        cause = suggest(name, known) if known else "these results have totals only (output.daily=false)"
+        raise InputError(f"no daily variable is called {name!r}; {cause}")
+    picks = [shown.some_iterations(option) for option in range(len(shown.options))]
+    lengths = np.array([_sample(results["last_day"].variable, each) for each in picks])
+    days = (every := results["day"].values)[every <= max(every[0], math.ceil(percentiles_of(lengths, [_ENDED]).max()))]
+    names, keys = style.option_names(shown.options.labels)
+    figure, every_axes = style.panels(
+        len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
+    )
+    for axes, title, each in zip(every_axes, names, picks, strict=True):
+        _draw(axes, days, _sample(results[name].variable.isel(day=slice(len(days))), each))
+        axes.set_title(style.plain(title, 36), fontsize=10)
+        style.number_axis(axes.xaxis, "Day")
+        is_first = axes.get_subplotspec().is_first_col()
+        style.number_axis(axes.yaxis, (label_of(name) + " a day" * (f"total_{name}" in results)) * is_first)
+    every_axes[0].set_ylim(bottom=0)
+    total = shown.options.points * results.sizes["iteration"]
+    sampled = f"From {lengths.shape[1]:,} of {total:,} iterations in each panel." * (lengths.shape[1] < total)
+    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled)
+    style.legend_below(figure, every_axes[0])
+    return figure
+
+
+def plot_curves(results: xr.Dataset, variable: str = "units_infected") -> Figure:
+    """A daily variable, summed over production types and causes, with a panel for each scenario or policy.
+
+    The bands are over all iterations, whether or not they have ended. ``units_awaiting_destruction``
+    and ``units_awaiting_vaccination`` are the queues' backlogs.
+    """
+    return curves(Shown.of(results), variable)

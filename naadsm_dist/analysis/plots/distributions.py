@@ -1,0 +1,66 @@
+"""How outcomes differ from one iteration to the next."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from naadsm_dist.analysis.outcomes import DECISIVE, Names, Outcome, choose, label_of
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.showing import Shown
+from naadsm_dist.analysis.streaming import bands
+from naadsm_dist.analysis.summary import summary_of
+
+_BINS = 40
+
+
+def _histogram(axes: Axes, shown: Shown, outcome: Outcome, row: pd.Series) -> None:
+    [(_, values)] = bands(outcome, shown.options.positions)
+    if len(known := values[~np.isnan(values)]):
+        if (known == known.round()).all():  # bins of whole numbers, or some would hold more of them than others
+            width = np.ceil((np.ptp(known) + 1) / _BINS)
+            edges = np.arange(known.min() - 0.5, known.max() + width, width)
+        else:
+            edges = np.histogram_bin_edges(known, _BINS)
+        axes.stairs(100 * np.histogram(known, edges)[0] / values.size, edges, fill=True, color=style.BLUE, alpha=0.6)
+    axes.axvline(row["p50"], color="black", label="Median")
+    axes.axvline(row["mean"], color=style.VERMILION, linestyle="--", label="Mean")
+    axes.axvline(row["p95"], color="black", linestyle=":", label="95th percentile")
+    style.number_axis(axes.yaxis, "Iterations (%)")
+
+
+def _boxes(axes: Axes, rows: pd.DataFrame) -> None:
+    at = np.arange(len(rows))
+    axes.hlines(at, rows["p5"], rows["p95"], color=style.BLUE, label="5% to 95% of iterations")
+    axes.hlines(at, rows["p25"], rows["p75"], color=style.COLOURS[4], linewidth=11, label="25% to 75%")
+    axes.plot(rows["p50"], at, "|", color="black", markersize=11, markeredgewidth=2, label="Median")
+    axes.plot(rows["mean"], at, "D", color=style.VERMILION, markersize=5, label="Mean")
+
+
+def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) -> Figure:
+    """``table`` is the summary of those shown."""
+    (names, keys), alone = style.option_names(shown.options.labels), len(shown.options) == 1
+    figure, every_axes = style.panels(len(chosen), 2.4 if alone else style.rows_height(names), sharey=not alone)
+    for axes, outcome in zip(every_axes, chosen, strict=True):
+        rows = table[table["outcome"] == outcome.name]
+        if alone:
+            _histogram(axes, shown, outcome, rows.iloc[0])
+        else:
+            _boxes(axes, rows)
+            style.name_axis(axes, names, keys)
+        missing = f", without {rows['missing'].sum():,} iterations that have none" * bool(rows["missing"].any())
+        style.number_axis(axes.xaxis, label_of(outcome.name) + missing)
+    cut_off = f"{rows['cut_off'].sum():,} iterations were cut off by max_days." * bool(rows["cut_off"].any())
+    style.caption(figure, shown.remark, cut_off)
+    style.legend_below(figure, every_axes[0])
+    return figure
+
+
+def plot_outcomes(results: xr.Dataset, outcomes: Names = None) -> Figure:
+    """A panel for each outcome: a histogram for one scenario, and percentiles for several."""
+    shown = Shown.of(results)
+    chosen = choose(shown.results, outcomes, DECISIVE)
+    return distributions(shown, chosen, summary_of(shown.results, shown.options, [each.name for each in chosen]))

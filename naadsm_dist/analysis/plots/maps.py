@@ -1,0 +1,130 @@
+"""Units on the ground: each one's risk, and the course of one outbreak."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.showing import Shown
+from naadsm_dist.analysis.streaming import Values, loaded
+from naadsm_dist.errors import InputError, suggest
+
+_COLOUR_MAP = "viridis_r"
+_MARGIN_DEGREES = 0.02
+_LINES = ("-", "--", ":", "-.")
+_MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
+_MANY = 5000  # marks, above which they are drawn as pixels
+
+
+def _places(results: xr.Dataset) -> Values:
+    """[unit, longitude or latitude], in one piece across the 180th meridian."""
+    longitude = loaded(results["unit_longitude"].variable)
+    centre = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
+    return np.column_stack([(longitude - centre + 180) % 360 - 180 + centre, loaded(results["unit_latitude"].variable)])
+
+
+def _size(count: int) -> float:
+    """Of a mark, in square points."""
+    return float(np.clip(20_000 / max(count, 1), 1, 30))
+
+
+def _ground(axes: Axes, places: Values, view: Values, label: str) -> None:
+    """Every unit, in a square frame round those in ``view``."""
+    centre, squeeze = (view.min(axis=0) + view.max(axis=0)) / 2, max(0.05, math.cos(math.radians(view[:, 1].mean())))
+    half = (0.53 * (np.ptp(view, axis=0) * [squeeze, 1]).max() + _MARGIN_DEGREES) / np.array([squeeze, 1])
+    seen = places[(np.abs(places - centre) <= half).all(axis=1)]
+    look = {"markersize": 0.7 * math.sqrt(_size(len(seen))), "markeredgewidth": 0, "color": "#C8C8C8", "zorder": 0}
+    axes.plot(*seen.T, "o", rasterized=True, label=label, **look)
+    axes.set(xlim=centre[0] + half[0] * np.array([-1, 1]), ylim=centre[1] + half[1] * np.array([-1, 1]))
+    axes.set(xlabel="Longitude (°)", aspect=1 / squeeze)
+    if axes.get_subplotspec().is_first_col():
+        axes.set_ylabel("Latitude (°)")
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round((value + 180) % 360 - 180, 6):g}"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6):g}"))
+
+
+def _mean_risk(shown: Shown, option: int, fate: str) -> Values:
+    risk, points = shown.results["unit_risk"].sel(fate=fate).variable, shown.some_points(option)
+    return np.divide(sum(loaded(risk.isel(scenario=point)) for point in points), len(points))
+
+
+def risk_map(shown: Shown, fate: str) -> Figure:
+    if "unit_risk" not in shown.results:
+        raise InputError("these results have no unit_risk; expected all the iterations of a finished run")
+    if fate not in (fates := shown.results["fate"].values.tolist()):
+        raise InputError(f"fate: found {fate!r}; {suggest(fate, fates)}")
+    places, count = _places(shown.results), len(shown.options)
+    risks = [_mean_risk(shown, option, fate) for option in range(count)]
+    at_risk = np.any([risk > 0 for risk in risks], axis=0)
+    scale = LogNorm(min(risk[risk > 0].min(initial=0.1) for risk in risks), 1)
+    names, keys = style.option_names(shown.options.labels)
+    columns = 2 if count == 4 else min(count, 3)
+    figure, every_axes = style.panels(count, (7, 4.2, 3.1)[columns - 1], columns, sharey=True)
+    for axes, name, risk in zip(every_axes, names, risks, strict=True):
+        _ground(axes, places, places[at_risk] if at_risk.any() else places, f"Never {fate}")
+        order = (ranked := np.argsort(risk, kind="stable"))[risk[ranked] > 0]  # the highest on top
+        look = {"cmap": _COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
+        marks = axes.scatter(*places[order].T, s=max(1, 2 * _size(at_risk.sum()) / columns), c=risk[order], **look)
+        axes.set_title(style.plain(name, 36), fontsize=10)
+    bar = figure.colorbar(marks, ax=every_axes, shrink=0.8, label=f"Share of iterations in which the unit is {fate}")
+    bar.set_ticks(LogLocator(), labels=None)
+    bar.formatter, bar.minorformatter = FuncFormatter(lambda value, _: f"{100 * value:g}%"), NullFormatter()
+    points, total = len(shown.some_points(0)), shown.options.points
+    sampled = f"From {points} of the design's {total:,} points." * (points < total)
+    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled, f"Grey units were never {fate}.")
+    return figure
+
+
+def plot_risk(results: xr.Dataset, fate: str = "infected") -> Figure:
+    """A map of the share of iterations in which each unit is infected, detected, destroyed or vaccinated."""
+    return risk_map(Shown.of(results), fate)
+
+
+def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
+    """A map of the events from ``replay``: who infected whom, how and when, and the units culled and vaccinated."""
+    if not isinstance(events, pd.DataFrame) or not {"event", "unit", "source"} <= set(events):
+        raise InputError("expected the results, then the table that replay gives")
+    places, ids = _places(results), pd.Index(loaded(results["unit_id"].variable))
+
+    def where(column: pd.Series) -> Values:
+        if ((positions := ids.get_indexer(column)) < 0).any():
+            raise InputError("the events name units that the results lack; expected the results that were replayed")
+        return places[positions]
+
+    of_kind = {kind: events[events["event"] == kind] for kind in ("initially_infected", "infected", *_MARKS)}
+    involved = where(pd.concat(of_kind.values())["unit"])
+    figure, [axes] = style.panels(1, 7.6)
+    _ground(axes, places, involved if len(involved) else places, "Other units")
+    infected, size, raster = of_kind["infected"], 1.5 * _size(len(involved)), len(involved) > _MANY
+    for kind, (marker, colour) in _MARKS.items():
+        look = {"markersize": 1.5 * math.sqrt(size), "markeredgewidth": 0.8, "fillstyle": "none", "zorder": 2}
+        axes.plot(
+            *where(of_kind[kind]["unit"]).T, marker, color=colour, label=label_of(kind), rasterized=raster, **look
+        )
+    for number, (cause, rows) in enumerate(infected.groupby("detail")):
+        lines = np.stack([where(rows["source"]), where(rows["unit"])], axis=1)
+        line_look = {
+            "linestyles": _LINES[number % 4],
+            "colors": style.COLOURS[(7, 0, 3, 1)[number % 4]],
+            "linewidths": 0.9,
+        }
+        axes.add_collection(
+            LineCollection(list(lines), label=f"Spread: {cause}", rasterized=raster, **line_look), False
+        )
+    dots = {"cmap": _COLOUR_MAP, "edgecolors": "black", "linewidths": 0.3, "zorder": 3, "rasterized": raster}
+    marks = axes.scatter(*where(infected["unit"]).T, s=size, c=infected["day"], label="Infected", **dots)
+    if len(infected):
+        figure.colorbar(marks, ax=axes, shrink=0.7, label="Day of infection", ticks=MaxNLocator(integer=True))
+    start = {"markersize": 15, "color": style.ORANGE, "markeredgecolor": "black", "zorder": 4}
+    axes.plot(*where(of_kind["initially_infected"]["unit"]).T, "*", label="Infected at the start", **start)
+    style.legend_below(figure, axes)
+    return figure

@@ -1,0 +1,71 @@
+"""Bars for how much each parameter matters."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.wording import described, label_columns, percent
+from naadsm_dist.errors import InputError
+
+_MOST_PARAMETERS, _MOST_PANELS = 15, 16
+_MEASURES = {  # by method, with the one that ranks the parameters first
+    "sobol": {"total": "With interactions (total)", "first_order": "Alone (first order)"},
+    "morris": {"mu_star": "Mean size of the effect (mu star)"},
+    "prcc": {"prcc": "Partial rank correlation"},
+    "grid": {"first_order": "Alone (first order)"},
+}
+_AXES = {
+    "sobol": "Share of the variance",
+    "morris": "Change over the parameter's range",
+    "prcc": "Partial rank correlation",
+    "grid": "Share of the variance",
+}
+
+
+def _bars(axes: Axes, rows: pd.DataFrame, method: str) -> None:
+    measures = _MEASURES[method]
+    found = [rows[rows["measure"] == measure].set_index("parameter") for measure in measures]
+    order = found[0]["value"].abs().sort_values(ascending=False, kind="stable").index[:_MOST_PARAMETERS]
+    height = 0.75 / len(measures)
+    for number, (label, table) in enumerate(zip(measures.values(), found, strict=True)):
+        at, table = np.arange(len(order)) + (number - (len(measures) - 1) / 2) * height, table.loc[order]
+        axes.barh(at, table["value"].fillna(0), height, color=style.COLOURS[(4, 1)[number]], label=label)
+        axes.hlines(
+            at, table["low"], table["high"], color="black", linewidth=1, label=None if number else "95% interval"
+        )
+        if method == "morris":
+            axes.plot(table["noise"], at, "D", color=style.VERMILION, markersize=4, label="What noise alone gives")
+    if found[0]["value"].isna().all():
+        axes.text(0.5, 0.5, "No effect can be\ntold from chance", transform=axes.transAxes, ha="center", va="center")
+        axes.set_xlim(0, 1)
+    axes.axvline(0, color=style.GREY, linewidth=1)
+    axes.set_yticks(range(len(order)), [style.plain_key(name, 28) for name in order], fontsize=8)
+    axes.set_ylim(len(order) - 0.5, -0.5)
+    axes.set_ylabel("Parameter", fontsize=9)
+    style.number_axis(axes.xaxis, _AXES[method])
+
+
+def plot_sensitivity(table: pd.DataFrame) -> Figure:
+    """The table from ``sensitivity``, with a panel for each outcome and policy, and the largest effects first."""
+    if not isinstance(table, pd.DataFrame) or "measure" not in table or table.empty:
+        raise InputError("expected the table that sensitivity gives")
+    keys, method = label_columns(table), table["method"].iloc[0]
+    groups = [rows for _, rows in table.groupby(["outcome", *keys], sort=False, dropna=False)]
+    parameters = table["parameter"].nunique()
+    figure, every_axes = style.panels(min(len(groups), _MOST_PANELS), 1.3 + 0.42 * min(parameters, _MOST_PARAMETERS))
+    for axes, rows in zip(every_axes, groups, strict=False):
+        _bars(axes, rows, method)
+        first = rows.iloc[0]
+        title = [label_of(first["outcome"]), *[described(first[keys].to_dict())] * bool(keys)]
+        title += [f"Chance: {percent(first['chance_share'])} of all variance"] * pd.notna(first["chance_share"])
+        axes.set_title("\n".join(style.plain(line, 40) for line in title), fontsize=10)
+    style.caption(
+        figure,
+        f"The {_MOST_PARAMETERS} largest effects of {parameters} parameters." * (parameters > _MOST_PARAMETERS),
+        f"The first {_MOST_PANELS} of {len(groups):,} panels." * (len(groups) > _MOST_PANELS),
+    )
+    style.legend_below(figure, every_axes[0])
+    return figure

@@ -1,0 +1,115 @@
+"""What the figures share: colours that stay apart with any colour blindness, panels, and names as plain text."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from naadsm_dist.analysis.options import value_label
+from naadsm_dist.analysis.wording import label_columns, printable
+
+# Okabe and Ito's palette.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#000000")
+BLUE, ORANGE, VERMILION, GREY, PALE = COLOURS[0], COLOURS[1], COLOURS[5], "#555555", "#DDDDDD"
+WIDTH = 10.0  # inches
+_LONGEST_NAME = 90
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Jupyter shows a figure that pyplot did not make only if it can draw itself."""
+        return drawn(self, "png")
+
+
+def drawn(figure: Figure, kind: str, dpi: int = 110) -> bytes:
+    with warnings.catch_warnings(), io.BytesIO() as file:
+        if kind == "svg":  # its reader's fonts are used
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(
+            file, format=kind, dpi=dpi, metadata={"svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}.get(kind)
+        )
+        return file.getvalue()
+
+
+def plain(text: str, width: int = 200) -> str:
+    """matplotlib would take what is between two dollar signs as a formula."""
+    return textwrap.fill(printable(text), width).replace("$", r"\$")
+
+
+def plain_key(key: str, width: int) -> str:
+    """Broken at its dots."""
+    lines = [""]
+    for part in printable(key).replace(".", ".\0").split("\0"):
+        lines += [""] * (len(lines[-1] + part) > width and bool(lines[-1]))
+        lines[-1] += part
+    return "\n".join(plain(line, 2 * width) for line in lines)
+
+
+def option_names(table: pd.DataFrame) -> tuple[list[str], str]:
+    """A short name for each row, and the keys whose values they are."""
+    keys = [name for name in label_columns(table) if name != "scenario"]
+    keys = [name for name in keys if table[name].nunique(dropna=False) > 1] or keys
+    if not keys and ("scenario" not in table or len(table) == 1):
+        return [""] * len(table), ""
+    keys = keys or ["scenario"]
+    names = [", ".join(map(value_label, values)) for values in table[keys].itertuples(index=False)]
+    half = _LONGEST_NAME // 2
+    return [f"{name[:half]}…{name[-half:]}" if len(name) > _LONGEST_NAME else name for name in names], ", ".join(keys)
+
+
+def panels(count: int, height: float, columns: int = 2, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """``height`` is of a row of them."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = _Figure((WIDTH, rows * height + 0.7), layout="constrained")
+    every = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for spare in every[count:]:
+        spare.remove()
+    for axes in every[:count]:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=9, labelbottom=True)
+        axes.set_axisbelow(True)
+    return figure, every[:count]
+
+
+def caption(figure: Figure, *sentences: str) -> None:
+    if text := " ".join(filter(None, sentences)):
+        figure.suptitle(plain(text, 135), fontsize=9, color=GREY, x=0.01, ha="left")
+
+
+def _short(value: float, _: object) -> str:
+    size, suffix = next((each for each in ((1e9, "bn"), (1e6, "M"), (1e4, "k")) if abs(value) >= each[0]), (1, ""))
+    return f"{round(value / (1e3 if suffix == 'k' else size), 9) + 0:,g}{suffix}"
+
+
+def number_axis(axis: Axis, label: str) -> None:
+    axis.set_label_text(plain(label, 60))
+    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(_short))
+    axis.grid(color=PALE, linewidth=0.6)
+
+
+def name_axis(axes: Axes, names: Sequence[str], keys: str) -> None:
+    """A row for each name, the first at the top."""
+    axes.set_yticks(range(len(names)), [plain(name, 32) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    if axes.get_subplotspec().is_first_col():
+        axes.set_ylabel(plain_key(keys or "Scenario", 26), fontsize=9)
+
+
+def rows_height(names: Sequence[str]) -> float:
+    return 1.3 + len(names) * (0.12 + 0.16 * max(plain(name, 32).count("\n") + 1 for name in names))
+
+
+def legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )

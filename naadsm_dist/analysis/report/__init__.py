@@ -1,0 +1,1 @@
+"""One HTML file for a decision maker, which needs no network and runs no script."""

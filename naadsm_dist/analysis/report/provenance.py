@@ -1,0 +1,62 @@
+"""Where the report's figures come from."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from naadsm_dist import __version__
+from naadsm_dist.analysis.display import Table
+from naadsm_dist.analysis.options import design_of, share_random_numbers, value_label
+from naadsm_dist.results.selection import listed_names
+
+_MOST_LISTED = 12
+
+
+def _listed(values: list[Any]) -> str:
+    more = f", and {len(values) - _MOST_LISTED:,} more" * (len(values) > _MOST_LISTED)
+    return ", ".join(map(value_label, values[:_MOST_LISTED])) + more
+
+
+def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
+    attrs = results.attrs
+    for kind in ("scenario", "population"):
+        yield kind.capitalize(), attrs.get(f"{kind}_file")
+        yield "Its SHA-256", attrs.get(f"{kind}_sha256")
+    yield "Units", f"{results.sizes['unit']:,}" if "unit" in results.dims else None
+    yield "Production types", _listed(results["production_type"].values.ravel().tolist())
+    yield "Zones", _listed(results["zone"].values.ravel().tolist()) if "zone" in results.coords else None
+    yield "Scenarios", f"{results.sizes['scenario']:,}"
+    yield "Iterations of each", f"{results.sizes['iteration']:,}"
+    for name in listed_names(results):
+        yield name, _listed(pd.unique(results[name].values).tolist())
+    if design := design_of(results):
+        yield "Design", f"{design['method']}, {design['samples']:,} samples, seed {design['seed']}"
+        for name, bounds in design["ranges"].items():
+            yield name, f"{bounds['min']:g} to {bounds['max']:g} ({bounds['scale']})"
+    yield "Seed", str(attrs["seed"]) if "seed" in attrs else None
+    if results.sizes["scenario"] > 1:
+        yield "Random numbers", "shared by all scenarios" if share_random_numbers(results) else "each scenario's own"
+    yield "Simulated with", f"naadsm-dist {attrs.get('naadsm_dist_version', 'of an unknown version')}"
+    yield "Engine's SHA-256", attrs.get("engine_sha256")
+    yield "Reported with", f"naadsm-dist {__version__}"
+
+
+def _flattened(data: Any, key: str = "") -> Iterator[list[str]]:
+    if isinstance(data, dict) and data and "dist" not in data:
+        for name, value in data.items():
+            yield from _flattened(value, f"{key}.{name}".lstrip("."))
+    else:
+        yield [key, value_label(data)]
+
+
+def provenance_tables(results: xr.Dataset) -> Iterator[Table]:
+    yield Table("", [], [[name, value] for name, value in _facts(results) if value], 2)
+    if "scenario_json" in results.attrs:
+        rows = list(_flattened(json.loads(results.attrs["scenario_json"])))
+        yield Table("Parameters of the first scenario, before the sweep's changes", ["Key", "Value"], rows, 2)
+    for number, fixed in enumerate(json.loads(results.attrs.get("sweep_json", "{}")).get("fixed", [])[:_MOST_LISTED]):
+        if fixed:
+            yield Table(f"Changes that go with config {number + 1}", ["Key", "Value"], list(_flattened(fixed)), 2)

@@ -1,0 +1,167 @@
+"""What the report says. A section that the results cannot support says why instead."""
+
+import base64
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import matplotlib
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from naadsm_dist.analysis import display
+from naadsm_dist.analysis.compare import comparison_of
+from naadsm_dist.analysis.display import Table
+from naadsm_dist.analysis.options import Baseline, baseline_among, design_of, pooled_over_design
+from naadsm_dist.analysis.outcomes import DECISIVE, choose, label_of
+from naadsm_dist.analysis.plots.comparison import MOST_NAMED, plot_comparison
+from naadsm_dist.analysis.plots.costs import costs
+from naadsm_dist.analysis.plots.curves import curves, daily_names
+from naadsm_dist.analysis.plots.distributions import distributions
+from naadsm_dist.analysis.plots.maps import risk_map
+from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
+from naadsm_dist.analysis.plots.style import drawn
+from naadsm_dist.analysis.report.provenance import provenance_tables
+from naadsm_dist.analysis.sensitivity.table import sensitivity
+from naadsm_dist.analysis.showing import Shown
+from naadsm_dist.analysis.streaming import iteration_counts
+from naadsm_dist.analysis.summary import summary_of
+from naadsm_dist.analysis.wording import chance, described, interval, label_columns, rounded
+from naadsm_dist.errors import InputError
+from naadsm_dist.results.selection import varied_names
+
+_BEST = 10  # of many options, in a table
+_MOST_ROWS = 40
+_NO_DAYS = "The store has totals only (output.daily=false), so there is nothing to draw by day."
+
+
+@dataclass
+class Picture:
+    description: str
+    source: str
+
+
+@dataclass
+class Section:
+    title: str
+    paragraphs: list[str] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    folded: list[Table] = field(default_factory=list)  # shown when asked for
+    findings: list[str] = field(default_factory=list)
+
+
+def _picture(figure: Figure, description: str) -> Picture:
+    """Its text stays text, so the browser's fonts can show names in any script."""
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "naadsm-dist", "svg.image_inline": True}):
+        data = base64.b64encode(drawn(figure, "svg", dpi=130)).decode()
+    return Picture(description, f"data:image/svg+xml;base64,{data}")
+
+
+def _findings(comparison: pd.DataFrame) -> Iterator[str]:
+    for outcome, rows in comparison.dropna(subset="mean").groupby("outcome", sort=False):
+        lowest = rows[rows["mean"] == rows["mean"].min()].sort_values("is_baseline", ascending=False, kind="stable")
+        best, name = lowest.to_dict("records")[0], label_of(outcome)
+        if len(lowest) == len(rows):
+            yield f"{name}: every option has the same mean."
+            continue
+        said = f"{name}: lowest with {described({key: best[key] for key in label_columns(rows)})}"
+        if best["is_baseline"]:
+            said += f", the baseline, at a mean of {rounded(best['mean'])}."
+        else:
+            said += f", at a mean of {rounded(best['mean'])}. That is {rounded(-best['difference'])} below the baseline"
+            said += f" (95% interval {interval(-best['high'], -best['low'])})."
+        if len(lowest) > 1:
+            yield f"{said} {len(lowest):,} options have exactly that mean."
+        else:
+            yield said + f" The chance that it really is the lowest is {chance(best['chance_best'])}." * pd.notna(
+                best["chance_best"]
+            )
+
+
+def _headline(shown: Shown, table: pd.DataFrame, comparison: pd.DataFrame | None) -> Section:
+    results, every = shown.results, pooled_over_design(shown.results)
+    error = " ± its standard error" if "standard_error" in table else f" over all {every.points:,} points of the design"
+    said = f"Each cell has the mean{error}, and in brackets the range that holds 90% of the simulated outbreaks."
+    paragraphs = [
+        *display.caveats(iteration_counts(results, every.positions).to_dict("records")),
+        f"{said} Infections do not include the units that start infected. {shown.remark}",
+    ]
+    findings = [] if comparison is None else list(_findings(comparison))
+    return Section("Headline", paragraphs, tables=[display.headline_table(table)], findings=findings)
+
+
+def _comparison(table: pd.DataFrame | None) -> Section:
+    if table is None:
+        return Section("Policy comparison", ["There is one option, so nothing to compare."])
+    paragraphs, listed = display.comparison_remarks(table), table
+    if (count := table.index.nunique()) > MOST_NAMED:
+        paragraphs.append(
+            f"The tables have the baseline and the {_BEST} lowest of {count:,} options; naadsm-dist compare lists all. "
+            "The lowest of so many is partly lucky, and the intervals do not allow for that."
+        )
+        ranked = (
+            rows.sort_values(["is_baseline", "mean"], ascending=[False, True])
+            for _, rows in table.groupby("outcome", sort=False)
+        )
+        listed = pd.concat(rows.head(_BEST + 1) for rows in ranked)
+    picture = _picture(plot_comparison(table), "Differences from the baseline, with 95% intervals")
+    return Section("Policy comparison", paragraphs, [picture], list(display.comparison_tables(listed)))
+
+
+def _by_day(shown: Shown, title: str, said: str, names: list[str]) -> Section:
+    if not (known := daily_names(shown.results)):
+        return Section(title, [_NO_DAYS])
+    pictures = [_picture(curves(shown, name), f"{label_of(name)}, by day") for name in names if name in known]
+    return Section(title, [said], pictures)
+
+
+def _costs(shown: Shown, table: pd.DataFrame) -> Section:
+    if not table.loc[table["outcome"] == "cost", "mean"].any():
+        return Section("Costs", ["No costs arose: the scenario gives no prices, or nothing that has one was done."])
+    return Section("Costs", ["These are the direct costs of control."], [_picture(costs(shown), "Mean costs, by item")])
+
+
+def _sensitivity(results: xr.Dataset) -> Section:
+    if (
+        not design_of(results)
+        and sum(pd.Series(results[name].values).nunique(dropna=False) > 1 for name in varied_names(results)) == 0
+    ):
+        return Section("Sensitivity", ["No parameter varies in these results."])
+    try:
+        table = sensitivity(results)
+    except InputError as error:
+        return Section("Sensitivity", [f"It cannot be worked out: {error}."])
+    tables = list(display.sensitivity_tables(table))
+    paragraphs = display.sensitivity_remarks(table)[:1]
+    paragraphs += [f"{each.title}. {' '.join(each.remarks)}" for each in tables[:MOST_NAMED]]
+    if len(tables) > MOST_NAMED or any(len(each.rows) > _MOST_ROWS for each in tables):
+        paragraphs.append("Only the first of the figures are listed here; naadsm-dist sensitivity lists all.")
+    folded = [Table(each.title, each.header, each.rows[:_MOST_ROWS], each.text_columns) for each in tables[:MOST_NAMED]]
+    picture = _picture(plot_sensitivity(table), "How much each parameter matters, with 95% intervals")
+    return Section("Sensitivity", paragraphs, [picture], folded=folded)
+
+
+def _risk(shown: Shown) -> Section:
+    if "unit_risk" not in shown.results:
+        return Section("Risk map", ["Each unit's risk is known only once all the iterations have run."])
+    return Section("Risk map", pictures=[_picture(risk_map(shown, "infected"), "Each unit's risk of infection")])
+
+
+def sections(results: xr.Dataset, baseline: Baseline) -> Iterator[Section]:
+    shown = Shown.of(results, baseline)
+    results, every = shown.results, pooled_over_design(shown.results)
+    base, table = baseline_among(every, results, baseline), summary_of(results, shown.options)
+    comparison = comparison_of(results, every, None, base) if len(every) > 1 else None
+    yield _headline(shown, table, comparison)
+    yield _comparison(comparison)
+    yield _by_day(shown, "Epidemic curves", "An outbreak that has ended counts as 0 from then on.", ["units_infected"])
+    spread = distributions(shown, choose(results, None, DECISIVE), table)
+    yield Section("Outcome distributions", pictures=[_picture(spread, "The spread of outcomes between iterations")])
+    queues = [name for name in daily_names(results) if name.startswith("units_awaiting_")]
+    yield _by_day(shown, "Queue backlogs", "A backlog that lasts shows that capacity is too low.", queues)
+    yield _costs(shown, table)
+    yield _sensitivity(results)
+    yield _risk(shown)
+    facts, *details = provenance_tables(results)
+    yield Section("Provenance", tables=[facts], folded=details)

@@ -1,0 +1,88 @@
+"""Choose the method that fits the design of a sweep, and apply it to each outcome."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from naadsm_dist.analysis.options import (
+    Options,
+    design_of,
+    each_scenario,
+    points_in_a_sample,
+    pooled_over_design,
+    share_random_numbers,
+)
+from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose
+from naadsm_dist.analysis.sensitivity.grid import Grid
+from naadsm_dist.analysis.sensitivity.morris import elementary_effects
+from naadsm_dist.analysis.sensitivity.prcc import partial_rank_correlations
+from naadsm_dist.analysis.sensitivity.response import Response
+from naadsm_dist.analysis.sensitivity.sobol import sobol_indices
+from naadsm_dist.analysis.statistics import allowing_nan
+from naadsm_dist.analysis.streaming import iteration_counts
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.results.selection import listed_names, sampled_names
+
+Method = tuple[str, Options, Callable[[Response], pd.DataFrame]]
+
+
+def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
+    _, sample, points = np.unique(options.samples, return_inverse=True, return_counts=True)
+    is_whole = points == points_in_a_sample(design)
+    if is_whole.sum() < 2:
+        raise InputError(f"{is_whole.sum()} samples of the design have all their points; expected at least 2")
+    if is_whole.sum() < design["samples"]:
+        note(f"only {is_whole.sum():,} of the design's {design['samples']:,} samples are whole; the rest are left out")
+    return Options(options.positions[:, is_whole[sample]], options.labels, options.samples[is_whole[sample]])
+
+
+def _for_design(results: xr.Dataset, design: dict[str, Any]) -> Method:
+    options, parameters = _whole_samples(pooled_over_design(results), design), sampled_names(results)
+    if len(parameters) != len(design["ranges"]):
+        raise InputError("some of the design's parameters have been dropped; expected every one, along parameter")
+    points = options.positions[0]
+    if design["method"] == "sobol":
+        return "sobol", options, partial(sobol_indices, parameters)
+    if design["method"] == "morris":
+        quantiles = results["design_quantile"].values[points]
+        return "morris", options, partial(elementary_effects, parameters, quantiles, design["levels"])
+    values = np.column_stack([results[name].values[points] for name in parameters])
+    return "prcc", options, partial(partial_rank_correlations, parameters, values)
+
+
+def _for_grid(results: xr.Dataset) -> Method:
+    values = each_scenario(results).labels[listed_names(results)]
+    if (values := values.loc[:, values.nunique(dropna=False) > 1]).empty:
+        raise InputError("no parameter varies in these results; expected a sweep, such as design=sobol or -m KEY=1,2,3")
+    everything = Options(np.arange(len(values))[None], pd.DataFrame(index=[0]), np.arange(len(values)))
+    return "grid", everything, partial(Grid(values).main_effects, paired=share_random_numbers(results))
+
+
+def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
+    """A row for each outcome, parameter and measure, with a 95% interval, by the method that fits the sweep.
+
+    That is Sobol's indices, Morris's effects, PRCC for a Latin hypercube, or main effects for a grid.
+    A design that was crossed with policies is analysed for each. ``chance_share`` is the share of the
+    variance between single outbreaks that is the model's own chance, and ``noise_share`` what is left
+    of that between the scenarios' means.
+    """
+    results = as_sweep(results)
+    chosen = choose(results, outcomes, DECISIVE)
+    method, options, analyse = _for_design(results, design) if (design := design_of(results)) else _for_grid(results)
+    counts = iteration_counts(results, options.positions).to_dict("records")
+    tables = []
+    with allowing_nan():
+        for outcome in chosen:
+            for number, positions in enumerate(options.positions):
+                response = Response.read(outcome, positions)
+                table = analyse(response).reset_index(drop=True)
+                if len(response.sizes) == 1:
+                    table["noise"] = np.nan
+                labels = options.labels.iloc[[number] * len(table)].reset_index(drop=True)
+                table = table.assign(**response.shares(), **counts[number], missing=response.missing)
+                tables.append(pd.concat([labels.assign(outcome=outcome.name, method=method), table], axis=1))
+    return pd.concat(tables, ignore_index=True)

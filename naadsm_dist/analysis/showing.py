@@ -1,0 +1,57 @@
+"""The few options, scenarios and iterations that stand for a large sweep in a figure."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from naadsm_dist.analysis.options import Baseline, Options, baseline_among, pooled_over_design
+from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
+from naadsm_dist.analysis.statistics import allowing_nan
+from naadsm_dist.analysis.streaming import bands
+
+MOST_OPTIONS = 6
+_MOST_POINTS, _MOST_ITERATIONS = 50, 2000  # of an option, for what is read by day or by unit
+
+
+def evenly(count: int, most: int) -> NDArray[np.int64]:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Shown:
+    results: xr.Dataset
+    options: Options
+    remark: str  # how they were chosen, unless they are all there is
+
+    @classmethod
+    def of(cls, results: xr.Dataset, baseline: Baseline = None) -> Self:
+        """The baseline, and others evenly spaced from the lowest mean outcome to the highest."""
+        results = as_sweep(results)
+        if len(options := pooled_over_design(results)) <= MOST_OPTIONS:
+            return cls(results, options, "")
+        lead, base = choose(results, None, DECISIVE)[0], baseline_among(options, results, baseline)
+        with allowing_nan():
+            means = np.concatenate([np.nanmean(values, axis=(1, 2)) for _, values in bands(lead, options.positions)])
+        ranked = (order := np.argsort(means, kind="stable"))[order != base]
+        chosen = [base, *ranked[evenly(len(ranked), MOST_OPTIONS - 1)]]
+        remark = (
+            f"{MOST_OPTIONS} of {len(options):,} options: the baseline, then others evenly spaced "
+            f"from the lowest mean {label_of(lead.name).lower()} to the highest."
+        )
+        labels = options.labels.iloc[chosen].reset_index(drop=True)
+        return cls(results, Options(options.positions[chosen], labels, options.samples), remark)
+
+    def some_points(self, option: int) -> NDArray[np.int64]:
+        """Positions along scenario. A design's are taken at random, since its rows have a period."""
+        positions = self.options.positions[option]
+        return np.sort(positions[np.random.default_rng(0).permutation(len(positions))[:_MOST_POINTS]])
+
+    def some_iterations(self, option: int) -> list[tuple[int, slice]]:
+        """Each point takes its own run of iterations, since points that share them have much the same outbreaks."""
+        points, iterations = self.some_points(option), self.results.sizes["iteration"]
+        width = min(iterations, _MOST_ITERATIONS // len(points))
+        starts = np.arange(len(points)) % (iterations // width) * width
+        return [(int(point), slice(start, start + width)) for point, start in zip(points, starts.tolist(), strict=True)]

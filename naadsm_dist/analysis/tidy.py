@@ -1,0 +1,92 @@
+"""Results as tidy tables, a piece at a time: a row for each observation, and a column for each variable."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from naadsm_dist.analysis.options import each_scenario
+from naadsm_dist.analysis.outcomes import BY_ITERATION, NEVER_SUMMED, as_sweep, summed, totals_in
+from naadsm_dist.analysis.streaming import loaded
+from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.results.tiling import parts
+
+_MOST_ROWS = 100_000  # in a piece, before the days after each iteration's end are dropped
+
+
+def _sources(results: xr.Dataset, columns: Sequence[str] | None, by: Sequence[str], *, daily: bool) -> dict[str, str]:
+    """The variable behind each column."""
+    known = {str(name): str(name) for name in results if "day" in results[name].dims} if daily else totals_in(results)
+    if not known:
+        raise InputError("a daily table needs the daily results, and these have totals only (output.daily=false)")
+    dims = {str(dim) for source in known.values() for dim in results[source].dims} - {*BY_ITERATION, "day"}
+    if unknown := [dim for dim in by if dim not in dims]:
+        raise InputError(*(f"--by: found {dim!r}; {suggest(dim, sorted(dims))}" for dim in unknown))
+
+    def fits(source: str) -> bool:
+        own = set(results[source].dims)
+        return own >= set(by) and NEVER_SUMMED.isdisjoint(own - set(by))
+
+    fitting = {name: source for name, source in known.items() if fits(source) or source == "cut_off"}
+    problems = []
+    for name in columns or ():
+        if name not in known and name not in known.values():
+            problems.append(f"no column is called {name!r}; {suggest(name, known)}")
+        elif not fits(source := known.get(name, name)) and source != "cut_off":
+            own = ", ".join(str(dim) for dim in results[source].dims if dim in dims) or "nothing"
+            problems.append(f"{name} is by {own}; expected --by to name only those, and any state, zone or unit")
+    if problems or not any(map(fits, known.values())):
+        raise InputError(*problems or [f"no variable is by {' and '.join(by)}; expected fewer in --by"])
+    return fitting if columns is None else {name: known.get(name, name) for name in columns}
+
+
+def _piece(part: xr.Dataset, sources: dict[str, str], dims: list[str]) -> pd.DataFrame:
+    sizes = {dim: part.sizes[dim] for dim in dims}
+
+    def spread(variable: xr.Variable) -> np.ndarray:
+        total = summed(variable, dims)
+        return xr.Variable(total.dims, loaded(total)).set_dims(sizes).values
+
+    kept = np.ones(list(sizes.values()), bool)
+    if "day" in dims:
+        kept = spread(part["day"].variable) <= spread(part["last_day"].variable)
+    where = dict(zip(dims, np.nonzero(kept), strict=True))
+    labels = each_scenario(part).labels.iloc[where["scenario"]].reset_index(drop=True)
+    keys = {dim: loaded(part["unit_id" if dim == "unit" else dim].variable)[where[dim]] for dim in dims[1:]}
+    values = {name: spread(part[source].variable)[kept] for name, source in sources.items()}
+    return pd.concat([labels, pd.DataFrame(keys | values)], axis=1)
+
+
+def iteration_pieces(
+    results: xr.Dataset, columns: Sequence[str] | None = None, by: Sequence[str] = (), *, daily: bool
+) -> Iterator[pd.DataFrame]:
+    """A row for each iteration, or each of its simulated days. Dimensions that are not in ``by`` are summed."""
+    results, by = as_sweep(results), list(dict.fromkeys(by))
+    sources, dims = _sources(results, columns, by, daily=daily), [*BY_ITERATION, *["day"] * daily, *by]
+    results = results[list(dict.fromkeys([*sources.values(), "last_day"]))]
+    iterations = max(1, _MOST_ROWS // math.prod(results.sizes[dim] for dim in dims[2:]))
+    for high in parts(range(results.sizes["scenario"]), max(1, iterations // results.sizes["iteration"])):
+        for wide in parts(range(results.sizes["iteration"]), iterations):
+            part = results.isel(scenario=slice(high.start, high.stop), iteration=slice(wide.start, wide.stop))
+            if daily:
+                part = part.isel(day=slice(int(loaded(part["last_day"].variable).max())))
+            yield _piece(part, sources, dims)
+
+
+def risk_pieces(results: xr.Dataset) -> Iterator[pd.DataFrame]:
+    """A row for each scenario and unit."""
+    results = as_sweep(results)
+    if "unit_risk" not in results:
+        raise InputError("each unit's risk is known only once all the iterations have run; finish the run first")
+    fields = {"unit": "id", "production_type": "type", "size": "size", "latitude": "latitude", "longitude": "longitude"}
+    units = pd.DataFrame({name: loaded(results[f"unit_{field}"].variable) for name, field in fields.items()})
+    units["production_type"] = results["production_type"].values[units["production_type"]]
+    labels, names = each_scenario(results).labels, [f"risk_{fate}" for fate in results["fate"].values]
+    for high in parts(range(len(labels)), max(1, _MOST_ROWS // len(units))):
+        risks = loaded(results["unit_risk"].variable[high.start : high.stop]).reshape(-1, len(names))
+        for rows in parts(range(len(risks)), _MOST_ROWS):
+            scenario, unit = np.divmod(rows, len(units))
+            tables = labels.iloc[high.start + scenario], units.iloc[unit], pd.DataFrame(risks[rows], columns=names)
+            yield pd.concat([table.reset_index(drop=True) for table in tables], axis=1)

@@ -1,0 +1,27 @@
+"""Compare scenarios with a baseline: differences with intervals, the tail, and the chance that each is best.
+
+examples:
+  naadsm-dist compare out.zarr
+  naadsm-dist compare out.zarr --baseline delay_days=3 --outcome cost --format json
+"""
+
+import argparse
+
+from naadsm_dist.cli import store
+from naadsm_dist.cli.tables import add_table_arguments, write_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    store.add_store_arguments(parser)
+    store.add_baseline_argument(parser)
+    store.add_outcome_argument(parser, "units_infected,animals_destroyed,length_days,cost")
+    add_table_arguments(parser)
+
+
+def execute(options: argparse.Namespace) -> None:
+    from naadsm_dist.analysis.compare import compare
+    from naadsm_dist.analysis.display import comparison_remarks, comparison_tables
+
+    results = store.opened_results(options)
+    table = compare(results, options.outcomes, baseline=store.baseline_in(results, options))
+    write_table(options, table, comparison_tables(table), comparison_remarks(table))

@@ -1,0 +1,69 @@
+"""Run one iteration again from the store alone, check it against the stored totals, and list its events.
+
+examples:
+  naadsm-dist replay out.zarr
+  naadsm-dist replay out.zarr --scenario 2 --iteration 17 -o events.csv --map outbreak.png
+"""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from naadsm_dist.cli.output_file import check_free, opened_output
+from naadsm_dist.cli.store import add_store_arguments, opened_results
+from naadsm_dist.cli.tables import add_table_arguments, write_table
+from naadsm_dist.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from naadsm_dist.analysis.display import Table
+
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_store_arguments(parser)
+    parser.add_argument("--scenario", type=int, metavar="S", help="counted from 0 (default: the first)")
+    parser.add_argument("--iteration", type=int, metavar="I", help="counted from 1 (default: the first)")
+    parser.add_argument("--map", type=Path, metavar="PICTURE", help="also draw the outbreak, as .png, .svg or .pdf")
+    add_table_arguments(parser)
+
+
+def _as_text(events: "pd.DataFrame", title: str) -> Iterator["Table"]:
+    from naadsm_dist.analysis.display import Table
+
+    shown = events.drop(columns=["latitude", "longitude"])
+    yield Table(title, list(shown), shown.astype(str).to_numpy().tolist(), shown.shape[1] - 1)
+
+
+def execute(options: argparse.Namespace) -> None:
+    if options.map:
+        if options.map.suffix.lower() not in _PICTURES or options.map == options.output:
+            raise InputError(f"--map {options.map}: expected a name of its own that ends in {', '.join(_PICTURES)}")
+        check_free(options.map, overwrite=options.overwrite)
+
+    from naadsm_dist.experiment.replay import replay
+
+    results = opened_results(options)
+    events = replay(results, scenario=options.scenario, iteration=options.iteration)
+    scenario, iteration = (
+        results[dim].values[0] if vars(options)[dim] is None else vars(options)[dim]
+        for dim in ("scenario", "iteration")
+    )
+    title = f"Scenario {scenario}, iteration {iteration}"
+    write_table(options, events, _as_text(events, title))
+    print(
+        f"{title} matches every stored total." + " Add --map outbreak.png for a map." * (not options.map),
+        file=sys.stderr,
+    )
+    if options.map:
+        from naadsm_dist.analysis.plots.maps import plot_outbreak
+        from naadsm_dist.analysis.plots.style import drawn
+
+        figure = plot_outbreak(results, events)
+        figure.suptitle(title)
+        with opened_output(options.map, overwrite=options.overwrite) as file:
+            file.buffer.write(drawn(figure, options.map.suffix[1:].lower()))

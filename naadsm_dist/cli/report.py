@@ -1,0 +1,30 @@
+"""Write one self-contained HTML page for a decision maker.
+
+examples:
+  naadsm-dist report out.zarr
+  naadsm-dist report out.zarr --baseline policy=baseline --title "Vaccination options" -o options.html
+"""
+
+import argparse
+from pathlib import Path
+
+from naadsm_dist.cli import store
+from naadsm_dist.cli.output_file import add_output_arguments, check_free, opened_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    store.add_store_arguments(parser)
+    store.add_baseline_argument(parser)
+    parser.add_argument("--title", metavar="TEXT", help="the page's heading")
+    add_output_arguments(parser, "beside the store, with the ending .html")
+
+
+def execute(options: argparse.Namespace) -> None:
+    from naadsm_dist.analysis.report.page import report
+
+    results, place = store.opened_results(options), Path(options.store).expanduser().resolve()
+    path = options.output or place.with_name(f"{place.name.removesuffix('.zarr')}.html")
+    check_free(path, overwrite=options.overwrite)
+    page = report(results, baseline=store.baseline_in(results, options), title=options.title)
+    with opened_output(path, overwrite=options.overwrite) as file:
+        file.write(page)

@@ -1,0 +1,25 @@
+"""Say which parameters matter, by the method that fits the sweep: Sobol, Morris, PRCC or main effects.
+
+examples:
+  naadsm-dist sensitivity out.zarr
+  naadsm-dist sensitivity out.zarr --select policy=baseline --outcome cost -o indices.csv
+"""
+
+import argparse
+
+from naadsm_dist.cli.store import add_outcome_argument, add_store_arguments, opened_results
+from naadsm_dist.cli.tables import add_table_arguments, write_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_store_arguments(parser)
+    add_outcome_argument(parser, "units_infected,animals_destroyed,length_days,cost")
+    add_table_arguments(parser)
+
+
+def execute(options: argparse.Namespace) -> None:
+    from naadsm_dist.analysis.display import sensitivity_remarks, sensitivity_tables
+    from naadsm_dist.analysis.sensitivity.table import sensitivity
+
+    table = sensitivity(opened_results(options), options.outcomes)
+    write_table(options, table, sensitivity_tables(table), sensitivity_remarks(table))

@@ -1,0 +1,67 @@
+"""The arguments that say which results a command works on."""
+
+import argparse
+import csv
+from typing import TYPE_CHECKING, Any
+
+from naadsm_dist.errors import InputError, note
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def listed(text: str) -> list[str]:
+    """Read as CSV, so that a name with a comma can be quoted."""
+    return next(csv.reader([text], skipinitialspace=True), [])
+
+
+def add_store_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("store", metavar="STORE", help="the output.path of a run")
+    parser.add_argument(
+        "--select",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="only the scenarios with this value; may be repeated",
+    )
+    parser.add_argument("--partial", action="store_true", help="use the finished part of an unfinished store")
+
+
+def add_outcome_argument(parser: argparse.ArgumentParser, usual: str) -> None:
+    options: dict[str, Any] = {"action": "extend", "type": listed, "metavar": "A,B,..."}
+    parser.add_argument("--outcome", dest="outcomes", help=f"default: {usual}", **options)
+
+
+def add_baseline_argument(parser: argparse.ArgumentParser) -> None:
+    said = "a scenario's number, or KEY=VALUE, which may be repeated (default: the policy baseline, or the first)"
+    parser.add_argument("--baseline", action="append", metavar="SCENARIO", help=said)
+
+
+def _values(results: "xr.Dataset", texts: list[str], flag: str) -> dict[str, Any]:
+    from naadsm_dist.results.selection import typed_value
+
+    pairs = [text.partition("=") for text in texts]
+    if bad := [key for key, equals, _ in pairs if not equals]:
+        raise InputError(f"{flag} {bad[0]}: expected KEY=VALUE, such as delay_days=3 or policy=baseline")
+    if len({key for key, _, _ in pairs}) < len(pairs):
+        raise InputError(f"{flag}: a key is given twice; expected one value for each")
+    return {key: typed_value(results, key, text) for key, _, text in pairs}
+
+
+def baseline_in(results: "xr.Dataset", options: argparse.Namespace) -> int | dict[str, Any] | None:
+    if not options.baseline:
+        return None
+    if len(options.baseline) == 1 and options.baseline[0].isdecimal():
+        return int(options.baseline[0])
+    return _values(results, options.baseline, "--baseline")
+
+
+def opened_results(options: argparse.Namespace) -> "xr.Dataset":
+    from naadsm_dist.results.reading import open_results
+    from naadsm_dist.results.selection import select
+
+    results = open_results(options.store, partial=options.partial)
+    if results.attrs["finished"] is not True:
+        sizes = results.sizes
+        note(f"the run has not finished: this is {sizes['iteration']:,} iterations of {sizes['scenario']:,} scenarios")
+    return select(results, _values(results, options.select, "--select")) if options.select else results

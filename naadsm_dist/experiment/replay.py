@@ -1,0 +1,99 @@
+"""Run one iteration again from its results alone, and give what happened in it."""
+
+import json
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from naadsm_dist import __version__
+from naadsm_dist.analysis.outcomes import as_sweep
+from naadsm_dist.analysis.streaming import loaded
+from naadsm_dist.engine import Block, Events, Outputs
+from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.experiment.models import engine_hash, model_for
+from naadsm_dist.population.units import Population
+from naadsm_dist.results import provenance
+from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.labels import relabelled
+from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.validation import Draft
+from naadsm_dist.scenario.variants import Variants
+
+
+def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:
+    numbers = results[dim].values
+    if wanted is None:
+        return 0
+    if isinstance(wanted, bool) or not isinstance(wanted, Integral) or wanted not in numbers:
+        raise InputError(f"{dim}: found {wanted!r}; expected one of those from {numbers.min()} to {numbers.max()}")
+    return int(np.argmax(numbers == wanted))
+
+
+def _population(stored: xr.Dataset) -> Population:
+    try:
+        arrays = {name: loaded(stored[name].variable) for name in (*provenance.UNIT_COORDINATES, "production_type")}
+        population = provenance.recorded_population(stored.attrs, arrays)
+        hashes = stored.attrs.get("population_hashes_json")
+        if not hashes or json.loads(hashes) == provenance.population_hashes(population):
+            return population
+    except (KeyError, IndexError):
+        pass
+    raise InputError("replay needs the results' attributes, and all their units and production types")
+
+
+def _check(stored: xr.Dataset, block: Block, outputs: Outputs) -> None:
+    differing = []
+    for array in (array for array in arrays_for(outputs.variables, daily=False) if array.per_iteration):
+        found = array.per_block(block)[0]
+        if array.name not in stored or stored[array.name].shape != found.shape:
+            raise InputError(f"replay checks every total, and these results lack some or all of {array.name}")
+        kept = loaded(stored[array.name].variable)
+        # Another machine may round a sum of floats differently in its last digit.
+        if not np.allclose(found, kept, rtol=1e-12 * (found.dtype.kind == "f"), atol=0, equal_nan=True):
+            differing.append(array.name)
+    if differing:
+        cause = "the results have been changed"
+        if stored.attrs.get("engine_sha256", engine_hash()) != engine_hash():
+            cause = f"they come from another engine ({stored.attrs['naadsm_dist_version']}; this is {__version__})"
+        raise RunError(f"the replay does not match the stored {', '.join(differing[:4])}: {cause}")
+
+
+def _table(events: Events, population: Population) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "day": events.day,
+            "event": events.event,
+            "unit": population.id[events.unit],
+            "source": np.where(events.source < 0, "", population.id[events.source]),
+            "detail": events.detail,
+            "production_type": np.array(population.production_types, object)[population.type_number[events.unit]],
+            "size": population.size[events.unit],
+            "latitude": population.latitude[events.unit],
+            "longitude": population.longitude[events.unit],
+        }
+    )
+
+
+def replay(results: xr.Dataset, *, scenario: int | None = None, iteration: int | None = None) -> pd.DataFrame:
+    """Run one iteration again, by default the first, and give a row for each event in it.
+
+    ``source`` is the unit that infected ``unit``, or that it was traced from, and ``detail`` is the
+    route, means or reason. If the rerun differs from any stored total, it raises ``RuntimeError``.
+    """
+    results = as_sweep(results)
+    wanted = {"scenario": scenario, "iteration": iteration}
+    stored = results.isel({dim: _position(results, dim, number) for dim, number in wanted.items()})
+    population = _population(stored)
+    point = stored[provenance.CHANGES].item() if provenance.CHANGES in stored.coords else provenance.point_text(0, {})
+    base, changes = provenance.read_point(point)
+    rules = Variants(Draft(provenance.recorded_bases(stored.attrs)[base], Origin())).scenario(changes)
+    model = model_for(population, fixed_random=stored.attrs.get("fixed_random"))
+    block, events = model.prepare(rules).replay(int(stored[provenance.SEED]), int(stored["iteration"]))
+    outputs = model.outputs(rules)
+    labels = {dim: np.ravel(stored[dim]).tolist() for dim in outputs.labels}
+    if cut := [dim for dim, own in outputs.labels.items() if not set(own) <= set(labels[dim])]:
+        raise InputError(f"replay checks every total, and these results lack some of the dimension {cut[0]}")
+    _check(stored, relabelled(block, outputs, labels), outputs)
+    return _table(events, population)
