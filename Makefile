@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench reference
+.PHONY: run test lint notebooks bench reference
 
 run: $(VENV)/installed
 	$(BIN)/naadsm-dist run
@@ -16,6 +16,9 @@ lint: $(VENV)/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+notebooks: $(VENV)/installed
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --timeout=600 notebooks/*.ipynb
+
 bench: $(VENV)/installed
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/whole_population.py
@@ -23,6 +26,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/many_points.py
 	$(BIN)/python benchmarks/dispatch_rate.py
+	$(BIN)/python benchmarks/analysis.py
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/generate_reference.py

@@ -38,6 +38,8 @@ def test_curves_are_over_all_iterations_whether_or_not_they_have_ended(policies)
     waiting = results.units_awaiting_destruction[2].sum("production_type").sel(day=mean.get_xdata()).compute()
     np.testing.assert_allclose(mean.get_ydata(), waiting.mean("iteration"))
     np.testing.assert_allclose(median.get_ydata(), waiting.median("iteration"))
+    _, mean = nd.plot_curves(results, cumulative=True).axes[0].lines
+    assert mean.get_ydata()[-1] == pytest.approx(nd.summary(results, "units_infected")["mean"][0])
 
 
 def test_costs_and_risks_are_the_stores(policies):

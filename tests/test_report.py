@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 from stated_results import AWKWARD_TYPE
 
 import naadsm_dist as nd
-from naadsm_dist.analysis.wording import rounded
+from naadsm_dist.analysis.wording import brief
 from naadsm_dist.population.synthetic import synthetic_population
 
 QUIET = [
@@ -30,21 +30,23 @@ def test_a_browser_shows_the_whole_report_with_no_network_and_names_as_text(poli
         sync_playwright() as driver,
         driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET) as browser,
     ):
-        page = browser.new_page(offline=True, viewport={"width": 900, "height": 900})
+        page = browser.new_page(offline=True, viewport={"width": 1200, "height": 900})
         page.on("request", lambda request: fetched.append(request.url))
         page.on("console", lambda message: complaints.append(message.text))
         page.goto(file.as_uri())
         text, title = page.inner_text("body"), page.title()
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert page.locator("script, b, i").count() == 0
-        assert page.evaluate("document.documentElement.scrollWidth") <= 900
+        assert page.evaluate(
+            "[...document.querySelectorAll('html, .scroll')].every(e => e.scrollWidth <= e.clientWidth)"
+        )
     assert (fetched, complaints, title) == ([file.as_uri()], [], "</title><i>Options")
-    assert len(widths) == 8
+    assert len(widths) == 9
     assert min(widths) > 500
     means = nd.summary(results)["mean"]
     assert [
         each
-        for each in (*names, "<b>A</b> synthetic", *map(rounded, means), results.population_sha256)
+        for each in (*names, "<b>A</b> synthetic", *map(brief, means), results.population_sha256)
         if each not in text
     ] == []
 

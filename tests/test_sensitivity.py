@@ -160,3 +160,9 @@ def test_a_parameter_that_the_model_ignores_comes_out_at_zero(run, tmp_path):
     real, dummy = table[table.measure == "total"].value
     assert real > 0.6
     assert dummy == 0
+
+
+def test_the_main_effects_of_one_list_are_its_comparison(policies):
+    results = nd.open_results(policies)
+    effects, differences = nd.sensitivity(results, "cost")[1:], nd.compare(results, "cost", baseline=0)[1:]
+    np.testing.assert_allclose(effects[["value", "low", "high"]], differences[["difference", "low", "high"]])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.outcomes import label_of
-from naadsm_dist.analysis.wording import chance, described, interval, label_columns, percent, rounded
+from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, percent, rounded
 
 _MUCH_NOISE = 0.25
 METHODS = {
@@ -25,14 +25,14 @@ METHODS = {
 @dataclass
 class Table:
     title: str
-    header: list[str]
+    headers: list[list[str]]
     rows: list[list[str]]
     text_columns: int = 1  # the rest hold figures
     remarks: list[str] = field(default_factory=list)
 
 
 def _table(title: str, rows: list[dict[str, str]], text_columns: int, remarks: list[str]) -> Table:
-    return Table(title, list(rows[0]), [list(row.values()) for row in rows], text_columns, remarks)
+    return Table(title, [list(rows[0])], [list(row.values()) for row in rows], text_columns, remarks)
 
 
 def _groups(table: pd.DataFrame, keys: list[str]) -> list[list[dict[str, Any]]]:
@@ -75,20 +75,20 @@ def summary_tables(table: pd.DataFrame, precision: float) -> Iterator[Table]:
         yield _table(title[0].upper() + title[1:], cells, 1, remarks)
 
 
+def _headline_cell(row: dict[str, Any]) -> str:
+    error = f" ± {brief(row['standard_error'])}" if row.get("standard_error", 0) > 0 else ""
+    spread = f"\n({brief(row['p5'])} to {brief(row['p95'])})" if row["missing"] < row["iterations"] else ""
+    return brief(row["mean"]) + error + spread
+
+
 def headline_table(table: pd.DataFrame) -> Table:
-    """A column for each option of a summary, indexed by option."""
-    names, options = label_columns(table), [rows.to_dict("records") for _, rows in table.groupby(level=0, sort=False)]
-    header = ["", *(described({name: rows[0][name] for name in names}) for rows in options)]
-
-    def cell(row: dict[str, Any]) -> str:
-        error = f" ± {rounded(row['standard_error'])}" if row.get("standard_error", 0) > 0 else ""
-        return f"{rounded(row['mean'])}{error}\n({interval(row['p5'], row['p95'])})"
-
-    outcomes = list(map(list, zip(*options, strict=True)))
-    lines = [[label_of(rows[0]["outcome"]), *map(cell, rows)] for rows in outcomes]
+    """A column for each option of a summary."""
+    outcomes = _groups(table, ["outcome"])
+    labels = [[name, *(value_label(row[name]) for row in outcomes[0])] for name in label_columns(table)]
+    lines = [[label_of(rows[0]["outcome"]), *map(_headline_cell, rows)] for rows in outcomes]
     counts = {"iterations": "Iterations", "cut_off": "Cut off by max_days", "never_detected": "Never detected"}
     lines += [[label, *(f"{row[key]:,}" for row in outcomes[0])] for key, label in counts.items() if key in table]
-    return Table("", header, lines, 1, [remark for rows in outcomes for remark in _left_out(rows)])
+    return Table("", labels, lines, 1, [remark for rows in outcomes for remark in _left_out(rows)])
 
 
 def comparison_tables(table: pd.DataFrame) -> Iterator[Table]:
@@ -165,6 +165,21 @@ def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
         ]
         title = label_of(rows[0]["outcome"]) + f", with {described(_labels(rows[0], names))}" * bool(names)
         yield _table(title, cells, 2, [_about_chance(rows[0]), *_left_out(rows[:1])])
+
+
+def chance_table(table: pd.DataFrame) -> Table:
+    names = label_columns(table)
+    cells = [
+        {"Outcome": label_of(row["outcome"])}
+        | _labels(row, names)
+        | {
+            "Chance's share of the variance between single outbreaks": percent(row["chance_share"]),
+            "Its share between the scenarios' means": percent(row["noise_share"]),
+            "": "run more iterations" * (row["noise_share"] > _MUCH_NOISE),
+        }
+        for row, *_ in _groups(table, ["outcome", *names])
+    ]
+    return _table("", cells, 1 + len(names), [])
 
 
 def sensitivity_remarks(table: pd.DataFrame) -> list[str]:

@@ -12,11 +12,11 @@ from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
 from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import bands
 
-MOST_OPTIONS = 6
+_MOST_OPTIONS = 6
 _MOST_POINTS, _MOST_ITERATIONS = 50, 2000  # of an option, for what is read by day or by unit
 
 
-def evenly(count: int, most: int) -> NDArray[np.int64]:
+def _evenly(count: int, most: int) -> NDArray[np.int64]:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
 
 
@@ -30,15 +30,15 @@ class Shown:
     def of(cls, results: xr.Dataset, baseline: Baseline = None) -> Self:
         """The baseline, and others evenly spaced from the lowest mean outcome to the highest."""
         results = as_sweep(results)
-        if len(options := pooled_over_design(results)) <= MOST_OPTIONS:
+        if len(options := pooled_over_design(results)) <= _MOST_OPTIONS:
             return cls(results, options, "")
         lead, base = choose(results, None, DECISIVE)[0], baseline_among(options, results, baseline)
         with allowing_nan():
             means = np.concatenate([np.nanmean(values, axis=(1, 2)) for _, values in bands(lead, options.positions)])
         ranked = (order := np.argsort(means, kind="stable"))[order != base]
-        chosen = [base, *ranked[evenly(len(ranked), MOST_OPTIONS - 1)]]
+        chosen = [base, *ranked[_evenly(len(ranked), _MOST_OPTIONS - 1)]]
         remark = (
-            f"{MOST_OPTIONS} of {len(options):,} options: the baseline, then others evenly spaced "
+            f"{_MOST_OPTIONS} of {len(options):,} options: the baseline, then others evenly spaced "
             f"from the lowest mean {label_of(lead.name).lower()} to the highest."
         )
         labels = options.labels.iloc[chosen].reset_index(drop=True)

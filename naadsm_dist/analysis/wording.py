@@ -21,6 +21,12 @@ def rounded(value: float, *, signed: bool = False) -> str:
     return "0" if text in ("+0", "-0") else text
 
 
+def brief(value: float) -> str:
+    """With millions in words."""
+    size, suffix = (1e9, " bn") if abs(value) >= 1e9 else (1e6, " M") if abs(value) >= 1e6 else (1, "")
+    return rounded(value / size) + suffix
+
+
 def percent(share: float) -> str:
     if math.isnan(share):
         return NO_VALUE

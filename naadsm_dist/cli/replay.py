@@ -36,7 +36,7 @@ def _as_text(events: "pd.DataFrame", title: str) -> Iterator["Table"]:
     from naadsm_dist.analysis.display import Table
 
     shown = events.drop(columns=["latitude", "longitude"])
-    yield Table(title, list(shown), shown.astype(str).to_numpy().tolist(), shown.shape[1] - 1)
+    yield Table(title, [list(shown)], shown.astype(str).to_numpy().tolist(), shown.shape[1] - 1)
 
 
 def execute(options: argparse.Namespace) -> None:

@@ -24,7 +24,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
 def _lines(table: "Table") -> Iterator[str]:
     from naadsm_dist.analysis.wording import printable
 
-    rows = [list(map(printable, row)) for row in (table.header, *table.rows)]
+    rows = [list(map(printable, row)) for row in (*table.headers, *table.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield printable(table.title)
     for row in rows:

@@ -46,5 +46,5 @@ def plot_comparison(table: pd.DataFrame) -> Figure:
         else:
             _ranked(axes, rows)
         style.number_axis(axes.xaxis, f"{label_of(outcome)}: difference from the baseline")
-    style.legend_below(figure, every_axes[0])
+    style.legend_below(figure)
     return figure

@@ -32,7 +32,7 @@ def costs(shown: Shown) -> Figure:
     style.name_axis(axes, names, keys)
     style.number_axis(axes.xaxis, "Mean direct cost of an outbreak, in the scenario's currency")
     style.caption(figure, shown.remark)
-    style.legend_below(figure, axes)
+    style.legend_below(figure)
     return figure
 
 

@@ -38,11 +38,14 @@ def _draw(axes: Axes, days: Values, values: Values) -> None:
     axes.margins(x=0)
 
 
-def curves(shown: Shown, name: str) -> Figure:
+def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     results, known = shown.results, daily_names(shown.results)
     if name not in known:
         cause = suggest(name, known) if known else "these results have totals only (output.daily=false)"
         raise InputError(f"no daily variable is called {name!r}; {cause}")
+    is_count = f"total_{name}" in results
+    if cumulative and not (is_count and results["day"][0] == 1):
+        raise InputError(f"cumulative: expected a daily count from day 1, such as units_infected; found {name}")
     picks = [shown.some_iterations(option) for option in range(len(shown.options))]
     lengths = np.array([_sample(results["last_day"].variable, each) for each in picks])
     days = (every := results["day"].values)[every <= max(every[0], math.ceil(percentiles_of(lengths, [_ENDED]).max()))]
@@ -51,23 +54,24 @@ def curves(shown: Shown, name: str) -> Figure:
         len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
     )
     for axes, title, each in zip(every_axes, names, picks, strict=True):
-        _draw(axes, days, _sample(results[name].variable.isel(day=slice(len(days))), each))
+        values = _sample(results[name].variable.isel(day=slice(len(days))), each)
+        _draw(axes, days, values.cumsum(axis=1) if cumulative else values)
         axes.set_title(style.plain(title, 36), fontsize=10)
         style.number_axis(axes.xaxis, "Day")
         is_first = axes.get_subplotspec().is_first_col()
-        style.number_axis(axes.yaxis, (label_of(name) + " a day" * (f"total_{name}" in results)) * is_first)
+        style.number_axis(axes.yaxis, (label_of(name) + (" so far" if cumulative else " a day" * is_count)) * is_first)
     every_axes[0].set_ylim(bottom=0)
     total = shown.options.points * results.sizes["iteration"]
     sampled = f"From {lengths.shape[1]:,} of {total:,} iterations in each panel." * (lengths.shape[1] < total)
     style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled)
-    style.legend_below(figure, every_axes[0])
+    style.legend_below(figure)
     return figure
 
 
-def plot_curves(results: xr.Dataset, variable: str = "units_infected") -> Figure:
+def plot_curves(results: xr.Dataset, variable: str = "units_infected", *, cumulative: bool = False) -> Figure:
     """A daily variable, summed over production types and causes, with a panel for each scenario or policy.
 
     The bands are over all iterations, whether or not they have ended. ``units_awaiting_destruction``
     and ``units_awaiting_vaccination`` are the queues' backlogs.
     """
-    return curves(Shown.of(results), variable)
+    return curves(Shown.of(results), variable, cumulative=cumulative)

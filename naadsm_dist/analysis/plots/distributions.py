@@ -55,7 +55,7 @@ def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) 
         style.number_axis(axes.xaxis, label_of(outcome.name) + missing)
     cut_off = f"{rows['cut_off'].sum():,} iterations were cut off by max_days." * bool(rows["cut_off"].any())
     style.caption(figure, shown.remark, cut_off)
-    style.legend_below(figure, every_axes[0])
+    style.legend_below(figure)
     return figure
 
 

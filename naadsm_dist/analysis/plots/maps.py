@@ -5,9 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm
+from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
@@ -17,7 +18,7 @@ from naadsm_dist.analysis.showing import Shown
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError, suggest
 
-_COLOUR_MAP = "viridis_r"
+_COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # its yellow is lost on grey
 _MARGIN_DEGREES = 0.02
 _LINES = ("-", "--", ":", "-.")
 _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
@@ -36,13 +37,13 @@ def _size(count: int) -> float:
     return float(np.clip(20_000 / max(count, 1), 1, 30))
 
 
-def _ground(axes: Axes, places: Values, view: Values, label: str) -> None:
+def _ground(axes: Axes, places: Values, view: Values) -> None:
     """Every unit, in a square frame round those in ``view``."""
     centre, squeeze = (view.min(axis=0) + view.max(axis=0)) / 2, max(0.05, math.cos(math.radians(view[:, 1].mean())))
     half = (0.53 * (np.ptp(view, axis=0) * [squeeze, 1]).max() + _MARGIN_DEGREES) / np.array([squeeze, 1])
     seen = places[(np.abs(places - centre) <= half).all(axis=1)]
     look = {"markersize": 0.7 * math.sqrt(_size(len(seen))), "markeredgewidth": 0, "color": "#C8C8C8", "zorder": 0}
-    axes.plot(*seen.T, "o", rasterized=True, label=label, **look)
+    axes.plot(*seen.T, "o", rasterized=True, label="Other units", **look)
     axes.set(xlim=centre[0] + half[0] * np.array([-1, 1]), ylim=centre[1] + half[1] * np.array([-1, 1]))
     axes.set(xlabel="Longitude (°)", aspect=1 / squeeze)
     if axes.get_subplotspec().is_first_col():
@@ -65,18 +66,19 @@ def risk_map(shown: Shown, fate: str) -> Figure:
     places, count = _places(shown.results), len(shown.options)
     risks = [_mean_risk(shown, option, fate) for option in range(count)]
     at_risk = np.any([risk > 0 for risk in risks], axis=0)
-    scale = LogNorm(min(risk[risk > 0].min(initial=0.1) for risk in risks), 1)
+    lowest = min(risk[risk > 0].min(initial=0.1) for risk in risks)
+    scale = LogNorm(lowest, max(10 * lowest, *(risk.max() for risk in risks)))
     names, keys = style.option_names(shown.options.labels)
     columns = 2 if count == 4 else min(count, 3)
     figure, every_axes = style.panels(count, (7, 4.2, 3.1)[columns - 1], columns, sharey=True)
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
-        _ground(axes, places, places[at_risk] if at_risk.any() else places, f"Never {fate}")
+        _ground(axes, places, places[at_risk] if at_risk.any() else places)
         order = (ranked := np.argsort(risk, kind="stable"))[risk[ranked] > 0]  # the highest on top
         look = {"cmap": _COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
         marks = axes.scatter(*places[order].T, s=max(1, 2 * _size(at_risk.sum()) / columns), c=risk[order], **look)
         axes.set_title(style.plain(name, 36), fontsize=10)
     bar = figure.colorbar(marks, ax=every_axes, shrink=0.8, label=f"Share of iterations in which the unit is {fate}")
-    bar.set_ticks(LogLocator(), labels=None)
+    bar.locator = LogLocator(subs=(1, 2, 5) if scale.vmax <= 100 * lowest else (1,))
     bar.formatter, bar.minorformatter = FuncFormatter(lambda value, _: f"{100 * value:g}%"), NullFormatter()
     points, total = len(shown.some_points(0)), shown.options.points
     sampled = f"From {points} of the design's {total:,} points." * (points < total)
@@ -103,7 +105,7 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     of_kind = {kind: events[events["event"] == kind] for kind in ("initially_infected", "infected", *_MARKS)}
     involved = where(pd.concat(of_kind.values())["unit"])
     figure, [axes] = style.panels(1, 7.6)
-    _ground(axes, places, involved if len(involved) else places, "Other units")
+    _ground(axes, places, involved if len(involved) else places)
     infected, size, raster = of_kind["infected"], 1.5 * _size(len(involved)), len(involved) > _MANY
     for kind, (marker, colour) in _MARKS.items():
         look = {"markersize": 1.5 * math.sqrt(size), "markeredgewidth": 0.8, "fillstyle": "none", "zorder": 2}
@@ -126,5 +128,5 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
         figure.colorbar(marks, ax=axes, shrink=0.7, label="Day of infection", ticks=MaxNLocator(integer=True))
     start = {"markersize": 15, "color": style.ORANGE, "markeredgecolor": "black", "zorder": 4}
     axes.plot(*where(of_kind["initially_infected"]["unit"]).T, "*", label="Infected at the start", **start)
-    style.legend_below(figure, axes)
+    style.legend_below(figure)
     return figure

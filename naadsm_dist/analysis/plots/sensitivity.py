@@ -16,16 +16,18 @@ _MEASURES = {  # by method, with the one that ranks the parameters first
     "morris": {"mu_star": "Mean size of the effect (mu star)"},
     "prcc": {"prcc": "Partial rank correlation"},
     "grid": {"first_order": "Alone (first order)"},
+    "list": {"main_effect": "Main effect"},
 }
 _AXES = {
-    "sobol": "Share of the variance",
+    "sobol": "Share of the variance in the means",
     "morris": "Change over the parameter's range",
     "prcc": "Partial rank correlation",
-    "grid": "Share of the variance",
+    "grid": "Share of the variance in the means",
+    "list": "Change in the mean, from the first value",
 }
 
 
-def _bars(axes: Axes, rows: pd.DataFrame, method: str) -> None:
+def _bars(axes: Axes, rows: pd.DataFrame, method: str, title: str) -> None:
     measures = _MEASURES[method]
     found = [rows[rows["measure"] == measure].set_index("parameter") for measure in measures]
     order = found[0]["value"].abs().sort_values(ascending=False, kind="stable").index[:_MOST_PARAMETERS]
@@ -33,6 +35,9 @@ def _bars(axes: Axes, rows: pd.DataFrame, method: str) -> None:
     for number, (label, table) in enumerate(zip(measures.values(), found, strict=True)):
         at, table = np.arange(len(order)) + (number - (len(measures) - 1) / 2) * height, table.loc[order]
         axes.barh(at, table["value"].fillna(0), height, color=style.COLOURS[(4, 1)[number]], label=label)
+        if (vague := (table["low"].isna() & table["value"].notna()).to_numpy()).any():
+            look = {"color": "white", "edgecolor": style.GREY, "hatch": "//"}
+            axes.barh(at[vague], table["value"][vague], height, label="Too noisy for an interval", **look)
         axes.hlines(
             at, table["low"], table["high"], color="black", linewidth=1, label=None if number else "95% interval"
         )
@@ -44,7 +49,7 @@ def _bars(axes: Axes, rows: pd.DataFrame, method: str) -> None:
     axes.axvline(0, color=style.GREY, linewidth=1)
     axes.set_yticks(range(len(order)), [style.plain_key(name, 28) for name in order], fontsize=8)
     axes.set_ylim(len(order) - 0.5, -0.5)
-    axes.set_ylabel("Parameter", fontsize=9)
+    axes.set_ylabel(style.plain_key(title, 24), fontsize=9)
     style.number_axis(axes.xaxis, _AXES[method])
 
 
@@ -53,19 +58,24 @@ def plot_sensitivity(table: pd.DataFrame) -> Figure:
     if not isinstance(table, pd.DataFrame) or "measure" not in table or table.empty:
         raise InputError("expected the table that sensitivity gives")
     keys, method = label_columns(table), table["method"].iloc[0]
+    axis_title = "Parameter"
+    if method == "grid" and table["parameter"].nunique() == 1:  # it explains everything, so its values are shown
+        method, axis_title = "list", table["parameter"].iloc[0]
+        table = table[table["measure"] == "main_effect"].rename(columns={"parameter": "key", "level": "parameter"})
+        table = table.drop_duplicates(["outcome", "parameter"])
     groups = [rows for _, rows in table.groupby(["outcome", *keys], sort=False, dropna=False)]
     parameters = table["parameter"].nunique()
     figure, every_axes = style.panels(min(len(groups), _MOST_PANELS), 1.3 + 0.42 * min(parameters, _MOST_PARAMETERS))
     for axes, rows in zip(every_axes, groups, strict=False):
-        _bars(axes, rows, method)
+        _bars(axes, rows, method, axis_title)
         first = rows.iloc[0]
         title = [label_of(first["outcome"]), *[described(first[keys].to_dict())] * bool(keys)]
         title += [f"Chance: {percent(first['chance_share'])} of all variance"] * pd.notna(first["chance_share"])
         axes.set_title("\n".join(style.plain(line, 40) for line in title), fontsize=10)
     style.caption(
         figure,
-        f"The {_MOST_PARAMETERS} largest effects of {parameters} parameters." * (parameters > _MOST_PARAMETERS),
+        f"The {_MOST_PARAMETERS} largest of {parameters:,} effects." * (parameters > _MOST_PARAMETERS),
         f"The first {_MOST_PANELS} of {len(groups):,} panels." * (len(groups) > _MOST_PANELS),
     )
-    style.legend_below(figure, every_axes[0])
+    style.legend_below(figure)
     return figure

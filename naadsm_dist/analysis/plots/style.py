@@ -70,6 +70,7 @@ def panels(count: int, height: float, columns: int = 2, **shared: Any) -> tuple[
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = _Figure((WIDTH, rows * height + 0.7), layout="constrained")
+    figure.get_layout_engine().set(hspace=0.08, wspace=0.04)
     every = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in every[count:]:
         spare.remove()
@@ -86,8 +87,8 @@ def caption(figure: Figure, *sentences: str) -> None:
 
 
 def _short(value: float, _: object) -> str:
-    size, suffix = next((each for each in ((1e9, "bn"), (1e6, "M"), (1e4, "k")) if abs(value) >= each[0]), (1, ""))
-    return f"{round(value / (1e3 if suffix == 'k' else size), 9) + 0:,g}{suffix}"
+    size, suffix = next((each for each in ((1e9, "bn"), (1e6, "M"), (1e3, "k")) if abs(value) >= each[0]), (1, ""))
+    return f"{round(value / size, 9) + 0:g}{suffix}"
 
 
 def number_axis(axis: Axis, label: str) -> None:
@@ -102,14 +103,15 @@ def name_axis(axes: Axes, names: Sequence[str], keys: str) -> None:
     axes.set_yticks(range(len(names)), [plain(name, 32) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     if axes.get_subplotspec().is_first_col():
-        axes.set_ylabel(plain_key(keys or "Scenario", 26), fontsize=9)
+        axes.set_ylabel(",\n".join(plain_key(key, 36) for key in (keys or "Scenario").split(", ")), fontsize=8)
 
 
 def rows_height(names: Sequence[str]) -> float:
     return 1.3 + len(names) * (0.12 + 0.16 * max(plain(name, 32).count("\n") + 1 for name in names))
 
 
-def legend_below(figure: Figure, axes: Axes, columns: int = 4) -> None:
-    figure.legend(
-        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns, frameon=False, fontsize=9
-    )
+def legend_below(figure: Figure) -> None:
+    entries = {
+        label: mark for axes in figure.axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False, fontsize=9)

@@ -56,7 +56,7 @@ def provenance_tables(results: xr.Dataset) -> Iterator[Table]:
     yield Table("", [], [[name, value] for name, value in _facts(results) if value], 2)
     if "scenario_json" in results.attrs:
         rows = list(_flattened(json.loads(results.attrs["scenario_json"])))
-        yield Table("Parameters of the first scenario, before the sweep's changes", ["Key", "Value"], rows, 2)
+        yield Table("Parameters of the first scenario, before the sweep's changes", [["Key", "Value"]], rows, 2)
     for number, fixed in enumerate(json.loads(results.attrs.get("sweep_json", "{}")).get("fixed", [])[:_MOST_LISTED]):
         if fixed:
-            yield Table(f"Changes that go with config {number + 1}", ["Key", "Value"], list(_flattened(fixed)), 2)
+            yield Table(f"Changes that go with config {number + 1}", [["Key", "Value"]], list(_flattened(fixed)), 2)

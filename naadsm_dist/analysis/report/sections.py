@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import matplotlib
 import pandas as pd
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis import display
 from naadsm_dist.analysis.compare import comparison_of
 from naadsm_dist.analysis.display import Table
-from naadsm_dist.analysis.options import Baseline, baseline_among, design_of, pooled_over_design
+from naadsm_dist.analysis.options import Baseline, baseline_among, pooled_over_design, share_random_numbers
 from naadsm_dist.analysis.outcomes import DECISIVE, choose, label_of
 from naadsm_dist.analysis.plots.comparison import MOST_NAMED, plot_comparison
 from naadsm_dist.analysis.plots.costs import costs
@@ -26,9 +26,8 @@ from naadsm_dist.analysis.sensitivity.table import sensitivity
 from naadsm_dist.analysis.showing import Shown
 from naadsm_dist.analysis.streaming import iteration_counts
 from naadsm_dist.analysis.summary import summary_of
-from naadsm_dist.analysis.wording import chance, described, interval, label_columns, rounded
+from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, rounded
 from naadsm_dist.errors import InputError
-from naadsm_dist.results.selection import varied_names
 
 _BEST = 10  # of many options, in a table
 _MOST_ROWS = 40
@@ -67,9 +66,9 @@ def _findings(comparison: pd.DataFrame) -> Iterator[str]:
             continue
         said = f"{name}: lowest with {described({key: best[key] for key in label_columns(rows)})}"
         if best["is_baseline"]:
-            said += f", the baseline, at a mean of {rounded(best['mean'])}."
+            said += f", the baseline, at a mean of {brief(best['mean'])}."
         else:
-            said += f", at a mean of {rounded(best['mean'])}. That is {rounded(-best['difference'])} below the baseline"
+            said += f", at a mean of {brief(best['mean'])}. That is {rounded(-best['difference'])} below the baseline"
             said += f" (95% interval {interval(-best['high'], -best['low'])})."
         if len(lowest) > 1:
             yield f"{said} {len(lowest):,} options have exactly that mean."
@@ -87,6 +86,8 @@ def _headline(shown: Shown, table: pd.DataFrame, comparison: pd.DataFrame | None
         *display.caveats(iteration_counts(results, every.positions).to_dict("records")),
         f"{said} Infections do not include the units that start infected. {shown.remark}",
     ]
+    if every.points > 1 and share_random_numbers(results):
+        paragraphs.append(f"All the points share the same {results.sizes['iteration']:,} sets of random numbers.")
     findings = [] if comparison is None else list(_findings(comparison))
     return Section("Headline", paragraphs, tables=[display.headline_table(table)], findings=findings)
 
@@ -109,11 +110,19 @@ def _comparison(table: pd.DataFrame | None) -> Section:
     return Section("Policy comparison", paragraphs, [picture], list(display.comparison_tables(listed)))
 
 
-def _by_day(shown: Shown, title: str, said: str, names: list[str]) -> Section:
-    if not (known := daily_names(shown.results)):
-        return Section(title, [_NO_DAYS])
-    pictures = [_picture(curves(shown, name), f"{label_of(name)}, by day") for name in names if name in known]
-    return Section(title, [said], pictures)
+def _epidemic(shown: Shown) -> Section:
+    if "units_infected" not in daily_names(shown.results):
+        return Section("Epidemic curves", [_NO_DAYS])
+    kinds = {"Units infected each day": False, "Units infected so far": True}
+    pictures = [_picture(curves(shown, "units_infected", cumulative=kind), said) for said, kind in kinds.items()]
+    return Section("Epidemic curves", ["The bands include the outbreaks that have already ended."], pictures)
+
+
+def _backlogs(shown: Shown) -> Section:
+    queues = [name for name in daily_names(shown.results) if name.startswith("units_awaiting_")]
+    pictures = [_picture(curves(shown, name), f"{label_of(name)}, by day") for name in queues]
+    said = "A backlog that lasts shows that the response starts late, or has too little capacity."
+    return Section("Queue backlogs", [said if queues else _NO_DAYS], pictures)
 
 
 def _costs(shown: Shown, table: pd.DataFrame) -> Section:
@@ -123,23 +132,21 @@ def _costs(shown: Shown, table: pd.DataFrame) -> Section:
 
 
 def _sensitivity(results: xr.Dataset) -> Section:
-    if (
-        not design_of(results)
-        and sum(pd.Series(results[name].values).nunique(dropna=False) > 1 for name in varied_names(results)) == 0
-    ):
+    if results.sizes["scenario"] == 1:
         return Section("Sensitivity", ["No parameter varies in these results."])
     try:
         table = sensitivity(results)
     except InputError as error:
         return Section("Sensitivity", [f"It cannot be worked out: {error}."])
     tables = list(display.sensitivity_tables(table))
-    paragraphs = display.sensitivity_remarks(table)[:1]
-    paragraphs += [f"{each.title}. {' '.join(each.remarks)}" for each in tables[:MOST_NAMED]]
+    paragraphs, noise = display.sensitivity_remarks(table)[:1], display.chance_table(table)
     if len(tables) > MOST_NAMED or any(len(each.rows) > _MOST_ROWS for each in tables):
-        paragraphs.append("Only the first of the figures are listed here; naadsm-dist sensitivity lists all.")
-    folded = [Table(each.title, each.header, each.rows[:_MOST_ROWS], each.text_columns) for each in tables[:MOST_NAMED]]
+        paragraphs.append("The tables here are cut short; naadsm-dist sensitivity gives them whole.")
+    folded = [
+        replace(each, title=f"In figures: {each.title}", rows=each.rows[:_MOST_ROWS]) for each in tables[:MOST_NAMED]
+    ]
     picture = _picture(plot_sensitivity(table), "How much each parameter matters, with 95% intervals")
-    return Section("Sensitivity", paragraphs, [picture], folded=folded)
+    return Section("Sensitivity", paragraphs, [picture], [replace(noise, rows=noise.rows[:MOST_NAMED])], folded)
 
 
 def _risk(shown: Shown) -> Section:
@@ -155,11 +162,10 @@ def sections(results: xr.Dataset, baseline: Baseline) -> Iterator[Section]:
     comparison = comparison_of(results, every, None, base) if len(every) > 1 else None
     yield _headline(shown, table, comparison)
     yield _comparison(comparison)
-    yield _by_day(shown, "Epidemic curves", "An outbreak that has ended counts as 0 from then on.", ["units_infected"])
+    yield _epidemic(shown)
     spread = distributions(shown, choose(results, None, DECISIVE), table)
     yield Section("Outcome distributions", pictures=[_picture(spread, "The spread of outcomes between iterations")])
-    queues = [name for name in daily_names(results) if name.startswith("units_awaiting_")]
-    yield _by_day(shown, "Queue backlogs", "A backlog that lasts shows that capacity is too low.", queues)
+    yield _backlogs(shown)
     yield _costs(shown, table)
     yield _sensitivity(results)
     yield _risk(shown)

@@ -1,7 +1,7 @@
 """An outcome's mean at each point, and how much of that is still the model's own chance.
 
-The iterations are kept as a few batches. How the batches' means differ shows the noise in each point's
-mean, and how far points share it, whether or not they share their random numbers.
+The iterations are kept in batches, of one each if there is room. How the batches' means differ shows
+the noise in each point's mean, and how far points share it, with or without common random numbers.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from naadsm_dist.analysis.statistics import critical_value
 from naadsm_dist.analysis.streaming import Values, bands
 from naadsm_dist.errors import InputError
 
-_MOST_BATCHES = 20
+_FEWEST_BATCHES, _MOST_MEANS = 20, 500_000
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Response:
     def read(cls, outcome: Outcome, positions: NDArray[np.int64]) -> Self:
         """A missing value takes its point's mean, and the others more weight, which keeps the mean and its error."""
         iterations = outcome.variable.sizes["iteration"]
-        count = min(iterations, _MOST_BATCHES)
+        count = min(iterations, max(_FEWEST_BATCHES, _MOST_MEANS // len(positions)))
         edges = np.arange(count + 1) * iterations // count
         batches, variances, missing = np.empty((len(positions), count)), np.empty(len(positions)), 0
         for band, read in bands(outcome, positions[:, None]):
@@ -73,8 +73,11 @@ class Response:
         }
 
     def margin_of(self, estimate: Callable[["Response"], Values]) -> Values | float:
-        """Half the interval that is due to having only these iterations, by leaving out each batch in turn."""
-        if (count := len(self.sizes)) == 1:
+        """Half the interval that is due to having only these iterations, by leaving out a part at a time."""
+        if (count := min(len(self.sizes), _FEWEST_BATCHES)) == 1:
             return 0.0
-        others = (Response(np.delete(self.batches, n, axis=1), np.delete(self.sizes, n)) for n in range(count))
+        starts = np.arange(count) * len(self.sizes) // count
+        sizes = np.add.reduceat(self.sizes, starts)
+        batches = np.add.reduceat(self.batches * self.sizes, starts, axis=1) / sizes
+        others = (Response(np.delete(batches, n, axis=1), np.delete(sizes, n)) for n in range(count))
         return critical_value(count - 1) * np.sqrt((count - 1) * np.var([estimate(each) for each in others], axis=0))
