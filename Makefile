@@ -17,7 +17,8 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 
 notebooks: $(VENV)/installed
-	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --timeout=600 notebooks/*.ipynb
+	rm -rf notebooks/outputs
+	$(BIN)/jupyter execute --timeout=600 notebooks/*.ipynb
 
 bench: $(VENV)/installed
 	$(BIN)/python benchmarks/start_up.py

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from numpy.typing import NDArray
 
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.origin import KeyPath
-from naadsm_dist.scenario.scenario import Scenario
+
+if TYPE_CHECKING:  # the analyses need none of it, and it takes a second to import
+    from naadsm_dist.scenario.scenario import Scenario
 
 
 class Kind(Enum):
@@ -81,12 +83,12 @@ class Model(Protocol):
 
     population: Population
 
-    def outputs(self, scenario: Scenario) -> Outputs: ...
+    def outputs(self, scenario: "Scenario") -> Outputs: ...
 
-    def faults(self, scenario: Scenario) -> Iterator[tuple[KeyPath, str]]:
+    def faults(self, scenario: "Scenario") -> Iterator[tuple[KeyPath, str]]:
         """What a valid scenario asks for that this population cannot give."""
 
-    def surprises(self, scenario: Scenario) -> Iterator[str]:
+    def surprises(self, scenario: "Scenario") -> Iterator[str]:
         """What is allowed, but would silently give a smaller outbreak than the user may expect."""
 
-    def prepare(self, scenario: Scenario) -> Engine: ...
+    def prepare(self, scenario: "Scenario") -> Engine: ...

@@ -61,18 +61,20 @@ def test_the_examples_run(tmp_path, monkeypatch):
         assert len(names["table"]) > 1000
 
 
-def test_the_examples_of_sweeps_run(tmp_path, monkeypatch, run):
+def test_the_examples_of_sweeps_and_analyses_run(tmp_path, monkeypatch, run):
     monkeypatch.chdir(tmp_path)
     for name, text in zip(
         ("policy/slow.yaml", "experiment/delays.yaml"), blocks("yaml", "docs/sweeps.md"), strict=True
     ):
         Path("my_configs", name).parent.mkdir(parents=True)
         Path("my_configs", name).write_text(text)
-    for name, *arguments in commands_in("docs/sweeps.md", "docs/resuming.md"):
+    for name, *arguments in commands_in("docs/sweeps.md", "docs/resuming.md", "docs/analysis.md"):
         assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
     exec(*blocks("python", "docs/sweeps.md"), names := {})
     assert names["table"].shape == (2, 3)
     assert names["prompt"].sizes["scenario"] == 3
+    exec(*blocks("python", "docs/analysis.md"), names := {})
+    assert len(names["table"]) == 8
 
 
 def test_the_examples_for_slurm_are_valid():

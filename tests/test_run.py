@@ -159,3 +159,11 @@ def test_export_writes_naadsms_table(finished, expected, tmp_path, monkeypatch, 
     assert main(["export", str(finished[0]), "--last-day", "--columns", "outbreakDuration"]) == 0
     rows = [f"{run},{day},{day - 1}" for run, day in enumerate(expected.last_day.values, 1)]
     assert capsys.readouterr().out.splitlines() == ["Run,Day,outbreakDuration", *rows]
+
+
+@pytest.mark.parametrize(
+    "where", [{"day": -1}, {"iteration": 3, "day": slice(5, None, 7)}, {"iteration": [9, 2], "state": 6}]
+)
+def test_any_part_of_a_level_keeps_its_last_value(finished, expected, where):
+    found = nd.open_results(finished[0]).units_in_state.isel(scenario=0, **where)
+    np.testing.assert_array_equal(found, expected.units_in_state.isel(where))

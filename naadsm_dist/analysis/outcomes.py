@@ -1,10 +1,14 @@
 """An outcome is one number for each iteration, such as the units that it infected."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, suggest
 
@@ -88,10 +92,23 @@ def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABEL
     ]
 
 
+def _sum_of_last(values: NDArray[Any], count: int, dtype: np.dtype) -> NDArray[Any]:
+    """``einsum`` is several times faster than ``sum`` along short axes."""
+    flat = values.reshape(*values.shape[:-count], math.prod(values.shape[-count:]))
+    return np.einsum("...i->...", flat, dtype=dtype)
+
+
 def summed(variable: xr.Variable, keeping: Sequence[str] = BY_ITERATION) -> xr.Variable:
     """A sum with a missing part is missing."""
-    rest = [dim for dim in variable.dims if dim not in keeping]
-    return variable.sum(rest, skipna=False, dtype=np.result_type(variable.dtype, np.int64)) if rest else variable
+    if not (rest := [dim for dim in variable.dims if dim not in keeping]):
+        return variable
+    variable, dtype = variable.transpose(..., *rest), np.result_type(variable.dtype, np.int64)
+    add, kept = partial(_sum_of_last, count=len(rest), dtype=dtype), variable.dims[: -len(rest)]
+    if variable.chunks is None:
+        return xr.Variable(kept, add(variable.values))
+    return xr.Variable(
+        kept, variable.data.map_blocks(add, drop_axis=variable.get_axis_num(rest), meta=np.empty(0, dtype))
+    )
 
 
 def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.outcomes import BY_ITERATION, Outcome, summed
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store import noticing_damage
 
 MOST_VALUES = 250_000  # in a band, unless one group has more
@@ -21,24 +22,15 @@ def loaded(variable: xr.Variable) -> NDArray[Any]:
         return variable.values
 
 
-def at(positions: NDArray[np.int64]) -> slice | NDArray[np.int64]:
-    """Dask takes a slice much faster than a list."""
-    return slice(int(positions[0]), int(positions[-1]) + 1) if (np.diff(positions) == 1).all() else positions
-
-
 def bands(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, Values]]:
     """``groups`` are [group, member] positions along scenario. Gives some groups' [group, member, iteration]."""
     height = max(1, MOST_VALUES // (groups.shape[1] * outcome.variable.sizes["iteration"]))
     for start in range(0, len(groups), height):
         band = groups[start : start + height]
-        values = loaded(summed(outcome.variable[at(band.ravel())])).astype(float)
+        values = loaded(summed(outcome.variable[as_indexer(band.ravel())])).astype(float)
         if np.isinf(values).any():
             raise InputError(f"{outcome.name}: has infinite values; expected numbers, or NaN where there is none")
         yield slice(start, start + len(band)), values.reshape(*band.shape, -1)
-
-
-def each_alone(results: xr.Dataset) -> NDArray[np.int64]:
-    return np.arange(results.sizes["scenario"])[:, None]
 
 
 def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,9 @@ from naadsm_dist.engine import Outputs
 from naadsm_dist.population.units import Population
 from naadsm_dist.results.store import FORMAT_KEY, FORMAT_VERSION
 from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from naadsm_dist.scenario.scenario import Scenario
 
 # Of a sweep: an attribute that lists the varied coordinates, and two of the coordinates along scenario.
 VARIED, CHANGES, DESIGN_POINT = "varied_json", "scenario_changes", "design_point"
@@ -82,7 +84,7 @@ def coordinates(outputs: Outputs, population: Population, iterations: int) -> di
     }
 
 
-def attributes(scenario: Scenario, origin: Origin, population: Population, seed: int) -> dict[str, Any]:
+def attributes(scenario: "Scenario", origin: Origin, population: Population, seed: int) -> dict[str, Any]:
     return {
         FORMAT_KEY: FORMAT_VERSION,
         "naadsm_dist_version": __version__,

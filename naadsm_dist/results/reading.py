@@ -1,6 +1,7 @@
 """Open a store as a lazy Dataset."""
 
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,13 @@ from numpy.typing import NDArray
 from zarr.storage import LocalStore, StorePath
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.results.arrays import MISSING
 from naadsm_dist.results.audit import Audit, audit
+from naadsm_dist.results.levels import ALONG, HeldLevel
 from naadsm_dist.results.receipts import Check
+from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store import ROOT, damaged, require_store, tiling_of
 
-_ALONG = 2  # the axis of an uneven dimension, after scenario and iteration
+_TOTALS_IN_A_TASK, _BYTES_IN_A_TASK = 50_000, 4_000_000
 
 
 def _largest_rectangle(found: Audit) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -30,36 +32,54 @@ def _largest_rectangle(found: Audit) -> tuple[NDArray[np.bool_], NDArray[np.bool
     return np.logical_and.reduce(found.done[:, best], axis=1), best[column_of]
 
 
-def _with_rows(store: LocalStore, name: str, rows: int) -> dask.array.Array:
+def _stored(store: LocalStore, name: str, rows: int | None = None) -> zarr.Array:
     metadata = json.loads((store.root / name / ROOT).read_bytes())
-    metadata["shape"][_ALONG] = rows
-    array = zarr.Array(zarr.AsyncArray(metadata, StorePath(store, name)))
-    return dask.array.from_array(array, array.chunks, name=False)
+    if rows is not None:
+        metadata["shape"][ALONG] = rows
+    return zarr.Array(zarr.AsyncArray(metadata, StorePath(store, name)))
 
 
-def _finished_part(store: LocalStore, results: xr.Dataset, found: Audit) -> xr.Dataset:
+def _several_blocks(stored: zarr.Array) -> tuple[int, ...]:
+    """Dask's chunks for an array of totals. A task for each small block would take longer than the reading."""
+    high, wide, *rest = stored.chunks
+    blocks = max(
+        1,
+        min(_TOTALS_IN_A_TASK // (high * wide), _BYTES_IN_A_TASK // (math.prod(stored.chunks) * stored.dtype.itemsize)),
+    )
+    across = min(blocks, stored.cdata_shape[1])
+    return high * (blocks // across), wide * across, *rest
+
+
+def _by_iteration(store: LocalStore, name: str, results: xr.Dataset, rows: dict[str, int]) -> xr.Variable:
+    variable = results.variables[name]
+    stored = _stored(store, name, length := next((rows[dim] for dim in rows if dim in variable.dims), None))
+    source = HeldLevel(stored, _stored(store, f"final_{name}")) if f"final_{name}" in results else stored
+    chunks = _several_blocks(stored) if length is None else stored.chunks
+    data = dask.array.from_array(
+        source, chunks, name=False, fancy=False, meta=np.empty((0,) * stored.ndim, stored.dtype)
+    )
+    return xr.Variable(
+        variable.dims, data, {key: value for key, value in variable.attrs.items() if key != "_FillValue"}
+    )
+
+
+def _with_rows(store: LocalStore, results: xr.Dataset, rows: dict[str, int]) -> xr.Dataset:
+    """The uneven dimensions get their lengths, which an unfinished store gives as 0."""
+    variables = {
+        name: _by_iteration(store, str(name), results, rows) if "iteration" in array.dims else array.variable
+        for name, array in results.data_vars.items()
+    }
+    coordinates: dict[Any, Any] = dict(results.coords.variables) | {dim: np.arange(1, n + 1) for dim, n in rows.items()}
+    return xr.Dataset(variables, coordinates, results.attrs)
+
+
+def _finished_part(results: xr.Dataset, found: Audit) -> xr.Dataset:
     scenarios, iterations = _largest_rectangle(found)
-    summed = iterations.all() and found.summed[scenarios].all()
-    variables = {}
-    for name, array in results.data_vars.items():
-        if along := next((dim for dim in found.rows if dim in array.dims), None):
-            variables[name] = xr.Variable(array.dims, _with_rows(store, str(name), found.rows[along]), array.attrs)
-        elif "iteration" in array.dims or summed:
-            variables[name] = array.variable
-    coordinates: dict[Any, Any] = dict(results.coords.variables)
-    coordinates |= {dim: np.arange(1, n + 1) for dim, n in found.rows.items()}
-    return xr.Dataset(variables, coordinates, results.attrs).isel(scenario=scenarios, iteration=iterations)
-
-
-def _hold_levels(results: xr.Dataset) -> xr.Dataset:
-    """Give each level its last value after the last day, where the store has none."""
-    held = {}
-    for name, stored in results.data_vars.items():
-        if f"final_{name}" in results:
-            level, final = stored.variable, results[f"final_{name}"].variable
-            held[name] = level.where(level.notnull() if level.dtype.kind == "f" else level != MISSING, final)
-            held[name].attrs = {key: value for key, value in level.attrs.items() if key != "_FillValue"}
-    return results.assign(held)
+    if not (iterations.all() and found.summed[scenarios].all()):
+        results = results.drop_vars([name for name, array in results.items() if "iteration" not in array.dims])
+    return results.isel(
+        scenario=as_indexer(np.flatnonzero(scenarios)), iteration=as_indexer(np.flatnonzero(iterations))
+    )
 
 
 def _unfinished(path: Path, found: Audit) -> InputError:
@@ -75,7 +95,8 @@ def _open(path: Path, found: Audit, *, finished: bool) -> xr.Dataset:
     varied = {name: array.variable.load() for name, array in results.coords.items() if "scenario" in array.dims}
     results = results.assign_coords({name: values for name, values in varied.items() if name != "scenario"})
     del results.attrs["tiling_json"]  # the one thing that depends on how the study was run
-    return _hold_levels(results if finished else _finished_part(store, results, found))
+    results = _with_rows(store, results, found.rows)
+    return results if finished else _finished_part(results, found)
 
 
 def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:

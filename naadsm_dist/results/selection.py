@@ -13,6 +13,14 @@ from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.results.provenance import DESIGN_POINT, VARIED, as_label
 
 
+def as_indexer(positions: np.ndarray) -> slice | np.ndarray:
+    """Dask takes a slice much faster than a list."""
+    steps = np.unique(np.diff(positions)).tolist() or [1]
+    if not len(positions) or len(steps) > 1 or steps[0] < 1:
+        return positions
+    return slice(int(positions[0]), int(positions[-1]) + 1, steps[0])
+
+
 def varied_names(results: xr.Dataset) -> list[str]:
     """The coordinates that still differ along ``scenario``, in the order of the sweep."""
     names = json.loads(results.attrs.get(VARIED, "[]"))
@@ -80,7 +88,8 @@ def select(results: xr.Dataset, values: Mapping[str, Any] | None = None, /, **na
     A parameter goes by its dotted key, or by any ending of it that no other varied key has. The
     dimension ``scenario`` stays, even if one is left.
     """
-    return results.isel(scenario=matching(results, {**(values or {}), **named}), missing_dims="ignore")
+    chosen = np.flatnonzero(matching(results, {**(values or {}), **named}))
+    return results.isel(scenario=as_indexer(chosen), missing_dims="ignore")
 
 
 def unstack(results: xr.Dataset) -> xr.Dataset:

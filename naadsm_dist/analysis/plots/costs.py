@@ -4,19 +4,23 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from naadsm_dist.analysis.outcomes import label_of, summed
+from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.showing import Shown
-from naadsm_dist.analysis.streaming import at, loaded
+from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.selection import as_indexer
 
 
 def costs(shown: Shown) -> Figure:
     if "total_cost" not in shown.results or "cost_item" not in shown.results.dims:
         raise InputError("expected results that have total_cost, with every cost_item")
     cost, count = shown.results["total_cost"].variable, shown.options.points * shown.results.sizes["iteration"]
+    rest = [dim for dim in cost.dims if dim != "cost_item"]
     means = (
-        np.array([loaded(summed(cost.isel(scenario=at(each)), ["cost_item"])) for each in shown.options.positions])
+        np.array(
+            [loaded(cost.isel(scenario=as_indexer(each)).sum(rest, skipna=False)) for each in shown.options.positions]
+        )
         / count
     )
     names, keys = style.option_names(shown.options.labels)

@@ -22,9 +22,9 @@ def daily_names(results: xr.Dataset) -> list[str]:
     return [str(name) for name, array in results.items() if "day" in array.dims and NEVER_SUMMED.isdisjoint(array.dims)]
 
 
-def _sample(variable: xr.Variable, picks: Sequence[tuple[int, slice]]) -> Values:
+def _sample(variable: xr.Variable, picks: Sequence[tuple[int, slice]], **days: slice) -> Values:
     """[iteration, ...]"""
-    parts = [variable.isel(scenario=point, iteration=iterations) for point, iterations in picks]
+    parts = [variable.isel(scenario=point, iteration=iterations, **days) for point, iterations in picks]
     joined = xr.Variable.concat([summed(part, ("iteration", "day")) for part in parts], "iteration")
     return loaded(joined.transpose("iteration", ...)).astype(float)
 
@@ -54,7 +54,7 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
         len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
     )
     for axes, title, each in zip(every_axes, names, picks, strict=True):
-        values = _sample(results[name].variable.isel(day=slice(len(days))), each)
+        values = _sample(results[name].variable, each, day=slice(len(days)))
         _draw(axes, days, values.cumsum(axis=1) if cumulative else values)
         axes.set_title(style.plain(title, 36), fontsize=10)
         style.number_axis(axes.xaxis, "Day")
