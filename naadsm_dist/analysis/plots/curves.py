@@ -24,7 +24,7 @@ def daily_names(results: xr.Dataset) -> list[str]:
 
 def _sample(variable: xr.Variable, picks: Sequence[tuple[int, slice]], **days: slice) -> Values:
     """[iteration, ...]"""
-    parts = [variable.isel(scenario=point, iteration=iterations, **days) for point, iterations in picks]
+    parts = [variable.isel({"scenario": point, "iteration": iterations, **days}) for point, iterations in picks]
     joined = xr.Variable.concat([summed(part, ("iteration", "day")) for part in parts], "iteration")
     return loaded(joined.transpose("iteration", ...)).astype(float)
 
