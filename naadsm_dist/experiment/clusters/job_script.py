@@ -3,12 +3,14 @@
 import math
 import os
 import shlex
+import signal
 import sys
 from pathlib import Path
+from typing import Any
 
 from dask.utils import parse_bytes
-from dask_jobqueue.slurm import SLURMJob
 from distributed import Security
+from distributed.comm import get_address_host
 
 from naadsm_dist.experiment.clusters.common import ANY_LOOPBACK_PORT, WORKER_ENVIRONMENT
 from naadsm_dist.experiment.settings import Slurm
@@ -25,10 +27,28 @@ def write_credentials(security: Security, folder: Path) -> None:
             file.write(text)
 
 
+def _job_class() -> Any:
+    """Importing dask-jobqueue makes Ctrl-C end the process as if it had succeeded, which is undone here."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        from dask_jobqueue.slurm import SLURMJob
+    except SystemExit:
+        raise KeyboardInterrupt from None
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    return SLURMJob
+
+
 def _memory(settings: Slurm, workers: int) -> str:
     """SLURM reads 2GB as 2 GiB."""
     size = parse_bytes(settings.memory.upper().rstrip("IB") + "iB")
     return f"{math.ceil(workers * size / 2**20)}M"
+
+
+def _host_option(scheduler: str) -> list[str]:
+    """The node's address on the way to the scheduler. Given no host, a worker listens on every interface."""
+    program = "import sys, distributed.utils; print(distributed.utils.get_ip(sys.argv[1]))"
+    return ["--host", f'"$({shlex.join([sys.executable, "-P", "-c", program, get_address_host(scheduler)])})"']
 
 
 def job_script(settings: Slurm, scheduler: str, credentials: Path | None, logs: Path) -> str:
@@ -38,7 +58,7 @@ def job_script(settings: Slurm, scheduler: str, credentials: Path | None, logs: 
     if credentials:
         certificate = credentials / _CERTIFICATE
         options += ["--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", credentials / _KEY]
-    job = SLURMJob(
+    job = _job_class()(
         scheduler=shlex.quote(scheduler),
         name='"job-$SLURM_JOB_ID"',
         cores=workers,
@@ -54,7 +74,8 @@ def job_script(settings: Slurm, scheduler: str, credentials: Path | None, logs: 
         shebang="#!/usr/bin/env bash",
         python=f"exec {shlex.quote(sys.executable)} -P",
         worker_command="distributed.cli.dask_worker",
-        worker_extra_args=[shlex.quote(str(option)) for option in options],
+        worker_extra_args=[shlex.quote(str(option)) for option in options]
+        + ([] if settings.interface else _host_option(scheduler)),
         job_extra_directives=["--output=/dev/null", *settings.directives],
         job_script_prologue=[
             f'exec >{shlex.quote(str(logs))}/"$SLURM_JOB_ID.log" 2>&1',
