@@ -95,6 +95,7 @@ def test_an_unfinished_store_is_used_only_when_asked(policies, tmp_path, capsys)
         ("sensitivity --select policy=baseline", "no parameter varies"),
         ("replay --iteration 0", "from 1 to 60"),
         ("replay --map out.doc", "ends in .png"),
+        ("report -o out.pdf", "ends in .html"),
         ("export --format parquet", "expected -o FILE"),
         ("export --by cause", "expected --table totals or daily"),
         ("export --table daily --by type", "production_type"),

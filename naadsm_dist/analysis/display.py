@@ -53,7 +53,7 @@ def caveats(rows: list[dict[str, Any]]) -> list[str]:
     )
     said = f"Of {total:,} iterations, {cut_off:,} were cut off by max_days"
     said += f" and {undetected:,} never detected the disease." if "never_detected" in rows[0] else "."
-    return [said + " Those cut off are included as they stood, so the figures are lower bounds." * bool(cut_off)]
+    return [said + " Those cut off are included as they stood, so their outcomes are lower bounds." * bool(cut_off)]
 
 
 def _left_out(rows: list[dict[str, Any]]) -> list[str]:

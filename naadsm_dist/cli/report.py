@@ -10,6 +10,7 @@ from pathlib import Path
 
 from naadsm_dist.cli import store
 from naadsm_dist.cli.output_file import add_output_arguments, check_free, opened_output
+from naadsm_dist.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +25,8 @@ def execute(options: argparse.Namespace) -> None:
 
     results, place = store.opened_results(options), Path(options.store).expanduser().resolve()
     path = options.output or place.with_name(f"{place.name.removesuffix('.zarr')}.html")
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: the report is a web page; expected a name that ends in .html")
     check_free(path, overwrite=options.overwrite)
     page = report(results, baseline=store.baseline_in(results, options), title=options.title)
     with opened_output(path, overwrite=options.overwrite) as file:
