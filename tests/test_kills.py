@@ -14,6 +14,7 @@ from running import (
     assert_is_the_sweep,
     assert_point,
     blocks_in,
+    command,
     is_alive,
     sweep_point,
     wait_for,
@@ -90,3 +91,12 @@ def test_a_run_that_fills_the_disk_resumes(tmp_path):
     assert "status 1" in done.stdout and "cannot be written (No space left on device)" in done.stderr
     assert "are already done" in done.stderr and "Traceback" not in done.stderr
     assert_is_the_sweep(tmp_path / "out.zarr")
+
+
+def test_a_scheduler_that_cannot_be_reached_is_named_without_a_traceback(tmp_path):
+    settings = "cluster=existing", "cluster.address=tcp://127.0.0.1:port", "population.units=300", "iterations=2"
+    result = command("run", *settings, "output.path=out.zarr", cwd=tmp_path)
+    assert result.returncode == 1
+    assert "cannot connect to tcp://127.0.0.1:port" in result.stderr.splitlines()[-1]
+    assert "Traceback" not in result.stderr
+    assert not (tmp_path / "out.zarr").exists()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from distributed import Client, Security
 from distributed.comm.core import FatalCommClosedError
@@ -14,6 +15,16 @@ from naadsm_dist.experiment.clusters.common import Activity
 from naadsm_dist.experiment.settings import Existing
 
 _CONNECT_SECONDS = 10
+
+
+class _Client(Client):
+    def start(self, **kwargs: Any) -> None:
+        """Dask leaves a client that failed to connect open, which then hangs and prints a traceback at exit."""
+        try:
+            super().start(**kwargs)
+        except BaseException:
+            self.close()
+            raise
 
 
 @dataclass
@@ -42,7 +53,7 @@ def existing_cluster(settings: Existing) -> Iterator[_Existing]:
     security = _security(settings)
     with silence_logging_cmgr("CRITICAL"):
         try:
-            client = Client(settings.address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = _Client(settings.address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError, FatalCommClosedError) as error:
             raise RunError(f"cluster.address: cannot connect to {settings.address} ({error})") from None
         with client:
