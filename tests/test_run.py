@@ -68,7 +68,7 @@ def test_the_store_equals_simulate_for_any_workers_and_blocks(finished, expected
 def test_plain_xarray_opens_the_store_quietly_and_shows_no_false_zero(finished, expected):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        plain = xr.open_zarr(finished[0]).isel(scenario=0, drop=True).load()
+        plain = xr.open_zarr(finished[0]).isel(scenario=0).drop_vars("scenario").load()
     ended = plain.day > plain.last_day
     assert ended.any() and plain.sizes["day"] == plain.last_day.max()
     assert (plain.units_in_state.isnull() == ended).all() and (plain.prevalence.isnull() == ended).all()
