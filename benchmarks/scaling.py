@@ -6,7 +6,7 @@ from pathlib import Path
 
 from measure import Usage, disk_use, measure, report, report_at_least
 
-LONG = 200_000
+LONG = 500_000  # so that the seconds of starting count for little
 
 
 def run(iterations: int, workers: int) -> Usage:
