@@ -118,10 +118,9 @@ class Faults:
             options = {"cwd": self.folder, "env": self.env, "stdout": said, "stderr": said, "start_new_session": True}
             driver = psutil.Popen([*COMMAND, *self.arguments(*more)], **options)
         self._started.append(driver)
-        wait_for(lambda: len(self.held()) >= 2 or driver.poll() is not None)
+        wait_for(lambda: (len(self.held()) >= 2 and blocks_in(self.store)) or driver.poll() is not None)
         assert driver.poll() is None, self.said()
         self._started += driver.children(recursive=True)
-        assert blocks_in(self.store)
         return driver
 
     def said(self):

@@ -42,6 +42,11 @@ def field(job, name):
     return re.search(rf"\b{name}=(\S+)", slurm("scontrol", "show", "job", job))[1]
 
 
+def restart(job):
+    """Without SLURM's two minutes of waiting. A node refuses a job that starts in the second that it was killed."""
+    slurm("scontrol", "update", f"JobId={job}", "StartTime=now+2")
+
+
 @pytest.fixture(autouse=True)
 def empty_queue():
     sweep_point(1)
@@ -128,12 +133,13 @@ def test_jobs_that_cannot_start_end_the_run_with_the_cause(faults, setting, word
 def test_the_drivers_script_requeues_itself_at_its_time_limit_and_resumes(faults):
     faults.set("hold_after_iteration", 12)
     job = submit(faults, "driver.sbatch")
-    workers, before = wait_for(lambda: len(faults.held()) == 2 and faults.held()), blocks_in(faults.folder / AWKWARD)
+    workers = wait_for(lambda: len(faults.held()) == 2 and faults.held())
+    before = wait_for(lambda: blocks_in(faults.folder / AWKWARD))
     slurm("scancel", "--batch", "--signal=USR1", job)  # as SLURM does shortly before the limit
     wait_for(lambda: field(job, "JobState") == "PENDING" and not any(map(is_alive, workers)))
     wait_for(lambda: jobs() == [job])
     faults.release()
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+    restart(job)
     wait_for(lambda: not jobs())
     assert (field(job, "JobState"), field(job, "Restarts")) == ("COMPLETED", "1"), (
         faults.folder / "job.txt"
@@ -145,11 +151,11 @@ def test_the_drivers_script_requeues_itself_at_its_time_limit_and_resumes(faults
 def test_the_single_node_script_resumes_when_it_is_requeued(faults):
     faults.set("hold_after_iteration", 12)
     job = submit(faults, "single_node.sbatch", "--cpus-per-task=2")
-    wait_for(lambda: len(faults.held()) == 2)
+    wait_for(lambda: len(faults.held()) == 2 and blocks_in(faults.folder / AWKWARD))
     slurm("scontrol", "requeue", job)
     wait_for(lambda: field(job, "JobState") == "PENDING")
     faults.release()
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+    restart(job)
     wait_for(lambda: not jobs())
     assert field(job, "JobState") == "COMPLETED" and "already done" in (faults.folder / "job.txt").read_text()
     assert_is_the_sweep(faults.folder / AWKWARD)

@@ -12,7 +12,7 @@ from naadsm_dist.errors import RunError
 from naadsm_dist.experiment import destination as places
 from naadsm_dist.experiment import record
 from naadsm_dist.experiment.blocks import Blocks, Observer
-from naadsm_dist.experiment.clusters.common import Cluster
+from naadsm_dist.experiment.clusters.common import Cluster, silence_dask
 from naadsm_dist.experiment.destination import Destination
 from naadsm_dist.experiment.dispatch import Dispatcher
 from naadsm_dist.experiment.pilot import pilot
@@ -31,6 +31,7 @@ _MOST_NAMED = 20
 
 
 def _cluster(study: Study, outbox: Outbox, most: int) -> AbstractContextManager[Cluster]:
+    silence_dask()
     settings = study.settings.cluster
     if isinstance(settings, Slurm):
         from naadsm_dist.experiment.clusters.slurm import slurm_cluster

@@ -1,5 +1,6 @@
 """What the runner needs of a cluster, and the Dask settings that ours share."""
 
+import logging
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -16,6 +17,12 @@ DASK_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+
+
+def silence_dask() -> None:
+    """A failure reaches the driver as an exception. ``silence_logs`` ends before a cluster's connections have."""
+    for name in ("distributed", "distributed.client", "tornado.application"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 @dataclass(frozen=True)

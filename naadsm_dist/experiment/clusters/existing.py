@@ -8,7 +8,6 @@ from typing import Any
 
 from distributed import Client, Security
 from distributed.comm.core import FatalCommClosedError
-from distributed.utils import silence_logging_cmgr
 
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.clusters.common import Activity
@@ -51,10 +50,9 @@ def _security(settings: Existing) -> Security:
 @contextmanager
 def existing_cluster(settings: Existing) -> Iterator[_Existing]:
     security = _security(settings)
-    with silence_logging_cmgr("CRITICAL"):
-        try:
-            client = _Client(settings.address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError, FatalCommClosedError) as error:
-            raise RunError(f"cluster.address: cannot connect to {settings.address} ({error})") from None
-        with client:
-            yield _Existing(client, settings.workers or max(1, sum(client.nthreads().values())))
+    try:
+        client = _Client(settings.address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError, FatalCommClosedError) as error:
+        raise RunError(f"cluster.address: cannot connect to {settings.address} ({error})") from None
+    with client:
+        yield _Existing(client, settings.workers or max(1, sum(client.nthreads().values())))

@@ -14,6 +14,8 @@ from naadsm_dist.errors import RunError
 from naadsm_dist.experiment.clusters.common import ANY_LOOPBACK_PORT, DASK_SETTINGS, LOOPBACK, Activity
 
 _RESTART_SECONDS = 300
+# They share the user's terminal, and ``silence_logs`` ends before a worker's connections have.
+_SILENT_WORKERS = {"distributed.nanny.pre-spawn-environ.DASK_DISTRIBUTED__LOGGING__DISTRIBUTED": "critical"}
 
 
 class _Local:
@@ -55,9 +57,9 @@ def local_cluster(workers: int) -> Iterator[_Local]:
         "dashboard_address": ANY_LOOPBACK_PORT,
         "worker_dashboard_address": ANY_LOOPBACK_PORT,
         "memory_limit": 0,  # Dask can free none of an engine's memory, so a paused worker would wait for ever
-        "silence_logs": logging.CRITICAL,  # a failure reaches the driver as an exception
+        "silence_logs": logging.CRITICAL,
     }
-    with dask.config.set(DASK_SETTINGS), ExitStack() as stack:
+    with dask.config.set(DASK_SETTINGS | _SILENT_WORKERS), ExitStack() as stack:
         with _deferring_interrupts():
             cluster = stack.enter_context(LocalCluster(**options))
         yield _Local(stack.enter_context(Client(cluster, set_as_default=False)), workers)
