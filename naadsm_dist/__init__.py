@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.outcomes import outcomes
     from naadsm_dist.analysis.plots.comparison import plot_comparison
-    from naadsm_dist.analysis.plots.costs import plot_costs
     from naadsm_dist.analysis.plots.curves import plot_curves
     from naadsm_dist.analysis.plots.distributions import plot_outcomes
     from naadsm_dist.analysis.plots.maps import plot_outbreak, plot_risk
+    from naadsm_dist.analysis.plots.parts import plot_costs
     from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
     from naadsm_dist.analysis.report.page import report
     from naadsm_dist.analysis.sensitivity.table import sensitivity
@@ -62,7 +62,7 @@ _HOMES = {
     "open_results": "results.reading",
     "outcomes": "analysis.outcomes",
     "plot_comparison": "analysis.plots.comparison",
-    "plot_costs": "analysis.plots.costs",
+    "plot_costs": "analysis.plots.parts",
     "plot_curves": "analysis.plots.curves",
     "plot_outbreak": "analysis.plots.maps",
     "plot_outcomes": "analysis.plots.distributions",

@@ -89,6 +89,6 @@ class Model(Protocol):
         """What a valid scenario asks for that this population cannot give."""
 
     def surprises(self, scenario: "Scenario") -> Iterator[str]:
-        """What is allowed, but would silently give a smaller outbreak than the user may expect."""
+        """What is allowed, but would silently give another outbreak than the user may expect."""
 
     def prepare(self, scenario: "Scenario") -> Engine: ...

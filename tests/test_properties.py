@@ -59,6 +59,11 @@ def random_scenario(random, **fixed):
             **pick({}, sector),
         }
 
+    def local_area():
+        sizes = dict.fromkeys(("reference_shedding_animals", "reference_recipient_animals"), pick(0, 50))
+        case = {"reference_probability": pick(None, None, 0.003), "reference_distance_km": 2, **sizes}
+        return case | {"delay_days": days(2), "wind_end_deg": pick(360, 90)}
+
     def programme():
         order = random.permutation(["reason", "production_type", "time_waiting"]).tolist()
         return {
@@ -80,13 +85,16 @@ def random_scenario(random, **fixed):
                 "subclinical_days": days(3),
                 "clinical_days": days(9),
                 "immune_days": days(12),
-                "prevalence": pick(None, chart(1)),
+                "prevalence": (infected := pick(None, chart(1))),
+                "shedding_prevalence": infected and pick(None, {"points": infected, "scale": random.uniform()}),
             }
         ),
-        "direct_contact": by_pair(contact),
+        "direct_contact": by_pair(lambda: contact() | {"shipment_proportion": pick(None, 0, 0.1, 1)}),
         "indirect_contact": by_pair(contact),
         "airborne_linear": by_pair(wind),
         "airborne_exponential": by_pair(wind),
+        "airborne_inverse": by_pair(local_area),
+        "local_area": by_pair(local_area),
         "detection": by_type(
             lambda: {"signs_probability": chart(1), "reporting_probability": chart(1), "zone_focus": yes()}
         ),
@@ -164,6 +172,9 @@ def test_units_and_animals_are_conserved(seed):
     assert (results.units_in_zone.sum("zone") == of_type.sum(axis=0)).all() and (results.units_in_zone >= 0).all()
     living = results.animals_in_state.drop_sel(state="destroyed").sum("state") * (results.day <= results.last_day)
     assert (results.animal_days_in_zone.sum("zone") == living).all()
+    active = {"state": ["latent", "subclinical", "clinical"]}
+    assert (results.animals_in_stage.values >= results.units_in_state.sel(active).values).all()
+    assert (results.animals_in_stage.sum("stage") <= results.animals_in_state.sel(active).sum("state")).all()
     destroyed = results.units_in_state.sel(state="destroyed")
     shown_next_day = destroyed.shift(day=-1) - destroyed == results.units_destroyed.sum("reason")
     assert (shown_next_day | (results.day >= results.last_day)).all()

@@ -24,15 +24,18 @@ _TOLERANCE_DEGREES = 0.01
 
 
 @jit
-def _is_downwind(rule: Record, source: Record, target: Record, distance: float) -> bool:
-    if not rule.configured or distance > rule.reach:
-        return False
-    if rule.all_round:
+def is_in_sector(wind: Record, source: Record, target: Record) -> bool:
+    if wind.all_round:
         return True
     bearing = math.degrees(math.atan2(target.x - source.x, target.y - source.y)) % 360.0
-    after_start = bearing >= rule.wind_start - _TOLERANCE_DEGREES
-    before_end = bearing < rule.wind_end + _TOLERANCE_DEGREES
-    return (after_start or before_end) if rule.wind_start > rule.wind_end else (after_start and before_end)
+    after_start = bearing >= wind.start - _TOLERANCE_DEGREES
+    before_end = bearing < wind.end + _TOLERANCE_DEGREES
+    return (after_start or before_end) if wind.start > wind.end else (after_start and before_end)
+
+
+@jit
+def _is_downwind(rule: Record, source: Record, target: Record, distance: float) -> bool:
+    return rule.configured and distance <= rule.reach and is_in_sector(rule.wind, source, target)
 
 
 @jit
@@ -90,7 +93,7 @@ def _blow_from(outbreak: Outbreak, source: int, threshold: float) -> None:
             since_candidate *= 1.0 - bound
             if since_candidate < threshold:
                 key = _exposure_key(status.today_key, target, form)
-                _try_candidate(outbreak, source, target, rule, status.prevalence * risk / bound, key)
+                _try_candidate(outbreak, source, target, rule, status.shedding_prevalence * risk / bound, key)
                 since_candidate, threshold = 1.0, uniform(fork(key, Process.AIRBORNE))
     outbreak.calm[source] = calm
 

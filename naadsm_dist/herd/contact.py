@@ -1,10 +1,11 @@
-"""Direct and indirect contact (A4.1 and A4.2)."""
+"""Direct and indirect contact (A4.1 and A4.2; shipments by the prevalence RFC, change 3)."""
 
 import math
 
 from naadsm_dist.herd.exposure import ADEQUATE, INFECTIVE, send
 from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, happens, rules_for
 from naadsm_dist.herd.parameters import NONE
+from naadsm_dist.herd.prevalence import infected_animals, share_of
 from naadsm_dist.herd.recipients import choose_recipient
 from naadsm_dist.herd.terms import Cause, Process
 from naadsm_dist.herd.zones import zone_of
@@ -12,7 +13,7 @@ from naadsm_dist.kernel.curves import look_up, sample, sample_days
 from naadsm_dist.kernel.jit import inlined, jit
 from naadsm_dist.kernel.random import fork
 from naadsm_dist.kernel.structs import Record
-from naadsm_dist.kernel.variates import poisson
+from naadsm_dist.kernel.variates import chance_of_any, poisson
 from naadsm_dist.states import State
 
 
@@ -36,14 +37,24 @@ def _look_up_rate(outbreak: Outbreak, number: int, source_type: int, zone: int) 
 
 
 @inlined
+def _infection_probability(outbreak: Outbreak, source: int, rule: Record, key: int) -> float:
+    if not rule.use_prevalence or rules_for(outbreak, source).prevalence == NONE:
+        return rule.probability
+    if rule.shipment == NONE:
+        return outbreak.units[source].prevalence
+    animals, (latent, shedders) = outbreak.sites[source].animals, infected_animals(outbreak, source)
+    proportion = sample(outbreak.parameters.curves, rule.shipment, fork(key, Process.SHIPMENT))
+    return chance_of_any(max(1, share_of(animals, proportion)), latent + shedders, animals)
+
+
+@inlined
 def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
     curves, direct = outbreak.parameters.curves, rule.kind == Cause.DIRECT
     distance = sample(curves, rule.distance, fork(key, Process.DISTANCE))
     recipient = choose_recipient(outbreak, source, rule.recipient_type, direct, distance, fork(key, Process.RECIPIENT))
     if recipient < 0:
         return
-    by_prevalence = direct and rules_for(outbreak, source).prevalence != NONE
-    probability = outbreak.units[source].prevalence if by_prevalence else rule.probability
+    probability = _infection_probability(outbreak, source, rule, key)
     adequacy = ADEQUATE | INFECTIVE if happens(outbreak, fork(key, Process.ADEQUACY), probability) else 0
     send(
         outbreak,

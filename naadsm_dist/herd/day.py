@@ -5,12 +5,14 @@ from naadsm_dist.herd.contact import spread_by_contact
 from naadsm_dist.herd.costs import charge_surveillance
 from naadsm_dist.herd.destruction import destruction_is_pending, serve_destruction_queue
 from naadsm_dist.herd.detection import count_detections, detect_by_signs
-from naadsm_dist.herd.disease import advance_states, refresh_active_units
+from naadsm_dist.herd.disease import advance_states
 from naadsm_dist.herd.exams import receive_test_results
 from naadsm_dist.herd.exposure import receive_delayed_exposures, settle_infections
 from naadsm_dist.herd.foci import establish_zones
 from naadsm_dist.herd.ledger import close_day
+from naadsm_dist.herd.local_area import spread_locally
 from naadsm_dist.herd.outbreak import Outbreak
+from naadsm_dist.herd.prevalence import refresh_active_units
 from naadsm_dist.herd.response import respond
 from naadsm_dist.herd.tracing import receive_trace_results
 from naadsm_dist.herd.vaccination import serve_vaccination_queue, vaccination_is_pending
@@ -46,6 +48,7 @@ def run_day(outbreak: Outbreak) -> tuple[bool, bool]:
 
     spread_by_contact(outbreak)
     spread_by_air(outbreak)
+    spread_locally(outbreak)
     receive_delayed_exposures(outbreak)
 
     detect_by_signs(outbreak)

@@ -5,12 +5,11 @@ review, so a state never changes in the middle of a day.
 """
 
 from naadsm_dist.herd.outbreak import Outbreak, figures_for, key_for, rules_for, touch
-from naadsm_dist.herd.parameters import NONE
 from naadsm_dist.herd.terms import Process
 from naadsm_dist.herd.zones import zone_of
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.buffers import doubled
-from naadsm_dist.kernel.curves import NEVER, look_up, sample_days
+from naadsm_dist.kernel.curves import NEVER, sample_days
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.random import fork
 from naadsm_dist.kernel.structs import Record
@@ -123,23 +122,6 @@ def key_on(episode_key: int, days_infected: int) -> int:
 
 
 @jit
-def refresh_active_units(outbreak: Outbreak) -> None:
-    """Give each its prevalence and its random numbers for the day."""
-    animals = infected = 0.0
-    for i in range(outbreak.progress[0].active):
-        unit = outbreak.active[i]
-        status, chart = outbreak.units[unit], rules_for(outbreak, unit).prevalence
-        days = outbreak.day - status.latent_from
-        status.today_key = key_on(status.episode_key, days)
-        if chart != NONE:
-            midday = (days + 0.5) / (status.immune_from - status.latent_from)
-            status.prevalence = look_up(outbreak.parameters.curves, chart, midday)
-        animals += outbreak.sites[unit].animals
-        infected += outbreak.sites[unit].animals * status.prevalence
-    outbreak.ledger.overall[0].prevalence = infected / animals if animals else 0.0
-
-
-@jit
 def _draw_periods(outbreak: Outbreak, unit: int) -> tuple[int, int, int, int]:
     status, rules, curves = touch(outbreak, unit), rules_for(outbreak, unit), outbreak.parameters.curves
     key = status.episode_key = key_for(outbreak, Process.EPISODE, unit, status.episodes)
@@ -161,7 +143,7 @@ def _set_course(outbreak: Outbreak, unit: int, start: int, periods: tuple[int, i
     status.immune_from = status.clinical_from + periods[2]
     status.susceptible_from = status.immune_from + periods[3]
     status.protected_from = status.unprotected_from = 0  # infection cancels a vaccination that has not yet taken
-    status.prevalence = 1.0
+    status.prevalence = status.shedding_prevalence = 1.0
     review_on(outbreak, unit, outbreak.day + 1)
 
 

@@ -18,6 +18,7 @@ from naadsm_dist.herd.zones import Zones
 from naadsm_dist.kernel.calendar import new_calendar
 from naadsm_dist.kernel.heap import new_heap
 from naadsm_dist.kernel.structs import Records, pack, record, records
+from naadsm_dist.kernel.thinning import empty_forest
 from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.states import State
 
@@ -25,6 +26,7 @@ FIRST_ROOM = 256  # of each buffer that grows
 _USUAL_DAYS = 64
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _NO_UNITS = np.empty(0, np.int64)
+_NO_FOREST = empty_forest()
 
 
 def _initial_states(scenario: Scenario, territory: Territory) -> Records:
@@ -66,6 +68,7 @@ class HerdEngine:
             parameters=self._parameters,
             sites=territory.sites,
             index=territory.index,
+            forest=territory.forest if len(self._parameters.local_area) else _NO_FOREST,
             initial=self._initial,
             calm=territory.calm(self._parameters.airborne),
             rates=rates,

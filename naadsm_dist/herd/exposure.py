@@ -11,7 +11,7 @@ from naadsm_dist.states import State
 # An exposure's cause and these flags travel in one number.
 CAUSE_BITS = 3
 ADEQUATE = 4
-INFECTIVE = 8  # adequate and, if airborne, aimed at a unit that was susceptible when it set out
+INFECTIVE = 8  # adequate and, unless it is a contact, aimed at a unit that was susceptible when it set out
 
 
 @jit
@@ -20,7 +20,7 @@ def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key:
     figures.units_exposed[cause] += 1
     figures.animals_exposed[cause] += outbreak.sites[recipient].animals
     figures.adequate_exposures += exposure & ADEQUATE != 0
-    if cause != Cause.AIRBORNE and outbreak.parameters.longest_trace_window >= 0:
+    if cause <= Cause.INDIRECT and outbreak.parameters.longest_trace_window >= 0:
         log_contact(outbreak, source, recipient, cause, key)
     if exposure & INFECTIVE and not has_had_disease(outbreak.units[recipient].state):
         status, progress = touch(outbreak, recipient), outbreak.progress[0]
@@ -39,7 +39,7 @@ def send(outbreak: Outbreak, source: int, recipient: int, exposure: int, delay: 
     day, progress = outbreak.day + delay, outbreak.progress[0]
     calendar.schedule(outbreak.arrivals, day, recipient, source, exposure, key)
     expect(outbreak, day)
-    if exposure & INFECTIVE or exposure & CAUSE_BITS != Cause.AIRBORNE:
+    if exposure & INFECTIVE or exposure & CAUSE_BITS <= Cause.INDIRECT:
         progress.infections_due = max(progress.infections_due, day)
 
 

@@ -8,7 +8,7 @@ from naadsm_dist.herd import layout_controls as controls
 from naadsm_dist.herd import layout_spread as spread
 from naadsm_dist.herd import layout_surveillance as surveillance
 from naadsm_dist.herd.layout_basis import Basis
-from naadsm_dist.herd.parameters import CONTACT, TYPE, Parameters
+from naadsm_dist.herd.parameters import CONTACT, LOCAL_AREA, TYPE, Parameters
 from naadsm_dist.herd.terms import Cause
 from naadsm_dist.kernel.structs import Records, records
 from naadsm_dist.scenario.scenario import Scenario
@@ -32,14 +32,25 @@ class Layout:
         return parameters
 
 
+def _grouped(types: Records, name: str, dtype: np.dtype, *sections: list[bytes]) -> Records:
+    """Join the sections' rules by source type, and tell each type where its own are."""
+    by_source = [b"".join(rules) for rules in zip(*sections, strict=True)]
+    counts = [len(rules) // dtype.itemsize for rules in by_source]
+    types[f"end_{name}_rule"] = np.cumsum(counts)
+    types[f"first_{name}_rule"] = types[f"end_{name}_rule"] - counts
+    return np.frombuffer(bytearray().join(by_source), dtype)
+
+
 def _contacts(basis: Basis, scenario: Scenario, types: Records) -> Records:
     direct = spread.contacts(basis, scenario.direct_contact, Cause.DIRECT)
     indirect = spread.contacts(basis, scenario.indirect_contact, Cause.INDIRECT)
-    by_source = [first + second for first, second in zip(direct, indirect, strict=True)]
-    counts = [len(rules) // CONTACT.itemsize for rules in by_source]
-    types["end_contact_rule"] = np.cumsum(counts)
-    types["first_contact_rule"] = types["end_contact_rule"] - counts
-    return np.frombuffer(bytearray().join(by_source), CONTACT)
+    return _grouped(types, "contact", CONTACT, direct, indirect)
+
+
+def _local_area(basis: Basis, scenario: Scenario, types: Records) -> Records:
+    local = spread.local_area(basis, scenario.local_area, Cause.LOCAL_AREA)
+    airborne = spread.local_area(basis, scenario.airborne_inverse, Cause.AIRBORNE)
+    return _grouped(types, "local", LOCAL_AREA, local, airborne)
 
 
 def _with(rules: Records, name: str, values: object) -> Records:
@@ -71,6 +82,7 @@ def _parameters(basis: Basis, scenario: Scenario) -> Parameters:
         types=types,
         contacts=_contacts(basis, scenario, types),
         airborne=airborne,
+        local_area=_local_area(basis, scenario, types),
         traces=traces,
         legacy_traces=legacy,
         exams=surveillance.exams(basis, scenario.exams),

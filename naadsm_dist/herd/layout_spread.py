@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from naadsm_dist.herd.layout_basis import Basis, Columns, fill
-from naadsm_dist.herd.parameters import AIRBORNE, CONTACT
+from naadsm_dist.herd.parameters import AIRBORNE, CONTACT, LOCAL_AREA, NONE
 from naadsm_dist.herd.terms import TOLERANCE_KM, Cause
 from naadsm_dist.kernel.curves import NEVER
 from naadsm_dist.kernel.structs import Records, records
@@ -16,19 +16,24 @@ from naadsm_dist.scenario.spread import (
     NEGLIGIBLE_AIRBORNE_RISK,
     Airborne,
     AirborneTable,
+    DirectContact,
     DirectContactTable,
     DiseaseTable,
     IndirectContactTable,
+    LocalArea,
+    LocalAreaTable,
 )
 
 _EVERYWHERE_KM = 1e6
+_CERTAIN_KM = 0.01
 
 
 def _prevalence(basis: Basis, chart: Chart | None) -> int:
-    if chart is None or len(points := chart.scaled) == 1:
-        return basis.chart(chart)
-    start, length = points[0][0], points[-1][0] - points[0][0]
-    return basis.curves.polyline([((x - start) / length, y) for x, y in points])
+    return basis.curves.polyline(chart.stretched) if chart else NONE
+
+
+def _wind(rule: Airborne | LocalArea) -> tuple[bool, float, float]:
+    return rule.wind_end_deg - rule.wind_start_deg == 360, rule.wind_start_deg, rule.wind_end_deg
 
 
 @remembered
@@ -42,6 +47,7 @@ def disease(basis: Basis, table: DiseaseTable) -> Columns:
             "clinical": basis.distribution(rule.clinical_days),
             "immune": basis.distribution(rule.immune_days),
             "prevalence": _prevalence(basis, rule.prevalence),
+            "shedding_prevalence": _prevalence(basis, rule.shedding_prevalence),
         },
     )
 
@@ -62,9 +68,15 @@ def contacts(basis: Basis, table: DirectContactTable | IndirectContactTable, kin
                 delay=basis.distribution(rule.delay_days),
                 probability=rule.infection_probability or 0,
                 multiplier=basis.chart(rule.movement_multiplier),
-                latent_can_infect=getattr(rule, "latent_can_infect", False),  # only direct contact has it
                 subclinical_can_infect=rule.subclinical_can_infect,
             )
+            if isinstance(rule, DirectContact):
+                fill(
+                    rules[source, recipient],
+                    latent_can_infect=rule.latent_can_infect,
+                    use_prevalence=rule.use_prevalence,
+                    shipment=basis.distribution(rule.shipment_proportion) if rule.shipment_proportion else NONE,
+                )
     return [row[row["rate"] > 0].tobytes() for row in rules]
 
 
@@ -89,11 +101,27 @@ def airborne(basis: Basis, *tables: AirborneTable) -> tuple[Records, Columns]:
                 log_at_1km=math.log(chance or 1),
                 max_distance=rule.max_distance_km or _EVERYWHERE_KM,
                 reach=max(1, _reach(rule, linear=form == 0)) + TOLERANCE_KM,
-                all_round=rule.wind_end_deg - rule.wind_start_deg == 360,
-                wind_start=rule.wind_start_deg,
-                wind_end=rule.wind_end_deg,
+                wind=_wind(rule),
                 delay=basis.distribution(rule.delay_days),
             )
             longest[source] = max(longest[source], math.ceil(min(rule.delay_days.highest(), NEVER)))
     rules["reach"] = rules["reach"].max(axis=1, keepdims=True)  # NAADSM has one range for each source type
     return rules, {"airborne_reach": rules["reach"].max(axis=(1, 2)), "airborne_longest_delay": longest}
+
+
+@remembered
+def local_area(basis: Basis, table: LocalAreaTable, cause: Cause) -> list[bytes]:
+    """The memory of each source type's rules."""
+    rules = records((basis.count, basis.count), LOCAL_AREA)
+    for source, source_key, recipient, recipient_key in basis.pairs():
+        if (rule := table.of(source_key, recipient_key)).k:
+            fill(
+                rules[source, recipient],
+                cause=cause,
+                recipient_type=recipient,
+                k=rule.k,
+                kernel=(rule.by_size, _CERTAIN_KM),
+                wind=_wind(rule),
+                delay=basis.distribution(rule.delay_days),
+            )
+    return [row[row["k"] > 0].tobytes() for row in rules]

@@ -12,6 +12,7 @@ from naadsm_dist.herd.index_case import INFECTED, IndexCases
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.surprises import surprises_in
 from naadsm_dist.states import State
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ class HerdModel:
                 vaccine = scenario.vaccine.of(key)
                 if not (vaccine.effective and vaccine.immune_days):
                     yield f"the scenario gives {label} no vaccine, so its vaccine-immune units start susceptible"
+        yield from surprises_in(scenario, tuple(filter(scenario.takes_part, population.type_keys)))
 
     @cached_property
     def _territory(self) -> "Territory":

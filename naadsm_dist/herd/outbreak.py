@@ -20,6 +20,7 @@ from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.random import fork, uniform
 from naadsm_dist.kernel.spatial import Index
 from naadsm_dist.kernel.structs import Record, Records, record
+from naadsm_dist.kernel.thinning import Forest
 
 SITE = record(x="f8", y="f8", animals="i8", type="i8", size_factor="f8")
 INITIAL = record(unit="i8", state="i8", days_in="i8", days_left="i8")
@@ -29,7 +30,8 @@ UNIT = record(
     zone_depth="i2",  # as the ledger has it
     # The current or latest infection. Each "from" is the first day in that state.
     episodes="i8", episode_key="i8", latent_from="i8", subclinical_from="i8", clinical_from="i8", immune_from="i8",
-    susceptible_from="i8", prevalence="f8", today_key="i8", active_place="i8", review_day="i8",
+    susceptible_from="i8", prevalence="f8", shedding_prevalence="f8",
+    today_key="i8", active_place="i8", review_day="i8",
     # The adequate exposure that wins so far today, with its cause plus 1.
     exposure_lot="i8", exposure_source="i8", exposure_cause="i8",
     last_sent="i8", last_received="i8",  # serial numbers in the contact log
@@ -64,6 +66,7 @@ class Outbreak:
     parameters: Parameters
     sites: Records
     index: Index
+    forest: Forest  # empty unless there is local-area spread
     initial: Records  # the units that do not start susceptible
     calm: NDArray[np.float64]  # by unit: the chance of a day with no airborne candidate, or -1 until needed
     rates: Records  # [contact rule, zone]: as last looked up

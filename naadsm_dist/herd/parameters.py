@@ -8,12 +8,15 @@ from dataclasses import dataclass
 from naadsm_dist.herd.priorities import Service
 from naadsm_dist.kernel.curves import Curves
 from naadsm_dist.kernel.structs import Records, record
+from naadsm_dist.kernel.thinning import KERNEL
 
-NONE = -1  # for a chart; a priority of 0 means "not listed"
+NONE = -1  # for a chart or a shipment; a priority of 0 means "not listed"
 
 TYPE = record(
-    susceptible="?", latent="i8", subclinical="i8", clinical="i8", immune="i8", prevalence="i8",
-    first_contact_rule="i8", end_contact_rule="i8", airborne_reach="f8", airborne_longest_delay="i8",
+    susceptible="?", latent="i8", subclinical="i8", clinical="i8", immune="i8",
+    prevalence="i8", shedding_prevalence="i8",
+    first_contact_rule="i8", end_contact_rule="i8", first_local_rule="i8", end_local_rule="i8",
+    airborne_reach="f8", airborne_longest_delay="i8",
     signs="i8", reporting="i8", zone_focus="?", quarantine="?", destruction_priority="i8",
     destruction_reach="f8", vaccination_reach="f8",
     vaccine_effective="?", vaccine_delay="i8", vaccine_immune="i8", revaccination_immune="i8",
@@ -23,11 +26,13 @@ TYPE = record(
 )  # fmt: skip
 CONTACT = record(
     kind="i8", recipient_type="i8", rate="f8", fixed_rate="?", distance="i8", delay="i8", probability="f8",
-    multiplier="i8", latent_can_infect="?", subclinical_can_infect="?",
+    multiplier="i8", latent_can_infect="?", subclinical_can_infect="?", use_prevalence="?", shipment="i8",
 )  # fmt: skip
+WIND = record(all_round="?", start="f8", end="f8")
+LOCAL_AREA = record(cause="i8", recipient_type="i8", k="f8", kernel=KERNEL, wind=WIND, delay="i8")
 AIRBORNE = record(
     configured="?", linear="?", at_1km="f8", log_at_1km="f8", max_distance="f8", reach="f8",
-    all_round="?", wind_start="f8", wind_end="f8", delay="i8",
+    wind=WIND, delay="i8",
 )  # fmt: skip
 TRACE = record(
     attempts="i8", keeps_records="?", success="f8", window="i8", delay="i8", quarantine="?", zone_focus="?",
@@ -46,6 +51,7 @@ class Parameters:
     types: Records
     contacts: Records  # the pairs that have any, grouped by source type
     airborne: Records  # [source type, recipient type, linear or exponential]
+    local_area: Records  # grouped like the contacts, with the airborne rules that share its formula
     traces: Records  # [type, route]
     legacy_traces: Records  # [layer, recipient type, kind of contact]
     exams: Records  # [layer, type, route]

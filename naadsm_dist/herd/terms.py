@@ -9,6 +9,15 @@ class Cause(IntEnum):
     DIRECT = 0
     INDIRECT = 1
     AIRBORNE = 2
+    LOCAL_AREA = 3
+
+
+class Stage(IntEnum):
+    """Of an infected animal."""
+
+    LATENT = 0
+    SUBCLINICAL = 1
+    CLINICAL = 2
 
 
 class Means(IntEnum):
@@ -104,6 +113,8 @@ class Process(IntEnum):
     CONFLICT = 21
     ORDER = 22
     INDEX_CASE = 23
+    SHIPMENT = 24
+    LOCAL_AREA = 25
 
 
 TOLERANCE_KM = 0.01  # added to every radius; distances that differ by less are equal

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from naadsm_dist.herd.ledger import daily_values, row_type
 from naadsm_dist.herd.zones import Zones, new_zones
 from naadsm_dist.kernel.spatial import build_index
 from naadsm_dist.kernel.structs import Records, records
+from naadsm_dist.kernel.thinning import Forest, build_forest
 from naadsm_dist.population.units import Population
 from naadsm_dist.states import State
 
@@ -46,6 +48,11 @@ class Territory:
         self._openings: dict[int, Records] = {}
         self._calm: tuple[bytes, NDArray[np.float64]] = b"", np.empty(0)
         self._clean: tuple[Records, Zones] | None = None
+
+    @cached_property
+    def forest(self) -> Forest:
+        units = self.population
+        return build_forest(units.x_km, units.y_km, units.size, units.type_number, len(self.type_keys))
 
     def opening(self, zones: int) -> Records:
         """The ledger's row before the initial states are set."""

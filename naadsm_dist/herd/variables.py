@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from enum import IntEnum
 
 from naadsm_dist.engine import Kind, Variable
-from naadsm_dist.herd.terms import Cause, CostItem, Fate, Means, Reason, Result, Route
+from naadsm_dist.herd.terms import Cause, CostItem, Fate, Means, Reason, Result, Route, Stage
 from naadsm_dist.states import State
 
 TYPE = "production_type"
@@ -19,6 +19,7 @@ def _labels(members: Iterable[IntEnum]) -> list[str]:
 
 LABELS = {
     "state": _labels(State),
+    "stage": _labels(Stage),
     "cause": _labels(Cause),
     "contact": _labels([Cause.DIRECT, Cause.INDIRECT]),
     "means": _labels(Means),
@@ -50,8 +51,9 @@ def _day(name: str, long_name: str) -> Variable:
 COUNT, LEVEL = Kind.COUNT, Kind.LEVEL
 DAILY = (
     *_both(LEVEL, "in_state", ("state",), "{} in each disease state", "tsd"),
+    _daily(LEVEL, "animals_in_stage", (TYPE, "stage"), "animals", "infected animals, by the prevalence charts"),
     _daily(LEVEL, "prevalence", (), "1", "share of animals infected in latent, subclinical and clinical units"),
-    *_both(COUNT, "exposed", ("cause",), "{} exposed, once for each contact or adequate airborne exposure", "exp"),
+    *_both(COUNT, "exposed", ("cause",), "{} exposed, once for each contact or other adequate exposure", "exp"),
     _daily(COUNT, "adequate_exposures", (TYPE,), "units", "adequate exposures, whatever the recipient's state"),
     *_both(COUNT, "infected", ("cause",), "{} newly infected, without those infected at the start", "inf"),
     *_both(COUNT, "detected", ("means",), "{} detected, at most once a day", "det"),

@@ -1,4 +1,4 @@
-"""Exact samplers whose parameters may differ from one draw to the next."""
+"""Exact samplers and probabilities whose parameters may differ from one draw to the next."""
 
 import math
 
@@ -6,6 +6,9 @@ from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.random import fork, uniform
 
 _SMALL_POISSON_MEAN = 30.0
+_CERTAIN_MEAN = 40  # marked items in a draw: the chance of none is under exp(-40)
+_SMALL_MEAN = 0.01  # below it, the series loses digits
+_FEW_DRAWS = 4 * _CERTAIN_MEAN
 
 
 @jit
@@ -117,3 +120,26 @@ def hypergeometric(key: int, draws: int, marked: int, total: int) -> int:
     mass = math.exp(_log_choose(marked, mode) + _log_choose(total - marked, draws - mode) - _log_choose(total, draws))
     step = (float(marked * draws), float(-marked - draws), 1.0, total - marked - draws + 1.0, 1.0)
     return _search_from_mode(uniform(key), mode, mass, step)
+
+
+@jit
+def _stirling_rest(total: int, draws: int) -> float:
+    """ln(total! / (total - draws)!) less draws x (ln(total) - 1), by Stirling's series."""
+    left = total - draws
+    return -(left + 0.5) * math.log1p(-draws / total) + (1.0 / total - 1.0 / left) / 12.0
+
+
+@jit
+def chance_of_any(draws: int, marked: int, total: int) -> float:
+    """1 - Hypergeometric(0). Differences of ``lgamma`` would lose a small chance in a large total."""
+    few, many = min(draws, marked), max(draws, marked)  # the chance is the same either way round
+    mean = few * (many / total)
+    if mean > _CERTAIN_MEAN:
+        return 1.0
+    if few > _FEW_DRAWS and mean > _SMALL_MEAN:  # so many is under a quarter of the total, where the series is good
+        log_none = few * math.log1p(-many / total) + _stirling_rest(total - many, few) - _stirling_rest(total, few)
+        return -math.expm1(log_none)
+    chance = 0.0
+    for drawn in range(few):
+        chance += (1.0 - chance) * min(1.0, many / (total - drawn))
+    return chance

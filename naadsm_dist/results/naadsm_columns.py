@@ -23,8 +23,8 @@ ALL = slice(None)
 WORDS = {
     "susceptible": "Susc", "latent": "Lat", "subclinical": "Subc", "clinical": "Clin", "naturally_immune": "NImm",
     "vaccine_immune": "VImm", "destroyed": "Dest", "direct": "Dir", "indirect": "Ind", "airborne": "Air",
-    "signs": "Clin", "test": "Test", "direct_out": "DirFwd", "direct_in": "DirBack", "indirect_out": "IndFwd",
-    "indirect_in": "IndBack", "detected": "Det", "ring": "Ring", "true_positive": "TruePos",
+    "local_area": "Lcl", "signs": "Clin", "test": "Test", "direct_out": "DirFwd", "direct_in": "DirBack",
+    "indirect_out": "IndFwd", "indirect_in": "IndBack", "detected": "Det", "ring": "Ring", "true_positive": "TruePos",
     "false_positive": "FalsePos", "true_negative": "TrueNeg", "false_negative": "FalseNeg",
 }  # fmt: skip
 _INITIAL_STATES: dict[str, int | slice] = {

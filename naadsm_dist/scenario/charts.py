@@ -44,6 +44,12 @@ class Chart(Frozen):
     def scaled(self) -> list[tuple[float, float]]:
         return [(x, y * self.scale) for x, y in self.points]
 
+    @property
+    def stretched(self) -> list[tuple[float, float]]:
+        """Scaled, and with x from 0 to 1."""
+        start, length = self.points[0][0], self.points[-1][0] - self.points[0][0]
+        return [((x - start) / (length or 1), y) for x, y in self.scaled]
+
     def at_most(self, limit: float) -> Self:
         if (highest := max(y for _, y in self.scaled)) > limit:
             raise ValueError(f"expected every y from 0 to {limit:g}, but the chart reaches {highest:g}")

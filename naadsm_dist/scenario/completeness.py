@@ -4,6 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain, product
 
+import numpy as np
+
+from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.controls import (
     Cull,
     Destruction,
@@ -18,12 +21,20 @@ from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.scenario import SMALLEST_ZONE_KM, Scenario
-from naadsm_dist.scenario.spread import AirborneTable, DirectContactTable, DiseaseTable, IndirectContactTable
+from naadsm_dist.scenario.spread import (
+    AirborneTable,
+    DirectContact,
+    DirectContactTable,
+    DiseaseTable,
+    IndirectContactTable,
+    LocalAreaTable,
+)
 from naadsm_dist.scenario.surveillance import DiagnosticTestTable, ExamTable, LegacyTrace, LegacyTracing, TraceTable
 from naadsm_dist.scenario.tables import ROUTES
 
 Gap = tuple[KeyPath, str, str]  # the key, what is wrong with it, and for whom
 Types = tuple[str, ...]
+_ROUNDING = 1e-9
 _CAPACITY = ["capacity_per_day"], "a number of units or a chart", ""
 
 
@@ -35,12 +46,31 @@ def _check(find: Callable[..., Iterator[Gap]]) -> Callable[..., list[Gap]]:
     return remembered(lambda types, *sections: list(find(types, *sections)))
 
 
+def _shedding_problem(infected: Chart | None, shedding: Chart | None) -> str | None:
+    if not shedding:
+        return None
+    if not infected:
+        return "is given alone; expected a prevalence chart too, since the gap between them is the latent animals"
+    lines = [np.transpose(chart.stretched) for chart in (infected, shedding)]
+    times = np.union1d(lines[0][0], lines[1][0])
+    lower, upper = np.interp(times, *lines[0]), np.interp(times, *lines[1])
+    if (excess := upper - lower).max() <= _ROUNDING:
+        return None
+    worst = excess.argmax()
+    return (
+        f"is {upper[worst]:g} where prevalence is {lower[worst]:g}, {times[worst]:.0%} of the way through each chart; "
+        "expected no more, since shedding animals are infected"
+    )
+
+
 @_check
 def _disease(types: Types, table: DiseaseTable) -> Iterator[Gap]:
     periods = ("latent_days", "subclinical_days", "clinical_days", "immune_days")
     for kind in types:
         if (disease := table.of(kind)).susceptible:
             yield from _needs(("disease",), disease, periods, "a number or a distribution", kind)
+        if problem := _shedding_problem(disease.prevalence, disease.shedding_prevalence):
+            yield ("disease", "shedding_prevalence"), problem, kind
 
 
 @_check
@@ -48,10 +78,11 @@ def _contacts(types: Types, table: DirectContactTable | IndirectContactTable, di
     is_direct = isinstance(table, DirectContactTable)
     section, reason = "direct_contact" if is_direct else "indirect_contact", "a value wherever rate_per_day is above 0"
     for source in types:
-        by_prevalence = is_direct and disease.of(source).prevalence is not None
-        names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
+        has_chart = disease.of(source).prevalence is not None
         for recipient in types:
             if (contact := table.of(source, recipient)).rate_per_day > 0:
+                by_prevalence = has_chart and isinstance(contact, DirectContact) and contact.use_prevalence
+                names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
                 yield from _needs((section,), contact, names, reason, f"{source} to {recipient}")
 
 
@@ -60,6 +91,18 @@ def _airborne(types: Types, table: AirborneTable) -> Iterator[Gap]:
     for pair in product(types, types):
         if (linear := table.of(*pair)).probability_at_1km is not None and (linear.max_distance_km or 0) <= 1:
             yield ("airborne_linear", "max_distance_km"), "expected a distance above 1 km", " to ".join(pair)
+
+
+@_check
+def _local_area(types: Types, table: LocalAreaTable, section: str) -> Iterator[Gap]:
+    for pair in product(types, types):
+        if (rule := table.of(*pair)).reference_probability is None:
+            continue
+        whom, reason = " to ".join(pair), "the distance at which reference_probability holds"
+        yield from _needs((section,), rule, ["reference_distance_km"], reason, whom)
+        if rule.by_size != (rule.reference_recipient_animals > 0):
+            name = "reference_recipient_animals" if rule.by_size else "reference_shedding_animals"
+            yield (section, name), "is 0 or missing; expected both reference sizes, or neither", whom
 
 
 @_check
@@ -153,6 +196,8 @@ def gaps(scenario: Scenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
         _contacts(types, scenario.direct_contact, scenario.disease),
         _contacts(types, scenario.indirect_contact, scenario.disease),
         _airborne(types, scenario.airborne_linear),
+        _local_area(types, scenario.airborne_inverse, "airborne_inverse"),
+        _local_area(types, scenario.local_area, "local_area"),
         _tracing(types, scenario.tracing),
         _testing(types, scenario.exams, scenario.testing),
         _destruction(types, scenario.destruction, scenario.legacy_tracing),

@@ -414,6 +414,18 @@ def _never_negative(distance: Family) -> Family:
     return distance
 
 
+def _within_0_and_1(share: Family) -> Family:
+    if share.only_value is not None:
+        lowest = highest = share.only_value
+    elif isinstance(share, Shaped | Uniform | Triangular | Beta | Pert):
+        lowest, highest = share.lowest() or 0, share.highest()
+    else:
+        raise ValueError(f"found {share.dist}; expected a bounded distribution, such as triangular, pert or beta")
+    if lowest < 0 or highest > 1:
+        raise ValueError(f"expected a proportion from 0 to 1, but this one reaches {min(lowest, 0) or highest:g}")
+    return share
+
+
 Distribution = Annotated[
     AnyFamily,
     Field(discriminator="dist"),
@@ -421,4 +433,5 @@ Distribution = Annotated[
     WrapSerializer(lambda value, write: value.value if isinstance(value, Point) else write(value)),
 ]
 Distance = Annotated[Distribution, AfterValidator(_never_negative)]
+Proportion = Annotated[Distribution, AfterValidator(_within_0_and_1)]
 ZERO = Point(dist="point", value=0)

@@ -10,7 +10,14 @@ from naadsm_dist.names import key_of
 from naadsm_dist.scenario.controls import CostsTable, Destruction, QuarantineTable, Vaccination, VaccineTable, Zone
 from naadsm_dist.scenario.fields import Frozen, FrozenDict, Label, PositiveCount, PositiveDays
 from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.spread import AirborneTable, DirectContactTable, DiseaseTable, IndexCase, IndirectContactTable
+from naadsm_dist.scenario.spread import (
+    AirborneTable,
+    DirectContactTable,
+    DiseaseTable,
+    IndexCase,
+    IndirectContactTable,
+    LocalAreaTable,
+)
 from naadsm_dist.scenario.surveillance import (
     DetectionTable,
     DiagnosticTestTable,
@@ -72,6 +79,10 @@ class Scenario(Frozen):
     """Airborne spread that falls in a straight line with distance (A4.3)."""
     airborne_exponential: AirborneTable = AirborneTable()
     """Airborne spread with the chance at 1 km raised to the power of the distance (A4.3)."""
+    airborne_inverse: LocalAreaTable = LocalAreaTable()
+    """NAADSM 4's airborne spread, with the formula of `local_area`."""
+    local_area: LocalAreaTable = LocalAreaTable()
+    """[Spread to neighbours](model.md#the-prevalence-rfc), by the shedding animals, the recipient's size and 1 / km."""
     detection: DetectionTable = DetectionTable()
     """Detection by clinical signs (A5)."""
     tracing: TraceTable = TraceTable()

@@ -1,12 +1,22 @@
-"""Parameters of the disease and its spread (specification A3 and A4)."""
+"""Parameters of the disease and its spread (specification A3 and A4, and the prevalence RFC)."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from naadsm_dist.scenario.charts import MultiplierChart, ProbabilityChart, constant
-from naadsm_dist.scenario.distributions import ZERO, Distance, Distribution
-from naadsm_dist.scenario.fields import Degrees, Frozen, Kilometres, Labels, PositiveCount, Probability, Rate
+from naadsm_dist.scenario.distributions import ZERO, Distance, Distribution, Proportion
+from naadsm_dist.scenario.fields import (
+    Degrees,
+    Frozen,
+    Kilometres,
+    Labels,
+    NotNegative,
+    PositiveCount,
+    Probability,
+    Rate,
+)
 from naadsm_dist.scenario.tables import ByPair, ByRecipient, ByType
 
 NEGLIGIBLE_AIRBORNE_RISK = 2.5e-7  # exponential spread reaches as far as its probability stays above this
@@ -25,6 +35,8 @@ class Disease(Frozen):
     """Naturally immune, before becoming susceptible again."""
     prevalence: ProbabilityChart | None = None
     """Share of the animals infected, stretched over the first three periods. Without it, 1."""
+    shedding_prevalence: ProbabilityChart | None = None
+    """Share of the animals shedding, stretched likewise. It needs `prevalence`, and is never above it."""
 
 
 class DiseaseTable(ByType[Disease], Disease):
@@ -80,6 +92,10 @@ class Contact(Frozen):
 class DirectContact(Contact):
     latent_can_infect: bool = True
     """Whether latent units are sources."""
+    shipment_proportion: Proportion | None = None
+    """Share of a source with a prevalence chart that is shipped. The contact is adequate if any of it is infected."""
+    use_prevalence: bool = True
+    """If false, `infection_probability` holds even for a source with a prevalence chart."""
 
 
 class DirectContactFrom(ByRecipient[DirectContact], DirectContact):
@@ -116,4 +132,42 @@ class AirborneFrom(ByRecipient[Airborne], Airborne):
 
 
 class AirborneTable(ByPair[Airborne, AirborneFrom], Airborne):
+    pass
+
+
+class LocalArea(Frozen):
+    reference_probability: Probability | None = None
+    """Daily chance of infection in a reference case, which the next three describe. Without it, no such spread."""
+    reference_distance_km: Annotated[Kilometres, Field(gt=0)] | None = None
+    """Between the two units."""
+    reference_shedding_animals: NotNegative = 0
+    """In the source. If this and the next are both 0, sizes and prevalence have no effect."""
+    reference_recipient_animals: NotNegative = 0
+    """In the unit at risk."""
+    wind_start_deg: Degrees = 0
+    """Start of the sector at risk: a bearing from the source, clockwise from north."""
+    wind_end_deg: Degrees = 360
+    """End of that sector. One below the start wraps through north."""
+    delay_days: Distribution = ZERO
+    """From the exposure to its arrival."""
+
+    @property
+    def by_size(self) -> bool:
+        return self.reference_shedding_animals > 0
+
+    @property
+    def k(self) -> float:
+        """In 1 - exp(-k x shedding animals x recipient's animals / km)."""
+        if not self.reference_probability or not self.reference_distance_km:
+            return 0
+        hazard = -math.log1p(-self.reference_probability) if self.reference_probability < 1 else math.inf
+        k = hazard * self.reference_distance_km
+        return k / self.reference_shedding_animals / self.reference_recipient_animals if self.by_size else k
+
+
+class LocalAreaFrom(ByRecipient[LocalArea], LocalArea):
+    pass
+
+
+class LocalAreaTable(ByPair[LocalArea, LocalAreaFrom], LocalArea):
     pass

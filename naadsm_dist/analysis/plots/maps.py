@@ -120,7 +120,10 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
             "linewidths": 0.9,
         }
         axes.add_collection(
-            LineCollection(list(lines), label=f"Spread: {cause}", rasterized=raster, **line_look), False
+            LineCollection(
+                list(lines), label=f"Spread: {label_of(str(cause)).lower()}", rasterized=raster, **line_look
+            ),
+            False,
         )
     dots = {"cmap": _COLOUR_MAP, "edgecolors": "black", "linewidths": 0.3, "zorder": 3, "rasterized": raster}
     marks = axes.scatter(*where(infected["unit"]).T, s=size, c=infected["day"], label="Infected", **dots)

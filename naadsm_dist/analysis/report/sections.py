@@ -15,10 +15,10 @@ from naadsm_dist.analysis.display import Table
 from naadsm_dist.analysis.options import Baseline, baseline_among, pooled_over_design, share_random_numbers
 from naadsm_dist.analysis.outcomes import DECISIVE, choose, label_of
 from naadsm_dist.analysis.plots.comparison import MOST_NAMED, plot_comparison
-from naadsm_dist.analysis.plots.costs import costs
 from naadsm_dist.analysis.plots.curves import curves, daily_names
 from naadsm_dist.analysis.plots.distributions import distributions
 from naadsm_dist.analysis.plots.maps import risk_map
+from naadsm_dist.analysis.plots.parts import costs, mean_parts, stacked_bars
 from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
 from naadsm_dist.analysis.plots.style import drawn
 from naadsm_dist.analysis.report.provenance import provenance_tables
@@ -118,6 +118,17 @@ def _epidemic(shown: Shown) -> Section:
     return Section("Epidemic curves", ["The bands include the outbreaks that have already ended."], pictures)
 
 
+def _causes(shown: Shown) -> Section:
+    means = mean_parts(shown, "total_units_infected", "cause")
+    if not means.any():
+        return Section("Causes of infection", ["No unit was infected, other than those that started so."])
+    shares = zip(shown.results["cause"].values, means.sum(axis=0) / means.sum(), strict=True)
+    listed = ", ".join(f"{label_of(cause).lower()} {share:.1%}" for cause, share in shares if share)
+    figure = stacked_bars(shown, means, "cause", "Mean units infected in an outbreak")
+    said = f"Of all the infections shown: {listed}."
+    return Section("Causes of infection", [said], [_picture(figure, "Mean units infected, by cause")])
+
+
 def _backlogs(shown: Shown) -> Section:
     queues = [name for name in daily_names(shown.results) if name.startswith("units_awaiting_")]
     pictures = [_picture(curves(shown, name), f"{label_of(name)}, by day") for name in queues]
@@ -163,6 +174,7 @@ def sections(results: xr.Dataset, baseline: Baseline) -> Iterator[Section]:
     yield _headline(shown, table, comparison)
     yield _comparison(comparison)
     yield _epidemic(shown)
+    yield _causes(shown)
     spread = distributions(shown, choose(results, None, DECISIVE), table)
     yield Section("Outcome distributions", pictures=[_picture(spread, "The spread of outcomes between iterations")])
     yield _backlogs(shown)

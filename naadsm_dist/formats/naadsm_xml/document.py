@@ -24,6 +24,7 @@ _PAIR_MODULES = (
     "contact-spread",
     "airborne-spread",
     "airborne-spread-exponential",
+    "local-area-spread",
     "ring-destruction",
     "ring-vaccination",
 )
@@ -130,10 +131,11 @@ class Document(Values):
                 self.complain(child, f"unknown element in <{module.tag}>; {advice}")
             elif child is not module.first(child.tag):
                 self.remark(child, "is repeated; as in NAADSM, the first one counts")
+            elif (key := children[child.tag][0]) in sources:
+                self.complain(child, f"gives the same value as <{sources[key].tag}>; expected one of the two")
             else:
-                key, reader = children[child.tag]
                 try:
-                    values[key], sources[key] = reader(child), child
+                    values[key], sources[key] = children[child.tag][1](child), child
                 except BadElementError as error:
                     self.problems.append((error.line, str(error)))
         for tag in required:

@@ -4,7 +4,7 @@ import warnings
 from typing import Any
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.formats.naadsm_xml import controls, spread, surveillance
+from naadsm_dist.formats.naadsm_xml import controls, spread, surveillance, version_4
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.zones import zones
 from naadsm_dist.formats.text import TextFile
@@ -17,7 +17,10 @@ _MONITORED = (
     "exposure", "infection", "detection", "trace", "trace-back", "exam", "test", "destruction", "destruction-list",
     "vaccination", "vaccination-list", "zone",
 )  # fmt: skip
-_REPORTERS = {*(f"{name}-monitor" for name in _MONITORED), "full-table-writer", "apparent-events-table-writer"}
+_REPORTERS = {
+    *(f"{name}-monitor" for name in _MONITORED),
+    *(f"{name}-table-writer" for name in ("full", "apparent-events", "state")),
+}
 
 
 def _settings(document: Document, root: Element) -> dict[str, Any]:
@@ -68,6 +71,8 @@ def _sections(document: Document) -> dict[str, Any]:
         "indirect_contact": spread.contact(document, "indirect", controls_act=controls_act),
         "airborne_linear": spread.airborne(document, linear=True),
         "airborne_exponential": spread.airborne(document, linear=False),
+        "airborne_inverse": version_4.local_area(document, airborne=True),
+        "local_area": version_4.local_area(document, airborne=False),
         "detection": surveillance.detection(document, controls_act=controls_act, has_zones=bool(zone_data)),
         "tracing": surveillance.tracing(document, controls_act=controls_act),
         "legacy_tracing": surveillance.legacy_tracing(document),
@@ -91,11 +96,13 @@ def read_scenario_xml(file: TextFile) -> Draft:
     with warnings.catch_warnings(record=True) as remarks:  # some elements are read for several types or sections
         warnings.simplefilter("always")
         data = _settings(document, root) | {name: section for name, section in _sections(document).items() if section}
+        version_4.remark_on_differences(document, root)
     for remark in dict.fromkeys(str(remark.message) for remark in remarks):
         note(remark)
     known = document.known_modules | _REPORTERS
     for module in modules:
         if module.tag not in known:
-            document.complain(module, f"is not a NAADSM 3.2 module; {suggest(module.tag, sorted(known))}")
-    problems = [f"{document.origin.at(line)}: {problem}" for line, problem in sorted(document.problems)]
+            found = "is not a NAADSM 3.2 module, or NAADSM 4's local-area or airborne spread"
+            document.complain(module, f"{found}; {suggest(module.tag, sorted(known))}")
+    problems = [f"{document.origin.at(line)}: {problem}" for line, problem in sorted(set(document.problems))]
     return Draft(data, document.origin, problems)

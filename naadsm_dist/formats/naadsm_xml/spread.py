@@ -7,10 +7,20 @@ import numpy as np
 
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.factoring import by_pair, by_type
+from naadsm_dist.formats.naadsm_xml.values import Reader
 from naadsm_dist.formats.xml_tree import Element
 from naadsm_dist.scenario.spread import NEGLIGIBLE_AIRBORNE_RISK, Airborne, Contact, DirectContact, Disease
 
 PAIR = ("from-production-type", "to-production-type")
+AIRBORNE = "airborne-spread-model"
+# NAADSM 4's elements.
+SHEDDING, SHIPMENT = "prevalence-infectious", "movement-proportion"
+REFERENCE_CASE = {
+    "prob": "reference_probability",
+    "herd-distance": "reference_distance_km",
+    "herd-size-infectious": "reference_shedding_animals",
+    "herd-size-susceptible": "reference_recipient_animals",
+}
 Cells = dict[tuple[str, str], dict[str, Any]]
 
 
@@ -21,15 +31,27 @@ def disease(document: Document) -> dict[str, Any]:
         "infectious-clinical-period": ("clinical_days", document.distribution),
         "immunity-period": ("immune_days", document.distribution),
     }
-    children = periods | {"prevalence": ("prevalence", document.chart)}
+    children = periods | {
+        "prevalence": ("prevalence", document.chart),
+        SHEDDING: ("shedding_prevalence", document.chart),
+    }
     cells: dict[str, dict[str, Any]] = {}
     for module in document.modules("disease-model"):
         cell = document.read(module, Disease, children, defaults={"susceptible": True}, required=periods)
+        shedding = cell.get("shedding_prevalence")
+        if module.first(SHEDDING) and not module.first("prevalence"):
+            document.remark(module, f"<{SHEDDING}> is given alone, so it is the prevalence of infected animals too")
+        charts = {"prevalence": cell.get("prevalence", shedding), "shedding_prevalence": shedding}
         for kind in document.types_of(module):
             if kind in cells:
                 document.remark(module, "repeats a type; as in NAADSM, the first periods and the last prevalence count")
-            cells[kind] = cells.get(kind, cell) | {"prevalence": cell.get("prevalence")}
+            cells[kind] = cells.get(kind, cell) | charts
     return by_type(Disease, {kind: cells.get(kind, {"susceptible": False}) for kind in document.types})
+
+
+def types_with(document: Document, chart: str) -> set[str]:
+    last = {kind: module for module in document.modules("disease-model") for kind in document.types_of(module)}
+    return {kind for kind, module in last.items() if module.first(chart)}
 
 
 def contact_modules(document: Document) -> list[Element]:
@@ -46,10 +68,14 @@ def read_contact(document: Document, module: Element) -> dict[str, Any]:
         "movement-control": ("movement_multiplier", document.chart),
         "latent-units-can-infect": ("latent_can_infect", document.switch),
         "subclinical-units-can-infect": ("subclinical_can_infect", document.switch),
+        SHIPMENT: ("shipment_proportion", document.distribution),
     }
+    if module.first(SHIPMENT) and ("zone" in module.attributes or document.contact_type(module) != "direct"):
+        document.remark(module, f"<{SHIPMENT}> has no effect on indirect contact, or in a module for a zone")
     fixed = module.first("movement-rate") is None
-    defaults = {"rate_per_day": 0, "fixed_rate": fixed, "delay_days": 0, "infection_probability": 0}
+    defaults: dict[str, Any] = {"rate_per_day": 0, "fixed_rate": fixed, "delay_days": 0, "infection_probability": 0}
     defaults |= {"movement_multiplier": 1, "latent_can_infect": True, "subclinical_can_infect": True}
+    defaults |= {"shipment_proportion": None}
     return document.read(
         module, DirectContact, children, defaults=defaults, ignored=[] if fixed else ["fixed-movement-rate"]
     )
@@ -57,6 +83,7 @@ def read_contact(document: Document, module: Element) -> dict[str, Any]:
 
 def contact(document: Document, contact_type: str, *, controls_act: bool) -> dict[str, Any]:
     cells: Cells = {pair: {"rate_per_day": 0} for pair in document.all_pairs()}
+    shedding_alone = types_with(document, SHEDDING) - types_with(document, "prevalence")  # these keep <prob-infect>
     for module in contact_modules(document):
         if "zone" not in module.attributes and document.contact_type(module) == contact_type:
             cell = read_contact(document, module)
@@ -64,7 +91,8 @@ def contact(document: Document, contact_type: str, *, controls_act: bool) -> dic
                 document.complain(module, "expected <distance> in it")
             if not controls_act:
                 cell["movement_multiplier"] = value_on_day_0(cell["movement_multiplier"])
-            cells |= dict.fromkeys(document.pairs_of(module), cell)
+            for pair in document.pairs_of(module):
+                cells[pair] = cell | {"use_prevalence": pair[0] not in shedding_alone or bool(module.first(SHIPMENT))}
     return by_pair(DirectContact if contact_type == "direct" else Contact, cells)
 
 
@@ -73,12 +101,17 @@ def value_on_day_0(chart: Any) -> float:
     return float(np.interp(0, [x for x, _ in chart], [y for _, y in chart])) if isinstance(chart, list) else chart
 
 
+def wind_children(document: Document) -> dict[str, tuple[str, Reader]]:
+    return {f"wind-direction-{end}": (f"wind_{end}_deg", document.bearing) for end in ("start", "end")}
+
+
+def has_reference_case(module: Element) -> bool:
+    """What tells NAADSM 4's airborne module from 3.2's, which has the same name."""
+    return not module.first("prob-spread-1km") and any(map(module.first, REFERENCE_CASE))
+
+
 def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict[str, Any]:
-    required = {
-        "prob-spread-1km": ("probability_at_1km", document.number),
-        "wind-direction-start": ("wind_start_deg", document.bearing),
-        "wind-direction-end": ("wind_end_deg", document.bearing),
-    }
+    required = {"prob-spread-1km": ("probability_at_1km", document.number), **wind_children(document)}
     if linear:  # NAADSM takes a maximum of 0, which a native scenario does not
         required["max-spread"] = ("max_distance_km", lambda element: max(document.number(element), 1))
     children = required | {"delay": ("delay_days", document.distribution)}
@@ -95,9 +128,9 @@ def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict
 
 def airborne(document: Document, *, linear: bool) -> dict[str, Any]:
     cells: Cells = {pair: {"probability_at_1km": None} for pair in document.all_pairs()}
-    for module in document.modules(
-        "airborne-spread-model" if linear else "airborne-spread-exponential-model", attributes=PAIR
-    ):
+    for module in document.modules(AIRBORNE if linear else "airborne-spread-exponential-model", attributes=PAIR):
+        if linear and has_reference_case(module):
+            continue
         cell = _read_airborne(document, module, linear=linear)
         cells |= dict.fromkeys(document.pairs_of(module), cell)
         if not linear and cell.get("probability_at_1km") == 1:

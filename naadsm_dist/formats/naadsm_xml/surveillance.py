@@ -13,7 +13,15 @@ from naadsm_dist.scenario.tables import ROUTES
 
 BY_CONTACT = ("production-type", "contact-type")
 BY_ROUTE = (*BY_CONTACT, "direction")
-SIGNS, REPORTING = "prob-report-vs-time-clinical", "prob-report-vs-time-since-outbreak"
+VERSION_4_CHARTS = {
+    "prob-detect-vs-time-clinical": "signs_probability",
+    "prob-report-clinical-signs-vs-time-since-outbreak": "reporting_probability",
+}
+DETECTION_CHARTS = {
+    "prob-report-vs-time-clinical": "signs_probability",
+    "prob-report-vs-time-since-outbreak": "reporting_probability",
+    **VERSION_4_CHARTS,
+}
 
 
 def detection_modules(document: Document, *, for_zones: bool) -> list[Element]:
@@ -22,7 +30,7 @@ def detection_modules(document: Document, *, for_zones: bool) -> list[Element]:
 
 
 def detection(document: Document, *, controls_act: bool, has_zones: bool) -> dict[str, Any]:
-    children = {SIGNS: ("signs_probability", document.chart), REPORTING: ("reporting_probability", document.chart)}
+    children = {tag: (key, document.chart) for tag, key in DETECTION_CHARTS.items()}
     cells: dict[str, dict[str, Any]] = {kind: {"signs_probability": 0} for kind in document.types}
     for module in detection_modules(document, for_zones=False):
         cell = document.read(module, Detection, children, defaults={"signs_probability": 0, "reporting_probability": 1})

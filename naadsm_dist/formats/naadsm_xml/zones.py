@@ -8,7 +8,7 @@ from naadsm_dist.formats.naadsm_xml.controls import COST_TAGS, economic_modules
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.factoring import by_type
 from naadsm_dist.formats.naadsm_xml.spread import contact_modules, read_contact
-from naadsm_dist.formats.naadsm_xml.surveillance import REPORTING, SIGNS, detection_modules
+from naadsm_dist.formats.naadsm_xml.surveillance import DETECTION_CHARTS, detection_modules
 from naadsm_dist.formats.xml_tree import Element
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.controls import ZoneRules
@@ -50,7 +50,7 @@ def _rules(document: Document) -> Iterator[tuple[Element, str, dict[str, Any]]]:
     for module in detection_modules(document, for_zones=True):
         children = {"zone-prob-multiplier": ("detection_multiplier", document.number)}
         rule = document.read(
-            module, ZoneRules, children, defaults={"detection_multiplier": 1}, ignored=(SIGNS, REPORTING)
+            module, ZoneRules, children, defaults={"detection_multiplier": 1}, ignored=DETECTION_CHARTS
         )
         yield module, "production-type", rule
     for module in economic_modules(document):
