@@ -31,10 +31,12 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
         count = find_in_ring(index, group, site.x, site.y, distance - width, distance + width)
         for i in range(count):
             found = index.found[i]
-            status = outbreak.units[found.unit]
-            barred = found.unit == source or status.state == State.DESTROYED or (direct and status.quarantined)
-            found.distance = math.inf if barred else abs(found.distance - distance)
-            best = min(best, found.distance)
+            found.distance = abs(found.distance - distance)
+            if found.distance <= best + TOLERANCE_KM:  # fetching a unit's record is slow
+                status = outbreak.units[found.unit]
+                if found.unit == source or status.state == State.DESTROYED or (direct and status.quarantined):
+                    found.distance = math.inf
+                best = min(best, found.distance)
         if best + TOLERANCE_KM < width or width > max(distance - nearest, farthest - distance) + TOLERANCE_KM:
             return count, best
         width = min(width * _WIDENING, best + 2 * TOLERANCE_KM)

@@ -1,6 +1,6 @@
 """The arrays that results are kept in, and how a block of iterations fills them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,28 +69,6 @@ class Array:
         if self.variable.kind is Kind.LEVEL:
             return values[ends - 1]
         return np.add.reduceat(values, ends - lengths, dtype=self.dtype)
-
-    def padded(self, blocks: Sequence[Block], start: int, stop: int, *, hold_levels: bool) -> NDArray[Any]:
-        """These rows of each iteration, padded. A level is padded with its last value if held."""
-        iterations = sum(len(block.lengths[self.along]) for block in blocks)
-        result = np.zeros((iterations, stop - start, *blocks[0].values[self.name].shape[1:]), self.dtype)
-        held = self.is_level and hold_levels
-        if self.padding != 0 and not held:
-            result.fill(self.padding)
-        for target, rows in zip(result, _iterations(blocks, self.name, self.along), strict=True):
-            wanted = rows[start:stop]
-            target[: len(wanted)] = wanted
-            if held:
-                target[len(wanted) :] = rows[-1]
-        return result
-
-
-def _iterations(blocks: Sequence[Block], name: str, along: str) -> Iterator[NDArray[Any]]:
-    for block in blocks:
-        values, start = block.values[name], 0
-        for length in block.lengths[along].tolist():
-            yield values[start : start + length]
-            start += length
 
 
 def arrays_for(variables: Sequence[Variable], *, daily: bool) -> list[Array]:

@@ -9,7 +9,25 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.engine import Block, Kind
+from naadsm_dist.kernel.padding import copy_rows
 from naadsm_dist.results.arrays import Array
+
+
+def _padded(arrays: Sequence[Array], blocks: Sequence[Block], iterations: int) -> dict[str, NDArray[Any]]:
+    """To the longest iteration. A level is padded with its last value."""
+    padded, done = {}, 0
+    for array in arrays:
+        longest = max(block.lengths[array.along].max() for block in blocks)
+        padded[array.name] = np.zeros((iterations, longest, *blocks[0].values[array.name].shape[1:]), array.dtype)
+        if array.padding and not array.is_level:
+            padded[array.name].fill(array.padding)
+    for block in blocks:  # its variables are interleaved, so each block is read while in the cache
+        for array in arrays:
+            rows, lengths = block.values[array.name], block.lengths[array.along]
+            target = padded[array.name][done : done + len(lengths)].reshape(len(lengths), -1)
+            copy_rows(rows.reshape(*rows.shape, *[1] * (3 - rows.ndim)), lengths, target, array.is_level)
+        done += len(lengths)
+    return padded
 
 
 def gather(arrays: Sequence[Array], blocks: Iterable[Block], iterations: int) -> xr.Dataset:
@@ -27,9 +45,7 @@ def gather(arrays: Sequence[Array], blocks: Iterable[Block], iterations: int) ->
             elif not array.along:
                 parts[array.name].append(array.per_block(block))
     values |= {name: np.concatenate(part) for name, part in parts.items()}
-    for array in uneven:
-        longest = max(block.lengths[array.along].max() for block in kept)
-        values[array.name] = array.padded(kept, 0, longest, hold_levels=True)
+    values |= _padded(uneven, kept, iterations)
     values |= {array.name: values[array.name] / iterations for array in arrays if array.variable.kind is Kind.SHARE}
     results = xr.Dataset({array.name: (array.dims, values[array.name], array.attrs) for array in arrays})
     return results.assign_coords({array.along: np.arange(1, results.sizes[array.along] + 1) for array in uneven})
