@@ -68,7 +68,7 @@ def test_the_examples_of_sweeps_and_analyses_run(tmp_path, monkeypatch, run):
     ):
         Path("my_configs", name).parent.mkdir(parents=True)
         Path("my_configs", name).write_text(text)
-    for name, *arguments in commands_in("docs/sweeps.md", "docs/resuming.md", "docs/analysis.md"):
+    for name, *arguments in commands_in("docs/model.md", "docs/sweeps.md", "docs/resuming.md", "docs/analysis.md"):
         assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
     exec(*blocks("python", "docs/sweeps.md"), names := {})
     assert names["table"].shape == (2, 3)
