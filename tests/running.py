@@ -47,7 +47,11 @@ def files_of(store, pattern="**/*"):
 
 
 def blocks_in(store):
-    return files_of(store, "progress/receipts/*.[0-9]*") | files_of(store, "units_infected/c.*")
+    """Those with a receipt. A block that was stopped between its files and its receipt is not done."""
+    found = files_of(store, "progress/receipts/*.[0-9]*")
+    for receipt in list(found):
+        found |= files_of(store, f"units_infected/c.{Path(receipt).name}.*")
+    return found
 
 
 def assert_point(results, number, expected):

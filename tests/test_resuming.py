@@ -259,12 +259,12 @@ def test_a_driver_on_another_machine_is_known_by_its_heartbeat(tmp_path, monkeyp
 def test_the_worker_of_a_dead_driver_cannot_write_once_another_has_the_store(store, monkeypatch):
     dead = lease._announce(store)
     os.utime(on_another_machine(dead), (0, 0))
-    survivor, before = dead.within("workers"), blocks_in(store)
     (store / "progress/receipts/0.0").unlink()
+    survivor, before = dead.within("workers"), (blocks_in(store), files_of(store, "*/c.*"))
     run, rival = HerdEngine.run, lease.lease(store)
     monkeypatch.setattr(HerdEngine, "run", lambda *arguments: rival.__enter__() and run(*arguments))
     with pytest.raises(RunError, match="another run has taken it over"):
         worker.run_block(survivor, (0, 0))
     rival.__exit__(None, None, None)
-    assert blocks_in(store).items() == {(k, v) for k, v in before.items() if k != "progress/receipts/0.0"}
+    assert (blocks_in(store), files_of(store, "*/c.*")) == before
     assert not [*store.glob("progress/driver-*")]
