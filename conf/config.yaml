@@ -9,7 +9,8 @@ defaults:
   - experiment: null
 
 scenario_file: null    # NAADSM XML or YAML, in place of the bundled scenario
-population_file: null  # NAADSM XML or CSV, in place of the bundled population
+population_file: null  # NAADSM XML, CSV or xlsx, in place of the bundled population
+events_file: null      # CSV or xlsx: movements, slaughter, births and deaths, for MHASpread
 iterations: null       # of each scenario; null: the scenario's own number, or 1000
 seed: null             # null: chosen, and recorded in the store
 common_random_numbers: true  # false gives each scenario of a sweep its own random numbers

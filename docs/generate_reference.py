@@ -14,8 +14,8 @@ from naadsm_dist.results.naadsm_columns import WORDS
 from naadsm_dist.results.provenance import UNIT_COORDINATES
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import FAMILIES, Family
+from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.messages import models_in
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.tables import ByPair, ByRoute, ByType
 
 NOTICE = "Generated from the source by `make reference`."
@@ -88,7 +88,7 @@ def sections(model: type[BaseModel], path: str, summary: str) -> Iterator[str]:
 def parameters_page() -> Iterator[str]:
     yield "# Parameters"
     yield f"{NOTICE} [Scenarios and populations](scenarios.md) explains defaults, exceptions and charts."
-    yield from sections(Scenario, "", "Section numbers are those of NAADSM's specification 1.2.0.")
+    yield from sections(HerdScenario, "", "Section numbers are those of NAADSM's specification 1.2.0.")
     yield "## Distributions"
     rows = ((f"`{name}`", code(list(family.model_fields)[1:]), family.__doc__) for name, family in FAMILIES.items())
     yield table(("`dist`", "Parameters", "Meaning"), rows)

@@ -1,4 +1,4 @@
-"""Fast, distributed simulation of livestock disease outbreaks with the NAADSM model.
+"""Fast, distributed simulation of livestock disease outbreaks with the NAADSM and MHASpread models.
 
 The names in ``__all__`` are the public interface. Every submodule is private.
 """

@@ -1,17 +1,17 @@
 """All that the runner and the store know about a model."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum
-from typing import TYPE_CHECKING, Any, Protocol
+from enum import Enum, IntEnum
+from typing import Any, Protocol, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.origin import KeyPath
 
-if TYPE_CHECKING:  # the analyses need none of it, and it takes a second to import
-    from naadsm_dist.scenario.scenario import Scenario
+OwnScenario = TypeVar("OwnScenario", contravariant=True)
 
 
 class Kind(Enum):
@@ -33,6 +33,28 @@ class Variable:
     long_name: str
     along: str = ""  # the dimension whose length differs between iterations
     naadsm: str = ""  # the stem of NAADSM's columns for it
+
+
+def outcome(name: str, dtype: str, units: str, long_name: str) -> Variable:
+    return Variable(name, Kind.OUTCOME, (), dtype, units, long_name)
+
+
+def labels_of(members: Iterable[IntEnum]) -> list[str]:
+    return [member.name.lower() for member in members]
+
+
+# Every model has these. The analyses also look for the daily counts units_infected (by cause), units_destroyed,
+# units_vaccinated and cost (by cost_item), and use any that are named like those in analysis/outcomes.py.
+TYPE = "production_type"
+LENGTH = (
+    outcome("last_day", "i4", "day", "last day simulated"),
+    outcome("cut_off", "i1", "1", "1 if the iteration was still going at max_days"),
+    outcome("first_detection_day", "f8", "day", "day of the first detection; NaN if there was none"),
+)
+INDEX_UNIT = outcome("index_unit", "i4", "1", "position along unit of the first unit that starts infected; -1 if none")
+UNIT_RISK = Variable(
+    "unit_risk", Kind.SHARE, ("unit", "fate"), "f8", "1", "share of the iterations in which each unit met each fate"
+)
 
 
 @dataclass
@@ -58,6 +80,16 @@ class Events:
     detail: NDArray[Any]  # text
 
 
+def events_from(noted: Any, kinds: type[IntEnum], details: Mapping[Any, type[IntEnum]]) -> Events:
+    """From records with those fields as numbers. ``details`` says what that field means for each kind of event."""
+    words = np.full(len(noted), "", object)
+    for kind, meanings in details.items():
+        rows = noted["event"] == kind
+        words[rows] = np.array(labels_of(meanings), object)[noted["detail"][rows]]
+    names = np.array(labels_of(kinds), object)[noted["event"]]
+    return Events(noted["day"], names, noted["unit"], noted["source"], words)
+
+
 @dataclass(frozen=True)
 class Outputs:
     variables: Sequence[Variable]
@@ -77,18 +109,22 @@ class Engine(Protocol):
     def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
         """The same iteration as ``run`` gives, with its events."""
 
+    def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
+        """The columns of a table of how these units stood on each day of it, starting with day and unit."""
 
-class Model(Protocol):
+
+class Model(Protocol[OwnScenario]):
     """A population, prepared once for any number of scenarios. It and its engines serve one thread."""
 
-    population: Population
+    @property
+    def population(self) -> Population: ...
 
-    def outputs(self, scenario: "Scenario") -> Outputs: ...
+    def outputs(self, scenario: OwnScenario) -> Outputs: ...
 
-    def faults(self, scenario: "Scenario") -> Iterator[tuple[KeyPath, str]]:
+    def faults(self, scenario: OwnScenario) -> Iterator[tuple[KeyPath, str]]:
         """What a valid scenario asks for that this population cannot give."""
 
-    def surprises(self, scenario: "Scenario") -> Iterator[str]:
+    def surprises(self, scenario: OwnScenario) -> Iterator[str]:
         """What is allowed, but would silently give another outbreak than the user may expect."""
 
-    def prepare(self, scenario: "Scenario") -> Engine: ...
+    def prepare(self, scenario: OwnScenario) -> Engine: ...

@@ -1,9 +1,11 @@
-"""The disease states of a unit (specification A3), with NAADSM's codes."""
+"""What can become of a unit."""
 
 from enum import IntEnum
 
 
 class State(IntEnum):
+    """The herd model's disease states (specification A3), with NAADSM's codes."""
+
     SUSCEPTIBLE = 0
     LATENT = 1
     SUBCLINICAL = 2
@@ -11,3 +13,12 @@ class State(IntEnum):
     NATURALLY_IMMUNE = 4
     VACCINE_IMMUNE = 5
     DESTROYED = 6
+
+
+class Fate(IntEnum):
+    """In any model."""
+
+    INFECTED = 0
+    DETECTED = 1
+    DESTROYED = 2
+    VACCINATED = 3

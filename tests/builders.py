@@ -6,7 +6,7 @@ import numpy as np
 
 import naadsm_dist as nd
 from naadsm_dist.experiment.composing import CONF
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft, validate
 
@@ -25,7 +25,7 @@ def population(*units):
     kinds, x, y, state, size, days_in, days_left = zip(*units, strict=True)
     labels = tuple(dict.fromkeys(kinds))
     x, y = np.array(x, float), np.array(y, float)
-    return Population(
+    return Herds(
         production_types=labels,
         id=np.array([str(number + 1) for number in range(len(units))], object),
         type_number=np.array([labels.index(kind) for kind in kinds]),

@@ -48,6 +48,10 @@ def test_every_infection_comes_from_a_unit_that_could_give_it(rules, monkeypatch
         assert_events_are_the_daily_counts(events, one)
         states = one.unit_state.swap_dims(unit="unit_id").to_pandas()
         assert set(events.unit[events.event == "initially_infected"]) == set(states.columns[states.loc[1] > 0])
+        series = nd.replay(results, iteration=iteration, daily=True)
+        assert len(series) == events.unit.nunique() * one.last_day
+        codes = states.stack().loc[list(zip(series.day, series.unit, strict=True))]
+        assert one.state.values[codes].tolist() == series.state.tolist()
         for row in events[events.event == "infected"].itertuples():
             assert states.loc[row.day, row.unit] == 0 < states.loc[row.day + 1, row.unit]
             assert states.loc[row.day, row.source] in ((1, 2, 3) if row.detail == "direct" else (2, 3))

@@ -17,7 +17,7 @@ from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.plan import Planner
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.results.provenance import recorded_bases, recorded_population
-from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.herd import HerdScenario
 
 SMALL = ["population.units=800", "iterations=23", "seed=5"]
 
@@ -86,7 +86,10 @@ def test_states_keep_their_last_value_and_counts_are_zero_after_the_last_day(exp
 def test_the_store_alone_is_enough_to_run_it_again(finished, expected):
     opened = nd.open_results(finished[0])
     assert json.loads(opened.attrs["config_json"])["iterations"] == 23
-    inputs = Scenario.model_validate(*recorded_bases(opened.attrs)), recorded_population(opened.attrs, opened)
+    inputs = (
+        HerdScenario.model_validate(*recorded_bases(opened.attrs)),
+        recorded_population(opened.attrs, lambda name: opened[name].values),
+    )
     assert_same_values(opened, nd.simulate(*inputs, 23, opened.attrs["seed"]))
 
 

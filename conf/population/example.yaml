@@ -1,3 +1,4 @@
 # Synthetic: invented farms of four production types, clustered in villages. Two start latent.
+# With scenario=mhaspread, they hold three species and have a year of invented events.
 units: 5000
 seed: 1

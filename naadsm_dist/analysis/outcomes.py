@@ -24,6 +24,8 @@ LABELS = {
     "animals_destroyed": "Animals destroyed",
     "units_vaccinated": "Units vaccinated",
     "animals_vaccinated": "Animals vaccinated",
+    "shipments_blocked": "Shipments blocked",
+    "peak_prevalence": "Peak prevalence",
     "first_detection_day": "First detection (day)",
     "cost": "Cost",
 }

@@ -11,6 +11,7 @@ from naadsm_dist.analysis.options import each_scenario
 from naadsm_dist.analysis.outcomes import BY_ITERATION, NEVER_SUMMED, as_sweep, summed, totals_in
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.population.units import type_labels
 from naadsm_dist.results.tiling import parts
 
 _MOST_ROWS = 100_000  # in a piece, before the days after each iteration's end are dropped
@@ -82,7 +83,7 @@ def risk_pieces(results: xr.Dataset) -> Iterator[pd.DataFrame]:
         raise InputError("each unit's risk is known only once all the iterations have run; finish the run first")
     fields = {"unit": "id", "production_type": "type", "size": "size", "latitude": "latitude", "longitude": "longitude"}
     units = pd.DataFrame({name: loaded(results[f"unit_{field}"].variable) for name, field in fields.items()})
-    units["production_type"] = results["production_type"].values[units["production_type"]]
+    units["production_type"] = type_labels(results["production_type"].values, units["production_type"].to_numpy())
     labels, names = each_scenario(results).labels, [f"risk_{fate}" for fate in results["fate"].values]
     for high in parts(range(len(labels)), max(1, _MOST_ROWS // len(units))):
         risks = loaded(results["unit_risk"].variable[high.start : high.stop]).reshape(-1, len(names))

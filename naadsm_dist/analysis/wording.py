@@ -15,7 +15,7 @@ def rounded(value: float, *, signed: bool = False) -> str:
     """To three figures, or to a whole number if that has more."""
     if math.isnan(value):
         return NO_VALUE
-    decimals = min(6, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
+    decimals = min(10, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
     text = f"{value:{'+' * signed},.{decimals}f}"
     text = text.rstrip("0").rstrip(".") if decimals else text
     return "0" if text in ("+0", "-0") else text

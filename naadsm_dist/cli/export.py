@@ -7,9 +7,9 @@ examples:
   naadsm-dist export out.zarr --select policy=baseline -o risk.geojson
 
 tables:
-  naadsm  a row for each day of each iteration, with NAADSM's column names; the default
+  naadsm  a row for each day of each iteration, with NAADSM's column names; the default for its model
   totals  tidy: a row for each iteration; the default for Parquet
-  daily   tidy: a row for each day of each iteration
+  daily   tidy: a row for each day of each iteration; the default for MHASpread
   risk    tidy: a row for each unit in each scenario; the only one for GeoJSON
 """
 
@@ -41,8 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--last-day", action="store_true", help="in naadsm: only the last row of each iteration")
 
 
-def _table(options: argparse.Namespace, kind: str) -> str:
-    table = options.table or {"geojson": "risk", "parquet": "totals"}.get(kind, "naadsm")
+def _table(options: argparse.Namespace, kind: str, usual: str) -> str:
+    table = options.table or {"geojson": "risk", "parquet": "totals"}.get(kind, usual)
     if unused := [flag for flag in ("columns", "by", "last_day") if vars(options)[flag] and flag not in _FLAGS[table]]:
         tables = " or ".join(name for name, flags in _FLAGS.items() if unused[0] in flags)
         raise InputError(
@@ -55,12 +55,13 @@ def _table(options: argparse.Namespace, kind: str) -> str:
     return table
 
 
-def _pieces(options: argparse.Namespace, table: str) -> Iterator["pd.DataFrame"]:
+def _pieces(options: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     from naadsm_dist.analysis.tidy import iteration_pieces, risk_pieces
-    from naadsm_dist.results.naadsm_table import table_pieces
+    from naadsm_dist.results.naadsm_table import suits_naadsm_table, table_pieces
     from naadsm_dist.results.store import noticing_damage
 
     results, columns = opened_results(options), options.columns or None
+    table = _table(options, kind, "naadsm" if suits_naadsm_table(results) else "daily")
     if table == "risk":
         yield from risk_pieces(results)
     elif table == "naadsm":
@@ -75,7 +76,7 @@ def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.formats.table_json import write_geojson, write_json
 
     kind = format_for(options, _FORMATS)
-    rest = _pieces(options, _table(options, kind))
+    rest = _pieces(options, kind)
     pieces = chain([next(rest)], rest)  # bad input is found before anything is written
     with opened_output(options.output, overwrite=options.overwrite) as file:
         if kind == "parquet":

@@ -30,7 +30,7 @@ _FAILED, _BAD_INPUT, _SIGNALLED, _PIPE_CLOSED = 1, 2, 128, 141
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="naadsm-dist",
-        description="Simulate livestock disease outbreaks with the NAADSM model.",
+        description="Simulate livestock disease outbreaks with the NAADSM or MHASpread model.",
         epilog="Try `naadsm-dist run`, which runs a synthetic example.",
     )
     parser.add_argument("--version", action="version", version=f"naadsm-dist {__version__}")

@@ -3,11 +3,13 @@
 examples:
   naadsm-dist replay out.zarr
   naadsm-dist replay out.zarr --scenario 2 --iteration 17 -o events.csv --map outbreak.png
+  naadsm-dist replay out.zarr --iteration 17 --daily -o units.csv
 """
 
 import argparse
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,14 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scenario", type=int, metavar="S", help="counted from 0 (default: the first)")
     parser.add_argument("--iteration", type=int, metavar="I", help="counted from 1 (default: the first)")
     parser.add_argument("--map", type=Path, metavar="PICTURE", help="also draw the outbreak, as .png, .svg or .pdf")
+    said = "list instead each day's state of the units in the events, or their animals by species and compartment"
+    parser.add_argument("--daily", action="store_true", help=said)
     add_table_arguments(parser)
 
 
-def _as_text(events: "pd.DataFrame", title: str) -> Iterator["Table"]:
+def _as_text(table: "pd.DataFrame", title: str) -> Iterator["Table"]:
     from naadsm_dist.analysis.display import Table
 
-    shown = events.drop(columns=["latitude", "longitude"])
-    yield Table(title, [list(shown)], shown.astype(str).to_numpy().tolist(), shown.shape[1] - 1)
+    shown = table.drop(columns=["latitude", "longitude"], errors="ignore")
+    figures = shown.drop(columns="day").select_dtypes("number").shape[1]
+    yield Table(title, [list(shown)], shown.astype(str).to_numpy().tolist(), shown.shape[1] - figures)
 
 
 def execute(options: argparse.Namespace) -> None:
@@ -48,13 +53,14 @@ def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.experiment.replay import replay
 
     results = opened_results(options)
-    events = replay(results, scenario=options.scenario, iteration=options.iteration)
+    again = partial(replay, results, scenario=options.scenario, iteration=options.iteration)
+    table = again(daily=options.daily)
     scenario, iteration = (
         results[dim].values[0] if vars(options)[dim] is None else vars(options)[dim]
         for dim in ("scenario", "iteration")
     )
     title = f"Scenario {scenario}, iteration {iteration}"
-    write_table(options, events, _as_text(events, title))
+    write_table(options, table, _as_text(table, title))
     print(
         f"{title} matches every stored total." + " Add --map outbreak.png for a map." * (not options.map),
         file=sys.stderr,
@@ -63,7 +69,7 @@ def execute(options: argparse.Namespace) -> None:
         from naadsm_dist.analysis.plots.maps import plot_outbreak
         from naadsm_dist.analysis.plots.style import drawn
 
-        figure = plot_outbreak(results, events)
+        figure = plot_outbreak(results, again() if options.daily else table)
         figure.suptitle(title)
         with opened_output(options.map, overwrite=options.overwrite) as file:
             file.buffer.write(drawn(figure, options.map.suffix[1:].lower()))

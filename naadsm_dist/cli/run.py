@@ -3,13 +3,16 @@
 examples:
   naadsm-dist run
   naadsm-dist run scenario_file=fmd.xml population_file=herds.csv iterations=1000 seed=1 output.path=out.zarr
+  naadsm-dist run scenario=mhaspread population_file=farms.xlsx events_file=events.xlsx
   naadsm-dist run -m scenario.destruction.delay_days=1,3,5 policy=baseline,no_vaccination dry_run=true
   naadsm-dist run design=lhs 'scenario.indirect_contact.infection_probability=interval(0.05,0.2)'
   naadsm-dist run experiment=sensitivity cluster=slurm cluster.workers=64 cluster.partition=compute
 
 keys:
+  scenario               a bundled one: fmd (the default), prevalence, or mhaspread for that model
   scenario_file          NAADSM XML or YAML (default: the bundled synthetic example)
-  population_file        NAADSM XML or CSV (default: the bundled synthetic example)
+  population_file        NAADSM XML, CSV or xlsx (default: the bundled synthetic example)
+  events_file            CSV or xlsx: movements, slaughter, births and deaths, for MHASpread
   scenario.KEY           any parameter of the scenario; with -m, a list or a range of values
   policy                 a named set of changes to the scenario, from conf/policy or --config-dir
   experiment             a whole study, from conf/experiment or --config-dir
@@ -21,7 +24,7 @@ keys:
   output.path            default: a new store under outputs/
   output.overwrite       true replaces an existing store
   output.daily           false keeps only each iteration's totals
-  output.unit_states     true also keeps every unit's state on every day
+  output.unit_states     true also keeps every unit's state, or its animals, on every day
   cluster                local (the default), slurm or existing
   cluster.workers        default: one for each core, or 16 on SLURM; changes speed only
   cluster.KEY            slurm: partition, account, walltime, memory, workers_per_job, interface,
@@ -52,10 +55,11 @@ def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.experiment.destination import choose
 
     destination = choose(study)
-    rules = "varied" if "rules" in study.varied else " and ".join(sorted({base.base.rules for base in study.bases}))
+    key, values = study.bases[0].base.variant[0], sorted({base.base.variant[1] for base in study.bases})
+    variant = f"{key}: {'varied' if key in study.varied else ' and '.join(values)}"
     points = f", at {counted(len(study.points), 'point')}" * bool(study.varied)
-    print(f"Scenario: {study.files} (rules: {rules}){points}", file=sys.stderr)
-    print(f"Population: {study.population.file} ({len(study.population):,} units)", file=sys.stderr)
+    print(f"Scenario: {study.files} ({variant}){points}", file=sys.stderr)
+    print(f"Population: {study.population.file} ({study.population.extent})", file=sys.stderr)
     if study.settings.dry_run:
         from naadsm_dist.cli.dry_run import print_dry_run
 

@@ -2,6 +2,7 @@
 
 examples:
   naadsm-dist validate fmd.yaml herds.csv
+  naadsm-dist validate farms.xlsx events.xlsx
   naadsm-dist validate scenario_file=fmd.xml population_file=herds.xml scenario.max_days=200
 
 It takes the same keys as `run`, and checks every point of a sweep. A file given alone is checked alone.
@@ -19,12 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _as_overrides(arguments: list[str]) -> list[str]:
     from naadsm_dist.errors import InputError
-    from naadsm_dist.formats.load import is_population
+    from naadsm_dist.formats.load import role_of
 
     files = [argument for argument in arguments if "=" not in argument or Path(argument).is_file()]
-    keyed = {f"{'population' if is_population(file) else 'scenario'}_file": file for file in files}
+    keyed = {f"{role_of(file)}_file": file for file in files}
     if len(keyed) < len(files):
-        raise InputError(f"{', '.join(files)}: expected one scenario and one population")
+        raise InputError(f"{', '.join(files)}: expected one scenario and one population, with any events")
     return [*(f"{key}={file}" for key, file in keyed.items()), *(other for other in arguments if other not in files)]
 
 
@@ -45,8 +46,8 @@ def execute(options: argparse.Namespace) -> None:
         and not (settings.scenario_file or request.axes or settings.design)
     ):
         population = requested_population(request)
-        print(f"{population.file} is valid: {len(population):,} units of {', '.join(population.production_types)}.")
+        print(f"{population.file} is valid: {population.extent} of {', '.join(population.production_types)}.")
     else:
         study = load_study(request)
         points = f", at all {len(study.points):,} points" * bool(study.varied)
-        print(f"{study.files} and {study.population.file} ({len(study.population):,} units) are valid{points}.")
+        print(f"{study.files} and {study.population.file} ({study.population.extent}) are valid{points}.")

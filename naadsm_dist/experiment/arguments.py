@@ -19,7 +19,7 @@ MOST_POINTS = 1_000_000
 # Taken as typed: Hydra's grammar has no place for the spaces, brackets and accents in people's text.
 _LISTS_OF_TEXT = ("cluster.directives", "cluster.setup")
 AS_TYPED = (
-    *("scenario_file", "population_file", "output.path", *_LISTS_OF_TEXT),
+    *("scenario_file", "population_file", "events_file", "output.path", *_LISTS_OF_TEXT),
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
     *(f"cluster.{key}" for key in ("tls_ca_file", "tls_cert", "tls_key")),
 )

@@ -24,7 +24,7 @@ from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.store import PARTS
 from naadsm_dist.results.tiling import ROWS_IN_A_CHUNK, Tiling
 from naadsm_dist.results.writing import BlockFiles
-from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.base import Scenario
 
 _MOST_POINTS, _MOST_ITERATIONS, _MOST_BYTES, _MOST_CRASHES = 24, 256, 32e6, 2
 _COMPILING = "Compiling the engine. This takes about a minute, and only the first run does it."
@@ -47,7 +47,7 @@ class Cost:
         return self != Cost()
 
 
-def _measure(model: Model, scenario: Scenario, daily: bool, seed: int, seconds: float) -> Cost:
+def _measure(model: Model[Any], scenario: Scenario, daily: bool, seed: int, seconds: float) -> Cost:
     outputs, start = model.outputs(scenario), time.perf_counter()
     engine = model.prepare(scenario)
     point_seconds, arrays = time.perf_counter() - start, arrays_for(outputs.variables, daily=daily)

@@ -9,8 +9,8 @@ from naadsm_dist.experiment.seeds import independent_seed
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.store import open_root, require_store, tiling_of
+from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
@@ -22,7 +22,7 @@ class Recorded:
         self._root = open_root(store)
         self._common = settings["common_random_numbers"]
         self._bases = [Variants(Draft(data, Origin())) for data in provenance.recorded_bases(attrs)]
-        population = provenance.recorded_population(attrs, self._root)
+        population = provenance.recorded_population(attrs, lambda name: self._root[name][:])
         self.model = model_for(population, unit_states=settings["output"]["unit_states"])
         outputs = self.model.outputs(self._bases[0].base)
         self.outputs = replace(outputs, labels={dim: self._root[dim][:].tolist() for dim in outputs.labels})

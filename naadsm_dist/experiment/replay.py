@@ -13,7 +13,7 @@ from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.engine import Block, Events, Outputs
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.models import engine_hash, model_for
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Population, type_labels
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.labels import relabelled
@@ -33,12 +33,11 @@ def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:
 
 def _population(stored: xr.Dataset) -> Population:
     try:
-        arrays = {name: loaded(stored[name].variable) for name in (*provenance.UNIT_COORDINATES, "production_type")}
-        population = provenance.recorded_population(stored.attrs, arrays)
+        population = provenance.recorded_population(stored.attrs, lambda name: loaded(stored[name].variable))
         hashes = stored.attrs.get("population_hashes_json")
         if not hashes or json.loads(hashes) == provenance.population_hashes(population):
             return population
-    except (KeyError, IndexError):
+    except (KeyError, IndexError, TypeError):
         pass
     raise InputError("replay needs the results' attributes, and all their units and production types")
 
@@ -68,7 +67,7 @@ def _table(events: Events, population: Population) -> pd.DataFrame:
             "unit": population.id[events.unit],
             "source": np.where(events.source < 0, "", population.id[events.source]),
             "detail": events.detail,
-            "production_type": np.array(population.production_types, object)[population.type_number[events.unit]],
+            "production_type": type_labels(population.production_types, population.type_number[events.unit]),
             "size": population.size[events.unit],
             "latitude": population.latitude[events.unit],
             "longitude": population.longitude[events.unit],
@@ -76,11 +75,16 @@ def _table(events: Events, population: Population) -> pd.DataFrame:
     )
 
 
-def replay(results: xr.Dataset, *, scenario: int | None = None, iteration: int | None = None) -> pd.DataFrame:
+def replay(
+    results: xr.Dataset, *, scenario: int | None = None, iteration: int | None = None, daily: bool = False
+) -> pd.DataFrame:
     """Run one iteration again, by default the first, and give a row for each event in it.
 
     ``source`` is the unit that infected ``unit``, or that it was traced from, and ``detail`` is the
     route, means or reason. If the rerun differs from any stored total, it raises ``RuntimeError``.
+
+    With ``daily``, it gives instead how each unit in those events stood on each day: its state, or with
+    MHASpread its animals by species and compartment.
     """
     results = as_sweep(results)
     wanted = {"scenario": scenario, "iteration": iteration}
@@ -90,10 +94,14 @@ def replay(results: xr.Dataset, *, scenario: int | None = None, iteration: int |
     base, changes = provenance.read_point(point)
     rules = Variants(Draft(provenance.recorded_bases(stored.attrs)[base], Origin())).scenario(changes)
     model = model_for(population, fixed_random=stored.attrs.get("fixed_random"))
-    block, events = model.prepare(rules).replay(int(stored[provenance.SEED]), int(stored["iteration"]))
+    engine, which = model.prepare(rules), (int(stored[provenance.SEED]), int(stored["iteration"]))
+    block, events = engine.replay(*which)
     outputs = model.outputs(rules)
     labels = {dim: np.ravel(stored[dim]).tolist() for dim in outputs.labels}
     if cut := [dim for dim, own in outputs.labels.items() if not set(own) <= set(labels[dim])]:
         raise InputError(f"replay checks every total, and these results lack some of the dimension {cut[0]}")
     _check(stored, relabelled(block, outputs, labels), outputs)
-    return _table(events, population)
+    if not daily:
+        return _table(events, population)
+    columns = engine.follow(*which, np.unique(events.unit).astype(np.int64))
+    return pd.DataFrame(columns | {"unit": population.id[columns["unit"]]})

@@ -1,7 +1,8 @@
 """From the command line to the settings of a run, and what it varies."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,10 @@ from naadsm_dist.experiment.arguments import AS_TYPED, Argument, Several, read_a
 from naadsm_dist.experiment.composing import CONF, GROUPS, Composed, Configs, quoted
 from naadsm_dist.experiment.design import stated_ranges
 from naadsm_dist.experiment.settings import Range, Settings, settings_from
+from naadsm_dist.formats.load import read_scenario
+from naadsm_dist.scenario.kinds import USUAL_MODEL
 from naadsm_dist.scenario.overrides import covers, flattened, normal_key
+from naadsm_dist.scenario.validation import Draft
 
 _MOST_COMBINATIONS = 1000  # of config files, since Hydra composes each
 
@@ -36,6 +40,20 @@ class Request:
     sources: list[Source]
     axes: list[Argument]  # those with several values, in order; the ones outside `scenario.` choose the source
     changes: list[tuple[str, Any]]  # to the scenario, in order; a value may be Several or a Range
+    _drafts: dict[tuple[str | None, str | None], Draft] = field(default_factory=dict)
+
+    def draft(self, source: Source) -> Draft:
+        """Each is read once, when it is first needed."""
+        if (key := (source.file, source.config)) not in self._drafts:
+            self._drafts[key] = read_scenario(source.file) if source.file else self.configs.scenario(str(source.config))
+        return self._drafts[key]
+
+    @property
+    def model(self) -> str:
+        """That of the first scenario. If it cannot be read, that is reported with the other problems."""
+        with suppress(InputError):
+            return self.draft(self.sources[0]).model
+        return USUAL_MODEL
 
 
 def is_parameter(key: str) -> bool:
@@ -121,8 +139,9 @@ def _source(composed: Composed, first: Composed) -> Source:
     return Source(composed.settings.get("scenario_file"), composed.scenario, changes)
 
 
-def _with_ranges(changes: list[tuple[str, Any]], settings: Settings) -> list[tuple[str, Any]]:
+def _with_ranges(request: Request) -> list[tuple[str, Any]]:
     """The command line has the last word on a parameter that a config gives a range."""
+    changes, settings = request.changes, request.settings
     stated = [key for key, value in changes if isinstance(value, Range)]
     if not settings.design:
         if stated:
@@ -131,7 +150,7 @@ def _with_ranges(changes: list[tuple[str, Any]], settings: Settings) -> list[tup
     ranges = settings.design.ranges or {}
     if not ranges and not stated:
         note("no ranges were given, so the design samples those of the bundled example")
-        ranges = YAML(typ="safe").load(CONF / "example_ranges.yaml")
+        ranges = YAML(typ="safe").load(CONF / "example_ranges.yaml")[request.model]
     added = []
     for key, bounds in stated_ranges(ranges):
         if not any(normal_key(key) == other for other, _ in changes):
@@ -152,6 +171,8 @@ def _conflicts(changes: Sequence[tuple[str, Any]], given: set[str], settings: Se
         yield "scenario_file replaces the bundled scenario; expected one or the other"
     if settings.population_file and any(key.partition(".")[0] == "population" for key in given):
         yield "population_file replaces the bundled population; expected one or the other"
+    if settings.events_file and not settings.population_file:
+        yield "events_file names farms; expected their population_file with it"
 
 
 def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
@@ -167,14 +188,13 @@ def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Pa
             first = next(compositions := _compositions(arguments, configs))
         settings = settings_from(first.settings)
         sources = [_source(composed, first) for composed in (first, *compositions)]
-        stated_changes = [
-            (each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)
-        ]
-        changes = _with_ranges(stated_changes, settings)
-        problems += _conflicts(changes, given, settings)
+        changes = [(each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)]
+        axes = [argument for argument in arguments if isinstance(argument.value, Several)]
+        request = Request(settings, configs, given, sources, axes, changes)
+        request.changes = _with_ranges(request)
+        problems += _conflicts(request.changes, given, settings)
     except InputError as error:
         problems += error.problems
     if problems:
         raise InputError(*problems)
-    axes = [argument for argument in arguments if isinstance(argument.value, Several)]
-    return Request(settings, configs, given, sources, axes, changes)
+    return request

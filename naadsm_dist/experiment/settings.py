@@ -131,6 +131,7 @@ class Settings(Frozen):
     output: Output
     scenario_file: Label | None
     population_file: Label | None
+    events_file: Label | None
     iterations: PositiveCount | None
     seed: Annotated[int, Field(ge=0, le=MOST_SEED, strict=True)] | None
     common_random_numbers: bool

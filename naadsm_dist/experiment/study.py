@@ -9,18 +9,17 @@ from numpy.typing import NDArray
 
 from naadsm_dist.engine import Model, Outputs
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.experiment.models import model_for
+from naadsm_dist.experiment.models import example_population, model_for, require_same_model
 from naadsm_dist.experiment.request import Request, Source
 from naadsm_dist.experiment.settings import Settings
 from naadsm_dist.experiment.sweep import Sweep
-from naadsm_dist.formats.load import load_population, read_scenario
-from naadsm_dist.population.synthetic import synthetic_population
+from naadsm_dist.formats.load import load_population
 from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import Array, arrays_for
 from naadsm_dist.results.labels import covering
+from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.overrides import covers, section_of, with_overrides
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.validation import validate
 from naadsm_dist.scenario.variants import Variants
 
@@ -54,8 +53,8 @@ class Study:
 def requested_population(request: Request) -> Population:
     settings = request.settings
     if settings.population_file:
-        return load_population(settings.population_file)
-    return synthetic_population(settings.population.units, settings.population.seed)
+        return load_population(settings.population_file, settings.events_file)
+    return example_population(request.model, settings.population.units, settings.population.seed)
 
 
 def _in_order(changes: Sequence[tuple[str, Any]]) -> dict[str, Any]:
@@ -68,10 +67,6 @@ class _Points:
 
     def __init__(self, request: Request, sweep: Sweep) -> None:
         self._request, self._sweep, self._swept = request, sweep, {section_of(key) for key in sweep.keys}
-        named = dict.fromkeys((source.file, source.config) for source in request.sources)
-        self._drafts = {
-            key: read_scenario(key[0]) if key[0] else request.configs.scenario(str(key[1])) for key in named
-        }
         self.bases, self.changes = map(list, zip(*map(self._split, request.sources), strict=True))
 
     def _split(self, source: Source) -> tuple[Variants, dict[str, Any]]:
@@ -81,7 +76,7 @@ class _Points:
         changes = _in_order([*source.changes, *self._request.changes])
         later = {key: value for key, value in changes.items() if section_of(key) in self._swept}
         now = {key: value for key, value in changes.items() if key not in later}
-        return Variants(with_overrides(self._drafts[source.file, source.config], now)), later
+        return Variants(with_overrides(self._request.draft(source), now)), later
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         return ((source, self.changes[source] | values) for source, values in self._sweep)
@@ -96,12 +91,15 @@ def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray
     )
 
 
-def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Model | None) -> list[Outputs]:
+def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Model[Any] | None) -> list[Outputs]:
     """Give the different outputs that the points have."""
     problems: dict[str, int] = {}
     outputs: dict[str, Outputs] = {}
     surprises: dict[str, None] = {}
     bad, keys = 0, model.population.type_keys if model else []
+    if model:
+        for base in points.bases:
+            require_same_model(base.draft, model.population)
     for number, (source, changes) in enumerate(points):
         base = points.bases[source]
         try:

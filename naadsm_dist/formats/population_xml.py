@@ -1,10 +1,11 @@
 """NAADSM's herd file."""
 
 from naadsm_dist.errors import InputError, note, suggest
+from naadsm_dist.formats.cells import Problems
 from naadsm_dist.formats.text import TextFile
 from naadsm_dist.formats.unit_rows import UnitRows
 from naadsm_dist.formats.xml_tree import Element, parse_xml
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Herds
 
 _FIELDS = (
     "id", "production-type", "size", "latitude", "longitude", "x", "y", "status",
@@ -12,8 +13,8 @@ _FIELDS = (
 )  # fmt: skip
 
 
-def read_population_xml(file: TextFile) -> Population:
-    rows, projection = UnitRows(file), ""
+def read_population_xml(file: TextFile) -> Herds:
+    rows, projection = UnitRows(file.name, file.sha256, Problems(file.name, f"{file.name}, line")), ""
     ignored: dict[str, None] = {}
 
     def consume(element: Element) -> None:

@@ -10,8 +10,8 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.text import TextFile
+from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.validation import Draft
 
 _MOST_VALUES = 1_000_000  # counting every use of an alias

@@ -11,8 +11,8 @@ from naadsm_dist.errors import InputError, note, suggest
 
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig"}
 _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-_PACKED = {b"PK\x03\x04": "a zip archive or a workbook", b"\xd0\xcf\x11\xe0": "a workbook", b"\x1f\x8b": "compressed"}
-_PACKED |= {b"SQLite": "a database"}
+_ZIP = b"PK\x03\x04"
+_PACKED = {b"\xd0\xcf\x11\xe0": "an old or protected workbook", b"\x1f\x8b": "compressed", b"SQLite": "a database"}
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -25,6 +25,13 @@ class TextFile:
     @property
     def is_xml(self) -> bool:
         return self.text[:1000].lstrip().startswith("<")
+
+
+@dataclass(frozen=True)
+class Workbook:
+    name: str
+    data: bytes
+    sha256: str
 
 
 def _read(path: Path) -> bytes:
@@ -65,14 +72,22 @@ def _decode(name: str, data: bytes) -> str:
         raise InputError(f"{name}: is not readable as {encoding}; expected text, best saved as UTF-8") from None
 
 
-def read_text(path: str | os.PathLike[str]) -> TextFile:
+def read_file(path: str | os.PathLike[str]) -> TextFile | Workbook:
     name, data = str(path), _read(Path(path).expanduser())
+    if data.startswith(_ZIP):
+        return Workbook(name, data, hashlib.sha256(data).hexdigest())
     for signature, kind in _PACKED.items():
         if data.startswith(signature):
-            raise InputError(f"{name}: is {kind}; expected a text file (save or export it as CSV or XML)")
+            raise InputError(f"{name}: is {kind}; expected it saved or exported as CSV, xlsx or XML")
     text = _decode(name, data).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name}: holds binary data; expected a text file")
     if not text.strip():
         raise InputError(f"{name}: is empty")
     return TextFile(name, text, hashlib.sha256(data).hexdigest())
+
+
+def read_text(path: str | os.PathLike[str]) -> TextFile:
+    if isinstance(file := read_file(path), Workbook):
+        raise InputError(f"{file.name}: is a zip archive or a workbook; expected a text file")
+    return file

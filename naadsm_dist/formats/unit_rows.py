@@ -1,6 +1,5 @@
 """Check the text of each unit, from whichever kind of file, and make a population of them."""
 
-import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -8,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.formats.text import TextFile
+from naadsm_dist.formats.cells import Problems, coordinate, coordinate_expected, whole_expected, whole_number
 from naadsm_dist.names import key_of
 from naadsm_dist.population.projection import default_projection, to_degrees, to_plane
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.fields import MOST_DAYS
 from naadsm_dist.states import State
 
-_MOST_PROBLEMS = 25
 _MOST_TYPES = 200
 _STATE_WORDS = {
     State.SUSCEPTIBLE: ("s", "susceptible"),
@@ -27,9 +25,6 @@ _STATE_WORDS = {
     State.DESTROYED: ("d", "destroyed", "dead"),
 }
 _STATES = {word: state for state, words in _STATE_WORDS.items() for word in (*words, str(state.value))}
-# Not "1.000" or "1,500", which are thousands in one country and decimals in another.
-_WHOLE = re.compile(r"\+?(\d{1,12})(?:[.,]00?)?", re.ASCII)
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 class PopulationError(InputError):
@@ -41,39 +36,26 @@ class PopulationError(InputError):
 class UnitRows:
     """Collects units. A row maps NAADSM's names (``production-type``, ``size``, ...) to text."""
 
-    def __init__(self, file: TextFile) -> None:
-        self._file = file
-        self._problems: list[str] = []
+    def __init__(self, name: str, sha256: str, problems: Problems) -> None:
+        self._name, self._sha256, self._problems = name, sha256, problems
+        self.complain, self._refuse = problems.complain, problems.refuse
         self._type_numbers: dict[str, int] = {}  # by every spelling met
         self._labels: list[str] = []
         self._id_lines: dict[str, int] = {}
         self._units: list[tuple[Any, ...]] = []
         self._on_plane: bool | None = None
 
-    def complain(self, line: int, problem: str) -> None:
-        self._problems.append(f"{self._file.name}, line {line}: {problem}")
-
-    def _refuse(self, line: int, name: str, text: str | None, expected: str) -> int:
-        self.complain(line, f"{name}: found {repr(text[:60]) if text else 'nothing'}; expected {expected}")
-        return 0
-
     def _whole(self, line: int, row: Mapping[str, str], name: str, lowest: int, highest: int) -> int:
-        match = _WHOLE.fullmatch(row.get(name, ""))
-        if match and lowest <= int(match[1]) <= highest:
-            return int(match[1])
-        return self._refuse(line, name, row.get(name), f"a whole number from {lowest} to {highest}, with no separators")
+        value = whole_number(text := row.get(name, ""), lowest, highest)
+        return self._refuse(line, name, text, whole_expected(lowest, highest)) if value is None else value
 
     def _days(self, line: int, row: Mapping[str, str], name: str) -> int:
         not_given = row.get(name, "") in ("", "-1")  # NAADSM's own exports write -1
         return 0 if not_given else self._whole(line, row, name, 0, MOST_DAYS)
 
     def _coordinate(self, line: int, row: Mapping[str, str], name: str, limit: int, unit: str) -> float:
-        text = row.get(name, "").replace(",", ".").replace("\N{MINUS SIGN}", "-")
-        value = float(text) if _NUMBER.fullmatch(text) else math.nan
-        if abs(value) <= limit:
-            return value
-        hint = "; are latitude and longitude swapped?" if name == "latitude" and abs(value) <= 180 else ""
-        return self._refuse(line, name, row.get(name), f"{unit} from -{limit} to {limit}{hint}")
+        value = coordinate(text := row.get(name, ""), limit)
+        return self._refuse(line, name, text, coordinate_expected(name, text, limit, unit)) if value is None else value
 
     def _location(self, line: int, row: Mapping[str, str]) -> tuple[float, float]:
         on_plane = "x" in row or "y" in row
@@ -92,7 +74,8 @@ class UnitRows:
             if not label:
                 return self._refuse(line, "production-type", label, "a name")
             if len(self._labels) > _MOST_TYPES:
-                raise InputError(f"{self._file.name}, line {line}: expected at most {_MOST_TYPES} production types")
+                place = f"{self._name}, {self._problems.as_row(line)}"
+                raise InputError(f"{place}: expected at most {_MOST_TYPES} production types")
             same = next((known for known in self._labels if key_of(known) == key_of(label)), None)
             if same is None:
                 self._labels.append(label)
@@ -112,7 +95,8 @@ class UnitRows:
     def add(self, line: int, row: Mapping[str, str]) -> None:
         identifier = row.get("id", "")
         if identifier in self._id_lines:
-            self._refuse(line, "id", identifier, f"each id once, but line {self._id_lines[identifier]} has it too")
+            first = self._problems.as_row(self._id_lines[identifier])
+            self._refuse(line, "id", identifier, f"each id once, but {first} has it too")
         elif identifier:
             self._id_lines[identifier] = line
         self._units.append(
@@ -128,20 +112,17 @@ class UnitRows:
         )
 
     def _fail(self) -> PopulationError:
-        hidden = len(self._problems) - _MOST_PROBLEMS
-        error = PopulationError(
-            *self._problems[:_MOST_PROBLEMS], *[f"{self._file.name}: and {hidden:,} more problems"] * (hidden > 0)
-        )
+        error = PopulationError(*self._problems.told())
         error.production_types = self._labels or None
         return error
 
-    def population(self, projection: str = "") -> Population:
-        name = self._file.name
-        if not self._units and not self._problems:
-            self._problems.append(f"{name}: holds no units; expected at least one herd")
+    def population(self, projection: str = "") -> Herds:
+        name = self._name
+        if not self._units and not self._problems.count:
+            self.complain(0, "holds no units; expected at least one herd")
         if self._on_plane and not projection:
-            self._problems.append(f"{name}: x and y need a projection; expected <spatial_reference><PROJ4>")
-        if self._problems:
+            self.complain(0, "x and y need a projection; expected <spatial_reference><PROJ4>")
+        if self._problems.count:
             raise self._fail()
         dtypes = (object, np.int64, np.int64, float, float, np.int8, np.int64, np.int64)
         ids, type_number, size, first, second, state, days_in, days_left = (
@@ -159,7 +140,7 @@ class UnitRows:
             raise InputError(f"{name}: unit {np.argmin(on_map) + 1} lies outside the projection {projection}")
         if self._on_plane and "units=" not in projection:
             note(f"{name}: PROJ4 names no units; x and y were read as kilometres")
-        return Population(
+        return Herds(
             tuple(self._labels), ids, type_number, size, latitude, longitude, x, y, state, days_in, days_left,
-            projection, name, self._file.sha256,
+            projection=projection, file=name, sha256=self._sha256,
         )  # fmt: skip

@@ -9,7 +9,6 @@ from naadsm_dist.herd.disease import advance_states
 from naadsm_dist.herd.exams import receive_test_results
 from naadsm_dist.herd.exposure import receive_delayed_exposures, settle_infections
 from naadsm_dist.herd.foci import establish_zones
-from naadsm_dist.herd.ledger import close_day
 from naadsm_dist.herd.local_area import spread_locally
 from naadsm_dist.herd.outbreak import Outbreak
 from naadsm_dist.herd.prevalence import refresh_active_units
@@ -17,6 +16,7 @@ from naadsm_dist.herd.response import respond
 from naadsm_dist.herd.tracing import receive_trace_results
 from naadsm_dist.herd.vaccination import serve_vaccination_queue, vaccination_is_pending
 from naadsm_dist.kernel.jit import inlined, jit
+from naadsm_dist.kernel.ledger import close_day
 
 
 @jit

@@ -5,31 +5,40 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Block, Events
+from naadsm_dist.engine import Block, Events, events_from
 from naadsm_dist.herd import outbreak, variables
-from naadsm_dist.herd.events import events_from
 from naadsm_dist.herd.index_case import INFECTED
 from naadsm_dist.herd.iteration import Batch, run_batch
 from naadsm_dist.herd.ledger import daily_values, new_ledger
 from naadsm_dist.herd.parameters import Parameters
-from naadsm_dist.herd.terms import Fate
+from naadsm_dist.herd.terms import Cause, Event, Means, Reason, Result, Route
 from naadsm_dist.herd.territory import Territory
 from naadsm_dist.herd.zones import Zones
 from naadsm_dist.kernel.calendar import new_calendar
 from naadsm_dist.kernel.heap import new_heap
 from naadsm_dist.kernel.structs import Records, pack, record, records
 from naadsm_dist.kernel.thinning import empty_forest
-from naadsm_dist.scenario.scenario import Scenario
-from naadsm_dist.states import State
+from naadsm_dist.scenario.herd import HerdScenario
+from naadsm_dist.states import Fate, State
 
 FIRST_ROOM = 256  # of each buffer that grows
 _USUAL_DAYS = 64
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _NO_UNITS = np.empty(0, np.int64)
 _NO_FOREST = empty_forest()
+_DETAILS = {
+    Event.INITIALLY_INFECTED: State,
+    Event.DESTROYED: Reason,
+    Event.TEST_RESULT: Result,
+    Event.DETECTED: Means,
+    Event.TRACED: Route,
+    Event.EXAMINED: Route,
+    Event.INFECTED: Cause,
+    Event.INFECTION_WITHOUT_EFFECT: Cause,
+}
 
 
-def _initial_states(scenario: Scenario, territory: Territory) -> Records:
+def _initial_states(scenario: HerdScenario, territory: Territory) -> Records:
     """The units that start every iteration in a state other than susceptible, in the population's order."""
     rule, initial = scenario.index_case, territory.initial
     if not rule.replaces_population:
@@ -41,7 +50,9 @@ def _initial_states(scenario: Scenario, territory: Territory) -> Records:
 
 
 class HerdEngine:
-    def __init__(self, scenario: Scenario, parameters: Parameters, territory: Territory, *, unit_states: bool) -> None:
+    def __init__(
+        self, scenario: HerdScenario, parameters: Parameters, territory: Territory, *, unit_states: bool
+    ) -> None:
         self._territory, self._unit_states, self._index_case = territory, unit_states, scenario.index_case
         self._radii, self._ratio_period = scenario.zone_radii_km(), scenario.ratio_period_days
         self._parameters = parameters
@@ -108,13 +119,21 @@ class HerdEngine:
         return dict(zip(names, (*counts, first), strict=True))
 
     def run(self, seed: int, first: int, count: int) -> Block:
-        return self._run(seed, first, count, logged=False)[0]
+        return self._run(seed, first, count, unit_states=self._unit_states)[0]
 
     def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
-        block, noted = self._run(seed, iteration, 1, logged=True)
-        return block, events_from(noted)
+        block, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, logged=True)
+        return block, events_from(noted[np.lexsort((noted["event"], noted["day"]))], Event, _DETAILS)
 
-    def _run(self, seed: int, first: int, count: int, *, logged: bool) -> tuple[Block, Records]:
+    def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
+        states = self._run(seed, iteration, 1, unit_states=True)[0].values[variables.UNIT_STATE.name][:, units]
+        day, unit = np.indices(states.shape).reshape(2, -1)
+        names = np.array(variables.LABELS["state"], object)[states.ravel()]
+        return {"day": day + 1, "unit": units[unit], "state": names}
+
+    def _run(
+        self, seed: int, first: int, count: int, *, unit_states: bool, logged: bool = False
+    ) -> tuple[Block, Records]:
         units = len(self._territory.sites)
         drawn = records((count, self._index_case.drawn), outbreak.INITIAL)
         drawn["state"] = State[self._index_case.state.upper()]
@@ -126,16 +145,16 @@ class HerdEngine:
                 outcomes=records(count, _OUTCOME),
                 fates=np.zeros((units, len(Fate)), np.int32),
                 foci=np.empty(FIRST_ROOM, np.int32),
-                unit_states=np.empty(units * self._unit_states, np.int8),
+                unit_states=np.empty(units * unit_states, np.int8),
             )
-            rows, events, foci, unit_states = run_batch(pack(batch), seed, first)
+            rows, events, foci, states = run_batch(pack(batch), seed, first)
         values = daily_values(rows.view(self._opening.dtype)) | self._day_one(drawn)
         values |= {variable.name: batch.outcomes[variable.name] for variable in variables.OUTCOMES}
         values[variables.FOCUS_UNIT.name] = foci
         values[variables.ZONE_RADIUS.name] = np.array([*self._radii, 0.0])
         values[variables.RATIO_PERIOD.name] = np.array(self._ratio_period)
         values[variables.UNIT_RISK.name] = batch.fates
-        values[variables.UNIT_STATE.name] = unit_states.reshape(-1, units)
+        values[variables.UNIT_STATE.name] = states.reshape(-1, units)
         days = batch.outcomes["last_day"].astype(np.int64)
         lengths = {"day": days, "focus": np.add.reduceat(values["zone_foci"], np.cumsum(days) - days)}
         return Block(values, lengths), events

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import suggest
 from naadsm_dist.names import key_of
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Herds
+from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.states import State
 
 INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
@@ -19,7 +19,7 @@ INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
 class IndexCases:
     """What the scenarios of a sweep share, so that checking one does not take a pass over the population."""
 
-    def __init__(self, population: Population) -> None:
+    def __init__(self, population: Herds) -> None:
         self._population, self._keys = population, population.type_keys
         self.infected = np.isin(population.state, INFECTED)
         self._eligible = self.infected | (population.state == State.SUSCEPTIBLE)
@@ -29,13 +29,13 @@ class IndexCases:
     def _positions(self) -> dict[str, int]:
         return {unit_id: position for position, unit_id in enumerate(self._population.id.tolist())}
 
-    def _takes_disease(self, scenario: Scenario, kind: int) -> bool:
+    def _takes_disease(self, scenario: HerdScenario, kind: int) -> bool:
         return scenario.takes_part(self._keys[kind]) and scenario.disease.of(self._keys[kind]).susceptible
 
-    def named(self, scenario: Scenario) -> list[int]:
+    def named(self, scenario: HerdScenario) -> list[int]:
         return [self._positions[unit_id] for unit_id in scenario.index_case.units]
 
-    def candidates(self, scenario: Scenario) -> NDArray[np.int64]:
+    def candidates(self, scenario: HerdScenario) -> NDArray[np.int64]:
         """The units that index cases are drawn from."""
         wanted = [key_of(label) for label in scenario.index_case.production_types] or self._keys
         kinds = tuple(n for n, key in enumerate(self._keys) if key in wanted and self._takes_disease(scenario, n))
@@ -43,7 +43,7 @@ class IndexCases:
             self._candidates[kinds] = np.flatnonzero(self._eligible & np.isin(self._population.type_number, kinds))
         return self._candidates[kinds]
 
-    def faults(self, scenario: Scenario) -> Iterator[tuple[KeyPath, str]]:
+    def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         population, rule = self._population, scenario.index_case
         for unit_id in rule.units:
             if (unit := self._positions.get(unit_id)) is None:

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 from naadsm_dist.herd.costs import charge_destruction, charge_vaccination
 from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.disease import is_active, review_on, start_immune, start_infected
-from naadsm_dist.herd.ledger import open_ledger
 from naadsm_dist.herd.outbreak import Outbreak, log_event, rules_for, touch
-from naadsm_dist.herd.terms import Event, Fate, Process
+from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.herd.zones import clear_zones
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.jit import entry_point, inlined, jit
+from naadsm_dist.kernel.ledger import open_ledger
 from naadsm_dist.kernel.random import fork, iteration_key, uniform
 from naadsm_dist.kernel.structs import Record, Records, unpacker
-from naadsm_dist.states import State
+from naadsm_dist.states import Fate, State
 
 _BEFORE_THE_START = -1
 

@@ -11,7 +11,7 @@ from naadsm_dist.herd.layout_basis import Basis
 from naadsm_dist.herd.parameters import CONTACT, LOCAL_AREA, TYPE, Parameters
 from naadsm_dist.herd.terms import Cause
 from naadsm_dist.kernel.structs import Records, records
-from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.herd import HerdScenario
 
 _SPARE_CURVES = 100  # of earlier scenarios, before the numbering starts afresh
 
@@ -22,7 +22,7 @@ class Layout:
         self._basis: Basis | None = None
         self._most_curves = 0
 
-    def of(self, scenario: Scenario) -> Parameters:
+    def of(self, scenario: HerdScenario) -> Parameters:
         kinds = [(number, key) for number, key in enumerate(self._keys) if scenario.takes_part(key)]
         if self._basis and self._basis.kinds == kinds and len(self._basis.curves) <= self._most_curves:
             return _parameters(self._basis, scenario)
@@ -41,13 +41,13 @@ def _grouped(types: Records, name: str, dtype: np.dtype, *sections: list[bytes])
     return np.frombuffer(bytearray().join(by_source), dtype)
 
 
-def _contacts(basis: Basis, scenario: Scenario, types: Records) -> Records:
+def _contacts(basis: Basis, scenario: HerdScenario, types: Records) -> Records:
     direct = spread.contacts(basis, scenario.direct_contact, Cause.DIRECT)
     indirect = spread.contacts(basis, scenario.indirect_contact, Cause.INDIRECT)
     return _grouped(types, "contact", CONTACT, direct, indirect)
 
 
-def _local_area(basis: Basis, scenario: Scenario, types: Records) -> Records:
+def _local_area(basis: Basis, scenario: HerdScenario, types: Records) -> Records:
     local = spread.local_area(basis, scenario.local_area, Cause.LOCAL_AREA)
     airborne = spread.local_area(basis, scenario.airborne_inverse, Cause.AIRBORNE)
     return _grouped(types, "local", LOCAL_AREA, local, airborne)
@@ -59,7 +59,7 @@ def _with(rules: Records, name: str, values: object) -> Records:
     return rules
 
 
-def _parameters(basis: Basis, scenario: Scenario) -> Parameters:
+def _parameters(basis: Basis, scenario: HerdScenario) -> Parameters:
     airborne, airborne_columns = spread.airborne(basis, scenario.airborne_linear, scenario.airborne_exponential)
     culls = controls.culls(basis, scenario.destruction, scenario.legacy_tracing)
     vaccination_rings, vaccination = controls.vaccinations(basis, scenario.vaccination)

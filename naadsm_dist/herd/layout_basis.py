@@ -12,6 +12,7 @@ from naadsm_dist.kernel.curves import CurveBuilder, Family
 from naadsm_dist.kernel.structs import Record
 from naadsm_dist.scenario import distributions
 from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.curves import add_distribution
 from naadsm_dist.scenario.remembering import remembered
 
 Columns = dict[str, NDArray[Any]]  # fields of the record of each production type
@@ -20,18 +21,6 @@ Columns = dict[str, NDArray[Any]]  # fields of the record of each production typ
 def fill(target: Record, **values: Any) -> None:
     for name, value in values.items():
         target[name] = value
-
-
-def add_distribution(curves: CurveBuilder, distribution: distributions.Family) -> int:
-    if (value := distribution.only_value) is not None:
-        return curves.distribution(Family.POINT, [value])
-    if isinstance(distribution, distributions.Shaped):
-        return curves.polyline(distribution.density)
-    if isinstance(distribution, distributions.Bernoulli):
-        return curves.distribution(Family.BINOMIAL, [1, distribution.p])
-    if isinstance(distribution, distributions.Pert):
-        distribution = distribution.as_beta()
-    return curves.distribution(Family[distribution.dist.upper()], distribution.parameters)
 
 
 class Basis:

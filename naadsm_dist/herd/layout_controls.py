@@ -24,8 +24,8 @@ from naadsm_dist.scenario.controls import (
     Zone,
     ZoneRules,
 )
+from naadsm_dist.scenario.herd import zone_labels
 from naadsm_dist.scenario.remembering import remembered
-from naadsm_dist.scenario.scenario import zone_labels
 from naadsm_dist.scenario.surveillance import LegacyTracing
 from naadsm_dist.scenario.tables import ROUTES
 

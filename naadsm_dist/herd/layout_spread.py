@@ -10,6 +10,7 @@ from naadsm_dist.herd.parameters import AIRBORNE, CONTACT, LOCAL_AREA, NONE
 from naadsm_dist.herd.terms import TOLERANCE_KM, Cause
 from naadsm_dist.kernel.curves import NEVER
 from naadsm_dist.kernel.structs import Records, records
+from naadsm_dist.kernel.thinning import inverse_kernel
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.spread import (
@@ -120,7 +121,7 @@ def local_area(basis: Basis, table: LocalAreaTable, cause: Cause) -> list[bytes]
                 cause=cause,
                 recipient_type=recipient,
                 k=rule.k,
-                kernel=(rule.by_size, _CERTAIN_KM),
+                kernel=inverse_kernel(rule.by_size, _CERTAIN_KM),
                 wind=_wind(rule),
                 delay=basis.distribution(rule.delay_days),
             )

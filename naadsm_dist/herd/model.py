@@ -9,9 +9,9 @@ import numpy as np
 from naadsm_dist.engine import Outputs
 from naadsm_dist.herd import variables
 from naadsm_dist.herd.index_case import INFECTED, IndexCases
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Herds
+from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.surprises import surprises_in
 from naadsm_dist.states import State
 
@@ -22,23 +22,23 @@ if TYPE_CHECKING:
 
 
 class HerdModel:
-    def __init__(self, population: Population, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
+    def __init__(self, population: Herds, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
         self.population, self._unit_states, self._fixed_random = population, unit_states, fixed_random
         self._index_cases = IndexCases(population)
         self._present = np.zeros((len(population.production_types), len(State)), bool)
         self._present[population.type_number, population.state] = True
 
-    def outputs(self, scenario: Scenario) -> Outputs:
+    def outputs(self, scenario: HerdScenario) -> Outputs:
         return Outputs(
             (*variables.VARIABLES, *[variables.UNIT_STATE] * self._unit_states),
             {variables.TYPE: self.population.production_types, "zone": scenario.zone_labels(), **variables.LABELS},
             {"day": scenario.max_days, "focus": len(self.population)},
         )
 
-    def faults(self, scenario: Scenario) -> Iterator[tuple[KeyPath, str]]:
+    def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         return self._index_cases.faults(scenario)
 
-    def surprises(self, scenario: Scenario) -> Iterator[str]:
+    def surprises(self, scenario: HerdScenario) -> Iterator[str]:
         population, replaced = self.population, scenario.index_case.replaces_population
         ill = [State.NATURALLY_IMMUNE] if replaced else [*INFECTED, State.NATURALLY_IMMUNE]
         infected = self._present[:, ill].sum(axis=1) > 0
@@ -70,7 +70,7 @@ class HerdModel:
 
         return Layout(self.population.type_keys, self._fixed_random)
 
-    def prepare(self, scenario: Scenario) -> "HerdEngine":
+    def prepare(self, scenario: HerdScenario) -> "HerdEngine":
         from naadsm_dist.herd.engine import HerdEngine
 
         return HerdEngine(scenario, self._layout.of(scenario), self._territory, unit_states=self._unit_states)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.herd.ledger import Ledger
+from naadsm_dist.herd.ledger import HerdLedger
 from naadsm_dist.herd.parameters import Parameters
 from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.herd.zones import Zones
@@ -90,7 +90,7 @@ class Outbreak:
     zones: Zones
     living: Records  # [type, zone]
     animals_vaccinated: NDArray[np.int64]  # by type
-    ledger: Ledger
+    ledger: HerdLedger
     events: Records  # empty unless they are to be logged
     event_count: int = 0
     key: int = 0

@@ -63,13 +63,6 @@ class CostItem(IntEnum):
     SURVEILLANCE = 7
 
 
-class Fate(IntEnum):
-    INFECTED = 0
-    DETECTED = 1
-    DESTROYED = 2
-    VACCINATED = 3
-
-
 class Event(IntEnum):
     """What an event log holds, in the order of a day."""
 

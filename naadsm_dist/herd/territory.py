@@ -16,7 +16,7 @@ from naadsm_dist.herd.zones import Zones, new_zones
 from naadsm_dist.kernel.spatial import build_index
 from naadsm_dist.kernel.structs import Records, records
 from naadsm_dist.kernel.thinning import Forest, build_forest
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Herds
 from naadsm_dist.states import State
 
 
@@ -36,7 +36,7 @@ def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
 class Territory:
     """It holds work space, so it serves one thread."""
 
-    def __init__(self, population: Population, index_cases: IndexCases) -> None:
+    def __init__(self, population: Herds, index_cases: IndexCases) -> None:
         self.population, self.index_cases, self.type_keys = population, index_cases, population.type_keys
         x, y, size, kind = population.x_km, population.y_km, population.size, population.type_number
         self.sites = _columns(outbreak.SITE, x, y, size, kind, size_factors(size))

@@ -3,31 +3,21 @@
 The engine's daily record, the store, NAADSM's table and the reference page all follow from this.
 """
 
-from collections.abc import Iterable
-from enum import IntEnum
-
-from naadsm_dist.engine import Kind, Variable
-from naadsm_dist.herd.terms import Cause, CostItem, Fate, Means, Reason, Result, Route, Stage
-from naadsm_dist.states import State
-
-TYPE = "production_type"
-
-
-def _labels(members: Iterable[IntEnum]) -> list[str]:
-    return [member.name.lower() for member in members]
-
+from naadsm_dist.engine import INDEX_UNIT, LENGTH, TYPE, UNIT_RISK, Kind, Variable, labels_of, outcome
+from naadsm_dist.herd.terms import Cause, CostItem, Means, Reason, Result, Route, Stage
+from naadsm_dist.states import Fate, State
 
 LABELS = {
-    "state": _labels(State),
-    "stage": _labels(Stage),
-    "cause": _labels(Cause),
-    "contact": _labels([Cause.DIRECT, Cause.INDIRECT]),
-    "means": _labels(Means),
-    "route": _labels(Route),
-    "result": _labels(Result),
-    "reason": _labels(Reason),
-    "cost_item": _labels(CostItem),
-    "fate": _labels(Fate),
+    "state": labels_of(State),
+    "stage": labels_of(Stage),
+    "cause": labels_of(Cause),
+    "contact": labels_of([Cause.DIRECT, Cause.INDIRECT]),
+    "means": labels_of(Means),
+    "route": labels_of(Route),
+    "result": labels_of(Result),
+    "reason": labels_of(Reason),
+    "cost_item": labels_of(CostItem),
+    "fate": labels_of(Fate),
 }
 
 
@@ -42,10 +32,6 @@ def _both(kind: Kind, name: str, dims: tuple[str, ...], long_name: str, naadsm: 
         _daily(kind, f"{units}_{name}", (TYPE, *dims), units, long_name.format(units), naadsm)
         for units in ("units", "animals")
     ]
-
-
-def _day(name: str, long_name: str) -> Variable:
-    return Variable(name, Kind.OUTCOME, (), "f8", "day", long_name)
 
 
 COUNT, LEVEL = Kind.COUNT, Kind.LEVEL
@@ -82,24 +68,18 @@ DAILY = (
     _daily(COUNT, "cost", (TYPE, "cost_item"), "currency", "direct costs"),
 )
 OUTCOMES = (
-    Variable("last_day", Kind.OUTCOME, (), "i4", "day", "last day simulated"),
-    Variable("cut_off", Kind.OUTCOME, (), "i1", "1", "1 if the iteration was still going at max_days"),
-    _day("first_detection_day", "day of the first detection; NaN if there was none"),
-    _day("disease_duration", "last day with an active unit or an infection in transit; NaN if not reached"),
-    _day("outbreak_duration", "last day with disease or unfinished control; NaN if not reached"),
+    *LENGTH,
+    outcome(
+        "disease_duration", "f8", "day", "last day with an active unit or an infection in transit; NaN if not reached"
+    ),
+    outcome("outbreak_duration", "f8", "day", "last day with disease or unfinished control; NaN if not reached"),
 )
 INITIAL = tuple(
     Variable(f"initial_{units}", Kind.OUTCOME, (TYPE, "state"), "i8", units, f"{units} by the state they start in")
     for units in ("units", "animals")
 )
-INDEX_UNIT = Variable(
-    "index_unit", Kind.OUTCOME, (), "i4", "1", "position along unit of the first unit that starts infected; -1 if none"
-)
 FOCUS_UNIT = Variable(
     "focus_unit", Kind.LIST, (), "i4", "1", "position along unit of each zone focus, in order of time", along="focus"
-)
-UNIT_RISK = Variable(
-    "unit_risk", Kind.SHARE, ("unit", "fate"), "f8", "1", "share of the iterations in which each unit met each fate"
 )
 UNIT_STATE = Variable(
     "unit_state", LEVEL, ("unit",), "i1", "1", "disease state of each unit, as its position along state", along="day"

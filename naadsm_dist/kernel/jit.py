@@ -13,21 +13,32 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 import platformdirs
-from numba.core import event
+from numba.core import event, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGE = Path(__file__).parent.parent
 # Everything that compiled code calls or reads a constant from.
-COMPILED_SOURCES = ("kernel/*.py", "herd/*.py", "states.py")
+COMPILED_SOURCES = ("kernel/*.py", "herd/*.py", "multihost/*.py", "states.py", "hosts.py")
 # The NumPy error model leaves out the checks for division by zero, whose exits defeat numba's
 # removal of reference counts.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+def _widened(kind: Any) -> Any:
+    is_whole = isinstance(kind, types.IntEnumMember) or (isinstance(kind, types.Integer) and kind.signed)
+    return types.int64 if is_whole else types.unliteral(kind)
+
+
 def jit(function: Function) -> Function:
-    """Compile a function that is called from compiled code."""
-    return numba.njit(**_OPTIONS)(function)
+    """Compile a function that is called from compiled code. Every whole number reaches it as 64 bits.
+
+    numba alone would compile it again for each width of integer, each enum and each constant.
+    """
+    compiled = numba.njit(**_OPTIONS)(function)
+    if as_typed := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda kinds, named: as_typed(tuple(map(_widened, kinds)), named)
+    return compiled
 
 
 def inlined(function: Function) -> Function:

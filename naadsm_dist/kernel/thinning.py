@@ -22,8 +22,8 @@ from naadsm_dist.kernel.structs import Record, Records, record, records
 
 # A node of n units is followed by the nodes of its first n // 2 units, then by those of the rest.
 NODE = record(min_x="f8", max_x="f8", min_y="f8", max_y="f8", weight="f8", count="i4", unit="i4")
-# The hazard is strength / distance, and infinite nearer than certain_km. Unless weighted, each unit weighs 1.
-KERNEL = record(weighted="?", certain_km="f8")
+# Unless weighted, each unit weighs 1.
+KERNEL = record(weighted="?", exponential="?", certain_km="f8", decay_per_km="f8", max_km="f8")
 _BRANCH = record(node="i8", clock="f8", drawn="?")  # until it is drawn, the clock is that of the node's parent
 _DEEPEST = 64
 
@@ -34,6 +34,16 @@ class Forest:
     roots: NDArray[np.int64]  # of a tree for each group of units
     branches: Records  # still to be visited
     found: Records  # the result of the latest search
+
+
+def inverse_kernel(weighted: bool, certain_km: float) -> Record:
+    """The hazard is strength / distance, and infinite nearer than ``certain_km``."""
+    return weighted, False, certain_km, 0.0, 0.0
+
+
+def exponential_kernel(decay_per_km: float, max_km: float) -> Record:
+    """The probability itself is strength x exp(-decay x distance), and 0 beyond ``max_km``."""
+    return False, True, 0.0, decay_per_km, max_km
 
 
 def _tree(
@@ -80,6 +90,9 @@ def empty_forest() -> Forest:
 
 @jit
 def _hazard(kernel: Record, strength: float, distance: float) -> float:
+    if kernel.exponential:
+        chance = strength * math.exp(-kernel.decay_per_km * distance) if distance <= kernel.max_km else 0.0
+        return math.inf if chance >= 1.0 else -math.log1p(-chance)
     return math.inf if distance < kernel.certain_km else strength / distance
 
 

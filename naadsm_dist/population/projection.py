@@ -1,4 +1,4 @@
-"""The plane on which distances are measured, chosen as NAADSM chooses it."""
+"""The plane on which distances are measured."""
 
 import numpy as np
 import pyproj
@@ -8,7 +8,7 @@ Coordinates = NDArray[np.float64]
 
 
 def default_projection(latitude: Coordinates, longitude: Coordinates) -> str:
-    """An equal-area projection centred on the units."""
+    """An equal-area projection centred on the units, chosen as NAADSM chooses it."""
     south, north = latitude.min(), latitude.max()
     if np.ptp(longitude % 360) < np.ptp(longitude) - 1e-9 and np.ptp(longitude) > 180:  # across the 180th meridian
         longitude = longitude % 360
@@ -18,6 +18,14 @@ def default_projection(latitude: Coordinates, longitude: Coordinates) -> str:
     inset = (north - south) / 6
     parallels = f"+lat_0={south:g} +lat_1={south + inset:g} +lat_2={north - inset:g}"
     return f"+ellps=WGS84 +units=km +lon_0={centre:g} +proj=aea {parallels}"
+
+
+def equidistant_projection(latitude: Coordinates, longitude: Coordinates) -> str:
+    """Centred on the units. Within 1,500 km of the centre, it stretches no distance by more than 1%."""
+    east = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
+    offsets = (longitude - east + 180) % 360 - 180
+    north, east = (latitude.min() + latitude.max()) / 2, (east + (offsets.min() + offsets.max()) / 2 + 180) % 360 - 180
+    return f"+ellps=WGS84 +units=km +proj=aeqd +lat_0={north:.3f} +lon_0={east:.3f}"
 
 
 def _projector(projection: str) -> tuple[pyproj.Proj, float]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from naadsm_dist.population.projection import to_degrees
-from naadsm_dist.population.units import Population
+from naadsm_dist.population.units import Herds
 from naadsm_dist.states import State
 
 # label: share of the units, median size
@@ -15,7 +15,7 @@ _SHARE_IN_VILLAGES = 0.7
 _PROJECTION = "+proj=laea +lat_0=-35 +lon_0=-20 +ellps=WGS84 +units=km"
 
 
-def synthetic_population(units: int, seed: int, units_per_km2: float = 0.2, index_units: int = 2) -> Population:
+def synthetic_population(units: int, seed: int, units_per_km2: float = 0.2, index_units: int = 2) -> Herds:
     """The ``index_units`` nearest the centre of the map start latent."""
     random = np.random.RandomState(seed)  # unlike Generator's, its streams never change
     side = np.sqrt(units / units_per_km2)
@@ -33,7 +33,7 @@ def synthetic_population(units: int, seed: int, units_per_km2: float = 0.2, inde
     not_given = np.zeros(units, np.int64)
     ids = np.array([str(number + 1) for number in range(units)], object)
     latitude, longitude = to_degrees(_PROJECTION, x, y)
-    return Population(
-        tuple(_TYPES), ids, type_number, size, latitude, longitude, x, y, state, not_given, not_given, _PROJECTION,
-        file="synthetic population",
+    return Herds(
+        tuple(_TYPES), ids, type_number, size, latitude, longitude, x, y, state, not_given, not_given,
+        projection=_PROJECTION, file="synthetic population",
     )  # fmt: skip

@@ -1,18 +1,23 @@
-"""A population: where each unit is, what it holds, and its state on day 1."""
+"""A population: where each unit is and what it holds."""
 
-from dataclasses import dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.names import key_of
 
+NO_TYPE = -1  # of a unit that holds no animals
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Population:
-    """Every array has one value for each unit, in the order of the file."""
+    """What every model's has. Each array has one value for each unit, in the order of the file."""
 
-    production_types: tuple[str, ...]  # labels, in order of first appearance
+    model: ClassVar[str]
+
+    production_types: tuple[str, ...]  # labels
     id: NDArray[np.object_]
     type_number: NDArray[np.int64]
     size: NDArray[np.int64]
@@ -20,9 +25,7 @@ class Population:
     longitude: NDArray[np.float64]
     x_km: NDArray[np.float64]
     y_km: NDArray[np.float64]
-    state: NDArray[np.int8]
-    days_in_state: NDArray[np.int64]  # 0: not given
-    days_left_in_state: NDArray[np.int64]
+    _: KW_ONLY
     projection: str
     file: str = ""
     sha256: str = ""
@@ -36,8 +39,27 @@ class Population:
         return len(self.size)
 
     def __repr__(self) -> str:
-        return f"<Population of {len(self):,} units: {', '.join(self.production_types)}>"
+        return f"<Population of {self.extent}: {', '.join(self.production_types)}>"
+
+    @property
+    def extent(self) -> str:
+        return f"{len(self):,} units"
 
     @property
     def type_keys(self) -> list[str]:
         return [key_of(label) for label in self.production_types]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Herds(Population):
+    """NAADSM's units, with their states on day 1. Production types are in order of first appearance."""
+
+    model = "naadsm"
+
+    state: NDArray[np.int8]
+    days_in_state: NDArray[np.int64]  # 0: not given
+    days_left_in_state: NDArray[np.int64]
+
+
+def type_labels(labels: NDArray[np.object_] | tuple[str, ...], numbers: NDArray[np.int64]) -> NDArray[np.object_]:
+    return np.where(numbers == NO_TYPE, "", np.array(labels, object)[numbers])

@@ -1,5 +1,6 @@
 """Blocks of iterations gathered into a Dataset in memory."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -25,7 +26,7 @@ def _padded(arrays: Sequence[Array], blocks: Sequence[Block], iterations: int) -
         for array in arrays:
             rows, lengths = block.values[array.name], block.lengths[array.along]
             target = padded[array.name][done : done + len(lengths)].reshape(len(lengths), -1)
-            copy_rows(rows.reshape(*rows.shape, *[1] * (3 - rows.ndim)), lengths, target, array.is_level)
+            copy_rows(rows.reshape(*(*rows.shape, 1)[:2], math.prod(rows.shape[2:])), lengths, target, array.is_level)
         done += len(lengths)
     return padded
 

@@ -50,7 +50,7 @@ class Description:
 
     def _files(self, rows: Mapping[str, int], *, finished: bool) -> dict[str, bytes]:
         coordinates = {**self.coordinates, **{dim: (dim, np.arange(1, n + 1), {}) for dim, n in rows.items()}}
-        sizes = {dims: len(values) for dims, values, _ in coordinates.values() if isinstance(dims, str)}
+        sizes = {dims if isinstance(dims, str) else dims[0]: len(values) for dims, values, _ in coordinates.values()}
         attributes = {
             **self.attributes,
             "tiling_json": TILING.dump_json(self.tiling).decode(),

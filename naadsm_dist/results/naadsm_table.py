@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.herd.variables import LABELS, RATIO_PERIOD, VARIABLES, ZONE_RADIUS
+from naadsm_dist.population.units import Herds
 from naadsm_dist.results.naadsm_columns import Formula, naadsm_columns
 from naadsm_dist.results.rows import Rows
 
@@ -18,11 +19,17 @@ MOST_DAYS_READ = 200_000
 ALL_STATES = "all-units-states"  # stands for a column for each unit, and only when asked for
 
 
+def suits_naadsm_table(results: xr.Dataset) -> bool:
+    return results.attrs.get("model", Herds.model) == Herds.model
+
+
 def _state_of(unit: int) -> Formula:
     return lambda rows: rows["unit_state"][:, unit]
 
 
 def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, Formula]:
+    if not suits_naadsm_table(results):
+        raise InputError(f"NAADSM's table needs results of NAADSM's model, and these are of {results.attrs['model']}")
     if "units_in_state" not in results:
         raise InputError("NAADSM's table needs the daily results, and these have totals only (output.daily=false)")
     if missing := [variable.name for variable in VARIABLES if variable.name not in results]:

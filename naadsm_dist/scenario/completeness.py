@@ -18,9 +18,9 @@ from naadsm_dist.scenario.controls import (
     Zone,
 )
 from naadsm_dist.scenario.fields import Frozen
+from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM, HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.remembering import remembered
-from naadsm_dist.scenario.scenario import SMALLEST_ZONE_KM, Scenario
 from naadsm_dist.scenario.spread import (
     AirborneTable,
     DirectContact,
@@ -187,7 +187,7 @@ def _zones(types: Types, zones: Mapping[str, Zone]) -> Iterator[Gap]:
             yield ("zones", key), "radius 0 means the background, which takes no multipliers", kind
 
 
-def gaps(scenario: Scenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
+def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
     """What the scenario leaves unsaid for these production types, given by key."""
     types = tuple(kind for kind in types if scenario.takes_part(kind))
     grouped: dict[tuple[KeyPath, str], list[str]] = defaultdict(list)

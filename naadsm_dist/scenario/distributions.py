@@ -408,10 +408,13 @@ def _from_number(value: Any) -> Any:
     return value
 
 
-def _never_negative(distance: Family) -> Family:
-    if (lowest := distance.lowest()) is not None and lowest < -0.01:
-        raise ValueError(f"expected a distance that starts at 0 or above, but this one starts at {lowest:g}")
-    return distance
+def _never_negative(what: str, allowed: float) -> AfterValidator:
+    def check(family: Family) -> Family:
+        if (lowest := family.lowest()) is not None and lowest < allowed:
+            raise ValueError(f"expected {what} that starts at 0 or above, but this one starts at {lowest:g}")
+        return family
+
+    return AfterValidator(check)
 
 
 def _within_0_and_1(share: Family) -> Family:
@@ -432,6 +435,7 @@ Distribution = Annotated[
     BeforeValidator(_from_number),
     WrapSerializer(lambda value, write: value.value if isinstance(value, Point) else write(value)),
 ]
-Distance = Annotated[Distribution, AfterValidator(_never_negative)]
+Distance = Annotated[Distribution, _never_negative("a distance", -0.01)]
+Magnitude = Annotated[Distribution, _never_negative("a distribution", 0)]
 Proportion = Annotated[Distribution, AfterValidator(_within_0_and_1)]
 ZERO = Point(dist="point", value=0)

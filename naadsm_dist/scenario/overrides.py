@@ -8,11 +8,11 @@ from pydantic import BaseModel, TypeAdapter
 
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.names import key_of
+from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.messages import fields_by_key
 from naadsm_dist.scenario.origin import normal_path
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.tables import ROUTES, ByPair, ByRoute, ByType
 from naadsm_dist.scenario.validation import Draft, describe, salvage
 
@@ -112,7 +112,7 @@ def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any], before: 
     for key, value in overrides.items():
         path, value = _path(key), deepcopy(value)
         if not _is_stated(data, path[:-1]):
-            now = salvage({path[0]: data[path[0]]})[0] if path[0] in data else before
+            now = salvage({path[0]: data[path[0]]}, type(before))[0] if path[0] in data else before
             whole = _value_in_force(now, path[:-1]) or _value_in_force(before, path[:-1])
             if isinstance(whole, Family | Chart):
                 *path, part = path
@@ -136,7 +136,7 @@ def with_overrides(original: Draft, overrides: Mapping[str, Any]) -> Draft:
     """The draft with these values."""
     if not overrides:
         return original
-    scenario, faults = salvage(original.data)
+    scenario, faults = salvage(original.data, original.kind)
     problems = original.problems + describe(original, faults)
     draft = Draft(scenario.to_data(), deepcopy(original.origin), problems)
     for key, value in overrides.items():

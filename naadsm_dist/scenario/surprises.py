@@ -2,8 +2,8 @@
 
 from itertools import product
 
+from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.spread import DirectContactTable, DiseaseTable, LocalAreaTable
 
 
@@ -25,7 +25,7 @@ def _certainties(types: tuple[str, ...], table: LocalAreaTable, section: str) ->
     return [f"{section}.reference_probability is 1, which makes infection certain at every distance"] * certain
 
 
-def surprises_in(scenario: Scenario, types: tuple[str, ...]) -> list[str]:
+def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
     """For the production types that take part, given by key."""
     return [
         *_shipments(types, scenario.direct_contact, scenario.disease),

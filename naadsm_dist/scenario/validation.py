@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.names import key_of
-from naadsm_dist.scenario.completeness import gaps
+from naadsm_dist.scenario.base import Scenario, origin_of
+from naadsm_dist.scenario.kinds import KINDS, USUAL_MODEL, gaps
 from naadsm_dist.scenario.messages import explain
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
-from naadsm_dist.scenario.scenario import Scenario, origin_of
 
 
 @dataclass
@@ -22,6 +22,16 @@ class Draft:
     data: dict[str, Any]
     origin: Origin
     problems: list[str] = field(default_factory=list)
+
+    @property
+    def model(self) -> str:
+        if (model := str(self.data.get("model", USUAL_MODEL))) not in KINDS:
+            raise InputError(f"{self.origin.place(('model',))}: found {model!r}; {suggest(model, KINDS)}")
+        return model
+
+    @property
+    def kind(self) -> type[Scenario]:
+        return KINDS[self.model]
 
 
 def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
@@ -73,23 +83,23 @@ def _remove(data: Any, path: KeyPath) -> bool:
     return False
 
 
-def salvage(data: dict[str, Any]) -> tuple[Scenario, list[tuple[KeyPath, str]]]:
+def salvage(data: dict[str, Any], kind: type[Scenario]) -> tuple[Scenario, list[tuple[KeyPath, str]]]:
     """The scenario that is left without the faulty values, so that the later checks can still run."""
     faults = None
     while True:
         try:
-            return Scenario.model_validate(data), faults or []
+            return kind.model_validate(data), faults or []
         except ValidationError as failure:
-            found = explain(failure, Scenario)
+            found = explain(failure, kind)
         if faults is None:
             data, faults = deepcopy(data), found
         if not _remove(data, found[0][0]):
-            return Scenario(), faults
+            return kind(), faults
 
 
 def validate(draft: Draft, population_types: Sequence[str] | None = None) -> Scenario:
     """Check the draft, against a population's production types if they are known."""
-    scenario, faults = salvage(draft.data)
+    scenario, faults = salvage(draft.data, draft.kind)
     unknown = list(_unknown_types(draft, population_types))
     named = [name for _, name in named_types(draft.data)]
     types = list(dict.fromkeys(map(key_of, population_types or named or ["all types"])))

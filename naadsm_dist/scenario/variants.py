@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.scenario.completeness import gaps
+from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.kinds import gaps
 from naadsm_dist.scenario.overrides import apply_overrides, section_of, with_overrides
-from naadsm_dist.scenario.scenario import Scenario
 from naadsm_dist.scenario.validation import Draft, named_types, salvage, validate
 
 _SECTIONS_KEPT = 256
@@ -19,7 +19,7 @@ _SECTIONS_KEPT = 256
 
 class Variants:
     def __init__(self, draft: Draft) -> None:
-        self.draft, self.base = draft, salvage(draft.data)[0]
+        self.draft, self.base = draft, salvage(draft.data, draft.kind)[0]
         self._sections = {name: json.dumps(data) for name, data in self.base.to_data().items()}
         self._types_passed: set[str] | None = None
         self._section = lru_cache(_SECTIONS_KEPT)(self._read_section)  # a grid has each many times
@@ -27,7 +27,7 @@ class Variants:
     def _read_section(self, name: str, overrides: str) -> tuple[Any, dict[str, Any]]:
         data = {name: json.loads(self._sections[name])} if name in self._sections else {}
         apply_overrides(data, json.loads(overrides), self.base)
-        return getattr(Scenario.model_validate(data), name), data
+        return getattr(self.base.model_validate(data), name), data
 
     def _changed(self, overrides: Mapping[str, Any]) -> tuple[Scenario, dict[str, Any]]:
         grouped: dict[str, dict[str, Any]] = defaultdict(dict)

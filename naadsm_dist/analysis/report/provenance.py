@@ -22,7 +22,8 @@ def _listed(values: list[Any]) -> str:
 
 def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
     attrs = results.attrs
-    for kind in ("scenario", "population"):
+    yield "Model", attrs.get("model")
+    for kind in ("scenario", "population", "events"):
         yield kind.capitalize(), attrs.get(f"{kind}_file")
         yield "Its SHA-256", attrs.get(f"{kind}_sha256")
     yield "Units", f"{results.sizes['unit']:,}" if "unit" in results.dims else None

@@ -9,7 +9,7 @@ from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.zones import zones
 from naadsm_dist.formats.text import TextFile
 from naadsm_dist.formats.xml_tree import Element, parse_xml
-from naadsm_dist.scenario.scenario import Scenario
+from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.validation import Draft
 
 # These choose what NAADSM writes. Every output is always available here.
@@ -30,16 +30,16 @@ def _settings(document: Document, root: Element) -> dict[str, Any]:
         "num-days": ("max_days", document.number),
     }
     handled = ("models", "exit-condition", "output", "naadsm-version", "language", "version")
-    data = {"rules": "naadsm-3.2"} | document.read(root, Scenario, children, required=["num-days"], ignored=handled)
+    data = {"rules": "naadsm-3.2"} | document.read(root, HerdScenario, children, required=["num-days"], ignored=handled)
     for conditions in root.all("exit-condition"):
         exits = {"disease-end": ("stop_at_disease_end", bool), "first-detection": ("stop_at_first_detection", bool)}
-        data |= document.read(conditions, Scenario, exits)
+        data |= document.read(conditions, HerdScenario, exits)
         if data.get("stop_at_first_detection") and not document.modules("detection-monitor"):
             document.remark(conditions, "as in NAADSM, <first-detection> has no effect without <detection-monitor>")
             del data["stop_at_first_detection"]
     for module in document.modules("infection-monitor"):
         data |= document.read(
-            module, Scenario, {"ratio-period": ("ratio_period_days", document.rounded)}, ignored=["output"]
+            module, HerdScenario, {"ratio-period": ("ratio_period_days", document.rounded)}, ignored=["output"]
         )
     if document.names_every_type:
         data["production_types"] = list(document.labels.values())
@@ -53,7 +53,7 @@ def _sections(document: Document) -> dict[str, Any]:
     zone_data, exams = zones(document), surveillance.exams(document)
     vaccination = controls.vaccination(document, vaccination_limits)
     for module in document.modules("quarantine-model", "conflict-resolver", attributes=()):
-        document.read(module, Scenario, {})
+        document.read(module, HerdScenario, {})
     quarantine = bool(document.modules("quarantine-model"))
     if surveillance.detection_modules(document, for_zones=False):
         if not quarantine:

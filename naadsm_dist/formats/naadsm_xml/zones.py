@@ -13,7 +13,7 @@ from naadsm_dist.formats.xml_tree import Element
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.controls import ZoneRules
 from naadsm_dist.scenario.fields import Frozen, Kilometres, Label, Number
-from naadsm_dist.scenario.scenario import SMALLEST_ZONE_KM
+from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM
 
 
 class _ZoneModule(Frozen):

@@ -1,15 +1,15 @@
-"""The scenario: every parameter of the herd model."""
+"""Every parameter of the herd model."""
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, PrivateAttr
+from pydantic import AfterValidator
 
 from naadsm_dist.names import key_of
+from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.controls import CostsTable, Destruction, QuarantineTable, Vaccination, VaccineTable, Zone
-from naadsm_dist.scenario.fields import Frozen, FrozenDict, Label, PositiveCount, PositiveDays
-from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.fields import FrozenDict, Label, PositiveDays
 from naadsm_dist.scenario.spread import (
     AirborneTable,
     DirectContactTable,
@@ -48,21 +48,13 @@ def zone_labels(zones: Mapping[str, Zone]) -> list[str]:
     return labels if any(zone.radius_km < SMALLEST_ZONE_KM for zone in zones.values()) else [*labels, BACKGROUND]
 
 
-class Scenario(Frozen):
-    format: Literal[1] = 1
-    """Version of the scenario format."""
-    description: str = ""
-    """Free text."""
+class HerdScenario(Scenario):
+    model: Literal["naadsm"] = "naadsm"
+    """The other model, `mhaspread`, has [its own parameters](mhaspread-reference.md)."""
     rules: Literal["specification", "naadsm-3.2"] = "specification"
     """Whom to follow where NAADSM's program and its specification disagree."""
-    iterations: PositiveCount | None = None
-    """How many iterations `naadsm-dist run` does when it is not told."""
-    max_days: PositiveDays = 365
-    """An iteration that has not ended by this day is cut off."""
     stop_at_first_detection: bool = False
     """End each iteration on the day of its first detection."""
-    stop_at_disease_end: bool = False
-    """End each iteration when the disease is gone, without finishing the control measures."""
     ratio_period_days: PositiveDays = 14
     """The period compared with the one before it in NAADSM's `ratio` output."""
     production_types: tuple[Label, ...] | None = None
@@ -106,7 +98,9 @@ class Scenario(Frozen):
     costs: CostsTable = CostsTable()
     """Direct costs, in any one currency (A10)."""
 
-    _origin: Origin = PrivateAttr(default_factory=Origin)
+    @property
+    def variant(self) -> tuple[str, str]:
+        return "rules", self.rules
 
     def takes_part(self, production_type: str) -> bool:
         return self.production_types is None or production_type in map(key_of, self.production_types)
@@ -118,11 +112,3 @@ class Scenario(Frozen):
     def zone_radii_km(self) -> list[float]:
         """Of every zone but the background."""
         return [zone.radius_km for zone in self.zones.values() if zone.radius_km >= SMALLEST_ZONE_KM]
-
-    def to_data(self) -> dict[str, Any]:
-        """What was stated, as plain values in the shape of the YAML file."""
-        return {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
-
-
-def origin_of(scenario: Scenario) -> Origin:
-    return scenario._origin

@@ -1,0 +1,3 @@
+# For scenario=mhaspread.
+depopulation:
+  whole_infected_zone: true

@@ -1,0 +1,3 @@
+# For scenario=mhaspread.
+standstill:
+  enabled: false

@@ -1,0 +1,1 @@
+"""The MHASpread engine: animals of three species, by compartment, on each farm."""

@@ -1,0 +1,107 @@
+"""The first detection, surveillance, and trace-back."""
+
+from naadsm_dist.kernel.jit import inlined, jit
+from naadsm_dist.kernel.random import uniform
+from naadsm_dist.kernel.structs import Record
+from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event, touch
+from naadsm_dist.multihost.queues import review_queues
+from naadsm_dist.multihost.terms import Event, Means, Process
+from naadsm_dist.multihost.zones import draw_zones, is_under_surveillance
+
+
+@jit
+def _detect(outbreak: Outbreak, farm: int, means: int) -> None:
+    status, figures = outbreak.farms[farm], figures_of(outbreak)
+    figures.units_under_surveillance -= is_under_surveillance(status)
+    status.detected = True
+    figures.units_detected[means] += 1
+    figures.units_detected_without_infection += not status.has_infection
+    log_event(outbreak, Event.DETECTED, farm, -1, means)
+    draw_zones(outbreak, status)
+    review_queues(outbreak, farm)
+
+
+@jit
+def _happens(outbreak: Outbreak, process: Process, farm: int, chance: float) -> bool:
+    return uniform(key_for(outbreak, process, farm, outbreak.day)) < chance
+
+
+@inlined
+def _find_first(outbreak: Outbreak) -> None:
+    left = figures_of(outbreak).units_with_infection
+    wanted = max(1, int(outbreak.rules[0].first_share * left + 0.5))
+    for i in range(outbreak.active.count):
+        farm = outbreak.active.farms[i]
+        if outbreak.farms[farm].has_infection:
+            if _happens(outbreak, Process.FIRST_DETECTION, farm, (wanted - outbreak.found.count) / left):
+                enlist(outbreak.found, farm)
+            left -= 1
+
+
+@inlined
+def _inspect(outbreak: Outbreak) -> None:
+    """Each infected farm in turn takes its chance of the visits that are left, so their number is hypergeometric."""
+    rules, figures = outbreak.rules[0], figures_of(outbreak)
+    left = figures.units_under_surveillance
+    visits = figures.units_inspected = min(left, max(1, int(left / rules.inspect_one_in)))
+    for i in range(outbreak.active.count):
+        farm = outbreak.active.farms[i]
+        status = outbreak.farms[farm]
+        if status.has_infection and is_under_surveillance(status):
+            if _happens(outbreak, Process.INSPECTION, farm, visits / left):
+                visits -= 1
+                if _happens(outbreak, Process.TEST, farm, rules.test_sensitivity):
+                    enlist(outbreak.found, farm)
+            left -= 1
+
+
+@inlined
+def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
+    rules, status = outbreak.rules[0], touch(outbreak, sender)
+    if rules.bans_traced:
+        status.trace_standstill = outbreak.day + rules.standstill_days
+    if status.traced_day == outbreak.day:
+        return
+    status.traced_day = outbreak.day
+    enlist(outbreak.found, sender)
+    figures_of(outbreak).units_traced += 1
+    log_event(outbreak, Event.TRACED, sender, recipient, 0)
+    if not status.detected and not status.destroyed and (status.has_infection or not rules.trace_only_infected):
+        _detect(outbreak, sender, Means.TRACE)
+
+
+@inlined
+def _was_sent(outbreak: Outbreak, number: int, event: Record) -> bool:
+    """Movements before the outbreak are taken as they are listed."""
+    rules = outbreak.rules[0]
+    if not 0 <= rules.start_day + outbreak.day - 1 - event.day < rules.trace_days:
+        return False
+    return event.happened if number >= outbreak.first_event else event.animals > 0
+
+
+@inlined
+def _trace_back(outbreak: Outbreak) -> None:
+    first, found = 0, outbreak.found
+    for _ in range(outbreak.rules[0].trace_steps):
+        step, first = range(first, found.count), found.count
+        for i in step:
+            farm = found.farms[i]
+            for place in range(outbreak.arrivals_start[farm], outbreak.arrivals_start[farm + 1]):
+                event = outbreak.animal_events[outbreak.arrivals[place]]
+                if _was_sent(outbreak, outbreak.arrivals[place], event) and event.source != farm:
+                    _trace(outbreak, event.source, farm)
+
+
+@jit
+def detect(outbreak: Outbreak) -> None:
+    outbreak.found.count, means = 0, Means.SURVEILLANCE.value
+    if outbreak.first_detection:
+        _inspect(outbreak)
+    elif outbreak.day == outbreak.rules[0].detection_day and figures_of(outbreak).units_with_infection:
+        outbreak.first_detection, means = outbreak.day, Means.FIRST_DETECTION.value
+        _find_first(outbreak)
+    for i in range(outbreak.found.count):
+        farm = outbreak.found.farms[i]
+        outbreak.farms[farm].traced_day = outbreak.day  # so that trace-back starts from it only once
+        _detect(outbreak, farm, means)
+    _trace_back(outbreak)

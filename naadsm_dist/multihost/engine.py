@@ -1,0 +1,103 @@
+"""One scenario on a landscape, ready to run blocks of iterations."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.engine import TYPE, UNIT_RISK, Block, Events, events_from
+from naadsm_dist.kernel.heap import new_heap
+from naadsm_dist.kernel.structs import Records, pack, record, records
+from naadsm_dist.multihost import variables
+from naadsm_dist.multihost.iteration import Batch, run_batch
+from naadsm_dist.multihost.landscape import Landscape
+from naadsm_dist.multihost.ledger import ROW, new_ledger
+from naadsm_dist.multihost.outbreak import COMPARTMENTS, COURSE, FARM, LOGGED, Farmlist, Outbreak
+from naadsm_dist.multihost.rules import SPECIES, rules_of
+from naadsm_dist.multihost.start import Starts
+from naadsm_dist.multihost.terms import Barrier, Cause, Event, Means, Reason, Zone
+from naadsm_dist.scenario.multihost import MultihostScenario
+from naadsm_dist.states import Fate
+
+FIRST_ROOM = 256  # of each buffer that grows
+_USUAL_DAYS = 64
+_OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
+_DETAILS = {
+    Event.INFECTED: Cause,
+    Event.REINFECTED: Cause,
+    Event.SHIPMENT_BLOCKED: Barrier,
+    Event.DETECTED: Means,
+    Event.DESTROYED: Reason,
+    Event.VACCINATED: Zone,
+}
+
+
+class MultihostEngine:
+    def __init__(self, scenario: MultihostScenario, landscape: Landscape, starts: Starts, *, unit_states: bool) -> None:
+        self._landscape, start_day = landscape, starts.day(scenario)
+        self._rules, self._curves = rules_of(scenario, start_day)
+        self._first_event = int(np.searchsorted(landscape.population.event_day, np.int32(start_day)))
+        self._index_farms = starts.infected, starts.named(scenario), starts.candidates(scenario)
+        self._followed = np.arange(len(landscape.population) * unit_states)
+
+    def _new_outbreak(self, farms: Records, days: int, *, logged: bool) -> Outbreak:
+        landscape = self._landscape
+        lists: dict[str, Any] = {
+            name: Farmlist(np.empty(len(farms), np.int32))
+            for name in ("touched", "active", "exposed", "found", "vaccinating")
+        }
+        queues: dict[str, Any] = {
+            f"{name}_queue": new_heap(FIRST_ROOM) for name in ("depopulation", "infected_zone", "buffer_zone")
+        }
+        return Outbreak(
+            rules=self._rules,
+            curves=self._curves,
+            course=records(1, COURSE),
+            farms=farms,
+            index=landscape.index,
+            forest=landscape.forest,
+            animal_events=landscape.events,
+            arrivals=landscape.arrivals,
+            arrivals_start=landscape.arrivals_start,
+            untouched=records(FIRST_ROOM, FARM),
+            drawn=np.zeros(COMPARTMENTS, np.int64),
+            ledger=new_ledger(landscape.opening, days),
+            log=records(FIRST_ROOM * logged, LOGGED),
+            first_event=self._first_event,
+            **lists,
+            **queues,
+        )
+
+    def _run(
+        self, seed: int, first: int, count: int, followed: NDArray[np.int64], *, logged: bool = False
+    ) -> tuple[Block, Records]:
+        with self._landscape.farms() as farms:
+            batch = Batch(
+                self._new_outbreak(farms, min(_USUAL_DAYS, FIRST_ROOM) * count, logged=logged),
+                *self._index_farms,
+                outcomes=records(count, _OUTCOME),
+                fates=np.zeros((len(farms), len(Fate)), np.int32),
+                followed=followed,
+                series=np.empty(len(followed) * SPECIES * COMPARTMENTS, np.int32),
+            )
+            rows, log, series = run_batch(pack(batch), seed, first)
+        days = rows.view(ROW)
+        values = {variable.name: days[variable.name] for variable in variables.DAILY}
+        values |= {variable.name: batch.outcomes[variable.name] for variable in variables.OUTCOMES}
+        values[UNIT_RISK.name] = batch.fates
+        values[variables.UNIT_ANIMALS.name] = series.reshape(len(days), len(followed), SPECIES, COMPARTMENTS)
+        return Block(values, {"day": batch.outcomes["last_day"].astype(np.int64)}), log
+
+    def run(self, seed: int, first: int, count: int) -> Block:
+        return self._run(seed, first, count, self._followed)[0]
+
+    def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
+        block, log = self._run(seed, iteration, 1, self._followed, logged=True)
+        return block, events_from(log, Event, _DETAILS)
+
+    def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
+        """A row for each species that a farm holds on any day."""
+        animals = self._run(seed, iteration, 1, units)[0].values[variables.UNIT_ANIMALS.name]
+        day, farm, species = np.nonzero(np.broadcast_to(animals.any(axis=(0, 3)), animals.shape[:3]))
+        counts = dict(zip(variables.LABELS["state"], animals[day, farm, species].T, strict=True))
+        return {"day": day + 1, "unit": units[farm], TYPE: np.array(variables.LABELS[TYPE], object)[species], **counts}

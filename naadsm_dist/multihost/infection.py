@@ -1,0 +1,54 @@
+"""A farm is infected while it holds an exposed or infectious animal."""
+
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.random import fork
+from naadsm_dist.kernel.structs import Record
+from naadsm_dist.multihost.herds import E, S, shift
+from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event
+from naadsm_dist.multihost.terms import Event, Process
+
+
+@jit
+def expose(outbreak: Outbreak, status: Record, species: int, animals: int) -> None:
+    shift(outbreak, status, species, S, E, animals)
+    figures_of(outbreak).animals_infected[species] += animals
+    outbreak.animals_ever_infected += animals
+
+
+@jit
+def start_episode(outbreak: Outbreak, farm: int) -> None:
+    status = outbreak.farms[farm]
+    status.has_infection, status.episode_day = True, outbreak.day
+    status.episode_key = key_for(outbreak, Process.EPISODE, farm, status.episodes)
+    status.episodes += 1
+    figures_of(outbreak).units_with_infection += 1
+    if not status.is_active:
+        status.is_active = True
+        enlist(outbreak.active, farm)
+
+
+@jit
+def notice_infection(outbreak: Outbreak, farm: int, source: int, cause: int) -> None:
+    """After a farm may have gained infected animals."""
+    status, figures = outbreak.farms[farm], figures_of(outbreak)
+    if status.infected and not status.has_infection:
+        figures.units_infected[cause] += status.episodes == 0
+        figures.units_reinfected[cause] += status.episodes > 0
+        log_event(outbreak, Event.REINFECTED if status.episodes else Event.INFECTED, farm, source, cause)
+        start_episode(outbreak, farm)
+
+
+@jit
+def notice_end(outbreak: Outbreak, farm: int) -> None:
+    """After a farm may have lost infected animals."""
+    status = outbreak.farms[farm]
+    if status.has_infection and not status.infected:
+        status.has_infection = False
+        figures_of(outbreak).units_with_infection -= 1
+        log_event(outbreak, Event.INFECTION_ENDED, farm, -1, 0)
+
+
+@jit
+def today_key(outbreak: Outbreak, status: Record, process: Process) -> int:
+    """By the age of the infection, so that a farm behaves alike in scenarios that infect it on different days."""
+    return fork(fork(status.episode_key, outbreak.day - status.episode_day), process)

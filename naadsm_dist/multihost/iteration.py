@@ -1,0 +1,154 @@
+"""The order of a day, an iteration from its index farms to its end, and a block of them in one compiled call."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.jit import entry_point, inlined, jit
+from naadsm_dist.kernel.ledger import close_day, open_ledger
+from naadsm_dist.kernel.random import fork, iteration_key, uniform
+from naadsm_dist.kernel.structs import Record, Records, unpacker
+from naadsm_dist.multihost.animal_events import apply_events
+from naadsm_dist.multihost.between_farms import spread_between_farms
+from naadsm_dist.multihost.depopulation import depopulate
+from naadsm_dist.multihost.detection import detect
+from naadsm_dist.multihost.herds import ALIVE, E, I, S, shift
+from naadsm_dist.multihost.infection import start_episode
+from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_of, log_event, touch
+from naadsm_dist.multihost.rules import SPECIES
+from naadsm_dist.multihost.terms import Event, Process
+from naadsm_dist.multihost.vaccination import vaccinate
+from naadsm_dist.multihost.within_farm import draw_course, spread_within_farms
+from naadsm_dist.states import Fate
+
+
+@dataclass
+class Batch:
+    """A block's work space and its results, other than the ledger's rows."""
+
+    outbreak: Outbreak
+    infected: NDArray[np.int64]  # the farms that the population gives infected animals
+    named: NDArray[np.int64]
+    candidates: NDArray[np.int64]  # empty unless an index farm is drawn
+    outcomes: Records  # one for each iteration
+    fates: NDArray[np.int32]  # [farm, fate]: in how many iterations
+    followed: NDArray[np.int64]  # the farms whose animals are kept each day
+    series: NDArray[np.int32]
+    series_count: int = 0
+
+
+@inlined
+def _run_day(outbreak: Outbreak) -> None:
+    outbreak.day += 1
+    spread_within_farms(outbreak)
+    apply_events(outbreak)
+    spread_between_farms(outbreak)
+    detect(outbreak)
+    if outbreak.first_detection:
+        depopulate(outbreak)
+        vaccinate(outbreak)
+
+
+@jit
+def _seed(outbreak: Outbreak, farm: int, most: int) -> None:
+    rules, status = outbreak.rules[0], touch(outbreak, farm)
+    animals = min(most, int(status.animals[rules.index_species, S]))
+    shift(outbreak, status, rules.index_species, S, rules.index_compartment, animals)
+    outbreak.animals_ever_infected += animals if status.has_infection else status.infected
+    if not status.has_infection:
+        start_episode(outbreak, farm)
+        log_event(outbreak, Event.INITIALLY_INFECTED, farm, -1, 0)
+
+
+@inlined
+def _start(batch: Batch, key: int) -> None:
+    outbreak, animals = batch.outbreak, batch.outbreak.rules[0].index_animals
+    outbreak.key, outbreak.next_event = key, outbreak.first_event
+    outbreak.day = outbreak.first_detection = outbreak.animals_ever_infected = 0
+    open_ledger(outbreak.ledger)
+    draw_course(outbreak)
+    for i in range(len(batch.named) + len(batch.infected)):
+        is_named = i < len(batch.named)
+        _seed(outbreak, batch.named[i] if is_named else batch.infected[i - len(batch.named)], animals * is_named)
+    if len(batch.candidates):
+        _seed(outbreak, batch.candidates[int(uniform(fork(key, Process.INDEX_CASE)) * len(batch.candidates))], animals)
+
+
+@inlined
+def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
+    figures, infected, living = figures_of(outbreak), 0, 0
+    for species in range(SPECIES):
+        infected += figures.animals_in_state[species, E] + figures.animals_in_state[species, I]
+        for compartment in range(ALIVE):
+            living += figures.animals_in_state[species, compartment]
+    figures.prevalence = infected / max(1, living)
+    if figures.prevalence > outcome.peak_prevalence or outbreak.day == 1:
+        outcome.peak_prevalence, outcome.peak_day = figures.prevalence, outbreak.day
+    outcome.peak_units_with_infection = max(outcome.peak_units_with_infection, figures.units_with_infection)
+
+
+@jit
+def _keep_series(batch: Batch) -> None:
+    for farm in batch.followed:
+        if batch.series_count == len(batch.series):
+            batch.series = doubled(batch.series)
+        for species in range(SPECIES):
+            for compartment in range(COMPARTMENTS):
+                batch.series[batch.series_count] = batch.outbreak.farms[farm].animals[species, compartment]
+                batch.series_count += 1
+
+
+@inlined
+def _run_to_end(batch: Batch, outcome: Record) -> None:
+    outbreak, rules, figures = batch.outbreak, batch.outbreak.rules[0], figures_of(batch.outbreak)
+    outcome.index_unit, outcome.disease_duration, ended = outbreak.active.farms[0], math.nan, False
+    while not ended and outbreak.day < rules.max_days:
+        _run_day(outbreak)
+        _note_peaks(outbreak, outcome)
+        _keep_series(batch)
+        if not figures.units_with_infection:
+            if math.isnan(outcome.disease_duration):
+                outcome.disease_duration = outbreak.day
+            to_do = figures.units_awaiting_destruction + figures.units_awaiting_vaccination + outbreak.vaccinating.count
+            ended = rules.stop_at_disease_end or not to_do
+        close_day(outbreak.ledger)
+    outcome.last_day, outcome.cut_off = outbreak.day, not ended
+    outcome.first_detection_day = outbreak.first_detection if outbreak.first_detection else math.nan
+    outcome.final_size_animals = outbreak.animals_ever_infected
+
+
+@inlined
+def _keep_fates_and_clear(batch: Batch, outcome: Record) -> None:
+    outbreak = batch.outbreak
+    for i in range(outbreak.touched.count):
+        farm = outbreak.touched.farms[i]
+        status = outbreak.farms[farm]
+        if status.episodes or status.zone:
+            outcome.final_size_units += status.episodes > 0
+            batch.fates[farm, Fate.INFECTED] += status.episodes > 0
+            batch.fates[farm, Fate.DETECTED] += status.detected
+            batch.fates[farm, Fate.DESTROYED] += status.destroyed
+            batch.fates[farm, Fate.VACCINATED] += status.vaccination_day > 0
+        outbreak.farms[farm] = outbreak.untouched[i]
+    outbreak.touched.count = outbreak.active.count = outbreak.vaccinating.count = 0
+    outbreak.depopulation_queue.count = outbreak.infected_zone_queue.count = outbreak.buffer_zone_queue.count = 0
+
+
+_unpack = unpacker(Batch)
+
+
+@entry_point
+def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
+    """Fill the outcomes and fates, and give the buffers that may have moved: rows, log and series."""
+    batch = _unpack(packed)
+    outbreak = batch.outbreak
+    for i in range(len(batch.outcomes)):
+        _start(batch, iteration_key(seed, first + i))
+        _run_to_end(batch, batch.outcomes[i])
+        _keep_fates_and_clear(batch, batch.outcomes[i])
+    rows = outbreak.ledger.rows[: outbreak.ledger.used]
+    return rows, outbreak.log[: outbreak.log_count], batch.series[: batch.series_count]

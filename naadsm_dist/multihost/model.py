@@ -1,0 +1,45 @@
+"""MHASpread behind the runner's protocol. Only ``prepare`` imports numba."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from naadsm_dist.engine import Outputs
+from naadsm_dist.errors import InputError
+from naadsm_dist.multihost import variables
+from naadsm_dist.multihost.start import Starts
+from naadsm_dist.population.farms import Farms
+from naadsm_dist.scenario.multihost import MultihostScenario
+from naadsm_dist.scenario.origin import KeyPath
+
+if TYPE_CHECKING:
+    from naadsm_dist.multihost.engine import MultihostEngine
+    from naadsm_dist.multihost.landscape import Landscape
+
+
+class MultihostModel:
+    def __init__(self, population: Farms, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
+        if fixed_random is not None:
+            raise InputError("fixed_random is NAADSM's test mode; expected none with the MHASpread model")
+        self.population, self._unit_states, self._starts = population, unit_states, Starts(population)
+
+    def outputs(self, scenario: MultihostScenario) -> Outputs:
+        declared = (*variables.VARIABLES, *[variables.UNIT_ANIMALS] * self._unit_states)
+        return Outputs(declared, variables.LABELS, {"day": scenario.max_days})
+
+    def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
+        return self._starts.faults(scenario)
+
+    def surprises(self, scenario: MultihostScenario) -> Iterator[str]:
+        return self._starts.surprises(scenario)
+
+    @cached_property
+    def _landscape(self) -> "Landscape":
+        from naadsm_dist.multihost.landscape import Landscape
+
+        return Landscape(self.population)
+
+    def prepare(self, scenario: MultihostScenario) -> "MultihostEngine":
+        from naadsm_dist.multihost.engine import MultihostEngine
+
+        return MultihostEngine(scenario, self._landscape, self._starts, unit_states=self._unit_states)

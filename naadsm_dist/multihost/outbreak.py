@@ -1,0 +1,116 @@
+"""The state of one iteration. A farm is a position in the population, and its record is its ``status``."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.hosts import Compartment
+from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.curves import Curves
+from naadsm_dist.kernel.heap import Heap
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.random import fork
+from naadsm_dist.kernel.spatial import Index
+from naadsm_dist.kernel.structs import Record, Records, record
+from naadsm_dist.kernel.thinning import Forest
+from naadsm_dist.multihost.ledger import FarmLedger
+from naadsm_dist.multihost.rules import SPECIES
+from naadsm_dist.multihost.terms import Event, Process
+
+COMPARTMENTS = len(Compartment)
+# Days count from 1, so 0 is "never".
+FARM = record(
+    animals=("i4", (SPECIES, COMPARTMENTS)), living="i4", infected="i4",  # exposed and infectious
+    touched="?", has_infection="?", is_active="?", detected="?", destroyed="?", zone="i1",
+    awaits_destruction="?", awaits_vaccination="?", queue_ticket="i4",
+    inner_standstill="i4", outer_standstill="i4", trace_standstill="i4",  # the last day of each
+    traced_day="i4", vaccination_day="i4", doses=("i4", (SPECIES,)), untried=("i4", (SPECIES,)),
+    episodes="i4", episode_day="i4", exposed_day="i4", exposed_by="i4", exposure_lot="i8", episode_key="i8",
+    x="f8", y="f8",
+)  # fmt: skip
+ANIMAL_EVENT = record(day="i4", source="i4", recipient="i4", animals="i4", type="i1", species="i1", happened="?")
+# What an iteration draws once. The first two are daily probabilities.
+COURSE = record(onset=("f8", (SPECIES,)), recovery=("f8", (SPECIES,)), beta=("f8", (SPECIES, SPECIES)))
+LOGGED = record(day="i8", event="i8", unit="i8", source="i8", detail="i8")
+
+
+@dataclass
+class Farmlist:
+    """It has room for every farm."""
+
+    farms: NDArray[np.int32]
+    count: int = 0
+
+
+@dataclass
+class Outbreak:
+    rules: Records  # one record
+    curves: Curves
+    course: Records  # one record
+    farms: Records
+    index: Index
+    forest: Forest
+    animal_events: Records
+    arrivals: NDArray[np.int32]  # the movements among those events, by recipient and then by day
+    arrivals_start: NDArray[np.int32]  # for each farm
+    touched: Farmlist
+    untouched: Records  # the records of those farms as they were
+    active: Farmlist  # every farm with infection, and some that have lost it since the morning
+    exposed: Farmlist  # by the kernel, today
+    found: Farmlist  # today, by inspection and then by trace-back
+    vaccinating: Farmlist
+    depopulation_queue: Heap
+    infected_zone_queue: Heap
+    buffer_zone_queue: Heap
+    drawn: NDArray[np.int64]  # by compartment, the result of the latest draw from a herd
+    ledger: FarmLedger
+    log: Records  # empty unless wanted
+    first_event: int
+    next_event: int = 0
+    log_count: int = 0
+    key: int = 0
+    day: int = 0
+    first_detection: int = 0
+    animals_ever_infected: int = 0
+
+
+@jit
+def enlist(farmlist: Farmlist, farm: int) -> None:
+    farmlist.farms[farmlist.count] = farm
+    farmlist.count += 1
+
+
+@jit
+def touch(outbreak: Outbreak, farm: int) -> Record:
+    """The farm's record, to be changed."""
+    status = outbreak.farms[farm]
+    if not status.touched:
+        if outbreak.touched.count == len(outbreak.untouched):
+            outbreak.untouched = doubled(outbreak.untouched)
+        outbreak.untouched[outbreak.touched.count] = status
+        enlist(outbreak.touched, farm)
+        status.touched = True
+    return status
+
+
+@jit
+def figures_of(outbreak: Outbreak) -> Record:
+    """Today's."""
+    return outbreak.ledger.figures[0]
+
+
+@jit
+def key_for(outbreak: Outbreak, process: Process, farm: int, occasion: int) -> int:
+    return fork(fork(fork(outbreak.key, process), farm), occasion)
+
+
+@jit
+def log_event(outbreak: Outbreak, event: Event, farm: int, source: int, detail: int) -> None:
+    if not len(outbreak.log):
+        return
+    if outbreak.log_count == len(outbreak.log):
+        outbreak.log = doubled(outbreak.log)
+    entry = outbreak.log[outbreak.log_count]
+    entry.day, entry.event, entry.unit, entry.source, entry.detail = max(1, outbreak.day), event, farm, source, detail
+    outbreak.log_count += 1

@@ -1,0 +1,55 @@
+"""Who waits for depopulation and vaccination, largest first, with ties in the order of the population file.
+
+A farm is queued afresh, with a new ticket, whenever its herds or its zone change. Older entries are void.
+"""
+
+from naadsm_dist.kernel.heap import Heap, pop, push
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.structs import Record
+from naadsm_dist.multihost.herds import ALIVE, UNPROTECTED, herd_size
+from naadsm_dist.multihost.outbreak import Outbreak, figures_of
+from naadsm_dist.multihost.rules import SPECIES
+from naadsm_dist.multihost.terms import Zone
+
+_MORE_THAN_ANY = 2**31  # herd, or position of a farm
+
+
+@jit
+def doses_for(rules: Record, status: Record, species: int) -> int:
+    return herd_size(status, species, UNPROTECTED) * rules.vaccinates[species]
+
+
+@jit
+def review_queues(outbreak: Outbreak, farm: int) -> None:
+    """The farm has been touched."""
+    rules, status, figures = outbreak.rules[0], outbreak.farms[farm], figures_of(outbreak)
+    is_condemned = status.detected or (rules.whole_infected_zone and status.zone == Zone.INFECTED)
+    for_destruction = is_condemned and status.living > 0 and rules.depopulation_limit > 0
+    doses = 0
+    is_eligible = not status.vaccination_day and (rules.vaccinates_detected or not status.detected)
+    for species in range(SPECIES if is_eligible and rules.vaccination_limit[status.zone] else 0):
+        doses += doses_for(rules, status, species)
+    figures.units_awaiting_destruction += int(for_destruction) - int(status.awaits_destruction)
+    figures.units_awaiting_vaccination += int(doses > 0) - int(status.awaits_vaccination)
+    status.awaits_destruction, status.awaits_vaccination = for_destruction, doses > 0
+    status.queue_ticket += 1
+    ticket = status.queue_ticket
+    if for_destruction:
+        rank, lot = -int(status.living), farm
+        if rules.order_by_species:
+            rank = -herd_size(status, 0, ALIVE) * _MORE_THAN_ANY - herd_size(status, 1, ALIVE)
+            lot -= herd_size(status, 2, ALIVE) * _MORE_THAN_ANY
+        push(outbreak.depopulation_queue, rank, lot, farm, outbreak.day, ticket)
+    if doses:
+        queue = outbreak.infected_zone_queue if status.zone == Zone.INFECTED else outbreak.buffer_zone_queue
+        push(queue, -doses, farm, farm, outbreak.day, ticket)
+
+
+@jit
+def next_in(outbreak: Outbreak, queue: Heap) -> int:
+    """Remove the first farm that still waits, or give -1."""
+    while queue.count:
+        _, farm, _, ticket = pop(queue)
+        if ticket == outbreak.farms[farm].queue_ticket:
+            return farm
+    return -1

@@ -1,0 +1,85 @@
+"""Where and when an outbreak starts."""
+
+import datetime
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.errors import suggest
+from naadsm_dist.hosts import Compartment, Species
+from naadsm_dist.population.farms import Farms
+from naadsm_dist.scenario.multihost import MultihostScenario
+from naadsm_dist.scenario.origin import KeyPath
+
+
+class Starts:
+    """What the scenarios of a sweep share, so that checking one does not take a pass over the population."""
+
+    def __init__(self, population: Farms) -> None:
+        self._population, self._susceptible = population, population.animals[..., Compartment.SUSCEPTIBLE]
+        infected = population.animals[..., [Compartment.EXPOSED, Compartment.INFECTIOUS]]
+        self.infected = np.flatnonzero(infected.any(axis=(1, 2)))
+        self._keepers = [np.flatnonzero(herds) for herds in self._susceptible.T]
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {unit_id: position for position, unit_id in enumerate(self._population.id.tolist())}
+
+    def named(self, scenario: MultihostScenario) -> NDArray[np.int64]:
+        return np.array([self._positions[unit_id] for unit_id in scenario.index_case.units], np.int64)
+
+    def _is_drawn(self, scenario: MultihostScenario) -> bool:
+        return not scenario.index_case.units and not len(self.infected)
+
+    def candidates(self, scenario: MultihostScenario) -> NDArray[np.int64]:
+        """The farms that the index farm is drawn from, if it is."""
+        keepers = self._keepers[Species[scenario.index_case.species.upper()]]
+        return keepers if self._is_drawn(scenario) else keepers[:0]
+
+    def day(self, scenario: MultihostScenario) -> int:
+        """That of the events which is day 1 of the outbreak."""
+        if (date := scenario.start.date) and (first := self._population.events_first_date):
+            return (date - datetime.date.fromisoformat(first)).days + 1
+        return scenario.start.day
+
+    def _herd(self, scenario: MultihostScenario, unit_id: str) -> int:
+        return int(self._susceptible[self._positions[unit_id], Species[scenario.index_case.species.upper()]])
+
+    def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
+        population, species = self._population, scenario.index_case.species.replace("_", " ")
+        for unit_id in scenario.index_case.units:
+            if unit_id not in self._positions:
+                nearest = suggest(unit_id, population.id[:1000].tolist())
+                yield ("index_case", "units"), f"{population.file} has no farm with the id {unit_id!r}; {nearest}"
+            elif not self._herd(scenario, unit_id):
+                yield ("index_case", "units"), f"farm {unit_id} has no susceptible {species}; expected one that has"
+        if self._is_drawn(scenario) and not len(self.candidates(scenario)):
+            yield ("index_case", "species"), f"{population.file} has no susceptible {species}; expected another species"
+        if scenario.start.date and not population.events_first_date:
+            yield ("start", "date"), "the events have no dates; expected start.day"
+
+    def _about_events(self, scenario: MultihostScenario) -> Iterator[str]:
+        days, name, start = self._population.event_day, self._population.events_file, self.day(scenario)
+        if not len(days):
+            yield f"{f'{name} is empty' if name else 'there is no events_file'}, so no animals move, are born or die"
+            return
+        first, end = np.searchsorted(days, np.array([start, start + scenario.max_days], days.dtype))
+        span = f"{name} runs from day {days[0]} to day {days[-1]}"
+        if first == end:
+            yield f"{span}, and none of its events falls between scenario.start and max_days later"
+        elif days[-1] < start + scenario.max_days - 1:
+            yield f"{span}; in an outbreak that outlasts it, no more animals move, are born or die"
+        if first and start == 1:
+            yield f"{span}, but the outbreak starts on day 1; earlier events serve only for trace-back"
+
+    def surprises(self, scenario: MultihostScenario) -> Iterator[str]:
+        rule, file = scenario.index_case, self._population.file
+        if len(self.infected):
+            effect = "as well as on the farms in index_case" if rule.units else "and index_case has no effect"
+            yield f"{file} has infected animals on {len(self.infected):,} of its farms; outbreaks start there, {effect}"
+        for unit_id in rule.units:
+            if (herd := self._herd(scenario, unit_id)) < rule.animals:
+                yield f"farm {unit_id} has fewer animals than index_case.animals, so its {herd:,} start infected"
+        yield from self._about_events(scenario)

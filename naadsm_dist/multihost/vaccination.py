@@ -1,0 +1,69 @@
+"""Vaccination. A farm starts once, and the animals that it has then get their doses over ``herd_days``."""
+
+from naadsm_dist.kernel.heap import Heap
+from naadsm_dist.kernel.jit import inlined, jit
+from naadsm_dist.kernel.random import fork
+from naadsm_dist.kernel.variates import binomial
+from naadsm_dist.multihost.herds import UNPROTECTED, V, draw, shift
+from naadsm_dist.multihost.infection import notice_end
+from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event
+from naadsm_dist.multihost.queues import doses_for, next_in, review_queues
+from naadsm_dist.multihost.rules import SPECIES
+from naadsm_dist.multihost.terms import CostItem, Event, Process, Zone
+
+
+@jit
+def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
+    rules, figures = outbreak.rules[0], figures_of(outbreak)
+    for _ in range(rules.vaccination_limit[zone]):
+        farm = next_in(outbreak, queue)
+        if farm < 0:
+            return
+        status = outbreak.farms[farm]
+        status.vaccination_day = outbreak.day
+        for species in range(SPECIES):
+            status.doses[species] = status.untried[species] = doses_for(rules, status, species)
+        enlist(outbreak.vaccinating, farm)
+        figures.units_vaccinated += 1
+        figures.cost[CostItem.VACCINATION_PER_FARM] += rules.vaccination_price
+        log_event(outbreak, Event.VACCINATED, farm, -1, zone)
+        review_queues(outbreak, farm)
+
+
+@inlined
+def _give_doses(outbreak: Outbreak, farm: int, species: int) -> None:
+    rules, status, figures = outbreak.rules[0], outbreak.farms[farm], figures_of(outbreak)
+    done, planned = outbreak.day - status.vaccination_day, int(status.doses[species])
+    due = planned * (done + 1) // rules.herd_days - planned * done // rules.herd_days
+    doses = min(due, int(status.untried[species]))
+    if not doses:
+        return
+    key = fork(key_for(outbreak, Process.VACCINE, farm, done), species)
+    protected = binomial(key, doses, rules.efficacy)
+    draw(outbreak, status, species, UNPROTECTED, protected, key)
+    for compartment in range(UNPROTECTED):
+        shift(outbreak, status, species, compartment, V, outbreak.drawn[compartment])
+    status.untried[species] -= doses
+    figures.animals_vaccinated[species] += doses
+    figures.animals_protected[species] += protected
+    figures.cost[CostItem.VACCINATION_PER_ANIMAL] += doses * rules.dose_price[species]
+
+
+@jit
+def vaccinate(outbreak: Outbreak) -> None:
+    if outbreak.day < outbreak.first_detection + outbreak.rules[0].vaccination_delay:
+        return
+    _start_farms(outbreak, outbreak.infected_zone_queue, Zone.INFECTED)
+    _start_farms(outbreak, outbreak.buffer_zone_queue, Zone.BUFFER)
+    vaccinating, kept = outbreak.vaccinating, 0
+    for i in range(vaccinating.count):
+        farm = vaccinating.farms[i]
+        untried, left = outbreak.farms[farm].untried, 0
+        for species in range(SPECIES):
+            if untried[species]:
+                _give_doses(outbreak, farm, species)
+                left += untried[species]
+        notice_end(outbreak, farm)
+        vaccinating.farms[kept] = farm
+        kept += left > 0
+    vaccinating.count = kept

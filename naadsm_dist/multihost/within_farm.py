@@ -1,0 +1,61 @@
+"""Transmission and progression within a farm (the overview's steps 1 and 2)."""
+
+from naadsm_dist.kernel.curves import sample
+from naadsm_dist.kernel.jit import inlined, jit
+from naadsm_dist.kernel.random import fork
+from naadsm_dist.kernel.structs import Record
+from naadsm_dist.kernel.variates import binomial
+from naadsm_dist.multihost.herds import E, I, R, S, shift
+from naadsm_dist.multihost.infection import expose, notice_end, today_key
+from naadsm_dist.multihost.outbreak import Outbreak, key_for
+from naadsm_dist.multihost.rules import SPECIES
+from naadsm_dist.multihost.terms import Process
+
+
+@inlined
+def draw_course(outbreak: Outbreak) -> None:
+    """The iteration's periods and transmission coefficients."""
+    rules, course, curves = outbreak.rules[0], outbreak.course[0], outbreak.curves
+    for species in range(SPECIES):
+        latent = sample(curves, rules.latent[species], key_for(outbreak, Process.LATENT_PERIOD, species, 0))
+        infectious = sample(curves, rules.infectious[species], key_for(outbreak, Process.INFECTIOUS_PERIOD, species, 0))
+        course.onset[species], course.recovery[species] = 1.0 / max(1.0, latent), 1.0 / max(1.0, infectious)
+        for other in range(SPECIES):
+            beta = sample(curves, rules.beta[species, other], key_for(outbreak, Process.BETA, species, other))
+            course.beta[species, other] = min(max(0.0, beta), 1e300)  # infinity times no animals would be NaN
+
+
+@jit
+def _some(outbreak: Outbreak, status: Record, process: Process, species: int, animals: int, chance: float) -> int:
+    return binomial(fork(today_key(outbreak, status, process), species), animals, chance) if animals else 0
+
+
+@inlined
+def _progress(outbreak: Outbreak, status: Record) -> None:
+    """Every draw is from the morning's counts."""
+    course, animals = outbreak.course[0], status.animals
+    infectious = animals[0, I], animals[1, I], animals[2, I]
+    for species in range(SPECIES):
+        force = 0.0
+        for source in range(SPECIES):
+            force += course.beta[source, species] * infectious[source]
+        exposures = _some(outbreak, status, Process.EXPOSURE, species, int(animals[species, S]), force / status.living)
+        onsets = _some(outbreak, status, Process.ONSET, species, int(animals[species, E]), course.onset[species])
+        ends = _some(outbreak, status, Process.RECOVERY, species, int(animals[species, I]), course.recovery[species])
+        expose(outbreak, status, species, exposures)
+        shift(outbreak, status, species, E, I, onsets)
+        shift(outbreak, status, species, I, R, ends)
+
+
+@inlined
+def spread_within_farms(outbreak: Outbreak) -> None:
+    active, kept = outbreak.active, 0
+    for i in range(active.count):
+        farm = active.farms[i]
+        status = outbreak.farms[farm]
+        if status.has_infection:
+            _progress(outbreak, status)
+            notice_end(outbreak, farm)
+        status.is_active, active.farms[kept] = status.has_infection, farm
+        kept += status.is_active
+    active.count = kept

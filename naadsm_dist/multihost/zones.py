@@ -1,0 +1,34 @@
+"""The three zones around a detected farm, and the standstill in them."""
+
+from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.spatial import find_within
+from naadsm_dist.kernel.structs import Record
+from naadsm_dist.multihost.outbreak import Outbreak, figures_of, touch
+from naadsm_dist.multihost.queues import review_queues
+from naadsm_dist.multihost.terms import Zone
+
+
+@jit
+def is_under_surveillance(status: Record) -> bool:
+    return status.zone != Zone.BACKGROUND and not status.detected and not status.destroyed
+
+
+@jit
+def draw_zones(outbreak: Outbreak, centre: Record) -> None:
+    rules, figures, index = outbreak.rules[0], figures_of(outbreak), outbreak.index
+    until = outbreak.day + rules.standstill_days
+    for i in range(find_within(index, centre.x, centre.y, rules.radius_km[Zone.SURVEILLANCE])):
+        farm, zone = index.found[i].unit, Zone.SURVEILLANCE.value
+        while zone < Zone.INFECTED and index.found[i].distance <= rules.radius_km[zone + 1]:
+            zone += 1
+        status = touch(outbreak, farm)
+        status.outer_standstill = until
+        if zone >= Zone.BUFFER:
+            status.inner_standstill = until
+        if zone > status.zone:
+            figures.units_under_surveillance -= is_under_surveillance(status)
+            figures.units_in_zone[status.zone] -= 1
+            status.zone = zone
+            figures.units_in_zone[zone] += 1
+            figures.units_under_surveillance += is_under_surveillance(status)
+            review_queues(outbreak, farm)

@@ -1,0 +1,53 @@
+"""MHASpread's population: farms that hold several species, and the dated events that change their herds."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.hosts import SPECIES_LABELS, Compartment
+from naadsm_dist.population.units import NO_TYPE, Population
+
+MOST_ANIMALS = 2 * 10**9  # ever alive, so that no farm's count can overflow
+NO_FARM = -1
+_EVENT_FIELDS = {"day": "i4", "type": "i1", "from": "i4", "to": "i4", "species": "i1", "animals": "i4"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Farms(Population):
+    """A farm's size is its living animals, and its type their commonest species. Events are in order of day."""
+
+    model = "mhaspread"
+
+    animals: NDArray[np.int32]  # [farm, species, compartment]
+    event_day: NDArray[np.int32]
+    event_type: NDArray[np.int8]
+    event_from: NDArray[np.int32]  # the farm of a birth or a death too
+    event_to: NDArray[np.int32]  # NO_FARM unless it is a movement
+    event_species: NDArray[np.int8]
+    event_animals: NDArray[np.int32]
+    events_file: str = ""
+    events_sha256: str = ""
+    events_first_date: str = ""  # that of day 1, if the events are dated
+
+    @property
+    def extent(self) -> str:
+        return f"{len(self):,} farms and {len(self.event_day):,} events"
+
+
+def farms_of(ids: NDArray[np.object_], animals: NDArray[Any], *place: NDArray[np.float64], **about: str) -> Farms:
+    """``place`` is the latitude, longitude, x and y."""
+    herds = animals[..., : Compartment.DESTROYED].sum(axis=2, dtype=np.int64)
+    commonest = np.where(herds.any(axis=1), herds.argmax(axis=1), NO_TYPE)
+    latitude, longitude, x, y = place
+    shared = SPECIES_LABELS, ids, commonest, herds.sum(axis=1), latitude, longitude, x, y
+    no_events = (np.empty(0, dtype) for dtype in _EVENT_FIELDS.values())
+    return Farms(*shared, animals.astype(np.int32), *no_events, **about)  # type: ignore[arg-type]
+
+
+def with_events(farms: Farms, columns: dict[str, NDArray[Any]], **about: str) -> Farms:
+    """Events of the same day keep their order."""
+    order = np.argsort(columns["day"], kind="stable")
+    arrays = {f"event_{name}": columns[name][order].astype(dtype) for name, dtype in _EVENT_FIELDS.items()}
+    return replace(farms, **arrays, **about)  # type: ignore[arg-type]

@@ -1,0 +1,37 @@
+"""What the scenarios of every model have."""
+
+from typing import Any, Literal
+
+from pydantic import PrivateAttr
+
+from naadsm_dist.scenario.fields import Frozen, PositiveCount, PositiveDays
+from naadsm_dist.scenario.origin import Origin
+
+
+class Scenario(Frozen):
+    format: Literal[1] = 1
+    """Version of the scenario format."""
+    model: str = ""
+    description: str = ""
+    """Free text."""
+    iterations: PositiveCount | None = None
+    """How many iterations `naadsm-dist run` does when it is not told."""
+    max_days: PositiveDays = 365
+    """An iteration that has not ended by this day is cut off."""
+    stop_at_disease_end: bool = False
+    """End each iteration when the disease is gone, without finishing the control measures."""
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @property
+    def variant(self) -> tuple[str, str]:
+        """The key that says whose rules are followed, and its value."""
+        return "model", self.model
+
+    def to_data(self) -> dict[str, Any]:
+        """What was stated, as plain values in the shape of the YAML file."""
+        return {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
+
+
+def origin_of(scenario: Scenario) -> Origin:
+    return scenario._origin

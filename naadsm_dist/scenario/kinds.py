@@ -1,0 +1,17 @@
+"""The kind of scenario that each model has."""
+
+from collections.abc import Sequence
+
+from naadsm_dist.scenario import completeness
+from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.herd import HerdScenario
+from naadsm_dist.scenario.multihost import MultihostScenario
+from naadsm_dist.scenario.origin import KeyPath
+
+KINDS: dict[str, type[Scenario]] = {"naadsm": HerdScenario, "mhaspread": MultihostScenario}
+USUAL_MODEL = "naadsm"
+
+
+def gaps(scenario: Scenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
+    """What is left unsaid for these production types. Only the herd model has parameters with no default."""
+    return completeness.gaps(scenario, types) if isinstance(scenario, HerdScenario) else []
