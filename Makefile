@@ -24,6 +24,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/whole_population.py
 	$(BIN)/python benchmarks/thinning.py
+	$(BIN)/python benchmarks/multihost.py
 	$(BIN)/python benchmarks/export_memory.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/many_points.py

@@ -1,5 +1,6 @@
-"""Write parameters.md and outputs.md from the declarations in the source. `make reference` runs this."""
+"""Write the reference pages from the declarations in the source. `make reference` runs this."""
 
+import datetime
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -7,15 +8,20 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, TypeAdapter
 from pydantic.fields import FieldInfo
+from pydantic_core import PydanticUndefined
 
-from naadsm_dist.engine import Kind
+from naadsm_dist.engine import Kind, Variable
 from naadsm_dist.herd.variables import LABELS, UNIT_STATE, VARIABLES
+from naadsm_dist.multihost import variables as multihost
+from naadsm_dist.population.farms import Farms
+from naadsm_dist.population.units import Herds
 from naadsm_dist.results.naadsm_columns import WORDS
-from naadsm_dist.results.provenance import UNIT_COORDINATES
+from naadsm_dist.results.provenance import POPULATION_COORDINATES
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import FAMILIES, Family
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.messages import models_in
+from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.tables import ByPair, ByRoute, ByType
 
 NOTICE = "Generated from the source by `make reference`."
@@ -30,7 +36,7 @@ KINDS = {
     Kind.LEVEL: (
         "Daily states",
         "The same dimensions. Each keeps its last value after `last_day`, and has that value as `final_<name>`. "
-        "`unit_state` is kept only on request.",
+        "Those along `unit` are kept only on request.",
     ),
     Kind.LIST: ("Lists", "Dimensions are `scenario`, `iteration` and `focus`, padded with -1."),
     Kind.SHARE: ("Per-unit risk", "Dimensions are `scenario` and those listed. Index units count as infected."),
@@ -57,19 +63,22 @@ def kind_of(field: FieldInfo) -> str:
     choices = [str(choice) for part in parts if get_origin(part) is Literal for choice in get_args(part)]
     if models := list(models_in(field.annotation)):
         return "chart" if models[0] is Chart else "distribution"
-    plain = {bool: "true or false", int: "whole number", float: "number", str: "text"}
+    plain = {bool: "true or false", int: "whole number", float: "number", str: "text", datetime.date: "date"}
     kind = code(choices) if choices else next(name for part, name in plain.items() if part in parts)
     return f"list of {kind}" if any(get_origin(part) is tuple for part in parts) else kind
 
 
-def default_of(field: FieldInfo) -> str:
-    if field.is_required() or field.default in (None, (), ""):
-        return "needed" if field.is_required() else ""
-    value = TypeAdapter(field.rebuild_annotation()).dump_python(field.default, mode="json")
-    return "as listed" if isinstance(value, list) else f"`{json.dumps(value).strip(chr(34)).removesuffix('.0')}`"
+def default_of(field: FieldInfo, default: Any) -> str:
+    if default is PydanticUndefined or default in (None, (), ""):
+        return "needed" if default is PydanticUndefined else ""
+    value = TypeAdapter(field.rebuild_annotation()).dump_python(default, mode="json")
+    if isinstance(value, list):
+        return "as listed" if len(value) > 1 else code(value)
+    return f"`{json.dumps(value).replace(chr(34), '').removesuffix('.0')}`"
 
 
-def sections(model: type[BaseModel], path: str, summary: str) -> Iterator[str]:
+def sections(model: type[BaseModel], path: str, summary: str, usual: Any = None) -> Iterator[str]:
+    """``usual`` is the section's default, which may hold values that its class leaves open."""
     described = {name: field for name, field in model.model_fields.items() if field.description}
     inner = {name: next(models_in(field.annotation), Chart) for name, field in described.items()}
     nested = {name: found for name, found in inner.items() if not issubclass(found, Chart | Family)}
@@ -77,31 +86,51 @@ def sections(model: type[BaseModel], path: str, summary: str) -> Iterator[str]:
     yield f"## `{path}`" if path else "## Top level"
     yield " ".join([summary, *exceptions])
     if values := {name: field for name, field in described.items() if name not in nested}:
-        rows = ((f"`{name}`", kind_of(field), default_of(field), field.description) for name, field in values.items())
+        rows = (
+            (f"`{name}`", kind_of(field), default_of(field, getattr(usual, name, field.default)), field.description)
+            for name, field in values.items()
+        )
         yield table(("Key", "Value", "Default", "Meaning"), rows)
     for name, found in nested.items():
         field = described[name]
         key = f"{path}.{name}".lstrip(".") + ".<zone>" * isinstance(field.default, dict)
-        yield from sections(found, key, field.description + " Can be a list of tables." * (field.default == ()))
+        summary = field.description + " Can be a list of tables." * (field.default == ())
+        yield from sections(found, key, summary, field.default if isinstance(field.default, BaseModel) else None)
 
 
 def parameters_page() -> Iterator[str]:
     yield "# Parameters"
-    yield f"{NOTICE} [Scenarios and populations](scenarios.md) explains defaults, exceptions and charts."
+    yield f"{NOTICE} These are NAADSM's. [Scenarios and populations](scenarios.md) explains exceptions and charts."
     yield from sections(HerdScenario, "", "Section numbers are those of NAADSM's specification 1.2.0.")
     yield "## Distributions"
     rows = ((f"`{name}`", code(list(family.model_fields)[1:]), family.__doc__) for name, family in FAMILIES.items())
     yield table(("`dist`", "Parameters", "Meaning"), rows)
 
 
+def variables(declared: Sequence[Variable]) -> Iterator[str]:
+    columns = 4 + any(variable.naadsm for variable in declared)
+    for kind, (title, text) in KINDS.items():
+        chosen = [variable for variable in declared if variable.kind is kind]
+        if rows := [
+            (f"`{v.name}`", code(v.dims), v.units, v.long_name, code(filter(None, [v.naadsm]))) for v in chosen
+        ]:
+            yield from (f"## {title}", text)
+            yield table(("Name", "Dimensions", "Units", "Meaning", "NAADSM")[:columns], (row[:columns] for row in rows))
+
+
+def population(kind: type) -> Iterator[str]:
+    yield "The population lies along `unit`, in the order of its file."
+    rows = (
+        (f"`{name}`", code(kept.dims), kept.units, kept.long_name)
+        for name, kept in POPULATION_COORDINATES[kind].items()
+    )
+    yield table(("Name", "Dimensions", "Units", "Meaning"), rows)
+
+
 def outputs_page() -> Iterator[str]:
     yield "# Outputs"
     yield f"{NOTICE} [Results](results.md) explains the store, and how NAADSM's column names are formed."
-    for kind, (title, text) in KINDS.items():
-        yield from (f"## {title}", text)
-        variables = [variable for variable in (*VARIABLES, UNIT_STATE) if variable.kind is kind]
-        rows = ((f"`{v.name}`", code(v.dims), v.units, v.long_name, code(filter(None, [v.naadsm]))) for v in variables)
-        yield table(("Name", "Dimensions", "Units", "Meaning", "NAADSM"), rows)
+    yield from variables([*VARIABLES, UNIT_STATE])
     yield "## Coordinates"
     yield "`production_type` and `zone` hold the names in your files. NAADSM's word for a label is in brackets."
     words = {dim: WORDS if dim != "fate" else {} for dim in LABELS}
@@ -110,16 +139,24 @@ def outputs_page() -> Iterator[str]:
         for dim, labels in LABELS.items()
     }
     yield table(("Dimension", "Labels"), ((f"`{dim}`", labels) for dim, labels in spelled.items()))
-    yield "The population lies along `unit`, in the order of its file."
-    rows = ((f"`{name}`", units, meaning) for name, (_, units, meaning) in UNIT_COORDINATES.items())
-    yield table(("Name", "Units", "Meaning"), rows)
+    yield from population(Herds)
+
+
+def mhaspread_page() -> Iterator[str]:
+    yield "# MHASpread's parameters and outputs"
+    yield f"{NOTICE} [The MHASpread model](mhaspread.md) has the rules, and says which figures are ours."
+    yield from sections(
+        MultihostScenario, "", "A distribution is a number, or [any family](parameters.md#distributions)."
+    )
+    yield from variables([*multihost.VARIABLES, multihost.UNIT_ANIMALS])
+    yield "## Coordinates"
+    yield table(("Dimension", "Labels"), ((f"`{dim}`", code(labels)) for dim, labels in multihost.LABELS.items()))
+    yield from population(Farms)
 
 
 def pages() -> dict[str, str]:
-    return {
-        name: "\n\n".join(page()) + "\n"
-        for name, page in (("parameters.md", parameters_page), ("outputs.md", outputs_page))
-    }
+    written = {"parameters.md": parameters_page, "outputs.md": outputs_page, "mhaspread-reference.md": mhaspread_page}
+    return {name: "\n\n".join(page()) + "\n" for name, page in written.items()}
 
 
 if __name__ == "__main__":

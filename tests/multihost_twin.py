@@ -124,7 +124,8 @@ class Twin:
         condemned[list(self.detected)] = True
         herds = self.animals.sum(axis=2)
         sizes = herds if self.rules.depopulation.order == "species" else herds.sum(axis=1, keepdims=True)
-        return sorted(np.flatnonzero(condemned & (self.living > 0)), key=lambda farm: tuple(-sizes[farm]))
+        urgent = self.detected if self.rules.depopulation.detected_first else ()
+        return sorted(np.flatnonzero(condemned & (self.living > 0)), key=lambda f: (f not in urgent, *-sizes[f]))
 
     def _doses(self):
         return self.animals[..., :V].sum(axis=2) * np.isin(SPECIES, self.rules.vaccination.species)

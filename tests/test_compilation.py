@@ -6,11 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from builders import EXAMPLE
+from farm_builders import EXAMPLE as FARM_EXAMPLE
 
-import naadsm_dist as nd
 from naadsm_dist.kernel import jit
-from naadsm_dist.population.synthetic import synthetic_population
 
 PROBE = """
 from naadsm_dist.kernel.jit import entry_point, on_compile
@@ -69,12 +69,13 @@ def test_an_unusable_cache_folder_is_passed_over(tmp_path):
     assert Path(folder).parent.parent == tmp_path
 
 
-def test_the_engine_gives_the_same_results_uncompiled():
+@pytest.mark.parametrize(("example", "model"), [(EXAMPLE, "naadsm"), (FARM_EXAMPLE, "mhaspread")])
+def test_the_engines_give_the_same_results_uncompiled(example, model, capsys):
     script = f"""
 import naadsm_dist as nd
-from naadsm_dist.population.synthetic import synthetic_population
-results = nd.simulate(nd.load_scenario({str(EXAMPLE)!r}), synthetic_population(300, 1), 2, seed=1)
-print(*results.total_animal_days_in_zone.values.ravel())
+from naadsm_dist.experiment.models import example_population
+results = nd.simulate(nd.load_scenario({str(example)!r}), example_population({model!r}, 300, 1), 2, seed=1)
+print(*results.animals_in_state.sum("day").values.ravel(), *results.units_in_zone.sum("day").values.ravel())
 """
-    compiled = nd.simulate(nd.load_scenario(EXAMPLE), synthetic_population(300, 1), 2, seed=1).total_animal_days_in_zone
-    assert list(map(int, python("-c", script, NUMBA_DISABLE_JIT="1"))) == compiled.values.ravel().tolist()
+    exec(script, {})
+    assert python("-c", script, NUMBA_DISABLE_JIT="1") == capsys.readouterr().out.split()

@@ -80,3 +80,15 @@ def test_the_examples_of_sweeps_and_analyses_run(tmp_path, monkeypatch, run):
 def test_the_examples_for_slurm_are_valid():
     examples = [command for command in commands_in("README.md", "docs/clusters.md") if "cluster=slurm" in command]
     assert [main(["validate", *command[1:]]) for command in examples] == [0, 0]
+
+
+@pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
+def test_the_examples_of_mhaspread_run(tmp_path, monkeypatch, run):
+    monkeypatch.chdir(tmp_path)
+    texts = *blocks("csv", page := "docs/mhaspread.md"), *blocks("yaml", page)
+    for name, text in zip(("farms.csv", "events.csv", "swine.yaml"), texts, strict=True):
+        Path(name).write_text(text)
+    for name, *arguments in commands_in(page):
+        assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
+    exec(*blocks("python", page), names := {})
+    assert names["infectious"].max() > 5

@@ -44,6 +44,7 @@ def test_a_sweep_of_files_is_resumed_and_analysed_from_its_store_alone(run, file
     before = blocks_in(Path("out.zarr"))
     assert run(*sweep, "iterations=10") == 0 and before.items() < blocks_in(Path("out.zarr")).items()
     changes = {"start.day": 11, "index_case.species": "swine", "depopulation.whole_infected_zone": True}
+    changes |= {"depopulation.detected_first": True}
     inputs = nd.load_scenario(EXAMPLE, changes), nd.load_population("farms.xlsx", "events.csv")
     expected = nd.simulate(*inputs, 10, seed=1, unit_states=True)
     assert_point(nd.open_results("out.zarr"), 1, expected)

@@ -170,6 +170,7 @@ def test_depopulation_takes_the_largest_first_by_their_size_on_the_day(order, se
     assert results.total_units_destroyed.values.tolist() == [[1, 5]]
     assert daily(results, "shipments_blocked", barrier="depopulation") == {50: 1}
     assert results.total_cost.values.tolist() == [[6000, 3 * 180 + 2 * 911 + 17, 0, 0]]
+    assert days_of(simulate(rules | {"depopulation.detected_first": True}, population), "destroyed")[0] == 5
     assert simulate(rules | {"stop_at_disease_end": True}, population).last_day == results.disease_duration
 
 

@@ -137,6 +137,7 @@ BUSY = {
 OTHER_WAYS = {
     "tracing": {"steps": 2, "window_days": 20, "only_infected": True},
     "depopulation": {"farms_per_day": 2, "delay_days": 4, "whole_infected_zone": True, "order": "species"},
+    "depopulation.detected_first": True,
     "vaccination.species": ["cattle", "swine"],
     "vaccination.detected_farms": False,
 }

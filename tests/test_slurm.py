@@ -10,7 +10,21 @@ from pathlib import Path
 import psutil
 import pytest
 from distributed import Client, Security
-from running import PATIENCE_SECONDS, SWEEP, assert_is_the_sweep, blocks_in, is_alive, sweep_point, wait_for
+from farm_builders import EXAMPLE as FARM_EXAMPLE
+from running import (
+    PATIENCE_SECONDS,
+    SWEEP,
+    assert_is_the_sweep,
+    assert_point,
+    blocks_in,
+    command,
+    is_alive,
+    sweep_point,
+    wait_for,
+)
+
+import naadsm_dist as nd
+from naadsm_dist.population.synthetic_farms import synthetic_farms
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("NAADSM_DIST_TEST_SLURM"), reason="needs the SLURM that tests/with_slurm starts"
@@ -19,8 +33,8 @@ JOBS = Path(__file__).parents[1] / "jobs"
 AWKWARD = 'it\'s 100%j $(touch oops) `touch oops`; "é".zarr'
 
 
-def slurm(*command, **options):
-    return subprocess.run(command, capture_output=True, text=True, check=True, **options).stdout
+def slurm(*words, **options):
+    return subprocess.run(words, capture_output=True, text=True, check=True, **options).stdout
 
 
 def jobs():
@@ -33,9 +47,9 @@ def job_of(process):
 
 def submit(faults, script, *options):
     env = faults.env | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    command = ["sbatch", "--parsable", "--output=job.txt", *options, JOBS / script, *SWEEP, f"output.path={AWKWARD}"]
-    command += ["cluster.workers=2"] * (script == "driver.sbatch")
-    return slurm(*command, cwd=faults.folder, env=env).strip()
+    words = ["sbatch", "--parsable", "--output=job.txt", *options, JOBS / script, *SWEEP, f"output.path={AWKWARD}"]
+    words += ["cluster.workers=2"] * (script == "driver.sbatch")
+    return slurm(*words, cwd=faults.folder, env=env).strip()
 
 
 def field(job, name):
@@ -160,3 +174,17 @@ def test_the_single_node_script_resumes_when_it_is_requeued(faults):
     assert field(job, "JobState") == "COMPLETED" and "already done" in (faults.folder / "job.txt").read_text()
     assert_is_the_sweep(faults.folder / AWKWARD)
     assert not (faults.folder / "oops").exists()
+
+
+def test_a_sweep_of_the_mhaspread_model_runs(tmp_path):
+    expected = nd.simulate(nd.load_scenario(FARM_EXAMPLE), synthetic_farms(200, 1), 8, seed=1)
+    sweep = (
+        "scenario=mhaspread",
+        "-m",
+        "scenario.depopulation.farms_per_day=1,3",
+        "population.units=200",
+        "iterations=8",
+    )
+    done = command("run", *sweep, "seed=1", "cluster=slurm", "cluster.workers=1", "output.path=out.zarr", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert_point(nd.open_results(tmp_path / "out.zarr"), 1, expected)

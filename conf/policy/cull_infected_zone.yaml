@@ -1,3 +1,4 @@
 # For scenario=mhaspread.
 depopulation:
   whole_infected_zone: true
+  detected_first: true

@@ -73,7 +73,7 @@ def _build(context: Any, builder: Any, wanted: Any, value: Any) -> Any:
 def _interpreted(declared: Any, packed: Any) -> Any:
     if dataclasses.is_dataclass(declared):
         fields = zip(dataclasses.fields(declared), packed, strict=True)
-        return declared(*(_interpreted(field.type, member) for field, member in fields))  # type: ignore[operator]
+        return declared(**{field.name: _interpreted(field.type, member) for field, member in fields})  # type: ignore[operator]
     return packed.view(np.recarray) if isinstance(packed, np.ndarray) and packed.dtype.names else packed
 
 

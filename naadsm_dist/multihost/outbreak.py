@@ -112,5 +112,5 @@ def log_event(outbreak: Outbreak, event: Event, farm: int, source: int, detail: 
     if outbreak.log_count == len(outbreak.log):
         outbreak.log = doubled(outbreak.log)
     entry = outbreak.log[outbreak.log_count]
-    entry.day, entry.event, entry.unit, entry.source, entry.detail = max(1, outbreak.day), event, farm, source, detail
+    entry.day, entry.event, entry.unit, entry.source, entry.detail = outbreak.day, event, farm, source, detail
     outbreak.log_count += 1

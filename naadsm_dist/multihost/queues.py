@@ -39,6 +39,8 @@ def review_queues(outbreak: Outbreak, farm: int) -> None:
         if rules.order_by_species:
             rank = -herd_size(status, 0, ALIVE) * _MORE_THAN_ANY - herd_size(status, 1, ALIVE)
             lot -= herd_size(status, 2, ALIVE) * _MORE_THAN_ANY
+        if rules.detected_first and status.detected:
+            rank -= _MORE_THAN_ANY**2
         push(outbreak.depopulation_queue, rank, lot, farm, outbreak.day, ticket)
     if doses:
         queue = outbreak.infected_zone_queue if status.zone == Zone.INFECTED else outbreak.buffer_zone_queue

@@ -177,6 +177,8 @@ class Depopulation(Frozen):
     """The daily limit."""
     whole_infected_zone: bool = False
     """Depopulate every farm in the infected zone, as well as the detected ones."""
+    detected_first: bool = False
+    """Take every detected farm before any other of the infected zone."""
     order: Literal["animals", "species"] = "animals"
     """Largest first: by all animals, or by cattle, then swine, then small ruminants."""
 
