@@ -64,6 +64,11 @@ def test_distances_are_true_anywhere(tmp_path, north, east):
     assert np.hypot(np.diff(read.x_km), np.diff(read.y_km)) == pytest.approx(true_km, rel=0.01)
 
 
+def test_an_id_matches_however_its_accents_were_saved(tmp_path):
+    read = load(tmp_path, [*FARMS, ["Jo\u00e3o", -29, -53, 1, 0, 0]], [changed(EVENT, 3, "Joa\u0303o")])
+    assert read.event_to.tolist() == [3]
+
+
 def test_a_remote_farm_is_pointed_out(tmp_path):
     with pytest.warns(nd.InputWarning, match="over 1% too long; the most remote is lost"):
         load(tmp_path, [*FARMS, ["lost", 0, 0, 1, 0, 0]])

@@ -1,18 +1,19 @@
 """The values in a user's table, and what is wrong with them."""
 
+import math
 import re
 
 from naadsm_dist.errors import InputError
 
 _MOST_PROBLEMS = 25
 # Not "1.000" or "1,500", which are thousands in one country and decimals in another. R writes 100000 as 1e+05.
-_WHOLE = re.compile(r"\+?(\d{1,12})(?:[.,]00?)?|(\de\+0\d)", re.ASCII)
+_WHOLE = re.compile(r"\+?(\d{1,12})(?:[.,]00?)?|(\d(?:\.\d+)?[eE]\+?\d\d?)", re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def whole_number(text: str, lowest: int, highest: int) -> int | None:
-    match = _WHOLE.fullmatch(text)
-    return value if match and lowest <= (value := int(float(match[1] or match[2]))) <= highest else None
+    value = float(match[1] or match[2]) if (match := _WHOLE.fullmatch(text)) else math.nan
+    return int(value) if lowest <= value <= highest and value.is_integer() else None
 
 
 def whole_expected(lowest: int, highest: int) -> str:

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -45,7 +46,7 @@ def _text(value: Any) -> str:
         return str(int(value))
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
-    return "" if value is None else str(value).strip()
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import os
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -84,6 +85,7 @@ def read_file(path: str | os.PathLike[str]) -> TextFile | Workbook:
         raise InputError(f"{name}: holds binary data; expected a text file")
     if not text.strip():
         raise InputError(f"{name}: is empty")
+    text = unicodedata.normalize("NFC", text)  # a Mac may write an accent apart from its letter
     return TextFile(name, text, hashlib.sha256(data).hexdigest())
 
 

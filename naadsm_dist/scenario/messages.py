@@ -76,7 +76,8 @@ def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
         return f"unknown distribution {context['tag']!r}; {suggest(context['tag'], FAMILIES)}"
     if kind == "literal_error":
         choices = [choice.strip("'") for choice in context["expected"].replace(" or ", ", ").split(", ")]
-        return f"found {shown}; {suggest(str(found), choices)}"
+        hint = "expected it without quotes" if found in choices else suggest(str(found), choices)
+        return f"found {shown}; {hint}"
     if kind == "value_error":
         return str(context["error"]) if isinstance(found, dict | list | tuple) else f"found {shown}; {context['error']}"
     if kind == "less_than_equal" and context["le"] == 1:

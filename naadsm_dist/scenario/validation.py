@@ -25,7 +25,7 @@ class Draft:
 
     @property
     def model(self) -> str:
-        if (model := str(self.data.get("model", USUAL_MODEL))) not in KINDS:
+        if (model := str(self.data.get("model", USUAL_MODEL) or "")) not in KINDS:
             raise InputError(f"{self.origin.place(('model',))}: found {model!r}; {suggest(model, KINDS)}")
         return model
 
