@@ -1,8 +1,11 @@
 """Write the reference pages from the declarations in the source. `make reference` runs this."""
 
+import ast
 import datetime
+import inspect
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -77,9 +80,21 @@ def default_of(field: FieldInfo, default: Any) -> str:
     return f"`{json.dumps(value).replace(chr(34), '').removesuffix('.0')}`"
 
 
+def descriptions(model: type[BaseModel]) -> dict[str, str]:
+    """The text under each field."""
+    found = {}
+    for kind in reversed(model.__mro__):
+        if kind.__module__.startswith("naadsm_dist") and "[" not in kind.__name__:
+            for field, below in pairwise(ast.parse(inspect.getsource(kind)).body[0].body):
+                if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr):
+                    found[field.target.id] = below.value.value
+    return found
+
+
 def sections(model: type[BaseModel], path: str, summary: str, usual: Any = None) -> Iterator[str]:
     """``usual`` is the section's default, which may hold values that its class leaves open."""
-    described = {name: field for name, field in model.model_fields.items() if field.description}
+    texts = descriptions(model)
+    described = {name: field for name, field in model.model_fields.items() if name in texts}
     inner = {name: next(models_in(field.annotation), Chart) for name, field in described.items()}
     nested = {name: found for name, found in inner.items() if not issubclass(found, Chart | Family)}
     exceptions = [f"Exceptions go under {keys}." for kind, keys in EXCEPTIONS.items() if issubclass(model, kind)]
@@ -87,14 +102,14 @@ def sections(model: type[BaseModel], path: str, summary: str, usual: Any = None)
     yield " ".join([summary, *exceptions])
     if values := {name: field for name, field in described.items() if name not in nested}:
         rows = (
-            (f"`{name}`", kind_of(field), default_of(field, getattr(usual, name, field.default)), field.description)
+            (f"`{name}`", kind_of(field), default_of(field, getattr(usual, name, field.default)), texts[name])
             for name, field in values.items()
         )
         yield table(("Key", "Value", "Default", "Meaning"), rows)
     for name, found in nested.items():
         field = described[name]
         key = f"{path}.{name}".lstrip(".") + ".<zone>" * isinstance(field.default, dict)
-        summary = field.description + " Can be a list of tables." * (field.default == ())
+        summary = texts[name] + " Can be a list of tables." * (field.default == ())
         yield from sections(found, key, summary, field.default if isinstance(field.default, BaseModel) else None)
 
 

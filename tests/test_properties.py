@@ -13,7 +13,7 @@ from naadsm_dist.herd import engine
 from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.iteration import start
 from naadsm_dist.herd.model import HerdModel
-from naadsm_dist.herd.outbreak import Outbreak
+from naadsm_dist.herd.outbreak import QUARANTINED, Outbreak
 from naadsm_dist.herd.terms import Cause
 from naadsm_dist.kernel.jit import entry_point
 from naadsm_dist.kernel.structs import pack, unpacker
@@ -215,7 +215,7 @@ def watch_quarantine(packed, key, quarantined):
     start(outbreak, key)
     for day in range(1, len(quarantined)):
         for number in range(quarantined.shape[1]):
-            quarantined[day, number] = outbreak.units[number].quarantined
+            quarantined[day, number] = outbreak.barred[number] & QUARANTINED
         run_day(outbreak)
     return outbreak.contacts[: outbreak.progress[0].contacts]
 

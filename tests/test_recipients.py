@@ -7,12 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from naadsm_dist.herd.model import HerdModel
-from naadsm_dist.herd.outbreak import Outbreak
+from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak
 from naadsm_dist.herd.recipients import choose_recipient
 from naadsm_dist.kernel.jit import entry_point
-from naadsm_dist.kernel.spatial import Index, build_index, find_in_ring
+from naadsm_dist.kernel.spatial import Index, build_index, find_in_ring, find_within
 from naadsm_dist.kernel.structs import pack, unpacker
-from naadsm_dist.states import State
 
 unpack_index, unpack_outbreak = unpacker(Index), unpacker(Outbreak)
 
@@ -23,8 +22,15 @@ def ring(packed, group, x, y, inner, outer):
 
 
 @entry_point
+def disc(packed, x, y, radius):
+    return find_within(unpack_index(packed), x, y, radius)
+
+
+@entry_point
 def recipient(packed, source, group, direct, distance):
-    return choose_recipient(unpack_outbreak(packed), source, group, direct, distance, np.int64(0))
+    outbreak = unpack_outbreak(packed)
+    chosen = choose_recipient(outbreak, outbreak.unit_of[source], group, direct, distance, 0)
+    return outbreak.sites[chosen].number if chosen >= 0 else -1
 
 
 @st.composite
@@ -55,7 +61,9 @@ def test_a_ring_holds_exactly_the_units_in_it(made):
         expected = np.flatnonzero((squared >= inner**2) & (squared <= outer**2) & ((group == grid) | (grid == 2)))
         found = index.found[: ring(pack(index), grid, x[centre], y[centre], inner, outer)]
         assert sorted(found["unit"]) == expected.tolist()
-        assert found["distance"] == pytest.approx(np.sqrt(squared[found["unit"]]))
+        assert found["squared"] == pytest.approx(squared[found["unit"]])
+        found = index.found[: disc(pack(index), x[centre], y[centre], outer)]
+        assert sorted(found["unit"]) == np.flatnonzero(squared <= outer**2).tolist()
 
 
 def literal_recipient(herds, eligible, source, distance):
@@ -78,7 +86,7 @@ def test_the_search_finds_the_recipient_that_a_full_scan_finds(made, share_barre
     )
     outbreak = HerdModel(herds, fixed_random=0.5).prepare(scenario()).new_outbreak(1)
     destroyed, quarantined = random.uniform(size=(2, len(x))) < share_barred
-    outbreak.units["state"][:-1], outbreak.units["quarantined"][:-1] = destroyed * State.DESTROYED, quarantined
+    outbreak.barred[outbreak.unit_of] = destroyed * GONE + quarantined * QUARANTINED
     packed = pack(outbreak)
     for _ in range(20):
         source, kind, direct = random.integers(len(x)), random.integers(2), bool(random.integers(2))

@@ -22,11 +22,11 @@ unpack = unpacker(Outbreak)
 def draw_zones(packed, foci, zone, areas):
     outbreak = unpack(packed)
     for focus in foci:
-        add_focus(outbreak.zones, outbreak.index, focus)
+        add_focus(outbreak.zones, outbreak.index, outbreak.unit_of[focus])
     for number in range(len(zone)):
-        zone[number] = zone_of(outbreak.zones, number)
+        zone[number] = zone_of(outbreak.zones, outbreak.unit_of[number])
         for level in range(zone[number], areas.shape[1]):
-            areas[number, level] = area_of(outbreak.zones, number, level)
+            areas[number, level] = area_of(outbreak.zones, outbreak.unit_of[number], level)
 
 
 def literal_zone(points, foci, radius):

@@ -61,8 +61,8 @@ def _find_targets(outbreak: Outbreak, source: int) -> int:
 
 
 @jit
-def _exposure_key(today_key: int, target: int, form: int) -> int:
-    return fork(fork(today_key, Process.AIRBORNE), FORMS * target + form)
+def _exposure_key(today_key: int, target: Record, form: int) -> int:
+    return fork(fork(today_key, Process.AIRBORNE), FORMS * target.number + form)
 
 
 @jit
@@ -84,15 +84,15 @@ def _blow_from(outbreak: Outbreak, source: int, threshold: float) -> None:
     found, rules, thinned = outbreak.index.found, outbreak.parameters.airborne, outbreak.parameters.fixed_random < 0
     calm = since_candidate = 1.0
     for i in range(_find_targets(outbreak, source)):
-        target = found[i].unit
+        target, distance = found[i].unit, math.sqrt(found[i].squared)
         for form in range(FORMS):
             rule = rules[site.type, sites[target].type, form]
-            risk = _risk(rule, site, sites[target], found[i].distance) if target != source else 0.0
+            risk = _risk(rule, site, sites[target], distance) if target != source else 0.0
             bound = min(risk, 1.0) if thinned else 1.0
             calm *= 1.0 - bound
             since_candidate *= 1.0 - bound
             if since_candidate < threshold:
-                key = _exposure_key(status.today_key, target, form)
+                key = _exposure_key(status.today_key, sites[target], form)
                 _try_candidate(outbreak, source, target, rule, status.shedding_prevalence * risk / bound, key)
                 since_candidate, threshold = 1.0, uniform(fork(key, Process.AIRBORNE))
     outbreak.calm[source] = calm
@@ -117,7 +117,7 @@ def _expect_exposures(outbreak: Outbreak, spell: Record, target: int, distance: 
         if _is_downwind(rule, site, outbreak.sites[target], distance):
             day = min(spell.last_day, destroyed) if destroyed else spell.last_day
             while day >= spell.first_day and day + longest > max(outbreak.progress[0].anything_due, outbreak.day - 1):
-                key = _exposure_key(key_on(spell.episode_key, day - spell.latent_from), target, form)
+                key = _exposure_key(key_on(spell.episode_key, day - spell.latent_from), outbreak.sites[target], form)
                 expect(outbreak, day + _delay(outbreak, rule, key))
                 day -= 1
 
@@ -136,5 +136,6 @@ def expect_inadequate_exposures(outbreak: Outbreak) -> None:
         latest = spell.last_day + rules_for(outbreak, spell.unit).airborne_longest_delay
         if latest > max(progress.anything_due, outbreak.day - 1):
             for i in range(_find_targets(outbreak, spell.unit)):
-                if outbreak.index.found[i].unit != spell.unit:
-                    _expect_exposures(outbreak, spell, outbreak.index.found[i].unit, outbreak.index.found[i].distance)
+                found = outbreak.index.found[i]
+                if found.unit != spell.unit:
+                    _expect_exposures(outbreak, spell, found.unit, math.sqrt(found.squared))

@@ -3,7 +3,7 @@
 import math
 
 from naadsm_dist.herd.exposure import ADEQUATE, INFECTIVE, send
-from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, happens, rules_for
+from naadsm_dist.herd.outbreak import QUARANTINED, Outbreak, days_since_detection, happens, rules_for
 from naadsm_dist.herd.parameters import NONE
 from naadsm_dist.herd.prevalence import infected_animals, share_of
 from naadsm_dist.herd.recipients import choose_recipient
@@ -18,8 +18,8 @@ from naadsm_dist.states import State
 
 
 @jit
-def _can_send(status: Record, rule: Record) -> bool:
-    if rule.kind == Cause.DIRECT and status.quarantined:
+def _can_send(status: Record, quarantined: bool, rule: Record) -> bool:
+    if rule.kind == Cause.DIRECT and quarantined:
         return False
     if status.state == State.LATENT:
         return rule.latent_can_infect
@@ -76,7 +76,7 @@ def spread_by_contact(outbreak: Outbreak) -> None:
         source_key = fork(status.today_key, Process.CONTACT)
         for number in range(rules.first_contact_rule, rules.end_contact_rule):
             rule = contacts[number]
-            if not _can_send(status, rule):
+            if not _can_send(status, outbreak.barred[source] & QUARANTINED != 0, rule):
                 continue
             if rates[number, zone].days_since_detection != days:
                 _look_up_rate(outbreak, number, outbreak.sites[source].type, zone)

@@ -51,7 +51,7 @@ def request_destruction_ring(outbreak: Outbreak, centre: int) -> None:
         unit = found[i].unit
         for layer in range(len(rings)):
             ring = rings[layer, site.type, outbreak.sites[unit].type]
-            if unit != centre and found[i].distance <= ring.reach:
+            if unit != centre and found[i].squared <= ring.reach**2:
                 request_destruction(outbreak, unit, Reason.RING, ring.priority)
 
 

@@ -4,16 +4,18 @@ A unit's state follows from the days stored in its record. Whatever changes thos
 review, so a state never changes in the middle of a day.
 """
 
-from naadsm_dist.herd.outbreak import Outbreak, figures_for, key_for, rules_for, touch
+from naadsm_dist.herd.outbreak import GONE, Outbreak, figures_for, key_for, rules_for, touch
 from naadsm_dist.herd.terms import Process
 from naadsm_dist.herd.zones import zone_of
 from naadsm_dist.kernel import calendar
 from naadsm_dist.kernel.buffers import doubled
-from naadsm_dist.kernel.curves import NEVER, sample_days
+from naadsm_dist.kernel.curves import NEVER, Curves, sample_days
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.random import fork
 from naadsm_dist.kernel.structs import Record
 from naadsm_dist.states import State
+
+_LONGEST_PERIOD = NEVER // 4  # so that a whole course fits in a record
 
 
 @jit
@@ -96,6 +98,7 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
     if is_shedding(old) and not is_shedding(new) and rules_for(outbreak, unit).airborne_longest_delay > 0:
         _note_end_of_shedding(outbreak, unit)
     if new == State.DESTROYED:
+        outbreak.barred[unit] |= GONE
         living = outbreak.living[site.type, zone_of(outbreak.zones, unit)]
         living.units -= 1
         living.animals -= site.animals
@@ -122,15 +125,20 @@ def key_on(episode_key: int, days_infected: int) -> int:
 
 
 @jit
+def _period(curves: Curves, number: int, key: int) -> int:
+    return min(sample_days(curves, number, key), _LONGEST_PERIOD)
+
+
+@jit
 def _draw_periods(outbreak: Outbreak, unit: int) -> tuple[int, int, int, int]:
     status, rules, curves = touch(outbreak, unit), rules_for(outbreak, unit), outbreak.parameters.curves
     key = status.episode_key = key_for(outbreak, Process.EPISODE, unit, status.episodes)
     status.episodes += 1
     return (
-        sample_days(curves, rules.latent, fork(key, Process.LATENT_PERIOD)),
-        sample_days(curves, rules.subclinical, fork(key, Process.SUBCLINICAL_PERIOD)),
-        sample_days(curves, rules.clinical, fork(key, Process.CLINICAL_PERIOD)),
-        sample_days(curves, rules.immune, fork(key, Process.IMMUNE_PERIOD)),
+        _period(curves, rules.latent, fork(key, Process.LATENT_PERIOD)),
+        _period(curves, rules.subclinical, fork(key, Process.SUBCLINICAL_PERIOD)),
+        _period(curves, rules.clinical, fork(key, Process.CLINICAL_PERIOD)),
+        _period(curves, rules.immune, fork(key, Process.IMMUNE_PERIOD)),
     )
 
 

@@ -11,6 +11,7 @@ from naadsm_dist.herd.index_case import INFECTED
 from naadsm_dist.herd.iteration import Batch, run_batch
 from naadsm_dist.herd.ledger import daily_values, new_ledger
 from naadsm_dist.herd.parameters import Parameters
+from naadsm_dist.herd.requests import new_requests
 from naadsm_dist.herd.terms import Cause, Event, Means, Reason, Result, Route
 from naadsm_dist.herd.territory import Territory
 from naadsm_dist.herd.zones import Zones
@@ -44,9 +45,9 @@ def _initial_states(scenario: HerdScenario, territory: Territory) -> Records:
     if not rule.replaces_population:
         return initial
     named = records(len(rule.units), outbreak.INITIAL)
-    named["unit"], named["state"] = territory.index_cases.named(scenario), State[rule.state.upper()]
-    initial = np.concatenate([initial[~territory.index_cases.infected[initial["unit"]]], named], dtype=initial.dtype)
-    return initial[np.argsort(initial["unit"])]
+    named["number"], named["state"] = territory.index_cases.named(scenario), State[rule.state.upper()]
+    initial = np.concatenate([initial[~territory.index_cases.infected[initial["number"]]], named], dtype=initial.dtype)
+    return initial[np.argsort(initial["number"])]
 
 
 class HerdEngine:
@@ -78,18 +79,20 @@ class HerdEngine:
         return outbreak.Outbreak(
             parameters=self._parameters,
             sites=territory.sites,
+            unit_of=territory.unit_of,
             index=territory.index,
             forest=territory.forest if len(self._parameters.local_area) else _NO_FOREST,
             initial=self._initial,
             calm=territory.calm(self._parameters.airborne),
             rates=rates,
             units=units,
+            barred=np.zeros(len(territory.sites), np.int8),
             progress=records(2, outbreak.PROGRESS),
             tasks=records(FIRST_ROOM, outbreak.TASK),
             contacts=records(FIRST_ROOM, outbreak.CONTACT),
             sheddings=records(FIRST_ROOM, outbreak.SHEDDING),
             destruction_queue=new_heap(FIRST_ROOM),
-            vaccination_queue=new_heap(FIRST_ROOM),
+            vaccination_queue=new_requests(self._parameters.vaccination_rings["bundle"].max() + 1, FIRST_ROOM),
             zones=zone_state,
             living=records((types, zones), outbreak.LIVING),
             animals_vaccinated=np.zeros(types, np.int64),
@@ -101,7 +104,7 @@ class HerdEngine:
 
     def _counts_by_state(self, initial: Records) -> NDArray[np.int64]:
         """[units or animals, row, type, state] of records that are [row, unit], less those units as susceptible."""
-        sites = self._territory.sites[initial["unit"]]
+        sites = self._territory.sites[self._territory.unit_of[initial["number"]]]
         counts = np.zeros((2, len(initial), len(self._territory.type_keys), len(State)), np.int64)
         where = np.arange(len(initial))[:, None], sites["type"], initial["state"]
         np.add.at(counts[0], where, 1)
@@ -113,8 +116,8 @@ class HerdEngine:
         counts = self._counts_by_state(self._initial[None]) + self._counts_by_state(drawn)
         counts[..., State.SUSCEPTIBLE] += self._territory.totals[:, None]
         states = self._initial["state"]
-        fixed = self._initial["unit"][(states >= min(INFECTED)) & (states <= max(INFECTED))]
-        first = drawn["unit"][:, 0] if drawn.size else np.full(len(drawn), fixed[0] if len(fixed) else -1)
+        fixed = self._initial["number"][(states >= min(INFECTED)) & (states <= max(INFECTED))]
+        first = drawn["number"][:, 0] if drawn.size else np.full(len(drawn), fixed[0] if len(fixed) else -1)
         names = (variable.name for variable in (*variables.INITIAL, variables.INDEX_UNIT))
         return dict(zip(names, (*counts, first), strict=True))
 

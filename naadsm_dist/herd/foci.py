@@ -1,10 +1,9 @@
 """Zone foci (A7.4): asked for today, in force tomorrow, and the count of who is in each zone."""
 
-from naadsm_dist.herd.outbreak import Outbreak, log_event, touch
+from naadsm_dist.herd.outbreak import GONE, Outbreak, log_event, touch
 from naadsm_dist.herd.terms import Event
 from naadsm_dist.herd.zones import add_focus, zone_of
 from naadsm_dist.kernel.jit import jit
-from naadsm_dist.states import State
 
 
 @jit
@@ -19,12 +18,12 @@ def request_focus(outbreak: Outbreak, unit: int) -> None:
 
 @jit
 def _recount(outbreak: Outbreak, unit: int) -> None:
-    status, site = touch(outbreak, unit), outbreak.sites[unit]
-    old, new = len(outbreak.zones.radii) - status.zone_depth, zone_of(outbreak.zones, unit)
-    status.zone_depth = outbreak.zones.depth[unit]
+    site, zones = outbreak.sites[unit], outbreak.zones
+    old, new = len(zones.radii) - zones.counted_depth[unit], zone_of(zones, unit)
+    zones.counted_depth[unit] = zones.depth[unit]
     for zone, change in ((old, -1), (new, 1)):
         outbreak.ledger.by_zone[site.type, zone].units_in_zone += change
-        if status.state != State.DESTROYED:
+        if not outbreak.barred[unit] & GONE:
             outbreak.living[site.type, zone].units += change
             outbreak.living[site.type, zone].animals += change * site.animals
 

@@ -11,6 +11,7 @@ from naadsm_dist.herd.costs import charge_destruction, charge_vaccination
 from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.disease import is_active, review_on, start_immune, start_infected
 from naadsm_dist.herd.outbreak import Outbreak, log_event, rules_for, touch
+from naadsm_dist.herd.requests import clear_requests
 from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.herd.zones import clear_zones
 from naadsm_dist.kernel import calendar
@@ -18,7 +19,7 @@ from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.jit import entry_point, inlined, jit
 from naadsm_dist.kernel.ledger import open_ledger
 from naadsm_dist.kernel.random import fork, iteration_key, uniform
-from naadsm_dist.kernel.structs import Record, Records, unpacker
+from naadsm_dist.kernel.structs import Record, Records, release, unpacker
 from naadsm_dist.states import Fate, State
 
 _BEFORE_THE_START = -1
@@ -29,10 +30,10 @@ class Batch:
     """A block's work space and its results, other than the ledger's rows."""
 
     outbreak: Outbreak
-    candidates: NDArray[np.int64]  # the units that index cases are drawn from
-    drawn: Records  # [iteration, index case]: each is given its unit here
+    candidates: NDArray[np.int64]  # the numbers that index cases are drawn from
+    drawn: Records  # [iteration, index case]: each is given its number here
     outcomes: Records  # one for each iteration
-    fates: NDArray[np.int32]  # [unit, fate]: in how many iterations
+    fates: NDArray[np.int32]  # [number, fate]: in how many iterations
     foci: NDArray[np.int32]
     unit_states: NDArray[np.int8]  # empty unless wanted
     focus_count: int = 0
@@ -41,7 +42,8 @@ class Batch:
 
 @jit
 def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
-    unit, rules = initial.unit, rules_for(outbreak, initial.unit)
+    unit = outbreak.unit_of[initial.number]
+    rules = rules_for(outbreak, unit)
     if initial.state == State.DESTROYED:
         touch(outbreak, unit).destroyed_day = _BEFORE_THE_START
         review_on(outbreak, unit, outbreak.day + 1)
@@ -77,10 +79,10 @@ def start(outbreak: Outbreak, key: int) -> None:
 def _draw_index_cases(outbreak: Outbreak, candidates: NDArray[np.int64], drawn: Records) -> None:
     key, attempt, done = fork(outbreak.key, Process.INDEX_CASE), 0, 0
     while done < len(drawn):
-        unit = candidates[int(uniform(fork(key, attempt)) * len(candidates))]
+        number = candidates[int(uniform(fork(key, attempt)) * len(candidates))]
         attempt += 1
-        if not outbreak.units[unit].touched:
-            drawn[done].unit = unit
+        if not outbreak.units[outbreak.unit_of[number]].touched:
+            drawn[done].number = number
             _set_initial_state(outbreak, drawn[done])
             done += 1
 
@@ -91,7 +93,7 @@ def _keep_unit_states(batch: Batch) -> None:
     if batch.unit_state_count + count > len(batch.unit_states):
         batch.unit_states = doubled(batch.unit_states)
     for unit in range(count):
-        batch.unit_states[batch.unit_state_count + unit] = batch.outbreak.units[unit].state
+        batch.unit_states[batch.unit_state_count + batch.outbreak.sites[unit].number] = batch.outbreak.units[unit].state
     batch.unit_state_count += count
 
 
@@ -120,26 +122,42 @@ def _keep_foci_and_fates(batch: Batch) -> None:
     for i in range(progress.foci_in_force):
         if batch.focus_count == len(batch.foci):
             batch.foci = doubled(batch.foci)
-        batch.foci[batch.focus_count] = outbreak.foci[i]
+        batch.foci[batch.focus_count] = outbreak.sites[outbreak.foci[i]].number
         batch.focus_count += 1
     for i in range(progress.touched):
         unit = outbreak.touched[i]
         status = outbreak.units[unit]
-        batch.fates[unit, Fate.INFECTED] += status.episodes > 0
-        batch.fates[unit, Fate.DETECTED] += status.last_detection > 0
-        batch.fates[unit, Fate.DESTROYED] += status.destroyed_day > 0
-        batch.fates[unit, Fate.VACCINATED] += status.vaccinations > 0
+        if not (status.episodes | status.last_detection | status.destroyed_day | status.vaccinations):
+            continue
+        number = outbreak.sites[unit].number
+        batch.fates[number, Fate.INFECTED] += status.episodes > 0
+        batch.fates[number, Fate.DETECTED] += status.last_detection > 0
+        batch.fates[number, Fate.DESTROYED] += status.destroyed_day > 0
+        batch.fates[number, Fate.VACCINATED] += status.vaccinations > 0
 
 
 @jit
 def _clear(outbreak: Outbreak) -> None:
     for i in range(outbreak.progress[0].touched):
         outbreak.units[outbreak.touched[i]] = outbreak.units[-1]
+        outbreak.barred[outbreak.touched[i]] = 0
     outbreak.progress[0] = outbreak.progress[1]
     for events in (outbreak.reviews, outbreak.arrivals, outbreak.trace_results, outbreak.test_results):
         calendar.clear(events)
-    outbreak.destruction_queue.count = outbreak.vaccination_queue.count = 0
+    outbreak.destruction_queue.count = 0
+    clear_requests(outbreak.vaccination_queue)
     clear_zones(outbreak.zones)
+
+
+@jit
+def _run_iterations(batch: Batch, seed: int, first: int) -> None:
+    outbreak = batch.outbreak
+    for i in range(len(batch.outcomes)):
+        start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
+        _draw_index_cases(outbreak, batch.candidates, batch.drawn[i])
+        _run_to_end(batch, batch.outcomes[i])
+        _keep_foci_and_fates(batch)
+        _clear(outbreak)
 
 
 _unpack = unpacker(Batch)
@@ -149,12 +167,9 @@ _unpack = unpacker(Batch)
 def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
     """Fill the outcomes and fates, and give the buffers that may have moved: rows, events, foci and unit states."""
     batch = _unpack(packed)
+    _run_iterations(batch, seed, first)
     outbreak = batch.outbreak
-    for i in range(len(batch.outcomes)):
-        start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
-        _draw_index_cases(outbreak, batch.candidates, batch.drawn[i])
-        _run_to_end(batch, batch.outcomes[i])
-        _keep_foci_and_fates(batch)
-        _clear(outbreak)
     rows, events = outbreak.ledger.rows[: outbreak.ledger.used], outbreak.events[: outbreak.event_count]
-    return rows, events, batch.foci[: batch.focus_count], batch.unit_states[: batch.unit_state_count]
+    foci, unit_states = batch.foci[: batch.focus_count], batch.unit_states[: batch.unit_state_count]
+    release(batch)
+    return rows, events, foci, unit_states

@@ -102,6 +102,7 @@ def vaccinations(basis: Basis, programme: Vaccination) -> tuple[Records, Service
                 skips_centre=rule.detected_units != "vaccinate",
                 skips_detected=rule.detected_units == "skip",
             )
+    rules["bundle"] = np.unique(rules["priority"], return_inverse=True)[1].reshape(rules.shape)
     return rules, numbering.service(basis.curves)
 
 

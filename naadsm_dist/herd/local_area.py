@@ -24,7 +24,7 @@ def _expose(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
         if outbreak.units[target].state != State.SUSCEPTIBLE:
             continue
         if not has_bearing or is_in_sector(rule.wind, site, outbreak.sites[target]):
-            exposure_key = fork(fork(key, Process.ADEQUACY), target)
+            exposure_key = fork(fork(key, Process.ADEQUACY), outbreak.sites[target].number)
             delay = sample_days(parameters.curves, rule.delay, fork(exposure_key, Process.DELAY))
             send(outbreak, source, target, rule.cause | ADEQUATE | INFECTIVE, delay, exposure_key)
 

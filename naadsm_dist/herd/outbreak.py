@@ -2,6 +2,9 @@
 
 A record of zeros is an untouched unit, and day 0 means "never". Between iterations only the units
 in ``touched`` are put back, so the cost of an iteration does not depend on the population's size.
+
+A `unit` is a place in spatial order, so that neighbours' records share the processor's cache. Its `number` is
+its position in the population file, by which random numbers are keyed and results are given.
 """
 
 from dataclasses import dataclass
@@ -11,6 +14,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.herd.ledger import HerdLedger
 from naadsm_dist.herd.parameters import Parameters
+from naadsm_dist.herd.requests import Requests
 from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.herd.zones import Zones
 from naadsm_dist.kernel.buffers import doubled
@@ -22,26 +26,27 @@ from naadsm_dist.kernel.spatial import Index
 from naadsm_dist.kernel.structs import Record, Records, record
 from naadsm_dist.kernel.thinning import Forest
 
-SITE = record(x="f8", y="f8", animals="i8", type="i8", size_factor="f8")
-INITIAL = record(unit="i8", state="i8", days_in="i8", days_left="i8")
+SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4")
+INITIAL = record(number="i8", state="i8", days_in="i8", days_left="i8")
 UNIT = record(
-    state="i1", touched="?", quarantined="?", signs_reported="?", is_focus="?",
+    state="i1", touched="?", signs_reported="?", is_focus="?",
     means_today="i1",  # a bit for each means by which it was detected today
-    zone_depth="i2",  # as the ledger has it
+    exposure_cause="i1",  # plus 1, of the adequate exposure that wins so far today
+    # Rings read and write these for many units, so they are kept together.
+    destroyed_day="i4", last_detection="i4", requested_day="i4", requests="i4", cancellable_requests="i4",
+    vaccinations="i4", vaccinated_day="i4", revaccinate_from="i4", protected_from="i4", unprotected_from="i4",
+    review_day="i4",
     # The current or latest infection. Each "from" is the first day in that state.
-    episodes="i8", episode_key="i8", latent_from="i8", subclinical_from="i8", clinical_from="i8", immune_from="i8",
-    susceptible_from="i8", prevalence="f8", shedding_prevalence="f8",
-    today_key="i8", active_place="i8", review_day="i8",
-    # The adequate exposure that wins so far today, with its cause plus 1.
-    exposure_lot="i8", exposure_source="i8", exposure_cause="i8",
+    episodes="i4", latent_from="i4", subclinical_from="i4", clinical_from="i4", immune_from="i4",
+    susceptible_from="i4", active_place="i4", episode_key="i8", today_key="i8",
+    prevalence="f8", shedding_prevalence="f8",
+    exposure_lot="i8", exposure_source="i4", earlier_detection="i4", exams="i4", examined_day="i4",
     last_sent="i8", last_received="i8",  # serial numbers in the contact log
-    last_detection="i8", earlier_detection="i8", exams="i8", exam_rules_used="i8", examined_day="i8",
-    destruction_rank="i8", destroyed_day="i8",
-    vaccinations="i8", vaccinated_day="i8", revaccinate_from="i8", protected_from="i8", unprotected_from="i8",
-    requested_day="i8", requests="i8", cancellable_requests="i8",
+    exam_rules_used="i8", destruction_rank="i8",
 )  # fmt: skip
+GONE, QUARANTINED = 1, 2  # the bits that bar a unit from contact; the first goes with the state destroyed
 CONTACT = record(
-    sender="i8", recipient="i8", day="i8", key="i8", earlier_sent="i8", earlier_received="i8",
+    key="i8", earlier_sent="i8", earlier_received="i8", sender="i4", recipient="i4", day="i4",
     attempts="i4", kind="i1", traced="?",
 )  # fmt: skip
 # A detection (other is -1, detail the means) or a successful trace (of unit's contact with other, detail the route).
@@ -65,12 +70,14 @@ PROGRESS = record(
 class Outbreak:
     parameters: Parameters
     sites: Records
+    unit_of: NDArray[np.int32]  # by number
     index: Index
     forest: Forest  # empty unless there is local-area spread
     initial: Records  # the units that do not start susceptible
     calm: NDArray[np.float64]  # by unit: the chance of a day with no airborne candidate, or -1 until needed
     rates: Records  # [contact rule, zone]: as last looked up
     units: Records  # with one spare at the end, which stays zero
+    barred: NDArray[np.int8]  # by unit; apart from the records, since searches read it for many
     progress: Records  # this iteration's counters, and a spare that stays zero
     touched: NDArray[np.int64]
     active: NDArray[np.int64]  # latent, subclinical and clinical units
@@ -86,7 +93,7 @@ class Outbreak:
     trace_results: Calendar
     test_results: Calendar
     destruction_queue: Heap
-    vaccination_queue: Heap
+    vaccination_queue: Requests
     zones: Zones
     living: Records  # [type, zone]
     animals_vaccinated: NDArray[np.int64]  # by type
@@ -121,7 +128,7 @@ def figures_for(outbreak: Outbreak, unit: int) -> Record:
 
 @jit
 def key_for(outbreak: Outbreak, process: Process, unit: int, occasion: int) -> int:
-    return fork(fork(fork(outbreak.key, process), unit), occasion)
+    return fork(fork(fork(outbreak.key, process), outbreak.sites[unit].number), occasion)
 
 
 @jit
@@ -159,5 +166,6 @@ def log_event(outbreak: Outbreak, event: Event, unit: int, source: int, detail: 
     if outbreak.event_count == len(outbreak.events):
         outbreak.events = doubled(outbreak.events)
     entry = outbreak.events[outbreak.event_count]
-    entry.day, entry.event, entry.unit, entry.source, entry.detail = outbreak.day, event, unit, source, detail
+    entry.day, entry.event, entry.unit, entry.detail = outbreak.day, event, outbreak.sites[unit].number, detail
+    entry.source = outbreak.sites[source].number if source >= 0 else -1
     outbreak.event_count += 1

@@ -41,7 +41,7 @@ TRACE = record(
 LEGACY_TRACE = record(configured="?", success="f8", window="i8", quarantine_only="?", destruction_priority="i8")
 EXAM = record(examine="?", multiplier="f8", test="?")
 TEST = record(available="?", sensitivity="f8", specificity="f8", delay="i8")
-RING = record(priority="i8", reach="f8", min_interval="i8", skips_centre="?", skips_detected="?")
+RING = record(priority="i8", bundle="i8", reach="f8", min_interval="i8", skips_centre="?", skips_detected="?")
 ZONE = record(detection_multiplier="f8", movement=("i8", (2,)), cost_per_animal_day="f8")
 
 

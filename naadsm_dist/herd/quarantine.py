@@ -1,6 +1,6 @@
 """Quarantine (A7.1). It is ordered after the day's contacts, so it is in force from the next day, for good."""
 
-from naadsm_dist.herd.outbreak import Outbreak, figures_for, log_event, touch
+from naadsm_dist.herd.outbreak import QUARANTINED, Outbreak, figures_for, log_event, touch
 from naadsm_dist.herd.terms import Event
 from naadsm_dist.kernel.jit import jit
 
@@ -8,7 +8,7 @@ from naadsm_dist.kernel.jit import jit
 @jit
 def quarantine(outbreak: Outbreak, unit: int) -> None:
     status = touch(outbreak, unit)
-    if not status.quarantined and not status.destroyed_day:
-        status.quarantined = True
+    if not outbreak.barred[unit] & QUARANTINED and not status.destroyed_day:
+        outbreak.barred[unit] |= QUARANTINED
         figures_for(outbreak, unit).units_quarantined += 1
         log_event(outbreak, Event.QUARANTINED, unit, -1, 0)

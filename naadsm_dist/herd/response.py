@@ -3,13 +3,13 @@
 from naadsm_dist.herd.destruction import request_destruction, request_destruction_ring
 from naadsm_dist.herd.detection import register_detection
 from naadsm_dist.herd.foci import request_focus
-from naadsm_dist.herd.outbreak import Outbreak, key_for, rules_for
+from naadsm_dist.herd.outbreak import Outbreak, rules_for
 from naadsm_dist.herd.quarantine import quarantine
 from naadsm_dist.herd.terms import Process, Reason
 from naadsm_dist.herd.tracing import follow_up_trace, trace_contacts
 from naadsm_dist.herd.vaccination import cancel_on_detection, request_vaccination_ring
 from naadsm_dist.kernel.jit import inlined, jit
-from naadsm_dist.kernel.random import uniform
+from naadsm_dist.kernel.random import fork, uniform
 
 
 @inlined
@@ -28,7 +28,7 @@ def _respond_to_detection(outbreak: Outbreak, unit: int) -> None:
 @jit
 def _shuffle_tasks(outbreak: Outbreak, start: int, stop: int) -> None:
     for i in range(start + 1, stop):
-        j = start + int(uniform(key_for(outbreak, Process.ORDER, i, outbreak.day)) * (i - start + 1))
+        j = start + int(uniform(fork(fork(fork(outbreak.key, Process.ORDER), i), outbreak.day)) * (i - start + 1))
         a, b = outbreak.tasks[i], outbreak.tasks[j]
         a.unit, a.other, a.detail, b.unit, b.other, b.detail = b.unit, b.other, b.detail, a.unit, a.other, a.detail
 

@@ -13,7 +13,7 @@ from naadsm_dist.herd import outbreak
 from naadsm_dist.herd.index_case import IndexCases
 from naadsm_dist.herd.ledger import daily_values, row_type
 from naadsm_dist.herd.zones import Zones, new_zones
-from naadsm_dist.kernel.spatial import build_index
+from naadsm_dist.kernel.spatial import build_index, spatial_order
 from naadsm_dist.kernel.structs import Records, records
 from naadsm_dist.kernel.thinning import Forest, build_forest
 from naadsm_dist.population.units import Herds
@@ -22,8 +22,8 @@ from naadsm_dist.states import State
 
 def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:
     """Twice the share of units that are smaller, counting half of those of equal size (A4.3)."""
-    ordered = np.sort(size)
-    return (np.searchsorted(ordered, size, "left") + np.searchsorted(ordered, size, "right")) / len(size)
+    _, which, equal = np.unique(size, return_inverse=True, return_counts=True)
+    return (2 * np.cumsum(equal) - equal)[which] / len(size)
 
 
 def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
@@ -39,8 +39,11 @@ class Territory:
     def __init__(self, population: Herds, index_cases: IndexCases) -> None:
         self.population, self.index_cases, self.type_keys = population, index_cases, population.type_keys
         x, y, size, kind = population.x_km, population.y_km, population.size, population.type_number
-        self.sites = _columns(outbreak.SITE, x, y, size, kind, size_factors(size))
-        self.index = build_index(x, y, kind, len(self.type_keys))
+        order = spatial_order(x, y)
+        self.sites = _columns(outbreak.SITE, x, y, size_factors(size), size, kind, np.arange(len(x)))[order]
+        self.unit_of = np.empty(len(x), np.int32)
+        self.unit_of[order] = np.arange(len(x))
+        self.index = build_index(x[order], y[order], kind[order], len(self.type_keys))
         given = np.flatnonzero(population.state)
         days = population.days_in_state[given], population.days_left_in_state[given]
         self.initial = _columns(outbreak.INITIAL, given, population.state[given], *days)
@@ -52,7 +55,9 @@ class Territory:
     @cached_property
     def forest(self) -> Forest:
         units = self.population
-        return build_forest(units.x_km, units.y_km, units.size, units.type_number, len(self.type_keys))
+        forest = build_forest(units.x_km, units.y_km, units.size, units.type_number, len(self.type_keys))
+        forest.nodes["unit"] = self.unit_of[forest.nodes["unit"]]
+        return forest
 
     def opening(self, zones: int) -> Records:
         """The ledger's row before the initial states are set."""

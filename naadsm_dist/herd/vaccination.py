@@ -1,6 +1,6 @@
 """Ring vaccination and its queue (A7.3).
 
-A unit can be in the queue several times. Cancelled requests stay in the heap, and are passed over
+A unit can be in the queue several times. Cancelled requests stay in it, and are passed over
 when they come to its head.
 """
 
@@ -8,10 +8,12 @@ from naadsm_dist.herd.costs import charge_vaccination
 from naadsm_dist.herd.disease import apply_vaccine
 from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, figures_for, key_for, log_event, rules_for, touch
 from naadsm_dist.herd.priorities import capacity_on, rank_of
+from naadsm_dist.herd.requests import add_request, bundle_is_next, make_room, queue_bundle, take_request
 from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.kernel import heap
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.spatial import find_within
+from naadsm_dist.kernel.structs import Record
 
 
 @jit
@@ -44,18 +46,20 @@ def request_vaccination_ring(outbreak: Outbreak, centre: int) -> None:
     site, reach, day = outbreak.sites[centre], rules_for(outbreak, centre).vaccination_reach, outbreak.day
     if reach == 0:
         return
-    found, rings = outbreak.index.found, outbreak.parameters.vaccination_rings
-    for i in range(find_within(outbreak.index, site.x, site.y, reach)):
+    found, rings, queue = outbreak.index.found, outbreak.parameters.vaccination_rings, outbreak.vaccination_queue
+    count = find_within(outbreak.index, site.x, site.y, reach)
+    make_room(queue, count)
+    for i in range(count):
         unit = found[i].unit
         ring, status = rings[site.type, outbreak.sites[unit].type], outbreak.units[unit]
-        if not ring.priority or found[i].distance > ring.reach or status.destroyed_day or status.requested_day == day:
+        if not ring.priority or found[i].squared > ring.reach**2 or status.destroyed_day or status.requested_day == day:
             continue
         if (ring.skips_centre and unit == centre) or (ring.skips_detected and status.last_detection):
             continue
         touch(outbreak, unit).requested_day = day
-        rank = rank_of(outbreak.parameters.vaccination, ring.priority, day)
-        lot = key_for(outbreak, Process.VACCINATION_LOT, unit, day)
-        heap.push(outbreak.vaccination_queue, rank, lot, unit, day, site.type)
+        first = add_request(queue, ring.bundle, day, unit, site.type)
+        if first:
+            queue_bundle(queue, rank_of(outbreak.parameters.vaccination, ring.priority, day), first, day)
         _change_requests(outbreak, unit, 1, int(ring.skips_detected))
     peaks, progress = outbreak.ledger.overall[0], outbreak.progress[0]
     peaks.peak_units_in_vaccination_requests = max(
@@ -67,17 +71,13 @@ def request_vaccination_ring(outbreak: Outbreak, centre: int) -> None:
 
 
 @jit
-def _next_request(outbreak: Outbreak) -> tuple[int, int, int]:
-    """Remove the first request that still stands; give its unit, its day and its least interval."""
-    while True:
-        _, unit, day, centre_type = heap.pop(outbreak.vaccination_queue)
-        status, ring = (
-            outbreak.units[unit],
-            outbreak.parameters.vaccination_rings[centre_type, outbreak.sites[unit].type],
-        )
-        if not status.destroyed_day and not (ring.skips_detected and status.last_detection):
-            _change_requests(outbreak, unit, -1, -int(ring.skips_detected))
-            return unit, day, ring.min_interval
+def _ring(outbreak: Outbreak, unit: int, centre_type: int) -> Record:
+    return outbreak.parameters.vaccination_rings[centre_type, outbreak.sites[unit].type]
+
+
+@jit
+def _stands(status: Record, ring: Record) -> bool:
+    return not status.destroyed_day and not (ring.skips_detected and status.last_detection)
 
 
 @jit
@@ -100,16 +100,59 @@ def _has_started(outbreak: Outbreak) -> bool:
 
 
 @jit
+def _serve(outbreak: Outbreak, unit: int, centre_type: int, requested_day: int, started: bool) -> int:
+    """A request that has left the queue. Gives the capacity that it used."""
+    status, ring = outbreak.units[unit], _ring(outbreak, unit, centre_type)
+    if not _stands(status, ring):
+        return 0
+    _change_requests(outbreak, unit, -1, -int(ring.skips_detected))
+    if not started or outbreak.day < status.revaccinate_from:
+        return 0
+    _vaccinate(outbreak, unit, outbreak.day - requested_day, ring.min_interval)
+    return 1
+
+
+@jit
+def _fits(outbreak: Outbreak, place: int, capacity: int) -> bool:
+    """Whether a bundle would leave some capacity, so that its order does not matter."""
+    pool = outbreak.vaccination_queue.pool
+    while place and capacity:
+        request = pool[place]
+        status, place = outbreak.units[request.unit], request.next
+        if outbreak.day >= status.revaccinate_from:
+            capacity -= _stands(status, _ring(outbreak, request.unit, request.centre_type))
+    return capacity > 0
+
+
+@jit
+def _open_bundle(outbreak: Outbreak, capacity: int, started: bool) -> int:
+    """Serve it whole, or else queue its requests by lot. Gives the capacity that it used."""
+    queue, used = outbreak.vaccination_queue, 0
+    rank, place, day, _ = heap.pop(queue.bundles)
+    is_whole = not started or _fits(outbreak, place, capacity)
+    while place:
+        unit, centre_type, place = take_request(queue, place)
+        if is_whole:
+            used += _serve(outbreak, unit, centre_type, day, started)
+        else:
+            heap.push(
+                queue.singles, rank, key_for(outbreak, Process.VACCINATION_LOT, unit, day), unit, day, centre_type
+            )
+    return used
+
+
+@jit
 def serve_vaccination_queue(outbreak: Outbreak) -> None:
     """Before the programme has started, yesterday's requests are discarded instead."""
     service, progress, days = outbreak.parameters.vaccination, outbreak.progress[0], days_since_detection(outbreak)
     started = _has_started(outbreak)
     capacity = capacity_on(service, outbreak.parameters.curves, days)
     while progress.vaccinations_waiting and (capacity or not started):
-        unit, requested_day, min_interval = _next_request(outbreak)
-        if started and outbreak.day >= outbreak.units[unit].revaccinate_from:
-            _vaccinate(outbreak, unit, outbreak.day - requested_day, min_interval)
-            capacity -= 1
+        if bundle_is_next(outbreak.vaccination_queue):
+            capacity -= _open_bundle(outbreak, capacity, started)
+        else:
+            _, unit, day, centre_type = heap.pop(outbreak.vaccination_queue.singles)
+            capacity -= _serve(outbreak, unit, centre_type, day, started)
     progress.vaccination_dry = started and days - 1 >= service.dry_from
 
 

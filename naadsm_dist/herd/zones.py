@@ -6,6 +6,9 @@ centres of overlapping polygons stay inside the zone, so a unit outside every ci
 exactly when some loop of such lines goes round it. Each new line that closes a loop is therefore
 followed by a search inside that loop, with a spanning tree of the foci supplying the rest of it.
 
+A focus whose polygon is covered by those around it changes nothing, so it is not drawn. This keeps the
+number of neighbours small, however many foci there are.
+
 Zone 0 is the innermost, and the number after the last is the background.
 """
 
@@ -24,6 +27,9 @@ SIDES = 20
 _SIDE_ANGLE = 2 * math.pi / SIDES
 _APOTHEM = math.cos(_SIDE_ANGLE / 2)
 _OCTANTS = 8
+_COVERING = 0.95  # radii: foci this near in every octant cover a polygon, and its circle
+_NO_GAP = 1.7  # radii, under the root of 3: circles on the corners of a triangle with no longer side cover it
+_SQUARES = 64  # each way, after which the squares repeat
 
 # For a unit and a zone. Links hold a unit's number plus 1, so that zeros are the clean state.
 PLACE = record(
@@ -31,6 +37,7 @@ PLACE = record(
     area="i4",  # foci only: the union-find parent among foci of one connected area
     parent="i4",  # foci only: the parent in the spanning tree of overlapping foci
     on_path="i4",
+    next="i4",  # foci only: the one before it in its square
 )
 
 
@@ -40,10 +47,12 @@ class Zones:
     sites: Records  # with the x and y of each unit
     places: Records
     depth: NDArray[np.int16]  # how many zones a unit is inside
-    joined: NDArray[np.int64]  # a unit is added each time it joins a zone
+    counted_depth: NDArray[np.int16]  # as the ledger has it
+    squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
+    joined: NDArray[np.int32]  # a unit is added each time it joins a zone
     neighbours: NDArray[np.int64]
     nearest: NDArray[np.int64]
-    nearest_distance: NDArray[np.float64]
+    nearest_squared: NDArray[np.float64]
     loop: NDArray[np.int64]
     joined_count: int = 0
 
@@ -55,21 +64,32 @@ def new_zones(radii: list[float], sites: Records) -> Zones:
         sites=sites,
         places=records((units, zones), PLACE),
         depth=np.zeros(units, np.int16),
-        joined=np.empty(units * zones, np.int64),
+        counted_depth=np.zeros(units, np.int16),
+        squares=np.zeros((zones, _SQUARES, _SQUARES), np.int32),
+        joined=np.empty(units * zones, np.int32),
         neighbours=np.empty(units, np.int64),
         nearest=np.empty(_OCTANTS, np.int64),
-        nearest_distance=np.empty(_OCTANTS),
+        nearest_squared=np.empty(_OCTANTS),
         loop=np.empty(units + 3, np.int64),
     )
+
+
+@jit
+def _square(zones: Zones, unit: int, zone: int) -> tuple[int, int]:
+    site, width = zones.sites[unit], 2 * zones.radii[zone]
+    return math.floor(site.y / width) % _SQUARES, math.floor(site.x / width) % _SQUARES
 
 
 @jit
 def clear_zones(zones: Zones) -> None:
     for i in range(zones.joined_count):
         unit = zones.joined[i]
-        zones.depth[unit] = 0
+        zones.depth[unit] = zones.counted_depth[unit] = 0
         for zone in range(len(zones.radii)):
             place = zones.places[unit, zone]
+            if place.area:
+                row, column = _square(zones, unit, zone)
+                zones.squares[zone, row, column] = 0
             place.focus = place.area = place.parent = 0
     zones.joined_count = 0
 
@@ -221,7 +241,7 @@ def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, z
         if _overlap(ax - bx, ay - by, zones.radii[zone]):  # only this triangle can be newly enclosed
             if not _circles_cover_triangle(ax, ay, bx, by, zones.radii[zone]):
                 zones.loop[0], zones.loop[1], zones.loop[2] = focus, linked, neighbour
-                _fill_loop(zones, index, np.int64(3), focus, zone)  # type: ignore[arg-type]
+                _fill_loop(zones, index, 3, focus, zone)
             return
     _merge(zones, focus, neighbour, zone)
     corners = _tree_path(zones, focus, neighbour, zone)
@@ -232,38 +252,56 @@ def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, z
 
 
 @jit
-def _add_circle(zones: Zones, index: Index, focus: int, zone: int) -> int:
-    """Bring the units in the circle into the zone; list the overlapping foci, and the nearest in each octant."""
-    radius, places, count = zones.radii[zone], zones.places, 0
-    zones.nearest.fill(-1)
-    zones.nearest_distance.fill(math.inf)
-    for i in range(find_within(index, zones.sites[focus].x, zones.sites[focus].y, 2 * radius)):
-        unit, distance = index.found[i].unit, index.found[i].distance
-        if distance <= radius + TOLERANCE_KM and not places[unit, zone].focus:
-            _join(zones, unit, focus, zone)
-        elif places[unit, zone].area and unit != focus:
-            dx, dy = _offset(zones, focus, unit)
+def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
+    """Keep the nearest overlapping focus in each octant, and list those far enough to leave a gap with it."""
+    radius, count, (row, column) = zones.radii[zone], 0, _square(zones, focus, zone)
+    for octant in range(_OCTANTS):
+        zones.nearest[octant], zones.nearest_squared[octant] = -1, math.inf
+    for square in range(9):
+        other = zones.squares[zone, (row + square // 3 - 1) % _SQUARES, (column + square % 3 - 1) % _SQUARES] - 1
+        while other >= 0:
+            dx, dy = _offset(zones, focus, other)
             if _overlap(dx, dy, radius):
-                zones.neighbours[count] = unit
-                count += 1
-                octant = _octant(dx, dy)
-                if distance < zones.nearest_distance[octant]:
-                    zones.nearest[octant], zones.nearest_distance[octant] = unit, distance
+                squared, octant = dx * dx + dy * dy, _octant(dx, dy)
+                zones.neighbours[count] = other
+                count += squared > (_NO_GAP * radius) ** 2
+                if squared < zones.nearest_squared[octant]:
+                    zones.nearest[octant], zones.nearest_squared[octant] = other, squared
+            other = zones.places[other, zone].next - 1
     return count
+
+
+@jit
+def _is_covered(zones: Zones, zone: int) -> bool:
+    farthest = 0.0
+    for octant in range(_OCTANTS):
+        farthest = max(farthest, zones.nearest_squared[octant])
+    return farthest <= (_COVERING * zones.radii[zone]) ** 2
+
+
+@jit
+def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
+    place, site, (row, column) = zones.places[focus, zone], zones.sites[focus], _square(zones, focus, zone)
+    place.area, place.next, zones.squares[zone, row, column] = focus + 1, zones.squares[zone, row, column], focus + 1
+    if place.focus:  # in a filled hole, it may touch no other polygon
+        _merge(zones, focus, place.focus - 1, zone)
+    for i in range(find_within(index, site.x, site.y, zones.radii[zone] + TOLERANCE_KM)):
+        if not zones.places[index.found[i].unit, zone].focus:
+            _join(zones, index.found[i].unit, focus, zone)
 
 
 @jit
 def add_focus(zones: Zones, index: Index, focus: int) -> None:
     """Draw every zone around a unit that is not yet a focus."""
     for zone in range(len(zones.radii)):
-        place = zones.places[focus, zone]
-        place.area = focus + 1
-        if place.focus:  # in a filled hole, it may touch no other polygon
-            _merge(zones, focus, place.focus - 1, zone)
-        count = _add_circle(zones, index, focus, zone)
+        count = _find_neighbours(zones, focus, zone)
+        if _is_covered(zones, zone):
+            continue
+        _draw(zones, index, focus, zone)
         # Neighbours in the same direction nearly always overlap each other, which spares the search for a loop.
         previous = -1
-        for neighbour in zones.nearest:
+        for octant in range(_OCTANTS):
+            neighbour = zones.nearest[octant]
             if neighbour >= 0:
                 _link(zones, index, focus, neighbour, previous, zone)
                 previous = neighbour

@@ -20,8 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 PACKAGE = Path(__file__).parent.parent
 # Everything that compiled code calls or reads a constant from.
 COMPILED_SOURCES = ("kernel/*.py", "herd/*.py", "multihost/*.py", "states.py", "hosts.py")
-# The NumPy error model leaves out the checks for division by zero, whose exits defeat numba's
-# removal of reference counts.
+# The NumPy error model leaves out the checks for division by zero.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -34,11 +33,17 @@ def jit(function: Function) -> Function:
     """Compile a function that is called from compiled code. Every whole number reaches it as 64 bits.
 
     numba alone would compile it again for each width of integer, each enum and each constant.
+    It counts no references, so it can neither make an array nor return one (see ``structs``).
     """
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(_nrt=False, **_OPTIONS)(function)
     if as_typed := getattr(compiled, "get_call_template", None):
         compiled.get_call_template = lambda kinds, named: as_typed(tuple(map(_widened, kinds)), named)
     return compiled
+
+
+def allocating(function: Function) -> Function:
+    """Compile a function that gives compiled code a new array, for a field of a struct."""
+    return numba.njit(_nrt=True, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:

@@ -2,6 +2,7 @@
 
 It holds one grid for each group of units (production type) and a last one for all of them. Points
 are sorted by row and then column, so the part of a row that a ring crosses is one or two slices.
+The searches index with unsigned numbers, which numba does not test for counting from the end.
 """
 
 import math
@@ -19,11 +20,12 @@ GRID = record(
     min_x="f8", max_x="f8", min_y="f8", max_y="f8",
 )  # fmt: skip
 POINT = record(x="f8", y="f8", unit="i8")
-FOUND = record(unit="i8", distance="f8")
+FOUND = record(unit="i8", squared="f8")  # the square of its distance
 
 _ROW_HEIGHT = 1.5  # in mean distances between neighbours: balances rows visited against points tested
 _COLUMNS_PER_ROW_HEIGHT = 4
 _ROUNDING_KM = 1e-6
+_USUAL_SLICE = 4  # points; few of a thin ring's slices are longer
 
 
 @dataclass
@@ -66,7 +68,12 @@ def build_index(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[n
     points["x"], points["y"] = x[points["unit"]], y[points["unit"]]
     cell_start = np.zeros(cell_count + 1, np.int32)
     np.cumsum(np.bincount(cell, minlength=cell_count), out=cell_start[1:])
-    return Index(grids, cell_start, points, records(len(x) + 1, FOUND), groups)
+    return Index(grids, cell_start, points, records(len(x) + _USUAL_SLICE, FOUND), groups)
+
+
+def spatial_order(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
+    """That of the grid for all groups. Records that are kept in it lie near their neighbours' in memory."""
+    return np.argsort(_lay_out(records(1, GRID)[0], x, y), kind="stable")
 
 
 @jit
@@ -80,41 +87,69 @@ def _column(grid: Record, x: float) -> int:
 
 
 @jit
+def _rows(grid: Record, y: float, reach: float) -> tuple[int, int]:
+    first = _clamp((y - reach - grid.bottom) / grid.row_height, grid.rows)
+    return first, _clamp((y + reach - grid.bottom) / grid.row_height, grid.rows) + 1
+
+
+@jit
+def _edges(grid: Record, row: int, y: float) -> tuple[float, float]:
+    """Of the row, from y."""
+    below = grid.min_y if row == 0 else grid.bottom + row * grid.row_height
+    above = grid.max_y if row == grid.rows - 1 else grid.bottom + (row + 1) * grid.row_height
+    return below - y, above - y
+
+
+@jit
+def _list_slice(found: Records, count: int, start: int, stop: int) -> int:
+    """Too many are written and only some counted, since the end of a short loop cannot be predicted."""
+    for i in range(_USUAL_SLICE):
+        found[np.uint64(count + i)].unit = start + i
+    for i in range(_USUAL_SLICE, stop - start):
+        found[np.uint64(count + i)].unit = start + i
+    return count + stop - start
+
+
+@jit
 def find_in_ring(index: Index, group: int, x: float, y: float, inner: float, outer: float) -> int:
     """Put the group's units from ``inner`` to ``outer`` km away, inclusive, in ``index.found``; give their number."""
     grid, points, found, cell_start = index.grids[group], index.points, index.found, index.cell_start
-    reach, hole = outer + _ROUNDING_KM, max(0.0, inner - _ROUNDING_KM)
-    inner2, outer2 = max(0.0, inner) ** 2, outer**2
-    count = 0
-    first_row = _clamp((y - reach - grid.bottom) / grid.row_height, grid.rows)
-    last_row = _clamp((y + reach - grid.bottom) / grid.row_height, grid.rows)
-    for row in range(first_row, last_row + 1):
-        below = (grid.min_y if row == 0 else grid.bottom + row * grid.row_height) - y
-        above = (grid.max_y if row == grid.rows - 1 else grid.bottom + (row + 1) * grid.row_height) - y
+    reach, hole, listed = outer + _ROUNDING_KM, max(0.0, inner - _ROUNDING_KM), 0
+    for row in range(*_rows(grid, y, reach)):
+        below, above = _edges(grid, row, y)
         wide = math.sqrt(max(0.0, reach**2 - max(0.0, below, -above) ** 2))
         narrow = math.sqrt(max(0.0, hole**2 - max(-below, above) ** 2))
         cell = grid.first_cell + row * grid.columns
-        west_end = cell_start[cell + _column(grid, x - narrow) + 1]
-        west = (cell_start[cell + _column(grid, x - wide)], west_end)
-        east = (
-            max(west_end, cell_start[cell + _column(grid, x + narrow)]),
-            cell_start[cell + _column(grid, x + wide) + 1],
-        )
-        for start, stop in (west, east):
-            for i in range(start, stop):
-                squared = (points[i].x - x) ** 2 + (points[i].y - y) ** 2
-                # Writing every point and keeping some is faster than a branch that cannot be predicted.
-                found[count].unit, found[count].distance = points[i].unit, squared
-                count += (squared >= inner2) & (squared <= outer2)
-    for i in range(count):
-        found[i].distance = math.sqrt(found[i].distance)
+        west_start = cell_start[np.uint64(cell + _column(grid, x - wide))]
+        west_end = cell_start[np.uint64(cell + _column(grid, x - narrow) + 1)]
+        east_start = max(west_end, cell_start[np.uint64(cell + _column(grid, x + narrow))])
+        east_end = cell_start[np.uint64(cell + _column(grid, x + wide) + 1)]
+        listed = _list_slice(found, _list_slice(found, listed, west_start, west_end), east_start, east_end)
+    inner2, outer2, count = max(0.0, inner) ** 2, outer**2, 0
+    for i in range(listed):
+        point, kept = points[np.uint64(found[i].unit)], found[np.uint64(count)]
+        squared = (point.x - x) ** 2 + (point.y - y) ** 2
+        kept.unit, kept.squared = point.unit, squared
+        count += (squared >= inner2) & (squared <= outer2)
     return count
 
 
 @jit
 def find_within(index: Index, x: float, y: float, radius: float) -> int:
     """Like ``find_in_ring``, for a disc and the units of every group."""
-    return find_in_ring(index, index.everyone, x, y, 0.0, radius)
+    grid, points, found, cell_start = index.grids[index.everyone], index.points, index.found, index.cell_start
+    reach, limit, count = radius + _ROUNDING_KM, radius**2, 0
+    for row in range(*_rows(grid, y, reach)):
+        below, above = _edges(grid, row, y)
+        wide = math.sqrt(max(0.0, reach**2 - max(0.0, below, -above) ** 2))
+        cell = grid.first_cell + row * grid.columns
+        for i in range(cell_start[cell + _column(grid, x - wide)], cell_start[cell + _column(grid, x + wide) + 1]):
+            point, kept = points[np.uint64(i)], found[np.uint64(count)]
+            squared = (point.x - x) ** 2 + (point.y - y) ** 2
+            # Writing every point and keeping some is faster than a branch that cannot be predicted.
+            kept.unit, kept.squared = point.unit, squared
+            count += squared <= limit
+    return count
 
 
 @jit

@@ -1,8 +1,11 @@
 """State for compiled code: declared as a dataclass, passed by reference.
 
-A tuple of arrays is copied, and each array's reference count changed, on every call, which costs
-about a microsecond. A structref is one pointer. Python hands over ``pack(state)``, and the entry
-point turns it into a structref once with the function that ``unpacker`` made.
+A tuple of arrays is copied on every call, which costs about a microsecond, and numba's structref counts
+its references, which costs a tenth of a run. A struct here is a bare pointer into the stack of an entry
+point. Python hands over ``pack(state)``. The entry point turns that into a struct with the function that
+``unpacker`` made, and calls ``release`` when it has done with it.
+
+Only the struct holds a reference to each array, and only a new array may be assigned to a field.
 """
 
 import dataclasses
@@ -12,11 +15,18 @@ from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
-from numba.core import cgutils
-from numba.core.types import none
-from numba.core.types.containers import StructRef
-from numba.experimental import structref
-from numba.extending import intrinsic
+from llvmlite import ir
+from numba.core import cgutils, imputils, types
+from numba.core.runtime.context import NRTContext
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
 
 Struct = TypeVar("Struct")
 # Record arrays and their elements, whose named fields a type checker cannot see.
@@ -39,14 +49,46 @@ def pack(state: Any) -> tuple[Any, ...]:
     return tuple(pack(value) if dataclasses.is_dataclass(value) else value for value in values)
 
 
-@structref.register
-class _StructType(StructRef):
-    name: str
+class _StructType(types.Type):
+    def __init__(self, fields: list[tuple[str, Any]]) -> None:
+        self.fields = dict(fields)
+        # A name that spelled out every field would be part of every symbol.
+        super().__init__(f"Struct{hashlib.sha256(repr(fields).encode()).hexdigest()[:16]}")
 
-    def __init__(self, fields: Any) -> None:
-        super().__init__(fields)
-        # The default name spells out every field, and would be part of every symbol.
-        self.name = f"Struct{hashlib.sha256(self.name.encode()).hexdigest()[:16]}"
+    def layout(self, context: Any) -> Any:
+        return ir.LiteralStructType([context.get_data_type(member) for member in self.fields.values()])
+
+    def address(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
+        members = builder.bitcast(struct, self.layout(context).as_pointer())
+        return cgutils.gep_inbounds(builder, members, 0, list(self.fields).index(name))
+
+    def load(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
+        return context.unpack_value(builder, self.fields[name], self.address(context, builder, struct, name))
+
+
+register_model(_StructType)(models.OpaqueModel)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = _StructType
+
+    def generic_resolve(self, kind: _StructType, name: str) -> Any:
+        return kind.fields.get(name)
+
+
+@lower_getattr_generic(_StructType)
+def _get(context: Any, builder: Any, kind: _StructType, struct: Any, name: str) -> Any:
+    return imputils.impl_ret_borrowed(context, builder, kind.fields[name], kind.load(context, builder, struct, name))
+
+
+@lower_setattr_generic(_StructType)
+def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (kind, given), (struct, value) = signature.args, arguments
+    member = kind.fields[name]
+    value = imputils.impl_ret_borrowed(context, builder, member, context.cast(builder, value, given, member))
+    NRTContext(context, True).decref(builder, member, kind.load(context, builder, struct, name))
+    context.pack_value(builder, member, value, kind.address(context, builder, struct, name))
 
 
 def _struct_type(declared: Any, packed: Any) -> Any:
@@ -61,13 +103,28 @@ def _build(context: Any, builder: Any, wanted: Any, value: Any) -> Any:
     if not isinstance(wanted, _StructType):
         context.nrt.incref(builder, wanted, value)
         return value
-    struct = context.compile_internal(builder, lambda: structref.new(wanted), wanted(), [])
-    members = cgutils.unpack_tuple(builder, value)
-    for (name, member_type), member in zip(wanted.field_dict.items(), members, strict=True):
-        built = _build(context, builder, member_type, member)
-        context.get_setattr(name, none(wanted, member_type))(builder, (struct, built))
-        context.nrt.decref(builder, member_type, built)
+    struct = builder.bitcast(cgutils.alloca_once(builder, wanted.layout(context)), cgutils.voidptr_t)
+    for (name, member), given in zip(wanted.fields.items(), cgutils.unpack_tuple(builder, value), strict=True):
+        built = _build(context, builder, member, given)
+        context.pack_value(builder, member, built, wanted.address(context, builder, struct, name))
     return struct
+
+
+def _drop(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, _StructType):
+        for name, member in kind.fields.items():
+            _drop(context, builder, member, kind.load(context, builder, value, name))
+    else:
+        context.nrt.decref(builder, kind, value)
+    return context.get_dummy_value()
+
+
+@intrinsic
+def _release(_: Any, struct: Any) -> Any:
+    return types.none(struct), lambda context, builder, _, arguments: _drop(context, builder, struct, arguments[0])
+
+
+release: Callable[[Any], None] = (lambda _: None) if numba.config.DISABLE_JIT else _release
 
 
 def _interpreted(declared: Any, packed: Any) -> Any:

@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.random import fork, uniform
-from naadsm_dist.kernel.spatial import FOUND
 from naadsm_dist.kernel.structs import Record, Records, record, records
 
 # A node of n units is followed by the nodes of its first n // 2 units, then by those of the rest.
@@ -25,6 +24,7 @@ NODE = record(min_x="f8", max_x="f8", min_y="f8", max_y="f8", weight="f8", count
 # Unless weighted, each unit weighs 1.
 KERNEL = record(weighted="?", exponential="?", certain_km="f8", decay_per_km="f8", max_km="f8")
 _BRANCH = record(node="i8", clock="f8", drawn="?")  # until it is drawn, the clock is that of the node's parent
+_HIT = record(unit="i8", distance="f8")
 _DEEPEST = 64
 
 
@@ -81,7 +81,7 @@ def build_forest(
     trees = [_tree(x, y, weight, np.flatnonzero(group == number)) for number in range(groups)]
     sizes = np.array([len(tree) for tree in trees], np.int64)
     nodes = np.concatenate([records(0, NODE), *trees], dtype=NODE)
-    return Forest(nodes, np.cumsum(sizes) - sizes, records(_DEEPEST, _BRANCH), records(len(x), FOUND))
+    return Forest(nodes, np.cumsum(sizes) - sizes, records(_DEEPEST, _BRANCH), records(len(x), _HIT))
 
 
 def empty_forest() -> Forest:

@@ -11,7 +11,7 @@ from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.jit import entry_point, inlined, jit
 from naadsm_dist.kernel.ledger import close_day, open_ledger
 from naadsm_dist.kernel.random import fork, iteration_key, uniform
-from naadsm_dist.kernel.structs import Record, Records, unpacker
+from naadsm_dist.kernel.structs import Record, Records, release, unpacker
 from naadsm_dist.multihost.animal_events import apply_events
 from naadsm_dist.multihost.between_farms import spread_between_farms
 from naadsm_dist.multihost.depopulation import depopulate
@@ -138,6 +138,14 @@ def _keep_fates_and_clear(batch: Batch, outcome: Record) -> None:
     outbreak.depopulation_queue.count = outbreak.infected_zone_queue.count = outbreak.buffer_zone_queue.count = 0
 
 
+@jit
+def _run_iterations(batch: Batch, seed: int, first: int) -> None:
+    for i in range(len(batch.outcomes)):
+        _start(batch, iteration_key(seed, first + i))
+        _run_to_end(batch, batch.outcomes[i])
+        _keep_fates_and_clear(batch, batch.outcomes[i])
+
+
 _unpack = unpacker(Batch)
 
 
@@ -145,10 +153,8 @@ _unpack = unpacker(Batch)
 def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
     """Fill the outcomes and fates, and give the buffers that may have moved: rows, log and series."""
     batch = _unpack(packed)
-    outbreak = batch.outbreak
-    for i in range(len(batch.outcomes)):
-        _start(batch, iteration_key(seed, first + i))
-        _run_to_end(batch, batch.outcomes[i])
-        _keep_fates_and_clear(batch, batch.outcomes[i])
-    rows = outbreak.ledger.rows[: outbreak.ledger.used]
-    return rows, outbreak.log[: outbreak.log_count], batch.series[: batch.series_count]
+    _run_iterations(batch, seed, first)
+    ledger, outbreak = batch.outbreak.ledger, batch.outbreak
+    buffers = ledger.rows[: ledger.used], outbreak.log[: outbreak.log_count], batch.series[: batch.series_count]
+    release(batch)
+    return buffers

@@ -19,7 +19,7 @@ def draw_zones(outbreak: Outbreak, centre: Record) -> None:
     until = outbreak.day + rules.standstill_days
     for i in range(find_within(index, centre.x, centre.y, rules.radius_km[Zone.SURVEILLANCE])):
         farm, zone = index.found[i].unit, Zone.SURVEILLANCE.value
-        while zone < Zone.INFECTED and index.found[i].distance <= rules.radius_km[zone + 1]:
+        while zone < Zone.INFECTED and index.found[i].squared <= rules.radius_km[zone + 1] ** 2:
             zone += 1
         status = touch(outbreak, farm)
         status.outer_standstill = until

@@ -65,10 +65,13 @@ class Array:
         if not self.summary:
             return values.astype(self.dtype)
         lengths = block.lengths[self.variable.along]
-        ends = np.cumsum(lengths)
         if self.variable.kind is Kind.LEVEL:
-            return values[ends - 1]
-        return np.add.reduceat(values, ends - lengths, dtype=self.dtype)
+            return values[np.cumsum(lengths) - 1]
+        from naadsm_dist.kernel.padding import as_rows, sum_rows  # a driver does without numba
+
+        totals = np.zeros((len(lengths), *values.shape[1:]), self.dtype)
+        sum_rows(as_rows(values), lengths, as_rows(totals))
+        return totals
 
 
 def arrays_for(variables: Sequence[Variable], *, daily: bool) -> list[Array]:

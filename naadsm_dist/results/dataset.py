@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.engine import Block, Kind
-from naadsm_dist.kernel.padding import copy_rows
+from naadsm_dist.kernel.padding import as_rows, copy_rows
 from naadsm_dist.results.arrays import Array
 
 
@@ -25,8 +25,8 @@ def _padded(arrays: Sequence[Array], blocks: Sequence[Block], iterations: int) -
     for block in blocks:  # its variables are interleaved, so each block is read while in the cache
         for array in arrays:
             rows, lengths = block.values[array.name], block.lengths[array.along]
-            target = padded[array.name][done : done + len(lengths)].reshape(len(lengths), -1)
-            copy_rows(rows.reshape(*(*rows.shape, 1)[:2], math.prod(rows.shape[2:])), lengths, target, array.is_level)
+            target = padded[array.name].reshape(*padded[array.name].shape[:2], math.prod(rows.shape[1:]))
+            copy_rows(as_rows(rows), lengths, 0, np.arange(done, done + len(lengths)), target, array.is_level)
         done += len(lengths)
     return padded
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import Any
 
 import numpy as np
@@ -102,17 +102,17 @@ class BlockFiles:
 
     def _add_rows(self, dim: str, block: Block, piece: int, cells: NDArray[np.int64]) -> None:
         """``cells`` gives each iteration's place in the piece."""
+        from naadsm_dist.kernel.padding import as_rows, copy_rows  # a driver does without numba
+
         lengths, (in_chunk, in_file) = block.lengths[dim], self._tiling.rows[dim]
-        starts, depth, longest = np.cumsum(lengths) - lengths, in_file // in_chunk, int(lengths.max())
+        depth, longest, size = in_file // in_chunk, int(lengths.max()), math.prod(self._tiling.piece)
         self.rows[dim] = max(self.rows[dim], longest)
-        for number in range(math.ceil(longest / in_chunk)):
-            iteration, row = np.nonzero(np.arange(in_chunk) < lengths[:, None] - number * in_chunk)
-            source, target = starts[iteration] + number * in_chunk + row, cells[iteration] * in_chunk + row
-            for array in self._uneven[dim]:
-                shard = self._shard(self._file(array, number // depth), math.prod(self._pieces) * depth)
-                place = piece * depth + number % depth
-                chunk = self._chunk(array, shard.get(place), (math.prod(self._tiling.piece) * in_chunk,))
-                chunk[target] = block.values[array.name][source]
+        for array, number in product(self._uneven[dim], range(math.ceil(longest / in_chunk))):
+            shard = self._shard(self._file(array, number // depth), math.prod(self._pieces) * depth)
+            place, rows = piece * depth + number % depth, as_rows(block.values[array.name])
+            chunk = self._chunk(array, shard.get(place), (size * in_chunk,)).reshape(size, in_chunk, -1)
+            # A chunk that is left out reads as its padding.
+            if copy_rows(rows, lengths, number * in_chunk, cells, chunk, False) or array.padding:
                 shard[place] = shards.compress(chunk)
 
     def close_scenarios(self) -> None:

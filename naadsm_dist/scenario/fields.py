@@ -11,8 +11,10 @@ MOST_SEED = 2**63 - 1
 
 
 class Frozen(BaseModel):
+    """The text under a field is its entry in the reference. Were pydantic to read it, each process would take 1 s."""
+
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, serialize_by_alias=True
+        frozen=True, extra="forbid", allow_inf_nan=False, serialize_by_alias=True, defer_build=True
     )
 
 
