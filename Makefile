@@ -21,6 +21,9 @@ notebooks: $(VENV)/installed
 	$(BIN)/jupyter execute --timeout=600 notebooks/*.ipynb
 
 bench: $(VENV)/installed
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/overhead.py
+	$(BIN)/python benchmarks/million_units.py
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/whole_population.py
 	$(BIN)/python benchmarks/thinning.py

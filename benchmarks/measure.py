@@ -15,8 +15,12 @@ import psutil
 @dataclass
 class Usage:
     seconds: float
-    megabytes: float  # the most resident in any one process
+    worker_megabytes: float  # the most resident in any process that the driver starts
     driver_megabytes: float
+
+    @property
+    def megabytes(self) -> float:
+        return max(self.worker_megabytes, self.driver_megabytes)
 
 
 def measure(*arguments: str, cwd: str | Path, **environment: str) -> Usage:
@@ -38,7 +42,7 @@ def measure(*arguments: str, cwd: str | Path, **environment: str) -> Usage:
         if driver.returncode:
             said.seek(0)
             sys.exit(said.read())
-    return Usage(time.perf_counter() - start, max(peak, driver_peak) / 1e6, driver_peak / 1e6)
+    return Usage(time.perf_counter() - start, peak / 1e6, driver_peak / 1e6)
 
 
 def disk_use(store: Path) -> tuple[int, int]:

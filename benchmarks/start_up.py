@@ -14,7 +14,7 @@ met = [
     report("--help", help_seconds, 0.5, "s"),
     report("Compiling", cold.seconds - warm.seconds, 90, "s"),
     report("Largest process while compiling", cold.megabytes, 1000, "MB"),
-    report("1,000 iterations, once compiled", warm.seconds, 15, "s"),
+    report("1,000 iterations, once compiled", warm.seconds, 10, "s"),
     report("Largest process in that run", warm.megabytes, 1000, "MB"),
 ]
 sys.exit(not all(met))

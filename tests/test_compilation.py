@@ -56,6 +56,19 @@ def test_the_cache_key_covers_every_file_with_compiled_code():
     assert len(compiled) > 20 and compiled <= hashed
 
 
+@pytest.mark.parametrize(("example", "model"), [(EXAMPLE, "naadsm"), (FARM_EXAMPLE, "mhaspread")])
+def test_a_block_frees_every_array_that_it_was_given_or_made(example, model):
+    script = f"""
+import naadsm_dist as nd
+from numba.core.runtime import rtsys
+from naadsm_dist.experiment.models import example_population
+nd.simulate(nd.load_scenario({str(example)!r}), example_population({model!r}, 2000, 1), 20, seed=1)
+print(*rtsys.get_allocation_stats())
+"""
+    made, freed, *_ = map(int, python("-c", script, NUMBA_NRT_STATS="1"))
+    assert made == freed > 20
+
+
 def test_an_unusable_cache_folder_is_passed_over(tmp_path):
     (tmp_path / "file").touch()
     blocked = {

@@ -133,6 +133,28 @@ def test_vaccination_follows_the_priorities(order, seed):
     assert not waiting and results.total_units_vaccinated.sum() > 10
 
 
+@pytest.mark.parametrize("most", [3, 7, 8, 30])
+def test_repeated_vaccination_requests_take_no_capacity(most):
+    """Eight units are asked for on each of three days, and the last day's ring has five more."""
+    centres = [unit("source", x, state="L", days_left=day) for day, x in ((1, 0), (2, 0), (3, 1))]
+    units = [*centres, *[unit(x=0.5)] * 8, *[unit(x=1.9)] * 5]
+    ring = {"to": {"cattle": {"radius_km": 1, "min_interval_days": 99}}}
+    sections = {"disease": DISEASE | {"subclinical_days": 0}, "detection": {"signs_probability": 1}}
+    results = run(units, **sections, vaccination={"capacity_per_day": most, "ring": ring}, vaccine={"immune_days": 99})
+    done = results.units_vaccinated.sum("production_type")[0].cumsum().values
+    expected = [0, 0]
+    for asked_for in (8, 8, 13, 13, 13):
+        expected.append(min(asked_for, expected[-1] + most))
+    assert [*done, *[13] * 7][:7] == expected and results.final_units_in_vaccination_requests.sum() == 0
+
+
+def test_equal_vaccination_requests_have_equal_chances():
+    programme = {"capacity_per_day": 3, "ring": {"radius_km": 9, "detected_units": "skip"}}
+    sections = {"detection": {"signs_probability": 1}, "vaccination": programme, "vaccine": {"immune_days": 9}}
+    results = run([unit(state="C"), *(unit(x=x) for x in range(1, 9))], 4000, max_days=2, **sections)
+    assert results.unit_risk.sel(fate="vaccinated")[1:].values == pytest.approx(3 / 8, abs=0.03)
+
+
 def test_a_queue_with_no_capacity_left_does_not_keep_the_iteration_going():
     units = [unit(state="C"), unit(x=1), unit(x=2), unit(x=3), unit(x=4)]
     programme = {"capacity_per_day": [[0, 1], [1, 1], [2, 0]], "ring": {"radius_km": 9}}

@@ -74,6 +74,7 @@ CONTINUOUS = [
 DISCRETE = [
     *((spec("poisson", mean=mean), stats.poisson(mean)) for mean in (0.05, 1, 12.5, 31, 4000.5)),
     *((spec("binomial", n=n, p=p), stats.binom(n, p)) for n, p in ((7, 0.3), (5, 0.99), (1_000_000, 0.002))),
+    *((spec("binomial", n=n, p=p), stats.binom(n, p)) for n, p in ((63, 0.15), (10**9, 5e-9), (300, 0.98), (40, 0.5))),
     (spec("negative_binomial", successes=3, p=0.4), stats.nbinom(3, 0.4)),
     (spec("negative_binomial", successes=0.5, p=0.02), stats.nbinom(0.5, 0.02)),
     (spec("discrete_uniform", min=-2, max=3), stats.randint(-2, 4)),

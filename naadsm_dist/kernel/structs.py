@@ -32,6 +32,7 @@ Struct = TypeVar("Struct")
 # Record arrays and their elements, whose named fields a type checker cannot see.
 Records: TypeAlias = Any
 Record: TypeAlias = Any
+_CACHE_LINE = 64
 
 
 def record(**fields: Any) -> np.dtype:
@@ -145,3 +146,20 @@ def unpacker(declared: type[Struct]) -> Callable[[tuple[Any, ...]], Struct]:
         return wanted(packed), lambda context, builder, _, args: _build(context, builder, wanted, args[0])
 
     return unpack
+
+
+@intrinsic
+def _prefetch(_: Any, item: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        word, start = ir.IntType(32), builder.bitcast(arguments[0], cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for offset in (*range(0, item.size, _CACHE_LINE), item.size - 1):
+            builder.call(fetch, [builder.gep(start, [word(offset)]), word(1), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.none(item), emit
+
+
+# Start to bring a record into the processor's cache, ahead of its use.
+prefetch: Callable[[Record], None] = (lambda _: None) if numba.config.DISABLE_JIT else _prefetch

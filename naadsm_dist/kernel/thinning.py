@@ -103,7 +103,8 @@ def _weight(kernel: Record, node: Record) -> float:
 
 @jit
 def _distance(node: Record, x: float, y: float) -> float:
-    return math.sqrt(max(0.0, node.min_x - x, x - node.max_x) ** 2 + max(0.0, node.min_y - y, y - node.max_y) ** 2)
+    across, up = x - min(max(x, node.min_x), node.max_x), y - min(max(y, node.min_y), node.max_y)
+    return math.sqrt(across * across + up * up)
 
 
 @jit

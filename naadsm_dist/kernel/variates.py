@@ -6,6 +6,7 @@ from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.random import fork, uniform
 
 _SMALL_POISSON_MEAN = 30.0
+_SMALL_BINOMIAL_MEAN, _FEW_TRIALS = 10.0, 64
 _CERTAIN_MEAN = 40  # marked items in a draw: the chance of none is under exp(-40)
 _SMALL_MEAN = 0.01  # below it, the series loses digits
 _FEW_DRAWS = 4 * _CERTAIN_MEAN
@@ -109,6 +110,11 @@ def poisson(key: int, mean: float) -> int:
 def binomial(key: int, trials: int, p: float) -> int:
     if p <= 0.0 or p >= 1.0:
         return trials if p >= 1.0 else 0
+    rarer = min(p, 1.0 - p)
+    if trials * rarer < _SMALL_BINOMIAL_MEAN:  # counting up from none spares the factorials
+        none = (1.0 - rarer) ** trials if trials < _FEW_TRIALS else math.exp(trials * math.log1p(-rarer))
+        count = _search_from_mode(uniform(key), 0, none, (trials * rarer, -rarer, 0.0, 1.0 - rarer, 0.0))
+        return count if rarer == p else trials - count
     mode = min(int((trials + 1) * p), trials)
     mass = math.exp(_log_choose(trials, mode) + mode * math.log(p) + (trials - mode) * math.log1p(-p))
     return _search_from_mode(uniform(key), mode, mass, (trials * p, -p, 0.0, 1.0 - p, 0.0))

@@ -3,7 +3,7 @@
 from naadsm_dist.hosts import EventType
 from naadsm_dist.kernel.jit import inlined, jit
 from naadsm_dist.kernel.random import fork
-from naadsm_dist.kernel.structs import Record
+from naadsm_dist.kernel.structs import Record, prefetch
 from naadsm_dist.multihost.herds import ALIVE, S, V, add, among, draw, herd_size
 from naadsm_dist.multihost.infection import notice_end, notice_infection
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of, key_for, log_event, touch
@@ -11,6 +11,7 @@ from naadsm_dist.multihost.queues import review_queues
 from naadsm_dist.multihost.terms import Barrier, Cause, Event, Process, Zone
 
 _FREE = -1
+_AHEAD = 8  # events; waiting for farms' records from memory would take half the time of a national run
 
 
 @inlined
@@ -96,5 +97,8 @@ def apply_events(outbreak: Outbreak) -> None:
     """Today's, in the order of the file."""
     events, today = outbreak.animal_events, outbreak.rules[0].start_day + outbreak.day - 1
     while outbreak.next_event < len(events) and events[outbreak.next_event].day == today:
+        coming = events[min(outbreak.next_event + _AHEAD, len(events) - 1)]
+        prefetch(outbreak.farms[coming.source])
+        prefetch(outbreak.farms[max(0, coming.recipient)])
         _apply(outbreak, events[outbreak.next_event], outbreak.next_event)
         outbreak.next_event += 1

@@ -1,0 +1,73 @@
+"""How much of the engine's throughput the whole command keeps on one worker, in a run of about two minutes.
+
+Give a scenario file and a population file to measure those instead of the synthetic workloads.
+"""
+
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from measure import measure, report_at_least
+from workloads import FMD, HEAVY
+
+import naadsm_dist as nd
+from naadsm_dist.experiment.models import model_for
+from naadsm_dist.population.synthetic import synthetic_population
+
+RUN_SECONDS, SAMPLE_SECONDS, BLOCK = 100, 2, 128
+
+
+def cpu_seconds(task: Callable[[], object]) -> float:
+    start = time.process_time()
+    task()
+    return time.process_time() - start
+
+
+def children_seconds() -> float:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+def compare(name: str, scenario: Any, population: Any, settings: list[str]) -> bool:
+    engine = model_for(population).prepare(scenario)
+    nd.simulate(scenario, population)
+    engine.run(1, 1, 1)
+    count = BLOCK * max(2, int(SAMPLE_SECONDS / cpu_seconds(lambda: engine.run(1, 1, BLOCK))))
+    count = min(count, 4096)  # whose daily results fit in memory
+
+    def sample() -> tuple[float, float]:
+        alone = cpu_seconds(lambda: [engine.run(1, first, BLOCK) and None for first in range(1, count, BLOCK)])
+        return alone / count, min(
+            cpu_seconds(lambda: nd.simulate(scenario, population, count, 1)) for _ in "ab"
+        ) / count
+
+    before, spent = sample(), children_seconds()
+    iterations = int(RUN_SECONDS / before[1])
+    with tempfile.TemporaryDirectory() as folder:
+        wall = measure("run", *settings, f"iterations={iterations}", "seed=1", "cluster.workers=1", cwd=folder).seconds
+    cpu, (alone, simulated) = children_seconds() - spent, ((a + b) / 2 for a, b in zip(before, sample(), strict=True))
+    print(f"{name}: {iterations:,} iterations in {wall:.0f} s, with {cpu:.0f} s of CPU time in all its processes")
+    times = {"compiled loop alone": alone, "simulate": simulated, "command": wall / iterations}
+    print("  ms an iteration: " + ", ".join(f"{part} {1000 * seconds:.3g}" for part, seconds in times.items()))
+    print(f"  Of the compiled loop's throughput, which keeps no results: {100 * alone / times['command']:.0f} %")
+    return report_at_least("  Of simulate's", 100 * simulated / times["command"], 80, "%")
+
+
+if files := [Path(name).absolute() for name in sys.argv[1:]]:
+    given = [f"scenario_file={files[0]}", f"population_file={files[1]}"]
+    sys.exit(not compare(str(files[0]), nd.load_scenario(files[0]), nd.load_population(files[1]), given))
+heavy = [*(f"scenario.{key}={value}" for key, value in HEAVY.items()), "scenario.index_case.count=10"]
+met = [
+    compare("example", nd.load_scenario(FMD), synthetic_population(5000, 1), []),
+    compare(
+        "heavy",
+        nd.load_scenario(FMD, HEAVY | {"index_case.count": 10}),
+        synthetic_population(20_000, 1),
+        [*heavy, "population.units=20000"],
+    ),
+]
+sys.exit(not all(met))
