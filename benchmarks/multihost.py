@@ -2,13 +2,11 @@
 
 import sys
 import time
-import warnings
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from measure import report, report_at_least
+from workloads import MHASPREAD, with_distant_copies
 
 import naadsm_dist as nd
 from naadsm_dist.experiment.models import model_for
@@ -16,9 +14,7 @@ from naadsm_dist.hosts import Compartment, Species
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 
-EXAMPLE = Path(__file__).parents[1] / "conf/scenario/mhaspread.yaml"
 LARGE_OUTBREAK = {"index_case.species": "swine", "depopulation.farms_per_day": 30}
-warnings.simplefilter("ignore", nd.InputWarning)
 
 
 def describe(name: str, farms: Farms, values: Any) -> None:
@@ -28,7 +24,7 @@ def describe(name: str, farms: Farms, values: Any) -> None:
 
 def whole_call(name: str, farms: Farms) -> bool:
     """``simulate``, with its set-up and daily results."""
-    scenario, times = nd.load_scenario(EXAMPLE), []
+    scenario, times = nd.load_scenario(MHASPREAD), []
     for _ in range(4):
         start = time.process_time()
         results = nd.simulate(scenario, farms, 2000, seed=1)
@@ -41,7 +37,7 @@ def engine_seconds(name: str, farms: Farms, starting: int) -> float:
     """For an iteration that starts on so many farms."""
     index_farms = farms.id[np.flatnonzero(farms.animals[:, Species.SWINE, Compartment.SUSCEPTIBLE])[:starting]].tolist()
     start = time.process_time()
-    engine = model_for(farms).prepare(nd.load_scenario(EXAMPLE, LARGE_OUTBREAK | {"index_case.units": index_farms}))
+    engine = model_for(farms).prepare(nd.load_scenario(MHASPREAD, LARGE_OUTBREAK | {"index_case.units": index_farms}))
     prepared, times = time.process_time() - start, []
     for _ in range(3):
         start = time.process_time()
@@ -49,14 +45,6 @@ def engine_seconds(name: str, farms: Farms, starting: int) -> float:
         times.append((time.process_time() - start) / 30)
     describe(f"{name}, prepared in {prepared:.1f} s", farms, values)
     return min(times)
-
-
-def with_distant_copies(farms: Farms, copies: int) -> Farms:
-    """The copies have no events, and lie beyond the reach of the originals."""
-    names = ("type_number", "size", "latitude", "longitude", "y_km", "animals")
-    arrays = {name: np.concatenate([getattr(farms, name)] * copies) for name in names}
-    x = np.concatenate([farms.x_km + copy * (np.ptp(farms.x_km) + 100) for copy in range(copies)])
-    return replace(farms, id=np.arange(1, len(x) + 1).astype(str).astype(object), x_km=x, **arrays)
 
 
 met = [whole_call("Bundled example", synthetic_farms(5000, 1))]

@@ -28,6 +28,14 @@ def central_first(herds: Herds, count: int) -> Herds:
     )
 
 
+def with_distant_copies(units: Any, copies: int) -> Any:
+    """The copies have no events, and lie beyond the reach of the originals."""
+    own = {name: value for name, value in vars(units).items() if isinstance(value, np.ndarray) and "event" not in name}
+    arrays = {name: np.concatenate([value] * copies) for name, value in own.items()}
+    arrays["x_km"] += np.repeat(np.arange(copies), len(units)) * (np.ptp(units.x_km) + 1000)
+    return replace(units, **arrays | {"id": np.arange(1, copies * len(units) + 1).astype(str).astype(object)})
+
+
 def _national_farms() -> tuple[Any, Any]:
     farms = synthetic_farms(300_000, 1, 0.45, events_per_unit=10 / 3)
     index = farms.id[np.flatnonzero(farms.animals[:, Species.SWINE, Compartment.SUSCEPTIBLE])[:3]].tolist()

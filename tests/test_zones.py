@@ -73,7 +73,7 @@ def test_a_ring_of_foci_absorbs_the_units_and_islands_inside_it_in_any_order(see
 def test_foci_so_dense_that_many_are_not_drawn_still_give_every_unit_and_hole(seed):
     random = np.random.default_rng(seed)
     angles, reach = random.uniform(0, 2 * np.pi, 1200), random.normal(6, 0.7, 1200)
-    band = reach[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]) + [[[0, 0]], [[128 * 1.5, 0]]]
+    band = reach[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]) + [[[0, 0]], [[128 * 3, 0]]]
     points = np.vstack([band.reshape(-1, 2).round(2), random.uniform(-11, 11, (2500, 2))])  # the bands share squares
     assert compare_with_polygons(points, random.permutation(2400), [0.4, 1.5]) > 100
 

@@ -13,7 +13,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-_START = f"import pickle, sys; sys.path[:], call = pickle.load(sys.stdin.buffer); import {__name__} as m; m.serve(call)"
+_START = (
+    f"import pickle, sys; sys.path[:], *call = pickle.load(sys.stdin.buffer); import {__name__} as m; m.serve(call)"
+)
 _TOLD, _RAISED, _RETURNED = range(3)
 
 
@@ -29,7 +31,8 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def serve(call: bytes) -> None:
+def serve(call: list[bytes]) -> None:
+    """The list is emptied, since a pickled population can be large."""
     threading.Thread(target=_end_with_parent, daemon=True).start()
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a stray print cannot be taken for a message
@@ -39,7 +42,7 @@ def serve(call: bytes) -> None:
         pipe.flush()
 
     try:
-        function, arguments = pickle.loads(call)
+        function, arguments = pickle.loads(call.pop())
         send(_RETURNED, function(lambda value: send(_TOLD, value), *arguments))
     except BrokenPipeError:
         pass

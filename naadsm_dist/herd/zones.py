@@ -29,7 +29,7 @@ _APOTHEM = math.cos(_SIDE_ANGLE / 2)
 _OCTANTS = 8
 _COVERING = 0.95  # radii: foci this near in every octant cover a polygon, and its circle
 _NO_GAP = 1.7  # radii, under the root of 3: circles on the corners of a triangle with no longer side cover it
-_SQUARES = 64  # each way, after which the squares repeat
+_SQUARES = 128  # each way, after which the squares repeat
 
 # For a unit and a zone. Links hold a unit's number plus 1, so that zeros are the clean state.
 PLACE = record(

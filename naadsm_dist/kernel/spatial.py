@@ -57,17 +57,17 @@ def build_index(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[n
     """Index points whose groups are numbered from 0, with no group empty."""
     grids = records(groups + 1, GRID)
     members = [*(np.flatnonzero(group == number) for number in range(groups)), np.arange(len(x))]
-    cells, cell_count = [], 0
+    points, counts, first = records(sum(map(len, members)), POINT), [np.zeros(1, np.int32)], 0
     for grid, units in zip(grids, members, strict=True):
-        grid["first_cell"] = cell_count
-        cells.append(cell_count + _lay_out(grid, x[units], y[units]))
-        cell_count += grid["rows"] * grid["columns"]
-    cell = np.concatenate(cells)
-    points = records(len(cell), POINT)
-    points["unit"] = np.concatenate(members)[np.argsort(cell, kind="stable")]
-    points["x"], points["y"] = x[points["unit"]], y[points["unit"]]
-    cell_start = np.zeros(cell_count + 1, np.int32)
-    np.cumsum(np.bincount(cell, minlength=cell_count), out=cell_start[1:])
+        grid["first_cell"], cells = sum(map(len, counts)) - 1, _lay_out(grid, x[units], y[units])
+        counts.append(np.bincount(cells, minlength=grid["rows"] * grid["columns"]).astype(np.int32))
+        part, units, first = (
+            points[first : first + len(units)],
+            units[np.argsort(cells, kind="stable")],
+            first + len(units),
+        )
+        part["x"], part["y"], part["unit"] = x[units], y[units], units
+    cell_start = np.cumsum(np.concatenate(counts), dtype=np.int32)
     return Index(grids, cell_start, points, records(len(x) + _USUAL_SLICE, FOUND), groups)
 
 

@@ -46,13 +46,13 @@ def exponential_kernel(decay_per_km: float, max_km: float) -> Record:
     return False, True, 0.0, decay_per_km, max_km
 
 
-def _tree(
-    x: NDArray[np.float64], y: NDArray[np.float64], weight: NDArray[np.int64], units: NDArray[np.intp]
-) -> Records:
+def _fill_tree(
+    nodes: Records, x: NDArray[np.float64], y: NDArray[np.float64], weight: NDArray[np.int64], units: NDArray[np.intp]
+) -> None:
     from scipy.spatial import KDTree  # slow to import
 
     units = units[KDTree(np.column_stack([x[units], y[units]]), leafsize=1).indices]
-    nodes, levels = records(2 * len(units) - 1, NODE), []
+    levels = []
     place, first, count = np.array([0]), np.array([0]), np.array([len(units)])
     while len(place):
         nodes["count"][place], nodes["unit"][place] = count, units[first]
@@ -71,17 +71,17 @@ def _tree(
         for parent, left, right in reversed(levels):
             column[parent] = combine(column[left], column[right])
         nodes[name] = column
-    return nodes
 
 
 def build_forest(
     x: NDArray[np.float64], y: NDArray[np.float64], weight: NDArray[np.int64], group: NDArray[np.int64], groups: int
 ) -> Forest:
     """For units whose groups are numbered from 0, with no group empty."""
-    trees = [_tree(x, y, weight, np.flatnonzero(group == number)) for number in range(groups)]
-    sizes = np.array([len(tree) for tree in trees], np.int64)
-    nodes = np.concatenate([records(0, NODE), *trees], dtype=NODE)
-    return Forest(nodes, np.cumsum(sizes) - sizes, records(_DEEPEST, _BRANCH), records(len(x), _HIT))
+    sizes = 2 * np.bincount(group, minlength=groups) - 1
+    nodes, roots = records(sizes.sum(), NODE), np.cumsum(sizes) - sizes
+    for number, (root, size) in enumerate(zip(roots, sizes, strict=True)):
+        _fill_tree(nodes[root : root + size], x, y, weight, np.flatnonzero(group == number))
+    return Forest(nodes, roots, records(_DEEPEST, _BRANCH), records(len(x), _HIT))
 
 
 def empty_forest() -> Forest:

@@ -36,10 +36,12 @@ def sum_band(outbox: Outbox, arrays: Sequence[Array], sizes: Mapping[str, int], 
                 if not shard:
                     raise RunError(f"{outbox.store}: {part_file(array, band, column)} was lost during the run")
                 part = shards.values_in(shards.split(shard, places)[place], part_dtype(array), shapes[array])
-                totals[array] = totals[array] + part if array.variable.kind is Kind.SHARE else part
+                totals[array] = (
+                    np.add(totals[array], part, out=totals[array]) if array.variable.kind is Kind.SHARE else part
+                )
         missing = [row for row in range(high) if row >= len(scenarios) or scenarios[row] in summary.failed]
         for array, total in totals.items():
-            values = total / tiling.iterations if array.variable.kind is Kind.SHARE else total
+            values = np.divide(total, tiling.iterations, out=total) if array.variable.kind is Kind.SHARE else total
             values[missing] = array.missing
             chunks[array][place] = shards.compress(values)
     files = {chunk_file(a.name, (band,), len(shapes[a])): shards.join(chunks[a], places) for a in arrays}

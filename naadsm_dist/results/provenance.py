@@ -149,9 +149,11 @@ def population_hashes(population: Population) -> dict[str, str]:
 def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[Any]]) -> Population:
     """From the attributes of a store or a Dataset, and a function that gives its arrays."""
     kind = {kind.model: kind for kind in POPULATION_COORDINATES}[attrs["model"]]
-    values: dict[str, Any] = {kept.field: np.array(read(name)) for name, kept in POPULATION_COORDINATES[kind].items()}
+    values: dict[str, Any] = {
+        kept.field: np.asarray(read(name)).view() for name, kept in POPULATION_COORDINATES[kind].items()
+    }
     values |= {field: attrs[name] for name, field in _texts(kind).items()}
-    return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object)})
+    return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object, copy=False)})
 
 
 def recorded_bases(attrs: Mapping[str, Any]) -> list[dict[str, Any]]:
