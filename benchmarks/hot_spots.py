@@ -47,13 +47,17 @@ def profile(name: str, folder: str) -> None:
         )
     nd.simulate(scenario, population, iterations, seed=1)
     name_functions(symbols := Path(f"/tmp/perf-{os.getpid()}.map"))
-    with subprocess.Popen(["perf", "record", "-q", "-F", "1500", "-p", str(os.getpid())], cwd=folder) as perf:
+    with subprocess.Popen(
+        ["perf", "record", "-qo", "perf.data", "-F", "1500", "-p", str(os.getpid())], cwd=folder
+    ) as perf:
         time.sleep(0.5)
         end = time.monotonic() + SECONDS
         while time.monotonic() < end:
             nd.simulate(scenario, population, iterations, seed=1)
         perf.send_signal(signal.SIGINT)
-    samples = subprocess.check_output(["perf", "script", "-F", "ip,sym,dso"], cwd=folder, text=True).splitlines()
+    samples = subprocess.check_output(
+        ["perf", "script", "-i", "perf.data", "-F", "ip,sym,dso"], cwd=folder, text=True
+    ).splitlines()
     symbols.unlink()
     ours = Counter(line.split()[1] for line in samples if symbols.name in line)
     parts = Counter(
