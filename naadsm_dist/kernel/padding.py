@@ -18,21 +18,31 @@ def as_rows(values: NDArray[Any]) -> NDArray[Any]:
 
 @entry_point
 def copy_rows(
-    rows: NDArray[Any], lengths: NDArray[Any], skipped: int, cells: NDArray[Any], target: NDArray[Any], hold: bool
+    rows: NDArray[Any],
+    lengths: NDArray[Any],
+    skipped: int,
+    cells: NDArray[Any],
+    target: NDArray[Any],
+    totals: NDArray[Any],
+    hold: bool,
 ) -> bool:
     """Into [cell, row, a x b], leaving out each iteration's first rows. Gives whether any value was not 0.
 
-    ``hold`` repeats each last row to the end.
+    They are also added to ``totals``, as by ``sum_rows``, unless it is empty. ``hold`` repeats each last row.
     """
     first, any_value, width = 0, False, target.shape[2]
     for iteration, length in enumerate(lengths):
         values, count = target[cells[iteration]].reshape(-1), min(length - skipped, target.shape[1])
         for a in range(rows.shape[1] if count > 0 else 0):
             for b in range(rows.shape[2]):
+                total = totals[iteration, a, b] if len(totals) else 0
                 for row in range(count):
                     value = rows[np.uint64(first + skipped + row), a, b]
                     values[np.uint64(row * width + a * rows.shape[2] + b)] = value
                     any_value |= value != 0
+                    total += value
+                if len(totals):
+                    totals[iteration, a, b] = total
         first += length
         period, last = width, values[max(0, count - 1) * width :]
         while hold and period < len(last):  # twice as much each time, in a loop that vectorises

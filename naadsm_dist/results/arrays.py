@@ -38,8 +38,15 @@ class Array:
 
     @property
     def dtype(self) -> np.dtype:
-        is_sum = self.summary and self.variable.kind is Kind.COUNT
-        return np.dtype("i8" if is_sum and self.variable.dtype == "i4" else self.variable.dtype)
+        return self._sum_dtype if self.is_sum else np.dtype(self.variable.dtype)
+
+    @property
+    def _sum_dtype(self) -> np.dtype:
+        return np.dtype("i8" if self.variable.dtype == "i4" else self.variable.dtype)
+
+    @property
+    def is_sum(self) -> bool:
+        return self.summary and self.variable.kind is Kind.COUNT
 
     @property
     def missing(self) -> float:
@@ -59,6 +66,9 @@ class Array:
         long_name = (_SUMMARIES[self.variable.kind][1] if self.summary else "{}").format(self.variable.long_name)
         return {"units": self.variable.units, "long_name": long_name}
 
+    def blank_totals(self, rows: NDArray[Any], iterations: int) -> NDArray[Any]:
+        return np.zeros((iterations, *rows.shape[1:]), self._sum_dtype)
+
     def per_block(self, block: Block) -> NDArray[Any]:
         """The block's values, for an array without an uneven dimension."""
         values = block.values[self.variable.name]
@@ -69,7 +79,7 @@ class Array:
             return values[np.cumsum(lengths) - 1]
         from naadsm_dist.kernel.padding import as_rows, sum_rows  # a driver does without numba
 
-        totals = np.zeros((len(lengths), *values.shape[1:]), self.dtype)
+        totals = self.blank_totals(values, len(lengths))
         sum_rows(as_rows(values), lengths, as_rows(totals))
         return totals
 

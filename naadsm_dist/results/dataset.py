@@ -26,7 +26,8 @@ def _padded(arrays: Sequence[Array], blocks: Sequence[Block], iterations: int) -
         for array in arrays:
             rows, lengths = block.values[array.name], block.lengths[array.along]
             target = padded[array.name].reshape(*padded[array.name].shape[:2], math.prod(rows.shape[1:]))
-            copy_rows(as_rows(rows), lengths, 0, np.arange(done, done + len(lengths)), target, array.is_level)
+            cells, no_totals = np.arange(done, done + len(lengths)), as_rows(array.blank_totals(rows, 0))
+            copy_rows(as_rows(rows), lengths, 0, cells, target, no_totals, array.is_level)
         done += len(lengths)
     return padded
 

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 import zarr
-from zarr.codecs import ZstdCodec
+from zarr.codecs import Crc32cCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
 from naadsm_dist.results import receipts
 from naadsm_dist.results.arrays import MISSING, Array
 from naadsm_dist.results.lease import Outbox
 from naadsm_dist.results.provenance import Coordinate
-from naadsm_dist.results.shards import ZSTD
+from naadsm_dist.results.shards import ZSTD_LEVEL
 from naadsm_dist.results.store import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, TILING
 from naadsm_dist.results.tiling import Tiling
 
@@ -93,7 +93,7 @@ def _holds(file: Path, data: bytes) -> bool:
 
 def _create(root: zarr.Group, name: str, dims: Sequence[str], attributes: Mapping[str, Any], **options: Any) -> Any:
     options |= {
-        "compressors": ZstdCodec(**ZSTD),  # type: ignore[arg-type]
+        "compressors": [ZstdCodec(level=ZSTD_LEVEL), Crc32cCodec()],
         "chunk_key_encoding": {"name": "default", "separator": "."},
         "config": {"write_empty_chunks": True},
     }

@@ -12,18 +12,18 @@ from numcodecs import Zstd
 from numcodecs.checksum32 import CRC32C
 from numpy.typing import NDArray
 
-ZSTD = {"level": 1, "checksum": True}
-_CODEC = Zstd(**ZSTD)
+ZSTD_LEVEL = 1
+_CODEC, _CHECKSUM = Zstd(ZSTD_LEVEL), CRC32C()  # Zstd's own checksum would read all the padding once more
 _ABSENT = 2**64 - 1
 _ENTRY_BYTES, _CHECKSUM_BYTES = 16, 4
 
 
 def compress(data: bytes | NDArray[Any]) -> bytes:
-    return bytes(_CODEC.encode(data))
+    return bytes(_CHECKSUM.encode(_CODEC.encode(data)))
 
 
 def decompress(chunk: bytes) -> bytes:
-    return bytes(_CODEC.decode(chunk))
+    return bytes(_CODEC.decode(_CHECKSUM.decode(chunk)))
 
 
 def values_in(chunk: bytes, dtype: np.dtype | str, shape: tuple[int, ...]) -> NDArray[Any]:
@@ -36,7 +36,7 @@ def join(chunks: Mapping[int, bytes], places: int) -> bytes:
     for place in (present := sorted(chunks)):
         index[place] = offset, len(chunks[place])
         offset += len(chunks[place])
-    return b"".join([*(chunks[place] for place in present), bytes(CRC32C().encode(index.tobytes()))])
+    return b"".join([*(chunks[place] for place in present), bytes(_CHECKSUM.encode(index.tobytes()))])
 
 
 def split(shard: bytes, places: int) -> dict[int, bytes]:

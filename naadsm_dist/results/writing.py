@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate, product
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ class BlockFiles:
         self._corner = tiling.scenarios_in(place[0]).start, tiling.iterations_in(place[1]).start
         self._pieces = tiling.block[0] // tiling.piece[0], tiling.block[1] // tiling.piece[1]
         self._rest = {array.name: tuple(sizes[dim] for dim in array.variable.dims) for array in arrays}
-        self._uneven = {dim: [array for array in arrays if array.along == dim] for dim in tiling.rows}
+        self._uneven = [array for array in arrays if array.along]
         self._even = [array for array in arrays if array.per_iteration and not array.along]
         self._whole = [array for array in arrays if not array.per_iteration]
         self._sources = {array.variable.name for array in arrays if array.per_iteration}
@@ -84,9 +84,6 @@ class BlockFiles:
             return
         scenarios = np.array(list(results)) - self._corner[0]
         start, block = iterations.start - self._corner[1], _joined(list(results.values()), self._sources)
-        for array in self._even:
-            values = array.per_block(block).reshape(len(results), len(iterations), *self._rest[array.name])
-            self._values[array.name][scenarios, start : start + len(iterations)] = values
         for scenario, result in results.items():
             sums = self._sums[scenario]
             for array in self._whole:
@@ -97,23 +94,33 @@ class BlockFiles:
         high, wide = self._tiling.piece
         piece = int(scenarios[0]) // high * self._pieces[1] + start // wide
         cells = ((scenarios % high)[:, None] * wide + np.arange(len(iterations))).ravel()
-        for dim in self._uneven:
-            self._add_rows(dim, block, piece, cells)
+        totals = {array.name: self._add_rows(array, block, piece, cells) for array in self._uneven}
+        for array in self._even:
+            values = totals.get(array.variable.name) if array.is_sum else None
+            values = array.per_block(block) if values is None else values
+            shape = len(results), len(iterations), *self._rest[array.name]
+            self._values[array.name][scenarios, start : start + len(iterations)] = values.reshape(shape)
 
-    def _add_rows(self, dim: str, block: Block, piece: int, cells: NDArray[np.int64]) -> None:
-        """``cells`` gives each iteration's place in the piece."""
+    def _add_rows(self, array: Array, block: Block, piece: int, cells: NDArray[np.int64]) -> NDArray[Any]:
+        """``cells`` gives each iteration's place in the piece. Gives a count's totals, to save reading it again."""
         from naadsm_dist.kernel.padding import as_rows, copy_rows  # a driver does without numba
 
-        lengths, (in_chunk, in_file) = block.lengths[dim], self._tiling.rows[dim]
-        depth, longest, size = in_file // in_chunk, int(lengths.max()), math.prod(self._tiling.piece)
-        self.rows[dim] = max(self.rows[dim], longest)
-        for array, number in product(self._uneven[dim], range(math.ceil(longest / in_chunk))):
+        rows, lengths = block.values[array.name], block.lengths[array.along]
+        (in_chunk, in_file), longest = self._tiling.rows[array.along], int(lengths.max())
+        depth, size = in_file // in_chunk, math.prod(self._tiling.piece)
+        self.rows[array.along] = max(self.rows[array.along], longest)
+        totals = array.blank_totals(rows, len(lengths) if array.variable.kind is Kind.COUNT else 0)
+        for number in range(math.ceil(longest / in_chunk)):
             shard = self._shard(self._file(array, number // depth), math.prod(self._pieces) * depth)
-            place, rows = piece * depth + number % depth, as_rows(block.values[array.name])
+            place = piece * depth + number % depth
             chunk = self._chunk(array, shard.get(place), (size * in_chunk,)).reshape(size, in_chunk, -1)
             # A chunk that is left out reads as its padding.
-            if copy_rows(rows, lengths, number * in_chunk, cells, chunk, False) or array.padding:
+            if (
+                copy_rows(as_rows(rows), lengths, number * in_chunk, cells, chunk, as_rows(totals), False)
+                or array.padding
+            ):
                 shard[place] = shards.compress(chunk)
+        return totals
 
     def close_scenarios(self) -> None:
         """After the last piece of the scenarios added since the previous call."""
