@@ -1,7 +1,9 @@
 """What runs on a worker. It reads the study from the store, once, and writes its results there."""
 
+import ctypes
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +27,12 @@ class BlockLostError(Exception):
     """Through no fault of its scenarios."""
 
 
+def _return_free_memory() -> None:
+    """Zarr's threads keep what they took to read the population. Only glibc has this call."""
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def _recorded(outbox: Outbox) -> Recorded:
     if getattr(_thread, "outbox", None) != outbox:
         try:
@@ -34,6 +42,7 @@ def _recorded(outbox: Outbox) -> Recorded:
         if recorded.attributes["engine_sha256"] != engine_hash():
             raise RunError("a worker has another version of naadsm-dist than the driver; expected the same one")
         _thread.outbox, _thread.recorded = outbox, recorded
+        _return_free_memory()
     return _thread.recorded
 
 

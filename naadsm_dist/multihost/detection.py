@@ -2,7 +2,6 @@
 
 from naadsm_dist.kernel.jit import inlined, jit
 from naadsm_dist.kernel.random import uniform
-from naadsm_dist.kernel.structs import Record
 from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event, touch
 from naadsm_dist.multihost.queues import review_queues
 from naadsm_dist.multihost.terms import Event, Means, Process
@@ -71,12 +70,12 @@ def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
 
 
 @inlined
-def _was_sent(outbreak: Outbreak, number: int, event: Record) -> bool:
+def _was_sent(outbreak: Outbreak, number: int) -> bool:
     """Movements before the outbreak are taken as they are listed."""
-    rules = outbreak.rules[0]
-    if not 0 <= rules.start_day + outbreak.day - 1 - event.day < rules.trace_days:
+    rules, events = outbreak.rules[0], outbreak.animal_events
+    if not 0 <= rules.start_day + outbreak.day - 1 - events.day[number] < rules.trace_days:
         return False
-    return event.happened if number >= outbreak.first_event else event.animals > 0
+    return events.happened[number] if number >= outbreak.first_event else events.animals[number] > 0
 
 
 @inlined
@@ -87,9 +86,9 @@ def _trace_back(outbreak: Outbreak) -> None:
         for i in step:
             farm = found.farms[i]
             for place in range(outbreak.arrivals_start[farm], outbreak.arrivals_start[farm + 1]):
-                event = outbreak.animal_events[outbreak.arrivals[place]]
-                if _was_sent(outbreak, outbreak.arrivals[place], event) and event.source != farm:
-                    _trace(outbreak, event.source, farm)
+                sender = outbreak.animal_events.source[outbreak.arrivals[place]]
+                if _was_sent(outbreak, outbreak.arrivals[place]) and sender != farm:
+                    _trace(outbreak, sender, farm)
 
 
 @jit

@@ -59,7 +59,6 @@ class MultihostEngine:
             animal_events=landscape.events,
             arrivals=landscape.arrivals,
             arrivals_start=landscape.arrivals_start,
-            untouched=records(FIRST_ROOM, FARM),
             drawn=np.zeros(COMPARTMENTS, np.int64),
             ledger=new_ledger(landscape.opening, days),
             log=records(FIRST_ROOM * logged, LOGGED),
@@ -75,6 +74,8 @@ class MultihostEngine:
             batch = Batch(
                 self._new_outbreak(farms, min(_USUAL_DAYS, FIRST_ROOM) * count, logged=logged),
                 *self._index_farms,
+                initial=self._landscape.herds,
+                blank_farm=records(1, FARM),
                 outcomes=records(count, _OUTCOME),
                 fates=np.zeros((len(farms), len(Fate)), np.int32),
                 followed=followed,

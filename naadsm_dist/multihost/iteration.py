@@ -11,7 +11,7 @@ from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.jit import entry_point, inlined, jit
 from naadsm_dist.kernel.ledger import close_day, open_ledger
 from naadsm_dist.kernel.random import fork, iteration_key, uniform
-from naadsm_dist.kernel.structs import Record, Records, release, unpacker
+from naadsm_dist.kernel.structs import Record, Records, prefetch, release, unpacker
 from naadsm_dist.multihost.animal_events import apply_events
 from naadsm_dist.multihost.between_farms import spread_between_farms
 from naadsm_dist.multihost.depopulation import depopulate
@@ -25,6 +25,8 @@ from naadsm_dist.multihost.vaccination import vaccinate
 from naadsm_dist.multihost.within_farm import draw_course, spread_within_farms
 from naadsm_dist.states import Fate
 
+_AHEAD = 8  # farms
+
 
 @dataclass
 class Batch:
@@ -34,6 +36,8 @@ class Batch:
     infected: NDArray[np.int64]  # the farms that the population gives infected animals
     named: NDArray[np.int64]
     candidates: NDArray[np.int64]  # empty unless an index farm is drawn
+    initial: Records  # each farm's herds
+    blank_farm: Records  # one record
     outcomes: Records  # one for each iteration
     fates: NDArray[np.int32]  # [farm, fate]: in how many iterations
     followed: NDArray[np.int64]  # the farms whose animals are kept each day
@@ -122,9 +126,26 @@ def _run_to_end(batch: Batch, outcome: Record) -> None:
 
 
 @inlined
+def _restore(batch: Batch, farm: int) -> None:
+    """From the population, since events touch so many farms that copies of their records would double the memory."""
+    status = batch.outbreak.farms[farm]
+    x, y, living, infected = status.x, status.y, 0, 0
+    batch.outbreak.farms[farm] = batch.blank_farm[0]
+    for species in range(SPECIES):
+        for compartment in range(COMPARTMENTS):
+            status.animals[species, compartment] = animals = batch.initial[farm].animals[species, compartment]
+            living += animals * (compartment < ALIVE)
+            infected += animals * (E <= compartment <= I)
+    status.x, status.y, status.living, status.infected = x, y, living, infected
+
+
+@inlined
 def _keep_fates_and_clear(batch: Batch, outcome: Record) -> None:
     outbreak = batch.outbreak
     for i in range(outbreak.touched.count):
+        coming = outbreak.touched.farms[min(i + _AHEAD, outbreak.touched.count - 1)]
+        prefetch(outbreak.farms[coming])
+        prefetch(batch.initial[coming])
         farm = outbreak.touched.farms[i]
         status = outbreak.farms[farm]
         if status.episodes or status.zone:
@@ -133,7 +154,7 @@ def _keep_fates_and_clear(batch: Batch, outcome: Record) -> None:
             batch.fates[farm, Fate.DETECTED] += status.detected
             batch.fates[farm, Fate.DESTROYED] += status.destroyed
             batch.fates[farm, Fate.VACCINATED] += status.vaccination_day > 0
-        outbreak.farms[farm] = outbreak.untouched[i]
+        _restore(batch, farm)
     outbreak.touched.count = outbreak.active.count = outbreak.vaccinating.count = 0
     outbreak.depopulation_queue.count = outbreak.infected_zone_queue.count = outbreak.buffer_zone_queue.count = 0
 

@@ -11,7 +11,7 @@ from naadsm_dist.kernel.structs import Records, records
 from naadsm_dist.kernel.thinning import build_forest
 from naadsm_dist.multihost.herds import E, I
 from naadsm_dist.multihost.ledger import ROW
-from naadsm_dist.multihost.outbreak import ANIMAL_EVENT, FARM
+from naadsm_dist.multihost.outbreak import FARM, HERDS, AnimalEvents
 from naadsm_dist.multihost.terms import Zone
 from naadsm_dist.population.farms import Farms
 
@@ -24,9 +24,9 @@ class Landscape:
         ones = np.ones(len(farms), np.int64)
         self.index = build_index(farms.x_km, farms.y_km, ones, 0)
         self.forest = build_forest(farms.x_km, farms.y_km, ones, ones - 1, 1)
-        self.events = events = records(len(farms.event_day), ANIMAL_EVENT)
-        events["day"], events["type"], events["species"] = farms.event_day, farms.event_type, farms.event_species
-        events["source"], events["recipient"], events["animals"] = farms.event_from, farms.event_to, farms.event_animals
+        columns = farms.event_day, farms.event_type, farms.event_from, farms.event_to, farms.event_species
+        self.events = AnimalEvents(*columns, farms.event_animals, np.zeros(len(farms.event_day), bool))
+        self.herds = np.ascontiguousarray(farms.animals).reshape(-1).view(HERDS)
         moves = np.flatnonzero(farms.event_type == EventType.MOVEMENT)
         self.arrivals = moves[np.argsort(farms.event_to[moves], kind="stable")].astype(np.int32)
         self.arrivals_start = np.searchsorted(farms.event_to[self.arrivals], np.arange(len(farms) + 1)).astype(np.int32)

@@ -29,7 +29,7 @@ FARM = record(
     episodes="i4", episode_day="i4", exposed_day="i4", exposed_by="i4", exposure_lot="i8", episode_key="i8",
     x="f8", y="f8",
 )  # fmt: skip
-ANIMAL_EVENT = record(day="i4", source="i4", recipient="i4", animals="i4", type="i1", species="i1", happened="?")
+HERDS = record(animals=FARM["animals"])
 # What an iteration draws once. The first two are daily probabilities.
 COURSE = record(onset=("f8", (SPECIES,)), recovery=("f8", (SPECIES,)), beta=("f8", (SPECIES, SPECIES)))
 LOGGED = record(day="i8", event="i8", unit="i8", source="i8", detail="i8")
@@ -44,6 +44,19 @@ class Farmlist:
 
 
 @dataclass
+class AnimalEvents:
+    """The population's own columns, since a copy of millions of events would be large."""
+
+    day: NDArray[np.int32]
+    type: NDArray[np.int8]
+    source: NDArray[np.int32]
+    recipient: NDArray[np.int32]
+    species: NDArray[np.int8]
+    animals: NDArray[np.int32]
+    happened: NDArray[np.bool_]  # in this iteration, if its day has come
+
+
+@dataclass
 class Outbreak:
     rules: Records  # one record
     curves: Curves
@@ -51,11 +64,10 @@ class Outbreak:
     farms: Records
     index: Index
     forest: Forest
-    animal_events: Records
+    animal_events: AnimalEvents
     arrivals: NDArray[np.int32]  # the movements among those events, by recipient and then by day
     arrivals_start: NDArray[np.int32]  # for each farm
     touched: Farmlist
-    untouched: Records  # the records of those farms as they were
     active: Farmlist  # every farm with infection, and some that have lost it since the morning
     exposed: Farmlist  # by the kernel, today
     found: Farmlist  # today, by inspection and then by trace-back
@@ -86,9 +98,6 @@ def touch(outbreak: Outbreak, farm: int) -> Record:
     """The farm's record, to be changed."""
     status = outbreak.farms[farm]
     if not status.touched:
-        if outbreak.touched.count == len(outbreak.untouched):
-            outbreak.untouched = doubled(outbreak.untouched)
-        outbreak.untouched[outbreak.touched.count] = status
         enlist(outbreak.touched, farm)
         status.touched = True
     return status
