@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from measure import report
-from workloads import FMD, HEAVY, WORKLOADS, central_first, with_distant_copies
+from workloads import FMD, HEAVY, WORKLOADS, central_first, in_regions
 
 import naadsm_dist as nd
 from naadsm_dist.population.synthetic import synthetic_population
@@ -36,15 +36,6 @@ timed({name: (*make(), iterations) for name, (iterations, make) in WORKLOADS.ite
 nation, centre = synthetic_population(400_000, 1, index_units=10), nd.load_scenario(FMD, HEAVY | {"max_days": 40})
 
 
-def in_regions(count: int) -> tuple[Any, Any]:
-    """Thirty clinical units in each, so that control starts at once however many there are."""
-    changes = {f"{programme}.capacity_per_day.scale": 3 * count for programme in ("destruction", "vaccination")}
-    index = [str(copy * 20_000 + unit) for copy in range(count) for unit in range(1, 20_000, 667)]
-    changes |= {"index_case": {"units": index, "state": "clinical"}, "vaccination.start_after_detections": 5 * count}
-    return nd.load_scenario(FMD, HEAVY | changes | {"max_days": 40}), regions
-
-
-regions = with_distant_copies(synthetic_population(20_000, 1), 10)
 small, large, once, tenfold = timed(
     {
         "A region": (centre, central_first(nation, 20_000), 300),

@@ -36,6 +36,15 @@ def with_distant_copies(units: Any, copies: int) -> Any:
     return replace(units, **arrays | {"id": np.arange(1, copies * len(units) + 1).astype(str).astype(object)})
 
 
+def in_regions(count: int) -> tuple[Any, Any]:
+    """Of ten. Thirty clinical units in each, so that control starts at once however many there are."""
+    changes = {f"{programme}.capacity_per_day.scale": 3 * count for programme in ("destruction", "vaccination")}
+    index = [str(copy * 20_000 + unit) for copy in range(count) for unit in range(1, 20_000, 667)]
+    changes |= {"index_case": {"units": index, "state": "clinical"}, "vaccination.start_after_detections": 5 * count}
+    regions = with_distant_copies(synthetic_population(20_000, 1), 10)
+    return nd.load_scenario(FMD, HEAVY | changes | {"max_days": 40}), regions
+
+
 def _national_farms() -> tuple[Any, Any]:
     farms = synthetic_farms(300_000, 1, 0.45, events_per_unit=10 / 3)
     index = farms.id[np.flatnonzero(farms.animals[:, Species.SWINE, Compartment.SUSCEPTIBLE])[:3]].tolist()
@@ -48,6 +57,7 @@ WORKLOADS = {
     "example": (4000, lambda: (nd.load_scenario(FMD), synthetic_population(5000, 1))),
     "heavy": (200, lambda: (nd.load_scenario(FMD, HEAVY), synthetic_population(20_000, 1, index_units=10))),
     "no control": (100, lambda: (nd.load_scenario(FMD, UNCONTROLLED), synthetic_population(10_000, 1, index_units=10))),
+    "ten regions": (20, lambda: in_regions(10)),
     "local area": (200, lambda: (nd.load_scenario(PREVALENCE, {"max_days": 30}), synthetic_population(100_000, 1))),
     "mhaspread": (2000, lambda: (nd.load_scenario(MHASPREAD), synthetic_farms(5000, 1))),
     "national mhaspread": (15, _national_farms),
