@@ -36,20 +36,21 @@ def compare(name: str, scenario: Any, population: Any, settings: list[str]) -> b
     engine = model_for(population).prepare(scenario)
     nd.simulate(scenario, population)
     engine.run(1, 1, 1)
-    count = BLOCK * max(2, int(SAMPLE_SECONDS / cpu_seconds(lambda: engine.run(1, 1, BLOCK))))
-    count = min(count, 4096)  # whose daily results fit in memory
 
-    def sample() -> tuple[float, float]:
-        alone = cpu_seconds(lambda: [engine.run(1, first, BLOCK) and None for first in range(1, count, BLOCK)])
-        return alone / count, min(
-            cpu_seconds(lambda: nd.simulate(scenario, population, count, 1)) for _ in "ab"
-        ) / count
+    def looped(count: int) -> float:
+        return cpu_seconds(lambda: [engine.run(1, first, BLOCK) and None for first in range(1, count, BLOCK)]) / count
 
-    before, spent = sample(), children_seconds()
-    iterations = int(RUN_SECONDS / before[1])
+    count = min(BLOCK * max(2, int(SAMPLE_SECONDS / BLOCK / looped(BLOCK))), 4096)  # whose daily results fit in memory
+    pairs = [
+        (looped(count), cpu_seconds(lambda: nd.simulate(scenario, population, count, 1)) / count) for _ in range(5)
+    ]
+    best_loop, best_simulated = map(min, zip(*pairs, strict=True))
+    iterations, spent = BLOCK * int(RUN_SECONDS / BLOCK / best_simulated), children_seconds()
     with tempfile.TemporaryDirectory() as folder:
         wall = measure("run", *settings, f"iterations={iterations}", "seed=1", "cluster.workers=1", cwd=folder).seconds
-    cpu, (alone, simulated) = children_seconds() - spent, ((a + b) / 2 for a, b in zip(before, sample(), strict=True))
+    # Outbreaks differ so much that only the same iterations can be compared.
+    cpu, alone = children_seconds() - spent, looped(iterations)
+    simulated = alone * best_simulated / best_loop
     print(f"{name}: {iterations:,} iterations in {wall:.0f} s, with {cpu:.0f} s of CPU time in all its processes")
     times = {"compiled loop alone": alone, "simulate": simulated, "command": wall / iterations}
     print("  ms an iteration: " + ", ".join(f"{part} {1000 * seconds:.3g}" for part, seconds in times.items()))

@@ -15,7 +15,7 @@ from naadsm_dist.kernel.structs import Records, pack, records, unpacker
 from naadsm_dist.kernel.thinning import KERNEL, Forest, build_forest, find_hits
 from naadsm_dist.population.synthetic import synthetic_population
 
-UNITS, SOURCES = 100_000, 4000
+UNITS, SOURCES, SECONDS = 100_000, 4000, 6
 # With half its animals shedding, a source infects about one unit in 20 days.
 K, CERTAIN_KM = 3e-9, 0.01
 unpack = unpacker(Forest)
@@ -45,7 +45,7 @@ def all_pairs(x: Any, y: Any, size: Any) -> int:
 
 def timed(name: str, task: Callable[[], int]) -> tuple[float, int]:
     hits, times = task(), []
-    for _ in range(3):
+    while sum(times) < SECONDS:  # the best of the same time for each, so that a burst of other load spoils neither
         start = time.process_time()
         task()
         times.append(time.process_time() - start)
