@@ -1,4 +1,4 @@
-"""Run a command, and measure its time and memory."""
+"""Measure time, memory and disk, and report them against a target."""
 
 import contextlib
 import os
@@ -8,6 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import psutil
 
@@ -43,6 +44,17 @@ def measure(*arguments: str, cwd: str | Path, **environment: str) -> Usage:
             said.seek(0)
             sys.exit(said.read())
     return Usage(time.perf_counter() - start, peak / 1e6, driver_peak / 1e6)
+
+
+class CpuTime:
+    """The ``seconds`` that this process spends in a ``with`` block."""
+
+    def __enter__(self) -> Self:
+        self._start = time.process_time()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.seconds = time.process_time() - self._start
 
 
 def disk_use(store: Path) -> tuple[int, int]:

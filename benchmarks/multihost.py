@@ -1,11 +1,10 @@
 """The MHASpread engine's speed on one core. Give a population file and an events file to time those as well."""
 
 import sys
-import time
 from typing import Any
 
 import numpy as np
-from measure import report, report_at_least
+from measure import CpuTime, report, report_at_least
 from workloads import MHASPREAD, with_distant_copies
 
 import naadsm_dist as nd
@@ -26,9 +25,9 @@ def whole_call(name: str, farms: Farms) -> bool:
     """``simulate``, with its set-up and daily results."""
     scenario, times = nd.load_scenario(MHASPREAD), []
     for _ in range(4):
-        start = time.process_time()
-        results = nd.simulate(scenario, farms, 2000, seed=1)
-        times.append(time.process_time() - start)
+        with CpuTime() as spent:
+            results = nd.simulate(scenario, farms, 2000, seed=1)
+        times.append(spent.seconds)
     describe(name, farms, results)
     return report_at_least("  Iterations", 2000 / min(times), 500, "a second")
 
@@ -36,14 +35,15 @@ def whole_call(name: str, farms: Farms) -> bool:
 def engine_seconds(name: str, farms: Farms, starting: int) -> float:
     """For an iteration that starts on so many farms."""
     index_farms = farms.id[np.flatnonzero(farms.animals[:, Species.SWINE, Compartment.SUSCEPTIBLE])[:starting]].tolist()
-    start = time.process_time()
-    engine = model_for(farms).prepare(nd.load_scenario(MHASPREAD, LARGE_OUTBREAK | {"index_case.units": index_farms}))
-    prepared, times = time.process_time() - start, []
+    with CpuTime() as preparing:
+        scenario = nd.load_scenario(MHASPREAD, LARGE_OUTBREAK | {"index_case.units": index_farms})
+        engine = model_for(farms).prepare(scenario)
+    times = []
     for _ in range(3):
-        start = time.process_time()
-        values = engine.run(1, 1, 30).values
-        times.append((time.process_time() - start) / 30)
-    describe(f"{name}, prepared in {prepared:.1f} s", farms, values)
+        with CpuTime() as spent:
+            values = engine.run(1, 1, 30).values
+        times.append(spent.seconds / 30)
+    describe(f"{name}, prepared in {preparing.seconds:.1f} s", farms, values)
     return min(times)
 
 

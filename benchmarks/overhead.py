@@ -6,12 +6,10 @@ Give a scenario file and a population file to measure those instead of the synth
 import resource
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from measure import measure, report_at_least
+from measure import CpuTime, measure, report_at_least
 from workloads import FMD, HEAVY
 
 import naadsm_dist as nd
@@ -19,12 +17,6 @@ from naadsm_dist.experiment.models import model_for
 from naadsm_dist.population.synthetic import synthetic_population
 
 RUN_SECONDS, SAMPLE_SECONDS, BLOCK = 100, 2, 128
-
-
-def cpu_seconds(task: Callable[[], object]) -> float:
-    start = time.process_time()
-    task()
-    return time.process_time() - start
 
 
 def children_seconds() -> float:
@@ -38,12 +30,18 @@ def compare(name: str, scenario: Any, population: Any, settings: list[str]) -> b
     engine.run(1, 1, 1)
 
     def looped(count: int) -> float:
-        return cpu_seconds(lambda: [engine.run(1, first, BLOCK) and None for first in range(1, count, BLOCK)]) / count
+        with CpuTime() as timer:
+            for first in range(1, count, BLOCK):
+                engine.run(1, first, BLOCK)
+        return timer.seconds / count
+
+    def in_simulate(count: int) -> float:
+        with CpuTime() as timer:
+            nd.simulate(scenario, population, count, 1)
+        return timer.seconds / count
 
     count = min(BLOCK * max(2, int(SAMPLE_SECONDS / BLOCK / looped(BLOCK))), 4096)  # whose daily results fit in memory
-    pairs = [
-        (looped(count), cpu_seconds(lambda: nd.simulate(scenario, population, count, 1)) / count) for _ in range(5)
-    ]
+    pairs = [(looped(count), in_simulate(count)) for _ in range(5)]
     best_loop, best_simulated = map(min, zip(*pairs, strict=True))
     iterations, spent = BLOCK * int(RUN_SECONDS / BLOCK / best_simulated), children_seconds()
     with tempfile.TemporaryDirectory() as folder:

@@ -1,10 +1,9 @@
 """The CPU time of an iteration, and how it follows the outbreak rather than the population."""
 
 import sys
-import time
 from typing import Any
 
-from measure import report
+from measure import CpuTime, report
 from workloads import FMD, HEAVY, WORKLOADS, central_first, in_regions
 
 import naadsm_dist as nd
@@ -12,9 +11,9 @@ from naadsm_dist.population.synthetic import synthetic_population
 
 
 def _seconds(scenario: Any, population: Any, iterations: int) -> tuple[float, Any]:
-    start = time.process_time()
-    results = nd.simulate(scenario, population, iterations, seed=1)
-    return time.process_time() - start, results
+    with CpuTime() as spent:
+        results = nd.simulate(scenario, population, iterations, seed=1)
+    return spent.seconds, results
 
 
 def timed(cases: dict[str, tuple[Any, Any, int]]) -> list[tuple[float, float]]:

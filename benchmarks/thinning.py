@@ -2,13 +2,12 @@
 
 import math
 import sys
-import time
 from collections.abc import Callable
 from typing import Any
 
 import numba
 import numpy as np
-from measure import report_at_least
+from measure import CpuTime, report_at_least
 
 from naadsm_dist.kernel.random import fork, uniform
 from naadsm_dist.kernel.structs import Records, pack, records, unpacker
@@ -46,9 +45,9 @@ def all_pairs(x: Any, y: Any, size: Any) -> int:
 def timed(name: str, task: Callable[[], int]) -> tuple[float, int]:
     hits, times = task(), []
     while sum(times) < SECONDS:  # the best of the same time for each, so that a burst of other load spoils neither
-        start = time.process_time()
-        task()
-        times.append(time.process_time() - start)
+        with CpuTime() as spent:
+            task()
+        times.append(spent.seconds)
     print(f"{name}: {min(times) / SOURCES * 1e6:.1f} µs for a source's day, {hits:,} hits")
     return min(times), hits
 
