@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import psutil
-from measure import report
+from measure import CpuTime, report
 
 from naadsm_dist.experiment.blocks import Blocks
 from naadsm_dist.experiment.clusters.local import local_cluster
@@ -53,11 +53,12 @@ def main() -> bool:
     tiling, memory = Tiling(1, BLOCKS, (1, 1), (1, 1), {}), Memory()
     found = Audit(tiling, done=np.zeros((1, BLOCKS), bool), summed=np.ones(1, bool), rows={})
     with tempfile.TemporaryDirectory() as folder, lease(Path(folder)) as outbox, local_cluster(2) as cluster:
-        start, start_of_cpu = time.perf_counter(), time.process_time()
-        Dispatcher(cluster, Trivial(outbox, found, memory)).run()
-        seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - start_of_cpu
+        start = time.perf_counter()
+        with CpuTime() as spent:
+            Dispatcher(cluster, Trivial(outbox, found, memory)).run()
+        seconds = time.perf_counter() - start
     print(f"{memory.done:,} blocks in {seconds:.0f} s: {(rate := BLOCKS / seconds):.0f} a second", end=", ")
-    print(f"and {1000 * cpu_seconds / BLOCKS:.1f} ms of the driver's processor for each")
+    print(f"and {1000 * spent.seconds / BLOCKS:.1f} ms of the driver's processor for each")
     for block_seconds in (2, 30):
         print(
             f"Projection: half that rate feeds {rate / 2 * block_seconds:,.0f} workers with blocks of {block_seconds} s"
