@@ -11,6 +11,14 @@ defaults:
 scenario_file: null    # NAADSM XML or YAML, in place of the bundled scenario
 population_file: null  # NAADSM XML, CSV or xlsx, in place of the bundled population
 events_file: null      # CSV or xlsx: movements, slaughter, births and deaths, for MHASpread
+read:                  # what those two files leave open; an error names the key that it needs
+  columns: {}          # the heading of a field, as in read.columns.size=Head
+  crs: null            # of the columns x and y, such as EPSG:32614
+  date_order: null     # day_first or month_first
+  encoding: null       # of a file that is neither Unicode nor Windows-1252, such as cp1250
+  events_sheet: null
+  sheet: null
+  thousands: null      # "," or "."
 iterations: null       # of each scenario; null: the scenario's own number, or 1000
 seed: null             # null: chosen, and recorded in the store
 common_random_numbers: true  # false gives each scenario of a sweep its own random numbers

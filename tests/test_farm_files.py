@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import naadsm_dist as nd
-from naadsm_dist.formats import sheets, tables
+from naadsm_dist.formats import tables
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 
 FARMS = [
@@ -40,7 +40,7 @@ def changed(row, position, value):
 
 @pytest.mark.parametrize("ending", [".csv", ".xlsx"])
 def test_files_give_back_the_farms_and_events_that_were_saved(tmp_path, ending, monkeypatch):
-    monkeypatch.setattr(tables, "_ROWS_IN_A_PIECE", 17)
+    monkeypatch.setattr(tables, "ROWS_IN_A_PIECE", 17)
     made = synthetic_farms(60, 1)
     farms, (_, *events) = as_tables(made)
     read = load(tmp_path, farms, events, ending)
@@ -179,12 +179,6 @@ def test_a_herd_list_can_be_a_workbook_but_takes_no_events(tmp_path):
     assert (herds.id[0], herds.size[0], herds.latitude[0], herds.state[0]) == ("1", 50, 1.5, 1)
     with pytest.raises(nd.InputError, match="is a herd list for NAADSM"):
         nd.load_population(book, book)
-
-
-def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(sheets, "MOST_UNPACKED_BYTES", 1000)
-    with pytest.raises(nd.InputError, match="the limit is 1,000"):
-        load(tmp_path, ending=".xlsx")
 
 
 @given(

@@ -71,7 +71,7 @@ def test_every_bad_row_is_reported(load, write):
     with pytest.raises(nd.InputError) as caught:
         load(write(rows))
     places = [problem.partition("herds, ")[2].partition(": found")[0] for problem in caught.value.problems]
-    fields = {2: ["size"], 3: ["production-type", "latitude"], 4: ["id", "size", "longitude", "status"]}
+    fields = {2: ["size"], 3: ["production-type", "latitude"], 4: ["size", "longitude", "status", "id"]}
     assert places == [f"line {line}: {field}" for line in fields for field in fields[line]]
     assert "swapped" in caught.value.problems[2]
 

@@ -6,11 +6,11 @@ examples:
 """
 
 import argparse
-from pathlib import Path
 
 from naadsm_dist.cli import store
 from naadsm_dist.cli.output_file import add_output_arguments, check_free, opened_output
 from naadsm_dist.errors import InputError
+from naadsm_dist.paths import expanded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.analysis.report.page import report
 
-    results, place = store.opened_results(options), Path(options.store).expanduser().resolve()
+    results, place = store.opened_results(options), expanded(options.store).resolve()
     path = options.output or place.with_name(f"{place.name.removesuffix('.zarr')}.html")
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the report is a web page; expected a name that ends in .html")

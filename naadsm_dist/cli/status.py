@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.quantities import counted, size
+from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:
     from naadsm_dist.results.status import Status
@@ -54,7 +55,7 @@ def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.results.receipts import Check
     from naadsm_dist.results.status import status_of
 
-    status = status_of(options.store.expanduser(), Check.SIZES if options.quick else Check.CONTENTS)
+    status = status_of(expanded(options.store), Check.SIZES if options.quick else Check.CONTENTS)
     if options.format == "json":
         print(json.dumps(asdict(status), indent=2, ensure_ascii=False))
     else:

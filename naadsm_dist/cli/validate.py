@@ -3,13 +3,14 @@
 examples:
   naadsm-dist validate fmd.yaml herds.csv
   naadsm-dist validate farms.xlsx events.xlsx
+  naadsm-dist validate herds.xlsx read.sheet=2024 read.crs=EPSG:32614 'read.columns.size=No. of head'
   naadsm-dist validate scenario_file=fmd.xml population_file=herds.xml scenario.max_days=200
 
 It takes the same keys as `run`, and checks every point of a sweep. A file given alone is checked alone.
 """
 
 import argparse
-from pathlib import Path
+import os
 
 from naadsm_dist.cli.request import add_request_arguments
 
@@ -22,7 +23,7 @@ def _as_overrides(arguments: list[str]) -> list[str]:
     from naadsm_dist.errors import InputError
     from naadsm_dist.formats.load import role_of
 
-    files = [argument for argument in arguments if "=" not in argument or Path(argument).is_file()]
+    files = [argument for argument in arguments if "=" not in argument or os.path.isfile(argument)]  # noqa: PTH113  # which allows any length
     keyed = {f"{role_of(file)}_file": file for file in files}
     if len(keyed) < len(files):
         raise InputError(f"{', '.join(files)}: expected one scenario and one population, with any events")
@@ -47,6 +48,8 @@ def execute(options: argparse.Namespace) -> None:
     ):
         population = requested_population(request)
         print(f"{population.file} is valid: {population.extent} of {', '.join(population.production_types)}.")
+        north, east = population.latitude, population.longitude
+        print(f"Latitude {north.min():.2f} to {north.max():.2f}, longitude {east.min():.2f} to {east.max():.2f}.")
     else:
         study = load_study(request)
         points = f", at all {len(study.points):,} points" * bool(study.varied)

@@ -1,10 +1,11 @@
 """Read one ``key=value`` in Hydra's grammar: a value, several values, or a range for a design to sample."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
+from itertools import accumulate
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -13,16 +14,24 @@ from hydra.errors import HydraException
 from ruamel.yaml import YAML, YAMLError
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.experiment.settings import Range, checked
+from naadsm_dist.experiment.settings import Range
+from naadsm_dist.limits import DEEPEST, MOST_POINTS
+from naadsm_dist.paths import expanded
+from naadsm_dist.scenario.messages import checked
 
-MOST_POINTS = 1_000_000
 # Taken as typed: Hydra's grammar has no place for the spaces, brackets and accents in people's text.
 _LISTS_OF_TEXT = ("cluster.directives", "cluster.setup")
-AS_TYPED = (
+_AS_TYPED = (
     *("scenario_file", "population_file", "events_file", "output.path", *_LISTS_OF_TEXT),
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
     *(f"cluster.{key}" for key in ("tls_ca_file", "tls_cert", "tls_key")),
 )
+_ALSO_AS_TYPED = re.compile(r"read\.(columns\..+|(?!columns$)\w+)|scenario\.(description|zones\.[^.]+\.name)")
+_NOT_ASCII, _ESCAPED = re.compile(r"[^\x00-\x7f]"), re.compile(r"%u([0-9a-f]+)%")
+
+
+def is_as_typed(key: str) -> bool:
+    return key in _AS_TYPED or bool(_ALSO_AS_TYPED.fullmatch(key))
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ def _unquoted(text: str) -> str:
 
 def _is_a_list_of_files(text: str) -> bool:
     try:
-        return "," in text and not Path(text).expanduser().exists()
+        return "," in text and not expanded(text).exists()
     except OSError:  # too long for one name
         return True
 
@@ -67,7 +76,8 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, dict):
         return {str(_plain(key)): _plain(item) for key, item in value.items()}
-    return value.text if isinstance(value, QuotedString) else value
+    value = value.text if isinstance(value, QuotedString) else value
+    return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value) if isinstance(value, str) else value
 
 
 def _steps(sweep: RangeSweep, argument: str) -> list[float]:
@@ -90,16 +100,19 @@ def _range(sweep: IntervalSweep, key: str) -> Range:
 
 
 def read_value(key: str, text: str) -> Any:
+    escaped = _NOT_ASCII.sub(lambda match: f"%u{ord(match[0]):x}%", text)  # the grammar is ASCII outside quotes
     try:
-        value = OverridesParser.create().parse_override(f"key={text}").value()
+        if max(accumulate((mark in "[{(") - (mark in "]})") for mark in text), default=0) > DEEPEST:
+            raise InputError(f"{key}: expected values nested at most {DEEPEST} deep")
+        value = OverridesParser.create().parse_override(f"key={escaped}").value()
     except HydraException:
-        expected = "a value such as 3, true, [1,2] or {key:value}"
+        expected = "a value such as 3, true, [1,2] or {key:value}, with any name that has a comma or bracket in quotes"
         raise InputError(f"{key}={text}: cannot be read; expected {expected}") from None
     if isinstance(value, ChoiceSweep):
         return Several(_plain(value.list))
     if isinstance(value, RangeSweep):
         return Several(_steps(value, f"{key}={text}"))
-    return _range(value, key) if isinstance(value, IntervalSweep) else value
+    return _range(value, key) if isinstance(value, IntervalSweep) else _plain(value)
 
 
 def read_argument(argument: str, *, multirun: bool) -> Argument:
@@ -108,7 +121,7 @@ def read_argument(argument: str, *, multirun: bool) -> Argument:
         raise InputError(f"{argument}: expected key=value, such as iterations=1000 or scenario_file=fmd.xml")
     if key.startswith(("hydra.", "hydra/")):
         raise InputError(f"{argument}: Hydra's own settings have no effect here; expected a key from `run --help`")
-    value = _typed(key, text, multirun=multirun) if key in AS_TYPED else read_value(key, text)
+    value = _typed(key, text, multirun=multirun) if is_as_typed(key) else read_value(key, text)
     if isinstance(value, Several | Glob) and not multirun:
         raise InputError(f"{argument}: has several values; expected one, with a point for decimals, or -m for a sweep")
     return Argument(key, value, text)

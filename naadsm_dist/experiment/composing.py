@@ -19,6 +19,10 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from naadsm_dist.errors import InputError
+from naadsm_dist.formats.text import TextFile, too_large
+from naadsm_dist.formats.yaml_limits import check_limits
+from naadsm_dist.limits import MOST_YAML_BYTES
+from naadsm_dist.paths import expanded
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft
 
@@ -42,6 +46,14 @@ def quoted(text: str) -> str:
     return QuotedString(text, Quote.single).with_quotes()
 
 
+def _check_limits(file: Path) -> None:
+    """Before Hydra opens it. It cannot say beforehand which files it will."""
+    if file.is_file():
+        if file.stat().st_size > MOST_YAML_BYTES:
+            raise too_large(file, MOST_YAML_BYTES)
+        check_limits(TextFile(str(file), file.read_bytes().replace(b"\0", b""), "latin-1"))
+
+
 def _check_file(file: Path) -> None:
     try:
         tokens = list(yaml.scan(file.read_text("utf-8")))
@@ -55,11 +67,14 @@ def _check_file(file: Path) -> None:
 
 class Configs:
     def __init__(self, folder: Path | None = None) -> None:
-        self._own = folder.expanduser().absolute() if folder else None
+        self._own = expanded(folder).absolute() if folder else None
         if self._own and not self._own.is_dir():
             raise InputError(f"--config-dir {folder}: is not a folder; expected one with folders such as experiment/")
         if self._own and (self._own / "config.yaml").exists():
             raise InputError(f"{folder}/config.yaml: would be ignored; expected it in experiment/")
+        for group in GROUPS if self._own else ():
+            for file in sorted(Path(str(self._own), group).rglob("*.yaml")):
+                _check_limits(file)
         self._folders = [folder for folder in (self._own, CONF) if folder]
         self._search = f"hydra.searchpath=[{','.join(quoted(f'file://{folder}') for folder in self._folders)}]"
 

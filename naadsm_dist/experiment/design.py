@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.arguments import read_value
-from naadsm_dist.experiment.settings import Design, Range, checked
+from naadsm_dist.experiment.settings import Design, Range
+from naadsm_dist.scenario.messages import checked
 
 
 def stated_ranges(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Range]]:

@@ -14,6 +14,7 @@ from naadsm_dist.experiment import record
 from naadsm_dist.experiment.differences import differences
 from naadsm_dist.experiment.seeds import new_seed
 from naadsm_dist.experiment.study import Study
+from naadsm_dist.paths import expanded
 from naadsm_dist.results.lease import Outbox, is_unused, lease, leftovers, live_driver
 from naadsm_dist.results.store import PROGRESS, require_store, root_attributes, tiling_of
 from naadsm_dist.results.tiling import Tiling
@@ -95,7 +96,7 @@ def aside(study: Study, destination: Destination, seed: int | None) -> Destinati
 def choose(study: Study, path: Path | None = None) -> Destination:
     """This writes nothing."""
     output, seed = study.settings.output, study.settings.seed
-    if not (path := path or (Path(output.path).expanduser() if output.path else None)):
+    if not (path := path or (expanded(output.path) if output.path else None)):
         return _default(study)
     new = _afresh(study, path)
     if _is_free(path):  # a replacement beside it was stopped between the two steps of taking its place

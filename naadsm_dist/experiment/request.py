@@ -1,5 +1,6 @@
 """From the command line to the settings of a run, and what it varies."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,16 +12,16 @@ from hydra.core.override_parser.types import Glob
 from ruamel.yaml import YAML
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.experiment.arguments import AS_TYPED, Argument, Several, read_argument
+from naadsm_dist.experiment.arguments import Argument, Several, is_as_typed, read_argument
 from naadsm_dist.experiment.composing import CONF, GROUPS, Composed, Configs, quoted
 from naadsm_dist.experiment.design import stated_ranges
 from naadsm_dist.experiment.settings import Range, Settings, settings_from
 from naadsm_dist.formats.load import read_scenario
+from naadsm_dist.formats.options import ReadOptions
+from naadsm_dist.limits import MOST_COMBINATIONS
 from naadsm_dist.scenario.kinds import USUAL_MODEL
 from naadsm_dist.scenario.overrides import covers, flattened, normal_key
 from naadsm_dist.scenario.validation import Draft
-
-_MOST_COMBINATIONS = 1000  # of config files, since Hydra composes each
 
 
 @dataclass
@@ -110,12 +111,13 @@ def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[C
     """One for each combination of the swept groups and files, in the order of the sweep."""
     chosen = [argument for argument in arguments if not is_parameter(argument.key)]
     options = [each.value.values if isinstance(each.value, Several) else [each.value] for each in chosen]
-    for count, values in enumerate(product(*options)):
-        if count == _MOST_COMBINATIONS:
-            raise InputError(f"expected at most {count:,} combinations of config files; sweep scenario.* keys instead")
+    if math.prod(map(len, options)) > MOST_COMBINATIONS:
+        said = f"expected at most {MOST_COMBINATIONS:,} combinations of config files"
+        raise InputError(f"{said}; sweep scenario.* keys instead")
+    for values in product(*options):
         typed, overrides = {}, []
         for argument, value in zip(chosen, values, strict=True):
-            if argument.key in AS_TYPED:
+            if is_as_typed(argument.key):
                 typed[argument.key] = value
             elif not configs.choices(argument.key):  # with ++, an unknown key reaches our check, which can suggest one
                 overrides.append(f"++{argument}")
@@ -123,9 +125,13 @@ def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[C
                 overrides.append(_choice(argument.key, value))
         composed = configs.compose(overrides)
         for key, value in typed.items():
-            group, _, name = key.rpartition(".")
-            if isinstance(holder := composed.settings.get(group) if group else composed.settings, dict):
-                holder[name] = value
+            *groups, name = key.split(".", 2)
+            holder: Any = composed.settings
+            for group in groups:
+                holder = holder.get(group) if isinstance(holder, dict) else None
+            if not isinstance(holder, dict):
+                raise InputError(f"{key}: unknown key; expected one from `run --help`")
+            holder[name] = value
         yield composed
 
 
@@ -171,6 +177,8 @@ def _conflicts(changes: Sequence[tuple[str, Any]], given: set[str], settings: Se
         yield "scenario_file replaces the bundled scenario; expected one or the other"
     if settings.population_file and any(key.partition(".")[0] == "population" for key in given):
         yield "population_file replaces the bundled population; expected one or the other"
+    if settings.read != ReadOptions() and not settings.population_file:
+        yield "the keys under read describe a population's files; expected a population_file"
     if settings.events_file and not settings.population_file:
         yield "events_file names farms; expected their population_file with it"
 

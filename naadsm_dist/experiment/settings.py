@@ -2,15 +2,16 @@
 
 import math
 import re
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.formats.options import ReadOptions
+from naadsm_dist.limits import MOST_UNITS
 from naadsm_dist.scenario.fields import MOST_SEED, ONE_OR_SEVERAL, Count, Frozen, Label, Labels, Number, PositiveCount
-from naadsm_dist.scenario.messages import explain
+from naadsm_dist.scenario.messages import checked
 
-Checked = TypeVar("Checked", bound=BaseModel)
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
 
 
@@ -107,7 +108,7 @@ class Design(Frozen):
 
 
 class ExamplePopulation(Frozen):
-    units: Annotated[PositiveCount, Field(ge=10, le=10**7)]
+    units: Annotated[PositiveCount, Field(ge=10, le=MOST_UNITS)]
     seed: Count
 
 
@@ -132,6 +133,7 @@ class Settings(Frozen):
     scenario_file: Label | None
     population_file: Label | None
     events_file: Label | None
+    read: ReadOptions
     iterations: PositiveCount | None
     seed: Annotated[int, Field(ge=0, le=MOST_SEED, strict=True)] | None
     common_random_numbers: bool
@@ -140,14 +142,6 @@ class Settings(Frozen):
 
 
 _CLUSTERS: dict[str, type[Local | Slurm | Existing]] = {"local": Local, "slurm": Slurm, "existing": Existing}
-
-
-def checked(model: type[Checked], data: Any, *place: str) -> Checked:
-    try:
-        return model.model_validate(data)
-    except ValidationError as failure:
-        found = explain(failure, model)
-        raise InputError(*(f"setting {'.'.join(map(str, (*place, *path)))}: {text}" for path, text in found)) from None
 
 
 def _cluster(data: Any) -> Local | Slurm | Existing:

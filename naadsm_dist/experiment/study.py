@@ -13,7 +13,7 @@ from naadsm_dist.experiment.models import example_population, model_for, require
 from naadsm_dist.experiment.request import Request, Source
 from naadsm_dist.experiment.settings import Settings
 from naadsm_dist.experiment.sweep import Sweep
-from naadsm_dist.formats.load import load_population
+from naadsm_dist.formats.load import read_population
 from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import Array, arrays_for
@@ -53,7 +53,7 @@ class Study:
 def requested_population(request: Request) -> Population:
     settings = request.settings
     if settings.population_file:
-        return load_population(settings.population_file, settings.events_file)
+        return read_population(settings.population_file, settings.events_file, settings.read)
     return example_population(request.model, settings.population.units, settings.population.seed)
 
 

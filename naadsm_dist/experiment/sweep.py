@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment import design
-from naadsm_dist.experiment.arguments import MOST_POINTS
 from naadsm_dist.experiment.request import Request, is_parameter
 from naadsm_dist.experiment.settings import Range
+from naadsm_dist.limits import MOST_POINTS
 from naadsm_dist.results.provenance import DESIGN_POINT, Coordinate, as_label
 
 

@@ -1,14 +1,29 @@
-"""The values in a user's table, and what is wrong with them."""
+"""Numbers as people write them."""
 
 import math
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
-from naadsm_dist.errors import InputError
+import numpy as np
+from numpy.typing import NDArray
 
-_MOST_PROBLEMS = 25
 # Not "1.000" or "1,500", which are thousands in one country and decimals in another. R writes 100000 as 1e+05.
-_WHOLE = re.compile(r"\+?(\d{1,12})(?:[.,]00?)?|(\d(?:\.\d+)?[eE]\+?\d\d?)", re.ASCII)
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_WHOLE = re.compile(r"\+?(\d{1,20})(?:[.,](?:00?|0{4,}))?|(\d(?:\.\d+)?[eE]\+?\d\d?)", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ \xa0\u202f'\u2019.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_PLAIN = str.maketrans("", "", "0123456789+-.eE\n")
+
+
+def thousands_mark(text: str) -> str | None:
+    """What separates the thousands, if the number could be written so."""
+    return match[1] if (match := _GROUPED.fullmatch(text)) else None
+
+
+def ungrouped(text: str, thousands: str | None) -> str:
+    """A lone point or comma separates thousands only if the user says so."""
+    mark = thousands_mark(text)
+    return text.replace(mark, "") if mark and (mark == thousands or mark not in ".,") else text
 
 
 def whole_number(text: str, lowest: int, highest: int) -> int | None:
@@ -16,48 +31,18 @@ def whole_number(text: str, lowest: int, highest: int) -> int | None:
     return int(value) if lowest <= value <= highest and value.is_integer() else None
 
 
-def whole_expected(lowest: int, highest: int) -> str:
-    return f"a whole number from {lowest} to {highest}, with no separators"
+def _with_point(text: str) -> str:
+    return text.replace(",", ".").replace("\N{MINUS SIGN}", "-")
 
 
-def coordinate(text: str, limit: int) -> float | None:
-    text = text.replace(",", ".").replace("\N{MINUS SIGN}", "-")
-    return value if _NUMBER.fullmatch(text) and abs(value := float(text)) <= limit else None
+def decimal(text: str) -> float:
+    """With a point or a comma. NaN for anything else."""
+    return float(plain) if _NUMBER.fullmatch(plain := _with_point(text)) else math.nan
 
 
-def coordinate_expected(name: str, text: str, limit: int, unit: str = "decimal degrees") -> str:
-    swapped = name == "latitude" and coordinate(text, 180) is not None
-    return f"{unit} from -{limit} to {limit}" + "; are latitude and longitude swapped?" * swapped
-
-
-class Problems:
-    """Those of one file. The first few, by row, are told in full."""
-
-    def __init__(self, name: str, place: str) -> None:
-        self._name, self._place, self.count = name, place, 0
-        self._first: list[tuple[int, str]] = []
-
-    def complain(self, row: int, problem: str) -> None:
-        """Row 0 is the file as a whole."""
-        self.count += 1
-        self._first.append((row, f"{self._place} {row}: {problem}" if row else f"{self._name}: {problem}"))
-        if len(self._first) > 2 * _MOST_PROBLEMS:
-            self._first = self._earliest()
-
-    def refuse(self, row: int, field: str, text: str | None, expected: str) -> int:
-        self.complain(row, f"{field}: found {repr(text[:60]) if text else 'nothing'}; expected {expected}")
-        return 0
-
-    def as_row(self, row: int) -> str:
-        return f"{self._place.rpartition(' ')[2]} {row}"
-
-    def _earliest(self) -> list[tuple[int, str]]:
-        return sorted(self._first, key=lambda problem: problem[0])[:_MOST_PROBLEMS]
-
-    def told(self) -> list[str]:
-        hidden = self.count - _MOST_PROBLEMS
-        return [text for _, text in self._earliest()] + [f"{self._name}: and {hidden:,} more problems"] * (hidden > 0)
-
-    def raise_any(self) -> None:
-        if self.count:
-            raise InputError(*self.told())
+def decimals(texts: Sequence[str]) -> NDArray[np.float64]:
+    """Like ``decimal`` for each, and several times faster when all are numbers."""
+    if not (joined := _with_point("\n".join(texts))).translate(_PLAIN) and joined.count("\n") < len(texts):
+        with suppress(ValueError):
+            return np.fromiter(map(float, joined.split("\n")), float)
+    return np.fromiter(map(decimal, texts), float)

@@ -1,34 +1,37 @@
 """MHASpread's events file: movements, slaughter, births and deaths."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.formats.cells import whole_expected, whole_number
+from naadsm_dist.formats.cells import whole_number
 from naadsm_dist.formats.event_days import read_days
-from naadsm_dist.formats.farm_table import MOST_IN_A_CELL
-from naadsm_dist.formats.tables import Columns, Piece, Table
+from naadsm_dist.formats.headers import Columns
+from naadsm_dist.formats.pieces import Arrays, Gathered, Piece
+from naadsm_dist.formats.tables import Table
 from naadsm_dist.hosts import EventType, species_named
-from naadsm_dist.population.farms import MOST_ANIMALS, NO_FARM, Farms, with_events
+from naadsm_dist.limits import MOST_ANIMALS, MOST_ANIMALS_IN_A_CELL, MOST_EVENTS
+from naadsm_dist.population.farms import NO_FARM, Farms, with_events
 
 EVENTS = Columns(
     {
-        "date": ("date", "day"),
-        "event_type": ("eventtype", "type", "event"),
-        "from": ("from", "origin", "source", "sender"),
-        "to": ("to", "destination", "recipient", "receiver"),
-        "host": ("host", "species"),
-        "number": ("number", "count", "animals"),
+        "date": ("day", "eventdate"),
+        "event_type": ("type", "event"),
+        "from": ("origin", "source", "sender", "fromid", "fromfarm"),
+        "to": ("destination", "recipient", "receiver", "toid", "tofarm"),
+        "host": ("species",),
+        "number": ("count", "animals", "numberofanimals", "head"),
     },
     ("date", "event_type", "from", "to", "host", "number"),
     "date, event_type, from, to, host and number",
+    "events",
+    MOST_EVENTS,
 )
 _TYPES = {word: kind for kind in EventType for word in (kind.name.lower(), f"{kind.name.lower()}s")}
 _UNKNOWN = -2
+_WIDEST_ID = 20
 _NOTHING = ("", "NA")  # the second is R's
 
 
@@ -36,9 +39,14 @@ def _type(text: str) -> int | None:
     return _TYPES.get(text.lower()) or whole_number(text, min(EventType), max(EventType))
 
 
-def _farms(piece: Piece, kind: NDArray[np.int64], positions: dict[str, int], name: str) -> dict[str, NDArray[Any]]:
+def _farms(piece: Piece, kind: NDArray[np.int64], positions: dict[str, int], name: str) -> Arrays:
     """A birth or a death may name its farm in either column. A slaughterhouse need not be a farm."""
-    expected = f"the id of a farm in {name}"
+
+    def expected(text: str) -> str:
+        spellings = (text.lstrip("0").zfill(width) for width in range(1, _WIDEST_ID)) if text.isdigit() else ()
+        like = next((spelling for spelling in spellings if spelling in positions), None)
+        return f"the id of a farm in {name}" + f"; that has {like!r}, so were leading zeros lost?" * bool(like)
+
     source, target = (piece.read(end, lambda text: positions.get(text, _UNKNOWN), "") for end in ("from", "to"))
     moves, stays = kind == EventType.MOVEMENT, (kind == EventType.BIRTH) | (kind == EventType.DEATH)
     only_target = stays & (source == NO_FARM) & (target != NO_FARM)
@@ -51,27 +59,27 @@ def _farms(piece: Piece, kind: NDArray[np.int64], positions: dict[str, int], nam
 
 def read_events(table: Table, farms: Farms) -> Farms:
     positions = dict.fromkeys(_NOTHING, NO_FARM) | {node: at for at, node in enumerate(farms.id.tolist())}
-    count, dates, parts = partial(whole_number, lowest=0, highest=MOST_IN_A_CELL), dict[str, int](), []
+    dates, gathered = dict[str, int](), Gathered()
     for piece in table.pieces():
         kind = piece.read("event_type", _type, "1 (movement), 2 (slaughter), 3 (birth) or 4 (death)")
-        parts.append(
-            {
-                "row": np.array(piece.rows),
-                "day": piece.read("date", lambda text: dates.setdefault(text, len(dates)), ""),
-                "type": kind,
-                **_farms(piece, kind, positions, farms.file),
-                "species": piece.read("host", species_named, "Bovine, Swine or Small ruminants"),
-                "animals": piece.read("number", count, whole_expected(0, MOST_IN_A_CELL)),
-            }
-        )
-    farms = replace(farms, events_file=table.name, events_sha256=table.sha256)
-    if not parts:
+        arrays = {
+            "day": piece.read("date", lambda text: dates.setdefault(text, len(dates)), ""),
+            "type": kind,
+            **_farms(piece, kind, positions, farms.file),
+            "species": piece.read("host", species_named, "Bovine, Swine or Small ruminants"),
+            "animals": piece.counts("number", 0, MOST_ANIMALS_IN_A_CELL),
+        }
+        gathered.add(piece, {name: values.astype(np.int32) for name, values in arrays.items()})
+    farms = replace(farms, events_file=table.file.name, events_sha256=table.file.sha256)
+    if not (events := gathered.joined()):
         table.problems.raise_any()
         return farms
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    (days, expected, first_date), texts = read_days(dates), np.array(list(dates), object)[columns["day"]]
-    columns["day"] = Piece(columns["row"].tolist(), {"date": texts.tolist()}, table).read("date", days.get, expected)
+    days, expected, first_date = read_days(dates, table.options.date_order)
+    texts = {"date": np.array(list(dates), object)[events["day"]].tolist()}
+    whole_column = Piece(events["row"].tolist(), texts, table.headings, table.problems)
+    events["day"] = whole_column.read("date", days.get, expected)
     table.problems.raise_any()
-    if (total := farms.size.sum() + columns["animals"][columns["type"] == EventType.BIRTH].sum()) > MOST_ANIMALS:
-        raise InputError(f"{table.name}: its births make {total:,} animals; expected at most {MOST_ANIMALS:,}")
-    return with_events(farms, columns, events_first_date=first_date)
+    births = events["animals"][events["type"] == EventType.BIRTH].sum(dtype=np.int64)
+    if (total := farms.size.sum() + births) > MOST_ANIMALS:
+        raise InputError(f"{table.file.name}: its births make {total:,} animals; expected at most {MOST_ANIMALS:,}")
+    return with_events(farms, events, events_first_date=first_date)

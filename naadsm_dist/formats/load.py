@@ -2,33 +2,39 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.formats.event_table import EVENTS, read_events
 from naadsm_dist.formats.farm_table import FARMS, read_farms
+from naadsm_dist.formats.headers import Columns, find_header, word_of
 from naadsm_dist.formats.herd_table import HERDS, read_herds
 from naadsm_dist.formats.naadsm_xml.scenario import read_scenario_xml
+from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.population_xml import read_population_xml
 from naadsm_dist.formats.scenario_yaml import read_scenario_yaml
-from naadsm_dist.formats.tables import Table, find_header
+from naadsm_dist.formats.tables import Table
 from naadsm_dist.formats.text import TextFile, Workbook, read_file, read_text
+from naadsm_dist.limits import MOST_SCENARIO_BYTES, MOST_TABLE_BYTES
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.messages import checked
 from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import Draft, validate
 
+FilePath = str | os.PathLike[str]
 
-def read_scenario(path: str | os.PathLike[str]) -> Draft:
-    file = read_text(path)
+
+def read_scenario(path: FilePath) -> Draft:
+    file = read_text(path, MOST_SCENARIO_BYTES)
     return read_scenario_xml(file) if file.is_xml else read_scenario_yaml(file)
 
 
-def load_scenario(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
+def load_scenario(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Read a scenario from NAADSM XML or native YAML.
 
     ``overrides`` changes values by dotted key, as in ``{"destruction.delay_days": 3}``.
@@ -37,32 +43,70 @@ def load_scenario(path: str | os.PathLike[str], overrides: Mapping[str, Any] | N
     return validate(with_overrides(read_scenario(path), overrides or {}))
 
 
-def _population(file: TextFile | Workbook) -> Population:
+def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:
+    for key in options.columns:
+        if not any(word_of(key) in kind.known for kind in kinds):
+            fields = [name for kind in kinds for name in kind.spellings]
+            raise InputError(f"setting read.columns.{key}: these files have no such field; {suggest(key, fields)}")
+
+
+def _units(file: TextFile | Workbook, options: ReadOptions, *others: Columns) -> Population:
     if isinstance(file, TextFile) and file.is_xml:
-        return read_population_xml(file)
-    header = find_header(file, HERDS, FARMS)
-    return (read_farms if header.columns is FARMS else read_herds)(Table(file, header))
+        return read_population_xml(file, options)
+    header = find_header(file, (HERDS, FARMS), options, "sheet")
+    _require_known(options, (header.columns, *others))
+    return read_farms(Table(file, header, options)) if header.columns is FARMS else read_herds(file, header, options)
 
 
-def load_population(path: str | os.PathLike[str], events_file: str | os.PathLike[str] | None = None) -> Population:
+def read_population(path: FilePath, events_file: FilePath | None, options: ReadOptions) -> Population:
+    if events_file is None:
+        if options.events_sheet or options.date_order:
+            raise InputError("read.events_sheet and read.date_order describe events; expected an events_file")
+        return _units(read_file(path, MOST_TABLE_BYTES, options.encoding), options)
+    farms = _units(read_file(path, MOST_TABLE_BYTES, options.encoding), options, EVENTS)
+    if not isinstance(farms, Farms):
+        raise InputError(f"{events_file}: events go with MHASpread's farms, but {path} is a herd list for NAADSM")
+    file = read_file(events_file, MOST_TABLE_BYTES, options.encoding)
+    return read_events(Table(file, find_header(file, [EVENTS], options, "events_sheet"), options), farms)
+
+
+def load_population(
+    path: FilePath,
+    events_file: FilePath | None = None,
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    crs: str | int | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+    events_sheet: str | None = None,
+    sheet: str | None = None,
+    thousands: str | None = None,
+) -> Population:
     """Read a NAADSM herd file, a herd list, or MHASpread's farms, which can have an ``events_file``.
 
-    Tables are CSV or xlsx. Raises ``InputError`` with the rows at fault.
+    Tables are CSV or xlsx. Raises ``InputError`` with the rows at fault. The keywords settle what a file
+    leaves open, and the error names the one that is needed:
+
+    - ``columns``: the heading of a field, as in ``{"size": "No. of head"}``
+    - ``crs``: the system of the columns x and y, as in ``"EPSG:32614"``
+    - ``date_order``: ``"day_first"`` or ``"month_first"``, for events
+    - ``encoding``: of a file that is neither Unicode nor Windows-1252
+    - ``sheet``, ``events_sheet``: the name of a worksheet
+    - ``thousands``: ``","`` or ``"."``, if that separates thousands
     """
-    population = _population(read_file(path))
-    if events_file is None:
-        return population
-    if not isinstance(population, Farms):
-        raise InputError(f"{events_file}: events go with MHASpread's farms, but {path} is a herd list for NAADSM")
-    file = read_file(events_file)
-    return read_events(Table(file, find_header(file, EVENTS)), population)
+    stated = {"columns": columns or {}, "crs": crs, "date_order": date_order, "encoding": encoding}
+    stated |= {"events_sheet": events_sheet, "sheet": sheet, "thousands": thousands}
+    return read_population(path, events_file, checked(ReadOptions, stated))
 
 
-def role_of(path: str | os.PathLike[str]) -> str:
+def role_of(path: FilePath) -> str:
     """Whether it holds a scenario, a population or events: a guess from the name and the first lines."""
-    if Path(path).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
-        file = read_file(path)
-        with suppress(InputError):
-            return "events" if find_header(file, HERDS, FARMS, EVENTS).columns is EVENTS else "population"
-        return "population"
-    return "population" if re.search(r"<(\w+:)?herds\b", read_text(path).text[:10_000]) else "scenario"
+    file = read_file(path, MOST_TABLE_BYTES, "latin-1")  # which reads any bytes
+    if isinstance(file, TextFile) and file.is_xml:
+        return "population" if re.search(r"<(\w+:)?herds\b", file.start) else "scenario"
+    if isinstance(file, TextFile) and Path(path).suffix.lower() not in (".csv", ".tsv", ".tab", ".txt", ".dat"):
+        return "scenario"
+    with suppress(InputError):
+        if find_header(file, (HERDS, FARMS, EVENTS), ReadOptions(), "sheet").columns is EVENTS:
+            return "events"
+    return "population"

@@ -1,23 +1,23 @@
-"""The native scenario file. It is YAML 1.2, in which ``no`` is text, ``010`` is ten and ``1e3`` a number."""
+"""Read the native scenario file. It is YAML 1.2, in which ``no`` is text, ``010`` is ten and ``1e3`` a number."""
 
-import io
-import sys
 from typing import Any
 
 from ruamel.yaml import YAML, YAMLError
-from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.text import TextFile
-from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.formats.yaml_limits import check_limits
+from naadsm_dist.limits import DEEPEST, MOST_YAML_VALUES
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 from naadsm_dist.scenario.validation import Draft
 
-_MOST_VALUES = 1_000_000  # counting every use of an alias
-_DEEPEST = 30
-_CORE = "tag:yaml.org,2002:"
-_LINE_WIDTH = 70  # of a mapping that is still written on one line
+CORE = "tag:yaml.org,2002:"
+_OF_TEXT = ("units", "name", "production_types", "type_order")  # where 007 and 1.10 are not numbers
+
+
+def _is_a_key(part: str | int) -> bool:
+    return isinstance(part, str)
 
 
 class _Reader:
@@ -31,14 +31,15 @@ class _Reader:
     def plain(self, node: Node, path: KeyPath) -> Any:
         place = self.origin.at(node.start_mark.line + 1)
         self._values += 1
-        if self._values > _MOST_VALUES or len(path) > _DEEPEST:
-            raise InputError(f"{place}: expected at most {_MOST_VALUES:,} values, nested at most {_DEEPEST} deep")
-        kind = str(node.tag).removeprefix(_CORE)
+        if self._values > MOST_YAML_VALUES or len(path) > DEEPEST:
+            raise InputError(f"{place}: expected at most {MOST_YAML_VALUES:,} values, nested at most {DEEPEST} deep")
+        kind = str(node.tag).removeprefix(CORE)
         if isinstance(node, MappingNode) and kind == "map":
             return self._mapping(node, path)
         if isinstance(node, SequenceNode) and kind == "seq":
             return [self.plain(item, (*path, position)) for position, item in enumerate(node.value)]
-        if isinstance(node.value, str) and kind in ("str", "timestamp", "value"):
+        is_a_name = kind in ("int", "float", "bool") and next(filter(_is_a_key, reversed(path)), "") in _OF_TEXT
+        if isinstance(node.value, str) and (is_a_name or kind in ("str", "timestamp", "value")):
             return node.value
         if isinstance(node.value, str) and kind in ("int", "float", "bool", "null"):
             try:
@@ -52,7 +53,7 @@ class _Reader:
         merged: dict[str, Any] = {}
         for key, value in node.value:
             line = key.start_mark.line + 1
-            if str(key.tag) == _CORE + "merge":
+            if str(key.tag) == CORE + "merge":
                 for source in value.value if isinstance(value, SequenceNode) else [value]:
                     if not isinstance(shared := self.plain(source, (*path, "<<")), dict):
                         raise InputError(f"{self.origin.at(line)}: expected keys and values after <<")
@@ -68,6 +69,7 @@ class _Reader:
 
 
 def read_scenario_yaml(file: TextFile) -> Draft:
+    check_limits(file)
     try:
         reader = _Reader(file)
     except (YAMLError, AssertionError, ValueError) as error:
@@ -75,36 +77,7 @@ def read_scenario_yaml(file: TextFile) -> Draft:
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         raise InputError(f"{Origin(file.name).at(mark and mark.line + 1)}: {problem}; expected valid YAML") from None
     except RecursionError:
-        raise InputError(f"{file.name}: expected values nested at most {_DEEPEST} deep") from None
+        raise InputError(f"{file.name}: expected values nested at most {DEEPEST} deep") from None
     if not isinstance(reader.root, MappingNode):
         raise InputError(f"{file.name}: expected a scenario: NAADSM XML, or YAML with keys such as disease")
     return Draft(reader.plain(reader.root, ()), reader.origin, reader.problems)
-
-
-def _styled(value: Any, depth: int) -> Any:
-    """Distributions, charts and short exceptions go on one line."""
-    if isinstance(value, list):
-        items = CommentedSeq(_styled(item, depth) for item in value)
-        if not any(isinstance(item, dict) for item in value):
-            items.fa.set_flow_style()
-        return items
-    if isinstance(value, dict):
-        mapping = CommentedMap((key, _styled(item, depth + 1)) for key, item in value.items())
-        flat = not any(isinstance(item, dict | list) for item in value.values())
-        if "dist" in value or "points" in value or (depth > 1 and flat and len(str(value)) < _LINE_WIDTH):
-            mapping.fa.set_flow_style()
-        return mapping
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def write_scenario_yaml(scenario: Scenario) -> str:
-    yaml = YAML()
-    yaml.width = sys.maxsize
-    yaml.indent(mapping=2, sequence=4, offset=2)
-    yaml.representer.add_representer(type(None), lambda writer, _: writer.represent_scalar(_CORE + "null", "null"))
-    text = io.StringIO()
-    for key, value in scenario.to_data().items():
-        if isinstance(value, dict) or (isinstance(value, list) and any(isinstance(item, dict) for item in value)):
-            text.write("\n")
-        yaml.dump(_styled({key: value}, 0), text)
-    return text.getvalue()

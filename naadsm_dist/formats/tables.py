@@ -1,136 +1,83 @@
-"""Find the table in a CSV file or a workbook by its header, and read the columns that are known."""
+"""The rows under a header, as pieces of the columns that are known."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterator, Sequence
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.formats.cells import Problems
-from naadsm_dist.formats.sheets import Sheet, sheets_of
+from naadsm_dist.formats.headers import Header
+from naadsm_dist.formats.options import ReadOptions
+from naadsm_dist.formats.pieces import ROWS_IN_A_PIECE, Piece
+from naadsm_dist.formats.problems import Problems
+from naadsm_dist.formats.sheets import Batch
 from naadsm_dist.formats.text import TextFile, Workbook
 
-_ROWS_ABOVE_HEADER = 20
-_ROWS_IN_A_PIECE = 20_000
-
-
-@dataclass(frozen=True)
-class Columns:
-    """A kind of table. Headers are compared in lower case, without spaces and punctuation."""
-
-    spellings: Mapping[str, Sequence[str]]  # by field
-    required: Sequence[str]
-    expected: str  # the header, in words
-    any_of: Sequence[str] = ()  # fields of which it has at least one
-    fallbacks: Sequence[str] = ()  # spellings that count only if the field has no other column
-
-    def fields_in(self, header: Sequence[str]) -> list[str | None]:
-        known = {spelling: field for field, spellings in self.spellings.items() for spelling in spellings}
-        words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header]
-        firm = {known.get(word) for word in words if word not in self.fallbacks}
-        return [None if word in self.fallbacks and known[word] in firm else known.get(word) for word in words]
-
-
-@dataclass(frozen=True)
-class Header:
-    sheet: Sheet
-    row: int
-    cells: list[str]
-    columns: Columns
-    fields: list[str | None]
-
-    @property
-    def missing(self) -> list[str]:
-        any_of = self.columns.any_of
-        one = any_of[:1] if set(any_of).isdisjoint(self.fields) else ()
-        return [field for field in (*self.columns.required, *one) if field not in self.fields]
-
-    @property
-    def merit(self) -> tuple[bool, int]:
-        return not self.missing, len(set(self.fields) - {None})
-
-
-def find_header(file: TextFile | Workbook, *kinds: Columns) -> Header:
-    """The row that best suits one of these kinds of table, even if it is not a whole header."""
-    found = [
-        Header(sheet, row, cells, kind, kind.fields_in(cells))
-        for sheet in sheets_of(file)
-        for row, cells in islice(sheet.rows(), _ROWS_ABOVE_HEADER)
-        for kind in kinds
-    ]
-    if not found:
-        raise InputError(f"{file.name}: is empty")
-    best = max(found, key=lambda header: header.merit)
-    if len(titles := dict.fromkeys(repr(header.sheet.title) for header in found if not header.missing)) > 1:
-        raise InputError(f"{file.name}: the sheets {' and '.join(titles)} could each be the table; expected only one")
-    return best
-
-
-@dataclass
-class Piece:
-    """Some rows of a table, by column."""
-
-    rows: Sequence[int]
-    cells: dict[str, Sequence[str]]
-    table: "Table"
-
-    def read(
-        self, field: str, parse: Callable[[str], Any], expected: str | Callable[[str], str], dtype: Any = np.int64
-    ) -> NDArray[Any]:
-        """``parse`` gives None for text that is refused. Such a cell reads as 0."""
-        cells = self.cells[field]
-        values = {text: parse(text) for text in set(cells)}
-        if bad := {text for text, value in values.items() if value is None}:
-            values |= dict.fromkeys(bad, 0)
-            self.refuse(field, np.array([text in bad for text in cells]), expected)
-        return np.fromiter(map(values.__getitem__, cells), dtype, len(cells))
-
-    def refuse(self, field: str, wrong: NDArray[np.bool_], expected: str | Callable[[str], str]) -> None:
-        for position in np.flatnonzero(wrong).tolist():
-            text = self.cells[field][position]
-            said = expected if isinstance(expected, str) else expected(text)
-            self.table.problems.refuse(self.rows[position], self.table.headers[field], text, said)
+_AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
 
 
 class Table:
-    def __init__(self, file: TextFile | Workbook, header: Header) -> None:
-        self.name, self.sha256, self._header = file.name, file.sha256, header
-        self.problems, place = Problems(file.name, header.sheet.place), f"{header.sheet.place} {header.row}"
+    def __init__(self, file: TextFile | Workbook, header: Header, options: ReadOptions) -> None:
+        if problems := list(header.problems(options)):
+            raise InputError(*problems)
+        kind, self.file, self.options, self._header = header.columns, file, options, header
+        if isinstance(file, TextFile) and (rows := file.lines - header.row) > kind.most_rows:
+            raise InputError(f"{file.name}: has {rows:,} rows; expected at most {kind.most_rows:,} {kind.rows}")
+        self.problems = Problems(file.name, header.sheet.place)
         pairs = list(zip(header.cells, header.fields, strict=True))
-        if header.missing:
-            among = f"{', '.join(header.missing)} among {', '.join(header.cells)[:200]!r}"
-            raise InputError(f"{place}: no column for {among}; expected a header with {header.columns.expected}")
-        if repeated := [cell for cell, field in pairs if field and header.fields.count(field) > 1]:
-            raise InputError(f"{place}: {' and '.join(repeated)} mean the same; expected each column once")
-        self.headers = {field: cell for cell, field in pairs if field}
+        self.headings = {field: cell for cell, field in pairs if field}
         self.ignored = [cell for cell, field in pairs if cell and not field]
+        self._width = max(position for position, cell in enumerate(header.cells) if cell) + 1
+        self._unnamed = [position for position in range(self._width) if not header.cells[position]]
         if self.ignored:
-            note(f"{file.name}: ignored the columns {', '.join(self.ignored)}")
+            note(f"{file.name}: ignored the columns {', '.join(self.ignored)[:500]}")
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The cells under ``headers``, in each row that is not empty."""
-        header = self._header
-        positions = [position for position, field in enumerate(header.fields) if field]
-        width = max(position for position, cell in enumerate(header.cells) if cell) + 1
-        for row, cells in header.sheet.rows():
-            if row <= header.row or not any(cells):
+    def _hides_rows(self, cell: str) -> bool:
+        """A quote that is never closed takes in the rows after it, even in a column that is ignored."""
+        parts = cell.split(self._header.sheet.delimiter or "\0")
+        return "\n" in cell and len(parts) >= self._width and sum(part[-1:].isdigit() for part in parts) > 1
+
+    def _fault(self, cells: Sequence[str]) -> str | None:
+        known = "".join(cell for cell, field in zip(cells, self._header.fields, strict=False) if field)
+        if "\n" in known or any(map(self._hides_rows, cells)):
+            closed = "it on one line" if self._header.sheet.title else "its quote to be closed"
+            return f"a value runs over several lines; expected {closed}"
+        if any(cells[self._width :]):
+            said = f"found {len(cells)} values; expected {self._width}, as in the header"
+            return said + ". A name or a number with a comma needs quotes" * (self._header.sheet.delimiter == ",")
+        return None
+
+    def _tidied(self, batch: Batch) -> Batch:
+        """Row by row: without the header and the rows that are empty or cannot be read, and all of one width."""
+        numbers, rows = [], []
+        for number, row in zip(*batch, strict=True):
+            if number <= self._header.row or not "".join(row).strip():
                 continue
-            cells += [""] * (width - len(cells))
-            known = [cells[position] for position in positions]
-            if any(cells[width:]):  # often a decimal comma that has pushed every later value one column along
-                self.problems.complain(row, f"found {len(cells)} values; expected {width}, as in the header")
-            elif "\n" in "".join(known):
-                closed = "it on one line" if header.sheet.title else "its quote to be closed"
-                self.problems.complain(row, f"a value runs over several lines; expected {closed}")
+            if fault := self._fault(cells := list(map(str.strip, row))):
+                self.problems.complain(number, fault)
             else:
-                yield row, known
+                numbers.append(number)
+                rows.append(cells[: self._width] + [""] * (self._width - len(cells)))
+        return numbers, rows
+
+    def _columns(self, batch: Batch) -> tuple[Sequence[int], list[list[str]]]:
+        """A batch that needs no tidying is turned as a whole, which is several times faster."""
+        numbers, rows = batch
+        if numbers[0] > self._header.row and len(set(map(len, rows))) == 1 and len(rows[0]) >= self._width:
+            columns = [list(map(str.strip, column)) for column in zip(*rows, strict=True)]
+            is_full = any(map(all, columns)) and not any(map(any, columns[self._width :]))
+            if is_full and not any("\n" in "".join(column) for column in columns):
+                return numbers, columns
+        numbers, rows = self._tidied(batch)
+        return numbers, list(map(list, zip(*rows, strict=True)))
 
     def pieces(self) -> Iterator[Piece]:
-        rows = self.rows()
-        while some := list(islice(rows, _ROWS_IN_A_PIECE)):
-            numbers, cells = zip(*some, strict=True)
-            yield Piece(numbers, dict(zip(self.headers, zip(*cells, strict=True), strict=True)), self)
+        for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_PIECE)):
+            if not numbers:
+                continue
+            for position in [position for position in self._unnamed if any(columns[position])]:
+                note(f"{self.file.name}: ignored column {position + 1}, which has no heading")
+                self._unnamed.remove(position)
+            cells = {field: column for field, column in zip(self._header.fields, columns, strict=False) if field}
+            for field, column in cells.items():
+                if '="' in "".join(column):
+                    cells[field] = [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column]
+            yield Piece(numbers, cells, self.headings, self.problems, self.options.thousands)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from naadsm_dist.hosts import SPECIES_LABELS, Compartment
 from naadsm_dist.population.units import NO_TYPE, Population
 
-MOST_ANIMALS = 2 * 10**9  # ever alive, so that no farm's count can overflow
 NO_FARM = -1
 _EVENT_FIELDS = {"day": "i4", "type": "i1", "from": "i4", "to": "i4", "species": "i1", "animals": "i4"}
 

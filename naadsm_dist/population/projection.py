@@ -1,5 +1,9 @@
 """The plane on which distances are measured."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 import pyproj
 from numpy.typing import NDArray
@@ -28,26 +32,32 @@ def equidistant_projection(latitude: Coordinates, longitude: Coordinates) -> str
     return f"+ellps=WGS84 +units=km +proj=aeqd +lat_0={north:.3f} +lon_0={east:.3f}"
 
 
-def _projector(projection: str) -> tuple[pyproj.Proj, float]:
-    """The projection, and the kilometres in one of its units."""
+def applied(transform: Callable[..., Any], east: Coordinates, north: Coordinates) -> tuple[Coordinates, Coordinates]:
+    """A point is added, since pyproj takes an array of one for a number."""
+    east, north = transform(np.append(east, 0), np.append(north, 0))
+    return east[:-1], north[:-1]
+
+
+def _projector(projection: str) -> pyproj.Proj:
     try:
         projector = pyproj.Proj(projection)
     except pyproj.exceptions.ProjError:
         raise ValueError(f"found {projection!r}; expected a PROJ string such as +proj=utm +zone=14 +units=km") from None
     if not projector.crs.is_projected:
         raise ValueError(f"found {projection!r}; expected a projection onto a plane")
-    return projector, projector.crs.axis_info[0].unit_conversion_factor / 1000
+    return projector
+
+
+def km_in_unit(projection: str) -> float:
+    return _projector(projection).crs.axis_info[0].unit_conversion_factor / 1000
 
 
 def to_plane(projection: str, latitude: Coordinates, longitude: Coordinates) -> tuple[Coordinates, Coordinates]:
-    projector, km = _projector(projection)
-    x, y = projector(longitude.tolist(), latitude.tolist())
-    return np.array(x) * km, np.array(y) * km
+    km, (x, y) = km_in_unit(projection), applied(_projector(projection), longitude, latitude)
+    return x * km, y * km
 
 
 def to_degrees(projection: str, x_km: Coordinates, y_km: Coordinates) -> tuple[Coordinates, Coordinates]:
-    projector, km = _projector(projection)
-    if km != 1 and "units=" in projection:
-        raise ValueError(f"found {projection!r}; expected +units=km, since x and y are read as kilometres")
-    longitude, latitude = projector((x_km / km).tolist(), (y_km / km).tolist(), inverse=True)
-    return np.array(latitude), np.array(longitude)
+    km = km_in_unit(projection)
+    longitude, latitude = applied(partial(_projector(projection), inverse=True), x_km / km, y_km / km)
+    return latitude, longitude

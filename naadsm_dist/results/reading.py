@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from zarr.storage import LocalStore, StorePath
 
 from naadsm_dist.errors import InputError
+from naadsm_dist.paths import expanded
 from naadsm_dist.results.audit import Audit, audit
 from naadsm_dist.results.levels import ALONG, HeldLevel
 from naadsm_dist.results.receipts import Check
@@ -106,7 +107,7 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     scenarios with the iterations that all of them have. Variables that describe a whole scenario, such
     as ``unit_risk``, come only with all its iterations.
     """
-    path = Path(path).expanduser().absolute()
+    path = expanded(path).absolute()
     attributes = require_store(path)
     finished = attributes.get("finished") is True
     found = audit(path, tiling_of(path, attributes), Check.SIZES, finished=finished)

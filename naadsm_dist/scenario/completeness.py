@@ -6,6 +6,7 @@ from itertools import chain, product
 
 import numpy as np
 
+from naadsm_dist.limits import MOST_CONTACTS_A_DAY
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.controls import (
     Cull,
@@ -84,6 +85,20 @@ def _contacts(types: Types, table: DirectContactTable | IndirectContactTable, di
                 by_prevalence = has_chart and isinstance(contact, DirectContact) and contact.use_prevalence
                 names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
                 yield from _needs((section,), contact, names, reason, f"{source} to {recipient}")
+
+
+@_check
+def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones: Mapping[str, Zone]) -> Iterator[Gap]:
+    kind = "direct" if isinstance(table, DirectContactTable) else "indirect"
+    for source in types:
+        in_zones = [getattr(zone.of(source), f"{kind}_movement_multiplier") for zone in zones.values()]
+        for recipient in types:
+            contact = table.of(source, recipient)
+            highest = max(y for chart in (contact.movement_multiplier, *in_zones) if chart for _, y in chart.scaled)
+            if contact.rate_per_day * highest > MOST_CONTACTS_A_DAY:
+                said = f"reaches {contact.rate_per_day * highest:,.0f} with its movement multiplier"
+                problem = f"{said}; expected at most {MOST_CONTACTS_A_DAY:,} contacts a day"
+                yield (f"{kind}_contact", "rate_per_day"), problem, f"{source} to {recipient}"
 
 
 @_check
@@ -195,6 +210,8 @@ def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, st
         _disease(types, scenario.disease),
         _contacts(types, scenario.direct_contact, scenario.disease),
         _contacts(types, scenario.indirect_contact, scenario.disease),
+        _rates(types, scenario.direct_contact, scenario.zones),
+        _rates(types, scenario.indirect_contact, scenario.zones),
         _airborne(types, scenario.airborne_linear),
         _local_area(types, scenario.airborne_inverse, "airborne_inverse"),
         _local_area(types, scenario.local_area, "local_area"),

@@ -140,7 +140,7 @@ class ZoneRules(Frozen):
 
 class ZoneExtent(Frozen):
     name: Label | None = None
-    """The zone's label in the results. Without it, its key."""
+    """The zone's label in the results. Without it, what the zone is written under."""
     radius_km: Kilometres
     """Radius around each focus. A last zone of radius 0 names the background, and can give it a cost."""
 

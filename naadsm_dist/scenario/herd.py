@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator
 
+from naadsm_dist.limits import MOST_ZONES
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.controls import CostsTable, Destruction, QuarantineTable, Vaccination, VaccineTable, Zone
@@ -29,6 +30,18 @@ from naadsm_dist.scenario.tables import Keyed, Layers
 
 BACKGROUND = "Background"
 SMALLEST_ZONE_KM = 0.01
+
+
+def _named(zones: Any) -> Any:
+    """A zone that is written under its name, rather than its key, keeps that name."""
+    if not isinstance(zones, dict):
+        return zones
+    if len(zones) > MOST_ZONES:
+        raise ValueError(f"found {len(zones):,} zones; expected at most {MOST_ZONES}")
+    return {
+        label: {"name": label} | zone if isinstance(zone, dict) and key_of(str(label)) != str(label) else zone
+        for label, zone in zones.items()
+    }
 
 
 def _nested(zones: dict[str, Zone]) -> dict[str, Zone]:
@@ -93,8 +106,8 @@ class HerdScenario(Scenario):
     """The vaccination programme (A7.3)."""
     vaccine: VaccineTable = VaccineTable()
     """The effect of vaccination (A8)."""
-    zones: Annotated[Keyed[Zone], AfterValidator(_nested)] = FrozenDict()
-    """Zones by key, innermost first (A7.4)."""
+    zones: Annotated[Keyed[Zone], BeforeValidator(_named), AfterValidator(_nested)] = FrozenDict()
+    """Zones by name or key, innermost first (A7.4)."""
     costs: CostsTable = CostsTable()
     """Direct costs, in any one currency (A10)."""
 

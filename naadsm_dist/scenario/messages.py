@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from naadsm_dist.errors import suggest
+from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.scenario.distributions import FAMILIES
 from naadsm_dist.scenario.origin import KeyPath
 
+Checked = TypeVar("Checked", bound=BaseModel)
+_MOST_EXPLAINED = 100
 _EXPECTED = {
     "model_type": "keys and values",
     "dict_type": "keys and values",
@@ -86,7 +88,7 @@ def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
 
 
 def explain(failure: ValidationError, model: type[BaseModel]) -> list[tuple[KeyPath, str]]:
-    errors = failure.errors()
+    errors = failure.errors(include_url=False)[:_MOST_EXPLAINED]
     explained = []
     for error in errors:
         depth = len(error["loc"])
@@ -95,4 +97,15 @@ def explain(failure: ValidationError, model: type[BaseModel]) -> list[tuple[KeyP
             continue
         path, holder = _follow(model, error["loc"])
         explained.append((path, _sentence(error, holder)))
+    if (more := failure.error_count() - len(errors)) > 0:
+        explained.append(((), f"and {more:,} more problems"))
     return explained
+
+
+def checked(model: type[Checked], data: Any, *place: str) -> Checked:
+    """For settings, which have no file and line."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        found = explain(failure, model)
+        raise InputError(*(f"setting {'.'.join(map(str, (*place, *path)))}: {text}" for path, text in found)) from None

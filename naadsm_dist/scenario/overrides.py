@@ -92,6 +92,8 @@ def flattened(data: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, 
     """Nested changes by dotted key. A distribution or a chart that is stated in full stays whole."""
     for name, value in data.items():
         key = prefix + normal_key(str(name))
+        if prefix == "zones." and isinstance(value, dict) and "radius_km" in value and key != f"{prefix}{name}":
+            value = {"name": name} | value
         if isinstance(value, dict) and value and "dist" not in value and "points" not in value:
             yield from flattened(value, f"{key}.")
         else:

@@ -1,6 +1,6 @@
 """From plain data to a scenario, or to every problem with it at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,11 +8,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.limits import MOST_TYPES
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.base import Scenario, origin_of
 from naadsm_dist.scenario.kinds import KINDS, USUAL_MODEL, gaps
 from naadsm_dist.scenario.messages import explain
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
+
+_MOST_SALVAGED = 50  # faults, since each takes another pass
 
 
 @dataclass
@@ -50,18 +53,25 @@ def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
                 yield from named_types(value, (*path, key))
 
 
+def require_few_types(names: Iterable[str], origin: Origin) -> None:
+    if (count := len(set(map(key_of, set(names))))) > MOST_TYPES:
+        raise InputError(f"{origin.file}: names {count:,} production types; expected at most {MOST_TYPES}")
+
+
 def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iterator[str]:
     listed = draft.data.get("production_types")
     scopes = [] if population_types is None else [("the population has", list(population_types))]
     scopes += [("production_types lists", list(map(str, listed)))] if isinstance(listed, list) else []
-    reported = set()
+    reported, keys = set(), {scope: set(map(key_of, labels)) for scope, labels in scopes}
     for path, name in named_types(draft.data):
         for scope, labels in scopes:
-            if (key := key_of(name)) not in reported and key not in map(key_of, labels):
+            if (key := key_of(name)) not in reported and key not in keys[scope]:
                 reported.add(key)
                 line, spelled = draft.origin.type_mentions.get(key, (None, name))
                 place = draft.origin.at(line) if line else draft.origin.place(path)
-                yield f"{place}: {scope} no production type {spelled!r}; {suggest(name, labels)}"
+                hint = ". In XML, a comma separates names unless a space follows it"
+                has_comma = bool(line) and any("," in label for label in (spelled, *labels))
+                yield f"{place}: {scope} no production type {spelled!r}; {suggest(name, labels)}{hint * has_comma}"
 
 
 def _remove(data: Any, path: KeyPath) -> bool:
@@ -93,15 +103,16 @@ def salvage(data: dict[str, Any], kind: type[Scenario]) -> tuple[Scenario, list[
             found = explain(failure, kind)
         if faults is None:
             data, faults = deepcopy(data), found
-        if not _remove(data, found[0][0]):
+        if len(faults) > _MOST_SALVAGED or not _remove(data, found[0][0]):
             return kind(), faults
 
 
 def validate(draft: Draft, population_types: Sequence[str] | None = None) -> Scenario:
     """Check the draft, against a population's production types if they are known."""
+    named = [name for _, name in named_types(draft.data)]
+    require_few_types(named, draft.origin)
     scenario, faults = salvage(draft.data, draft.kind)
     unknown = list(_unknown_types(draft, population_types))
-    named = [name for _, name in named_types(draft.data)]
     types = list(dict.fromkeys(map(key_of, population_types or named or ["all types"])))
     # A value that was refused, or filed under a wrong name, must not be reported again as missing.
     faulty_sections = {normal_path(path)[:1] for path, _ in faults}

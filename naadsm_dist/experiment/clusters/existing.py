@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from distributed import Client, Security
@@ -12,6 +11,7 @@ from distributed.comm.core import FatalCommClosedError
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.clusters.common import Activity
 from naadsm_dist.experiment.settings import Existing
+from naadsm_dist.paths import expanded
 
 _CONNECT_SECONDS = 10
 
@@ -41,7 +41,7 @@ def _security(settings: Existing) -> Security:
         "tls_client_cert": settings.tls_cert,
         "tls_client_key": settings.tls_key,
     }
-    given = {key: Path(file).expanduser() for key, file in files.items() if file}
+    given = {key: expanded(file) for key, file in files.items() if file}
     if missing := [file for file in given.values() if not file.is_file()]:
         raise InputError(*(f"{file}: does not exist; expected a TLS file of the cluster" for file in missing))
     return Security(**{key: str(file) for key, file in given.items()})

@@ -1,5 +1,6 @@
 """A NAADSM scenario file: its modules, the types and zones they apply to, and the problems met."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from itertools import product
 from typing import Any, TypeVar
@@ -14,6 +15,7 @@ from naadsm_dist.formats.xml_tree import Element
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.messages import explain
 from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.validation import require_few_types
 
 Place = TypeVar("Place")
 Children = Mapping[str, tuple[str, Reader]]  # by tag: the native key, and how to read the element
@@ -43,6 +45,7 @@ class Document(Values):
             for label in self._names(module, attribute):
                 self.labels.setdefault(key_of(label), label)
                 self.origin.type_mentions.setdefault(key_of(label), (module.line, label))
+        require_few_types(self.labels, self.origin)
         self.names_every_type = bool(self.labels) and not any(map(self._applies_to_any_type, modules))
         self.types = [*self.labels] if self.names_every_type else [OTHERS, *self.labels]
 
@@ -50,9 +53,12 @@ class Document(Values):
         self.problems.append((element.line, f"<{element.tag}>: {problem}"))
 
     def _names(self, module: Element, attribute: str) -> list[str]:
-        names = module.attributes[attribute].split(",") if module.attributes.get(attribute) else []
+        """NAADSM's lists have no spaces, so a comma with one after it is part of a name."""
+        if not (text := module.attributes.get(attribute)):
+            return []
+        names = re.split(r",(?! )", text)
         if any(name != name.strip() or not name for name in names):
-            found = f"{attribute}={module.attributes[attribute]!r}"
+            found = f"{attribute}={text!r}"
             self.complain(module, f"found {found}; expected names without spaces around the commas, as NAADSM does")
         return [name.strip() for name in names if name.strip()]
 
@@ -92,7 +98,8 @@ class Document(Values):
 
     def zones_of(self, module: Element, zones: Mapping[str, str]) -> list[str]:
         """The keys of the zones that the module names, given the label of each."""
-        names = self._names(module, "zone")
+        whole = module.attributes.get("zone", "")
+        names = [whole] if whole in zones.values() else self._names(module, "zone")
         for name in names:
             if key_of(name) not in zones:
                 self.complain(module, f"no zone is called {name!r}; {suggest(name, zones.values()) or 'expected none'}")

@@ -1,0 +1,55 @@
+"""Tell a file's encoding from its bytes. An XML declaration is often wrong, so it counts last."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.formats.options import setting
+
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_CODE_PAGES = ("cp125", "cp874", "cp9", "iso8859", "koi8", "mac-", "gb", "big5", "shift_jis", "euc_", "tis-")
+_WESTERN = ("cp1252", "iso8859-1")  # Windows writes the first under the name of either
+_AT_ONCE = 2**20
+
+
+def _as_utf_8(data: bytes, errors: str) -> Iterator[str]:
+    return codecs.iterdecode((data[at : at + _AT_ONCE] for at in range(0, len(data), _AT_ONCE)), "utf-8", errors)
+
+
+def _first_bad_line(data: bytes) -> int | None:
+    line = 1
+    try:
+        for text in _as_utf_8(data, "strict"):
+            line += text.count("\n")
+    except UnicodeDecodeError as error:
+        return line + error.object.count(b"\n", 0, error.start)
+    return None
+
+
+def _declared(data: bytes) -> str | None:
+    try:
+        name = codecs.lookup(match[1].decode()).name if (match := _DECLARATION.match(data[:1000])) else ""
+    except LookupError:
+        return None
+    return name if name.startswith(_CODE_PAGES) else None
+
+
+def encoding_of(name: str, data: bytes, stated: str | None) -> str:
+    if marked := next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None):
+        return marked
+    if b"\0" in data[:4]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if data.isascii() or (line := _first_bad_line(data)) is None:
+        return "utf-8"
+    if stated:
+        return stated
+    if (declared := _declared(data)) in _WESTERN:
+        return "cp1252"
+    advice = f"save it as UTF-8, or for a population or events {setting('encoding', 'CODE_PAGE')}"
+    if not declared and not all(map(str.isascii, _as_utf_8(data, "ignore"))):  # one name could turn into two
+        raise InputError(f"{name}, line {line}: is not UTF-8, though other lines seem to be; {advice}")
+    note(f"{name} is not UTF-8, so it was read as {declared or 'Windows-1252'}; if its accents are wrong, {advice}")
+    return declared or "cp1252"

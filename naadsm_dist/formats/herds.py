@@ -1,0 +1,113 @@
+"""Check the text of each herd, from whichever kind of file, and make a population of them."""
+
+import re
+
+import numpy as np
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.formats.options import ReadOptions, setting
+from naadsm_dist.formats.pieces import Arrays, Gathered, Piece, refuse_repeats
+from naadsm_dist.formats.places import in_degrees, read_places
+from naadsm_dist.formats.problems import Problems
+from naadsm_dist.formats.statuses import EXPECTED_STATUS, state_named
+from naadsm_dist.formats.text import File
+from naadsm_dist.limits import MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
+from naadsm_dist.names import key_of
+from naadsm_dist.population.projection import Coordinates, default_projection, km_in_unit, to_degrees, to_plane
+from naadsm_dist.population.units import Herds
+
+_DAYS = ("days-in-status", "days-left-in-status")
+_NOT_KNOWN = ("", "-1", "-1.0", "NA")  # NAADSM's own exports write -1, and R writes NA
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_FARTHEST_KM = 50_000
+
+
+class PopulationError(InputError):
+    """Carries the production types that were read, so that a scenario can still be checked against them."""
+
+    production_types: list[str] | None = None
+
+
+class HerdReader:
+    """Takes pieces whose fields have NAADSM's names: ``production-type``, ``size`` and so on."""
+
+    def __init__(self, file: File, problems: Problems, options: ReadOptions) -> None:
+        self._file, self._problems, self._crs = file, problems, options.crs
+        self._labels: dict[str, str] = {}  # by key
+        self._id_heading = "id"
+        self._gathered = Gathered()
+
+    def _type_number(self, label: str) -> int | None:
+        if not label or _SPREADSHEET_ERROR.fullmatch(label):
+            return None
+        same = self._labels.setdefault(key := key_of(label), label)
+        if len(self._labels) > MOST_TYPES:
+            raise InputError(f"{self._file.name}: has over {MOST_TYPES} production types, up to {label[:60]!r}")
+        return list(self._labels).index(key) if same.casefold().split() == label.casefold().split() else None
+
+    def _type_expected(self, label: str) -> str:
+        same = self._labels.get(key_of(label))
+        return f"{same!r} as above, or a name less like it" if same else "a name"
+
+    def add(self, piece: Piece) -> None:
+        self._id_heading, not_given = piece.headings.get("id", "id"), np.zeros(len(piece.rows), np.int64)
+        arrays: Arrays = {
+            "id": np.array(piece.cells.get("id", [""] * len(piece.rows)), object),
+            "type": piece.read("production-type", self._type_number, self._type_expected),
+            "size": piece.counts("size", 1, MOST_ANIMALS_IN_A_CELL),
+            **read_places(piece),
+            "state": piece.read("status", state_named, EXPECTED_STATUS) if "status" in piece.cells else not_given,
+        }
+        for field in _DAYS:
+            arrays[field] = piece.counts(field, 0, MOST_DAYS, _NOT_KNOWN) if field in piece.cells else not_given
+        self._gathered.add(piece, arrays)
+
+    def _are_naadsms_km(self, units: Arrays, proj4: str) -> bool:
+        """NAADSM reads x and y as kilometres, whatever the projection's unit."""
+        if "x" not in units or not proj4 or self._crs:
+            return False
+        if km_in_unit(proj4) == 1:
+            return True
+        if max(np.abs(units["x"]).max(), np.abs(units["y"]).max()) > _FARTHEST_KM:
+            note(f"{self._file.name}: x and y are too large for kilometres, so they were read in the unit of PROJ4")
+            return False
+        if "units=" in proj4 or "to_meter=" in proj4:
+            advice = f"expected +units=km; or for that unit, {setting('crs', repr(proj4))}"
+            raise ValueError(f"names another unit than the kilometres that NAADSM reads x and y in; {advice}")
+        note(f"{self._file.name}: PROJ4 names no units; x and y were read as kilometres")
+        return True
+
+    def _places(self, units: Arrays, proj4: str) -> tuple[str, Coordinates, Coordinates, Coordinates, Coordinates]:
+        if self._are_naadsms_km(units, proj4):
+            return proj4, *to_degrees(proj4, units["x"], units["y"]), units["x"], units["y"]
+        on_plane = "x" in units
+        latitude, longitude = in_degrees(units, self._crs or proj4 * on_plane, self._problems)
+        projection = proj4 if proj4 and not on_plane else default_projection(latitude, longitude)
+        return projection, latitude, longitude, *to_plane(projection, latitude, longitude)
+
+    def population(self, proj4: str = "") -> Herds:
+        """``proj4`` is the plane that a herd file gives."""
+        problems, name = self._problems, self._file.name
+        if units := self._gathered.joined():
+            refuse_repeats(units["id"], units["row"], self._id_heading, problems)
+        elif not problems.count:
+            problems.complain(0, "holds no units; expected at least one herd")
+        if problems.count:
+            error = PopulationError(*problems.told())
+            error.production_types = list(self._labels.values()) or None
+            raise error
+        try:
+            projection, latitude, longitude, x, y = self._places(units, proj4)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(f"{name}: {'PROJ4' if proj4 else 'its map'}: {error}") from None
+        for row in units["row"][~np.isfinite(latitude + longitude) | ~(np.hypot(x, y) < _FARTHEST_KM)].tolist():
+            problems.complain(row, f"location: lies outside the projection {projection}")
+        problems.raise_any()
+        ids = units["id"] if any(units["id"]) else np.array(list(map(str, range(1, len(x) + 1))), object)
+        return Herds(
+            tuple(self._labels.values()), ids, units["type"], units["size"], latitude, longitude, x, y,
+            units["state"].astype(np.int8), *map(units.__getitem__, _DAYS),
+            projection=projection, file=name, sha256=self._file.sha256,
+        )  # fmt: skip

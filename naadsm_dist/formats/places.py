@@ -1,0 +1,116 @@
+"""Where units are: read their coordinates, and point out those that look wrong."""
+
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.formats.cells import decimal, decimals, ungrouped
+from naadsm_dist.formats.options import setting
+from naadsm_dist.formats.pieces import Arrays, Piece, about_thousands
+from naadsm_dist.formats.problems import Problems
+from naadsm_dist.population.projection import Coordinates
+from naadsm_dist.population.reference_systems import from_system
+
+_IN_DEGREES = ("", "dd", "deg", "degree", "degrees", "decimal", "decimaldegrees", "wgs84")
+SPELLINGS = {
+    "latitude": [*map("".join, product(("latitude", "lat"), (*_IN_DEGREES, "n"))), "decimallatitude"],
+    "longitude": [*map("".join, product(("longitude", "lon", "long", "lng"), (*_IN_DEGREES, "e"))), "decimallongitude"],
+    "x": ("easting", "eastings", "xcoord", "xcoordinate", "pointx", "utmx"),
+    "y": ("northing", "northings", "ycoord", "ycoordinate", "pointy", "utmy"),
+    "crs": ("epsg", "srid"),
+}
+_LIMITS = {"latitude": 90, "longitude": 180}
+_FARTHEST_ON_A_PLANE = 10**9
+_FAR_DEGREES, _FAR_TIMES_THE_MEDIAN = 2, 10
+_MOST_NAMED = 5
+
+
+def _degrees(piece: Piece, field: str) -> Coordinates:
+    def expected(text: str) -> str:
+        hint = ""
+        if field == "latitude" and abs(decimal(text)) <= 180:
+            hint = "; are latitude and longitude swapped?"
+        elif abs(decimal(text)) > 360:
+            hint = f". Projected coordinates go in columns x and y; then {setting('crs', 'EPSG:CODE')}"
+        return f"decimal degrees from -{_LIMITS[field]} to {_LIMITS[field]}{hint}"
+
+    values = decimals(piece.cells[field])
+    piece.refuse(field, ~(np.abs(values) <= _LIMITS[field]), expected)
+    return values
+
+
+def _distances(piece: Piece, field: str) -> Coordinates:
+    values = decimals(piece.cells[field])
+    if piece.thousands or np.isnan(values).any():
+        values = decimals([ungrouped(text, piece.thousands) for text in piece.cells[field]])
+    piece.refuse(field, ~(np.abs(values) <= _FARTHEST_ON_A_PLANE), lambda text: f"a coordinate{about_thousands(text)}")
+    return values
+
+
+def read_places(piece: Piece) -> Arrays:
+    """``latitude`` and ``longitude``, or ``x`` and ``y`` with any ``crs``."""
+    if "x" not in piece.cells:
+        return {field: _degrees(piece, field) for field in _LIMITS}
+    places: Arrays = {field: _distances(piece, field) for field in ("x", "y")}
+    if "crs" in piece.cells:
+        same = {text: text for text in piece.cells["crs"]}
+        places["crs"] = np.array([same[text] for text in piece.cells["crs"]], object)
+    return places
+
+
+def _converted(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coordinates, Coordinates]:
+    on_plane = "x" in places
+    east, north = (places[field] for field in (("x", "y") if on_plane else ("longitude", "latitude")))
+    if not on_plane and not crs:
+        return north, east
+    stated = places["crs"] if "crs" in places and not crs else np.array([crs or ""], object)
+    latitude, longitude = np.empty(len(east)), np.empty(len(east))
+    for system in dict.fromkeys(stated.tolist()):
+        these = np.broadcast_to(stated == system, len(east))
+        place = f"{problems.place} {places['row'][these.argmax()]}" if len(stated) > 1 else problems.name
+        if not system:
+            raise InputError(f"{place}: x and y need a projection; {setting('crs', 'EPSG:CODE')}")
+        try:
+            latitude[these], longitude[these] = from_system(system, east[these], north[these], on_plane=on_plane)
+        except ValueError as error:
+            raise InputError(f"{place}: crs: {error}") from None
+    for row in places["row"][~((np.abs(latitude) <= 90) & (np.abs(longitude) <= 180))].tolist():
+        problems.complain(row, "x and y: lie off the earth; expected a place in their coordinate system")
+    problems.raise_any()
+    return latitude, longitude
+
+
+def _apart(latitude: Coordinates, longitude: Coordinates, centre: tuple[float, float]) -> Coordinates:
+    """Roughly, in degrees of latitude."""
+    return np.hypot(latitude - centre[0], ((longitude - centre[1] + 180) % 360 - 180) * np.cos(np.radians(centre[0])))
+
+
+def _name_rows(wrong: NDArray[np.bool_], rows: NDArray[np.int32], problems: Problems, said: str) -> None:
+    if count := int(wrong.sum()):
+        more = f" and {count - _MOST_NAMED:,} more" * (count > _MOST_NAMED)
+        note(f"{problems.place} {', '.join(map(str, rows[wrong][:_MOST_NAMED]))}{more}: {said}")
+
+
+def _point_out(latitude: Coordinates, longitude: Coordinates, rows: NDArray[np.int32], problems: Problems) -> None:
+    middle = len(rows) // 2
+    centre = north, east = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
+    in_patagonia = north > -56 and -76 < east < -57
+    if (north > 72 or (north < -48 and not in_patagonia)) and abs(east) <= 90:
+        where = f"latitude {north:.0f}, longitude {east:.0f}, where nobody farms"
+        note(f"{problems.name}: its units lie around {where}; are latitude and longitude swapped?")
+    distance = _apart(latitude, longitude, centre)
+    far = distance > max(_FAR_DEGREES, _FAR_TIMES_THE_MEDIAN * np.median(distance))
+    if far.any():
+        swapped = far & (4 * _apart(longitude, latitude, centre) < distance)
+        _name_rows(swapped, rows, problems, "far from the other units; are latitude and longitude swapped there?")
+        at_zero = far & (latitude == 0) & (longitude == 0)
+        _name_rows(at_zero, rows, problems, "at latitude 0 and longitude 0; does that stand for a missing location?")
+
+
+def in_degrees(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coordinates, Coordinates]:
+    """The latitude and longitude of places that were read without fault."""
+    latitude, longitude = _converted(places, crs, problems)
+    _point_out(latitude, longitude, places["row"], problems)
+    return latitude, longitude

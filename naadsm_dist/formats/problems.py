@@ -1,0 +1,37 @@
+"""What is wrong with the rows of one file."""
+
+from naadsm_dist.errors import InputError
+
+MOST_TOLD = 25
+
+
+class Problems:
+    """The first few, by row, are told in full."""
+
+    def __init__(self, name: str, place: str) -> None:
+        self.name, self.place, self.count = name, place, 0
+        self._first: list[tuple[int, str]] = []
+
+    def complain(self, row: int, problem: str) -> None:
+        """Row 0 is the file as a whole."""
+        self.count += 1
+        self._first.append((row, f"{self.place} {row}: {problem}" if row else f"{self.name}: {problem}"))
+        if len(self._first) > 2 * MOST_TOLD:
+            self._first = self._earliest()
+
+    def refuse(self, row: int, field: str, text: str, expected: str) -> None:
+        self.complain(row, f"{field}: found {repr(text[:60]) if text else 'nothing'}; expected {expected}")
+
+    def as_row(self, row: int) -> str:
+        return f"{self.place.rpartition(' ')[2]} {row}"
+
+    def _earliest(self) -> list[tuple[int, str]]:
+        return sorted(self._first, key=lambda problem: problem[0])[:MOST_TOLD]
+
+    def told(self) -> list[str]:
+        hidden = self.count - MOST_TOLD
+        return [text for _, text in self._earliest()] + [f"{self.name}: and {hidden:,} more problems"] * (hidden > 0)
+
+    def raise_any(self) -> None:
+        if self.count:
+            raise InputError(*self.told())

@@ -1,0 +1,101 @@
+"""The worksheets of an xlsx file, as rows of text."""
+
+import datetime
+import io
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import islice
+from typing import IO, Any, NoReturn
+from xml.parsers import expat
+
+from naadsm_dist import limits
+from naadsm_dist.errors import InputError
+from naadsm_dist.formats.sheets import Batch, Sheet
+from naadsm_dist.formats.text import Workbook
+
+_ROWS_AT_ONCE = 100  # each may have 16,384 cells
+
+
+def _text(cell: Any) -> str:
+    if (value := cell.value) is None:
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, int) and cell.has_style and not (shown := cell.number_format).strip("0"):
+        return str(value).zfill(len(shown))  # an id whose leading zeros are only in its format
+    if isinstance(value, datetime.datetime):
+        return value.date().isoformat()
+    return unicodedata.normalize("NFC", str(value))
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which hold no data
+            yield
+    except Exception as error:  # a damaged workbook gives errors of many kinds
+        cause = str(error).partition("\n")[0][:100] or type(error).__name__
+        raise InputError(f"{name}: cannot be read as a workbook ({cause}); expected xlsx or CSV") from None
+
+
+def _batches(name: str, sheet: Any, size: int) -> Iterator[Batch]:
+    sheet.reset_dimensions()  # some programs state too small a size, and openpyxl would stop there
+    rows, first, cells = sheet.iter_rows(), 1, 0
+    while True:
+        with _reading(name):
+            some = [list(map(_text, row)) for row in islice(rows, min(size, _ROWS_AT_ONCE))]
+            if first + len(some) > limits.MOST_SHEET_ROWS + 1:
+                raise ValueError(f"a sheet has over {limits.MOST_SHEET_ROWS:,} rows")
+            if (cells := cells + sum(map(len, some))) > limits.MOST_SHEET_CELLS:
+                raise ValueError(f"a sheet spans over {limits.MOST_SHEET_CELLS:,} cells")
+        if not some:
+            return
+        yield range(first, first := first + len(some)), some
+
+
+def _refuse_entities(part: IO[bytes]) -> None:
+    """They would expand further than the archive says. Only the start of a part can declare them."""
+
+    def doctype(*_: object) -> NoReturn:
+        raise ValueError("it declares XML entities")
+
+    parser, elements = expat.ParserCreate(), list[str]()
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = doctype, lambda tag, _: elements.append(tag)
+    with suppress(expat.ExpatError):  # a picture, or damage that openpyxl will meet if it matters
+        while not elements and (data := part.read(4096)):
+            parser.Parse(data)
+            if part.tell() > limits.LONGEST_LINE:
+                raise ValueError("one of its parts does not start like XML")
+
+
+def _check_expansion(data: bytes) -> None:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    unpacked = sum(member.file_size for member in archive.infolist())  # zipfile gives no more than is stated
+    most = min(limits.MOST_UNPACKED_BYTES, max(limits.MOST_EXPANSION * len(data), limits.ANY_EXPANSION_BYTES))
+    if unpacked > most:
+        raise ValueError(f"it unpacks to {unpacked:,} bytes, and the limit for its size is {most:,}")
+    for member in archive.infolist():
+        with archive.open(member) as part:
+            _refuse_entities(part)
+
+
+def worksheets(file: Workbook) -> list[Sheet]:
+    import openpyxl  # slow to import
+
+    with _reading(file.name):
+        _check_expansion(file.data)
+        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
+        if not book.worksheets:
+            raise ValueError("it has no worksheet")
+    several = len(book.worksheets) > 1
+    return [
+        Sheet(
+            f"{file.name}, {f'sheet {sheet.title!r}, ' * several}row", partial(_batches, file.name, sheet), sheet.title
+        )
+        for sheet in book.worksheets
+    ]

@@ -1,0 +1,29 @@
+"""The limits on input, which docs/files.md lists. Each is above what a real study needs."""
+
+MOST_TABLE_BYTES = 2 * 10**9  # of a population or its events
+MOST_SCENARIO_BYTES = 32 * 10**6
+MOST_YAML_BYTES = 2 * 10**6
+LONGEST_LINE = 10**6  # in characters; in XML, a tag, a comment or a value
+DEEPEST = 30  # nesting, in XML and YAML
+MOST_XML_ELEMENTS = 10**6  # in a scenario, or in one herd
+MOST_YAML_VALUES = 200_000  # counting every use of an alias
+
+MOST_UNPACKED_BYTES = 10**9  # of a workbook
+MOST_EXPANSION = 100  # of a workbook that unpacks to more than the next
+ANY_EXPANSION_BYTES = 20 * 10**6
+MOST_SHEET_ROWS = 2**20  # Excel's own limit
+MOST_SHEET_CELLS = 50 * 10**6
+MOST_ROWS_ABOVE_HEADER = 50
+
+MOST_UNITS = 10**7
+MOST_EVENTS = 4 * 10**7
+MOST_TYPES = 200
+MOST_ANIMALS_IN_A_CELL = 10**9
+MOST_ANIMALS = 2 * 10**9  # ever alive on MHASpread's farms, so that no farm's count can overflow
+
+MOST_DAYS = 10**6
+MOST_ZONES = 20
+MOST_CONTACTS_A_DAY = 1000  # from one unit to one production type
+MOST_POINTS = 10**6
+MOST_COMBINATIONS = 1000  # of config files, since Hydra composes each
+MOST_ITERATIONS = 10**9
