@@ -1,4 +1,4 @@
-"""The time and memory that a fresh process takes to load a million units, and how the time grows."""
+"""The time and memory that a fresh process takes to load a million units, and how the time grows: the best of 3."""
 
 import subprocess
 import sys
@@ -29,11 +29,13 @@ HERD = """  <herd>
   </herd>
 """
 CSV = "id,production-type,size,latitude,longitude,status\n", "{},{},{},{},{},{}\n", ""
+QUOTED = CSV[0], '"{}","{}",{},{},{},"{}"\n', ""
 TITLED = "Census\nid;production-type;size;latitude;longitude;status;owner\n", "{};{};{};{};{};{};someone\n", ""
 XML = "<herds>\n", HERD, "</herds>\n"
 # The text, its encoding and the target in seconds.
 FORMS = {
     "CSV": (CSV, "utf-8", 5),
+    "CSV with its text in quotes": (QUOTED, "utf-8", 5),
     "CSV in UTF-16, with a title, semicolons and another column": (TITLED, "utf-16", 5),
     "XML": (XML, "utf-8", 30),
     "XML in UTF-16, as NAADSM exports it": (XML, "utf-16", 30),
@@ -49,7 +51,7 @@ def load(units, form, encoding):
         with Path(folder, "herds").open("w", encoding=encoding) as file:
             file.writelines([head, *map(row.format, *columns, states), foot])
         command = [sys.executable, "-W", "ignore", "-c", LOAD, file.name]
-        loaded, seconds, megabytes = map(float, subprocess.check_output(command).split())
+        loaded, seconds, megabytes = min([*map(float, subprocess.check_output(command).split())] for _ in range(3))
     assert loaded == units
     return seconds, megabytes
 

@@ -5,7 +5,7 @@ MOST_SCENARIO_BYTES = 32 * 10**6
 MOST_YAML_BYTES = 2 * 10**6
 LONGEST_LINE = 10**6  # in characters; in XML, a tag, a comment or a value
 DEEPEST = 30  # nesting, in XML and YAML
-MOST_XML_ELEMENTS = 10**6  # in a scenario, or in one herd
+MOST_XML_ELEMENTS = 500_000  # in a scenario
 MOST_YAML_VALUES = 200_000  # counting every use of an alias
 
 MOST_UNPACKED_BYTES = 10**9  # of a workbook
@@ -26,4 +26,4 @@ MOST_ZONES = 20
 MOST_CONTACTS_A_DAY = 1000  # from one unit to one production type
 MOST_POINTS = 10**6
 MOST_COMBINATIONS = 1000  # of config files, since Hydra composes each
-MOST_ITERATIONS = 10**9
+MOST_ITERATIONS = 10**8

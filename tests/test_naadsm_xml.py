@@ -221,7 +221,7 @@ def test_every_problem_is_reported_with_its_line(load):
             tag("detection-model", chart("prob-report-vs-time-clinical", 3, 0, 1, 1)),
             tag("ring-destruction-model", value("radius", "1,5")),
             tag("detection-model", zone="Nowhere"),
-            tag("basic-zone-focus-model", type="Pigs, Goats"),
+            tag("basic-zone-focus-model", type="Pigs ,Goats"),
         )
     for line, words in [
         (3, "did you mean 'gamma'"),

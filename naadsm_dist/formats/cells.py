@@ -42,7 +42,8 @@ def decimal(text: str) -> float:
 
 def decimals(texts: Sequence[str]) -> NDArray[np.float64]:
     """Like ``decimal`` for each, and several times faster when all are numbers."""
-    if not (joined := _with_point("\n".join(texts))).translate(_PLAIN) and joined.count("\n") < len(texts):
+    plain = _with_point(joined := "\n".join(texts))
+    if not plain.translate(_PLAIN) and plain.count("\n") < len(texts):
         with suppress(ValueError):
-            return np.fromiter(map(float, joined.split("\n")), float)
+            return np.array(texts if plain == joined else plain.split("\n"), float)
     return np.fromiter(map(decimal, texts), float)

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats.options import setting
 
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
-_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_MARKS = {"\ufeff".encode(name): name for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")}
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _CODE_PAGES = ("cp125", "cp874", "cp9", "iso8859", "koi8", "mac-", "gb", "big5", "shift_jis", "euc_", "tis-")
 _WESTERN = ("cp1252", "iso8859-1")  # Windows writes the first under the name of either

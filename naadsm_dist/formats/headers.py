@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.formats.options import ReadOptions, setting
@@ -108,9 +109,11 @@ def _sheets(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
 
 def _candidates(sheets: Iterable[Sheet], kinds: Sequence[Columns], options: ReadOptions) -> Iterator[Header]:
     for sheet in sheets:
-        numbers, rows = next(sheet.batches(MOST_ROWS_ABOVE_HEADER + 1), ((), []))
-        rows = [list(map(str.strip, row)) for row in rows]
-        for at, (number, cells) in enumerate(zip(numbers, rows, strict=True)):
+        size = MOST_ROWS_ABOVE_HEADER + 1
+        every = (pair for batch in sheet.batches(size) for pair in zip(batch.numbers, batch.rows(), strict=True))
+        first = {number: list(map(str.strip, row)) for number, row in islice(every, size)}
+        rows = list(first.values())
+        for at, (number, cells) in enumerate(first.items()):
             for kind in kinds if any(cells) else ():
                 yield Header(sheet, number, cells, kind, kind.fields_in(cells, options), rows[at + 1 :])
 

@@ -1,9 +1,10 @@
 """Load a scenario or a population, telling the kind of file from its content."""
 
+import gc
 import os
 import re
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,19 @@ def _units(file: TextFile | Workbook, options: ReadOptions, *others: Columns) ->
     return read_farms(Table(file, header, options)) if header.columns is FARMS else read_herds(file, header, options)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Rows hold no cycles, and looking for them takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def read_population(path: FilePath, events_file: FilePath | None, options: ReadOptions) -> Population:
     if events_file is None:
         if options.events_sheet or options.date_order:

@@ -13,6 +13,7 @@ from naadsm_dist.formats.options import setting
 from naadsm_dist.formats.problems import MOST_TOLD, Problems
 
 ROWS_IN_A_PIECE = 2000  # few enough to stay in the processor's cache
+_REFUSED = -(2**63)
 Arrays = dict[str, NDArray[Any]]
 Expected = str | Callable[[str], str]  # in words, or from the text that was found
 
@@ -20,6 +21,17 @@ Expected = str | Callable[[str], str]  # in words, or from the text that was fou
 def about_thousands(text: str) -> str:
     mark = thousands_mark(text)
     return f". If {mark!r} separates thousands, {setting('thousands', mark)}" if mark in (".", ",") else ""
+
+
+class _Values(dict[str, int]):
+    """Each different text is parsed once."""
+
+    def __init__(self, parse: Callable[[str], int | None]) -> None:
+        self._parse = parse
+
+    def __missing__(self, text: str) -> int:
+        value = self[text] = _REFUSED if (parsed := self._parse(text)) is None else int(parsed)
+        return value
 
 
 @dataclass
@@ -32,17 +44,16 @@ class Piece:
 
     def read(self, field: str, parse: Callable[[str], int | None], expected: Expected) -> NDArray[np.int64]:
         """``parse`` gives None for text that is refused. Such a cell reads as 0."""
-        cells = self.cells[field]
-        values = {text: parse(text) for text in dict.fromkeys(cells)}
-        if bad := {text for text, value in values.items() if value is None}:
-            values |= dict.fromkeys(bad, 0)
-            self.refuse(field, np.array([text in bad for text in cells]), expected)
-        return np.fromiter(map(values.__getitem__, cells), np.int64, len(cells))
+        values = np.fromiter(map(_Values(parse).__getitem__, self.cells[field]), np.int64, len(self.rows))
+        self.refuse(field, wrong := values == _REFUSED, expected)
+        return np.where(wrong, 0, values)
 
-    def counts(self, field: str, lowest: int, highest: int, unknown: Sequence[str] = ()) -> NDArray[np.int64]:
+    def counts(self, field: str, lowest: int, highest: int, unknown: tuple[str, ...] = ()) -> NDArray[np.int64]:
         """Text that stands for ``unknown`` reads as 0."""
 
         def parse(text: str) -> int | None:
+            if text.isascii() and text.isdigit() and len(text) < 20:  # most, and faster so
+                return value if lowest <= (value := int(text)) <= highest else None
             return 0 if text in unknown else whole_number(ungrouped(text, self.thousands), lowest, highest)
 
         return self.read(field, parse, lambda text: f"a whole number from {lowest} to {highest}{about_thousands(text)}")
@@ -63,7 +74,9 @@ class Gathered:
         self._parts: dict[str, list[NDArray[Any]]] = defaultdict(list)
 
     def add(self, piece: Piece, arrays: Arrays) -> None:
-        for name, values in {"row": np.fromiter(piece.rows, np.int32), **arrays}.items():
+        rows = piece.rows
+        numbers = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows)
+        for name, values in {"row": numbers, **arrays}.items():
             self._parts[name].append(values)
 
     def joined(self) -> Arrays:
@@ -72,7 +85,7 @@ class Gathered:
 
 
 def refuse_repeats(ids: NDArray[np.object_], rows: Iterable[int], heading: str, problems: Problems) -> None:
-    if len(set(ids.tolist())) == len(ids):
+    if np.diff(np.sort(np.fromiter(map(hash, ids), np.int64, len(ids)))).all():  # faster than a set
         return
     first: dict[str, int] = {}
     for text, row in zip(ids.tolist(), rows, strict=True):

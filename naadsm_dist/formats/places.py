@@ -87,13 +87,13 @@ def _apart(latitude: Coordinates, longitude: Coordinates, centre: tuple[float, f
     return np.hypot(latitude - centre[0], ((longitude - centre[1] + 180) % 360 - 180) * np.cos(np.radians(centre[0])))
 
 
-def _name_rows(wrong: NDArray[np.bool_], rows: NDArray[np.int32], problems: Problems, said: str) -> None:
+def _name_rows(wrong: NDArray[np.bool_], rows: NDArray[np.int64], problems: Problems, said: str) -> None:
     if count := int(wrong.sum()):
         more = f" and {count - _MOST_NAMED:,} more" * (count > _MOST_NAMED)
         note(f"{problems.place} {', '.join(map(str, rows[wrong][:_MOST_NAMED]))}{more}: {said}")
 
 
-def _point_out(latitude: Coordinates, longitude: Coordinates, rows: NDArray[np.int32], problems: Problems) -> None:
+def _point_out(latitude: Coordinates, longitude: Coordinates, rows: NDArray[np.int64], problems: Problems) -> None:
     middle = len(rows) // 2
     centre = north, east = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
     in_patagonia = north > -56 and -76 < east < -57

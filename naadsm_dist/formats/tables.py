@@ -8,10 +8,16 @@ from naadsm_dist.formats.headers import Header
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.pieces import ROWS_IN_A_PIECE, Piece
 from naadsm_dist.formats.problems import Problems
-from naadsm_dist.formats.sheets import Batch
+from naadsm_dist.formats.sheets import Batch, Cells
 from naadsm_dist.formats.text import TextFile, Workbook
 
 _AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
+
+
+def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
+    if joined.split(maxsplit=1) != [joined]:
+        column = list(map(str.strip, column))
+    return [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column] if '="' in joined else column
 
 
 class Table:
@@ -19,7 +25,8 @@ class Table:
         if problems := list(header.problems(options)):
             raise InputError(*problems)
         kind, self.file, self.options, self._header = header.columns, file, options, header
-        if isinstance(file, TextFile) and (rows := file.lines - header.row) > kind.most_rows:
+        lines = file.count("\n") or file.count("\r") if isinstance(file, TextFile) else 0
+        if (rows := lines - header.row) > kind.most_rows:
             raise InputError(f"{file.name}: has {rows:,} rows; expected at most {kind.most_rows:,} {kind.rows}")
         self.problems = Problems(file.name, header.sheet.place)
         pairs = list(zip(header.cells, header.fields, strict=True))
@@ -35,9 +42,11 @@ class Table:
         parts = cell.split(self._header.sheet.delimiter or "\0")
         return "\n" in cell and len(parts) >= self._width and sum(part[-1:].isdigit() for part in parts) > 1
 
+    def _known(self, cells: Sequence[str]) -> str:
+        return "".join(cell for cell, field in zip(cells, self._header.fields, strict=False) if field)
+
     def _fault(self, cells: Sequence[str]) -> str | None:
-        known = "".join(cell for cell, field in zip(cells, self._header.fields, strict=False) if field)
-        if "\n" in known or any(map(self._hides_rows, cells)):
+        if "\n" in "".join(cells) and ("\n" in self._known(cells) or any(map(self._hides_rows, cells))):
             closed = "it on one line" if self._header.sheet.title else "its quote to be closed"
             return f"a value runs over several lines; expected {closed}"
         if any(cells[self._width :]):
@@ -45,10 +54,10 @@ class Table:
             return said + ". A name or a number with a comma needs quotes" * (self._header.sheet.delimiter == ",")
         return None
 
-    def _tidied(self, batch: Batch) -> Batch:
+    def _tidied(self, batch: Batch) -> tuple[list[int], Cells]:
         """Row by row: without the header and the rows that are empty or cannot be read, and all of one width."""
         numbers, rows = [], []
-        for number, row in zip(*batch, strict=True):
+        for number, row in zip(batch.numbers, batch.rows(), strict=True):
             if number <= self._header.row or not "".join(row).strip():
                 continue
             if fault := self._fault(cells := list(map(str.strip, row))):
@@ -58,16 +67,16 @@ class Table:
                 rows.append(cells[: self._width] + [""] * (self._width - len(cells)))
         return numbers, rows
 
-    def _columns(self, batch: Batch) -> tuple[Sequence[int], list[list[str]]]:
+    def _columns(self, batch: Batch) -> tuple[Sequence[int], list[Sequence[str]]]:
         """A batch that needs no tidying is turned as a whole, which is several times faster."""
-        numbers, rows = batch
-        if numbers[0] > self._header.row and len(set(map(len, rows))) == 1 and len(rows[0]) >= self._width:
-            columns = [list(map(str.strip, column)) for column in zip(*rows, strict=True)]
-            is_full = any(map(all, columns)) and not any(map(any, columns[self._width :]))
-            if is_full and not any("\n" in "".join(column) for column in columns):
-                return numbers, columns
+        if batch.numbers[0] > self._header.row and (columns := batch.columns()) and len(columns) >= self._width:
+            texts = list(map("".join, columns))
+            if not any("\n" in text for text in texts):
+                cleaned = list(map(_cleaned, columns, texts))
+                if any(map(all, cleaned)) and not any(map(any, cleaned[self._width :])):
+                    return batch.numbers, cleaned
         numbers, rows = self._tidied(batch)
-        return numbers, list(map(list, zip(*rows, strict=True)))
+        return numbers, [_cleaned(column, "".join(column)) for column in zip(*rows, strict=True)]
 
     def pieces(self) -> Iterator[Piece]:
         for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_PIECE)):
@@ -77,7 +86,4 @@ class Table:
                 note(f"{self.file.name}: ignored column {position + 1}, which has no heading")
                 self._unnamed.remove(position)
             cells = {field: column for field, column in zip(self._header.fields, columns, strict=False) if field}
-            for field, column in cells.items():
-                if '="' in "".join(column):
-                    cells[field] = [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column]
             yield Piece(numbers, cells, self.headings, self.problems, self.options.thousands)

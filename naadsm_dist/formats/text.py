@@ -75,12 +75,9 @@ class TextFile(File):
     def is_xml(self) -> bool:
         return self.start.startswith("<")
 
-    @property
-    def lines(self) -> int:
-        """Roughly, and fast."""
-        if self.encoding.startswith(("utf-16", "utf-32")):
-            return sum(text.count("\n") for text in self._decoded())
-        return self.data.count(b"\n") or self.data.count(b"\r")
+    def count(self, text: str) -> int:
+        """Of some ASCII text: roughly, and without decoding."""
+        return self.data.count(text.encode(self.encoding))
 
 
 def too_large(name: object, most_bytes: int) -> InputError:

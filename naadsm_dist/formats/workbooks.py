@@ -14,7 +14,7 @@ from xml.parsers import expat
 
 from naadsm_dist import limits
 from naadsm_dist.errors import InputError
-from naadsm_dist.formats.sheets import Batch, Sheet
+from naadsm_dist.formats.sheets import Batch, Rows, Sheet
 from naadsm_dist.formats.text import Workbook
 
 _ROWS_AT_ONCE = 100  # each may have 16,384 cells
@@ -55,7 +55,7 @@ def _batches(name: str, sheet: Any, size: int) -> Iterator[Batch]:
                 raise ValueError(f"a sheet spans over {limits.MOST_SHEET_CELLS:,} cells")
         if not some:
             return
-        yield range(first, first := first + len(some)), some
+        yield Rows(range(first, first := first + len(some)), some)
 
 
 def _refuse_entities(part: IO[bytes]) -> None:

@@ -1,17 +1,10 @@
-"""XML as a tree with line numbers.
+"""XML as a tree with line numbers."""
 
-NAADSM does not resolve namespaces, and its files use prefixes that they never declare, so this
-works on expat directly. Entities are never expanded and nothing outside the file is read.
-"""
-
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
-from typing import NoReturn
-from xml.parsers import expat
+from itertools import count
 
-from naadsm_dist.errors import InputError
 from naadsm_dist.formats.text import TextFile
+from naadsm_dist.formats.xml_parser import TOO_DEEP, Parser, local_name
 from naadsm_dist.limits import DEEPEST, LONGEST_LINE, MOST_XML_ELEMENTS
 
 
@@ -30,63 +23,29 @@ class Element:
         return next((child for child in self.children if child.tag == tag), None)
 
 
-def _without_leading_space(pieces: Iterator[str]) -> tuple[int, Iterator[str]]:
-    """Expat allows none before a declaration. Also gives the number of lines that are left out."""
-    skipped = 0
-    for piece in pieces:
-        skipped += piece.count("\n") - (rest := piece.lstrip()).count("\n")
-        if rest:
-            return skipped, chain([rest], pieces)
-    return skipped, pieces
+def parse_xml(file: TextFile) -> Element:
+    """Give the root."""
+    parser, stack, numbers = Parser(file), [Element("", {}, 0)], count(1)
 
-
-def parse_xml(file: TextFile, consume: Callable[[Element], None] | None = None) -> Element:
-    """Give the root. With ``consume``, its children are handed over one by one instead of being kept."""
-    parser = expat.ParserCreate("utf-8")
-    parser.buffer_text = True
-    skipped_lines, pieces = _without_leading_space(file.pieces(">\n"))
-    stack, held, fed = [Element("", {}, 0)], 0, 0
-
-    def refuse(problem: str) -> NoReturn:
-        raise InputError(f"{file.name}, line {parser.CurrentLineNumber + skipped_lines}: {problem}")
+    def keep_text() -> None:
+        stack[-1].text += "".join(parser.texts) if stack[-1].text else "".join(parser.texts).lstrip()
+        parser.texts.clear()
+        if len(stack[-1].text) > LONGEST_LINE:
+            parser.refuse(f"<{stack[-1].tag}> is too long; expected at most {LONGEST_LINE:,} characters")
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal held
-        if len(stack) > DEEPEST or (held := held + 1) > MOST_XML_ELEMENTS:
-            refuse(f"expected at most {MOST_XML_ELEMENTS:,} elements, nested at most {DEEPEST} deep")
-        stack.append(Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber + skipped_lines))
+        if len(stack) > DEEPEST:
+            parser.refuse(TOO_DEEP)
+        if next(numbers) > MOST_XML_ELEMENTS:
+            parser.refuse(f"expected at most {MOST_XML_ELEMENTS:,} elements")
+        keep_text()
+        stack.append(Element(local_name(tag), attributes, parser.line))
 
     def end(_: str) -> None:
-        nonlocal held
+        keep_text()
         element = stack.pop()
         element.text = element.text.rstrip()
-        if consume and len(stack) == 2:
-            consume(element)
-            held = 0
-        else:
-            stack[-1].children.append(element)
+        stack[-1].children.append(element)
 
-    def characters(data: str) -> None:
-        if not (element := stack[-1]).text:
-            element.text = data.lstrip()
-        elif len(stack) > 2 or not consume:  # stray text between herds is not kept
-            element.text += data
-            if len(element.text) > LONGEST_LINE:
-                refuse(f"<{element.tag}> is too long; expected at most {LONGEST_LINE:,} characters")
-
-    def doctype(_: str, system: str | None, public: str | None, has_subset: int) -> None:
-        if system or public or has_subset:
-            refuse("entities and external references are not expanded; expected XML without a DOCTYPE")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = characters, doctype
-    try:
-        for data in map(str.encode, pieces):
-            parser.Parse(data)
-            if (fed := fed + len(data)) - parser.CurrentByteIndex > 4 * LONGEST_LINE:  # in bytes, of up to four each
-                refuse(f"a tag or a comment is too long; expected at most {LONGEST_LINE:,} characters")
-        parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        inside = f" inside <{stack[-1].tag}>, which opens on line {stack[-1].line}" if len(stack) > 1 else ""
-        refuse(f"{expat.ErrorString(error.code)}{inside}; expected well-formed XML")
+    parser.parse(start, end, lambda: f"<{stack[-1].tag}>, which opens on line {stack[-1].line}" * (len(stack) > 1))
     return stack[0].children[0]

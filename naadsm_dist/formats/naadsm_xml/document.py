@@ -60,6 +60,8 @@ class Document(Values):
         if any(name != name.strip() or not name for name in names):
             found = f"{attribute}={text!r}"
             self.complain(module, f"found {found}; expected names without spaces around the commas, as NAADSM does")
+        elif ", " in text:
+            self.remark(module, f"a comma with a space after it is read as part of the name in {text!r}")
         return [name.strip() for name in names if name.strip()]
 
     def _applies_to_any_type(self, module: Element) -> bool:
