@@ -19,7 +19,7 @@ from naadsm_dist.multihost import variables as multihost
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Herds
 from naadsm_dist.results.naadsm_columns import WORDS
-from naadsm_dist.results.provenance import POPULATION_COORDINATES
+from naadsm_dist.results.population import POPULATION_COORDINATES
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import FAMILIES, Family
 from naadsm_dist.scenario.herd import HerdScenario

@@ -17,6 +17,7 @@ MOST_ROWS_ABOVE_HEADER = 50
 
 MOST_UNITS = 10**7
 MOST_EVENTS = 4 * 10**7
+FARTHEST_KM = 50_000  # of a unit from the origin of its map
 MOST_TYPES = 200
 MOST_ANIMALS_IN_A_CELL = 10**9
 MOST_ANIMALS = 2 * 10**9  # ever alive on MHASpread's farms, so that no farm's count can overflow

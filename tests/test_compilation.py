@@ -10,10 +10,11 @@ import pytest
 from builders import EXAMPLE
 from farm_builders import EXAMPLE as FARM_EXAMPLE
 
-from naadsm_dist.kernel import jit
+from naadsm_dist import sources
 
 PROBE = """
-from naadsm_dist.kernel.jit import entry_point, on_compile
+from naadsm_dist.kernel.jit import entry_point
+from naadsm_dist.kernel.cache import on_compile
 from naadsm_dist.kernel.curves import whole
 
 @entry_point
@@ -34,7 +35,7 @@ def python(*arguments, cwd=None, **environment):
 
 
 def test_code_is_compiled_once_and_again_when_a_callee_changes(tmp_path):
-    shutil.copytree(jit.PACKAGE, tmp_path / "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(sources.PACKAGE, tmp_path / "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "probe.py").write_text(PROBE)
 
     def probe():
@@ -47,10 +48,10 @@ def test_code_is_compiled_once_and_again_when_a_callee_changes(tmp_path):
 
 
 def test_the_cache_key_covers_every_file_with_compiled_code():
-    hashed = {source for pattern in jit.COMPILED_SOURCES for source in jit.PACKAGE.glob(pattern)}
+    hashed = {source for pattern in sources.COMPILED for source in sources.PACKAGE.glob(pattern)}
     compiled = {
         source
-        for source in jit.PACKAGE.rglob("*.py")
+        for source in sources.PACKAGE.rglob("*.py")
         if "\n@jit\n" in source.read_text() or "\n@inlined\n" in source.read_text()
     }
     assert len(compiled) > 20 and compiled <= hashed
@@ -77,7 +78,7 @@ def test_an_unusable_cache_folder_is_passed_over(tmp_path):
         "HOME": str(tmp_path / "file"),
     }
     [folder] = python(
-        "-c", "from naadsm_dist.kernel.jit import *; print(cache_folder())", TMPDIR=str(tmp_path), **blocked
+        "-c", "from naadsm_dist.kernel.cache import *; print(cache_folder())", TMPDIR=str(tmp_path), **blocked
     )
     assert Path(folder).parent.parent == tmp_path
 

@@ -71,7 +71,7 @@ def test_an_id_matches_however_its_accents_were_saved(tmp_path):
 
 def test_a_remote_farm_is_pointed_out(tmp_path):
     with pytest.warns(nd.InputWarning, match="over 1% too long; the most remote is lost"):
-        load(tmp_path, [*FARMS, ["lost", 0, 0, 1, 0, 0]])
+        load(tmp_path, [*FARMS, ["lost", 1, 0, 1, 0, 0]])
 
 
 def test_events_are_put_in_order_of_day_and_may_leave_out_what_they_do_not_need(tmp_path):

@@ -1,7 +1,6 @@
 """Herd lists as XML and CSV."""
 
 import contextlib
-import warnings
 
 import numpy as np
 import pyproj
@@ -132,6 +131,7 @@ unit_rows = st.tuples(
 )
 
 
+@pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
 @given(st.lists(unit_rows, min_size=1, max_size=9), st.sampled_from([as_csv, herds_xml]), st.data())
 def test_a_file_gives_back_its_units_and_a_damaged_one_gives_our_own_error(tmp_path_factory, units, write, data):
     rows = [(str(number), *values) for number, values in enumerate(units)]
@@ -141,6 +141,5 @@ def test_a_file_gives_back_its_units_and_a_damaged_one_gives_our_own_error(tmp_p
     path.write_bytes(
         content[:start] + data.draw(st.binary(max_size=3)) + content[start + data.draw(st.integers(0, 9)) :]
     )
-    with contextlib.suppress(nd.InputError), warnings.catch_warnings():
-        warnings.simplefilter("ignore", nd.InputWarning)
+    with contextlib.suppress(nd.InputError):
         assert np.isfinite(nd.load_population(path).x_km).all()

@@ -10,17 +10,11 @@ from hypothesis import strategies as st
 
 import naadsm_dist as nd
 from naadsm_dist.herd import engine
-from naadsm_dist.herd.day import run_day
-from naadsm_dist.herd.iteration import start
 from naadsm_dist.herd.model import HerdModel
-from naadsm_dist.herd.outbreak import QUARANTINED, Outbreak
 from naadsm_dist.herd.terms import Cause
-from naadsm_dist.kernel.jit import entry_point
-from naadsm_dist.kernel.structs import pack, unpacker
 from naadsm_dist.population.synthetic import synthetic_population
 
 TYPES = ["a", "b", "c"]
-unpack = unpacker(Outbreak)
 
 
 def random_scenario(random, **fixed):
@@ -208,16 +202,17 @@ def test_capacity_is_never_exceeded(seed):
         assert (done.sum("production_type").values <= capacity * (since > delay)).all()
 
 
-@entry_point
-def watch_quarantine(packed, key, quarantined):
-    """Fill [day, unit] with who is in quarantine each morning, and give the log of contacts."""
-    outbreak = unpack(packed)
-    start(outbreak, key)
-    for day in range(1, len(quarantined)):
-        for number in range(quarantined.shape[1]):
-            quarantined[day, number] = outbreak.barred[number] & QUARANTINED
-        run_day(outbreak)
-    return outbreak.contacts[: outbreak.progress[0].contacts]
+def contacts_and_quarantine(parameters, herds, seed):
+    """The engine's log of contacts, and the day on which each unit that it names was ordered into quarantine."""
+    prepared = HerdModel(herds).prepare(parameters)
+    with mock.patch.object(engine, "FIRST_ROOM", 20_000):  # so the log stays where it is
+        outbreak = prepared.new_outbreak(99, logged=True)
+    with mock.patch.object(prepared, "new_outbreak", return_value=outbreak):
+        events = prepared.replay(seed, 1)[1]
+    ordered = np.full(len(herds), np.inf)
+    ordered[events.unit[events.event == "quarantined"]] = events.day[events.event == "quarantined"]
+    assert not outbreak.contacts["day"][-1]
+    return outbreak.contacts[outbreak.contacts["day"] > 0], ordered[outbreak.sites["number"]]
 
 
 def test_there_is_no_direct_contact_under_quarantine():
@@ -228,9 +223,8 @@ def test_there_is_no_direct_contact_under_quarantine():
         parameters, herds = case(
             seed, direct_contact=contact, indirect_contact=contact, tracing=every_contact_logged, max_days=30
         )
-        quarantined = np.zeros((31, len(herds)), bool)
-        log = watch_quarantine(pack(HerdModel(herds).prepare(parameters).new_outbreak(1)), seed, quarantined)
-        involved = quarantined[log["day"], log["sender"]] | quarantined[log["day"], log["recipient"]]
+        log, ordered = contacts_and_quarantine(parameters, herds, seed)
+        involved = log["day"] > np.minimum(ordered[log["sender"]], ordered[log["recipient"]])
         seen = {kind: count + involved[log["kind"] == kind].sum() for kind, count in seen.items()}
     assert seen[Cause.DIRECT] == 0 and seen[Cause.INDIRECT] > 1000
 

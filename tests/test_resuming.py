@@ -149,7 +149,7 @@ def test_another_study_is_refused_and_the_store_is_untouched(run, whole, change,
 
 
 def test_another_engine_is_refused(run, whole, monkeypatch, capsys):
-    monkeypatch.setattr("naadsm_dist.experiment.record.engine_hash", lambda: "other")
+    monkeypatch.setattr("naadsm_dist.results.provenance.engine_hash", lambda: "other")
     assert run(*SWEEP, f"output.path={whole}") == 2 and "its code has changed" in capsys.readouterr().err
     monkeypatch.setattr("naadsm_dist.results.provenance.__version__", "99.0")
     assert run(*SWEEP, f"output.path={whole}") == 2

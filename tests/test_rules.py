@@ -78,3 +78,8 @@ def test_units_that_keep_tracing_and_testing_each_other_end_the_day():
         3,
         3,
     ]
+
+
+def test_a_unit_that_starts_naturally_immune_has_no_risk_of_infection():
+    results = run([unit(state="N"), unit(state="L")])
+    assert results.unit_risk.sel(fate="infected").values.tolist() == [0, 1]

@@ -16,7 +16,8 @@ import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.plan import Planner
 from naadsm_dist.population.synthetic import synthetic_population
-from naadsm_dist.results.provenance import recorded_bases, recorded_population
+from naadsm_dist.results.points import recorded_bases
+from naadsm_dist.results.population import recorded_population
 from naadsm_dist.scenario.herd import HerdScenario
 
 SMALL = ["population.units=800", "iterations=23", "seed=5"]

@@ -12,8 +12,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.results.provenance import DESIGN_POINT, SEED, as_label
+from naadsm_dist.results.points import DESIGN_POINT, SEED, as_label
 from naadsm_dist.results.selection import listed_names, matching, sampled_names, varied_names
+from naadsm_dist.samples import points_in_a_sample
 
 Baseline = int | Mapping[str, Any] | None
 
@@ -37,11 +38,6 @@ def design_of(results: xr.Dataset) -> dict[str, Any] | None:
     if DESIGN_POINT not in results.coords or len(np.unique(results[DESIGN_POINT])) == 1:
         return None
     return json.loads(results.attrs.get("sweep_json", "{}")).get("design")
-
-
-def points_in_a_sample(design: Mapping[str, Any]) -> int:
-    parameters = len(design["ranges"])
-    return {"lhs": 1, "sobol": parameters + 2, "morris": parameters + 1}[design["method"]]
 
 
 def share_random_numbers(results: xr.Dataset) -> bool:
@@ -68,7 +64,7 @@ def pooled_over_design(results: xr.Dataset) -> Options:
         note(f"{(~common).sum():,} points of the design are left out, since some of their scenarios are missing")
     positions = grid[:, common]
     labels = labels.iloc[positions[:, 0]].reset_index(drop=True)
-    return Options(positions, labels, points[common] // points_in_a_sample(design))
+    return Options(positions, labels, points[common] // points_in_a_sample(design["method"], len(design["ranges"])))
 
 
 def baseline_among(options: Options, results: xr.Dataset, baseline: Baseline) -> int:

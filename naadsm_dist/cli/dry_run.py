@@ -11,7 +11,7 @@ from naadsm_dist.experiment.pilot import pilot
 from naadsm_dist.experiment.plan import Planner
 from naadsm_dist.experiment.study import Study
 from naadsm_dist.results.audit import audit
-from naadsm_dist.results.provenance import point_name
+from naadsm_dist.results.points import point_name
 from naadsm_dist.results.receipts import Check
 
 _PILOT_SECONDS = 4.0

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.statistics import percentiles_of
-from naadsm_dist.results.provenance import point_values
+from naadsm_dist.results.points import point_values
 from naadsm_dist.results.store import open_root
 
 _MEASURES = {

@@ -92,7 +92,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except (RunError, OSError, MemoryError) as error:
-        for line in ["out of memory"] if isinstance(error, MemoryError) else str(error).splitlines():
+        for line in [f"out of memory: {error}"] if isinstance(error, MemoryError) else str(error).splitlines():
             _say("error", line)
         return _FAILED
     except KeyboardInterrupt as interrupt:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.arguments import read_value
 from naadsm_dist.experiment.settings import Design, Range
+from naadsm_dist.samples import points_in_a_sample, salib_problem
 from naadsm_dist.scenario.messages import checked
 
 
@@ -31,7 +32,7 @@ def stated_ranges(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
 
 
 def number_of_points(design: Design, parameters: int) -> int:
-    return design.samples * {"lhs": 1, "sobol": parameters + 2, "morris": parameters + 1}[design.method]
+    return design.samples * points_in_a_sample(design.method, parameters)
 
 
 def quantiles(design: Design, parameters: int) -> NDArray[np.float64]:
@@ -42,7 +43,7 @@ def quantiles(design: Design, parameters: int) -> NDArray[np.float64]:
         return qmc.LatinHypercube(parameters, seed=design.seed).random(design.samples)
     from SALib.sample import morris, sobol
 
-    problem = {"num_vars": parameters, "names": list(map(str, range(parameters))), "bounds": [[0, 1]] * parameters}
+    problem = salib_problem(list(map(str, range(parameters))))
     if design.method == "sobol":
         return sobol.sample(problem, design.samples, calc_second_order=False, seed=design.seed)
     return morris.sample(problem, design.samples, num_levels=design.levels, seed=design.seed)
@@ -53,7 +54,7 @@ def values_at(bounds: Range, at: NDArray[np.float64]) -> list[float]:
     if bounds.scale == "integer":
         return np.minimum(bounds.min + np.floor(at * (bounds.max - bounds.min + 1)), bounds.max).astype(int).tolist()
     if bounds.scale == "log":
-        values = bounds.min * (bounds.max / bounds.min) ** at
+        values = bounds.min ** (1 - at) * bounds.max**at
     else:
         values = bounds.min + at * (bounds.max - bounds.min)
     # Rounded, since the last bit of a power can differ between machines, and a resumed run needs the same points.

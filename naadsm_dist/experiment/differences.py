@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from naadsm_dist.results.provenance import recorded_bases
+from naadsm_dist.results.points import recorded_bases
 
 _MOST_NAMED = 5  # of each kind
 _NO_EFFECT = ("iterations", "description")  # on a scenario's results

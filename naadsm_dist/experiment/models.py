@@ -1,10 +1,7 @@
 """The one place in the runner that knows which models there are."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from naadsm_dist.engine import Model
@@ -14,10 +11,8 @@ from naadsm_dist.multihost.model import MultihostModel
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 from naadsm_dist.population.units import Population
-from naadsm_dist.scenario.validation import Draft
-
-_PACKAGE = Path(__file__).parent.parent
-_ENGINE_SOURCES = ("kernel/*.py", "herd/*.py", "multihost/*.py", "scenario/*.py", "states.py", "hosts.py")
+from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.validation import Draft, validate
 
 
 @dataclass(frozen=True)
@@ -56,8 +51,9 @@ def require_same_model(draft: Draft, population: Population) -> None:
         )
 
 
-@cache
-def engine_hash() -> str:
-    """Of the code that decides results. Two checkouts can differ and still have one version number."""
-    sources = (source for pattern in _ENGINE_SOURCES for source in sorted(_PACKAGE.glob(pattern)))
-    return hashlib.sha256("".join(source.read_text("utf-8") for source in sources).encode()).hexdigest()
+def checked_scenario(draft: Draft, model: Model[Any]) -> Scenario:
+    """Nothing else may reach compiled code."""
+    scenario = validate(draft, model.population.production_types)
+    if faults := list(model.faults(scenario)):
+        raise InputError(*(f"{draft.origin.place(path)}: {fault}" for path, fault in faults))
+    return scenario

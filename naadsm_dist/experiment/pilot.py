@@ -86,7 +86,7 @@ def _fly(
     seconds: float,
 ) -> None:
     """Tell a cost for each scenario, or None for one that fails: a worker will meet that, and report it."""
-    from naadsm_dist.kernel.jit import on_compile
+    from naadsm_dist.kernel.cache import on_compile
 
     model = model_for(population, unit_states=output.unit_states)
     with on_compile(partial(tell, _COMPILING)), suppress(Exception):

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from naadsm_dist.experiment.models import engine_hash
-from naadsm_dist.experiment.seeds import independent_seed
+from naadsm_dist.experiment.seeds import scenario_seed
 from naadsm_dist.experiment.study import Study
 from naadsm_dist.results import provenance
 from naadsm_dist.results.description import Description
+from naadsm_dist.results.points import CHANGES, SEED, VARIED
+from naadsm_dist.results.population import population_hashes
 from naadsm_dist.results.tiling import Tiling
 
 # They change no result, and a cluster's settings may be private.
@@ -25,11 +26,10 @@ def attributes(study: Study, seed: int, iterations: int) -> dict[str, Any]:
     first, *others = study.bases
     settings = study.settings.model_copy(update={"seed": seed, "iterations": iterations})
     return provenance.attributes(first.base, first.draft.origin, study.population, seed) | {
-        "engine_sha256": engine_hash(),
         "config_json": settings.model_dump_json(exclude=_NOT_RECORDED),
-        "population_hashes_json": _json(provenance.population_hashes(study.population)),
+        "population_hashes_json": _json(population_hashes(study.population)),
         "other_scenarios_json": _json([other.base.to_data() for other in others]),
-        provenance.VARIED: _json(list(study.varied)),
+        VARIED: _json(list(study.varied)),
         "sweep_json": _json(study.sweep.definition() | {"fixed": study.fixed}),
         "points_sha256": hashlib.sha256("\n".join(study.points).encode()).hexdigest(),
     }
@@ -44,7 +44,7 @@ def description(study: Study, seed: int, tiling: Tiling) -> Description:
         **study.sweep.design_coordinates(study.varied),
     }
     if study.varied:
-        coordinates[provenance.CHANGES] = "scenario", np.array(study.points, object), {}
-    seeds = [seed if study.settings.common_random_numbers else independent_seed(seed, number) for number in numbers]
-    coordinates[provenance.SEED] = "scenario", np.array(seeds), {}
+        coordinates[CHANGES] = "scenario", np.array(study.points, object), {}
+    seeds = [scenario_seed(seed, number, common=study.settings.common_random_numbers) for number in numbers]
+    coordinates[SEED] = "scenario", np.array(seeds), {}
     return Description(study.arrays, coordinates, attributes(study, seed, tiling.iterations), tiling)

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from naadsm_dist.experiment.models import model_for
-from naadsm_dist.experiment.seeds import independent_seed
-from naadsm_dist.results import provenance
+from naadsm_dist.experiment.seeds import scenario_seed
 from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.points import CHANGES, VARIED, point_text, read_point, recorded_bases
+from naadsm_dist.results.population import recorded_population
 from naadsm_dist.results.store import open_root, require_store, tiling_of
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.origin import Origin
@@ -21,8 +22,8 @@ class Recorded:
         self.tiling, settings = tiling_of(store, attrs), json.loads(attrs["config_json"])
         self._root = open_root(store)
         self._common = settings["common_random_numbers"]
-        self._bases = [Variants(Draft(data, Origin())) for data in provenance.recorded_bases(attrs)]
-        population = provenance.recorded_population(attrs, lambda name: self._root[name][:])
+        self._bases = [Variants(Draft(data, Origin())) for data in recorded_bases(attrs)]
+        population = recorded_population(attrs, lambda name: self._root[name][:])
         self.model = model_for(population, unit_states=settings["output"]["unit_states"])
         outputs = self.model.outputs(self._bases[0].base)
         self.outputs = replace(outputs, labels={dim: self._root[dim][:].tolist() for dim in outputs.labels})
@@ -30,13 +31,13 @@ class Recorded:
         self.sizes = self.outputs.sizes(population)
 
     def points(self, numbers: range) -> dict[int, str]:
-        if not json.loads(self.attributes[provenance.VARIED]):
-            return {0: provenance.point_text(0, {})}
-        return dict(zip(numbers, self._root[provenance.CHANGES][numbers.start : numbers.stop].tolist(), strict=True))
+        if not json.loads(self.attributes[VARIED]):
+            return {0: point_text(0, {})}
+        return dict(zip(numbers, self._root[CHANGES][numbers.start : numbers.stop].tolist(), strict=True))
 
     def scenario(self, point: str) -> Scenario:
-        base, changes = provenance.read_point(point)
+        base, changes = read_point(point)
         return self._bases[base].scenario(changes)
 
     def seed(self, number: int) -> int:
-        return self.attributes["seed"] if self._common else independent_seed(self.attributes["seed"], number)
+        return scenario_seed(self.attributes["seed"], number, common=self._common)

@@ -1,6 +1,7 @@
 """Run one iteration again from its results alone, and give what happened in it."""
 
 import json
+import warnings
 from numbers import Integral
 
 import numpy as np
@@ -11,15 +12,18 @@ from naadsm_dist import __version__
 from naadsm_dist.analysis.outcomes import as_sweep
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.engine import Block, Events, Outputs
-from naadsm_dist.errors import InputError, RunError
-from naadsm_dist.experiment.models import engine_hash, model_for
+from naadsm_dist.errors import InputError, InputWarning, RunError
+from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
+from naadsm_dist.population.soundness import is_sound
 from naadsm_dist.population.units import Population, type_labels
-from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.labels import relabelled
+from naadsm_dist.results.points import CHANGES, SEED, point_text, read_point, recorded_bases
+from naadsm_dist.results.population import population_hashes, recorded_population
 from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import Draft
-from naadsm_dist.scenario.variants import Variants
+from naadsm_dist.sources import engine_hash
 
 
 def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:
@@ -33,13 +37,23 @@ def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:
 
 def _population(stored: xr.Dataset) -> Population:
     try:
-        population = provenance.recorded_population(stored.attrs, lambda name: loaded(stored[name].variable))
+        population = recorded_population(stored.attrs, lambda name: loaded(stored[name].variable))
         hashes = stored.attrs.get("population_hashes_json")
-        if not hashes or json.loads(hashes) == provenance.population_hashes(population):
+        if is_sound(population) and (not hashes or json.loads(hashes) == population_hashes(population)):
             return population
-    except (KeyError, IndexError, TypeError):
+    except (KeyError, IndexError, TypeError, json.JSONDecodeError):
         pass
-    raise InputError("replay needs the results' attributes, and all their units and production types")
+    raise InputError("replay needs the results' attributes, and all their units and production types, unchanged")
+
+
+def _draft(stored: xr.Dataset) -> Draft:
+    try:
+        base, changes = read_point(stored[CHANGES].item() if CHANGES in stored.coords else point_text(0, {}))
+        data, changes = dict(recorded_bases(stored.attrs)[base]), dict(changes)
+    except (KeyError, IndexError, TypeError, ValueError, RecursionError):
+        raise InputError("replay needs the results' record of their scenario, unchanged") from None
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the run has said them
+        return with_overrides(Draft(data, Origin("the stored scenario")), changes)
 
 
 def _check(stored: xr.Dataset, block: Block, outputs: Outputs) -> None:
@@ -89,12 +103,10 @@ def replay(
     results = as_sweep(results)
     wanted = {"scenario": scenario, "iteration": iteration}
     stored = results.isel({dim: _position(results, dim, number) for dim, number in wanted.items()})
-    population = _population(stored)
-    point = stored[provenance.CHANGES].item() if provenance.CHANGES in stored.coords else provenance.point_text(0, {})
-    base, changes = provenance.read_point(point)
-    rules = Variants(Draft(provenance.recorded_bases(stored.attrs)[base], Origin())).scenario(changes)
-    model = model_for(population, fixed_random=stored.attrs.get("fixed_random"))
-    engine, which = model.prepare(rules), (int(stored[provenance.SEED]), int(stored["iteration"]))
+    model = model_for(population := _population(stored), fixed_random=stored.attrs.get("fixed_random"))
+    require_same_model(draft := _draft(stored), population)
+    rules = checked_scenario(draft, model)
+    engine, which = model.prepare(rules), (int(stored[SEED]), int(stored["iteration"]))
     block, events = engine.replay(*which)
     outputs = model.outputs(rules)
     labels = {dim: np.ravel(stored[dim]).tolist() for dim in outputs.labels}

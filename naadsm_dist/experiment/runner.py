@@ -21,7 +21,7 @@ from naadsm_dist.experiment.settings import Existing, Slurm
 from naadsm_dist.experiment.study import Study
 from naadsm_dist.results.audit import Audit, audit
 from naadsm_dist.results.lease import Outbox
-from naadsm_dist.results.provenance import point_name
+from naadsm_dist.results.points import point_name
 from naadsm_dist.results.receipts import Check
 from naadsm_dist.results.store import LAST_ERROR
 

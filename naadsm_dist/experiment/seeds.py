@@ -8,6 +8,8 @@ def new_seed() -> int:
     return secrets.randbelow(10**9)
 
 
-def independent_seed(seed: int, scenario: int) -> int:
-    """For scenarios that share no random numbers. The first keeps the run's seed."""
-    return int.from_bytes(hashlib.sha256(f"{seed} {scenario}".encode()).digest()[:8]) >> 1 if scenario else seed
+def scenario_seed(seed: int, scenario: int, *, common: bool) -> int:
+    """The first has the run's seed, even if scenarios share no random numbers."""
+    if common or not scenario:
+        return seed
+    return int.from_bytes(hashlib.sha256(f"{seed} {scenario}".encode()).digest()[:8]) >> 1

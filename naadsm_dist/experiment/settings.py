@@ -9,7 +9,17 @@ from pydantic import AfterValidator, Field, model_validator
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.limits import MOST_UNITS
-from naadsm_dist.scenario.fields import MOST_SEED, ONE_OR_SEVERAL, Count, Frozen, Label, Labels, Number, PositiveCount
+from naadsm_dist.scenario.fields import (
+    MOST_SEED,
+    ONE_OR_SEVERAL,
+    Count,
+    Frozen,
+    Iterations,
+    Label,
+    Labels,
+    Number,
+    PositiveCount,
+)
 from naadsm_dist.scenario.messages import checked
 
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
@@ -134,7 +144,7 @@ class Settings(Frozen):
     population_file: Label | None
     events_file: Label | None
     read: ReadOptions
-    iterations: PositiveCount | None
+    iterations: Iterations | None
     seed: Annotated[int, Field(ge=0, le=MOST_SEED, strict=True)] | None
     common_random_numbers: bool
     chunk_size: PositiveCount | None

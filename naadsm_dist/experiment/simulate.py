@@ -1,27 +1,40 @@
 """Run iterations in this process."""
 
-from numbers import Integral, Real
+from collections.abc import Iterator
+from numbers import Integral
 
 import xarray as xr
 
+from naadsm_dist.engine import UNIT_RISK, Block, Engine
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.experiment.models import model_for, require_same_model
+from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.experiment.seeds import new_seed
+from naadsm_dist.limits import MOST_ITERATIONS
 from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.dataset import gather
+from naadsm_dist.results.points import SEED
 from naadsm_dist.scenario.base import Scenario, origin_of
 from naadsm_dist.scenario.fields import MOST_SEED
-from naadsm_dist.scenario.validation import draft_of, validate
+from naadsm_dist.scenario.validation import draft_of
 
-_BLOCK = 128  # iterations in a compiled call; with totals only, no more rows than theirs are held at once
+_FIRST_BLOCK, _LARGEST_BLOCK, _BYTES_IN_A_BLOCK = 4, 128, 200e6
 
 
 def _whole(name: str, value: object, lowest: int, highest: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(f"{name}: found {value!r}; expected a whole number from {lowest} to {highest}")
     return int(value)
+
+
+def _blocks(engine: Engine, seed: int, iterations: int) -> Iterator[Block]:
+    """With totals only, one block's days are held at a time, so long outbreaks get short blocks."""
+    done, size = 0, _FIRST_BLOCK
+    while size := min(size, iterations - done):
+        yield (block := engine.run(seed, done + 1, size))
+        held = sum(values.nbytes for name, values in block.values.items() if name != UNIT_RISK.name)
+        done, size = done + size, max(1, int(min(_LARGEST_BLOCK, size * _BYTES_IN_A_BLOCK / held)))
 
 
 def simulate(
@@ -43,20 +56,15 @@ def simulate(
     """
     if not isinstance(scenario, Scenario) or not isinstance(population, Population):
         raise TypeError("expected a scenario from load_scenario, then a population from load_population")
-    iterations = _whole("iterations", iterations, 1, 10**9)
+    iterations = _whole("iterations", iterations, 1, MOST_ITERATIONS)
     seed = new_seed() if seed is None else _whole("seed", seed, 0, MOST_SEED)
-    if fixed_random is not None and not (isinstance(fixed_random, Real) and 0 < fixed_random < 1):
-        raise InputError(f"fixed_random: found {fixed_random!r}; expected a number between 0 and 1")
     require_same_model(draft := draft_of(scenario), population)
-    scenario = validate(draft, population.production_types)
     model = model_for(population, unit_states=unit_states, fixed_random=fixed_random)
-    if faults := list(model.faults(scenario)):
-        raise InputError(*(f"{origin_of(scenario).place(path)}: {fault}" for path, fault in faults))
+    scenario = checked_scenario(draft, model)
     for surprise in model.surprises(scenario):
         note(surprise)
     engine, outputs = model.prepare(scenario), model.outputs(scenario)
-    blocks = (engine.run(seed, done + 1, min(_BLOCK, iterations - done)) for done in range(0, iterations, _BLOCK))
-    results = gather(arrays_for(outputs.variables, daily=daily), blocks, iterations)
-    results = results.assign_coords({**provenance.coordinates(outputs, population, iterations), provenance.SEED: seed})
+    results = gather(arrays_for(outputs.variables, daily=daily), _blocks(engine, seed, iterations), iterations)
+    results = results.assign_coords({**provenance.coordinates(outputs, population, iterations), SEED: seed})
     test_mode: dict[str, object] = {} if fixed_random is None else {"fixed_random": fixed_random}
     return results.assign_attrs(provenance.attributes(scenario, origin_of(scenario), population, seed) | test_mode)

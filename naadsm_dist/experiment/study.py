@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.engine import Model, Outputs
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.experiment.models import example_population, model_for, require_same_model
+from naadsm_dist.experiment.models import checked_scenario, example_population, model_for, require_same_model
 from naadsm_dist.experiment.request import Request, Source
 from naadsm_dist.experiment.settings import Settings
 from naadsm_dist.experiment.sweep import Sweep
@@ -18,6 +18,7 @@ from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import Array, arrays_for
 from naadsm_dist.results.labels import covering
+from naadsm_dist.results.points import DESIGN_POINT, point_name, point_text, read_point
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.overrides import covers, section_of, with_overrides
 from naadsm_dist.scenario.validation import validate
@@ -32,7 +33,7 @@ class Study:
     population: Population
     bases: list[Variants]
     fixed: list[dict[str, Any]]  # for each base, the changes that all its points have
-    points: list[str]  # each as provenance.point_text gives it
+    points: list[str]  # each as point_text gives it
     sweep: Sweep
     varied: dict[str, NDArray[Any]]
     outputs: Outputs  # covering every point
@@ -46,7 +47,7 @@ class Study:
         return ", ".join(dict.fromkeys(base.draft.origin.file for base in self.bases))
 
     def scenario(self, number: int) -> Scenario:
-        base, changes = provenance.read_point(self.points[number])
+        base, changes = read_point(self.points[number])
         return self.bases[base].scenario(changes)
 
 
@@ -85,10 +86,8 @@ class _Points:
 def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray[Any]]) -> str:
     if len(sweep) == 1:
         return problem
-    sampled = provenance.DESIGN_POINT in varied and "expected a whole number" in problem
-    return (
-        f"{problem}{', so a range such as int(interval(1,7))' * sampled} (in {provenance.point_name(varied, number)})"
-    )
+    sampled = DESIGN_POINT in varied and "expected a whole number" in problem
+    return f"{problem}{', so a range such as int(interval(1,7))' * sampled} (in {point_name(varied, number)})"
 
 
 def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Model[Any] | None) -> list[Outputs]:
@@ -107,9 +106,8 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
                 validate(with_overrides(base.draft, changes), types)
                 continue
             scenario = base.checked(changes, model.population.production_types, keys)
-            if faults := list(model.faults(scenario)):
-                origin = with_overrides(base.draft, changes).origin
-                raise InputError(*(f"{origin.place(path)}: {fault}" for path, fault in faults))
+            if any(model.faults(scenario)):
+                checked_scenario(with_overrides(base.draft, changes), model)
             own = model.outputs(scenario)
             outputs[json.dumps(own.labels)] = covering(outputs.get(json.dumps(own.labels), own), [own])
             surprises |= dict.fromkeys(model.surprises(scenario))
@@ -150,7 +148,7 @@ def load_study(request: Request) -> Study:
         raise InputError(*problems)
     outputs = covering(found[0], found[1:])
     taken = {array.name for array in arrays_for(outputs.variables, daily=True)} | {*outputs.labels, *outputs.longest}
-    texts = [provenance.point_text(source, changes) for source, changes in points]
+    texts = [point_text(source, changes) for source, changes in points]
     fixed = [{key: value for key, value in each.items() if key not in sweep.keys} for each in points.changes]
     varied = sweep.varied(taken | provenance.NAMES)
     return Study(settings, population, points.bases, fixed, texts, sweep, varied, outputs)

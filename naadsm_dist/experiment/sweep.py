@@ -13,7 +13,8 @@ from naadsm_dist.experiment import design
 from naadsm_dist.experiment.request import Request, is_parameter
 from naadsm_dist.experiment.settings import Range
 from naadsm_dist.limits import MOST_POINTS
-from naadsm_dist.results.provenance import DESIGN_POINT, Coordinate, as_label
+from naadsm_dist.results.points import DESIGN_POINT, as_label
+from naadsm_dist.results.provenance import Coordinate
 
 
 def _column(values: Collection[Any]) -> NDArray[Any]:

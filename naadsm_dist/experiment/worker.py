@@ -10,7 +10,6 @@ from typing import Any
 from naadsm_dist.engine import Block, Engine, Outputs
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.isolation import CrashError, isolated
-from naadsm_dist.experiment.models import engine_hash
 from naadsm_dist.experiment.recorded import Recorded
 from naadsm_dist.results import bands, receipts
 from naadsm_dist.results.labels import relabelled
@@ -18,6 +17,7 @@ from naadsm_dist.results.lease import Outbox
 from naadsm_dist.results.receipts import Receipt
 from naadsm_dist.results.tiling import parts
 from naadsm_dist.results.writing import BlockFiles
+from naadsm_dist.sources import engine_hash
 
 _LONGEST_REASON = 300
 _thread = threading.local()

@@ -11,7 +11,7 @@ from naadsm_dist.formats.places import in_degrees, read_places
 from naadsm_dist.formats.problems import Problems
 from naadsm_dist.formats.statuses import EXPECTED_STATUS, state_named
 from naadsm_dist.formats.text import File
-from naadsm_dist.limits import MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
+from naadsm_dist.limits import FARTHEST_KM, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
 from naadsm_dist.names import key_of
 from naadsm_dist.population.projection import Coordinates, default_projection, km_in_unit, to_degrees, to_plane
 from naadsm_dist.population.units import Herds
@@ -19,7 +19,6 @@ from naadsm_dist.population.units import Herds
 _DAYS = ("days-in-status", "days-left-in-status")
 _NOT_KNOWN = ("", "-1", "-1.0", "NA")  # NAADSM's own exports write -1, and R writes NA
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
-_FARTHEST_KM = 50_000
 
 
 class PopulationError(InputError):
@@ -68,7 +67,7 @@ class HerdReader:
             return False
         if km_in_unit(proj4) == 1:
             return True
-        if max(np.abs(units["x"]).max(), np.abs(units["y"]).max()) > _FARTHEST_KM:
+        if max(np.abs(units["x"]).max(), np.abs(units["y"]).max()) > FARTHEST_KM:
             note(f"{self._file.name}: x and y are too large for kilometres, so they were read in the unit of PROJ4")
             return False
         if "units=" in proj4 or "to_meter=" in proj4:
@@ -102,7 +101,7 @@ class HerdReader:
             raise
         except ValueError as error:
             raise InputError(f"{name}: {'PROJ4' if proj4 else 'its map'}: {error}") from None
-        for row in units["row"][~np.isfinite(latitude + longitude) | ~(np.hypot(x, y) < _FARTHEST_KM)].tolist():
+        for row in units["row"][~np.isfinite(latitude + longitude) | ~(np.hypot(x, y) < FARTHEST_KM)].tolist():
             problems.complain(row, f"location: lies outside the projection {projection}")
         problems.raise_any()
         ids = units["id"] if any(units["id"]) else np.array(list(map(str, range(1, len(x) + 1))), object)

@@ -5,7 +5,7 @@ import io
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
@@ -21,8 +21,7 @@ _ROWS_AT_ONCE = 100  # each may have 16,384 cells
 
 
 def _text(cell: Any) -> str:
-    if (value := cell.value) is None:
-        return ""
+    value = cell.value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, int) and cell.has_style and not (shown := cell.number_format).strip("0"):
@@ -30,6 +29,12 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
     return unicodedata.normalize("NFC", str(value))
+
+
+def _texts(row: Sequence[Any]) -> list[str]:
+    """Up to its last value, since a format alone can make a row very wide."""
+    filled = {cell.column: _text(cell) for cell in row if cell.value is not None}
+    return [filled.get(column, "") for column in range(1, max(filled, default=0) + 1)]
 
 
 @contextmanager
@@ -48,10 +53,11 @@ def _batches(name: str, sheet: Any, size: int) -> Iterator[Batch]:
     rows, first, cells = sheet.iter_rows(), 1, 0
     while True:
         with _reading(name):
-            some = [list(map(_text, row)) for row in islice(rows, min(size, _ROWS_AT_ONCE))]
+            spans = list(islice(rows, min(size, _ROWS_AT_ONCE)))
+            some = list(map(_texts, spans))
             if first + len(some) > limits.MOST_SHEET_ROWS + 1:
                 raise ValueError(f"a sheet has over {limits.MOST_SHEET_ROWS:,} rows")
-            if (cells := cells + sum(map(len, some))) > limits.MOST_SHEET_CELLS:
+            if (cells := cells + sum(map(len, spans))) > limits.MOST_SHEET_CELLS:
                 raise ValueError(f"a sheet spans over {limits.MOST_SHEET_CELLS:,} cells")
         if not some:
             return

@@ -9,6 +9,8 @@ from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.structs import Record
 
+_WORTH_FORGETTING = 1 / 8  # the share of the log that has expired
+
 
 @jit
 def _make_room(outbreak: Outbreak) -> None:
@@ -16,7 +18,7 @@ def _make_room(outbreak: Outbreak) -> None:
     oldest_wanted = outbreak.day - outbreak.parameters.longest_trace_window
     while expired < len(contacts) and contacts[expired].day < oldest_wanted:
         expired += 1
-    if 8 * expired < len(contacts):
+    if expired < _WORTH_FORGETTING * len(contacts):
         outbreak.contacts = doubled(contacts)
         return
     for i in range(expired, len(contacts)):

@@ -17,13 +17,13 @@ from naadsm_dist.herd.territory import Territory
 from naadsm_dist.herd.zones import Zones
 from naadsm_dist.kernel.calendar import new_calendar
 from naadsm_dist.kernel.heap import new_heap
+from naadsm_dist.kernel.log import new_log
 from naadsm_dist.kernel.structs import Records, pack, record, records
 from naadsm_dist.kernel.thinning import empty_forest
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.states import Fate, State
 
-FIRST_ROOM = 256  # of each buffer that grows
-_USUAL_DAYS = 64
+FIRST_ROOM = 256  # of each buffer that grows; the ledger has a quarter of it for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _NO_UNITS = np.empty(0, np.int64)
 _NO_FOREST = empty_forest()
@@ -97,7 +97,7 @@ class HerdEngine:
             living=records((types, zones), outbreak.LIVING),
             animals_vaccinated=np.zeros(types, np.int64),
             ledger=new_ledger(self._opening, days),
-            events=records(FIRST_ROOM * logged, outbreak.EVENT),
+            log=new_log(FIRST_ROOM * logged),
             **lists,
             **calendars,
         )
@@ -142,7 +142,7 @@ class HerdEngine:
         drawn["state"] = State[self._index_case.state.upper()]
         with self._territory.ground(self._radii) as ground:
             batch = Batch(
-                outbreak=self.new_outbreak(min(_USUAL_DAYS, FIRST_ROOM) * count, ground, logged=logged),
+                outbreak=self.new_outbreak((FIRST_ROOM // 4 + 1) * count, ground, logged=logged),
                 candidates=self._candidates,
                 drawn=drawn,
                 outcomes=records(count, _OUTCOME),

@@ -1,13 +1,12 @@
 """The states on day 1: the population's own, or with the scenario's index cases in place of its infected units."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import suggest
 from naadsm_dist.names import key_of
+from naadsm_dist.population.ids import Ids
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
@@ -21,19 +20,16 @@ class IndexCases:
 
     def __init__(self, population: Herds) -> None:
         self._population, self._keys = population, population.type_keys
+        self._ids = Ids(population)
         self.infected = np.isin(population.state, INFECTED)
         self._eligible = self.infected | (population.state == State.SUSCEPTIBLE)
         self._candidates: dict[tuple[int, ...], NDArray[np.int64]] = {}
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {unit_id: position for position, unit_id in enumerate(self._population.id.tolist())}
 
     def _takes_disease(self, scenario: HerdScenario, kind: int) -> bool:
         return scenario.takes_part(self._keys[kind]) and scenario.disease.of(self._keys[kind]).susceptible
 
     def named(self, scenario: HerdScenario) -> list[int]:
-        return [self._positions[unit_id] for unit_id in scenario.index_case.units]
+        return [self._ids.positions[unit_id] for unit_id in scenario.index_case.units]
 
     def candidates(self, scenario: HerdScenario) -> NDArray[np.int64]:
         """The units that index cases are drawn from."""
@@ -46,9 +42,8 @@ class IndexCases:
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         population, rule = self._population, scenario.index_case
         for unit_id in rule.units:
-            if (unit := self._positions.get(unit_id)) is None:
-                nearest = suggest(unit_id, population.id[:1000].tolist())
-                yield ("index_case", "units"), f"{population.file} has no unit with the id {unit_id!r}; {nearest}"
+            if (unit := self._ids.positions.get(unit_id)) is None:
+                yield ("index_case", "units"), self._ids.unknown(unit_id, "unit")
             elif not self._eligible[unit]:
                 state = State(population.state[unit]).name.lower().replace("_", " ")
                 yield ("index_case", "units"), f"unit {unit_id} starts {state}; expected one that can be infected"

@@ -1,4 +1,4 @@
-"""An iteration from its initial states to its end, and a block of them in one compiled call."""
+"""An iteration from its initial states to its end (A2), and a block of them in one compiled call."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from naadsm_dist.herd.requests import clear_requests
 from naadsm_dist.herd.terms import Event, Process
 from naadsm_dist.herd.zones import clear_zones
 from naadsm_dist.kernel import calendar
-from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.buffers import doubled_results
 from naadsm_dist.kernel.jit import entry_point, inlined, jit
 from naadsm_dist.kernel.ledger import open_ledger
 from naadsm_dist.kernel.random import fork, iteration_key, uniform
@@ -56,6 +56,7 @@ def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
             charge_vaccination(outbreak, unit)
     elif rules.susceptible:
         start_infected(outbreak, unit, initial.state, initial.days_in, initial.days_left)
+        outbreak.units[unit].started_immune = initial.state == State.NATURALLY_IMMUNE
         if is_active(initial.state):
             log_event(outbreak, Event.INITIALLY_INFECTED, unit, -1, initial.state)
 
@@ -91,7 +92,7 @@ def _draw_index_cases(outbreak: Outbreak, candidates: NDArray[np.int64], drawn: 
 def _keep_unit_states(batch: Batch) -> None:
     count = len(batch.outbreak.sites)
     if batch.unit_state_count + count > len(batch.unit_states):
-        batch.unit_states = doubled(batch.unit_states)
+        batch.unit_states = doubled_results(batch.unit_states)
     for unit in range(count):
         batch.unit_states[batch.unit_state_count + batch.outbreak.sites[unit].number] = batch.outbreak.units[unit].state
     batch.unit_state_count += count
@@ -121,7 +122,7 @@ def _keep_foci_and_fates(batch: Batch) -> None:
     outbreak, progress = batch.outbreak, batch.outbreak.progress[0]
     for i in range(progress.foci_in_force):
         if batch.focus_count == len(batch.foci):
-            batch.foci = doubled(batch.foci)
+            batch.foci = doubled_results(batch.foci)
         batch.foci[batch.focus_count] = outbreak.sites[outbreak.foci[i]].number
         batch.focus_count += 1
     for i in range(progress.touched):
@@ -130,7 +131,7 @@ def _keep_foci_and_fates(batch: Batch) -> None:
         if not (status.episodes | status.last_detection | status.destroyed_day | status.vaccinations):
             continue
         number = outbreak.sites[unit].number
-        batch.fates[number, Fate.INFECTED] += status.episodes > 0
+        batch.fates[number, Fate.INFECTED] += status.episodes > status.started_immune
         batch.fates[number, Fate.DETECTED] += status.last_detection > 0
         batch.fates[number, Fate.DESTROYED] += status.destroyed_day > 0
         batch.fates[number, Fate.VACCINATED] += status.vaccinations > 0
@@ -169,7 +170,7 @@ def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[A
     batch = _unpack(packed)
     _run_iterations(batch, seed, first)
     outbreak = batch.outbreak
-    rows, events = outbreak.ledger.rows[: outbreak.ledger.used], outbreak.events[: outbreak.event_count]
+    rows, events = outbreak.ledger.rows[: outbreak.ledger.used], outbreak.log.entries[: outbreak.log.count]
     foci, unit_states = batch.foci[: batch.focus_count], batch.unit_states[: batch.unit_state_count]
     release(batch)
     return rows, events, foci, unit_states

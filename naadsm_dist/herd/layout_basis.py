@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.curves import add_distribution
 from naadsm_dist.herd.parameters import NONE
 from naadsm_dist.kernel.curves import CurveBuilder, Family
 from naadsm_dist.kernel.structs import Record
 from naadsm_dist.scenario import distributions
 from naadsm_dist.scenario.charts import Chart
-from naadsm_dist.scenario.curves import add_distribution
 from naadsm_dist.scenario.remembering import remembered
 
 Columns = dict[str, NDArray[Any]]  # fields of the record of each production type

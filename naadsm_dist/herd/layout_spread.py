@@ -82,6 +82,7 @@ def contacts(basis: Basis, table: DirectContactTable | IndirectContactTable, kin
 
 
 def _reach(rule: Airborne, *, linear: bool) -> float:
+    """A4.3."""
     limit, chance = rule.max_distance_km or _EVERYWHERE_KM, rule.probability_at_1km
     if linear or chance == 1:
         return limit
@@ -105,7 +106,7 @@ def airborne(basis: Basis, *tables: AirborneTable) -> tuple[Records, Columns]:
                 wind=_wind(rule),
                 delay=basis.distribution(rule.delay_days),
             )
-            longest[source] = max(longest[source], math.ceil(min(rule.delay_days.highest(), NEVER)))
+            longest[source] = max(longest[source], math.ceil(min(NEVER, rule.delay_days.highest())))
     rules["reach"] = rules["reach"].max(axis=1, keepdims=True)  # NAADSM has one range for each source type
     return rules, {"airborne_reach": rules["reach"].max(axis=(1, 2)), "airborne_longest_delay": longest}
 

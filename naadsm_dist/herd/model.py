@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from naadsm_dist.engine import Outputs
+from naadsm_dist.errors import InputError
 from naadsm_dist.herd import variables
 from naadsm_dist.herd.index_case import INFECTED, IndexCases
 from naadsm_dist.population.units import Herds
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 
 class HerdModel:
     def __init__(self, population: Herds, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
+        if fixed_random is not None and not (isinstance(fixed_random, Real) and 0 < fixed_random < 1):
+            raise InputError(f"fixed_random: found {fixed_random!r}; expected a number between 0 and 1")
         self.population, self._unit_states, self._fixed_random = population, unit_states, fixed_random
         self._index_cases = IndexCases(population)
         self._present = np.zeros((len(population.production_types), len(State)), bool)

@@ -21,6 +21,7 @@ from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.calendar import Calendar
 from naadsm_dist.kernel.heap import Heap
 from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.log import Log, add_entry
 from naadsm_dist.kernel.random import fork, uniform
 from naadsm_dist.kernel.spatial import Index
 from naadsm_dist.kernel.structs import Record, Records, record
@@ -29,7 +30,7 @@ from naadsm_dist.kernel.thinning import Forest
 SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4")
 INITIAL = record(number="i8", state="i8", days_in="i8", days_left="i8")
 UNIT = record(
-    state="i1", touched="?", signs_reported="?", is_focus="?",
+    state="i1", touched="?", signs_reported="?", is_focus="?", started_immune="?",
     means_today="i1",  # a bit for each means by which it was detected today
     exposure_cause="i1",  # plus 1, of the adequate exposure that wins so far today
     # Rings read and write these for many units, so they are kept together.
@@ -51,7 +52,6 @@ CONTACT = record(
 )  # fmt: skip
 # A detection (other is -1, detail the means) or a successful trace (of unit's contact with other, detail the route).
 TASK = record(unit="i8", other="i8", detail="i8")
-EVENT = record(day="i8", event="i8", unit="i8", source="i8", detail="i8")
 SHEDDING = record(unit="i8", episode_key="i8", latent_from="i8", first_day="i8", last_day="i8")
 RATE = record(days_since_detection="i8", rate="f8")
 LIVING = record(units="i8", animals="i8")
@@ -98,8 +98,7 @@ class Outbreak:
     living: Records  # [type, zone]
     animals_vaccinated: NDArray[np.int64]  # by type
     ledger: HerdLedger
-    events: Records  # empty unless they are to be logged
-    event_count: int = 0
+    log: Log
     key: int = 0
     day: int = 0
 
@@ -161,11 +160,6 @@ def add_task(outbreak: Outbreak, unit: int, other: int, detail: int) -> None:
 
 @jit
 def log_event(outbreak: Outbreak, event: Event, unit: int, source: int, detail: int) -> None:
-    if not len(outbreak.events):
-        return
-    if outbreak.event_count == len(outbreak.events):
-        outbreak.events = doubled(outbreak.events)
-    entry = outbreak.events[outbreak.event_count]
-    entry.day, entry.event, entry.unit, entry.detail = outbreak.day, event, outbreak.sites[unit].number, detail
-    entry.source = outbreak.sites[source].number if source >= 0 else -1
-    outbreak.event_count += 1
+    if len(outbreak.log.entries):
+        source_number = outbreak.sites[source].number if source >= 0 else -1
+        add_entry(outbreak.log, outbreak.day, event, outbreak.sites[unit].number, source_number, detail)

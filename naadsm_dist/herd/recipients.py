@@ -11,6 +11,7 @@ from naadsm_dist.kernel.spatial import distance_bounds, find_in_ring
 
 _UNITS_IN_FIRST_RING = 3.0
 _WIDENING = 3.0
+_NOT_ZERO = 1e-9
 
 
 @jit
@@ -25,7 +26,7 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
     nearest, farthest = distance_bounds(index, group, site.x, site.y)
     distance = min(distance, farthest) if distance > nearest else nearest  # shifts every mismatch alike
     area = _UNITS_IN_FIRST_RING / index.grids[group].units_per_km2
-    width = min(math.sqrt(area / math.pi), area / (4 * math.pi * distance + 1e-9)) + 2 * TOLERANCE_KM
+    width = min(math.sqrt(area / math.pi), area / (4 * math.pi * distance + _NOT_ZERO)) + 2 * TOLERANCE_KM
     while True:
         best = math.inf
         count = find_in_ring(index, group, site.x, site.y, distance - width, distance + width)

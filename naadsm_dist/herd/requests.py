@@ -1,4 +1,4 @@
-"""Vaccination requests, in bundles of one rank: those of one day with one priority.
+"""Vaccination requests (A7.3), in bundles of one rank: those of one day with one priority.
 
 Rings overlap, so there are many more requests than vaccinations. Only the bundle in which a day's capacity
 runs out needs an order, so only that one is put in a heap.
@@ -6,15 +6,13 @@ runs out needs an order, so only that one is put in a heap.
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.heap import Heap, new_heap, push
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.structs import Records, record, records
 
 _REQUEST = record(unit="i4", centre_type="i4", next="i8")
+_BUNDLE = record(day="i8", first="i8")
 
 
 @dataclass
@@ -22,19 +20,20 @@ class Requests:
     pool: Records  # linked lists, in which place 0 stands for "none" and spent places are used again
     bundles: Heap  # each with its first place as its unit
     singles: Heap  # from the bundles that were opened
-    newest: NDArray[np.int64]  # [bundle number, day or first place]
+    newest: Records  # the latest bundle of each priority
     used: int = 0
     spare: int = 0
 
 
 def new_requests(priorities: int, room: int) -> Requests:
-    return Requests(records(room + 1, _REQUEST), new_heap(room), new_heap(room), np.zeros((priorities, 2), np.int64))
+    return Requests(records(room + 1, _REQUEST), new_heap(room), new_heap(room), records(priorities, _BUNDLE))
 
 
 @jit
 def clear_requests(requests: Requests) -> None:
     requests.used = requests.spare = requests.bundles.count = requests.singles.count = 0
-    requests.newest.fill(0)
+    for bundle in range(len(requests.newest)):
+        requests.newest[bundle].day = 0
 
 
 @jit
@@ -47,10 +46,11 @@ def add_request(requests: Requests, bundle: int, day: int, unit: int, centre_typ
         place = requests.used = requests.used + 1
     request = requests.pool[place]
     request.unit, request.centre_type, request.next = unit, centre_type, 0
-    if requests.newest[bundle, 0] != day:
-        requests.newest[bundle, 0], requests.newest[bundle, 1] = day, place
+    newest = requests.newest[bundle]
+    if newest.day != day:
+        newest.day, newest.first = day, place
         return place
-    first = requests.pool[requests.newest[bundle, 1]]
+    first = requests.pool[newest.first]
     request.next, first.next = first.next, place
     return 0
 

@@ -1,4 +1,4 @@
-"""The response to the day's detections and traces, which can lead to more of both without limit."""
+"""The response to the day's detections and traces (A5 to A7), which can lead to more of both without limit."""
 
 from naadsm_dist.herd.destruction import request_destruction, request_destruction_ring
 from naadsm_dist.herd.detection import register_detection

@@ -111,3 +111,4 @@ class Process(IntEnum):
 
 
 TOLERANCE_KM = 0.01  # added to every radius; distances that differ by less are equal
+SIDES = 20  # of the polygon that NAADSM draws for a zone's circle

@@ -17,6 +17,16 @@ _INWARD = 1  # the bit of a route that says the trace goes from the recipient to
 
 
 @jit
+def _route_of(kind: int, inward: int) -> int:
+    return 2 * kind + inward
+
+
+@jit
+def _kind_of(route: int) -> int:
+    return route // 2
+
+
+@jit
 def _rule(outbreak: Outbreak, unit: int, route: int) -> Record:
     return outbreak.parameters.traces[outbreak.sites[unit].type, route]
 
@@ -26,8 +36,8 @@ def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: in
     """What follows a trace whether or not it succeeded."""
     sought = sender if route & _INWARD else recipient
     figures = figures_for(outbreak, sought)
-    figures.units_sought[route // 2] += 1
-    figures.animals_sought[route // 2] += outbreak.sites[sought].animals
+    figures.units_sought[_kind_of(route)] += 1
+    figures.animals_sought[_kind_of(route)] += outbreak.sites[sought].animals
     if outbreak.parameters.naadsm_rules and _rule(outbreak, recipient, route).zone_focus:
         request_focus(outbreak, recipient)
 
@@ -37,8 +47,8 @@ def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int)
     _conclude_attempt(outbreak, sender, recipient, route)
     found, origin = (sender, recipient) if route & _INWARD else (recipient, sender)
     figures, rule = figures_for(outbreak, found), _rule(outbreak, found, route)
-    figures.units_traced[route // 2] += 1
-    figures.animals_traced[route // 2] += outbreak.sites[found].animals
+    figures.units_traced[_kind_of(route)] += 1
+    figures.animals_traced[_kind_of(route)] += outbreak.sites[found].animals
     log_event(outbreak, Event.TRACED, found, origin, route)
     if rule.quarantine:
         quarantine(outbreak, found)
@@ -93,7 +103,7 @@ def _trace(outbreak: Outbreak, detected: int, contact: Record, route: int) -> No
 @jit
 def _trace_as_legacy(outbreak: Outbreak, contact: Record) -> None:
     """Forward, at once, by the recipient's rules, and as often as the sender is detected."""
-    rules, route = outbreak.parameters.legacy_traces, 2 * contact.kind
+    rules, route = outbreak.parameters.legacy_traces, _route_of(contact.kind, 0)
     for layer in range(len(rules)):
         rule = rules[layer, outbreak.sites[contact.recipient].type, contact.kind]
         if not rule.configured or outbreak.day - contact.day > rule.window:
@@ -116,7 +126,7 @@ def trace_contacts(outbreak: Outbreak, detected: int) -> None:
             contact = contact_number(outbreak, serial)
             if outbreak.day - contact.day > outbreak.parameters.longest_trace_window:
                 break
-            _trace(outbreak, detected, contact, 2 * contact.kind + inward)
+            _trace(outbreak, detected, contact, _route_of(contact.kind, inward))
             if not inward:
                 _trace_as_legacy(outbreak, contact)
             serial = contact.earlier_received if inward else contact.earlier_sent

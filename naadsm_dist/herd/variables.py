@@ -19,10 +19,11 @@ LABELS = {
     "cost_item": labels_of(CostItem),
     "fate": labels_of(Fate),
 }
+_FOR_EACH_PAIR = ("units_exposed", "adequate_exposures")  # so a day can have more than 32 bits hold
 
 
 def _daily(kind: Kind, name: str, dims: tuple[str, ...], units: str, long_name: str, naadsm: str = "") -> Variable:
-    dtype = {"units": "i4", "1": "f8", "currency": "f8"}.get(units, "i8")
+    dtype = "i8" if name in _FOR_EACH_PAIR else {"units": "i4", "1": "f8", "currency": "f8"}.get(units, "i8")
     return Variable(name, kind, dims, dtype, units, long_name, "day", naadsm)
 
 

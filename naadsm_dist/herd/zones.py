@@ -18,12 +18,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.herd.terms import TOLERANCE_KM
+from naadsm_dist.herd.terms import SIDES, TOLERANCE_KM
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.spatial import Index, find_within
 from naadsm_dist.kernel.structs import Records, record, records
 
-SIDES = 20
 _SIDE_ANGLE = 2 * math.pi / SIDES
 _APOTHEM = math.cos(_SIDE_ANGLE / 2)
 _OCTANTS = 8
@@ -31,7 +30,7 @@ _COVERING = 0.95  # radii: foci this near in every octant cover a polygon, and i
 _NO_GAP = 1.7  # radii, under the root of 3: circles on the corners of a triangle with no longer side cover it
 _SQUARES = 128  # each way, after which the squares repeat
 
-# For a unit and a zone. Links hold a unit's number plus 1, so that zeros are the clean state.
+# For a unit and a zone. Links hold a unit plus 1, so that zeros are the clean state.
 PLACE = record(
     focus="i4",  # the focus through which the unit belongs to the zone
     area="i4",  # foci only: the union-find parent among foci of one connected area

@@ -1,25 +1,15 @@
-"""The settings for all compiled code, and where it is cached."""
+"""The settings for all compiled code."""
 
-import hashlib
-import os
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
-import platformdirs
-from numba.core import event, types
+from numba.core import types
+
+from naadsm_dist.kernel.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-PACKAGE = Path(__file__).parent.parent
-# Everything that compiled code calls or reads a constant from.
-COMPILED_SOURCES = ("kernel/*.py", "herd/*.py", "multihost/*.py", "states.py", "hosts.py")
 # The NumPy error model leaves out the checks for division by zero.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -64,52 +54,3 @@ def entry_point(function: Function) -> Function:
         return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
-
-
-def source_hash() -> str:
-    """Names the cache folder: numba alone does not notice a change to a callee in another file."""
-    digest = hashlib.sha256(repr((sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK)).encode())
-    for pattern in COMPILED_SOURCES:
-        for source in sorted(PACKAGE.glob(pattern)):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()[:20]
-
-
-@cache
-def cache_folder() -> Path | None:
-    """The first folder that can be written to, or None to compile in every process."""
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    roots = [Path(chosen, "naadsm-dist")] if chosen else []
-    roots += [platformdirs.user_cache_path("naadsm-dist"), Path(tempfile.gettempdir(), f"naadsm-dist-{user}")]
-    for root in roots:
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root.lstat().st_uid != user:  # the cache holds code, so another user's folder will not do
-                continue
-            folder = root / source_hash()
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
-
-
-@contextmanager
-def on_compile(announce: Callable[[], None]) -> Iterator[None]:
-    """Call ``announce`` once if anything has to be compiled, rather than loaded from the cache."""
-
-    class Listener(event.Listener):
-        announced = False
-
-        def on_start(self, _: object) -> None:
-            if not self.announced:
-                self.announced = True
-                announce()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.buffers import doubled_results
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.structs import Records, records
 
@@ -54,7 +54,7 @@ def open_ledger(ledger: Ledger) -> None:
 @jit
 def close_day(ledger: Ledger) -> None:
     if ledger.used + len(ledger.today) > len(ledger.rows):
-        ledger.rows = doubled(ledger.rows)
+        ledger.rows = doubled_results(ledger.rows)
     today, carried, row = ledger.today, ledger.carried, ledger.rows[ledger.used :]
     for i in range(len(today)):
         row[i] = today[i]

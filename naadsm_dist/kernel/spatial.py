@@ -15,7 +15,7 @@ from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.structs import Record, Records, record, records
 
 GRID = record(
-    rows="i8", columns="i8", first_cell="i8", count="i8",
+    rows="i8", columns="i8", first_cell="i8",
     left="f8", bottom="f8", row_height="f8", columns_per_km="f8", units_per_km2="f8",
     min_x="f8", max_x="f8", min_y="f8", max_y="f8",
 )  # fmt: skip
@@ -46,7 +46,7 @@ def _lay_out(grid: Record, x: NDArray[np.float64], y: NDArray[np.float64]) -> ND
     row_height = _ROW_HEIGHT * spacing
     columns_per_km = _COLUMNS_PER_ROW_HEIGHT / row_height
     rows, columns = int(height / row_height) + 1, int(width * columns_per_km) + 1
-    grid["rows"], grid["columns"], grid["count"], grid["units_per_km2"] = rows, columns, len(x), spacing**-2
+    grid["rows"], grid["columns"], grid["units_per_km2"] = rows, columns, spacing**-2
     grid["left"], grid["bottom"], grid["row_height"], grid["columns_per_km"] = left, bottom, row_height, columns_per_km
     grid["min_x"], grid["max_x"], grid["min_y"], grid["max_y"] = x.min(), x.max(), y.min(), y.max()
     row = np.clip((y - bottom) / row_height, 0, rows - 1).astype(np.int64)

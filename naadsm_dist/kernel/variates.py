@@ -9,6 +9,7 @@ _SMALL_POISSON_MEAN = 30.0
 _SMALL_BINOMIAL_MEAN, _FEW_TRIALS = 10.0, 64
 _CERTAIN_MEAN = 40  # marked items in a draw: the chance of none is under exp(-40)
 _SMALL_MEAN = 0.01  # below it, the series loses digits
+_NO_MASS = 1e-300  # a smaller one can stop shrinking
 _FEW_DRAWS = 4 * _CERTAIN_MEAN
 
 
@@ -65,7 +66,7 @@ def _search_from_mode(u: float, mode: int, mass: float, step: tuple[float, float
     low = high = mode
     mass_low = mass_high = mass
     u -= mass
-    while u > 0.0 and mass_low + mass_high > 0.0:
+    while u > 0.0 and mass_low + mass_high > _NO_MASS:
         if mass_high > 0.0:
             mass_high *= (a + (b + c * high) * high) / ((high + 1.0) * (d + e * high))
             high += 1

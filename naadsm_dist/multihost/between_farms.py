@@ -3,7 +3,7 @@
 from naadsm_dist.kernel.jit import inlined
 from naadsm_dist.kernel.random import fork, uniform
 from naadsm_dist.kernel.thinning import find_hits
-from naadsm_dist.multihost.herds import I, S
+from naadsm_dist.multihost.herds import I, S, of_each_species
 from naadsm_dist.multihost.infection import expose, notice_infection, today_key
 from naadsm_dist.multihost.outbreak import Outbreak, enlist, key_for, touch
 from naadsm_dist.multihost.terms import Cause, Process
@@ -18,7 +18,7 @@ def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None
     for i in range(find_hits(forest, 0, status.x, status.y, rules.kernel, strength, key, -1.0)):
         farm = forest.found[i].unit
         target = outbreak.farms[farm]
-        if target.has_infection or not target.animals[0, S] + target.animals[1, S] + target.animals[2, S]:
+        if target.has_infection or not sum(of_each_species(target, S)):
             continue
         lot, is_first = fork(today_key(outbreak, status, Process.SOURCE), farm), target.exposed_day != outbreak.day
         if is_first:
@@ -31,7 +31,7 @@ def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None
 @inlined
 def _expose_one_animal(outbreak: Outbreak, farm: int) -> None:
     status = outbreak.farms[farm]
-    cattle, swine, small = status.animals[0, S], status.animals[1, S], status.animals[2, S]
+    cattle, swine, small = of_each_species(status, S)
     animal = uniform(key_for(outbreak, Process.SPECIES, farm, status.episodes)) * (cattle + swine + small)
     expose(outbreak, status, int(animal >= cattle) + int(animal >= cattle + swine), 1)
     notice_infection(outbreak, farm, status.exposed_by, Cause.KERNEL)
@@ -42,8 +42,7 @@ def spread_between_farms(outbreak: Outbreak) -> None:
     outbreak.exposed.count = 0
     for i in range(outbreak.active.count):
         source = outbreak.active.farms[i]
-        animals = outbreak.farms[source].animals
-        infectious = animals[0, I] + animals[1, I] + animals[2, I]
+        infectious = sum(of_each_species(outbreak.farms[source], I))
         if infectious:
             _expose_neighbours(outbreak, source, infectious)
     for i in range(outbreak.exposed.count):

@@ -7,20 +7,20 @@ from numpy.typing import NDArray
 
 from naadsm_dist.engine import TYPE, UNIT_RISK, Block, Events, events_from
 from naadsm_dist.kernel.heap import new_heap
+from naadsm_dist.kernel.log import new_log
 from naadsm_dist.kernel.structs import Records, pack, record, records
 from naadsm_dist.multihost import variables
 from naadsm_dist.multihost.iteration import Batch, run_batch
 from naadsm_dist.multihost.landscape import Landscape
 from naadsm_dist.multihost.ledger import ROW, new_ledger
-from naadsm_dist.multihost.outbreak import COMPARTMENTS, COURSE, FARM, LOGGED, Farmlist, Outbreak
+from naadsm_dist.multihost.outbreak import COMPARTMENTS, COURSE, FARM, Farmlist, Outbreak
 from naadsm_dist.multihost.rules import SPECIES, rules_of
 from naadsm_dist.multihost.start import Starts
 from naadsm_dist.multihost.terms import Barrier, Cause, Event, Means, Reason, Zone
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.states import Fate
 
-FIRST_ROOM = 256  # of each buffer that grows
-_USUAL_DAYS = 64
+FIRST_ROOM = 256  # of each buffer that grows; the ledger has a quarter of it for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _DETAILS = {
     Event.INFECTED: Cause,
@@ -61,7 +61,7 @@ class MultihostEngine:
             arrivals_start=landscape.arrivals_start,
             drawn=np.zeros(COMPARTMENTS, np.int64),
             ledger=new_ledger(landscape.opening, days),
-            log=records(FIRST_ROOM * logged, LOGGED),
+            log=new_log(FIRST_ROOM * logged),
             first_event=self._first_event,
             **lists,
             **queues,
@@ -72,7 +72,7 @@ class MultihostEngine:
     ) -> tuple[Block, Records]:
         with self._landscape.farms() as farms:
             batch = Batch(
-                self._new_outbreak(farms, min(_USUAL_DAYS, FIRST_ROOM) * count, logged=logged),
+                self._new_outbreak(farms, (FIRST_ROOM // 4 + 1) * count, logged=logged),
                 *self._index_farms,
                 initial=self._landscape.herds,
                 blank_farm=records(1, FARM),

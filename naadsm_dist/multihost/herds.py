@@ -1,6 +1,6 @@
 """The animals of one species on a farm: counting them, changing them, and drawing some at random."""
 
-from naadsm_dist.hosts import Compartment
+from naadsm_dist.hosts import Compartment, Species
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.random import fork
 from naadsm_dist.kernel.structs import Record
@@ -10,6 +10,17 @@ from naadsm_dist.multihost.outbreak import Outbreak, figures_of
 # How many compartments, from the first, hold the living animals and those that a vaccine can protect.
 ALIVE, UNPROTECTED = Compartment.DESTROYED.value, Compartment.VACCINATED.value
 S, E, I, R, V, D = (compartment.value for compartment in Compartment)  # noqa: E741
+CATTLE, SWINE, SMALL_RUMINANTS = (species.value for species in Species)
+
+
+@jit
+def of_each_species(status: Record, compartment: int) -> tuple[int, int, int]:
+    animals = status.animals
+    return (
+        int(animals[CATTLE, compartment]),
+        int(animals[SWINE, compartment]),
+        int(animals[SMALL_RUMINANTS, compartment]),
+    )
 
 
 @jit

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.kernel.buffers import doubled
+from naadsm_dist.kernel.buffers import doubled_results
 from naadsm_dist.kernel.jit import entry_point, inlined, jit
 from naadsm_dist.kernel.ledger import close_day, open_ledger
 from naadsm_dist.kernel.random import fork, iteration_key, uniform
@@ -99,7 +99,7 @@ def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
 def _keep_series(batch: Batch) -> None:
     for farm in batch.followed:
         if batch.series_count == len(batch.series):
-            batch.series = doubled(batch.series)
+            batch.series = doubled_results(batch.series)
         for species in range(SPECIES):
             for compartment in range(COMPARTMENTS):
                 batch.series[batch.series_count] = batch.outbreak.farms[farm].animals[species, compartment]
@@ -176,6 +176,6 @@ def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[A
     batch = _unpack(packed)
     _run_iterations(batch, seed, first)
     ledger, outbreak = batch.outbreak.ledger, batch.outbreak
-    buffers = ledger.rows[: ledger.used], outbreak.log[: outbreak.log_count], batch.series[: batch.series_count]
+    buffers = ledger.rows[: ledger.used], outbreak.log.entries[: outbreak.log.count], batch.series[: batch.series_count]
     release(batch)
     return buffers

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.hosts import Compartment
-from naadsm_dist.kernel.buffers import doubled
 from naadsm_dist.kernel.curves import Curves
 from naadsm_dist.kernel.heap import Heap
 from naadsm_dist.kernel.jit import jit
+from naadsm_dist.kernel.log import Log, add_entry
 from naadsm_dist.kernel.random import fork
 from naadsm_dist.kernel.spatial import Index
 from naadsm_dist.kernel.structs import Record, Records, record
@@ -32,7 +32,6 @@ FARM = record(
 HERDS = record(animals=FARM["animals"])
 # What an iteration draws once. The first two are daily probabilities.
 COURSE = record(onset=("f8", (SPECIES,)), recovery=("f8", (SPECIES,)), beta=("f8", (SPECIES, SPECIES)))
-LOGGED = record(day="i8", event="i8", unit="i8", source="i8", detail="i8")
 
 
 @dataclass
@@ -77,10 +76,9 @@ class Outbreak:
     buffer_zone_queue: Heap
     drawn: NDArray[np.int64]  # by compartment, the result of the latest draw from a herd
     ledger: FarmLedger
-    log: Records  # empty unless wanted
+    log: Log
     first_event: int
     next_event: int = 0
-    log_count: int = 0
     key: int = 0
     day: int = 0
     first_detection: int = 0
@@ -116,10 +114,5 @@ def key_for(outbreak: Outbreak, process: Process, farm: int, occasion: int) -> i
 
 @jit
 def log_event(outbreak: Outbreak, event: Event, farm: int, source: int, detail: int) -> None:
-    if not len(outbreak.log):
-        return
-    if outbreak.log_count == len(outbreak.log):
-        outbreak.log = doubled(outbreak.log)
-    entry = outbreak.log[outbreak.log_count]
-    entry.day, entry.event, entry.unit, entry.source, entry.detail = outbreak.day, event, farm, source, detail
-    outbreak.log_count += 1
+    if len(outbreak.log.entries):
+        add_entry(outbreak.log, outbreak.day, event, farm, source, detail)

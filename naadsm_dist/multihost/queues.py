@@ -6,7 +6,7 @@ A farm is queued afresh, with a new ticket, whenever its herds or its zone chang
 from naadsm_dist.kernel.heap import Heap, pop, push
 from naadsm_dist.kernel.jit import jit
 from naadsm_dist.kernel.structs import Record
-from naadsm_dist.multihost.herds import ALIVE, UNPROTECTED, herd_size
+from naadsm_dist.multihost.herds import ALIVE, CATTLE, SMALL_RUMINANTS, SWINE, UNPROTECTED, herd_size
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of
 from naadsm_dist.multihost.rules import SPECIES
 from naadsm_dist.multihost.terms import Zone
@@ -37,8 +37,8 @@ def review_queues(outbreak: Outbreak, farm: int) -> None:
     if for_destruction:
         rank, lot = -int(status.living), farm
         if rules.order_by_species:
-            rank = -herd_size(status, 0, ALIVE) * _MORE_THAN_ANY - herd_size(status, 1, ALIVE)
-            lot -= herd_size(status, 2, ALIVE) * _MORE_THAN_ANY
+            rank = -herd_size(status, CATTLE, ALIVE) * _MORE_THAN_ANY - herd_size(status, SWINE, ALIVE)
+            lot -= herd_size(status, SMALL_RUMINANTS, ALIVE) * _MORE_THAN_ANY
         if rules.detected_first and status.detected:
             rank -= _MORE_THAN_ANY**2
         push(outbreak.depopulation_queue, rank, lot, farm, outbreak.day, ticket)

@@ -1,11 +1,11 @@
 """A scenario as compiled code reads it."""
 
+from naadsm_dist.curves import add_distribution
 from naadsm_dist.hosts import Compartment, Species
 from naadsm_dist.kernel.curves import CurveBuilder, Curves
 from naadsm_dist.kernel.structs import Records, record, records
 from naadsm_dist.kernel.thinning import KERNEL, exponential_kernel
 from naadsm_dist.multihost.terms import Zone
-from naadsm_dist.scenario.curves import add_distribution
 from naadsm_dist.scenario.multihost import MultihostScenario
 
 SPECIES, ZONES = len(Species), len(Zone)

@@ -2,14 +2,13 @@
 
 import datetime
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import suggest
 from naadsm_dist.hosts import Compartment, Species
 from naadsm_dist.population.farms import Farms
+from naadsm_dist.population.ids import Ids
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
 
@@ -20,15 +19,12 @@ class Starts:
     def __init__(self, population: Farms) -> None:
         self._population, self._susceptible = population, population.animals[..., Compartment.SUSCEPTIBLE]
         infected = population.animals[..., [Compartment.EXPOSED, Compartment.INFECTIOUS]]
+        self._ids = Ids(population)
         self.infected = np.flatnonzero(infected.any(axis=(1, 2)))
         self._keepers = [np.flatnonzero(herds) for herds in self._susceptible.T]
 
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {unit_id: position for position, unit_id in enumerate(self._population.id.tolist())}
-
     def named(self, scenario: MultihostScenario) -> NDArray[np.int64]:
-        return np.array([self._positions[unit_id] for unit_id in scenario.index_case.units], np.int64)
+        return np.array([self._ids.positions[unit_id] for unit_id in scenario.index_case.units], np.int64)
 
     def _is_drawn(self, scenario: MultihostScenario) -> bool:
         return not scenario.index_case.units and not len(self.infected)
@@ -45,14 +41,13 @@ class Starts:
         return scenario.start.day
 
     def _herd(self, scenario: MultihostScenario, unit_id: str) -> int:
-        return int(self._susceptible[self._positions[unit_id], Species[scenario.index_case.species.upper()]])
+        return int(self._susceptible[self._ids.positions[unit_id], Species[scenario.index_case.species.upper()]])
 
     def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
         population, species = self._population, scenario.index_case.species.replace("_", " ")
         for unit_id in scenario.index_case.units:
-            if unit_id not in self._positions:
-                nearest = suggest(unit_id, population.id[:1000].tolist())
-                yield ("index_case", "units"), f"{population.file} has no farm with the id {unit_id!r}; {nearest}"
+            if unit_id not in self._ids.positions:
+                yield ("index_case", "units"), self._ids.unknown(unit_id, "farm")
             elif not self._herd(scenario, unit_id):
                 yield ("index_case", "units"), f"farm {unit_id} has no susceptible {species}; expected one that has"
         if self._is_drawn(scenario) and not len(self.candidates(scenario)):

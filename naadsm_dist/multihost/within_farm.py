@@ -5,7 +5,7 @@ from naadsm_dist.kernel.jit import inlined, jit
 from naadsm_dist.kernel.random import fork
 from naadsm_dist.kernel.structs import Record
 from naadsm_dist.kernel.variates import binomial
-from naadsm_dist.multihost.herds import E, I, R, S, shift
+from naadsm_dist.multihost.herds import E, I, R, S, of_each_species, shift
 from naadsm_dist.multihost.infection import expose, notice_end, today_key
 from naadsm_dist.multihost.outbreak import Outbreak, key_for
 from naadsm_dist.multihost.rules import SPECIES
@@ -34,7 +34,7 @@ def _some(outbreak: Outbreak, status: Record, process: Process, species: int, an
 def _progress(outbreak: Outbreak, status: Record) -> None:
     """Every draw is from the morning's counts."""
     course, animals = outbreak.course[0], status.animals
-    infectious = animals[0, I], animals[1, I], animals[2, I]
+    infectious = of_each_species(status, I)
     for species in range(SPECIES):
         force = 0.0
         for source in range(SPECIES):

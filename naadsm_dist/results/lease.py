@@ -20,6 +20,7 @@ from pathlib import Path
 import psutil
 
 from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.results.safety import require_no_links
 from naadsm_dist.results.store import PROGRESS, ROOT
 
 _PREFIX, _OWNER = "driver-", "owner.json"
@@ -162,6 +163,7 @@ def _beating(folder: Path) -> Iterator[None]:
 @contextmanager
 def lease(store: Path) -> Iterator[Outbox]:
     """Each driver makes its folder before it looks for others, so two cannot both find themselves alone."""
+    require_no_links(store)
     for _ in range(_ATTEMPTS):
         outbox = _announce(store)
         try:

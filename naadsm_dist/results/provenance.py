@@ -1,70 +1,23 @@
 """What results say about themselves: enough to run any of their iterations again."""
 
-import hashlib
 import json
-from collections.abc import Callable, Mapping
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist import __version__
-from naadsm_dist.engine import TYPE, Outputs
-from naadsm_dist.population.farms import Farms
-from naadsm_dist.population.units import Herds, Population
+from naadsm_dist.engine import Outputs
+from naadsm_dist.population.units import Population
+from naadsm_dist.results.points import CHANGES, SEED
+from naadsm_dist.results.population import POPULATION_COORDINATES, population_attributes
 from naadsm_dist.results.store import FORMAT_KEY, FORMAT_VERSION
 from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.sources import engine_hash
 
 if TYPE_CHECKING:
     from naadsm_dist.scenario.base import Scenario
 
-# Of a sweep: an attribute that lists the varied coordinates, and two of the coordinates along scenario.
-VARIED, CHANGES, DESIGN_POINT = "varied_json", "scenario_changes", "design_point"
-SEED = "scenario_seed"  # scenarios with the same one share their random numbers
-
-
-class Kept(NamedTuple):
-    """One of a population's arrays, as a coordinate."""
-
-    field: str
-    units: str
-    long_name: str
-    dims: tuple[str, ...] = ("unit",)
-
-
-def _of_events(field: str, units: str, long_name: str) -> dict[str, Kept]:
-    return {f"event_{field}": Kept(f"event_{field}", units, long_name, ("event",))}
-
-
-_OF_ANY = {
-    "unit_id": Kept("id", "1", "id in the population file"),
-    "unit_type": Kept("type_number", "1", "production type, as its position along production_type"),
-    "unit_size": Kept("size", "animals", "number of animals"),
-    "unit_latitude": Kept("latitude", "degrees_north", "latitude"),
-    "unit_longitude": Kept("longitude", "degrees_east", "longitude"),
-    "unit_x": Kept("x_km", "km", "easting on the projected plane"),
-    "unit_y": Kept("y_km", "km", "northing on the projected plane"),
-}
-POPULATION_COORDINATES: dict[type[Population], dict[str, Kept]] = {
-    Herds: {
-        **_OF_ANY,
-        "unit_initial_state": Kept("state", "1", "state on day 1, as its position along state"),
-        "unit_days_in_state": Kept("days_in_state", "day", "days already spent in that state; 0 if not given"),
-        "unit_days_left_in_state": Kept("days_left_in_state", "day", "days left in that state; 0 if not given"),
-    },
-    Farms: {
-        **_OF_ANY,
-        "unit_type": Kept("type_number", "1", "commonest species, as its position along production_type; -1 if empty"),
-        "unit_initial_animals": Kept("animals", "animals", "animals in the population file", ("unit", TYPE, "state")),
-        **_of_events("day", "day", "day number; with dates, day 1 is the attribute events_first_date"),
-        **_of_events("type", "1", "1 for a movement, 2 for slaughter, 3 for births, 4 for deaths"),
-        **_of_events("from", "1", "the farm, as its position along unit"),
-        **_of_events("to", "1", "the recipient of a movement, likewise; otherwise -1"),
-        **_of_events("species", "1", "species, as its position along production_type"),
-        **_of_events("animals", "animals", "number of animals"),
-    },
-}
 NAMES = {
     "scenario",
     "iteration",
@@ -80,31 +33,6 @@ NAMES = {
 Coordinate = tuple[str | tuple[str, ...], NDArray[Any], dict[str, str]]
 
 
-def as_label(value: Any) -> str:
-    """A parameter's value in a coordinate of text."""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def point_text(base: int, changes: Mapping[str, Any]) -> str:
-    """A scenario of a sweep, as overrides to one of the recorded bases."""
-    return json.dumps({"base": base, "changes": changes}, ensure_ascii=False)
-
-
-def read_point(text: str) -> tuple[int, dict[str, Any]]:
-    point = json.loads(text)
-    return point["base"], point["changes"]
-
-
-def point_values(varied: Mapping[str, Any], number: int) -> str:
-    """``varied`` holds the coordinates, in memory or in a store."""
-    values = {name: column[number : number + 1].tolist()[0] for name, column in varied.items()}
-    return " ".join(f"{name}={'null' if value != value else as_label(value)}" for name, value in values.items())
-
-
-def point_name(varied: Mapping[str, Any], number: int) -> str:
-    return f"scenario {number}: {point_values(varied, number)}" if varied else "the scenario"
-
-
 def coordinates(outputs: Outputs, population: Population, iterations: int) -> dict[str, Coordinate]:
     """All but ``scenario`` and the uneven dimensions, which count from 1."""
     return {
@@ -117,45 +45,15 @@ def coordinates(outputs: Outputs, population: Population, iterations: int) -> di
     }
 
 
-def _texts(kind: type[Population]) -> dict[str, str]:
-    """The population's field behind each of its attributes."""
-    names = [field.name for field in fields(kind) if field.type is str]
-    return {f"population_{name}" if name in ("file", "sha256") else name: name for name in names}
-
-
 def attributes(scenario: "Scenario", origin: Origin, population: Population, seed: int) -> dict[str, Any]:
     return {
         FORMAT_KEY: FORMAT_VERSION,
         "naadsm_dist_version": __version__,
+        "engine_sha256": engine_hash(),
         "model": population.model,
         "seed": seed,
         "scenario_json": json.dumps(scenario.to_data(), ensure_ascii=False),
         "scenario_file": origin.file,
         "scenario_sha256": origin.sha256,
-        **{name: getattr(population, field) for name, field in _texts(type(population)).items()},
+        **population_attributes(population),
     }
-
-
-def population_hashes(population: Population) -> dict[str, str]:
-    """Of each field's values, so a file that was only moved or saved again is the same population."""
-    arrays = {kept.field: getattr(population, kept.field) for kept in POPULATION_COORDINATES[type(population)].values()}
-    texts = {"id": arrays.pop("id").tolist(), "production_types": population.production_types, "units": len(population)}
-    texts |= {field: getattr(population, field) for field in ("events_first_date",) if hasattr(population, field)}
-    contents = {name: json.dumps(value).encode() for name, value in texts.items()}
-    contents |= {name: values.tobytes() for name, values in arrays.items()}
-    return {name: hashlib.sha256(data).hexdigest()[:16] for name, data in contents.items()}
-
-
-def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[Any]]) -> Population:
-    """From the attributes of a store or a Dataset, and a function that gives its arrays."""
-    kind = {kind.model: kind for kind in POPULATION_COORDINATES}[attrs["model"]]
-    values: dict[str, Any] = {
-        kept.field: np.asarray(read(name)).view() for name, kept in POPULATION_COORDINATES[kind].items()
-    }
-    values |= {field: attrs[name] for name, field in _texts(kind).items()}
-    return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object, copy=False)})
-
-
-def recorded_bases(attrs: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The data of the scenarios that ``scenario_changes`` starts from."""
-    return [json.loads(attrs["scenario_json"]), *json.loads(attrs.get("other_scenarios_json", "[]"))]

@@ -18,6 +18,7 @@ from naadsm_dist.paths import expanded
 from naadsm_dist.results.audit import Audit, audit
 from naadsm_dist.results.levels import ALONG, HeldLevel
 from naadsm_dist.results.receipts import Check
+from naadsm_dist.results.safety import require_own_codecs
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store import ROOT, damaged, require_store, tiling_of
 
@@ -109,6 +110,7 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     """
     path = expanded(path).absolute()
     attributes = require_store(path)
+    require_own_codecs(path)
     finished = attributes.get("finished") is True
     found = audit(path, tiling_of(path, attributes), Check.SIZES, finished=finished)
     if finished and found.bad_files:

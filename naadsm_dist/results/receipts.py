@@ -3,6 +3,7 @@
 Zarr reads a missing file as its fill value, so work counts as done only while its files match its receipt.
 """
 
+import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from naadsm_dist.results.shards import compress, decompress
 from naadsm_dist.results.store import RECEIPTS
 
 DESCRIPTION = "description"  # of the metadata and the coordinates
+_OUTSIDE = re.compile(r"^/|(^|/)\.\.(/|$)|[\\:\0]")  # a path that could leave the store
 
 
 class Check(Enum):
@@ -63,9 +65,10 @@ def of_band(band: int) -> str:
 
 def read_receipt(store: Path, name: str) -> Receipt | None:
     try:
-        return _FORM.validate_json(decompress((store / RECEIPTS / name).read_bytes()))
+        receipt = _FORM.validate_json(decompress((store / RECEIPTS / name).read_bytes()))
     except (FileNotFoundError, NotADirectoryError, ValueError, RuntimeError):  # the last: a wrong checksum
         return None
+    return None if any(map(_OUTSIDE.search, receipt.files)) else receipt
 
 
 def with_receipt(files: Mapping[str, bytes], name: str, receipt: Receipt) -> dict[str, bytes]:

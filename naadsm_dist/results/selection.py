@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist.errors import InputError, suggest
-from naadsm_dist.results.provenance import DESIGN_POINT, VARIED, as_label
+from naadsm_dist.results.points import DESIGN_POINT, VARIED, as_label
 
 
 def as_indexer(positions: np.ndarray) -> slice | np.ndarray:

@@ -9,7 +9,7 @@ from typing import Any
 
 from naadsm_dist.results.audit import Audit, audit
 from naadsm_dist.results.lease import live_driver
-from naadsm_dist.results.provenance import VARIED, point_values
+from naadsm_dist.results.points import VARIED, point_values
 from naadsm_dist.results.receipts import Check
 from naadsm_dist.results.store import LAST_ERROR, open_root, require_store, tiling_of
 
@@ -37,9 +37,11 @@ class Status:
 def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[dict[str, Any]]:
     varied = {}
     names = json.loads(attributes[VARIED]) if found.failed else []
-    if not any(file.partition("/")[0] in names for file in found.bad_files):
+    whole = {entry.name for entry in path.iterdir()} - {file.partition("/")[0] for file in found.bad_files}
+    if names and set(names) <= whole:
         with suppress(OSError, ValueError, RuntimeError):
-            varied = {name: open_root(path)[name][:] for name in names}
+            root = open_root(path)
+            varied = {name: root[name][:] for name in names}
     failed = sorted(found.failed.items())
     return [{"scenario": number, "values": point_values(varied, number), "reason": why} for number, why in failed]
 
@@ -51,7 +53,8 @@ def status_of(path: Path, check: Check) -> Status:
     finished, tiling = attributes.get("finished") is True, tiling_of(path, attributes)
     found = audit(path, tiling, check, finished=finished)
     with suppress(OSError):
-        last_error = (path / LAST_ERROR).read_text("utf-8", "replace")
+        if (file := path.resolve() / LAST_ERROR).resolve() == file:  # not a link to some other file
+            last_error = file.read_text("utf-8", "replace")
     signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
     return Status(
         state=next((state for state, sign in signs.items() if sign), "stopped"),

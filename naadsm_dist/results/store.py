@@ -13,6 +13,7 @@ from zarr.storage import LocalStore
 
 from naadsm_dist import __version__
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.safety import require_own_codecs
 from naadsm_dist.results.tiling import Tiling
 
 FORMAT_KEY, FORMAT_VERSION = "naadsm_dist_format", 1
@@ -30,7 +31,7 @@ def root_attributes(path: Path) -> dict[str, Any] | None:
     try:
         attributes = json.loads((path / ROOT).read_bytes())["attributes"]
         return attributes if FORMAT_KEY in attributes else None
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return None
 
 
@@ -56,7 +57,8 @@ def tiling_of(path: Path, attributes: Mapping[str, Any]) -> Tiling:
 
 def open_root(path: Path) -> Any:
     """For reading with Zarr alone, which would take "::" in a bare path as part of a URL."""
-    return zarr.open_group(LocalStore(path, read_only=True), mode="r", use_consolidated=False)
+    require_own_codecs(path)
+    return zarr.open_group(LocalStore(path, read_only=True), mode="r", zarr_format=3, use_consolidated=False)
 
 
 def damaged(path: str | Path, cause: object) -> InputError:

@@ -11,6 +11,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from naadsm_dist.limits import MOST_ITERATIONS, MOST_POINTS
+
 ROWS_IN_A_CHUNK = 64
 _Size = Annotated[int, Field(ge=1)]
 
@@ -21,8 +23,8 @@ def parts(whole: range, size: int) -> list[range]:
 
 @dataclass(frozen=True)
 class Tiling:
-    scenarios: _Size
-    iterations: _Size
+    scenarios: Annotated[_Size, Field(le=MOST_POINTS)]
+    iterations: Annotated[_Size, Field(le=MOST_ITERATIONS)]
     block: tuple[_Size, _Size]  # scenarios, iterations
     piece: tuple[_Size, _Size]  # it divides the block
     rows: dict[str, tuple[_Size, _Size]]  # along each uneven dimension that is kept: in a chunk, and in a file

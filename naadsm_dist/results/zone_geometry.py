@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from naadsm_dist.herd.zones import SIDES
+from naadsm_dist.herd.terms import SIDES
 
 AREA, PERIMETER, SEPARATE_AREAS = range(3)
 _ANGLES = np.arange(SIDES) * 2 * np.pi / SIDES

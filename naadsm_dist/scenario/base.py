@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import PrivateAttr
 
-from naadsm_dist.scenario.fields import Frozen, PositiveCount, PositiveDays
+from naadsm_dist.scenario.fields import Frozen, Iterations, PositiveDays
 from naadsm_dist.scenario.origin import Origin
 
 
@@ -14,7 +14,7 @@ class Scenario(Frozen):
     model: str = ""
     description: str = ""
     """Free text."""
-    iterations: PositiveCount | None = None
+    iterations: Iterations | None = None
     """How many iterations `naadsm-dist run` does when it is not told."""
     max_days: PositiveDays = 365
     """An iteration that has not ended by this day is cut off."""

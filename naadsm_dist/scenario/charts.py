@@ -6,12 +6,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_serializer, model_validator
 
-from naadsm_dist.scenario.fields import Frozen, NotNegative, Number
+from naadsm_dist.scenario.fields import SMALLEST, Frozen, NotNegative, Number
 
 
 def _increasing(points: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
     for (before, _), (after, _) in pairwise(points):
-        if after <= before:
+        if after - before < SMALLEST:
             raise ValueError(f"expected x to increase from point to point, but {after:g} follows {before:g}")
     return points
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, WrapSerializer, model_validator
 
 from naadsm_dist.scenario.charts import Points
-from naadsm_dist.scenario.fields import Count, Frozen, NotNegative, Number, Positive, Probability
+from naadsm_dist.scenario.fields import SMALLEST, Count, Frozen, NotNegative, Number, Positive, Probability
 
 
 def _stats() -> Any:
@@ -357,7 +357,7 @@ class Piecewise(Shaped):
 
     @model_validator(mode="after")
     def _has_area(self) -> Self:
-        if not sum(self._areas()) > 0:
+        if not sum(self._areas()) >= SMALLEST:
             raise ValueError("expected at least two points, and a density above 0 at one of them")
         return self
 
@@ -375,9 +375,9 @@ class Histogram(Shaped):
 
     @model_validator(mode="after")
     def _has_bins(self) -> Self:
-        if len(self.edges) != len(self.weights) + 1 or not sum(self.weights) > 0:
+        if len(self.edges) != len(self.weights) + 1 or not sum(self.weights) >= SMALLEST:
             raise ValueError("expected one more edge than weights, and a weight above 0")
-        if any(right <= left for left, right in pairwise(self.edges)):
+        if any(right - left < SMALLEST for left, right in pairwise(self.edges)):
             raise ValueError("expected the edges to increase")
         return self
 

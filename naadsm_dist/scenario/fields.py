@@ -4,9 +4,10 @@ from typing import Annotated, Any, NoReturn
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from naadsm_dist.limits import MOST_CONTACTS_A_DAY, MOST_DAYS
+from naadsm_dist.limits import MOST_CONTACTS_A_DAY, MOST_DAYS, MOST_ITERATIONS
 from naadsm_dist.names import key_of
 
+SMALLEST = 1e-12  # of a parameter or a step that a sampler divides by
 MOST_SEED = 2**63 - 1
 
 
@@ -27,13 +28,14 @@ def _not_a_switch(value: Any) -> Any:
 _NUMERIC = BeforeValidator(_not_a_switch)
 Number = Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC]
 NotNegative = Annotated[float, Field(ge=0, le=1e12), _NUMERIC]
-Positive = Annotated[float, Field(ge=1e-12, le=1e12), _NUMERIC]  # samplers divide by it
+Positive = Annotated[float, Field(ge=SMALLEST, le=1e12), _NUMERIC]
 Probability = Annotated[float, Field(ge=0, le=1), _NUMERIC]
 Kilometres = Annotated[float, Field(ge=0, le=40_000), _NUMERIC]
 Degrees = Annotated[float, Field(ge=0, le=360), _NUMERIC]
 Rate = Annotated[float, Field(ge=0, le=MOST_CONTACTS_A_DAY), _NUMERIC]
 Count = Annotated[int, Field(ge=0, le=10**9), _NUMERIC]
 PositiveCount = Annotated[int, Field(ge=1, le=10**9), _NUMERIC]
+Iterations = Annotated[int, Field(ge=1, le=MOST_ITERATIONS), _NUMERIC]
 Days = Annotated[int, Field(ge=0, le=MOST_DAYS), _NUMERIC]
 PositiveDays = Annotated[int, Field(ge=1, le=MOST_DAYS), _NUMERIC]
 Priority = Annotated[int, Field(ge=1, le=1_000_000), _NUMERIC]

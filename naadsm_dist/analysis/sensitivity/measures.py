@@ -14,8 +14,3 @@ RESAMPLES = 400
 def rows(parameters: Sequence[str], measure: str, value: Any, margin: Any, noise: ArrayLike = np.nan) -> pd.DataFrame:
     columns = {"value": value, "low": value - margin, "high": value + margin, "noise": noise}
     return pd.DataFrame({"parameter": parameters, "measure": measure, **columns})
-
-
-def problem(parameters: Sequence[str]) -> dict[str, Any]:
-    """For SALib."""
-    return {"num_vars": len(parameters), "names": list(parameters), "bounds": [[0, 1]] * len(parameters)}

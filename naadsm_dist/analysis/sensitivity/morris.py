@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from SALib.analyze import morris
 
-from naadsm_dist.analysis.sensitivity.measures import RESAMPLES, SEED, problem, rows
+from naadsm_dist.analysis.sensitivity.measures import RESAMPLES, SEED, rows
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.statistics import CONFIDENCE, critical_value
 from naadsm_dist.analysis.streaming import Values
+from naadsm_dist.samples import salib_problem
 
 
 def _noise_floor(quantiles: Values, response: Response) -> Values:
@@ -23,7 +24,7 @@ def _noise_floor(quantiles: Values, response: Response) -> Values:
 def elementary_effects(parameters: Sequence[str], quantiles: Values, levels: int, response: Response) -> pd.DataFrame:
     def estimate(response: Response, resamples: int = 2) -> Values:
         options = {"num_resamples": resamples, "conf_level": CONFIDENCE, "num_levels": levels, "seed": SEED}
-        found = morris.analyze(problem(parameters), quantiles, response.mean, **options)
+        found = morris.analyze(salib_problem(parameters), quantiles, response.mean, **options)
         return np.array([found[name] for name in ("mu_star", "mu", "sigma", "mu_star_conf")], float)
 
     size, mean, sigma, size_margin = estimate(response, RESAMPLES)

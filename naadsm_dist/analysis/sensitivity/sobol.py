@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 from SALib.analyze import sobol
 
-from naadsm_dist.analysis.sensitivity.measures import RESAMPLES, SEED, problem, rows
+from naadsm_dist.analysis.sensitivity.measures import RESAMPLES, SEED, rows
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.statistics import CONFIDENCE
 from naadsm_dist.analysis.streaming import Values
+from naadsm_dist.samples import salib_problem
 
 _MOST_RESAMPLED = 2_000_000  # SALib holds all its resamples at once
 
@@ -26,7 +27,7 @@ def _estimate(parameters: Sequence[str], response: Response, resamples: int = 2)
     if response.is_flat or between <= noise:
         return np.full((3, 2, len(parameters)), np.nan)
     options = {"calc_second_order": False, "num_resamples": resamples, "conf_level": CONFIDENCE, "seed": SEED}
-    found = sobol.analyze(problem(parameters), response.mean, **options)
+    found = sobol.analyze(salib_problem(parameters), response.mean, **options)
     errors = (response.noise - response.noise.mean(axis=0)).reshape(-1, width, response.noise.shape[1])
     a, mixed, b = errors[:, :1], errors[:, 1:-1], errors[:, -1:]
     bias = np.array([(b * (mixed - a)).mean(axis=0), ((a - mixed) ** 2).mean(axis=0) / 2]).sum(axis=2) / between

@@ -12,7 +12,6 @@ from naadsm_dist.analysis.options import (
     Options,
     design_of,
     each_scenario,
-    points_in_a_sample,
     pooled_over_design,
     share_random_numbers,
 )
@@ -26,13 +25,14 @@ from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import iteration_counts
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.results.selection import listed_names, sampled_names
+from naadsm_dist.samples import points_in_a_sample
 
 Method = tuple[str, Options, Callable[[Response], pd.DataFrame]]
 
 
 def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
     _, sample, points = np.unique(options.samples, return_inverse=True, return_counts=True)
-    is_whole = points == points_in_a_sample(design)
+    is_whole = points == points_in_a_sample(design["method"], len(design["ranges"]))
     if is_whole.sum() < 2:
         raise InputError(f"{is_whole.sum()} samples of the design have all their points; expected at least 2")
     if is_whole.sum() < design["samples"]:

@@ -1,0 +1,87 @@
+"""A population as the coordinates and attributes of results, and back again."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.engine import TYPE
+from naadsm_dist.population.farms import Farms
+from naadsm_dist.population.units import Herds, Population
+
+
+class Kept(NamedTuple):
+    """One of a population's arrays, as a coordinate."""
+
+    field: str
+    units: str
+    long_name: str
+    dims: tuple[str, ...] = ("unit",)
+
+
+def _of_events(field: str, units: str, long_name: str) -> dict[str, Kept]:
+    return {f"event_{field}": Kept(f"event_{field}", units, long_name, ("event",))}
+
+
+_OF_ANY = {
+    "unit_id": Kept("id", "1", "id in the population file"),
+    "unit_type": Kept("type_number", "1", "production type, as its position along production_type"),
+    "unit_size": Kept("size", "animals", "number of animals"),
+    "unit_latitude": Kept("latitude", "degrees_north", "latitude"),
+    "unit_longitude": Kept("longitude", "degrees_east", "longitude"),
+    "unit_x": Kept("x_km", "km", "easting on the projected plane"),
+    "unit_y": Kept("y_km", "km", "northing on the projected plane"),
+}
+POPULATION_COORDINATES: dict[type[Population], dict[str, Kept]] = {
+    Herds: {
+        **_OF_ANY,
+        "unit_initial_state": Kept("state", "1", "state on day 1, as its position along state"),
+        "unit_days_in_state": Kept("days_in_state", "day", "days already spent in that state; 0 if not given"),
+        "unit_days_left_in_state": Kept("days_left_in_state", "day", "days left in that state; 0 if not given"),
+    },
+    Farms: {
+        **_OF_ANY,
+        "unit_type": Kept("type_number", "1", "commonest species, as its position along production_type; -1 if empty"),
+        "unit_initial_animals": Kept("animals", "animals", "animals in the population file", ("unit", TYPE, "state")),
+        **_of_events("day", "day", "day number; with dates, day 1 is the attribute events_first_date"),
+        **_of_events("type", "1", "1 for a movement, 2 for slaughter, 3 for births, 4 for deaths"),
+        **_of_events("from", "1", "the farm, as its position along unit"),
+        **_of_events("to", "1", "the recipient of a movement, likewise; otherwise -1"),
+        **_of_events("species", "1", "species, as its position along production_type"),
+        **_of_events("animals", "animals", "number of animals"),
+    },
+}
+
+
+def _texts(kind: type[Population]) -> dict[str, str]:
+    """The population's field behind each of its attributes."""
+    names = [field.name for field in fields(kind) if field.type is str]
+    return {f"population_{name}" if name in ("file", "sha256") else name: name for name in names}
+
+
+def population_attributes(population: Population) -> dict[str, str]:
+    return {name: getattr(population, field) for name, field in _texts(type(population)).items()}
+
+
+def population_hashes(population: Population) -> dict[str, str]:
+    """Of each field's values, so a file that was only moved or saved again is the same population."""
+    arrays = {kept.field: getattr(population, kept.field) for kept in POPULATION_COORDINATES[type(population)].values()}
+    texts = {"id": arrays.pop("id").tolist(), "production_types": population.production_types, "units": len(population)}
+    texts |= {field: getattr(population, field) for field in ("events_first_date",) if hasattr(population, field)}
+    contents = {name: json.dumps(value).encode() for name, value in texts.items()}
+    contents |= {name: values.tobytes() for name, values in arrays.items()}
+    return {name: hashlib.sha256(data).hexdigest()[:16] for name, data in contents.items()}
+
+
+def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[Any]]) -> Population:
+    """From the attributes of a store or a Dataset, and a function that gives its arrays."""
+    kind = {kind.model: kind for kind in POPULATION_COORDINATES}[attrs["model"]]
+    values: dict[str, Any] = {
+        kept.field: np.asarray(read(name)).view() for name, kept in POPULATION_COORDINATES[kind].items()
+    }
+    values |= {field: attrs[name] for name, field in _texts(kind).items()}
+    return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object, copy=False)})
