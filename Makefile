@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint notebooks bench reference
+.PHONY: run test test-oldest lint notebooks bench reference
 
 run: $(VENV)/installed
 	$(BIN)/naadsm-dist run
@@ -11,10 +11,18 @@ run: $(VENV)/installed
 test: $(VENV)/installed
 	$(BIN)/python -m pytest
 
+# In an environment of its own, with every dependency at its lower bound.
+test-oldest:
+	$(PYTHON) -m venv --clear $(VENV)-oldest
+	$(VENV)-oldest/bin/python -m pip install --quiet --editable '.[test]' \
+		$$(grep -v requires pyproject.toml | grep -v 'bokeh\|jupyterlab\|^dev' | grep -o '"[^" ]*>=[0-9.]*' | sed 's/"//; s/>=/==/')
+	$(VENV)-oldest/bin/python -m pytest
+
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 notebooks: $(VENV)/installed
 	rm -rf notebooks/outputs
@@ -24,6 +32,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/overhead.py
 	$(BIN)/python benchmarks/million_units.py
+	$(BIN)/python benchmarks/loading.py
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/whole_population.py
 	$(BIN)/python benchmarks/thinning.py

@@ -1,6 +1,7 @@
 """Fast, distributed simulation of livestock disease outbreaks with the NAADSM and MHASpread models.
 
-The names in ``__all__`` are the public interface. Every submodule is private.
+The names in ``__all__`` are the public interface. Every submodule is private, and so are the
+attributes of a scenario or a population: pass them on, and take ``len`` of a population.
 """
 
 from importlib import import_module

@@ -163,3 +163,9 @@ def test_text_in_a_csv_is_one_cell_and_no_formula(text):
     assert number == "-1.5"
     if cell.lstrip()[:1] in ("=", "+", "-", "@"):
         assert np.isfinite(float(cell))
+
+
+def test_parquet_without_its_extra_says_what_to_install(policies, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("naadsm_dist.cli.export.find_spec", lambda _: None)
+    assert main(["export", str(policies), "-o", str(tmp_path / "totals.parquet")]) == 2
+    assert "pip install pyarrow" in capsys.readouterr().err

@@ -1,5 +1,7 @@
 """The command line without a cluster: help, validate, import, and bad input."""
 
+import re
+import shlex
 import subprocess
 import sys
 
@@ -7,7 +9,7 @@ import pytest
 from xml_builders import contact, disease, herds_xml, scenario_xml, tag
 
 import naadsm_dist as nd
-from naadsm_dist.cli.main import COMMANDS, main
+from naadsm_dist.cli.main import COMMANDS, _options, main
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +34,8 @@ def test_help_imports_nothing_heavy():
 def test_each_commands_help_has_an_example(name, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([name, "--help"])
-    assert f"\n  naadsm-dist {name} " in capsys.readouterr().out
+    examples = re.findall(rf"^  naadsm-dist ({name}\b.*)", capsys.readouterr().out, re.MULTILINE)
+    assert {_options(shlex.split(example)).command for example in examples} == {name}
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,12 @@
 """The generated pages are current, and the examples in the docs work."""
 
+import os
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +16,7 @@ from naadsm_dist.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
 
 
 def blocks(language, *names):
@@ -24,8 +29,34 @@ def commands_in(*names):
     return [words[1:] for words in lines if words[0] == "naadsm-dist"]
 
 
-def run_commands(*names):
-    assert {main(command) for command in commands_in(*names)} == {0}
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    """Those that the pages show, and a NAADSM export."""
+    monkeypatch.chdir(tmp_path)
+    Path("fmd.xml").write_text(scenario_xml(disease(), contact(contact="direct")))
+    Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
+    for language, page, names in (
+        ("csv", "files", ["herds.csv", "register.csv"]),
+        ("csv", "mhaspread", ["farms.csv", "events.csv"]),
+        ("yaml", "mhaspread", ["swine.yaml"]),
+        ("yaml", "sweeps", ["my_configs/policy/slow.yaml", "my_configs/experiment/delays.yaml"]),
+    ):
+        for name, text in zip(names, blocks(language, f"docs/{page}.md"), strict=True):
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).write_text(text)
+
+
+@pytest.fixture
+def follow(run):
+    """Run the commands of some pages, then their Python, and give what that defines."""
+
+    def follow(*pages):
+        for name, *arguments in commands_in(*pages):
+            assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
+        exec("\n".join(blocks("python", *pages)), names := {})
+        return names
+
+    return follow
 
 
 def test_the_reference_pages_are_current():
@@ -46,49 +77,48 @@ def test_links_and_named_files_exist(page):
     assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not any((f / name).exists() for f in folders)] == []
 
 
-@pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
-def test_the_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("fmd.xml").write_text(scenario_xml(disease(), contact(contact="direct")))
-    Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
-    Path("herds.csv").write_text(*blocks("csv", "docs/scenarios.md"))
+def test_every_page_with_an_example_is_followed_here():
+    examples = [page.name for page in PAGES if re.search("```(sh|python|yaml|csv|diff)", page.read_text("utf-8"))]
+    assert [name for name in examples if name not in Path(__file__).read_text()] == []
 
-    run_commands("docs/moving-from-naadsm.md", "docs/results.md")
+
+def test_the_readme(follow):
+    assert len(follow("README.md")["table"]) > 1000 and Path("sweep.html").exists()
+
+
+def test_the_examples_of_files_and_results(follow):
+    assert len(follow("docs/moving-from-naadsm.md", "docs/results.md")["table"]) > 1000
     Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
-    run_commands("docs/scenarios.md")
-    for block in blocks("python", "README.md", "docs/results.md"):
-        exec(block, names := {})
-        assert len(names["table"]) > 1000
+    follow("docs/scenarios.md", "docs/files.md")
 
 
-def test_the_examples_of_sweeps_and_analyses_run(tmp_path, monkeypatch, run):
-    monkeypatch.chdir(tmp_path)
-    for name, text in zip(
-        ("policy/slow.yaml", "experiment/delays.yaml"), blocks("yaml", "docs/sweeps.md"), strict=True
-    ):
-        Path("my_configs", name).parent.mkdir(parents=True)
-        Path("my_configs", name).write_text(text)
-    for name, *arguments in commands_in("docs/model.md", "docs/sweeps.md", "docs/resuming.md", "docs/analysis.md"):
-        assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
-    exec(*blocks("python", "docs/sweeps.md"), names := {})
-    assert names["table"].shape == (2, 3)
-    assert names["prompt"].sizes["scenario"] == 3
-    exec(*blocks("python", "docs/analysis.md"), names := {})
-    assert len(names["table"]) == 8
+def test_the_examples_of_sweeps_and_analyses(follow):
+    names = follow("docs/model.md", "docs/sweeps.md", "docs/resuming.md")
+    assert names["table"].shape == (2, 3) and names["prompt"].sizes["scenario"] == 3
+    assert len(follow("docs/analysis.md")["table"]) == 8
 
 
 def test_the_examples_for_slurm_are_valid():
-    examples = [command for command in commands_in("README.md", "docs/clusters.md") if "cluster=slurm" in command]
-    assert [main(["validate", *command[1:]]) for command in examples] == [0, 0]
+    """test_slurm.py runs the job scripts."""
+    lines = [shlex.split(line) for block in blocks("sh", "docs/clusters.md") for line in block.splitlines()]
+    scripts = [word for words in lines for word in words if word.endswith(".sbatch")]
+    assert [(ROOT / script).exists() for script in scripts] == [True, True]
+    settings = [[word for word in words if re.match(r"[\w.]+=", word)] for words in lines]
+    assert [main(["validate", *words]) for words in settings] == [0, 0, 0]
 
 
-@pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
-def test_the_examples_of_mhaspread_run(tmp_path, monkeypatch, run):
-    monkeypatch.chdir(tmp_path)
-    texts = *blocks("csv", page := "docs/mhaspread.md"), *blocks("yaml", page)
-    for name, text in zip(("farms.csv", "events.csv", "swine.yaml"), texts, strict=True):
-        Path(name).write_text(text)
-    for name, *arguments in commands_in(page):
-        assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
-    exec(*blocks("python", page), names := {})
-    assert names["infectious"].max() > 5
+def test_the_examples_of_mhaspread(follow):
+    assert follow("docs/mhaspread.md")["infectious"].max() > 5
+
+
+def test_the_contributors_changes_work():
+    shutil.copytree(ROOT / "naadsm_dist", "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
+    for name, *lines in map(str.splitlines, blocks("diff", page := "docs/contributing.md")):
+        old, new = ("".join(f"{line[1:]}\n" for line in lines if line[0] in signs) for signs in (" -", " +"))
+        text = (file := Path(name.removeprefix("--- "))).read_text()
+        assert text.count(old) == 1
+        file.write_text(text.replace(old, new))
+    Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
+    script = blocks("python", page)[0] + "print(animals.sum('production_type').max().item())"
+    printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert int(printed) == 120 + 900

@@ -219,7 +219,7 @@ def test_every_problem_is_reported_with_its_line(load):
             "<quarantine-modle/>",
             tag("basic-destruction-model", **{"production-typ": "Pigs"}),
             tag("detection-model", chart("prob-report-vs-time-clinical", 3, 0, 1, 1)),
-            tag("ring-destruction-model", value("radius", "1,5")),
+            tag("ring-destruction-model", value("radius", "1,500")),
             tag("detection-model", zone="Nowhere"),
             tag("basic-zone-focus-model", type="Pigs ,Goats"),
         )
@@ -231,12 +231,17 @@ def test_every_problem_is_reported_with_its_line(load):
         (6, "did you mean 'quarantine-model'"),
         (7, "did you mean 'production-type'"),
         (8, "expected x to increase"),
-        (9, "found '1,5'"),
+        (9, "found '1,500'"),
         (10, "no zone is called 'Nowhere'"),
         (11, "without spaces"),
     ]:
         assert sum(f"s.xml, line {line}:" in problem and words in problem for problem in caught.value.problems) == 1
     assert len(caught.value.problems) == 10
+
+
+def test_a_decimal_comma_is_read_with_a_note(load):
+    with pytest.warns(nd.InputWarning, match="decimal comma"):
+        assert load(disease(tag("point", "2,5"))) == load(disease(tag("point", 2.5)))
 
 
 @pytest.mark.parametrize("read", [nd.load_scenario, nd.load_population])

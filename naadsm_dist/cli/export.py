@@ -15,6 +15,7 @@ tables:
 
 import argparse
 from collections.abc import Iterator
+from importlib.util import find_spec
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -52,6 +53,8 @@ def _table(options: argparse.Namespace, kind: str, usual: str) -> str:
         raise InputError(f"the table {table} has no places; expected --table risk for GeoJSON")
     if kind == "parquet" and not options.output:
         raise InputError("Parquet is not text; expected -o FILE")
+    if kind == "parquet" and not find_spec("pyarrow"):
+        raise InputError("Parquet needs pyarrow, which is not installed; run `pip install pyarrow`, or export CSV")
     return table
 
 

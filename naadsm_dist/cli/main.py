@@ -31,7 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="naadsm-dist",
         description="Simulate livestock disease outbreaks with the NAADSM or MHASpread model.",
-        epilog="Try `naadsm-dist run`, which runs a synthetic example.",
+        epilog="For example, `naadsm-dist run` runs a synthetic outbreak. Each command has its own --help.",
     )
     parser.add_argument("--version", action="version", version=f"naadsm-dist {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)

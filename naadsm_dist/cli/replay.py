@@ -2,7 +2,7 @@
 
 examples:
   naadsm-dist replay out.zarr
-  naadsm-dist replay out.zarr --scenario 2 --iteration 17 -o events.csv --map outbreak.png
+  naadsm-dist replay out.zarr --scenario 2 --iteration 17 -o replayed.csv --map outbreak.png
   naadsm-dist replay out.zarr --iteration 17 --daily -o units.csv
 """
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats.cells import whole_number
 from naadsm_dist.formats.event_days import read_days
 from naadsm_dist.formats.headers import Columns
@@ -31,6 +31,7 @@ EVENTS = Columns(
 )
 _TYPES = {word: kind for kind in EventType for word in (kind.name.lower(), f"{kind.name.lower()}s")}
 _UNKNOWN = -2
+_SPREADSHEET_DATES = range(30_000, 60_000)  # 1982 to 2064
 _WIDEST_ID = 20
 _NOTHING = ("", "NA")  # the second is R's
 
@@ -75,6 +76,9 @@ def read_events(table: Table, farms: Farms) -> Farms:
         table.problems.raise_any()
         return farms
     days, expected, first_date = read_days(dates, table.options.date_order)
+    if not first_date and (first := min(filter(None, days.values()), default=0)) in _SPREADSHEET_DATES:
+        said = "which may be dates as a spreadsheet counts them; format them as dates, or set scenario.start.day"
+        note(f"{table.file.name}: its days are numbers from {first}, {said}")
     texts = {"date": np.array(list(dates), object)[events["day"]].tolist()}
     whole_column = Piece(events["row"].tolist(), texts, table.headings, table.problems)
     events["day"] = whole_column.read("date", days.get, expected)

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from naadsm_dist.errors import note, suggest
+from naadsm_dist.formats.cells import decimal, thousands_mark
 from naadsm_dist.formats.xml_tree import Element
 
 _UNIT_TAGS = ("units", "x-units", "y-units")
@@ -68,7 +69,9 @@ class Values:
     def number(self, element: Element) -> float:
         """The element's own text, or that of its ``value``."""
         holders = self.content(element, ["value"]) or [element]
-        text = holders[0].text
+        if "," in (text := holders[0].text) and not thousands_mark(text) and not math.isnan(decimal(text)):
+            self.remark(element, f"{text} is read with a decimal comma, where NAADSM would stop at the comma")
+            text = text.replace(",", ".")
         try:
             value = float(text) if text.isascii() and "_" not in text and len(holders) == 1 else math.nan
         except ValueError:
