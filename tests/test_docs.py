@@ -77,6 +77,11 @@ def test_links_and_named_files_exist(page):
     assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not any((f / name).exists() for f in folders)] == []
 
 
+def test_ci_runs_the_commands_of_validation():
+    script = (ROOT / ".ci/run").read_text().replace('"', "").replace("$shared", "../shared")
+    assert all(line.partition(" ")[2] in script for line in blocks("sh", "docs/validation.md")[0].splitlines())
+
+
 def test_every_page_with_an_example_is_followed_here():
     examples = [page.name for page in PAGES if re.search("```(sh|python|yaml|csv|diff)", page.read_text("utf-8"))]
     assert [name for name in examples if name not in Path(__file__).read_text()] == []
