@@ -43,8 +43,8 @@ def labels_of(members: Iterable[IntEnum]) -> list[str]:
     return [member.name.lower() for member in members]
 
 
-# Every model has these. The analyses also look for the daily counts units_infected (by cause), units_destroyed,
-# units_vaccinated and cost (by cost_item), and use any that are named like those in analysis/outcomes.py.
+# Every model has these, and the daily count units_infected by production type and cause. The analyses also use any
+# units_destroyed, units_vaccinated and cost (by cost_item), and others named like those in analysis/outcomes.py.
 TYPE = "production_type"
 LENGTH = (
     outcome("last_day", "i4", "day", "last day simulated"),
@@ -114,7 +114,10 @@ class Engine(Protocol):
 
 
 class Model(Protocol[OwnScenario]):
-    """A population, prepared once for any number of scenarios. It and its engines serve one thread."""
+    """A population, prepared once for any number of scenarios. It and its engines serve one thread.
+
+    It is made as ``Model(population, unit_states=..., fixed_random=...)``.
+    """
 
     @property
     def population(self) -> Population: ...

@@ -37,6 +37,8 @@ def suggest(found: str, valid: Iterable[str]) -> str:
     few = len(names) <= 12
     nearest = difflib.get_close_matches(found.lower(), names, n=1, cutoff=0.5 if few else 0)
     parts = [f"did you mean {names[nearest[0]]!r}?"] if nearest else []
+    if nearest and nearest[0].startswith(f"{found.lower()},"):
+        parts.append("In a list, a name with a comma needs its own quotes.")
     if few:
         parts.append(f"{'Expected' if nearest else 'expected'} one of: {', '.join(names.values())}")
     return " ".join(parts)

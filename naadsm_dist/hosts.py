@@ -32,8 +32,8 @@ class EventType(IntEnum):
 SPECIES_LABELS = ("Cattle", "Swine", "Small ruminants")
 SPECIES_SPELLINGS = {
     Species.CATTLE: ("cattle", "bovine", "bovines", "bov"),
-    Species.SWINE: ("swine", "pig", "pigs", "swi"),
-    Species.SMALL_RUMINANTS: ("smallruminants", "smallruminant", "small"),
+    Species.SWINE: ("swine", "pig", "pigs", "porcine", "swi"),
+    Species.SMALL_RUMINANTS: ("smallruminants", "smallruminant", "small", "sheep", "goat", "goats"),
 }
 _SPECIES = {word: species for species, words in SPECIES_SPELLINGS.items() for word in words}
 

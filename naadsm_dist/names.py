@@ -6,6 +6,7 @@ from functools import lru_cache
 
 # "Swine <50 kg" and "Swine >50 kg" must not share a key.
 _SIGNS = str.maketrans({"<": " lt ", ">": " gt ", "≤": " le ", "≥": " ge ", "+": " plus "})
+_ACCENTS = range(0x300, 0x370)  # the marks of other scripts tell words apart
 
 
 @lru_cache(maxsize=4096)
@@ -13,8 +14,8 @@ def key_of(label: str) -> str:
     """``Beef Cattle`` gives ``beef_cattle``. Accents are dropped; other scripts become code points."""
     letters = unicodedata.normalize("NFKD", label.translate(_SIGNS).casefold())
     spelled = "".join(
-        f"u{ord(letter):x}" if letter.isalnum() and not letter.isascii() else letter
+        f"u{ord(letter):x}" if unicodedata.category(letter)[0] in "LMN" and not letter.isascii() else letter
         for letter in letters
-        if not unicodedata.combining(letter)
+        if ord(letter) not in _ACCENTS
     )
     return re.sub("[^a-z0-9]+", "_", spelled).strip("_") or "_".join(f"u{ord(sign):x}" for sign in label)

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
-# Everything that compiled code calls or reads a constant from.
+# Every engine, compiled or not, and everything that compiled code calls or reads a constant from.
 COMPILED = ("kernel/*.py", "herd/*.py", "multihost/*.py", "states.py", "hosts.py")
 
 

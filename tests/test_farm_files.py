@@ -92,6 +92,7 @@ def test_events_are_put_in_order_of_day_and_may_leave_out_what_they_do_not_need(
     ("dates", "ending"),
     [
         (["2024-03-01", "2024-02-28", "2024-03-01 14:30:00"], ".csv"),
+        (["20240301", "28-Feb-2024", "1 MAR 2024"], ".csv"),
         (["01/03/2024", "28/02/2024", "1.3.2024"], ".csv"),
         (["3/1/2024", "2/28/2024", "3/1/2024 2:30 PM"], ".csv"),
         ([datetime.date(2024, 3, 1), "2024-02-28", datetime.datetime(2024, 3, 1, 14, 30)], ".xlsx"),

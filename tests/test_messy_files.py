@@ -208,6 +208,32 @@ def test_real_places_bring_no_remark(load, places):
     assert np.ptp(load([HEADER[1:5], *(["a", 1, *place] for place in places)]).x_km) < 100
 
 
+@pytest.mark.parametrize("stray", [(-52.5, 5), (-21, 55), (0, 1)])
+@quietly
+def test_a_remote_unit_does_not_distort_the_distances_of_the_rest(load, stray):
+    places = [(52, 5), (52.036, 5), (52, 5.029), stray]
+    with pytest.warns(nd.InputWarning, match="misstates distances.*most remote unit is on line 5"):
+        herds = load([HEADER[1:5], *(["a", 1, *place] for place in places)])
+    assert np.hypot(herds.x_km - herds.x_km[0], herds.y_km - herds.y_km[0])[1:3] == pytest.approx([4, 2], rel=0.01)
+
+
+def test_no_sheet_is_passed_over_in_silence(tmp_path):
+    with pytest.raises(nd.InputError, match="could each be the table"):
+        nd.load_population(save(tmp_path / "a.xlsx", [HEADER, *ROWS], [["id", "type", "No. pigs", "lat", "lon"]]))
+    with pytest.warns(nd.InputWarning, match="read units from the sheet Sheet, not Sheet1$"):
+        nd.load_population(save(tmp_path / "b.xlsx", [HEADER, *ROWS], ROWS, []))
+
+
+def test_a_formula_that_was_never_worked_out_is_named(tmp_path):
+    with pytest.raises(nd.InputError, match="size"), pytest.warns(nd.InputWarning, match="formulas with no saved"):
+        nd.load_population(save(tmp_path / "a.xlsx", [HEADER, [1, "a", "=2+3", 1, 1, "S"]]))
+
+
+def test_the_extent_of_a_population_across_the_180th_meridian(tmp_path, capsys):
+    path = save(tmp_path / "a.csv", [HEADER[1:5], ["a", 1, -17, 179.8], ["a", 1, -17, -179.9]])
+    assert main(["validate", str(path)]) == 0 and "longitude 179.80 to -179.90" in capsys.readouterr().out
+
+
 def test_every_status_spelling(load):
     spellings = [
         ("s", "0", "SUSCEPTIBLE", "Susc"),
@@ -222,7 +248,7 @@ def test_every_status_spelling(load):
     assert herds.state.tolist() == np.repeat(range(7), 4).tolist()
 
 
-@pytest.mark.parametrize("notes", [('"big', "small", "new"), ('"big', '"small', "new")])
+@pytest.mark.parametrize("notes", [('"big', "small", "new"), ('"big', '"small', "new"), ('"', '"', "new")])
 @quietly
 def test_an_open_quote_in_an_ignored_column_loses_no_herd(load, notes):
     lines = written([[*HEADER, "notes"], *([*row, "{}"] for row in ROWS)]).format(*notes)
@@ -252,6 +278,9 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path, is_clean):
     book.active["A2"].number_format, book.active["C2"].number_format = "000", "#,##0"
     book.save(tmp_path / "herds.xlsx")
     assert is_clean(nd.load_population(tmp_path / "herds.xlsx"))
+    book.active["A2"].number_format = r"00\/000"
+    book.save(tmp_path / "herds.xlsx")
+    assert nd.load_population(tmp_path / "herds.xlsx").id[0] == "00/007"
 
 
 @pytest.mark.parametrize("declared", ["UTF-8", "UTF-16", "ISO-8859-1", "ANSI", "unicode_escape"])
@@ -269,6 +298,7 @@ def test_another_code_page_is_a_setting(load):
     assert load(content, encoding="cp1250").production_types == ("Bydło",)
 
 
+@quietly
 def test_events_have_their_own_sheet_and_order_of_dates(tmp_path):
     farms = [["node", "x", "y", "S_bov_pop"], ["007", 500_000, 3_700_000, 9]]
     events = [["date", "event_type", "from", "to", "host", "number"], ["01/03/2024", 3, "007", "", "Bovine", 1]]

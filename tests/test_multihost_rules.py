@@ -214,3 +214,9 @@ def test_the_protected_are_drawn_from_every_compartment():
     results = simulate(rules, farms(farm(cattle=[40_000, 30_000, 20_000, 10_000])))
     expected = xr.DataArray([20_000, 15_000, 10_000, 5000, 50_000, 0], dims="state")
     assert abs(results.final_animals_in_state[0, 0] - expected).max() < 600
+
+
+def test_a_mistyped_year_that_leaves_most_events_out_is_pointed_out():
+    events = [event(day, MOVE, 0, 1) for day in (1, 7300, 7301)]
+    with pytest.warns(nd.InputWarning, match="meets only 1 of its 3 events"):
+        nd.simulate(scenario({}), farms(farm(cattle=50), farm(cattle=50), events=events))

@@ -34,6 +34,7 @@ def files(tmp_path, monkeypatch):
     monkeypatch.chdir(folder)
     Path("scénario v1.2.yaml").write_bytes(SCENARIO.replace("\n", "\r\n").encode("cp1252"))
     rows = [["id", "type", "size", "lat", "lon"], ["7", "Équidés", 5, 1, 1], ["007", TYPE, 5, 1, 1.01]]
+    rows += [[name, "Équidés", 5, 2, 2] for name in ("1.10", "1.1", "1_2", "12")]
     save(Path("~troupeaux, [2024].csv"), rows)
     return "scenario_file=scénario v1.2.yaml", "population_file=~troupeaux, [2024].csv"
 
@@ -47,7 +48,14 @@ def test_names_and_paths_pass_through_config_store_export_and_report(files, run)
     assert results.production_type.values.tolist() == ["Équidés", TYPE] and (results.index_unit == 1).all()
     assert results.zone.values.tolist() == [ZONE, "Côte (10 km)", "Background"]
     assert main(["export", store, "--table", "totals", "--by", "production_type,zone", "-o", "é 1.2.csv"]) == 0
-    assert pd.read_csv("é 1.2.csv").set_index(["production_type", "zone"]).final_units_in_zone[TYPE, ZONE].sum() == 2
+    assert (
+        pd.read_csv("é 1.2.csv")
+        .set_index(["production_type", "zone"])
+        .sort_index()
+        .final_units_in_zone[TYPE, ZONE]
+        .sum()
+        == 2
+    )
     assert main(["export", store, "-o", "é.geojson"]) == main(["report", store]) == 0
     assert json.loads(Path("é.geojson").read_bytes())["features"][1]["properties"]["production_type"] == TYPE
     page = html.unescape(Path(store).with_suffix(".html").read_text("utf-8"))
@@ -60,10 +68,18 @@ def test_names_and_paths_pass_through_config_store_export_and_report(files, run)
         ("scenario.index_case={production_types:[Équidés]}", {"production_types": ["Équidés"]}),
         (f"scenario.index_case={{production_types:['{TYPE}']}}", {"production_types": [TYPE]}),
         ("scenario.index_case.units=[007,7]", {"units": ["007", "7"]}),
+        ("scenario.index_case.units=[1.10, 1_2]", {"units": ["1.10", "1_2"]}),
+        ("scenario.index_case.units=1.10", {"units": ["1.10"]}),
     ],
 )
 def test_names_on_the_command_line(files, override, expected):
     assert load_study(read_request([*files, override])).scenario(0).to_data()["index_case"] == expected
+
+
+@pytest.mark.parametrize("names", [("बकरी", "बकरा"), ("หมู", "หมี"), ("ぶた", "ふた")])
+def test_the_marks_of_other_scripts_tell_names_apart(names):
+    path = save(Path("herds.csv"), [["type", "size", "lat", "lon"], *([name, 1, 1, 1] for name in names)])
+    assert nd.load_population(path).production_types == names
 
 
 def test_a_zone_is_renamed_on_the_command_line():

@@ -32,14 +32,15 @@ def _cells(values: NDArray[np.float64], width: int) -> str:
 
 def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
     root = open_root(path)
+    measures = {label: name for label, name in _MEASURES.items() if name in root}
     (scenarios, iterations), height = root["cut_off"].shape, root["cut_off"].chunks[0]
     if scenarios == 1:
         print(f"\n{'':<18}{'median':>10}{'5%':>10}{'95%':>10}")
-        for label, name in _MEASURES.items():
+        for label, name in measures.items():
             print(f"{label:<18}" + _cells(percentiles_of(_totals(root[name], slice(1)), [50, 5, 95])[:, 0], 10))
     elif scenarios <= _MOST_SCENARIOS:
-        medians = [percentiles_of(_totals(root[name], slice(None)), [50])[0] for name in _MEASURES.values()]
-        print("\nMedians\nscenario" + "".join(f"{label:>18}" for label in _MEASURES))
+        medians = [percentiles_of(_totals(root[name], slice(None)), [50])[0] for name in measures.values()]
+        print("\nMedians\nscenario" + "".join(f"{label:>18}" for label in measures))
         for number, row in enumerate(np.transpose(medians)):
             print(f"{number:>8}{_cells(row, 18)}  {point_values(varied, number)}")
     else:

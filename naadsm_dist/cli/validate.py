@@ -11,8 +11,13 @@ It takes the same keys as `run`, and checks every point of a sweep. A file given
 
 import argparse
 import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.request import add_request_arguments
+
+if TYPE_CHECKING:
+    from naadsm_dist.population.units import Population
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +33,17 @@ def _as_overrides(arguments: list[str]) -> list[str]:
     if len(keyed) < len(files):
         raise InputError(f"{', '.join(files)}: expected one scenario and one population, with any events")
     return [*(f"{key}={file}" for key, file in keyed.items()), *(other for other in arguments if other not in files)]
+
+
+def _extents(population: "Population") -> Iterator[str]:
+    from naadsm_dist.population.projection import unbroken
+
+    north, east = population.latitude, unbroken(population.longitude)
+    west_end, east_end = (end - 360 * (end > 180) for end in (east.min(), east.max()))
+    yield f"Latitude {north.min():.2f} to {north.max():.2f}, longitude {west_end:.2f} to {east_end:.2f}."
+    if len(days := getattr(population, "event_day", [])):
+        first = getattr(population, "events_first_date", "")
+        yield f"Events from day {days[0]}{f' ({first})' * bool(first)} to day {days[-1]}."
 
 
 def execute(options: argparse.Namespace) -> None:
@@ -47,9 +63,8 @@ def execute(options: argparse.Namespace) -> None:
         and not (settings.scenario_file or request.axes or settings.design)
     ):
         population = requested_population(request)
-        print(f"{population.file} is valid: {population.extent} of {', '.join(population.production_types)}.")
-        north, east = population.latitude, population.longitude
-        print(f"Latitude {north.min():.2f} to {north.max():.2f}, longitude {east.min():.2f} to {east.max():.2f}.")
+        print(f"{population.file} is valid: {population.extent} of {'; '.join(population.production_types)}.")
+        print(*_extents(population), sep="\n")
     else:
         study = load_study(request)
         points = f", at all {len(study.points):,} points" * bool(study.varied)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import accumulate
@@ -26,7 +27,9 @@ _AS_TYPED = (
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
     *(f"cluster.{key}" for key in ("tls_ca_file", "tls_cert", "tls_key")),
 )
-_ALSO_AS_TYPED = re.compile(r"read\.(columns\..+|(?!columns$)\w+)|scenario\.(description|zones\.[^.]+\.name)")
+_ALSO_AS_TYPED = re.compile(r"read\.(columns\..+|(?!columns$)\w+)")
+_FREE_TEXT = re.compile(r"scenario\.(description|zones\.[^.]+\.name)")
+_NOT_A_PLAIN_NUMBER = re.compile(r"(?<![^\[,\s])(?!(?:0|[1-9]\d*)(?![^\],\s]))[-+]?[\d.][\d._eE+-]*(?![^\],\s])")
 _NOT_ASCII, _ESCAPED = re.compile(r"[^\x00-\x7f]"), re.compile(r"%u([0-9a-f]+)%")
 
 
@@ -115,13 +118,26 @@ def read_value(key: str, text: str) -> Any:
     return _range(value, key) if isinstance(value, IntervalSweep) else _plain(value)
 
 
+def _value(key: str, text: str, *, multirun: bool) -> Any:
+    if is_as_typed(key):
+        return _typed(key, text, multirun=multirun)
+    if _FREE_TEXT.fullmatch(key):
+        with suppress(InputError):
+            if multirun and isinstance(value := read_value(key, text), Several):
+                return value
+        return _typed(key, text, multirun=False)
+    if key == "scenario.index_case.units" and not set(text) & set("'\"("):  # 1.10 and 1_2 are ids, not 1.1 and 12
+        return read_value(key, _NOT_A_PLAIN_NUMBER.sub(r"'\g<0>'", text))
+    return read_value(key, text)
+
+
 def read_argument(argument: str, *, multirun: bool) -> Argument:
     key, equals, text = argument.partition("=")
     if not equals or key.startswith("~") or not (key := key.lstrip("+")):
         raise InputError(f"{argument}: expected key=value, such as iterations=1000 or scenario_file=fmd.xml")
     if key.startswith(("hydra.", "hydra/")):
         raise InputError(f"{argument}: Hydra's own settings have no effect here; expected a key from `run --help`")
-    value = _typed(key, text, multirun=multirun) if is_as_typed(key) else read_value(key, text)
+    value = _value(key, text, multirun=multirun)
     if isinstance(value, Several | Glob) and not multirun:
         raise InputError(f"{argument}: has several values; expected one, with a point for decimals, or -m for a sweep")
     return Argument(key, value, text)

@@ -144,6 +144,8 @@ def load_study(request: Request) -> Study:
         problems = [*error.problems, *problems]
         if settings.scenario_file and not settings.population_file and "the population has" in str(error):
             problems.append("no population_file was given, so the population is the bundled example")
+        if settings.population_file and not settings.scenario_file and "the population has" in str(error):
+            problems.append("no scenario_file was given, so the scenario is a bundled example")
     if problems:
         raise InputError(*problems)
     outputs = covering(found[0], found[1:])

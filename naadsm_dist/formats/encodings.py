@@ -49,6 +49,6 @@ def encoding_of(name: str, data: bytes, stated: str | None) -> str:
         return "cp1252"
     advice = f"save it as UTF-8, or for a population or events {setting('encoding', 'CODE_PAGE')}"
     if not declared and not all(map(str.isascii, _as_utf_8(data, "ignore"))):  # one name could turn into two
-        raise InputError(f"{name}, line {line}: is not UTF-8, though other lines seem to be; {advice}")
+        raise InputError(f"{name}, line {line}: is not UTF-8, though parts of the file seem to be; {advice}")
     note(f"{name} is not UTF-8, so it was read as {declared or 'Windows-1252'}; if its accents are wrong, {advice}")
     return declared or "cp1252"

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from naadsm_dist.errors import InputError, suggest
@@ -64,6 +64,7 @@ class Header:
     columns: Columns
     fields: list[str | None]
     below: Sequence[Sequence[str]]  # the first few rows
+    others: Sequence[str] = ()  # the titles of the other sheets that hold anything
 
     @property
     def place(self) -> str:
@@ -125,7 +126,11 @@ def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: Re
     """
     if not (found := list(_candidates(_sheets(file, getattr(options, key)), kinds, options))):
         raise InputError(f"{file.name}: has no header; expected one in its first {MOST_ROWS_ABOVE_HEADER + 1} rows")
-    if len(titles := dict.fromkeys(repr(header.sheet.title) for header in found if not header.missing)) > 1:
+    best = max(found, key=lambda header: header.merit)
+    rivals = (each for each in found if not each.missing or (each.columns is best.columns and len(each.missing) == 1))
+    if not best.missing and len(titles := dict.fromkeys(repr(header.sheet.title) for header in rivals)) > 1:
         said = f"the sheets {' and '.join(titles)} could each be the table"
         raise InputError(f"{file.name}: {said}; {setting(key, 'NAME')}")
-    return max(found, key=lambda header: header.merit)
+    return replace(
+        best, others=list(dict.fromkeys(each.sheet.title for each in found if each.sheet.title != best.sheet.title))
+    )

@@ -8,17 +8,24 @@ from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.pieces import Arrays, Gathered, Piece, refuse_repeats
 from naadsm_dist.formats.places import in_degrees, read_places
+from naadsm_dist.formats.planes import plane_for
 from naadsm_dist.formats.problems import Problems
 from naadsm_dist.formats.statuses import EXPECTED_STATUS, state_named
 from naadsm_dist.formats.text import File
 from naadsm_dist.limits import FARTHEST_KM, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
 from naadsm_dist.names import key_of
-from naadsm_dist.population.projection import Coordinates, default_projection, km_in_unit, to_degrees, to_plane
+from naadsm_dist.population.projection import Coordinates, km_in_unit, to_degrees, to_plane
 from naadsm_dist.population.units import Herds
 
 _DAYS = ("days-in-status", "days-left-in-status")
 _NOT_KNOWN = ("", "-1", "-1.0", "NA")  # NAADSM's own exports write -1, and R writes NA
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+
+
+def _status_expected(text: str) -> str:
+    return EXPECTED_STATUS + f". If a table's column means something else, {setting('columns.status', 'null')}" * bool(
+        text
+    )
 
 
 class PopulationError(InputError):
@@ -55,7 +62,7 @@ class HerdReader:
             "type": piece.read("production-type", self._type_number, self._type_expected),
             "size": piece.counts("size", 1, MOST_ANIMALS_IN_A_CELL),
             **read_places(piece),
-            "state": piece.read("status", state_named, EXPECTED_STATUS) if "status" in piece.cells else not_given,
+            "state": piece.read("status", state_named, _status_expected) if "status" in piece.cells else not_given,
         }
         for field in _DAYS:
             arrays[field] = piece.counts(field, 0, MOST_DAYS, _NOT_KNOWN) if field in piece.cells else not_given
@@ -81,7 +88,7 @@ class HerdReader:
             return proj4, *to_degrees(proj4, units["x"], units["y"]), units["x"], units["y"]
         on_plane = "x" in units
         latitude, longitude = in_degrees(units, self._crs or proj4 * on_plane, self._problems)
-        projection = proj4 if proj4 and not on_plane else default_projection(latitude, longitude)
+        projection = plane_for(latitude, longitude, units, "" if on_plane else proj4, self._problems)
         return projection, latitude, longitude, *to_plane(projection, latitude, longitude)
 
     def population(self, proj4: str = "") -> Herds:

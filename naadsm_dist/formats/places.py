@@ -71,7 +71,9 @@ def _converted(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coo
         these = np.broadcast_to(stated == system, len(east))
         place = f"{problems.place} {places['row'][these.argmax()]}" if len(stated) > 1 else problems.name
         if not system:
-            raise InputError(f"{place}: x and y need a projection; {setting('crs', 'EPSG:CODE')}")
+            raise InputError(
+                f"{place}: x and y need a projection; {setting('crs', 'EPSG:CODE')}; degrees are EPSG:4326"
+            )
         try:
             latitude[these], longitude[these] = from_system(system, east[these], north[these], on_plane=on_plane)
         except ValueError as error:
@@ -93,15 +95,23 @@ def _name_rows(wrong: NDArray[np.bool_], rows: NDArray[np.int64], problems: Prob
         note(f"{problems.place} {', '.join(map(str, rows[wrong][:_MOST_NAMED]))}{more}: {said}")
 
 
+def remoteness(
+    latitude: Coordinates, longitude: Coordinates
+) -> tuple[tuple[float, float], Coordinates, NDArray[np.bool_]]:
+    """The middle of the units, each one's distance from it, and which are far from the rest."""
+    middle = len(latitude) // 2
+    centre = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
+    distance = _apart(latitude, longitude, centre)
+    return centre, distance, distance > max(_FAR_DEGREES, _FAR_TIMES_THE_MEDIAN * np.median(distance))
+
+
 def _point_out(latitude: Coordinates, longitude: Coordinates, rows: NDArray[np.int64], problems: Problems) -> None:
-    middle = len(rows) // 2
-    centre = north, east = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
+    centre, distance, far = remoteness(latitude, longitude)
+    north, east = centre
     in_patagonia = north > -56 and -76 < east < -57
     if (north > 72 or (north < -48 and not in_patagonia)) and abs(east) <= 90:
         where = f"latitude {north:.0f}, longitude {east:.0f}, where nobody farms"
         note(f"{problems.name}: its units lie around {where}; are latitude and longitude swapped?")
-    distance = _apart(latitude, longitude, centre)
-    far = distance > max(_FAR_DEGREES, _FAR_TIMES_THE_MEDIAN * np.median(distance))
     if far.any():
         swapped = far & (4 * _apart(longitude, latitude, centre) < distance)
         _name_rows(swapped, rows, problems, "far from the other units; are latitude and longitude swapped there?")

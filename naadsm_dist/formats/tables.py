@@ -34,6 +34,8 @@ class Table:
         self.ignored = [cell for cell, field in pairs if cell and not field]
         self._width = max(position for position, cell in enumerate(header.cells) if cell) + 1
         self._unnamed = [position for position in range(self._width) if not header.cells[position]]
+        if header.others:
+            note(f"{file.name}: read {kind.rows} from the sheet {header.sheet.title}, not {', '.join(header.others)}")
         if self.ignored:
             note(f"{file.name}: ignored the columns {', '.join(self.ignored)[:500]}")
 
@@ -45,8 +47,8 @@ class Table:
     def _known(self, cells: Sequence[str]) -> str:
         return "".join(cell for cell, field in zip(cells, self._header.fields, strict=False) if field)
 
-    def _fault(self, cells: Sequence[str]) -> str | None:
-        if "\n" in "".join(cells) and ("\n" in self._known(cells) or any(map(self._hides_rows, cells))):
+    def _fault(self, as_saved: Sequence[str], cells: Sequence[str]) -> str | None:
+        if "\n" in "".join(as_saved) and ("\n" in self._known(cells) or any(map(self._hides_rows, as_saved))):
             closed = "it on one line" if self._header.sheet.title else "its quote to be closed"
             return f"a value runs over several lines; expected {closed}"
         if any(cells[self._width :]):
@@ -60,7 +62,7 @@ class Table:
         for number, row in zip(batch.numbers, batch.rows(), strict=True):
             if number <= self._header.row or not "".join(row).strip():
                 continue
-            if fault := self._fault(cells := list(map(str.strip, row))):
+            if fault := self._fault(row, cells := list(map(str.strip, row))):
                 self.problems.complain(number, fault)
             else:
                 numbers.append(number)

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import unicodedata
 import warnings
 import zipfile
@@ -13,19 +14,28 @@ from typing import IO, Any, NoReturn
 from xml.parsers import expat
 
 from naadsm_dist import limits
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats.sheets import Batch, Rows, Sheet
 from naadsm_dist.formats.text import Workbook
 
 _ROWS_AT_ONCE = 100  # each may have 16,384 cells
+_OF_AN_ID = re.compile(r"0[0/-]*")
+_UNSAVED_FORMULA = re.compile(rb"</f>(</c>|<v ?/>|<v></v>)")
+
+
+def _as_shown(digits: str, form: str) -> str:
+    """An id's leading zeros may be only in its format, such as 00/000/0000."""
+    if not _OF_AN_ID.fullmatch(form) or len(digits) > form.count("0"):
+        return digits
+    return form.replace("0", "{}").format(*digits.zfill(form.count("0")))
 
 
 def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, int) and cell.has_style and not (shown := cell.number_format).strip("0"):
-        return str(value).zfill(len(shown))  # an id whose leading zeros are only in its format
+    if isinstance(value, int) and value >= 0 and cell.has_style:
+        return _as_shown(str(value), cell.number_format.replace("\\", "").replace('"', ""))
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
     return unicodedata.normalize("NFC", str(value))
@@ -79,10 +89,15 @@ def _refuse_entities(part: IO[bytes]) -> None:
                 raise ValueError("one of its parts does not start like XML")
 
 
-def _check_expansion(data: bytes) -> None:
-    archive = zipfile.ZipFile(io.BytesIO(data))
+def _has_unsaved_formulas(archive: zipfile.ZipFile) -> bool:
+    """Near the top of a sheet. A script that writes a formula does not work it out."""
+    sheets = (name for name in archive.namelist() if "/worksheets/" in name)
+    return any(_UNSAVED_FORMULA.search(archive.open(name).read(limits.LONGEST_LINE)) for name in sheets)
+
+
+def _check_expansion(archive: zipfile.ZipFile, size: int) -> None:
     unpacked = sum(member.file_size for member in archive.infolist())  # zipfile gives no more than is stated
-    most = min(limits.MOST_UNPACKED_BYTES, max(limits.MOST_EXPANSION * len(data), limits.ANY_EXPANSION_BYTES))
+    most = min(limits.MOST_UNPACKED_BYTES, max(limits.MOST_EXPANSION * size, limits.ANY_EXPANSION_BYTES))
     if unpacked > most:
         raise ValueError(f"it unpacks to {unpacked:,} bytes, and the limit for its size is {most:,}")
     for member in archive.infolist():
@@ -94,10 +109,13 @@ def worksheets(file: Workbook) -> list[Sheet]:
     import openpyxl  # slow to import
 
     with _reading(file.name):
-        _check_expansion(file.data)
+        _check_expansion(archive := zipfile.ZipFile(io.BytesIO(file.data)), len(file.data))
+        is_unsaved = _has_unsaved_formulas(archive)
         book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
         if not book.worksheets:
             raise ValueError("it has no worksheet")
+    if is_unsaved:
+        note(f"{file.name}: has formulas with no saved value, which read as empty; open it and save it again")
     several = len(book.worksheets) > 1
     return [
         Sheet(

@@ -12,6 +12,8 @@ from naadsm_dist.population.ids import Ids
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
 
+_LONG_GAP_DAYS = 180
+
 
 class Starts:
     """What the scenarios of a sweep share, so that checking one does not take a pass over the population."""
@@ -66,6 +68,11 @@ class Starts:
             yield f"{span}, and none of its events falls between scenario.start and max_days later"
         elif days[-1] < start + scenario.max_days - 1:
             yield f"{span}; in an outbreak that outlasts it, no more animals move, are born or die"
+        if start == 1 and first < end < len(days) / 2 and days[end] - days[end - 1] > _LONG_GAP_DAYS:
+            yield (
+                f"{name}: the outbreak meets only {end - first:,} of its {len(days):,} events, and there are none from "
+                f"day {days[end - 1]} to day {days[end]}; is a date mistyped, or scenario.start needed?"
+            )
         if first and start == 1:
             yield f"{span}, but the outbreak starts on day 1; earlier events serve only for trace-back"
 

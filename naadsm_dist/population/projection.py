@@ -11,11 +11,16 @@ from numpy.typing import NDArray
 Coordinates = NDArray[np.float64]
 
 
+def unbroken(longitude: Coordinates) -> Coordinates:
+    """From 0 to 360, if the units lie across the 180th meridian."""
+    is_across = np.ptp(longitude) > 180 and np.ptp(longitude % 360) < np.ptp(longitude) - 1e-9
+    return longitude % 360 if is_across else longitude
+
+
 def default_projection(latitude: Coordinates, longitude: Coordinates) -> str:
     """An equal-area projection centred on the units, chosen as NAADSM chooses it."""
     south, north = latitude.min(), latitude.max()
-    if np.ptp(longitude % 360) < np.ptp(longitude) - 1e-9 and np.ptp(longitude) > 180:  # across the 180th meridian
-        longitude = longitude % 360
+    longitude = unbroken(longitude)
     centre = (longitude.min() + longitude.max()) / 2
     if south < 0 < north or (south > -1 and north < 1):
         return f"+ellps=WGS84 +units=km +lon_0={centre:g} +proj=cea"
@@ -50,6 +55,14 @@ def _projector(projection: str) -> pyproj.Proj:
 
 def km_in_unit(projection: str) -> float:
     return _projector(projection).crs.axis_info[0].unit_conversion_factor / 1000
+
+
+def distortion(projection: str, latitude: Coordinates, longitude: Coordinates) -> float:
+    """The share by which it may misstate a short distance, at three quarters of the units."""
+    step = len(latitude) // 1000 + 1
+    factors = _projector(projection).get_factors(longitude[::step].tolist(), latitude[::step].tolist())
+    errors = np.abs(np.array([factors.tissot_semimajor, factors.tissot_semiminor]) - 1).max(axis=0)
+    return float(np.quantile(np.nan_to_num(errors, nan=np.inf, posinf=np.inf), 0.75, method="lower"))
 
 
 def to_plane(projection: str, latitude: Coordinates, longitude: Coordinates) -> tuple[Coordinates, Coordinates]:

@@ -35,7 +35,8 @@ def _check_area(system: pyproj.CRS, latitude: Coordinates, longitude: Coordinate
     if not inside.any() or (system.is_projected and largest * axis.unit_conversion_factor < _FEW_METRES):
         raise ValueError(
             f"the units do not lie where {system.name} is used; expected x east and y north, with the {axis.unit_name} "
-            "as unit. For another unit or area, give a PROJ string, such as +proj=utm +zone=14 +units=km"
+            "as unit. For another unit or area, give a PROJ string, such as +proj=utm +zone=14 +units=km. "
+            "If a point or comma separates their thousands, set read.thousands"
         )
 
 

@@ -43,7 +43,7 @@ class Population:
 
     @property
     def extent(self) -> str:
-        return f"{len(self):,} units"
+        return f"{len(self):,} unit{'s' * (len(self) != 1)}"
 
     @property
     def type_keys(self) -> list[str]:

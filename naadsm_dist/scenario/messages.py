@@ -70,6 +70,8 @@ def _follow(model: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[Ba
 def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
     kind, context, found = error["type"], error.get("ctx", {}), error["input"]
     shown = "nothing" if found is None else repr(found) if len(repr(found)) < 60 else repr(found)[:56] + " ..."
+    if kind == "extra_forbidden" and found is None and str(error["loc"][-1]).isdigit():
+        return "unknown key; if it follows a decimal comma, expected a point"
     if kind in ("extra_forbidden", "invalid_key"):
         return f"unknown key; {suggest(str(error['loc'][-1]), fields_by_key(holder))}"
     if kind == "missing":
