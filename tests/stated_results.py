@@ -84,7 +84,7 @@ def printed_table(capsys, *arguments, kind="csv"):
     assert main([*map(str, arguments), "--format", kind]) == 0
     text = capsys.readouterr().out
     return (
-        pd.read_csv(io.StringIO(text), float_precision="round_trip")
+        pd.read_csv(io.StringIO(text), engine="pyarrow")  # older versions of the usual engine drop digits
         if kind == "csv"
         else pd.DataFrame(json.loads(text)).fillna(np.nan).infer_objects()
     )
