@@ -14,6 +14,7 @@ from xml_builders import disease, herds_xml, scenario_xml
 from naadsm_dist import limits
 
 HEADER = "type,size,lat,lon\n"
+FARMS, EVENTS = "node,lat,lon,S_bov_pop\n", "date,event_type,from,to,host,number\n"
 ALIASES = "a0: &a0 [1, 2, 3, 4, 5, 6, 7, 8, 9]\n" + "".join(
     f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12)
 )
@@ -38,11 +39,23 @@ def workbook(rows="", before=""):
     return changed.getvalue()
 
 
+def claims_to_unpack_too_far():
+    """Large enough itself that the ratio would allow it."""
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as archive:
+        archive.writestr("part", bytes(limits.MOST_UNPACKED_BYTES // limits.MOST_EXPANSION + 1))
+        archive.getinfo("part").file_size = limits.MOST_UNPACKED_BYTES + 1
+    return saved.getvalue()
+
+
 # The file's name: its contents or its size, and the words of the refusal.
 FILES = {
     "huge.csv": (limits.MOST_TABLE_BYTES + 1, "at most 2,000 MB"),
     "units.csv": (lambda: HEADER + "a,1,1,1\n" * (limits.MOST_UNITS + 1), "at most 10,000,000 units"),
     "units.xml": (lambda: "<herds>" + "<herd>" * (limits.MOST_UNITS + 1), "at most 10,000,000 units"),
+    "events.csv": (lambda: EVENTS + "\n" * (limits.MOST_EVENTS + 1), "at most 40,000,000 events"),
+    "titles.csv": (lambda: "Title\n" * (limits.MOST_ROWS_ABOVE_HEADER + 1) + HEADER + "a,1,1,1\n", "expected a header"),
+    "animals.csv": (lambda: HEADER + f"a,{limits.MOST_ANIMALS_IN_A_CELL + 1},1,1\n", "from 1 to 1000000000"),
+    "all animals.csv": (lambda: FARMS + "".join(f"{n},1,1,1e9\n" for n in range(3)), "at most 2,000,000,000"),
     "line.csv": (lambda: HEADER + "," * 10**7, "at most 1,000,000 characters"),
     "wide.csv": (lambda: HEADER + "a,1,1,1\n" * 999 + "1," * 400_000 + "\n", "line 1001: found 400001 values"),
     "types.csv": (lambda: HEADER + "".join(f"t{n},1,1,1\n" for n in range(10**5)), "over 200 production types"),
@@ -70,6 +83,7 @@ FILES = {
     "days.yaml": (lambda: "max_days: 1e15", "at most 1e+06"),
     "code.yaml": (lambda: "description: !!python/object/apply:os.mkdir [ran]", "expected plain values"),
     "expands.xlsx": (lambda: workbook("<row/>" * 10**7), "the limit for its size"),
+    "unpacked.xlsx": (claims_to_unpack_too_far, "the limit for its size is 1,000,000,000"),
     "entities.xlsx": (lambda: workbook(before=ENTITIES), "declares XML entities"),
     "far row.xlsx": (lambda: workbook('<row r="2000000000"><c><v>1</v></c></row>'), "over 1,048,576 rows"),
     "far cells.xlsx": (lambda: workbook('<row><c r="XFD1"/></row>' * 10**5), "cells"),
@@ -104,6 +118,8 @@ def said(tmp_path_factory):
             else:
                 file.write(content.encode() if isinstance(content := make(), str) else content)
         commands[name] = ["validate", *(["--config-dir", "configs", "policy=aliases"] if "/" in name else [name])]
+    (folder / "farms.csv").write_text(FARMS + "1,1,1,1\n")
+    commands["events.csv"].append("farms.csv")
     script = [sys.executable, Path(__file__).with_name("capped.py")]
     printed = subprocess.check_output(script, input=json.dumps(commands), cwd=folder, text=True)
     assert not (folder / "ran").exists()
