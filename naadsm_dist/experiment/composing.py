@@ -46,9 +46,10 @@ def quoted(text: str) -> str:
     return QuotedString(text, Quote.single).with_quotes()
 
 
-def _check_limits(file: Path) -> None:
-    """Before Hydra opens it. It cannot say beforehand which files it will."""
-    if file.is_file():
+def _check_limits(folder: Path) -> None:
+    """Of every config, before Hydra opens any. It cannot say beforehand which it will."""
+    files = (file for group in GROUPS for file in sorted((folder / group).rglob("*.yaml")))
+    for file in filter(Path.is_file, files):
         if file.stat().st_size > MOST_YAML_BYTES:
             raise too_large(file, MOST_YAML_BYTES)
         check_limits(TextFile(str(file), file.read_bytes().replace(b"\0", b""), "latin-1"))
@@ -72,9 +73,8 @@ class Configs:
             raise InputError(f"--config-dir {folder}: is not a folder; expected one with folders such as experiment/")
         if self._own and (self._own / "config.yaml").exists():
             raise InputError(f"{folder}/config.yaml: would be ignored; expected it in experiment/")
-        for group in GROUPS if self._own else ():
-            for file in sorted(Path(str(self._own), group).rglob("*.yaml")):
-                _check_limits(file)
+        if self._own:
+            _check_limits(self._own)
         self._folders = [folder for folder in (self._own, CONF) if folder]
         self._search = f"hydra.searchpath=[{','.join(quoted(f'file://{folder}') for folder in self._folders)}]"
 

@@ -1,6 +1,6 @@
 """The one place in the runner that knows which models there are."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.origin import KeyPath, Origin
 from naadsm_dist.scenario.validation import Draft, validate
 
 
@@ -51,9 +52,13 @@ def require_same_model(draft: Draft, population: Population) -> None:
         )
 
 
+def refusal(faults: Iterable[tuple[KeyPath, str]], origin: Origin) -> InputError:
+    return InputError(*(f"{origin.place(path)}: {fault}" for path, fault in faults))
+
+
 def checked_scenario(draft: Draft, model: Model[Any]) -> Scenario:
     """Nothing else may reach compiled code."""
     scenario = validate(draft, model.population.production_types)
     if faults := list(model.faults(scenario)):
-        raise InputError(*(f"{draft.origin.place(path)}: {fault}" for path, fault in faults))
+        raise refusal(faults, draft.origin)
     return scenario

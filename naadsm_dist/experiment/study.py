@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.engine import Model, Outputs
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.experiment.models import checked_scenario, example_population, model_for, require_same_model
+from naadsm_dist.experiment.models import example_population, model_for, refusal, require_same_model
 from naadsm_dist.experiment.request import Request, Source
 from naadsm_dist.experiment.settings import Settings
 from naadsm_dist.experiment.sweep import Sweep
@@ -106,8 +106,8 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
                 validate(with_overrides(base.draft, changes), types)
                 continue
             scenario = base.checked(changes, model.population.production_types, keys)
-            if any(model.faults(scenario)):
-                checked_scenario(with_overrides(base.draft, changes), model)
+            if faults := list(model.faults(scenario)):
+                raise refusal(faults, with_overrides(base.draft, changes).origin)
             own = model.outputs(scenario)
             outputs[json.dumps(own.labels)] = covering(outputs.get(json.dumps(own.labels), own), [own])
             surprises |= dict.fromkeys(model.surprises(scenario))

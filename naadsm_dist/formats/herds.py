@@ -23,9 +23,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def _status_expected(text: str) -> str:
-    return EXPECTED_STATUS + f". If a table's column means something else, {setting('columns.status', 'null')}" * bool(
-        text
-    )
+    hint = f". If a table's column means something else, {setting('columns.status', 'null')}"
+    return EXPECTED_STATUS + hint if text else EXPECTED_STATUS
 
 
 class PopulationError(InputError):

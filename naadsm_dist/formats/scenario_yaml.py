@@ -30,7 +30,7 @@ class _Reader:
 
     def plain(self, node: Node, path: KeyPath) -> Any:
         place = self.origin.at(node.start_mark.line + 1)
-        self._values += 1
+        self._values += 1  # again, since check_limits stops at YAML that only this reader takes
         if self._values > MOST_YAML_VALUES or len(path) > DEEPEST:
             raise InputError(f"{place}: expected at most {MOST_YAML_VALUES:,} values, nested at most {DEEPEST} deep")
         kind = str(node.tag).removeprefix(CORE)

@@ -25,7 +25,7 @@ class Table:
         if problems := list(header.problems(options)):
             raise InputError(*problems)
         kind, self.file, self.options, self._header = header.columns, file, options, header
-        lines = file.count("\n") or file.count("\r") if isinstance(file, TextFile) else 0
+        lines = (file.count("\n") or file.count("\r")) if isinstance(file, TextFile) else 0
         if (rows := lines - header.row) > kind.most_rows:
             raise InputError(f"{file.name}: has {rows:,} rows; expected at most {kind.most_rows:,} {kind.rows}")
         self.problems = Problems(file.name, header.sheet.place)

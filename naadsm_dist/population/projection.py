@@ -53,8 +53,12 @@ def _projector(projection: str) -> pyproj.Proj:
     return projector
 
 
+def _km(projector: pyproj.Proj) -> float:
+    return projector.crs.axis_info[0].unit_conversion_factor / 1000
+
+
 def km_in_unit(projection: str) -> float:
-    return _projector(projection).crs.axis_info[0].unit_conversion_factor / 1000
+    return _km(_projector(projection))
 
 
 def distortion(projection: str, latitude: Coordinates, longitude: Coordinates) -> float:
@@ -66,11 +70,12 @@ def distortion(projection: str, latitude: Coordinates, longitude: Coordinates) -
 
 
 def to_plane(projection: str, latitude: Coordinates, longitude: Coordinates) -> tuple[Coordinates, Coordinates]:
-    km, (x, y) = km_in_unit(projection), applied(_projector(projection), longitude, latitude)
+    km = _km(projector := _projector(projection))
+    x, y = applied(projector, longitude, latitude)
     return x * km, y * km
 
 
 def to_degrees(projection: str, x_km: Coordinates, y_km: Coordinates) -> tuple[Coordinates, Coordinates]:
-    km = km_in_unit(projection)
-    longitude, latitude = applied(partial(_projector(projection), inverse=True), x_km / km, y_km / km)
+    km = _km(projector := _projector(projection))
+    longitude, latitude = applied(partial(projector, inverse=True), x_km / km, y_km / km)
     return latitude, longitude
