@@ -2,7 +2,8 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import islice
 
 
 class InputError(ValueError):
@@ -29,6 +30,12 @@ class InputWarning(UserWarning):
 
 def note(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def some_of(items: Collection[object], most: int = 5) -> str:
+    """The first few, for a message, and how many more there are."""
+    named = ", ".join(map(str, islice(items, most)))
+    return f"{named} and {len(items) - most:,} more" if len(items) > most else named
 
 
 def suggest(found: str, valid: Iterable[str]) -> str:

@@ -37,6 +37,7 @@ def population(*units):
         state=np.array(state, np.int8),
         days_in_state=np.array(days_in),
         days_left_in_state=np.array(days_left),
+        marked=np.zeros(len(units), np.int8),
         projection="+proj=cea +units=km",
     )
 

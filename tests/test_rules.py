@@ -1,5 +1,6 @@
 """Each difference that hangs on ``scenario.rules``: the specification's answer, then NAADSM's."""
 
+import pytest
 from builders import DETECT_INDEX, columns, contact, run, unit
 
 FROM_INDEX = {"from": {"index": {"to": {"cattle": contact(9, 0)}}}}
@@ -83,3 +84,27 @@ def test_units_that_keep_tracing_and_testing_each_other_end_the_day():
 def test_a_unit_that_starts_naturally_immune_has_no_risk_of_infection():
     results = run([unit(state="N"), unit(state="L")])
     assert results.unit_risk.sel(fate="infected").values.tolist() == [0, 1]
+
+
+def _tie_with_a_forbidden_unit(order, rules):
+    """The share of contacts that reach the allowed unit, of 30 animals, when one of 10 in a zone is as far away."""
+    tied = {"forbidden": unit(x=9, size=10), "allowed": unit(x=-9, size=30)}
+    units = [unit("index", x=9.2, state="C"), unit("source", state="C"), *(tied[name] for name in order)]
+    # Two zones, so that neither rule set lets contact from the background into the inner one.
+    zones = {"inner": {"radius_km": 1}, "outer": {"radius_km": 2}}
+    sending = {"from": {"source": {"to": {"cattle": contact(9, 0)}}}}
+    results = run(units, 4000, rules=rules, max_days=2, indirect_contact=sending, detection=DETECT_INDEX, zones=zones)
+    assert set(results.animals_exposed.sel(day=2).sum(["production_type", "cause"]).values) <= {0, 30}
+    return float(results.units_exposed.sel(day=2).sum()) / 4000
+
+
+@pytest.mark.parametrize(
+    ("order", "rules", "share"),
+    [
+        (("forbidden", "allowed"), "naadsm-3.2", pytest.approx(0.75, abs=0.025)),
+        (("allowed", "forbidden"), "naadsm-3.2", 1),
+        (("forbidden", "allowed"), "specification", 1),
+    ],
+)
+def test_a_forbidden_recipient_keeps_its_share_of_a_tie_only_if_naadsm_meets_it_first(order, rules, share):
+    assert _tie_with_a_forbidden_unit(order, rules) == share

@@ -59,7 +59,7 @@ def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str
         found.append("the engine version differs: its number is the same, but its code has changed")
     found += _unequal("", _settings(stored), _settings(asked))
     old, new = (json.loads(attrs["population_hashes_json"]) for attrs in (stored, asked))
-    if fields := [field for field in new if old.get(field) != new[field]]:
+    if fields := [field for field in new if old.get(field, new[field]) != new[field]]:
         named = dict.fromkeys("events" if field.startswith("event") else field for field in fields)
         where = "number of units" if "units" in fields else ", ".join(named)
         found.append(f"the population differs from the store's ({stored['population_file']}) in its {where}")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from naadsm_dist.experiment.seeds import scenario_seed
+from naadsm_dist.experiment.seeds import stream_seed
 from naadsm_dist.experiment.study import Study
 from naadsm_dist.results import provenance
 from naadsm_dist.results.description import Description
@@ -36,15 +36,14 @@ def attributes(study: Study, seed: int, iterations: int) -> dict[str, Any]:
 
 
 def description(study: Study, seed: int, tiling: Tiling) -> Description:
-    numbers = range(len(study.points))
     coordinates = {
-        "scenario": ("scenario", np.array(numbers), {}),
+        "scenario": ("scenario", np.arange(len(study.points)), {}),
         **provenance.coordinates(study.outputs, study.population, tiling.iterations),
         **{name: ("scenario", column, {}) for name, column in study.varied.items()},
         **study.sweep.design_coordinates(study.varied),
     }
     if study.varied:
         coordinates[CHANGES] = "scenario", np.array(study.points, object), {}
-    seeds = [scenario_seed(seed, number, common=study.settings.common_random_numbers) for number in numbers]
+    seeds = [stream_seed(seed, stream) for stream in study.sweep.streams(common=study.settings.common_random_numbers)]
     coordinates[SEED] = "scenario", np.array(seeds), {}
     return Description(study.arrays, coordinates, attributes(study, seed, tiling.iterations), tiling)

@@ -5,9 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from naadsm_dist.experiment.models import model_for
-from naadsm_dist.experiment.seeds import scenario_seed
 from naadsm_dist.results.arrays import arrays_for
-from naadsm_dist.results.points import CHANGES, VARIED, point_text, read_point, recorded_bases
+from naadsm_dist.results.points import CHANGES, SEED, VARIED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import recorded_population
 from naadsm_dist.results.store import open_root, require_store, tiling_of
 from naadsm_dist.scenario.base import Scenario
@@ -21,7 +20,6 @@ class Recorded:
         self.attributes = attrs = require_store(store)
         self.tiling, settings = tiling_of(store, attrs), json.loads(attrs["config_json"])
         self._root = open_root(store)
-        self._common = settings["common_random_numbers"]
         self._bases = [Variants(Draft(data, Origin())) for data in recorded_bases(attrs)]
         population = recorded_population(attrs, lambda name: self._root[name][:])
         self.model = model_for(population, unit_states=settings["output"]["unit_states"])
@@ -39,5 +37,5 @@ class Recorded:
         base, changes = read_point(point)
         return self._bases[base].scenario(changes)
 
-    def seed(self, number: int) -> int:
-        return scenario_seed(self.attributes["seed"], number, common=self._common)
+    def seeds(self, numbers: range) -> dict[int, int]:
+        return dict(zip(numbers, self._root[SEED][numbers.start : numbers.stop].tolist(), strict=True))

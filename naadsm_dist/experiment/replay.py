@@ -38,10 +38,10 @@ def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:
 def _population(stored: xr.Dataset) -> Population:
     try:
         population = recorded_population(stored.attrs, lambda name: loaded(stored[name].variable))
-        hashes = stored.attrs.get("population_hashes_json")
-        if is_sound(population) and (not hashes or json.loads(hashes) == population_hashes(population)):
+        hashes = json.loads(stored.attrs.get("population_hashes_json", "{}"))
+        if is_sound(population) and (not hashes or hashes.items() <= population_hashes(population).items()):
             return population
-    except (KeyError, IndexError, TypeError, json.JSONDecodeError):
+    except (KeyError, IndexError, TypeError, AttributeError, json.JSONDecodeError):
         pass
     raise InputError("replay needs the results' attributes, and all their units and production types, unchanged")
 
@@ -57,8 +57,10 @@ def _draft(stored: xr.Dataset) -> Draft:
 
 
 def _check(stored: xr.Dataset, block: Block, outputs: Outputs) -> None:
-    differing = []
+    differing, is_same_engine = [], stored.attrs.get("engine_sha256", engine_hash()) == engine_hash()
     for array in (array for array in arrays_for(outputs.variables, daily=False) if array.per_iteration):
+        if array.name not in stored and not is_same_engine:  # that engine may not have had this output
+            continue
         found = array.per_block(block)[0]
         if array.name not in stored or stored[array.name].shape != found.shape:
             raise InputError(f"replay checks every total, and these results lack some or all of {array.name}")
@@ -68,7 +70,7 @@ def _check(stored: xr.Dataset, block: Block, outputs: Outputs) -> None:
             differing.append(array.name)
     if differing:
         cause = "the results have been changed"
-        if stored.attrs.get("engine_sha256", engine_hash()) != engine_hash():
+        if not is_same_engine:
             cause = f"they come from another engine ({stored.attrs['naadsm_dist_version']}; this is {__version__})"
         raise RunError(f"the replay does not match the stored {', '.join(differing[:4])}: {cause}")
 

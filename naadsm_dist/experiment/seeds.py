@@ -8,8 +8,8 @@ def new_seed() -> int:
     return secrets.randbelow(10**9)
 
 
-def scenario_seed(seed: int, scenario: int, *, common: bool) -> int:
-    """The first has the run's seed, even if scenarios share no random numbers."""
-    if common or not scenario:
+def stream_seed(seed: int, stream: int) -> int:
+    """The seed of one of a study's independent sets of random numbers. The first has the run's own."""
+    if not stream:
         return seed
-    return int.from_bytes(hashlib.sha256(f"{seed} {scenario}".encode()).digest()[:8]) >> 1
+    return int.from_bytes(hashlib.sha256(f"{seed} {stream}".encode()).digest()[:8]) >> 1

@@ -15,6 +15,7 @@ from naadsm_dist.experiment.settings import Range
 from naadsm_dist.limits import MOST_POINTS
 from naadsm_dist.results.points import DESIGN_POINT, as_label
 from naadsm_dist.results.provenance import Coordinate
+from naadsm_dist.samples import points_in_a_sample
 
 
 def _column(values: Collection[Any]) -> NDArray[Any]:
@@ -76,6 +77,17 @@ class Sweep:
         return columns | {
             key + "_swept" * (key in taken): _column(values)[rows] for key, values in self._sampled.items()
         }
+
+    def streams(self, *, common: bool) -> list[int]:
+        """Each point's set of random numbers, by number.
+
+        With common random numbers, the values of the lists share a set, so policies stay paired. Each sample of a
+        design has its own, or the whole study would rest on the same few outbreaks.
+        """
+        if not common:
+            return list(range(len(self)))
+        width = points_in_a_sample(self._design.method, len(self._ranges)) if self._design else 1
+        return [number % self._shape[-1] // width for number in range(len(self))]
 
     def design_coordinates(self, varied: Collection[str]) -> dict[str, Coordinate]:
         if not self._design:

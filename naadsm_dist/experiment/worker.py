@@ -52,6 +52,7 @@ class _Points:
 
     recorded: Recorded
     texts: Mapping[int, str]
+    seeds: Mapping[int, int]
     failed: dict[int, str]
     announce: Callable[[int | None], None]
     _last: tuple[int, Engine, Outputs] | None = None
@@ -61,7 +62,7 @@ class _Points:
             scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
             self._last = number, model.prepare(scenario), model.outputs(scenario)
         _, engine, outputs = self._last
-        block = engine.run(self.recorded.seed(number), iterations.start + 1, len(iterations))
+        block = engine.run(self.seeds[number], iterations.start + 1, len(iterations))
         return relabelled(block, outputs, self.recorded.outputs.labels)
 
     def run(self, numbers: list[int], iterations: range) -> dict[int, Block]:
@@ -94,7 +95,7 @@ def _write_block(
     tiling = recorded.tiling
     scenarios, iterations = tiling.scenarios_in(place[0]), tiling.iterations_in(place[1])
     earlier, kept = _earlier(outbox, name, len(iterations))
-    points = _Points(recorded, recorded.points(scenarios), dict(crashed), tell)
+    points = _Points(recorded, recorded.points(scenarios), recorded.seeds(scenarios), dict(crashed), tell)
     files = BlockFiles(recorded.arrays, recorded.sizes, tiling, place, kept)
     for high in parts(scenarios, tiling.piece[0]):
         numbers = [number for number in high if not earlier or number in earlier.failed]

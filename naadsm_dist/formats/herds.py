@@ -113,6 +113,6 @@ class HerdReader:
         ids = units["id"] if any(units["id"]) else np.array(list(map(str, range(1, len(x) + 1))), object)
         return Herds(
             tuple(self._labels.values()), ids, units["type"], units["size"], latitude, longitude, x, y,
-            units["state"].astype(np.int8), *map(units.__getitem__, _DAYS),
+            units["state"].astype(np.int8), *map(units.__getitem__, _DAYS), np.zeros(len(x), np.int8),
             projection=projection, file=name, sha256=self._file.sha256,
         )  # fmt: skip

@@ -117,7 +117,10 @@ class HerdEngine:
         counts[..., State.SUSCEPTIBLE] += self._territory.totals[:, None]
         states = self._initial["state"]
         fixed = self._initial["number"][(states >= min(INFECTED)) & (states <= max(INFECTED))]
-        first = drawn["number"][:, 0] if drawn.size else np.full(len(drawn), fixed[0] if len(fixed) else -1)
+        if drawn.size and drawn["state"][0, 0] in INFECTED:
+            first = drawn["number"][:, 0]
+        else:
+            first = np.full(len(drawn), fixed[0] if len(fixed) else -1)
         names = (variable.name for variable in (*variables.INITIAL, variables.INDEX_UNIT))
         return dict(zip(names, (*counts, first), strict=True))
 
@@ -139,7 +142,7 @@ class HerdEngine:
     ) -> tuple[Block, Records]:
         units = len(self._territory.sites)
         drawn = records((count, self._index_case.drawn), outbreak.INITIAL)
-        drawn["state"] = State[self._index_case.state.upper()]
+        drawn["state"] = [State[name.upper()] for name, each in self._index_case.drawn_states for _ in range(each)]
         with self._territory.ground(self._radii) as ground:
             batch = Batch(
                 outbreak=self.new_outbreak((FIRST_ROOM // 4 + 1) * count, ground, logged=logged),

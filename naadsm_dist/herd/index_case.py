@@ -23,6 +23,7 @@ class IndexCases:
         self._ids = Ids(population)
         self.infected = np.isin(population.state, INFECTED)
         self._eligible = self.infected | (population.state == State.SUSCEPTIBLE)
+        self.marked = np.flatnonzero((population.marked == 1) & (population.state == State.SUSCEPTIBLE))
         self._candidates: dict[tuple[int, ...], NDArray[np.int64]] = {}
 
     def _takes_disease(self, scenario: HerdScenario, kind: int) -> bool:
@@ -33,6 +34,8 @@ class IndexCases:
 
     def candidates(self, scenario: HerdScenario) -> NDArray[np.int64]:
         """The units that index cases are drawn from."""
+        if scenario.index_case.marked.states:
+            return self.marked
         wanted = [key_of(label) for label in scenario.index_case.production_types] or self._keys
         kinds = tuple(n for n, key in enumerate(self._keys) if key in wanted and self._takes_disease(scenario, n))
         if kinds not in self._candidates:
@@ -53,4 +56,8 @@ class IndexCases:
             if not self._takes_disease(scenario, self._keys.index(key_of(label))):
                 yield ("index_case", "production_types"), f"the scenario gives {label} no disease; expected another"
         if rule.drawn and rule.drawn > (most := len(self.candidates(scenario))):
-            yield ("index_case", "count"), f"found {rule.drawn}; expected at most the {most:,} units to draw from"
+            if rule.marked.states:
+                units = f"susceptible herds that {population.file} marks may-be-initially-infected"
+                yield ("index_case", "marked"), f"draws {rule.drawn:,} units; expected at most the {most:,} {units}"
+            else:
+                yield ("index_case", "count"), f"found {rule.drawn}; expected at most the {most:,} units to draw from"

@@ -83,6 +83,7 @@ def _draw_index_cases(outbreak: Outbreak, candidates: NDArray[np.int64], drawn: 
         number = candidates[int(uniform(fork(key, attempt)) * len(candidates))]
         attempt += 1
         if not outbreak.units[outbreak.unit_of[number]].touched:
+            touch(outbreak, outbreak.unit_of[number])  # so that it is not drawn again, even if its state has no effect
             drawn[done].number = number
             _set_initial_state(outbreak, drawn[done])
             done += 1

@@ -6,14 +6,16 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from naadsm_dist.engine import Outputs
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.herd import variables
 from naadsm_dist.herd.index_case import INFECTED, IndexCases
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
+from naadsm_dist.scenario.spread import IndexCase
 from naadsm_dist.scenario.surprises import surprises_in
 from naadsm_dist.states import State
 
@@ -31,6 +33,8 @@ class HerdModel:
         self._index_cases = IndexCases(population)
         self._present = np.zeros((len(population.production_types), len(State)), bool)
         self._present[population.type_number, population.state] = True
+        self._marked_types = np.unique(population.type_number[self._index_cases.marked])
+        self._infected_ids = population.id[self._index_cases.infected]
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
         return Outputs(
@@ -42,21 +46,37 @@ class HerdModel:
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         return self._index_cases.faults(scenario)
 
-    def surprises(self, scenario: HerdScenario) -> Iterator[str]:
-        population, replaced = self.population, scenario.index_case.replaces_population
-        ill = [State.NATURALLY_IMMUNE] if replaced else [*INFECTED, State.NATURALLY_IMMUNE]
-        infected = self._present[:, ill].sum(axis=1) > 0
-        if not replaced and not infected.any():
+    def _about_the_start(self, rule: IndexCase, present: NDArray[np.bool_]) -> Iterator[str]:
+        file, infected = self.population.file, self._infected_ids
+        which = f"{len(infected):,} infected unit{'' if len(infected) == 1 else 's'} ({some_of(infected)})"
+        if len(infected) and rule.replaces_population:
             yield (
-                f"{population.file}: no unit starts infected, so there is no outbreak; "
+                f"index_case takes the place of the {which} in {file}, so those start susceptible; "
+                "to start from them instead, set scenario.index_case=null"
+            )
+        elif len(infected) and rule.drawn:
+            yield f"the {which} in {file} start so in every iteration, as well as the units that index_case draws"
+        if len(self._marked_types) and not rule.marked.states:
+            yield f"{file} marks herds may-be-initially-infected, but the scenario does not draw from them"
+        if not rule.replaces_population and not present[:, INFECTED].any():
+            yield (
+                f"{file}: no unit starts infected, so there is no outbreak; "
                 "give an index unit a status, or set scenario.index_case"
             )
+
+    def surprises(self, scenario: HerdScenario) -> Iterator[str]:
+        population, rule, present = self.population, scenario.index_case, self._present.copy()
+        for state, _ in rule.marked.states:
+            present[self._marked_types, State[state.upper()]] = True
+        yield from self._about_the_start(rule, present)
+        ill = [State.NATURALLY_IMMUNE] if rule.replaces_population else [*INFECTED, State.NATURALLY_IMMUNE]
+        infected = present[:, ill].any(axis=1)
         for number, (label, key) in enumerate(zip(population.production_types, population.type_keys, strict=True)):
             if not scenario.takes_part(key):
                 yield f"the scenario does not name the production type {label}, so its units take no part"
             elif infected[number] and not scenario.disease.of(key).susceptible:
                 yield f"the scenario gives {label} no disease, so its infected units start susceptible"
-            elif self._present[number, State.VACCINE_IMMUNE]:
+            elif present[number, State.VACCINE_IMMUNE]:
                 vaccine = scenario.vaccine.of(key)
                 if not (vaccine.effective and vaccine.immune_days):
                     yield f"the scenario gives {label} no vaccine, so its vaccine-immune units start susceptible"

@@ -41,27 +41,36 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
 
 
 @jit
-def choose_recipient(outbreak: Outbreak, source: int, group: int, direct: bool, distance: float, key: int) -> int:
-    """The unit of this production type that best matches the distance, or -1 if the contact is dropped."""
-    count, best = _search(outbreak, source, group, direct, distance)
-    if best == math.inf:
-        return -1
+def _list_ties(outbreak: Outbreak, count: int, best: float) -> int:
+    """Put the best match and its ties in ``outbreak.ties``, in the order of the file, and give their number."""
     sites, ties, tied = outbreak.sites, outbreak.ties, 0
     for i in range(count):
-        unit = outbreak.index.found[i].unit
-        if outbreak.index.found[i].squared <= best + TOLERANCE_KM and may_move(
-            outbreak.zones, source, unit, not outbreak.parameters.naadsm_rules
-        ):
-            place = tied  # kept in the order of the file, on which test mode depends
+        if outbreak.index.found[i].squared <= best + TOLERANCE_KM:
+            unit, place = outbreak.index.found[i].unit, tied
             while place > 0 and sites[ties[place - 1]].number > sites[unit].number:
                 ties[place] = ties[place - 1]
                 place -= 1
             ties[place] = unit
             tied += 1
-    chosen, animals = -1, 0
-    for i in range(tied):
-        size = sites[ties[i]].animals
-        animals += size
-        if happens(outbreak, fork(key, sites[ties[i]].number), size / animals):
-            chosen = ties[i]
+    return tied
+
+
+@jit
+def choose_recipient(outbreak: Outbreak, source: int, group: int, direct: bool, distance: float, key: int) -> int:
+    """The unit of this production type that best matches the distance, or -1 if the contact is dropped.
+
+    Ties are drawn in proportion to size, without those that the zones forbid. Under NAADSM's rules the first
+    in the file stays in the draw even if it is forbidden, and the contact is lost if it wins.
+    """
+    count, best = _search(outbreak, source, group, direct, distance)
+    if best == math.inf:
+        return -1
+    naadsm_rules, chosen, animals = outbreak.parameters.naadsm_rules, -1, 0
+    for i in range(_list_ties(outbreak, count, best)):
+        unit = outbreak.ties[i]
+        site, is_allowed = outbreak.sites[unit], may_move(outbreak.zones, source, unit, not naadsm_rules)
+        if is_allowed or (naadsm_rules and i == 0):
+            animals += site.animals
+            if happens(outbreak, fork(key, site.number), site.animals / animals):
+                chosen = unit if is_allowed else -1
     return chosen

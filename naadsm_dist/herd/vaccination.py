@@ -88,6 +88,7 @@ def _vaccinate(outbreak: Outbreak, unit: int, waited: int, min_interval: int) ->
     apply_vaccine(outbreak, unit)
     charge_vaccination(outbreak, unit)
     figures.units_vaccinated += 1
+    figures.units_first_vaccinated += status.vaccinations == 1
     figures.animals_vaccinated += outbreak.sites[unit].animals
     figures.vaccination_wait += waited
     log_event(outbreak, Event.VACCINATED, unit, -1, 0)

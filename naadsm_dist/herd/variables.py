@@ -56,6 +56,7 @@ DAILY = (
     _daily(COUNT, "destruction_wait", (TYPE,), "day", "summed waiting time of the units destroyed"),
     _daily(LEVEL, "longest_destruction_wait", (), "day", "longest wait of any unit destroyed so far"),
     *_both(COUNT, "vaccinated", (), "{} vaccinated, including repeats and those with no effect", "vac"),
+    _daily(COUNT, "units_first_vaccinated", (TYPE,), "units", "units vaccinated for the first time"),
     *_both(LEVEL, "awaiting_vaccination", (), "{} in the vaccination queue at the end of the day"),
     *_both(LEVEL, "in_vaccination_requests", (), "{} in that queue, counted once for each request"),
     _daily(LEVEL, "peak_units_in_vaccination_requests", (), "units", "most vaccination requests waiting so far"),

@@ -25,6 +25,7 @@ def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
             status.doses[species] = status.untried[species] = doses_for(rules, status, species)
         enlist(outbreak.vaccinating, farm)
         figures.units_vaccinated += 1
+        figures.units_first_vaccinated += 1
         figures.cost[CostItem.VACCINATION_PER_FARM] += rules.vaccination_price
         log_event(outbreak, Event.VACCINATED, farm, -1, zone)
         review_queues(outbreak, farm)

@@ -50,6 +50,7 @@ DAILY = (
     _animals(COUNT, "destroyed", "destroyed by depopulation"),
     _farms(LEVEL, "awaiting_destruction", "waiting for depopulation at the end of the day"),
     _farms(COUNT, "vaccinated", "that start vaccination"),
+    _farms(COUNT, "first_vaccinated", "vaccinated for the first time: the same, since a farm starts once"),
     _animals(COUNT, "vaccinated", "given a dose"),
     _animals(COUNT, "protected", "that a dose moved to the vaccinated compartment"),
     _farms(LEVEL, "awaiting_vaccination", "waiting to start vaccination at the end of the day"),

@@ -27,6 +27,7 @@ def _herds(herds: Herds, units: tuple[int]) -> bool:
         and len(np.unique(herds.type_number)) == len(set(herds.type_keys)) == types <= limits.MOST_TYPES
         and _within(herds.size, units, 1, limits.MOST_ANIMALS_IN_A_CELL)
         and _within(herds.state, units, min(State), max(State))
+        and _within(herds.marked, units, 0, 1)
         and all(_within(days, units, 0, limits.MOST_DAYS) for days in (herds.days_in_state, herds.days_left_in_state))
     )
 

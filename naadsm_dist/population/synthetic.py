@@ -35,5 +35,5 @@ def synthetic_population(units: int, seed: int, units_per_km2: float = 0.2, inde
     latitude, longitude = to_degrees(_PROJECTION, x, y)
     return Herds(
         tuple(_TYPES), ids, type_number, size, latitude, longitude, x, y, state, not_given, not_given,
-        projection=_PROJECTION, file="synthetic population",
+        np.zeros(units, np.int8), projection=_PROJECTION, file="synthetic population",
     )  # fmt: skip

@@ -59,6 +59,7 @@ class Herds(Population):
     state: NDArray[np.int8]
     days_in_state: NDArray[np.int64]  # 0: not given
     days_left_in_state: NDArray[np.int64]
+    marked: NDArray[np.int8]  # 1 if NAADSM 3.3's random index cases may be drawn from it
 
 
 def type_labels(labels: NDArray[np.object_] | tuple[str, ...], numbers: NDArray[np.int64]) -> NDArray[np.object_]:

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, suggest
-from naadsm_dist.herd.variables import LABELS, RATIO_PERIOD, VARIABLES, ZONE_RADIUS
+from naadsm_dist.herd.variables import LABELS, RATIO_PERIOD, ZONE_RADIUS
 from naadsm_dist.population.units import Herds
 from naadsm_dist.results.naadsm_columns import Formula, naadsm_columns
 from naadsm_dist.results.rows import Rows
@@ -32,7 +32,7 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
         raise InputError(f"NAADSM's table needs results of NAADSM's model, and these are of {results.attrs['model']}")
     if "units_in_state" not in results:
         raise InputError("NAADSM's table needs the daily results, and these have totals only (output.daily=false)")
-    if missing := [variable.name for variable in VARIABLES if variable.name not in results]:
+    if missing := [variable.name for variable in (ZONE_RADIUS, RATIO_PERIOD) if variable.name not in results]:
         raise InputError(f"NAADSM's table needs the results of a finished run, and these lack {', '.join(missing[:5])}")
     if "day" not in results.dims or results["day"][0] != 1 or results.sizes["day"] < results["last_day"].max():
         raise InputError("NAADSM's table needs every day of the results; select days from the table instead")

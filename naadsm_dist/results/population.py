@@ -27,6 +27,7 @@ def _of_events(field: str, units: str, long_name: str) -> dict[str, Kept]:
     return {f"event_{field}": Kept(f"event_{field}", units, long_name, ("event",))}
 
 
+_MARKED = "unit_marked"  # the first stores lack it
 _OF_ANY = {
     "unit_id": Kept("id", "1", "id in the population file"),
     "unit_type": Kept("type_number", "1", "production type, as its position along production_type"),
@@ -42,6 +43,7 @@ POPULATION_COORDINATES: dict[type[Population], dict[str, Kept]] = {
         "unit_initial_state": Kept("state", "1", "state on day 1, as its position along state"),
         "unit_days_in_state": Kept("days_in_state", "day", "days already spent in that state; 0 if not given"),
         "unit_days_left_in_state": Kept("days_left_in_state", "day", "days left in that state; 0 if not given"),
+        _MARKED: Kept("marked", "1", "1 if it is marked may-be-initially-infected"),
     },
     Farms: {
         **_OF_ANY,
@@ -80,8 +82,13 @@ def population_hashes(population: Population) -> dict[str, str]:
 def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[Any]]) -> Population:
     """From the attributes of a store or a Dataset, and a function that gives its arrays."""
     kind = {kind.model: kind for kind in POPULATION_COORDINATES}[attrs["model"]]
-    values: dict[str, Any] = {
-        kept.field: np.asarray(read(name)).view() for name, kept in POPULATION_COORDINATES[kind].items()
-    }
+    values: dict[str, Any] = {}
+    for name, kept in POPULATION_COORDINATES[kind].items():
+        try:
+            values[kept.field] = np.asarray(read(name)).view()
+        except KeyError:
+            if name != _MARKED:
+                raise
+            values[kept.field] = np.zeros(len(values["id"]), np.int8)
     values |= {field: attrs[name] for name, field in _texts(kind).items()}
     return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object, copy=False)})

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from naadsm_dist.errors import InputError
 from naadsm_dist.results.zone_geometry import measure_zones
 
 Column = NDArray[Any]
@@ -26,16 +27,21 @@ class Rows:
         self.run = results["iteration"].values[self._position]
         self.is_last = self.day == self._lengths[self._position]
 
+    def _variable(self, name: str) -> xr.DataArray:
+        if name not in self._results.variables:
+            raise InputError(f"NAADSM's table needs {name} for these columns, and the results lack it")
+        return self._results[name]
+
     def __getitem__(self, name: str) -> Column:
         """[row, ...]. A value for a whole iteration is repeated on each of its rows."""
         if name not in self._read:
-            variable = self._results[name]
+            variable = self._variable(name)
             values = variable.transpose("iteration", "day", "production_type", ..., missing_dims="ignore").values
             self._read[name] = values[self._simulated] if "day" in variable.dims else values[self._position]
         return self._read[name]
 
     def setting(self, name: str) -> Column:
-        return self._results[name].values
+        return self._variable(name).values
 
     def _by_iteration(self, values: Column) -> Any:
         return pd.Series(values).groupby(self._position, sort=False)
@@ -68,7 +74,7 @@ class Rows:
     @cached_property
     def zone_measures(self) -> Column:
         positions = np.column_stack([self.setting("unit_x"), self.setting("unit_y")])
-        foci, radii = self._results["focus_unit"].transpose("iteration", "focus").values, self.setting("zone_radius")
+        foci, radii = self._variable("focus_unit").transpose("iteration", "focus").values, self.setting("zone_radius")
         new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])
         drawn = radii > 0  # not the background, nor a zone that only other scenarios of the sweep have
         found = np.concatenate(

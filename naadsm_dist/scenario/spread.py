@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from naadsm_dist.scenario.charts import MultiplierChart, ProbabilityChart, constant
 from naadsm_dist.scenario.distributions import ZERO, Distance, Distribution, Proportion
 from naadsm_dist.scenario.fields import (
+    Count,
     Degrees,
     Frozen,
     Kilometres,
@@ -43,6 +44,24 @@ class DiseaseTable(ByType[Disease], Disease):
     pass
 
 
+class MarkedDraw(Frozen):
+    latent: Count = 0
+    """How many start latent."""
+    subclinical: Count = 0
+    """How many start subclinical."""
+    clinical: Count = 0
+    """How many start clinical."""
+    naturally_immune: Count = 0
+    """How many start naturally immune."""
+    vaccine_immune: Count = 0
+    """How many start vaccine immune."""
+
+    @property
+    def states(self) -> list[tuple[str, int]]:
+        """Each state that some unit is drawn for, with their number."""
+        return [(state, count) for state, count in self if count]
+
+
 class IndexCase(Frozen):
     units: Labels = ()
     """The ids of the units that start infected."""
@@ -52,11 +71,16 @@ class IndexCase(Frozen):
     """How many to draw: 1 if not given. Without `production_types`, they are drawn from all types."""
     state: Literal["latent", "subclinical", "clinical"] = "latent"
     """The state that they start in."""
+    marked: MarkedDraw = MarkedDraw()
+    """In place of those: draw, in each iteration, from the herds marked `may-be-initially-infected`."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        if self.units and self.drawn:
-            raise ValueError("expected either units, or production_types and count to draw by")
+        if bool(self.units) + bool(self.production_types or self.count) + bool(self.marked.states) > 1:
+            raise ValueError(
+                "expected either units, or production_types and count to draw by, or marked; "
+                "an override such as index_case={units:[17]} replaces the others"
+            )
         if len(set(self.units)) < len(self.units):
             raise ValueError("expected each of the units once")
         if self.state != "latent" and not self.replaces_population:
@@ -65,11 +89,18 @@ class IndexCase(Frozen):
 
     @property
     def drawn(self) -> int:
-        return self.count or int(bool(self.production_types))
+        return sum(count for _, count in self.drawn_states)
+
+    @property
+    def drawn_states(self) -> list[tuple[str, int]]:
+        """The states of the units that each iteration draws, with their numbers. The infected come first."""
+        if self.count or self.production_types:
+            return [(self.state, self.count or 1)]
+        return self.marked.states
 
     @property
     def replaces_population(self) -> bool:
-        return bool(self.units or self.drawn)
+        return bool(self.units or self.count or self.production_types)
 
 
 class Contact(Frozen):
