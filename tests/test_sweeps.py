@@ -89,11 +89,11 @@ def test_xml_scenarios_and_their_files_can_be_swept(run):
 
 
 def test_scenarios_with_different_zones_share_a_store(run):
-    assert run("-m", "scenario.zones={},{wide:{radius_km:9}}", *SMALL) == 0
+    assert run("-m", "scenario.zones={},{protection:null,surveillance:null,wide:{radius_km:9}}", *SMALL) == 0
     results = nd.open_results("out.zarr").load()
     assert results.zone.values.tolist() == ["wide", "Background"] and np.isnan(results.zone_radius[0, 0])
     assert_point(results.sel(zone=["Background"]), 0, alone({"zones": {}}))
-    assert_point(results, 1, wide := alone({"zones": {"wide": {"radius_km": 9}}}))
+    assert_point(results, 1, wide := alone({"zones": {}, "zones.wide.radius_km": 9}))
     areas = nd.naadsm_table(results, ["zoneAreaWide"]).groupby("Scenario").zoneAreaWide.sum()
     assert areas.tolist() == pytest.approx([0, nd.naadsm_table(wide, ["zoneAreaWide"]).zoneAreaWide.sum()])
 

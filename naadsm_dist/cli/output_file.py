@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import TextIO
 
 from naadsm_dist.errors import InputError
+from naadsm_dist.paths import expanded
 
 _TABLE_ENDINGS = ("parquet", "geojson", "xlsx", "xls")  # a file with such a name must not hold another format
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, usual: str = "standard output") -> None:
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=f"default: {usual}")
+    parser.add_argument("-o", "--output", type=expanded, metavar="FILE", help=f"default: {usual}")
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
 
 

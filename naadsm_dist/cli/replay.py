@@ -10,13 +10,13 @@ import argparse
 import sys
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.output_file import check_free, opened_output
 from naadsm_dist.cli.store import add_store_arguments, opened_results
 from naadsm_dist.cli.tables import add_table_arguments, write_table
 from naadsm_dist.errors import InputError
+from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_store_arguments(parser)
     parser.add_argument("--scenario", type=int, metavar="S", help="counted from 0 (default: the first)")
     parser.add_argument("--iteration", type=int, metavar="I", help="counted from 1 (default: the first)")
-    parser.add_argument("--map", type=Path, metavar="PICTURE", help="also draw the outbreak, as .png, .svg or .pdf")
+    parser.add_argument("--map", type=expanded, metavar="PICTURE", help="also draw the outbreak, as .png, .svg or .pdf")
     said = "list instead each day's state of the units in the events, or their animals by species and compartment"
     parser.add_argument("--daily", action="store_true", help=said)
     add_table_arguments(parser)

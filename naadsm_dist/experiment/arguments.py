@@ -1,29 +1,27 @@
 """Read one ``key=value`` in Hydra's grammar: a value, several values, or a range for a design to sample."""
 
-import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import ChoiceSweep, Glob, IntervalSweep, QuotedString, RangeSweep
+from hydra.core.override_parser.types import ChoiceSweep, Glob, IntervalSweep, QuotedString
 from hydra.errors import HydraException
 from ruamel.yaml import YAML, YAMLError
 
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.experiment.ranges import parser
 from naadsm_dist.experiment.settings import Range
-from naadsm_dist.limits import DEEPEST, MOST_POINTS
+from naadsm_dist.limits import DEEPEST
 from naadsm_dist.paths import expanded
 from naadsm_dist.scenario.messages import checked
 
-# Taken as typed: Hydra's grammar has no place for the spaces, brackets and accents in people's text.
-_LISTS_OF_TEXT = ("cluster.directives", "cluster.setup")
+# Taken as typed, but for interpolation: Hydra's grammar has no place for the spaces, brackets and accents in them.
+FOR_THE_SHELL = ("cluster.directives", "cluster.setup")
 _AS_TYPED = (
-    *("scenario_file", "population_file", "events_file", "output.path", *_LISTS_OF_TEXT),
+    *("scenario_file", "population_file", "events_file", "output.path", *FOR_THE_SHELL),
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
     *(f"cluster.{key}" for key in ("tls_ca_file", "tls_cert", "tls_key")),
 )
@@ -40,6 +38,11 @@ def is_as_typed(key: str) -> bool:
 @dataclass(frozen=True)
 class Several:
     values: Sequence[Any]
+
+
+def values_of(value: Any) -> Sequence[Any]:
+    """Those of a sweep, or else the one."""
+    return value.values if isinstance(value, Several) else [value]
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def _is_a_list_of_files(text: str) -> bool:
 def _typed(key: str, text: str, *, multirun: bool) -> Any:
     if multirun and key.endswith("_file") and _is_a_list_of_files(_unquoted(text)):
         return Several([_unquoted(part.strip()) for part in text.split(",")])
-    if key in _LISTS_OF_TEXT and text.startswith("["):
+    if key in FOR_THE_SHELL and text.startswith("["):
         try:
             return YAML(typ="base").load(text)
         except YAMLError:
@@ -83,17 +86,6 @@ def _plain(value: Any) -> Any:
     return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value) if isinstance(value, str) else value
 
 
-def _steps(sweep: RangeSweep, argument: str) -> list[float]:
-    """In decimals, so that ``range(0.1,0.4,0.1)`` ends with exactly 0.3."""
-    stated: list[Any] = [sweep.start, sweep.stop, sweep.step]
-    start, stop, step = (Decimal(str(number)) for number in stated)
-    count = math.ceil((stop - start) / step) if step and all(map(math.isfinite, stated)) else 0
-    if not 0 < count <= MOST_POINTS:
-        raise InputError(f"{argument}: has {max(count, 0):,} values; expected from 1 to {MOST_POINTS:,}")
-    kind = int if all(isinstance(number, int) for number in stated) else float
-    return [kind(start + position * step) for position in range(count)]
-
-
 def _range(sweep: IntervalSweep, key: str) -> Range:
     whole = isinstance(sweep.start, int)
     if sweep.tags - {"log"} or (whole and sweep.tags):
@@ -102,19 +94,30 @@ def _range(sweep: IntervalSweep, key: str) -> Range:
     return checked(Range, {"min": sweep.start, "max": sweep.end, "scale": scale}, key)
 
 
+def _input_error_behind(error: BaseException | None) -> InputError | None:
+    """Hydra wraps what a function of its grammar raises."""
+    while error and not isinstance(error, InputError):
+        error = error.__cause__
+    return error
+
+
 def read_value(key: str, text: str) -> Any:
     escaped = _NOT_ASCII.sub(lambda match: f"%u{ord(match[0]):x}%", text)  # the grammar is ASCII outside quotes
     try:
         if max(accumulate((mark in "[{(") - (mark in "]})") for mark in text), default=0) > DEEPEST:
             raise InputError(f"{key}: expected values nested at most {DEEPEST} deep")
-        value = OverridesParser.create().parse_override(f"key={escaped}").value()
-    except HydraException:
+        value = parser().parse_override(f"key={escaped}").value()
+    except HydraException as error:
+        if cause := _input_error_behind(error):
+            raise InputError(f"{key}={text}: {cause}") from None
         expected = "a value such as 3, true, [1,2] or {key:value}, with any name that has a comma or bracket in quotes"
         raise InputError(f"{key}={text}: cannot be read; expected {expected}") from None
     if isinstance(value, ChoiceSweep):
+        if value.tags:
+            raise InputError(f"{key}={text}: a tag has no effect on a list or a range; expected tag(log,interval(a,b))")
+        if value.shuffle:
+            note(f"{key}: shuffle has no effect; a store keeps its points in order, so that it can be resumed")
         return Several(_plain(value.list))
-    if isinstance(value, RangeSweep):
-        return Several(_steps(value, f"{key}={text}"))
     return _range(value, key) if isinstance(value, IntervalSweep) else _plain(value)
 
 

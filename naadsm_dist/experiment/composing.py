@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,10 +15,11 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from hydra.types import RunMode
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, note, some_of
+from naadsm_dist.experiment.interpolation import Interpolation
 from naadsm_dist.formats.text import TextFile, too_large
 from naadsm_dist.formats.yaml_limits import check_limits
 from naadsm_dist.limits import MOST_YAML_BYTES
@@ -30,6 +31,7 @@ _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, and beside it in a checkout.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 GROUPS = ("scenario", "population", "cluster", "design", "output", "policy", "experiment")
+_NOT_SETTINGS = ("hydra.sweeper.params", "hydra.mode", "hydra.runtime", "hydra.overrides", "hydra.job.override_dirname")
 # Hydra reads YAML 1.1, in which 010 is 8 and 1:30 is 90.
 _MISREAD = re.compile(r"[-+]?(0[0-7_]+|[1-9][\d_]*(:[0-5]?\d)+(\.[\d_]*)?)")
 
@@ -40,6 +42,7 @@ class Composed:
     scenario: str | None  # the choice in that group
     changes: list[Any]  # what other configs say about the scenario, the policy last
     sweep: dict[str, str]  # hydra.sweeper.params
+    resolved: dict[str, Any]  # the values that were pending, by key
 
 
 def quoted(text: str) -> str:
@@ -66,6 +69,16 @@ def _check_file(file: Path) -> None:
             raise InputError(f"{place}: Hydra would read {token.value} as {read}; expected it in quotes")
 
 
+def _hydra_settings(config: DictConfig) -> dict[str, Any]:
+    """Two levels deep, and without those that are honoured or that only describe the run."""
+    found: dict[str, Any] = {}
+    groups: Any = OmegaConf.to_container(config.hydra)
+    for group, value in groups.items():
+        parts = {f".{name}": part for name, part in value.items()} if isinstance(value, dict) else {"": value}
+        found |= {f"hydra.{group}{name}": part for name, part in parts.items()}
+    return {key: value for key, value in found.items() if not key.startswith(_NOT_SETTINGS)}
+
+
 class Configs:
     def __init__(self, folder: Path | None = None) -> None:
         self._own = expanded(folder).absolute() if folder else None
@@ -77,6 +90,8 @@ class Configs:
             _check_limits(self._own)
         self._folders = [folder for folder in (self._own, CONF) if folder]
         self._search = f"hydra.searchpath=[{','.join(quoted(f'file://{folder}') for folder in self._folders)}]"
+        self._interpolation = Interpolation()
+        self._usual_hydra: dict[str, Any] | None = None
 
     def choices(self, key: str) -> list[str]:
         """The configs in a group. None means that the key is not a group."""
@@ -107,8 +122,19 @@ class Configs:
             cause = " ".join(str(error).split("\n\n")[0].split())
             raise InputError(f"{' '.join(overrides)}: {cause}") from None
 
-    def compose(self, overrides: Sequence[str]) -> Composed:
-        """The scenario is left out: merging into it would mix the keys of two distributions."""
+    def _note_hydra_settings(self, config: DictConfig) -> None:
+        """Those of a user's configs, which are the ones that differ from Hydra's defaults."""
+        if self._usual_hydra is None:
+            self._usual_hydra = _hydra_settings(compose("config", [self._search, "~scenario"], return_hydra_config=True))
+        if stated := [key for key, value in _hydra_settings(config).items() if self._usual_hydra.get(key) != value]:
+            instead = "output.path says where the results go, and cluster where they are run"
+            note(f"{some_of(stated)}: Hydra's own settings have no effect here; {instead}")
+
+    def compose(self, overrides: Sequence[str], typed: Mapping[str, Any], pending: Mapping[str, Any]) -> Composed:
+        """Compose the settings. The scenario is left out: merging into it would mix the keys of two distributions.
+
+        ``typed`` holds settings that Hydra's grammar cannot, and ``pending`` other values with interpolations.
+        """
         with self._hydra(overrides):
             loader = GlobalHydra.instance().config_loader()
             used = loader.compute_defaults_list("config", [self._search, *overrides], RunMode.RUN)
@@ -116,16 +142,18 @@ class Configs:
                 _check_file(file)
             others = [override for override in overrides if not override.startswith("scenario=")]
             config = compose("config", [self._search, *others, "~scenario"], return_hydra_config=True)
+            if self._own:
+                self._note_hydra_settings(config)
             sweep = dict(config.hydra.sweeper.get("params") or {})
-            data: Any = OmegaConf.to_container(
-                OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]), resolve=True
-            )
+            scenario = used.overrides.known_choices["scenario"]
+            OmegaConf.update(config, "hydra.runtime.choices.scenario", scenario, force_add=True)
+            data, values = self._interpolation.resolved(config, typed, pending)
         if "experiment" in data:
             raise InputError(
                 "the experiment's file is expected to start `# @package _global_`, with no byte-order mark"
             )
         changes = [data.pop(key, None) or {} for key in ("scenario", "policy")]
-        return Composed(data, used.overrides.known_choices["scenario"], changes, sweep)
+        return Composed(data, scenario, changes, sweep, values)
 
     def scenario(self, name: str) -> Draft:
         with self._hydra([f"scenario={name}"]):

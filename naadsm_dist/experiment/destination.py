@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment import record
 from naadsm_dist.experiment.differences import differences
 from naadsm_dist.experiment.seeds import new_seed
@@ -21,6 +21,7 @@ from naadsm_dist.results.tiling import Tiling
 
 _OUTPUTS = Path("outputs")
 _USUAL_ITERATIONS = 1000
+_OF_FILES = (".csv", ".db", ".h5", ".html", ".json", ".nc", ".parquet", ".xlsx", ".zip")
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,8 @@ def choose(study: Study, path: Path | None = None) -> Destination:
     output, seed = study.settings.output, study.settings.seed
     if not (path := path or (expanded(output.path) if output.path else None)):
         return _default(study)
+    if path.suffix.lower() in _OF_FILES:
+        note(f"output.path: {path} is a Zarr folder, whatever its ending; `naadsm-dist export` writes tables")
     new = _afresh(study, path)
     if _is_free(path):  # a replacement beside it was stopped between the two steps of taking its place
         stranded = _interrupted(study, _replacement(path), seed, new.iterations)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +12,16 @@ from hydra.core.override_parser.types import Glob
 from ruamel.yaml import YAML
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.experiment.arguments import Argument, Several, is_as_typed, read_argument
+from naadsm_dist.experiment.arguments import Argument, Several, is_as_typed, read_argument, values_of
 from naadsm_dist.experiment.composing import CONF, GROUPS, Composed, Configs, quoted
 from naadsm_dist.experiment.design import stated_ranges
+from naadsm_dist.experiment.interpolation import has_interpolation
 from naadsm_dist.experiment.settings import Range, Settings, settings_from
 from naadsm_dist.formats.load import read_scenario
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.limits import MOST_COMBINATIONS
 from naadsm_dist.scenario.kinds import USUAL_MODEL
-from naadsm_dist.scenario.overrides import covers, flattened, normal_key
+from naadsm_dist.scenario.merging import covers, flattened, in_order, normal_key
 from naadsm_dist.scenario.validation import Draft
 
 
@@ -65,7 +66,7 @@ def _in_group(argument: Argument, choices: list[str]) -> Argument:
     key, value = argument.key, argument.value
     if isinstance(value, Glob) and not (value := Several(value.filter(choices))).values:
         raise InputError(f"{argument}: matches no config; expected some of: {', '.join(choices)}")
-    for choice in value.values if isinstance(value, Several) else [value]:
+    for choice in values_of(value):
         if str(choice) not in choices and not (choice is None and key in ("design", "policy", "experiment")):
             instead = {"scenario": "scenario_file", "population": "population_file", "output": "output.path"}
             hint = f" For a file or folder, use {instead[key]}=." if key in instead else ""
@@ -89,18 +90,32 @@ def _read(text: str, configs: Configs, *, multirun: bool) -> Argument:
     return argument
 
 
+def _single_values(argument: Argument) -> list[Argument]:
+    """A section of the scenario that is typed as a mapping changes only the values that it states."""
+    if not is_parameter(argument.key):
+        return [argument]
+    changes = flattened([(argument.key.removeprefix("scenario."), argument.value)])
+    return [replace(argument, key=f"scenario.{key}", value=value) for key, value in changes]
+
+
 def _read_all(texts: Sequence[str], configs: Configs, problems: list[str], *, multirun: bool) -> list[Argument]:
     found = []
     for text in texts:
         try:
-            found.append(_read(text, configs, multirun=multirun))
+            found += _single_values(_read(text, configs, multirun=multirun))
         except InputError as error:
             problems += error.problems
     return found
 
 
 def _last_of_each(arguments: Sequence[Argument]) -> list[Argument]:
-    return [each for n, each in enumerate(arguments) if all(later.key != each.key for later in arguments[n + 1 :])]
+    return list(in_order((each.key, each) for each in arguments).values())
+
+
+def _note_repeats(arguments: Sequence[Argument]) -> None:
+    last = {each.key: each.value for each in arguments}
+    for key in dict.fromkeys(each.key for each in arguments if each.value != last[each.key]):
+        note(f"{key} is given more than once, and only the last counts; for a sweep, give -m and one list")
 
 
 def _choice(group: str, name: Any) -> str:
@@ -110,10 +125,12 @@ def _choice(group: str, name: Any) -> str:
 def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[Composed]:
     """One for each combination of the swept groups and files, in the order of the sweep."""
     chosen = [argument for argument in arguments if not is_parameter(argument.key)]
-    options = [each.value.values if isinstance(each.value, Several) else [each.value] for each in chosen]
+    options = [values_of(each.value) for each in chosen]
     if math.prod(map(len, options)) > MOST_COMBINATIONS:
         said = f"expected at most {MOST_COMBINATIONS:,} combinations of config files"
         raise InputError(f"{said}; sweep scenario.* keys instead")
+    changes = {each.key: values_of(each.value) for each in arguments if is_parameter(each.key)}
+    pending = {key: values for key, values in changes.items() if has_interpolation(values)}
     for values in product(*options):
         typed, overrides = {}, []
         for argument, value in zip(chosen, values, strict=True):
@@ -123,26 +140,27 @@ def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[C
                 overrides.append(f"++{argument}")
             else:
                 overrides.append(_choice(argument.key, value))
-        composed = configs.compose(overrides)
-        for key, value in typed.items():
-            *groups, name = key.split(".", 2)
-            holder: Any = composed.settings
-            for group in groups:
-                holder = holder.get(group) if isinstance(holder, dict) else None
-            if not isinstance(holder, dict):
-                raise InputError(f"{key}: unknown key; expected one from `run --help`")
-            holder[name] = value
-        yield composed
+        yield configs.compose(overrides, typed, pending)
 
 
 def _source(composed: Composed, first: Composed) -> Source:
-    ours, theirs = (each.settings | {"hydra.sweeper": each.sweep, "scenario_file": None} for each in (composed, first))
+    ours, theirs = (
+        each.settings | each.resolved | {"hydra.sweeper": each.sweep, "scenario_file": None}
+        for each in (composed, first)
+    )
     if differing := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
         raise InputError(f"the swept configs differ in {', '.join(differing)}; expected only scenarios to vary")
     if not all(isinstance(changes, dict) for changes in composed.changes):
         raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
-    changes = [change for data in composed.changes for change in flattened(data)]
+    changes = [change for data in composed.changes for change in flattened(data.items())]
     return Source(composed.settings.get("scenario_file"), composed.scenario, changes)
+
+
+def _resolved(argument: Argument, composed: Composed) -> Argument:
+    if argument.key not in composed.resolved:
+        return argument
+    values = composed.resolved[argument.key]
+    return replace(argument, value=Several(values) if isinstance(argument.value, Several) else values[0])
 
 
 def _with_ranges(request: Request) -> list[tuple[str, Any]]:
@@ -168,11 +186,41 @@ def _with_ranges(request: Request) -> list[tuple[str, Any]]:
     return [*changes, *added]
 
 
+def _keys_set(key: str, value: Any) -> list[str]:
+    """By any of the values that a change takes."""
+    options = [option for option in values_of(value) if isinstance(option, dict)]
+    keys = [key] if len(options) < len(values_of(value)) else []
+    return list(dict.fromkeys([*keys, *(part for part, _ in flattened((key, option) for option in options))]))
+
+
+def _replaced(changes: Sequence[tuple[str, Any]]) -> Iterator[tuple[str, Any, str]]:
+    """Each key that a later change replaces, with its value and that later key."""
+    keys = [(key, value, _keys_set(key, value)) for key, value in changes]
+    for (_, value, earlier), (_, _, later) in combinations(keys, 2):
+        yield from ((key, value, other) for key, other in product(earlier, later) if covers(other, key))
+
+
+def _note_overridden(request: Request) -> None:
+    """Name what the user stated, but will have no effect."""
+    for key, _, later in _replaced(request.changes):
+        note(f"scenario.{key} has no effect, since scenario.{later} comes later and replaces it")
+    configured = [change for source in request.sources for change in source.changes]
+    for key, value in request.changes:
+        verb = "varied" if isinstance(value, Several | Range) else "set"
+        for own in _keys_set(key, value):
+            if any(covers(own, other) and (other, theirs) != (own, value) for other, theirs in configured):
+                note(f"scenario.{own} is {verb}, which replaces the value that a policy or experiment gives it")
+    settings, changed = request.settings, dict([*configured, *request.changes])
+    if settings.iterations and changed.get("iterations", settings.iterations) != settings.iterations:
+        note(f"scenario.iterations has no effect, since iterations is {settings.iterations:,}")
+    if settings.design and settings.design.method != "morris" and "levels" in settings.design.model_fields_set:
+        note("design.levels has no effect, since only design=morris has levels")
+
+
 def _conflicts(changes: Sequence[tuple[str, Any]], given: set[str], settings: Settings) -> Iterator[str]:
-    for position, (key, value) in enumerate(changes):
-        for later, _ in changes[position + 1 :] if isinstance(value, Several | Range) else ():
-            if covers(later, key):
-                yield f"scenario.{key}: would not vary, since scenario.{later} replaces it; expected that one first"
+    for key, value, later in _replaced(changes):
+        if isinstance(value, Several | Range):
+            yield f"scenario.{key}: would not vary, since scenario.{later} replaces it; expected that one first"
     if settings.scenario_file and "scenario" in given:
         yield "scenario_file replaces the bundled scenario; expected one or the other"
     if settings.population_file and any(key.partition(".")[0] == "population" for key in given):
@@ -186,7 +234,9 @@ def _conflicts(changes: Sequence[tuple[str, Any]], given: set[str], settings: Se
 def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
     """Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML."""
     configs, problems = Configs(config_dir), list[str]()
-    arguments = _last_of_each(_read_all(texts, configs, problems, multirun=multirun))
+    typed = _read_all(texts, configs, problems, multirun=multirun)
+    _note_repeats(typed)
+    arguments = _last_of_each(typed)
     given = {argument.key for argument in arguments}
     try:
         first = next(compositions := _compositions(arguments, configs))
@@ -196,11 +246,14 @@ def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Pa
             first = next(compositions := _compositions(arguments, configs))
         settings = settings_from(first.settings)
         sources = [_source(composed, first) for composed in (first, *compositions)]
+        arguments = [_resolved(argument, first) for argument in arguments]
         changes = [(each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)]
         axes = [argument for argument in arguments if isinstance(argument.value, Several)]
         request = Request(settings, configs, given, sources, axes, changes)
         request.changes = _with_ranges(request)
         problems += _conflicts(request.changes, given, settings)
+        if not problems:
+            _note_overridden(request)
     except InputError as error:
         problems += error.problems
     if problems:

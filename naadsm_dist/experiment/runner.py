@@ -8,14 +8,14 @@ from importlib.util import find_spec
 
 import dask.system
 
-from naadsm_dist.errors import RunError
+from naadsm_dist.errors import RunError, note
 from naadsm_dist.experiment import destination as places
 from naadsm_dist.experiment import record
 from naadsm_dist.experiment.blocks import Blocks, Observer
 from naadsm_dist.experiment.clusters.common import Cluster, silence_dask
 from naadsm_dist.experiment.destination import Destination
 from naadsm_dist.experiment.dispatch import Dispatcher
-from naadsm_dist.experiment.pilot import pilot
+from naadsm_dist.experiment.pilot import Cost, pilot
 from naadsm_dist.experiment.plan import Planner
 from naadsm_dist.experiment.settings import Existing, Slurm
 from naadsm_dist.experiment.study import Study
@@ -52,6 +52,15 @@ def _outgrows(study: Study, destination: Destination) -> bool:
         return False
     is_as_asked = (study.settings.chunk_size or math.inf) <= old.block[1]
     return not is_as_asked and replace(old, iterations=destination.iterations).blocks > _FEW_BLOCKS
+
+
+def _note_other_blocks(study: Study, destination: Destination) -> None:
+    asked, kept = study.settings.chunk_size, destination.tiling
+    if asked and kept and Planner(study, destination.iterations, Cost(), 1).tiling().block != kept.block:
+        note(
+            f"chunk_size={asked} has no effect: the store is carried on with its blocks of "
+            f"{math.prod(kept.block):,} iterations. For other blocks, choose a new output.path"
+        )
 
 
 def _examine(outbox: Outbox, destination: Destination, observer: Observer) -> Audit | None:
@@ -139,6 +148,7 @@ def run(study: Study, destination: Destination, observer: Observer) -> Destinati
             destination = places.aside(study, destination, destination.seed)
         if destination.replacing:
             outbox = stack.enter_context(places.replacing(destination))
+        _note_other_blocks(study, destination)
         found = _examine(outbox, destination, observer)
         if found and found.is_whole and destination.finished:
             observer.say("Nothing to run: the store is complete")

@@ -4,11 +4,12 @@ import math
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.limits import MOST_UNITS
+from naadsm_dist.paths import expanded
 from naadsm_dist.scenario.fields import (
     MOST_SEED,
     ONE_OR_SEVERAL,
@@ -23,6 +24,8 @@ from naadsm_dist.scenario.fields import (
 from naadsm_dist.scenario.messages import checked
 
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
+_REMOTE = re.compile(r"://|^[A-Za-z][\w+.@-]+:/|^[\w.-]+@[\w.-]+:")  # but not a drive, such as C:/
+_SHELL_VARIABLE = re.compile(r"(?<![^/\\])(\$[A-Za-z_]\w*|%[A-Za-z_]\w*%)(?=[/\\])")
 
 
 def _shaped(pattern: str, expected: str) -> AfterValidator:
@@ -122,8 +125,18 @@ class ExamplePopulation(Frozen):
     seed: Count
 
 
+def _is_a_folder_name(path: str) -> str:
+    """Either of these would make a local folder with that very name."""
+    if _REMOTE.search(path):
+        raise ValueError("expected a folder on a local or shared disk, not an address; copy the store there afterwards")
+    if (variable := _SHELL_VARIABLE.search(path)) and not expanded(path[: variable.end()]).exists():
+        name = variable[0].strip("$%")
+        raise ValueError(f"expected ${{oc.env:{name}}} for an environment variable, which no shell has filled in")
+    return path
+
+
 class Output(Frozen):
-    path: Label | None
+    path: Annotated[Label, AfterValidator(_is_a_folder_name)] | None
     overwrite: bool
     daily: bool
     unit_states: bool
@@ -133,6 +146,11 @@ class Output(Frozen):
         if self.unit_states and not self.daily:
             raise ValueError("unit_states=true keeps daily states; expected daily=true with it")
         return self
+
+
+def _from_digits(value: Any) -> Any:
+    """An environment variable is always text."""
+    return int(value) if isinstance(value, str) and re.fullmatch(r"\d{1,20}", value, re.ASCII) else value
 
 
 class Settings(Frozen):
@@ -145,7 +163,7 @@ class Settings(Frozen):
     events_file: Label | None
     read: ReadOptions
     iterations: Iterations | None
-    seed: Annotated[int, Field(ge=0, le=MOST_SEED, strict=True)] | None
+    seed: Annotated[int, Field(ge=0, le=MOST_SEED, strict=True), BeforeValidator(_from_digits)] | None
     common_random_numbers: bool
     chunk_size: PositiveCount | None
     dry_run: bool

@@ -1,7 +1,9 @@
 """Load what a request names, and check every point of it. The problems of all the inputs are reported together."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.engine import Model, Outputs
 from naadsm_dist.errors import InputError, note
+from naadsm_dist.experiment.arguments import values_of
 from naadsm_dist.experiment.models import example_population, model_for, refusal, require_same_model
 from naadsm_dist.experiment.request import Request, Source
 from naadsm_dist.experiment.settings import Settings
@@ -20,11 +23,13 @@ from naadsm_dist.results.arrays import Array, arrays_for
 from naadsm_dist.results.labels import covering
 from naadsm_dist.results.points import DESIGN_POINT, point_name, point_text, read_point
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.scenario.overrides import covers, section_of, with_overrides
+from naadsm_dist.scenario.merging import flattened, in_order, section_of
+from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import validate
 from naadsm_dist.scenario.variants import Variants
 
 _MOST_BAD_POINTS = 10  # that are reported
+_FIGURE = re.compile(r"\b\d[\d,.]*")
 
 
 @dataclass
@@ -58,11 +63,6 @@ def requested_population(request: Request) -> Population:
     return example_population(request.model, settings.population.units, settings.population.seed)
 
 
-def _in_order(changes: Sequence[tuple[str, Any]]) -> dict[str, Any]:
-    """A key that is set twice takes its later place, as well as its later value."""
-    return dict(reversed({key: dict(changes)[key] for key, _ in reversed(changes)}.items()))
-
-
 class _Points:
     """A section that is swept takes all its changes point by point, so a point is the same as a run of its own."""
 
@@ -71,16 +71,22 @@ class _Points:
         self.bases, self.changes = map(list, zip(*map(self._split, request.sources), strict=True))
 
     def _split(self, source: Source) -> tuple[Variants, dict[str, Any]]:
-        for key in self._sweep.keys:
-            if any(covers(key, other) for other, _ in source.changes):
-                note(f"scenario.{key} is varied, which replaces the value that a policy or experiment gives it")
-        changes = _in_order([*source.changes, *self._request.changes])
+        changes = in_order([*source.changes, *self._request.changes])
         later = {key: value for key, value in changes.items() if section_of(key) in self._swept}
         now = {key: value for key, value in changes.items() if key not in later}
-        return Variants(with_overrides(self._request.draft(source), now)), later
+        base = Variants(with_overrides(self._request.draft(source), now))
+        for key, value in later.items():  # for their notes, since most points are checked by a shorter way
+            for section in (option for option in values_of(value) if isinstance(option, dict)):
+                with suppress(InputError):
+                    with_overrides(base.draft, in_order(flattened([(key, section)])))
+        return base, later
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        return ((source, self.changes[source] | values) for source, values in self._sweep)
+        for source, values in self._sweep:
+            changes = self.changes[source] | values
+            if any(isinstance(value, dict) for value in values.values()):
+                changes = in_order(flattened(changes.items()))
+            yield source, changes
 
 
 def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray[Any]]) -> str:
@@ -94,7 +100,7 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
     """Give the different outputs that the points have."""
     problems: dict[str, int] = {}
     outputs: dict[str, Outputs] = {}
-    surprises: dict[str, None] = {}
+    surprises: dict[str, str] = {}  # each with its words, so that one whose figures differ by point is said once
     bad, keys = 0, model.population.type_keys if model else []
     if model:
         for base in points.bases:
@@ -110,7 +116,8 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
                 raise refusal(faults, with_overrides(base.draft, changes).origin)
             own = model.outputs(scenario)
             outputs[json.dumps(own.labels)] = covering(outputs.get(json.dumps(own.labels), own), [own])
-            surprises |= dict.fromkeys(model.surprises(scenario))
+            worded = {text: _FIGURE.sub("", text) for text in model.surprises(scenario) if text not in surprises}
+            surprises |= {text: words for text, words in worded.items() if words not in surprises.values()}
         except InputError as error:
             problems |= {problem: number for problem in error.problems if problem not in problems}
             if (bad := bad + 1) == _MOST_BAD_POINTS:
@@ -148,6 +155,9 @@ def load_study(request: Request) -> Study:
             problems.append("no scenario_file was given, so the scenario is a bundled example")
     if problems:
         raise InputError(*problems)
+    own = [base.base.iterations for base in points.bases]
+    if not settings.iterations and len(set(own)) > 1:
+        note("the scenarios ask for different numbers of iterations, and the first decides for all; set iterations")
     outputs = covering(found[0], found[1:])
     taken = {array.name for array in arrays_for(outputs.variables, daily=True)} | {*outputs.labels, *outputs.longest}
     texts = [point_text(source, changes) for source, changes in points]

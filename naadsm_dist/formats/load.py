@@ -23,6 +23,7 @@ from naadsm_dist.limits import MOST_SCENARIO_BYTES, MOST_TABLE_BYTES
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.merging import flattened, in_order
 from naadsm_dist.scenario.messages import checked
 from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import Draft, validate
@@ -38,10 +39,11 @@ def read_scenario(path: FilePath) -> Draft:
 def load_scenario(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Read a scenario from NAADSM XML or native YAML.
 
-    ``overrides`` changes values by dotted key, as in ``{"destruction.delay_days": 3}``.
+    ``overrides`` changes values by dotted key, as in ``{"destruction.delay_days": 3}``. A section is merged,
+    so ``{"destruction": {"delay_days": 3}}`` does the same, and ``None`` removes one.
     Raises ``InputError`` with every problem found.
     """
-    return validate(with_overrides(read_scenario(path), overrides or {}))
+    return validate(with_overrides(read_scenario(path), in_order(flattened((overrides or {}).items()))))
 
 
 def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:

@@ -12,7 +12,7 @@ from naadsm_dist.population.ids import Ids
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
 
-_LONG_GAP_DAYS = 180
+_LONG_GAP_DAYS, _LATE_START_DAYS = 180, 14
 
 
 class Starts:
@@ -68,6 +68,13 @@ class Starts:
             yield f"{span}, and none of its events falls between scenario.start and max_days later"
         elif days[-1] < start + scenario.max_days - 1:
             yield f"{span}; in an outbreak that outlasts it, no more animals move, are born or die"
+        if first < end and (idle := days[first] - start) > _LATE_START_DAYS:
+            first_date = self._population.events_first_date
+            dated = f" (its day 1 is {first_date})" if first_date else ""
+            yield (
+                f"{span}{dated}, so no animals move, are born or die in the outbreak's first {idle:,} days; "
+                "is scenario.start right?"
+            )
         if start == 1 and first < end < len(days) / 2 and days[end] - days[end - 1] > _LONG_GAP_DAYS:
             yield (
                 f"{name}: the outbreak meets only {end - first:,} of its {len(days):,} events, and there are none from "

@@ -6,17 +6,17 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter
 
-from naadsm_dist.errors import InputError, note
-from naadsm_dist.names import key_of
+from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import Family
+from naadsm_dist.scenario.merging import BY_NAME, SELECTORS, covers, is_section, path_of
 from naadsm_dist.scenario.messages import fields_by_key
 from naadsm_dist.scenario.origin import normal_path
 from naadsm_dist.scenario.tables import ROUTES, ByPair, ByRoute, ByType
 from naadsm_dist.scenario.validation import Draft, describe, salvage
 
-_SELECTORS = ("for", "from", "to")
+_WAYS_TO_START = {"units": "named", "production_types": "drawn", "count": "drawn", "marked": "marked"}
 _PLAIN = TypeAdapter(dict)
 
 
@@ -30,7 +30,7 @@ def _value_in_force(node: Any, path: Sequence[str]) -> Any:
     if isinstance(node, dict):
         return _value_in_force(node.get(path[0]), path[1:])
     if isinstance(node, ByType | ByPair | ByRoute) and len(path) > 1:
-        chosen = {word: path[i + 1] for i, word in enumerate(path[:-1]) if word in _SELECTORS}
+        chosen = {word: path[i + 1] for i, word in enumerate(path[:-1]) if word in SELECTORS}
         if isinstance(node, ByPair):
             node = node.of(chosen.get("from", ""), chosen.get("to", ""))
         elif isinstance(node, ByType):
@@ -64,40 +64,10 @@ def _holder(data: Any, path: Sequence[str], key: str) -> dict[str, Any]:
 def _exceptions(data: Any, name: str, path: tuple[str, ...] = ()) -> Iterator[str]:
     """The exceptions under a table that state ``name`` for themselves."""
     for key, value in data.items():
-        if isinstance(value, dict) and (key in (*_SELECTORS, *ROUTES) or (path and path[-1] in _SELECTORS)):
-            if name in value and key not in _SELECTORS:
+        if isinstance(value, dict) and (key in (*SELECTORS, *ROUTES) or (path and path[-1] in SELECTORS)):
+            if name in value and key not in SELECTORS:
                 yield ".".join((*path, key))
             yield from _exceptions(value, name, (*path, key))
-
-
-def _path(key: str) -> list[str]:
-    return [key_of(part) or part for part in key.split(".")]
-
-
-def normal_key(key: str) -> str:
-    return ".".join(_path(key))
-
-
-def section_of(key: str) -> str:
-    return _path(key)[0]
-
-
-def covers(key: str, other: str) -> bool:
-    """Whether setting ``key`` replaces the value of ``other``."""
-    whole = normal_path(_path(key))
-    return normal_path(_path(other))[: len(whole)] == whole
-
-
-def flattened(data: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested changes by dotted key. A distribution or a chart that is stated in full stays whole."""
-    for name, value in data.items():
-        key = prefix + normal_key(str(name))
-        if prefix == "zones." and isinstance(value, dict) and "radius_km" in value and key != f"{prefix}{name}":
-            value = {"name": name} | value
-        if isinstance(value, dict) and value and "dist" not in value and "points" not in value:
-            yield from flattened(value, f"{key}.")
-        else:
-            yield key, value
 
 
 def _is_stated(data: Any, path: Sequence[str]) -> bool:
@@ -106,43 +76,87 @@ def _is_stated(data: Any, path: Sequence[str]) -> bool:
     return isinstance(data, dict)
 
 
+def _remove_section(data: dict[str, Any], path: Sequence[str], key: str) -> None:
+    """It is left at its defaults. Of a list of tables, the rest move up."""
+    tables: Any = data
+    for part in path[:-1]:
+        tables = tables.get(part) if isinstance(tables, dict) else None
+    if isinstance(tables, list) and path[-1].isdigit() and int(path[-1]) < len(tables):
+        del tables[int(path[-1])]
+    elif len(path) > 1 and path[-2] in BY_NAME and path[-1] not in (names := list(tables or ())):
+        advice = suggest(path[-1], names) or "it has none"
+        raise InputError(f"override scenario.{key}: there is no {path[-1]!r} to remove; {advice}")
+    elif path[-1] == "0":
+        _holder(data, path[:-2], key).pop(path[-2], None)
+    else:
+        _holder(data, path[:-1], key).pop(path[-1], None)
+
+
+def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
+    """Setting part of an inherited distribution or chart first copies it there."""
+    path, value = path_of(key), deepcopy(value)
+    if value is None and is_section(type(before), path):
+        _remove_section(data, path, key)
+        return
+    if not _is_stated(data, path[:-1]):
+        now = salvage({path[0]: data[path[0]]}, type(before))[0] if path[0] in data else before
+        whole = _value_in_force(now, path[:-1]) or _value_in_force(before, path[:-1])
+        if isinstance(whole, Family | Chart):
+            *path, part = path
+            stated = _holder(data, path[:-1], key).get(path[-1])
+            # What is stated may be half-way between two valid values, as when min and max both move.
+            parts = stated if isinstance(stated, dict) else _PLAIN.dump_python(dict(whole), mode="json")
+            value = {**parts, part: value}
+    _holder(data, path[:-1], key)[path[-1]] = value
+
+
+def _drop_other_index_cases(data: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:
+    """A way of choosing the index cases takes the place of the scenario's own. Gives the keys that it drops."""
+    paths = (path_of(key) for key, value in overrides.items() if value and key.startswith("index_case."))
+    chosen = {_WAYS_TO_START.get(path[1]) for path in paths} - {None}
+    rule = data.get("index_case", {})
+    dropped = [name for name, way in _WAYS_TO_START.items() if chosen and way not in chosen and rule.get(name)]
+    for name in dropped:
+        del rule[name]
+    return dropped
+
+
 def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any], before: Scenario) -> None:
-    """Change the data of ``before``, or some of its sections.
-
-    Setting part of an inherited distribution or chart first copies it there.
-    """
+    """Change the data of ``before``, or some of its sections, with no notes."""
+    _drop_other_index_cases(data, overrides)
     for key, value in overrides.items():
-        path, value = _path(key), deepcopy(value)
-        if not _is_stated(data, path[:-1]):
-            now = salvage({path[0]: data[path[0]]}, type(before))[0] if path[0] in data else before
-            whole = _value_in_force(now, path[:-1]) or _value_in_force(before, path[:-1])
-            if isinstance(whole, Family | Chart):
-                *path, part = path
-                stated = _holder(data, path[:-1], key).get(path[-1])
-                # What is stated may be half-way between two valid values, as when min and max both move.
-                parts = stated if isinstance(stated, dict) else _PLAIN.dump_python(dict(whole), mode="json")
-                value = {**parts, part: value}
-        _holder(data, path[:-1], key)[path[-1]] = value
+        _set(data, key, value, before)
 
 
-def _note_exceptions(data: dict[str, Any], key: str) -> None:
-    path = _path(key)
+def _note_exceptions(data: dict[str, Any], key: str, overridden: Sequence[str]) -> None:
+    """Those that an override states are meant to differ."""
+    path = path_of(key)
     holder = _holder(data, path[:-1], key)
     if len(path) > 1 and ("dist" in holder or "points" in holder):
         holder = _holder(data, (path := path[:-1])[:-1], key)
-    if own := list(_exceptions(holder, path[-1])):
+    places = {name: ".".join([*path[:-1], name, path[-1]]) for name in _exceptions(holder, path[-1])}
+    if own := [name for name, place in places.items() if not any(covers(place, other) for other in overridden)]:
         note(f"scenario.{key} does not reach these exceptions, which state their own value: {', '.join(own)}")
 
 
 def with_overrides(original: Draft, overrides: Mapping[str, Any]) -> Draft:
-    """The draft with these values."""
+    """The draft with these values, each in place of what its key held. ``merging.flattened`` makes sections merge."""
     if not overrides:
         return original
     scenario, faults = salvage(original.data, original.kind)
     problems = original.problems + describe(original, faults)
     draft = Draft(scenario.to_data(), deepcopy(original.origin), problems)
+    for name in _drop_other_index_cases(draft.data, overrides):
+        note(f"the override of index_case takes the place of the scenario's own index_case.{name}")
     for key, value in overrides.items():
-        draft.origin.overridden.add(normal_path(_path(key)))
-        apply_overrides(draft.data, {key: value}, scenario)
-        _note_exceptions(draft.data, key)
+        path = path_of(key)
+        draft.origin.overridden.add(normal_path(path))
+        if isinstance(value, dict) and not value and path[-1] not in BY_NAME and _is_stated(draft.data, path):
+            note(f"scenario.{key}={{}} removes everything that the scenario states under {key}")
+        _set(draft.data, key, value, scenario)
+    keys = list(overrides)
+    for position, key in enumerate(keys):
+        is_replaced = any(covers(later, key) for later in keys[position + 1 :])
+        if not is_replaced and not is_section(original.kind, path_of(key)):
+            _note_exceptions(draft.data, key, keys)
     return draft

@@ -77,10 +77,7 @@ class IndexCase(Frozen):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         if bool(self.units) + bool(self.production_types or self.count) + bool(self.marked.states) > 1:
-            raise ValueError(
-                "expected either units, or production_types and count to draw by, or marked; "
-                "an override such as index_case={units:[17]} replaces the others"
-            )
+            raise ValueError("expected either units, or production_types and count to draw by, or marked")
         if len(set(self.units)) < len(self.units):
             raise ValueError("expected each of the units once")
         if self.state != "latent" and not self.replaces_population:

@@ -1,11 +1,20 @@
 """Parameters that are allowed, but do not do what the user may expect."""
 
+from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import Any
 
-from naadsm_dist.scenario.controls import Programme
+import numpy as np
+
+from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.controls import Programme, Zone
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
-from naadsm_dist.scenario.spread import DirectContactTable, DiseaseTable, LocalAreaTable
+from naadsm_dist.scenario.spread import DirectContactTable, DiseaseTable, IndirectContactTable, LocalAreaTable
+from naadsm_dist.scenario.surveillance import ExamTable
+from naadsm_dist.scenario.tables import ROUTES
+
+_MOST_MOVEMENT, _MOST_DETECTION = 2, 20  # a multiplier above these is more likely a percentage
 
 
 @remembered
@@ -32,10 +41,63 @@ def _fractions(programme: Programme, section: str) -> list[str]:
     return [f"{section}.capacity_per_day ends below 0.5, {said}"] * (0 < last < 0.5)
 
 
+def _highest(chart: Chart | None) -> float:
+    return max(y for _, y in chart.scaled) if chart else 0
+
+
+def _is_ever_above(one: Chart, other: Chart) -> bool:
+    """From the day after the first detection, when the first zones come into force."""
+    lines = [np.transpose(chart.scaled) for chart in (one, other)]
+    corners = np.concatenate([lines[0][0], lines[1][0]])
+    days = np.maximum(1, np.concatenate([np.floor(corners), np.ceil(corners)]))
+    return bool((np.interp(days, *lines[0]) > np.interp(days, *lines[1]) + 1e-9).any())
+
+
+def _as_percentages(key: str, most: float) -> str:
+    return f"{key} goes above {most:g}: is it in percent? It multiplies, so 1 changes nothing and 0.2 leaves 20%"
+
+
+@remembered
+def _movements(
+    types: tuple[str, ...], table: DirectContactTable | IndirectContactTable, zones: Mapping[str, Zone]
+) -> list[str]:
+    kind, found = "direct" if isinstance(table, DirectContactTable) else "indirect", []
+    general = f"{kind}_contact.movement_multiplier"
+    for source in types:
+        rules = (table.of(source, recipient) for recipient in types)
+        charts = {rule.movement_multiplier for rule in rules if rule.rate_per_day}
+        if any(_highest(chart) > _MOST_MOVEMENT for chart in charts):
+            found.append(_as_percentages(general, _MOST_MOVEMENT))
+        for name, zone in zones.items():
+            key, own = f"zones.{name}.{kind}_movement_multiplier", getattr(zone.of(source), f"{kind}_movement_multiplier")
+            if charts and _highest(own) > _MOST_MOVEMENT:
+                found.append(_as_percentages(key, _MOST_MOVEMENT))
+            elif own and any(_is_ever_above(own, chart) for chart in charts):
+                found.append(
+                    f"{key} loosens the restriction on movement: as in NAADSM, it replaces {general} "
+                    "for the units in the zone, even on the days when that is stricter"
+                )
+    return list(dict.fromkeys(found))
+
+
+@remembered
+def _detection_multipliers(types: tuple[str, ...], zones: Mapping[str, Zone], exams: Sequence[ExamTable]) -> list[str]:
+    cells: dict[str, list[Any]] = {f"zones.{name}": [zone.of(kind) for kind in types] for name, zone in zones.items()}
+    cells["exams"] = [table.of(kind, route) for table in exams for kind, route in product(types, ROUTES)]
+    return [
+        _as_percentages(f"{section}.detection_multiplier", _MOST_DETECTION)
+        for section, rules in cells.items()
+        if any(rule.detection_multiplier > _MOST_DETECTION for rule in rules)
+    ]
+
+
 def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
     """For the production types that take part, given by key."""
     return [
         *_shipments(types, scenario.direct_contact, scenario.disease),
+        *_movements(types, scenario.direct_contact, scenario.zones),
+        *_movements(types, scenario.indirect_contact, scenario.zones),
+        *_detection_multipliers(types, scenario.zones, scenario.exams),
         *_certainties(types, scenario.airborne_inverse, "airborne_inverse"),
         *_certainties(types, scenario.local_area, "local_area"),
         *_fractions(scenario.destruction, "destruction"),

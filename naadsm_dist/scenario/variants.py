@@ -11,7 +11,8 @@ from pydantic import ValidationError
 from naadsm_dist.errors import InputError
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.kinds import gaps
-from naadsm_dist.scenario.overrides import apply_overrides, section_of, with_overrides
+from naadsm_dist.scenario.merging import section_of
+from naadsm_dist.scenario.overrides import apply_overrides, with_overrides
 from naadsm_dist.scenario.validation import Draft, named_types, salvage, validate
 
 _SECTIONS_KEPT = 256
@@ -35,7 +36,7 @@ class Variants:
             grouped[section_of(key)][key] = value
         sections = {name: self._section(name, json.dumps(own)) for name, own in grouped.items()}
         scenario = self.base.model_copy(update={name: section for name, (section, _) in sections.items()})
-        return scenario, {name: data[name] for name, (_, data) in sections.items()}
+        return scenario, {name: data.get(name) for name, (_, data) in sections.items()}
 
     def scenario(self, overrides: Mapping[str, Any]) -> Scenario:
         """For overrides that have been checked."""

@@ -1,0 +1,82 @@
+"""Turn nested changes into single values by dotted key, so that a section is merged and not replaced."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from pydantic import BaseModel
+
+from naadsm_dist.names import key_of
+from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.distributions import Family
+from naadsm_dist.scenario.messages import fields_by_key, models_in
+from naadsm_dist.scenario.origin import normal_path
+
+SELECTORS = ("for", "from", "to")
+BY_NAME = (*SELECTORS, "zones")  # what follows these is the user's own name for something
+Change = tuple[str, Any]
+
+
+def path_of(key: str) -> list[str]:
+    return [key_of(part) or part for part in key.split(".")]
+
+
+def normal_key(key: str) -> str:
+    return ".".join(path_of(key))
+
+
+def section_of(key: str) -> str:
+    return path_of(key)[0]
+
+
+def covers(key: str, other: str) -> bool:
+    """Whether setting ``key`` to a single value replaces the value of ``other``."""
+    whole = normal_path(path_of(key))
+    return normal_path(path_of(other))[: len(whole)] == whole
+
+
+def is_section(kind: type[BaseModel], path: Sequence[str]) -> bool:
+    """Whether the path names a group of parameters, such as ``destruction.ring`` or one zone."""
+    model, name_is_next = kind, False
+    for part in path:
+        if name_is_next or part.isdigit():
+            name_is_next = False
+            continue
+        if part not in fields_by_key(model):
+            return False
+        field = model.model_fields[fields_by_key(model)[part]]
+        model, name_is_next = next(models_in(field.annotation), Chart), isinstance(field.default, dict)
+        if issubclass(model, Chart | Family):
+            return False
+    return True
+
+
+def _has_parts(value: Any) -> bool:
+    """An empty mapping, a distribution and a chart are single values."""
+    return isinstance(value, Mapping) and len(value) > 0 and "dist" not in value and "points" not in value
+
+
+def _flattened(key: str, value: Any) -> Iterator[Change]:
+    if not _has_parts(value):
+        yield key, value
+        return
+    for name, part in ((str(name), part) for name, part in value.items()):
+        # The dot in "St. Kitts" is part of a name, and that in "swine.latent_days" is not.
+        is_a_label = key.rpartition(".")[2] in BY_NAME and _has_parts(part) and not re.fullmatch(r"[a-z0-9_.]+", name)
+        if key == "zones" and is_a_label and "radius_km" in part:
+            part = {"name": name, **part}
+        yield from _flattened(f"{key}.{key_of(name) if is_a_label else normal_key(name)}", part)
+
+
+def flattened(changes: Iterable[Change]) -> list[Change]:
+    """Each value that the changes state, in order, under its full key."""
+    return [change for key, value in changes for change in _flattened(normal_key(str(key)), value)]
+
+
+def in_order(changes: Iterable[Change]) -> dict[str, Any]:
+    """A key that is set twice takes its later place, as well as its later value."""
+    ordered: dict[str, Any] = {}
+    for key, value in changes:
+        ordered.pop(key, None)
+        ordered[key] = value
+    return ordered
