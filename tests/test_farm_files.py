@@ -146,7 +146,7 @@ def test_every_bad_event_is_refused_with_its_row(tmp_path, ending, word):
     ("row", "position", "value", "words"),
     [
         (3, 5, -1, "row 4: S_swi_pop: found '-1'; expected a whole number from 0"),
-        (3, 3, None, "row 4: S_bov_pop: found nothing"),
+        (3, 3, "many", "row 4: S_bov_pop: found 'many'"),
         (3, 0, 7, "row 4: node: found '7'; expected each id once, but row 2 has it too"),
         (3, 0, None, "row 4: node: found nothing"),
         (1, 1, -120, "row 2: latitude: found '-120'.*swapped"),

@@ -116,7 +116,7 @@ def test_a_design_is_crossed_with_policies(run):
     assert dict(nd.unstack(results).last_day.sizes) == {"policy": 2, "design_point": 6, "iteration": 5}
     point = {key: results[key].values[10].item() for key in results.parameter.values}
     assert list(point) == ["destruction.delay_days", "vaccine.immune_days.mode"]
-    assert_point(results, 10, alone(point | {"vaccination.enabled": False}))
+    assert_point(results, 10, alone(point | {"vaccination.enabled": False}, int(results.scenario_seed[10])))
     xr.testing.assert_allclose(
         130 + 70 * results.design_quantile[:, 1].variable, results["vaccine.immune_days.mode"].variable
     )

@@ -13,8 +13,8 @@ keys:
   scenario_file          NAADSM XML or YAML (default: the bundled synthetic example)
   population_file        NAADSM XML, CSV or xlsx (default: the bundled synthetic example)
   events_file            CSV or xlsx: movements, slaughter, births and deaths, for MHASpread
-  read.KEY               what those two leave open: columns.FIELD, crs, date_order, encoding, sheet,
-                         events_sheet, thousands
+  read.KEY               what those two leave open: columns.FIELD, constants.FIELD, crs, date_order,
+                         encoding, sheet, events_sheet, thousands
   scenario.KEY           any parameter of the scenario; with -m, a list or a range of values
   policy                 a named set of changes to the scenario, from conf/policy or --config-dir
   experiment             a whole study, from conf/experiment or --config-dir

@@ -25,7 +25,7 @@ _AS_TYPED = (
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
     *(f"cluster.{key}" for key in ("tls_ca_file", "tls_cert", "tls_key")),
 )
-_ALSO_AS_TYPED = re.compile(r"read\.(columns\..+|(?!columns$)\w+)")
+_ALSO_AS_TYPED = re.compile(r"read\.((columns|constants)\..+|(?!(columns|constants)$)\w+)")
 _FREE_TEXT = re.compile(r"scenario\.(description|zones\.[^.]+\.name)")
 _NOT_A_PLAIN_NUMBER = re.compile(r"(?<![^\[,\s])(?!(?:0|[1-9]\d*)(?![^\],\s]))[-+]?[\d.][\d._eE+-]*(?![^\],\s])")
 _NOT_ASCII, _ESCAPED = re.compile(r"[^\x00-\x7f]"), re.compile(r"%u([0-9a-f]+)%")
@@ -96,7 +96,7 @@ def _range(sweep: IntervalSweep, key: str) -> Range:
 
 def _input_error_behind(error: BaseException | None) -> InputError | None:
     """Hydra wraps what a function of its grammar raises."""
-    while error and not isinstance(error, InputError):
+    while error is not None and not isinstance(error, InputError):
         error = error.__cause__
     return error
 

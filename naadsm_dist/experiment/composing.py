@@ -125,7 +125,9 @@ class Configs:
     def _note_hydra_settings(self, config: DictConfig) -> None:
         """Those of a user's configs, which are the ones that differ from Hydra's defaults."""
         if self._usual_hydra is None:
-            self._usual_hydra = _hydra_settings(compose("config", [self._search, "~scenario"], return_hydra_config=True))
+            self._usual_hydra = _hydra_settings(
+                compose("config", [self._search, "~scenario"], return_hydra_config=True)
+            )
         if stated := [key for key, value in _hydra_settings(config).items() if self._usual_hydra.get(key) != value]:
             instead = "output.path says where the results go, and cluster where they are run"
             note(f"{some_of(stated)}: Hydra's own settings have no effect here; {instead}")

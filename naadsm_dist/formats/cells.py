@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -12,18 +12,38 @@ from numpy.typing import NDArray
 _WHOLE = re.compile(r"\+?(\d{1,20})(?:[.,](?:00?|0{4,}))?|(\d(?:\.\d+)?[eE]\+?\d\d?)", re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ \xa0\u202f'\u2019.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_IN_LAKHS = re.compile(r"[1-9]\d?(,)\d\d(?:,\d\d)*,\d{3}", re.ASCII)  # 1,20,000
+NOTHING = ("", "NA", "N/A", "n/a", "NaN", "nan", "<NA>", "NULL", "null", "None", "-")  # as programs write an empty cell
+SWITCHES = dict.fromkeys(("1", "t", "y", "true", "yes"), True) | dict.fromkeys(("0", "f", "n", "false", "no"), False)
 _PLAIN = str.maketrans("", "", "0123456789+-.eE\n")
 
 
 def thousands_mark(text: str) -> str | None:
     """What separates the thousands, if the number could be written so."""
-    return match[1] if (match := _GROUPED.fullmatch(text)) else None
+    return match[1] if (match := _GROUPED.fullmatch(text) or _IN_LAKHS.fullmatch(text)) else None
+
+
+def certain_mark(text: str) -> str | None:
+    """The same, if the number can be read in no other way: ``1,250,000`` and ``1,250.5``, but not ``1,250``."""
+    mark = thousands_mark(text)
+    return mark if mark and (mark not in ".," or text.count(".") + text.count(",") > 1) else None
+
+
+def settled_mark(texts: Iterable[str]) -> str | None:
+    """The point or comma that some of these numbers use for thousands, if none of them uses it otherwise."""
+    certain, contradicted = set(), set()
+    for text in texts:
+        if (mark := certain_mark(text)) in (".", ","):
+            certain.add(mark)
+        elif not thousands_mark(text) and _NUMBER.fullmatch(_with_point(text)):
+            contradicted |= set(text) & set(".,")
+    return certain.pop() if len(certain) == 1 and not certain & contradicted else None
 
 
 def ungrouped(text: str, thousands: str | None) -> str:
-    """A lone point or comma separates thousands only if the user says so."""
+    """A lone point or comma separates thousands only if it is known to."""
     mark = thousands_mark(text)
-    return text.replace(mark, "") if mark and (mark == thousands or mark not in ".,") else text
+    return text.replace(mark, "") if mark and (mark == thousands or certain_mark(text)) else text
 
 
 def whole_number(text: str, lowest: int, highest: int) -> int | None:

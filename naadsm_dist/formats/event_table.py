@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import InputError, note
+from naadsm_dist.errors import InputError
 from naadsm_dist.formats.cells import whole_number
 from naadsm_dist.formats.event_days import read_days
+from naadsm_dist.formats.farm_ids import FarmIds
 from naadsm_dist.formats.headers import Columns
 from naadsm_dist.formats.pieces import Arrays, Gathered, Piece
 from naadsm_dist.formats.tables import Table
@@ -28,45 +29,36 @@ EVENTS = Columns(
     "date, event_type, from, to, host and number",
     "events",
     MOST_EVENTS,
+    counts=("number",),
+    constants={"event_type": "movement", "host": "cattle", "number": "1", "to": "abattoir"},
 )
 _TYPES = {word: kind for kind in EventType for word in (kind.name.lower(), f"{kind.name.lower()}s")}
-_UNKNOWN = -2
-_SPREADSHEET_DATES = range(30_000, 60_000)  # 1982 to 2064
-_WIDEST_ID = 20
-_NOTHING = ("", "NA")  # the second is R's
 
 
 def _type(text: str) -> int | None:
     return _TYPES.get(text.lower()) or whole_number(text, min(EventType), max(EventType))
 
 
-def _farms(piece: Piece, kind: NDArray[np.int64], positions: dict[str, int], name: str) -> Arrays:
+def _farms(piece: Piece, kind: NDArray[np.int64], ids: FarmIds) -> Arrays:
     """A birth or a death may name its farm in either column. A slaughterhouse need not be a farm."""
-
-    def expected(text: str) -> str:
-        spellings = (text.lstrip("0").zfill(width) for width in range(1, _WIDEST_ID)) if text.isdigit() else ()
-        like = next((spelling for spelling in spellings if spelling in positions), None)
-        return f"the id of a farm in {name}" + f"; that has {like!r}, so were leading zeros lost?" * bool(like)
-
-    source, target = (piece.read(end, lambda text: positions.get(text, _UNKNOWN), "") for end in ("from", "to"))
+    source, target = (piece.read(end, ids.position, "") for end in ("from", "to"))
     moves, stays = kind == EventType.MOVEMENT, (kind == EventType.BIRTH) | (kind == EventType.DEATH)
     only_target = stays & (source == NO_FARM) & (target != NO_FARM)
-    piece.refuse("from", (source < 0) & ~only_target, expected)
-    piece.refuse("to", (moves | only_target) & (target < 0), expected)
+    piece.refuse("from", (source < 0) & ~only_target, ids.expected)
+    piece.refuse("to", (moves | only_target) & (target < 0), ids.expected)
     differs = stays & (source >= 0) & (target != NO_FARM) & (target != source)
     piece.refuse("to", differs, "the same farm as in from, or nothing, for a birth or a death")
     return {"from": np.where(only_target, target, source), "to": np.where(moves, target, NO_FARM)}
 
 
 def read_events(table: Table, farms: Farms) -> Farms:
-    positions = dict.fromkeys(_NOTHING, NO_FARM) | {node: at for at, node in enumerate(farms.id.tolist())}
-    dates, gathered = dict[str, int](), Gathered()
+    ids, dates, gathered = FarmIds(farms), dict[str, int](), Gathered()
     for piece in table.pieces():
         kind = piece.read("event_type", _type, "1 (movement), 2 (slaughter), 3 (birth) or 4 (death)")
         arrays = {
             "day": piece.read("date", lambda text: dates.setdefault(text, len(dates)), ""),
             "type": kind,
-            **_farms(piece, kind, positions, farms.file),
+            **_farms(piece, kind, ids),
             "species": piece.read("host", species_named, "Bovine, Swine or Small ruminants"),
             "animals": piece.counts("number", 0, MOST_ANIMALS_IN_A_CELL),
         }
@@ -75,10 +67,7 @@ def read_events(table: Table, farms: Farms) -> Farms:
     if not (events := gathered.joined()):
         table.problems.raise_any()
         return farms
-    days, expected, first_date = read_days(dates, table.options.date_order)
-    if not first_date and (first := min(filter(None, days.values()), default=0)) in _SPREADSHEET_DATES:
-        said = "which may be dates as a spreadsheet counts them; format them as dates, or set scenario.start.day"
-        note(f"{table.file.name}: its days are numbers from {first}, {said}")
+    days, expected, first_date = read_days(table.file.name, dates, table.options.date_order)
     texts = {"date": np.array(list(dates), object)[events["day"]].tolist()}
     whole_column = Piece(events["row"].tolist(), texts, table.headings, table.problems)
     events["day"] = whole_column.read("date", days.get, expected)

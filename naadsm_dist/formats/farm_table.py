@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats import places
+from naadsm_dist.formats.cells import NOTHING
 from naadsm_dist.formats.headers import Columns
 from naadsm_dist.formats.pieces import Gathered, Piece, refuse_repeats
 from naadsm_dist.formats.tables import Table
@@ -32,6 +33,8 @@ FARMS = Columns(
     "node, latitude, longitude, and counts such as S_bov_pop, S_swi_pop and S_small_pop",
     "farms",
     MOST_UNITS,
+    counts=list(_COUNTS),
+    constants={},
     any_of=list(_COUNTS),
     fallbacks=("lat", "long", "id", "premisesid"),  # MHASpread's own files have projected copies under the first two
 )
@@ -41,8 +44,16 @@ def _animals(piece: Piece) -> NDArray[np.int32]:
     animals = np.zeros((len(piece.rows), len(Species), len(Compartment)), np.int32)
     for field in (field for field in piece.cells if field in _COUNTS):
         species, compartment = _COUNTS[field]
-        animals[:, species, compartment] = piece.counts(field, 0, MOST_ANIMALS_IN_A_CELL)
+        animals[:, species, compartment] = piece.counts(field, 0, MOST_ANIMALS_IN_A_CELL, NOTHING)
     return animals
+
+
+def _has_empty_counts(piece: Piece) -> NDArray[np.bool_]:
+    empty, nothing = np.zeros(len(piece.rows), bool), frozenset(NOTHING)
+    for field, texts in piece.cells.items():
+        if field in _COUNTS and not nothing.isdisjoint(texts):
+            empty |= np.fromiter(map(nothing.__contains__, texts), bool, len(texts))
+    return empty
 
 
 def read_farms(table: Table) -> Farms:
@@ -54,7 +65,8 @@ def read_farms(table: Table) -> Farms:
     for piece in table.pieces():
         ids = np.array(piece.cells["node"], object)
         piece.refuse("node", ids == "", "the farm's id")
-        gathered.add(piece, {"id": ids, **places.read_places(piece), "animals": _animals(piece)})
+        arrays = {"id": ids, "animals": _animals(piece), "has_empty": _has_empty_counts(piece)}
+        gathered.add(piece, arrays | places.read_places(piece))
     if farms := gathered.joined():
         refuse_repeats(farms["id"], farms["row"], table.headings["node"], problems)
     problems.raise_any()
@@ -62,8 +74,13 @@ def read_farms(table: Table) -> Farms:
         raise InputError(f"{name}: holds no farms; expected at least one")
     if (total := farms["animals"].sum(dtype=np.int64)) > MOST_ANIMALS:
         raise InputError(f"{name}: holds {total:,} animals; expected at most {MOST_ANIMALS:,}")
-    latitude, longitude = places.in_degrees(farms, table.options.crs, problems)
+    problems.point_out(farms["row"][farms["has_empty"]], "a count is empty, and is read as 0")
+    found = places.checked_places(farms, table.options.crs, problems)
+    latitude, longitude = found.latitude, found.longitude
     x, y = to_plane(projection := equidistant_projection(latitude, longitude), latitude, longitude)
+    if found.far.any() and np.hypot(x, y).max() > _TRUE_TO_1_PERCENT_KM:  # a stray farm must not stretch the rest
+        projection = equidistant_projection(latitude[~found.far], longitude[~found.far])
+        x, y = to_plane(projection, latitude, longitude)
     if (reach := np.hypot(x, y).max()) > _TRUE_TO_1_PERCENT_KM:
         remote = farms["id"][np.hypot(x - np.median(x), y - np.median(y)).argmax()]
         note(

@@ -1,11 +1,14 @@
 """Find the table in a CSV file or a workbook by its header, and what each of its columns holds."""
 
+import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.formats.cells import decimal
 from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.sheets import Sheet, csv_sheets
 from naadsm_dist.formats.text import TextFile, Workbook
@@ -16,8 +19,8 @@ DEGREES, PLANE = ("latitude", "longitude"), ("y", "x")
 
 
 def word_of(heading: str) -> str:
-    """Headings are compared in lower case, without spaces and punctuation."""
-    return re.sub(r"[\W_]", "", heading.lower()) or heading.strip()
+    """Headings are compared in lower case, without spaces, accents and punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFD", heading.lower())) or heading.strip()
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Columns:
     expected: str  # the header, in words
     rows: str  # what they are
     most_rows: int
+    counts: Sequence[str]  # the fields that hold numbers of animals
+    constants: Mapping[str, str]  # those that a setting can give, each with an example
     any_of: Sequence[str] = ()  # fields of which it has at least one
     fallbacks: Sequence[str] = ()  # spellings that count only if the field has no other column, the best first
     known: dict[str, str] = field(default_factory=dict)  # the field of each spelling
@@ -39,6 +44,11 @@ class Columns:
     def chosen(self, options: ReadOptions) -> dict[str, str | None]:
         """The heading that the user gives each field, or None for a field that is to be left out."""
         return {self.known[word_of(key)]: cell for key, cell in options.columns.items() if word_of(key) in self.known}
+
+    def given(self, options: ReadOptions) -> dict[str, str]:
+        """The value that the user gives a field in every row."""
+        fields = {key: self.known.get(word_of(key), "") for key in options.constants}
+        return {name: options.constants[key] for key, name in fields.items() if name in self.constants}
 
     def _rank(self, word: str) -> int:
         return self.fallbacks.index(word) if word in self.fallbacks else -1
@@ -64,6 +74,7 @@ class Header:
     columns: Columns
     fields: list[str | None]
     below: Sequence[Sequence[str]]  # the first few rows
+    given: Mapping[str, str]  # by field: a value for every row, in place of a column
     others: Sequence[str] = ()  # the titles of the other sheets that hold anything
 
     @property
@@ -74,23 +85,34 @@ class Header:
     def missing(self) -> list[str]:
         any_of = self.columns.any_of
         one = any_of[:1] if set(any_of).isdisjoint(self.fields) else ()
-        present = {*self.fields, *(DEGREES if "x" in self.fields else ())}
+        present = {*self.fields, *self.given, *(DEGREES if "x" in self.fields else ())}
         return [name for name in (*self.columns.required, *one) if name not in present]
 
     @property
     def merit(self) -> tuple[bool, int]:
         return not self.missing, len(set(self.fields) - {None})
 
+    def _about_missing(self) -> str:
+        missing, examples = self.missing, self.columns.constants
+        said = (
+            f"{self.place}: no column for {', '.join(missing)} among {', '.join(self.cells)[:200]!r}; expected a "
+            f"header with {self.columns.expected}. For another name, {setting(f'columns.{missing[0]}', 'HEADING')}"
+        )
+        if all(name in examples for name in missing):
+            keys = " ".join(f"read.constants.{name}={examples[name]}" for name in missing)
+            said += f". If all rows have one value, give it as in {keys} (constants= in Python)"
+        return said
+
     def problems(self, options: ReadOptions) -> Iterator[str]:
         pairs = list(zip(self.cells, self.fields, strict=True))
         for name, cell in self.columns.chosen(options).items():
             if cell and word_of(cell) not in map(word_of, self.cells):
                 yield f"{self.place}: no column {cell!r} for {name}; {suggest(cell, filter(None, self.cells))}"
-        if missing := self.missing:
-            yield (
-                f"{self.place}: no column for {', '.join(missing)} among {', '.join(self.cells)[:200]!r}; expected a "
-                f"header with {self.columns.expected}. For another name, {setting(f'columns.{missing[0]}', 'HEADING')}"
-            )
+        if self.missing:
+            yield self._about_missing()
+        for cell, name in ((cell, name) for cell, name in pairs if name and name in self.given):
+            advice = f"expected one or the other, or read.columns.{name}=null"
+            yield f"{self.place}: {name} has both the column {cell!r} and a value in read.constants; {advice}"
         for name in dict.fromkeys(filter(None, self.fields)):
             if len(same := [cell for cell, other in pairs if other == name]) > 1:
                 advice = setting(f"columns.{name}", "HEADING") if len(set(same)) > 1 else "rename one"
@@ -116,7 +138,26 @@ def _candidates(sheets: Iterable[Sheet], kinds: Sequence[Columns], options: Read
         rows = list(first.values())
         for at, (number, cells) in enumerate(first.items()):
             for kind in kinds if any(cells) else ():
-                yield Header(sheet, number, cells, kind, kind.fields_in(cells, options), rows[at + 1 :])
+                yield Header(
+                    sheet, number, cells, kind, kind.fields_in(cells, options), rows[at + 1 :], kind.given(options)
+                )
+
+
+def _numbers_in(cells: Sequence[str]) -> int:
+    return sum(not math.isnan(decimal(cell)) for cell in cells)
+
+
+def _require_a_header(name: str, best: Header, found: Sequence[Header]) -> None:
+    """A value such as ID, for Idaho, may look like a heading, so it is the rows' numbers that show there is none."""
+    if not best.missing or (best.merit[1] > 1 and _numbers_in(best.cells) < 2):
+        return
+    widest = max(found, key=lambda header: (_numbers_in(header.cells) > 1, len(header.cells)))
+    above = [each for each in found if each.sheet is widest.sheet and each.row < widest.row]
+    if _numbers_in(widest.cells) > 1 and all(2 * sum(map(bool, each.cells)) < len(widest.cells) for each in above):
+        raise InputError(
+            f"{name}: has no header, only values such as {', '.join(widest.cells)[:100]!r}; "
+            f"expected a first row that names the columns: {widest.columns.expected}"
+        )
 
 
 def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: ReadOptions, key: str) -> Header:
@@ -127,6 +168,7 @@ def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: Re
     if not (found := list(_candidates(_sheets(file, getattr(options, key)), kinds, options))):
         raise InputError(f"{file.name}: has no header; expected one in its first {MOST_ROWS_ABOVE_HEADER + 1} rows")
     best = max(found, key=lambda header: header.merit)
+    _require_a_header(file.name, best, found)
     rivals = (each for each in found if not each.missing or (each.columns is best.columns and len(each.missing) == 1))
     if not best.missing and len(titles := dict.fromkeys(repr(header.sheet.title) for header in rivals)) > 1:
         said = f"the sheets {' and '.join(titles)} could each be the table"

@@ -1,13 +1,16 @@
 """Check the text of each herd, from whichever kind of file, and make a population of them."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from naadsm_dist.errors import InputError, note
+from naadsm_dist.errors import InputError, note, some_of
+from naadsm_dist.formats.cells import NOTHING, SWITCHES
 from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.pieces import Arrays, Gathered, Piece, refuse_repeats
-from naadsm_dist.formats.places import in_degrees, read_places
+from naadsm_dist.formats.places import checked_places, read_places
 from naadsm_dist.formats.planes import plane_for
 from naadsm_dist.formats.problems import Problems
 from naadsm_dist.formats.statuses import EXPECTED_STATUS, state_named
@@ -18,7 +21,8 @@ from naadsm_dist.population.projection import Coordinates, km_in_unit, to_degree
 from naadsm_dist.population.units import Herds
 
 _DAYS = ("days-in-status", "days-left-in-status")
-_NOT_KNOWN = ("", "-1", "-1.0", "NA")  # NAADSM's own exports write -1, and R writes NA
+MARKED = "may-be-initially-infected"
+_NOT_KNOWN = (*NOTHING, "-1", "-1.0")  # NAADSM's own exports write -1
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
@@ -61,8 +65,16 @@ class HerdReader:
             "type": piece.read("production-type", self._type_number, self._type_expected),
             "size": piece.counts("size", 1, MOST_ANIMALS_IN_A_CELL),
             **read_places(piece),
-            "state": piece.read("status", state_named, _status_expected) if "status" in piece.cells else not_given,
+            MARKED: not_given.astype(np.int8),
         }
+        if any(piece.cells.get(MARKED, ())):
+            marked = piece.read(MARKED, lambda text: SWITCHES.get(text.lower() or "false"), "true or false")
+            arrays[MARKED] = marked.astype(np.int8)
+            if "status" in piece.cells:  # NAADSM 3.3 gives a marked herd no status
+                pairs = zip(piece.cells["status"], marked.tolist(), strict=True)
+                statuses = [text or ("S" if is_marked else "") for text, is_marked in pairs]
+                piece = replace(piece, cells={**piece.cells, "status": statuses})
+        arrays["state"] = piece.read("status", state_named, _status_expected) if "status" in piece.cells else not_given
         for field in _DAYS:
             arrays[field] = piece.counts(field, 0, MOST_DAYS, _NOT_KNOWN) if field in piece.cells else not_given
         self._gathered.add(piece, arrays)
@@ -86,14 +98,26 @@ class HerdReader:
         if self._are_naadsms_km(units, proj4):
             return proj4, *to_degrees(proj4, units["x"], units["y"]), units["x"], units["y"]
         on_plane = "x" in units
-        latitude, longitude = in_degrees(units, self._crs or proj4 * on_plane, self._problems)
-        projection = plane_for(latitude, longitude, units, "" if on_plane else proj4, self._problems)
-        return projection, latitude, longitude, *to_plane(projection, latitude, longitude)
+        places = checked_places(units, self._crs or proj4 * on_plane, self._problems)
+        projection = plane_for(places, units["row"], "" if on_plane else proj4, self._problems)
+        return projection, places.latitude, places.longitude, *to_plane(projection, places.latitude, places.longitude)
+
+    def _ids(self, units: Arrays) -> NDArray[np.object_]:
+        """Units without one go by their position."""
+        ids, blank = units["id"], units["id"] == ""
+        if blank.all():
+            return np.array(list(map(str, range(1, len(ids) + 1))), object)
+        if blank.any():
+            ids[blank] = names = [f"#{position + 1}" for position in np.flatnonzero(blank)]
+            said = f"{self._id_heading} is empty, so the results call these units {some_of(names)}"
+            self._problems.point_out(units["row"][blank], said)
+        return ids
 
     def population(self, proj4: str = "") -> Herds:
         """``proj4`` is the plane that a herd file gives."""
         problems, name = self._problems, self._file.name
         if units := self._gathered.joined():
+            units["id"] = self._ids(units)
             refuse_repeats(units["id"], units["row"], self._id_heading, problems)
         elif not problems.count:
             problems.complain(0, "holds no units; expected at least one herd")
@@ -110,9 +134,8 @@ class HerdReader:
         for row in units["row"][~np.isfinite(latitude + longitude) | ~(np.hypot(x, y) < FARTHEST_KM)].tolist():
             problems.complain(row, f"location: lies outside the projection {projection}")
         problems.raise_any()
-        ids = units["id"] if any(units["id"]) else np.array(list(map(str, range(1, len(x) + 1))), object)
         return Herds(
-            tuple(self._labels.values()), ids, units["type"], units["size"], latitude, longitude, x, y,
-            units["state"].astype(np.int8), *map(units.__getitem__, _DAYS), np.zeros(len(x), np.int8),
+            tuple(self._labels.values()), units["id"], units["type"], units["size"], latitude, longitude, x, y,
+            units["state"].astype(np.int8), units["days-in-status"], units["days-left-in-status"], units[MARKED],
             projection=projection, file=name, sha256=self._file.sha256,
         )  # fmt: skip

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.formats.event_table import EVENTS, read_events
 from naadsm_dist.formats.farm_table import FARMS, read_farms
 from naadsm_dist.formats.headers import Columns, find_header, word_of
@@ -51,6 +51,22 @@ def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:
         if not any(word_of(key) in kind.known for kind in kinds):
             fields = [name for kind in kinds for name in kind.spellings]
             raise InputError(f"setting read.columns.{key}: these files have no such field; {suggest(key, fields)}")
+    for key in options.constants:
+        if not any(kind.known.get(word_of(key)) in kind.constants for kind in kinds):
+            advice = suggest(key, [name for kind in kinds for name in kind.constants]) or "expected an events_file"
+            raise InputError(f"setting read.constants.{key}: these files have no such field to give; {advice}")
+
+
+def _read_table(path: FilePath, options: ReadOptions) -> TextFile | Workbook:
+    file = read_file(path, MOST_TABLE_BYTES, options.encoding)
+    if (
+        options.encoding
+        and isinstance(file, TextFile)
+        and file.encoding != options.encoding
+        and not file.data.isascii()
+    ):
+        note(f"{file.name} is Unicode, so it is not read as {options.encoding}")
+    return file
 
 
 def _units(file: TextFile | Workbook, options: ReadOptions, *others: Columns) -> Population:
@@ -78,11 +94,11 @@ def read_population(path: FilePath, events_file: FilePath | None, options: ReadO
     if events_file is None:
         if options.events_sheet or options.date_order:
             raise InputError("read.events_sheet and read.date_order describe events; expected an events_file")
-        return _units(read_file(path, MOST_TABLE_BYTES, options.encoding), options)
-    farms = _units(read_file(path, MOST_TABLE_BYTES, options.encoding), options, EVENTS)
+        return _units(_read_table(path, options), options)
+    farms = _units(_read_table(path, options), options, EVENTS)
     if not isinstance(farms, Farms):
         raise InputError(f"{events_file}: events go with MHASpread's farms, but {path} is a herd list for NAADSM")
-    file = read_file(events_file, MOST_TABLE_BYTES, options.encoding)
+    file = _read_table(events_file, options)
     return read_events(Table(file, find_header(file, [EVENTS], options, "events_sheet"), options), farms)
 
 
@@ -91,6 +107,7 @@ def load_population(
     events_file: FilePath | None = None,
     *,
     columns: Mapping[str, str | None] | None = None,
+    constants: Mapping[str, str | int] | None = None,
     crs: str | int | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
@@ -104,14 +121,15 @@ def load_population(
     leaves open, and the error names the one that is needed:
 
     - ``columns``: the heading of a field, as in ``{"size": "No. of head"}``
+    - ``constants``: the value of a field that has no column, as in ``{"event_type": "movement", "host": "cattle"}``
     - ``crs``: the system of the columns x and y, as in ``"EPSG:32614"``
-    - ``date_order``: ``"day_first"`` or ``"month_first"``, for events
+    - ``date_order``: ``"day_first"``, ``"month_first"`` or ``"year_first"``, for events
     - ``encoding``: of a file that is neither Unicode nor Windows-1252
     - ``sheet``, ``events_sheet``: the name of a worksheet
     - ``thousands``: ``","`` or ``"."``, if that separates thousands
     """
-    stated = {"columns": columns or {}, "crs": crs, "date_order": date_order, "encoding": encoding}
-    stated |= {"events_sheet": events_sheet, "sheet": sheet, "thousands": thousands}
+    stated: dict[str, Any] = {"columns": columns or {}, "crs": crs, "date_order": date_order, "encoding": encoding}
+    stated |= {"constants": constants or {}, "events_sheet": events_sheet, "sheet": sheet, "thousands": thousands}
     return read_population(path, events_file, checked(ReadOptions, stated))
 
 

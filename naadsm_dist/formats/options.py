@@ -20,8 +20,9 @@ class ReadOptions(Frozen):
     """The keys under ``read`` in ``conf/config.yaml``, and the keywords of ``load_population``."""
 
     columns: dict[str, Label | None] = {}  # noqa: RUF012
+    constants: dict[str, Label] = {}  # noqa: RUF012
     crs: Label | None = None
-    date_order: Literal["day_first", "month_first"] | None = None
+    date_order: Literal["day_first", "month_first", "year_first"] | None = None
     encoding: Annotated[Label, AfterValidator(_is_an_encoding)] | None = None
     events_sheet: Label | None = None
     sheet: Label | None = None

@@ -1,5 +1,6 @@
 """Where units are: read their coordinates, and point out those that look wrong."""
 
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -15,16 +16,19 @@ from naadsm_dist.population.reference_systems import from_system
 
 _IN_DEGREES = ("", "dd", "deg", "degree", "degrees", "decimal", "decimaldegrees", "wgs84")
 SPELLINGS = {
-    "latitude": [*map("".join, product(("latitude", "lat"), (*_IN_DEGREES, "n"))), "decimallatitude"],
-    "longitude": [*map("".join, product(("longitude", "lon", "long", "lng"), (*_IN_DEGREES, "e"))), "decimallongitude"],
+    "latitude": [*map("".join, product(("latitude", "lat"), (*_IN_DEGREES, "n"))), "decimallatitude", "latitud"],
+    "longitude": [
+        *map("".join, product(("longitude", "lon", "long", "lng"), (*_IN_DEGREES, "e"))),
+        *("decimallongitude", "longitud"),
+    ],
     "x": ("easting", "eastings", "xcoord", "xcoordinate", "pointx", "utmx"),
     "y": ("northing", "northings", "ycoord", "ycoordinate", "pointy", "utmy"),
     "crs": ("epsg", "srid"),
 }
 _LIMITS = {"latitude": 90, "longitude": 180}
 _FARTHEST_ON_A_PLANE = 10**9
-_FAR_DEGREES, _FAR_TIMES_THE_MEDIAN = 2, 10
-_MOST_NAMED = 5
+_FAR_DEGREES = 2
+_FAR_TIMES = {50: 10, 90: 4}  # by percentile of the distance from the middle: how many times that is far
 
 
 def _degrees(piece: Piece, field: str) -> Coordinates:
@@ -89,38 +93,44 @@ def _apart(latitude: Coordinates, longitude: Coordinates, centre: tuple[float, f
     return np.hypot(latitude - centre[0], ((longitude - centre[1] + 180) % 360 - 180) * np.cos(np.radians(centre[0])))
 
 
-def _name_rows(wrong: NDArray[np.bool_], rows: NDArray[np.int64], problems: Problems, said: str) -> None:
-    if count := int(wrong.sum()):
-        more = f" and {count - _MOST_NAMED:,} more" * (count > _MOST_NAMED)
-        note(f"{problems.place} {', '.join(map(str, rows[wrong][:_MOST_NAMED]))}{more}: {said}")
+class Outliers:
+    """The units that lie far from the rest, and the likely slips that put them there."""
+
+    def __init__(self, latitude: Coordinates, longitude: Coordinates) -> None:
+        self.latitude, self.longitude, middle = latitude, longitude, len(latitude) // 2
+        self.centre = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
+        self.distance = _apart(latitude, longitude, self.centre)
+        limits = np.percentile(self.distance, list(_FAR_TIMES)) * list(_FAR_TIMES.values())
+        self.far = self.distance > max(_FAR_DEGREES, limits.min())
+
+    def _would_be_near(self, latitude: Coordinates, longitude: Coordinates) -> NDArray[np.bool_]:
+        return self.far & (4 * _apart(latitude, longitude, self.centre) < self.distance)
+
+    @cached_property
+    def mistakes(self) -> dict[str, NDArray[np.bool_]]:
+        """The units to ask each question of."""
+        if not self.far.any():
+            return {}
+        north, east, near = self.latitude, self.longitude, self._would_be_near
+        return {
+            "far from the other units; are latitude and longitude swapped there?": near(east, north),
+            "far from the other units; is a minus sign lost or added there?": (
+                near(north, -east) | near(-north, east) | near(-north, -east)
+            ),
+            "at latitude 0 and longitude 0; does that stand for a missing location?": (
+                self.far & (north == 0) & (east == 0)
+            ),
+        }
 
 
-def remoteness(
-    latitude: Coordinates, longitude: Coordinates
-) -> tuple[tuple[float, float], Coordinates, NDArray[np.bool_]]:
-    """The middle of the units, each one's distance from it, and which are far from the rest."""
-    middle = len(latitude) // 2
-    centre = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
-    distance = _apart(latitude, longitude, centre)
-    return centre, distance, distance > max(_FAR_DEGREES, _FAR_TIMES_THE_MEDIAN * np.median(distance))
-
-
-def _point_out(latitude: Coordinates, longitude: Coordinates, rows: NDArray[np.int64], problems: Problems) -> None:
-    centre, distance, far = remoteness(latitude, longitude)
-    north, east = centre
+def checked_places(places: Arrays, crs: str | None, problems: Problems) -> Outliers:
+    """The latitude and longitude of places that were read without fault, with a note on those that look wrong."""
+    outliers = Outliers(*_converted(places, crs, problems))
+    north, east = outliers.centre
     in_patagonia = north > -56 and -76 < east < -57
     if (north > 72 or (north < -48 and not in_patagonia)) and abs(east) <= 90:
         where = f"latitude {north:.0f}, longitude {east:.0f}, where nobody farms"
         note(f"{problems.name}: its units lie around {where}; are latitude and longitude swapped?")
-    if far.any():
-        swapped = far & (4 * _apart(longitude, latitude, centre) < distance)
-        _name_rows(swapped, rows, problems, "far from the other units; are latitude and longitude swapped there?")
-        at_zero = far & (latitude == 0) & (longitude == 0)
-        _name_rows(at_zero, rows, problems, "at latitude 0 and longitude 0; does that stand for a missing location?")
-
-
-def in_degrees(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coordinates, Coordinates]:
-    """The latitude and longitude of places that were read without fault."""
-    latitude, longitude = _converted(places, crs, problems)
-    _point_out(latitude, longitude, places["row"], problems)
-    return latitude, longitude
+    for question, wrong in outliers.mistakes.items():
+        problems.point_out(places["row"][wrong], question)
+    return outliers

@@ -2,7 +2,7 @@
 
 from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.formats.headers import DEGREES, PLANE
-from naadsm_dist.formats.herds import HerdReader
+from naadsm_dist.formats.herds import MARKED, HerdReader
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.pieces import ROWS_IN_A_PIECE, Piece
 from naadsm_dist.formats.problems import Problems
@@ -11,7 +11,7 @@ from naadsm_dist.formats.xml_parser import TOO_DEEP, Parser, local_name
 from naadsm_dist.limits import DEEPEST, MOST_UNITS
 from naadsm_dist.population.units import Herds
 
-_OF_ANY = ("id", "production-type", "size", "status", "days-in-status", "days-left-in-status")
+_OF_ANY = ("id", "production-type", "size", "status", "days-in-status", "days-left-in-status", MARKED)
 _FIELDS = {tag: tag for tag in (*_OF_ANY, *DEGREES, *PLANE)}
 _CHILDREN = {
     "": {"herds"},
@@ -104,8 +104,8 @@ class _HerdFile:
 
 
 def read_population_xml(file: TextFile, options: ReadOptions) -> Herds:
-    if options.sheet or options.columns:
-        raise InputError(f"{file.name}: is XML, which has no sheets or columns to choose; expected neither setting")
+    if options.sheet or options.columns or options.constants:
+        raise InputError(f"{file.name}: is XML, which has no sheets or columns to choose; expected no such setting")
     if (count := file.count("<herd>") + file.count("<herd ")) > MOST_UNITS:
         raise InputError(f"{file.name}: has {count:,} herds; expected at most {MOST_UNITS:,} units")
     return _HerdFile(file, options).read()

@@ -1,6 +1,8 @@
 """What is wrong with the rows of one file."""
 
-from naadsm_dist.errors import InputError
+from collections.abc import Collection
+
+from naadsm_dist.errors import InputError, note, some_of
 
 MOST_TOLD = 25
 
@@ -21,6 +23,11 @@ class Problems:
 
     def refuse(self, row: int, field: str, text: str, expected: str) -> None:
         self.complain(row, f"{field}: found {repr(text[:60]) if text else 'nothing'}; expected {expected}")
+
+    def point_out(self, rows: Collection[int], remark: str) -> None:
+        """A note on these rows, if there are any."""
+        if len(rows):
+            note(f"{self.place} {some_of(rows)}: {remark}")
 
     def as_row(self, row: int) -> str:
         return f"{self.place.rpartition(' ')[2]} {row}"

@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.formats.headers import Header
+from naadsm_dist.formats.cells import settled_mark, ungrouped
+from naadsm_dist.formats.headers import PLANE, Header
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.pieces import ROWS_IN_A_PIECE, Piece
 from naadsm_dist.formats.problems import Problems
+from naadsm_dist.formats.remarks import Remarks
 from naadsm_dist.formats.sheets import Batch, Cells
 from naadsm_dist.formats.text import TextFile, Workbook
 
 _AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
+_AMBIGUOUS = re.compile(r"[.,]\d{3}$(?<!\d{4}[.,]\d{3})", re.MULTILINE)  # thousands, or three decimals
 
 
 def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
@@ -31,6 +34,9 @@ class Table:
         self.problems = Problems(file.name, header.sheet.place)
         pairs = list(zip(header.cells, header.fields, strict=True))
         self.headings = {field: cell for cell, field in pairs if field}
+        self.headings |= {field: f"read.constants.{field}" for field in header.given}
+        self._remarks = Remarks(header, self.problems, self._every_row)
+        self._marks: dict[tuple[str, ...], str | None] = {}  # between thousands, by the fields that share it
         self.ignored = [cell for cell, field in pairs if cell and not field]
         self._width = max(position for position, cell in enumerate(header.cells) if cell) + 1
         self._unnamed = [position for position in range(self._width) if not header.cells[position]]
@@ -56,13 +62,24 @@ class Table:
             return said + ". A name or a number with a comma needs quotes" * (self._header.sheet.delimiter == ",")
         return None
 
+    def _every_row(self) -> Iterator[list[str]]:
+        """Those below the header, read afresh."""
+        for batch in self._header.sheet.batches(ROWS_IN_A_PIECE):
+            pairs = zip(batch.numbers, batch.rows(), strict=True)
+            yield from (list(map(str.strip, row)) for number, row in pairs if number > self._header.row)
+
     def _tidied(self, batch: Batch) -> tuple[list[int], Cells]:
-        """Row by row: without the header and the rows that are empty or cannot be read, and all of one width."""
+        """Row by row: without the header, remarks and rows that are empty or cannot be read, and all of one width."""
         numbers, rows = [], []
         for number, row in zip(batch.numbers, batch.rows(), strict=True):
-            if number <= self._header.row or not "".join(row).strip():
+            if number == self._header.row or not "".join(row).strip():
                 continue
-            if fault := self._fault(row, cells := list(map(str.strip, row))):
+            cells = list(map(str.strip, row))
+            if number < self._header.row:
+                self._remarks.above_header(number, cells)
+            elif not any(map(self._hides_rows, row)) and self._remarks.skips(number, cells):
+                continue
+            elif fault := self._fault(row, cells):
                 self.problems.complain(number, fault)
             else:
                 numbers.append(number)
@@ -75,10 +92,22 @@ class Table:
             texts = list(map("".join, columns))
             if not any("\n" in text for text in texts):
                 cleaned = list(map(_cleaned, columns, texts))
-                if any(map(all, cleaned)) and not any(map(any, cleaned[self._width :])):
+                if not any(map(any, cleaned[self._width :])) and self._remarks.are_all_records(cleaned, texts):
+                    self._remarks.records_follow()
                     return batch.numbers, cleaned
         numbers, rows = self._tidied(batch)
         return numbers, [_cleaned(column, "".join(column)) for column in zip(*rows, strict=True)]
+
+    def _ungroup(self, cells: dict[str, Sequence[str]], fields: Sequence[str]) -> None:
+        """Read ``1,200`` as thousands, if another number in these columns, anywhere in the file, shows that it is."""
+        fields = tuple(field for field in fields if field in self._header.fields)
+        if self.options.thousands or not any(_AMBIGUOUS.search("\n".join(cells[field])) for field in fields):
+            return
+        if fields not in self._marks:
+            places = list(map(self._header.fields.index, fields))
+            self._marks[fields] = settled_mark(row[at] for row in self._every_row() for at in places if at < len(row))
+        if mark := self._marks[fields]:
+            cells |= {field: [ungrouped(text, mark) for text in cells[field]] for field in fields}
 
     def pieces(self) -> Iterator[Piece]:
         for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_PIECE)):
@@ -88,4 +117,8 @@ class Table:
                 note(f"{self.file.name}: ignored column {position + 1}, which has no heading")
                 self._unnamed.remove(position)
             cells = {field: column for field, column in zip(self._header.fields, columns, strict=False) if field}
+            self._ungroup(cells, self._header.columns.counts)
+            self._ungroup(cells, PLANE)
+            cells |= {field: [value] * len(numbers) for field, value in self._header.given.items()}
             yield Piece(numbers, cells, self.headings, self.problems, self.options.thousands)
+        self._remarks.tell()

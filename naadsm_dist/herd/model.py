@@ -70,7 +70,7 @@ class HerdModel:
             present[self._marked_types, State[state.upper()]] = True
         yield from self._about_the_start(rule, present)
         ill = [State.NATURALLY_IMMUNE] if rule.replaces_population else [*INFECTED, State.NATURALLY_IMMUNE]
-        infected = present[:, ill].any(axis=1)
+        infected = present[:, ill].sum(axis=1) > 0
         for number, (label, key) in enumerate(zip(population.production_types, population.type_keys, strict=True)):
             if not scenario.takes_part(key):
                 yield f"the scenario does not name the production type {label}, so its units take no part"

@@ -61,10 +61,21 @@ def km_in_unit(projection: str) -> float:
     return _km(_projector(projection))
 
 
+def _factors(projection: str, latitude: Coordinates, longitude: Coordinates) -> Any:
+    """At up to a thousand of the units."""
+    step = len(latitude) // 1000 + 1
+    return _projector(projection).get_factors(longitude[::step].tolist(), latitude[::step].tolist())
+
+
+def turning(projection: str, latitude: Coordinates, longitude: Coordinates) -> float:
+    """The median angle, in degrees, between true north and the plane's."""
+    angles = np.abs(_factors(projection, latitude, longitude).meridian_convergence)
+    return float(np.median(np.nan_to_num(angles, posinf=0)))
+
+
 def distortion(projection: str, latitude: Coordinates, longitude: Coordinates) -> float:
     """The share by which it may misstate a short distance, at three quarters of the units."""
-    step = len(latitude) // 1000 + 1
-    factors = _projector(projection).get_factors(longitude[::step].tolist(), latitude[::step].tolist())
+    factors = _factors(projection, latitude, longitude)
     errors = np.abs(np.array([factors.tissot_semimajor, factors.tissot_semiminor]) - 1).max(axis=0)
     return float(np.quantile(np.nan_to_num(errors, nan=np.inf, posinf=np.inf), 0.75, method="lower"))
 

@@ -69,7 +69,10 @@ def _movements(
         if any(_highest(chart) > _MOST_MOVEMENT for chart in charts):
             found.append(_as_percentages(general, _MOST_MOVEMENT))
         for name, zone in zones.items():
-            key, own = f"zones.{name}.{kind}_movement_multiplier", getattr(zone.of(source), f"{kind}_movement_multiplier")
+            key, own = (
+                f"zones.{name}.{kind}_movement_multiplier",
+                getattr(zone.of(source), f"{kind}_movement_multiplier"),
+            )
             if charts and _highest(own) > _MOST_MOVEMENT:
                 found.append(_as_percentages(key, _MOST_MOVEMENT))
             elif own and any(_is_ever_above(own, chart) for chart in charts):

@@ -119,6 +119,14 @@ class Document(Values):
     def route(self, module: Element) -> str:
         return f"{self.contact_type(module)}_{self.choice(module, 'direction', ('out', 'in'))}"
 
+    def child(self, module: Element, tag: str, reader: Reader) -> Any:
+        """The value of one child that is no parameter. None if it is absent, or is at fault."""
+        try:
+            return reader(element) if (element := module.first(tag)) else None
+        except BadElementError as error:
+            self.problems.append((error.line, str(error)))
+        return None
+
     def read(
         self,
         module: Element,

@@ -10,17 +10,30 @@ from naadsm_dist.formats.naadsm_xml.zones import zones
 from naadsm_dist.formats.text import TextFile
 from naadsm_dist.formats.xml_tree import Element, parse_xml
 from naadsm_dist.scenario.herd import HerdScenario
+from naadsm_dist.scenario.spread import MarkedDraw
 from naadsm_dist.scenario.validation import Draft
 
 # These choose what NAADSM writes. Every output is always available here.
 _MONITORED = (
     "exposure", "infection", "detection", "trace", "trace-back", "exam", "test", "destruction", "destruction-list",
-    "vaccination", "vaccination-list", "zone",
+    "vaccination", "vaccination-list", "zone", "death",
 )  # fmt: skip
 _REPORTERS = {
     *(f"{name}-monitor" for name in _MONITORED),
     *(f"{name}-table-writer" for name in ("full", "apparent-events", "state")),
 }
+_RANDOMIZE = "randomize-initially-infected-herds"
+_DRAWN = {f"num-initially-{state.replace('_', '-')}-units": state for state in MarkedDraw.model_fields}
+
+
+def _random_index_cases(document: Document, root: Element) -> dict[str, Any]:
+    """NAADSM 3.3 writes the switch in every export. The numbers count only if it is on."""
+    is_on = document.child(root, _RANDOMIZE, document.switch)
+    numbers = {tag: (state, document.number) for tag, state in _DRAWN.items()}
+    drawn = document.read(root, MarkedDraw, numbers, ignored={child.tag for child in root.children} - set(_DRAWN))
+    if is_on and not any(drawn.values()):
+        document.remark(root.all(_RANDOMIZE)[0], "is true, but no <num-initially-...-units> is above 0")
+    return drawn if is_on else {}
 
 
 def _settings(document: Document, root: Element) -> dict[str, Any]:
@@ -29,7 +42,7 @@ def _settings(document: Document, root: Element) -> dict[str, Any]:
         "num-runs": ("iterations", document.number),
         "num-days": ("max_days", document.number),
     }
-    handled = ("models", "exit-condition", "output", "naadsm-version", "language", "version")
+    handled = ("models", "exit-condition", "output", "naadsm-version", "language", "version", _RANDOMIZE, *_DRAWN)
     data = {"rules": "naadsm-3.2"} | document.read(root, HerdScenario, children, required=["num-days"], ignored=handled)
     for conditions in root.all("exit-condition"):
         exits = {"disease-end": ("stop_at_disease_end", bool), "first-detection": ("stop_at_first_detection", bool)}
@@ -41,6 +54,8 @@ def _settings(document: Document, root: Element) -> dict[str, Any]:
         data |= document.read(
             module, HerdScenario, {"ratio-period": ("ratio_period_days", document.rounded)}, ignored=["output"]
         )
+    if drawn := _random_index_cases(document, root):
+        data["index_case"] = {"marked": drawn}
     if document.names_every_type:
         data["production_types"] = list(document.labels.values())
     return data
@@ -101,7 +116,9 @@ def read_scenario_xml(file: TextFile) -> Draft:
         note(remark)
     known = document.known_modules | _REPORTERS
     for module in modules:
-        if module.tag not in known:
+        if module.tag not in known and "death" in module.tag:
+            document.complain(module, f"{spread.NO_DEATHS}; expected a scenario without them")
+        elif module.tag not in known:
             found = "is not a NAADSM 3.2 module, or NAADSM 4's local-area or airborne spread"
             document.complain(module, f"{found}; {suggest(module.tag, sorted(known))}")
     problems = [f"{document.origin.at(line)}: {problem}" for line, problem in sorted(set(document.problems))]

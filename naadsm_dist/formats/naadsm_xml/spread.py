@@ -1,13 +1,14 @@
 """The modules for the disease and its spread."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.factoring import by_pair, by_type
-from naadsm_dist.formats.naadsm_xml.values import Reader
+from naadsm_dist.formats.naadsm_xml.values import BadElementError, Reader
 from naadsm_dist.formats.xml_tree import Element
 from naadsm_dist.scenario.spread import NEGLIGIBLE_AIRBORNE_RISK, Airborne, Contact, DirectContact, Disease
 
@@ -15,6 +16,7 @@ PAIR = ("from-production-type", "to-production-type")
 AIRBORNE = "airborne-spread-model"
 # NAADSM 4's elements.
 SHEDDING, SHIPMENT = "prevalence-infectious", "movement-proportion"
+_DEATHS, NO_DEATHS = "mortality", "NAADSM 4's deaths from the disease are not modelled"
 REFERENCE_CASE = {
     "prob": "reference_probability",
     "herd-distance": "reference_distance_km",
@@ -22,6 +24,17 @@ REFERENCE_CASE = {
     "herd-size-susceptible": "reference_recipient_animals",
 }
 Cells = dict[tuple[str, str], dict[str, Any]]
+
+
+def _require_no_deaths(document: Document, module: Element) -> None:
+    """A mortality of 0, as a number or a point, is NAADSM 3.2's model."""
+    for element in module.all(_DEATHS):
+        value = None
+        for reader in (document.number, document.distribution):
+            with suppress(BadElementError):
+                value = reader(element)
+        if value != 0:
+            document.complain(element, f"{NO_DEATHS}; expected 0")
 
 
 def disease(document: Document) -> dict[str, Any]:
@@ -37,7 +50,10 @@ def disease(document: Document) -> dict[str, Any]:
     }
     cells: dict[str, dict[str, Any]] = {}
     for module in document.modules("disease-model"):
-        cell = document.read(module, Disease, children, defaults={"susceptible": True}, required=periods)
+        cell = document.read(
+            module, Disease, children, defaults={"susceptible": True}, required=periods, ignored=[_DEATHS]
+        )
+        _require_no_deaths(document, module)
         shedding = cell.get("shedding_prevalence")
         if module.first(SHEDDING) and not module.first("prevalence"):
             document.remark(module, f"<{SHEDDING}> is given alone, so it is the prevalence of infected animals too")

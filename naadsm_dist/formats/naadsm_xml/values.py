@@ -6,12 +6,11 @@ from itertools import groupby
 from typing import Any
 
 from naadsm_dist.errors import note, suggest
-from naadsm_dist.formats.cells import decimal, thousands_mark
+from naadsm_dist.formats.cells import SWITCHES, decimal, thousands_mark
 from naadsm_dist.formats.xml_tree import Element
 
 _UNIT_TAGS = ("units", "x-units", "y-units")
 _FOREIGN_UNITS = ("hour", "week", "month", "year", "m", "meter", "metre", "mile", "mi", "radian", "percent")
-_SWITCHES = dict.fromkeys(("1", "t", "y", "true", "yes"), True) | dict.fromkeys(("0", "f", "n", "false", "no"), False)
 # element: the native family, and its parameter for each child
 _FAMILIES = {
     "uniform": ("uniform", {"a": "min", "b": "max"}),
@@ -105,9 +104,9 @@ class Values:
         return value if 0 <= value <= 360 else value % 360
 
     def switch(self, element: Element) -> bool:
-        if element.text.lower() not in _SWITCHES:
+        if element.text.lower() not in SWITCHES:
             raise BadElementError(element, f"found {element.text[:60]!r}; expected true or false")
-        return _SWITCHES[element.text.lower()]
+        return SWITCHES[element.text.lower()]
 
     def priority_order(self, element: Element) -> list[str]:
         criteria = element.text.lower().split(",")

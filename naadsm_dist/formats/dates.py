@@ -1,0 +1,102 @@
+"""Dates as people and programs write them. Each is given as its ordinal, or None if it is not a real date."""
+
+import datetime
+import re
+from contextlib import suppress
+
+from dateutil import parser
+
+ORDERS = ("day_first", "month_first", "year_first")
+Parts = tuple[str, ...]  # three numbers, as they were written
+
+_TIME = re.compile(
+    r"(?:[ T:_,]+|(?<=\d{4}) at )\d\d?[:h]\d\d[\d:.,]*(?: ?[AP]\.?M\.?)?"
+    r"(?: ?(?:Z|[A-Z]{3,4})\b)?(?: ?[-+]\d\d(?::?\d\d)?)?",
+    re.ASCII | re.IGNORECASE,
+)
+_SEPARATED = re.compile(r"(\d{1,4})(?:[-/ ]|\. ?)(\d\d?)(?:[-/ ]|\. ?)(\d{1,4})[.Z]?", re.ASCII)
+_PACKED_YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0+|T?\d{6}Z?)?", re.ASCII)
+_PACKED = re.compile(r"(\d{5,8})(?:\.0+)?", re.ASCII)
+_LAST_YEAR_OF_THIS_CENTURY = 68  # as in POSIX, a two-digit year above this is in the 1900s
+_LONGEST = 60  # characters
+
+
+def _full_year(year: int) -> int:
+    return year + (2000 if year <= _LAST_YEAR_OF_THIS_CENTURY else 1900) if year < 100 else year
+
+
+class _Names(parser.parserinfo):
+    """English, Spanish and Portuguese months."""
+
+    MONTHS = [  # noqa: RUF012
+        (*english, *others.split())
+        for english, others in zip(
+            parser.parserinfo.MONTHS,
+            (
+                "ene enero janeiro", "febrero fev fevereiro", "marzo março", "abr abril", "mayo mai maio",
+                "junio junho", "julio julho", "ago agosto", "septiembre set setembro", "octubre out outubro",
+                "noviembre novembro", "dic diciembre dez dezembro",
+            ),
+            strict=True,
+        )
+    ]  # fmt: skip
+    JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
+
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        """dateutil's own choice of century moves with today's date."""
+        return _full_year(year)
+
+
+_NAMES = _Names()
+_PARSER = parser.parser(_NAMES)
+
+
+def as_text(ordinal: int) -> str:
+    return datetime.date.fromordinal(ordinal).isoformat()
+
+
+def without_time(text: str) -> str:
+    """The date counts as it is written, whatever the time zone. Access puts a date between two #."""
+    return _TIME.sub("", text).strip("#' ") if len(text) <= _LONGEST else text
+
+
+def separated(text: str) -> Parts | None:
+    """The numbers of a date such as 2/3/24, whose order is open."""
+    return match.groups() if (match := _SEPARATED.fullmatch(text)) and len(match[1]) <= 2 else None
+
+
+def unpacked(text: str) -> Parts | None:
+    """The same from 020324 or 02032024, which may have lost a leading zero."""
+    if not (match := _PACKED.fullmatch(text)):
+        return None
+    digits = match[1].zfill(6 if len(match[1]) <= 6 else 8)
+    return digits[:2], digits[2:4], digits[4:]
+
+
+def in_order(parts: Parts, order: str) -> int | None:
+    first, second, third = parts
+    year, month, day = {"day_first": parts[::-1], "month_first": (third, first, second), "year_first": parts}[order]
+    with suppress(ValueError):
+        if len(year) in (2, 4) and len(day) <= 2:
+            return datetime.date(_full_year(int(year)), int(month), int(day)).toordinal()
+    return None
+
+
+def _with_named_month(text: str, order: str | None) -> int | None:
+    """dateutil fills in what a text leaves out, so it is asked twice, with different defaults."""
+    words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    if len(text) > _LONGEST or len(numbers) != 2 or not any(map(_NAMES.month, words)):
+        return None
+    with suppress(ValueError, OverflowError):
+        options = {"ignoretz": True, "dayfirst": order != "year_first", "yearfirst": order == "year_first"}
+        one, other = (_PARSER.parse(text, datetime.datetime(2000 + n, n, n), **options) for n in (1, 3))
+        if one == other:
+            return one.toordinal()
+    return None
+
+
+def unambiguous(text: str, order: str | None) -> int | None:
+    """A date with a four-digit year first, or with its month in words."""
+    if match := _SEPARATED.fullmatch(text) or _PACKED_YEAR_FIRST.fullmatch(text):
+        return in_order(match.groups(), "year_first") if len(match[1]) == 4 else None
+    return _with_named_month(text, order)
