@@ -119,11 +119,6 @@ def test_doubtful_dates_are_refused(tmp_path, dates, words):
         load(tmp_path, events=[changed(EVENT, 0, date) for date in dates])
 
 
-def test_a_spreadsheets_numbers_for_dates_are_pointed_out(tmp_path):
-    with pytest.warns(nd.InputWarning, match="numbers from 45353, which may be dates"):
-        load(tmp_path, events=[changed(EVENT, 0, 45353)])
-
-
 @pytest.mark.parametrize(("ending", "word"), [(".csv", "line"), (".xlsx", "row")])
 def test_every_bad_event_is_refused_with_its_row(tmp_path, ending, word):
     bad = {

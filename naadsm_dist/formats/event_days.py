@@ -8,10 +8,10 @@ from naadsm_dist.formats import dates
 from naadsm_dist.formats.cells import whole_number
 from naadsm_dist.formats.options import setting
 from naadsm_dist.limits import MOST_DAYS
+from naadsm_dist.population.farms import spreadsheet_date
 
 _ISO = "a date with a four-digit year first, such as 2024-03-31"
 _ANY_ORDER = f"{setting('date_order', 'day_first')}, or month_first or year_first"
-_SPREADSHEET_DATES = range(30_000, 60_000)  # 1982 to 2064
 _LONG_DAYS, _TIMES_AS_LONG = 730, 3  # a span that tells 01/03/24 to 28/03/24 from March of the years 2001 to 2028
 Days = dict[str, int | None]  # by text; None for one that cannot be read
 Reading = tuple[Days, str, str]  # each text's day, what was expected, and the date of day 1
@@ -56,15 +56,17 @@ def _packed(texts: Collection[str], order: str | None) -> dict[str, dates.Parts]
     return parts if 2 * readable > len(texts) and (order or is_long) else {}
 
 
-def _day_numbers(name: str, texts: Collection[str], order: str | None) -> Reading:
+def _numbers(name: str, texts: Collection[str], order: str | None) -> Reading:
+    """Day numbers, or dates as a spreadsheet counts them."""
     days = {text: whole_number(text, 0, MOST_DAYS) for text in texts}
+    known = [day for day in days.values() if day is not None]
     if order:
-        note(f"{name}: read.date_order has no effect, since its days are read as numbers")
-    if (first := min(filter(None, days.values()), default=0)) in _SPREADSHEET_DATES:
-        said = "which may be dates as a spreadsheet counts them; format them as dates, or set scenario.start.day"
-        note(f"{name}: its days are numbers from {first}, {said}")
-    elif first >= 10_000:
-        note(f"{name}: its days are numbers from {first}; if they are dates without their zeros, {_ANY_ORDER}")
+        note(f"{name}: read.date_order has no effect, since the column holds numbers")
+    if known and (date := spreadsheet_date(first := min(known))) and spreadsheet_date(max(known)):
+        note(f"{name}: its days are numbers from {first}, so they are read as a spreadsheet's dates, from {date}")
+        return {text: day and day - first + 1 for text, day in days.items()}, "a date like the others", str(date)
+    if min(known, default=0) >= 10_000:
+        note(f"{name}: its days are numbers from {min(known)}; if they are dates without their zeros, {_ANY_ORDER}")
     return days, f"a day number from 0 to {MOST_DAYS}, or {_ISO}", ""
 
 
@@ -76,7 +78,7 @@ def read_days(name: str, texts: Collection[str], order: str | None) -> Reading:
     rest = [text for text, day in days.items() if not day]
     parts = {text: found for text in rest if (found := dates.separated(text))}
     if not parts and not any(days.values()) and not (parts := _packed(rest, order)):
-        return _day_numbers(name, texts, order)
+        return _numbers(name, texts, order)
     if not parts:
         expected = "a real date, as in the other rows"
     elif any(days.values()):

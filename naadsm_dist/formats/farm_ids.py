@@ -5,7 +5,7 @@ from collections import defaultdict
 from decimal import Decimal
 from functools import cached_property
 
-from naadsm_dist.formats.cells import NOTHING
+from naadsm_dist.formats.cells import NOTHING, thousands_mark
 from naadsm_dist.population.farms import NO_FARM, Farms
 
 UNKNOWN = -2
@@ -14,6 +14,8 @@ _EXACT_BELOW, _SHOWN_WHOLE_BELOW = 2**53, 10**11  # in a float; in a spreadsheet
 
 
 def _value(text: str) -> int | None:
+    if (mark := thousands_mark(text)) and not re.fullmatch(r"\d+[.,]000", text):  # 4,107, but not 4 with decimals
+        text = text.replace(mark, "")
     number = Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
     return int(number) if number is not None and number == int(number) else None
 

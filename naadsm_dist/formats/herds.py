@@ -49,7 +49,7 @@ class HerdReader:
     def _type_number(self, label: str) -> int | None:
         if not label or _SPREADSHEET_ERROR.fullmatch(label):
             return None
-        same = self._labels.setdefault(key := key_of(label), label)
+        same = self._labels.setdefault(key := key_of(label), label.replace("\N{NO-BREAK SPACE}", " "))
         if len(self._labels) > MOST_TYPES:
             raise InputError(f"{self._file.name}: has over {MOST_TYPES} production types, up to {label[:60]!r}")
         return list(self._labels).index(key) if same.casefold().split() == label.casefold().split() else None

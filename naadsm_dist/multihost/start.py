@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.hosts import Compartment, Species
-from naadsm_dist.population.farms import Farms
+from naadsm_dist.population.farms import Farms, spreadsheet_date
 from naadsm_dist.population.ids import Ids
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
@@ -38,7 +38,8 @@ class Starts:
 
     def day(self, scenario: MultihostScenario) -> int:
         """That of the events which is day 1 of the outbreak."""
-        if (date := scenario.start.date) and (first := self._population.events_first_date):
+        date = scenario.start.date or spreadsheet_date(scenario.start.day)
+        if date and (first := self._population.events_first_date):
             return (date - datetime.date.fromisoformat(first)).days + 1
         return scenario.start.day
 

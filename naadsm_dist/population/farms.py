@@ -1,5 +1,6 @@
 """MHASpread's population: farms that hold several species, and the dated events that change their herds."""
 
+import datetime
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from naadsm_dist.population.units import NO_TYPE, Population
 
 NO_FARM = -1
 _EVENT_FIELDS = {"day": "i4", "type": "i1", "from": "i4", "to": "i4", "species": "i1", "animals": "i4"}
+_SPREADSHEET_DAYS, _SPREADSHEET_DAY_0 = range(30_000, 60_000), datetime.date(1899, 12, 30)  # 1982 to 2064
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +35,11 @@ class Farms(Population):
     @property
     def extent(self) -> str:
         return f"{len(self):,} farms and {len(self.event_day):,} events"
+
+
+def spreadsheet_date(day: int) -> datetime.date | None:
+    """The date that a spreadsheet means by this number, if it is too large to be a day of a study."""
+    return _SPREADSHEET_DAY_0 + datetime.timedelta(day) if day in _SPREADSHEET_DAYS else None
 
 
 def farms_of(ids: NDArray[np.object_], animals: NDArray[Any], *place: NDArray[np.float64], **about: str) -> Farms:
