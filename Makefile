@@ -42,6 +42,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/many_points.py
 	$(BIN)/python benchmarks/dispatch_rate.py
 	$(BIN)/python benchmarks/analysis.py
+	$(BIN)/python benchmarks/interval_coverage.py
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/generate_reference.py

@@ -12,6 +12,7 @@ from naadsm_dist.errors import InputError, InputWarning
 if TYPE_CHECKING:
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.outcomes import outcomes
+    from naadsm_dist.analysis.plots.chance_over import plot_chance_over
     from naadsm_dist.analysis.plots.comparison import plot_comparison
     from naadsm_dist.analysis.plots.curves import plot_curves
     from naadsm_dist.analysis.plots.distributions import plot_outcomes
@@ -38,6 +39,7 @@ __all__ = [
     "naadsm_table",
     "open_results",
     "outcomes",
+    "plot_chance_over",
     "plot_comparison",
     "plot_costs",
     "plot_curves",
@@ -62,6 +64,7 @@ _HOMES = {
     "naadsm_table": "results.naadsm_table",
     "open_results": "results.reading",
     "outcomes": "analysis.outcomes",
+    "plot_chance_over": "analysis.plots.chance_over",
     "plot_comparison": "analysis.plots.comparison",
     "plot_costs": "analysis.plots.parts",
     "plot_curves": "analysis.plots.curves",

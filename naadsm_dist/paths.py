@@ -1,7 +1,22 @@
-"""Paths as users type them."""
+"""Paths as users type them, and moving them on any system."""
 
 import os
+import time
 from pathlib import Path
+
+_PATIENCE_SECONDS = 5.0 if os.name == "nt" else 0.0
+
+
+def moved(source: Path, target: Path) -> Path:
+    """Rename, over any file there. Windows refuses while another process has it open, so it is tried again."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        try:
+            return source.replace(target)
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.05)
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:

@@ -42,7 +42,7 @@ def swept(*arguments):
     """The coordinates and attributes that a store of this sweep would have."""
     study = load_study(read_request([*arguments, "population.units=20"], multirun=True))
     found = record.description(study, 1, Tiling(len(study.points), 1, (1, 1), (1, 1), {}))
-    kept = {name: each for name, each in found.coordinates.items() if name not in ("iteration", "scenario_seed")}
+    kept = {name: each for name, each in found.coordinates.items() if name != "iteration"}
     return xr.Dataset(coords=kept, attrs=found.attributes)
 
 
@@ -51,8 +51,11 @@ def designed(method, samples, *arguments):
     return swept(f"design={method}", f"design.samples={samples}", *ranges, *arguments)
 
 
-def on(sweep, values, *, paired=True):
-    return stated(values, paired=paired).assign_coords(sweep.coords).assign_attrs(sweep.attrs)
+def on(sweep, values, *, paired=None, **variables):
+    """With the seeds that a run gives, or else with one for all scenarios or one for each."""
+    results = stated(values, paired=bool(paired), **variables)
+    kept = sweep if paired is None else sweep.drop_vars("scenario_seed")
+    return results.assign_coords(kept.coords).assign_attrs(sweep.attrs)
 
 
 def awkward_study(folder, *more):

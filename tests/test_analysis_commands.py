@@ -136,7 +136,8 @@ def test_tidy_tables_hold_the_stores_values_in_csv_and_parquet(policies, tmp_pat
     assert main(["export", str(policies), "-o", str(tmp_path / "totals.parquet")]) == 0
     totals = pd.read_parquet(tmp_path / "totals.parquet")
     for name, values in nd.outcomes(results).items():
-        np.testing.assert_array_equal(totals[name], values.values.ravel())
+        as_it_stood = totals[name].fillna(totals.length_days) if name == "disease_duration" else totals[name]
+        np.testing.assert_array_equal(as_it_stood, values.values.ravel())
     assert totals.cut_off.sum() == results.cut_off.sum()
 
 

@@ -15,20 +15,24 @@ def correlated(shifts, iterations, seed=1):
     return 3 * random.normal(size=iterations) + random.normal(size=(len(shifts), iterations)) + np.c_[shifts]
 
 
-def test_paired_differences_are_students(monkeypatch):
-    values = correlated([0, 0.1, 2], 40)
+def assert_is_students_or_a_little_wider(row, test):
+    students = np.array(test.confidence_interval()) - row.difference
+    assert students[0] == pytest.approx(-students[1])
+    assert all(1 - 1e-9 <= ratio < 1.25 for ratio in (np.array([row.low, row.high]) - row.difference) / students)
+
+
+def test_paired_differences_with_no_skew_are_students(monkeypatch):
+    values = correlated([0, 0.1, 2], 80)
     table = nd.compare(stated(values), "y", baseline=1)
     assert table.is_baseline.tolist() == [False, True, False]
     for row in (0, 2):
-        np.testing.assert_allclose(
-            table.loc[row, ["low", "high"]].tolist(), stats.ttest_rel(values[row], values[1]).confidence_interval()
-        )
+        assert_is_students_or_a_little_wider(table.loc[row], stats.ttest_rel(values[row], values[1]))
         assert table.correlation[row] == pytest.approx(np.corrcoef(values[row], values[1])[0, 1])
         assert table.iterations_worth[row] == pytest.approx(
-            40 * values[[row, 1]].var(axis=1).sum() / (values[row] - values[1]).var()
+            80 * values[[row, 1]].var(axis=1).sum() / (values[row] - values[1]).var()
         )
     np.testing.assert_allclose(table.p95, np.percentile(values, 95, axis=1))
-    np.testing.assert_allclose(table.share_best, np.bincount(values.argmin(axis=0), minlength=3) / 40)
+    np.testing.assert_allclose(table.share_best, np.bincount(values.argmin(axis=0), minlength=3) / 80)
     assert table.chance_best[0] == pytest.approx(
         stats.ttest_rel(values[0], values[1], alternative="greater").pvalue, abs=0.02
     )
@@ -37,10 +41,10 @@ def test_paired_differences_are_students(monkeypatch):
 
 
 def test_scenarios_that_were_run_independently_are_never_paired():
-    values = correlated([0, 0.5], 40)
+    values = correlated([0, 0.5], 80)
     table = nd.compare(stated(values, paired=False), "y")
     welch = stats.ttest_ind(values[1], values[0], equal_var=False)
-    np.testing.assert_allclose([table.low[1], table.high[1]], welch.confidence_interval())
+    assert_is_students_or_a_little_wider(table.loc[1], welch)
     assert table.chance_best[0] == pytest.approx(stats.t.cdf(welch.statistic, welch.df), abs=0.02)
     assert not table.paired.any()
     assert table[["share_best", "correlation", "iterations_worth"]].isna().all(axis=None)
@@ -79,16 +83,16 @@ def test_intervals_cover_the_truth_when_values_are_missing():
     assert 0.92 < np.mean([row.low < 1 < row.high for row in rows]) < 0.98
 
 
-@pytest.mark.parametrize("paired", [True, False])
+@pytest.mark.parametrize("paired", [True, False, None])
 def test_policies_are_compared_over_a_design_and_the_interval_allows_for_both_kinds_of_sampling(paired):
     sweep, random, covered = designed("lhs", 25, "policy=ring_cull,baseline"), np.random.default_rng(2), []
     for _ in range(150):
-        effects = random.normal(size=(2, 25, 1)) + random.normal(size=(2, 1 if paired else 25, 20))
-        table = nd.compare(on(sweep, (effects + np.reshape([2, 0], (2, 1, 1))).reshape(50, 20), paired=paired), "y")
+        effects = random.normal(size=(2, 25, 1)) + random.normal(size=(2, 1 if paired else 25, 30))
+        table = nd.compare(on(sweep, (effects + np.reshape([2, 0], (2, 1, 1))).reshape(50, 30), paired=paired), "y")
         covered.append(table.low[0] < 2 < table.high[0])
     assert table[["policy", "is_baseline", "iterations"]].values.tolist() == [
-        ["ring_cull", False, 500],
-        ["baseline", True, 500],
+        ["ring_cull", False, 750],
+        ["baseline", True, 750],
     ]
     assert 0.9 < np.mean(covered) < 0.99
 

@@ -46,7 +46,8 @@ def test_a_store_opens_whole(file, tmp_path, capsys):
         json.loads(Path(str(file).replace(".tar.xz", ".store.json")).read_bytes()),
     )
     assert as_far_as(contents(store), recorded) == recorded
-    assert [main([command, str(store)]) for command in ("status", "summary", "export")] == [0, 0, 0]
+    commands = ("status", "summary", "export", "replay", "report")
+    assert [main([command, str(store)]) for command in commands] == [0] * len(commands)
     assert f"{store}: finished" in capsys.readouterr().out
 
 

@@ -41,7 +41,7 @@ def test_a_browser_shows_the_whole_report_with_no_network_and_names_as_text(poli
             "[...document.querySelectorAll('html, .scroll')].every(e => e.scrollWidth <= e.clientWidth)"
         )
     assert (fetched, complaints, title) == ([file.as_uri()], [], "</title><i>Options")
-    assert len(widths) == 10
+    assert len(widths) == 11
     assert min(widths) > 500
     means = nd.summary(results)["mean"]
     assert [

@@ -59,7 +59,7 @@ def test_intervals_allow_for_the_luck_of_shared_iterations():
     x = sweep.design_quantile.values
     for _ in range(40):
         values = x[:, :1] + x[:, 3:] * random.normal(size=20) + 0.3 * random.normal(size=(200, 20))
-        row = measure(nd.sensitivity(on(sweep, values), "y"), "prcc").iloc[-1]
+        row = measure(nd.sensitivity(on(sweep, values, paired=True), "y"), "prcc").iloc[-1]
         covered += row.low < 0 < row.high
     assert covered >= 32
 

@@ -13,7 +13,7 @@ from naadsm_dist.analysis import streaming
 def test_the_figures_are_xarrays_own_however_the_store_is_read(policies, monkeypatch):
     results = nd.open_results(policies)
     table = nd.summary(results)
-    assert table.outcome.nunique() == 9
+    assert table.outcome.nunique() == 14
     infected = results.total_animals_infected.sum(["production_type", "cause"]).compute()
     rows = table[table.outcome == "animals_infected"]
     assert rows.policy.tolist() == ["ring_cull", "baseline", "no_vaccination"]

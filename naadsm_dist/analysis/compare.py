@@ -1,75 +1,170 @@
 """Which option is better, and how sure that is."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.differences import Differences, values_of
 from naadsm_dist.analysis.mean_errors import Means, chance_lowest
-from naadsm_dist.analysis.options import (
-    Baseline,
-    Options,
-    baseline_among,
-    each_scenario,
-    pooled_over_design,
-    share_random_numbers,
+from naadsm_dist.analysis.options import Baseline, Options, Pairing, baseline_among, each_scenario, pooled_over_design
+from naadsm_dist.analysis.outcomes import DECISIVE, OVER_BY, Names, Outcome, as_sweep, choose
+from naadsm_dist.analysis.statistics import allowing_nan, exact_up_to, percentiles_of
+from naadsm_dist.analysis.streaming import (
+    Values,
+    bands,
+    censored_bands,
+    in_memory_if_small,
+    iteration_counts,
+    with_details_last,
+    with_endings_in_memory,
 )
-from naadsm_dist.analysis.outcomes import DECISIVE, Names, Outcome, as_sweep, choose
-from naadsm_dist.analysis.statistics import allowing_nan, percentiles_of
-from naadsm_dist.analysis.streaming import Values, bands, iteration_counts
 from naadsm_dist.errors import InputError
 
-
-def _share_lowest(outcome: Outcome, options: Options, lowest: Values, ties: Values) -> Values:
-    """Of the outbreaks in which every option has a value."""
-    shares = [((values == lowest) / ties).sum(axis=(1, 2)) for _, values in bands(outcome, options.positions)]
-    return np.concatenate(shares) / (~np.isnan(lowest)).sum()
+_TIMES_THE_LARGEST = 10  # that an outcome which was cut off is taken to be able to reach
+_TOLERATED_CHANCE = 0.05  # by which that may lower the leader's chance of being best
 
 
-def _figures(outcome: Outcome, options: Options, baseline: int, *, paired: bool) -> pd.DataFrame:
-    [(_, values)] = bands(outcome, options.positions[baseline : baseline + 1])
-    base, base_tail = Means.of(values, options.samples, paired=paired), percentiles_of(values.reshape(1, -1), [95])[0]
-    lowest, ties = np.full(values.shape[1:], np.inf), np.zeros(values.shape[1:])
-    tables, sketches = [], []
-    for band, values in bands(outcome, options.positions):
-        means, tail = (
-            Means.of(values, options.samples, paired=paired),
-            percentiles_of(values.reshape(len(values), -1), [95])[0],
+def _ceiling(results: xr.Dataset, outcome: Outcome, largest: float) -> float:
+    """The most that the censored values could plausibly have come to, on average."""
+    if not outcome.is_lower_bound or not largest:
+        return np.inf
+    everyone = 0.0
+    if "unit_size" in results.coords and outcome.name.startswith(("units_", "animals_", "final_size_")):
+        everyone = results.sizes["unit"] if "units" in outcome.name else float(results["unit_size"].sum())
+    return max(_TIMES_THE_LARGEST * largest, everyone)
+
+
+@dataclass
+class _Standing:
+    """The options' own figures for one outcome."""
+
+    table: pd.DataFrame
+    sketches: Values
+    freedom: int
+    lowest: Values  # [design point, iteration], over the options
+    ties: Values
+    room: Values  # [option]: how far censoring could raise its mean
+    can_fall: bool  # whether it could lower the mean too
+    misses_differ: bool  # whether the options lack values in different outbreaks
+
+    @classmethod
+    def of(cls, results: xr.Dataset, outcome: Outcome, options: Options, pairing: Pairing) -> Self:
+        first = values_of(outcome, options, 0)
+        lowest, ties = np.full(first.shape[1:], np.inf), np.zeros(first.shape[1:])
+        tables, sketches, largest, misses_differ = [], [], 0.0, False
+        for _, values, censored in censored_bands(outcome, options.positions):
+            means, missing = Means.of(values, options.samples, pairing), np.isnan(values)
+            columns = {
+                "missing": missing.sum(axis=(1, 2)),
+                "mean": means.mean,
+                "p95": percentiles_of(values.reshape(len(values), -1), [95])[0],
+                "censored": censored.sum(axis=(1, 2)),
+                "exact_to_percentile": exact_up_to(values.reshape(len(values), -1), censored.reshape(len(values), -1)),
+                "so_far": np.where(censored, values, 0).sum(axis=(1, 2)),
+            }
+            tables.append(pd.DataFrame(columns))
+            sketches.append(means.sketch())
+            largest = max(largest, np.nan_to_num(np.abs(values)).max())
+            misses_differ |= bool((missing != (np.isnan(first) & pairing.across_options)).any())
+            lower = np.minimum(lowest, values.min(axis=0))
+            lowest, ties = lower, ties * (lowest == lower) + (values == lower).sum(axis=0)
+        table = pd.concat(tables, ignore_index=True)
+        most = table["censored"] * _ceiling(results, outcome, largest) - table.pop("so_far")
+        room = np.where(table["censored"] > 0, most / (first.size - table["missing"]), 0)
+        freedom, can_fall = means.degrees_of_freedom, not outcome.is_lower_bound
+        return cls(table, np.concatenate(sketches), freedom, lowest, ties, room, can_fall, misses_differ)
+
+    def could_reverse(self, reference: int) -> np.ndarray:
+        """For each option, whether censoring could put it on the other side of that one."""
+        gap, own, theirs = (
+            self.table["mean"].to_numpy() - self.table["mean"][reference],
+            self.room,
+            self.room[reference],
         )
-        difference, (correlation, gain) = means.mean - base.mean, means.pairing_with(base)
-        margin = np.where(np.arange(band.start, band.stop) == baseline, 0, means.margin_from(base))
-        columns = {
-            "missing": np.isnan(values).sum(axis=(1, 2)),
-            "mean": means.mean,
-            "difference": difference,
-            "low": difference - margin,
-            "high": difference + margin,
-            "p95": tail,
-            "p95_difference": tail - base_tail,
-            "correlation": correlation,
-            "iterations_worth": gain * values.shape[2],
-        }
-        tables.append(pd.DataFrame(columns))
-        sketches.append(means.sketch())
-        lower = np.minimum(lowest, values.min(axis=0))
-        lowest, ties = lower, ties * (lowest == lower) + (values == lower).sum(axis=0)
-    table = pd.concat(tables, ignore_index=True)
-    freedom = min(parts.shape[1] for parts in (base.by_sample, base.by_iteration) if parts.size) - 1
-    table.insert(5, "chance_best", chance_lowest(np.concatenate(sketches), freedom))
-    table.insert(6, "share_best", _share_lowest(outcome, options, lowest, np.maximum(ties, 1)) if paired else np.nan)
-    return table
+        if self.can_fall:
+            reversible = (own > 0) | (theirs > 0)
+        else:
+            reversible = ((gap <= 0) & (own > -gap)) | ((gap >= 0) & (theirs > gap))
+        return reversible & (np.arange(len(gap)) != reference)
+
+    def chances(self, leader: int, stretch: float, handicap: float = 0) -> Values:
+        sketches = self.sketches.copy()
+        sketches[leader, 0] += handicap
+        sketches[:, 1:] *= stretch
+        return chance_lowest(sketches, self.freedom)
+
+    def shares_lowest(self, outcome: Outcome, options: Options) -> Values:
+        """Of the outbreaks in which every option has a value."""
+        read, ties = bands(outcome, options.positions), np.maximum(self.ties, 1)
+        shares = [((values == self.lowest) / ties).sum(axis=(1, 2)) for _, values in read]
+        return np.concatenate(shares) / (~np.isnan(self.lowest)).sum()
+
+
+def _verdict(standing: _Standing, leader: int, from_leader: pd.DataFrame) -> tuple[Values | float, str]:
+    """Each option's chance of being best, or else the reason why none can be named."""
+    if standing.could_reverse(leader).any():
+        return np.nan, cautions.CENSORED
+    if standing.misses_differ or standing.table["mean"].isna().any():
+        return np.nan, cautions.MISSING
+    if len(cautions.with_too_few(from_leader)):
+        return np.nan, cautions.TOO_FEW
+    rivals = from_leader.drop(index=leader).dropna(subset="stretch")
+    stretch = rivals["stretch"][rivals["standard_score"].idxmin()] if len(rivals) else 1.0
+    chances, room = standing.chances(leader, stretch), standing.room[leader]
+    if room and chances[leader] - standing.chances(leader, stretch, room)[leader] > _TOLERATED_CHANCE:
+        return np.nan, cautions.CENSORED
+    return chances, ""
+
+
+def _figures(
+    outcome: Outcome, options: Options, baseline: int, standing: _Standing, differences: Differences, *, paired: bool
+) -> pd.DataFrame:
+    own, leader = standing.table, int(np.argmin(standing.table["mean"].fillna(np.inf)))
+    from_baseline = differences.from_option(outcome, baseline)
+    from_leader = from_baseline if leader == baseline else differences.from_option(outcome, leader)
+    chances, reason = _verdict(standing, leader, from_leader)
+    needs = from_baseline[["iterations_needed", "samples_needed"]]
+    if reason == cautions.TOO_FEW:
+        needs = np.fmax(needs, from_leader[list(needs)])
+    has_shares = paired and reason not in (cautions.CENSORED, cautions.MISSING)
+    columns = {
+        **own[["missing", "mean"]],
+        **from_baseline[["difference", "low", "high"]],
+        "chance_best": chances,
+        "share_best": standing.shares_lowest(outcome, options) if has_shares else np.nan,
+        "p95": own["p95"],
+        "p95_difference": own["p95"] - own["p95"][baseline],
+        **from_baseline[["correlation", "iterations_worth"]],
+        **own[["censored", "exact_to_percentile"]],
+        "is_lower_bound": outcome.is_lower_bound,
+        "could_reverse": standing.could_reverse(baseline),
+        "pairs_differing": from_baseline["pairs_differing"],
+        **needs,
+        "no_winner": reason,
+    }
+    return pd.DataFrame(columns)
 
 
 def comparison_of(results: xr.Dataset, options: Options, outcomes: Names, baseline: int) -> pd.DataFrame:
     """Indexed by option."""
-    chosen, paired = choose(results, outcomes, DECISIVE), share_random_numbers(results)
-    counts = iteration_counts(results, options.positions)
+    results = with_endings_in_memory(results)
+    chosen, pairing = choose(results, outcomes, DECISIVE), Pairing.of(results, options)
+    if higher := next((outcome.name for outcome in chosen if outcome.name.startswith(OVER_BY)), None):
+        day = higher.removeprefix(OVER_BY)
+        raise InputError(f"{higher}: compare takes lower as better; expected its opposite, ongoing_after_day_{day}")
+    counts, paired = iteration_counts(results, options.positions), pairing.across_options
     flags = pd.DataFrame({"is_baseline": np.arange(len(options)) == baseline, "paired": paired})
+    differences, tables = Differences(results, options, pairing), []
     with allowing_nan():
-        figures = [_figures(outcome, options, baseline, paired=paired) for outcome in chosen]
-    return pd.concat(
-        pd.concat([options.labels.assign(outcome=outcome.name), flags, counts, table], axis=1)
-        for outcome, table in zip(chosen, figures, strict=True)
-    )
+        for outcome in map(in_memory_if_small, chosen):
+            standing = _Standing.of(results, outcome, options, pairing)
+            figures = _figures(outcome, options, baseline, standing, differences, paired=paired)
+            tables.append(pd.concat([options.labels.assign(outcome=outcome.name), flags, counts, figures], axis=1))
+    return with_details_last(pd.concat(tables))
 
 
 def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline = None) -> pd.DataFrame:
@@ -79,10 +174,16 @@ def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline =
     crossed with a design are compared over all its points. Iterations are paired only if the scenarios
     share their random numbers. ``chance_best`` is the chance that the mean is the lowest of all, and
     ``share_best`` the share of single outbreaks in which the scenario is.
+
+    With too few iterations, ``iterations_needed`` says how many would do, and the interval may be NaN. If that, or
+    outbreaks that were cut off, could change which is lowest, ``chance_best`` is NaN and ``no_winner`` says why.
+    Each case gives an ``InputWarning``.
     """
     results = as_sweep(results)
     if len(options := pooled_over_design(results)) == 1:
         options = each_scenario(results)
     if len(options) == 1:
         raise InputError("there is one scenario, so nothing to compare; expected a sweep, such as -m policy=a,b")
-    return comparison_of(results, options, outcomes, baseline_among(options, results, baseline)).reset_index(drop=True)
+    table = comparison_of(results, options, outcomes, baseline_among(options, results, baseline)).reset_index(drop=True)
+    cautions.warn(cautions.about_design(results), *cautions.by_outcome(table, cautions.about_comparison))
+    return table

@@ -6,17 +6,19 @@ from typing import Any
 
 import pandas as pd
 
+from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.intervals import wilson_interval
 from naadsm_dist.analysis.options import value_label
-from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.outcomes import OVER_BY, label_of
 from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, percent, rounded
 
-_MUCH_NOISE = 0.25
 METHODS = {
     "sobol": "Sobol indices: the share of the variance that a parameter explains alone (first order), and with its "
     "interactions (total). The part that is due to noise has been taken out.",
     "morris": "Morris's effects: the change in the outcome over a parameter's whole range, as a mean size (mu star), a "
-    "mean (mu) and a spread (sigma). A mean size near the noise is no effect.",
-    "prcc": "Partial rank correlations, from -1 to 1. They miss an effect that rises and then falls.",
+    "mean (mu) and a spread (sigma). Noise is the mean size that chance alone would give, and has been taken out.",
+    "prcc": "Partial rank correlations, from -1 to 1. They are of the points' means, so noise draws them towards 0, "
+    "and they miss an effect that rises and then falls.",
     "grid": "Main effects: the change from a parameter's first value, averaged over the other parameters. First order "
     "is the share of the variance between scenarios that the parameter explains alone, with noise taken out.",
 }
@@ -46,6 +48,10 @@ def _labels(row: dict[str, Any], names: list[str]) -> dict[str, str]:
     return {name: value_label(row[name]) for name in names}
 
 
+def _share_cut_off(row: dict[str, Any]) -> str:
+    return f"{row['cut_off']:,} ({percent(row['cut_off_share'])})" if row["cut_off"] else "0"
+
+
 def caveats(rows: list[dict[str, Any]]) -> list[str]:
     """``rows`` are about different iterations."""
     total, cut_off, undetected = (
@@ -53,68 +59,131 @@ def caveats(rows: list[dict[str, Any]]) -> list[str]:
     )
     said = f"Of {total:,} iterations, {cut_off:,} were cut off by max_days"
     said += f" and {undetected:,} never detected the disease." if "never_detected" in rows[0] else "."
-    return [said + " Those cut off are included as they stood, so their outcomes are lower bounds." * bool(cut_off)]
+    if cut_off:
+        said += f" The {percent(cut_off / total)} that were cut off count as they stood on their last day."
+    return [said]
+
+
+def _marks(rows: list[dict[str, Any]]) -> list[str]:
+    """Explain those that ``_sign`` puts before a figure."""
+    kinds = {row["is_lower_bound"] for row in rows if row["censored"]}
+    meanings = {
+        True: "≥ marks a lower bound: some iterations were stopped before the outcome was settled.",
+        False: "~ marks a figure that could have risen or fallen, had no iteration been stopped.",
+    }
+    return [text for kind, text in meanings.items() if kind in kinds]
+
+
+def _sign(row: dict[str, Any], column: str) -> str:
+    """A percentile is exact if it lies below every censored value."""
+    if not row["censored"]:
+        return ""
+    if not row["is_lower_bound"]:
+        return "~"
+    return "" if column != "mean" and float(column[1:]) <= row["exact_to_percentile"] else "≥"
 
 
 def _left_out(rows: list[dict[str, Any]]) -> list[str]:
-    count, name = sum(row["missing"] for row in rows), label_of(rows[0]["outcome"])
-    return [f"{name} leaves out {count:,} iterations that have no value."] * bool(count)
+    if not any(row["missing"] for row in rows):
+        return []
+    return [f"{label_of(rows[0]['outcome'])}: {text}" for text in cautions.about_missing(pd.DataFrame(rows))]
+
+
+def _is_a_chance(row: dict[str, Any]) -> bool:
+    return row["outcome"].startswith(OVER_BY)
+
+
+def _chance_cell(row: dict[str, Any]) -> str:
+    return _sign(row, "mean") + percent(row["mean"])
+
+
+def _chances(rows: list[dict[str, Any]]) -> list[str]:
+    parts = []
+    for row in rows:
+        low, high = wilson_interval(row["mean"], row["iterations"] - row["missing"])
+        sure = "" if row["censored"] else f" ({percent(low)} to {percent(high)})"
+        parts.append(f"by day {row['outcome'].removeprefix(OVER_BY)}, {_chance_cell(row)}{sure}")
+    return [f"The chance that the disease is over, with its 95% interval: {'; '.join(parts)}."] if parts else []
 
 
 def summary_tables(table: pd.DataFrame, precision: float) -> Iterator[Table]:
-    names, levels = label_columns(table), list(table.columns[table.columns.get_loc("sd") + 1 : -1])
+    names, after_sd = label_columns(table), table.columns.get_loc("sd") + 1
+    levels = list(table.columns[after_sd : table.columns.get_loc("iterations_needed")])
     for rows in _groups(table, names):
+        chances, others = [row for row in rows if _is_a_chance(row)], [row for row in rows if not _is_a_chance(row)]
         cells = [
-            {"": label_of(row["outcome"]), "Mean": rounded(row["mean"]), "Std error": rounded(row["standard_error"])}
-            | {f"{level[1:]}%": rounded(row[level]) for level in levels}
+            {"": label_of(row["outcome"]), "Mean": _sign(row, "mean") + rounded(row["mean"])}
+            | {"Std error": rounded(row["standard_error"])}
+            | {f"{level[1:]}%": _sign(row, level) + rounded(row[level]) for level in levels}
             | {f"Iterations for ±{100 * precision:g}%": rounded(row["iterations_needed"])}
-            for row in rows
+            for row in others or rows
         ]
         title = described({name: rows[0][name] for name in names})
-        remarks = [*caveats(rows[:1]), *(remark for row in rows for remark in _left_out([row]))]
+        left_out = [remark for row in rows for remark in _left_out([row])]
+        remarks = [*_chances(chances), *caveats(rows[:1]), *_marks(rows), *left_out]
         yield _table(title[0].upper() + title[1:], cells, 1, remarks)
 
 
 def _headline_cell(row: dict[str, Any]) -> str:
+    if _is_a_chance(row):
+        return _chance_cell(row)
     error = f" ± {brief(row['standard_error'])}" if row.get("standard_error", 0) > 0 else ""
-    spread = f"\n({brief(row['p5'])} to {brief(row['p95'])})" if row["missing"] < row["iterations"] else ""
-    return brief(row["mean"]) + error + spread
+    low, high = (_sign(row, level) + brief(row[level]) for level in ("p5", "p95"))
+    spread = f"\n({low} to {high})" if row["missing"] < row["iterations"] else ""
+    return _sign(row, "mean") + brief(row["mean"]) + error + spread
 
 
 def headline_table(table: pd.DataFrame) -> Table:
     """A column for each option of a summary."""
     outcomes = _groups(table, ["outcome"])
-    labels = [[name, *(value_label(row[name]) for row in outcomes[0])] for name in label_columns(table)]
+    options = outcomes[0]
+    labels = [[name, *(value_label(row[name]) for row in options)] for name in label_columns(table)]
     lines = [[label_of(rows[0]["outcome"]), *map(_headline_cell, rows)] for rows in outcomes]
-    counts = {"iterations": "Iterations", "cut_off": "Cut off by max_days", "never_detected": "Never detected"}
-    lines += [[label, *(f"{row[key]:,}" for row in outcomes[0])] for key, label in counts.items() if key in table]
-    return Table("", labels, lines, 1, [remark for rows in outcomes for remark in _left_out(rows)])
+    counts = {"iterations": "Iterations", "never_detected": "Never detected"}
+    if (table["distinct_outbreaks"] < table["iterations"]).any():
+        counts["distinct_outbreaks"] = "Distinct outbreaks among them"
+    lines += [[label, *(f"{row[key]:,}" for row in options)] for key, label in counts.items() if key in table]
+    lines.append(["Cut off by max_days", *map(_share_cut_off, options)])
+    left_out = [remark for rows in outcomes for remark in _left_out(rows)]
+    return Table("", labels, lines, 1, [*_marks(table.to_dict("records")), *left_out])
 
 
-def comparison_tables(table: pd.DataFrame) -> Iterator[Table]:
-    names = label_columns(table)
-    for rows in _groups(table, ["outcome"]):
-        cells = []
-        for row in rows:
-            against = {
-                "Difference": rounded(row["difference"], signed=True),
-                "95% interval": interval(row["low"], row["high"], signed=True),
-            }
-            paired = {
-                "Best in outbreaks": percent(row["share_best"]),
-                "Pairing worth": rounded(row["iterations_worth"]),
-            }
-            if row["is_baseline"]:
-                against, paired["Pairing worth"] = {"Difference": "baseline", "95% interval": ""}, ""
-            figures = {"95th percentile": rounded(row["p95"]), "Chance best": chance(row["chance_best"])}
-            cells.append(
-                _labels(row, names)
-                | {"Mean": rounded(row["mean"])}
-                | against
-                | figures
-                | (paired if row["paired"] else {})
-            )
-        yield _table(label_of(rows[0]["outcome"]), cells, len(names), _left_out(rows))
+def _interval(row: dict[str, Any], *, signed: bool = False) -> str:
+    if pd.isna(row["low"]) and not (pd.isna(row["iterations_needed"]) and pd.isna(row["samples_needed"])):
+        return "too few"
+    return interval(row["low"], row["high"], signed=signed)
+
+
+def _comparison_cells(row: dict[str, Any], shown: dict[str, bool]) -> dict[str, str]:
+    cells = {
+        "Mean": _sign(row, "mean") + rounded(row["mean"]),
+        "Difference": "baseline" if row["is_baseline"] else rounded(row["difference"], signed=True),
+        "95% interval": "" if row["is_baseline"] else _interval(row, signed=True),
+        "95th percentile": _sign(row, "p95") + rounded(row["p95"]),
+        "Chance best": chance(row["chance_best"]),
+        "Best in outbreaks": percent(row["share_best"]),
+        "Pairing worth": "" if row["is_baseline"] else rounded(row["iterations_worth"]),
+        "Cut off": percent(row["cut_off_share"]),
+        "Left out": percent(row["missing"] / row["iterations"]),
+        "Could reverse": "yes" if row["could_reverse"] else "",
+    }
+    return {title: text for title, text in cells.items() if shown.get(title, True)}
+
+
+def comparison_tables(table: pd.DataFrame, whole: pd.DataFrame | None = None) -> Iterator[Table]:
+    """``whole`` is the full comparison, if ``table`` has only some of its options."""
+    names, whole = label_columns(table), table if whole is None else whole
+    for outcome, rows in table.groupby("outcome", sort=False):
+        shown = {
+            "Best in outbreaks": rows["paired"].any(),
+            "Pairing worth": rows["iterations_worth"].notna().any(),
+            "Cut off": rows["cut_off"].any(),
+            "Left out": rows["missing"].any(),
+            "Could reverse": rows["could_reverse"].any(),
+        }
+        cells = [_labels(row, names) | _comparison_cells(row, shown) for row in rows.to_dict("records")]
+        said = cautions.about_comparison(whole[whole["outcome"] == outcome])
+        yield _table(label_of(outcome), cells, len(names), [" ".join(said)] if said else [])
 
 
 def comparison_remarks(table: pd.DataFrame) -> list[str]:
@@ -123,13 +192,15 @@ def comparison_remarks(table: pd.DataFrame) -> list[str]:
     if rows[0]["paired"]:
         remarks.append(
             "The options met the same outbreaks. Best in outbreaks is the share of them in which an option did best, "
-            "with ties shared. Pairing worth is the independent iterations that would give as narrow an interval."
+            "with ties shared."
         )
     else:
         remarks.append("The options were run with different random numbers, so their iterations are not paired.")
+    if table["iterations_worth"].notna().any():
+        remarks.append("Pairing worth is the independent iterations that would give as narrow an interval.")
     if "scenario" not in table:
         remarks.append("Each option covers all the points of the design, and the intervals allow for sampling them.")
-    return remarks + caveats(rows)
+    return [*remarks, *caveats(rows), *_marks(table.to_dict("records"))]
 
 
 def _about_chance(row: dict[str, Any]) -> str:
@@ -140,8 +211,7 @@ def _about_chance(row: dict[str, Any]) -> str:
     said = f"The model's own chance is {percent(row['chance_share'])} of the variance between single outbreaks"
     if pd.isna(row["noise_share"]):
         return f"{said}. No parameter changes the mean."
-    advice = " That is too much to rank parameters by: run more iterations." * (row["noise_share"] > _MUCH_NOISE)
-    return f"{said}, and {percent(row['noise_share'])} of that between the scenarios' means.{advice}"
+    return f"{said}, and {percent(row['noise_share'])} of that between the scenarios' means."
 
 
 def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
@@ -154,7 +224,7 @@ def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
                 if row["measure"] == "main_effect"
                 else row["measure"].replace("_", " "),
                 "Value": rounded(round(row["value"], 3)),
-                "95% interval": interval(round(row["low"], 3), round(row["high"], 3)),
+                "95% interval": _interval(row | {end: round(row[end], 3) for end in ("low", "high")}),
             }
             | (
                 {}
@@ -164,7 +234,9 @@ def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
             for row in rows
         ]
         title = label_of(rows[0]["outcome"]) + f", with {described(_labels(rows[0], names))}" * bool(names)
-        yield _table(title, cells, 2, [_about_chance(rows[0]), *_left_out(rows[:1])])
+        cut_off = [f"Cut off by max_days: {_share_cut_off(rows[0])}."] if rows[0]["cut_off"] else []
+        said = [_about_chance(rows[0]), *cut_off, *cautions.about_sensitivity(pd.DataFrame(rows))]
+        yield _table(title, cells, 2, [" ".join(said)])
 
 
 def chance_table(table: pd.DataFrame) -> Table:
@@ -175,7 +247,7 @@ def chance_table(table: pd.DataFrame) -> Table:
         | {
             "Chance's share of the variance between single outbreaks": percent(row["chance_share"]),
             "Its share between the scenarios' means": percent(row["noise_share"]),
-            "": "run more iterations" * (row["noise_share"] > _MUCH_NOISE),
+            "Cut off": percent(row["cut_off_share"]),
         }
         for row, *_ in _groups(table, ["outcome", *names])
     ]

@@ -2,7 +2,7 @@
 
 Each iteration moves a mean by its deviation over the number of values, and so does each sample of a
 design. With the squares of these adding up to a variance, a difference of two means has the
-difference of their parts. With no design and no missing value this is exactly the paired t interval.
+difference of their parts.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.analysis.statistics import critical_value
+from naadsm_dist.analysis.intervals import Source
+from naadsm_dist.analysis.options import Pairing
 from naadsm_dist.analysis.streaming import Values
 
 _DRAWS, _MOST_PARTS, _OPTIONS_AT_ONCE = 10_000, 256, 100
@@ -37,12 +38,12 @@ def _variance(parts: Values) -> Values:
 class Means:
     mean: Values  # [option]
     by_sample: Values  # [option, sample of the design]; empty with no design
-    by_iteration: Values  # [option, iteration]; empty if a design's points have their own random numbers
+    by_iteration: Values  # [option, iteration]; empty if a design's samples have their own random numbers
     iterations: NDArray[np.int64]  # [option]: those with a value
     paired: bool
 
     @classmethod
-    def of(cls, values: Values, samples: NDArray[np.int64], *, paired: bool) -> Self:
+    def of(cls, values: Values, samples: NDArray[np.int64], pairing: Pairing) -> Self:
         """``values`` are [option, design point, iteration], and ``samples`` are in order."""
         present, mean = ~np.isnan(values), np.nanmean(values, axis=(1, 2))
         moves = np.where(present, values - mean[:, None, None], 0) / present.sum(axis=(1, 2), keepdims=True)
@@ -50,32 +51,34 @@ class Means:
         if values.shape[1] > 1:
             starts = np.unique(samples, return_index=True)[1]
             by_sample = _unbiased(*(np.add.reduceat(each.sum(axis=2), starts, axis=1) for each in (moves, present)))
-        if paired or values.shape[1] == 1:
+        if pairing.across_samples or values.shape[1] == 1:
             by_iteration = _unbiased(moves.sum(axis=1), present.sum(axis=1))
-        return cls(mean, by_sample, by_iteration, present.any(axis=1).sum(axis=1), paired)
+        return cls(mean, by_sample, by_iteration, present.any(axis=1).sum(axis=1), pairing.across_options)
 
-    def margin_from(self, other: "Means") -> Values:
-        """Half the interval of the difference from one other option, with Satterthwaite's degrees of freedom."""
+    @property
+    def degrees_of_freedom(self) -> int:
+        return min(parts.shape[1] for parts in (self.by_sample, self.by_iteration) if parts.size) - 1
+
+    def errors_from(self, other: "Means") -> list[Source]:
+        """Those of the difference from one other option."""
         sources = []
         if samples := self.by_sample.shape[1]:
-            sources.append((_variance(self.by_sample - other.by_sample), np.array(samples)))
-        if self.paired:
+            sources.append(Source(self.by_sample - other.by_sample, samples))
+        if self.by_iteration.size and self.paired:
             fewest = np.minimum(self.iterations, other.iterations)
-            sources.append((_variance(self.by_iteration - other.by_iteration), fewest))
+            sources.append(Source(self.by_iteration - other.by_iteration, fewest))
         elif self.by_iteration.size:
-            sources += [(_variance(each.by_iteration), each.iterations) for each in (self, other)]
-        total = sum(variance for variance, _ in sources)
-        freedom = total**2 / sum(variance**2 / (count - 1) for variance, count in sources)
-        return np.where(total == 0, 0, critical_value(freedom) * np.sqrt(total))
+            theirs = np.broadcast_to(-other.by_iteration, self.by_iteration.shape)
+            sources += [Source(self.by_iteration, self.iterations), Source(theirs, other.iterations)]
+        return sources
 
     def pairing_with(self, other: "Means") -> tuple[Values, Values]:
         """The correlation, and how many times the variance of the difference would grow without pairing."""
         if not self.paired:
             return np.full((2, len(self.mean)), np.nan)  # type: ignore[return-value]
-        ours, theirs = _variance(self.by_iteration), _variance(other.by_iteration)
-        difference = _variance(self.by_iteration - other.by_iteration)
-        correlation = (self.by_iteration * other.by_iteration).sum(axis=1) / np.sqrt(ours * theirs)
-        return correlation.clip(-1, 1), np.where(difference > 1e-12 * theirs, (ours + theirs) / difference, np.nan)
+        ours, theirs = (each.by_iteration if each.by_iteration.size else each.by_sample for each in (self, other))
+        correlation = (ours * theirs).sum(axis=1) / np.sqrt(_variance(ours) * _variance(theirs))
+        return correlation.clip(-1, 1), (_variance(ours) + _variance(theirs)) / _variance(ours - theirs)
 
     def sketch(self) -> Values:
         """[option, ...]: the mean, its unshared standard error, and its shared parts."""

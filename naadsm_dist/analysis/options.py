@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -40,8 +40,24 @@ def design_of(results: xr.Dataset) -> dict[str, Any] | None:
     return json.loads(results.attrs.get("sweep_json", "{}")).get("design")
 
 
-def share_random_numbers(results: xr.Dataset) -> bool:
-    return SEED in results.coords and len(np.unique(results[SEED])) == 1
+@dataclass(frozen=True)
+class Pairing:
+    """Which scenarios share their random numbers."""
+
+    across_options: bool  # at each point of the design
+    across_samples: bool  # of the design, as in the first version's stores
+
+    @classmethod
+    def of(cls, results: xr.Dataset, options: Options) -> Self:
+        seeds = seeds_of(results)[options.positions]
+        has_samples = len(np.unique(options.samples)) > 1
+        return cls(bool((seeds == seeds[0]).all()), has_samples and bool((seeds[:, 0] == seeds.T).all()))
+
+
+def seeds_of(results: xr.Dataset) -> NDArray[np.int64]:
+    """Along scenario. If the results do not say, each is taken to have its own."""
+    count = results.sizes["scenario"]
+    return np.broadcast_to(results[SEED].values, count) if SEED in results.coords else np.arange(count)
 
 
 def each_scenario(results: xr.Dataset) -> Options:

@@ -1,6 +1,7 @@
 """An outcome is one number for each iteration, such as the units that it infected."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.censoring import DURATION, Censoring, censoring_of, over_by
 from naadsm_dist.errors import InputError, suggest
 
 BY_ITERATION = ("scenario", "iteration")
@@ -17,19 +19,23 @@ BY_ITERATION = ("scenario", "iteration")
 NEVER_SUMMED = frozenset({"state", "zone", "unit", "focus"})
 _NOT_QUANTITIES = ("index_unit",)
 LABELS = {
-    "length_days": "Length (days)",
+    DURATION: "Disease duration (days)",
+    "length_days": "Length with control (days)",
     "units_infected": "Units infected",
     "animals_infected": "Animals infected",
     "units_destroyed": "Units destroyed",
     "animals_destroyed": "Animals destroyed",
-    "units_vaccinated": "Units vaccinated",
-    "animals_vaccinated": "Animals vaccinated",
+    "units_first_vaccinated": "Distinct units vaccinated",
+    "units_vaccinated": "Vaccinations of units",
+    "animals_vaccinated": "Vaccinations of animals",
     "shipments_blocked": "Shipments blocked",
     "peak_prevalence": "Peak prevalence",
     "first_detection_day": "First detection (day)",
     "cost": "Cost",
 }
-DECISIVE = ("units_infected", "animals_destroyed", "length_days", "cost")
+DECISIVE = ("units_infected", "animals_destroyed", DURATION, "length_days", "cost")
+OVER_BY, _ONGOING = "over_by_day_", "ongoing_after_day_"
+_BY_DAY = re.compile(rf"({OVER_BY}|{_ONGOING})(\d{{1,7}})", re.ASCII)
 Names = str | Sequence[str] | None
 
 
@@ -37,9 +43,14 @@ Names = str | Sequence[str] | None
 class Outcome:
     name: str
     variable: xr.Variable  # [scenario, iteration, ...]: the rest is summed as it is read
+    censored: xr.Variable | None = None  # [scenario, iteration]: true where the value is not final
+    is_lower_bound: bool = True  # whether a censored value could only have grown
+    follows_infections: bool = False  # whether it is one of the engine's figures, which a larger outbreak changes
 
 
 def label_of(name: str) -> str:
+    if name.startswith(OVER_BY):
+        return f"Chance that the disease is over by day {name.removeprefix(OVER_BY)}"
     return LABELS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
 
 
@@ -79,19 +90,30 @@ def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABEL
     names = [name for name in usual if name in known] if names is None else [names] if isinstance(names, str) else names
     by_source = {source: name for name, source in known.items()}
     names = list(dict.fromkeys(by_source.get(name, name) for name in names))
-    if unknown := [name for name in names if name not in known]:
+    if unknown := [name for name in names if name not in known and not (_BY_DAY.fullmatch(name) and DURATION in known)]:
         usual_ones = ", ".join(name for name in LABELS if name in known)
         raise InputError(
             *(f"no outcome is called {name!r}; {suggest(name, known)} The usual are {usual_ones}" for name in unknown)
         )
     if not names:
         raise InputError("no outcome is named; expected one such as units_infected")
+    return [_outcome(results, name, known.get(name)) for name in names]
+
+
+def _by_day(results: xr.Dataset, name: str) -> Censoring:
+    known_over = over_by(results, int(name.rpartition("_")[2]))
+    if name.startswith(OVER_BY):
+        return known_over
+    return Censoring(1 - known_over.values, known_over.censored, is_lower_bound=False)
+
+
+def _outcome(results: xr.Dataset, name: str, source: str | None) -> Outcome:
+    found = censoring_of(results, source) if source else _by_day(results, name)
     sizes = {dim: results.sizes[dim] for dim in BY_ITERATION}
-    variables = (results[known[name]].variable for name in names)
-    return [
-        Outcome(name, variable.set_dims(sizes | dict(variable.sizes)).transpose(*BY_ITERATION, ...))
-        for name, variable in zip(names, variables, strict=True)
-    ]
+    values, censored = (each.set_dims(sizes | dict(each.sizes)).transpose(*BY_ITERATION, ...) for each in found[:2])
+    values.attrs = dict(results[source].attrs) if source else {"units": "1"}
+    follows = found.is_lower_bound and name != "first_detection_day"
+    return Outcome(name, values, censored, found.is_lower_bound, follows)
 
 
 def _sum_of_last(values: NDArray[Any], count: int, dtype: np.dtype) -> NDArray[Any]:
@@ -116,9 +138,12 @@ def summed(variable: xr.Variable, keeping: Sequence[str] = BY_ITERATION) -> xr.V
 def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:
     """Each iteration's outcomes, summed over production types and causes. It is lazy if the results are.
 
-    The usual ones are the length, the units and animals infected, destroyed and vaccinated, the day of
-    first detection and the cost. ``names`` can also be any ``total_`` or ``final_`` variable, or one of
-    your own with a value for each iteration.
+    The usual ones are the disease's duration, the length with its control, the units and animals infected,
+    destroyed and vaccinated, the day of first detection and the cost. ``names`` can also be any ``total_`` or
+    ``final_`` variable, ``over_by_day_N``, or a variable of your own with a value for each iteration.
+
+    An iteration that was cut off counts as it stood, so a duration or a first detection that had not come is its
+    last day. The results' own variables are NaN there.
     """
     sweep = as_sweep(results)
     found = xr.Dataset(coords=sweep["last_day"].coords, attrs=results.attrs)

@@ -7,10 +7,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.cautions import about_design
 from naadsm_dist.analysis.options import Baseline, Options, baseline_among, pooled_over_design
 from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
 from naadsm_dist.analysis.statistics import allowing_nan
-from naadsm_dist.analysis.streaming import bands
+from naadsm_dist.analysis.streaming import bands, iteration_counts
+from naadsm_dist.analysis.wording import cut_off_by_option
 
 _MOST_OPTIONS = 6
 _MOST_POINTS, _MOST_ITERATIONS = 50, 2000  # of an option, for what is read by day or by unit
@@ -43,6 +45,12 @@ class Shown:
         )
         labels = options.labels.iloc[chosen].reset_index(drop=True)
         return cls(results, Options(options.positions[chosen], labels, options.samples), remark)
+
+    def cautions(self) -> list[str]:
+        """For a figure's caption: the share of each option that was cut off, and a design of few outbreaks."""
+        shares = iteration_counts(self.results, self.options.positions)["cut_off_share"]
+        cut_off = f"Cut off by max_days, and counted as they stood: {cut_off_by_option(self.options.labels, shares)}."
+        return [cut_off if shares.any() else "", about_design(self.results)]
 
     def some_points(self, option: int) -> NDArray[np.int64]:
         """Positions along scenario. A design's are taken at random, since its rows have a period."""

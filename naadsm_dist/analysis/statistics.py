@@ -29,6 +29,13 @@ def percentiles_of(values: NDArray[Any], levels: Sequence[float]) -> NDArray[np.
     return found
 
 
+def exact_up_to(values: NDArray[Any], censored: NDArray[np.bool_]) -> NDArray[np.float64]:
+    """For each row, the highest percentile that would stay as it is, however far its censored values rose."""
+    lowest = np.where(censored, values, np.inf).min(axis=1, keepdims=True)
+    settled, known = ((values <= lowest) & ~censored).sum(axis=1), (~np.isnan(values)).sum(axis=1)
+    return np.where(censored.any(axis=1), np.where(settled > 0, 100 * (settled - 1) / (known - 1), np.nan), 100)
+
+
 def critical_value(degrees_of_freedom: ArrayLike = np.inf) -> Any:
     """Student's, for a two-sided interval."""
     from scipy.special import stdtrit

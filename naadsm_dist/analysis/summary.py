@@ -6,17 +6,28 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
+from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.options import Options, each_scenario
-from naadsm_dist.analysis.outcomes import Names, as_sweep, choose
-from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, allowing_nan, critical_value, percentiles_of
-from naadsm_dist.analysis.streaming import Values, bands, iteration_counts
+from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose
+from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, allowing_nan, critical_value, exact_up_to, percentiles_of
+from naadsm_dist.analysis.streaming import (
+    Values,
+    censored_bands,
+    iteration_counts,
+    with_details_last,
+    with_endings_in_memory,
+)
 from naadsm_dist.errors import InputError
+from naadsm_dist.limits import MOST_DAYS
 
 USUAL_PRECISION = 0.05
+USUAL_DAYS = (30, 90, 180)  # for the chance that the disease is over
 
 
-def _figures(values: Values, levels: Sequence[float], precision: float) -> pd.DataFrame:
+def _figures(values: Values, censored: NDArray[np.bool_], levels: Sequence[float], precision: float) -> pd.DataFrame:
     """Of [option, iteration]."""
     present = (~np.isnan(values)).sum(axis=1)
     with allowing_nan():
@@ -30,8 +41,15 @@ def _figures(values: Values, levels: Sequence[float], precision: float) -> pd.Da
                 "sd": sd,
                 **{f"p{level:g}": row for level, row in zip(levels, percentiles_of(values, levels), strict=True)},
                 "iterations_needed": np.where((sd > 0) & (mean != 0), np.maximum(2, np.ceil(needed)), np.nan),
+                "censored": censored.sum(axis=1),
+                "exact_to_percentile": exact_up_to(values, censored),
             }
         )
+
+
+def usual_outcomes(results: xr.Dataset, over_by: Sequence[int] = USUAL_DAYS) -> list[str]:
+    names = [outcome.name for outcome in choose(results, None)]
+    return [*names, *(f"{OVER_BY}{day}" for day in over_by)] if DURATION in names else names
 
 
 def summary_of(
@@ -42,13 +60,18 @@ def summary_of(
     precision: float = USUAL_PRECISION,
 ) -> pd.DataFrame:
     """Indexed by option. Pooled iterations are not independent, so they are given no standard error."""
-    chosen, counts = choose(results, outcomes), iteration_counts(results, options.positions)
-    tables = []
+    results = with_endings_in_memory(results)
+    chosen = choose(results, usual_outcomes(results) if outcomes is None else outcomes)
+    counts, tables = iteration_counts(results, options.positions), []
     for outcome in chosen:
-        read = (values.reshape(len(values), -1) for _, values in bands(outcome, options.positions))
-        figures = pd.concat([_figures(values, levels, precision) for values in read], ignore_index=True)
+        read = (
+            (values.reshape(len(values), -1), censored.reshape(len(values), -1))
+            for _, values, censored in censored_bands(outcome, options.positions)
+        )
+        figures = pd.concat([_figures(*band, levels, precision) for band in read], ignore_index=True)
+        figures["is_lower_bound"] = outcome.is_lower_bound
         tables.append(pd.concat([options.labels.assign(outcome=outcome.name), counts, figures], axis=1))
-    table = pd.concat(tables).sort_index(kind="stable")
+    table = with_details_last(pd.concat(tables).sort_index(kind="stable"))
     return table.drop(columns=["standard_error", "iterations_needed"]) if options.points > 1 else table
 
 
@@ -58,16 +81,29 @@ def summary(
     *,
     percentiles: Sequence[float] = USUAL_PERCENTILES,
     precision: float = USUAL_PRECISION,
+    over_by: Sequence[int] | None = None,
 ) -> pd.DataFrame:
     """A row for each scenario and outcome, with its mean, standard error and percentiles.
 
-    ``cut_off`` counts the iterations that ``max_days`` stopped; they are included, as lower bounds.
-    ``missing`` counts those with no value, such as a first detection that never came; they are left out.
+    ``cut_off`` counts the iterations that ``max_days`` stopped, and ``censored`` those in which this outcome
+    was not yet settled; they count as they stood, so the mean is a lower bound. ``missing`` counts those with no
+    value, such as the first detection of an outbreak that died out unseen; they are left out.
     ``iterations_needed`` would put the 95% interval of the mean within ``precision`` times the mean.
+
+    ``over_by`` adds the outcome ``over_by_day_N`` for each of its days, whose mean is the chance that the
+    disease is over by then. The usual outcomes include days 30, 90 and 180.
     """
     if not (isinstance(precision, Real) and 0 < precision < 1):
         raise InputError(f"precision: found {precision!r}; expected a share of the mean between 0 and 1, such as 0.05")
     if not len(percentiles) or not all(isinstance(level, Real) and 0 <= level <= 100 for level in percentiles):
         raise InputError(f"percentiles: found {list(percentiles)}; expected numbers from 0 to 100")
     results = as_sweep(results)
-    return summary_of(results, each_scenario(results), outcomes, percentiles, precision).reset_index(drop=True)
+    if over_by is not None:
+        days = np.ravel(over_by)
+        if len(days) and (days.dtype.kind not in "iu" or days.min() < 1 or days.max() > MOST_DAYS):
+            raise InputError(f"over_by: found {over_by!r}; expected days from 1 to {MOST_DAYS:,}, such as [30, 60]")
+        names = usual_outcomes(results, ()) if outcomes is None else [each.name for each in choose(results, outcomes)]
+        outcomes = [*names, *(f"{OVER_BY}{day}" for day in days)]
+    table = summary_of(results, each_scenario(results), outcomes, percentiles, precision).reset_index(drop=True)
+    cautions.warn(cautions.about_design(results), *cautions.about_summary(table))
+    return table

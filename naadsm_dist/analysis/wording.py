@@ -1,7 +1,7 @@
 """Figures and names as people read them. Files keep every digit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from naadsm_dist.analysis.options import value_label
 
 NO_VALUE = "n/a"
+_LONGEST_NAME = 60
 
 
 def rounded(value: float, *, signed: bool = False) -> str:
@@ -50,6 +51,15 @@ def printable(text: str) -> str:
 def label_columns(table: pd.DataFrame) -> list[str]:
     """Those that say which scenario a row is about."""
     return list(table.columns[: table.columns.get_loc("outcome")] if "outcome" in table else table.columns)
+
+
+def cut_off_by_option(table: pd.DataFrame, shares: Iterable[float]) -> str:
+    """Such as ``12% with baseline; 0% with ring_cull``. The table has a row for each share."""
+    keys = [name for name in label_columns(table) if name != "scenario" and table[name].nunique(dropna=False) > 1]
+    if len(table) == 1:
+        return f"{percent(*shares)} of iterations"
+    names = (", ".join(map(value_label, row))[:_LONGEST_NAME] for row in table[keys or ["scenario"]].to_numpy(object))
+    return "; ".join(f"{percent(share)} with {name}" for share, name in zip(shares, names, strict=True))
 
 
 def described(labels: Mapping[str, Any]) -> str:

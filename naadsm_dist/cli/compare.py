@@ -8,20 +8,22 @@ examples:
 import argparse
 
 from naadsm_dist.cli import store
-from naadsm_dist.cli.tables import add_table_arguments, write_table
+from naadsm_dist.cli.tables import add_table_arguments, cautions_once, write_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     store.add_store_arguments(parser)
     store.add_baseline_argument(parser)
-    store.add_outcome_argument(parser, "units_infected,animals_destroyed,length_days,cost")
+    store.add_outcome_argument(parser, "units_infected,animals_destroyed,disease_duration,length_days,cost")
     add_table_arguments(parser)
 
 
 def execute(options: argparse.Namespace) -> None:
+    from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.display import comparison_remarks, comparison_tables
 
     results = store.opened_results(options)
-    table = compare(results, options.outcomes, baseline=store.baseline_in(results, options))
-    write_table(options, table, comparison_tables(table), comparison_remarks(table))
+    with cautions_once(options):
+        table = compare(results, options.outcomes, baseline=store.baseline_in(results, options))
+    write_table(options, table, comparison_tables(table), [*comparison_remarks(table), about_design(results)])

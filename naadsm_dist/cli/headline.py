@@ -12,18 +12,27 @@ from naadsm_dist.results.points import point_values
 from naadsm_dist.results.store import open_root
 
 _MEASURES = {
+    "Disease (days)": "disease_duration",
     "Length (days)": "last_day",
     "Units infected": "total_units_infected",
     "Units destroyed": "total_units_destroyed",
-    "Units vaccinated": "total_units_vaccinated",
+    "Units vaccinated": "total_units_first_vaccinated",
+    "Vaccinations": "total_units_vaccinated",
 }
 _MOST_SCENARIOS = 24
+_DURATION = "disease_duration"
 
 
 def _totals(array: Any, scenarios: slice) -> NDArray[np.int64]:
     """[scenario, iteration]"""
     width, rest = array.chunks[1], tuple(range(2, array.ndim))
     return np.hstack([array[scenarios, at : at + width].sum(rest) for at in range(0, array.shape[1], width)])
+
+
+def _values(root: Any, name: str) -> NDArray[Any]:
+    """A duration that was not reached counts as the days simulated."""
+    values = _totals(root[name], slice(None))
+    return np.where(np.isnan(values), _totals(root["last_day"], slice(None)), values) if name == _DURATION else values
 
 
 def _cells(values: NDArray[np.float64], width: int) -> str:
@@ -34,18 +43,28 @@ def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
     root = open_root(path)
     measures = {label: name for label, name in _MEASURES.items() if name in root}
     (scenarios, iterations), height = root["cut_off"].shape, root["cut_off"].chunks[0]
+    bands = [slice(at, at + height) for at in range(0, scenarios, height)]
+    cut_off = np.concatenate([_totals(root["cut_off"], band).sum(axis=1) for band in bands])
     if scenarios == 1:
         print(f"\n{'':<18}{'median':>10}{'5%':>10}{'95%':>10}")
         for label, name in measures.items():
-            print(f"{label:<18}" + _cells(percentiles_of(_totals(root[name], slice(1)), [50, 5, 95])[:, 0], 10))
+            print(f"{label:<18}" + _cells(percentiles_of(_values(root, name), [50, 5, 95])[:, 0], 10))
     elif scenarios <= _MOST_SCENARIOS:
-        medians = [percentiles_of(_totals(root[name], slice(None)), [50])[0] for name in measures.values()]
-        print("\nMedians\nscenario" + "".join(f"{label:>18}" for label in measures))
+        medians = [percentiles_of(_values(root, name), [50])[0] for name in measures.values()]
+        print("\nMedians\nscenario" + "".join(f"{label:>17}" for label in measures) + "  Cut off")
         for number, row in enumerate(np.transpose(medians)):
-            print(f"{number:>8}{_cells(row, 18)}  {point_values(varied, number)}")
+            share = cut_off[number] / iterations
+            cut = "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+            print(f"{number:>8}{_cells(row, 17)}{cut:>9}  {point_values(varied, number)}")
     else:
         print(f"\n{scenarios:,} scenarios, which vary in {', '.join(varied)}")
-    bands = (slice(at, at + height) for at in range(0, scenarios, height))
-    if cut_off := sum(int(_totals(root["cut_off"], band).sum()) for band in bands):
+    if cut_off.any():
         total = scenarios * iterations
-        print(f"\n{cut_off:,} of {total:,} iterations were cut off by max_days: their figures are lower bounds.")
+        print(f"\n{cut_off.sum():,} of {total:,} iterations were cut off by max_days: their figures are lower bounds.")
+    elif any(np.isnan(_totals(root[_DURATION], band)).any() for band in bands):
+        print("\nSome iterations stopped at the first detection, so the disease's duration is a lower bound.")
+    if "total_animals_short" in root:
+        from naadsm_dist.analysis.cautions import about_shortage, warn
+        from naadsm_dist.results.reading import open_results
+
+        warn(about_shortage(open_results(path)))

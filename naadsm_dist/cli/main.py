@@ -66,7 +66,7 @@ def _execute(arguments: Sequence[str]) -> None:
     show_other, said = warnings.showwarning, set()
 
     def show(message: Any, category: type[Warning], *where: Any) -> None:
-        if category is not InputWarning:
+        if not issubclass(category, InputWarning):
             show_other(message, category, *where)
         elif str(message) not in said:
             said.add(str(message))

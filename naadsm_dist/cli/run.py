@@ -21,7 +21,7 @@ keys:
   design                 lhs, sobol or morris; with design.samples, design.seed and design.ranges
   iterations             of each scenario (default: its own number, or 1000); more extends a store
   seed                   default: chosen, and recorded in the store
-  common_random_numbers  false gives each scenario of a sweep its own random numbers
+  common_random_numbers  true pairs the policies; false gives each scenario its own random numbers
   dry_run                true prints the points and the time, memory and disk to expect
   output.path            default: a new store under outputs/
   output.overwrite       true replaces an existing store

@@ -8,18 +8,21 @@ examples:
 import argparse
 
 from naadsm_dist.cli.store import add_outcome_argument, add_store_arguments, opened_results
-from naadsm_dist.cli.tables import add_table_arguments, write_table
+from naadsm_dist.cli.tables import add_table_arguments, cautions_once, write_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_store_arguments(parser)
-    add_outcome_argument(parser, "units_infected,animals_destroyed,length_days,cost")
+    add_outcome_argument(parser, "units_infected,animals_destroyed,disease_duration,length_days,cost")
     add_table_arguments(parser)
 
 
 def execute(options: argparse.Namespace) -> None:
+    from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.display import sensitivity_remarks, sensitivity_tables
     from naadsm_dist.analysis.sensitivity.table import sensitivity
 
-    table = sensitivity(opened_results(options), options.outcomes)
-    write_table(options, table, sensitivity_tables(table), sensitivity_remarks(table))
+    results = opened_results(options)
+    with cautions_once(options):
+        table = sensitivity(results, options.outcomes)
+    write_table(options, table, sensitivity_tables(table), [*sensitivity_remarks(table), about_design(results)])

@@ -2,22 +2,30 @@
 
 examples:
   naadsm-dist summary out.zarr
+  naadsm-dist summary out.zarr --over-by 28,56
   naadsm-dist summary out.zarr --outcome units_infected,cost --precision 0.01 --format csv
 """
 
 import argparse
 
 from naadsm_dist.cli.store import add_outcome_argument, add_store_arguments, listed, opened_results
-from naadsm_dist.cli.tables import add_table_arguments, write_table
+from naadsm_dist.cli.tables import add_table_arguments, cautions_once, write_table
 
 
 def numbers(text: str) -> list[float]:
     return list(map(float, listed(text)))
 
 
+def days(text: str) -> list[int]:
+    return list(map(int, listed(text)))
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_store_arguments(parser)
-    add_outcome_argument(parser, "length, units and animals infected, destroyed and vaccinated, first detection, cost")
+    usual = "duration, length, units and animals infected, destroyed and vaccinated, first detection, cost"
+    add_outcome_argument(parser, usual)
+    said = "give the chance that the disease is over by these days (default: 30,90,180)"
+    parser.add_argument("--over-by", type=days, metavar="N,M,...", help=said)
     parser.add_argument(
         "--percentiles", type=numbers, default="5,25,50,75,95", metavar="P,Q,...", help="default: %(default)s"
     )
@@ -27,9 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.display import summary_tables
     from naadsm_dist.analysis.summary import summary
 
     results = opened_results(options)
-    table = summary(results, options.outcomes, percentiles=options.percentiles, precision=options.precision)
-    write_table(options, table, summary_tables(table, options.precision))
+    asked = {name: vars(options)[name] for name in ("percentiles", "precision", "over_by")}
+    with cautions_once(options):
+        table = summary(results, options.outcomes, **asked)
+    write_table(options, table, summary_tables(table, options.precision), [about_design(results)])

@@ -3,6 +3,7 @@
 import argparse
 import textwrap
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.output_file import add_output_arguments, format_for, opened_output
@@ -19,6 +20,13 @@ _WIDTH = 110
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=FORMATS, help="default: by the ending of FILE, or text")
     add_output_arguments(parser)
+
+
+def cautions_once(options: argparse.Namespace) -> AbstractContextManager[None]:
+    """Text has an analysis's cautions beside its figures. With CSV or JSON they are notes."""
+    from naadsm_dist.analysis.cautions import unspoken
+
+    return unspoken() if format_for(options, FORMATS) == "text" else nullcontext()
 
 
 def _lines(table: "Table") -> Iterator[str]:
@@ -45,7 +53,7 @@ def write_table(
     with opened_output(options.output, overwrite=options.overwrite) as file:
         if kind == "text":
             paragraphs = ["\n".join(_lines(each)) for each in as_text]
-            paragraphs.append("\n".join(textwrap.fill(remark, _WIDTH) for remark in remarks))
+            paragraphs.append("\n".join(textwrap.fill(remark, _WIDTH) for remark in remarks if remark))
             print(*filter(None, paragraphs), sep="\n\n", file=file)
         else:
             (write_csv if kind == "csv" else write_json)([table], file)

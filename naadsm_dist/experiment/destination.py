@@ -14,7 +14,7 @@ from naadsm_dist.experiment import record
 from naadsm_dist.experiment.differences import differences
 from naadsm_dist.experiment.seeds import new_seed
 from naadsm_dist.experiment.study import Study
-from naadsm_dist.paths import expanded
+from naadsm_dist.paths import expanded, moved
 from naadsm_dist.results.lease import Outbox, is_unused, lease, leftovers, live_driver
 from naadsm_dist.results.store import PROGRESS, require_store, root_attributes, tiling_of
 from naadsm_dist.results.tiling import Tiling
@@ -135,9 +135,9 @@ def replacing(destination: Destination) -> Iterator[Outbox]:
     """Under the lease on the path. What it clears away goes where the next driver would remove it."""
     path, folder = destination.path.resolve(), _replacement(destination.path)
     if destination.tiling is None and folder.exists():
-        shutil.rmtree(folder.rename(leftovers(path)), ignore_errors=True)
+        shutil.rmtree(moved(folder, leftovers(path)), ignore_errors=True)
     with holding(folder) as outbox:
         yield outbox
-    old = path.rename(leftovers(folder))
-    folder.rename(path)
+    old = moved(path, leftovers(folder))
+    moved(folder, path)
     shutil.rmtree(path / old.relative_to(folder), ignore_errors=True)

@@ -9,13 +9,22 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+import psutil
+
 _START = (
-    f"import pickle, sys; sys.path[:], *call = pickle.load(sys.stdin.buffer); import {__name__} as m; m.serve(call)"
+    "import pickle, sys; sys.path[:], parent, *call = pickle.load(sys.stdin.buffer); "
+    f"import {__name__} as m; m.serve(parent, call)"
 )
+_WATCH_SECONDS = 0.25
+# In a group of its own, Ctrl-C reaches only its parent, which ends it.
+_OWN_GROUP: dict[str, Any] = {"process_group": 0}
+if sys.platform == "win32":
+    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 _TOLD, _RAISED, _RETURNED = range(3)
 
 
@@ -26,14 +35,18 @@ class CrashError(Exception):
         super().__init__(f"its process died ({cause}{', most often for lack of memory' * (status == -9)})")
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
+def _end_with(parent: int) -> None:
+    """It must not wait on standard input instead: on Windows a blocked read stops NumPy's libraries from loading."""
+    with suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
     os._exit(1)
 
 
-def serve(call: list[bytes]) -> None:
+def serve(parent: int, call: list[bytes]) -> None:
     """The list is emptied, since a pickled population can be large."""
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a stray print cannot be taken for a message
 
@@ -69,15 +82,14 @@ def _messages(process: subprocess.Popen[bytes]) -> Iterator[Any]:
 def isolated(function: Callable[..., Any], *arguments: Any) -> Iterator[Iterator[Any]]:
     """Start ``function(tell, *arguments)`` at once, and give what it passes to ``tell``, then what it returns."""
     command = [sys.executable, "-P", "-c", _START]
-    # In a group of its own, Ctrl-C reaches only its parent, which ends it.
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0)
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **_OWN_GROUP)
     assert process.stdin
     try:
-        with suppress(BrokenPipeError):  # its death is found when its messages are read
-            pickle.dump((sys.path, pickle.dumps((function, arguments))), process.stdin)
+        with suppress(OSError):  # its death is found when its messages are read
+            pickle.dump((sys.path, os.getpid(), pickle.dumps((function, arguments))), process.stdin)
             process.stdin.flush()
         yield _messages(process)
     finally:
         process.kill()
-        with suppress(BrokenPipeError):
+        with suppress(OSError):  # a pipe to a dead process, which Windows reports as an invalid argument
             process.communicate()

@@ -5,6 +5,7 @@ from numbers import Integral
 
 import xarray as xr
 
+from naadsm_dist.analysis import cautions
 from naadsm_dist.engine import UNIT_RISK, Block, Engine
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
@@ -66,5 +67,6 @@ def simulate(
     engine, outputs = model.prepare(scenario), model.outputs(scenario)
     results = gather(arrays_for(outputs.variables, daily=daily), _blocks(engine, seed, iterations), iterations)
     results = results.assign_coords({**provenance.coordinates(outputs, population, iterations), SEED: seed})
+    cautions.warn(cautions.about_shortage(results))
     test_mode: dict[str, object] = {} if fixed_random is None else {"fixed_random": fixed_random}
     return results.assign_attrs(provenance.attributes(scenario, origin_of(scenario), population, seed) | test_mode)

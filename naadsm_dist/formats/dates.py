@@ -10,7 +10,7 @@ ORDERS = ("day_first", "month_first", "year_first")
 Parts = tuple[str, ...]  # three numbers, as they were written
 
 _TIME = re.compile(
-    r"(?:[ T:_,]+|(?<=\d{4}) at )\d\d?[:h]\d\d[\d:.,]*(?: ?[AP]\.?M\.?)?"
+    r"(?:[ :_,]+|(?<=\d)T|(?<=\d{4}) at )\d\d?[:h]\d\d[\d:.,]*(?: ?[AP]\.?M\.?)?"
     r"(?: ?(?:Z|[A-Z]{3,4})\b)?(?: ?[-+]\d\d(?::?\d\d)?)?",
     re.ASCII | re.IGNORECASE,
 )

@@ -20,6 +20,7 @@ from pathlib import Path
 import psutil
 
 from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.paths import moved
 from naadsm_dist.results.safety import require_no_links
 from naadsm_dist.results.store import PROGRESS, ROOT
 
@@ -56,7 +57,7 @@ class Outbox:
                         file.flush()
                         os.fsync(file.fileno())
             for name, draft in drafts.items():
-                draft.replace(self.store / name)
+                moved(draft, self.store / name)
         except OSError as error:
             self.require_open()
             for draft in drafts.values():
@@ -66,7 +67,7 @@ class Outbox:
     def revoke(self) -> None:
         """Nothing is published from here afterwards, even by a writer that is half-way."""
         with suppress(FileNotFoundError):
-            gone = self.folder.rename(self.folder.with_name(f"{self.folder.name}-"))
+            gone = moved(self.folder, self.folder.with_name(f"{self.folder.name}-"))
             shutil.rmtree(gone, ignore_errors=True)
 
 

@@ -1,5 +1,7 @@
 """Differences from a baseline, with their intervals."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,16 +9,28 @@ from matplotlib.figure import Figure
 
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.wording import cut_off_by_option, percent
 from naadsm_dist.errors import InputError
 
 MOST_NAMED = 16
+_ADDED_COLUMNS = ("could_reverse", "cut_off_share", "iterations_needed")  # a table from the first version lacks them
 
 
 def _named(axes: Axes, rows: pd.DataFrame) -> None:
     at = np.arange(len(rows))
     axes.axvline(0, color=style.GREY, linewidth=1, label="Baseline")
-    axes.plot(rows["difference"], at, "o", color=style.BLUE, markersize=5, label="Difference in the mean")
     axes.hlines(at, rows["low"], rows["high"], color=style.BLUE, label="95% interval")
+    open_ = rows["could_reverse"].to_numpy(bool)
+    vague = (rows["low"].isna() | rows["iterations_needed"].gt(0)).to_numpy() & ~open_
+    kinds = {
+        "Difference in the mean": (~open_ & ~vague, "o", style.BLUE),
+        "Too few iterations or samples": (vague, "s", "white"),
+        "So far: cut-off outbreaks could reverse it": (open_, "D", style.VERMILION),
+    }
+    for label, (these, marker, colour) in kinds.items():
+        if these.any():
+            look = {"color": style.BLUE, "markerfacecolor": colour, "markersize": 6}
+            axes.plot(rows["difference"][these], at[these], marker, label=label, **look)
 
 
 def _ranked(axes: Axes, rows: pd.DataFrame) -> None:
@@ -29,10 +43,22 @@ def _ranked(axes: Axes, rows: pd.DataFrame) -> None:
     style.number_axis(axes.yaxis, "Rank of the option")
 
 
+def _cautions(outcomes: Sequence[tuple[str, pd.DataFrame]]) -> Iterator[str]:
+    first = outcomes[0][1]
+    if (shares := first["cut_off_share"]).any():
+        in_range = f"{percent(shares.min())} to {percent(shares.max())} of each option"
+        yield f"Cut off by max_days: {cut_off_by_option(first, shares) if len(first) <= MOST_NAMED else in_range}."
+    if undecided := [
+        label_of(name).lower() for name, rows in outcomes if "no_winner" in rows and rows["no_winner"].fillna("").any()
+    ]:
+        yield f"No option can be named the best for: {', '.join(undecided)}."
+
+
 def plot_comparison(table: pd.DataFrame) -> Figure:
     """The table from ``compare``, with a panel for each outcome. Many options are shown by rank."""
     if not isinstance(table, pd.DataFrame) or "difference" not in table or table.empty:
         raise InputError("expected the table that compare gives")
+    table = table.assign(**{name: table.get(name, 0) for name in _ADDED_COLUMNS})
     outcomes = list(table.groupby("outcome", sort=False))
     names, keys = style.option_names(outcomes[0][1])
     are_few = len(names) <= MOST_NAMED
@@ -46,5 +72,6 @@ def plot_comparison(table: pd.DataFrame) -> Figure:
         else:
             _ranked(axes, rows)
         style.number_axis(axes.xaxis, f"{label_of(outcome)}: difference from the baseline")
+    style.caption(figure, *_cautions(outcomes))
     style.legend_below(figure)
     return figure

@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from naadsm_dist.analysis.censoring import stopped_early
 from naadsm_dist.analysis.outcomes import NEVER_SUMMED, label_of, summed
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.showing import Shown
@@ -53,9 +54,14 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     figure, every_axes = style.panels(
         len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
     )
-    for axes, title, each in zip(every_axes, names, picks, strict=True):
-        values = _sample(results[name].variable, each, day=slice(len(days)))
-        _draw(axes, days, values.cumsum(axis=1) if cumulative else values)
+    stopped, stops = stopped_early(results), ""
+    for axes, title, each, own_lengths in zip(every_axes, names, picks, lengths, strict=True):
+        # After its last day, an iteration that was stopped would read as one with no more disease.
+        known = days[days <= own_lengths[_sample(stopped, each) == 1].min(initial=np.inf)]
+        if len(known) < len(days):
+            stops = "A curve ends on the day that its first iteration was stopped."
+        values = _sample(results[name].variable, each, day=slice(len(known)))
+        _draw(axes, known, values.cumsum(axis=1) if cumulative else values)
         axes.set_title(style.plain(title, 36), fontsize=10)
         style.number_axis(axes.xaxis, "Day")
         is_first = axes.get_subplotspec().is_first_col()
@@ -63,7 +69,7 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     every_axes[0].set_ylim(bottom=0)
     total = shown.options.points * results.sizes["iteration"]
     sampled = f"From {lengths.shape[1]:,} of {total:,} iterations in each panel." * (lengths.shape[1] < total)
-    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled)
+    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled, stops, *shown.cautions())
     style.legend_below(figure)
     return figure
 

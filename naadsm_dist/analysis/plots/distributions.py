@@ -38,6 +38,8 @@ def _boxes(axes: Axes, rows: pd.DataFrame) -> None:
     axes.hlines(at, rows["p25"], rows["p75"], color=style.COLOURS[4], linewidth=11, label="25% to 75%")
     axes.plot(rows["p50"], at, "|", color="black", markersize=11, markeredgewidth=2, label="Median")
     axes.plot(rows["mean"], at, "D", color=style.VERMILION, markersize=5, label="Mean")
+    if (is_bound := ~(rows["exact_to_percentile"] >= 95).to_numpy()).any():
+        axes.plot(rows["p95"][is_bound], at[is_bound], ">", color=style.BLUE, label="Cut off, so at least this")
 
 
 def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) -> Figure:
@@ -52,9 +54,9 @@ def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) 
             _boxes(axes, rows)
             style.name_axis(axes, names, keys)
         missing = f", without {rows['missing'].sum():,} iterations that have none" * bool(rows["missing"].any())
-        style.number_axis(axes.xaxis, label_of(outcome.name) + missing)
-    cut_off = f"{rows['cut_off'].sum():,} iterations were cut off by max_days." * bool(rows["cut_off"].any())
-    style.caption(figure, shown.remark, cut_off)
+        censored = f", with {rows['censored'].sum():,} iterations stopped early" if rows["censored"].any() else ""
+        style.number_axis(axes.xaxis, label_of(outcome.name) + missing + censored)
+    style.caption(figure, shown.remark, *shown.cautions())
     style.legend_below(figure)
     return figure
 

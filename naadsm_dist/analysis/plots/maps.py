@@ -20,7 +20,6 @@ from naadsm_dist.errors import InputError, suggest
 
 _COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # its yellow is lost on grey
 _MARGIN_DEGREES = 0.02
-_LINES = ("-", "--", ":", "-.")
 _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
 _MANY = 5000  # marks, above which they are drawn as pixels
 
@@ -82,7 +81,8 @@ def risk_map(shown: Shown, fate: str) -> Figure:
     bar.formatter, bar.minorformatter = FuncFormatter(lambda value, _: f"{100 * value:g}%"), NullFormatter()
     points, total = len(shown.some_points(0)), shown.options.points
     sampled = f"From {points} of the design's {total:,} points." * (points < total)
-    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled, f"Grey units were never {fate}.")
+    grey = f"Grey units were never {fate}."
+    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled, grey, *shown.cautions())
     return figure
 
 
@@ -115,7 +115,7 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     for number, (cause, rows) in enumerate(infected.groupby("detail")):
         lines = np.stack([where(rows["source"]), where(rows["unit"])], axis=1)
         line_look = {
-            "linestyles": _LINES[number % 4],
+            "linestyles": style.LINES[number % 4],
             "colors": style.COLOURS[(7, 0, 3, 1)[number % 4]],
             "linewidths": 0.9,
         }

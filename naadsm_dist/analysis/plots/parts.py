@@ -35,7 +35,7 @@ def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str) -> Figu
     axes.set_xlim(left=0)
     style.name_axis(axes, names, keys)
     style.number_axis(axes.xaxis, axis_label)
-    style.caption(figure, shown.remark)
+    style.caption(figure, shown.remark, *shown.cautions())
     style.legend_below(figure)
     return figure
 

@@ -37,12 +37,12 @@ def _bars(axes: Axes, rows: pd.DataFrame, method: str, title: str) -> None:
         axes.barh(at, table["value"].fillna(0), height, color=style.COLOURS[(4, 1)[number]], label=label)
         if (vague := (table["low"].isna() & table["value"].notna()).to_numpy()).any():
             look = {"color": "white", "edgecolor": style.GREY, "hatch": "//"}
-            axes.barh(at[vague], table["value"][vague], height, label="Too noisy for an interval", **look)
+            axes.barh(
+                at[vague], table["value"][vague], height, label="Too few iterations or samples for an interval", **look
+            )
         axes.hlines(
             at, table["low"], table["high"], color="black", linewidth=1, label=None if number else "95% interval"
         )
-        if method == "morris":
-            axes.plot(table["noise"], at, "D", color=style.VERMILION, markersize=4, label="What noise alone gives")
     if found[0]["value"].isna().all():
         axes.text(0.5, 0.5, "No effect can be\ntold from chance", transform=axes.transAxes, ha="center", va="center")
         axes.set_xlim(0, 1)
@@ -71,9 +71,12 @@ def plot_sensitivity(table: pd.DataFrame) -> Figure:
         first = rows.iloc[0]
         title = [label_of(first["outcome"]), *[described(first[keys].to_dict())] * bool(keys)]
         title += [f"Chance: {percent(first['chance_share'])} of all variance"] * pd.notna(first["chance_share"])
+        if first.get("censored"):
+            title.append(f"Stopped early: {percent(first['censored'] / first['iterations'])} of iterations")
         axes.set_title("\n".join(style.plain(line, 40) for line in title), fontsize=10)
     style.caption(
         figure,
+        "Iterations that were stopped early count as they stood." if np.any(table.get("censored")) else "",
         f"The {_MOST_PARAMETERS} largest of {parameters:,} effects." * (parameters > _MOST_PARAMETERS),
         f"The first {_MOST_PANELS} of {len(groups):,} panels." * (len(groups) > _MOST_PANELS),
     )

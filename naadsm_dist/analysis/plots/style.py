@@ -19,6 +19,7 @@ from naadsm_dist.analysis.wording import label_columns, printable
 # Okabe and Ito's palette.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#000000")
 BLUE, ORANGE, VERMILION, GREY, PALE = COLOURS[0], COLOURS[1], COLOURS[5], "#555555", "#DDDDDD"
+LINES = ("-", "--", ":", "-.")
 WIDTH = 10.0  # inches
 _LONGEST_NAME = 90
 

@@ -4,12 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from naadsm_dist import __version__
 from naadsm_dist.analysis.display import Table
-from naadsm_dist.analysis.options import design_of, share_random_numbers, value_label
+from naadsm_dist.analysis.options import design_of, seeds_of, value_label
 from naadsm_dist.results.selection import listed_names
 
 _MOST_LISTED = 12
@@ -18,6 +19,15 @@ _MOST_LISTED = 12
 def _listed(values: list[Any]) -> str:
     more = f", and {len(values) - _MOST_LISTED:,} more" * (len(values) > _MOST_LISTED)
     return ", ".join(map(value_label, values[:_MOST_LISTED])) + more
+
+
+def _sharing(results: xr.Dataset) -> str:
+    seeds = len(np.unique(seeds_of(results)))
+    if seeds == 1:
+        return "shared by all scenarios"
+    if seeds == results.sizes["scenario"]:
+        return "each scenario's own"
+    return f"{seeds:,} sets, each shared by the scenarios at one sample of the design"
 
 
 def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
@@ -39,7 +49,7 @@ def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
             yield name, f"{bounds['min']:g} to {bounds['max']:g} ({bounds['scale']})"
     yield "Seed", str(attrs["seed"]) if "seed" in attrs else None
     if results.sizes["scenario"] > 1:
-        yield "Random numbers", "shared by all scenarios" if share_random_numbers(results) else "each scenario's own"
+        yield "Random numbers", _sharing(results)
     yield "Simulated with", f"naadsm-dist {attrs.get('naadsm_dist_version', 'of an unknown version')}"
     yield "Engine's SHA-256", attrs.get("engine_sha256")
     yield "Reported with", f"naadsm-dist {__version__}"

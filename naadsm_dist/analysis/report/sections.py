@@ -9,11 +9,13 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from naadsm_dist.analysis import display
+from naadsm_dist.analysis import cautions, display
+from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.compare import comparison_of
 from naadsm_dist.analysis.display import Table
-from naadsm_dist.analysis.options import Baseline, baseline_among, pooled_over_design, share_random_numbers
-from naadsm_dist.analysis.outcomes import DECISIVE, choose, label_of
+from naadsm_dist.analysis.options import Baseline, baseline_among, pooled_over_design
+from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
+from naadsm_dist.analysis.plots.chance_over import chance_over
 from naadsm_dist.analysis.plots.comparison import MOST_NAMED, plot_comparison
 from naadsm_dist.analysis.plots.curves import curves, daily_names
 from naadsm_dist.analysis.plots.distributions import distributions
@@ -24,7 +26,7 @@ from naadsm_dist.analysis.plots.style import drawn
 from naadsm_dist.analysis.report.provenance import provenance_tables
 from naadsm_dist.analysis.sensitivity.table import sensitivity
 from naadsm_dist.analysis.showing import Shown
-from naadsm_dist.analysis.streaming import iteration_counts
+from naadsm_dist.analysis.streaming import iteration_counts, with_endings_in_memory
 from naadsm_dist.analysis.summary import summary_of
 from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, rounded
 from naadsm_dist.errors import InputError
@@ -48,6 +50,7 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     folded: list[Table] = field(default_factory=list)  # shown when asked for
     findings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def _picture(figure: Figure, description: str) -> Picture:
@@ -57,25 +60,25 @@ def _picture(figure: Figure, description: str) -> Picture:
     return Picture(description, f"data:image/svg+xml;base64,{data}")
 
 
-def _findings(comparison: pd.DataFrame) -> Iterator[str]:
-    for outcome, rows in comparison.dropna(subset="mean").groupby("outcome", sort=False):
-        lowest = rows[rows["mean"] == rows["mean"].min()].sort_values("is_baseline", ascending=False, kind="stable")
-        best, name = lowest.to_dict("records")[0], label_of(outcome)
-        if len(lowest) == len(rows):
-            yield f"{name}: every option has the same mean."
-            continue
-        said = f"{name}: lowest with {described({key: best[key] for key in label_columns(rows)})}"
-        if best["is_baseline"]:
-            said += f", the baseline, at a mean of {brief(best['mean'])}."
-        else:
-            said += f", at a mean of {brief(best['mean'])}. That is {rounded(-best['difference'])} below the baseline"
-            said += f" (95% interval {interval(-best['high'], -best['low'])})."
-        if len(lowest) > 1:
-            yield f"{said} {len(lowest):,} options have exactly that mean."
-        else:
-            yield said + f" The chance that it really is the lowest is {chance(best['chance_best'])}." * pd.notna(
-                best["chance_best"]
-            )
+def _finding(rows: pd.DataFrame) -> str:
+    """Of one outcome."""
+    if rows["mean"].nunique() == 1 and not (rows["censored"].any() or rows["missing"].any()):
+        return "every option has the same mean in these iterations."
+    if rows["no_winner"].iloc[0]:
+        return f"no option can be named the best. {' '.join(cautions.why_no_winner(rows))}"
+    lowest = rows[rows["mean"] == rows["mean"].min()].sort_values("is_baseline", ascending=False, kind="stable")
+    best, base = lowest.to_dict("records")[0], rows[rows["is_baseline"]].to_dict("records")[0]
+    said = f"lowest with {described({key: best[key] for key in label_columns(rows)})}"
+    mean = f"at a mean of {'at least ' if best['censored'] else ''}{brief(best['mean'])}."
+    if best["is_baseline"]:
+        said += f", the baseline, {mean}"
+    else:
+        said += f", {mean} That is {rounded(-best['difference'])} below the baseline"
+        said += " up to max_days" if best["censored"] or base["censored"] else ""
+        said += f" (95% interval {interval(-best['high'], -best['low'])})."
+    if len(lowest) > 1:
+        return f"{said} {len(lowest):,} options have exactly that mean."
+    return f"{said} The chance that it really is the lowest is {chance(best['chance_best'])}."
 
 
 def _headline(shown: Shown, table: pd.DataFrame, comparison: pd.DataFrame | None) -> Section:
@@ -84,12 +87,13 @@ def _headline(shown: Shown, table: pd.DataFrame, comparison: pd.DataFrame | None
     said = f"Each cell has the mean{error}, and in brackets the range that holds 90% of the simulated outbreaks."
     paragraphs = [
         *display.caveats(iteration_counts(results, every.positions).to_dict("records")),
-        f"{said} Infections do not include the units that start infected. {shown.remark}",
+        f"{said} Infections do not include the units that start infected. The length includes the culling and "
+        f"vaccination that go on after the disease is over. A unit can have several vaccinations. {shown.remark}",
     ]
-    if every.points > 1 and share_random_numbers(results):
-        paragraphs.append(f"All the points share the same {results.sizes['iteration']:,} sets of random numbers.")
-    findings = [] if comparison is None else list(_findings(comparison))
-    return Section("Headline", paragraphs, tables=[display.headline_table(table)], findings=findings)
+    outcomes = [] if comparison is None else comparison.dropna(subset="mean").groupby("outcome", sort=False)
+    findings = [f"{label_of(name)}: {_finding(rows)}" for name, rows in outcomes if rows["is_baseline"].any()]
+    warnings = list(filter(None, (cautions.about_design(results), cautions.about_shortage(results))))
+    return Section("Headline", paragraphs, tables=[display.headline_table(table)], findings=findings, warnings=warnings)
 
 
 def _comparison(table: pd.DataFrame | None) -> Section:
@@ -107,7 +111,7 @@ def _comparison(table: pd.DataFrame | None) -> Section:
         )
         listed = pd.concat(rows.head(_BEST + 1) for rows in ranked)
     picture = _picture(plot_comparison(table), "Differences from the baseline, with 95% intervals")
-    return Section("Policy comparison", paragraphs, [picture], list(display.comparison_tables(listed)))
+    return Section("Policy comparison", paragraphs, [picture], list(display.comparison_tables(listed, table)))
 
 
 def _epidemic(shown: Shown) -> Section:
@@ -116,6 +120,12 @@ def _epidemic(shown: Shown) -> Section:
     kinds = {"Units infected each day": False, "Units infected so far": True}
     pictures = [_picture(curves(shown, "units_infected", cumulative=kind), said) for said, kind in kinds.items()]
     return Section("Epidemic curves", ["The bands include the outbreaks that have already ended."], pictures)
+
+
+def _ending(shown: Shown) -> Section:
+    said = "The disease is over when no unit is infected any more. Culling and vaccination may go on after that."
+    picture = _picture(chance_over(shown), "The chance that the disease is over, by day")
+    return Section("When the disease is over", [said], [picture])
 
 
 def _causes(shown: Shown) -> Section:
@@ -146,7 +156,8 @@ def _sensitivity(results: xr.Dataset) -> Section:
     if results.sizes["scenario"] == 1:
         return Section("Sensitivity", ["No parameter varies in these results."])
     try:
-        table = sensitivity(results)
+        with cautions.unspoken():
+            table = sensitivity(results)
     except InputError as error:
         return Section("Sensitivity", [f"It cannot be worked out: {error}."])
     tables = list(display.sensitivity_tables(table))
@@ -157,7 +168,8 @@ def _sensitivity(results: xr.Dataset) -> Section:
         replace(each, title=f"In figures: {each.title}", rows=each.rows[:_MOST_ROWS]) for each in tables[:MOST_NAMED]
     ]
     picture = _picture(plot_sensitivity(table), "How much each parameter matters, with 95% intervals")
-    return Section("Sensitivity", paragraphs, [picture], [replace(noise, rows=noise.rows[:MOST_NAMED])], folded)
+    noise = replace(noise, rows=noise.rows[:MOST_NAMED], remarks=cautions.by_outcome(table, cautions.about_sensitivity))
+    return Section("Sensitivity", paragraphs, [picture], [noise], folded)
 
 
 def _risk(shown: Shown) -> Section:
@@ -167,13 +179,15 @@ def _risk(shown: Shown) -> Section:
 
 
 def sections(results: xr.Dataset, baseline: Baseline) -> Iterator[Section]:
-    shown = Shown.of(results, baseline)
+    shown = Shown.of(with_endings_in_memory(as_sweep(results)), baseline)
     results, every = shown.results, pooled_over_design(shown.results)
     base, table = baseline_among(every, results, baseline), summary_of(results, shown.options)
     comparison = comparison_of(results, every, None, base) if len(every) > 1 else None
     yield _headline(shown, table, comparison)
     yield _comparison(comparison)
     yield _epidemic(shown)
+    if DURATION in results:
+        yield _ending(shown)
     yield _causes(shown)
     spread = distributions(shown, choose(results, None, DECISIVE), table)
     yield Section("Outcome distributions", pictures=[_picture(spread, "The spread of outcomes between iterations")])

@@ -1,15 +1,15 @@
 """The main effects of a grid: each value of a parameter against its first, averaged over the other parameters."""
 
-from collections.abc import Iterator
+from functools import partial
 from math import prod
 
 import numpy as np
 import pandas as pd
 
+from naadsm_dist.analysis.intervals import Needs, Source, margins
 from naadsm_dist.analysis.options import value_label
-from naadsm_dist.analysis.sensitivity.measures import rows
+from naadsm_dist.analysis.sensitivity.measures import ends_of_share, rows
 from naadsm_dist.analysis.sensitivity.response import Response
-from naadsm_dist.analysis.statistics import critical_value
 from naadsm_dist.analysis.streaming import Values
 from naadsm_dist.errors import InputError
 
@@ -37,23 +37,29 @@ class Grid:
         )
         return np.array([(own - bias) / (between - noise), bias / between])
 
-    def _effects(self, response: Response, *, paired: bool) -> Iterator[pd.DataFrame]:
-        for name, (codes, levels) in self._factors.items():
-            means = self._level_means(name, response.mean)[:, 0]
-            if paired:
-                errors = self._level_means(name, response.noise)
-                variances = np.square(errors[1:] - errors[0]).sum(axis=1)
-            else:
-                own = self._level_means(name, np.square(response.noise)).sum(axis=1) * len(levels) / len(codes)
-                variances = own[1:] + own[0]
-            margins = critical_value(len(response.sizes) - 1) * np.sqrt(variances)
-            table = rows([name] * len(margins), "main_effect", means[1:] - means[0], margins)
-            yield table.assign(level=list(map(value_label, levels[1:])), first_level=value_label(levels[0]))
+    def _changes(self, name: str, values: Values) -> Values:
+        """[later level, 1, column] of [point, column]: from the first level."""
+        means = self._level_means(name, values)
+        return (means[1:] - means[0])[:, None]
 
-    def main_effects(self, response: Response, *, paired: bool) -> pd.DataFrame:
-        shares, noise = self._shares(response)
-        margins = response.margin_of(lambda other: self._shares(other)[0]) if len(response.sizes) > 1 else np.nan
-        table = pd.concat(
-            [rows(list(self._factors), "first_order", shares, margins, noise), *self._effects(response, paired=paired)]
+    def _effects(self, name: str, response: Response) -> pd.DataFrame:
+        levels, batches = self._factors[name][1], len(response.sizes)
+        values, errors = self._changes(name, response.mean)[:, 0, 0], self._level_means(name, response.noise)
+        first = np.broadcast_to(-errors[0], errors[1:].shape)
+        parts = [errors[1:] + first] if response.is_shared else [errors[1:], first]
+        found = margins([Source(each, batches) for each in parts])
+        needs = response.needs_of(partial(self._changes, name))
+        table = rows([name] * len(values), "main_effect", values, (values - found.below, values + found.above), needs)
+        return table.assign(level=list(map(value_label, levels[1:])), first_level=value_label(levels[0]))
+
+    def main_effects(self, response: Response) -> pd.DataFrame:
+        effects = [self._effects(name, response) for name in self._factors]
+        (shares, noise), luck = self._shares(response), response.luck(lambda other: self._shares(other)[0])
+        below, above, _ = margins(luck) if luck else np.full(3, np.nan)
+        ends = ends_of_share(shares, below, above)
+        needs = Needs(
+            [each["iterations_needed"].min(skipna=False) for each in effects],
+            is_void=[each["low"].isna().all() for each in effects],
         )
-        return table[["parameter", "measure", "level", "first_level", "value", "low", "high", "noise"]]
+        table = pd.concat([rows(list(self._factors), "first_order", shares, ends, needs, noise), *effects])
+        return table[["parameter", "measure", "level", "first_level", *table.columns[2:-2]]]

@@ -7,10 +7,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-SEED = 1  # of the resampling, so that a table is the same every time
-RESAMPLES = 400
+from naadsm_dist.analysis.intervals import Needs
 
 
-def rows(parameters: Sequence[str], measure: str, value: Any, margin: Any, noise: ArrayLike = np.nan) -> pd.DataFrame:
-    columns = {"value": value, "low": value - margin, "high": value + margin, "noise": noise}
-    return pd.DataFrame({"parameter": parameters, "measure": measure, **columns})
+def ends_of_share(value: Any, below: Any, above: Any) -> tuple[Any, Any]:
+    """The interval of a share of the variance. It lies from 0 to 1, unless noise has put the estimate outside."""
+    inside = np.clip(value, 0, 1)
+    return np.minimum(value, np.maximum(inside - below, 0)), np.maximum(value, np.minimum(inside + above, 1))
+
+
+def rows(
+    parameters: Sequence[str], measure: Any, value: Any, ends: tuple[Any, Any], needs: Needs, noise: ArrayLike = np.nan
+) -> pd.DataFrame:
+    columns = {"value": value, "low": ends[0], "high": ends[1], "noise": noise}
+    columns |= {"iterations_needed": needs.iterations, "samples_needed": needs.samples}
+    table = pd.DataFrame({"parameter": parameters, "measure": measure, **columns})
+    table.loc[np.broadcast_to(needs.is_void, len(table)), ["low", "high"]] = np.nan
+    return table

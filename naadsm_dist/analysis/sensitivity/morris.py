@@ -1,41 +1,82 @@
-"""Morris's elementary effects, from SALib: the change in the outcome over the whole of a parameter's range."""
+"""Morris's elementary effects: the change in the outcome over the whole of a parameter's range.
+
+Noise that a trajectory's points share cancels in each effect. What is left would add to their mean size and their
+spread, so it is taken out of both. With no noise, the figures are SALib's.
+"""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from SALib.analyze import morris
 
-from naadsm_dist.analysis.sensitivity.measures import RESAMPLES, SEED, rows
+from naadsm_dist.analysis.intervals import FEWEST_SAMPLES, margins, source_of
+from naadsm_dist.analysis.sensitivity.measures import rows
 from naadsm_dist.analysis.sensitivity.response import Response
-from naadsm_dist.analysis.statistics import CONFIDENCE, critical_value
 from naadsm_dist.analysis.streaming import Values
-from naadsm_dist.samples import salib_problem
+
+_FEWEST_FOR_A_SPREAD = 50  # trajectories
+_SMALL_SAMPLE = 4  # a few trajectories often miss the corner of the ranges in which a parameter matters most
 
 
-def _noise_floor(quantiles: Values, response: Response) -> Values:
-    """The mean size of the effects that noise alone would give, since sizes do not cancel."""
+def _effects(quantiles: Values, values: Values) -> Values:
+    """[parameter, trajectory, column] of [point, column]. Each step of a trajectory moves one parameter."""
     width = quantiles.shape[1] + 1
-    steps = np.abs(np.diff(quantiles.reshape(-1, width, width - 1), axis=1))
-    errors = np.linalg.norm(np.diff(response.noise.reshape(len(steps), width, -1), axis=1), axis=2)
-    return np.sqrt(2 / np.pi) * ((steps > 0) * errors[..., None]).sum(axis=(0, 1)) / steps.sum(axis=(0, 1))
+    steps = np.diff(quantiles.reshape(-1, width, width - 1), axis=1)
+    changes = np.diff(values.reshape(len(steps), width, -1), axis=1)
+    step_of = np.abs(steps).argmax(axis=1)  # [trajectory, parameter]
+    trajectory, parameter = np.indices(step_of.shape)
+    return (changes[trajectory, step_of] / steps[trajectory, step_of, parameter][..., None]).transpose(1, 0, 2)
 
 
-def elementary_effects(parameters: Sequence[str], quantiles: Values, levels: int, response: Response) -> pd.DataFrame:
-    def estimate(response: Response, resamples: int = 2) -> Values:
-        options = {"num_resamples": resamples, "conf_level": CONFIDENCE, "num_levels": levels, "seed": SEED}
-        found = morris.analyze(salib_problem(parameters), quantiles, response.mean, **options)
-        return np.array([found[name] for name in ("mu_star", "mu", "sigma", "mu_star_conf")], float)
+class _Terms(NamedTuple):
+    """[parameter, trajectory]: the mean of each is an estimate."""
 
-    size, mean, sigma, size_margin = estimate(response, RESAMPLES)
-    trajectories = len(quantiles) // (len(parameters) + 1)
-    error = critical_value(trajectories - 1) * sigma
-    margins = np.array([size_margin, error / np.sqrt(trajectories), error / np.sqrt(2 * (trajectories - 1))])
-    margins = np.hypot(margins, response.margin_of(lambda other: estimate(other)[:3]))
+    effect: Values
+    size: Values  # too large on average, since sizes of noise do not cancel
+    cautious_size: Values  # never too large on average: each batch takes its sign from the others
+    variance: Values
+    noise: Values  # the standard error of the effect
+
+
+def _terms(quantiles: Values, response: Response) -> _Terms:
+    by_batch, weights = _effects(quantiles, response.batches), response.sizes / response.sizes.sum()
+    effect, errors = by_batch @ weights, _effects(quantiles, response.noise)
+    others = effect[..., None] - by_batch * weights if len(weights) > 1 else effect[..., None]
+    cautious = (np.sign(others) * by_batch) @ weights
+    count, own_errors = effect.shape[1], errors - errors.mean(axis=1, keepdims=True)
+    spread = (effect - effect.mean(axis=1, keepdims=True)) ** 2 - np.square(own_errors).sum(axis=2)
+    return _Terms(effect, np.abs(effect), cautious, spread * count / (count - 1), np.linalg.norm(errors, axis=2))
+
+
+def elementary_effects(parameters: Sequence[str], quantiles: Values, response: Response) -> pd.DataFrame:
+    terms = _terms(quantiles, response)
+    trajectories = terms.effect.shape[1]
+
+    def estimate(field: str) -> tuple[Values, Values, Values]:
+        """With the two ends of its interval."""
+        own = getattr(terms, field)
+        luck = response.shared_luck(lambda other: getattr(_terms(quantiles, other), field).mean(axis=1))
+        mean, found = own.mean(axis=1), margins([source_of(own), *luck])
+        widening = 1 + _SMALL_SAMPLE / trajectories
+        return mean, mean - widening * found.below, mean + widening * found.above
+
+    mean, size, cautious, variance = map(estimate, ("effect", "size", "cautious_size", "variance"))
+    least = np.maximum(0, np.maximum(mean[1], -mean[2]))  # the mean size is at least the size of the mean
+    size_value = np.maximum(cautious[0], np.abs(mean[0]))
+    size_ends = np.maximum(cautious[1], least), size[2]
+    # Rare large outbreaks show in the noise long before they show in what is left without it.
+    most = variance[0] + np.hypot(variance[2] - variance[0], margins([source_of(terms.noise**2)]).above)
+    sigma, *sigma_ends = np.sqrt(np.maximum(0, [*variance[:2], most]))
+    needs, needs_of_sigma = (
+        response.needs_of(partial(_effects, quantiles)).with_samples(fewest if trajectories < fewest else np.nan)
+        for fewest in (FEWEST_SAMPLES, _FEWEST_FOR_A_SPREAD)
+    )
     return pd.concat(
         [
-            rows(parameters, "mu_star", size, margins[0], _noise_floor(quantiles, response)),
-            rows(parameters, "mu", mean, margins[1]),
-            rows(parameters, "sigma", sigma, margins[2]),
+            rows(parameters, "mu_star", size_value, size_ends, needs, np.sqrt(2 / np.pi) * terms.noise.mean(axis=1)),
+            rows(parameters, "mu", mean[0], mean[1:], needs),
+            rows(parameters, "sigma", sigma, (sigma_ends[0], sigma_ends[1]), needs_of_sigma),
         ]
     )

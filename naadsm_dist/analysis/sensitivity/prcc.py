@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
+from naadsm_dist.analysis.intervals import FEWEST_DIFFERING, Needs, Source, count_differing, margins, rounded_up
 from naadsm_dist.analysis.sensitivity.measures import rows
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.statistics import critical_value
@@ -14,32 +15,62 @@ from naadsm_dist.errors import InputError
 
 _RANKS_VARIANCE = 1.06  # Fieller, Hartley and Pearson's allowance for ranks in Fisher's interval
 _NEARLY_ONE = 1 - 1e-12
+_FEWEST_SPARE_POINTS = 20  # beyond one for each parameter
+_MOST_GROUPS = 50  # that are left out in turn
+_MOST_NOISE = 0.99  # as a share of what the parameters leave unexplained
 
 
 def _centred_ranks(values: Values) -> Values:
     return rankdata(values, axis=0) - (len(values) + 1) / 2
 
 
+def _fit(values: Values, means: Values) -> tuple[Values, float]:
+    """The correlations on Fisher's scale, from the regression of ranks, and its residual sum of squares."""
+    ranks, outcome = _centred_ranks(values), _centred_ranks(means)
+    inverse = np.linalg.pinv(ranks.T @ ranks)
+    slopes = inverse @ (ranks.T @ outcome)
+    # The floor keeps rounding errors from counting as correlations where the fit is perfect.
+    unexplained = max(np.square(outcome - ranks @ slopes).sum(), 1e-14 * np.square(outcome).sum())
+    correlations = slopes / np.sqrt(slopes**2 + unexplained * np.diag(inverse))
+    return np.arctanh(correlations.clip(-_NEARLY_ONE, _NEARLY_ONE)), unexplained
+
+
+def _jackknife(values: Values, means: Values) -> Values:
+    """[parameter, group]: the estimate without each group of points. A hypercube's points come in random order."""
+    group = np.arange(len(means)) % min(len(means), _MOST_GROUPS)
+    return np.transpose([_fit(values[group != n], means[group != n])[0] for n in range(group.max() + 1)])
+
+
+def _iterations_against_noise(response: Response, estimate: Values, margin: Values, unexplained: float) -> Values:
+    """Those needed where noise draws a correlation towards 0 by over a quarter of its margin, and otherwise NaN."""
+    if len(response.sizes) == 1:
+        return np.full(len(estimate), np.nan)
+    halves = [_centred_ranks(response.batches[:, start::2].mean(axis=1)) for start in (0, 1)]
+    share = min(_MOST_NOISE, np.square(halves[0] - halves[1]).sum() / 4 / unexplained)
+    strength = np.abs(np.tanh(estimate))
+    tolerated = np.expm1(margin / 2 / strength)  # noise, as a multiple of the rest of what is unexplained
+    growth = share / (1 - share) / tolerated
+    return np.where(growth > 1, rounded_up(1.5 * growth * response.sizes.sum()), np.nan)
+
+
 def partial_rank_correlations(parameters: Sequence[str], values: Values, response: Response) -> pd.DataFrame:
     """``values`` are [point, parameter]."""
-    if (spare := len(values) - len(parameters) - 2) < 1:
-        raise InputError(
-            f"PRCC of {len(parameters)} parameters needs {len(parameters) + 3} points; found {len(values)}"
-        )
-    ranks = _centred_ranks(values)
-    inverse = np.linalg.pinv(ranks.T @ ranks)
-
-    def estimate(response: Response) -> Values:
-        """On Fisher's scale, from the regression of the outcome's ranks on the parameters'."""
-        if response.is_flat:
-            return np.full(len(parameters), np.nan)
-        outcome = _centred_ranks(response.mean)
-        slopes = inverse @ (ranks.T @ outcome)
-        # The floor keeps rounding errors from counting as correlations where the fit is perfect.
-        unexplained = max(np.square(outcome - ranks @ slopes).sum(), 1e-14 * np.square(outcome).sum())
-        correlations = slopes / np.sqrt(slopes**2 + unexplained * np.diag(inverse))
-        return np.arctanh(correlations.clip(-_NEARLY_ONE, _NEARLY_ONE))
-
-    margin = np.hypot(critical_value() * np.sqrt(_RANKS_VARIANCE / spare), response.margin_of(estimate))
-    table = rows(parameters, "prcc", estimate(response), margin)
-    return table.assign(**{column: np.tanh(table[column]) for column in ("value", "low", "high")})
+    points, count = values.shape
+    if (spare := points - count - 2) < 1:
+        raise InputError(f"PRCC of {count} parameters needs {count + 3} points; found {points}")
+    if response.is_flat:
+        return rows(parameters, "prcc", np.nan, (np.nan, np.nan), Needs())
+    estimate, unexplained = _fit(values, response.mean)
+    others = _jackknife(values, response.mean)
+    groups, centre = others.shape[1], others.mean(axis=1)
+    own = Source((centre[:, None] - others) * np.sqrt((groups - 1) / groups), groups)
+    luck = response.shared_luck(lambda other: _fit(values, other.mean)[0])
+    fishers = critical_value() * np.sqrt(_RANKS_VARIANCE / spare)
+    margin = np.fmax(margins([own, *luck]).students, np.hypot(fishers, margins(luck).students if luck else 0))
+    growth = max(
+        (count + _FEWEST_SPARE_POINTS) / points, FEWEST_DIFFERING / max(1, count_differing(response.mean[None])[0])
+    )
+    needs = response.needs_against_shared_luck.with_samples(rounded_up(growth * points) if growth > 1 else np.nan)
+    table = rows(parameters, "prcc", np.tanh(estimate), (np.tanh(estimate - margin), np.tanh(estimate + margin)), needs)
+    against_noise = _iterations_against_noise(response, estimate, margin, unexplained)
+    return table.assign(iterations_needed=np.fmax(table["iterations_needed"], against_noise))

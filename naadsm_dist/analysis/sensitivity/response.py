@@ -12,12 +12,19 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.intervals import (
+    FEWEST_DIFFERING,
+    FEWEST_OUTBREAKS,
+    Needs,
+    Source,
+    count_differing,
+    needs_of_difference,
+)
 from naadsm_dist.analysis.outcomes import Outcome
-from naadsm_dist.analysis.statistics import critical_value
-from naadsm_dist.analysis.streaming import Values, bands
+from naadsm_dist.analysis.streaming import Values, censored_bands
 from naadsm_dist.errors import InputError
 
-_FEWEST_BATCHES, _MOST_MEANS = 20, 500_000
+_FEWEST_BATCHES, _MOST_MEANS = 30, 500_000
 
 
 @dataclass
@@ -26,24 +33,31 @@ class Response:
     sizes: NDArray[np.int64]  # [batch]: iterations
     within: float = np.nan  # the mean variance between the iterations of a point
     missing: int = 0
+    censored: int = 0
+    is_shared: bool = False  # whether every point has the same random numbers
+    infections: "Response | None" = None  # at the same points, if this outcome follows them
 
     @classmethod
-    def read(cls, outcome: Outcome, positions: NDArray[np.int64]) -> Self:
+    def read(cls, outcome: Outcome, positions: NDArray[np.int64], *, is_shared: bool) -> Self:
         """A missing value takes its point's mean, and the others more weight, which keeps the mean and its error."""
         iterations = outcome.variable.sizes["iteration"]
         count = min(iterations, max(_FEWEST_BATCHES, _MOST_MEANS // len(positions)))
         edges = np.arange(count + 1) * iterations // count
         batches, variances, missing = np.empty((len(positions), count)), np.empty(len(positions)), 0
-        for band, read in bands(outcome, positions[:, None]):
-            values = read[:, 0]
+        censored = 0
+        for band, read, flags in censored_bands(outcome, positions[:, None]):
+            values, censored = read[:, 0], censored + int(flags.sum())
             if not (present := (~np.isnan(values)).sum(axis=1, keepdims=True)).all():
-                raise InputError(f"{outcome.name}: some scenarios have no value in any iteration; expected one in each")
+                raise InputError(
+                    f"{outcome.name}: some scenarios have no value in any iteration, and leaving them out would bias "
+                    "the rest; expected more iterations, or another outcome"
+                )
             mean = np.nanmean(values, axis=1, keepdims=True)
             moves = np.nan_to_num(values - mean) * iterations / present
             batches[band] = mean + np.add.reduceat(moves, edges[:-1], axis=1) / np.diff(edges)
             variances[band] = np.nanvar(values, axis=1, ddof=1)
             missing += int(values.size - present.sum())
-        return cls(batches, np.diff(edges), float(np.nanmean(variances)), missing)
+        return cls(batches, np.diff(edges), float(np.nanmean(variances)), missing, censored, is_shared)
 
     @cached_property
     def mean(self) -> Values:
@@ -72,12 +86,46 @@ class Response:
             "noise_share": np.nan if self.is_flat or len(self.sizes) == 1 else min(1.0, noise / between),
         }
 
-    def margin_of(self, estimate: Callable[["Response"], Values]) -> Values | float:
-        """Half the interval that is due to having only these iterations, by leaving out a part at a time."""
+    def luck(self, estimate: Callable[["Response"], Values]) -> list[Source]:
+        """The error that is due to having only these iterations, by leaving out a part of them at a time."""
         if (count := min(len(self.sizes), _FEWEST_BATCHES)) == 1:
-            return 0.0
+            return []
         starts = np.arange(count) * len(self.sizes) // count
         sizes = np.add.reduceat(self.sizes, starts)
         batches = np.add.reduceat(self.batches * self.sizes, starts, axis=1) / sizes
         others = (Response(np.delete(batches, n, axis=1), np.delete(sizes, n)) for n in range(count))
-        return critical_value(count - 1) * np.sqrt((count - 1) * np.var([estimate(each) for each in others], axis=0))
+        found = np.transpose([estimate(each) for each in others])
+        return [Source((found.mean(axis=1, keepdims=True) - found) * np.sqrt((count - 1) / count), count)]
+
+    def shared_luck(self, estimate: Callable[["Response"], Values]) -> list[Source]:
+        """The same, if all the points share it. Otherwise it shows in how the design's samples differ."""
+        return self.luck(estimate) if self.is_shared else []
+
+    @property
+    def _is_exact(self) -> bool:
+        """Whether chance plays no part."""
+        return bool(self.within <= (1e-12 * np.abs(self.mean).max()) ** 2)
+
+    @property
+    def needs_against_shared_luck(self) -> Needs:
+        if not self.is_shared or self._is_exact or (iterations := self.sizes.sum()) >= FEWEST_OUTBREAKS:
+            return Needs()
+        return Needs(FEWEST_OUTBREAKS, is_void=iterations < FEWEST_DIFFERING)
+
+    def needs_of(self, changes_in: Callable[[Values], Values]) -> Needs:
+        """For each effect, whether it changes enough outbreaks to be measured.
+
+        ``changes_in`` turns [point, batch] into [effect, sample, batch].
+        """
+
+        def differing(response: Response) -> NDArray[np.int64]:
+            changes = changes_in(response.batches)
+            return count_differing(changes.mean(axis=1) if self.is_shared else changes)
+
+        iterations, (effects, samples, _) = int(self.sizes.sum()), changes_in(self.batches[:, :1]).shape
+        if self._is_exact:
+            return Needs(np.full(effects, np.nan), is_void=np.zeros(effects, bool))
+        outbreaks = iterations if self.is_shared else iterations * samples
+        return needs_of_difference(
+            iterations, outbreaks, differing(self), self.infections and differing(self.infections)
+        )

@@ -8,13 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from naadsm_dist.analysis.options import (
-    Options,
-    design_of,
-    each_scenario,
-    pooled_over_design,
-    share_random_numbers,
-)
+from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.differences import infections_behind
+from naadsm_dist.analysis.intervals import rounded_up
+from naadsm_dist.analysis.options import Options, design_of, each_scenario, pooled_over_design, seeds_of
 from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose
 from naadsm_dist.analysis.sensitivity.grid import Grid
 from naadsm_dist.analysis.sensitivity.morris import elementary_effects
@@ -22,12 +19,13 @@ from naadsm_dist.analysis.sensitivity.prcc import partial_rank_correlations
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.sensitivity.sobol import sobol_indices
 from naadsm_dist.analysis.statistics import allowing_nan
-from naadsm_dist.analysis.streaming import iteration_counts
+from naadsm_dist.analysis.streaming import iteration_counts, with_details_last, with_endings_in_memory
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.results.selection import listed_names, sampled_names
 from naadsm_dist.samples import points_in_a_sample
 
 Method = tuple[str, Options, Callable[[Response], pd.DataFrame]]
+_MUCH_NOISE, _LITTLE_NOISE = 0.25, 0.2  # as a share of the variance between the points' means
 
 
 def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
@@ -49,7 +47,7 @@ def _for_design(results: xr.Dataset, design: dict[str, Any]) -> Method:
         return "sobol", options, partial(sobol_indices, parameters)
     if design["method"] == "morris":
         quantiles = results["design_quantile"].values[points]
-        return "morris", options, partial(elementary_effects, parameters, quantiles, design["levels"])
+        return "morris", options, partial(elementary_effects, parameters, quantiles)
     values = np.column_stack([results[name].values[points] for name in parameters])
     return "prcc", options, partial(partial_rank_correlations, parameters, values)
 
@@ -59,7 +57,25 @@ def _for_grid(results: xr.Dataset) -> Method:
     if (values := values.loc[:, values.nunique(dropna=False) > 1]).empty:
         raise InputError("no parameter varies in these results; expected a sweep, such as design=sobol or -m KEY=1,2,3")
     everything = Options(np.arange(len(values))[None], pd.DataFrame(index=[0]), np.arange(len(values)))
-    return "grid", everything, partial(Grid(values).main_effects, paired=share_random_numbers(results))
+    return "grid", everything, Grid(values).main_effects
+
+
+def _iterations_against_noise(method: str, response: Response) -> float:
+    """Those needed to tell the parameters' effects from the model's own chance, or NaN if there are enough."""
+    iterations, share = response.sizes.sum(), min(response.shares()["noise_share"], 0.99)
+    if iterations == 1 and method != "prcc" and not response.is_flat:
+        return 2  # the fewest from which noise can be measured, and so taken out
+    growth = share / (1 - share) * (1 - _LITTLE_NOISE) / _LITTLE_NOISE
+    return float(rounded_up(iterations * growth)) if share > _MUCH_NOISE else np.nan
+
+
+def _measures(method: str, analyse: Callable[[Response], pd.DataFrame], response: Response) -> pd.DataFrame:
+    table = analyse(response).reset_index(drop=True)
+    if len(response.sizes) == 1:
+        table["noise"] = np.nan
+    is_ranking = table["measure"] != "main_effect"
+    against_noise = np.where(is_ranking, _iterations_against_noise(method, response), np.nan)
+    return table.assign(iterations_needed=np.fmax(table["iterations_needed"], against_noise), **response.shares())
 
 
 def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
@@ -69,20 +85,25 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
     A design that was crossed with policies is analysed for each. ``chance_share`` is the share of the
     variance between single outbreaks that is the model's own chance, and ``noise_share`` what is left
     of that between the scenarios' means.
+
+    Where there are too few iterations or samples, ``iterations_needed`` and ``samples_needed`` say how many would
+    do, and an interval that would not cover is NaN. That, and outcomes that were cut off, give an ``InputWarning``.
     """
-    results = as_sweep(results)
+    results = with_endings_in_memory(as_sweep(results))
     chosen = choose(results, outcomes, DECISIVE)
     method, options, analyse = _for_design(results, design) if (design := design_of(results)) else _for_grid(results)
-    counts = iteration_counts(results, options.positions).to_dict("records")
+    counts, infections = iteration_counts(results, options.positions).to_dict("records"), infections_behind(results)
     tables = []
     with allowing_nan():
         for outcome in chosen:
             for number, positions in enumerate(options.positions):
-                response = Response.read(outcome, positions)
-                table = analyse(response).reset_index(drop=True)
-                if len(response.sizes) == 1:
-                    table["noise"] = np.nan
+                read = partial(Response.read, positions=positions, is_shared=np.ptp(seeds_of(results)[positions]) == 0)
+                response = read(outcome)
+                response.infections = read(infections) if infections and outcome.follows_infections else None
+                table = _measures(method, analyse, response)
                 labels = options.labels.iloc[[number] * len(table)].reset_index(drop=True)
-                table = table.assign(**response.shares(), **counts[number], missing=response.missing)
+                table = table.assign(**counts[number], missing=response.missing, censored=response.censored)
                 tables.append(pd.concat([labels.assign(outcome=outcome.name, method=method), table], axis=1))
-    return pd.concat(tables, ignore_index=True)
+    table = with_details_last(pd.concat(tables, ignore_index=True))
+    cautions.warn(cautions.about_design(results), *cautions.by_outcome(table, cautions.about_sensitivity))
+    return table

@@ -1,0 +1,183 @@
+"""What must be said with a table, so that its figures are not taken for more than they are.
+
+The functions give these as warnings. The text of the commands and the report put them beside the figures.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
+from naadsm_dist.analysis.options import Pairing, design_of, pooled_over_design
+from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.streaming import loaded
+from naadsm_dist.analysis.wording import label_columns, percent, rounded
+from naadsm_dist.errors import InputWarning
+
+CENSORED, MISSING, TOO_FEW = "censored", "missing", "too_few"  # the values of the column no_winner
+_NOTABLE_SHORTAGE = 0.01
+_EVENTS_TAKE = ("total_animals_moved", "total_animals_slaughtered", "total_animals_died")
+
+
+class Caution(InputWarning):
+    pass
+
+
+def warn(*cautions: str) -> None:
+    for text in filter(None, cautions):
+        warnings.warn(text, Caution, stacklevel=3)
+
+
+@contextmanager
+def unspoken() -> Iterator[None]:
+    """For a caller that puts the cautions in its own text."""
+    with warnings.catch_warnings(action="ignore", category=Caution):
+        yield
+
+
+def by_outcome(table: pd.DataFrame, about: Callable[[pd.DataFrame], list[str]]) -> list[str]:
+    outcomes = table.groupby("outcome", sort=False)
+    return [f"{label_of(str(name))}: {' '.join(said)}" for name, rows in outcomes if (said := about(rows))]
+
+
+def about_design(results: xr.Dataset) -> str:
+    """The first version gave every point of a design the same random numbers."""
+    if not design_of(results) or not Pairing.of(results, options := pooled_over_design(results)).across_samples:
+        return ""
+    iterations = results.sizes["iteration"]
+    return (
+        f"All {options.points:,} points of the design share their random numbers, so their "
+        f"{options.points * iterations:,} iterations hold only {iterations:,} distinct outbreaks, and spreads and "
+        "percentiles may be far too small. Run the study again: each sample now gets its own random numbers."
+    )
+
+
+def about_shortage(results: xr.Dataset) -> str:
+    """MHASpread's events may take animals that a farm does not have. A standstill causes a little of that."""
+    if not {"total_animals_short", "total_shipments_blocked", *_EVENTS_TAKE} <= results.keys():
+        return ""
+
+    def total(name: str, *kept: str) -> xr.Variable:
+        return results[name].variable.sum([dim for dim in results[name].dims if dim not in kept])
+
+    if not (short := float(loaded(total("total_animals_short")))):
+        return ""
+    asked = short + sum(float(loaded(total(name))) for name in _EVENTS_TAKE)
+    own, blocked = (total(name, "scenario", "iteration") for name in ("total_animals_short", "total_shipments_blocked"))
+    if short < _NOTABLE_SHORTAGE * asked and not loaded(((own > 0) & (blocked == 0)).any()):
+        return ""
+    count = results["last_day"].size
+    return (
+        f"In an average iteration, {rounded(short / count)} of the {rounded(asked / count)} animals "
+        f"({percent(short / asked)}) that events should move, slaughter or remove do not exist on their farm, so "
+        "fewer move than the events file says. Check that the farms' counts are those of the outbreak's first day."
+    )
+
+
+def _once_each(rows: pd.DataFrame) -> pd.DataFrame:
+    """A sensitivity table repeats its counts for each parameter."""
+    if "measure" not in rows:
+        return rows
+    return rows.drop_duplicates(label_columns(rows)) if label_columns(rows) else rows.head(1)
+
+
+def _to_finish(rows: pd.DataFrame) -> str:
+    if (rows["censored"] > rows["cut_off"]).any():
+        return "Run it again without stop_at_first_detection or stop_at_disease_end, and with enough max_days."
+    return "Run it again with a larger scenario.max_days."
+
+
+def _about_censoring(rows: pd.DataFrame) -> str:
+    censored, total = rows["censored"].sum(), rows["iterations"].sum()
+    return f"{censored:,} of {total:,} iterations were stopped before this was settled, and count as they stood."
+
+
+def about_missing(rows: pd.DataFrame) -> list[str]:
+    rows = _once_each(rows)
+    if not (count := rows["missing"].sum()):
+        return []
+    cause = "ended with no detection" if rows["outcome"].iloc[0] == "first_detection_day" else "have no value"
+    return [f"The figures leave out {count:,} iterations that {cause}."]
+
+
+def about_summary(table: pd.DataFrame) -> list[str]:
+    censored = table[table["censored"] > 0]
+    if censored.empty:
+        return []
+    names = ", ".join(dict.fromkeys(censored["outcome"]))
+    return [f"Some iterations were stopped before these were settled, and count as they stood: {names}."]
+
+
+def _needs(rows: pd.DataFrame) -> str:
+    iterations, samples = rows["iterations_needed"].max(), rows["samples_needed"].max()
+    needs = []
+    if not np.isnan(samples):
+        needs.append(f"design.samples={samples:.0f}")
+    if not np.isnan(iterations):
+        needs.append(f"iterations={iterations:.0f}")
+    return f"It needs about {' and '.join(needs)}, or more."
+
+
+def _too_few(rows: pd.DataFrame) -> str:
+    kinds = [kind for kind in ("samples", "iterations") if rows[f"{kind}_needed"].notna().any()]
+    return f"There are too few {' and '.join(kinds)}"
+
+
+def with_too_few(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["iterations_needed"].notna() | rows["samples_needed"].notna()]
+
+
+def why_no_winner(rows: pd.DataFrame) -> list[str]:
+    """Of one outcome's comparison: the reason, and what to do."""
+    reason = rows["no_winner"].iloc[0]
+    if reason == CENSORED:
+        return [_about_censoring(rows), "That could change the ranking.", _to_finish(rows)]
+    if reason == MISSING:
+        return [*about_missing(rows), "So the options' means are of different outbreaks: compare how many each lacks."]
+    return [f"{_too_few(with_too_few(rows))} to tell.", _needs(with_too_few(rows))] if reason else []
+
+
+def about_comparison(rows: pd.DataFrame) -> list[str]:
+    """Of one outcome."""
+    reason, others = rows["no_winner"].iloc[0], rows[~rows["is_baseline"]]
+    said = ["No option is named the best.", *why_no_winner(rows)] if reason else []
+    if reason != MISSING:
+        said += about_missing(rows)
+    if rows["censored"].any():
+        if reason != CENSORED:
+            said.append(_about_censoring(rows))
+        said.append("The differences are of the outbreaks up to then.")
+    if len(vague := with_too_few(others)):
+        few = vague.loc[vague["iterations_needed"].notna() & vague["low"].isna(), "pairs_differing"]
+        why = (
+            f": as few as {few.min():,} pairs of outbreaks differ" if len(few) and few.min() < FEWEST_DIFFERING else ""
+        )
+        said.append(f"{_too_few(vague)} for a 95% interval that can be relied on{why}.")
+        if reason != TOO_FEW:
+            said.append(_needs(vague))
+    if ((others["pairs_differing"] == 0) & others["low"].notna()).any():
+        most = 3 / max(rows["distinct_outbreaks"].min(), FEWEST_ALL_EQUAL)  # the rule of three
+        said.append(
+            "An interval has no width, since the difference was the same in every pair. There are too few pairs to "
+            f"rule out another in up to {100 * most:.1g}% of outbreaks."
+        )
+    return said
+
+
+def about_sensitivity(rows: pd.DataFrame) -> list[str]:
+    """Of one outcome."""
+    said, counts = about_missing(rows), _once_each(rows)
+    if said:
+        said.append("A parameter that changes which those are can seem to matter more, or less, than it does.")
+    if counts["censored"].any():
+        effect = "The effects are on the outbreaks up to then, and the parameters could rank otherwise on whole ones."
+        said += [_about_censoring(counts), effect, _to_finish(counts)]
+    if len(short := with_too_few(rows)):
+        lacking = short["low"].isna().sum()
+        aim = f"for {lacking:,} of the {len(rows):,} intervals" if lacking else "to rely on these figures"
+        said += [f"{_too_few(short)} {aim}.", _needs(short)]
+    return said

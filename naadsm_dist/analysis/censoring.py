@@ -1,0 +1,61 @@
+"""What is known of an outcome in an iteration that was stopped before the outcome was settled.
+
+Such a value is censored. It is kept as it stood on the last day, and marked. Leaving it out instead would keep
+only the short outbreaks, and so favour the policy that lets the most of them run on.
+"""
+
+from typing import NamedTuple
+
+import xarray as xr
+
+DURATION = "disease_duration"
+# Settled once the disease is over, even if culling or vaccination goes on until max_days.
+_OF_THE_DISEASE = frozenset(
+    {
+        *("units_infected", "animals_infected", "units_reinfected", "final_size_units", "final_size_animals"),
+        *("peak_prevalence", "peak_day", "peak_units_with_infection"),
+    }
+)
+_ONLY_GROW = ("total_", "peak_", "final_size_", "final_longest_", "final_peak_", "last_day")
+
+
+class Censoring(NamedTuple):
+    values: xr.Variable
+    censored: xr.Variable  # true where the value is not final
+    is_lower_bound: bool = True  # false if a censored value could also have fallen
+
+
+def _disease_goes_on(results: xr.Dataset) -> xr.Variable:
+    """Also in an iteration that ``stop_at_first_detection`` ended."""
+    if DURATION not in results:
+        return results["cut_off"].variable == 1
+    return results[DURATION].variable.isnull() & results["last_day"].variable.notnull()
+
+
+def stopped_early(results: xr.Dataset) -> xr.Variable:
+    """Whether each iteration ended with disease or control still going, other than by ``stop_at_disease_end``."""
+    return (results["cut_off"].variable == 1) | _disease_goes_on(results)
+
+
+def censoring_of(results: xr.Dataset, source: str) -> Censoring:
+    """For the variable of that name."""
+    values, last_day = results[source].variable, results["last_day"].variable
+    cut_off, name = results["cut_off"].variable == 1, source.removeprefix("total_")
+    if name == DURATION:
+        return Censoring(values.fillna(last_day), _disease_goes_on(results))
+    if name == "outbreak_duration":  # stop_at_disease_end stops on the day after the disease's last
+        so_far = last_day.where(stopped_early(results), last_day - 1)
+        return Censoring(values.fillna(so_far), values.isnull() & last_day.notnull())
+    if name == "first_detection_day":  # an outbreak that died out undetected has no such day, and stays missing
+        may_yet_come = values.isnull() & cut_off
+        return Censoring(values.where(~may_yet_come, last_day), may_yet_come)
+    if name in _OF_THE_DISEASE:
+        return Censoring(values, cut_off & _disease_goes_on(results))
+    return Censoring(values, cut_off & (name != "cut_off"), source.startswith(_ONLY_GROW))
+
+
+def over_by(results: xr.Dataset, day: int) -> Censoring:
+    """1 if the disease is known to be over by that day, and otherwise 0."""
+    last_day = results["last_day"].variable
+    is_over = (results[DURATION].variable <= day).where(last_day.notnull())
+    return Censoring(is_over, _disease_goes_on(results) & (last_day <= day))

@@ -1,0 +1,96 @@
+"""Each option's difference from one of them, with a 95% interval if there are enough outbreaks for one."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from naadsm_dist.analysis.intervals import FEWEST_SAMPLES, count_differing, margins, needs_of_difference
+from naadsm_dist.analysis.mean_errors import Means
+from naadsm_dist.analysis.options import Options, Pairing
+from naadsm_dist.analysis.outcomes import Outcome, choose
+from naadsm_dist.analysis.streaming import Values, bands, in_memory_if_small
+from naadsm_dist.results.points import DESIGN_POINT
+from naadsm_dist.results.selection import varied_names
+
+_MOST_GAIN = 1000  # from pairing; beyond it, two options are all but the same
+
+
+def values_of(outcome: Outcome, options: Options, option: int) -> Values:
+    """[1, design point, iteration]"""
+    [(_, values)] = bands(outcome, options.positions[option : option + 1])
+    return values
+
+
+def infections_behind(results: xr.Dataset) -> Outcome | None:
+    """The units infected, which show whether two scenarios had different outbreaks. None if only prices vary."""
+    names = [name for name in varied_names(results) if name != DESIGN_POINT]
+    if "total_units_infected" not in results or (names and all(name.startswith("costs") for name in names)):
+        return None
+    return in_memory_if_small(choose(results, "units_infected")[0])
+
+
+class Differences:
+    def __init__(self, results: xr.Dataset, options: Options, pairing: Pairing) -> None:
+        self._results, self._options, self._pairing = results, options, pairing
+        self._infections_differing: dict[int, NDArray[np.int64]] = {}
+
+    def _by_outbreak(self, values: Values) -> Values:
+        """[option, set of random numbers, iteration]. The points that share a set count once."""
+        if values.shape[1] == 1:
+            return values
+        starts = [0] if self._pairing.across_samples else np.unique(self._options.samples, return_index=True)[1]
+        sums, known = (np.add.reduceat(each, starts, axis=1) for each in (np.nan_to_num(values), ~np.isnan(values) * 1))
+        return sums / known
+
+    @cached_property
+    def _infections(self) -> Outcome | None:
+        return infections_behind(self._results)
+
+    def _infections_differ(self, outcome: Outcome, reference: int) -> NDArray[np.int64] | None:
+        if not (outcome.follows_infections and (infections := self._infections)):
+            return None
+        if reference not in self._infections_differing:
+            theirs, read = values_of(infections, self._options, reference), bands(infections, self._options.positions)
+            counts = [count_differing(self._by_outbreak(values - theirs)) for _, values in read]
+            self._infections_differing[reference] = np.concatenate(counts)
+        return self._infections_differing[reference]
+
+    def _with_needs(self, table: pd.DataFrame, outcome: Outcome, reference: int) -> pd.DataFrame:
+        iterations, samples = self._results.sizes["iteration"], len(np.unique(self._options.samples))
+        differing, in_infections = table["pairs_differing"].to_numpy(), self._infections_differ(outcome, reference)
+        needs = needs_of_difference(iterations, table.pop("outbreaks").to_numpy(), differing, in_infections)
+        if in_infections is not None:
+            table["pairs_differing"] = np.where(needs.is_void, np.minimum(differing, in_infections), differing)
+        if self._options.points > 1 and samples < FEWEST_SAMPLES:
+            needs = needs.with_samples(FEWEST_SAMPLES)
+        table["iterations_needed"], table["samples_needed"] = needs.iterations, needs.samples
+        table.loc[needs.is_void, ["low", "high", "iterations_worth"]] = np.nan
+        table.loc[reference, ["low", "high", "iterations_needed", "samples_needed"]] = 0, 0, np.nan, np.nan
+        return table
+
+    def from_option(self, outcome: Outcome, reference: int) -> pd.DataFrame:
+        """A row for each option. ``stretch`` is how far the side of the interval towards 0 exceeds Student's."""
+        options, theirs = self._options, values_of(outcome, self._options, reference)
+        base, tables = Means.of(theirs, options.samples, self._pairing), []
+        for _, values in bands(outcome, options.positions):
+            means, pairs = Means.of(values, options.samples, self._pairing), self._by_outbreak(values - theirs)
+            difference, found = means.mean - base.mean, margins(means.errors_from(base))
+            correlation, gain = means.pairing_with(base)
+            columns = {
+                "difference": difference,
+                "low": difference - found.below,
+                "high": difference + found.above,
+                "stretch": np.where(difference > 0, found.below, found.above) / found.students,
+                "standard_score": np.abs(difference) / found.students,
+                "correlation": correlation,
+                "iterations_worth": np.where(
+                    (gain <= _MOST_GAIN) & (options.points == 1), gain * values.shape[2], np.nan
+                ),
+                "outbreaks": (~np.isnan(pairs)).sum(axis=(1, 2)),
+                "pairs_differing": count_differing(pairs),
+            }
+            tables.append(pd.DataFrame(columns))
+        return self._with_needs(pd.concat(tables, ignore_index=True), outcome, reference)

@@ -1,0 +1,116 @@
+"""95% intervals for a mean of skewed values, and how many values one needs.
+
+Student's interval is too short on the side of a long tail. A sample that has missed the rare large outbreaks has
+both a low mean and a low spread, so it looks surer than it is. docs/methods.md has the measured coverage.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from naadsm_dist.analysis.statistics import critical_value
+from naadsm_dist.analysis.streaming import Values
+
+FEWEST_OUTBREAKS, FEWEST_SAMPLES = 50, 20  # distinct ones, and of a design
+FEWEST_DIFFERING = 20  # outbreaks in which the values compared are not just as in most
+FEWEST_ALL_EQUAL = 300  # with none that differ among so many, under 1% do
+_FEWEST_WITH_EQUAL_INFECTIONS = 1000
+_SKEW_WEIGHT, _TAIL_WEIGHT = 1.0, 0.25
+_NORMAL_TAILS = 2 * math.sqrt(2 / math.pi)  # the mean cubed size of a standard normal value
+
+
+class Source(NamedTuple):
+    """An independent source of error in some estimates."""
+
+    parts: Values  # [estimate, draw]: how far each draw moves it, scaled so that their squares add up to a variance
+    draws: Any  # how many of them count, for each estimate
+
+
+def source_of(terms: Values) -> Source:
+    """For estimates that are the means of [estimate, draw]."""
+    draws = terms.shape[1]
+    return Source((terms - terms.mean(axis=1, keepdims=True)) / np.sqrt(np.float64(draws * (draws - 1))), draws)
+
+
+class Margins(NamedTuple):
+    below: Values
+    above: Values
+    students: Values  # on either side, had there been no skew
+
+
+def margins(sources: Sequence[Source]) -> Margins:
+    """Student's with Satterthwaite's degrees of freedom, stretched towards a long tail and never shortened.
+
+    As in Wilson's interval for a share, the variance is taken to grow as the true mean moves into the tail.
+    """
+    variances = [np.square(source.parts).sum(axis=1) for source in sources]
+    total = np.sum(variances, axis=0)
+    pairs = list(zip(variances, (np.asarray(source.draws, float) for source in sources), strict=True))
+    critical = critical_value(total**2 / sum(variance**2 / (draws - 1) for variance, draws in pairs))
+    skew = sum((source.parts**3).sum(axis=1) for source in sources) / total**1.5
+    if_normal = sum(_NORMAL_TAILS * variance**1.5 / np.sqrt(draws) for variance, draws in pairs)
+    tails = np.maximum(0, sum(np.abs(source.parts**3).sum(axis=1) for source in sources) - if_normal) / total**1.5
+    students = np.where(total == 0, 0, critical * np.sqrt(total))
+
+    def stretched(towards: int) -> Values:
+        lean = critical * (_SKEW_WEIGHT * np.maximum(0, towards * skew) + _TAIL_WEIGHT * tails)
+        return np.where(total == 0, 0, students * (lean + np.sqrt(1 + lean**2)))
+
+    return Margins(stretched(-1), stretched(1), students)
+
+
+def wilson_interval(share: float, count: int) -> tuple[float, float]:
+    """Of a share of that many independent iterations."""
+    added = critical_value() ** 2 / max(count, 1)
+    centre, margin = share + added / 2, math.sqrt(added * share * (1 - share) + added**2 / 4)
+    return max(0, (centre - margin) / (1 + added)), min(1, (centre + margin) / (1 + added))
+
+
+def count_differing(values: Values) -> NDArray[np.int64]:
+    """For each row, the values that are not its median, which is the usual value if most are the same."""
+    values = np.sort(values.reshape(len(values), -1), axis=1)  # NaN goes last
+    known = (~np.isnan(values)).sum(axis=1)
+    usual = values[np.arange(len(values)), np.maximum(known - 1, 0) // 2][:, None]
+    return (np.abs(values - usual) > 1e-9 * np.abs(usual)).sum(axis=1)
+
+
+def rounded_up(count: ArrayLike) -> Values:
+    """To two figures, since these are rough."""
+    step = 10 ** np.maximum(0, np.floor(np.log10(np.maximum(count, 1))) - 1)
+    return np.ceil(np.divide(count, step) - 1e-9) * step
+
+
+class Needs(NamedTuple):
+    """What it would take for some intervals to cover. Each number is NaN where there are enough."""
+
+    iterations: Any = np.nan
+    samples: Any = np.nan
+    is_void: Any = False  # whether there are so few that no interval should be given at all
+
+    def with_samples(self, samples: Any) -> "Needs":
+        return Needs(self.iterations, samples, self.is_void | ~np.isnan(samples))
+
+
+def _growth(outbreaks: Any, differing: Any, all_equal: int) -> Values:
+    """It aims at half as many again that differ as the fewest, so that the next run is likely to be the last."""
+    is_enough = np.where(differing == 0, outbreaks >= all_equal, differing >= FEWEST_DIFFERING)
+    to_differ = np.where(differing == 0, all_equal / outbreaks, 1.5 * FEWEST_DIFFERING / np.maximum(differing, 1))
+    return np.where(is_enough, 0, to_differ)
+
+
+def needs_of_difference(iterations: int, outbreaks: Any, differing: Any, infections_differing: Any = None) -> Needs:
+    """``outbreaks`` counts the distinct ones, and ``differing`` those in which the difference is not the usual one.
+
+    A cost can differ a little in every outbreak, while its mean rests on the few in which the infections differ. So
+    those must be enough too, if they are given.
+    """
+    outbreaks = np.maximum(outbreaks, 1)
+    to_differ = _growth(outbreaks, differing, FEWEST_ALL_EQUAL)
+    if infections_differing is not None:
+        for_infections = _growth(outbreaks, infections_differing, _FEWEST_WITH_EQUAL_INFECTIONS)
+        to_differ = np.where(differing > 0, np.maximum(to_differ, for_infections), to_differ)
+    growth = np.maximum(to_differ, FEWEST_OUTBREAKS / outbreaks)
+    return Needs(np.where(growth > 1, rounded_up(growth * iterations), np.nan), is_void=to_differ > 0)

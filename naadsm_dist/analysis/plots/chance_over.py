@@ -1,0 +1,48 @@
+"""The chance that the disease is over, by day."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from naadsm_dist.analysis.censoring import DURATION
+from naadsm_dist.analysis.outcomes import choose
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.showing import Shown
+from naadsm_dist.analysis.streaming import censored_bands
+
+_MOST_STEPS = 1000
+
+
+def chance_over(shown: Shown) -> Figure:
+    [outcome], (names, keys) = choose(shown.results, DURATION), style.option_names(shown.options.labels)
+    ended, stopped = [], []  # each option's days, in order
+    for _, values, censored in censored_bands(outcome, shown.options.positions):
+        ended += [np.sort(own[~flags & ~np.isnan(own)]) for own, flags in zip(values, censored, strict=True)]
+        stopped += [np.sort(own[flags]) for own, flags in zip(values, censored, strict=True)]
+    last = max(1, *(days.max(initial=0) for days in (*ended, *stopped)))
+    days = np.unique(np.linspace(0, np.ceil(1.08 * last), _MOST_STEPS).round())
+    figure, [axes] = style.panels(1, 3.6)
+    for number, (name, over, unknown) in enumerate(zip(names, ended, stopped, strict=True)):
+        total, colour = max(1, len(over) + len(unknown)), style.COLOURS[number]
+        known, in_doubt = (100 * np.searchsorted(each, days, side="right") / total for each in (over, unknown))
+        look = {"color": colour, "linestyle": style.LINES[number % len(style.LINES)], "drawstyle": "steps-post"}
+        # A name that starts with an underscore would be left out of the legend.
+        axes.plot(days, known, label=" " + style.plain(name or "Known to be over", 36), **look)
+        if len(unknown):
+            axes.fill_between(days, known, known + in_doubt, step="post", color=colour, alpha=0.2, linewidth=0)
+    axes.set(xlim=(0, days[-1]), ylim=(0, 101))
+    style.number_axis(axes.xaxis, "Day")
+    style.number_axis(axes.yaxis, "Chance that the disease is over (%)")
+    doubt = "Shading is where it is not known, since outbreaks were stopped." if any(map(len, stopped)) else ""
+    style.caption(figure, f"Lines: {keys}." if keys else "", shown.remark, doubt, *shown.cautions())
+    style.legend_below(figure)
+    return figure
+
+
+def plot_chance_over(results: xr.Dataset) -> Figure:
+    """The chance that the disease is over by each day, with a line for each scenario or policy.
+
+    An iteration that was cut off counts as not over. From its last day on, shading shows how much higher the
+    chance could be.
+    """
+    return chance_over(Shown.of(results))
