@@ -83,6 +83,7 @@ def test_a_remark_is_skipped_and_quoted(load, at, line, quoted):
         (4, "14,Goats,20,,"),
         (4, "Hill Farm,Beef,,,"),
         (4, "Hill Farm,Goats,some,,"),
+        (4, "*Hill Farm,Goats,20,,"),
         (4, "Total,Beef,20,,"),
         (4, "Total Farming Ltd,,20,,"),
         (4, ",,20,,"),

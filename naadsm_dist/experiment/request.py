@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import combinations, product
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +14,14 @@ from ruamel.yaml import YAML
 from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.experiment.arguments import Argument, Several, is_as_typed, read_argument, values_of
 from naadsm_dist.experiment.composing import CONF, GROUPS, Composed, Configs, quoted
+from naadsm_dist.experiment.conflicts import conflicts, note_overridden
 from naadsm_dist.experiment.design import stated_ranges
 from naadsm_dist.experiment.interpolation import has_interpolation
 from naadsm_dist.experiment.settings import Range, Settings, settings_from
 from naadsm_dist.formats.load import read_scenario
-from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.limits import MOST_COMBINATIONS
 from naadsm_dist.scenario.kinds import USUAL_MODEL
-from naadsm_dist.scenario.merging import covers, flattened, in_order, normal_key
+from naadsm_dist.scenario.merging import flattened, in_order, normal_key
 from naadsm_dist.scenario.validation import Draft
 
 
@@ -186,51 +186,6 @@ def _with_ranges(request: Request) -> list[tuple[str, Any]]:
     return [*changes, *added]
 
 
-def _keys_set(key: str, value: Any) -> list[str]:
-    """By any of the values that a change takes."""
-    options = [option for option in values_of(value) if isinstance(option, dict)]
-    keys = [key] if len(options) < len(values_of(value)) else []
-    return list(dict.fromkeys([*keys, *(part for part, _ in flattened((key, option) for option in options))]))
-
-
-def _replaced(changes: Sequence[tuple[str, Any]]) -> Iterator[tuple[str, Any, str]]:
-    """Each key that a later change replaces, with its value and that later key."""
-    keys = [(key, value, _keys_set(key, value)) for key, value in changes]
-    for (_, value, earlier), (_, _, later) in combinations(keys, 2):
-        yield from ((key, value, other) for key, other in product(earlier, later) if covers(other, key))
-
-
-def _note_overridden(request: Request) -> None:
-    """Name what the user stated, but will have no effect."""
-    for key, _, later in _replaced(request.changes):
-        note(f"scenario.{key} has no effect, since scenario.{later} comes later and replaces it")
-    configured = [change for source in request.sources for change in source.changes]
-    for key, value in request.changes:
-        verb = "varied" if isinstance(value, Several | Range) else "set"
-        for own in _keys_set(key, value):
-            if any(covers(own, other) and (other, theirs) != (own, value) for other, theirs in configured):
-                note(f"scenario.{own} is {verb}, which replaces the value that a policy or experiment gives it")
-    settings, changed = request.settings, dict([*configured, *request.changes])
-    if settings.iterations and changed.get("iterations", settings.iterations) != settings.iterations:
-        note(f"scenario.iterations has no effect, since iterations is {settings.iterations:,}")
-    if settings.design and settings.design.method != "morris" and "levels" in settings.design.model_fields_set:
-        note("design.levels has no effect, since only design=morris has levels")
-
-
-def _conflicts(changes: Sequence[tuple[str, Any]], given: set[str], settings: Settings) -> Iterator[str]:
-    for key, value, later in _replaced(changes):
-        if isinstance(value, Several | Range):
-            yield f"scenario.{key}: would not vary, since scenario.{later} replaces it; expected that one first"
-    if settings.scenario_file and "scenario" in given:
-        yield "scenario_file replaces the bundled scenario; expected one or the other"
-    if settings.population_file and any(key.partition(".")[0] == "population" for key in given):
-        yield "population_file replaces the bundled population; expected one or the other"
-    if settings.read != ReadOptions() and not settings.population_file:
-        yield "the keys under read describe a population's files; expected a population_file"
-    if settings.events_file and not settings.population_file:
-        yield "events_file names farms; expected their population_file with it"
-
-
 def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
     """Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML."""
     configs, problems = Configs(config_dir), list[str]()
@@ -251,9 +206,9 @@ def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Pa
         axes = [argument for argument in arguments if isinstance(argument.value, Several)]
         request = Request(settings, configs, given, sources, axes, changes)
         request.changes = _with_ranges(request)
-        problems += _conflicts(request.changes, given, settings)
+        problems += conflicts(request.changes, given, settings)
         if not problems:
-            _note_overridden(request)
+            note_overridden(request.changes, [change for source in sources for change in source.changes], settings)
     except InputError as error:
         problems += error.problems
     if problems:

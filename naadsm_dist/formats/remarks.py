@@ -18,8 +18,9 @@ from naadsm_dist.formats.problems import Problems
 _SUM = r"(?:(?:grand|sub)[ -]?)?(?:total(?:s|es|e|ais)?|sum|suma|soma|summe|gesamt|totaal|mean|average|count)"
 _TOTAL = re.compile(rf"{_SUM}(?: (?:animals|head|herds|farms|units|size|general|geral))?(?: ?\(.*\))?[:.]?", re.I)
 _TOTAL_OF = re.compile(rf"{_SUM}(?: for| of)?:? (.+?):?|(.+) {_SUM}:?", re.I)
-_HINTS = ("total", "sum", "soma", "gesamt", "totaal", "mean", "average", "--")  # in a row that may look whole
-_MARKED = re.compile(r"[#*(\[†©]|//|--|[^\W\d][\w .]*:(\s|$)")
+_HINTS = ("total", "sum", "soma", "gesamt", "totaal", "mean", "average")  # quick to look for in a whole column
+_COMMENT = re.compile(r"#|//|[^\W\d][\w .]*:(\s|$)")  # its commas may put a year in a column of numbers
+_MARKED = re.compile(rf"{_COMMENT.pattern}|[*(\[†©]|--")
 _UNITS = re.compile(
     r"[°º]|^[(\[].*[)\]]$|^(n|m|dd|no\.?|#)$|\b(heads?|animals?|birds|cabezas|cabeças|deg|degrees?|grados|graus|decimal"
     r"|met(re|er)s?|km|numbers?|count|int|integer|float|double|real|numeric|days?|yyyy|wgs ?84|lat|lon|latitude?)\b",
@@ -27,6 +28,7 @@ _UNITS = re.compile(
 )
 _OTHER_UNITS = re.compile(r"\b(thousands?|hundreds?|millions?|km|kilomet\w+|rad|radians?)\b|000", re.I)
 _REVERSED = re.compile(r"^(?!.*(\b(e|east|n|north)\b|neg)).*\b(w|west|s|south)\b", re.I)
+_ENDS = ("from", "to")  # an event may leave either empty
 _MOST_QUOTED, _LONGEST_QUOTE, _WORDS_IN_PROSE = 10, 200, 4
 
 
@@ -42,6 +44,10 @@ def _is_number(text: str) -> bool:
 
 def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
+
+
+def _names_a_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text) or _TOTAL_OF.fullmatch(text))
 
 
 def _count(text: str) -> int:
@@ -63,7 +69,7 @@ class Remarks:
         self._known = {field: at for at, field in enumerate(header.fields) if field}
         self._places = [at for field, at in self._known.items() if field in (*DEGREES, *PLANE)]
         self._counts = [at for field, at in self._known.items() if field in header.columns.counts]
-        needed = [at for field, at in self._known.items() if field in header.columns.required and field != "to"]
+        needed = [at for field, at in self._known.items() if field in header.columns.required and field not in _ENDS]
         self._needed, self._numbers = sorted({*needed, *self._places}), self._places or self._counts
         self._names = [at for at in {0, *self._known.values()} if at not in (*self._places, *self._counts)]
         self._skipped: list[str] = []
@@ -85,9 +91,7 @@ class Remarks:
 
     def _label(self, cells: Sequence[str]) -> str:
         """The cell that calls the row a total, if there is one."""
-        return next(
-            (cells[at] for at in self._names if _TOTAL.fullmatch(cells[at]) or _TOTAL_OF.fullmatch(cells[at])), ""
-        )
+        return next(filter(_names_a_total, (cells[at] for at in self._names)), "")
 
     @cached_property
     def _sums(self) -> list[int]:
@@ -137,13 +141,12 @@ class Remarks:
         known = [position for position in self._known.values() if cells[position]]
         if self._places and all(_is_number(cells[place]) for place in self._places):
             return _Kind.RECORD
-        if _MARKED.match(first) and not self._is_like_its_column(at, first):
+        has_a_number = any(_is_number(cells[position]) for position in (*self._places, *self._counts))
+        if (_COMMENT if has_a_number else _MARKED).match(first) and not self._is_like_its_column(at, first):
             return _Kind.REMARK
         if known and set(known) <= set(self._counts) and at in known and self._adds_up(cells):
             return _Kind.TEXT  # totals with no label
-        if any(_is_number(cells[position]) for position in (*self._places, *self._counts)):
-            return _Kind.RECORD
-        if len(known) > 2 and len(first.split()) < _WORDS_IN_PROSE:
+        if has_a_number or (len(known) > 2 and len(first.split()) < _WORDS_IN_PROSE):
             return _Kind.RECORD
         return _Kind.RECORD if (at == 0 or at in known) and self._is_like_its_column(at, first) else _Kind.TEXT
 
@@ -184,7 +187,8 @@ class Remarks:
             return False
         if any(texts[at].lower().replace("e", "").islower() or "--" in texts[at] for at in self._numbers):
             return False
-        return not any(hint in text for text in (texts[at].lower() for at in self._names) for hint in _HINTS)
+        hinted = (columns[at] for at in self._names if any(map(texts[at].lower().__contains__, _HINTS)))
+        return not any(_names_a_total(text) for column in hinted for text in set(column))
 
     def above_header(self, number: int, cells: Sequence[str]) -> None:
         if self._is_whole(padded := self._padded(cells)) and all(_is_number(padded[at] or "0") for at in self._counts):
