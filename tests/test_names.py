@@ -43,7 +43,8 @@ def test_names_and_paths_pass_through_config_store_export_and_report(files, run)
     Path("mes configs/policy").mkdir(parents=True)
     Path("mes configs/policy/réponse.yaml").write_text("zones: {Côte (10 km): {radius_km: 10}}", "utf-8")
     store = "sortie à ${x} v1.2/ré sultats.zarr"
-    assert run("--config-dir", "mes configs", *files, "policy=réponse", "iterations=2", f"output.path={store}") == 0
+    path = "output.path=" + store.replace("${", "\\${")
+    assert run("--config-dir", "mes configs", *files, "policy=réponse", "iterations=2", path) == 0
     results = nd.open_results(store)
     assert results.production_type.values.tolist() == ["Équidés", TYPE] and (results.index_unit == 1).all()
     assert results.zone.values.tolist() == [ZONE, "Côte (10 km)", "Background"]

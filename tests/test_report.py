@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 from stated_results import AWKWARD_TYPE
 
 import naadsm_dist as nd
-from naadsm_dist.analysis.wording import brief
+from naadsm_dist.analysis.wording import brief, percent
 from naadsm_dist.population.synthetic import synthetic_population
 
 QUIET = [
@@ -43,10 +43,12 @@ def test_a_browser_shows_the_whole_report_with_no_network_and_names_as_text(poli
     assert (fetched, complaints, title) == ([file.as_uri()], [], "</title><i>Options")
     assert len(widths) == 11
     assert min(widths) > 500
-    means = nd.summary(results)["mean"]
+    table = nd.summary(results)
+    is_a_chance = table.outcome.str.startswith("over_by_day_")
+    means = [*map(brief, table["mean"][~is_a_chance]), *map(percent, table["mean"][is_a_chance])]
     assert [
         each
-        for each in (*names, "<b>A</b> synthetic", *map(brief, means), results.population_sha256)
+        for each in (*names, "<b>A</b> synthetic", *means, results.population_sha256)
         if each not in text
     ] == []
 

@@ -47,7 +47,7 @@ def _iterations_against_noise(response: Response, estimate: Values, margin: Valu
         return np.full(len(estimate), np.nan)
     halves = [_centred_ranks(response.batches[:, start::2].mean(axis=1)) for start in (0, 1)]
     share = min(_MOST_NOISE, np.square(halves[0] - halves[1]).sum() / 4 / unexplained)
-    strength = np.abs(np.tanh(estimate))
+    strength = np.tanh(np.abs(estimate) + margin)  # the most that it may be, since noise can hide a weak one
     tolerated = np.expm1(margin / 2 / strength)  # noise, as a multiple of the rest of what is unexplained
     growth = share / (1 - share) / tolerated
     return np.where(growth > 1, rounded_up(1.5 * growth * response.sizes.sum()), np.nan)
