@@ -47,9 +47,7 @@ def test_a_browser_shows_the_whole_report_with_no_network_and_names_as_text(poli
     is_a_chance = table.outcome.str.startswith("over_by_day_")
     means = [*map(brief, table["mean"][~is_a_chance]), *map(percent, table["mean"][is_a_chance])]
     assert [
-        each
-        for each in (*names, "<b>A</b> synthetic", *means, results.population_sha256)
-        if each not in text
+        each for each in (*names, "<b>A</b> synthetic", *means, results.population_sha256) if each not in text
     ] == []
 
 

@@ -83,8 +83,8 @@ def totals_in(results: xr.Dataset) -> dict[str, str]:
     return {name: found[name] for name in (*LABELS, *found) if name in found and name not in _NOT_QUANTITIES}
 
 
-def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[Outcome]:
-    """``results`` come from ``as_sweep``. An outcome also goes by its variable's own name."""
+def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[str]:
+    """The outcomes asked for, checked. ``results`` come from ``as_sweep``. One also goes by its variable's name."""
     totals = totals_in(results)
     known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
     names = [name for name in usual if name in known] if names is None else [names] if isinstance(names, str) else names
@@ -97,7 +97,12 @@ def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABEL
         )
     if not names:
         raise InputError("no outcome is named; expected one such as units_infected")
-    return [_outcome(results, name, known.get(name)) for name in names]
+    return names
+
+
+def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[Outcome]:
+    sources = totals_in(results)
+    return [_outcome(results, name, sources.get(name)) for name in names_of(results, names, usual)]
 
 
 def _by_day(results: xr.Dataset, name: str) -> Censoring:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.options import Options, each_scenario
-from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose
+from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose, names_of
 from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, allowing_nan, critical_value, exact_up_to, percentiles_of
 from naadsm_dist.analysis.streaming import (
     Values,
@@ -48,7 +48,7 @@ def _figures(values: Values, censored: NDArray[np.bool_], levels: Sequence[float
 
 
 def usual_outcomes(results: xr.Dataset, over_by: Sequence[int] = USUAL_DAYS) -> list[str]:
-    names = [outcome.name for outcome in choose(results, None)]
+    names = names_of(results, None)
     return [*names, *(f"{OVER_BY}{day}" for day in over_by)] if DURATION in names else names
 
 
@@ -61,9 +61,10 @@ def summary_of(
 ) -> pd.DataFrame:
     """Indexed by option. Pooled iterations are not independent, so they are given no standard error."""
     results = with_endings_in_memory(results)
-    chosen = choose(results, usual_outcomes(results) if outcomes is None else outcomes)
+    names = usual_outcomes(results) if outcomes is None else names_of(results, outcomes)
     counts, tables = iteration_counts(results, options.positions), []
-    for outcome in chosen:
+    for name in names:
+        [outcome] = choose(results, name)  # one at a time, to bound the memory
         read = (
             (values.reshape(len(values), -1), censored.reshape(len(values), -1))
             for _, values, censored in censored_bands(outcome, options.positions)
@@ -102,7 +103,7 @@ def summary(
         days = np.ravel(over_by)
         if len(days) and (days.dtype.kind not in "iu" or days.min() < 1 or days.max() > MOST_DAYS):
             raise InputError(f"over_by: found {over_by!r}; expected days from 1 to {MOST_DAYS:,}, such as [30, 60]")
-        names = usual_outcomes(results, ()) if outcomes is None else [each.name for each in choose(results, outcomes)]
+        names = usual_outcomes(results, ()) if outcomes is None else names_of(results, outcomes)
         outcomes = [*names, *(f"{OVER_BY}{day}" for day in days)]
     table = summary_of(results, each_scenario(results), outcomes, percentiles, precision).reset_index(drop=True)
     cautions.warn(cautions.about_design(results), *cautions.about_summary(table))
