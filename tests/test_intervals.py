@@ -96,6 +96,11 @@ def test_a_design_whose_points_all_share_their_seed_says_how_few_outbreaks_it_ho
     assert set(table.distinct_outbreaks) == {400} and table.paired.all()
 
 
+def test_scenarios_from_different_points_can_still_be_summarised():
+    results = on(designed("lhs", 4, "policy=baseline,ring_cull"), np.arange(8.0)[:, None])
+    assert nd.summary(results.isel(scenario=[0, 5]), "y")["mean"].tolist() == [0, 5]
+
+
 def test_sobol_indices_are_unbiased_under_noise_that_a_sample_shares():
     sweep, random = designed("sobol", 256), np.random.default_rng(1)
     x = sweep.design_quantile.values - 0.5

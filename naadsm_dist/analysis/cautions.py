@@ -12,11 +12,13 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
-from naadsm_dist.analysis.options import Pairing, design_of, pooled_over_design
+from naadsm_dist.analysis.options import design_of, seeds_of
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.wording import label_columns, percent, rounded
 from naadsm_dist.errors import InputWarning
+from naadsm_dist.results.points import DESIGN_POINT
+from naadsm_dist.samples import points_in_a_sample
 
 CENSORED, MISSING, TOO_FEW = "censored", "missing", "too_few"  # the values of the column no_winner
 _NOTABLE_SHORTAGE = 0.01
@@ -45,13 +47,15 @@ def by_outcome(table: pd.DataFrame, about: Callable[[pd.DataFrame], list[str]]) 
 
 
 def about_design(results: xr.Dataset) -> str:
-    """The first version gave every point of a design the same random numbers."""
-    if not design_of(results) or not Pairing.of(results, options := pooled_over_design(results)).across_samples:
+    """Of a store that gave every point of its design the same random numbers. Otherwise empty."""
+    if not (design := design_of(results)) or np.ptp(seeds_of(results)):
         return ""
-    iterations = results.sizes["iteration"]
+    points, iterations = np.unique(results[DESIGN_POINT]), results.sizes["iteration"]
+    if not np.ptp(points // points_in_a_sample(design["method"], len(design["ranges"]))):
+        return ""
     return (
-        f"All {options.points:,} points of the design share their random numbers, so their "
-        f"{options.points * iterations:,} iterations hold only {iterations:,} distinct outbreaks, and spreads and "
+        f"All {len(points):,} points of the design share their random numbers, so their "
+        f"{len(points) * iterations:,} iterations hold only {iterations:,} distinct outbreaks, and spreads and "
         "percentiles may be far too small. Run the study again: each sample now gets its own random numbers."
     )
 
