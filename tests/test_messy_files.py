@@ -346,7 +346,8 @@ def test_any_way_of_saving_gives_back_the_herds_and_damage_gives_our_own_error(t
         list(zip(read.size, read.latitude, read.longitude, read.state, read.days_left_in_state, strict=True)) == units
     )
     assert read.production_types == (name,) and read.id.tolist() == [f"0{n}" for n in range(len(units))]
-    at = data.draw(st.integers(0, len(content := path.read_bytes())))
+    content = path.read_bytes()
+    at = round(data.draw(st.floats(0, 1)) * len(content))  # a workbook's length changes with the time of saving
     path.write_bytes(content[:at] + data.draw(st.binary(max_size=3)) + content[at + pick(0, 1, 9) :])
     with suppress(nd.InputError):
         assert np.isfinite(nd.load_population(path).x_km).all()
