@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.formats import text
+from naadsm_dist.formats.pieces import ROWS_IN_A_PIECE
 from naadsm_dist.population.projection import default_projection
 
 HEADER = "id,type,size,lat,lon"
@@ -269,6 +270,17 @@ def test_a_setting_gives_a_field_that_has_no_column(load, tmp_path, capsys):
     for constants, words in (({"type": "Dairy"}, "has both the column"), ({"lat": "1"}, "no such field to give")):
         with pytest.raises(nd.InputError, match=words):
             load(HEADER, *HERDS, constants=constants)
+
+
+@pytest.mark.parametrize("constant", ["event_type", "to", "host", "number"])
+def test_a_setting_gives_a_field_in_every_piece_of_a_long_file(load, constant):
+    row, count = {"date": 4, "event_type": 1, "from": 301, "to": 302, "host": "swine", "number": 7}, 3 * ROWS_IN_A_PIECE
+    constants = {constant: row.pop(constant)}
+    line = ",".join(f'"{value}"' for value in row.values())  # a file with quotes is split by rows, not by bytes
+    events = "\n".join([",".join(row), *[line] * count])
+    farms, _ = load(FARMS, events=events, constants=constants)
+    found = zip(farms.event_type, farms.event_to, farms.event_species, farms.event_animals, strict=True)
+    assert list(found) == [(1, 1, 1, 7)] * count
 
 
 @pytest.mark.parametrize("delimiter", ",;\t")

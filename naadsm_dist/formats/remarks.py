@@ -185,7 +185,8 @@ class Remarks:
         """A quick test of many rows, from their columns and the joined text of each. False only means look closer."""
         if not all(all(columns[at]) for at in self._needed):
             return False
-        numbers = texts[self._numbers[0]]  # a remark has words or dashes in every column that it fills
+        # A remark has words or dashes in every column that it fills. A setting may give the only number.
+        numbers = texts[self._numbers[0]] if self._numbers else ""
         if numbers.lower().replace("e", "").islower() or "--" in numbers:
             return False
         hinted = (columns[at] for at in self._names if any(map(texts[at].lower().__contains__, _HINTS)))
