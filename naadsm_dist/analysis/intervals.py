@@ -18,7 +18,7 @@ FEWEST_OUTBREAKS, FEWEST_SAMPLES = 50, 20  # distinct ones, and of a design
 FEWEST_DIFFERING = 20  # outbreaks in which the values compared are not just as in most
 FEWEST_ALL_EQUAL = 300  # with none that differ among so many, under 1% do
 _FEWEST_WITH_EQUAL_INFECTIONS = 1000
-_SKEW_WEIGHT, _TAIL_WEIGHT = 1.0, 0.25
+_TAIL_WEIGHT = 0.25  # beside the skew's 1
 _NORMAL_TAILS = 2 * math.sqrt(2 / math.pi)  # the mean cubed size of a standard normal value
 
 
@@ -33,6 +33,12 @@ def source_of(terms: Values) -> Source:
     """For estimates that are the means of [estimate, draw]."""
     draws = terms.shape[1]
     return Source((terms - terms.mean(axis=1, keepdims=True)) / np.sqrt(np.float64(draws * (draws - 1))), draws)
+
+
+def jackknife_source(others: Values) -> Source:
+    """For estimates that were made again without each group of the draws, as [estimate, group]."""
+    groups = others.shape[1]
+    return Source((others.mean(axis=1, keepdims=True) - others) * np.sqrt((groups - 1) / groups), groups)
 
 
 class Margins(NamedTuple):
@@ -56,7 +62,7 @@ def margins(sources: Sequence[Source]) -> Margins:
     students = np.where(total == 0, 0, critical * np.sqrt(total))
 
     def stretched(towards: int) -> Values:
-        lean = critical * (_SKEW_WEIGHT * np.maximum(0, towards * skew) + _TAIL_WEIGHT * tails)
+        lean = critical * (np.maximum(0, towards * skew) + _TAIL_WEIGHT * tails)
         return np.where(total == 0, 0, students * (lean + np.sqrt(1 + lean**2)))
 
     return Margins(stretched(-1), stretched(1), students)

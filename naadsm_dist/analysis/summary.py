@@ -47,9 +47,9 @@ def _figures(values: Values, censored: NDArray[np.bool_], levels: Sequence[float
         )
 
 
-def usual_outcomes(results: xr.Dataset, over_by: Sequence[int] = USUAL_DAYS) -> list[str]:
+def _usual_outcomes(results: xr.Dataset) -> list[str]:
     names = names_of(results, None)
-    return [*names, *(f"{OVER_BY}{day}" for day in over_by)] if DURATION in names else names
+    return [*names, *(f"{OVER_BY}{day}" for day in USUAL_DAYS)] if DURATION in names else names
 
 
 def summary_of(
@@ -61,7 +61,7 @@ def summary_of(
 ) -> pd.DataFrame:
     """Indexed by option. Pooled iterations are not independent, so they are given no standard error."""
     results = with_endings_in_memory(results)
-    names = usual_outcomes(results) if outcomes is None else names_of(results, outcomes)
+    names = _usual_outcomes(results) if outcomes is None else names_of(results, outcomes)
     counts, tables = iteration_counts(results, options.positions), []
     for name in names:
         [outcome] = choose(results, name)  # one at a time, to bound the memory
@@ -103,8 +103,7 @@ def summary(
         days = np.ravel(over_by)
         if len(days) and (days.dtype.kind not in "iu" or days.min() < 1 or days.max() > MOST_DAYS):
             raise InputError(f"over_by: found {over_by!r}; expected days from 1 to {MOST_DAYS:,}, such as [30, 60]")
-        names = usual_outcomes(results, ()) if outcomes is None else names_of(results, outcomes)
-        outcomes = [*names, *(f"{OVER_BY}{day}" for day in days)]
+        outcomes = [*names_of(results, outcomes), *(f"{OVER_BY}{day}" for day in days)]
     table = summary_of(results, each_scenario(results), outcomes, percentiles, precision).reset_index(drop=True)
     cautions.warn(cautions.about_design(results), *cautions.about_summary(table))
     return table

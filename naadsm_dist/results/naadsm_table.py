@@ -33,7 +33,7 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
     if "units_in_state" not in results:
         raise InputError("NAADSM's table needs the daily results, and these have totals only (output.daily=false)")
     if missing := [variable.name for variable in (ZONE_RADIUS, RATIO_PERIOD) if variable.name not in results]:
-        raise InputError(f"NAADSM's table needs the results of a finished run, and these lack {', '.join(missing[:5])}")
+        raise InputError(f"NAADSM's table needs the results of a finished run, and these lack {', '.join(missing)}")
     if "day" not in results.dims or results["day"][0] != 1 or results.sizes["day"] < results["last_day"].max():
         raise InputError("NAADSM's table needs every day of the results; select days from the table instead")
     columns = [columns] if isinstance(columns, str) else columns

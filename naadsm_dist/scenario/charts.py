@@ -50,8 +50,12 @@ class Chart(Frozen):
         start, length = self.points[0][0], self.points[-1][0] - self.points[0][0]
         return [((x - start) / (length or 1), y) for x, y in self.scaled]
 
+    @property
+    def highest(self) -> float:
+        return max(y for _, y in self.scaled)
+
     def at_most(self, limit: float) -> Self:
-        if (highest := max(y for _, y in self.scaled)) > limit:
+        if (highest := self.highest) > limit:
             raise ValueError(f"expected every y from 0 to {limit:g}, but the chart reaches {highest:g}")
         return self
 

@@ -6,6 +6,7 @@ from itertools import chain, product
 
 import numpy as np
 
+from naadsm_dist.errors import some_of
 from naadsm_dist.limits import MOST_CONTACTS_A_DAY
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.controls import (
@@ -94,7 +95,7 @@ def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones
         in_zones = [getattr(zone.of(source), f"{kind}_movement_multiplier") for zone in zones.values()]
         for recipient in types:
             contact = table.of(source, recipient)
-            highest = max(y for chart in (contact.movement_multiplier, *in_zones) if chart for _, y in chart.scaled)
+            highest = max(chart.highest for chart in (contact.movement_multiplier, *in_zones) if chart)
             if contact.rate_per_day * highest > MOST_CONTACTS_A_DAY:
                 said = f"reaches {contact.rate_per_day * highest:,.0f} with its movement multiplier"
                 problem = f"{said}; expected at most {MOST_CONTACTS_A_DAY:,} contacts a day"
@@ -226,5 +227,4 @@ def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, st
 
 
 def _listed(whom: Sequence[str]) -> str:
-    more = f" and {len(whom) - 4} more" if len(whom) > 4 else ""
-    return f" (for {', '.join(whom[:4])}{more})" if whom else ""
+    return f" (for {some_of(whom, 4)})" if whom else ""

@@ -41,10 +41,6 @@ def _fractions(programme: Programme, section: str) -> list[str]:
     return [f"{section}.capacity_per_day ends below 0.5, {said}"] * (0 < last < 0.5)
 
 
-def _highest(chart: Chart | None) -> float:
-    return max(y for _, y in chart.scaled) if chart else 0
-
-
 def _is_ever_above(one: Chart, other: Chart) -> bool:
     """From the day after the first detection, when the first zones come into force."""
     lines = [np.transpose(chart.scaled) for chart in (one, other)]
@@ -66,14 +62,14 @@ def _movements(
     for source in types:
         rules = (table.of(source, recipient) for recipient in types)
         charts = {rule.movement_multiplier for rule in rules if rule.rate_per_day}
-        if any(_highest(chart) > _MOST_MOVEMENT for chart in charts):
+        if any(chart.highest > _MOST_MOVEMENT for chart in charts):
             found.append(_as_percentages(general, _MOST_MOVEMENT))
         for name, zone in zones.items():
             key, own = (
                 f"zones.{name}.{kind}_movement_multiplier",
                 getattr(zone.of(source), f"{kind}_movement_multiplier"),
             )
-            if charts and _highest(own) > _MOST_MOVEMENT:
+            if charts and own and own.highest > _MOST_MOVEMENT:
                 found.append(_as_percentages(key, _MOST_MOVEMENT))
             elif own and any(_is_ever_above(own, chart) for chart in charts):
                 found.append(

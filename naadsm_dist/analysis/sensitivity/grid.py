@@ -62,4 +62,5 @@ class Grid:
             is_void=[each["low"].isna().all() for each in effects],
         )
         table = pd.concat([rows(list(self._factors), "first_order", shares, ends, needs, noise), *effects])
-        return table[["parameter", "measure", "level", "first_level", *table.columns[2:-2]]]
+        labels = ["parameter", "measure", "level", "first_level"]
+        return table[[*labels, *table.columns.drop(labels)]]

@@ -69,8 +69,9 @@ def elementary_effects(parameters: Sequence[str], quantiles: Values, response: R
     # Rare large outbreaks show in the noise long before they show in what is left without it.
     most = variance[0] + np.hypot(variance[2] - variance[0], margins([source_of(terms.noise**2)]).above)
     sigma, *sigma_ends = np.sqrt(np.maximum(0, [*variance[:2], most]))
+    needs_of_effects = response.needs_of(partial(_effects, quantiles))
     needs, needs_of_sigma = (
-        response.needs_of(partial(_effects, quantiles)).with_samples(fewest if trajectories < fewest else np.nan)
+        needs_of_effects.with_samples(fewest if trajectories < fewest else np.nan)
         for fewest in (FEWEST_SAMPLES, _FEWEST_FOR_A_SPREAD)
     )
     return pd.concat(

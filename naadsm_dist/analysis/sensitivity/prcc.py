@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from naadsm_dist.analysis.intervals import FEWEST_DIFFERING, Needs, Source, count_differing, margins, rounded_up
+from naadsm_dist.analysis.intervals import (
+    FEWEST_DIFFERING,
+    Needs,
+    count_differing,
+    jackknife_source,
+    margins,
+    rounded_up,
+)
 from naadsm_dist.analysis.sensitivity.measures import rows
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.statistics import critical_value
@@ -61,9 +68,7 @@ def partial_rank_correlations(parameters: Sequence[str], values: Values, respons
     if response.is_flat:
         return rows(parameters, "prcc", np.nan, (np.nan, np.nan), Needs())
     estimate, unexplained = _fit(values, response.mean)
-    others = _jackknife(values, response.mean)
-    groups, centre = others.shape[1], others.mean(axis=1)
-    own = Source((centre[:, None] - others) * np.sqrt((groups - 1) / groups), groups)
+    own = jackknife_source(_jackknife(values, response.mean))
     luck = response.shared_luck(lambda other: _fit(values, other.mean)[0])
     fishers = critical_value() * np.sqrt(_RANKS_VARIANCE / spare)
     margin = np.fmax(margins([own, *luck]).students, np.hypot(fishers, margins(luck).students if luck else 0))

@@ -18,6 +18,7 @@ from naadsm_dist.analysis.intervals import (
     Needs,
     Source,
     count_differing,
+    jackknife_source,
     needs_of_difference,
 )
 from naadsm_dist.analysis.outcomes import Outcome
@@ -94,8 +95,7 @@ class Response:
         sizes = np.add.reduceat(self.sizes, starts)
         batches = np.add.reduceat(self.batches * self.sizes, starts, axis=1) / sizes
         others = (Response(np.delete(batches, n, axis=1), np.delete(sizes, n)) for n in range(count))
-        found = np.transpose([estimate(each) for each in others])
-        return [Source((found.mean(axis=1, keepdims=True) - found) * np.sqrt((count - 1) / count), count)]
+        return [jackknife_source(np.transpose([estimate(each) for each in others]))]
 
     def shared_luck(self, estimate: Callable[["Response"], Values]) -> list[Source]:
         """The same, if all the points share it. Otherwise it shows in how the design's samples differ."""
