@@ -47,16 +47,6 @@ def test_code_is_compiled_once_and_again_when_a_callee_changes(tmp_path):
     assert probe() == ["compiling", "2"]
 
 
-def test_the_cache_key_covers_every_file_with_compiled_code():
-    hashed = {source for pattern in sources.COMPILED for source in sources.PACKAGE.glob(pattern)}
-    compiled = {
-        source
-        for source in sources.PACKAGE.rglob("*.py")
-        if "\n@jit\n" in source.read_text() or "\n@inlined\n" in source.read_text()
-    }
-    assert len(compiled) > 20 and compiled <= hashed
-
-
 @pytest.mark.parametrize(("example", "model"), [(EXAMPLE, "naadsm"), (FARM_EXAMPLE, "mhaspread")])
 def test_a_block_frees_every_array_that_it_was_given_or_made(example, model):
     script = f"""

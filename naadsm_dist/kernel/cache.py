@@ -20,7 +20,7 @@ from naadsm_dist import sources
 def _folder_name() -> str:
     """numba alone does not notice a change to a callee in another file."""
     versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT)
-    return hashlib.sha256(repr((*versions, sources.hash_of(*sources.COMPILED))).encode()).hexdigest()[:20]
+    return hashlib.sha256(repr((*versions, sources.compiled_hash())).encode()).hexdigest()[:20]
 
 
 @cache
