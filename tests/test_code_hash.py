@@ -42,7 +42,7 @@ def test_only_prose_is_left_out_of_any_file():
 @pytest.mark.parametrize(
     "prose",
     [
-        '"""A module."""\n\n# It\'s (a comment\nx = 1\ndef f():\n    """Two\n\n    lines # and "quotes"."""\n    return x\n',
+        '"""A module."""\n\n# It\'s (so\nx = 1\ndef f():\n    """Two\n\n    lines # and "quotes"."""\n    return x\n',
         "x = 1  # [\n'''A field.'''\ndef f():\n    r'\\d'  # why\n\n\n    return x",
     ],
 )

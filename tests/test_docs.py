@@ -1,15 +1,12 @@
 """The generated pages are current, and the examples in the docs work."""
 
-import os
 import re
 import runpy
 import shlex
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from later_engine import follow_the_guide, printed_by
 from xml_builders import contact, disease, herds_xml, scenario_xml
 
 from naadsm_dist.cli.main import main
@@ -116,14 +113,8 @@ def test_the_examples_of_mhaspread(follow):
     assert follow("docs/mhaspread.md")["infectious"].max() > 5
 
 
-def test_the_contributors_changes_work():
-    shutil.copytree(ROOT / "naadsm_dist", "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
-    for name, *lines in map(str.splitlines, blocks("diff", page := "docs/contributing.md")):
-        old, new = ("".join(f"{line[1:]}\n" for line in lines if line[0] in signs) for signs in (" -", " +"))
-        text = (file := Path(name.removeprefix("--- "))).read_text()
-        assert text.count(old) == 1
-        file.write_text(text.replace(old, new))
+def test_the_contributors_changes_work(tmp_path):
+    follow_the_guide(tmp_path)
     Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
-    script = blocks("python", page)[0] + "print(animals.sum('production_type').max().item())"
-    printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
-    assert int(printed) == 120 + 900
+    script = blocks("python", "docs/contributing.md")[0] + "print(animals.sum('production_type').max().item())"
+    assert int(printed_by(script, tmp_path)) == 120 + 900

@@ -25,7 +25,7 @@ def _json(value: Any) -> str:
 def attributes(study: Study, seed: int, iterations: int) -> dict[str, Any]:
     first, *others = study.bases
     settings = study.settings.model_copy(update={"seed": seed, "iterations": iterations})
-    return provenance.attributes(first.base, first.draft.origin, study.population, seed) | {
+    return provenance.attributes(first.base, first.draft.origin, study.population, study.outputs, seed) | {
         "config_json": settings.model_dump_json(exclude=_NOT_RECORDED),
         "population_hashes_json": _json(population_hashes(study.population)),
         "other_scenarios_json": _json([other.base.to_data() for other in others]),

@@ -17,7 +17,7 @@ from naadsm_dist.experiment.models import checked_scenario, model_for, require_s
 from naadsm_dist.population.soundness import is_sound
 from naadsm_dist.population.units import Population, type_labels
 from naadsm_dist.results.arrays import arrays_for
-from naadsm_dist.results.labels import relabelled
+from naadsm_dist.results.labels import labels_as_written, relabelled
 from naadsm_dist.results.points import CHANGES, SEED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import population_hashes, recorded_population
 from naadsm_dist.scenario.origin import Origin
@@ -56,15 +56,30 @@ def _draft(stored: xr.Dataset) -> Draft:
         return with_overrides(Draft(data, Origin("the stored scenario")), changes)
 
 
+def _labels(stored: xr.Dataset, outputs: Outputs) -> dict[str, list[str]]:
+    """Give the stored labels of each dimension, and then any that the engine has gained since."""
+    written, labels = labels_as_written(stored.attrs), {}
+    for dim, own in outputs.labels.items():
+        kept = np.ravel(stored[dim]).tolist() if dim in stored.coords else []
+        absent = [label for label in own if label not in kept]
+        if kept and set(absent) & set(written.get(dim, own)):
+            raise InputError(f"replay checks every total, and these results lack some of the dimension {dim}")
+        labels[dim] = kept + absent
+    return labels
+
+
 def _check(stored: xr.Dataset, block: Block, outputs: Outputs) -> None:
+    """Raise an error unless the iteration that was run again has every total that is stored."""
     differing, is_same_engine = [], stored.attrs.get("engine_sha256", engine_hash()) == engine_hash()
+    block = relabelled(block, outputs, _labels(stored, outputs))
     for array in (array for array in arrays_for(outputs.variables, daily=False) if array.per_iteration):
         if array.name not in stored and not is_same_engine:  # that engine may not have had this output
             continue
-        found = array.per_block(block)[0]
-        if array.name not in stored or stored[array.name].shape != found.shape:
+        dims = array.variable.dims
+        if array.name not in stored or stored[array.name].dims != dims or not set(dims) <= set(stored.coords):
             raise InputError(f"replay checks every total, and these results lack some or all of {array.name}")
         kept = loaded(stored[array.name].variable)
+        found = array.per_block(block)[0][tuple(map(slice, kept.shape))]  # without the labels that came later
         # Another machine may round a sum of floats differently in its last digit.
         if not np.allclose(found, kept, rtol=1e-12 * (found.dtype.kind == "f"), atol=0, equal_nan=True):
             differing.append(array.name)
@@ -110,11 +125,7 @@ def replay(
     rules = checked_scenario(draft, model)
     engine, which = model.prepare(rules), (int(stored[SEED]), int(stored["iteration"]))
     block, events = engine.replay(*which)
-    outputs = model.outputs(rules)
-    labels = {dim: np.ravel(stored[dim]).tolist() for dim in outputs.labels}
-    if cut := [dim for dim, own in outputs.labels.items() if not set(own) <= set(labels[dim])]:
-        raise InputError(f"replay checks every total, and these results lack some of the dimension {cut[0]}")
-    _check(stored, relabelled(block, outputs, labels), outputs)
+    _check(stored, block, model.outputs(rules))
     if not daily:
         return _table(events, population)
     columns = engine.follow(*which, np.unique(events.unit).astype(np.int64))

@@ -69,4 +69,5 @@ def simulate(
     results = results.assign_coords({**provenance.coordinates(outputs, population, iterations), SEED: seed})
     cautions.warn(cautions.about_shortage(results))
     test_mode: dict[str, object] = {} if fixed_random is None else {"fixed_random": fixed_random}
-    return results.assign_attrs(provenance.attributes(scenario, origin_of(scenario), population, seed) | test_mode)
+    attributes = provenance.attributes(scenario, origin_of(scenario), population, outputs, seed)
+    return results.assign_attrs(attributes | test_mode)

@@ -9,9 +9,9 @@ from naadsm_dist.kernel.jit import jit
 from naadsm_dist.states import State
 
 # An exposure's cause and these flags travel in one number.
-CAUSE_BITS = 3
-ADEQUATE = 4
-INFECTIVE = 8  # adequate and, unless it is a contact, aimed at a unit that was susceptible when it set out
+ADEQUATE = 2 ** max(Cause).bit_length()
+CAUSE_BITS = ADEQUATE - 1
+INFECTIVE = 2 * ADEQUATE  # adequate and, unless it is a contact, aimed at a unit that was susceptible when it set out
 
 
 @jit

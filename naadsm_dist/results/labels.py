@@ -1,14 +1,58 @@
-"""Scenarios whose dimensions have different labels, such as their zones, in one store."""
+"""The labels of dimensions, which differ between the scenarios of a sweep and between versions of an engine."""
 
+import json
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from naadsm_dist.engine import Block, Kind, Outputs
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.arrays import Array
+
+LABELS_KEY = "labels_json"
+# The labels of the first stores, which do not record theirs. They describe files that exist: never change them.
+_FIRST_LABELS = {
+    "naadsm": {
+        "state": "susceptible latent subclinical clinical naturally_immune vaccine_immune destroyed",
+        "stage": "latent subclinical clinical",
+        "cause": "direct indirect airborne local_area",
+        "contact": "direct indirect",
+        "means": "signs test",
+        "route": "direct_out direct_in indirect_out indirect_in",
+        "result": "true_positive false_positive true_negative false_negative",
+        "reason": "direct_out direct_in indirect_out indirect_in detected ring",
+        "cost_item": "appraisal cleaning euthanasia indemnification disposal "
+        "vaccination_setup vaccination surveillance",
+        "fate": "infected detected destroyed vaccinated",
+    },
+    "mhaspread": {
+        "state": "susceptible exposed infectious recovered vaccinated destroyed",
+        "cause": "kernel movement",
+        "means": "first_detection surveillance trace",
+        "zone": "background surveillance buffer infected",
+        "barrier": "standstill depopulation",
+        "reason": "detected infected_zone",
+        "cost_item": "depopulation_per_farm depopulation_per_animal vaccination_per_farm vaccination_per_animal",
+        "fate": "infected detected destroyed vaccinated",
+    },
+}
+
+
+def labels_as_written(attrs: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Give the labels that results had when they were made, by dimension.
+
+    They tell a label that a selection has removed, without which a total would be wrong, from one that was
+    added to the engine later.
+    """
+    if LABELS_KEY not in attrs:
+        return {dim: labels.split() for dim, labels in _FIRST_LABELS[attrs.get("model", "naadsm")].items()}
+    try:
+        return {dim: list(map(str, labels)) for dim, labels in json.loads(attrs[LABELS_KEY]).items()}
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"the results' attribute {LABELS_KEY} has been changed; expected it as it was") from None
 
 
 def _merged(dim: str, orders: Sequence[Sequence[str]]) -> list[str]:

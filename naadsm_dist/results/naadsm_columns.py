@@ -6,14 +6,13 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+import xarray as xr
 
 from naadsm_dist.engine import Kind, Variable
 from naadsm_dist.errors import note
-from naadsm_dist.herd.terms import CostItem
 from naadsm_dist.herd.variables import DAILY, LABELS
 from naadsm_dist.results.rows import Column, Rows
 from naadsm_dist.results.zone_geometry import AREA, PERIMETER, SEPARATE_AREAS
-from naadsm_dist.states import State
 
 Formula = Callable[[Rows], Column]
 Named = Iterator[tuple[str, Formula]]
@@ -27,23 +26,23 @@ WORDS = {
     "indirect_out": "IndFwd", "indirect_in": "IndBack", "detected": "Det", "ring": "Ring", "true_positive": "TruePos",
     "false_positive": "FalsePos", "true_negative": "TrueNeg", "false_negative": "FalseNeg",
 }  # fmt: skip
-_INITIAL_STATES: dict[str, int | slice] = {
-    "inf": slice(State.LATENT, State.VACCINE_IMMUNE),
-    "des": State.DESTROYED,
-    "vac": State.VACCINE_IMMUNE,
+# The first and the last label of what each sums.
+_INITIAL_STATES = {
+    "inf": ("latent", "naturally_immune"),
+    "des": ("destroyed", "destroyed"),
+    "vac": ("vaccine_immune", "vaccine_immune"),
 }
-_COSTS: dict[str, int | slice] = {
-    "destrAppraisal": CostItem.APPRAISAL,
-    "destrCleaning": CostItem.CLEANING,
-    "destrEuthanasia": CostItem.EUTHANASIA,
-    "destrIndemnification": CostItem.INDEMNIFICATION,
-    "destrDisposal": CostItem.DISPOSAL,
-    "destrSubtotal": slice(CostItem.VACCINATION_SETUP),
-    "vaccSetup": CostItem.VACCINATION_SETUP,
-    "vaccVaccination": CostItem.VACCINATION,
-    "vaccSubtotal": slice(CostItem.VACCINATION_SETUP, CostItem.SURVEILLANCE),
-    "costSurveillance": CostItem.SURVEILLANCE,
-    "costsTotal": ALL,
+_COSTS = {
+    "destrAppraisal": ("appraisal", "appraisal"),
+    "destrCleaning": ("cleaning", "cleaning"),
+    "destrEuthanasia": ("euthanasia", "euthanasia"),
+    "destrIndemnification": ("indemnification", "indemnification"),
+    "destrDisposal": ("disposal", "disposal"),
+    "destrSubtotal": ("appraisal", "disposal"),
+    "vaccSetup": ("vaccination_setup", "vaccination_setup"),
+    "vaccVaccination": ("vaccination", "vaccination"),
+    "vaccSubtotal": ("vaccination_setup", "vaccination"),
+    "costSurveillance": ("surveillance", "surveillance"),
 }
 _LETTERS = {"units": "U", "animals": "A"}
 
@@ -53,8 +52,22 @@ def _camel_case(label: str) -> str:
     return "".join(re.sub("^[a-z]", lambda first: first[0].upper(), word) for word in label.split())
 
 
-def _parts(dim: str) -> Parts:
-    return [(WORDS[label], position) for position, label in enumerate(LABELS[dim])]
+class _Dimensions:
+    """The labels that some results have, which need not be those of today's engine."""
+
+    def __init__(self, results: xr.Dataset) -> None:
+        self._labels = {dim: results[dim].values.tolist() for dim in LABELS if dim in results.dims}
+        types = results["production_type"].values.tolist()
+        self.types: Parts = [("", ALL), *((_camel_case(label), position) for position, label in enumerate(types))]
+        self.zones = [_camel_case(label) for label in results["zone"].values.tolist()]
+
+    def parts(self, dim: str) -> Parts:
+        """List the labels that NAADSM has a word for. Any other counts in the totals, and has no column."""
+        return [(WORDS[label], position) for position, label in enumerate(self._labels[dim]) if label in WORDS]
+
+    def span(self, dim: str, first: str, last: str) -> slice:
+        """Give the positions from one label to another, inclusive."""
+        return slice(self._labels[dim].index(first), self._labels[dim].index(last) + 1)
 
 
 def _sum(name: str, *where: int | slice) -> Formula:
@@ -78,23 +91,25 @@ _until_yesterday = partial(_then, lambda rows, values: rows.running_sum(values) 
 _on_last_row = partial(_then, lambda rows, values: np.where(rows.is_last, values, np.nan))
 
 
-def _breakdowns(variable: Variable, types: Parts) -> Named:
+def _breakdowns(variable: Variable, dims: _Dimensions) -> Named:
     """By cause, by type and by both; the total has the empty name."""
+    types = dims.types
     for word, kind in types:
         yield word, _sum(variable.name, kind)
     if len(variable.dims) == 1:  # vaccination, whose only cause is a ring
         yield from (("Ring" + word, _sum(variable.name, kind)) for word, kind in types)
         return
-    for (cause, part), (word, kind) in product(_parts(variable.dims[1]), types):
+    for (cause, part), (word, kind) in product(dims.parts(variable.dims[1]), types):
         yield cause + word, _sum(variable.name, kind, part)
 
 
-def _events(variable: Variable, types: Parts) -> Named:
+def _events(variable: Variable, dims: _Dimensions) -> Named:
+    types = dims.types
     stem, _, suffix = variable.naadsm.partition("*")
-    counts = list(_breakdowns(variable, types))
+    counts = list(_breakdowns(variable, dims))
     if stem in _INITIAL_STATES:
-        initial = f"initial_{variable.units}"
-        counts += [("Ini" + word, _on_day_1(_sum(initial, kind, _INITIAL_STATES[stem]))) for word, kind in types]
+        initial, states = f"initial_{variable.units}", dims.span("state", *_INITIAL_STATES[stem])
+        counts += [("Ini" + word, _on_day_1(_sum(initial, kind, states))) for word, kind in types]
     if stem == "exm":  # NAADSM has these columns, though only a trace leads to an exam
         counts += [(cause + word, lambda rows: 0 * rows.day) for cause, (word, _) in product(("Ring", "Det"), types)]
     letter = _LETTERS[variable.units]
@@ -103,20 +118,20 @@ def _events(variable: Variable, types: Parts) -> Named:
     yield from ((f"{stem}c{letter}{name or 'All'}{suffix}", _so_far(count)) for name, count in counts)
 
 
-def _states(variable: Variable, types: Parts) -> Named:
-    for (word, kind), (state, position) in product(types, _parts("state")):
+def _states(variable: Variable, dims: _Dimensions) -> Named:
+    for (word, kind), (state, position) in product(dims.types, dims.parts("state")):
         stem = f"num-{variable.units}-in-each-state-by-production-type" if word else "tsd" + _LETTERS[variable.units]
         yield stem + word + state, _sum(variable.name, kind, position)
 
 
-def _ratio(rows: Rows) -> Column:
+def _ratio(infected_states: slice, rows: Rows) -> Column:
     period = int(rows.setting("ratio_period"))
-    total = _so_far(_sum("units_infected"))(rows) + _sum("initial_units", ALL, _INITIAL_STATES["inf"])(rows)
+    total = _so_far(_sum("units_infected"))(rows) + _sum("initial_units", ALL, infected_states)(rows)
     latest, before = total - rows.earlier(total, period), rows.earlier(total, period) - rows.earlier(total, 2 * period)
     return rows.latest(latest / np.maximum(before, 1), (before > 0) & (rows.day >= 2 * period))
 
 
-def _milestones(types: Parts) -> Named:
+def _milestones(dims: _Dimensions) -> Named:
     declared = {variable.name: variable for variable in DAILY}
     for short, event, name in (
         ("det", "Detection", "units_detected"),
@@ -124,13 +139,13 @@ def _milestones(types: Parts) -> Named:
         ("vacc", "Vaccination", "units_vaccinated"),
     ):
         yield f"{short}Occurred", _occurred(_sum(name))
-        yield from ((f"first{event}{part}", _first_day(count)) for part, count in _breakdowns(declared[name], types))
-    for part, count in _breakdowns(declared["units_detected"], types):
+        yield from ((f"first{event}{part}", _first_day(count)) for part, count in _breakdowns(declared[name], dims))
+    for part, count in _breakdowns(declared["units_detected"], dims):
         yield f"lastDetection{part}", _latest_day(count)
     at_first_detection = partial(_then, lambda rows, values: rows.at_first(values, _sum("units_detected")(rows)))
     for units, letter in _LETTERS.items():
         yield f"firstDet{letter}InfAll", at_first_detection(_so_far(_sum(f"{units}_infected")))
-    yield "ratio", _ratio
+    yield "ratio", partial(_ratio, dims.span("state", *_INITIAL_STATES["inf"]))
     once_passed = partial(_then, lambda rows, day: np.where(rows.day > day, day, np.nan))
     yield "diseaseDuration", once_passed(_sum("disease_duration"))
     yield "outbreakDuration", once_passed(_sum("outbreak_duration"))
@@ -175,31 +190,32 @@ def _zones(zones: Sequence[str], types: Parts) -> Named:
         yield f"animalDaysInZone{name}{word}", _so_far(_sum("animal_days_in_zone", kind, zone))
 
 
-def _all_columns(types: Parts, zones: Sequence[str]) -> Named:
+def _all_columns(results: xr.Dataset) -> Named:
+    dims = _Dimensions(results)
+    types = dims.types
     for variable in DAILY:
-        if variable.naadsm:
-            yield from (_states if variable.kind is Kind.LEVEL else _events)(variable, types)
+        if variable.naadsm and variable.name in results:  # an older store lacks the outputs that came later
+            yield from (_states if variable.kind is Kind.LEVEL else _events)(variable, dims)
     yield "average-prevalence", _sum("prevalence")
     yield "adqnUAll", _sum("adequate_exposures")
     yield "adqcUAll", _so_far(_sum("adequate_exposures"))
     yield "detcUqAll", _so_far(_sum("units_first_detected"))
-    for (result, position), (word, kind) in product(_parts("result"), types):
+    for (result, position), (word, kind) in product(dims.parts("result"), types):
         yield f"tstcU{result}{word}", _so_far(_sum("test_results", kind, position))
-    yield from _milestones(types)
+    yield from _milestones(dims)
     yield from _queue("desw", "destruction", "destroyed", types)
     yield from _queue("vacw", "vaccination", "vaccinated", types)
-    yield from _zones(zones, types)
-    yield from ((name, _so_far(_sum("cost", ALL, items))) for name, items in _COSTS.items())
+    yield from _zones(dims.zones, types)
+    for name, items in _COSTS.items():
+        yield name, _so_far(_sum("cost", ALL, dims.span("cost_item", *items)))
+    yield "costsTotal", _so_far(_sum("cost"))
 
 
-def naadsm_columns(
-    type_labels: Sequence[str], zone_labels: Sequence[str], wanted: Sequence[str] | None
-) -> dict[str, Formula]:
+def naadsm_columns(results: xr.Dataset, wanted: Sequence[str] | None) -> dict[str, Formula]:
     """Every column by name. A production type called Test or Ring, say, makes names clash; later ones get .1, .2."""
-    types: Parts = [("", ALL), *((_camel_case(label), position) for position, label in enumerate(type_labels))]
     columns: dict[str, Formula] = {"Run": lambda rows: rows.run, "Day": lambda rows: rows.day}
     clashes = []
-    for name, formula in _all_columns(types, [_camel_case(label) for label in zone_labels]):
+    for name, formula in _all_columns(results):
         unique, repeat = name, 0
         while unique in columns:
             unique = f"{name}.{(repeat := repeat + 1)}"

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.herd.variables import LABELS, RATIO_PERIOD, ZONE_RADIUS
 from naadsm_dist.population.units import Herds
+from naadsm_dist.results.labels import labels_as_written
 from naadsm_dist.results.naadsm_columns import Formula, naadsm_columns
 from naadsm_dist.results.rows import Rows
 
@@ -37,11 +38,13 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
     if "day" not in results.dims or results["day"][0] != 1 or results.sizes["day"] < results["last_day"].max():
         raise InputError("NAADSM's table needs every day of the results; select days from the table instead")
     columns = [columns] if isinstance(columns, str) else columns
-    if cut := [dim for dim, labels in LABELS.items() if results[dim].values.tolist() != labels]:
-        raise InputError(f"NAADSM's table needs every {cut[0]} of the results; select columns of the table instead")
+    written = labels_as_written(results.attrs)
+    for dim in LABELS:
+        if dim in written and (dim not in results.dims or results[dim].values.tolist() != written[dim]):
+            raise InputError(f"NAADSM's table needs every {dim} of the results; select columns of the table instead")
     if results["production_type"].ndim == 0 or results["zone"].ndim == 0 or results["zone_radius"].min() > 0:
         raise InputError("NAADSM's table needs the production types and zones of the results; select columns instead")
-    formulas = naadsm_columns(results["production_type"].values.tolist(), results["zone"].values.tolist(), columns)
+    formulas = naadsm_columns(results, columns)
     if columns and ALL_STATES in columns:
         if "unit_state" not in results:
             raise InputError(f"{ALL_STATES} needs results that were run with unit_states=true")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from naadsm_dist import __version__
 from naadsm_dist.engine import Outputs
 from naadsm_dist.population.units import Population
+from naadsm_dist.results.labels import LABELS_KEY
 from naadsm_dist.results.points import CHANGES, SEED
 from naadsm_dist.results.population import POPULATION_COORDINATES, population_attributes
 from naadsm_dist.results.store import FORMAT_KEY, FORMAT_VERSION
@@ -45,13 +46,16 @@ def coordinates(outputs: Outputs, population: Population, iterations: int) -> di
     }
 
 
-def attributes(scenario: "Scenario", origin: Origin, population: Population, seed: int) -> dict[str, Any]:
+def attributes(
+    scenario: "Scenario", origin: Origin, population: Population, outputs: Outputs, seed: int
+) -> dict[str, Any]:
     return {
         FORMAT_KEY: FORMAT_VERSION,
         "naadsm_dist_version": __version__,
         "engine_sha256": engine_hash(),
         "model": population.model,
         "seed": seed,
+        LABELS_KEY: json.dumps(outputs.labels, ensure_ascii=False),
         "scenario_json": json.dumps(scenario.to_data(), ensure_ascii=False),
         "scenario_file": origin.file,
         "scenario_sha256": origin.sha256,
