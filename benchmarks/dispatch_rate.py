@@ -12,12 +12,12 @@ import numpy as np
 import psutil
 from measure import CpuTime, report
 
-from naadsm_dist.experiment.blocks import Blocks
-from naadsm_dist.experiment.clusters.local import local_cluster
-from naadsm_dist.experiment.dispatch import Dispatcher, Task
-from naadsm_dist.results.audit import Audit
-from naadsm_dist.results.lease import lease
-from naadsm_dist.results.tiling import Tiling
+from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher, Task
+from naadsm_dist.experiment.executors.dask.local import local_cluster
+from naadsm_dist.experiment.run.tasks import Blocks
+from naadsm_dist.results.store.audit import Audit
+from naadsm_dist.results.store.lease import lease
+from naadsm_dist.results.store.tiling import Tiling
 
 BLOCKS = 100_000
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from measure import measure, report
 from workloads import HEAVY
 
-from naadsm_dist.experiment.recorded import Recorded
+from naadsm_dist.experiment.study.from_store import Recorded
 
 met = []
 for name, settings in {

@@ -9,9 +9,9 @@ import numba
 import numpy as np
 from measure import CpuTime, report_at_least
 
-from naadsm_dist.kernel.random import fork, uniform
-from naadsm_dist.kernel.structs import Records, pack, records, unpacker
-from naadsm_dist.kernel.thinning import KERNEL, Forest, build_forest, find_hits
+from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.compiled.structs import Records, pack, records, unpacker
+from naadsm_dist.compiled.thinning import KERNEL, Forest, build_forest, find_hits
 from naadsm_dist.population.synthetic import synthetic_population
 
 UNITS, SOURCES, SECONDS = 100_000, 4000, 6

@@ -13,12 +13,12 @@ from pydantic import BaseModel, TypeAdapter
 from pydantic.fields import FieldInfo
 from pydantic_core import PydanticUndefined
 
-from naadsm_dist.engine import Kind, Variable
+from naadsm_dist.engine.protocol import Kind, Variable
 from naadsm_dist.herd.variables import LABELS, UNIT_STATE, VARIABLES
 from naadsm_dist.multihost import variables as multihost
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Herds
-from naadsm_dist.results.naadsm_columns import WORDS
+from naadsm_dist.results.naadsm.columns import WORDS
 from naadsm_dist.results.population import POPULATION_COORDINATES
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import FAMILIES, Family

@@ -12,12 +12,12 @@ from naadsm_dist.errors import InputError, InputWarning
 if TYPE_CHECKING:
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.outcomes import outcomes
+    from naadsm_dist.analysis.plots.breakdown import plot_costs
     from naadsm_dist.analysis.plots.chance_over import plot_chance_over
     from naadsm_dist.analysis.plots.comparison import plot_comparison
     from naadsm_dist.analysis.plots.curves import plot_curves
     from naadsm_dist.analysis.plots.distributions import plot_outcomes
     from naadsm_dist.analysis.plots.maps import plot_outbreak, plot_risk
-    from naadsm_dist.analysis.plots.parts import plot_costs
     from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
     from naadsm_dist.analysis.report.page import report
     from naadsm_dist.analysis.sensitivity.table import sensitivity
@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from naadsm_dist.experiment.replay import replay
     from naadsm_dist.experiment.simulate import simulate
     from naadsm_dist.formats.load import load_population, load_scenario
-    from naadsm_dist.results.naadsm_table import naadsm_table
-    from naadsm_dist.results.reading import open_results
+    from naadsm_dist.results.naadsm.table import naadsm_table
     from naadsm_dist.results.selection import select, unstack
+    from naadsm_dist.results.store.reading import open_results
 
 __version__ = "0.1.0"
 __all__ = [
@@ -61,12 +61,12 @@ _HOMES = {
     "compare": "analysis.compare",
     "load_population": "formats.load",
     "load_scenario": "formats.load",
-    "naadsm_table": "results.naadsm_table",
-    "open_results": "results.reading",
+    "naadsm_table": "results.naadsm.table",
+    "open_results": "results.store.reading",
     "outcomes": "analysis.outcomes",
     "plot_chance_over": "analysis.plots.chance_over",
     "plot_comparison": "analysis.plots.comparison",
-    "plot_costs": "analysis.plots.parts",
+    "plot_costs": "analysis.plots.breakdown",
     "plot_curves": "analysis.plots.curves",
     "plot_outbreak": "analysis.plots.maps",
     "plot_outcomes": "analysis.plots.distributions",

@@ -8,7 +8,7 @@ from running import Faults
 from stated_results import awkward_study
 
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment.pilot import Cost
+from naadsm_dist.experiment.run.pilot import Cost
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -38,7 +38,7 @@ def scheduler():
 @pytest.fixture
 def run(scheduler, monkeypatch):
     """The run command on that cluster, without the seconds that a pilot takes. It gives the exit status."""
-    monkeypatch.setattr("naadsm_dist.experiment.runner.pilot", lambda *_: nullcontext(Cost))
+    monkeypatch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
     return lambda *arguments: main(["run", *map(str, arguments), "cluster=existing", f"cluster.address={scheduler}"])
 
 
@@ -54,6 +54,6 @@ def policies(scheduler, tmp_path_factory):
     folder = tmp_path_factory.mktemp("policies")
     arguments = awkward_study(folder, "policy=ring_cull,baseline,no_vaccination")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("naadsm_dist.experiment.runner.pilot", lambda *_: nullcontext(Cost))
+        patch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
         assert main(["run", *arguments, "cluster=existing", f"cluster.address={scheduler}"]) == 0
     return folder / "out.zarr"

@@ -9,11 +9,11 @@ import xarray as xr
 from builders import EXAMPLE
 
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment import record
-from naadsm_dist.experiment.request import read_request
-from naadsm_dist.experiment.study import load_study
+from naadsm_dist.experiment.config.request import read_request
+from naadsm_dist.experiment.study import to_store
+from naadsm_dist.experiment.study.study import load_study
 from naadsm_dist.population.synthetic import synthetic_population
-from naadsm_dist.results.tiling import Tiling
+from naadsm_dist.results.store.tiling import Tiling
 
 AWKWARD_TYPE = '=Sheep, "é" <script>alert(1)</script> $\\x$ 羊'
 AWKWARD_ID = "=HYPERLINK(1)"
@@ -41,7 +41,7 @@ def stated(values, *, paired=True, **variables):
 def swept(*arguments):
     """The coordinates and attributes that a store of this sweep would have."""
     study = load_study(read_request([*arguments, "population.units=20"], multirun=True))
-    found = record.description(study, 1, Tiling(len(study.points), 1, (1, 1), (1, 1), {}))
+    found = to_store.description(study, 1, Tiling(len(study.points), 1, (1, 1), (1, 1), {}))
     kept = {name: each for name, each in found.coordinates.items() if name != "iteration"}
     return xr.Dataset(coords=kept, attrs=found.attributes)
 

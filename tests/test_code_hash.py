@@ -8,10 +8,10 @@ import tokenize
 
 import pytest
 
-from naadsm_dist import sources
-from naadsm_dist.sources import without_prose
+from naadsm_dist import code_hash
+from naadsm_dist.code_hash import without_prose
 
-FILES = sorted(sources.PACKAGE.rglob("*.py"))
+FILES = sorted(code_hash.PACKAGE.rglob("*.py"))
 
 
 def is_text(node):
@@ -68,11 +68,11 @@ def test_text_that_is_code_is_kept(code):
 @pytest.fixture
 def hashes_after(tmp_path, monkeypatch):
     """Whether adding some text to a file, in a copy of the package, changes the engine's and the compiled hash."""
-    copy = shutil.copytree(sources.PACKAGE, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(sources, "PACKAGE", copy)
+    copy = shutil.copytree(code_hash.PACKAGE, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(code_hash, "PACKAGE", copy)
 
     def hashes():
-        return sources.engine_hash.__wrapped__(), sources.compiled_hash()
+        return code_hash.engine_hash.__wrapped__(), code_hash.compiled_hash()
 
     def changed(name, text):
         before, file = hashes(), copy / name
@@ -89,32 +89,32 @@ def hashes_after(tmp_path, monkeypatch):
     [
         ("herd/day.py", (True, True)),
         ("herd/new/deeper/measure.py", (True, True)),
-        ("kernel/random.py", (True, True)),
-        ("engine.py", (True, True)),
+        ("compiled/random.py", (True, True)),
+        ("engine/protocol.py", (True, True)),
         ("new_model/day.py", (True, False)),
         ("scenario/controls.py", (True, False)),
         ("population/ids.py", (True, False)),
         ("names.py", (True, False)),
-        ("experiment/seeds.py", (True, False)),
-        ("experiment/sweep.py", (True, False)),
-        ("experiment/worker.py", (True, False)),
+        ("experiment/study/seeds.py", (True, False)),
+        ("experiment/study/sweep.py", (True, False)),
+        ("experiment/run/worker.py", (True, False)),
         ("results/arrays.py", (True, False)),
-        ("results/bands.py", (True, False)),
+        ("results/store/bands.py", (True, False)),
         ("analysis/summary.py", (False, False)),
         ("cli/run.py", (False, False)),
     ],
 )
 def test_what_each_hash_covers(hashes_after, name, expected):
-    assert "new" in name or (sources.PACKAGE / name).exists()
+    assert "new" in name or (code_hash.PACKAGE / name).exists()
     assert hashes_after(name, "x = 1\n") == expected
     assert hashes_after(name, '\n# A comment.\n"""A docstring."""\n') == (False, False)
 
 
 def test_the_key_of_the_cache_covers_every_file_with_compiled_code():
     compiled = {file for file in FILES if re.search(r"^@(jit|inlined|allocating|entry_point)$", file.read_text(), re.M)}
-    assert len(compiled) > 20 and compiled <= sources._files_in(sources._COMPILED)
+    assert len(compiled) > 20 and compiled <= code_hash._files_in(code_hash._COMPILED)
 
 
 def test_every_name_in_the_lists_exists():
-    names = (*sources._COMPILED, *sources._WITHOUT_EFFECT_ON_RESULTS)
-    assert [name for name in names if not (sources.PACKAGE / name).exists()] == []
+    names = (*code_hash._COMPILED, *code_hash._WITHOUT_EFFECT_ON_RESULTS)
+    assert [name for name in names if not (code_hash.PACKAGE / name).exists()] == []

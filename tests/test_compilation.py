@@ -10,12 +10,12 @@ import pytest
 from builders import EXAMPLE
 from farm_builders import EXAMPLE as FARM_EXAMPLE
 
-from naadsm_dist import sources
+from naadsm_dist import code_hash
 
 PROBE = """
-from naadsm_dist.kernel.jit import entry_point
-from naadsm_dist.kernel.cache import on_compile
-from naadsm_dist.kernel.curves import whole
+from naadsm_dist.compiled.jit import entry_point
+from naadsm_dist.compiled.cache import on_compile
+from naadsm_dist.compiled.curves import whole
 
 @entry_point
 def probe():
@@ -35,14 +35,14 @@ def python(*arguments, cwd=None, **environment):
 
 
 def test_code_is_compiled_once_and_again_when_a_callee_changes(tmp_path):
-    shutil.copytree(sources.PACKAGE, tmp_path / "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(code_hash.PACKAGE, tmp_path / "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "probe.py").write_text(PROBE)
 
     def probe():
         return python("probe.py", cwd=tmp_path, NUMBA_CACHE_DIR=str(tmp_path / "cache"))
 
     assert [probe(), probe()] == [["compiling", "3"], ["3"]]
-    callee = tmp_path / "naadsm_dist/kernel/curves.py"
+    callee = tmp_path / "naadsm_dist/compiled/curves.py"
     callee.write_text(callee.read_text().replace("NEVER) + 0.5)", "NEVER))"))
     assert probe() == ["compiling", "2"]
 
@@ -68,7 +68,7 @@ def test_an_unusable_cache_folder_is_passed_over(tmp_path):
         "HOME": str(tmp_path / "file"),
     }
     [folder] = python(
-        "-c", "from naadsm_dist.kernel.cache import *; print(cache_folder())", TMPDIR=str(tmp_path), **blocked
+        "-c", "from naadsm_dist.compiled.cache import *; print(cache_folder())", TMPDIR=str(tmp_path), **blocked
     )
     assert Path(folder).parent.parent == tmp_path
 

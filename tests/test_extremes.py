@@ -11,7 +11,7 @@ from farm_builders import EXAMPLE as FARM_EXAMPLE
 from farm_builders import busy_farms
 
 import naadsm_dist as nd
-from naadsm_dist.kernel import buffers
+from naadsm_dist.compiled import buffers
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.scenario.distributions import FAMILIES
 from naadsm_dist.scenario.origin import Origin

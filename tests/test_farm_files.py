@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import naadsm_dist as nd
-from naadsm_dist.formats import tables
+from naadsm_dist.formats.tables import body
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 
 FARMS = [
@@ -40,7 +40,7 @@ def changed(row, position, value):
 
 @pytest.mark.parametrize("ending", [".csv", ".xlsx"])
 def test_files_give_back_the_farms_and_events_that_were_saved(tmp_path, ending, monkeypatch):
-    monkeypatch.setattr(tables, "ROWS_IN_A_PIECE", 17)
+    monkeypatch.setattr(body, "ROWS_IN_A_PIECE", 17)
     made = synthetic_farms(60, 1)
     farms, (_, *events) = as_tables(made)
     read = load(tmp_path, farms, events, ending)

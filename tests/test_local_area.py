@@ -7,7 +7,7 @@ from running import assert_point
 from scipy import stats
 
 import naadsm_dist as nd
-from naadsm_dist.experiment.composing import CONF
+from naadsm_dist.experiment.config.composing import CONF
 from naadsm_dist.population.synthetic import synthetic_population
 
 ITERATIONS = 30_000

@@ -17,7 +17,8 @@ from xml_builders import herds_xml, tag
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
-from naadsm_dist.formats import cells, text
+from naadsm_dist.formats.files import text
+from naadsm_dist.formats.tables import cells
 
 HEADER = ["id", "type", "size", "lat", "lon", "status"]
 ROWS = [["007", "Beef", 1500, 33.5, -99.25, "L"], ["8", "Swine", 20, 33.75, -99.5, "S"], ["9", "Beef", 3, 34, -99, "S"]]

@@ -8,7 +8,7 @@ from builders import DETECT_INDEX, DISEASE, EXAMPLE, columns, contact, run, unit
 
 import naadsm_dist as nd
 from naadsm_dist.population.synthetic import synthetic_population
-from naadsm_dist.results import naadsm_table as module
+from naadsm_dist.results.naadsm import table as module
 
 
 @pytest.fixture(scope="module")

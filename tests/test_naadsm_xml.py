@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from xml_builders import RESOURCES, chart, contact, detection, disease, point, scenario_xml, tag, value
 
 import naadsm_dist as nd
-from naadsm_dist.formats.naadsm_xml.factoring import OTHERS, by_pair, by_route
+from naadsm_dist.formats.factoring import OTHERS, by_pair, by_route
 from naadsm_dist.formats.yaml_writing import write_scenario_yaml
 from naadsm_dist.scenario.controls import Cull, Ring, RingTable, TracedCullTable
 from naadsm_dist.scenario.tables import ROUTES

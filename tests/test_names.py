@@ -11,8 +11,8 @@ from xml_builders import disease, scenario_xml, tag, value
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment.request import read_request
-from naadsm_dist.experiment.study import load_study
+from naadsm_dist.experiment.config.request import read_request
+from naadsm_dist.experiment.study.study import load_study
 
 TYPE, ZONE = "Bœuf, laitier (élevage) [A/B]", "Zone à risque, nº 1 (3 km) [Nord/Sud]"
 SCENARIO = f"""

@@ -16,8 +16,8 @@ from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.results.labels import LABELS_KEY, labels_as_written
 
 LATER_LABELS = {
-    "herd/terms.py": ["Cause", "Means", "Reason", "Result"],
-    "multihost/terms.py": ["Cause", "Means", "Barrier", "Reason", "CostItem"],
+    "herd/categories.py": ["Cause", "Means", "Reason", "Result"],
+    "multihost/categories.py": ["Cause", "Means", "Barrier", "Reason", "CostItem"],
     "states.py": ["Fate"],
 }
 COMMANDS = [

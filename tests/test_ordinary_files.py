@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
-from naadsm_dist.formats import text
-from naadsm_dist.formats.pieces import ROWS_IN_A_PIECE
+from naadsm_dist.formats.files import text
+from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_PIECE
 from naadsm_dist.population.projection import default_projection
 
 HEADER = "id,type,size,lat,lon"

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from pinned import CASES, FILE, fingerprint, results_of
 
-from naadsm_dist.experiment.seeds import stream_seed
+from naadsm_dist.experiment.study.seeds import stream_seed
 
 PINNED = json.loads(FILE.read_bytes())
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import naadsm_dist as nd
-from naadsm_dist.kernel.variates import chance_of_any
+from naadsm_dist.compiled.variates import chance_of_any
 
 
 def stages(state, size, infected=None, shedding=None):

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import naadsm_dist as nd
 from naadsm_dist.herd import engine
+from naadsm_dist.herd.categories import Cause
 from naadsm_dist.herd.model import HerdModel
-from naadsm_dist.herd.terms import Cause
 from naadsm_dist.population.synthetic import synthetic_population
 
 TYPES = ["a", "b", "c"]

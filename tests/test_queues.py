@@ -8,9 +8,9 @@ from builders import DISEASE, columns, histories, run, unit
 from hypothesis import given
 from hypothesis import strategies as st
 
-from naadsm_dist.kernel import calendar, heap
-from naadsm_dist.kernel.jit import entry_point
-from naadsm_dist.kernel.structs import pack, unpacker
+from naadsm_dist.compiled import calendar, heap
+from naadsm_dist.compiled.jit import entry_point
+from naadsm_dist.compiled.structs import pack, unpacker
 
 ORDERS = [list(order) for order in permutations(["reason", "production_type", "time_waiting"])]
 unpack_heap, unpack_calendar = unpacker(heap.Heap), unpacker(calendar.Calendar)

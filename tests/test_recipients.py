@@ -6,12 +6,12 @@ from builders import contact, population, run, scenario, unit
 from hypothesis import given
 from hypothesis import strategies as st
 
+from naadsm_dist.compiled.jit import entry_point
+from naadsm_dist.compiled.spatial import Index, build_index, find_in_ring, find_within
+from naadsm_dist.compiled.structs import pack, unpacker
 from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak
-from naadsm_dist.herd.recipients import choose_recipient
-from naadsm_dist.kernel.jit import entry_point
-from naadsm_dist.kernel.spatial import Index, build_index, find_in_ring, find_within
-from naadsm_dist.kernel.structs import pack, unpacker
+from naadsm_dist.herd.spread.recipients import choose_recipient
 
 unpack_index, unpack_outbreak = unpacker(Index), unpacker(Outbreak)
 

@@ -12,9 +12,9 @@ from running import SWEEP, assert_is_the_sweep, assert_point, blocks_in, files_o
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.errors import RunError
-from naadsm_dist.experiment import worker
+from naadsm_dist.experiment.run import worker
 from naadsm_dist.herd.engine import HerdEngine
-from naadsm_dist.results import lease
+from naadsm_dist.results.store import lease
 
 
 @pytest.fixture(scope="module")
@@ -163,7 +163,7 @@ def test_a_worker_with_another_engine_runs_nothing(run, spy, tmp_path, monkeypat
 
 
 def test_a_failing_point_is_named_and_alone_is_run_again(run, spy, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("naadsm_dist.experiment.plan._PIECE_ITERATIONS", 48)
+    monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 48)
     arguments = [*SWEEP, "scenario.destruction.delay_days=1,7,2,3,4", "chunk_size=96", f"output.path={tmp_path}"]
     spy.fails = lambda delay_days, _: delay_days in (7, 4)
     assert run(*arguments) == 1
@@ -184,7 +184,7 @@ def test_a_failing_point_is_named_and_alone_is_run_again(run, spy, tmp_path, mon
 
 
 def test_a_point_that_fails_part_way_keeps_its_other_blocks(run, spy, tmp_path, monkeypatch):
-    monkeypatch.setattr("naadsm_dist.experiment.plan._PIECE_ITERATIONS", 4)
+    monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 4)
     spy.fails = lambda *place: place == (7, 17)
     assert run(*SWEEP, "chunk_size=12", f"output.path={tmp_path}") == 1
     assert xr.open_zarr(tmp_path, consolidated=False).unit_risk.sel(scenario=1).isnull().all()

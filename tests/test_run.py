@@ -14,7 +14,7 @@ from zarr.storage import LocalStore
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment.plan import Planner
+from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.results.points import recorded_bases
 from naadsm_dist.results.population import recorded_population
@@ -59,7 +59,7 @@ def test_a_run_shows_progress_and_ends_with_a_table(finished, expected):
 
 def test_the_store_equals_simulate_for_any_workers_and_blocks(finished, expected, tmp_path, monkeypatch):
     monkeypatch.setattr(Planner, "_rows", lambda _: {"day": (7, 21), "focus": (2, 4)})  # several shards in a block
-    monkeypatch.setattr("naadsm_dist.experiment.plan._PIECE_ITERATIONS", 5)
+    monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 5)
     assert main(["run", *SMALL, f"output.path={tmp_path}/[other]::1.zarr", "cluster.workers=1"]) == 0
     for path in (finished[0], tmp_path / "[other]::1.zarr"):
         assert_same_values(nd.open_results(path), expected)
@@ -153,7 +153,7 @@ def test_a_later_format_and_other_paths_are_refused(store, tmp_path):
 
 
 def test_export_writes_naadsms_table(finished, expected, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("naadsm_dist.results.naadsm_table.MOST_CELLS", 400_000)
+    monkeypatch.setattr("naadsm_dist.results.naadsm.table.MOST_CELLS", 400_000)
     arguments = ["export", str(finished[0]), "-o", str(tmp_path / "daily.csv")]
     assert main(arguments) == 0
     pd.testing.assert_frame_equal(

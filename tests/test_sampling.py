@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from pydantic import TypeAdapter
 from scipy import stats
 
-from naadsm_dist.curves import add_distribution
-from naadsm_dist.kernel.curves import CurveBuilder, Curves, look_up, sample, whole
-from naadsm_dist.kernel.jit import entry_point
-from naadsm_dist.kernel.random import fork, iteration_key, uniform
-from naadsm_dist.kernel.structs import pack, unpacker
+from naadsm_dist.compiled.curves import CurveBuilder, Curves, look_up, sample, whole
+from naadsm_dist.compiled.jit import entry_point
+from naadsm_dist.compiled.random import fork, iteration_key, uniform
+from naadsm_dist.compiled.structs import pack, unpacker
+from naadsm_dist.engine.distributions import add_distribution
 from naadsm_dist.scenario.distributions import FAMILIES, Distribution
 
 DRAWS = 200_000

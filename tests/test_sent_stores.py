@@ -11,9 +11,9 @@ from farm_builders import busy_farms
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.population.synthetic import synthetic_population
-from naadsm_dist.results import receipts
-from naadsm_dist.results.lease import lease
-from naadsm_dist.results.store import LAST_ERROR, open_root
+from naadsm_dist.results.store import receipts
+from naadsm_dist.results.store.format import LAST_ERROR, open_root
+from naadsm_dist.results.store.lease import lease
 
 PICKLE = {"name": "numcodecs.zlib", "configuration": {"id": "pickle"}}
 

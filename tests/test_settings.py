@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment.arguments import read_value
-from naadsm_dist.experiment.request import read_request
-from naadsm_dist.experiment.study import load_study
+from naadsm_dist.experiment.config.arguments import read_value
+from naadsm_dist.experiment.config.request import read_request
+from naadsm_dist.experiment.study.study import load_study
 
 SMALL = "population.units=50", "iterations=6", "seed=1", "output.daily=false"
 

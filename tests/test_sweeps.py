@@ -16,12 +16,12 @@ from xml_builders import contact, disease, herds_xml, scenario_xml
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment.arguments import read_value
-from naadsm_dist.experiment.composing import CONF
-from naadsm_dist.experiment.pilot import Cost
-from naadsm_dist.experiment.plan import Planner
-from naadsm_dist.experiment.request import read_request
-from naadsm_dist.experiment.study import load_study
+from naadsm_dist.experiment.config.arguments import read_value
+from naadsm_dist.experiment.config.composing import CONF
+from naadsm_dist.experiment.config.request import read_request
+from naadsm_dist.experiment.run.pilot import Cost
+from naadsm_dist.experiment.run.plan import Planner
+from naadsm_dist.experiment.study.study import load_study
 from naadsm_dist.population.synthetic import synthetic_population
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
@@ -47,7 +47,7 @@ def write(name, text):
 
 
 def test_a_grid_is_one_store_that_can_be_selected_and_unstacked(run, monkeypatch, capsys):
-    monkeypatch.setattr("naadsm_dist.experiment.plan._PIECE_ITERATIONS", 15)
+    monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 15)
     keys = ["disease.for.swine.latent_days.shape", "destruction.capacity_per_day.scale", "max_days"]
     lists = [
         f"scenario.{key}={values}" for key, values in zip(keys, ["9,1", "range(0.1,0.3,0.1)", "9,99"], strict=True)

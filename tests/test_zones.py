@@ -9,11 +9,11 @@ from builders import DETECT_INDEX, columns, contact, population, run, scenario, 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from naadsm_dist.compiled.jit import entry_point
+from naadsm_dist.compiled.structs import pack, unpacker
+from naadsm_dist.herd.control.zone_shapes import add_focus, area_of, zone_of
 from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.herd.outbreak import Outbreak
-from naadsm_dist.herd.zones import add_focus, area_of, zone_of
-from naadsm_dist.kernel.jit import entry_point
-from naadsm_dist.kernel.structs import pack, unpacker
 
 unpack = unpacker(Outbreak)
 

@@ -14,7 +14,7 @@ from naadsm_dist.analysis.options import seeds_of
 from naadsm_dist.analysis.outcomes import BY_ITERATION, Outcome, summed
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.selection import as_indexer
-from naadsm_dist.results.store import noticing_damage
+from naadsm_dist.results.store.format import noticing_damage
 
 MOST_VALUES = 250_000  # in a band, unless one group has more
 _MOST_HELD = 4  # bands' worth of values

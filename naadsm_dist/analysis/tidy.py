@@ -12,7 +12,7 @@ from naadsm_dist.analysis.outcomes import BY_ITERATION, NEVER_SUMMED, as_sweep, 
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.population.units import type_labels
-from naadsm_dist.results.tiling import parts
+from naadsm_dist.results.store.tiling import parts
 
 _MOST_ROWS = 100_000  # in a piece, before the days after each iteration's end are dropped
 

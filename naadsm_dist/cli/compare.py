@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.compare import compare
-    from naadsm_dist.analysis.display import comparison_remarks, comparison_tables
+    from naadsm_dist.analysis.text_tables import comparison_remarks, comparison_tables
 
     results = store.opened_results(options)
     with cautions_once(options):

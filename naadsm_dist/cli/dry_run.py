@@ -6,13 +6,13 @@ from dataclasses import replace
 import dask.system
 
 from naadsm_dist.cli.quantities import counted, duration, size
-from naadsm_dist.experiment.destination import Destination
-from naadsm_dist.experiment.pilot import pilot
-from naadsm_dist.experiment.plan import Planner
-from naadsm_dist.experiment.study import Study
-from naadsm_dist.results.audit import audit
+from naadsm_dist.experiment.run.destination import Destination
+from naadsm_dist.experiment.run.pilot import pilot
+from naadsm_dist.experiment.run.plan import Planner
+from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.points import point_name
-from naadsm_dist.results.receipts import Check
+from naadsm_dist.results.store.audit import audit
+from naadsm_dist.results.store.receipts import Check
 
 _PILOT_SECONDS = 4.0
 

@@ -60,8 +60,8 @@ def _table(options: argparse.Namespace, kind: str, usual: str) -> str:
 
 def _pieces(options: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     from naadsm_dist.analysis.tidy import iteration_pieces, risk_pieces
-    from naadsm_dist.results.naadsm_table import suits_naadsm_table, table_pieces
-    from naadsm_dist.results.store import noticing_damage
+    from naadsm_dist.results.naadsm.table import suits_naadsm_table, table_pieces
+    from naadsm_dist.results.store.format import noticing_damage
 
     results, columns = opened_results(options), options.columns or None
     table = _table(options, kind, "naadsm" if suits_naadsm_table(results) else "daily")

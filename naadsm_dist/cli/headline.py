@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.statistics import percentiles_of
 from naadsm_dist.results.points import point_values
-from naadsm_dist.results.store import open_root
+from naadsm_dist.results.store.format import open_root
 
 _MEASURES = {
     "Disease (days)": "disease_duration",
@@ -65,6 +65,6 @@ def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
         print("\nSome iterations stopped at the first detection, so the disease's duration is a lower bound.")
     if "total_animals_short" in root:
         from naadsm_dist.analysis.cautions import about_shortage, warn
-        from naadsm_dist.results.reading import open_results
+        from naadsm_dist.results.store.reading import open_results
 
         warn(about_shortage(open_results(path)))

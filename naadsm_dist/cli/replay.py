@@ -21,7 +21,7 @@ from naadsm_dist.paths import expanded
 if TYPE_CHECKING:
     import pandas as pd
 
-    from naadsm_dist.analysis.display import Table
+    from naadsm_dist.analysis.text_tables import Table
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _as_text(table: "pd.DataFrame", title: str) -> Iterator["Table"]:
-    from naadsm_dist.analysis.display import Table
+    from naadsm_dist.analysis.text_tables import Table
 
     shown = table.drop(columns=["latitude", "longitude"], errors="ignore")
     figures = shown.drop(columns="day").select_dtypes("number").shape[1]

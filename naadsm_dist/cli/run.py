@@ -49,12 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @stopping_in_order()
 def execute(options: argparse.Namespace) -> None:
-    from naadsm_dist.experiment.request import read_request
-    from naadsm_dist.experiment.study import load_study
+    from naadsm_dist.experiment.config.request import read_request
+    from naadsm_dist.experiment.study.study import load_study
 
     study = load_study(read_request(options.overrides, multirun=options.multirun, config_dir=options.config_dir))
 
-    from naadsm_dist.experiment.destination import choose
+    from naadsm_dist.experiment.run.destination import choose
 
     destination = choose(study)
     key, values = study.bases[0].base.variant[0], sorted({base.base.variant[1] for base in study.bases})
@@ -70,7 +70,7 @@ def execute(options: argparse.Namespace) -> None:
 
     from naadsm_dist.cli.headline import print_headline
     from naadsm_dist.cli.progress import ProgressDisplay
-    from naadsm_dist.experiment.runner import run
+    from naadsm_dist.experiment.run.runner import run
 
     print(f"Store: {destination.path}", file=sys.stderr)
     with ProgressDisplay() as display:

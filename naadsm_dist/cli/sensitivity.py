@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.analysis.cautions import about_design
-    from naadsm_dist.analysis.display import sensitivity_remarks, sensitivity_tables
     from naadsm_dist.analysis.sensitivity.table import sensitivity
+    from naadsm_dist.analysis.text_tables import sensitivity_remarks, sensitivity_tables
 
     results = opened_results(options)
     with cautions_once(options):

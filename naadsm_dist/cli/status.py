@@ -16,7 +16,7 @@ from naadsm_dist.cli.quantities import counted, size
 from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:
-    from naadsm_dist.results.status import Status
+    from naadsm_dist.results.store.status import Status
 
 _MOST_LISTED = 20
 
@@ -52,8 +52,8 @@ def _print_text(path: Path, status: "Status") -> None:
 def execute(options: argparse.Namespace) -> None:
     from dataclasses import asdict
 
-    from naadsm_dist.results.receipts import Check
-    from naadsm_dist.results.status import status_of
+    from naadsm_dist.results.store.receipts import Check
+    from naadsm_dist.results.store.status import status_of
 
     status = status_of(expanded(options.store), Check.SIZES if options.quick else Check.CONTENTS)
     if options.format == "json":

@@ -57,8 +57,8 @@ def baseline_in(results: "xr.Dataset", options: argparse.Namespace) -> int | dic
 
 
 def opened_results(options: argparse.Namespace) -> "xr.Dataset":
-    from naadsm_dist.results.reading import open_results
     from naadsm_dist.results.selection import select
+    from naadsm_dist.results.store.reading import open_results
 
     results = open_results(options.store, partial=options.partial)
     if results.attrs["finished"] is not True:

@@ -36,8 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.analysis.cautions import about_design
-    from naadsm_dist.analysis.display import summary_tables
     from naadsm_dist.analysis.summary import summary
+    from naadsm_dist.analysis.text_tables import summary_tables
 
     results = opened_results(options)
     asked = {name: vars(options)[name] for name in ("percentiles", "precision", "over_by")}

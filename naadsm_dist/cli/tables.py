@@ -11,7 +11,7 @@ from naadsm_dist.cli.output_file import add_output_arguments, format_for, opened
 if TYPE_CHECKING:
     import pandas as pd
 
-    from naadsm_dist.analysis.display import Table
+    from naadsm_dist.analysis.text_tables import Table
 
 FORMATS = ("text", "csv", "json")
 _WIDTH = 110

@@ -47,8 +47,8 @@ def _extents(population: "Population") -> Iterator[str]:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from naadsm_dist.experiment.request import read_request
-    from naadsm_dist.experiment.study import check_scenarios_alone, load_study, requested_population
+    from naadsm_dist.experiment.config.request import read_request
+    from naadsm_dist.experiment.study.study import check_scenarios_alone, load_study, requested_population
 
     request = read_request(_as_overrides(options.overrides), multirun=options.multirun, config_dir=options.config_dir)
     settings = request.settings

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from naadsm_dist.engine import Model
+from naadsm_dist.engine.protocol import Model
 from naadsm_dist.errors import InputError
 from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.multihost.model import MultihostModel

@@ -11,7 +11,8 @@ import xarray as xr
 from naadsm_dist import __version__
 from naadsm_dist.analysis.outcomes import as_sweep
 from naadsm_dist.analysis.streaming import loaded
-from naadsm_dist.engine import Block, Events, Outputs
+from naadsm_dist.code_hash import engine_hash
+from naadsm_dist.engine.protocol import Block, Events, Outputs
 from naadsm_dist.errors import InputError, InputWarning, RunError
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.population.soundness import is_sound
@@ -23,7 +24,6 @@ from naadsm_dist.results.population import population_hashes, recorded_populatio
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import Draft
-from naadsm_dist.sources import engine_hash
 
 
 def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:

@@ -6,10 +6,10 @@ from numbers import Integral
 import xarray as xr
 
 from naadsm_dist.analysis import cautions
-from naadsm_dist.engine import UNIT_RISK, Block, Engine
+from naadsm_dist.engine.protocol import UNIT_RISK, Block, Engine
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
-from naadsm_dist.experiment.seeds import new_seed
+from naadsm_dist.experiment.study.seeds import new_seed
 from naadsm_dist.limits import MOST_ITERATIONS
 from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance

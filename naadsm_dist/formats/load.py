@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.formats.event_table import EVENTS, read_events
-from naadsm_dist.formats.farm_table import FARMS, read_farms
-from naadsm_dist.formats.headers import Columns, find_header, word_of
-from naadsm_dist.formats.herd_table import HERDS, read_herds
+from naadsm_dist.formats.files.text import TextFile, Workbook, read_file, read_text
 from naadsm_dist.formats.naadsm_xml.scenario import read_scenario_xml
 from naadsm_dist.formats.options import ReadOptions
-from naadsm_dist.formats.population_xml import read_population_xml
+from naadsm_dist.formats.population.event_table import EVENTS, read_events
+from naadsm_dist.formats.population.farm_table import FARMS, read_farms
+from naadsm_dist.formats.population.herd_table import HERDS, read_herds
+from naadsm_dist.formats.population.population_xml import read_population_xml
 from naadsm_dist.formats.scenario_yaml import read_scenario_yaml
-from naadsm_dist.formats.tables import Table
-from naadsm_dist.formats.text import TextFile, Workbook, read_file, read_text
+from naadsm_dist.formats.tables.body import Table
+from naadsm_dist.formats.tables.headers import Columns, find_header, word_of
 from naadsm_dist.limits import MOST_SCENARIO_BYTES, MOST_TABLE_BYTES
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Population

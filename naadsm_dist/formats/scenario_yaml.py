@@ -6,8 +6,8 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.formats.text import TextFile
-from naadsm_dist.formats.yaml_limits import check_limits
+from naadsm_dist.formats.files.text import TextFile
+from naadsm_dist.formats.files.yaml_limits import check_limits
 from naadsm_dist.limits import DEEPEST, MOST_YAML_VALUES
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 from naadsm_dist.scenario.validation import Draft

@@ -1,22 +1,22 @@
 """The order of a day (A2 and A9). All that is done on a day first shows in the next day's states."""
 
-from naadsm_dist.herd.airborne import expect_inadequate_exposures, spread_by_air
-from naadsm_dist.herd.contact import spread_by_contact
-from naadsm_dist.herd.costs import charge_surveillance
-from naadsm_dist.herd.destruction import destruction_is_pending, serve_destruction_queue
-from naadsm_dist.herd.detection import count_detections, detect_by_signs
-from naadsm_dist.herd.disease import advance_states
-from naadsm_dist.herd.exams import receive_test_results
-from naadsm_dist.herd.exposure import receive_delayed_exposures, settle_infections
-from naadsm_dist.herd.foci import establish_zones
-from naadsm_dist.herd.local_area import spread_locally
+from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.ledger import close_day
+from naadsm_dist.herd.control.costs import charge_surveillance
+from naadsm_dist.herd.control.destruction import destruction_is_pending, serve_destruction_queue
+from naadsm_dist.herd.control.response import respond
+from naadsm_dist.herd.control.vaccination import serve_vaccination_queue, vaccination_is_pending
+from naadsm_dist.herd.control.zones import establish_zones
 from naadsm_dist.herd.outbreak import Outbreak
-from naadsm_dist.herd.prevalence import refresh_active_units
-from naadsm_dist.herd.response import respond
-from naadsm_dist.herd.tracing import receive_trace_results
-from naadsm_dist.herd.vaccination import serve_vaccination_queue, vaccination_is_pending
-from naadsm_dist.kernel.jit import inlined, jit
-from naadsm_dist.kernel.ledger import close_day
+from naadsm_dist.herd.spread.airborne import expect_inadequate_exposures, spread_by_air
+from naadsm_dist.herd.spread.contact import spread_by_contact
+from naadsm_dist.herd.spread.disease import advance_states
+from naadsm_dist.herd.spread.exposure import receive_delayed_exposures, settle_infections
+from naadsm_dist.herd.spread.local_area import spread_locally
+from naadsm_dist.herd.spread.prevalence import refresh_active_units
+from naadsm_dist.herd.surveillance.detection import count_detections, detect_by_signs
+from naadsm_dist.herd.surveillance.exams import receive_test_results
+from naadsm_dist.herd.surveillance.tracing import receive_trace_results
 
 
 @jit

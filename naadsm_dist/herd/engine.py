@@ -5,21 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Block, Events, events_from
+from naadsm_dist.compiled.calendar import new_calendar
+from naadsm_dist.compiled.heap import new_heap
+from naadsm_dist.compiled.log import new_log
+from naadsm_dist.compiled.structs import Records, pack, record, records
+from naadsm_dist.compiled.thinning import empty_forest
+from naadsm_dist.engine.protocol import Block, Events, events_from
 from naadsm_dist.herd import outbreak, variables
-from naadsm_dist.herd.index_case import INFECTED
+from naadsm_dist.herd.categories import Cause, Event, Means, Reason, Result, Route
+from naadsm_dist.herd.control.vaccination_queue import new_requests
+from naadsm_dist.herd.control.zone_shapes import Zones
 from naadsm_dist.herd.iteration import Batch, run_batch
 from naadsm_dist.herd.ledger import daily_values, new_ledger
-from naadsm_dist.herd.parameters import Parameters
-from naadsm_dist.herd.requests import new_requests
-from naadsm_dist.herd.terms import Cause, Event, Means, Reason, Result, Route
-from naadsm_dist.herd.territory import Territory
-from naadsm_dist.herd.zones import Zones
-from naadsm_dist.kernel.calendar import new_calendar
-from naadsm_dist.kernel.heap import new_heap
-from naadsm_dist.kernel.log import new_log
-from naadsm_dist.kernel.structs import Records, pack, record, records
-from naadsm_dist.kernel.thinning import empty_forest
+from naadsm_dist.herd.setup.index_case import INFECTED
+from naadsm_dist.herd.setup.parameters import Parameters
+from naadsm_dist.herd.setup.territory import Territory
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.states import Fate, State
 

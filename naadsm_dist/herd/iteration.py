@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.herd.costs import charge_destruction, charge_vaccination
+from naadsm_dist.compiled import calendar
+from naadsm_dist.compiled.buffers import doubled_results
+from naadsm_dist.compiled.jit import entry_point, inlined, jit
+from naadsm_dist.compiled.ledger import open_ledger
+from naadsm_dist.compiled.random import fork, iteration_key, uniform
+from naadsm_dist.compiled.structs import Record, Records, release, unpacker
+from naadsm_dist.herd.categories import Event, Process
+from naadsm_dist.herd.control.costs import charge_destruction, charge_vaccination
+from naadsm_dist.herd.control.vaccination_queue import clear_requests
+from naadsm_dist.herd.control.zone_shapes import clear_zones
 from naadsm_dist.herd.day import run_day
-from naadsm_dist.herd.disease import is_active, review_on, start_immune, start_infected
 from naadsm_dist.herd.outbreak import Outbreak, log_event, rules_for, touch
-from naadsm_dist.herd.requests import clear_requests
-from naadsm_dist.herd.terms import Event, Process
-from naadsm_dist.herd.zones import clear_zones
-from naadsm_dist.kernel import calendar
-from naadsm_dist.kernel.buffers import doubled_results
-from naadsm_dist.kernel.jit import entry_point, inlined, jit
-from naadsm_dist.kernel.ledger import open_ledger
-from naadsm_dist.kernel.random import fork, iteration_key, uniform
-from naadsm_dist.kernel.structs import Record, Records, release, unpacker
+from naadsm_dist.herd.spread.disease import is_active, review_on, start_immune, start_infected
 from naadsm_dist.states import Fate, State
 
 _BEFORE_THE_START = -1

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Kind, Variable
+from naadsm_dist.compiled.ledger import Ledger, blank_ledger
+from naadsm_dist.compiled.structs import Records, record
+from naadsm_dist.engine.protocol import Kind, Variable
 from naadsm_dist.herd.variables import DAILY, LABELS, TYPE
-from naadsm_dist.kernel.ledger import Ledger, blank_ledger
-from naadsm_dist.kernel.structs import Records, record
 
 
 def _part(variable: Variable) -> str:

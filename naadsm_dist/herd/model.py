@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Outputs
+from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.herd import variables
-from naadsm_dist.herd.index_case import INFECTED, IndexCases
+from naadsm_dist.herd.setup.index_case import INFECTED, IndexCases
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
@@ -21,8 +21,8 @@ from naadsm_dist.states import State
 
 if TYPE_CHECKING:
     from naadsm_dist.herd.engine import HerdEngine
-    from naadsm_dist.herd.layout import Layout
-    from naadsm_dist.herd.territory import Territory
+    from naadsm_dist.herd.setup.build import Layout
+    from naadsm_dist.herd.setup.territory import Territory
 
 
 class HerdModel:
@@ -84,13 +84,13 @@ class HerdModel:
 
     @cached_property
     def _territory(self) -> "Territory":
-        from naadsm_dist.herd.territory import Territory
+        from naadsm_dist.herd.setup.territory import Territory
 
         return Territory(self.population, self._index_cases)
 
     @cached_property
     def _layout(self) -> "Layout":
-        from naadsm_dist.herd.layout import Layout
+        from naadsm_dist.herd.setup.build import Layout
 
         return Layout(self.population.type_keys, self._fixed_random)
 

@@ -12,20 +12,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.compiled.buffers import doubled
+from naadsm_dist.compiled.calendar import Calendar
+from naadsm_dist.compiled.heap import Heap
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.log import Log, add_entry
+from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.compiled.spatial import Index
+from naadsm_dist.compiled.structs import Record, Records, record
+from naadsm_dist.compiled.thinning import Forest
+from naadsm_dist.herd.categories import Event, Process
+from naadsm_dist.herd.control.vaccination_queue import Requests
+from naadsm_dist.herd.control.zone_shapes import Zones
 from naadsm_dist.herd.ledger import HerdLedger
-from naadsm_dist.herd.parameters import Parameters
-from naadsm_dist.herd.requests import Requests
-from naadsm_dist.herd.terms import Event, Process
-from naadsm_dist.herd.zones import Zones
-from naadsm_dist.kernel.buffers import doubled
-from naadsm_dist.kernel.calendar import Calendar
-from naadsm_dist.kernel.heap import Heap
-from naadsm_dist.kernel.jit import jit
-from naadsm_dist.kernel.log import Log, add_entry
-from naadsm_dist.kernel.random import fork, uniform
-from naadsm_dist.kernel.spatial import Index
-from naadsm_dist.kernel.structs import Record, Records, record
-from naadsm_dist.kernel.thinning import Forest
+from naadsm_dist.herd.setup.parameters import Parameters
 
 SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4")
 INITIAL = record(number="i8", state="i8", days_in="i8", days_left="i8")

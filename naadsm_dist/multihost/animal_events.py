@@ -1,14 +1,14 @@
 """The events file: movements, slaughter, births and deaths, and what blocks them."""
 
+from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.structs import prefetch
 from naadsm_dist.hosts import EventType
-from naadsm_dist.kernel.jit import inlined, jit
-from naadsm_dist.kernel.random import fork
-from naadsm_dist.kernel.structs import prefetch
-from naadsm_dist.multihost.herds import ALIVE, S, V, add, among, draw, herd_size
+from naadsm_dist.multihost.animals import ALIVE, S, V, add, among, draw, herd_size
+from naadsm_dist.multihost.categories import Barrier, Cause, Event, Process, Zone
 from naadsm_dist.multihost.infection import notice_end, notice_infection
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of, key_for, log_event, touch
 from naadsm_dist.multihost.queues import review_queues
-from naadsm_dist.multihost.terms import Barrier, Cause, Event, Process, Zone
 
 _FREE = -1
 _AHEAD = 8  # events; waiting for farms' records from memory would take half the time of a national run

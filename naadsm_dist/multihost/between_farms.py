@@ -1,12 +1,12 @@
 """Spread by the distance kernel (the overview's step 3)."""
 
-from naadsm_dist.kernel.jit import inlined
-from naadsm_dist.kernel.random import fork, uniform
-from naadsm_dist.kernel.thinning import find_hits
-from naadsm_dist.multihost.herds import I, S, of_each_species
+from naadsm_dist.compiled.jit import inlined
+from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.compiled.thinning import find_hits
+from naadsm_dist.multihost.animals import I, S, of_each_species
+from naadsm_dist.multihost.categories import Cause, Process
 from naadsm_dist.multihost.infection import expose, notice_infection, today_key
 from naadsm_dist.multihost.outbreak import Outbreak, enlist, key_for, touch
-from naadsm_dist.multihost.terms import Cause, Process
 
 
 @inlined

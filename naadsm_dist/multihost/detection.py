@@ -1,10 +1,10 @@
 """The first detection, surveillance, and trace-back."""
 
-from naadsm_dist.kernel.jit import inlined, jit
-from naadsm_dist.kernel.random import uniform
+from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.random import uniform
+from naadsm_dist.multihost.categories import Event, Means, Process
 from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event, touch
 from naadsm_dist.multihost.queues import review_queues
-from naadsm_dist.multihost.terms import Event, Means, Process
 from naadsm_dist.multihost.zones import draw_zones, is_under_surveillance
 
 

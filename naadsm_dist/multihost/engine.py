@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import TYPE, UNIT_RISK, Block, Events, events_from
-from naadsm_dist.kernel.heap import new_heap
-from naadsm_dist.kernel.log import new_log
-from naadsm_dist.kernel.structs import Records, pack, record, records
+from naadsm_dist.compiled.heap import new_heap
+from naadsm_dist.compiled.log import new_log
+from naadsm_dist.compiled.structs import Records, pack, record, records
+from naadsm_dist.engine.protocol import TYPE, UNIT_RISK, Block, Events, events_from
 from naadsm_dist.multihost import variables
+from naadsm_dist.multihost.categories import Barrier, Cause, Event, Means, Reason, Zone
+from naadsm_dist.multihost.index_case import Starts
 from naadsm_dist.multihost.iteration import Batch, run_batch
-from naadsm_dist.multihost.landscape import Landscape
 from naadsm_dist.multihost.ledger import ROW, new_ledger
 from naadsm_dist.multihost.outbreak import COMPARTMENTS, COURSE, FARM, Farmlist, Outbreak
-from naadsm_dist.multihost.rules import SPECIES, rules_of
-from naadsm_dist.multihost.start import Starts
-from naadsm_dist.multihost.terms import Barrier, Cause, Event, Means, Reason, Zone
+from naadsm_dist.multihost.parameters import SPECIES, rules_of
+from naadsm_dist.multihost.territory import Landscape
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.states import Fate
 

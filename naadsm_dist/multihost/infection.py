@@ -1,11 +1,11 @@
 """A farm is infected while it holds an exposed or infectious animal."""
 
-from naadsm_dist.kernel.jit import jit
-from naadsm_dist.kernel.random import fork
-from naadsm_dist.kernel.structs import Record
-from naadsm_dist.multihost.herds import E, S, shift
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.multihost.animals import E, S, shift
+from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event
-from naadsm_dist.multihost.terms import Event, Process
 
 
 @jit

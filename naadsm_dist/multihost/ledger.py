@@ -5,9 +5,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Kind
-from naadsm_dist.kernel.ledger import Ledger, blank_ledger
-from naadsm_dist.kernel.structs import Records, record
+from naadsm_dist.compiled.ledger import Ledger, blank_ledger
+from naadsm_dist.compiled.structs import Records, record
+from naadsm_dist.engine.protocol import Kind
 from naadsm_dist.multihost.variables import DAILY, LABELS
 
 ROW = record(**{v.name: (v.dtype, tuple(len(LABELS[dim]) for dim in v.dims)) if v.dims else v.dtype for v in DAILY})

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from naadsm_dist.engine import Outputs
+from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.errors import InputError
 from naadsm_dist.multihost import variables
-from naadsm_dist.multihost.start import Starts
+from naadsm_dist.multihost.index_case import Starts
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
 
 if TYPE_CHECKING:
     from naadsm_dist.multihost.engine import MultihostEngine
-    from naadsm_dist.multihost.landscape import Landscape
+    from naadsm_dist.multihost.territory import Landscape
 
 
 class MultihostModel:
@@ -35,7 +35,7 @@ class MultihostModel:
 
     @cached_property
     def _landscape(self) -> "Landscape":
-        from naadsm_dist.multihost.landscape import Landscape
+        from naadsm_dist.multihost.territory import Landscape
 
         return Landscape(self.population)
 

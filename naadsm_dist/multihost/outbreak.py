@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.compiled.curves import Curves
+from naadsm_dist.compiled.heap import Heap
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.log import Log, add_entry
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.spatial import Index
+from naadsm_dist.compiled.structs import Record, Records, record
+from naadsm_dist.compiled.thinning import Forest
 from naadsm_dist.hosts import Compartment
-from naadsm_dist.kernel.curves import Curves
-from naadsm_dist.kernel.heap import Heap
-from naadsm_dist.kernel.jit import jit
-from naadsm_dist.kernel.log import Log, add_entry
-from naadsm_dist.kernel.random import fork
-from naadsm_dist.kernel.spatial import Index
-from naadsm_dist.kernel.structs import Record, Records, record
-from naadsm_dist.kernel.thinning import Forest
+from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.ledger import FarmLedger
-from naadsm_dist.multihost.rules import SPECIES
-from naadsm_dist.multihost.terms import Event, Process
+from naadsm_dist.multihost.parameters import SPECIES
 
 COMPARTMENTS = len(Compartment)
 # Days count from 1, so 0 is "never".

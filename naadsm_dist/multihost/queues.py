@@ -3,13 +3,13 @@
 A farm is queued afresh, with a new ticket, whenever its herds or its zone change. Older entries are void.
 """
 
-from naadsm_dist.kernel.heap import Heap, pop, push
-from naadsm_dist.kernel.jit import jit
-from naadsm_dist.kernel.structs import Record
-from naadsm_dist.multihost.herds import ALIVE, CATTLE, SMALL_RUMINANTS, SWINE, UNPROTECTED, herd_size
+from naadsm_dist.compiled.heap import Heap, pop, push
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.multihost.animals import ALIVE, CATTLE, SMALL_RUMINANTS, SWINE, UNPROTECTED, herd_size
+from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of
-from naadsm_dist.multihost.rules import SPECIES
-from naadsm_dist.multihost.terms import Zone
+from naadsm_dist.multihost.parameters import SPECIES
 
 _MORE_THAN_ANY = 2**31  # herd, or position of a farm
 

@@ -1,15 +1,15 @@
 """Vaccination. A farm starts once, and the animals that it has then get their doses over ``herd_days``."""
 
-from naadsm_dist.kernel.heap import Heap
-from naadsm_dist.kernel.jit import inlined, jit
-from naadsm_dist.kernel.random import fork
-from naadsm_dist.kernel.variates import binomial
-from naadsm_dist.multihost.herds import UNPROTECTED, V, draw, shift
+from naadsm_dist.compiled.heap import Heap
+from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.variates import binomial
+from naadsm_dist.multihost.animals import UNPROTECTED, V, draw, shift
+from naadsm_dist.multihost.categories import CostItem, Event, Process, Zone
 from naadsm_dist.multihost.infection import notice_end
 from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event
+from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.queues import doses_for, next_in, review_queues
-from naadsm_dist.multihost.rules import SPECIES
-from naadsm_dist.multihost.terms import CostItem, Event, Process, Zone
 
 
 @jit

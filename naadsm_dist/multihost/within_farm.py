@@ -1,15 +1,15 @@
 """Transmission and progression within a farm (the overview's steps 1 and 2)."""
 
-from naadsm_dist.kernel.curves import sample
-from naadsm_dist.kernel.jit import inlined, jit
-from naadsm_dist.kernel.random import fork
-from naadsm_dist.kernel.structs import Record
-from naadsm_dist.kernel.variates import binomial
-from naadsm_dist.multihost.herds import E, I, R, S, of_each_species, shift
+from naadsm_dist.compiled.curves import sample
+from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.compiled.variates import binomial
+from naadsm_dist.multihost.animals import E, I, R, S, of_each_species, shift
+from naadsm_dist.multihost.categories import Process
 from naadsm_dist.multihost.infection import expose, notice_end, today_key
 from naadsm_dist.multihost.outbreak import Outbreak, key_for
-from naadsm_dist.multihost.rules import SPECIES
-from naadsm_dist.multihost.terms import Process
+from naadsm_dist.multihost.parameters import SPECIES
 
 
 @inlined

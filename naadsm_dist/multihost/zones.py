@@ -1,11 +1,11 @@
 """The three zones around a detected farm, and the standstill in them."""
 
-from naadsm_dist.kernel.jit import jit
-from naadsm_dist.kernel.spatial import find_within
-from naadsm_dist.kernel.structs import Record
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of, touch
 from naadsm_dist.multihost.queues import review_queues
-from naadsm_dist.multihost.terms import Zone
 
 
 @jit

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Block, Kind, Variable
+from naadsm_dist.engine.protocol import Block, Kind, Variable
 
 MISSING = -1  # in an array of whole numbers
 _SUMMARIES = {Kind.COUNT: ("total_", "{}, summed over the days"), Kind.LEVEL: ("final_", "{}, on the last day")}
@@ -77,7 +77,7 @@ class Array:
         lengths = block.lengths[self.variable.along]
         if self.variable.kind is Kind.LEVEL:
             return values[np.cumsum(lengths) - 1]
-        from naadsm_dist.kernel.padding import as_rows, sum_rows  # a driver does without numba
+        from naadsm_dist.compiled.padding import as_rows, sum_rows  # a driver does without numba
 
         totals = self.blank_totals(values, len(lengths))
         sum_rows(as_rows(values), lengths, as_rows(totals))

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import Block, Kind
-from naadsm_dist.kernel.padding import as_rows, copy_rows
+from naadsm_dist.compiled.padding import as_rows, copy_rows
+from naadsm_dist.engine.protocol import Block, Kind
 from naadsm_dist.results.arrays import Array
 
 

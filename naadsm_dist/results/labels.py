@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from naadsm_dist.engine import Block, Kind, Outputs
+from naadsm_dist.engine.protocol import Block, Kind, Outputs
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.arrays import Array
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine import TYPE
+from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Herds, Population
 

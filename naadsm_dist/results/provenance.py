@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist import __version__
-from naadsm_dist.engine import Outputs
+from naadsm_dist.code_hash import engine_hash
+from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.population.units import Population
 from naadsm_dist.results.labels import LABELS_KEY
 from naadsm_dist.results.points import CHANGES, SEED
 from naadsm_dist.results.population import POPULATION_COORDINATES, population_attributes
-from naadsm_dist.results.store import FORMAT_KEY, FORMAT_VERSION
+from naadsm_dist.results.store.format import FORMAT_KEY, FORMAT_VERSION
 from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.sources import engine_hash
 
 if TYPE_CHECKING:
     from naadsm_dist.scenario.base import Scenario

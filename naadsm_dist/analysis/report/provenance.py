@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist import __version__
-from naadsm_dist.analysis.display import Table
 from naadsm_dist.analysis.options import design_of, seeds_of, value_label
+from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.results.selection import listed_names
 
 _MOST_LISTED = 12

@@ -9,25 +9,26 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from naadsm_dist.analysis import cautions, display
+from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis import text_tables
 from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.compare import comparison_of
-from naadsm_dist.analysis.display import Table
 from naadsm_dist.analysis.options import Baseline, baseline_among, pooled_over_design
 from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
+from naadsm_dist.analysis.plots.breakdown import costs, mean_parts, stacked_bars
 from naadsm_dist.analysis.plots.chance_over import chance_over
 from naadsm_dist.analysis.plots.comparison import MOST_NAMED, plot_comparison
 from naadsm_dist.analysis.plots.curves import curves, daily_names
 from naadsm_dist.analysis.plots.distributions import distributions
 from naadsm_dist.analysis.plots.maps import risk_map
-from naadsm_dist.analysis.plots.parts import costs, mean_parts, stacked_bars
+from naadsm_dist.analysis.plots.sample import Shown
 from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
 from naadsm_dist.analysis.plots.style import drawn
 from naadsm_dist.analysis.report.provenance import provenance_tables
 from naadsm_dist.analysis.sensitivity.table import sensitivity
-from naadsm_dist.analysis.showing import Shown
 from naadsm_dist.analysis.streaming import iteration_counts, with_endings_in_memory
 from naadsm_dist.analysis.summary import summary_of
+from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, rounded
 from naadsm_dist.errors import InputError
 
@@ -86,20 +87,22 @@ def _headline(shown: Shown, table: pd.DataFrame, comparison: pd.DataFrame | None
     error = " ± its standard error" if "standard_error" in table else f" over all {every.points:,} points of the design"
     said = f"Each cell has the mean{error}, and in brackets the range that holds 90% of the simulated outbreaks."
     paragraphs = [
-        *display.caveats(iteration_counts(results, every.positions).to_dict("records")),
+        *text_tables.caveats(iteration_counts(results, every.positions).to_dict("records")),
         f"{said} Infections do not include the units that start infected. The length includes the culling and "
         f"vaccination that go on after the disease is over. A unit can have several vaccinations. {shown.remark}",
     ]
     outcomes = [] if comparison is None else comparison.dropna(subset="mean").groupby("outcome", sort=False)
     findings = [f"{label_of(name)}: {_finding(rows)}" for name, rows in outcomes if rows["is_baseline"].any()]
     warnings = list(filter(None, (cautions.about_design(results), cautions.about_shortage(results))))
-    return Section("Headline", paragraphs, tables=[display.headline_table(table)], findings=findings, warnings=warnings)
+    return Section(
+        "Headline", paragraphs, tables=[text_tables.headline_table(table)], findings=findings, warnings=warnings
+    )
 
 
 def _comparison(table: pd.DataFrame | None) -> Section:
     if table is None:
         return Section("Policy comparison", ["There is one option, so nothing to compare."])
-    paragraphs, listed = display.comparison_remarks(table), table
+    paragraphs, listed = text_tables.comparison_remarks(table), table
     if (count := table.index.nunique()) > MOST_NAMED:
         paragraphs.append(
             f"The tables have the baseline and the {_BEST} lowest of {count:,} options; naadsm-dist compare lists all. "
@@ -111,7 +114,7 @@ def _comparison(table: pd.DataFrame | None) -> Section:
         )
         listed = pd.concat(rows.head(_BEST + 1) for rows in ranked)
     picture = _picture(plot_comparison(table), "Differences from the baseline, with 95% intervals")
-    return Section("Policy comparison", paragraphs, [picture], list(display.comparison_tables(listed, table)))
+    return Section("Policy comparison", paragraphs, [picture], list(text_tables.comparison_tables(listed, table)))
 
 
 def _epidemic(shown: Shown) -> Section:
@@ -160,8 +163,8 @@ def _sensitivity(results: xr.Dataset) -> Section:
             table = sensitivity(results)
     except InputError as error:
         return Section("Sensitivity", [f"It cannot be worked out: {error}."])
-    tables = list(display.sensitivity_tables(table))
-    paragraphs, noise = display.sensitivity_remarks(table)[:1], display.chance_table(table)
+    tables = list(text_tables.sensitivity_tables(table))
+    paragraphs, noise = text_tables.sensitivity_remarks(table)[:1], text_tables.chance_table(table)
     if len(tables) > MOST_NAMED or any(len(each.rows) > _MOST_ROWS for each in tables):
         paragraphs.append("The tables here are cut short; naadsm-dist sensitivity gives them whole.")
     folded = [

@@ -4,11 +4,11 @@ from itertools import product
 from typing import Any
 
 from naadsm_dist.errors import note
+from naadsm_dist.formats.factoring import by_pair, by_route, by_type
+from naadsm_dist.formats.files.xml_tree import Element
 from naadsm_dist.formats.naadsm_xml.document import Document, add_to_layers
-from naadsm_dist.formats.naadsm_xml.factoring import by_pair, by_route, by_type
 from naadsm_dist.formats.naadsm_xml.spread import PAIR, Cells
 from naadsm_dist.formats.naadsm_xml.surveillance import BY_CONTACT, BY_ROUTE
-from naadsm_dist.formats.xml_tree import Element
 from naadsm_dist.scenario.controls import Costs, Cull, Destruction, Ring, Vaccination, VaccinationRing, Vaccine
 from naadsm_dist.scenario.tables import ROUTES
 

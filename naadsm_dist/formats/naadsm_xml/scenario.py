@@ -4,11 +4,11 @@ import warnings
 from typing import Any
 
 from naadsm_dist.errors import InputError, note, suggest
+from naadsm_dist.formats.files.text import TextFile
+from naadsm_dist.formats.files.xml_tree import Element, parse_xml
 from naadsm_dist.formats.naadsm_xml import controls, spread, surveillance, version_4
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.zones import zones
-from naadsm_dist.formats.text import TextFile
-from naadsm_dist.formats.xml_tree import Element, parse_xml
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.spread import MarkedDraw
 from naadsm_dist.scenario.validation import Draft

@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import Any
 
 from naadsm_dist.errors import note, suggest
-from naadsm_dist.formats.cells import SWITCHES, decimal, thousands_mark
-from naadsm_dist.formats.xml_tree import Element
+from naadsm_dist.formats.files.xml_tree import Element
+from naadsm_dist.formats.tables.cells import SWITCHES, decimal, thousands_mark
 
 _UNIT_TAGS = ("units", "x-units", "y-units")
 _FOREIGN_UNITS = ("hour", "week", "month", "year", "m", "meter", "metre", "mile", "mi", "radian", "percent")

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
+from naadsm_dist.formats.factoring import by_type
+from naadsm_dist.formats.files.xml_tree import Element
 from naadsm_dist.formats.naadsm_xml.controls import COST_TAGS, economic_modules
 from naadsm_dist.formats.naadsm_xml.document import Document
-from naadsm_dist.formats.naadsm_xml.factoring import by_type
 from naadsm_dist.formats.naadsm_xml.spread import contact_modules, read_contact
 from naadsm_dist.formats.naadsm_xml.surveillance import DETECTION_CHARTS, detection_modules
-from naadsm_dist.formats.xml_tree import Element
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.controls import ZoneRules
 from naadsm_dist.scenario.fields import Frozen, Kilometres, Label, Number

@@ -1,0 +1,50 @@
+"""The mean of a total, split into its parts: costs by item, and infections by cause."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.plots.sample import Shown
+from naadsm_dist.analysis.streaming import Values, loaded
+from naadsm_dist.errors import InputError
+from naadsm_dist.results.selection import as_indexer
+
+
+def mean_parts(shown: Shown, name: str, dim: str) -> Values:
+    """[option, part]"""
+    if name not in shown.results or dim not in shown.results.dims:
+        raise InputError(f"expected results that have {name}, with every {dim}")
+    total, count = shown.results[name].variable, shown.options.points * shown.results.sizes["iteration"]
+    rest = [other for other in total.dims if other != dim]
+    sums = [total.isel(scenario=as_indexer(each)).sum(rest, skipna=False) for each in shown.options.positions]
+    return np.array([loaded(each) for each in sums]) / count
+
+
+def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str) -> Figure:
+    names, keys = style.option_names(shown.options.labels)
+    figure, [axes] = style.panels(1, style.rows_height(names))
+    starts = np.cumsum(means, axis=1) - means
+    for number, item in enumerate(shown.results[dim].values):
+        look = {"color": style.COLOURS[number % len(style.COLOURS)], "edgecolor": "white", "linewidth": 0.5}
+        axes.barh(
+            range(len(names)), means[:, number], 0.7, starts[:, number], label=style.plain(label_of(item)), **look
+        )
+    axes.use_sticky_edges = False
+    axes.set_xlim(left=0)
+    style.name_axis(axes, names, keys)
+    style.number_axis(axes.xaxis, axis_label)
+    style.caption(figure, shown.remark, *shown.cautions())
+    style.legend_below(figure)
+    return figure
+
+
+def costs(shown: Shown) -> Figure:
+    means = mean_parts(shown, "total_cost", "cost_item")
+    return stacked_bars(shown, means, "cost_item", "Mean direct cost of an outbreak, in the scenario's currency")
+
+
+def plot_costs(results: xr.Dataset) -> Figure:
+    """Each scenario's or policy's mean cost, by item."""
+    return costs(Shown.of(results))

@@ -1,0 +1,63 @@
+"""Where compiled code is cached, and noticing when it is not."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import event
+
+from naadsm_dist import code_hash
+
+
+def _folder_name() -> str:
+    """numba alone does not notice a change to a callee in another file."""
+    versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT)
+    return hashlib.sha256(repr((*versions, code_hash.compiled_hash())).encode()).hexdigest()[:20]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first folder that can be written to, or None to compile in every process."""
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    roots = [Path(chosen, "naadsm-dist")] if chosen else []
+    roots += [platformdirs.user_cache_path("naadsm-dist"), Path(tempfile.gettempdir(), f"naadsm-dist-{user}")]
+    for root in roots:
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root.lstat().st_uid != user:  # the cache holds code, so another user's folder will not do
+                continue
+            folder = root / _folder_name()
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+@contextmanager
+def on_compile(announce: Callable[[], None]) -> Iterator[None]:
+    """Call ``announce`` once if anything has to be compiled, rather than loaded from the cache."""
+
+    class Listener(event.Listener):
+        announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

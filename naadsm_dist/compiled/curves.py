@@ -1,0 +1,172 @@
+"""A scenario's distributions and charts, numbered and packed for compiled code."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from naadsm_dist.compiled import variates
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.compiled.structs import Records, record
+
+NEVER = 10**9  # a number of days beyond any simulation, and safe to add up
+
+
+class Family(IntEnum):
+    """Parameters a to d are those of the scenario's distribution of the same name, in order."""
+
+    POINT = 0
+    UNIFORM = 1
+    TRIANGULAR = 2
+    NORMAL = 3
+    INVERSE_GAUSSIAN = 4
+    BETA = 5
+    GAMMA = 6
+    WEIBULL = 7
+    EXPONENTIAL = 8
+    PEARSON5 = 9
+    LOGISTIC = 10
+    LOGLOGISTIC = 11
+    LOGNORMAL = 12
+    PARETO = 13
+    POISSON = 14
+    BINOMIAL = 15
+    NEGATIVE_BINOMIAL = 16
+    DISCRETE_UNIFORM = 17
+    HYPERGEOMETRIC = 18
+    PIECEWISE = 19
+
+
+CURVE = record(family="i8", a="f8", b="f8", c="f8", d="f8", first="i8", last="i8")
+POINT = record(x="f8", y="f8", area="f8")  # area: under the curve, up to x
+
+
+@dataclass
+class Curves:
+    table: Records
+    points: Records
+
+
+class CurveBuilder:
+    """Collects distributions and charts; each call gives the number to sample or look up."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[object, ...], int] = {}
+        self._table: list[tuple[float, ...]] = []
+        self._points: list[tuple[float, float, float]] = []
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def distribution(self, family: Family, parameters: Sequence[float]) -> int:
+        return self._add(family, tuple(parameters), ())
+
+    def polyline(self, points: Sequence[tuple[float, float]]) -> int:
+        """A chart to look up, or a density to sample."""
+        return self._add(Family.PIECEWISE, (), tuple(points))
+
+    def _add(self, family: Family, parameters: tuple[float, ...], points: tuple[tuple[float, float], ...]) -> int:
+        number = self._numbers.setdefault((family, parameters, points), len(self._table))
+        if number == len(self._table):
+            first, area = len(self._points), 0.0
+            for (x0, y0), (x, y) in zip(points[:1] + points, points, strict=False):
+                area += (x - x0) * (y0 + y) / 2
+                self._points.append((x, y, area))
+            self._table.append((family, *(*parameters, 0, 0, 0, 0)[:4], first, len(self._points) - 1))
+        return number
+
+    def build(self) -> Curves:
+        return Curves(np.array(self._table, CURVE), np.array(self._points, POINT))
+
+
+@jit
+def look_up(curves: Curves, chart: int, x: float) -> float:
+    """Interpolate; beyond either end of the chart, the end value holds."""
+    i, last = curves.table[chart].first, curves.table[chart].last
+    if x >= curves.points[last].x:
+        return curves.points[last].y
+    if x <= curves.points[i].x:
+        return curves.points[i].y
+    while curves.points[i + 1].x <= x:
+        i += 1
+    left, right = curves.points[i], curves.points[i + 1]
+    return left.y + (right.y - left.y) * (x - left.x) / (right.x - left.x)
+
+
+@jit
+def _piecewise(curves: Curves, number: int, u: float) -> float:
+    i, last = curves.table[number].first, curves.table[number].last
+    area = u * curves.points[last].area
+    while i + 1 < last and curves.points[i + 1].area < area:
+        i += 1
+    left, right = curves.points[i], curves.points[i + 1]
+    area -= left.area
+    slope = (right.y - left.y) / (right.x - left.x)
+    return left.x + 2.0 * area / (left.y + math.sqrt(max(0.0, left.y**2 + 2.0 * slope * area)))
+
+
+@jit
+def _triangular(u: float, low: float, mode: float, high: float) -> float:
+    if u * (high - low) < mode - low:
+        return low + math.sqrt(u * (high - low) * (mode - low))
+    return high - math.sqrt((1.0 - u) * (high - low) * (high - mode))
+
+
+@jit
+def sample(curves: Curves, number: int, key: int) -> float:
+    curve = curves.table[number]
+    family, a, b, c, d = curve.family, curve.a, curve.b, curve.c, curve.d
+    u = uniform(key)
+    if family == Family.POINT:
+        return a
+    if family == Family.UNIFORM:
+        return a + u * (b - a)
+    if family == Family.TRIANGULAR:
+        return _triangular(u, a, b, c)
+    if family == Family.NORMAL:
+        return a + b * variates.normal(key)
+    if family == Family.INVERSE_GAUSSIAN:
+        return variates.inverse_gaussian(key, a, b)
+    if family == Family.BETA:
+        return c + (d - c) * variates.beta(key, a, b)
+    if family == Family.GAMMA:
+        return b * variates.gamma(key, a)
+    if family == Family.WEIBULL:
+        return b * (-math.log(1.0 - u)) ** (1.0 / a)
+    if family == Family.EXPONENTIAL:
+        return -a * math.log(1.0 - u)
+    if family == Family.PEARSON5:
+        return b / variates.gamma(key, a)
+    if family == Family.LOGISTIC:
+        return a + b * math.log(u / (1.0 - u))
+    if family == Family.LOGLOGISTIC:
+        return a + b * (u / (1.0 - u)) ** (1.0 / c)
+    if family == Family.LOGNORMAL:
+        return math.exp(a + b * variates.normal(key))
+    if family == Family.PARETO:
+        return b * (1.0 - u) ** (-1.0 / a)
+    if family == Family.POISSON:
+        return variates.poisson(key, a)
+    if family == Family.BINOMIAL:
+        return variates.binomial(key, int(a), b)
+    if family == Family.NEGATIVE_BINOMIAL:
+        return variates.poisson(key, min(variates.gamma(fork(key, 0), a) * (1.0 - b) / b, NEVER))
+    if family == Family.DISCRETE_UNIFORM:
+        return a + math.floor(u * (b - a + 1.0))
+    if family == Family.HYPERGEOMETRIC:
+        return variates.hypergeometric(key, int(a), int(b), int(c))
+    return _piecewise(curves, number, u)
+
+
+@jit
+def whole(value: float) -> int:
+    """Round to the nearest count, halves upwards; a negative value gives 0."""
+    return int(min(value, NEVER) + 0.5) if value > 0.0 else 0
+
+
+@jit
+def sample_days(curves: Curves, number: int, key: int) -> int:
+    return whole(sample(curves, number, key))

@@ -1,0 +1,56 @@
+"""The settings for all compiled code."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.core import types
+
+from naadsm_dist.compiled.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The NumPy error model leaves out the checks for division by zero.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _widened(kind: Any) -> Any:
+    is_whole = isinstance(kind, types.IntEnumMember) or (isinstance(kind, types.Integer) and kind.signed)
+    return types.int64 if is_whole else types.unliteral(kind)
+
+
+def jit(function: Function) -> Function:
+    """Compile a function that is called from compiled code. Every whole number reaches it as 64 bits.
+
+    numba alone would compile it again for each width of integer, each enum and each constant.
+    It counts no references, so it can neither make an array nor return one (see ``structs``).
+    """
+    compiled = numba.njit(_nrt=False, **_OPTIONS)(function)
+    if as_typed := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda kinds, named: as_typed(tuple(map(_widened, kinds)), named)
+    return compiled
+
+
+def allocating(function: Function) -> Function:
+    """Compile a function that gives compiled code a new array, for a field of a struct."""
+    return numba.njit(_nrt=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Like ``jit``, for a function near the top that has one caller.
+
+    numba optimises everything below a function again at each level, so these levels would cost a
+    fifth of the time that compiling takes.
+    """
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it on disk together with all it calls."""
+    folder = cache_folder()
+    # numba reads this global setting while it decorates; other packages keep their own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs

@@ -1,0 +1,28 @@
+"""The events of an iteration that is replayed."""
+
+from dataclasses import dataclass
+
+from naadsm_dist.compiled.buffers import doubled
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.structs import Records, record, records
+
+_ENTRY = record(day="i8", event="i8", unit="i8", source="i8", detail="i8")
+
+
+@dataclass
+class Log:
+    entries: Records  # empty unless events are wanted
+    count: int = 0
+
+
+def new_log(room: int) -> Log:
+    return Log(records(room, _ENTRY))
+
+
+@jit
+def add_entry(log: Log, day: int, event: int, unit: int, source: int, detail: int) -> None:
+    if log.count == len(log.entries):
+        log.entries = doubled(log.entries)
+    entry = log.entries[log.count]
+    entry.day, entry.event, entry.unit, entry.source, entry.detail = day, event, unit, source, detail
+    log.count += 1

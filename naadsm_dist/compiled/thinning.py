@@ -1,0 +1,146 @@
+"""Exact hierarchical thinning: the units that a source infects, without a look at most of the others.
+
+A unit is hit with probability 1 - exp(-weight x hazard(distance)). That is the chance that its own
+clock, an exponential variate with its weight as the rate, rings before hazard(distance). The first clock
+among many units is exponential too, with their summed weight as the rate, and is each one's in
+proportion to its weight. So the clocks are drawn from the top of a k-d tree downwards, and a
+branch is left as soon as its first clock is too late for the nearest point of its box.
+
+The clocks depend on the key alone. With one key, a higher hazard hits the same units and some more.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.compiled.structs import Record, Records, record, records
+
+# A node of n units is followed by the nodes of its first n // 2 units, then by those of the rest.
+NODE = record(min_x="f8", max_x="f8", min_y="f8", max_y="f8", weight="f8", count="i4", unit="i4")
+# Unless weighted, each unit weighs 1.
+KERNEL = record(weighted="?", exponential="?", certain_km="f8", decay_per_km="f8", max_km="f8")
+_BRANCH = record(node="i8", clock="f8", drawn="?")  # until it is drawn, the clock is that of the node's parent
+_HIT = record(unit="i8", distance="f8")
+_DEEPEST = 64
+
+
+@dataclass
+class Forest:
+    nodes: Records
+    roots: NDArray[np.int64]  # of a tree for each group of units
+    branches: Records  # still to be visited
+    found: Records  # the result of the latest search
+
+
+def inverse_kernel(weighted: bool, certain_km: float) -> Record:
+    """The hazard is strength / distance, and infinite nearer than ``certain_km``."""
+    return weighted, False, certain_km, 0.0, 0.0
+
+
+def exponential_kernel(decay_per_km: float, max_km: float) -> Record:
+    """The probability itself is strength x exp(-decay x distance), and 0 beyond ``max_km``."""
+    return False, True, 0.0, decay_per_km, max_km
+
+
+def _fill_tree(
+    nodes: Records, x: NDArray[np.float64], y: NDArray[np.float64], weight: NDArray[np.int64], units: NDArray[np.intp]
+) -> None:
+    from scipy.spatial import KDTree  # slow to import
+
+    units = units[KDTree(np.column_stack([x[units], y[units]]), leafsize=1).indices]
+    levels = []
+    place, first, count = np.array([0]), np.array([0]), np.array([len(units)])
+    while len(place):
+        nodes["count"][place], nodes["unit"][place] = count, units[first]
+        place, first, count = (column[count > 1] for column in (place, first, count))
+        half = count // 2
+        levels.append((place, place + 1, place + 2 * half))
+        place, first, count = np.r_[place + 1, place + 2 * half], np.r_[first, first + half], np.r_[half, count - half]
+    for name, values, combine in (
+        ("min_x", x, np.minimum),
+        ("max_x", x, np.maximum),
+        ("min_y", y, np.minimum),
+        ("max_y", y, np.maximum),
+        ("weight", weight, np.add),
+    ):
+        column = values[nodes["unit"]].astype(float)
+        for parent, left, right in reversed(levels):
+            column[parent] = combine(column[left], column[right])
+        nodes[name] = column
+
+
+def build_forest(
+    x: NDArray[np.float64], y: NDArray[np.float64], weight: NDArray[np.int64], group: NDArray[np.int64], groups: int
+) -> Forest:
+    """For units whose groups are numbered from 0, with no group empty."""
+    sizes = 2 * np.bincount(group, minlength=groups) - 1
+    nodes, roots = records(sizes.sum(), NODE), np.cumsum(sizes) - sizes
+    for number, (root, size) in enumerate(zip(roots, sizes, strict=True)):
+        _fill_tree(nodes[root : root + size], x, y, weight, np.flatnonzero(group == number))
+    return Forest(nodes, roots, records(_DEEPEST, _BRANCH), records(len(x), _HIT))
+
+
+def empty_forest() -> Forest:
+    return build_forest(np.empty(0), np.empty(0), np.empty(0, np.int64), np.empty(0, np.int64), 0)
+
+
+@jit
+def _hazard(kernel: Record, strength: float, distance: float) -> float:
+    if kernel.exponential:
+        chance = strength * math.exp(-kernel.decay_per_km * distance) if distance <= kernel.max_km else 0.0
+        return math.inf if chance >= 1.0 else -math.log1p(-chance)
+    return math.inf if distance < kernel.certain_km else strength / distance
+
+
+@jit
+def _weight(kernel: Record, node: Record) -> float:
+    return node.weight if kernel.weighted else float(node.count)
+
+
+@jit
+def _distance(node: Record, x: float, y: float) -> float:
+    across, up = x - min(max(x, node.min_x), node.max_x), y - min(max(y, node.min_y), node.max_y)
+    return math.sqrt(across * across + up * up)
+
+
+@jit
+def find_hits(
+    forest: Forest, group: int, x: float, y: float, kernel: Record, strength: float, key: int, fixed_random: float
+) -> int:
+    """Put the group's units that are hit in ``forest.found``, and give their number. A source can hit itself.
+
+    With a ``fixed_random`` that is not negative, they are those whose probability is above it.
+    """
+    nodes, branches, found = forest.nodes, forest.branches, forest.found
+    branches[0].node, branches[0].clock, branches[0].drawn = forest.roots[group], 0.0, False
+    waiting, count = 1, 0
+    while waiting:
+        waiting -= 1
+        place, clock = branches[waiting].node, branches[waiting].clock
+        node = nodes[place]
+        distance, weight = _distance(node, x, y), _weight(kernel, node)
+        deadline = _hazard(kernel, strength, distance)
+        if fixed_random >= 0.0:
+            clock = -math.log1p(-fixed_random) / weight
+        elif clock < deadline and not branches[waiting].drawn:
+            draw = uniform(fork(key, 2 * place))
+            if 1.0 - draw >= (deadline - clock) * weight:  # spares most branches the logarithm, which is larger
+                continue
+            clock -= math.log(draw) / weight
+        if clock >= deadline:
+            continue
+        if node.count == 1:
+            found[count].unit, found[count].distance = node.unit, distance
+            count += 1
+            continue
+        left, right = branches[waiting], branches[waiting + 1]
+        left.node, right.node = place + 1, place + 2 * (node.count // 2)
+        left.clock = right.clock = clock
+        left.drawn = uniform(fork(key, 2 * place + 1)) * weight < _weight(kernel, nodes[left.node])
+        right.drawn = not left.drawn
+        waiting += 2
+    return count

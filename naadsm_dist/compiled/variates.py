@@ -1,0 +1,152 @@
+"""Exact samplers and probabilities whose parameters may differ from one draw to the next."""
+
+import math
+
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork, uniform
+
+_SMALL_POISSON_MEAN = 30.0
+_SMALL_BINOMIAL_MEAN, _FEW_TRIALS = 10.0, 64
+_CERTAIN_MEAN = 40  # marked items in a draw: the chance of none is under exp(-40)
+_SMALL_MEAN = 0.01  # below it, the series loses digits
+_NO_MASS = 1e-300  # a smaller one can stop shrinking
+_FEW_DRAWS = 4 * _CERTAIN_MEAN
+
+
+@jit
+def normal(key: int) -> float:
+    return math.sqrt(-2.0 * math.log(uniform(fork(key, 0)))) * math.cos(2.0 * math.pi * uniform(fork(key, 1)))
+
+
+@jit
+def log_gamma_variate(key: int, shape: float) -> float:
+    """The logarithm of a gamma variate (Marsaglia and Tsang's method); tiny shapes would underflow without it."""
+    boost = 0.0
+    if shape < 1.0:
+        boost = math.log(uniform(key)) / shape
+        shape += 1.0
+    d = shape - 1.0 / 3.0
+    c = 1.0 / math.sqrt(9.0 * d)
+    while True:
+        key = fork(key, 2)
+        z = normal(key)
+        root = 1.0 + c * z
+        if root > 0.0:
+            log_v = 3.0 * math.log(root)
+            if math.log(uniform(key)) < 0.5 * z * z + d * (1.0 - root**3 + log_v):
+                return math.log(d) + log_v + boost
+
+
+@jit
+def gamma(key: int, shape: float) -> float:
+    return math.exp(log_gamma_variate(key, shape))
+
+
+@jit
+def beta(key: int, a: float, b: float) -> float:
+    log_odds = log_gamma_variate(fork(key, 0), a) - log_gamma_variate(fork(key, 1), b)
+    return 0.5 + 0.5 * math.tanh(0.5 * log_odds)
+
+
+@jit
+def inverse_gaussian(key: int, mean: float, shape: float) -> float:
+    """Michael, Schucany and Haas's method."""
+    y = mean * normal(key) ** 2 / (2.0 * shape)
+    ratio = 1.0 + y + math.sqrt(y * (2.0 + y))
+    return mean / ratio if uniform(key) * (1.0 + ratio) <= ratio else mean * ratio
+
+
+@jit
+def _search_from_mode(u: float, mode: int, mass: float, step: tuple[float, float, float, float, float]) -> int:
+    """Invert a discrete distribution by visiting its values outwards from the mode, whose probability is ``mass``.
+
+    With ``step`` = (a, b, c, d, e), P(k + 1) / P(k) = (a + b k + c k²) / ((k + 1)(d + e k)).
+    """
+    a, b, c, d, e = step
+    low = high = mode
+    mass_low = mass_high = mass
+    u -= mass
+    while u > 0.0 and mass_low + mass_high > _NO_MASS:
+        if mass_high > 0.0:
+            mass_high *= (a + (b + c * high) * high) / ((high + 1.0) * (d + e * high))
+            high += 1
+            u -= mass_high
+            if u <= 0.0:
+                return high
+        if low == 0:
+            mass_low = 0.0
+        elif mass_low > 0.0:
+            low -= 1
+            mass_low *= (low + 1.0) * (d + e * low) / (a + (b + c * low) * low)
+            u -= mass_low
+            if u <= 0.0:
+                return low
+    return mode
+
+
+@jit
+def _log_choose(n: int, k: int) -> float:
+    return math.lgamma(n + 1.0) - math.lgamma(k + 1.0) - math.lgamma(n - k + 1.0)
+
+
+@jit
+def poisson(key: int, mean: float) -> int:
+    u = uniform(key)
+    if u <= 1.0 - mean:  # most daily contact counts end here, since exp(-mean) >= 1 - mean
+        return 0
+    if mean > _SMALL_POISSON_MEAN:
+        mode = int(mean)
+        mass = math.exp(mode * math.log(mean) - mean - math.lgamma(mode + 1.0))
+        return _search_from_mode(u, mode, mass, (mean, 0.0, 0.0, 1.0, 0.0))
+    count = 0
+    mass = math.exp(-mean)
+    while u > mass > 0.0:
+        u -= mass
+        count += 1
+        mass *= mean / count
+    return count
+
+
+@jit
+def binomial(key: int, trials: int, p: float) -> int:
+    if p <= 0.0 or p >= 1.0:
+        return trials if p >= 1.0 else 0
+    rarer = min(p, 1.0 - p)
+    if trials * rarer < _SMALL_BINOMIAL_MEAN:  # counting up from none spares the factorials
+        none = (1.0 - rarer) ** trials if trials < _FEW_TRIALS else math.exp(trials * math.log1p(-rarer))
+        count = _search_from_mode(uniform(key), 0, none, (trials * rarer, -rarer, 0.0, 1.0 - rarer, 0.0))
+        return count if rarer == p else trials - count
+    mode = min(int((trials + 1) * p), trials)
+    mass = math.exp(_log_choose(trials, mode) + mode * math.log(p) + (trials - mode) * math.log1p(-p))
+    return _search_from_mode(uniform(key), mode, mass, (trials * p, -p, 0.0, 1.0 - p, 0.0))
+
+
+@jit
+def hypergeometric(key: int, draws: int, marked: int, total: int) -> int:
+    mode = (draws + 1) * (marked + 1) // (total + 2)
+    mass = math.exp(_log_choose(marked, mode) + _log_choose(total - marked, draws - mode) - _log_choose(total, draws))
+    step = (float(marked * draws), float(-marked - draws), 1.0, total - marked - draws + 1.0, 1.0)
+    return _search_from_mode(uniform(key), mode, mass, step)
+
+
+@jit
+def _stirling_rest(total: int, draws: int) -> float:
+    """ln(total! / (total - draws)!) less draws x (ln(total) - 1), by Stirling's series."""
+    left = total - draws
+    return -(left + 0.5) * math.log1p(-draws / total) + (1.0 / total - 1.0 / left) / 12.0
+
+
+@jit
+def chance_of_any(draws: int, marked: int, total: int) -> float:
+    """1 - Hypergeometric(0). Differences of ``lgamma`` would lose a small chance in a large total."""
+    few, many = min(draws, marked), max(draws, marked)  # the chance is the same either way round
+    mean = few * (many / total)
+    if mean > _CERTAIN_MEAN:
+        return 1.0
+    if few > _FEW_DRAWS and mean > _SMALL_MEAN:  # so many is under a quarter of the total, where the series is good
+        log_none = few * math.log1p(-many / total) + _stirling_rest(total - many, few) - _stirling_rest(total, few)
+        return -math.expm1(log_none)
+    chance = 0.0
+    for drawn in range(few):
+        chance += (1.0 - chance) * min(1.0, many / (total - drawn))
+    return chance

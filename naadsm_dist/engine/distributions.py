@@ -1,0 +1,16 @@
+"""A scenario's distributions, as compiled code samples them."""
+
+from naadsm_dist.compiled.curves import CurveBuilder, Family
+from naadsm_dist.scenario import distributions
+
+
+def add_distribution(curves: CurveBuilder, distribution: distributions.Family) -> int:
+    if (value := distribution.only_value) is not None:
+        return curves.distribution(Family.POINT, [value])
+    if isinstance(distribution, distributions.Shaped):
+        return curves.polyline(distribution.density)
+    if isinstance(distribution, distributions.Bernoulli):
+        return curves.distribution(Family.BINOMIAL, [1, distribution.p])
+    if isinstance(distribution, distributions.Pert):
+        distribution = distribution.as_beta()
+    return curves.distribution(Family[distribution.dist.upper()], distribution.parameters)

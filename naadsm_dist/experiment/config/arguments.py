@@ -1,0 +1,146 @@
+"""Read one ``key=value`` in Hydra's grammar: a value, several values, or a range for a design to sample."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from hydra.core.override_parser.types import ChoiceSweep, Glob, IntervalSweep, QuotedString
+from hydra.errors import HydraException
+from ruamel.yaml import YAML, YAMLError
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.experiment.config.ranges import parser
+from naadsm_dist.experiment.config.settings import Range
+from naadsm_dist.limits import DEEPEST
+from naadsm_dist.paths import expanded
+from naadsm_dist.scenario.messages import checked
+
+# Taken as typed, but for interpolation: Hydra's grammar has no place for the spaces, brackets and accents in them.
+FOR_THE_SHELL = ("cluster.directives", "cluster.setup")
+_AS_TYPED = (
+    *("scenario_file", "population_file", "events_file", "output.path", *FOR_THE_SHELL),
+    *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
+    *(f"cluster.{key}" for key in ("tls_ca_file", "tls_cert", "tls_key")),
+)
+_ALSO_AS_TYPED = re.compile(r"read\.((columns|constants)\..+|(?!(columns|constants)$)\w+)")
+_FREE_TEXT = re.compile(r"scenario\.(description|zones\.[^.]+\.name)")
+_NOT_A_PLAIN_NUMBER = re.compile(r"(?<![^\[,\s])(?!(?:0|[1-9]\d*)(?![^\],\s]))[-+]?[\d.][\d._eE+-]*(?![^\],\s])")
+_NOT_ASCII, _ESCAPED = re.compile(r"[^\x00-\x7f]"), re.compile(r"%u([0-9a-f]+)%")
+
+
+def is_as_typed(key: str) -> bool:
+    return key in _AS_TYPED or bool(_ALSO_AS_TYPED.fullmatch(key))
+
+
+@dataclass(frozen=True)
+class Several:
+    values: Sequence[Any]
+
+
+def values_of(value: Any) -> Sequence[Any]:
+    """Those of a sweep, or else the one."""
+    return value.values if isinstance(value, Several) else [value]
+
+
+@dataclass(frozen=True)
+class Argument:
+    key: str
+    value: Any  # a plain value, Several, a Glob or a Range
+    text: str  # of the value
+
+    def __str__(self) -> str:
+        return f"{self.key}={self.text}"
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def _is_a_list_of_files(text: str) -> bool:
+    try:
+        return "," in text and not expanded(text).exists()
+    except OSError:  # too long for one name
+        return True
+
+
+def _typed(key: str, text: str, *, multirun: bool) -> Any:
+    if multirun and key.endswith("_file") and _is_a_list_of_files(_unquoted(text)):
+        return Several([_unquoted(part.strip()) for part in text.split(",")])
+    if key in FOR_THE_SHELL and text.startswith("["):
+        try:
+            return YAML(typ="base").load(text)
+        except YAMLError:
+            raise InputError(f"{key}={text}: cannot be read; expected a list such as ['one','two']") from None
+    return None if text == "null" else _unquoted(text)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(_plain(key)): _plain(item) for key, item in value.items()}
+    value = value.text if isinstance(value, QuotedString) else value
+    return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value) if isinstance(value, str) else value
+
+
+def _range(sweep: IntervalSweep, key: str) -> Range:
+    whole = isinstance(sweep.start, int)
+    if sweep.tags - {"log"} or (whole and sweep.tags):
+        raise InputError(f"{key}: expected interval(a,b), int(interval(a,b)) or tag(log,interval(a,b))")
+    scale = "integer" if whole else "log" if sweep.tags else "uniform"
+    return checked(Range, {"min": sweep.start, "max": sweep.end, "scale": scale}, key)
+
+
+def _input_error_behind(error: BaseException | None) -> InputError | None:
+    """Hydra wraps what a function of its grammar raises."""
+    while error is not None and not isinstance(error, InputError):
+        error = error.__cause__
+    return error
+
+
+def read_value(key: str, text: str) -> Any:
+    escaped = _NOT_ASCII.sub(lambda match: f"%u{ord(match[0]):x}%", text)  # the grammar is ASCII outside quotes
+    try:
+        if max(accumulate((mark in "[{(") - (mark in "]})") for mark in text), default=0) > DEEPEST:
+            raise InputError(f"{key}: expected values nested at most {DEEPEST} deep")
+        value = parser().parse_override(f"key={escaped}").value()
+    except HydraException as error:
+        if cause := _input_error_behind(error):
+            raise InputError(f"{key}={text}: {cause}") from None
+        expected = "a value such as 3, true, [1,2] or {key:value}, with any name that has a comma or bracket in quotes"
+        raise InputError(f"{key}={text}: cannot be read; expected {expected}") from None
+    if isinstance(value, ChoiceSweep):
+        if value.tags:
+            raise InputError(f"{key}={text}: a tag has no effect on a list or a range; expected tag(log,interval(a,b))")
+        if value.shuffle:
+            note(f"{key}: shuffle has no effect; a store keeps its points in order, so that it can be resumed")
+        return Several(_plain(value.list))
+    return _range(value, key) if isinstance(value, IntervalSweep) else _plain(value)
+
+
+def _value(key: str, text: str, *, multirun: bool) -> Any:
+    if is_as_typed(key):
+        return _typed(key, text, multirun=multirun)
+    if _FREE_TEXT.fullmatch(key):
+        with suppress(InputError):
+            if multirun and isinstance(value := read_value(key, text), Several):
+                return value
+        return _typed(key, text, multirun=False)
+    if key == "scenario.index_case.units" and not set(text) & set("'\"("):  # 1.10 and 1_2 are ids, not 1.1 and 12
+        return read_value(key, _NOT_A_PLAIN_NUMBER.sub(r"'\g<0>'", text))
+    return read_value(key, text)
+
+
+def read_argument(argument: str, *, multirun: bool) -> Argument:
+    key, equals, text = argument.partition("=")
+    if not equals or key.startswith("~") or not (key := key.lstrip("+")):
+        raise InputError(f"{argument}: expected key=value, such as iterations=1000 or scenario_file=fmd.xml")
+    if key.startswith(("hydra.", "hydra/")):
+        raise InputError(f"{argument}: Hydra's own settings have no effect here; expected a key from `run --help`")
+    value = _value(key, text, multirun=multirun)
+    if isinstance(value, Several | Glob) and not multirun:
+        raise InputError(f"{argument}: has several values; expected one, with a point for decimals, or -m for a sweep")
+    return Argument(key, value, text)

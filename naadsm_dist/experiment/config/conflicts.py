@@ -1,0 +1,55 @@
+"""Settings that contradict or replace one another."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, product
+from typing import Any
+
+from naadsm_dist.errors import note
+from naadsm_dist.experiment.config.arguments import Several, values_of
+from naadsm_dist.experiment.config.settings import Range, Settings
+from naadsm_dist.formats.options import ReadOptions
+from naadsm_dist.scenario.merging import Change, covers, flattened
+
+
+def _keys_set(key: str, value: Any) -> list[str]:
+    """By any of the values that a change takes."""
+    options = [option for option in values_of(value) if isinstance(option, dict)]
+    keys = [key] if len(options) < len(values_of(value)) else []
+    return list(dict.fromkeys([*keys, *(part for part, _ in flattened((key, option) for option in options))]))
+
+
+def _replaced(changes: Sequence[Change]) -> Iterator[tuple[str, Any, str]]:
+    """Each key that a later change replaces, with its value and that later key."""
+    keys = [(key, value, _keys_set(key, value)) for key, value in changes]
+    for (_, value, earlier), (_, _, later) in combinations(keys, 2):
+        yield from ((key, value, other) for key, other in product(earlier, later) if covers(other, key))
+
+
+def note_overridden(changes: Sequence[Change], configured: Sequence[Change], settings: Settings) -> None:
+    """Name what the user stated, but will have no effect. ``configured`` comes from policies and experiments."""
+    for key, _, later in _replaced(changes):
+        note(f"scenario.{key} has no effect, since scenario.{later} comes later and replaces it")
+    for key, value in changes:
+        verb = "varied" if isinstance(value, Several | Range) else "set"
+        for own in _keys_set(key, value):
+            if any(covers(own, other) and (other, theirs) != (own, value) for other, theirs in configured):
+                note(f"scenario.{own} is {verb}, which replaces the value that a policy or experiment gives it")
+    changed = dict([*configured, *changes])
+    if settings.iterations and changed.get("iterations", settings.iterations) != settings.iterations:
+        note(f"scenario.iterations has no effect, since iterations is {settings.iterations:,}")
+    if settings.design and settings.design.method != "morris" and "levels" in settings.design.model_fields_set:
+        note("design.levels has no effect, since only design=morris has levels")
+
+
+def conflicts(changes: Sequence[Change], given: set[str], settings: Settings) -> Iterator[str]:
+    for key, value, later in _replaced(changes):
+        if isinstance(value, Several | Range):
+            yield f"scenario.{key}: would not vary, since scenario.{later} replaces it; expected that one first"
+    if settings.scenario_file and "scenario" in given:
+        yield "scenario_file replaces the bundled scenario; expected one or the other"
+    if settings.population_file and any(key.partition(".")[0] == "population" for key in given):
+        yield "population_file replaces the bundled population; expected one or the other"
+    if settings.read != ReadOptions() and not settings.population_file:
+        yield "the keys under read describe a population's files; expected a population_file"
+    if settings.events_file and not settings.population_file:
+        yield "events_file names farms; expected their population_file with it"

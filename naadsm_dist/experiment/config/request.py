@@ -1,0 +1,216 @@
+"""From the command line to the settings of a run, and what it varies."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from hydra.core.override_parser.types import Glob
+from ruamel.yaml import YAML
+
+from naadsm_dist.errors import InputError, note, suggest
+from naadsm_dist.experiment.config.arguments import Argument, Several, is_as_typed, read_argument, values_of
+from naadsm_dist.experiment.config.composing import CONF, GROUPS, Composed, Configs, quoted
+from naadsm_dist.experiment.config.conflicts import conflicts, note_overridden
+from naadsm_dist.experiment.config.interpolation import has_interpolation
+from naadsm_dist.experiment.config.settings import Range, Settings, settings_from
+from naadsm_dist.experiment.study.design import stated_ranges
+from naadsm_dist.formats.load import read_scenario
+from naadsm_dist.limits import MOST_COMBINATIONS
+from naadsm_dist.scenario.kinds import USUAL_MODEL
+from naadsm_dist.scenario.merging import flattened, in_order, normal_key
+from naadsm_dist.scenario.validation import Draft
+
+
+@dataclass
+class Source:
+    """One combination of the config groups and files that are swept."""
+
+    file: str | None
+    config: str | None
+    changes: list[tuple[str, Any]]
+
+
+@dataclass
+class Request:
+    settings: Settings
+    configs: Configs
+    given: set[str]  # the keys on the command line
+    sources: list[Source]
+    axes: list[Argument]  # those with several values, in order; the ones outside `scenario.` choose the source
+    changes: list[tuple[str, Any]]  # to the scenario, in order; a value may be Several or a Range
+    _drafts: dict[tuple[str | None, str | None], Draft] = field(default_factory=dict)
+
+    def draft(self, source: Source) -> Draft:
+        """Each is read once, when it is first needed."""
+        if (key := (source.file, source.config)) not in self._drafts:
+            self._drafts[key] = read_scenario(source.file) if source.file else self.configs.scenario(str(source.config))
+        return self._drafts[key]
+
+    @property
+    def model(self) -> str:
+        """That of the first scenario. If it cannot be read, that is reported with the other problems."""
+        with suppress(InputError):
+            return self.draft(self.sources[0]).model
+        return USUAL_MODEL
+
+
+def is_parameter(key: str) -> bool:
+    return key.startswith("scenario.")
+
+
+def _in_group(argument: Argument, choices: list[str]) -> Argument:
+    key, value = argument.key, argument.value
+    if isinstance(value, Glob) and not (value := Several(value.filter(choices))).values:
+        raise InputError(f"{argument}: matches no config; expected some of: {', '.join(choices)}")
+    for choice in values_of(value):
+        if str(choice) not in choices and not (choice is None and key in ("design", "policy", "experiment")):
+            instead = {"scenario": "scenario_file", "population": "population_file", "output": "output.path"}
+            hint = f" For a file or folder, use {instead[key]}=." if key in instead else ""
+            raise InputError(f"{argument}: no such {key} config; {suggest(str(choice), choices)}.{hint}")
+    return replace(argument, value=value)
+
+
+def _read(text: str, configs: Configs, *, multirun: bool) -> Argument:
+    argument = read_argument(text, multirun=multirun)
+    if choices := configs.choices(argument.key):
+        argument = _in_group(argument, choices)
+    if is_parameter(argument.key):
+        argument = replace(argument, key=normal_key(argument.key))
+    may_vary = argument.key != "scenario.iterations" and (is_parameter(argument.key) or argument.key == "scenario_file")
+    if isinstance(argument.value, Glob):
+        raise InputError(f"{argument}: {argument.key} is not a config group; expected a list or a range")
+    if isinstance(argument.value, Range) and argument.key.startswith("design.ranges."):
+        return replace(argument, text=quoted(argument.text), value=argument.text)
+    if isinstance(argument.value, Several | Range) and not (may_vary or choices):
+        raise InputError(f"{argument}: a store has one {argument.key}; expected one value, or a run for each")
+    return argument
+
+
+def _single_values(argument: Argument) -> list[Argument]:
+    """A section of the scenario that is typed as a mapping changes only the values that it states."""
+    if not is_parameter(argument.key):
+        return [argument]
+    changes = flattened([(argument.key.removeprefix("scenario."), argument.value)])
+    return [replace(argument, key=f"scenario.{key}", value=value) for key, value in changes]
+
+
+def _read_all(texts: Sequence[str], configs: Configs, problems: list[str], *, multirun: bool) -> list[Argument]:
+    found = []
+    for text in texts:
+        try:
+            found += _single_values(_read(text, configs, multirun=multirun))
+        except InputError as error:
+            problems += error.problems
+    return found
+
+
+def _last_of_each(arguments: Sequence[Argument]) -> list[Argument]:
+    return list(in_order((each.key, each) for each in arguments).values())
+
+
+def _note_repeats(arguments: Sequence[Argument]) -> None:
+    last = {each.key: each.value for each in arguments}
+    for key in dict.fromkeys(each.key for each in arguments if each.value != last[each.key]):
+        note(f"{key} is given more than once, and only the last counts; for a sweep, give -m and one list")
+
+
+def _choice(group: str, name: Any) -> str:
+    return f"~{group}" if name is None else f"{'+' * (group not in GROUPS)}{group}={quoted(str(name))}"
+
+
+def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[Composed]:
+    """One for each combination of the swept groups and files, in the order of the sweep."""
+    chosen = [argument for argument in arguments if not is_parameter(argument.key)]
+    options = [values_of(each.value) for each in chosen]
+    if math.prod(map(len, options)) > MOST_COMBINATIONS:
+        said = f"expected at most {MOST_COMBINATIONS:,} combinations of config files"
+        raise InputError(f"{said}; sweep scenario.* keys instead")
+    changes = {each.key: values_of(each.value) for each in arguments if is_parameter(each.key)}
+    pending = {key: values for key, values in changes.items() if has_interpolation(values)}
+    for values in product(*options):
+        typed, overrides = {}, []
+        for argument, value in zip(chosen, values, strict=True):
+            if is_as_typed(argument.key):
+                typed[argument.key] = value
+            elif not configs.choices(argument.key):  # with ++, an unknown key reaches our check, which can suggest one
+                overrides.append(f"++{argument}")
+            else:
+                overrides.append(_choice(argument.key, value))
+        yield configs.compose(overrides, typed, pending)
+
+
+def _source(composed: Composed, first: Composed) -> Source:
+    ours, theirs = (
+        each.settings | each.resolved | {"hydra.sweeper": each.sweep, "scenario_file": None}
+        for each in (composed, first)
+    )
+    if differing := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
+        raise InputError(f"the swept configs differ in {', '.join(differing)}; expected only scenarios to vary")
+    if not all(isinstance(changes, dict) for changes in composed.changes):
+        raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
+    changes = [change for data in composed.changes for change in flattened(data.items())]
+    return Source(composed.settings.get("scenario_file"), composed.scenario, changes)
+
+
+def _resolved(argument: Argument, composed: Composed) -> Argument:
+    if argument.key not in composed.resolved:
+        return argument
+    values = composed.resolved[argument.key]
+    return replace(argument, value=Several(values) if isinstance(argument.value, Several) else values[0])
+
+
+def _with_ranges(request: Request) -> list[tuple[str, Any]]:
+    """The command line has the last word on a parameter that a config gives a range."""
+    changes, settings = request.changes, request.settings
+    stated = [key for key, value in changes if isinstance(value, Range)]
+    if not settings.design:
+        if stated:
+            raise InputError(f"scenario.{stated[0]}: is an interval; expected design=lhs, sobol or morris to sample it")
+        return changes
+    ranges = settings.design.ranges or {}
+    if not ranges and not stated:
+        note("no ranges were given, so the design samples those of the bundled example")
+        ranges = YAML(typ="safe").load(CONF / "example_ranges.yaml")[request.model]
+    added = []
+    for key, bounds in stated_ranges(ranges):
+        if not any(normal_key(key) == other for other, _ in changes):
+            added.append((normal_key(key), bounds))
+        elif normal_key(key) not in stated:
+            note(f"scenario.{key} is set, so the design does not sample it")
+    if not added and not stated:
+        raise InputError("design: every parameter with a range is set; expected one to be left to sample")
+    return [*changes, *added]
+
+
+def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
+    """Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML."""
+    configs, problems = Configs(config_dir), list[str]()
+    typed = _read_all(texts, configs, problems, multirun=multirun)
+    _note_repeats(typed)
+    arguments = _last_of_each(typed)
+    given = {argument.key for argument in arguments}
+    try:
+        first = next(compositions := _compositions(arguments, configs))
+        if first.sweep:
+            stated = [f"{key}={text}" for key, text in first.sweep.items()]
+            arguments = _last_of_each([*_read_all(stated, configs, problems, multirun=True), *arguments])
+            first = next(compositions := _compositions(arguments, configs))
+        settings = settings_from(first.settings)
+        sources = [_source(composed, first) for composed in (first, *compositions)]
+        arguments = [_resolved(argument, first) for argument in arguments]
+        changes = [(each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)]
+        axes = [argument for argument in arguments if isinstance(argument.value, Several)]
+        request = Request(settings, configs, given, sources, axes, changes)
+        request.changes = _with_ranges(request)
+        problems += conflicts(request.changes, given, settings)
+        if not problems:
+            note_overridden(request.changes, [change for source in sources for change in source.changes], settings)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return request

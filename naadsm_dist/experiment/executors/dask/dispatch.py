@@ -1,0 +1,105 @@
+"""Hand blocks to a cluster, a few at a time, so that the driver's memory does not grow with the run."""
+
+import secrets
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import count
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
+
+from dask.utils import key_split
+from distributed import Future, KilledWorker
+
+from naadsm_dist.errors import RunError
+from naadsm_dist.experiment.executors.dask.cluster import Activity, Cluster
+from naadsm_dist.experiment.run.worker import BlockLostError
+
+_TASKS_PER_WORKER = 2  # one running and one waiting
+_LOOK_SECONDS = 1.0
+_RESULT_SECONDS = 5.0  # a result that is lost with its worker would be waited for until the task had run again
+_LOSSES_TO_SUSPECT, _MOST_LOSSES = 2, 20
+
+
+@dataclass(frozen=True)
+class Task:
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    careful: Callable[..., Any] | None = None  # used instead, once it has been on several workers that died
+    losses: int = 0
+
+
+class Work(Protocol):
+    blocks_left: int
+
+    def tasks(self) -> Iterator[Task]: ...
+
+    def finished(self, task: Task, result: Any) -> list[Task]:
+        """Give the tasks that had to wait for this one."""
+
+    def abandoned(self, task: Task, reason: str) -> None: ...
+
+    def staffed(self, workers: int) -> None:
+        """Called about once a second."""
+
+
+class Dispatcher:
+    def __init__(self, cluster: Cluster, work: Work) -> None:
+        self._cluster, self._work, self._fresh = cluster, work, work.tasks()
+        self._urgent: deque[Task] = deque()
+        self._submitted: dict[Future, Task] = {}
+        self._ended: SimpleQueue[Future] = SimpleQueue()
+        self._keys = (f"block-{token}{number:08x}" for token in [secrets.token_hex(12)] for number in count())
+        self._done = 0
+
+    def _look(self) -> int:
+        try:
+            workers = sum(self._cluster.client.nthreads().values())
+        except (OSError, AttributeError, RuntimeError) as error:  # a client that has closed has no scheduler to ask
+            raise RunError("the connection to the scheduler was lost") from error
+        self._cluster.tend(Activity(workers, self._work.blocks_left, self._done))
+        self._work.staffed(workers)
+        key_split.cache_clear()  # the scheduler would keep the last 100,000 keys there
+        return workers
+
+    def _has_next(self) -> bool:
+        if not self._urgent and (task := next(self._fresh, None)):
+            self._urgent.append(task)
+        return bool(self._urgent)
+
+    def _submit(self, task: Task) -> None:
+        function = task.careful if task.careful and task.losses >= _LOSSES_TO_SUSPECT else task.function
+        future = self._cluster.client.submit(function, *task.arguments, key=next(self._keys))
+        self._submitted[future] = task
+        future.add_done_callback(self._ended.put)
+
+    def _collect(self, future: Future) -> None:
+        task = self._submitted.pop(future)
+        try:
+            result = future.result(timeout=_RESULT_SECONDS)
+        except (KilledWorker, BlockLostError, TimeoutError, CancelledError):
+            if task.losses + 1 < _MOST_LOSSES:
+                self._urgent.append(replace(task, losses=task.losses + 1))
+            else:
+                self._work.abandoned(task, f"its worker was lost {_MOST_LOSSES} times")
+        except (RunError, MemoryError):
+            raise
+        except Exception as error:
+            raise RunError(f"a worker failed: {type(error).__name__}: {error}") from error
+        else:
+            self._done += 1
+            self._urgent += self._work.finished(task, result)
+
+    def run(self) -> None:
+        workers, next_look = 0, 0.0
+        while self._submitted or self._has_next():
+            if time.monotonic() >= next_look:
+                workers = self._look()
+                next_look = time.monotonic() + (_LOOK_SECONDS if workers else _LOOK_SECONDS / 4)
+            while len(self._submitted) < _TASKS_PER_WORKER * workers and self._has_next():
+                self._submit(self._urgent.popleft())
+            with suppress(Empty):
+                self._collect(self._ended.get(timeout=max(0.01, next_look - time.monotonic())))

@@ -1,0 +1,58 @@
+"""A Dask cluster that someone else runs. It is left running."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from distributed import Client, Security
+from distributed.comm.core import FatalCommClosedError
+
+from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.experiment.config.settings import Existing
+from naadsm_dist.experiment.executors.dask.cluster import Activity
+from naadsm_dist.paths import expanded
+
+_CONNECT_SECONDS = 10
+
+
+class _Client(Client):
+    def start(self, **kwargs: Any) -> None:
+        """Dask leaves a client that failed to connect open, which then hangs and prints a traceback at exit."""
+        try:
+            super().start(**kwargs)
+        except BaseException:
+            self.close()
+            raise
+
+
+@dataclass
+class _Existing:
+    client: Client
+    planned_workers: int
+
+    def tend(self, activity: Activity) -> None:
+        """Its owner supplies the workers."""
+
+
+def _security(settings: Existing) -> Security:
+    files = {
+        "tls_ca_file": settings.tls_ca_file,
+        "tls_client_cert": settings.tls_cert,
+        "tls_client_key": settings.tls_key,
+    }
+    given = {key: expanded(file) for key, file in files.items() if file}
+    if missing := [file for file in given.values() if not file.is_file()]:
+        raise InputError(*(f"{file}: does not exist; expected a TLS file of the cluster" for file in missing))
+    return Security(**{key: str(file) for key, file in given.items()})
+
+
+@contextmanager
+def existing_cluster(settings: Existing) -> Iterator[_Existing]:
+    security = _security(settings)
+    try:
+        client = _Client(settings.address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError, FatalCommClosedError) as error:
+        raise RunError(f"cluster.address: cannot connect to {settings.address} ({error})") from None
+    with client:
+        yield _Existing(client, settings.workers or max(1, sum(client.nthreads().values())))

@@ -1,0 +1,143 @@
+"""Where a run writes, and whether it carries on with what is there. Nothing that should be kept is lost."""
+
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.experiment.study import to_store
+from naadsm_dist.experiment.study.differences import differences
+from naadsm_dist.experiment.study.seeds import new_seed
+from naadsm_dist.experiment.study.study import Study
+from naadsm_dist.paths import expanded, moved
+from naadsm_dist.results.store.format import PROGRESS, require_store, root_attributes, tiling_of
+from naadsm_dist.results.store.lease import Outbox, is_unused, lease, leftovers, live_driver
+from naadsm_dist.results.store.tiling import Tiling
+
+_OUTPUTS = Path("outputs")
+_USUAL_ITERATIONS = 1000
+_OF_FILES = (".csv", ".db", ".h5", ".html", ".json", ".nc", ".parquet", ".xlsx", ".zip")
+
+
+@dataclass(frozen=True)
+class Destination:
+    path: Path
+    seed: int
+    iterations: int
+    tiling: Tiling | None = None  # of the store to carry on with
+    finished: bool = False  # as that store says of itself
+    replacing: bool = False  # the store at the path stays until a new one beside it is whole
+
+
+def _replacement(path: Path) -> Path:
+    path = path.resolve()
+    return path.with_name(f"{path.name}.replacement")
+
+
+def _afresh(study: Study, path: Path) -> Destination:
+    seed, iterations = study.settings.seed, study.settings.iterations or study.bases[0].base.iterations
+    return Destination(path, new_seed() if seed is None else seed, iterations or _USUAL_ITERATIONS)
+
+
+def _carrying_on(study: Study, path: Path, seed: int | None) -> tuple[Destination, list[str]]:
+    """With the store at the path, and what stands in the way. A seed or iterations left open are the store's."""
+    stored = require_store(path)
+    tiling = tiling_of(path, stored)
+    iterations = study.settings.iterations or max(tiling.iterations, study.bases[0].base.iterations or 0)
+    try:
+        seed = stored["seed"] if seed is None else seed
+        obstacles = differences(stored, to_store.attributes(study, seed, iterations))
+    except (KeyError, ValueError, TypeError):
+        seed, obstacles = 0, ["its description is damaged"]
+    if iterations < tiling.iterations:
+        obstacles.append(f"it has {tiling.iterations:,} iterations, more than the {iterations:,} asked for")
+    return Destination(path, seed, iterations, tiling, stored.get("finished") is True), obstacles
+
+
+def _interrupted(study: Study, path: Path, seed: int | None, iterations: int) -> Destination | None:
+    """If the path holds a run of this very command."""
+    with suppress(InputError):
+        found, obstacles = _carrying_on(study, path, seed)
+        if not obstacles and found.tiling and found.tiling.iterations == iterations and not live_driver(path):
+            return found
+    return None
+
+
+def _is_free(path: Path) -> bool:
+    try:
+        return not path.exists() or (path.is_dir() and is_unused(path))
+    except OSError as error:
+        raise InputError(f"output.path: {path} cannot be used ({error.strerror})") from None
+
+
+def _default(study: Study) -> Destination:
+    new = _afresh(study, _OUTPUTS / f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(2)}.zarr")
+    for path in sorted(_OUTPUTS.glob("*-*-*_*-*-*_*.zarr"), reverse=True):
+        attributes: dict[str, Any] = root_attributes(path) or {}
+        unfinished = attributes.get("finished") is False
+        if unfinished and (found := _interrupted(study, path, study.settings.seed, new.iterations)):
+            return found
+    return new
+
+
+def aside(study: Study, destination: Destination, seed: int | None) -> Destination:
+    """In place of the store at the path, carrying on with an earlier attempt at that if there is one."""
+    folder = _replacement(destination.path)
+    if not _is_free(folder) and (root_attributes(folder) is None or live_driver(folder)):
+        raise InputError(f"output.path: {folder} is in the way of the new store; move it")
+    found = _interrupted(study, folder, seed, destination.iterations) or replace(destination, tiling=None)
+    return replace(found, path=destination.path, finished=False, replacing=True)
+
+
+def choose(study: Study, path: Path | None = None) -> Destination:
+    """This writes nothing."""
+    output, seed = study.settings.output, study.settings.seed
+    if not (path := path or (expanded(output.path) if output.path else None)):
+        return _default(study)
+    if path.suffix.lower() in _OF_FILES:
+        note(f"output.path: {path} is a Zarr folder, whatever its ending; `naadsm-dist export` writes tables")
+    new = _afresh(study, path)
+    if _is_free(path):  # a replacement beside it was stopped between the two steps of taking its place
+        stranded = _interrupted(study, _replacement(path), seed, new.iterations)
+        return replace(stranded, path=path, replacing=True) if stranded else new
+    if root_attributes(path) is None:
+        raise InputError(f"output.path: {path} exists and is not a store, so it is never replaced; expected a new path")
+    found, obstacles = _carrying_on(study, path, seed)
+    if output.overwrite and (obstacles or found.finished):
+        return aside(study, new, seed)
+    if obstacles:
+        advice = "choose a new path, or add output.overwrite=true to replace it"
+        raise InputError(*(f"{path} cannot be carried on: {text}" for text in obstacles), f"output.path: {advice}")
+    return found
+
+
+@contextmanager
+def holding(path: Path) -> Iterator[Outbox]:
+    """The lease. A folder that was made for it and never used is removed."""
+    existed = path.exists()
+    try:
+        with lease(path.resolve()) as outbox:
+            yield outbox
+    finally:
+        with suppress(OSError):
+            (path / PROGRESS).rmdir()
+            if not existed:
+                path.rmdir()
+
+
+@contextmanager
+def replacing(destination: Destination) -> Iterator[Outbox]:
+    """Under the lease on the path. What it clears away goes where the next driver would remove it."""
+    path, folder = destination.path.resolve(), _replacement(destination.path)
+    if destination.tiling is None and folder.exists():
+        shutil.rmtree(moved(folder, leftovers(path)), ignore_errors=True)
+    with holding(folder) as outbox:
+        yield outbox
+    old = moved(path, leftovers(folder))
+    moved(folder, path)
+    shutil.rmtree(path / old.relative_to(folder), ignore_errors=True)

@@ -1,0 +1,97 @@
+"""Choose how a study is cut into blocks. None of it changes a result."""
+
+import math
+from dataclasses import dataclass
+
+from naadsm_dist.experiment.config.settings import Slurm, walltime_seconds
+from naadsm_dist.experiment.run.pilot import Cost
+from naadsm_dist.experiment.study.study import Study
+from naadsm_dist.results.arrays import Array
+from naadsm_dist.results.store.tiling import ROWS_IN_A_CHUNK, Tiling
+
+_SHORTEST_SECONDS = 2.0  # of a block: long beside the time that it takes to write one
+_LONGEST_SECONDS = 300.0  # what a killed worker loses
+_BLOCKS_IN_A_JOB = 10  # at least
+_USUAL_FILES = 15_000  # in a store, unless its blocks would be too few, too long or too large
+_BLOCK_BYTES, _PIECE_BYTES, _PIECE_ITERATIONS = 100e6, 32e6, 256
+_CHUNKS_IN_A_FILE = 16  # along an uneven dimension, at least
+
+
+@dataclass
+class Planner:
+    study: Study
+    iterations: int  # of each scenario
+    cost: Cost
+    workers: int
+
+    @property
+    def seconds(self) -> float:
+        """On one core."""
+        return len(self.study.points) * (self.cost.point_seconds + self.iterations * self.cost.seconds)
+
+    def _bytes(self, array: Array) -> int:
+        """Of one row, iteration or scenario."""
+        sizes = self.study.outputs.sizes(self.study.population)
+        return array.dtype.itemsize * math.prod(sizes[dim] for dim in array.variable.dims)
+
+    @property
+    def _block_bytes(self) -> float:
+        """For each iteration, until its block is written."""
+        totals = (array for array in self.study.arrays if array.per_iteration and not array.along)
+        return sum(map(self._bytes, totals)) + self.cost.stored_bytes + self.cost.point_stored_bytes / self.iterations
+
+    def _block_size(self) -> int:
+        work, cluster = len(self.study.points) * self.iterations, self.study.settings.cluster
+        longest = _LONGEST_SECONDS
+        if isinstance(cluster, Slurm):
+            longest = min(longest, walltime_seconds(cluster.walltime) / _BLOCKS_IN_A_JOB)
+        usual = max(_USUAL_FILES // (len(self.study.arrays) + 2), 4 * self.workers)
+        blocks = max(
+            min(self.seconds / _SHORTEST_SECONDS, usual),
+            min(2 * self.workers, max(4, self.seconds)),
+            self.seconds / longest,
+            work * self._block_bytes / _BLOCK_BYTES,
+        )
+        rounds = math.ceil(blocks / self.workers)
+        return math.ceil(work / (rounds * self.workers if rounds > 1 else blocks))
+
+    def _rows(self) -> dict[str, tuple[int, int]]:
+        rows, depth = {}, max(_CHUNKS_IN_A_FILE, math.ceil(4 * self.cost.rows / ROWS_IN_A_CHUNK))
+        for dim in dict.fromkeys(array.along for array in self.study.arrays if array.along):
+            in_chunk = min(ROWS_IN_A_CHUNK, longest := self.study.outputs.longest[dim])
+            rows[dim] = in_chunk, in_chunk * min(depth, math.ceil(longest / in_chunk))
+        return rows
+
+    def tiling(self) -> Tiling:
+        arrays, scenarios, iterations = self.study.arrays, len(self.study.points), self.iterations
+        chosen = self.study.settings.chunk_size
+        size = chosen or self._block_size()
+        padded = max((self._bytes(array) * ROWS_IN_A_CHUNK for array in arrays if array.along), default=0)
+        in_piece = max(1, int(min(_PIECE_ITERATIONS, _PIECE_BYTES / max(padded, self.cost.held_bytes))))
+        width = min(size, iterations) if chosen else math.ceil(iterations / math.ceil(iterations / size))
+        width, piece_width = _divided(width, in_piece)
+        of_point = sum(self._bytes(array) for array in arrays if not array.per_iteration)
+        most = max(1, int(min(in_piece // width, _PIECE_BYTES / of_point)))
+        height, piece_height = _divided(min(scenarios, max(1, size // iterations)), most)
+        return Tiling(scenarios, iterations, (height, width), (piece_height, piece_width), self._rows())
+
+    def files(self, tiling: Tiling) -> int:
+        """Those of the blocks, of the bands, and then the metadata and the coordinates."""
+        arrays = self.study.arrays
+        per_band = 1 + sum(not array.per_iteration for array in arrays)
+        return tiling.blocks * (len(arrays) + 1) + tiling.grid[0] * per_band + 2 * len(arrays)
+
+    def stored_bytes(self, tiling: Tiling) -> float:
+        of_point = (tiling.grid[1] + 1) * self.cost.point_stored_bytes
+        return tiling.scenarios * (tiling.iterations * self.cost.stored_bytes + of_point)
+
+    def worker_bytes(self, tiling: Tiling) -> float:
+        in_piece = 3 * math.prod(tiling.piece) * self.cost.held_bytes
+        return self.cost.process_bytes + in_piece + 2 * math.prod(tiling.block) * self._block_bytes
+
+
+def _divided(whole: int, most: int) -> tuple[int, int]:
+    """A part of at most ``most`` that divides the whole, which grows a little if it has no divisor near that."""
+    fewest = math.ceil(whole / most)
+    count = next((count for count in range(fewest, 2 * fewest) if whole % count == 0), fewest)
+    return count * math.ceil(whole / count), math.ceil(whole / count)

@@ -1,0 +1,134 @@
+"""What runs on a worker. It reads the study from the store, once, and writes its results there."""
+
+import ctypes
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from naadsm_dist.code_hash import engine_hash
+from naadsm_dist.engine.protocol import Block, Engine, Outputs
+from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.experiment.run.isolation import CrashError, isolated
+from naadsm_dist.experiment.study.from_store import Recorded
+from naadsm_dist.results.labels import relabelled
+from naadsm_dist.results.store import bands, receipts
+from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.receipts import Receipt
+from naadsm_dist.results.store.tiling import parts
+from naadsm_dist.results.store.writing import BlockFiles
+
+_LONGEST_REASON = 300
+_thread = threading.local()
+
+
+class BlockLostError(Exception):
+    """Through no fault of its scenarios."""
+
+
+def _return_free_memory() -> None:
+    """Zarr's threads keep what they took to read the population. Only glibc has this call."""
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def _recorded(outbox: Outbox) -> Recorded:
+    if getattr(_thread, "outbox", None) != outbox:
+        try:
+            recorded = Recorded(outbox.store)
+        except InputError:
+            raise RunError(f"a worker cannot read {outbox.store}; expected a path that all machines share") from None
+        if recorded.attributes["engine_sha256"] != engine_hash():
+            raise RunError("a worker has another version of naadsm-dist than the driver; expected the same one")
+        _thread.outbox, _thread.recorded = outbox, recorded
+        _return_free_memory()
+    return _thread.recorded
+
+
+@dataclass
+class _Points:
+    """The scenarios of a block. One that fails is noted, and the others go on."""
+
+    recorded: Recorded
+    texts: Mapping[int, str]
+    seeds: Mapping[int, int]
+    failed: dict[int, str]
+    announce: Callable[[int | None], None]
+    _last: tuple[int, Engine, Outputs] | None = None
+
+    def _run(self, number: int, iterations: range) -> Block:
+        if not self._last or self._last[0] != number:
+            scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
+            self._last = number, model.prepare(scenario), model.outputs(scenario)
+        _, engine, outputs = self._last
+        block = engine.run(self.seeds[number], iterations.start + 1, len(iterations))
+        return relabelled(block, outputs, self.recorded.outputs.labels)
+
+    def run(self, numbers: list[int], iterations: range) -> dict[int, Block]:
+        results = {}
+        for number in (number for number in numbers if number not in self.failed):
+            self.announce(number)
+            try:
+                results[number] = self._run(number, iterations)
+            except Exception as error:
+                self.failed[number] = f"{type(error).__name__}: {error}".removesuffix(": ")[:_LONGEST_REASON]
+        self.announce(None)
+        return results
+
+
+def _earlier(outbox: Outbox, name: str, iterations: int) -> tuple[Receipt | None, dict[str, bytes]]:
+    """A block's receipt and files from an earlier attempt, if they are sound."""
+    receipt = receipts.read_receipt(outbox.store, name)
+    if receipt and receipt.iterations == iterations:
+        files = {file: data for file in receipt.files if (data := receipt.contents(outbox.store, file))}
+        if len(files) == len(receipt.files):
+            return receipt, files
+    return None, {}
+
+
+def _write_block(
+    tell: Callable[[int | None], None], outbox: Outbox, place: tuple[int, int], crashed: dict[int, str]
+) -> dict[int, str]:
+    """Tell the scenario that is being run, or None between them."""
+    recorded, name = _recorded(outbox), receipts.of_block(*place)
+    tiling = recorded.tiling
+    scenarios, iterations = tiling.scenarios_in(place[0]), tiling.iterations_in(place[1])
+    earlier, kept = _earlier(outbox, name, len(iterations))
+    points = _Points(recorded, recorded.points(scenarios), recorded.seeds(scenarios), dict(crashed), tell)
+    files = BlockFiles(recorded.arrays, recorded.sizes, tiling, place, kept)
+    for high in parts(scenarios, tiling.piece[0]):
+        numbers = [number for number in high if not earlier or number in earlier.failed]
+        for wide in parts(iterations, tiling.piece[1]):
+            outbox.require_open()
+            files.add(points.run(numbers, wide), wide)
+        files.close_scenarios()
+    rows = {dim: max(length, earlier.rows[dim] if earlier else 0) for dim, length in files.rows.items()}
+    receipts.deliver(outbox, files.files(), name, Receipt(len(iterations), points.failed, rows))
+    return points.failed
+
+
+def run_block(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
+    """Give the scenarios that failed, with the reasons."""
+    return _write_block(lambda _: None, outbox, place, {})
+
+
+def run_block_apart(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
+    """Like ``run_block``, in a process of its own, which shows whether a scenario is what kills the workers."""
+    crashed: dict[int, str] = {}
+    while True:
+        last: Any = None
+        try:
+            with isolated(_write_block, outbox, place, crashed) as messages:
+                for message in messages:
+                    last = message
+            return last
+        except CrashError as crash:
+            if crash.was_asked_to_stop or not isinstance(last, int):
+                raise BlockLostError(str(crash)) from None
+            crashed[last] = str(crash)
+
+
+def sum_band(outbox: Outbox, band: int) -> None:
+    recorded = _recorded(outbox)
+    bands.sum_band(outbox, recorded.arrays, recorded.sizes, recorded.tiling, band)

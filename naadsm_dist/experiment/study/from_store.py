@@ -1,0 +1,41 @@
+"""A study read back from its store alone."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from naadsm_dist.experiment.models import model_for
+from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.points import CHANGES, SEED, VARIED, point_text, read_point, recorded_bases
+from naadsm_dist.results.population import recorded_population
+from naadsm_dist.results.store.format import open_root, require_store, tiling_of
+from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.validation import Draft
+from naadsm_dist.scenario.variants import Variants
+
+
+class Recorded:
+    def __init__(self, store: Path) -> None:
+        self.attributes = attrs = require_store(store)
+        self.tiling, settings = tiling_of(store, attrs), json.loads(attrs["config_json"])
+        self._root = open_root(store)
+        self._bases = [Variants(Draft(data, Origin())) for data in recorded_bases(attrs)]
+        population = recorded_population(attrs, lambda name: self._root[name][:])
+        self.model = model_for(population, unit_states=settings["output"]["unit_states"])
+        outputs = self.model.outputs(self._bases[0].base)
+        self.outputs = replace(outputs, labels={dim: self._root[dim][:].tolist() for dim in outputs.labels})
+        self.arrays = arrays_for(outputs.variables, daily=settings["output"]["daily"])
+        self.sizes = self.outputs.sizes(population)
+
+    def points(self, numbers: range) -> dict[int, str]:
+        if not json.loads(self.attributes[VARIED]):
+            return {0: point_text(0, {})}
+        return dict(zip(numbers, self._root[CHANGES][numbers.start : numbers.stop].tolist(), strict=True))
+
+    def scenario(self, point: str) -> Scenario:
+        base, changes = read_point(point)
+        return self._bases[base].scenario(changes)
+
+    def seeds(self, numbers: range) -> dict[int, int]:
+        return dict(zip(numbers, self._root[SEED][numbers.start : numbers.stop].tolist(), strict=True))

@@ -1,0 +1,127 @@
+"""The one place where a user's file becomes text."""
+
+import hashlib
+import io
+import os
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.formats.files.encodings import encoding_of
+from naadsm_dist.limits import LONGEST_LINE
+from naadsm_dist.paths import expanded
+
+_ZIP = b"PK\x03\x04"
+_PACKED = {b"\xd0\xcf\x11\xe0": "an old or protected workbook", b"\x1f\x8b": "compressed", b"SQLite": "a database"}
+_AT_ONCE = 2**18
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    data: bytes
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+
+class Workbook(File):
+    pass
+
+
+@dataclass(frozen=True)
+class TextFile(File):
+    """It is decoded a piece at a time, since the text of a large one would take up to four times its size."""
+
+    encoding: str
+
+    def _decoded(self) -> Iterator[str]:
+        stream = io.TextIOWrapper(io.BytesIO(self.data), self.encoding)  # any line ending becomes \n
+        try:
+            while text := stream.read(_AT_ONCE):
+                if "\0" in text:
+                    raise InputError(f"{self.name}: holds binary data; expected a text file")
+                yield text.replace("\ufeff", "")  # files that were joined keep their byte-order marks
+        except UnicodeError:
+            raise InputError(f"{self.name}: is not readable as {self.encoding}; expected it saved as UTF-8") from None
+
+    def pieces(self, ends: str = "\n") -> Iterator[str]:
+        """All but the last end with one of ``ends``."""
+        rest, line = "", 1
+        for text in self._decoded():
+            cut = max(map(text.rfind, ends)) + 1
+            if len(rest) + (0 if cut else len(text)) > LONGEST_LINE:
+                raise InputError(f"{self.name}, line {line}: is too long; expected at most {LONGEST_LINE:,} characters")
+            if cut:
+                yield unicodedata.normalize("NFC", rest + text[:cut])  # a Mac may write an accent apart from its letter
+                rest, line = "", line + text.count("\n")
+            rest += text[cut:]
+        yield unicodedata.normalize("NFC", rest.rstrip("\x1a"))
+
+    @property
+    def text(self) -> str:
+        return "".join(self.pieces())
+
+    @cached_property
+    def start(self) -> str:
+        """The first of its text, without leading space."""
+        return next(filter(None, map(str.lstrip, self._decoded())), "")
+
+    @property
+    def is_xml(self) -> bool:
+        return self.start.startswith("<")
+
+    def count(self, text: str) -> int:
+        """Of some ASCII text: roughly, and without decoding."""
+        return self.data.count(text.encode(self.encoding))
+
+
+def too_large(name: object, most_bytes: int) -> InputError:
+    return InputError(f"{name}: is too large; expected at most {most_bytes / 1e6:,.0f} MB in this kind of file")
+
+
+def _read(path: Path, most_bytes: int) -> bytes:
+    if path.stat().st_size > most_bytes:
+        raise too_large(path, most_bytes)
+    if path.is_file():
+        return path.read_bytes()
+    with path.open("rb") as pipe, io.BytesIO() as kept:
+        while kept.write(pipe.read(_AT_ONCE)):
+            if kept.tell() > most_bytes:
+                raise too_large(path, most_bytes)
+        return kept.getvalue()
+
+
+def _contents(path: Path, most_bytes: int) -> bytes:
+    try:
+        return _read(path, most_bytes)
+    except FileNotFoundError:
+        siblings = [entry.name for entry in path.parent.glob("*") if entry.suffix == path.suffix]
+        nearest = suggest(path.name, siblings).partition("?")
+        raise InputError(f"{path}: no such file" + (f"; {nearest[0]}?" if nearest[1] else "")) from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); expected a file") from None
+
+
+def read_file(path: str | os.PathLike[str], most_bytes: int, encoding: str | None = None) -> TextFile | Workbook:
+    """``encoding`` is that of a file that is not Unicode."""
+    name = os.fsencode(path).decode(errors="replace")  # it is kept in the store
+    data = _contents(expanded(path), most_bytes)
+    if data.startswith(_ZIP):
+        return Workbook(name, data)
+    for signature, kind in _PACKED.items():
+        if data.startswith(signature):
+            raise InputError(f"{name}: is {kind}; expected it saved or exported as CSV, xlsx or XML")
+    if not (file := TextFile(name, data, encoding_of(name, data, encoding))).start:
+        raise InputError(f"{name}: is empty")
+    return file
+
+
+def read_text(path: str | os.PathLike[str], most_bytes: int) -> TextFile:
+    if isinstance(file := read_file(path, most_bytes), Workbook):
+        raise InputError(f"{file.name}: is a zip archive or a workbook; expected a text file")
+    return file

@@ -1,0 +1,1 @@
+"""Read herd lists, and MHASpread's farms and events."""

@@ -1,0 +1,75 @@
+"""A herd list as a table, with the headers of NAADSM, ADSM or FLAPS."""
+
+from dataclasses import replace
+
+from naadsm_dist.errors import InputError
+from naadsm_dist.formats.files.text import TextFile, Workbook
+from naadsm_dist.formats.options import ReadOptions, setting
+from naadsm_dist.formats.population import places
+from naadsm_dist.formats.population.herds import MARKED, HerdReader
+from naadsm_dist.formats.population.statuses import state_named
+from naadsm_dist.formats.tables.body import Table
+from naadsm_dist.formats.tables.headers import Columns, Header, word_of
+from naadsm_dist.limits import MOST_UNITS
+from naadsm_dist.population.units import Herds
+
+_OTHER_SIZES = ("numberofanimals", "numanimals", "nanimals", "animals", "headcount", "head")
+_OTHER_TYPES = ("herdtype", "species", "productiontypeid")
+_STATUS_CODES = ("initialstatecode", "initialstatuscode", "statuscode")
+HERDS = Columns(
+    {
+        "id": ("herdid", "unitid", "farmid", "premisesid", "iddelhato", "iddelaunidad"),
+        "production-type": ("commoditytype", "prodtype", "type", "tipodeproduccion", *_OTHER_TYPES),
+        "size": (
+            *("herdsize", "unitsize", "initialsize", "population", "sizehead", "sizeanimals"),
+            *("tamanodelhato", "tamanodelaunidad", *_OTHER_SIZES),
+        ),
+        **places.SPELLINGS,
+        "status": ("initialstate", "diseasestate", "initialstatus", "diseasestatus", *_STATUS_CODES),
+        "days-in-status": ("daysinstate", "daysininitialstate", "daysininitialstatus", "diaseneseestado"),
+        "days-left-in-status": (
+            *("daysleftinstate", "daysleftininitialstate", "daysleftininitialstatus", "daysleft"),
+            *("diasapermanacereneseestado", "diasapermanecereneseestado"),  # the first is as NAADSM spells it
+        ),
+        MARKED: (),
+    },
+    ("production-type", "size", "latitude", "longitude"),
+    "production-type, size, latitude, longitude, and optionally id and status",
+    "units",
+    MOST_UNITS,
+    counts=("size",),
+    constants={"production-type": "Dairy", "size": "100", "status": "S"},
+    fallbacks=("premisesid", *_OTHER_TYPES, *_OTHER_SIZES, *_STATUS_CODES),
+)
+
+
+def _with_state(header: Header, options: ReadOptions) -> Header:
+    """A column called state or estado is a province in FLAPS and in many registers, so its values must show otherwise.
+
+    Estado is also NAADSM's own Spanish heading, so its letters, or codes with a 0 among them, are enough.
+    """
+    words = list(map(word_of, header.cells))
+    at = next((at for at, word in enumerate(words) if word in ("state", "estado") and not header.fields[at]), None)
+    if "status" in (*header.fields, *header.given, *HERDS.chosen(options)) or at is None:
+        return header
+    values = {row[at] for row in header.below if len(row) > at} - {""}
+    statuses = {text for text in values if state_named(text) is not None}
+    is_spanish = words[at] == "estado" and any(text[0].isalpha() or state_named(text) == 0 for text in statuses)
+    if is_spanish or any(len(text) > 1 and text[0].isalpha() for text in statuses):
+        return replace(header, fields=[*header.fields[:at], "status", *header.fields[at + 1 :]])
+    if (
+        statuses
+        and 2 * len(statuses) >= len(values)
+        and not any(state_named(t) is None and t.isdigit() for t in values)
+    ):
+        advice = f"{setting('columns.status', header.cells[at])}, or set it to null to ignore the column"
+        raise InputError(f"{header.place}: {header.cells[at]} could be the disease state or a province; {advice}")
+    return header
+
+
+def read_herds(file: TextFile | Workbook, header: Header, options: ReadOptions) -> Herds:
+    table = Table(file, _with_state(header, options), options)
+    reader = HerdReader(file, table.problems, options)
+    for piece in table.pieces():
+        reader.add(piece)
+    return reader.population()

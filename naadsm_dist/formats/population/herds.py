@@ -1,0 +1,141 @@
+"""Check the text of each herd, from whichever kind of file, and make a population of them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.errors import InputError, note, some_of
+from naadsm_dist.formats.files.text import File
+from naadsm_dist.formats.options import ReadOptions, setting
+from naadsm_dist.formats.population.places import checked_places, read_places
+from naadsm_dist.formats.population.planes import plane_for
+from naadsm_dist.formats.population.statuses import EXPECTED_STATUS, state_named
+from naadsm_dist.formats.tables.cells import NOTHING, SWITCHES
+from naadsm_dist.formats.tables.problems import Problems
+from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, Piece, refuse_repeats
+from naadsm_dist.limits import FARTHEST_KM, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
+from naadsm_dist.names import key_of
+from naadsm_dist.population.projection import Coordinates, km_in_unit, to_degrees, to_plane
+from naadsm_dist.population.units import Herds
+
+_DAYS = ("days-in-status", "days-left-in-status")
+MARKED = "may-be-initially-infected"
+_NOT_KNOWN = (*NOTHING, "-1", "-1.0")  # NAADSM's own exports write -1
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+
+
+def _status_expected(text: str) -> str:
+    hint = f". If a table's column means something else, {setting('columns.status', 'null')}"
+    return EXPECTED_STATUS + hint if text else EXPECTED_STATUS
+
+
+class PopulationError(InputError):
+    """Carries the production types that were read, so that a scenario can still be checked against them."""
+
+    production_types: list[str] | None = None
+
+
+class HerdReader:
+    """Takes pieces whose fields have NAADSM's names: ``production-type``, ``size`` and so on."""
+
+    def __init__(self, file: File, problems: Problems, options: ReadOptions) -> None:
+        self._file, self._problems, self._crs = file, problems, options.crs
+        self._labels: dict[str, str] = {}  # by key
+        self._id_heading = "id"
+        self._gathered = Gathered()
+
+    def _type_number(self, label: str) -> int | None:
+        if not label or _SPREADSHEET_ERROR.fullmatch(label):
+            return None
+        same = self._labels.setdefault(key := key_of(label), label.replace("\N{NO-BREAK SPACE}", " "))
+        if len(self._labels) > MOST_TYPES:
+            raise InputError(f"{self._file.name}: has over {MOST_TYPES} production types, up to {label[:60]!r}")
+        return list(self._labels).index(key) if same.casefold().split() == label.casefold().split() else None
+
+    def _type_expected(self, label: str) -> str:
+        same = self._labels.get(key_of(label))
+        return f"{same!r} as above, or a name less like it" if same else "a name"
+
+    def add(self, piece: Piece) -> None:
+        self._id_heading, not_given = piece.headings.get("id", "id"), np.zeros(len(piece.rows), np.int64)
+        arrays: Arrays = {
+            "id": np.array(piece.cells.get("id", [""] * len(piece.rows)), object),
+            "type": piece.read("production-type", self._type_number, self._type_expected),
+            "size": piece.counts("size", 1, MOST_ANIMALS_IN_A_CELL),
+            **read_places(piece),
+            MARKED: not_given.astype(np.int8),
+        }
+        if any(piece.cells.get(MARKED, ())):
+            marked = piece.read(MARKED, lambda text: SWITCHES.get(text.lower() or "false"), "true or false")
+            arrays[MARKED] = marked.astype(np.int8)
+            if "status" in piece.cells:  # NAADSM 3.3 gives a marked herd no status
+                pairs = zip(piece.cells["status"], marked.tolist(), strict=True)
+                statuses = [text or ("S" if is_marked else "") for text, is_marked in pairs]
+                piece = replace(piece, cells={**piece.cells, "status": statuses})
+        arrays["state"] = piece.read("status", state_named, _status_expected) if "status" in piece.cells else not_given
+        for field in _DAYS:
+            arrays[field] = piece.counts(field, 0, MOST_DAYS, _NOT_KNOWN) if field in piece.cells else not_given
+        self._gathered.add(piece, arrays)
+
+    def _are_naadsms_km(self, units: Arrays, proj4: str) -> bool:
+        """NAADSM reads x and y as kilometres, whatever the projection's unit."""
+        if "x" not in units or not proj4 or self._crs:
+            return False
+        if km_in_unit(proj4) == 1:
+            return True
+        if max(np.abs(units["x"]).max(), np.abs(units["y"]).max()) > FARTHEST_KM:
+            note(f"{self._file.name}: x and y are too large for kilometres, so they were read in the unit of PROJ4")
+            return False
+        if "units=" in proj4 or "to_meter=" in proj4:
+            advice = f"expected +units=km; or for that unit, {setting('crs', repr(proj4))}"
+            raise ValueError(f"names another unit than the kilometres that NAADSM reads x and y in; {advice}")
+        note(f"{self._file.name}: PROJ4 names no units; x and y were read as kilometres")
+        return True
+
+    def _places(self, units: Arrays, proj4: str) -> tuple[str, Coordinates, Coordinates, Coordinates, Coordinates]:
+        if self._are_naadsms_km(units, proj4):
+            return proj4, *to_degrees(proj4, units["x"], units["y"]), units["x"], units["y"]
+        on_plane = "x" in units
+        places = checked_places(units, self._crs or proj4 * on_plane, self._problems)
+        projection = plane_for(places, units["row"], "" if on_plane else proj4, self._problems)
+        return projection, places.latitude, places.longitude, *to_plane(projection, places.latitude, places.longitude)
+
+    def _ids(self, units: Arrays) -> NDArray[np.object_]:
+        """Units without one go by their position."""
+        ids, blank = units["id"], units["id"] == ""
+        if blank.all():
+            return np.array(list(map(str, range(1, len(ids) + 1))), object)
+        if blank.any():
+            ids[blank] = names = [f"#{position + 1}" for position in np.flatnonzero(blank)]
+            said = f"{self._id_heading} is empty, so the results call these units {some_of(names)}"
+            self._problems.point_out(units["row"][blank], said)
+        return ids
+
+    def population(self, proj4: str = "") -> Herds:
+        """``proj4`` is the plane that a herd file gives."""
+        problems, name = self._problems, self._file.name
+        if units := self._gathered.joined():
+            units["id"] = self._ids(units)
+            refuse_repeats(units["id"], units["row"], self._id_heading, problems)
+        elif not problems.count:
+            problems.complain(0, "holds no units; expected at least one herd")
+        if problems.count:
+            error = PopulationError(*problems.told())
+            error.production_types = list(self._labels.values()) or None
+            raise error
+        try:
+            projection, latitude, longitude, x, y = self._places(units, proj4)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise InputError(f"{name}: {'PROJ4' if proj4 else 'its map'}: {error}") from None
+        for row in units["row"][~np.isfinite(latitude + longitude) | ~(np.hypot(x, y) < FARTHEST_KM)].tolist():
+            problems.complain(row, f"location: lies outside the projection {projection}")
+        problems.raise_any()
+        return Herds(
+            tuple(self._labels.values()), units["id"], units["type"], units["size"], latitude, longitude, x, y,
+            units["state"].astype(np.int8), units["days-in-status"], units["days-left-in-status"], units[MARKED],
+            projection=projection, file=name, sha256=self._file.sha256,
+        )  # fmt: skip

@@ -1,0 +1,136 @@
+"""Where units are: read their coordinates, and point out those that look wrong."""
+
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.formats.options import setting
+from naadsm_dist.formats.tables.cells import decimal, decimals, ungrouped
+from naadsm_dist.formats.tables.problems import Problems
+from naadsm_dist.formats.tables.row_batch import Arrays, Piece, about_thousands
+from naadsm_dist.population.projection import Coordinates
+from naadsm_dist.population.reference_systems import from_system
+
+_IN_DEGREES = ("", "dd", "deg", "degree", "degrees", "decimal", "decimaldegrees", "wgs84")
+SPELLINGS = {
+    "latitude": [*map("".join, product(("latitude", "lat"), (*_IN_DEGREES, "n"))), "decimallatitude", "latitud"],
+    "longitude": [
+        *map("".join, product(("longitude", "lon", "long", "lng"), (*_IN_DEGREES, "e"))),
+        *("decimallongitude", "longitud"),
+    ],
+    "x": ("easting", "eastings", "xcoord", "xcoordinate", "pointx", "utmx"),
+    "y": ("northing", "northings", "ycoord", "ycoordinate", "pointy", "utmy"),
+    "crs": ("epsg", "srid"),
+}
+_LIMITS = {"latitude": 90, "longitude": 180}
+_FARTHEST_ON_A_PLANE = 10**9
+_FAR_DEGREES = 2
+_FAR_TIMES = {50: 10, 90: 4}  # by percentile of the distance from the middle: how many times that is far
+
+
+def _degrees(piece: Piece, field: str) -> Coordinates:
+    def expected(text: str) -> str:
+        hint = ""
+        if field == "latitude" and abs(decimal(text)) <= 180:
+            hint = "; are latitude and longitude swapped?"
+        elif abs(decimal(text)) > 360:
+            hint = f". Projected coordinates go in columns x and y; then {setting('crs', 'EPSG:CODE')}"
+        return f"decimal degrees from -{_LIMITS[field]} to {_LIMITS[field]}{hint}"
+
+    values = decimals(piece.cells[field])
+    piece.refuse(field, ~(np.abs(values) <= _LIMITS[field]), expected)
+    return values
+
+
+def _distances(piece: Piece, field: str) -> Coordinates:
+    values = decimals(piece.cells[field])
+    if piece.thousands or np.isnan(values).any():
+        values = decimals([ungrouped(text, piece.thousands) for text in piece.cells[field]])
+    piece.refuse(field, ~(np.abs(values) <= _FARTHEST_ON_A_PLANE), lambda text: f"a coordinate{about_thousands(text)}")
+    return values
+
+
+def read_places(piece: Piece) -> Arrays:
+    """``latitude`` and ``longitude``, or ``x`` and ``y`` with any ``crs``."""
+    if "x" not in piece.cells:
+        return {field: _degrees(piece, field) for field in _LIMITS}
+    places: Arrays = {field: _distances(piece, field) for field in ("x", "y")}
+    if "crs" in piece.cells:
+        same = {text: text for text in piece.cells["crs"]}
+        places["crs"] = np.array([same[text] for text in piece.cells["crs"]], object)
+    return places
+
+
+def _converted(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coordinates, Coordinates]:
+    on_plane = "x" in places
+    east, north = (places[field] for field in (("x", "y") if on_plane else ("longitude", "latitude")))
+    if not on_plane and not crs:
+        return north, east
+    stated = places["crs"] if "crs" in places and not crs else np.array([crs or ""], object)
+    latitude, longitude = np.empty(len(east)), np.empty(len(east))
+    for system in dict.fromkeys(stated.tolist()):
+        these = np.broadcast_to(stated == system, len(east))
+        place = f"{problems.place} {places['row'][these.argmax()]}" if len(stated) > 1 else problems.name
+        if not system:
+            raise InputError(
+                f"{place}: x and y need a projection; {setting('crs', 'EPSG:CODE')}; degrees are EPSG:4326"
+            )
+        try:
+            latitude[these], longitude[these] = from_system(system, east[these], north[these], on_plane=on_plane)
+        except ValueError as error:
+            raise InputError(f"{place}: crs: {error}") from None
+    for row in places["row"][~((np.abs(latitude) <= 90) & (np.abs(longitude) <= 180))].tolist():
+        problems.complain(row, "x and y: lie off the earth; expected a place in their coordinate system")
+    problems.raise_any()
+    return latitude, longitude
+
+
+def _apart(latitude: Coordinates, longitude: Coordinates, centre: tuple[float, float]) -> Coordinates:
+    """Roughly, in degrees of latitude."""
+    return np.hypot(latitude - centre[0], ((longitude - centre[1] + 180) % 360 - 180) * np.cos(np.radians(centre[0])))
+
+
+class Outliers:
+    """The units that lie far from the rest, and the likely slips that put them there."""
+
+    def __init__(self, latitude: Coordinates, longitude: Coordinates) -> None:
+        self.latitude, self.longitude, middle = latitude, longitude, len(latitude) // 2
+        self.centre = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
+        self.distance = _apart(latitude, longitude, self.centre)
+        limits = np.percentile(self.distance, list(_FAR_TIMES)) * list(_FAR_TIMES.values())
+        self.far = self.distance > max(_FAR_DEGREES, limits.min())
+
+    def _would_be_near(self, latitude: Coordinates, longitude: Coordinates) -> NDArray[np.bool_]:
+        return self.far & (4 * _apart(latitude, longitude, self.centre) < self.distance)
+
+    @cached_property
+    def mistakes(self) -> dict[str, NDArray[np.bool_]]:
+        """The units to ask each question of."""
+        if not self.far.any():
+            return {}
+        north, east, near = self.latitude, self.longitude, self._would_be_near
+        return {
+            "far from the other units; are latitude and longitude swapped there?": near(east, north),
+            "far from the other units; is a minus sign lost or added there?": (
+                near(north, -east) | near(-north, east) | near(-north, -east)
+            ),
+            "at latitude 0 and longitude 0; does that stand for a missing location?": (
+                self.far & (north == 0) & (east == 0)
+            ),
+        }
+
+
+def checked_places(places: Arrays, crs: str | None, problems: Problems) -> Outliers:
+    """The latitude and longitude of places that were read without fault, with a note on those that look wrong."""
+    outliers = Outliers(*_converted(places, crs, problems))
+    north, east = outliers.centre
+    in_patagonia = north > -56 and -76 < east < -57
+    if (north > 72 or (north < -48 and not in_patagonia)) and abs(east) <= 90:
+        where = f"latitude {north:.0f}, longitude {east:.0f}, where nobody farms"
+        note(f"{problems.name}: its units lie around {where}; are latitude and longitude swapped?")
+    for question, wrong in outliers.mistakes.items():
+        problems.point_out(places["row"][wrong], question)
+    return outliers

@@ -1,0 +1,1 @@
+"""Read a table from a CSV file or a workbook, whatever its columns stand for."""

@@ -1,0 +1,124 @@
+"""The rows under a header, as pieces of the columns that are known."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.formats.files.text import TextFile, Workbook
+from naadsm_dist.formats.options import ReadOptions
+from naadsm_dist.formats.tables.cells import settled_mark, ungrouped
+from naadsm_dist.formats.tables.headers import PLANE, Header
+from naadsm_dist.formats.tables.problems import Problems
+from naadsm_dist.formats.tables.remarks import Remarks
+from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_PIECE, Piece
+from naadsm_dist.formats.tables.sheets import Batch, Cells
+
+_AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
+_AMBIGUOUS = re.compile(r"[.,]\d{3}$(?<!\d{4}[.,]\d{3})", re.MULTILINE)  # thousands, or three decimals
+
+
+def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
+    if joined.split(maxsplit=1) != [joined]:
+        column = list(map(str.strip, column))
+    return [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column] if '="' in joined else column
+
+
+class Table:
+    def __init__(self, file: TextFile | Workbook, header: Header, options: ReadOptions) -> None:
+        if problems := list(header.problems(options)):
+            raise InputError(*problems)
+        kind, self.file, self.options, self._header = header.columns, file, options, header
+        lines = (file.count("\n") or file.count("\r")) if isinstance(file, TextFile) else 0
+        if (rows := lines - header.row) > kind.most_rows:
+            raise InputError(f"{file.name}: has {rows:,} rows; expected at most {kind.most_rows:,} {kind.rows}")
+        self.problems = Problems(file.name, header.sheet.place)
+        pairs = list(zip(header.cells, header.fields, strict=True))
+        self.headings = {field: cell for cell, field in pairs if field}
+        self.headings |= {field: f"read.constants.{field}" for field in header.given}
+        self._remarks = Remarks(header, self.problems, self._every_row)
+        self._marks: dict[tuple[str, ...], str | None] = {}  # between thousands, by the fields that share it
+        self.ignored = [cell for cell, field in pairs if cell and not field]
+        self._width = max(position for position, cell in enumerate(header.cells) if cell) + 1
+        self._unnamed = [position for position in range(self._width) if not header.cells[position]]
+        if header.others:
+            note(f"{file.name}: read {kind.rows} from the sheet {header.sheet.title}, not {', '.join(header.others)}")
+        if self.ignored:
+            note(f"{file.name}: ignored the columns {', '.join(self.ignored)[:500]}")
+
+    def _hides_rows(self, cell: str) -> bool:
+        """A quote that is never closed takes in the rows after it, even in a column that is ignored."""
+        parts = cell.split(self._header.sheet.delimiter or "\0")
+        return "\n" in cell and len(parts) >= self._width and sum(part[-1:].isdigit() for part in parts) > 1
+
+    def _known(self, cells: Sequence[str]) -> str:
+        return "".join(cell for cell, field in zip(cells, self._header.fields, strict=False) if field)
+
+    def _fault(self, as_saved: Sequence[str], cells: Sequence[str]) -> str | None:
+        if "\n" in "".join(as_saved) and ("\n" in self._known(cells) or any(map(self._hides_rows, as_saved))):
+            closed = "it on one line" if self._header.sheet.title else "its quote to be closed"
+            return f"a value runs over several lines; expected {closed}"
+        if any(cells[self._width :]):
+            said = f"found {len(cells)} values; expected {self._width}, as in the header"
+            return said + ". A name or a number with a comma needs quotes" * (self._header.sheet.delimiter == ",")
+        return None
+
+    def _every_row(self) -> Iterator[list[str]]:
+        """Those below the header, read afresh."""
+        for batch in self._header.sheet.batches(ROWS_IN_A_PIECE):
+            pairs = zip(batch.numbers, batch.rows(), strict=True)
+            yield from (list(map(str.strip, row)) for number, row in pairs if number > self._header.row)
+
+    def _tidied(self, batch: Batch) -> tuple[list[int], Cells]:
+        """Row by row: without the header, remarks and rows that are empty or cannot be read, and all of one width."""
+        numbers, rows = [], []
+        for number, row in zip(batch.numbers, batch.rows(), strict=True):
+            if number == self._header.row or not "".join(row).strip():
+                continue
+            cells = list(map(str.strip, row))
+            if number < self._header.row:
+                self._remarks.above_header(number, cells)
+            elif not any(map(self._hides_rows, row)) and self._remarks.skips(number, cells):
+                continue
+            elif fault := self._fault(row, cells):
+                self.problems.complain(number, fault)
+            else:
+                numbers.append(number)
+                rows.append(cells[: self._width] + [""] * (self._width - len(cells)))
+        return numbers, rows
+
+    def _columns(self, batch: Batch) -> tuple[Sequence[int], list[Sequence[str]]]:
+        """A batch that needs no tidying is turned as a whole, which is several times faster."""
+        if batch.numbers[0] > self._header.row and (columns := batch.columns()) and len(columns) >= self._width:
+            texts = list(map("".join, columns))
+            if not any("\n" in text for text in texts):
+                cleaned = list(map(_cleaned, columns, texts))
+                if not any(map(any, cleaned[self._width :])) and self._remarks.are_all_records(cleaned, texts):
+                    self._remarks.records_follow()
+                    return batch.numbers, cleaned
+        numbers, rows = self._tidied(batch)
+        return numbers, [_cleaned(column, "".join(column)) for column in zip(*rows, strict=True)]
+
+    def _ungroup(self, cells: dict[str, Sequence[str]], fields: Sequence[str]) -> None:
+        """Read ``1,200`` as thousands, if another number in these columns, anywhere in the file, shows that it is."""
+        fields = tuple(field for field in fields if field in self._header.fields)
+        if self.options.thousands or not any(_AMBIGUOUS.search("\n".join(cells[field])) for field in fields):
+            return
+        if fields not in self._marks:
+            places = list(map(self._header.fields.index, fields))
+            self._marks[fields] = settled_mark(row[at] for row in self._every_row() for at in places if at < len(row))
+        if mark := self._marks[fields]:
+            cells |= {field: [ungrouped(text, mark) for text in cells[field]] for field in fields}
+
+    def pieces(self) -> Iterator[Piece]:
+        for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_PIECE)):
+            if not numbers:
+                continue
+            for position in [position for position in self._unnamed if any(columns[position])]:
+                note(f"{self.file.name}: ignored column {position + 1}, which has no heading")
+                self._unnamed.remove(position)
+            cells = {field: column for field, column in zip(self._header.fields, columns, strict=False) if field}
+            self._ungroup(cells, self._header.columns.counts)
+            self._ungroup(cells, PLANE)
+            cells |= {field: [value] * len(numbers) for field, value in self._header.given.items()}
+            yield Piece(numbers, cells, self.headings, self.problems, self.options.thousands)
+        self._remarks.tell()

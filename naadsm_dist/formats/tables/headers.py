@@ -1,0 +1,178 @@
+"""Find the table in a CSV file or a workbook by its header, and what each of its columns holds."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.formats.files.text import TextFile, Workbook
+from naadsm_dist.formats.options import ReadOptions, setting
+from naadsm_dist.formats.tables.cells import decimal
+from naadsm_dist.formats.tables.sheets import Sheet, csv_sheets
+from naadsm_dist.formats.tables.workbooks import worksheets
+from naadsm_dist.limits import MOST_ROWS_ABOVE_HEADER
+
+DEGREES, PLANE = ("latitude", "longitude"), ("y", "x")
+
+
+def word_of(heading: str) -> str:
+    """Headings are compared in lower case, without spaces, accents and punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFD", heading.lower())) or heading.strip()
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A kind of table."""
+
+    spellings: Mapping[str, Sequence[str]]  # by field
+    required: Sequence[str]
+    expected: str  # the header, in words
+    rows: str  # what they are
+    most_rows: int
+    counts: Sequence[str]  # the fields that hold numbers of animals
+    constants: Mapping[str, str]  # those that a setting can give, each with an example
+    any_of: Sequence[str] = ()  # fields of which it has at least one
+    fallbacks: Sequence[str] = ()  # spellings that count only if the field has no other column, the best first
+    known: dict[str, str] = field(default_factory=dict)  # the field of each spelling
+
+    def __post_init__(self) -> None:
+        self.known.update({word: name for name, words in self.spellings.items() for word in (word_of(name), *words)})
+
+    def chosen(self, options: ReadOptions) -> dict[str, str | None]:
+        """The heading that the user gives each field, or None for a field that is to be left out."""
+        return {self.known[word_of(key)]: cell for key, cell in options.columns.items() if word_of(key) in self.known}
+
+    def given(self, options: ReadOptions) -> dict[str, str]:
+        """The value that the user gives a field in every row."""
+        fields = {key: self.known.get(word_of(key), "") for key in options.constants}
+        return {name: options.constants[key] for key, name in fields.items() if name in self.constants}
+
+    def _rank(self, word: str) -> int:
+        return self.fallbacks.index(word) if word in self.fallbacks else -1
+
+    def fields_in(self, header: Sequence[str], options: ReadOptions) -> list[str | None]:
+        chosen, words = self.chosen(options), list(map(word_of, header))
+        known = {word: self.known[word] for word in words if word in self.known and self.known[word] not in chosen}
+        best = {known[word]: self._rank(word) for word in sorted(known, key=self._rank, reverse=True)}
+        fields = [known[word] if word in known and self._rank(word) == best[known[word]] else None for word in words]
+        for name, cell in ((name, cell) for name, cell in chosen.items() if cell):
+            texts, wanted = (header, cell) if cell in header else (words, word_of(cell))
+            fields = [name if text == wanted else other for text, other in zip(texts, fields, strict=True)]
+        on_plane = set(PLANE) <= set(fields) and (options.crs or not set(DEGREES) <= set(fields))
+        unused = DEGREES if on_plane else (*PLANE, "crs")
+        return [None if name in unused else name for name in fields]
+
+
+@dataclass(frozen=True)
+class Header:
+    sheet: Sheet
+    row: int
+    cells: list[str]
+    columns: Columns
+    fields: list[str | None]
+    below: Sequence[Sequence[str]]  # the first few rows
+    given: Mapping[str, str]  # by field: a value for every row, in place of a column
+    others: Sequence[str] = ()  # the titles of the other sheets that hold anything
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet.place} {self.row}"
+
+    @property
+    def missing(self) -> list[str]:
+        any_of = self.columns.any_of
+        one = any_of[:1] if set(any_of).isdisjoint(self.fields) else ()
+        present = {*self.fields, *self.given, *(DEGREES if "x" in self.fields else ())}
+        return [name for name in (*self.columns.required, *one) if name not in present]
+
+    @property
+    def merit(self) -> tuple[bool, int]:
+        return not self.missing, len(set(self.fields) - {None})
+
+    def _about_missing(self) -> str:
+        missing, examples = self.missing, self.columns.constants
+        said = (
+            f"{self.place}: no column for {', '.join(missing)} among {', '.join(self.cells)[:200]!r}; expected a "
+            f"header with {self.columns.expected}. For another name, {setting(f'columns.{missing[0]}', 'HEADING')}"
+        )
+        if all(name in examples for name in missing):
+            keys = " ".join(f"read.constants.{name}={examples[name]}" for name in missing)
+            said += f". If all rows have one value, give it as in {keys} (constants= in Python)"
+        return said
+
+    def problems(self, options: ReadOptions) -> Iterator[str]:
+        pairs = list(zip(self.cells, self.fields, strict=True))
+        for name, cell in self.columns.chosen(options).items():
+            if cell and word_of(cell) not in map(word_of, self.cells):
+                yield f"{self.place}: no column {cell!r} for {name}; {suggest(cell, filter(None, self.cells))}"
+        if self.missing:
+            yield self._about_missing()
+        for cell, name in ((cell, name) for cell, name in pairs if name and name in self.given):
+            advice = f"expected one or the other, or read.columns.{name}=null"
+            yield f"{self.place}: {name} has both the column {cell!r} and a value in read.constants; {advice}"
+        for name in dict.fromkeys(filter(None, self.fields)):
+            if len(same := [cell for cell, other in pairs if other == name]) > 1:
+                advice = setting(f"columns.{name}", "HEADING") if len(set(same)) > 1 else "rename one"
+                yield f"{self.place}: {' and '.join(same[:5])} mean the same; expected each column once, so {advice}"
+
+
+def _sheets(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
+    if isinstance(file, TextFile):
+        if title:
+            raise InputError(f"{file.name}: has no sheet {title!r}, since it is not a workbook")
+        return csv_sheets(file)
+    sheets = worksheets(file)
+    if not (wanted := [sheet for sheet in sheets if not title or sheet.title.strip().lower() == title.strip().lower()]):
+        raise InputError(f"{file.name}: has no sheet {title!r}; {suggest(str(title), (each.title for each in sheets))}")
+    return wanted
+
+
+def _candidates(sheets: Iterable[Sheet], kinds: Sequence[Columns], options: ReadOptions) -> Iterator[Header]:
+    for sheet in sheets:
+        size = MOST_ROWS_ABOVE_HEADER + 1
+        every = (pair for batch in sheet.batches(size) for pair in zip(batch.numbers, batch.rows(), strict=True))
+        first = {number: list(map(str.strip, row)) for number, row in islice(every, size)}
+        rows = list(first.values())
+        for at, (number, cells) in enumerate(first.items()):
+            for kind in kinds if any(cells) else ():
+                yield Header(
+                    sheet, number, cells, kind, kind.fields_in(cells, options), rows[at + 1 :], kind.given(options)
+                )
+
+
+def _numbers_in(cells: Sequence[str]) -> int:
+    return sum(not math.isnan(decimal(cell)) for cell in cells)
+
+
+def _require_a_header(name: str, best: Header, found: Sequence[Header]) -> None:
+    """A value such as ID, for Idaho, may look like a heading, so it is the rows' numbers that show there is none."""
+    if not best.missing or (best.merit[1] > 1 and _numbers_in(best.cells) < 2):
+        return
+    widest = max(found, key=lambda header: (_numbers_in(header.cells) > 1, len(header.cells)))
+    above = [each for each in found if each.sheet is widest.sheet and each.row < widest.row]
+    if _numbers_in(widest.cells) > 1 and all(2 * sum(map(bool, each.cells)) < len(widest.cells) for each in above):
+        raise InputError(
+            f"{name}: has no header, only values such as {', '.join(widest.cells)[:100]!r}; "
+            f"expected a first row that names the columns: {widest.columns.expected}"
+        )
+
+
+def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: ReadOptions, key: str) -> Header:
+    """The row that best suits one of these kinds of table, even if it is not a whole header.
+
+    ``key`` is the option that names its sheet.
+    """
+    if not (found := list(_candidates(_sheets(file, getattr(options, key)), kinds, options))):
+        raise InputError(f"{file.name}: has no header; expected one in its first {MOST_ROWS_ABOVE_HEADER + 1} rows")
+    best = max(found, key=lambda header: header.merit)
+    _require_a_header(file.name, best, found)
+    rivals = (each for each in found if not each.missing or (each.columns is best.columns and len(each.missing) == 1))
+    if not best.missing and len(titles := dict.fromkeys(repr(header.sheet.title) for header in rivals)) > 1:
+        said = f"the sheets {' and '.join(titles)} could each be the table"
+        raise InputError(f"{file.name}: {said}; {setting(key, 'NAME')}")
+    return replace(
+        best, others=list(dict.fromkeys(each.sheet.title for each in found if each.sheet.title != best.sheet.title))
+    )

@@ -1,0 +1,217 @@
+"""Tell the rows of a table from what people write around them: titles, units, totals and footnotes.
+
+A row is skipped only if it is plainly not a herd, a farm or an event. In any doubt it is read, and so refused
+with its line if it is incomplete.
+"""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from enum import Enum, auto
+from functools import cached_property
+
+from naadsm_dist.errors import note
+from naadsm_dist.formats.tables.cells import decimal, thousands_mark
+from naadsm_dist.formats.tables.headers import DEGREES, PLANE, Header, word_of
+from naadsm_dist.formats.tables.problems import Problems
+
+_SUM = r"(?:(?:grand|sub)[ -]?)?(?:total(?:s|es|e|ais)?|sum|suma|soma|summe|gesamt|totaal|mean|average|count)"
+_TOTAL = re.compile(rf"{_SUM}(?: (?:animals|head|herds|farms|units|size|general|geral))?(?: ?\(.*\))?[:.]?", re.I)
+_TOTAL_OF = re.compile(rf"{_SUM}(?: for| of)?:? (.+?):?|(.+) {_SUM}:?", re.I)
+_HINTS = ("total", "sum", "soma", "gesamt", "totaal", "mean", "average")  # quick to look for in a whole column
+_COMMENT = re.compile(r"#|//|[^\W\d][\w .]*:(\s|$)")  # its commas may put a year in a column of numbers
+_MARKED = re.compile(rf"{_COMMENT.pattern}|[*(\[†©]|--")
+_UNITS = re.compile(
+    r"[°º]|^[(\[].*[)\]]$|^(n|m|dd|no\.?|#)$|\b(heads?|animals?|birds|cabezas|cabeças|deg|degrees?|grados|graus|decimal"
+    r"|met(re|er)s?|km|numbers?|count|int|integer|float|double|real|numeric|days?|yyyy|wgs ?84|lat|lon|latitude?)\b",
+    re.I,
+)
+_OTHER_UNITS = re.compile(r"\b(thousands?|hundreds?|millions?|km|kilomet\w+|rad|radians?)\b|000", re.I)
+_REVERSED = re.compile(r"^(?!.*(\b(e|east|n|north)\b|neg)).*\b(w|west|s|south)\b", re.I)
+_ENDS = ("from", "to")  # an event may leave either empty
+_MOST_QUOTED, _LONGEST_QUOTE, _WORDS_IN_PROSE = 10, 200, 4
+
+
+class _Kind(Enum):
+    RECORD = auto()
+    REMARK = auto()  # wherever it stands
+    TEXT = auto()  # a remark if it is above or below all the records
+
+
+def _is_number(text: str) -> bool:
+    return not math.isnan(decimal(text)) or thousands_mark(text) is not None
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _names_a_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text) or _TOTAL_OF.fullmatch(text))
+
+
+def _count(text: str) -> int:
+    """Whatever separates its thousands."""
+    return int(re.sub(r"\D", "", re.sub(r"[.,]\d\d?$", "", text), flags=re.ASCII)[:20] or 0)
+
+
+def _holds_a_place(cells: Sequence[str]) -> bool:
+    """As a row does that was saved with another delimiter, or has slipped out of its columns."""
+    numbers = [part for cell in cells for part in re.split(r"[;|\s]+|,(?=.*\.)", cell) if _is_number(part)]
+    return len(numbers) > 2 and sum(not number.lstrip("+-").isdigit() for number in numbers) > 1
+
+
+class Remarks:
+    """Is shown the rows in order. ``every_row`` gives them all again, for the rare total that must be added up."""
+
+    def __init__(self, header: Header, problems: Problems, every_row: Callable[[], Iterable[Sequence[str]]]) -> None:
+        self._header, self._problems, self._every_row = header, problems, every_row
+        self._known = {field: at for at, field in enumerate(header.fields) if field}
+        self._places = [at for field, at in self._known.items() if field in (*DEGREES, *PLANE)]
+        self._counts = [at for field, at in self._known.items() if field in header.columns.counts]
+        needed = [at for field, at in self._known.items() if field in header.columns.required and field not in _ENDS]
+        self._needed, self._numbers = sorted({*needed, *self._places}), self._places or self._counts
+        self._names = [at for at in {0, *self._known.values()} if at not in (*self._places, *self._counts)]
+        self._skipped: list[str] = []
+        self._skipped_count = 0
+        self._after_a_record: list[int] = []  # the rows of text since the last record
+        self._has_started = False
+
+    def _is_whole(self, cells: Sequence[str]) -> bool:
+        return all(cells[at] for at in self._needed) and all(_is_number(cells[at]) for at in self._numbers)
+
+    def _padded(self, cells: Sequence[str]) -> list[str]:
+        return [*cells, *[""] * (len(self._header.cells) - len(cells))]
+
+    @cached_property
+    def _usual(self) -> list[set[str]]:
+        """Each column's values in the first records."""
+        rows = [row for row in map(self._padded, self._header.below) if self._is_whole(row)]
+        return [{row[at] for row in rows} - {""} for at in range(len(self._header.cells))]
+
+    def _label(self, cells: Sequence[str]) -> str:
+        """The cell that calls the row a total, if there is one."""
+        return next(filter(_names_a_total, (cells[at] for at in self._names)), "")
+
+    @cached_property
+    def _sums(self) -> list[int]:
+        sums = [0] * len(self._counts)
+        for row in map(self._padded, self._every_row()):
+            if self._is_whole(row) and not _TOTAL.fullmatch(self._label(row)):
+                sums = [total + _count(row[at]) for total, at in zip(sums, self._counts, strict=True)]
+        return sums
+
+    def _adds_up(self, cells: Sequence[str]) -> bool:
+        return any(self._sums) and [_count(cells[at]) for at in self._counts] == self._sums
+
+    def _shares_a_name(self, cells: Sequence[str]) -> bool:
+        """With the records, such as a production type."""
+        texts = ((at, cells[at]) for at in self._known.values() if any(map(str.isalpha, cells[at])))
+        return any(text in self._usual[at] for at, text in texts)
+
+    def _is_a_total(self, cells: Sequence[str], label: str) -> bool:
+        """A farm may be called Total, so one that could be a record must also add up."""
+        if self._is_whole(cells) or self._shares_a_name(cells):
+            return self._adds_up(cells)
+        group = _TOTAL_OF.fullmatch(label)
+        of_a_group = bool(group) and any((group[1] or group[2]) in values for values in self._usual)  # type: ignore[index]
+        return bool(_TOTAL.fullmatch(label)) or of_a_group or self._adds_up(cells)
+
+    def _is_like_its_column(self, at: int, text: str) -> bool:
+        words, usual = len(text.split()), self._usual[at] if at < len(self._usual) else set()
+        most = max((len(value.split()) for value in usual), default=0)
+        if words == 1 and _has_digit(text):
+            return True
+        return words <= most + (most > 1) and _has_digit(text) in map(_has_digit, usual)
+
+    def _gives_units(self, cells: Sequence[str]) -> bool:
+        stated = [cells[at] for at in (*self._places, *self._counts) if cells[at]]
+        return not self._has_started and not any(map(_is_number, stated)) and any(map(_UNITS.search, stated))
+
+    def _check_units(self, number: int, cells: Sequence[str]) -> None:
+        for at in (*self._places, *self._counts):
+            is_reversed = _REVERSED.search(cells[at]) and not any(decimal(text) < 0 for text in self._usual[at])
+            if _OTHER_UNITS.search(cells[at]) or (at in self._places and is_reversed):
+                expected = "single animals" if at in self._counts else "degrees east and north, or the unit of the crs"
+                self._problems.refuse(number, self._header.cells[at], cells[at], f"values in {expected}")
+
+    def _kind_of_text(self, cells: Sequence[str]) -> _Kind:
+        """Of a row that is neither whole nor a total."""
+        at, first = next((at, cell) for at, cell in enumerate(cells) if cell)
+        known = [position for position in self._known.values() if cells[position]]
+        if self._places and all(_is_number(cells[place]) for place in self._places):
+            return _Kind.RECORD
+        has_a_number = any(_is_number(cells[position]) for position in (*self._places, *self._counts))
+        if (_COMMENT if has_a_number else _MARKED).match(first) and not self._is_like_its_column(at, first):
+            return _Kind.REMARK
+        if known and set(known) <= set(self._counts) and at in known and self._adds_up(cells):
+            return _Kind.TEXT  # totals with no label
+        if has_a_number or (len(known) > 2 and len(first.split()) < _WORDS_IN_PROSE):
+            return _Kind.RECORD
+        return _Kind.RECORD if (at == 0 or at in known) and self._is_like_its_column(at, first) else _Kind.TEXT
+
+    def _kind(self, number: int, cells: Sequence[str]) -> _Kind:
+        label = self._label(cells)
+        if label and self._is_a_total(cells, label):
+            return _Kind.REMARK
+        if self._is_whole(cells):
+            if _TOTAL.fullmatch(label):
+                note(f"{self._problems.place} {number}: {label!r} is not the sum of the rest, so it is read like them")
+            return _Kind.RECORD
+        is_the_header = [word_of(cell) for cell in cells if cell] == [word_of(c) for c in self._header.cells if c]
+        if is_the_header or not any(map(str.isalnum, "".join(cells))):
+            return _Kind.REMARK
+        if label or _holds_a_place(cells) or self._shares_a_name(cells):
+            return _Kind.RECORD
+        if self._gives_units(cells):
+            self._check_units(number, cells)
+            return _Kind.REMARK
+        return self._kind_of_text(cells)
+
+    def _skip(self, number: int, cells: Sequence[str]) -> None:
+        self._skipped_count += 1
+        if len(self._skipped) < _MOST_QUOTED:
+            text = ", ".join(filter(None, cells))[:_LONGEST_QUOTE]
+            self._skipped.append(f"{self._problems.as_row(number)}: {text!r}")
+
+    def records_follow(self) -> None:
+        """Text between records may be a record that is incomplete, or a heading that says something about them."""
+        for number in self._after_a_record:
+            said = f"is text among the {self._header.columns.rows}; expected a whole row, or # before a remark"
+            self._problems.complain(number, said)
+        self._after_a_record, self._has_started = [], True
+
+    def are_all_records(self, columns: Sequence[Sequence[str]], texts: Sequence[str]) -> bool:
+        """A quick test of many rows, from their columns and the joined text of each. False only means look closer."""
+        if not all(all(columns[at]) for at in self._needed):
+            return False
+        # A remark has words or dashes in every column that it fills. A setting may give the only number.
+        numbers = texts[self._numbers[0]] if self._numbers else ""
+        if numbers.lower().replace("e", "").islower() or "--" in numbers:
+            return False
+        hinted = (columns[at] for at in self._names if any(map(texts[at].lower().__contains__, _HINTS)))
+        return not any(_names_a_total(text) for column in hinted for text in set(column))
+
+    def above_header(self, number: int, cells: Sequence[str]) -> None:
+        if self._is_whole(padded := self._padded(cells)) and all(_is_number(padded[at] or "0") for at in self._counts):
+            said = f"looks like one of the {self._header.columns.rows}, but is above the header; expected that first"
+            self._problems.complain(number, said)
+        elif not cells[0].lower().startswith("sep="):  # Excel's note of the delimiter
+            self._skip(number, cells)
+
+    def skips(self, number: int, cells: Sequence[str]) -> bool:
+        """Whether a row below the header is left out."""
+        kind = self._kind(number, self._padded(cells))
+        if kind is _Kind.RECORD:
+            self.records_follow()
+            return False
+        if kind is _Kind.TEXT and self._has_started:
+            self._after_a_record.append(number)
+        self._skip(number, cells)
+        return True
+
+    def tell(self) -> None:
+        if self._skipped and not self._problems.count:
+            more = self._skipped_count - len(self._skipped)
+            quoted = "; ".join([*self._skipped, f"and {more:,} more"] if more else self._skipped)
+            note(f"{self._problems.name}: skipped rows that are not {self._header.columns.rows}: {quoted}")

@@ -1,0 +1,38 @@
+"""Direct costs (A10), booked on the day of the action."""
+
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.herd.categories import CostItem
+from naadsm_dist.herd.outbreak import Outbreak, figures_for, rules_for
+
+
+@jit
+def charge_destruction(outbreak: Outbreak, unit: int) -> None:
+    prices, figures, size = rules_for(outbreak, unit), figures_for(outbreak, unit), outbreak.sites[unit].animals
+    figures.cost[CostItem.APPRAISAL] += prices.appraisal_per_unit
+    figures.cost[CostItem.CLEANING] += prices.cleaning_per_unit
+    figures.cost[CostItem.EUTHANASIA] += prices.euthanasia_per_animal * size
+    figures.cost[CostItem.INDEMNIFICATION] += prices.indemnification_per_animal * size
+    figures.cost[CostItem.DISPOSAL] += prices.disposal_per_animal * size
+
+
+@jit
+def charge_vaccination(outbreak: Outbreak, unit: int) -> None:
+    prices, figures, site = rules_for(outbreak, unit), figures_for(outbreak, unit), outbreak.sites[unit]
+    outbreak.animals_vaccinated[site.type] += site.animals
+    beyond = min(max(0.0, outbreak.animals_vaccinated[site.type] - prices.vaccination_threshold_animals), site.animals)
+    figures.cost[CostItem.VACCINATION_SETUP] += prices.vaccination_setup_per_unit
+    figures.cost[CostItem.VACCINATION] += (
+        prices.vaccination_per_animal * site.animals + prices.vaccination_surcharge_per_animal * beyond
+    )
+
+
+@jit
+def charge_surveillance(outbreak: Outbreak) -> None:
+    """Count a day for every living unit in its zone, and its cost."""
+    types, zones = outbreak.living.shape
+    for kind in range(types):
+        for zone in range(zones):
+            living, figures = outbreak.living[kind, zone], outbreak.ledger.by_zone[kind, zone]
+            figures.unit_days_in_zone, figures.animal_days_in_zone = living.units, living.animals
+            price = outbreak.parameters.zones[kind, zone].cost_per_animal_day
+            outbreak.ledger.by_type[kind].cost[CostItem.SURVEILLANCE] += price * living.animals

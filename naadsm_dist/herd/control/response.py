@@ -1,0 +1,54 @@
+"""The response to the day's detections and traces (A5 to A7), which can lead to more of both without limit."""
+
+from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.herd.categories import Process, Reason
+from naadsm_dist.herd.control.destruction import request_destruction, request_destruction_ring
+from naadsm_dist.herd.control.quarantine import quarantine
+from naadsm_dist.herd.control.vaccination import cancel_on_detection, request_vaccination_ring
+from naadsm_dist.herd.control.zones import request_focus
+from naadsm_dist.herd.outbreak import Outbreak, rules_for
+from naadsm_dist.herd.surveillance.detection import register_detection
+from naadsm_dist.herd.surveillance.tracing import follow_up_trace, trace_contacts
+
+
+@inlined
+def _respond_to_detection(outbreak: Outbreak, unit: int) -> None:
+    rules = rules_for(outbreak, unit)
+    if rules.quarantine:
+        quarantine(outbreak, unit)
+    if rules.zone_focus:
+        request_focus(outbreak, unit)
+    request_destruction(outbreak, unit, Reason.DETECTED, rules.destruction_priority)
+    request_destruction_ring(outbreak, unit)
+    request_vaccination_ring(outbreak, unit)
+    trace_contacts(outbreak, unit)
+
+
+@jit
+def _shuffle_tasks(outbreak: Outbreak, start: int, stop: int) -> None:
+    for i in range(start + 1, stop):
+        j = start + int(uniform(fork(fork(fork(outbreak.key, Process.ORDER), i), outbreak.day)) * (i - start + 1))
+        a, b = outbreak.tasks[i], outbreak.tasks[j]
+        a.unit, a.other, a.detail, b.unit, b.other, b.detail = b.unit, b.other, b.detail, a.unit, a.other, a.detail
+
+
+@inlined
+def respond(outbreak: Outbreak) -> None:
+    """Tasks are taken in waves: what one wave gives rise to forms the next, and each is in random order."""
+    progress, start = outbreak.progress[0], 0
+    while start < progress.tasks:
+        stop = progress.tasks
+        _shuffle_tasks(outbreak, start, stop)
+        for i in range(start, stop):
+            if outbreak.tasks[i].other < 0:
+                register_detection(outbreak, outbreak.tasks[i].unit, outbreak.tasks[i].detail)
+                cancel_on_detection(outbreak, outbreak.tasks[i].unit)
+        for i in range(start, stop):
+            unit, other, detail = outbreak.tasks[i].unit, outbreak.tasks[i].other, outbreak.tasks[i].detail
+            if other < 0:
+                _respond_to_detection(outbreak, unit)
+            else:
+                follow_up_trace(outbreak, unit, other, detail)
+        start = stop
+    progress.tasks = 0

@@ -1,0 +1,311 @@
+"""The shape of the zones (A7.4): which zone each unit is in, and which areas are connected.
+
+A unit belongs to a zone if it is within the radius of a focus, or in a hole. Areas merge, and holes
+close, as the 20-sided polygons around the foci overlap. No polygon is ever built. Lines between the
+centres of overlapping polygons stay inside the zone, so a unit outside every circle is in a hole
+exactly when some loop of such lines goes round it. Each new line that closes a loop is therefore
+followed by a search inside that loop, with a spanning tree of the foci supplying the rest of it.
+
+A focus whose polygon is covered by those around it changes nothing, so it is not drawn. This keeps the
+number of neighbours small, however many foci there are.
+
+Zone 0 is the innermost, and the number after the last is the background.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.spatial import Index, find_within
+from naadsm_dist.compiled.structs import Records, record, records
+from naadsm_dist.herd.categories import SIDES, TOLERANCE_KM
+
+_SIDE_ANGLE = 2 * math.pi / SIDES
+_APOTHEM = math.cos(_SIDE_ANGLE / 2)
+_OCTANTS = 8
+_COVERING = 0.95  # radii: foci this near in every octant cover a polygon, and its circle
+_NO_GAP = 1.7  # radii, under the root of 3: circles on the corners of a triangle with no longer side cover it
+_SQUARES = 128  # each way, after which the squares repeat
+
+# For a unit and a zone. Links hold a unit plus 1, so that zeros are the clean state.
+PLACE = record(
+    focus="i4",  # the focus through which the unit belongs to the zone
+    area="i4",  # foci only: the union-find parent among foci of one connected area
+    parent="i4",  # foci only: the parent in the spanning tree of overlapping foci
+    on_path="i4",
+    next="i4",  # foci only: the one before it in its square
+)
+
+
+@dataclass
+class Zones:
+    radii: NDArray[np.float64]
+    sites: Records  # with the x and y of each unit
+    places: Records
+    depth: NDArray[np.int16]  # how many zones a unit is inside
+    counted_depth: NDArray[np.int16]  # as the ledger has it
+    squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
+    joined: NDArray[np.int32]  # a unit is added each time it joins a zone
+    neighbours: NDArray[np.int64]
+    nearest: NDArray[np.int64]
+    nearest_squared: NDArray[np.float64]
+    loop: NDArray[np.int64]
+    joined_count: int = 0
+
+
+def new_zones(radii: list[float], sites: Records) -> Zones:
+    units, zones = len(sites), len(radii)
+    return Zones(
+        radii=np.array(radii, float),
+        sites=sites,
+        places=records((units, zones), PLACE),
+        depth=np.zeros(units, np.int16),
+        counted_depth=np.zeros(units, np.int16),
+        squares=np.zeros((zones, _SQUARES, _SQUARES), np.int32),
+        joined=np.empty(units * zones, np.int32),
+        neighbours=np.empty(units, np.int64),
+        nearest=np.empty(_OCTANTS, np.int64),
+        nearest_squared=np.empty(_OCTANTS),
+        loop=np.empty(units + 3, np.int64),
+    )
+
+
+@jit
+def _square(zones: Zones, unit: int, zone: int) -> tuple[int, int]:
+    site, width = zones.sites[unit], 2 * zones.radii[zone]
+    return math.floor(site.y / width) % _SQUARES, math.floor(site.x / width) % _SQUARES
+
+
+@jit
+def clear_zones(zones: Zones) -> None:
+    for i in range(zones.joined_count):
+        unit = zones.joined[i]
+        zones.depth[unit] = zones.counted_depth[unit] = 0
+        for zone in range(len(zones.radii)):
+            place = zones.places[unit, zone]
+            if place.area:
+                row, column = _square(zones, unit, zone)
+                zones.squares[zone, row, column] = 0
+            place.focus = place.area = place.parent = 0
+    zones.joined_count = 0
+
+
+@jit
+def zone_of(zones: Zones, unit: int) -> int:
+    return len(zones.radii) - zones.depth[unit]
+
+
+@jit
+def area_of(zones: Zones, unit: int, zone: int) -> int:
+    """The same number for all units in one connected area of the zone."""
+    places = zones.places
+    focus = places[unit, zone].area - 1 if places[unit, zone].area else places[unit, zone].focus - 1
+    while places[focus, zone].area - 1 != focus:
+        places[focus, zone].area = places[places[focus, zone].area - 1, zone].area
+        focus = places[focus, zone].area - 1
+    return focus
+
+
+@jit
+def may_move(zones: Zones, source: int, recipient: int, background_may_enter: bool) -> bool:
+    """Contact stays in one area, or goes one level inward within it (A4.1)."""
+    here, there = zone_of(zones, source), zone_of(zones, recipient)
+    if there != here and there != here - 1:
+        return False
+    if here == len(zones.radii):
+        return there == here or background_may_enter
+    return area_of(zones, source, here) == area_of(zones, recipient, here)
+
+
+@jit
+def _merge(zones: Zones, one: int, other: int, zone: int) -> None:
+    zones.places[area_of(zones, one, zone), zone].area = area_of(zones, other, zone) + 1
+
+
+@jit
+def _join(zones: Zones, unit: int, focus: int, zone: int) -> None:
+    zones.places[unit, zone].focus = focus + 1
+    zones.depth[unit] = max(zones.depth[unit], len(zones.radii) - zone)
+    zones.joined[zones.joined_count] = unit
+    zones.joined_count += 1
+
+
+@jit
+def _offset(zones: Zones, start: int, end: int) -> tuple[float, float]:
+    return zones.sites[end].x - zones.sites[start].x, zones.sites[end].y - zones.sites[start].y
+
+
+@jit
+def _overlap(dx: float, dy: float, radius: float) -> bool:
+    """Two equal polygons overlap when the offset between them lies in one of twice the size."""
+    squared, width = dx * dx + dy * dy, 2 * radius * _APOTHEM
+    if squared < width**2 or squared >= (2 * radius) ** 2:
+        return squared < width**2
+    return math.sqrt(squared) * math.cos(math.atan2(dy, dx) % _SIDE_ANGLE - _SIDE_ANGLE / 2) < width
+
+
+@jit
+def _octant(dx: float, dy: float) -> int:
+    """Numbered in order round the circle."""
+    octant = 0
+    if dy < 0:
+        dx, dy, octant = -dx, -dy, 4
+    if dx < 0:
+        dx, dy, octant = dy, -dx, octant + 2
+    return octant + (dy > dx)
+
+
+@jit
+def _circles_cover_triangle(ax: float, ay: float, bx: float, by: float, radius: float) -> bool:
+    """For corners at the origin, a and b, none more than twice the radius from another."""
+    a, b, c = ax * ax + ay * ay, bx * bx + by * by, (ax - bx) ** 2 + (ay - by) ** 2
+    is_acute = 2 * max(a, b, c) < a + b + c
+    return not is_acute or a * b * c <= (2 * radius * (ax * by - ay * bx)) ** 2
+
+
+@jit
+def _inside_loop(zones: Zones, corners: int, unit: int) -> bool:
+    inside = False
+    x0, y0 = _offset(zones, unit, zones.loop[corners - 1])
+    for i in range(corners):
+        x1, y1 = _offset(zones, unit, zones.loop[i])
+        if (y0 > 0) != (y1 > 0) and (x0 * y1 - x1 * y0 > 0) == (y1 > y0):
+            inside = not inside
+        x0, y0 = x1, y1
+    return inside
+
+
+@jit
+def _fill_loop(zones: Zones, index: Index, corners: int, focus: int, zone: int) -> None:
+    """Absorb the units, and the separate areas, that the loop goes round."""
+    west = south = math.inf
+    east = north = -math.inf
+    for i in range(corners):
+        site = zones.sites[zones.loop[i]]
+        west, east, south, north = min(west, site.x), max(east, site.x), min(south, site.y), max(north, site.y)
+    reach = math.sqrt((east - west) ** 2 + (north - south) ** 2) / 2
+    for i in range(find_within(index, (west + east) / 2, (south + north) / 2, reach)):
+        unit = index.found[i].unit
+        place = zones.places[unit, zone]
+        is_island = place.area != 0 and area_of(zones, unit, zone) != area_of(zones, focus, zone)
+        if (is_island or place.focus == 0) and _inside_loop(zones, corners, unit):
+            if is_island:
+                _merge(zones, unit, focus, zone)
+            else:
+                _join(zones, unit, focus, zone)
+
+
+@jit
+def _tree_path(zones: Zones, start: int, end: int, zone: int) -> int:
+    """Put the foci from ``start`` to ``end`` in ``loop`` and give their number, or 0 if no tree holds both."""
+    places, corners = zones.places, 0
+    focus = start
+    while focus >= 0:
+        zones.loop[corners] = focus
+        corners += 1
+        places[focus, zone].on_path = corners
+        focus = places[focus, zone].parent - 1
+    focus, descent = end, 0
+    while focus >= 0 and not places[focus, zone].on_path:
+        focus, descent = places[focus, zone].parent - 1, descent + 1
+    ascent = places[focus, zone].on_path if focus >= 0 else 0
+    for i in range(corners):
+        places[zones.loop[i], zone].on_path = 0
+    if not ascent:
+        return 0
+    focus = end
+    for i in range(descent):
+        zones.loop[ascent + descent - 1 - i] = focus
+        focus = places[focus, zone].parent - 1
+    return ascent + descent
+
+
+@jit
+def _graft(zones: Zones, focus: int, onto: int, zone: int) -> None:
+    """Hang the focus's tree from another, turning round the links on its way to the root."""
+    while focus >= 0:
+        above = zones.places[focus, zone].parent - 1
+        zones.places[focus, zone].parent = onto + 1
+        focus, onto = above, focus
+
+
+@jit
+def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, zone: int) -> None:
+    """Add the line from the new focus to a neighbour. ``linked`` is one it has a line to already, or -1."""
+    if linked >= 0:
+        (ax, ay), (bx, by) = _offset(zones, focus, linked), _offset(zones, focus, neighbour)
+        if _overlap(ax - bx, ay - by, zones.radii[zone]):  # only this triangle can be newly enclosed
+            if not _circles_cover_triangle(ax, ay, bx, by, zones.radii[zone]):
+                zones.loop[0], zones.loop[1], zones.loop[2] = focus, linked, neighbour
+                _fill_loop(zones, index, 3, focus, zone)
+            return
+    _merge(zones, focus, neighbour, zone)
+    corners = _tree_path(zones, focus, neighbour, zone)
+    if corners:
+        _fill_loop(zones, index, corners, focus, zone)
+    else:
+        _graft(zones, focus, neighbour, zone)
+
+
+@jit
+def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
+    """Keep the nearest overlapping focus in each octant, and list those far enough to leave a gap with it."""
+    radius, count, (row, column) = zones.radii[zone], 0, _square(zones, focus, zone)
+    for octant in range(_OCTANTS):
+        zones.nearest[octant], zones.nearest_squared[octant] = -1, math.inf
+    for square in range(9):
+        other = zones.squares[zone, (row + square // 3 - 1) % _SQUARES, (column + square % 3 - 1) % _SQUARES] - 1
+        while other >= 0:
+            dx, dy = _offset(zones, focus, other)
+            if _overlap(dx, dy, radius):
+                squared, octant = dx * dx + dy * dy, _octant(dx, dy)
+                zones.neighbours[count] = other
+                count += squared > (_NO_GAP * radius) ** 2
+                if squared < zones.nearest_squared[octant]:
+                    zones.nearest[octant], zones.nearest_squared[octant] = other, squared
+            other = zones.places[other, zone].next - 1
+    return count
+
+
+@jit
+def _is_covered(zones: Zones, zone: int) -> bool:
+    farthest = 0.0
+    for octant in range(_OCTANTS):
+        farthest = max(farthest, zones.nearest_squared[octant])
+    return farthest <= (_COVERING * zones.radii[zone]) ** 2
+
+
+@jit
+def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
+    place, site, (row, column) = zones.places[focus, zone], zones.sites[focus], _square(zones, focus, zone)
+    place.area, place.next, zones.squares[zone, row, column] = focus + 1, zones.squares[zone, row, column], focus + 1
+    if place.focus:  # in a filled hole, it may touch no other polygon
+        _merge(zones, focus, place.focus - 1, zone)
+    for i in range(find_within(index, site.x, site.y, zones.radii[zone] + TOLERANCE_KM)):
+        if not zones.places[index.found[i].unit, zone].focus:
+            _join(zones, index.found[i].unit, focus, zone)
+
+
+@jit
+def add_focus(zones: Zones, index: Index, focus: int) -> None:
+    """Draw every zone around a unit that is not yet a focus."""
+    for zone in range(len(zones.radii)):
+        count = _find_neighbours(zones, focus, zone)
+        if _is_covered(zones, zone):
+            continue
+        _draw(zones, index, focus, zone)
+        # Neighbours in the same direction nearly always overlap each other, which spares the search for a loop.
+        previous = -1
+        for octant in range(_OCTANTS):
+            neighbour = zones.nearest[octant]
+            if neighbour >= 0:
+                _link(zones, index, focus, neighbour, previous, zone)
+                previous = neighbour
+        for i in range(count):
+            neighbour = zones.neighbours[i]
+            nearest = zones.nearest[_octant(*_offset(zones, focus, neighbour))]
+            if neighbour != nearest:
+                _link(zones, index, focus, neighbour, nearest, zone)

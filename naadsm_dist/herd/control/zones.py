@@ -1,0 +1,39 @@
+"""Zone foci (A7.4): asked for today, in force tomorrow, and the count of who is in each zone."""
+
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.herd.categories import Event
+from naadsm_dist.herd.control.zone_shapes import add_focus, zone_of
+from naadsm_dist.herd.outbreak import GONE, Outbreak, log_event, touch
+
+
+@jit
+def request_focus(outbreak: Outbreak, unit: int) -> None:
+    status, progress = touch(outbreak, unit), outbreak.progress[0]
+    if len(outbreak.zones.radii) and not status.is_focus:
+        status.is_focus = True
+        outbreak.foci[progress.foci] = unit
+        progress.foci += 1
+        log_event(outbreak, Event.ZONE_FOCUS, unit, -1, 0)
+
+
+@jit
+def _recount(outbreak: Outbreak, unit: int) -> None:
+    site, zones = outbreak.sites[unit], outbreak.zones
+    old, new = len(zones.radii) - zones.counted_depth[unit], zone_of(zones, unit)
+    zones.counted_depth[unit] = zones.depth[unit]
+    for zone, change in ((old, -1), (new, 1)):
+        outbreak.ledger.by_zone[site.type, zone].units_in_zone += change
+        if not outbreak.barred[unit] & GONE:
+            outbreak.living[site.type, zone].units += change
+            outbreak.living[site.type, zone].animals += change * site.animals
+
+
+@jit
+def establish_zones(outbreak: Outbreak) -> None:
+    zones, progress, counted = outbreak.zones, outbreak.progress[0], outbreak.zones.joined_count
+    outbreak.ledger.overall[0].zone_foci = progress.foci - progress.foci_in_force
+    for i in range(progress.foci_in_force, progress.foci):
+        add_focus(zones, outbreak.index, outbreak.foci[i])
+    progress.foci_in_force = progress.foci
+    for i in range(counted, zones.joined_count):
+        _recount(outbreak, zones.joined[i])

@@ -1,0 +1,1 @@
+"""Turn a scenario and a population into the arrays that the compiled herd engine reads."""

@@ -1,0 +1,88 @@
+"""A population as compiled code needs it, laid out once for all the scenarios of a sweep."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.compiled.spatial import build_index, spatial_order
+from naadsm_dist.compiled.structs import Records, records
+from naadsm_dist.compiled.thinning import Forest, build_forest
+from naadsm_dist.herd import outbreak
+from naadsm_dist.herd.control.zone_shapes import Zones, new_zones
+from naadsm_dist.herd.ledger import daily_values, row_type
+from naadsm_dist.herd.setup.index_case import IndexCases
+from naadsm_dist.population.units import Herds
+from naadsm_dist.states import State
+
+
+def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Twice the share of units that are smaller, counting half of those of equal size (A4.3)."""
+    _, which, equal = np.unique(size, return_inverse=True, return_counts=True)
+    return (2 * np.cumsum(equal) - equal)[which] / len(size)
+
+
+def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
+    table = records(len(columns[0]), dtype)
+    for name, column in zip(dtype.names or (), columns, strict=True):
+        table[name] = column
+    return table
+
+
+class Territory:
+    """It holds work space, so it serves one thread."""
+
+    def __init__(self, population: Herds, index_cases: IndexCases) -> None:
+        self.population, self.index_cases, self.type_keys = population, index_cases, population.type_keys
+        x, y, size, kind = population.x_km, population.y_km, population.size, population.type_number
+        order = spatial_order(x, y)
+        self.sites = _columns(outbreak.SITE, x, y, size_factors(size), size, kind, np.arange(len(x)))[order]
+        self.unit_of = np.empty(len(x), np.int32)
+        self.unit_of[order] = np.arange(len(x))
+        self.index = build_index(x[order], y[order], kind[order], len(self.type_keys))
+        given = np.flatnonzero(population.state)
+        days = population.days_in_state[given], population.days_left_in_state[given]
+        self.initial = _columns(outbreak.INITIAL, given, population.state[given], *days)
+        self.totals = np.array([np.bincount(kind), np.bincount(kind, size)], np.int64)  # [units or animals, type]
+        self._openings: dict[int, Records] = {}
+        self._calm: tuple[bytes, NDArray[np.float64]] = b"", np.empty(0)
+        self._clean: tuple[Records, Zones] | None = None
+
+    @cached_property
+    def forest(self) -> Forest:
+        units = self.population
+        forest = build_forest(units.x_km, units.y_km, units.size, units.type_number, len(self.type_keys))
+        forest.nodes["unit"] = self.unit_of[forest.nodes["unit"]]
+        return forest
+
+    def opening(self, zones: int) -> Records:
+        """The ledger's row before the initial states are set."""
+        if zones not in self._openings:
+            row = records(1, row_type(len(self.type_keys), zones))
+            values, (units, animals) = daily_values(row), self.totals
+            values["units_in_state"][0, :, State.SUSCEPTIBLE] = values["units_in_zone"][0, :, -1] = units
+            values["animals_in_state"][0, :, State.SUSCEPTIBLE] = animals
+            self._openings[zones] = row
+        return self._openings[zones]
+
+    def calm(self, airborne: Records) -> NDArray[np.float64]:
+        """Each unit's chance of a calm day, as far as it is known for these rules."""
+        if self._calm[0] != (rules := airborne.tobytes()):
+            self._calm = rules, np.full(len(self.sites), -1.0)
+        return self._calm[1]
+
+    def new_ground(self, radii: list[float]) -> tuple[Records, Zones]:
+        """The records of the units and the zones, untouched."""
+        return records(len(self.sites) + 1, outbreak.UNIT), new_zones(radii, self.sites)
+
+    @contextmanager
+    def ground(self, radii: list[float]) -> Iterator[tuple[Records, Zones]]:
+        """Like ``new_ground``, but used again: whole iterations leave it untouched, and new memory is slow."""
+        clean, self._clean = self._clean, None
+        units, zones = clean if clean and len(clean[1].radii) == len(radii) else self.new_ground(radii)
+        yield units, replace(zones, radii=np.array(radii, float))
+        self._clean = units, zones

@@ -1,0 +1,141 @@
+"""Airborne spread (A4.3), by exact thinning.
+
+Each unit in range is a candidate with the probability it would have at a prevalence of 1, and a
+candidate is accepted with the true probability divided by that bound. One uniform number, compared
+with the running product of the chances of no candidate, skips to the first of them. The whole product
+depends on the source alone and is kept, so on most days a source costs one comparison.
+"""
+
+import math
+
+from naadsm_dist.compiled.curves import sample_days
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.herd.categories import TOLERANCE_KM, Cause, Process
+from naadsm_dist.herd.outbreak import Outbreak, expect, happens, rules_for
+from naadsm_dist.herd.spread.disease import is_shedding, key_on
+from naadsm_dist.herd.spread.exposure import ADEQUATE, INFECTIVE, send
+from naadsm_dist.states import State
+
+FORMS = 2  # linear and exponential
+_TOLERANCE_DEGREES = 0.01
+
+
+@jit
+def is_in_sector(wind: Record, source: Record, target: Record) -> bool:
+    if wind.all_round:
+        return True
+    bearing = math.degrees(math.atan2(target.x - source.x, target.y - source.y)) % 360.0
+    after_start = bearing >= wind.start - _TOLERANCE_DEGREES
+    before_end = bearing < wind.end + _TOLERANCE_DEGREES
+    return (after_start or before_end) if wind.start > wind.end else (after_start and before_end)
+
+
+@jit
+def _is_downwind(rule: Record, source: Record, target: Record, distance: float) -> bool:
+    return rule.configured and distance <= rule.reach and is_in_sector(rule.wind, source, target)
+
+
+@jit
+def _risk(rule: Record, source: Record, target: Record, distance: float) -> float:
+    """At a prevalence of 1. It can exceed 1."""
+    if (
+        rule.at_1km == 0
+        or distance > rule.max_distance + TOLERANCE_KM
+        or not _is_downwind(rule, source, target, distance)
+    ):
+        return 0.0
+    if rule.linear:
+        by_distance = rule.at_1km * max(0.0, rule.max_distance - distance) / (rule.max_distance - 1)
+    else:
+        by_distance = math.exp(rule.log_at_1km * distance)
+    return source.size_factor * by_distance * target.size_factor
+
+
+@jit
+def _find_targets(outbreak: Outbreak, source: int) -> int:
+    site = outbreak.sites[source]
+    return find_within(outbreak.index, site.x, site.y, rules_for(outbreak, source).airborne_reach)
+
+
+@jit
+def _exposure_key(today_key: int, target: Record, form: int) -> int:
+    return fork(fork(today_key, Process.AIRBORNE), FORMS * target.number + form)
+
+
+@jit
+def _delay(outbreak: Outbreak, rule: Record, key: int) -> int:
+    return sample_days(outbreak.parameters.curves, rule.delay, fork(key, Process.DELAY))
+
+
+@jit
+def _try_candidate(outbreak: Outbreak, source: int, target: int, rule: Record, probability: float, key: int) -> None:
+    state = outbreak.units[target].state
+    if state != State.DESTROYED and happens(outbreak, fork(key, Process.ADEQUACY), probability):
+        exposure = Cause.AIRBORNE | ADEQUATE | (INFECTIVE if state == State.SUSCEPTIBLE else 0)
+        send(outbreak, source, target, exposure, _delay(outbreak, rule, key), key)
+
+
+@jit
+def _blow_from(outbreak: Outbreak, source: int, threshold: float) -> None:
+    status, site, sites = outbreak.units[source], outbreak.sites[source], outbreak.sites
+    found, rules, thinned = outbreak.index.found, outbreak.parameters.airborne, outbreak.parameters.fixed_random < 0
+    calm = since_candidate = 1.0
+    for i in range(_find_targets(outbreak, source)):
+        target, distance = found[i].unit, math.sqrt(found[i].squared)
+        for form in range(FORMS):
+            rule = rules[site.type, sites[target].type, form]
+            risk = _risk(rule, site, sites[target], distance) if target != source else 0.0
+            bound = min(risk, 1.0) if thinned else 1.0
+            calm *= 1.0 - bound
+            since_candidate *= 1.0 - bound
+            if since_candidate < threshold:
+                key = _exposure_key(status.today_key, sites[target], form)
+                _try_candidate(outbreak, source, target, rule, status.shedding_prevalence * risk / bound, key)
+                since_candidate, threshold = 1.0, uniform(fork(key, Process.AIRBORNE))
+    outbreak.calm[source] = calm
+
+
+@jit
+def spread_by_air(outbreak: Outbreak) -> None:
+    for i in range(outbreak.progress[0].active):
+        source = outbreak.active[i]
+        if is_shedding(outbreak.units[source].state) and rules_for(outbreak, source).airborne_reach > 0:
+            threshold = uniform(fork(outbreak.units[source].today_key, Process.AIRBORNE))
+            if outbreak.calm[source] < threshold:
+                _blow_from(outbreak, source, threshold)
+
+
+@jit
+def _expect_exposures(outbreak: Outbreak, spell: Record, target: int, distance: float) -> None:
+    site, longest = outbreak.sites[spell.unit], rules_for(outbreak, spell.unit).airborne_longest_delay
+    destroyed = outbreak.units[target].destroyed_day
+    for form in range(FORMS):
+        rule = outbreak.parameters.airborne[site.type, outbreak.sites[target].type, form]
+        if _is_downwind(rule, site, outbreak.sites[target], distance):
+            day = min(spell.last_day, destroyed) if destroyed else spell.last_day
+            while day >= spell.first_day and day + longest > max(outbreak.progress[0].anything_due, outbreak.day - 1):
+                key = _exposure_key(key_on(spell.episode_key, day - spell.latent_from), outbreak.sites[target], form)
+                expect(outbreak, day + _delay(outbreak, rule, key))
+                day -= 1
+
+
+@jit
+def expect_inadequate_exposures(outbreak: Outbreak) -> None:
+    """An iteration waits for every airborne exposure, though it infects nobody.
+
+    They are far too many to send, so when nothing else is left, the last arrival is worked out from
+    the spells of shedding.
+    """
+    progress = outbreak.progress[0]
+    while progress.sheddings:
+        progress.sheddings -= 1
+        spell = outbreak.sheddings[progress.sheddings]
+        latest = spell.last_day + rules_for(outbreak, spell.unit).airborne_longest_delay
+        if latest > max(progress.anything_due, outbreak.day - 1):
+            for i in range(_find_targets(outbreak, spell.unit)):
+                found = outbreak.index.found[i]
+                if found.unit != spell.unit:
+                    _expect_exposures(outbreak, spell, found.unit, math.sqrt(found.squared))

@@ -1,0 +1,89 @@
+"""Direct and indirect contact (A4.1 and A4.2; shipments by the prevalence RFC, change 3)."""
+
+import math
+
+from naadsm_dist.compiled.curves import look_up, sample, sample_days
+from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.compiled.variates import chance_of_any, poisson
+from naadsm_dist.herd.categories import Cause, Process
+from naadsm_dist.herd.control.zone_shapes import zone_of
+from naadsm_dist.herd.outbreak import QUARANTINED, Outbreak, days_since_detection, happens, rules_for
+from naadsm_dist.herd.setup.parameters import NONE
+from naadsm_dist.herd.spread.exposure import ADEQUATE, INFECTIVE, send
+from naadsm_dist.herd.spread.prevalence import infected_animals, share_of
+from naadsm_dist.herd.spread.recipients import choose_recipient
+from naadsm_dist.states import State
+
+
+@jit
+def _can_send(status: Record, quarantined: bool, rule: Record) -> bool:
+    if rule.kind == Cause.DIRECT and quarantined:
+        return False
+    if status.state == State.LATENT:
+        return rule.latent_can_infect
+    return status.state == State.CLINICAL or rule.subclinical_can_infect
+
+
+@jit
+def _look_up_rate(outbreak: Outbreak, number: int, source_type: int, zone: int) -> None:
+    rule, current = outbreak.parameters.contacts[number], outbreak.rates[number, zone]
+    chart = outbreak.parameters.zones[source_type, zone].movement[rule.kind]
+    current.days_since_detection = days = days_since_detection(outbreak)
+    current.rate = rule.rate * look_up(
+        outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days)
+    )
+
+
+@inlined
+def _infection_probability(outbreak: Outbreak, source: int, rule: Record, key: int) -> float:
+    if not rule.use_prevalence or rules_for(outbreak, source).prevalence == NONE:
+        return rule.probability
+    if rule.shipment == NONE:
+        return outbreak.units[source].prevalence
+    animals, (latent, shedders) = outbreak.sites[source].animals, infected_animals(outbreak, source)
+    proportion = sample(outbreak.parameters.curves, rule.shipment, fork(key, Process.SHIPMENT))
+    return chance_of_any(max(1, share_of(animals, proportion)), latent + shedders, animals)
+
+
+@inlined
+def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
+    curves, direct = outbreak.parameters.curves, rule.kind == Cause.DIRECT
+    distance = sample(curves, rule.distance, fork(key, Process.DISTANCE))
+    recipient = choose_recipient(outbreak, source, rule.recipient_type, direct, distance, fork(key, Process.RECIPIENT))
+    if recipient < 0:
+        return
+    probability = _infection_probability(outbreak, source, rule, key)
+    adequacy = ADEQUATE | INFECTIVE if happens(outbreak, fork(key, Process.ADEQUACY), probability) else 0
+    send(
+        outbreak,
+        source,
+        recipient,
+        rule.kind | adequacy,
+        sample_days(curves, rule.delay, fork(key, Process.DELAY)),
+        key,
+    )
+
+
+@inlined
+def spread_by_contact(outbreak: Outbreak) -> None:
+    day, days, random = outbreak.day, days_since_detection(outbreak), outbreak.parameters.fixed_random < 0
+    contacts, rates = outbreak.parameters.contacts, outbreak.rates
+    for i in range(outbreak.progress[0].active):
+        source = outbreak.active[i]
+        status, rules, zone = outbreak.units[source], rules_for(outbreak, source), zone_of(outbreak.zones, source)
+        source_key = fork(status.today_key, Process.CONTACT)
+        for number in range(rules.first_contact_rule, rules.end_contact_rule):
+            rule = contacts[number]
+            if not _can_send(status, outbreak.barred[source] & QUARANTINED != 0, rule):
+                continue
+            if rates[number, zone].days_since_detection != days:
+                _look_up_rate(outbreak, number, outbreak.sites[source].type, zone)
+            rate, key = rates[number, zone].rate, fork(source_key, 2 * rule.recipient_type + rule.kind)
+            if rule.fixed_rate:
+                count = math.floor((day + 1) * rate) - math.floor(day * rate)
+            else:
+                count = poisson(key, rate) if random else 0  # as in NAADSM's test mode
+            for contact in range(count):
+                _make_contact(outbreak, source, rule, fork(key, contact))

@@ -1,0 +1,206 @@
+"""The course of the disease in a unit (A3), and of vaccine immunity (A8).
+
+A unit's state follows from the days stored in its record. Whatever changes those days asks for a
+review, so a state never changes in the middle of a day.
+"""
+
+from naadsm_dist.compiled import calendar
+from naadsm_dist.compiled.buffers import doubled
+from naadsm_dist.compiled.curves import NEVER, Curves, sample_days
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.herd.categories import Process
+from naadsm_dist.herd.control.zone_shapes import zone_of
+from naadsm_dist.herd.outbreak import GONE, Outbreak, figures_for, key_for, rules_for, touch
+from naadsm_dist.states import State
+
+_LONGEST_PERIOD = NEVER // 4  # so that a whole course fits in a record
+
+
+@jit
+def is_active(state: int) -> bool:
+    return State.LATENT <= state <= State.CLINICAL
+
+
+@jit
+def is_shedding(state: int) -> bool:
+    return State.SUBCLINICAL <= state <= State.CLINICAL
+
+
+@jit
+def has_had_disease(state: int) -> bool:
+    return State.LATENT <= state <= State.NATURALLY_IMMUNE
+
+
+@jit
+def _state_on(status: Record, day: int) -> tuple[State, int]:
+    """The unit's state, and the day on which it next changes by itself."""
+    if status.destroyed_day:
+        return State.DESTROYED, NEVER
+    if day < status.subclinical_from:
+        return State.LATENT, status.subclinical_from
+    if day < status.clinical_from:
+        return State.SUBCLINICAL, status.clinical_from
+    if day < status.immune_from:
+        return State.CLINICAL, status.immune_from
+    if day < status.susceptible_from:
+        return State.NATURALLY_IMMUNE, status.susceptible_from
+    if day < status.protected_from:
+        return State.SUSCEPTIBLE, status.protected_from
+    if day < status.unprotected_from:
+        return State.VACCINE_IMMUNE, status.unprotected_from
+    return State.SUSCEPTIBLE, NEVER
+
+
+@jit
+def review_on(outbreak: Outbreak, unit: int, day: int) -> None:
+    status = outbreak.units[unit]
+    if status.review_day != day:
+        status.review_day = day
+        if day <= outbreak.parameters.max_days:
+            calendar.schedule(outbreak.reviews, day, unit, 0, 0, 0)
+
+
+@jit
+def _update_active_list(outbreak: Outbreak, unit: int, active: bool) -> None:
+    status, progress = outbreak.units[unit], outbreak.progress[0]
+    if active:
+        outbreak.active[progress.active], status.active_place = unit, progress.active
+        progress.active += 1
+    else:
+        progress.active -= 1
+        last = outbreak.active[progress.active]
+        outbreak.active[status.active_place], outbreak.units[last].active_place = last, status.active_place
+
+
+@jit
+def _note_end_of_shedding(outbreak: Outbreak, unit: int) -> None:
+    status, progress = outbreak.units[unit], outbreak.progress[0]
+    if progress.sheddings == len(outbreak.sheddings):
+        outbreak.sheddings = doubled(outbreak.sheddings)
+    spell = outbreak.sheddings[progress.sheddings]
+    spell.unit, spell.episode_key, spell.latent_from = unit, status.episode_key, status.latent_from
+    spell.first_day, spell.last_day = max(1, status.subclinical_from), outbreak.day - 1
+    progress.sheddings += 1
+
+
+@jit
+def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
+    status, site, figures = outbreak.units[unit], outbreak.sites[unit], figures_for(outbreak, unit)
+    old, status.state = status.state, new
+    figures.units_in_state[old] -= 1
+    figures.units_in_state[new] += 1
+    figures.animals_in_state[old] -= site.animals
+    figures.animals_in_state[new] += site.animals
+    if is_active(old) != is_active(new):
+        _update_active_list(outbreak, unit, is_active(new))
+    if is_shedding(old) and not is_shedding(new) and rules_for(outbreak, unit).airborne_longest_delay > 0:
+        _note_end_of_shedding(outbreak, unit)
+    if new == State.DESTROYED:
+        outbreak.barred[unit] |= GONE
+        living = outbreak.living[site.type, zone_of(outbreak.zones, unit)]
+        living.units -= 1
+        living.animals -= site.animals
+
+
+@jit
+def advance_states(outbreak: Outbreak) -> None:
+    calendar.open_day(outbreak.reviews, outbreak.day)
+    while True:
+        unit = calendar.take(outbreak.reviews, outbreak.day)[0]
+        if unit < 0:
+            return
+        if outbreak.units[unit].review_day == outbreak.day:  # otherwise something has overtaken it
+            state, until = _state_on(outbreak.units[unit], outbreak.day)
+            if state != outbreak.units[unit].state:
+                _change_state(outbreak, unit, state)
+            review_on(outbreak, unit, until)
+
+
+@jit
+def key_on(episode_key: int, days_infected: int) -> int:
+    """By the age of the infection, so that a unit behaves alike in scenarios that infect it on different days."""
+    return fork(fork(episode_key, Process.TODAY), days_infected)
+
+
+@jit
+def _period(curves: Curves, number: int, key: int) -> int:
+    return min(sample_days(curves, number, key), _LONGEST_PERIOD)
+
+
+@jit
+def _draw_periods(outbreak: Outbreak, unit: int) -> tuple[int, int, int, int]:
+    status, rules, curves = touch(outbreak, unit), rules_for(outbreak, unit), outbreak.parameters.curves
+    key = status.episode_key = key_for(outbreak, Process.EPISODE, unit, status.episodes)
+    status.episodes += 1
+    return (
+        _period(curves, rules.latent, fork(key, Process.LATENT_PERIOD)),
+        _period(curves, rules.subclinical, fork(key, Process.SUBCLINICAL_PERIOD)),
+        _period(curves, rules.clinical, fork(key, Process.CLINICAL_PERIOD)),
+        _period(curves, rules.immune, fork(key, Process.IMMUNE_PERIOD)),
+    )
+
+
+@jit
+def _set_course(outbreak: Outbreak, unit: int, start: int, periods: tuple[int, int, int, int]) -> None:
+    status = outbreak.units[unit]
+    status.latent_from = start
+    status.subclinical_from = status.latent_from + periods[0]
+    status.clinical_from = status.subclinical_from + periods[1]
+    status.immune_from = status.clinical_from + periods[2]
+    status.susceptible_from = status.immune_from + periods[3]
+    status.protected_from = status.unprotected_from = 0  # infection cancels a vaccination that has not yet taken
+    status.prevalence = status.shedding_prevalence = 1.0
+    review_on(outbreak, unit, outbreak.day + 1)
+
+
+@jit
+def infect(outbreak: Outbreak, unit: int) -> None:
+    _set_course(outbreak, unit, outbreak.day + 1, _draw_periods(outbreak, unit))
+
+
+@jit
+def start_infected(outbreak: Outbreak, unit: int, state: int, days_in: int, days_left: int) -> None:
+    """Set a course that has reached ``state`` by day 1. A number of days that is 0 was not given."""
+    drawn = _draw_periods(outbreak, unit)
+    stage = state - State.LATENT
+    length = days_in + days_left if days_in and days_left else max(drawn[stage], days_in, days_left)
+    elapsed = length - days_left if days_left else days_in
+    for earlier in range(stage):
+        elapsed += drawn[earlier]
+    periods = (
+        length if stage == 0 else drawn[0],
+        length if stage == 1 else drawn[1],
+        length if stage == 2 else drawn[2],
+        length if stage == 3 else drawn[3],
+    )
+    _set_course(outbreak, unit, 1 - elapsed, periods)
+
+
+@jit
+def _immune_days(outbreak: Outbreak, unit: int, distribution: int) -> int:
+    key = key_for(outbreak, Process.VACCINE, unit, outbreak.units[unit].vaccinations)
+    return sample_days(outbreak.parameters.curves, distribution, key)
+
+
+@jit
+def start_immune(outbreak: Outbreak, unit: int, days_left: int) -> None:
+    days = days_left if days_left else _immune_days(outbreak, unit, rules_for(outbreak, unit).vaccine_immune)
+    touch(outbreak, unit).unprotected_from = 1 + days
+    review_on(outbreak, unit, outbreak.day + 1)
+
+
+@jit
+def apply_vaccine(outbreak: Outbreak, unit: int) -> None:
+    status, rules, day = outbreak.units[unit], rules_for(outbreak, unit), outbreak.day
+    if not rules.vaccine_effective:
+        return
+    if status.state == State.VACCINE_IMMUNE:
+        status.unprotected_from = day + 1 + _immune_days(outbreak, unit, rules.revaccination_immune)
+    elif status.state == State.SUSCEPTIBLE and status.protected_from <= day:
+        status.protected_from = day + 1 + rules.vaccine_delay
+        status.unprotected_from = status.protected_from + _immune_days(outbreak, unit, rules.vaccine_immune)
+    else:
+        return
+    review_on(outbreak, unit, day + 1)

@@ -1,0 +1,76 @@
+"""Choosing the recipient of a contact (A4.1, step 3)."""
+
+import math
+
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.spatial import distance_bounds, find_in_ring
+from naadsm_dist.herd.categories import TOLERANCE_KM
+from naadsm_dist.herd.control.zone_shapes import may_move
+from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak, happens
+
+_UNITS_IN_FIRST_RING = 3.0
+_WIDENING = 3.0
+_NOT_ZERO = 1e-9
+
+
+@jit
+def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance: float) -> tuple[int, float]:
+    """Leave the best match and its ties among the first units of ``index.found``, with their mismatch as ``squared``.
+
+    Gives the number of those units and the least mismatch. The ring searched widens until it holds a
+    match and everything that could tie with it.
+    """
+    index, site = outbreak.index, outbreak.sites[source]
+    bars = GONE | QUARANTINED * direct
+    nearest, farthest = distance_bounds(index, group, site.x, site.y)
+    distance = min(distance, farthest) if distance > nearest else nearest  # shifts every mismatch alike
+    area = _UNITS_IN_FIRST_RING / index.grids[group].units_per_km2
+    width = min(math.sqrt(area / math.pi), area / (4 * math.pi * distance + _NOT_ZERO)) + 2 * TOLERANCE_KM
+    while True:
+        best = math.inf
+        count = find_in_ring(index, group, site.x, site.y, distance - width, distance + width)
+        for i in range(count):
+            found = index.found[i]
+            is_barred = (outbreak.barred[found.unit] & bars != 0) | (found.unit == source)
+            found.squared = math.inf if is_barred else abs(math.sqrt(found.squared) - distance)
+            best = min(best, found.squared)
+        if best + TOLERANCE_KM < width or width > max(distance - nearest, farthest - distance) + TOLERANCE_KM:
+            return count, best
+        width = min(width * _WIDENING, best + 2 * TOLERANCE_KM)
+
+
+@jit
+def _list_ties(outbreak: Outbreak, count: int, best: float) -> int:
+    """Put the best match and its ties in ``outbreak.ties``, in the order of the file, and give their number."""
+    sites, ties, tied = outbreak.sites, outbreak.ties, 0
+    for i in range(count):
+        if outbreak.index.found[i].squared <= best + TOLERANCE_KM:
+            unit, place = outbreak.index.found[i].unit, tied
+            while place > 0 and sites[ties[place - 1]].number > sites[unit].number:
+                ties[place] = ties[place - 1]
+                place -= 1
+            ties[place] = unit
+            tied += 1
+    return tied
+
+
+@jit
+def choose_recipient(outbreak: Outbreak, source: int, group: int, direct: bool, distance: float, key: int) -> int:
+    """The unit of this production type that best matches the distance, or -1 if the contact is dropped.
+
+    Ties are drawn in proportion to size, without those that the zones forbid. Under NAADSM's rules the first
+    in the file stays in the draw even if it is forbidden, and the contact is lost if it wins.
+    """
+    count, best = _search(outbreak, source, group, direct, distance)
+    if best == math.inf:
+        return -1
+    naadsm_rules, chosen, animals = outbreak.parameters.naadsm_rules, -1, 0
+    for i in range(_list_ties(outbreak, count, best)):
+        unit = outbreak.ties[i]
+        site, is_allowed = outbreak.sites[unit], may_move(outbreak.zones, source, unit, not naadsm_rules)
+        if is_allowed or (naadsm_rules and i == 0):
+            animals += site.animals
+            if happens(outbreak, fork(key, site.number), site.animals / animals):
+                chosen = unit if is_allowed else -1
+    return chosen

@@ -1,0 +1,56 @@
+"""The record of contacts that tracing reads (A6.1).
+
+Contacts have serial numbers from 1, in order of arrival, and each links to the one before it from
+the same sender and to the same recipient. Those too old for any trace are forgotten.
+"""
+
+from naadsm_dist.compiled.buffers import doubled
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.herd.outbreak import Outbreak, touch
+
+_WORTH_FORGETTING = 1 / 8  # the share of the log that has expired
+
+
+@jit
+def _make_room(outbreak: Outbreak) -> None:
+    contacts, expired = outbreak.contacts, 0
+    oldest_wanted = outbreak.day - outbreak.parameters.longest_trace_window
+    while expired < len(contacts) and contacts[expired].day < oldest_wanted:
+        expired += 1
+    if expired < _WORTH_FORGETTING * len(contacts):
+        outbreak.contacts = doubled(contacts)
+        return
+    for i in range(expired, len(contacts)):
+        contacts[i - expired] = contacts[i]
+    outbreak.progress[0].contacts_forgotten += expired
+
+
+@jit
+def is_remembered(outbreak: Outbreak, serial: int) -> bool:
+    return serial > outbreak.progress[0].contacts_forgotten
+
+
+@jit
+def contact_number(outbreak: Outbreak, serial: int) -> Record:
+    return outbreak.contacts[serial - outbreak.progress[0].contacts_forgotten - 1]
+
+
+@jit
+def log_contact(outbreak: Outbreak, sender: int, recipient: int, kind: int, key: int) -> None:
+    progress = outbreak.progress[0]
+    if progress.contacts - progress.contacts_forgotten == len(outbreak.contacts):
+        _make_room(outbreak)
+    progress.contacts += 1
+    contact = contact_number(outbreak, progress.contacts)
+    contact.sender, contact.recipient, contact.kind, contact.day, contact.key = (
+        sender,
+        recipient,
+        kind,
+        outbreak.day,
+        key,
+    )
+    contact.traced, contact.attempts = False, 0
+    sending, receiving = touch(outbreak, sender), touch(outbreak, recipient)
+    contact.earlier_sent, sending.last_sent = sending.last_sent, progress.contacts
+    contact.earlier_received, receiving.last_received = receiving.last_received, progress.contacts

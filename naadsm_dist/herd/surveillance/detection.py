@@ -1,0 +1,88 @@
+"""Detection by clinical signs (A5), and the count of detections by any means."""
+
+from naadsm_dist.compiled.curves import look_up
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.herd.categories import Event, Means, Process
+from naadsm_dist.herd.control.zone_shapes import zone_of
+from naadsm_dist.herd.outbreak import (
+    Outbreak,
+    add_task,
+    days_since_detection,
+    figures_for,
+    happens,
+    key_for,
+    log_event,
+    rules_for,
+    touch,
+)
+from naadsm_dist.states import State
+
+_BOTH_MEANS = 1 << Means.SIGNS | 1 << Means.TEST
+
+
+@jit
+def chance_of_signs(outbreak: Outbreak, unit: int) -> float:
+    days_clinical = outbreak.day - outbreak.units[unit].clinical_from
+    return look_up(outbreak.parameters.curves, rules_for(outbreak, unit).signs, float(days_clinical))
+
+
+@jit
+def report(outbreak: Outbreak, unit: int, means: Means) -> None:
+    if means == Means.SIGNS:
+        outbreak.units[unit].signs_reported = True
+    add_task(outbreak, unit, -1, means)
+
+
+@jit
+def detect_by_signs(outbreak: Outbreak) -> None:
+    parameters, days = outbreak.parameters, float(days_since_detection(outbreak))
+    for i in range(outbreak.progress[0].active):
+        unit = outbreak.active[i]
+        status = outbreak.units[unit]
+        if status.state != State.CLINICAL or status.signs_reported:
+            continue
+        zone = zone_of(outbreak.zones, unit)
+        if zone < len(outbreak.zones.radii):
+            vigilance = parameters.zones[outbreak.sites[unit].type, zone].detection_multiplier
+        else:
+            vigilance = look_up(parameters.curves, rules_for(outbreak, unit).reporting, days)
+        if happens(outbreak, fork(status.today_key, Process.SIGNS), chance_of_signs(outbreak, unit) * vigilance):
+            report(outbreak, unit, Means.SIGNS)
+
+
+@jit
+def register_detection(outbreak: Outbreak, unit: int, means: int) -> None:
+    status, progress = touch(outbreak, unit), outbreak.progress[0]
+    if not status.last_detection:
+        figures_for(outbreak, unit).units_first_detected += 1
+        progress.units_detected += 1
+        progress.first_detection = progress.first_detection or outbreak.day
+    if status.last_detection != outbreak.day:
+        status.earlier_detection, status.last_detection = status.last_detection, outbreak.day
+        outbreak.detected[progress.detected] = unit
+        progress.detected += 1
+    status.means_today |= 1 << means
+
+
+@jit
+def last_detection_before_today(outbreak: Outbreak, unit: int) -> int:
+    status = outbreak.units[unit]
+    return status.earlier_detection if status.last_detection == outbreak.day else status.last_detection
+
+
+@jit
+def count_detections(outbreak: Outbreak) -> None:
+    """A unit counts once a day; if both means found it, either gets the credit."""
+    for i in range(outbreak.progress[0].detected):
+        unit = outbreak.detected[i]
+        status, figures = outbreak.units[unit], figures_for(outbreak, unit)
+        by_test = status.means_today & 1 << Means.TEST != 0
+        if status.means_today == _BOTH_MEANS:
+            by_test = happens(outbreak, key_for(outbreak, Process.MEANS, unit, outbreak.day), 0.5)
+        means = Means.TEST if by_test else Means.SIGNS
+        figures.units_detected[means] += 1
+        figures.animals_detected[means] += outbreak.sites[unit].animals
+        log_event(outbreak, Event.DETECTED, unit, -1, means)
+        status.means_today = 0
+    outbreak.progress[0].detected = 0

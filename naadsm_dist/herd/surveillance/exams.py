@@ -1,0 +1,81 @@
+"""Exams and diagnostic tests of the units that tracing finds (A6.1)."""
+
+from naadsm_dist.compiled import calendar
+from naadsm_dist.compiled.curves import sample_days
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.herd.categories import Event, Means, Process, Result, Route
+from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, log_event, touch
+from naadsm_dist.herd.spread.disease import has_had_disease
+from naadsm_dist.herd.surveillance.detection import chance_of_signs, last_detection_before_today, report
+from naadsm_dist.states import State
+
+_ROUTES = len(Route)
+
+
+@jit
+def _receive_result(outbreak: Outbreak, unit: int, ordered_day: int, result: int) -> None:
+    figures_for(outbreak, unit).test_results[result] += 1
+    log_event(outbreak, Event.TEST_RESULT, unit, -1, result)
+    positive = result == Result.TRUE_POSITIVE or result == Result.FALSE_POSITIVE
+    if positive and last_detection_before_today(outbreak, unit) < ordered_day:
+        report(outbreak, unit, Means.TEST)
+
+
+@jit
+def receive_test_results(outbreak: Outbreak) -> None:
+    calendar.open_day(outbreak.test_results, outbreak.day)
+    while True:
+        unit, ordered_day, result, _ = calendar.take(outbreak.test_results, outbreak.day)
+        if unit < 0:
+            return
+        _receive_result(outbreak, unit, ordered_day, result)
+
+
+@jit
+def _order_tests(outbreak: Outbreak, unit: int, route: int, exam_key: int) -> None:
+    site, figures, tests = outbreak.sites[unit], figures_for(outbreak, unit), outbreak.parameters.tests
+    figures.units_tested[route] += 1
+    figures.animals_tested[route] += site.animals
+    for layer in range(len(tests)):
+        test, key = tests[layer, site.type], fork(fork(exam_key, Process.TEST), layer)
+        if not test.available:
+            continue
+        if has_had_disease(outbreak.units[unit].state):
+            result = Result.TRUE_POSITIVE if happens(outbreak, key, test.sensitivity) else Result.FALSE_NEGATIVE
+        else:
+            result = Result.TRUE_NEGATIVE if happens(outbreak, key, test.specificity) else Result.FALSE_POSITIVE
+        delay = sample_days(outbreak.parameters.curves, test.delay, fork(key, Process.DELAY))
+        if delay:
+            calendar.schedule(outbreak.test_results, outbreak.day + delay, unit, outbreak.day, result, 0)
+            expect(outbreak, outbreak.day + delay)
+        else:
+            _receive_result(outbreak, unit, outbreak.day, result)
+
+
+@jit
+def examine(outbreak: Outbreak, unit: int, route: int) -> None:
+    status, site, exams = touch(outbreak, unit), outbreak.sites[unit], outbreak.parameters.exams
+    if status.state == State.DESTROYED or last_detection_before_today(outbreak, unit):
+        return
+    # Each rule examines a unit once a day, or with NAADSM's rules once in an iteration. Without a limit,
+    # two units that keep tracing and testing each other would never end the day.
+    if status.examined_day != outbreak.day and not outbreak.parameters.naadsm_rules:
+        status.examined_day, status.exam_rules_used = outbreak.day, 0
+    for layer in range(len(exams)):
+        exam, rule_bit = exams[layer, site.type, route], 1 << (layer * _ROUTES + route)
+        if not exam.examine or status.exam_rules_used & rule_bit:
+            continue
+        status.exam_rules_used |= rule_bit
+        status.exams += 1
+        figures = figures_for(outbreak, unit)
+        figures.units_examined[route] += 1
+        figures.animals_examined[route] += site.animals
+        log_event(outbreak, Event.EXAMINED, unit, -1, route)
+        if status.signs_reported:
+            continue
+        key = key_for(outbreak, Process.EXAM, unit, status.exams)
+        if status.state == State.CLINICAL and happens(outbreak, key, chance_of_signs(outbreak, unit) * exam.multiplier):
+            report(outbreak, unit, Means.SIGNS)
+        elif exam.test:
+            _order_tests(outbreak, unit, route, key)

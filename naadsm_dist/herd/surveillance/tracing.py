@@ -1,0 +1,132 @@
+"""Tracing the contacts of a detected unit, and what happens to the units found (A6.1)."""
+
+from naadsm_dist.compiled import calendar
+from naadsm_dist.compiled.curves import sample_days
+from naadsm_dist.compiled.jit import jit
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.compiled.structs import Record
+from naadsm_dist.herd.categories import Event, Process
+from naadsm_dist.herd.control.destruction import request_destruction
+from naadsm_dist.herd.control.quarantine import quarantine
+from naadsm_dist.herd.control.zones import request_focus
+from naadsm_dist.herd.outbreak import Outbreak, add_task, expect, figures_for, happens, log_event
+from naadsm_dist.herd.surveillance.contact_log import contact_number, is_remembered
+from naadsm_dist.herd.surveillance.exams import examine
+
+_INWARD = 1  # the bit of a route that says the trace goes from the recipient to the sender
+
+
+@jit
+def _route_of(kind: int, inward: int) -> int:
+    return 2 * kind + inward
+
+
+@jit
+def _kind_of(route: int) -> int:
+    return route // 2
+
+
+@jit
+def _rule(outbreak: Outbreak, unit: int, route: int) -> Record:
+    return outbreak.parameters.traces[outbreak.sites[unit].type, route]
+
+
+@jit
+def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: int) -> None:
+    """What follows a trace whether or not it succeeded."""
+    sought = sender if route & _INWARD else recipient
+    figures = figures_for(outbreak, sought)
+    figures.units_sought[_kind_of(route)] += 1
+    figures.animals_sought[_kind_of(route)] += outbreak.sites[sought].animals
+    if outbreak.parameters.naadsm_rules and _rule(outbreak, recipient, route).zone_focus:
+        request_focus(outbreak, recipient)
+
+
+@jit
+def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int) -> None:
+    _conclude_attempt(outbreak, sender, recipient, route)
+    found, origin = (sender, recipient) if route & _INWARD else (recipient, sender)
+    figures, rule = figures_for(outbreak, found), _rule(outbreak, found, route)
+    figures.units_traced[_kind_of(route)] += 1
+    figures.animals_traced[_kind_of(route)] += outbreak.sites[found].animals
+    log_event(outbreak, Event.TRACED, found, origin, route)
+    if rule.quarantine:
+        quarantine(outbreak, found)
+    if outbreak.parameters.naadsm_rules:  # the rule for the opposite direction acts too, on the other end
+        if _rule(outbreak, origin, route ^ _INWARD).quarantine:
+            quarantine(outbreak, origin)
+    elif rule.zone_focus:
+        request_focus(outbreak, found)
+    request_destruction(outbreak, found, route, rule.destruction_priority)
+    examine(outbreak, found, route)
+
+
+@jit
+def receive_trace_results(outbreak: Outbreak) -> None:
+    calendar.open_day(outbreak.trace_results, outbreak.day)
+    while True:
+        sender, recipient, route, _ = calendar.take(outbreak.trace_results, outbreak.day)
+        if sender < 0:
+            return
+        add_task(outbreak, sender, recipient, route)
+
+
+@jit
+def _attempt_key(contact: Record, process: Process) -> int:
+    contact.attempts += 1
+    return fork(fork(contact.key, process), contact.attempts)
+
+
+@jit
+def _trace(outbreak: Outbreak, detected: int, contact: Record, route: int) -> None:
+    rule, sought = _rule(outbreak, detected, route), contact.sender if route & _INWARD else contact.recipient
+    if outbreak.day - contact.day > rule.window:
+        return
+    if not rule.keeps_records and not _rule(outbreak, sought, route ^ _INWARD).keeps_records:
+        return
+    for _ in range(rule.attempts):
+        if contact.traced:
+            return
+        key = _attempt_key(contact, Process.TRACE)
+        contact.traced = happens(outbreak, key, rule.success)
+        if not contact.traced:
+            _conclude_attempt(outbreak, contact.sender, contact.recipient, route)
+            continue
+        delay = sample_days(outbreak.parameters.curves, rule.delay, fork(key, Process.DELAY))
+        if delay:
+            calendar.schedule(outbreak.trace_results, outbreak.day + delay, contact.sender, contact.recipient, route, 0)
+            expect(outbreak, outbreak.day + delay)
+        else:
+            add_task(outbreak, contact.sender, contact.recipient, route)
+
+
+@jit
+def _trace_as_legacy(outbreak: Outbreak, contact: Record) -> None:
+    """Forward, at once, by the recipient's rules, and as often as the sender is detected."""
+    rules, route = outbreak.parameters.legacy_traces, _route_of(contact.kind, 0)
+    for layer in range(len(rules)):
+        rule = rules[layer, outbreak.sites[contact.recipient].type, contact.kind]
+        if not rule.configured or outbreak.day - contact.day > rule.window:
+            continue
+        if not happens(outbreak, _attempt_key(contact, Process.LEGACY_TRACE), rule.success):
+            _conclude_attempt(outbreak, contact.sender, contact.recipient, route)
+            continue
+        add_task(outbreak, contact.sender, contact.recipient, route)
+        if rule.quarantine_only:
+            quarantine(outbreak, contact.recipient)
+        else:
+            request_destruction(outbreak, contact.recipient, route, rule.destruction_priority)
+
+
+@jit
+def trace_contacts(outbreak: Outbreak, detected: int) -> None:
+    for inward in range(2):
+        serial = outbreak.units[detected].last_received if inward else outbreak.units[detected].last_sent
+        while is_remembered(outbreak, serial):
+            contact = contact_number(outbreak, serial)
+            if outbreak.day - contact.day > outbreak.parameters.longest_trace_window:
+                break
+            _trace(outbreak, detected, contact, _route_of(contact.kind, inward))
+            if not inward:
+                _trace_as_legacy(outbreak, contact)
+            serial = contact.earlier_received if inward else contact.earlier_sent

@@ -1,0 +1,37 @@
+"""Depopulation. A depopulated farm stays empty."""
+
+from naadsm_dist.compiled.jit import inlined
+from naadsm_dist.multihost.animals import ALIVE, D, herd_size, shift
+from naadsm_dist.multihost.categories import CostItem, Event, Reason
+from naadsm_dist.multihost.infection import notice_end
+from naadsm_dist.multihost.outbreak import Outbreak, figures_of, log_event
+from naadsm_dist.multihost.parameters import SPECIES
+from naadsm_dist.multihost.queues import next_in, review_queues
+from naadsm_dist.multihost.zones import is_under_surveillance
+
+
+@inlined
+def _destroy(outbreak: Outbreak, farm: int) -> None:
+    rules, status, figures = outbreak.rules[0], outbreak.farms[farm], figures_of(outbreak)
+    reason = Reason.DETECTED.value if status.detected else Reason.INFECTED_ZONE.value
+    figures.units_under_surveillance -= is_under_surveillance(status)
+    status.destroyed = True
+    figures.units_destroyed[reason] += 1
+    figures.cost[CostItem.DEPOPULATION_PER_FARM] += rules.depopulation_price
+    for species in range(SPECIES):
+        animals, status.untried[species] = herd_size(status, species, ALIVE), 0
+        figures.animals_destroyed[species] += animals
+        figures.cost[CostItem.DEPOPULATION_PER_ANIMAL] += animals * rules.carcass_price[species]
+        for compartment in range(ALIVE):
+            shift(outbreak, status, species, compartment, D, int(status.animals[species, compartment]))
+    log_event(outbreak, Event.DESTROYED, farm, -1, reason)
+    notice_end(outbreak, farm)
+    review_queues(outbreak, farm)
+
+
+@inlined
+def depopulate(outbreak: Outbreak) -> None:
+    rules = outbreak.rules[0]
+    if outbreak.day >= outbreak.first_detection + rules.depopulation_delay:
+        for _ in range(min(rules.depopulation_limit, figures_of(outbreak).units_awaiting_destruction)):
+            _destroy(outbreak, next_in(outbreak, outbreak.depopulation_queue))

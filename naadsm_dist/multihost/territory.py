@@ -1,0 +1,50 @@
+"""The farms and their events as compiled code needs them, laid out once for all the scenarios of a sweep."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from naadsm_dist.compiled.spatial import build_index
+from naadsm_dist.compiled.structs import Records, records
+from naadsm_dist.compiled.thinning import build_forest
+from naadsm_dist.hosts import EventType
+from naadsm_dist.multihost.animals import E, I
+from naadsm_dist.multihost.categories import Zone
+from naadsm_dist.multihost.ledger import ROW
+from naadsm_dist.multihost.outbreak import FARM, HERDS, AnimalEvents
+from naadsm_dist.population.farms import Farms
+
+
+class Landscape:
+    """It holds work space, so it serves one thread."""
+
+    def __init__(self, population: Farms) -> None:
+        self.population = farms = population
+        ones = np.ones(len(farms), np.int64)
+        self.index = build_index(farms.x_km, farms.y_km, ones, 0)
+        self.forest = build_forest(farms.x_km, farms.y_km, ones, ones - 1, 1)
+        columns = farms.event_day, farms.event_type, farms.event_from, farms.event_to, farms.event_species
+        self.events = AnimalEvents(*columns, farms.event_animals, np.zeros(len(farms.event_day), bool))
+        self.herds = np.ascontiguousarray(farms.animals).reshape(-1).view(HERDS)
+        moves = np.flatnonzero(farms.event_type == EventType.MOVEMENT)
+        self.arrivals = moves[np.argsort(farms.event_to[moves], kind="stable")].astype(np.int32)
+        self.arrivals_start = np.searchsorted(farms.event_to[self.arrivals], np.arange(len(farms) + 1)).astype(np.int32)
+        self.opening = records(1, ROW)
+        self.opening["animals_in_state"] = farms.animals.sum(axis=0, dtype=np.int64)
+        self.opening["units_in_zone"][0, Zone.BACKGROUND] = len(farms)
+        self._clean: Records | None = None
+
+    def _new_farms(self) -> Records:
+        population, farms = self.population, records(len(self.population), FARM)
+        farms["x"], farms["y"] = population.x_km, population.y_km
+        farms["animals"], farms["living"] = population.animals, population.size
+        farms["infected"] = population.animals[..., [E, I]].sum(axis=(1, 2))
+        return farms
+
+    @contextmanager
+    def farms(self) -> Iterator[Records]:
+        """Their records, untouched. Whole iterations leave them so, and they are used again."""
+        farms, self._clean = self._new_farms() if self._clean is None else self._clean, None
+        yield farms
+        self._clean = farms

@@ -1,0 +1,69 @@
+"""Go through a store's receipts, to find what is done, what failed and what has been damaged."""
+
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.results.store import receipts
+from naadsm_dist.results.store.format import RECEIPTS
+from naadsm_dist.results.store.receipts import Check, Receipt
+from naadsm_dist.results.store.tiling import Tiling
+
+
+@dataclass
+class Audit:
+    tiling: Tiling
+    done: NDArray[np.bool_]  # [scenario, column of blocks]
+    summed: NDArray[np.bool_]  # [scenario]: its variables without an iteration dimension are written
+    rows: dict[str, int]  # the length of each uneven dimension
+    failed: dict[int, str] = field(default_factory=dict)  # by scenario
+    bad_files: list[str] = field(default_factory=list)
+    files: int = 0
+    size: int = 0  # in bytes
+
+    @property
+    def iterations_done(self) -> int:
+        """Over all scenarios."""
+        widths = [len(self.tiling.iterations_in(column)) for column in range(self.tiling.grid[1])]
+        return int(self.done.sum(axis=0) @ widths)
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.done.all() and self.summed.all()) and not self.bad_files
+
+    def blocks_done(self) -> NDArray[np.bool_]:
+        """[band, column]"""
+        return np.logical_and.reduceat(self.done, np.arange(0, self.tiling.scenarios, self.tiling.block[0]))
+
+
+def audit(store: Path, tiling: Tiling, check: Check, *, finished: bool = False) -> Audit:
+    """In a store that says it is ``finished``, a missing receipt is damage too."""
+    bands, columns = tiling.grid
+    done, summed = np.zeros((tiling.scenarios, columns), bool), np.zeros(tiling.scenarios, bool)
+    found = Audit(tiling, done, summed, dict.fromkeys(tiling.rows, 0))
+
+    def sound(name: str, iterations: int) -> Receipt | None:
+        receipt = receipts.read_receipt(store, name)
+        if receipt is None or receipt.iterations != iterations:  # the latter: from before the store was extended
+            found.bad_files += [f"{RECEIPTS}/{name}"] * finished
+            return None
+        if bad := receipt.bad_files(store, check):
+            found.bad_files += bad
+            return None
+        found.files += len(receipt.files) + 1
+        found.size += sum(size for size, _ in receipt.files.values())
+        return receipt
+
+    sound(receipts.DESCRIPTION, tiling.iterations)
+    for band, column in product(range(bands), range(columns)):
+        if receipt := sound(receipts.of_block(band, column), len(tiling.iterations_in(column))):
+            done[[number for number in tiling.scenarios_in(band) if number not in receipt.failed], column] = True
+            found.failed = receipt.failed | found.failed if receipt.failed else found.failed
+            found.rows = {dim: max(length, receipt.rows.get(dim, 0)) for dim, length in found.rows.items()}
+    for band in range(bands):
+        if receipt := sound(receipts.of_band(band), tiling.iterations):
+            summed[[number for number in tiling.scenarios_in(band) if number not in receipt.failed]] = True
+    return found

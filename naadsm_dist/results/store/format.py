@@ -1,0 +1,81 @@
+"""The names in a Zarr store, and how one is recognised."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import zarr
+from pydantic import TypeAdapter
+from zarr.storage import LocalStore
+
+from naadsm_dist import __version__
+from naadsm_dist.errors import InputError
+from naadsm_dist.results.store.safety import require_own_codecs
+from naadsm_dist.results.store.tiling import Tiling
+
+FORMAT_KEY, FORMAT_VERSION = "naadsm_dist_format", 1
+ROOT = "zarr.json"
+PROGRESS = "progress"
+RECEIPTS = f"{PROGRESS}/receipts"
+PARTS = f"{PROGRESS}/parts"  # each block's part of the variables that describe whole scenarios
+LOGS = f"{PROGRESS}/logs"  # of SLURM jobs
+LAST_ERROR = f"{PROGRESS}/last_error.txt"
+TILING = TypeAdapter(Tiling)
+
+
+def root_attributes(path: Path) -> dict[str, Any] | None:
+    """None unless the path is one of our stores."""
+    try:
+        attributes = json.loads((path / ROOT).read_bytes())["attributes"]
+        return attributes if FORMAT_KEY in attributes else None
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return None
+
+
+def require_store(path: Path) -> dict[str, Any]:
+    attributes = root_attributes(path)
+    if attributes is None:
+        found = "is not a naadsm-dist store" if path.exists() else "does not exist"
+        raise InputError(f"{path}: {found}; expected the output.path of a run")
+    if attributes[FORMAT_KEY] != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has store format {attributes[FORMAT_KEY]!r}, and naadsm-dist {__version__} reads "
+            f"format {FORMAT_VERSION}; upgrade naadsm-dist"
+        )
+    return attributes
+
+
+def tiling_of(path: Path, attributes: Mapping[str, Any]) -> Tiling:
+    try:
+        return TILING.validate_json(attributes["tiling_json"])
+    except (KeyError, ValueError):
+        raise InputError(f"{path}: does not say how it is cut into blocks; copy it again, or run it afresh") from None
+
+
+def open_root(path: Path) -> Any:
+    """For reading with Zarr alone, which would take "::" in a bare path as part of a URL."""
+    require_own_codecs(path)
+    return zarr.open_group(LocalStore(path, read_only=True), mode="r", zarr_format=3, use_consolidated=False)
+
+
+def damaged(path: str | Path, cause: object) -> InputError:
+    return InputError(f"{path}: is damaged ({cause}); the command that made it will run the damaged part again")
+
+
+@contextmanager
+def noticing_damage(path: str | Path) -> Iterator[None]:
+    """Zarr raises one of two built-in errors for a chunk, or a shard's index, that fails its checksum."""
+    try:
+        yield
+    except (RuntimeError, ValueError) as error:
+        if not re.search("zstd|checksum", str(error), re.IGNORECASE) or isinstance(error, InputError):
+            raise
+        raise damaged(path, error) from None
+
+
+def chunk_file(name: str, position: tuple[int, ...], dimensions: int) -> str:
+    """With dots, since nested folders would use up more of a quota of files than the chunks do."""
+    return f"{name}/c." + ".".join(map(str, (*position, *[0] * (dimensions - len(position)))))

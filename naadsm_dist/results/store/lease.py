@@ -1,0 +1,181 @@
+"""One driver at a time writes to a store, and an earlier driver's workers cannot.
+
+Each driver has its own folder in the store. Every file is written there and then renamed into place.
+A new driver first removes a dead one's folder, so whatever survived that one has nothing to rename.
+This needs only that renaming is atomic: many cluster file systems have no locks that span their nodes.
+"""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.paths import moved
+from naadsm_dist.results.store.format import PROGRESS, ROOT
+from naadsm_dist.results.store.safety import require_no_links
+
+_PREFIX, _OWNER = "driver-", "owner.json"
+_BEAT_SECONDS = 1.0
+_WATCH_SECONDS = 15.0  # for a beat, before a driver on another machine is taken for dead
+_LONG_DEAD_SECONDS = 900.0  # more than the clocks of a cluster differ
+_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class Outbox:
+    store: Path
+    folder: Path
+
+    def require_open(self) -> None:
+        if not self.folder.is_dir():
+            raise RunError(f"{self.store}: was moved, or another run has taken it over") from None
+
+    def within(self, name: str) -> "Outbox":
+        """One that can be revoked alone, and is revoked with this one."""
+        (self.folder / name).mkdir()
+        return Outbox(self.store, self.folder / name)
+
+    def publish(self, files: Mapping[str, bytes]) -> None:
+        """Put these files in the store, in order. None is moved until all are written."""
+        token = secrets.token_hex(8)
+        drafts = {name: self.folder / f"{token}.{number}" for number, name in enumerate(files)}
+        try:
+            for name, draft in drafts.items():
+                with draft.open("wb") as file:
+                    file.write(files[name])
+                    if name == ROOT:  # the one file that cannot be made again after a power cut
+                        file.flush()
+                        os.fsync(file.fileno())
+            for name, draft in drafts.items():
+                moved(draft, self.store / name)
+        except OSError as error:
+            self.require_open()
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+            raise RunError(f"{self.store}: cannot be written ({error.strerror})") from None
+
+    def revoke(self) -> None:
+        """Nothing is published from here afterwards, even by a writer that is half-way."""
+        with suppress(FileNotFoundError):
+            gone = moved(self.folder, self.folder.with_name(f"{self.folder.name}-"))
+            shutil.rmtree(gone, ignore_errors=True)
+
+
+def _machine() -> str:
+    """The same for processes that can see each other's ids."""
+    with suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text() + str(Path("/proc/self/ns/pid").readlink())
+    return socket.gethostname()
+
+
+def _age_mark(process: psutil.Process) -> float:
+    """Tells a process from a later one with its id, even if the clock is set meanwhile."""
+    return process.create_time() - (psutil.boot_time() if psutil.LINUX else 0)
+
+
+def _last_beat(folder: Path) -> float:
+    with (folder / _OWNER).open("rb") as file:  # NFS reads a file's times afresh only when it is opened
+        return os.fstat(file.fileno()).st_mtime
+
+
+def _still_beats(folder: Path) -> bool:
+    first, deadline = _last_beat(folder), time.monotonic() + _WATCH_SECONDS
+    while time.time() - first < _LONG_DEAD_SECONDS and time.monotonic() < deadline:
+        time.sleep(_BEAT_SECONDS / 4)
+        if _last_beat(folder) != first:
+            return True
+    return False
+
+
+def _live_owner(folder: Path) -> str | None:
+    try:
+        owner = json.loads((folder / _OWNER).read_bytes())
+        if owner["machine"] == _machine():
+            process = psutil.Process(owner["pid"])
+            is_same = abs(_age_mark(process) - owner["started"]) < 2 and process.status() != psutil.STATUS_ZOMBIE
+            alive = is_same and folder.stat().st_ino == owner["inode"]  # or this is a copy of its store
+        else:
+            alive = _still_beats(folder)
+        return f"process {owner['pid']} on {owner['host']}" if alive else None
+    except (OSError, ValueError, KeyError, TypeError, psutil.Error):
+        return None
+
+
+def _folders(store: Path) -> list[Path]:
+    return sorted((store / PROGRESS).glob(f"{_PREFIX}*"))
+
+
+def live_driver(store: Path) -> str | None:
+    """Which process is running this store, if any."""
+    return next(filter(None, map(_live_owner, _folders(store))), None)
+
+
+def is_unused(folder: Path) -> bool:
+    """Empty, apart from what a driver leaves if it dies before its first file."""
+    entries = [*folder.iterdir()]
+    if entries != [folder / PROGRESS]:
+        return not entries
+    return entries[0].is_dir() and len(_folders(folder)) == len([*entries[0].iterdir()])
+
+
+def leftovers(store: Path) -> Path:
+    """A place in the store for something that this driver, or else the next, will remove."""
+    return store / PROGRESS / f"{_PREFIX}{secrets.token_hex(8)}"
+
+
+def _announce(store: Path) -> Outbox:
+    outbox, me = Outbox(store, leftovers(store)), psutil.Process()
+    try:
+        outbox.folder.mkdir(parents=True)
+        owner = {"host": socket.gethostname(), "machine": _machine(), "pid": me.pid, "started": _age_mark(me)}
+        (outbox.folder / _OWNER).write_text(json.dumps(owner | {"inode": outbox.folder.stat().st_ino}))
+    except OSError as error:
+        shutil.rmtree(outbox.folder, ignore_errors=True)
+        raise InputError(f"output.path: {store} cannot be written ({error.strerror})") from None
+    return outbox
+
+
+@contextmanager
+def _beating(folder: Path) -> Iterator[None]:
+    stop = threading.Event()
+
+    def beat() -> None:
+        while not stop.wait(_BEAT_SECONDS):
+            with suppress(OSError):
+                os.utime(folder / _OWNER)
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()
+
+
+@contextmanager
+def lease(store: Path) -> Iterator[Outbox]:
+    """Each driver makes its folder before it looks for others, so two cannot both find themselves alone."""
+    require_no_links(store)
+    for _ in range(_ATTEMPTS):
+        outbox = _announce(store)
+        try:
+            with _beating(outbox.folder):
+                others = [folder for folder in _folders(store) if folder != outbox.folder]
+                if not (rival := next(filter(None, map(_live_owner, others)), None)):
+                    for folder in others:
+                        Outbox(store, folder).revoke()
+                    yield outbox
+                    return
+        finally:
+            outbox.revoke()
+        time.sleep(secrets.randbelow(200) / 1000)  # two that started together have both stepped back
+    raise InputError(f"output.path: {store} is being written by another run ({rival}); wait for it, or stop it")

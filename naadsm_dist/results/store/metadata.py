@@ -1,0 +1,109 @@
+"""A store's metadata and coordinates. They follow from the study, so a run can always write them again."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+from zarr.codecs import Crc32cCodec, ZstdCodec
+from zarr.storage import MemoryStore
+
+from naadsm_dist.results.arrays import MISSING, Array
+from naadsm_dist.results.provenance import Coordinate
+from naadsm_dist.results.store import receipts
+from naadsm_dist.results.store.format import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, TILING
+from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.shards import ZSTD_LEVEL
+from naadsm_dist.results.store.tiling import Tiling
+
+_SCENARIOS_IN_A_CHUNK = 4096  # of a coordinate; a worker reads only those of its block
+
+
+@dataclass
+class Description:
+    arrays: Sequence[Array]
+    coordinates: Mapping[str, Coordinate]
+    attributes: Mapping[str, Any]
+    tiling: Tiling
+
+    def open(self, outbox: Outbox) -> None:
+        """Until the run ends the uneven dimensions have length 0, so work that has not run cannot be read as zeros."""
+        files = self._files(dict.fromkeys(self.tiling.rows, 0), finished=False)
+        outbox.publish({ROOT: files.pop(ROOT)})
+        self._publish(outbox, files)
+
+    def finish(self, outbox: Outbox, rows: Mapping[str, int]) -> None:
+        files = self._files(rows, finished=True)
+        root = files.pop(ROOT)
+        self._publish(outbox, files)
+        outbox.publish({ROOT: root})
+
+    def _publish(self, outbox: Outbox, files: Mapping[str, bytes]) -> None:
+        for folder in {RECEIPTS, PARTS, LOGS, *(str(Path(name).parent) for name in files)}:
+            (outbox.store / folder).mkdir(parents=True, exist_ok=True)
+        files = receipts.with_receipt(files, receipts.DESCRIPTION, receipts.Receipt(self.tiling.iterations))
+        outbox.publish({name: data for name, data in files.items() if not _holds(outbox.store / name, data)})
+
+    def _files(self, rows: Mapping[str, int], *, finished: bool) -> dict[str, bytes]:
+        coordinates = {**self.coordinates, **{dim: (dim, np.arange(1, n + 1), {}) for dim, n in rows.items()}}
+        sizes = {dims if isinstance(dims, str) else dims[0]: len(values) for dims, values, _ in coordinates.values()}
+        attributes = {
+            **self.attributes,
+            "tiling_json": TILING.dump_json(self.tiling).decode(),
+            "finished": finished,
+            "coordinates": " ".join(name for name, (dims, _, _) in coordinates.items() if name != dims),
+        }
+        contents: dict[str, Any] = {}
+        root = zarr.create_group(MemoryStore(contents), attributes=attributes)
+        root.create_group(PROGRESS)
+        for name, coordinate in coordinates.items():
+            _write_coordinate(root, name, coordinate)
+        for array in self.arrays:
+            self._declare(root, array, sizes)
+        if finished:
+            with warnings.catch_warnings():  # xarray warns without consolidated metadata, and Zarr while writing it
+                warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
+                zarr.consolidate_metadata(root.store)
+        return {name: data.to_bytes() for name, data in sorted(contents.items())}
+
+    def _declare(self, root: zarr.Group, array: Array, sizes: Mapping[str, int]) -> None:
+        dims, tiling = ("scenario", *array.dims), self.tiling
+        rest = tuple(sizes[dim] for dim in array.variable.dims)
+        if array.along:
+            in_chunk, in_file = tiling.rows[array.along]
+            cuts = {"chunks": (*tiling.piece, in_chunk, *rest), "shards": (*tiling.block, in_file, *rest)}
+        elif array.per_iteration:
+            cuts = {"chunks": (*tiling.block, *rest)}
+        else:
+            cuts = {"chunks": (tiling.piece[0], *rest), "shards": (tiling.block[0], *rest)}
+        attrs = array.attrs | ({"_FillValue": MISSING} if array.is_level and array.dtype.kind == "i" else {})
+        shape = tuple(sizes[dim] for dim in dims)
+        _create(root, array.name, dims, attrs, shape=shape, dtype=array.dtype, fill_value=array.padding, **cuts)
+
+
+def _holds(file: Path, data: bytes) -> bool:
+    with suppress(OSError):
+        return file.read_bytes() == data
+    return False
+
+
+def _create(root: zarr.Group, name: str, dims: Sequence[str], attributes: Mapping[str, Any], **options: Any) -> Any:
+    options |= {
+        "compressors": [ZstdCodec(level=ZSTD_LEVEL), Crc32cCodec()],
+        "chunk_key_encoding": {"name": "default", "separator": "."},
+        "config": {"write_empty_chunks": True},
+    }
+    return root.create_array(name, dimension_names=dims, attributes=dict(attributes), **options)
+
+
+def _write_coordinate(root: zarr.Group, name: str, coordinate: Coordinate) -> None:
+    dims, values, attributes = coordinate
+    dims = (dims,) if isinstance(dims, str) else dims
+    length = min(len(values), _SCENARIOS_IN_A_CHUNK) if dims[0] == "scenario" else len(values)
+    dtype = str if values.dtype == object else values.dtype
+    chunks = (max(1, length), *values.shape[1:])
+    _create(root, name, dims, attributes, shape=values.shape, chunks=chunks, dtype=dtype)[:] = values

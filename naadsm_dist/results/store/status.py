@@ -1,0 +1,74 @@
+"""The state of a store, without changing it."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from naadsm_dist.results.points import VARIED, point_values
+from naadsm_dist.results.store.audit import Audit, audit
+from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store, tiling_of
+from naadsm_dist.results.store.lease import live_driver
+from naadsm_dist.results.store.receipts import Check
+
+
+@dataclass
+class Status:
+    """Its fields are the keys of ``status --format json``."""
+
+    state: str
+    driver: str | None
+    seed: int
+    iterations: int  # over all scenarios
+    iterations_done: int
+    blocks: int
+    blocks_done: int
+    scenarios: int
+    scenarios_done: int
+    files: int
+    bytes: int
+    failures: list[dict[str, Any]]
+    damaged_files: list[str]
+    last_error: str | None
+
+
+def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[dict[str, Any]]:
+    varied = {}
+    names = json.loads(attributes[VARIED]) if found.failed else []
+    whole = {entry.name for entry in path.iterdir()} - {file.partition("/")[0] for file in found.bad_files}
+    if names and set(names) <= whole:
+        with suppress(OSError, ValueError, RuntimeError):
+            root = open_root(path)
+            varied = {name: root[name][:] for name in names}
+    failed = sorted(found.failed.items())
+    return [{"scenario": number, "values": point_values(varied, number), "reason": why} for number, why in failed]
+
+
+def status_of(path: Path, check: Check) -> Status:
+    require_store(path)
+    driver = live_driver(path)  # first, since a run that ends meanwhile must not seem to have stopped
+    attributes, last_error = require_store(path), None
+    finished, tiling = attributes.get("finished") is True, tiling_of(path, attributes)
+    found = audit(path, tiling, check, finished=finished)
+    with suppress(OSError):
+        if (file := path.resolve() / LAST_ERROR).resolve() == file:  # not a link to some other file
+            last_error = file.read_text("utf-8", "replace")
+    signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
+    return Status(
+        state=next((state for state, sign in signs.items() if sign), "stopped"),
+        driver=driver,
+        seed=attributes["seed"],
+        iterations=tiling.scenarios * tiling.iterations,
+        iterations_done=found.iterations_done,
+        blocks=tiling.blocks,
+        blocks_done=int(found.blocks_done().sum()),
+        scenarios=tiling.scenarios,
+        scenarios_done=int(found.done.all(axis=1).sum()),
+        files=found.files,
+        bytes=found.size,
+        failures=_failures(path, attributes, found),
+        damaged_files=found.bad_files,
+        last_error=last_error,
+    )

@@ -1,0 +1,141 @@
+"""Turn a block's results into its files, a piece at a time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from naadsm_dist.engine.protocol import Block, Kind
+from naadsm_dist.results.arrays import Array
+from naadsm_dist.results.store import shards
+from naadsm_dist.results.store.format import PARTS, chunk_file
+from naadsm_dist.results.store.tiling import Tiling
+
+
+def part_file(array: Array, band: int, column: int) -> str:
+    return f"{PARTS}/{array.name}.{band}.{column}"
+
+
+def part_dtype(array: Array) -> np.dtype:
+    """A block's part of a share is a number of iterations."""
+    return np.dtype("i4") if array.variable.kind is Kind.SHARE else array.dtype
+
+
+def _joined(blocks: Sequence[Block], names: Iterable[str]) -> Block:
+    if len(blocks) == 1:
+        return blocks[0]
+    sizes, first = {name: [len(block.values[name]) for block in blocks] for name in names}, blocks[0].values
+    joined = {name: np.empty((sum(each), *first[name].shape[1:]), first[name].dtype) for name, each in sizes.items()}
+    starts = {name: [0, *accumulate(each)] for name, each in sizes.items()}
+    for number, block in enumerate(blocks):  # its variables are interleaved, so each block is read while in the cache
+        for name, values in joined.items():
+            values[starts[name][number] : starts[name][number + 1]] = block.values[name]
+    return Block(joined, {dim: np.concatenate([block.lengths[dim] for block in blocks]) for dim in blocks[0].lengths})
+
+
+class BlockFiles:
+    """``kept`` are the files of an earlier attempt. Scenarios that are not added again keep their values."""
+
+    def __init__(
+        self,
+        arrays: Sequence[Array],
+        sizes: Mapping[str, int],
+        tiling: Tiling,
+        place: tuple[int, int],
+        kept: Mapping[str, bytes],
+    ) -> None:
+        self._tiling, self._place, self._kept = tiling, place, kept
+        self._corner = tiling.scenarios_in(place[0]).start, tiling.iterations_in(place[1]).start
+        self._pieces = tiling.block[0] // tiling.piece[0], tiling.block[1] // tiling.piece[1]
+        self._rest = {array.name: tuple(sizes[dim] for dim in array.variable.dims) for array in arrays}
+        self._uneven = [array for array in arrays if array.along]
+        self._even = [array for array in arrays if array.per_iteration and not array.along]
+        self._whole = [array for array in arrays if not array.per_iteration]
+        self._sources = {array.variable.name for array in arrays if array.per_iteration}
+        self._values = {
+            array.name: self._chunk(array, kept.get(self._file(array)), tiling.block) for array in self._even
+        }
+        self._sums: dict[int, dict[str, NDArray[Any]]] = defaultdict(dict)
+        self._shards: dict[str, tuple[dict[int, bytes], int]] = {}
+        self.rows = dict.fromkeys(tiling.rows, 0)
+
+    def _file(self, array: Array, *along: int) -> str:
+        return chunk_file(array.name, (*self._place, *along), 1 + len(array.dims))
+
+    def _chunk(self, array: Array, earlier: bytes | None, leading: tuple[int, ...]) -> NDArray[Any]:
+        shape = (*leading, *self._rest[array.name])
+        dtype = array.dtype if array.per_iteration else part_dtype(array)
+        if earlier:
+            return shards.values_in(earlier, dtype, shape)
+        return np.full(shape, array.padding if array.per_iteration else 0, dtype)
+
+    def _shard(self, file: str, places: int) -> dict[int, bytes]:
+        if file not in self._shards:
+            self._shards[file] = shards.split(self._kept[file], places) if file in self._kept else {}, places
+        return self._shards[file][0]
+
+    def add(self, results: Mapping[int, Block], iterations: range) -> None:
+        """The results of one piece, by scenario."""
+        if not results:
+            return
+        scenarios = np.array(list(results)) - self._corner[0]
+        start, block = iterations.start - self._corner[1], _joined(list(results.values()), self._sources)
+        for scenario, result in results.items():
+            sums = self._sums[scenario]
+            for array in self._whole:
+                adds_up = array.variable.kind is Kind.SHARE and array.name in sums
+                sums[array.name] = (
+                    result.values[array.name] + sums[array.name] if adds_up else result.values[array.name]
+                )
+        high, wide = self._tiling.piece
+        piece = int(scenarios[0]) // high * self._pieces[1] + start // wide
+        cells = ((scenarios % high)[:, None] * wide + np.arange(len(iterations))).ravel()
+        totals = {array.name: self._add_rows(array, block, piece, cells) for array in self._uneven}
+        for array in self._even:
+            values = totals.get(array.variable.name) if array.is_sum else None
+            values = array.per_block(block) if values is None else values
+            shape = len(results), len(iterations), *self._rest[array.name]
+            self._values[array.name][scenarios, start : start + len(iterations)] = values.reshape(shape)
+
+    def _add_rows(self, array: Array, block: Block, piece: int, cells: NDArray[np.int64]) -> NDArray[Any]:
+        """``cells`` gives each iteration's place in the piece. Gives a count's totals, to save reading it again."""
+        from naadsm_dist.compiled.padding import as_rows, copy_rows  # a driver does without numba
+
+        rows, lengths = block.values[array.name], block.lengths[array.along]
+        (in_chunk, in_file), longest = self._tiling.rows[array.along], int(lengths.max())
+        depth, size = in_file // in_chunk, math.prod(self._tiling.piece)
+        self.rows[array.along] = max(self.rows[array.along], longest)
+        totals = array.blank_totals(rows, len(lengths) if array.variable.kind is Kind.COUNT else 0)
+        for number in range(math.ceil(longest / in_chunk)):
+            shard = self._shard(self._file(array, number // depth), math.prod(self._pieces) * depth)
+            place = piece * depth + number % depth
+            chunk = self._chunk(array, shard.get(place), (size * in_chunk,)).reshape(size, in_chunk, -1)
+            # A chunk that is left out reads as its padding.
+            if (
+                copy_rows(as_rows(rows), lengths, number * in_chunk, cells, chunk, as_rows(totals), False)
+                or array.padding
+            ):
+                shard[place] = shards.compress(chunk)
+        return totals
+
+    def close_scenarios(self) -> None:
+        """After the last piece of the scenarios added since the previous call."""
+        if not self._sums:
+            return
+        high = self._tiling.piece[0]
+        place = (next(iter(self._sums)) - self._corner[0]) // high
+        for array in self._whole:
+            shard = self._shard(part_file(array, *self._place), self._pieces[0])
+            chunk = self._chunk(array, shard.get(place), (high,))
+            for scenario, sums in self._sums.items():
+                chunk[(scenario - self._corner[0]) % high] = sums[array.name]
+            shard[place] = shards.compress(chunk)
+        self._sums.clear()
+
+    def files(self) -> dict[str, bytes]:
+        even = {self._file(array): shards.compress(self._values[array.name]) for array in self._even}
+        return {**self._kept, **even, **{file: shards.join(*shard) for file, shard in self._shards.items()}}
