@@ -21,7 +21,7 @@ import xarray as xr
 from measure import measure, report_at_least
 
 import naadsm_dist as nd
-from naadsm_dist.samples import points_in_a_sample
+from naadsm_dist.results.points import points_in_a_sample
 
 TRIALS, TARGET = 500, 92
 OUTCOMES = ["units_infected", "animals_destroyed", "disease_duration", "cost"]

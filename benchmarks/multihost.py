@@ -8,8 +8,8 @@ from measure import CpuTime, report, report_at_least
 from workloads import MHASPREAD, with_distant_copies
 
 import naadsm_dist as nd
+from naadsm_dist.categories import Compartment, Species
 from naadsm_dist.experiment.models import model_for
-from naadsm_dist.hosts import Compartment, Species
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 # Every engine, and everything that compiled code calls or reads a constant from.
-_COMPILED = ("compiled", "engine", "herd", "multihost", "states.py", "hosts.py")
+_COMPILED = ("compiled", "engine", "herd", "multihost", "categories.py")
 # What cannot change a stored value. All else is hashed, so a new file or folder is covered without being listed.
 # The readers of files and configs are here because a store compares what they read, value by value.
 _WITHOUT_EFFECT_ON_RESULTS = (

@@ -14,8 +14,8 @@ from farm_builders import EXAMPLE as FARM_EXAMPLE
 from farm_builders import busy_farms
 
 import naadsm_dist as nd
+from naadsm_dist.categories import State
 from naadsm_dist.population.synthetic import synthetic_population
-from naadsm_dist.states import State
 
 FILE = Path(__file__).with_name("pinned.json")
 ITERATIONS = 12

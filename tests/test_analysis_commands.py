@@ -13,7 +13,7 @@ from stated_results import AWKWARD_ID, AWKWARD_TYPE, printed_table
 import naadsm_dist as nd
 from naadsm_dist.analysis import tidy
 from naadsm_dist.cli.main import main
-from naadsm_dist.formats.table_csv import write_csv
+from naadsm_dist.formats.export import write_csv
 
 COMMANDS = ["summary", "compare", "sensitivity", "replay", "report", "export"]
 

@@ -7,7 +7,7 @@ from builders import population, simulate, unit
 from xml_builders import chart, contact, detection, disease, point, scenario_xml, tag, value
 
 import naadsm_dist as nd
-from naadsm_dist.formats.yaml_writing import write_scenario_yaml
+from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
 
 SIZES = tag("herd-size-infectious", 20) + tag("herd-size-susceptible", 30)
 CASE = value("herd-distance", 2) + tag("prob", 0.25)

@@ -13,7 +13,7 @@ from xml_builders import RESOURCES, chart, contact, detection, disease, point, s
 
 import naadsm_dist as nd
 from naadsm_dist.formats.factoring import OTHERS, by_pair, by_route
-from naadsm_dist.formats.yaml_writing import write_scenario_yaml
+from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
 from naadsm_dist.scenario.controls import Cull, Ring, RingTable, TracedCullTable
 from naadsm_dist.scenario.tables import ROUTES
 

@@ -18,7 +18,7 @@ from naadsm_dist.results.labels import LABELS_KEY, labels_as_written
 LATER_LABELS = {
     "herd/categories.py": ["Cause", "Means", "Reason", "Result"],
     "multihost/categories.py": ["Cause", "Means", "Barrier", "Reason", "CostItem"],
-    "states.py": ["Fate"],
+    "categories.py": ["Fate"],
 }
 COMMANDS = [
     "status {} --format json",

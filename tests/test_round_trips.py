@@ -11,7 +11,7 @@ from test_properties import case
 from xml_builders import disease, scenario_xml, tag, value
 
 import naadsm_dist as nd
-from naadsm_dist.formats.yaml_writing import write_scenario_yaml
+from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")

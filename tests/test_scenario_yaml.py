@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 import naadsm_dist as nd
-from naadsm_dist.formats.yaml_writing import write_scenario_yaml
+from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
 from naadsm_dist.names import key_of
 
 DISEASE = "disease: {latent_days: 1, subclinical_days: 1, clinical_days: 3, immune_days: 9}\n"

@@ -17,8 +17,7 @@ from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.wording import label_columns, percent, rounded
 from naadsm_dist.errors import InputWarning
-from naadsm_dist.results.points import DESIGN_POINT
-from naadsm_dist.samples import points_in_a_sample
+from naadsm_dist.results.points import DESIGN_POINT, points_in_a_sample
 
 CENSORED, MISSING, TOO_FEW = "censored", "missing", "too_few"  # the values of the column no_winner
 _NOTABLE_SHORTAGE = 0.01

@@ -12,9 +12,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.results.points import DESIGN_POINT, SEED, as_label
+from naadsm_dist.results.points import DESIGN_POINT, SEED, as_label, points_in_a_sample
 from naadsm_dist.results.selection import listed_names, matching, sampled_names, varied_names
-from naadsm_dist.samples import points_in_a_sample
 
 Baseline = int | Mapping[str, Any] | None
 

@@ -7,8 +7,8 @@ examples:
 
 import argparse
 
-from naadsm_dist.cli import store
-from naadsm_dist.cli.tables import add_table_arguments, cautions_once, write_table
+from naadsm_dist.cli import arguments as store
+from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -19,8 +19,8 @@ from importlib.util import find_spec
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.output_file import add_output_arguments, format_for, opened_output
-from naadsm_dist.cli.store import add_store_arguments, listed, opened_results
+from naadsm_dist.cli.arguments import add_store_arguments, listed, opened_results
+from naadsm_dist.cli.output import add_output_arguments, format_for, opened_output
 from naadsm_dist.errors import InputError
 
 if TYPE_CHECKING:
@@ -75,15 +75,14 @@ def _pieces(options: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from naadsm_dist.formats.table_csv import write_csv
-    from naadsm_dist.formats.table_json import write_geojson, write_json
+    from naadsm_dist.formats.export import write_csv, write_geojson, write_json
 
     kind = format_for(options, _FORMATS)
     rest = _pieces(options, kind)
     pieces = chain([next(rest)], rest)  # bad input is found before anything is written
     with opened_output(options.output, overwrite=options.overwrite) as file:
         if kind == "parquet":
-            from naadsm_dist.formats.table_parquet import write_parquet
+            from naadsm_dist.formats.export import write_parquet
 
             write_parquet(pieces, file.buffer)
         else:

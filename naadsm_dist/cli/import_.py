@@ -6,7 +6,7 @@ example:
 
 import argparse
 
-from naadsm_dist.cli.output_file import add_output_arguments, opened_output
+from naadsm_dist.cli.output import add_output_arguments, opened_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     from naadsm_dist.formats.load import load_scenario
-    from naadsm_dist.formats.yaml_writing import write_scenario_yaml
+    from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
 
     text = write_scenario_yaml(load_scenario(options.scenario.removeprefix("scenario_file=")))
     with opened_output(options.output, overwrite=options.overwrite) as file:

@@ -12,9 +12,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.output_file import check_free, opened_output
-from naadsm_dist.cli.store import add_store_arguments, opened_results
-from naadsm_dist.cli.tables import add_table_arguments, write_table
+from naadsm_dist.cli.arguments import add_store_arguments, opened_results
+from naadsm_dist.cli.output import add_table_arguments, check_free, opened_output, write_table
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
 

@@ -7,8 +7,8 @@ examples:
 
 import argparse
 
-from naadsm_dist.cli import store
-from naadsm_dist.cli.output_file import add_output_arguments, check_free, opened_output
+from naadsm_dist.cli import arguments as store
+from naadsm_dist.cli.output import add_output_arguments, check_free, opened_output
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
 

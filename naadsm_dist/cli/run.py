@@ -38,8 +38,8 @@ import argparse
 import shlex
 import sys
 
+from naadsm_dist.cli.arguments import add_request_arguments
 from naadsm_dist.cli.quantities import counted
-from naadsm_dist.cli.request import add_request_arguments
 from naadsm_dist.cli.stopping import stopping_in_order
 
 

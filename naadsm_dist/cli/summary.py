@@ -8,8 +8,8 @@ examples:
 
 import argparse
 
-from naadsm_dist.cli.store import add_outcome_argument, add_store_arguments, listed, opened_results
-from naadsm_dist.cli.tables import add_table_arguments, cautions_once, write_table
+from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed, opened_results
+from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_table
 
 
 def numbers(text: str) -> list[float]:

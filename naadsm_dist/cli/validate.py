@@ -14,7 +14,7 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.request import add_request_arguments
+from naadsm_dist.cli.arguments import add_request_arguments
 
 if TYPE_CHECKING:
     from naadsm_dist.population.units import Population

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import Fate, State
 from naadsm_dist.compiled.calendar import new_calendar
 from naadsm_dist.compiled.heap import new_heap
 from naadsm_dist.compiled.log import new_log
@@ -21,7 +22,6 @@ from naadsm_dist.herd.setup.index_case import INFECTED
 from naadsm_dist.herd.setup.parameters import Parameters
 from naadsm_dist.herd.setup.territory import Territory
 from naadsm_dist.scenario.herd import HerdScenario
-from naadsm_dist.states import Fate, State
 
 FIRST_ROOM = 256  # of each buffer that grows; the ledger has a quarter of it for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import Fate, State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.buffers import doubled_results
 from naadsm_dist.compiled.jit import entry_point, inlined, jit
@@ -20,7 +21,6 @@ from naadsm_dist.herd.control.zone_shapes import clear_zones
 from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.outbreak import Outbreak, log_event, rules_for, touch
 from naadsm_dist.herd.spread.disease import is_active, review_on, start_immune, start_infected
-from naadsm_dist.states import Fate, State
 
 _BEFORE_THE_START = -1
 

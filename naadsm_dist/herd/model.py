@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import State
 from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.herd import variables
@@ -17,7 +18,6 @@ from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.spread import IndexCase
 from naadsm_dist.scenario.surprises import surprises_in
-from naadsm_dist.states import State
 
 if TYPE_CHECKING:
     from naadsm_dist.herd.engine import HerdEngine

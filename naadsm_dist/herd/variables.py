@@ -3,9 +3,9 @@
 The engine's daily record, the store, NAADSM's table and the reference page all follow from this.
 """
 
+from naadsm_dist.categories import Fate, State
 from naadsm_dist.engine.protocol import INDEX_UNIT, LENGTH, TYPE, UNIT_RISK, Kind, Variable, labels_of, outcome
 from naadsm_dist.herd.categories import Cause, CostItem, Means, Reason, Result, Route, Stage
-from naadsm_dist.states import Fate, State
 
 LABELS = {
     "state": labels_of(State),

@@ -1,9 +1,9 @@
 """The events file: movements, slaughter, births and deaths, and what blocks them."""
 
+from naadsm_dist.categories import EventType
 from naadsm_dist.compiled.jit import inlined, jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import prefetch
-from naadsm_dist.hosts import EventType
 from naadsm_dist.multihost.animals import ALIVE, S, V, add, among, draw, herd_size
 from naadsm_dist.multihost.categories import Barrier, Cause, Event, Process, Zone
 from naadsm_dist.multihost.infection import notice_end, notice_infection

@@ -1,10 +1,10 @@
 """The animals of one species on a farm: counting them, changing them, and drawing some at random."""
 
+from naadsm_dist.categories import Compartment, Species
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.compiled.variates import hypergeometric
-from naadsm_dist.hosts import Compartment, Species
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of
 
 # How many compartments, from the first, hold the living animals and those that a vaccine can protect.

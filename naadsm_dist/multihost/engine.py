@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import Fate
 from naadsm_dist.compiled.heap import new_heap
 from naadsm_dist.compiled.log import new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
@@ -18,7 +19,6 @@ from naadsm_dist.multihost.outbreak import COMPARTMENTS, COURSE, FARM, Farmlist,
 from naadsm_dist.multihost.parameters import SPECIES, rules_of
 from naadsm_dist.multihost.territory import Landscape
 from naadsm_dist.scenario.multihost import MultihostScenario
-from naadsm_dist.states import Fate
 
 FIRST_ROOM = 256  # of each buffer that grows; the ledger has a quarter of it for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.hosts import Compartment, Species
+from naadsm_dist.categories import Compartment, Species
 from naadsm_dist.population.farms import Farms, spreadsheet_date
 from naadsm_dist.population.ids import Ids
 from naadsm_dist.scenario.multihost import MultihostScenario

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import Fate
 from naadsm_dist.compiled.buffers import doubled_results
 from naadsm_dist.compiled.jit import entry_point, inlined, jit
 from naadsm_dist.compiled.ledger import close_day, open_ledger
@@ -14,16 +15,14 @@ from naadsm_dist.compiled.random import fork, iteration_key, uniform
 from naadsm_dist.compiled.structs import Record, Records, prefetch, release, unpacker
 from naadsm_dist.multihost.animal_events import apply_events
 from naadsm_dist.multihost.animals import ALIVE, E, I, S, shift
-from naadsm_dist.multihost.between_farms import spread_between_farms
 from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.destruction import depopulate
 from naadsm_dist.multihost.detection import detect
 from naadsm_dist.multihost.infection import start_episode
 from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_of, log_event, touch
 from naadsm_dist.multihost.parameters import SPECIES
+from naadsm_dist.multihost.spread import draw_course, spread_between_farms, spread_within_farms
 from naadsm_dist.multihost.vaccination import vaccinate
-from naadsm_dist.multihost.within_farm import draw_course, spread_within_farms
-from naadsm_dist.states import Fate
 
 _AHEAD = 8  # farms
 

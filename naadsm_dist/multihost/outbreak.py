@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import Compartment
 from naadsm_dist.compiled.curves import Curves
 from naadsm_dist.compiled.heap import Heap
 from naadsm_dist.compiled.jit import jit
@@ -13,7 +14,6 @@ from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.spatial import Index
 from naadsm_dist.compiled.structs import Record, Records, record
 from naadsm_dist.compiled.thinning import Forest
-from naadsm_dist.hosts import Compartment
 from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.ledger import FarmLedger
 from naadsm_dist.multihost.parameters import SPECIES

@@ -1,10 +1,10 @@
 """A scenario as compiled code reads it."""
 
+from naadsm_dist.categories import Compartment, Species
 from naadsm_dist.compiled.curves import CurveBuilder, Curves
 from naadsm_dist.compiled.structs import Records, record, records
 from naadsm_dist.compiled.thinning import KERNEL, exponential_kernel
 from naadsm_dist.engine.distributions import add_distribution
-from naadsm_dist.hosts import Compartment, Species
 from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.scenario.multihost import MultihostScenario
 

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from naadsm_dist.categories import EventType
 from naadsm_dist.compiled.spatial import build_index
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import build_forest
-from naadsm_dist.hosts import EventType
 from naadsm_dist.multihost.animals import E, I
 from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.multihost.ledger import ROW

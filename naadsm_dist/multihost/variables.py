@@ -1,9 +1,8 @@
 """Every output of the MHASpread engine, declared once. A name that the herd engine has too serves the same analyses."""
 
+from naadsm_dist.categories import SPECIES_LABELS, Compartment, Fate
 from naadsm_dist.engine.protocol import INDEX_UNIT, LENGTH, TYPE, UNIT_RISK, Kind, Variable, labels_of, outcome
-from naadsm_dist.hosts import SPECIES_LABELS, Compartment
 from naadsm_dist.multihost.categories import Barrier, Cause, CostItem, Means, Reason, Zone
-from naadsm_dist.states import Fate
 
 LABELS = {
     TYPE: list(SPECIES_LABELS),

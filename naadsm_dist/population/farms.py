@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.hosts import SPECIES_LABELS, Compartment
+from naadsm_dist.categories import SPECIES_LABELS, Compartment
 from naadsm_dist.population.units import NO_TYPE, Population
 
 NO_FARM = -1

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist import limits
-from naadsm_dist.hosts import SPECIES_LABELS, Compartment, EventType, Species
+from naadsm_dist.categories import SPECIES_LABELS, Compartment, EventType, Species, State
 from naadsm_dist.population.farms import NO_FARM, Farms
 from naadsm_dist.population.units import Herds, Population
-from naadsm_dist.states import State
 
 _LAST_EVENT_DAY = 10**7  # beyond the span of any two dates
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from naadsm_dist.categories import State
 from naadsm_dist.population.projection import to_degrees
 from naadsm_dist.population.units import Herds
-from naadsm_dist.states import State
 
 # label: share of the units, median size
 _TYPES = {"Beef": (0.45, 60), "Dairy": (0.2, 150), "Swine": (0.15, 900), "Sheep": (0.2, 80)}

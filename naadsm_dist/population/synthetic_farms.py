@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from naadsm_dist.hosts import Compartment, EventType, Species
+from naadsm_dist.categories import Compartment, EventType, Species
 from naadsm_dist.population.farms import NO_FARM, Farms, farms_of, with_events
 from naadsm_dist.population.synthetic import synthetic_population
 

@@ -1,7 +1,7 @@
-"""How the points of a sweep are recorded and named."""
+"""How the points of a study are recorded and named, and how many of them make one sample of a design."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 # Of a sweep: an attribute that lists the varied coordinates, and two of the coordinates along scenario.
@@ -37,3 +37,11 @@ def point_name(varied: Mapping[str, Any], number: int) -> str:
 def recorded_bases(attrs: Mapping[str, Any]) -> list[dict[str, Any]]:
     """The data of the scenarios that ``scenario_changes`` starts from."""
     return [json.loads(attrs["scenario_json"]), *json.loads(attrs.get("other_scenarios_json", "[]"))]
+
+
+def points_in_a_sample(method: str, parameters: int) -> int:
+    return {"lhs": 1, "sobol": parameters + 2, "morris": parameters + 1}[method]
+
+
+def salib_problem(parameters: Sequence[str]) -> dict[str, Any]:
+    return {"num_vars": len(parameters), "names": list(parameters), "bounds": [[0, 1]] * len(parameters)}

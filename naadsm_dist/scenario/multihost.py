@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from naadsm_dist.hosts import species_named
+from naadsm_dist.categories import species_named
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.distributions import Gamma, Magnitude, Pert
 from naadsm_dist.scenario.fields import (

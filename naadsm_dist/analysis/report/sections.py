@@ -9,8 +9,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from naadsm_dist.analysis import cautions
-from naadsm_dist.analysis import text_tables
+from naadsm_dist.analysis import cautions, text_tables
 from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.compare import comparison_of
 from naadsm_dist.analysis.options import Baseline, baseline_among, pooled_over_design

@@ -21,8 +21,8 @@ from naadsm_dist.analysis.sensitivity.sobol import sobol_indices
 from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import iteration_counts, with_details_last, with_endings_in_memory
 from naadsm_dist.errors import InputError, note
+from naadsm_dist.results.points import points_in_a_sample
 from naadsm_dist.results.selection import listed_names, sampled_names
-from naadsm_dist.samples import points_in_a_sample
 
 Method = tuple[str, Options, Callable[[Response], pd.DataFrame]]
 _MUCH_NOISE, _LITTLE_NOISE = 0.25, 0.2  # as a share of the variance between the points' means

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.arguments import read_value
 from naadsm_dist.experiment.config.settings import Design, Range
-from naadsm_dist.samples import points_in_a_sample, salib_problem
+from naadsm_dist.results.points import points_in_a_sample, salib_problem
 from naadsm_dist.scenario.messages import checked
 
 

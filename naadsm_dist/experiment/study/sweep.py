@@ -13,9 +13,8 @@ from naadsm_dist.experiment.config.request import Request, is_parameter
 from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.study import design
 from naadsm_dist.limits import MOST_POINTS
-from naadsm_dist.results.points import DESIGN_POINT, as_label
+from naadsm_dist.results.points import DESIGN_POINT, as_label, points_in_a_sample
 from naadsm_dist.results.provenance import Coordinate
-from naadsm_dist.samples import points_in_a_sample
 
 
 def _column(values: Collection[Any]) -> NDArray[Any]:

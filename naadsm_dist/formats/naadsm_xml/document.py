@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from naadsm_dist.errors import suggest
 from naadsm_dist.formats.factoring import OTHERS
 from naadsm_dist.formats.files.text import TextFile
-from naadsm_dist.formats.files.xml_tree import Element
+from naadsm_dist.formats.files.xml import Element
 from naadsm_dist.formats.naadsm_xml.values import BadElementError, Reader, Values
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.messages import explain

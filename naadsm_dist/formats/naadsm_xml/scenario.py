@@ -5,7 +5,7 @@ from typing import Any
 
 from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.formats.files.text import TextFile
-from naadsm_dist.formats.files.xml_tree import Element, parse_xml
+from naadsm_dist.formats.files.xml import Element, parse_xml
 from naadsm_dist.formats.naadsm_xml import controls, spread, surveillance, version_4
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.zones import zones

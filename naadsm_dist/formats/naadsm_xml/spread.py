@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from naadsm_dist.formats.factoring import by_pair, by_type
-from naadsm_dist.formats.files.xml_tree import Element
+from naadsm_dist.formats.files.xml import Element
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.values import BadElementError, Reader
 from naadsm_dist.scenario.spread import NEGLIGIBLE_AIRBORNE_RISK, Airborne, Contact, DirectContact, Disease

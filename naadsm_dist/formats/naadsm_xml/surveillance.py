@@ -5,7 +5,7 @@ from typing import Any
 
 from naadsm_dist.errors import note
 from naadsm_dist.formats.factoring import by_route, by_type
-from naadsm_dist.formats.files.xml_tree import Element
+from naadsm_dist.formats.files.xml import Element
 from naadsm_dist.formats.naadsm_xml.document import Document, add_to_layers
 from naadsm_dist.formats.naadsm_xml.spread import Cells, value_on_day_0
 from naadsm_dist.scenario.surveillance import Detection, DiagnosticTest, Exam, LegacyTrace, Trace

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from naadsm_dist.errors import note, suggest
-from naadsm_dist.formats.files.xml_tree import Element
+from naadsm_dist.formats.files.xml import Element
 from naadsm_dist.formats.tables.cells import SWITCHES, decimal, thousands_mark
 
 _UNIT_TAGS = ("units", "x-units", "y-units")

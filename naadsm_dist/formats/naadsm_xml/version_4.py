@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from naadsm_dist.formats.factoring import by_pair
-from naadsm_dist.formats.files.xml_tree import Element
+from naadsm_dist.formats.files.xml import Element
 from naadsm_dist.formats.naadsm_xml import spread
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.surveillance import VERSION_4_CHARTS

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from naadsm_dist.formats.factoring import by_type
-from naadsm_dist.formats.files.xml_tree import Element
+from naadsm_dist.formats.files.xml import Element
 from naadsm_dist.formats.naadsm_xml.controls import COST_TAGS, economic_modules
 from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.spread import contact_modules, read_contact

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import SPECIES_SPELLINGS, Compartment, Species
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.formats.population import places
+from naadsm_dist.formats.population import coordinates as places
 from naadsm_dist.formats.tables.body import Table
 from naadsm_dist.formats.tables.cells import NOTHING
 from naadsm_dist.formats.tables.headers import Columns
 from naadsm_dist.formats.tables.row_batch import Gathered, Piece, refuse_repeats
-from naadsm_dist.hosts import SPECIES_SPELLINGS, Compartment, Species
 from naadsm_dist.limits import MOST_ANIMALS, MOST_ANIMALS_IN_A_CELL, MOST_UNITS
 from naadsm_dist.population.farms import Farms, farms_of
 from naadsm_dist.population.projection import equidistant_projection, to_plane

@@ -5,9 +5,8 @@ from dataclasses import replace
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.files.text import TextFile, Workbook
 from naadsm_dist.formats.options import ReadOptions, setting
-from naadsm_dist.formats.population import places
-from naadsm_dist.formats.population.herds import MARKED, HerdReader
-from naadsm_dist.formats.population.statuses import state_named
+from naadsm_dist.formats.population import coordinates as places
+from naadsm_dist.formats.population.herds import MARKED, HerdReader, state_named
 from naadsm_dist.formats.tables.body import Table
 from naadsm_dist.formats.tables.headers import Columns, Header, word_of
 from naadsm_dist.limits import MOST_UNITS

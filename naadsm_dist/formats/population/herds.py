@@ -6,19 +6,43 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import State
 from naadsm_dist.errors import InputError, note, some_of
 from naadsm_dist.formats.files.text import File
 from naadsm_dist.formats.options import ReadOptions, setting
-from naadsm_dist.formats.population.places import checked_places, read_places
-from naadsm_dist.formats.population.planes import plane_for
-from naadsm_dist.formats.population.statuses import EXPECTED_STATUS, state_named
-from naadsm_dist.formats.tables.cells import NOTHING, SWITCHES
+from naadsm_dist.formats.population.coordinates import checked_places, plane_for, read_places
+from naadsm_dist.formats.tables.cells import NOTHING, SWITCHES, whole_number
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, Piece, refuse_repeats
 from naadsm_dist.limits import FARTHEST_KM, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
 from naadsm_dist.names import key_of
 from naadsm_dist.population.projection import Coordinates, km_in_unit, to_degrees, to_plane
 from naadsm_dist.population.units import Herds
+
+EXPECTED_STATUS = "S, L, B, C, N, V or D, a code from 0 to 6, or a name like Latent"
+_WORDS = {
+    State.SUSCEPTIBLE: ("s", "susceptible", "susc"),
+    State.LATENT: ("l", "latent", "incubating", "lat", "latente"),
+    State.SUBCLINICAL: (
+        "b",
+        "infectioussubclinical",
+        "inapparentshedding",
+        "subclinical",
+        "subc",
+        "subclínico",
+        "subclinico",
+    ),
+    State.CLINICAL: ("c", "infectiousclinical", "clinical", "clin", "clínico", "clinico"),
+    State.NATURALLY_IMMUNE: ("n", "naturallyimmune", "naturalimmune", "nimm"),
+    State.VACCINE_IMMUNE: ("v", "vaccineimmune", "vimm"),
+    State.DESTROYED: ("d", "destroyed", "dead", "dest", "destruido"),
+}
+_STATES = {word: state for state, words in _WORDS.items() for word in words}
+
+
+def state_named(text: str) -> int | None:
+    return _STATES.get(re.sub(r"[\s_,()-]", "", text.lower()), whole_number(text, min(State), max(State)))
+
 
 _DAYS = ("days-in-status", "days-left-in-status")
 MARKED = "may-be-initially-infected"

@@ -2,7 +2,7 @@
 
 from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.formats.files.text import TextFile
-from naadsm_dist.formats.files.xml_parser import TOO_DEEP, Parser, local_name
+from naadsm_dist.formats.files.xml import TOO_DEEP, Parser, local_name
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.population.herds import MARKED, HerdReader
 from naadsm_dist.formats.tables.headers import DEGREES, PLANE

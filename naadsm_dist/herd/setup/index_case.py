@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import State
 from naadsm_dist.names import key_of
 from naadsm_dist.population.ids import Ids
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
-from naadsm_dist.states import State
 
 INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled.spatial import build_index, spatial_order
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import Forest, build_forest
@@ -17,7 +18,6 @@ from naadsm_dist.herd.control.zone_shapes import Zones, new_zones
 from naadsm_dist.herd.ledger import daily_values, row_type
 from naadsm_dist.herd.setup.index_case import IndexCases
 from naadsm_dist.population.units import Herds
-from naadsm_dist.states import State
 
 
 def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:

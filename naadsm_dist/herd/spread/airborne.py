@@ -8,6 +8,7 @@ depends on the source alone and is kept, so on most days a source costs one comp
 
 import math
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import sample_days
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork, uniform
@@ -17,7 +18,6 @@ from naadsm_dist.herd.categories import TOLERANCE_KM, Cause, Process
 from naadsm_dist.herd.outbreak import Outbreak, expect, happens, rules_for
 from naadsm_dist.herd.spread.disease import is_shedding, key_on
 from naadsm_dist.herd.spread.exposure import ADEQUATE, INFECTIVE, send
-from naadsm_dist.states import State
 
 FORMS = 2  # linear and exponential
 _TOLERANCE_DEGREES = 0.01

@@ -2,6 +2,7 @@
 
 import math
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import look_up, sample, sample_days
 from naadsm_dist.compiled.jit import inlined, jit
 from naadsm_dist.compiled.random import fork
@@ -14,7 +15,6 @@ from naadsm_dist.herd.setup.parameters import NONE
 from naadsm_dist.herd.spread.exposure import ADEQUATE, INFECTIVE, send
 from naadsm_dist.herd.spread.prevalence import infected_animals, share_of
 from naadsm_dist.herd.spread.recipients import choose_recipient
-from naadsm_dist.states import State
 
 
 @jit

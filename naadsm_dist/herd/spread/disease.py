@@ -4,6 +4,7 @@ A unit's state follows from the days stored in its record. Whatever changes thos
 review, so a state never changes in the middle of a day.
 """
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.buffers import doubled
 from naadsm_dist.compiled.curves import NEVER, Curves, sample_days
@@ -13,7 +14,6 @@ from naadsm_dist.compiled.structs import Record
 from naadsm_dist.herd.categories import Process
 from naadsm_dist.herd.control.zone_shapes import zone_of
 from naadsm_dist.herd.outbreak import GONE, Outbreak, figures_for, key_for, rules_for, touch
-from naadsm_dist.states import State
 
 _LONGEST_PERIOD = NEVER // 4  # so that a whole course fits in a record
 

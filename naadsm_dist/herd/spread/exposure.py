@@ -1,12 +1,12 @@
 """Exposures on their way, their arrival, and which of them become infections (A4 and A9)."""
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.herd.categories import Cause, Event, Process
 from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, log_event, rules_for, touch
 from naadsm_dist.herd.spread.disease import has_had_disease, infect
 from naadsm_dist.herd.surveillance.contact_log import log_contact
-from naadsm_dist.states import State
 
 # An exposure's cause and these flags travel in one number.
 ADEQUATE = 2 ** max(Cause).bit_length()

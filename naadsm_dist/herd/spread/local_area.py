@@ -1,5 +1,6 @@
 """Local-area spread, and NAADSM 4's airborne spread, which has the same formula (the prevalence RFC, change 5)."""
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import sample_days
 from naadsm_dist.compiled.jit import inlined
 from naadsm_dist.compiled.random import fork
@@ -11,7 +12,6 @@ from naadsm_dist.herd.spread.airborne import is_in_sector
 from naadsm_dist.herd.spread.disease import is_shedding
 from naadsm_dist.herd.spread.exposure import ADEQUATE, INFECTIVE, send
 from naadsm_dist.herd.spread.prevalence import infected_animals
-from naadsm_dist.states import State
 
 
 @inlined

@@ -1,5 +1,6 @@
 """How many of an active unit's animals are latent, subclinical and clinical (A3; the prevalence RFC's Table 3-1)."""
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import look_up
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.structs import Record
@@ -7,7 +8,6 @@ from naadsm_dist.herd.categories import Stage
 from naadsm_dist.herd.outbreak import Outbreak
 from naadsm_dist.herd.setup.parameters import NONE
 from naadsm_dist.herd.spread.disease import key_on
-from naadsm_dist.states import State
 
 _ROUNDING = 1e-9  # so that a half, such as 0.1 x 25, rounds up even if interpolation left it a hair short
 

@@ -1,5 +1,6 @@
 """Detection by clinical signs (A5), and the count of detections by any means."""
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import look_up
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
@@ -16,7 +17,6 @@ from naadsm_dist.herd.outbreak import (
     rules_for,
     touch,
 )
-from naadsm_dist.states import State
 
 _BOTH_MEANS = 1 << Means.SIGNS | 1 << Means.TEST
 

@@ -1,5 +1,6 @@
 """Exams and diagnostic tests of the units that tracing finds (A6.1)."""
 
+from naadsm_dist.categories import State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.curves import sample_days
 from naadsm_dist.compiled.jit import jit
@@ -8,7 +9,6 @@ from naadsm_dist.herd.categories import Event, Means, Process, Result, Route
 from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, log_event, touch
 from naadsm_dist.herd.spread.disease import has_had_disease
 from naadsm_dist.herd.surveillance.detection import chance_of_signs, last_detection_before_today, report
-from naadsm_dist.states import State
 
 _ROUTES = len(Route)
 

@@ -1,17 +1,18 @@
-"""Feed a file to expat, within the limits.
+"""Parse XML within the limits on input, as a stream or as a tree with line numbers.
 
 NAADSM does not resolve namespaces, and its files use prefixes that they never declare, so this
 works on expat directly. Entities are never expanded and nothing outside the file is read.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import chain
+from dataclasses import dataclass, field
+from itertools import chain, count
 from typing import NoReturn
 from xml.parsers import expat
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.files.text import TextFile
-from naadsm_dist.limits import DEEPEST, LONGEST_LINE
+from naadsm_dist.limits import DEEPEST, LONGEST_LINE, MOST_XML_ELEMENTS
 
 TOO_DEEP = f"elements are nested more than {DEEPEST} deep"
 
@@ -65,3 +66,46 @@ class Parser:
         except expat.ExpatError as error:
             where = f" inside {place}" if (place := inside()) else ""
             self.refuse(f"{expat.ErrorString(error.code)}{where}; expected well-formed XML")
+
+
+@dataclass(slots=True)
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    text: str = ""
+    children: list["Element"] = field(default_factory=list)
+
+    def all(self, tag: str) -> list["Element"]:
+        return [child for child in self.children if child.tag == tag]
+
+    def first(self, tag: str) -> "Element | None":
+        return next((child for child in self.children if child.tag == tag), None)
+
+
+def parse_xml(file: TextFile) -> Element:
+    """Give the root."""
+    parser, stack, numbers = Parser(file), [Element("", {}, 0)], count(1)
+
+    def keep_text() -> None:
+        stack[-1].text += "".join(parser.texts) if stack[-1].text else "".join(parser.texts).lstrip()
+        parser.texts.clear()
+        if len(stack[-1].text) > LONGEST_LINE:
+            parser.refuse(f"<{stack[-1].tag}> is too long; expected at most {LONGEST_LINE:,} characters")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(stack) > DEEPEST:
+            parser.refuse(TOO_DEEP)
+        if next(numbers) > MOST_XML_ELEMENTS:
+            parser.refuse(f"expected at most {MOST_XML_ELEMENTS:,} elements")
+        keep_text()
+        stack.append(Element(local_name(tag), attributes, parser.line))
+
+    def end(_: str) -> None:
+        keep_text()
+        element = stack.pop()
+        element.text = element.text.rstrip()
+        stack[-1].children.append(element)
+
+    parser.parse(start, end, lambda: f"<{stack[-1].tag}>, which opens on line {stack[-1].line}" * (len(stack) > 1))
+    return stack[0].children[0]

@@ -1,10 +1,20 @@
-"""The arguments that say which results a command works on."""
+"""The arguments that several commands share: those that say what to run, and those that say which results to read."""
 
 import argparse
 import csv
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from naadsm_dist.errors import InputError, note
+
+
+def add_request_arguments(parser: argparse.ArgumentParser, metavar: str, meaning: str) -> None:
+    parser.add_argument("overrides", nargs="*", metavar=metavar, help=meaning)
+    parser.add_argument("-m", "--multirun", action="store_true", help="sweep over the keys that have several values")
+    parser.add_argument(
+        "-cd", "--config-dir", type=Path, metavar="FOLDER", help="your own configs, laid out like conf/"
+    )
+
 
 if TYPE_CHECKING:
     import xarray as xr

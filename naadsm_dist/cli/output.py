@@ -1,0 +1,103 @@
+"""What a command writes: text for people, CSV or JSON, to standard output or to a file that appears only when whole."""
+
+import argparse
+import os
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from naadsm_dist.errors import InputError
+from naadsm_dist.paths import expanded
+
+_TABLE_ENDINGS = ("parquet", "geojson", "xlsx", "xls")  # a file with such a name must not hold another format
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, usual: str = "standard output") -> None:
+    parser.add_argument("-o", "--output", type=expanded, metavar="FILE", help=f"default: {usual}")
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+
+
+def format_for(options: argparse.Namespace, formats: Sequence[str]) -> str:
+    """As asked, or by the ending of the file, or the first."""
+    ending = options.output.suffix[1:].lower() if options.output else ""
+    if not options.format and ending in _TABLE_ENDINGS and ending not in formats:
+        raise InputError(f"{options.output}: cannot be written as {ending}; expected one of: {', '.join(formats)}")
+    return options.format or (ending if ending in formats else formats[0])
+
+
+def check_free(path: Path, *, overwrite: bool) -> None:
+    if path.exists() and not (overwrite and path.is_file()):
+        raise InputError(f"{path}: exists; choose a new name{', or add --overwrite' * path.is_file()}")
+
+
+@contextmanager
+def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
+    if path is None:
+        yield sys.stdout
+        return
+    check_free(path, overwrite=overwrite)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        file = draft.open("x", encoding="utf-8", newline="")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+    try:
+        with file:
+            yield file
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    print(f"Wrote {path}", file=sys.stderr)
+
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from naadsm_dist.analysis.text_tables import Table
+
+FORMATS = ("text", "csv", "json")
+_WIDTH = 110
+
+
+def add_table_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=FORMATS, help="default: by the ending of FILE, or text")
+    add_output_arguments(parser)
+
+
+def cautions_once(options: argparse.Namespace) -> AbstractContextManager[None]:
+    """Text has an analysis's cautions beside its figures. With CSV or JSON they are notes."""
+    from naadsm_dist.analysis.cautions import unspoken
+
+    return unspoken() if format_for(options, FORMATS) == "text" else nullcontext()
+
+
+def _lines(table: "Table") -> Iterator[str]:
+    from naadsm_dist.analysis.wording import printable
+
+    rows = [list(map(printable, row)) for row in (*table.headers, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield printable(table.title)
+    for row in rows:
+        cells = enumerate(zip(row, widths, strict=True))
+        yield "  ".join(
+            (cell.ljust if n < table.text_columns else cell.rjust)(width) for n, (cell, width) in cells
+        ).rstrip()
+    yield from (textwrap.fill(remark, _WIDTH) for remark in table.remarks)
+
+
+def write_table(
+    options: argparse.Namespace, table: "pd.DataFrame", as_text: Iterable["Table"], remarks: Iterable[str] = ()
+) -> None:
+    from naadsm_dist.formats.export import write_csv, write_json
+
+    kind = format_for(options, FORMATS)
+    with opened_output(options.output, overwrite=options.overwrite) as file:
+        if kind == "text":
+            paragraphs = ["\n".join(_lines(each)) for each in as_text]
+            paragraphs.append("\n".join(textwrap.fill(remark, _WIDTH) for remark in remarks if remark))
+            print(*filter(None, paragraphs), sep="\n\n", file=file)
+        else:
+            (write_csv if kind == "csv" else write_json)([table], file)

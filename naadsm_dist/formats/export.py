@@ -1,0 +1,78 @@
+"""Write a table as CSV, JSON, GeoJSON or Parquet, one batch of rows at a time."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, BinaryIO, TextIO
+
+import numpy as np
+import pandas as pd
+
+# A spreadsheet would run a cell that starts like this, unless it is a plain number.
+_FORMULA = re.compile(r"[\t\r]|\s*(?![-+]?\d+(\.\d+)?\Z)[-+=@]")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicolons and tabs too
+
+
+def _text_cell(value: Any) -> str:
+    text = "'" * bool(_FORMULA.match(str(value))) + str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _as_text(column: pd.Series) -> list[Any]:
+    """Daily counts repeat a few values, so formatting each value once is several times faster than ``to_csv``."""
+    positions, values = pd.factorize(column.to_numpy())  # NaN gets position -1
+    cell = {"f": "{:.15g}".format, "O": _text_cell}.get(values.dtype.kind, str)
+    return np.array([*map(cell, values.tolist()), ""], object)[positions].tolist()
+
+
+def write_csv(pieces: Iterable[pd.DataFrame], file: TextIO) -> None:
+    """NaN is an empty cell."""
+    for number, piece in enumerate(pieces):
+        if number == 0:
+            file.write(",".join(map(_text_cell, piece.columns)) + "\n")
+        columns = [_as_text(column) for _, column in piece.items()]
+        file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
+
+
+def _rows(pieces: Iterable[pd.DataFrame]) -> Iterator[dict[str, Any]]:
+    for piece in pieces:
+        names = list(piece.columns)
+        columns = [[None if value != value else value for value in column.tolist()] for _, column in piece.items()]
+        yield from (dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True))
+
+
+def _write_list(items: Iterable[Any], file: TextIO) -> None:
+    file.write("[")
+    file.writelines(f"{',' * bool(number)}\n{_ENCODER.encode(item)}" for number, item in enumerate(items))
+    file.write("\n]")
+
+
+def write_json(pieces: Iterable[pd.DataFrame], file: TextIO) -> None:
+    _write_list(_rows(pieces), file)
+    file.write("\n")
+
+
+def _feature(row: dict[str, Any]) -> dict[str, Any]:
+    point = {"type": "Point", "coordinates": [row.pop("longitude"), row.pop("latitude")]}
+    return {"type": "Feature", "geometry": point, "properties": row}
+
+
+def write_geojson(pieces: Iterable[pd.DataFrame], file: TextIO) -> None:
+    """A point for each row, at its ``longitude`` and ``latitude``."""
+    file.write('{"type": "FeatureCollection", "features": ')
+    _write_list(map(_feature, _rows(pieces)), file)
+    file.write("}\n")
+
+
+def write_parquet(pieces: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    import pyarrow.parquet  # an optional dependency
+
+    tables = (pyarrow.Table.from_pandas(piece, preserve_index=False) for piece in pieces)
+    first = next(tables)
+    with pyarrow.parquet.ParquetWriter(file, first.schema, compression="zstd") as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table.cast(first.schema))
