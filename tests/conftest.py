@@ -4,11 +4,12 @@ from pathlib import Path
 import pytest
 from distributed import LocalCluster
 from hypothesis import HealthCheck, settings
-from running import Faults
-from stated_results import awkward_study
 
 from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.run.pilot import Cost
+
+from support.running import Faults
+from support.stated_results import awkward_study
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)

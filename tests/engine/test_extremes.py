@@ -1,0 +1,84 @@
+"""Absurd values that pass the checks neither hang compiled code nor spoil its counts. CI adds bounds checking."""
+
+import faulthandler
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import naadsm_dist as nd
+from naadsm_dist.compiled import buffers
+from naadsm_dist.population.synthetic import synthetic_population
+from naadsm_dist.scenario.distributions import FAMILIES
+from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.validation import Draft, validate
+
+from support.builders import EXAMPLE, simulate
+from support.farm_builders import EXAMPLE as FARM_EXAMPLE
+from support.farm_builders import busy_farms
+
+VALUES = [0, 5e-324, 1e-12, 0.5, 1 - 1e-16, 1, 100, 360, 40_000, 10**6, 10**9, 1e12, -1e12, np.nan, np.inf]
+SCENARIOS = {"fmd": EXAMPLE, "prevalence": EXAMPLE.with_stem("prevalence"), "mhaspread": FARM_EXAMPLE}
+
+
+def slots(data):
+    for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+        if isinstance(value, int | float) and not isinstance(value, bool) and key not in ("format", "max_days"):
+            yield data, key
+        elif isinstance(value, dict | list):
+            yield from [(data, key)] * ("dist" in value) + list(slots(value))
+
+
+def absurd(data, random):
+    """With up to eight changes, each of which is valid."""
+
+    def pick(choices):
+        return choices[random.integers(len(choices))]
+
+    found = validate(Draft(data, Origin()))
+    for _ in range(8):
+        holder, key = pick(list(slots(data := json.loads(json.dumps(found.to_data())))))
+        family = pick([name for name in FAMILIES if name not in ("piecewise", "histogram")])
+        names = [name for name in FAMILIES[family].model_fields if name != "dist"]
+        drawn = {"dist": family, **dict(zip(names, sorted(pick(VALUES) for _ in names), strict=True))}
+        holder[key] = drawn if isinstance(holder[key], dict) else pick(VALUES)
+        try:
+            found = validate(Draft(data, Origin()))
+        except nd.InputError:
+            continue
+    return found
+
+
+def awkward(population, random):
+    """As it is, all at one point, or spread over the earth."""
+    scale = random.choice([1, 0, 1e-9, 2000])
+    if population.model == "naadsm" and random.integers(2):
+        population = replace(population, size=random.choice([1, 10**9], len(population)))
+    return replace(population, x_km=population.x_km * scale, y_km=population.y_km * scale)
+
+
+def check(name, seeds):
+    data = nd.load_scenario(SCENARIOS[name], {"max_days": 30}).to_data()
+    population = busy_farms(30, 0.5, 3, 30) if name == "mhaspread" else synthetic_population(30, 1)
+    for seed in seeds:
+        random = np.random.default_rng(seed)
+        results = simulate(absurd(data, random), awkward(population, random), 2, seed)
+        counts = [values for name, values in results.items() if "day" in values.dims]
+        assert all((np.isfinite(values.data) & (values.data >= 0)).all() for values in counts), seed
+        assert results.units_infected.sum() < 2 * 30 * 30
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_absurd_values_give_sound_results(name):
+    faulthandler.dump_traceback_later(900, exit=True)  # nothing else can stop compiled code
+    try:
+        check(name, range(25))
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def test_a_buffer_stops_growing_before_it_takes_all_the_memory():
+    assert len(buffers.doubled(np.zeros(2**25, np.int8))) == 2**26
+    with pytest.raises(MemoryError, match="check its rates"):
+        buffers.doubled(np.zeros(2**26, np.int8))

@@ -1,0 +1,271 @@
+"""Stores that are unfinished, damaged, extended or of another study."""
+
+import json
+import os
+import shutil
+import time
+
+import pytest
+import xarray as xr
+
+import naadsm_dist as nd
+from naadsm_dist.cli.main import main
+from naadsm_dist.errors import RunError
+from naadsm_dist.experiment.run import worker
+from naadsm_dist.herd.engine import HerdEngine
+from naadsm_dist.results.store import lease
+
+from support.running import SWEEP, assert_is_the_sweep, assert_point, blocks_in, files_of, sweep_point
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory, scheduler):
+    path = tmp_path_factory.mktemp("whole") / "out.zarr"
+    assert main(["run", *SWEEP, f"output.path={path}", "cluster=existing", f"cluster.address={scheduler}"]) == 0
+    return path
+
+
+@pytest.fixture
+def store(whole, tmp_path):
+    return shutil.copytree(whole, tmp_path / "out.zarr")
+
+
+class Spy:
+    """Notes what the engine runs, as (delay_days, first iteration), and raises where it is told to."""
+
+    def __init__(self, monkeypatch):
+        self.ran, self.fails, self.stops, run, write = (
+            [],
+            lambda *_: False,
+            lambda _: False,
+            HerdEngine.run,
+            worker._write_block,
+        )
+
+        def spying(engine, seed, first, count):
+            if self.fails(delay_days := engine._parameters.destruction_delay, first):
+                raise ZeroDivisionError("on purpose")
+            self.ran.append((delay_days, first))
+            return run(engine, seed, first, count)
+
+        def writing(tell, outbox, place, crashed):
+            if self.stops(place):
+                raise RunError("stopped on purpose")
+            return write(tell, outbox, place, crashed)
+
+        monkeypatch.setattr(HerdEngine, "run", spying)
+        monkeypatch.setattr(worker, "_write_block", writing)
+
+    def reset(self):
+        self.ran, self.fails, self.stops = [], lambda *_: False, lambda _: False
+
+
+@pytest.fixture
+def spy(monkeypatch):
+    return Spy(monkeypatch)
+
+
+def status(store, capsys, *flags):
+    capsys.readouterr()
+    assert main(["status", str(store), "--format", "json", *flags]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_a_complete_store_is_left_as_it_is(run, store, spy, capsys):
+    before = files_of(store)
+    assert run(*SWEEP[:3], f"output.path={store}") == 0 and "Nothing to run" in capsys.readouterr().err
+    assert files_of(store) == before and spy.ran == []
+    found = status(store, capsys)
+    assert (found["state"], found["iterations_done"], found["blocks_done"]) == ("finished", 48, 12)
+
+
+def test_an_unfinished_store_never_reads_as_zeros_and_ends_as_an_unbroken_one(run, whole, spy, tmp_path, capsys):
+    spy.stops, store = (lambda place: place == (1, 3)), tmp_path / "out.zarr"
+    assert run(*SWEEP, f"output.path={store}") == 1
+    found = status(store, capsys)
+    assert (found["state"], found["last_error"]) == ("stopped", "stopped on purpose")
+    with pytest.raises(nd.InputError, match=f"{found['iterations_done']} of 48 iterations are done"):
+        nd.open_results(store)
+    part = nd.open_results(store, partial=True)
+    assert 0 < part.last_day.size < 48
+    for name in ("units_in_state", "units_infected", "total_cost"):
+        xr.testing.assert_equal(part[name], nd.open_results(whole)[name].sel(part[name].indexes))
+    plain = xr.open_zarr(store, consolidated=False)
+    assert plain.sizes["day"] == 0 and (plain.total_units_infected.sel(scenario=1, iteration=13) == -1).all()
+    spy.reset()
+    assert run(*SWEEP, f"output.path={store}", "chunk_size=7") == 0
+    assert len(spy.ran) == 12 - found["blocks_done"]
+    xr.testing.assert_identical(nd.open_results(store), nd.open_results(whole))
+    assert files_of(store).keys() == files_of(whole).keys()
+    assert all((store / name).read_bytes() == (whole / name).read_bytes() for name in files_of(whole))
+
+
+def test_with_no_path_or_seed_the_same_command_finds_its_unfinished_store(run, spy, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    arguments = [argument for argument in SWEEP if not argument.startswith("seed")]
+    spy.stops = lambda place: place == (1, 3)
+    assert run(*arguments) == 1
+    [store] = tmp_path.glob("outputs/*")
+    spy.reset()
+    assert run(*arguments, "scenario.max_days=9") == 0 and run(*arguments) == 0
+    assert nd.open_results(store).sizes["iteration"] == 24 and len([*tmp_path.glob("outputs/*")]) == 2
+
+
+def test_more_iterations_extend_a_store(run, store, spy):
+    for iterations, firsts in ((26, [25]), (33, [25, 29, 33])):
+        before = files_of(store, "units_infected/c.*.[0-5].0.0.0")
+        spy.reset()
+        assert run(*SWEEP, f"iterations={iterations}", f"output.path={store}") == 0
+        assert sorted(spy.ran) == [(delay_days, first) for delay_days in (1, 7) for first in firsts]
+        assert before and before.items() <= files_of(store).items()
+        assert_is_the_sweep(store, iterations)
+
+
+def test_a_store_that_outgrows_its_blocks_is_cut_anew(run, store, capsys):
+    assert run(*SWEEP[:3], "iterations=400", f"output.path={store}") == 0
+    assert status(store, capsys)["blocks"] < 20 and [*store.parent.iterdir()] == [store]
+    assert_is_the_sweep(store, 400)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("seed=4", "seed is 3 in the store and 4 now"),
+        ("iterations=23", "it has 24 iterations, more than the 23"),
+        ("scenario.max_days=50", "scenario.max_days is 730 in the store and 50 now"),
+        ("scenario.destruction.ring.from.swine.radius_km=2", "scenario.destruction.ring.from.swine.radius_km is"),
+        ("policy=no_vaccination", "scenario.vaccination.enabled is not set in the store and false now"),
+        ("scenario.destruction.delay_days=7,1", "destruction.delay_days is [1, 7] in the store and [7, 1] now"),
+        ("design=lhs", "design is not set in the store"),
+        ("population.seed=2", "the population differs"),
+        ("population.units=301", "in its number of units"),
+        ("output.daily=false", "output.daily is true in the store and false now"),
+        ("common_random_numbers=false", "common_random_numbers is true"),
+    ],
+)
+def test_another_study_is_refused_and_the_store_is_untouched(run, whole, change, words, capsys):
+    before = files_of(whole), (whole / "progress").stat().st_mtime_ns
+    assert run(*SWEEP, f"output.path={whole}", change) == 2 and words in capsys.readouterr().err
+    assert (files_of(whole), (whole / "progress").stat().st_mtime_ns) == before
+
+
+def test_another_engine_is_refused(run, whole, monkeypatch, capsys):
+    monkeypatch.setattr("naadsm_dist.results.provenance.engine_hash", lambda: "other")
+    assert run(*SWEEP, f"output.path={whole}") == 2 and "its code has changed" in capsys.readouterr().err
+    monkeypatch.setattr("naadsm_dist.results.provenance.__version__", "99.0")
+    assert run(*SWEEP, f"output.path={whole}") == 2
+    assert f'engine version is "{nd.__version__}" in the store and "99.0" now' in capsys.readouterr().err
+
+
+def test_a_worker_with_another_engine_runs_nothing(run, spy, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(worker, "engine_hash", lambda: "other")
+    assert run(*SWEEP, f"output.path={tmp_path}") == 1 and "another version" in capsys.readouterr().err
+    assert spy.ran == []
+
+
+def test_a_failing_point_is_named_and_alone_is_run_again(run, spy, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 48)
+    arguments = [*SWEEP, "scenario.destruction.delay_days=1,7,2,3,4", "chunk_size=96", f"output.path={tmp_path}"]
+    spy.fails = lambda delay_days, _: delay_days in (7, 4)
+    assert run(*arguments) == 1
+    assert (
+        "error: scenario 1: destruction.delay_days=7 failed: ZeroDivisionError: on purpose" in capsys.readouterr().err
+    )
+    found = status(tmp_path, capsys)
+    assert (found["state"], found["scenarios_done"]) == ("failed", 3)
+    assert [failure["values"] for failure in found["failures"]] == [f"destruction.delay_days={n}" for n in (7, 4)]
+    part = nd.open_results(tmp_path, partial=True)
+    assert part.scenario.values.tolist() == [0, 2, 3]
+    assert_point(part, 1, sweep_point(2))
+    spy.reset()
+    assert run(*arguments) == 0 and sorted(spy.ran) == [(4, 1), (7, 1)]
+    results = nd.open_results(tmp_path).load()
+    for number, delay_days in enumerate((1, 7, 2, 3, 4)):
+        assert_point(results, number, sweep_point(delay_days))
+
+
+def test_a_point_that_fails_part_way_keeps_its_other_blocks(run, spy, tmp_path, monkeypatch):
+    monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 4)
+    spy.fails = lambda *place: place == (7, 17)
+    assert run(*SWEEP, "chunk_size=12", f"output.path={tmp_path}") == 1
+    assert xr.open_zarr(tmp_path, consolidated=False).unit_risk.sel(scenario=1).isnull().all()
+    spy.reset()
+    assert run(*SWEEP, f"output.path={tmp_path}") == 0 and spy.ran == [(7, 13), (7, 17), (7, 21)]
+    assert_is_the_sweep(tmp_path)
+
+
+def flip_a_bit(file):
+    data = bytearray(file.read_bytes())
+    data[20] ^= 1
+    file.write_bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("name", "harm", "reruns"),
+    [
+        ("units_infected/c.1.2.0.0.0", os.unlink, [(7, 9)]),
+        ("units_infected/c.0.5.0.0.0", flip_a_bit, [(1, 21)]),
+        ("last_day/c.0.0", lambda file: file.write_bytes(b""), [(1, 1)]),
+        ("progress/receipts/0.1", flip_a_bit, [(1, 5)]),
+        ("unit_risk/c.1.0.0", os.unlink, []),
+        ("unit_x/c.0", os.unlink, []),
+        ("destruction.delay_days/c.0", os.unlink, []),
+        ("total_cost/zarr.json", os.unlink, []),
+    ],
+)
+def test_damage_is_found_and_only_that_is_made_again(run, store, spy, name, harm, reruns, capsys):
+    harm(store / name)
+    found = status(store, capsys)
+    assert (found["state"], found["damaged_files"]) == ("damaged", [name])
+    assert main(["export", str(store), "-o", str(store.with_name("daily.csv"))]) == 2
+    assert "is damaged" in capsys.readouterr().err and [*store.parent.iterdir()] == [store]
+    assert run(*SWEEP, f"output.path={store}") == 0 and spy.ran == reruns
+    assert status(store, capsys)["state"] == "finished"
+    assert_is_the_sweep(store)
+
+
+def test_a_store_stays_until_its_replacement_is_whole_and_that_resumes(run, store, spy):
+    arguments, before = [*SWEEP, "seed=8", f"output.path={store}", "output.overwrite=true"], files_of(store)
+    spy.stops = lambda place: place == (1, 5)
+    assert run(*arguments) == 1 and files_of(store) == before
+    done = blocks_in(store.with_name("out.zarr.replacement"))
+    spy.reset()
+    assert run(*arguments) == 0 and done.items() < blocks_in(store).items()
+    assert nd.open_results(store).attrs["seed"] == 8 and [*store.parent.iterdir()] == [store]
+    assert not [*store.glob("progress/driver-*")]
+
+
+def test_a_replacement_that_was_stopped_as_it_took_its_place_is_found(run, store, spy):
+    store.rename(store.with_name("out.zarr.replacement"))
+    assert run(*SWEEP, f"output.path={store}", "output.overwrite=true") == 0 and spy.ran == []
+    assert_is_the_sweep(store)
+
+
+def on_another_machine(outbox):
+    owner = outbox.folder / "owner.json"
+    owner.write_text(json.dumps(json.loads(owner.read_text()) | {"machine": "another"}))
+    return owner
+
+
+def test_a_driver_on_another_machine_is_known_by_its_heartbeat(tmp_path, monkeypatch):
+    with lease.lease(tmp_path) as outbox:
+        on_another_machine(outbox)
+        assert lease.live_driver(tmp_path)
+    owner = on_another_machine(lease._announce(tmp_path))
+    monkeypatch.setattr(lease, "_WATCH_SECONDS", 0.5)
+    os.utime(owner, (time.time() + 60,) * 2)  # its clock was ahead
+    assert lease.live_driver(tmp_path) is None
+
+
+def test_the_worker_of_a_dead_driver_cannot_write_once_another_has_the_store(store, monkeypatch):
+    dead = lease._announce(store)
+    os.utime(on_another_machine(dead), (0, 0))
+    (store / "progress/receipts/0.0").unlink()
+    survivor, before = dead.within("workers"), (blocks_in(store), files_of(store, "*/c.*"))
+    run, rival = HerdEngine.run, lease.lease(store)
+    monkeypatch.setattr(HerdEngine, "run", lambda *arguments: rival.__enter__() and run(*arguments))
+    with pytest.raises(RunError, match="another run has taken it over"):
+        worker.run_block(survivor, (0, 0))
+    rival.__exit__(None, None, None)
+    assert (blocks_in(store), files_of(store, "*/c.*")) == before
+    assert not [*store.glob("progress/driver-*")]

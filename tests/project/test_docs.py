@@ -1,0 +1,121 @@
+"""The generated pages are current, and the examples in the docs work."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+from naadsm_dist.cli.main import main
+
+from support.later_engine import follow_the_guide, printed_by
+from support.xml_builders import contact, disease, herds_xml, scenario_xml
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
+
+
+def blocks(language, *names):
+    texts = ((ROOT / name).read_text("utf-8") for name in names)
+    return [block for text in texts for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
+
+
+def commands_in(*names):
+    lines = (shlex.split(line, comments=True) for block in blocks("sh", *names) for line in block.splitlines())
+    return [words[1:] for words in lines if words[0] == "naadsm-dist"]
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    """Those that the pages show, and a NAADSM export."""
+    monkeypatch.chdir(tmp_path)
+    Path("fmd.xml").write_text(scenario_xml(disease(), contact(contact="direct")))
+    Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
+    for language, page, names in (
+        ("csv", "files", ["herds.csv", "register.csv"]),
+        ("csv", "mhaspread", ["farms.csv", "events.csv"]),
+        ("yaml", "mhaspread", ["swine.yaml"]),
+        ("yaml", "sweeps", ["my_configs/policy/slow.yaml", "my_configs/experiment/delays.yaml"]),
+    ):
+        for name, text in zip(names, blocks(language, f"docs/{page}.md"), strict=True):
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).write_text(text)
+
+
+@pytest.fixture
+def follow(run):
+    """Run the commands of some pages, then their Python, and give what that defines."""
+
+    def follow(*pages):
+        for name, *arguments in commands_in(*pages):
+            assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
+        exec("\n".join(blocks("python", *pages)), names := {})
+        return names
+
+    return follow
+
+
+def test_the_reference_pages_are_current():
+    for name, text in runpy.run_path(str(ROOT / "docs/generate_reference.py"))["pages"]().items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == text, "run `make reference`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_files_exist(page):
+    text = page.read_text("utf-8")
+    for link, _, anchor in (found.partition("#") for found in re.findall(r"\]\(([^)]+)\)", text)):
+        target = (page.parent / (link or page.name)).read_text("utf-8", "replace")
+        headings = re.findall(r"^#+ (.*)", target, re.MULTILINE)
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+        ]
+    folders = [ROOT, ROOT / "naadsm_dist", ROOT / "naadsm_dist/herd"]
+    assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not any((f / name).exists() for f in folders)] == []
+
+
+def test_ci_runs_the_commands_of_validation():
+    script = (ROOT / ".ci/run").read_text().replace('"', "").replace("$shared", "../shared")
+    assert all(line.partition(" ")[2] in script for line in blocks("sh", "docs/validation.md")[0].splitlines())
+
+
+def test_every_page_with_an_example_is_followed_here():
+    examples = [page.name for page in PAGES if re.search("```(sh|python|yaml|csv|diff)", page.read_text("utf-8"))]
+    assert [name for name in examples if name not in Path(__file__).read_text()] == []
+
+
+def test_the_readme(follow):
+    assert len(follow("README.md")["table"]) > 1000 and Path("sweep.html").exists()
+
+
+def test_the_examples_of_files_and_results(follow):
+    assert len(follow("docs/moving-from-naadsm.md", "docs/results.md")["table"]) > 1000
+    Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
+    follow("docs/scenarios.md", "docs/files.md")
+
+
+def test_the_examples_of_sweeps_and_analyses(follow):
+    names = follow("docs/model.md", "docs/sweeps.md", "docs/resuming.md")
+    assert names["table"].shape == (2, 3) and names["prompt"].sizes["scenario"] == 3
+    assert len(follow("docs/analysis.md")["table"]) == 8
+
+
+def test_the_examples_for_slurm_are_valid():
+    """test_slurm.py runs the job scripts."""
+    lines = [shlex.split(line) for block in blocks("sh", "docs/clusters.md") for line in block.splitlines()]
+    scripts = [word for words in lines for word in words if word.endswith(".sbatch")]
+    assert [(ROOT / script).exists() for script in scripts] == [True, True]
+    settings = [[word for word in words if re.match(r"[\w.]+=", word)] for words in lines]
+    assert [main(["validate", *words]) for words in settings] == [0, 0, 0]
+
+
+def test_the_examples_of_mhaspread(follow):
+    assert follow("docs/mhaspread.md")["infectious"].max() > 5
+
+
+def test_the_contributors_changes_work(tmp_path):
+    follow_the_guide(tmp_path)
+    Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
+    script = blocks("python", "docs/contributing.md")[0] + "print(animals.sum('production_type').max().item())"
+    assert int(printed_by(script, tmp_path)) == 120 + 900
