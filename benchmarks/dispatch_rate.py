@@ -14,7 +14,7 @@ from measure import CpuTime, report
 
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher, Task
 from naadsm_dist.experiment.executors.dask.local import local_cluster
-from naadsm_dist.experiment.run.tasks import Blocks
+from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.results.store.audit import Audit
 from naadsm_dist.results.store.lease import lease
 from naadsm_dist.results.store.tiling import Tiling
@@ -26,7 +26,7 @@ def nothing(*_: Any) -> dict[int, str]:
     return {}
 
 
-class Trivial(Blocks):
+class Trivial(Tasks):
     def tasks(self) -> Iterator[Task]:
         return (replace(task, function=nothing) for task in super().tasks())
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from measure import measure, report
 from workloads import HEAVY
 
-from naadsm_dist.experiment.study.from_store import Recorded
+from naadsm_dist.experiment.study.from_store import StoredStudy
 
 met = []
 for name, settings in {
@@ -27,7 +27,7 @@ for name, settings in {
         ]
         used = measure("run", *settings, cwd=folder)
         start = time.perf_counter()
-        recorded = Recorded(Path(folder, "out.zarr"))
+        recorded = StoredStudy(Path(folder, "out.zarr"))
         recorded.model.prepare(recorded.scenario(recorded.points(range(1))[0])).run(1, 1, 1)
         seconds = time.perf_counter() - start
     print(f"{name}: the driver takes {used.driver_megabytes:.0f} MB")

@@ -60,7 +60,7 @@ def _piece(part: xr.Dataset, sources: dict[str, str], dims: list[str]) -> pd.Dat
     return pd.concat([labels, pd.DataFrame(keys | values)], axis=1)
 
 
-def iteration_pieces(
+def iteration_batches(
     results: xr.Dataset, columns: Sequence[str] | None = None, by: Sequence[str] = (), *, daily: bool
 ) -> Iterator[pd.DataFrame]:
     """A row for each iteration, or each of its simulated days. Dimensions that are not in ``by`` are summed."""
@@ -76,7 +76,7 @@ def iteration_pieces(
             yield _piece(part, sources, dims)
 
 
-def risk_pieces(results: xr.Dataset) -> Iterator[pd.DataFrame]:
+def risk_batches(results: xr.Dataset) -> Iterator[pd.DataFrame]:
     """A row for each scenario and unit."""
     results = as_sweep(results)
     if "unit_risk" not in results:

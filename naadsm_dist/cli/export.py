@@ -59,19 +59,19 @@ def _table(options: argparse.Namespace, kind: str, usual: str) -> str:
 
 
 def _pieces(options: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
-    from naadsm_dist.analysis.tidy import iteration_pieces, risk_pieces
-    from naadsm_dist.results.naadsm.table import suits_naadsm_table, table_pieces
+    from naadsm_dist.analysis.tidy import iteration_batches, risk_batches
+    from naadsm_dist.results.naadsm.table import suits_naadsm_table, table_batches
     from naadsm_dist.results.store.format import noticing_damage
 
     results, columns = opened_results(options), options.columns or None
     table = _table(options, kind, "naadsm" if suits_naadsm_table(results) else "daily")
     if table == "risk":
-        yield from risk_pieces(results)
+        yield from risk_batches(results)
     elif table == "naadsm":
         with noticing_damage(options.store):
-            yield from table_pieces(results, columns, last_day_only=options.last_day)
+            yield from table_batches(results, columns, last_day_only=options.last_day)
     else:
-        yield from iteration_pieces(results, columns, options.by or (), daily=table == "daily")
+        yield from iteration_batches(results, columns, options.by or (), daily=table == "daily")
 
 
 def execute(options: argparse.Namespace) -> None:

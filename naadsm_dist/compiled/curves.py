@@ -18,7 +18,7 @@ NEVER = 10**9  # a number of days beyond any simulation, and safe to add up
 class Family(IntEnum):
     """Parameters a to d are those of the scenario's distribution of the same name, in order."""
 
-    POINT = 0
+    CONSTANT = 0
     UNIFORM = 1
     TRIANGULAR = 2
     NORMAL = 3
@@ -41,13 +41,13 @@ class Family(IntEnum):
 
 
 CURVE = record(family="i8", a="f8", b="f8", c="f8", d="f8", first="i8", last="i8")
-POINT = record(x="f8", y="f8", area="f8")  # area: under the curve, up to x
+VERTEX = record(x="f8", y="f8", area="f8")  # area: under the curve, up to x
 
 
 @dataclass
 class Curves:
     table: Records
-    points: Records
+    vertices: Records
 
 
 class CurveBuilder:
@@ -56,7 +56,7 @@ class CurveBuilder:
     def __init__(self) -> None:
         self._numbers: dict[tuple[object, ...], int] = {}
         self._table: list[tuple[float, ...]] = []
-        self._points: list[tuple[float, float, float]] = []
+        self._vertices: list[tuple[float, float, float]] = []
 
     def __len__(self) -> int:
         return len(self._table)
@@ -64,45 +64,45 @@ class CurveBuilder:
     def distribution(self, family: Family, parameters: Sequence[float]) -> int:
         return self._add(family, tuple(parameters), ())
 
-    def polyline(self, points: Sequence[tuple[float, float]]) -> int:
+    def polyline(self, vertices: Sequence[tuple[float, float]]) -> int:
         """A chart to look up, or a density to sample."""
-        return self._add(Family.PIECEWISE, (), tuple(points))
+        return self._add(Family.PIECEWISE, (), tuple(vertices))
 
-    def _add(self, family: Family, parameters: tuple[float, ...], points: tuple[tuple[float, float], ...]) -> int:
-        number = self._numbers.setdefault((family, parameters, points), len(self._table))
+    def _add(self, family: Family, parameters: tuple[float, ...], vertices: tuple[tuple[float, float], ...]) -> int:
+        number = self._numbers.setdefault((family, parameters, vertices), len(self._table))
         if number == len(self._table):
-            first, area = len(self._points), 0.0
-            for (x0, y0), (x, y) in zip(points[:1] + points, points, strict=False):
+            first, area = len(self._vertices), 0.0
+            for (x0, y0), (x, y) in zip(vertices[:1] + vertices, vertices, strict=False):
                 area += (x - x0) * (y0 + y) / 2
-                self._points.append((x, y, area))
-            self._table.append((family, *(*parameters, 0, 0, 0, 0)[:4], first, len(self._points) - 1))
+                self._vertices.append((x, y, area))
+            self._table.append((family, *(*parameters, 0, 0, 0, 0)[:4], first, len(self._vertices) - 1))
         return number
 
     def build(self) -> Curves:
-        return Curves(np.array(self._table, CURVE), np.array(self._points, POINT))
+        return Curves(np.array(self._table, CURVE), np.array(self._vertices, VERTEX))
 
 
 @jit
 def look_up(curves: Curves, chart: int, x: float) -> float:
     """Interpolate; beyond either end of the chart, the end value holds."""
     i, last = curves.table[chart].first, curves.table[chart].last
-    if x >= curves.points[last].x:
-        return curves.points[last].y
-    if x <= curves.points[i].x:
-        return curves.points[i].y
-    while curves.points[i + 1].x <= x:
+    if x >= curves.vertices[last].x:
+        return curves.vertices[last].y
+    if x <= curves.vertices[i].x:
+        return curves.vertices[i].y
+    while curves.vertices[i + 1].x <= x:
         i += 1
-    left, right = curves.points[i], curves.points[i + 1]
+    left, right = curves.vertices[i], curves.vertices[i + 1]
     return left.y + (right.y - left.y) * (x - left.x) / (right.x - left.x)
 
 
 @jit
 def _piecewise(curves: Curves, number: int, u: float) -> float:
     i, last = curves.table[number].first, curves.table[number].last
-    area = u * curves.points[last].area
-    while i + 1 < last and curves.points[i + 1].area < area:
+    area = u * curves.vertices[last].area
+    while i + 1 < last and curves.vertices[i + 1].area < area:
         i += 1
-    left, right = curves.points[i], curves.points[i + 1]
+    left, right = curves.vertices[i], curves.vertices[i + 1]
     area -= left.area
     slope = (right.y - left.y) / (right.x - left.x)
     return left.x + 2.0 * area / (left.y + math.sqrt(max(0.0, left.y**2 + 2.0 * slope * area)))
@@ -120,7 +120,7 @@ def sample(curves: Curves, number: int, key: int) -> float:
     curve = curves.table[number]
     family, a, b, c, d = curve.family, curve.a, curve.b, curve.c, curve.d
     u = uniform(key)
-    if family == Family.POINT:
+    if family == Family.CONSTANT:
         return a
     if family == Family.UNIFORM:
         return a + u * (b - a)

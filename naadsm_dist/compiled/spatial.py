@@ -19,7 +19,7 @@ GRID = record(
     left="f8", bottom="f8", row_height="f8", columns_per_km="f8", units_per_km2="f8",
     min_x="f8", max_x="f8", min_y="f8", max_y="f8",
 )  # fmt: skip
-POINT = record(x="f8", y="f8", unit="i8")
+ENTRY = record(x="f8", y="f8", unit="i8")
 FOUND = record(unit="i8", squared="f8")  # the square of its distance
 
 _ROW_HEIGHT = 1.5  # in mean distances between neighbours: balances rows visited against points tested
@@ -32,7 +32,7 @@ _USUAL_SLICE = 4  # points; few of a thin ring's slices are longer
 class Index:
     grids: Records
     cell_start: NDArray[np.int32]
-    points: Records
+    entries: Records
     found: Records  # the result of the latest search
     everyone: int  # the number of the grid that holds all groups
 
@@ -57,18 +57,18 @@ def build_index(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[n
     """Index points whose groups are numbered from 0, with no group empty."""
     grids = records(groups + 1, GRID)
     members = [*(np.flatnonzero(group == number) for number in range(groups)), np.arange(len(x))]
-    points, counts, first = records(sum(map(len, members)), POINT), [np.zeros(1, np.int32)], 0
+    entries, counts, first = records(sum(map(len, members)), ENTRY), [np.zeros(1, np.int32)], 0
     for grid, units in zip(grids, members, strict=True):
         grid["first_cell"], cells = sum(map(len, counts)) - 1, _lay_out(grid, x[units], y[units])
         counts.append(np.bincount(cells, minlength=grid["rows"] * grid["columns"]).astype(np.int32))
         part, units, first = (
-            points[first : first + len(units)],
+            entries[first : first + len(units)],
             units[np.argsort(cells, kind="stable")],
             first + len(units),
         )
         part["x"], part["y"], part["unit"] = x[units], y[units], units
     cell_start = np.cumsum(np.concatenate(counts), dtype=np.int32)
-    return Index(grids, cell_start, points, records(len(x) + _USUAL_SLICE, FOUND), groups)
+    return Index(grids, cell_start, entries, records(len(x) + _USUAL_SLICE, FOUND), groups)
 
 
 def spatial_order(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
@@ -113,7 +113,7 @@ def _list_slice(found: Records, count: int, start: int, stop: int) -> int:
 @jit
 def find_in_ring(index: Index, group: int, x: float, y: float, inner: float, outer: float) -> int:
     """Put the group's units from ``inner`` to ``outer`` km away, inclusive, in ``index.found``; give their number."""
-    grid, points, found, cell_start = index.grids[group], index.points, index.found, index.cell_start
+    grid, entries, found, cell_start = index.grids[group], index.entries, index.found, index.cell_start
     reach, hole, listed = outer + _ROUNDING_KM, max(0.0, inner - _ROUNDING_KM), 0
     for row in range(*_rows(grid, y, reach)):
         below, above = _edges(grid, row, y)
@@ -127,9 +127,9 @@ def find_in_ring(index: Index, group: int, x: float, y: float, inner: float, out
         listed = _list_slice(found, _list_slice(found, listed, west_start, west_end), east_start, east_end)
     inner2, outer2, count = max(0.0, inner) ** 2, outer**2, 0
     for i in range(listed):
-        point, kept = points[np.uint64(found[i].unit)], found[np.uint64(count)]
-        squared = (point.x - x) ** 2 + (point.y - y) ** 2
-        kept.unit, kept.squared = point.unit, squared
+        entry, kept = entries[np.uint64(found[i].unit)], found[np.uint64(count)]
+        squared = (entry.x - x) ** 2 + (entry.y - y) ** 2
+        kept.unit, kept.squared = entry.unit, squared
         count += (squared >= inner2) & (squared <= outer2)
     return count
 
@@ -137,17 +137,17 @@ def find_in_ring(index: Index, group: int, x: float, y: float, inner: float, out
 @jit
 def find_within(index: Index, x: float, y: float, radius: float) -> int:
     """Like ``find_in_ring``, for a disc and the units of every group."""
-    grid, points, found, cell_start = index.grids[index.everyone], index.points, index.found, index.cell_start
+    grid, entries, found, cell_start = index.grids[index.everyone], index.entries, index.found, index.cell_start
     reach, limit, count = radius + _ROUNDING_KM, radius**2, 0
     for row in range(*_rows(grid, y, reach)):
         below, above = _edges(grid, row, y)
         wide = math.sqrt(max(0.0, reach**2 - max(0.0, below, -above) ** 2))
         cell = grid.first_cell + row * grid.columns
         for i in range(cell_start[cell + _column(grid, x - wide)], cell_start[cell + _column(grid, x + wide) + 1]):
-            point, kept = points[np.uint64(i)], found[np.uint64(count)]
-            squared = (point.x - x) ** 2 + (point.y - y) ** 2
+            entry, kept = entries[np.uint64(i)], found[np.uint64(count)]
+            squared = (entry.x - x) ** 2 + (entry.y - y) ** 2
             # Writing every point and keeping some is faster than a branch that cannot be predicted.
-            kept.unit, kept.squared = point.unit, squared
+            kept.unit, kept.squared = entry.unit, squared
             count += squared <= limit
     return count
 

@@ -6,7 +6,7 @@ from naadsm_dist.scenario import distributions
 
 def add_distribution(curves: CurveBuilder, distribution: distributions.Family) -> int:
     if (value := distribution.only_value) is not None:
-        return curves.distribution(Family.POINT, [value])
+        return curves.distribution(Family.CONSTANT, [value])
     if isinstance(distribution, distributions.Shaped):
         return curves.polyline(distribution.density)
     if isinstance(distribution, distributions.Bernoulli):

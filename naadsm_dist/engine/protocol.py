@@ -58,7 +58,7 @@ UNIT_RISK = Variable(
 
 
 @dataclass
-class Block:
+class Simulated:
     """The results of consecutive iterations.
 
     A variable with an ``along`` dimension has the iterations' rows one after another, and
@@ -103,10 +103,10 @@ class Outputs:
 class Engine(Protocol):
     """A scenario, prepared once for any number of blocks."""
 
-    def run(self, seed: int, first: int, count: int) -> Block:
+    def run(self, seed: int, first: int, count: int) -> Simulated:
         """Run ``count`` iterations, numbered from ``first``. Each depends only on the seed and its number."""
 
-    def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
+    def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """The same iteration as ``run`` gives, with its events."""
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:

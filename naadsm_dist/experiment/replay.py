@@ -12,7 +12,7 @@ from naadsm_dist import __version__
 from naadsm_dist.analysis.outcomes import as_sweep
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.code_hash import engine_hash
-from naadsm_dist.engine.protocol import Block, Events, Outputs
+from naadsm_dist.engine.protocol import Events, Outputs, Simulated
 from naadsm_dist.errors import InputError, InputWarning, RunError
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.population.soundness import is_sound
@@ -68,7 +68,7 @@ def _labels(stored: xr.Dataset, outputs: Outputs) -> dict[str, list[str]]:
     return labels
 
 
-def _check(stored: xr.Dataset, block: Block, outputs: Outputs) -> None:
+def _check(stored: xr.Dataset, block: Simulated, outputs: Outputs) -> None:
     """Raise an error unless the iteration that was run again has every total that is stored."""
     differing, is_same_engine = [], stored.attrs.get("engine_sha256", engine_hash()) == engine_hash()
     block = relabelled(block, outputs, _labels(stored, outputs))
@@ -79,7 +79,7 @@ def _check(stored: xr.Dataset, block: Block, outputs: Outputs) -> None:
         if array.name not in stored or stored[array.name].dims != dims or not set(dims) <= set(stored.coords):
             raise InputError(f"replay checks every total, and these results lack some or all of {array.name}")
         kept = loaded(stored[array.name].variable)
-        found = array.per_block(block)[0][tuple(map(slice, kept.shape))]  # without the labels that came later
+        found = array.values_from(block)[0][tuple(map(slice, kept.shape))]  # without the labels that came later
         # Another machine may round a sum of floats differently in its last digit.
         if not np.allclose(found, kept, rtol=1e-12 * (found.dtype.kind == "f"), atol=0, equal_nan=True):
             differing.append(array.name)

@@ -6,7 +6,7 @@ from numbers import Integral
 import xarray as xr
 
 from naadsm_dist.analysis import cautions
-from naadsm_dist.engine.protocol import UNIT_RISK, Block, Engine
+from naadsm_dist.engine.protocol import UNIT_RISK, Engine, Simulated
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.experiment.study.seeds import new_seed
@@ -29,7 +29,7 @@ def _whole(name: str, value: object, lowest: int, highest: int) -> int:
     return int(value)
 
 
-def _blocks(engine: Engine, seed: int, iterations: int) -> Iterator[Block]:
+def _blocks(engine: Engine, seed: int, iterations: int) -> Iterator[Simulated]:
     """With totals only, one block's days are held at a time, so long outbreaks get short blocks."""
     done, size = 0, _FIRST_BLOCK
     while size := min(size, iterations - done):

@@ -11,12 +11,12 @@ from naadsm_dist.compiled.heap import new_heap
 from naadsm_dist.compiled.log import new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
 from naadsm_dist.compiled.thinning import empty_forest
-from naadsm_dist.engine.protocol import Block, Events, events_from
+from naadsm_dist.engine.protocol import Events, Simulated, events_from
 from naadsm_dist.herd import outbreak, variables
 from naadsm_dist.herd.categories import Cause, Event, Means, Reason, Result, Route
 from naadsm_dist.herd.control.vaccination_queue import new_requests
 from naadsm_dist.herd.control.zone_shapes import Zones
-from naadsm_dist.herd.iteration import Batch, run_batch
+from naadsm_dist.herd.iteration import Workspace, run_iterations
 from naadsm_dist.herd.ledger import daily_values, new_ledger
 from naadsm_dist.herd.setup.index_case import INFECTED
 from naadsm_dist.herd.setup.parameters import Parameters
@@ -124,12 +124,12 @@ class HerdEngine:
         names = (variable.name for variable in (*variables.INITIAL, variables.INDEX_UNIT))
         return dict(zip(names, (*counts, first), strict=True))
 
-    def run(self, seed: int, first: int, count: int) -> Block:
+    def run(self, seed: int, first: int, count: int) -> Simulated:
         return self._run(seed, first, count, unit_states=self._unit_states)[0]
 
-    def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
-        block, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, logged=True)
-        return block, events_from(noted[np.lexsort((noted["event"], noted["day"]))], Event, _DETAILS)
+    def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
+        simulated, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, logged=True)
+        return simulated, events_from(noted[np.lexsort((noted["event"], noted["day"]))], Event, _DETAILS)
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
         states = self._run(seed, iteration, 1, unit_states=True)[0].values[variables.UNIT_STATE.name][:, units]
@@ -139,12 +139,12 @@ class HerdEngine:
 
     def _run(
         self, seed: int, first: int, count: int, *, unit_states: bool, logged: bool = False
-    ) -> tuple[Block, Records]:
+    ) -> tuple[Simulated, Records]:
         units = len(self._territory.sites)
         drawn = records((count, self._index_case.drawn), outbreak.INITIAL)
         drawn["state"] = [State[name.upper()] for name, each in self._index_case.drawn_states for _ in range(each)]
         with self._territory.ground(self._radii) as ground:
-            batch = Batch(
+            workspace = Workspace(
                 outbreak=self.new_outbreak((FIRST_ROOM // 4 + 1) * count, ground, logged=logged),
                 candidates=self._candidates,
                 drawn=drawn,
@@ -153,14 +153,14 @@ class HerdEngine:
                 foci=np.empty(FIRST_ROOM, np.int32),
                 unit_states=np.empty(units * unit_states, np.int8),
             )
-            rows, events, foci, states = run_batch(pack(batch), seed, first)
+            rows, events, foci, states = run_iterations(pack(workspace), seed, first)
         values = daily_values(rows.view(self._opening.dtype)) | self._day_one(drawn)
-        values |= {variable.name: batch.outcomes[variable.name] for variable in variables.OUTCOMES}
+        values |= {variable.name: workspace.outcomes[variable.name] for variable in variables.OUTCOMES}
         values[variables.FOCUS_UNIT.name] = foci
         values[variables.ZONE_RADIUS.name] = np.array([*self._radii, 0.0])
         values[variables.RATIO_PERIOD.name] = np.array(self._ratio_period)
-        values[variables.UNIT_RISK.name] = batch.fates
+        values[variables.UNIT_RISK.name] = workspace.fates
         values[variables.UNIT_STATE.name] = states.reshape(-1, units)
-        days = batch.outcomes["last_day"].astype(np.int64)
+        days = workspace.outcomes["last_day"].astype(np.int64)
         lengths = {"day": days, "focus": np.add.reduceat(values["zone_foci"], np.cumsum(days) - days)}
-        return Block(values, lengths), events
+        return Simulated(values, lengths), events

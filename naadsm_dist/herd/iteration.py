@@ -26,7 +26,7 @@ _BEFORE_THE_START = -1
 
 
 @dataclass
-class Batch:
+class Workspace:
     """A block's work space and its results, other than the ledger's rows."""
 
     outbreak: Outbreak
@@ -90,24 +90,26 @@ def _draw_index_cases(outbreak: Outbreak, candidates: NDArray[np.int64], drawn: 
 
 
 @jit
-def _keep_unit_states(batch: Batch) -> None:
-    count = len(batch.outbreak.sites)
-    if batch.unit_state_count + count > len(batch.unit_states):
-        batch.unit_states = doubled_results(batch.unit_states)
+def _keep_unit_states(workspace: Workspace) -> None:
+    count = len(workspace.outbreak.sites)
+    if workspace.unit_state_count + count > len(workspace.unit_states):
+        workspace.unit_states = doubled_results(workspace.unit_states)
     for unit in range(count):
-        batch.unit_states[batch.unit_state_count + batch.outbreak.sites[unit].number] = batch.outbreak.units[unit].state
-    batch.unit_state_count += count
+        workspace.unit_states[workspace.unit_state_count + workspace.outbreak.sites[unit].number] = (
+            workspace.outbreak.units[unit].state
+        )
+    workspace.unit_state_count += count
 
 
 @inlined
-def _run_to_end(batch: Batch, outcome: Record) -> None:
-    outbreak, parameters, progress = batch.outbreak, batch.outbreak.parameters, batch.outbreak.progress[0]
+def _run_to_end(workspace: Workspace, outcome: Record) -> None:
+    outbreak, parameters, progress = workspace.outbreak, workspace.outbreak.parameters, workspace.outbreak.progress[0]
     outcome.disease_duration = outcome.outbreak_duration = math.nan
     ended = False
     while not ended and outbreak.day < parameters.max_days:
         disease_over, outbreak_over = run_day(outbreak)
-        if len(batch.unit_states):
-            _keep_unit_states(batch)
+        if len(workspace.unit_states):
+            _keep_unit_states(workspace)
         if disease_over and math.isnan(outcome.disease_duration):
             outcome.disease_duration = outbreak.day - 1
         if outbreak_over and not parameters.stop_at_disease_end:
@@ -119,23 +121,23 @@ def _run_to_end(batch: Batch, outcome: Record) -> None:
 
 
 @jit
-def _keep_foci_and_fates(batch: Batch) -> None:
-    outbreak, progress = batch.outbreak, batch.outbreak.progress[0]
+def _keep_foci_and_fates(workspace: Workspace) -> None:
+    outbreak, progress = workspace.outbreak, workspace.outbreak.progress[0]
     for i in range(progress.foci_in_force):
-        if batch.focus_count == len(batch.foci):
-            batch.foci = doubled_results(batch.foci)
-        batch.foci[batch.focus_count] = outbreak.sites[outbreak.foci[i]].number
-        batch.focus_count += 1
+        if workspace.focus_count == len(workspace.foci):
+            workspace.foci = doubled_results(workspace.foci)
+        workspace.foci[workspace.focus_count] = outbreak.sites[outbreak.foci[i]].number
+        workspace.focus_count += 1
     for i in range(progress.touched):
         unit = outbreak.touched[i]
         status = outbreak.units[unit]
         if not (status.episodes | status.last_detection | status.destroyed_day | status.vaccinations):
             continue
         number = outbreak.sites[unit].number
-        batch.fates[number, Fate.INFECTED] += status.episodes > status.started_immune
-        batch.fates[number, Fate.DETECTED] += status.last_detection > 0
-        batch.fates[number, Fate.DESTROYED] += status.destroyed_day > 0
-        batch.fates[number, Fate.VACCINATED] += status.vaccinations > 0
+        workspace.fates[number, Fate.INFECTED] += status.episodes > status.started_immune
+        workspace.fates[number, Fate.DETECTED] += status.last_detection > 0
+        workspace.fates[number, Fate.DESTROYED] += status.destroyed_day > 0
+        workspace.fates[number, Fate.VACCINATED] += status.vaccinations > 0
 
 
 @jit
@@ -152,26 +154,26 @@ def _clear(outbreak: Outbreak) -> None:
 
 
 @jit
-def _run_iterations(batch: Batch, seed: int, first: int) -> None:
-    outbreak = batch.outbreak
-    for i in range(len(batch.outcomes)):
+def _run_each(workspace: Workspace, seed: int, first: int) -> None:
+    outbreak = workspace.outbreak
+    for i in range(len(workspace.outcomes)):
         start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
-        _draw_index_cases(outbreak, batch.candidates, batch.drawn[i])
-        _run_to_end(batch, batch.outcomes[i])
-        _keep_foci_and_fates(batch)
+        _draw_index_cases(outbreak, workspace.candidates, workspace.drawn[i])
+        _run_to_end(workspace, workspace.outcomes[i])
+        _keep_foci_and_fates(workspace)
         _clear(outbreak)
 
 
-_unpack = unpacker(Batch)
+_unpack = unpacker(Workspace)
 
 
 @entry_point
-def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
+def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
     """Fill the outcomes and fates, and give the buffers that may have moved: rows, events, foci and unit states."""
-    batch = _unpack(packed)
-    _run_iterations(batch, seed, first)
-    outbreak = batch.outbreak
+    workspace = _unpack(packed)
+    _run_each(workspace, seed, first)
+    outbreak = workspace.outbreak
     rows, events = outbreak.ledger.rows[: outbreak.ledger.used], outbreak.log.entries[: outbreak.log.count]
-    foci, unit_states = batch.foci[: batch.focus_count], batch.unit_states[: batch.unit_state_count]
-    release(batch)
+    foci, unit_states = workspace.foci[: workspace.focus_count], workspace.unit_states[: workspace.unit_state_count]
+    release(workspace)
     return rows, events, foci, unit_states

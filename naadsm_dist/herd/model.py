@@ -21,7 +21,7 @@ from naadsm_dist.scenario.surprises import surprises_in
 
 if TYPE_CHECKING:
     from naadsm_dist.herd.engine import HerdEngine
-    from naadsm_dist.herd.setup.build import Layout
+    from naadsm_dist.herd.setup.build import ParameterBuilder
     from naadsm_dist.herd.setup.territory import Territory
 
 
@@ -89,12 +89,12 @@ class HerdModel:
         return Territory(self.population, self._index_cases)
 
     @cached_property
-    def _layout(self) -> "Layout":
-        from naadsm_dist.herd.setup.build import Layout
+    def _builder(self) -> "ParameterBuilder":
+        from naadsm_dist.herd.setup.build import ParameterBuilder
 
-        return Layout(self.population.type_keys, self._fixed_random)
+        return ParameterBuilder(self.population.type_keys, self._fixed_random)
 
     def prepare(self, scenario: HerdScenario) -> "HerdEngine":
         from naadsm_dist.herd.engine import HerdEngine
 
-        return HerdEngine(scenario, self._layout.of(scenario), self._territory, unit_states=self._unit_states)
+        return HerdEngine(scenario, self._builder.of(scenario), self._territory, unit_states=self._unit_states)

@@ -17,13 +17,13 @@ _AHEAD = 8  # events; waiting for farms' records from memory would take half the
 @inlined
 def _barrier(outbreak: Outbreak, number: int) -> int:
     events = outbreak.animal_events
-    rules, day, source = outbreak.rules[0], outbreak.day, outbreak.farms[events.source[number]]
+    parameters, day, source = outbreak.parameters[0], outbreak.day, outbreak.farms[events.source[number]]
     destroyed = source.destroyed
-    banned = day <= source.trace_standstill or (day <= source.inner_standstill and rules.bans_exit[source.zone])
+    banned = day <= source.trace_standstill or (day <= source.inner_standstill and parameters.bans_exit[source.zone])
     if events.type[number] == EventType.MOVEMENT:
         recipient = outbreak.farms[events.recipient[number]]
         destroyed |= recipient.destroyed
-        banned |= day <= recipient.trace_standstill or (day <= recipient.outer_standstill and rules.bans_entry)
+        banned |= day <= recipient.trace_standstill or (day <= recipient.outer_standstill and parameters.bans_entry)
     return Barrier.STANDSTILL.value if banned else Barrier.DEPOPULATION.value if destroyed else _FREE
 
 
@@ -99,7 +99,7 @@ def _apply(outbreak: Outbreak, number: int) -> None:
 @jit
 def apply_events(outbreak: Outbreak) -> None:
     """Today's, in the order of the file."""
-    events, today = outbreak.animal_events, outbreak.rules[0].start_day + outbreak.day - 1
+    events, today = outbreak.animal_events, outbreak.parameters[0].start_day + outbreak.day - 1
     while outbreak.next_event < len(events.day) and events.day[outbreak.next_event] == today:
         coming = min(outbreak.next_event + _AHEAD, len(events.day) - 1)
         prefetch(outbreak.farms[events.source[coming]])

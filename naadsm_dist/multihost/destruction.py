@@ -12,16 +12,16 @@ from naadsm_dist.multihost.zones import is_under_surveillance
 
 @inlined
 def _destroy(outbreak: Outbreak, farm: int) -> None:
-    rules, status, figures = outbreak.rules[0], outbreak.farms[farm], figures_of(outbreak)
+    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
     reason = Reason.DETECTED.value if status.detected else Reason.INFECTED_ZONE.value
     figures.units_under_surveillance -= is_under_surveillance(status)
     status.destroyed = True
     figures.units_destroyed[reason] += 1
-    figures.cost[CostItem.DEPOPULATION_PER_FARM] += rules.depopulation_price
+    figures.cost[CostItem.DEPOPULATION_PER_FARM] += parameters.destruction_price
     for species in range(SPECIES):
         animals, status.untried[species] = herd_size(status, species, ALIVE), 0
         figures.animals_destroyed[species] += animals
-        figures.cost[CostItem.DEPOPULATION_PER_ANIMAL] += animals * rules.carcass_price[species]
+        figures.cost[CostItem.DEPOPULATION_PER_ANIMAL] += animals * parameters.carcass_price[species]
         for compartment in range(ALIVE):
             shift(outbreak, status, species, compartment, D, int(status.animals[species, compartment]))
     log_event(outbreak, Event.DESTROYED, farm, -1, reason)
@@ -30,8 +30,8 @@ def _destroy(outbreak: Outbreak, farm: int) -> None:
 
 
 @inlined
-def depopulate(outbreak: Outbreak) -> None:
-    rules = outbreak.rules[0]
-    if outbreak.day >= outbreak.first_detection + rules.depopulation_delay:
-        for _ in range(min(rules.depopulation_limit, figures_of(outbreak).units_awaiting_destruction)):
-            _destroy(outbreak, next_in(outbreak, outbreak.depopulation_queue))
+def serve_destruction_queue(outbreak: Outbreak) -> None:
+    parameters = outbreak.parameters[0]
+    if outbreak.day >= outbreak.first_detection + parameters.destruction_delay:
+        for _ in range(min(parameters.destruction_limit, figures_of(outbreak).units_awaiting_destruction)):
+            _destroy(outbreak, next_in(outbreak, outbreak.destruction_queue))

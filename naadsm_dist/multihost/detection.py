@@ -21,18 +21,18 @@ def _detect(outbreak: Outbreak, farm: int, means: int) -> None:
 
 
 @jit
-def _happens(outbreak: Outbreak, process: Process, farm: int, chance: float) -> bool:
+def happens(outbreak: Outbreak, process: Process, farm: int, chance: float) -> bool:
     return uniform(key_for(outbreak, process, farm, outbreak.day)) < chance
 
 
 @inlined
 def _find_first(outbreak: Outbreak) -> None:
     left = figures_of(outbreak).units_with_infection
-    wanted = max(1, int(outbreak.rules[0].first_share * left + 0.5))
+    wanted = max(1, int(outbreak.parameters[0].first_share * left + 0.5))
     for i in range(outbreak.active.count):
         farm = outbreak.active.farms[i]
         if outbreak.farms[farm].has_infection:
-            if _happens(outbreak, Process.FIRST_DETECTION, farm, (wanted - outbreak.found.count) / left):
+            if happens(outbreak, Process.FIRST_DETECTION, farm, (wanted - outbreak.found.count) / left):
                 enlist(outbreak.found, farm)
             left -= 1
 
@@ -40,40 +40,40 @@ def _find_first(outbreak: Outbreak) -> None:
 @inlined
 def _inspect(outbreak: Outbreak) -> None:
     """Each infected farm in turn takes its chance of the visits that are left, so their number is hypergeometric."""
-    rules, figures = outbreak.rules[0], figures_of(outbreak)
+    parameters, figures = outbreak.parameters[0], figures_of(outbreak)
     left = figures.units_under_surveillance
-    visits = figures.units_inspected = min(left, max(1, int(left / rules.inspect_one_in)))
+    visits = figures.units_inspected = min(left, max(1, int(left / parameters.inspect_one_in)))
     for i in range(outbreak.active.count):
         farm = outbreak.active.farms[i]
         status = outbreak.farms[farm]
         if status.has_infection and is_under_surveillance(status):
-            if _happens(outbreak, Process.INSPECTION, farm, visits / left):
+            if happens(outbreak, Process.INSPECTION, farm, visits / left):
                 visits -= 1
-                if _happens(outbreak, Process.TEST, farm, rules.test_sensitivity):
+                if happens(outbreak, Process.TEST, farm, parameters.test_sensitivity):
                     enlist(outbreak.found, farm)
             left -= 1
 
 
 @inlined
 def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
-    rules, status = outbreak.rules[0], touch(outbreak, sender)
-    if rules.bans_traced:
-        status.trace_standstill = outbreak.day + rules.standstill_days
+    parameters, status = outbreak.parameters[0], touch(outbreak, sender)
+    if parameters.bans_traced:
+        status.trace_standstill = outbreak.day + parameters.standstill_days
     if status.traced_day == outbreak.day:
         return
     status.traced_day = outbreak.day
     enlist(outbreak.found, sender)
     figures_of(outbreak).units_traced += 1
     log_event(outbreak, Event.TRACED, sender, recipient, 0)
-    if not status.detected and not status.destroyed and (status.has_infection or not rules.trace_only_infected):
+    if not status.detected and not status.destroyed and (status.has_infection or not parameters.trace_only_infected):
         _detect(outbreak, sender, Means.TRACE)
 
 
 @inlined
 def _was_sent(outbreak: Outbreak, number: int) -> bool:
     """Movements before the outbreak are taken as they are listed."""
-    rules, events = outbreak.rules[0], outbreak.animal_events
-    if not 0 <= rules.start_day + outbreak.day - 1 - events.day[number] < rules.trace_days:
+    parameters, events = outbreak.parameters[0], outbreak.animal_events
+    if not 0 <= parameters.start_day + outbreak.day - 1 - events.day[number] < parameters.trace_days:
         return False
     return events.happened[number] if number >= outbreak.first_event else events.animals[number] > 0
 
@@ -81,7 +81,7 @@ def _was_sent(outbreak: Outbreak, number: int) -> bool:
 @inlined
 def _trace_back(outbreak: Outbreak) -> None:
     first, found = 0, outbreak.found
-    for _ in range(outbreak.rules[0].trace_steps):
+    for _ in range(outbreak.parameters[0].trace_steps):
         step, first = range(first, found.count), found.count
         for i in step:
             farm = found.farms[i]
@@ -96,7 +96,7 @@ def detect(outbreak: Outbreak) -> None:
     outbreak.found.count, means = 0, Means.SURVEILLANCE.value
     if outbreak.first_detection:
         _inspect(outbreak)
-    elif outbreak.day == outbreak.rules[0].detection_day and figures_of(outbreak).units_with_infection:
+    elif outbreak.day == outbreak.parameters[0].detection_day and figures_of(outbreak).units_with_infection:
         outbreak.first_detection, means = outbreak.day, Means.FIRST_DETECTION.value
         _find_first(outbreak)
     for i in range(outbreak.found.count):

@@ -1,4 +1,4 @@
-"""One scenario on a landscape, ready to run blocks of iterations."""
+"""One scenario on a territory, ready to run blocks of iterations."""
 
 from typing import Any
 
@@ -9,15 +9,15 @@ from naadsm_dist.categories import Fate
 from naadsm_dist.compiled.heap import new_heap
 from naadsm_dist.compiled.log import new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
-from naadsm_dist.engine.protocol import TYPE, UNIT_RISK, Block, Events, events_from
+from naadsm_dist.engine.protocol import TYPE, UNIT_RISK, Events, Simulated, events_from
 from naadsm_dist.multihost import variables
 from naadsm_dist.multihost.categories import Barrier, Cause, Event, Means, Reason, Zone
-from naadsm_dist.multihost.index_case import Starts
-from naadsm_dist.multihost.iteration import Batch, run_batch
+from naadsm_dist.multihost.index_case import IndexCases
+from naadsm_dist.multihost.iteration import Workspace, run_iterations
 from naadsm_dist.multihost.ledger import ROW, new_ledger
 from naadsm_dist.multihost.outbreak import COMPARTMENTS, COURSE, FARM, Farmlist, Outbreak
-from naadsm_dist.multihost.parameters import SPECIES, rules_of
-from naadsm_dist.multihost.territory import Landscape
+from naadsm_dist.multihost.parameters import SPECIES, build_parameters
+from naadsm_dist.multihost.territory import Territory
 from naadsm_dist.scenario.multihost import MultihostScenario
 
 FIRST_ROOM = 256  # of each buffer that grows; the ledger has a quarter of it for each iteration
@@ -33,34 +33,36 @@ _DETAILS = {
 
 
 class MultihostEngine:
-    def __init__(self, scenario: MultihostScenario, landscape: Landscape, starts: Starts, *, unit_states: bool) -> None:
-        self._landscape, start_day = landscape, starts.day(scenario)
-        self._rules, self._curves = rules_of(scenario, start_day)
-        self._first_event = int(np.searchsorted(landscape.population.event_day, np.int32(start_day)))
-        self._index_farms = starts.infected, starts.named(scenario), starts.candidates(scenario)
-        self._followed = np.arange(len(landscape.population) * unit_states)
+    def __init__(
+        self, scenario: MultihostScenario, territory: Territory, index_cases: IndexCases, *, unit_states: bool
+    ) -> None:
+        self._territory, start_day = territory, index_cases.day(scenario)
+        self._parameters, self._curves = build_parameters(scenario, start_day)
+        self._first_event = int(np.searchsorted(territory.population.event_day, np.int32(start_day)))
+        self._index_farms = index_cases.infected, index_cases.named(scenario), index_cases.candidates(scenario)
+        self._followed = np.arange(len(territory.population) * unit_states)
 
     def _new_outbreak(self, farms: Records, days: int, *, logged: bool) -> Outbreak:
-        landscape = self._landscape
+        territory = self._territory
         lists: dict[str, Any] = {
             name: Farmlist(np.empty(len(farms), np.int32))
             for name in ("touched", "active", "exposed", "found", "vaccinating")
         }
         queues: dict[str, Any] = {
-            f"{name}_queue": new_heap(FIRST_ROOM) for name in ("depopulation", "infected_zone", "buffer_zone")
+            f"{name}_queue": new_heap(FIRST_ROOM) for name in ("destruction", "infected_zone", "buffer_zone")
         }
         return Outbreak(
-            rules=self._rules,
+            parameters=self._parameters,
             curves=self._curves,
             course=records(1, COURSE),
             farms=farms,
-            index=landscape.index,
-            forest=landscape.forest,
-            animal_events=landscape.events,
-            arrivals=landscape.arrivals,
-            arrivals_start=landscape.arrivals_start,
+            index=territory.index,
+            forest=territory.forest,
+            animal_events=territory.events,
+            arrivals=territory.arrivals,
+            arrivals_start=territory.arrivals_start,
             drawn=np.zeros(COMPARTMENTS, np.int64),
-            ledger=new_ledger(landscape.opening, days),
+            ledger=new_ledger(territory.opening, days),
             log=new_log(FIRST_ROOM * logged),
             first_event=self._first_event,
             **lists,
@@ -69,32 +71,32 @@ class MultihostEngine:
 
     def _run(
         self, seed: int, first: int, count: int, followed: NDArray[np.int64], *, logged: bool = False
-    ) -> tuple[Block, Records]:
-        with self._landscape.farms() as farms:
-            batch = Batch(
+    ) -> tuple[Simulated, Records]:
+        with self._territory.farms() as farms:
+            workspace = Workspace(
                 self._new_outbreak(farms, (FIRST_ROOM // 4 + 1) * count, logged=logged),
                 *self._index_farms,
-                initial=self._landscape.herds,
+                initial=self._territory.herds,
                 blank_farm=records(1, FARM),
                 outcomes=records(count, _OUTCOME),
                 fates=np.zeros((len(farms), len(Fate)), np.int32),
                 followed=followed,
                 series=np.empty(len(followed) * SPECIES * COMPARTMENTS, np.int32),
             )
-            rows, log, series = run_batch(pack(batch), seed, first)
+            rows, log, series = run_iterations(pack(workspace), seed, first)
         days = rows.view(ROW)
         values = {variable.name: days[variable.name] for variable in variables.DAILY}
-        values |= {variable.name: batch.outcomes[variable.name] for variable in variables.OUTCOMES}
-        values[UNIT_RISK.name] = batch.fates
+        values |= {variable.name: workspace.outcomes[variable.name] for variable in variables.OUTCOMES}
+        values[UNIT_RISK.name] = workspace.fates
         values[variables.UNIT_ANIMALS.name] = series.reshape(len(days), len(followed), SPECIES, COMPARTMENTS)
-        return Block(values, {"day": batch.outcomes["last_day"].astype(np.int64)}), log
+        return Simulated(values, {"day": workspace.outcomes["last_day"].astype(np.int64)}), log
 
-    def run(self, seed: int, first: int, count: int) -> Block:
+    def run(self, seed: int, first: int, count: int) -> Simulated:
         return self._run(seed, first, count, self._followed)[0]
 
-    def replay(self, seed: int, iteration: int) -> tuple[Block, Events]:
-        block, log = self._run(seed, iteration, 1, self._followed, logged=True)
-        return block, events_from(log, Event, _DETAILS)
+    def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
+        simulated, log = self._run(seed, iteration, 1, self._followed, logged=True)
+        return simulated, events_from(log, Event, _DETAILS)
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
         """A row for each species that a farm holds on any day."""

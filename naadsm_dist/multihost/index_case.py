@@ -15,7 +15,7 @@ from naadsm_dist.scenario.origin import KeyPath
 _LONG_GAP_DAYS, _LATE_START_DAYS = 180, 14
 
 
-class Starts:
+class IndexCases:
     """What the scenarios of a sweep share, so that checking one does not take a pass over the population."""
 
     def __init__(self, population: Farms) -> None:

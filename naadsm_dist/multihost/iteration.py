@@ -16,19 +16,19 @@ from naadsm_dist.compiled.structs import Record, Records, prefetch, release, unp
 from naadsm_dist.multihost.animal_events import apply_events
 from naadsm_dist.multihost.animals import ALIVE, E, I, S, shift
 from naadsm_dist.multihost.categories import Event, Process
-from naadsm_dist.multihost.destruction import depopulate
+from naadsm_dist.multihost.destruction import serve_destruction_queue
 from naadsm_dist.multihost.detection import detect
 from naadsm_dist.multihost.infection import start_episode
 from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_of, log_event, touch
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.spread import draw_course, spread_between_farms, spread_within_farms
-from naadsm_dist.multihost.vaccination import vaccinate
+from naadsm_dist.multihost.vaccination import serve_vaccination_queues
 
 _AHEAD = 8  # farms
 
 
 @dataclass
-class Batch:
+class Workspace:
     """A block's work space and its results, other than the ledger's rows."""
 
     outbreak: Outbreak
@@ -52,15 +52,15 @@ def _run_day(outbreak: Outbreak) -> None:
     spread_between_farms(outbreak)
     detect(outbreak)
     if outbreak.first_detection:
-        depopulate(outbreak)
-        vaccinate(outbreak)
+        serve_destruction_queue(outbreak)
+        serve_vaccination_queues(outbreak)
 
 
 @jit
 def _seed(outbreak: Outbreak, farm: int, most: int) -> None:
-    rules, status = outbreak.rules[0], touch(outbreak, farm)
-    animals = min(most, int(status.animals[rules.index_species, S]))
-    shift(outbreak, status, rules.index_species, S, rules.index_compartment, animals)
+    parameters, status = outbreak.parameters[0], touch(outbreak, farm)
+    animals = min(most, int(status.animals[parameters.index_species, S]))
+    shift(outbreak, status, parameters.index_species, S, parameters.index_compartment, animals)
     outbreak.animals_ever_infected += animals if status.has_infection else status.infected
     if not status.has_infection:
         start_episode(outbreak, farm)
@@ -68,17 +68,25 @@ def _seed(outbreak: Outbreak, farm: int, most: int) -> None:
 
 
 @inlined
-def _start(batch: Batch, key: int) -> None:
-    outbreak, animals = batch.outbreak, batch.outbreak.rules[0].index_animals
+def _start(workspace: Workspace, key: int) -> None:
+    outbreak, animals = workspace.outbreak, workspace.outbreak.parameters[0].index_animals
     outbreak.key, outbreak.next_event = key, outbreak.first_event
     outbreak.day = outbreak.first_detection = outbreak.animals_ever_infected = 0
     open_ledger(outbreak.ledger)
     draw_course(outbreak)
-    for i in range(len(batch.named) + len(batch.infected)):
-        is_named = i < len(batch.named)
-        _seed(outbreak, batch.named[i] if is_named else batch.infected[i - len(batch.named)], animals * is_named)
-    if len(batch.candidates):
-        _seed(outbreak, batch.candidates[int(uniform(fork(key, Process.INDEX_CASE)) * len(batch.candidates))], animals)
+    for i in range(len(workspace.named) + len(workspace.infected)):
+        is_named = i < len(workspace.named)
+        _seed(
+            outbreak,
+            workspace.named[i] if is_named else workspace.infected[i - len(workspace.named)],
+            animals * is_named,
+        )
+    if len(workspace.candidates):
+        _seed(
+            outbreak,
+            workspace.candidates[int(uniform(fork(key, Process.INDEX_CASE)) * len(workspace.candidates))],
+            animals,
+        )
 
 
 @inlined
@@ -95,29 +103,29 @@ def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
 
 
 @jit
-def _keep_series(batch: Batch) -> None:
-    for farm in batch.followed:
-        if batch.series_count == len(batch.series):
-            batch.series = doubled_results(batch.series)
+def _keep_series(workspace: Workspace) -> None:
+    for farm in workspace.followed:
+        if workspace.series_count == len(workspace.series):
+            workspace.series = doubled_results(workspace.series)
         for species in range(SPECIES):
             for compartment in range(COMPARTMENTS):
-                batch.series[batch.series_count] = batch.outbreak.farms[farm].animals[species, compartment]
-                batch.series_count += 1
+                workspace.series[workspace.series_count] = workspace.outbreak.farms[farm].animals[species, compartment]
+                workspace.series_count += 1
 
 
 @inlined
-def _run_to_end(batch: Batch, outcome: Record) -> None:
-    outbreak, rules, figures = batch.outbreak, batch.outbreak.rules[0], figures_of(batch.outbreak)
+def _run_to_end(workspace: Workspace, outcome: Record) -> None:
+    outbreak, parameters, figures = workspace.outbreak, workspace.outbreak.parameters[0], figures_of(workspace.outbreak)
     outcome.index_unit, outcome.disease_duration, ended = outbreak.active.farms[0], math.nan, False
-    while not ended and outbreak.day < rules.max_days:
+    while not ended and outbreak.day < parameters.max_days:
         _run_day(outbreak)
         _note_peaks(outbreak, outcome)
-        _keep_series(batch)
+        _keep_series(workspace)
         if not figures.units_with_infection:
             if math.isnan(outcome.disease_duration):
                 outcome.disease_duration = outbreak.day
             to_do = figures.units_awaiting_destruction + figures.units_awaiting_vaccination + outbreak.vaccinating.count
-            ended = rules.stop_at_disease_end or not to_do
+            ended = parameters.stop_at_disease_end or not to_do
         close_day(outbreak.ledger)
     outcome.last_day, outcome.cut_off = outbreak.day, not ended
     outcome.first_detection_day = outbreak.first_detection if outbreak.first_detection else math.nan
@@ -125,56 +133,60 @@ def _run_to_end(batch: Batch, outcome: Record) -> None:
 
 
 @inlined
-def _restore(batch: Batch, farm: int) -> None:
+def _restore(workspace: Workspace, farm: int) -> None:
     """From the population, since events touch so many farms that copies of their records would double the memory."""
-    status = batch.outbreak.farms[farm]
+    status = workspace.outbreak.farms[farm]
     x, y, living, infected = status.x, status.y, 0, 0
-    batch.outbreak.farms[farm] = batch.blank_farm[0]
+    workspace.outbreak.farms[farm] = workspace.blank_farm[0]
     for species in range(SPECIES):
         for compartment in range(COMPARTMENTS):
-            status.animals[species, compartment] = animals = batch.initial[farm].animals[species, compartment]
+            status.animals[species, compartment] = animals = workspace.initial[farm].animals[species, compartment]
             living += animals * (compartment < ALIVE)
             infected += animals * (E <= compartment <= I)
     status.x, status.y, status.living, status.infected = x, y, living, infected
 
 
 @inlined
-def _keep_fates_and_clear(batch: Batch, outcome: Record) -> None:
-    outbreak = batch.outbreak
+def _keep_fates_and_clear(workspace: Workspace, outcome: Record) -> None:
+    outbreak = workspace.outbreak
     for i in range(outbreak.touched.count):
         coming = outbreak.touched.farms[min(i + _AHEAD, outbreak.touched.count - 1)]
         prefetch(outbreak.farms[coming])
-        prefetch(batch.initial[coming])
+        prefetch(workspace.initial[coming])
         farm = outbreak.touched.farms[i]
         status = outbreak.farms[farm]
         if status.episodes or status.zone:
             outcome.final_size_units += status.episodes > 0
-            batch.fates[farm, Fate.INFECTED] += status.episodes > 0
-            batch.fates[farm, Fate.DETECTED] += status.detected
-            batch.fates[farm, Fate.DESTROYED] += status.destroyed
-            batch.fates[farm, Fate.VACCINATED] += status.vaccination_day > 0
-        _restore(batch, farm)
+            workspace.fates[farm, Fate.INFECTED] += status.episodes > 0
+            workspace.fates[farm, Fate.DETECTED] += status.detected
+            workspace.fates[farm, Fate.DESTROYED] += status.destroyed
+            workspace.fates[farm, Fate.VACCINATED] += status.vaccination_day > 0
+        _restore(workspace, farm)
     outbreak.touched.count = outbreak.active.count = outbreak.vaccinating.count = 0
-    outbreak.depopulation_queue.count = outbreak.infected_zone_queue.count = outbreak.buffer_zone_queue.count = 0
+    outbreak.destruction_queue.count = outbreak.infected_zone_queue.count = outbreak.buffer_zone_queue.count = 0
 
 
 @jit
-def _run_iterations(batch: Batch, seed: int, first: int) -> None:
-    for i in range(len(batch.outcomes)):
-        _start(batch, iteration_key(seed, first + i))
-        _run_to_end(batch, batch.outcomes[i])
-        _keep_fates_and_clear(batch, batch.outcomes[i])
+def _run_each(workspace: Workspace, seed: int, first: int) -> None:
+    for i in range(len(workspace.outcomes)):
+        _start(workspace, iteration_key(seed, first + i))
+        _run_to_end(workspace, workspace.outcomes[i])
+        _keep_fates_and_clear(workspace, workspace.outcomes[i])
 
 
-_unpack = unpacker(Batch)
+_unpack = unpacker(Workspace)
 
 
 @entry_point
-def run_batch(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
+def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
     """Fill the outcomes and fates, and give the buffers that may have moved: rows, log and series."""
-    batch = _unpack(packed)
-    _run_iterations(batch, seed, first)
-    ledger, outbreak = batch.outbreak.ledger, batch.outbreak
-    buffers = ledger.rows[: ledger.used], outbreak.log.entries[: outbreak.log.count], batch.series[: batch.series_count]
-    release(batch)
+    workspace = _unpack(packed)
+    _run_each(workspace, seed, first)
+    ledger, outbreak = workspace.outbreak.ledger, workspace.outbreak
+    buffers = (
+        ledger.rows[: ledger.used],
+        outbreak.log.entries[: outbreak.log.count],
+        workspace.series[: workspace.series_count],
+    )
+    release(workspace)
     return buffers

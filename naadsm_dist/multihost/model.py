@@ -7,39 +7,39 @@ from typing import TYPE_CHECKING
 from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.errors import InputError
 from naadsm_dist.multihost import variables
-from naadsm_dist.multihost.index_case import Starts
+from naadsm_dist.multihost.index_case import IndexCases
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
 
 if TYPE_CHECKING:
     from naadsm_dist.multihost.engine import MultihostEngine
-    from naadsm_dist.multihost.territory import Landscape
+    from naadsm_dist.multihost.territory import Territory
 
 
 class MultihostModel:
     def __init__(self, population: Farms, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
         if fixed_random is not None:
             raise InputError("fixed_random is NAADSM's test mode; expected none with the MHASpread model")
-        self.population, self._unit_states, self._starts = population, unit_states, Starts(population)
+        self.population, self._unit_states, self._index_cases = population, unit_states, IndexCases(population)
 
     def outputs(self, scenario: MultihostScenario) -> Outputs:
         declared = (*variables.VARIABLES, *[variables.UNIT_ANIMALS] * self._unit_states)
         return Outputs(declared, variables.LABELS, {"day": scenario.max_days})
 
     def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
-        return self._starts.faults(scenario)
+        return self._index_cases.faults(scenario)
 
     def surprises(self, scenario: MultihostScenario) -> Iterator[str]:
-        return self._starts.surprises(scenario)
+        return self._index_cases.surprises(scenario)
 
     @cached_property
-    def _landscape(self) -> "Landscape":
-        from naadsm_dist.multihost.territory import Landscape
+    def _territory(self) -> "Territory":
+        from naadsm_dist.multihost.territory import Territory
 
-        return Landscape(self.population)
+        return Territory(self.population)
 
     def prepare(self, scenario: MultihostScenario) -> "MultihostEngine":
         from naadsm_dist.multihost.engine import MultihostEngine
 
-        return MultihostEngine(scenario, self._landscape, self._starts, unit_states=self._unit_states)
+        return MultihostEngine(scenario, self._territory, self._index_cases, unit_states=self._unit_states)

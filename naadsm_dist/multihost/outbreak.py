@@ -29,7 +29,7 @@ FARM = record(
     episodes="i4", episode_day="i4", exposed_day="i4", exposed_by="i4", exposure_lot="i8", episode_key="i8",
     x="f8", y="f8",
 )  # fmt: skip
-HERDS = record(animals=FARM["animals"])
+ANIMALS = record(animals=FARM["animals"])
 # What an iteration draws once. The first two are daily probabilities.
 COURSE = record(onset=("f8", (SPECIES,)), recovery=("f8", (SPECIES,)), beta=("f8", (SPECIES, SPECIES)))
 
@@ -57,7 +57,7 @@ class AnimalEvents:
 
 @dataclass
 class Outbreak:
-    rules: Records  # one record
+    parameters: Records  # one record
     curves: Curves
     course: Records  # one record
     farms: Records
@@ -71,7 +71,7 @@ class Outbreak:
     exposed: Farmlist  # by the kernel, today
     found: Farmlist  # today, by inspection and then by trace-back
     vaccinating: Farmlist
-    depopulation_queue: Heap
+    destruction_queue: Heap
     infected_zone_queue: Heap
     buffer_zone_queue: Heap
     drawn: NDArray[np.int64]  # by compartment, the result of the latest draw from a herd

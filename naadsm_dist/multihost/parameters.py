@@ -10,7 +10,7 @@ from naadsm_dist.scenario.multihost import MultihostScenario
 
 SPECIES, ZONES = len(Species), len(Zone)
 NEVER_DETECTED = -1
-RULES = record(
+PARAMETERS = record(
     max_days="i8", stop_at_disease_end="?", start_day="i8",
     index_species="i8", index_animals="i8", index_compartment="i8",
     latent=("i8", (SPECIES,)), infectious=("i8", (SPECIES,)), beta=("i8", (SPECIES, SPECIES)),  # numbers of curves
@@ -19,11 +19,11 @@ RULES = record(
     trace_steps="i8", trace_days="i8", trace_only_infected="?",
     radius_km=("f8", (ZONES,)),
     standstill_days="i8", bans_exit=("i1", (ZONES,)), bans_entry="?", bans_traced="?",
-    depopulation_delay="i8", depopulation_limit="i8", whole_infected_zone="?",
+    destruction_delay="i8", destruction_limit="i8", whole_infected_zone="?",
     detected_first="?", order_by_species="?",
     vaccination_delay="i8", vaccination_limit=("i8", (ZONES,)), vaccinates=("i1", (SPECIES,)), vaccinates_detected="?",
     herd_days="i8", efficacy="f8",
-    depopulation_price="f8", carcass_price=("f8", (SPECIES,)), vaccination_price="f8", dose_price=("f8", (SPECIES,)),
+    destruction_price="f8", carcass_price=("f8", (SPECIES,)), vaccination_price="f8", dose_price=("f8", (SPECIES,)),
 )  # fmt: skip
 _KEYS = [species.name.lower() for species in Species]
 
@@ -64,8 +64,8 @@ def _response(scenario: MultihostScenario) -> dict[str, object]:
     depopulation, vaccination, costs = scenario.depopulation, scenario.vaccination, scenario.costs
     limits = 0, 0, vaccination.buffer_zone_farms_per_day, vaccination.infected_zone_farms_per_day
     return {
-        "depopulation_delay": depopulation.delay_days,
-        "depopulation_limit": depopulation.farms_per_day * depopulation.enabled,
+        "destruction_delay": depopulation.delay_days,
+        "destruction_limit": depopulation.farms_per_day * depopulation.enabled,
         "whole_infected_zone": depopulation.whole_infected_zone,
         "detected_first": depopulation.detected_first,
         "order_by_species": depopulation.order == "species",
@@ -75,21 +75,21 @@ def _response(scenario: MultihostScenario) -> dict[str, object]:
         "vaccinates_detected": vaccination.detected_farms,
         "herd_days": vaccination.herd_days,
         "efficacy": vaccination.efficacy,
-        "depopulation_price": costs.depopulation_per_farm,
+        "destruction_price": costs.depopulation_per_farm,
         "carcass_price": [getattr(costs.depopulation_per_animal, key) for key in _KEYS],
         "vaccination_price": costs.vaccination_per_farm,
         "dose_price": [getattr(costs.vaccination_per_animal, key) for key in _KEYS],
     }
 
 
-def rules_of(scenario: MultihostScenario, start_day: int) -> tuple[Records, Curves]:
-    rules, curves = records(1, RULES), CurveBuilder()
+def build_parameters(scenario: MultihostScenario, start_day: int) -> tuple[Records, Curves]:
+    parameters, curves = records(1, PARAMETERS), CurveBuilder()
     values = {
         "max_days": scenario.max_days,
         "stop_at_disease_end": scenario.stop_at_disease_end,
         "start_day": start_day,
     }
     values |= _disease(scenario, curves) | _surveillance(scenario) | _response(scenario)  # type: ignore[arg-type]
-    for name in RULES.names or ():
-        rules[name] = values[name]
-    return rules, curves.build()
+    for name in PARAMETERS.names or ():
+        parameters[name] = values[name]
+    return parameters, curves.build()

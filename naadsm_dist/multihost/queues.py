@@ -15,20 +15,20 @@ _MORE_THAN_ANY = 2**31  # herd, or position of a farm
 
 
 @jit
-def doses_for(rules: Record, status: Record, species: int) -> int:
-    return herd_size(status, species, UNPROTECTED) * rules.vaccinates[species]
+def doses_for(parameters: Record, status: Record, species: int) -> int:
+    return herd_size(status, species, UNPROTECTED) * parameters.vaccinates[species]
 
 
 @jit
 def review_queues(outbreak: Outbreak, farm: int) -> None:
     """The farm has been touched."""
-    rules, status, figures = outbreak.rules[0], outbreak.farms[farm], figures_of(outbreak)
-    is_condemned = status.detected or (rules.whole_infected_zone and status.zone == Zone.INFECTED)
-    for_destruction = is_condemned and status.living > 0 and rules.depopulation_limit > 0
+    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
+    is_condemned = status.detected or (parameters.whole_infected_zone and status.zone == Zone.INFECTED)
+    for_destruction = is_condemned and status.living > 0 and parameters.destruction_limit > 0
     doses = 0
-    is_eligible = not status.vaccination_day and (rules.vaccinates_detected or not status.detected)
-    for species in range(SPECIES if is_eligible and rules.vaccination_limit[status.zone] else 0):
-        doses += doses_for(rules, status, species)
+    is_eligible = not status.vaccination_day and (parameters.vaccinates_detected or not status.detected)
+    for species in range(SPECIES if is_eligible and parameters.vaccination_limit[status.zone] else 0):
+        doses += doses_for(parameters, status, species)
     figures.units_awaiting_destruction += int(for_destruction) - int(status.awaits_destruction)
     figures.units_awaiting_vaccination += int(doses > 0) - int(status.awaits_vaccination)
     status.awaits_destruction, status.awaits_vaccination = for_destruction, doses > 0
@@ -36,12 +36,12 @@ def review_queues(outbreak: Outbreak, farm: int) -> None:
     ticket = status.queue_ticket
     if for_destruction:
         rank, lot = -int(status.living), farm
-        if rules.order_by_species:
+        if parameters.order_by_species:
             rank = -herd_size(status, CATTLE, ALIVE) * _MORE_THAN_ANY - herd_size(status, SWINE, ALIVE)
             lot -= herd_size(status, SMALL_RUMINANTS, ALIVE) * _MORE_THAN_ANY
-        if rules.detected_first and status.detected:
+        if parameters.detected_first and status.detected:
             rank -= _MORE_THAN_ANY**2
-        push(outbreak.depopulation_queue, rank, lot, farm, outbreak.day, ticket)
+        push(outbreak.destruction_queue, rank, lot, farm, outbreak.day, ticket)
     if doses:
         queue = outbreak.infected_zone_queue if status.zone == Zone.INFECTED else outbreak.buffer_zone_queue
         push(queue, -doses, farm, farm, outbreak.day, ticket)

@@ -16,13 +16,15 @@ from naadsm_dist.multihost.parameters import SPECIES
 @inlined
 def draw_course(outbreak: Outbreak) -> None:
     """The iteration's periods and transmission coefficients."""
-    rules, course, curves = outbreak.rules[0], outbreak.course[0], outbreak.curves
+    parameters, course, curves = outbreak.parameters[0], outbreak.course[0], outbreak.curves
     for species in range(SPECIES):
-        latent = sample(curves, rules.latent[species], key_for(outbreak, Process.LATENT_PERIOD, species, 0))
-        infectious = sample(curves, rules.infectious[species], key_for(outbreak, Process.INFECTIOUS_PERIOD, species, 0))
+        latent = sample(curves, parameters.latent[species], key_for(outbreak, Process.LATENT_PERIOD, species, 0))
+        infectious = sample(
+            curves, parameters.infectious[species], key_for(outbreak, Process.INFECTIOUS_PERIOD, species, 0)
+        )
         course.onset[species], course.recovery[species] = 1.0 / max(1.0, latent), 1.0 / max(1.0, infectious)
         for other in range(SPECIES):
-            beta = sample(curves, rules.beta[species, other], key_for(outbreak, Process.BETA, species, other))
+            beta = sample(curves, parameters.beta[species, other], key_for(outbreak, Process.BETA, species, other))
             course.beta[species, other] = min(max(0.0, beta), 1e300)  # infinity times no animals would be NaN
 
 
@@ -65,10 +67,10 @@ def spread_within_farms(outbreak: Outbreak) -> None:
 @inlined
 def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None:
     """Of several sources that reach a farm on one day, one is named by lot."""
-    status, rules, forest = outbreak.farms[source], outbreak.rules[0], outbreak.forest
-    strength = rules.kernel_probability * infectious / status.living
+    status, parameters, forest = outbreak.farms[source], outbreak.parameters[0], outbreak.forest
+    strength = parameters.kernel_probability * infectious / status.living
     key = today_key(outbreak, status, Process.KERNEL)
-    for i in range(find_hits(forest, 0, status.x, status.y, rules.kernel, strength, key, -1.0)):
+    for i in range(find_hits(forest, 0, status.x, status.y, parameters.kernel, strength, key, -1.0)):
         farm = forest.found[i].unit
         target = outbreak.farms[farm]
         if target.has_infection or not sum(of_each_species(target, S)):

@@ -12,11 +12,11 @@ from naadsm_dist.compiled.thinning import build_forest
 from naadsm_dist.multihost.animals import E, I
 from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.multihost.ledger import ROW
-from naadsm_dist.multihost.outbreak import FARM, HERDS, AnimalEvents
+from naadsm_dist.multihost.outbreak import ANIMALS, FARM, AnimalEvents
 from naadsm_dist.population.farms import Farms
 
 
-class Landscape:
+class Territory:
     """It holds work space, so it serves one thread."""
 
     def __init__(self, population: Farms) -> None:
@@ -26,7 +26,7 @@ class Landscape:
         self.forest = build_forest(farms.x_km, farms.y_km, ones, ones - 1, 1)
         columns = farms.event_day, farms.event_type, farms.event_from, farms.event_to, farms.event_species
         self.events = AnimalEvents(*columns, farms.event_animals, np.zeros(len(farms.event_day), bool))
-        self.herds = np.ascontiguousarray(farms.animals).reshape(-1).view(HERDS)
+        self.herds = np.ascontiguousarray(farms.animals).reshape(-1).view(ANIMALS)
         moves = np.flatnonzero(farms.event_type == EventType.MOVEMENT)
         self.arrivals = moves[np.argsort(farms.event_to[moves], kind="stable")].astype(np.int32)
         self.arrivals_start = np.searchsorted(farms.event_to[self.arrivals], np.arange(len(farms) + 1)).astype(np.int32)

@@ -14,45 +14,45 @@ from naadsm_dist.multihost.queues import doses_for, next_in, review_queues
 
 @jit
 def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
-    rules, figures = outbreak.rules[0], figures_of(outbreak)
-    for _ in range(rules.vaccination_limit[zone]):
+    parameters, figures = outbreak.parameters[0], figures_of(outbreak)
+    for _ in range(parameters.vaccination_limit[zone]):
         farm = next_in(outbreak, queue)
         if farm < 0:
             return
         status = outbreak.farms[farm]
         status.vaccination_day = outbreak.day
         for species in range(SPECIES):
-            status.doses[species] = status.untried[species] = doses_for(rules, status, species)
+            status.doses[species] = status.untried[species] = doses_for(parameters, status, species)
         enlist(outbreak.vaccinating, farm)
         figures.units_vaccinated += 1
         figures.units_first_vaccinated += 1
-        figures.cost[CostItem.VACCINATION_PER_FARM] += rules.vaccination_price
+        figures.cost[CostItem.VACCINATION_PER_FARM] += parameters.vaccination_price
         log_event(outbreak, Event.VACCINATED, farm, -1, zone)
         review_queues(outbreak, farm)
 
 
 @inlined
 def _give_doses(outbreak: Outbreak, farm: int, species: int) -> None:
-    rules, status, figures = outbreak.rules[0], outbreak.farms[farm], figures_of(outbreak)
+    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
     done, planned = outbreak.day - status.vaccination_day, int(status.doses[species])
-    due = planned * (done + 1) // rules.herd_days - planned * done // rules.herd_days
+    due = planned * (done + 1) // parameters.herd_days - planned * done // parameters.herd_days
     doses = min(due, int(status.untried[species]))
     if not doses:
         return
     key = fork(key_for(outbreak, Process.VACCINE, farm, done), species)
-    protected = binomial(key, doses, rules.efficacy)
+    protected = binomial(key, doses, parameters.efficacy)
     draw(outbreak, status, species, UNPROTECTED, protected, key)
     for compartment in range(UNPROTECTED):
         shift(outbreak, status, species, compartment, V, outbreak.drawn[compartment])
     status.untried[species] -= doses
     figures.animals_vaccinated[species] += doses
     figures.animals_protected[species] += protected
-    figures.cost[CostItem.VACCINATION_PER_ANIMAL] += doses * rules.dose_price[species]
+    figures.cost[CostItem.VACCINATION_PER_ANIMAL] += doses * parameters.dose_price[species]
 
 
 @jit
-def vaccinate(outbreak: Outbreak) -> None:
-    if outbreak.day < outbreak.first_detection + outbreak.rules[0].vaccination_delay:
+def serve_vaccination_queues(outbreak: Outbreak) -> None:
+    if outbreak.day < outbreak.first_detection + outbreak.parameters[0].vaccination_delay:
         return
     _start_farms(outbreak, outbreak.infected_zone_queue, Zone.INFECTED)
     _start_farms(outbreak, outbreak.buffer_zone_queue, Zone.BUFFER)

@@ -15,11 +15,11 @@ def is_under_surveillance(status: Record) -> bool:
 
 @jit
 def draw_zones(outbreak: Outbreak, centre: Record) -> None:
-    rules, figures, index = outbreak.rules[0], figures_of(outbreak), outbreak.index
-    until = outbreak.day + rules.standstill_days
-    for i in range(find_within(index, centre.x, centre.y, rules.radius_km[Zone.SURVEILLANCE])):
+    parameters, figures, index = outbreak.parameters[0], figures_of(outbreak), outbreak.index
+    until = outbreak.day + parameters.standstill_days
+    for i in range(find_within(index, centre.x, centre.y, parameters.radius_km[Zone.SURVEILLANCE])):
         farm, zone = index.found[i].unit, Zone.SURVEILLANCE.value
-        while zone < Zone.INFECTED and index.found[i].squared <= rules.radius_km[zone + 1] ** 2:
+        while zone < Zone.INFECTED and index.found[i].squared <= parameters.radius_km[zone + 1] ** 2:
             zone += 1
         status = touch(outbreak, farm)
         status.outer_standstill = until

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine.protocol import Block, Kind, Variable
+from naadsm_dist.engine.protocol import Kind, Simulated, Variable
 
 MISSING = -1  # in an array of whole numbers
 _SUMMARIES = {Kind.COUNT: ("total_", "{}, summed over the days"), Kind.LEVEL: ("final_", "{}, on the last day")}
@@ -69,7 +69,7 @@ class Array:
     def blank_totals(self, rows: NDArray[Any], iterations: int) -> NDArray[Any]:
         return np.zeros((iterations, *rows.shape[1:]), self._sum_dtype)
 
-    def per_block(self, block: Block) -> NDArray[Any]:
+    def values_from(self, block: Simulated) -> NDArray[Any]:
         """The block's values, for an array without an uneven dimension."""
         values = block.values[self.variable.name]
         if not self.summary:

@@ -10,11 +10,11 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.compiled.padding import as_rows, copy_rows
-from naadsm_dist.engine.protocol import Block, Kind
+from naadsm_dist.engine.protocol import Kind, Simulated
 from naadsm_dist.results.arrays import Array
 
 
-def _padded(arrays: Sequence[Array], blocks: Sequence[Block], iterations: int) -> dict[str, NDArray[Any]]:
+def _padded(arrays: Sequence[Array], blocks: Sequence[Simulated], iterations: int) -> dict[str, NDArray[Any]]:
     """To the longest iteration. A level is padded with its last value."""
     padded, done = {}, 0
     for array in arrays:
@@ -32,20 +32,20 @@ def _padded(arrays: Sequence[Array], blocks: Sequence[Block], iterations: int) -
     return padded
 
 
-def gather(arrays: Sequence[Array], blocks: Iterable[Block], iterations: int) -> xr.Dataset:
+def gather(arrays: Sequence[Array], blocks: Iterable[Simulated], iterations: int) -> xr.Dataset:
     values: dict[str, NDArray[Any]] = {}
     parts = defaultdict(list)
     uneven, kept = [array for array in arrays if array.along], []
     for block in blocks:
         if uneven:
-            kept.append(Block({array.name: block.values[array.name] for array in uneven}, block.lengths))
+            kept.append(Simulated({array.name: block.values[array.name] for array in uneven}, block.lengths))
         for array in arrays:
             if array.variable.kind is Kind.SHARE:
-                values[array.name] = values.get(array.name, 0) + array.per_block(block)
+                values[array.name] = values.get(array.name, 0) + array.values_from(block)
             elif array.variable.kind is Kind.SETTING:
-                values[array.name] = array.per_block(block)
+                values[array.name] = array.values_from(block)
             elif not array.along:
-                parts[array.name].append(array.per_block(block))
+                parts[array.name].append(array.values_from(block))
     values |= {name: np.concatenate(part) for name, part in parts.items()}
     values |= _padded(uneven, kept, iterations)
     values |= {array.name: values[array.name] / iterations for array in arrays if array.variable.kind is Kind.SHARE}

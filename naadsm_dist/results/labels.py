@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from naadsm_dist.engine.protocol import Block, Kind, Outputs
+from naadsm_dist.engine.protocol import Kind, Outputs, Simulated
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.arrays import Array
 
@@ -78,7 +78,7 @@ def covering(one: Outputs, others: Sequence[Outputs]) -> Outputs:
     )
 
 
-def relabelled(block: Block, own: Outputs, labels: Mapping[str, Sequence[str]]) -> Block:
+def relabelled(block: Simulated, own: Outputs, labels: Mapping[str, Sequence[str]]) -> Simulated:
     """Under a label that the scenario lacks, its figures are 0 and its settings are missing."""
     changed = [dim for dim, wanted in labels.items() if list(own.labels[dim]) != list(wanted)]
     values = dict(block.values) if changed else {}
@@ -91,4 +91,4 @@ def relabelled(block: Block, own: Outputs, labels: Mapping[str, Sequence[str]]) 
             wide = np.full((len(labels[dim]), *narrow.shape[1:]), absent, narrow.dtype)
             wide[positions] = narrow
             values[variable.name] = np.moveaxis(wide, 0, axis)
-    return Block(values, block.lengths) if changed else block
+    return Simulated(values, block.lengths) if changed else block

@@ -41,7 +41,7 @@ def changed(row, position, value):
 
 @pytest.mark.parametrize("ending", [".csv", ".xlsx"])
 def test_files_give_back_the_farms_and_events_that_were_saved(tmp_path, ending, monkeypatch):
-    monkeypatch.setattr(body, "ROWS_IN_A_PIECE", 17)
+    monkeypatch.setattr(body, "ROWS_IN_A_BATCH", 17)
     made = synthetic_farms(60, 1)
     farms, (_, *events) = as_tables(made)
     read = load(tmp_path, farms, events, ending)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.formats.files import text
-from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_PIECE
+from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH
 from naadsm_dist.population.projection import default_projection
 
 from support.builders import scenario
@@ -275,7 +275,7 @@ def test_a_setting_gives_a_field_that_has_no_column(load, tmp_path, capsys):
 
 @pytest.mark.parametrize("constant", ["event_type", "to", "host", "number"])
 def test_a_setting_gives_a_field_in_every_piece_of_a_long_file(load, constant):
-    row, count = {"date": 4, "event_type": 1, "from": 301, "to": 302, "host": "swine", "number": 7}, 3 * ROWS_IN_A_PIECE
+    row, count = {"date": 4, "event_type": 1, "from": 301, "to": 302, "host": "swine", "number": 7}, 3 * ROWS_IN_A_BATCH
     constants = {constant: row.pop(constant)}
     line = ",".join(f'"{value}"' for value in row.values())  # a file with quotes is split by rows, not by bytes
     events = "\n".join([",".join(row), *[line] * count])

@@ -16,7 +16,7 @@ from naadsm_dist.experiment.run import destination as places
 from naadsm_dist.experiment.run.destination import Destination
 from naadsm_dist.experiment.run.pilot import Cost, pilot
 from naadsm_dist.experiment.run.plan import Planner
-from naadsm_dist.experiment.run.tasks import Blocks, Observer
+from naadsm_dist.experiment.run.tasks import Observer, Tasks
 from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.points import point_name
@@ -106,7 +106,7 @@ def _dispatch(outbox: Outbox, found: Audit, cluster: Cluster, observer: Observer
     observer.started(found.iterations_done, found.tiling.scenarios * found.tiling.iterations)
     theirs = outbox.within("workers")
     try:
-        Dispatcher(cluster, blocks := Blocks(theirs, found, observer)).run()
+        Dispatcher(cluster, blocks := Tasks(theirs, found, observer)).run()
     finally:
         theirs.revoke()  # a worker that was taken for dead may yet deliver
     return blocks.lost

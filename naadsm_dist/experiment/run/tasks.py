@@ -22,7 +22,7 @@ class Observer(Protocol):
     def advanced(self, iterations: int) -> None: ...
 
 
-class Blocks:
+class Tasks:
     def __init__(self, outbox: Outbox, found: Audit, observer: Observer) -> None:
         self._outbox, self._found, self._observer = outbox, found, observer
         self._missing = ~found.blocks_done()

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from naadsm_dist.code_hash import engine_hash
-from naadsm_dist.engine.protocol import Block, Engine, Outputs
+from naadsm_dist.engine.protocol import Engine, Outputs, Simulated
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.run.isolation import CrashError, isolated
-from naadsm_dist.experiment.study.from_store import Recorded
+from naadsm_dist.experiment.study.from_store import StoredStudy
 from naadsm_dist.results.labels import relabelled
 from naadsm_dist.results.store import bands, receipts
 from naadsm_dist.results.store.lease import Outbox
@@ -33,10 +33,10 @@ def _return_free_memory() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def _recorded(outbox: Outbox) -> Recorded:
+def _recorded(outbox: Outbox) -> StoredStudy:
     if getattr(_thread, "outbox", None) != outbox:
         try:
-            recorded = Recorded(outbox.store)
+            recorded = StoredStudy(outbox.store)
         except InputError:
             raise RunError(f"a worker cannot read {outbox.store}; expected a path that all machines share") from None
         if recorded.attributes["engine_sha256"] != engine_hash():
@@ -50,14 +50,14 @@ def _recorded(outbox: Outbox) -> Recorded:
 class _Points:
     """The scenarios of a block. One that fails is noted, and the others go on."""
 
-    recorded: Recorded
+    recorded: StoredStudy
     texts: Mapping[int, str]
     seeds: Mapping[int, int]
     failed: dict[int, str]
     announce: Callable[[int | None], None]
     _last: tuple[int, Engine, Outputs] | None = None
 
-    def _run(self, number: int, iterations: range) -> Block:
+    def _run(self, number: int, iterations: range) -> Simulated:
         if not self._last or self._last[0] != number:
             scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
             self._last = number, model.prepare(scenario), model.outputs(scenario)
@@ -65,7 +65,7 @@ class _Points:
         block = engine.run(self.seeds[number], iterations.start + 1, len(iterations))
         return relabelled(block, outputs, self.recorded.outputs.labels)
 
-    def run(self, numbers: list[int], iterations: range) -> dict[int, Block]:
+    def run(self, numbers: list[int], iterations: range) -> dict[int, Simulated]:
         results = {}
         for number in (number for number in numbers if number not in self.failed):
             self.announce(number)

@@ -15,7 +15,7 @@ from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 
-class Recorded:
+class StoredStudy:
     def __init__(self, store: Path) -> None:
         self.attributes = attrs = require_store(store)
         self.tiling, settings = tiling_of(store, attrs), json.loads(attrs["config_json"])

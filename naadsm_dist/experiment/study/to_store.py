@@ -11,7 +11,7 @@ from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results import provenance
 from naadsm_dist.results.points import CHANGES, SEED, VARIED
 from naadsm_dist.results.population import population_hashes
-from naadsm_dist.results.store.metadata import Description
+from naadsm_dist.results.store.metadata import Metadata
 from naadsm_dist.results.store.tiling import Tiling
 
 # They change no result, and a cluster's settings may be private.
@@ -35,7 +35,7 @@ def attributes(study: Study, seed: int, iterations: int) -> dict[str, Any]:
     }
 
 
-def description(study: Study, seed: int, tiling: Tiling) -> Description:
+def description(study: Study, seed: int, tiling: Tiling) -> Metadata:
     coordinates = {
         "scenario": ("scenario", np.arange(len(study.points)), {}),
         **provenance.coordinates(study.outputs, study.population, tiling.iterations),
@@ -46,4 +46,4 @@ def description(study: Study, seed: int, tiling: Tiling) -> Description:
         coordinates[CHANGES] = "scenario", np.array(study.points, object), {}
     seeds = [stream_seed(seed, stream) for stream in study.sweep.streams(common=study.settings.common_random_numbers)]
     coordinates[SEED] = "scenario", np.array(seeds), {}
-    return Description(study.arrays, coordinates, attributes(study, seed, tiling.iterations), tiling)
+    return Metadata(study.arrays, coordinates, attributes(study, seed, tiling.iterations), tiling)

@@ -10,7 +10,7 @@ from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats.options import setting
 from naadsm_dist.formats.tables.cells import decimal, decimals, ungrouped
 from naadsm_dist.formats.tables.problems import Problems
-from naadsm_dist.formats.tables.row_batch import Arrays, Piece, about_thousands
+from naadsm_dist.formats.tables.row_batch import Arrays, RowBatch, about_thousands
 from naadsm_dist.population.projection import (
     Coordinates,
     default_projection,
@@ -37,7 +37,7 @@ _FAR_DEGREES = 2
 _FAR_TIMES = {50: 10, 90: 4}  # by percentile of the distance from the middle: how many times that is far
 
 
-def _degrees(piece: Piece, field: str) -> Coordinates:
+def _degrees(piece: RowBatch, field: str) -> Coordinates:
     def expected(text: str) -> str:
         hint = ""
         if field == "latitude" and abs(decimal(text)) <= 180:
@@ -51,7 +51,7 @@ def _degrees(piece: Piece, field: str) -> Coordinates:
     return values
 
 
-def _distances(piece: Piece, field: str) -> Coordinates:
+def _distances(piece: RowBatch, field: str) -> Coordinates:
     values = decimals(piece.cells[field])
     if piece.thousands or np.isnan(values).any():
         values = decimals([ungrouped(text, piece.thousands) for text in piece.cells[field]])
@@ -59,7 +59,7 @@ def _distances(piece: Piece, field: str) -> Coordinates:
     return values
 
 
-def read_places(piece: Piece) -> Arrays:
+def read_places(piece: RowBatch) -> Arrays:
     """``latitude`` and ``longitude``, or ``x`` and ``y`` with any ``crs``."""
     if "x" not in piece.cells:
         return {field: _degrees(piece, field) for field in _LIMITS}

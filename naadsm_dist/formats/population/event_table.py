@@ -15,7 +15,7 @@ from naadsm_dist.formats.tables import dates
 from naadsm_dist.formats.tables.body import Table
 from naadsm_dist.formats.tables.cells import whole_number
 from naadsm_dist.formats.tables.headers import Columns
-from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, Piece
+from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, RowBatch
 from naadsm_dist.limits import MOST_ANIMALS, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_EVENTS
 from naadsm_dist.population.farms import NO_FARM, Farms, spreadsheet_date, with_events
 
@@ -123,7 +123,7 @@ def _type(text: str) -> int | None:
     return _TYPES.get(text.lower()) or whole_number(text, min(EventType), max(EventType))
 
 
-def _farms(piece: Piece, kind: NDArray[np.int64], ids: FarmIds) -> Arrays:
+def _farms(piece: RowBatch, kind: NDArray[np.int64], ids: FarmIds) -> Arrays:
     """A birth or a death may name its farm in either column. A slaughterhouse need not be a farm."""
     source, target = (piece.read(end, ids.position, "") for end in ("from", "to"))
     moves, stays = kind == EventType.MOVEMENT, (kind == EventType.BIRTH) | (kind == EventType.DEATH)
@@ -153,7 +153,7 @@ def read_events(table: Table, farms: Farms) -> Farms:
         return farms
     days, expected, first_date = read_days(table.file.name, dates, table.options.date_order)
     texts = {"date": np.array(list(dates), object)[events["day"]].tolist()}
-    whole_column = Piece(events["row"].tolist(), texts, table.headings, table.problems)
+    whole_column = RowBatch(events["row"].tolist(), texts, table.headings, table.problems)
     events["day"] = whole_column.read("date", days.get, expected)
     table.problems.raise_any()
     births = events["animals"][events["type"] == EventType.BIRTH].sum(dtype=np.int64)

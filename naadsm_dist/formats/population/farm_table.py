@@ -9,7 +9,7 @@ from naadsm_dist.formats.population import coordinates as places
 from naadsm_dist.formats.tables.body import Table
 from naadsm_dist.formats.tables.cells import NOTHING
 from naadsm_dist.formats.tables.headers import Columns
-from naadsm_dist.formats.tables.row_batch import Gathered, Piece, refuse_repeats
+from naadsm_dist.formats.tables.row_batch import Gathered, RowBatch, refuse_repeats
 from naadsm_dist.limits import MOST_ANIMALS, MOST_ANIMALS_IN_A_CELL, MOST_UNITS
 from naadsm_dist.population.farms import Farms, farms_of
 from naadsm_dist.population.projection import equidistant_projection, to_plane
@@ -40,7 +40,7 @@ FARMS = Columns(
 )
 
 
-def _animals(piece: Piece) -> NDArray[np.int32]:
+def _animals(piece: RowBatch) -> NDArray[np.int32]:
     animals = np.zeros((len(piece.rows), len(Species), len(Compartment)), np.int32)
     for field in (field for field in piece.cells if field in _COUNTS):
         species, compartment = _COUNTS[field]
@@ -48,7 +48,7 @@ def _animals(piece: Piece) -> NDArray[np.int32]:
     return animals
 
 
-def _has_empty_counts(piece: Piece) -> NDArray[np.bool_]:
+def _has_empty_counts(piece: RowBatch) -> NDArray[np.bool_]:
     empty, nothing = np.zeros(len(piece.rows), bool), frozenset(NOTHING)
     for field, texts in piece.cells.items():
         if field in _COUNTS and not nothing.isdisjoint(texts):

@@ -13,7 +13,7 @@ from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.population.coordinates import checked_places, plane_for, read_places
 from naadsm_dist.formats.tables.cells import NOTHING, SWITCHES, whole_number
 from naadsm_dist.formats.tables.problems import Problems
-from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, Piece, refuse_repeats
+from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, RowBatch, refuse_repeats
 from naadsm_dist.limits import FARTHEST_KM, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
 from naadsm_dist.names import key_of
 from naadsm_dist.population.projection import Coordinates, km_in_unit, to_degrees, to_plane
@@ -82,7 +82,7 @@ class HerdReader:
         same = self._labels.get(key_of(label))
         return f"{same!r} as above, or a name less like it" if same else "a name"
 
-    def add(self, piece: Piece) -> None:
+    def add(self, piece: RowBatch) -> None:
         self._id_heading, not_given = piece.headings.get("id", "id"), np.zeros(len(piece.rows), np.int64)
         arrays: Arrays = {
             "id": np.array(piece.cells.get("id", [""] * len(piece.rows)), object),

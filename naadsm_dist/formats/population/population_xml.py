@@ -7,7 +7,7 @@ from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.population.herds import MARKED, HerdReader
 from naadsm_dist.formats.tables.headers import DEGREES, PLANE
 from naadsm_dist.formats.tables.problems import Problems
-from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_PIECE, Piece
+from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH, RowBatch
 from naadsm_dist.limits import DEEPEST, MOST_UNITS
 from naadsm_dist.population.units import Herds
 
@@ -82,13 +82,13 @@ class _HerdFile:
             said = "location: expected latitude and longitude for every unit, or x and y for every unit"
             self._problems.complain(self._lines[-1], said)
         self._herds.append(herd)
-        if len(self._herds) == ROWS_IN_A_PIECE:
+        if len(self._herds) == ROWS_IN_A_BATCH:
             self._hand_over()
 
     def _hand_over(self) -> None:
         tags = (*_OF_ANY, *(PLANE if self._on_plane else DEGREES))
         cells = {tag: [herd.get(tag, "") for herd in self._herds] for tag in tags}
-        self._reader.add(Piece(self._lines, cells, _FIELDS, self._problems, self._thousands))
+        self._reader.add(RowBatch(self._lines, cells, _FIELDS, self._problems, self._thousands))
         self._lines, self._herds = [], []
 
     def _inside(self) -> str:

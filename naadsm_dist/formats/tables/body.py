@@ -10,7 +10,7 @@ from naadsm_dist.formats.tables.cells import settled_mark, ungrouped
 from naadsm_dist.formats.tables.headers import PLANE, Header
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.remarks import Remarks
-from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_PIECE, Piece
+from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH, RowBatch
 from naadsm_dist.formats.tables.sheets import Batch, Cells
 
 _AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
@@ -64,7 +64,7 @@ class Table:
 
     def _every_row(self) -> Iterator[list[str]]:
         """Those below the header, read afresh."""
-        for batch in self._header.sheet.batches(ROWS_IN_A_PIECE):
+        for batch in self._header.sheet.batches(ROWS_IN_A_BATCH):
             pairs = zip(batch.numbers, batch.rows(), strict=True)
             yield from (list(map(str.strip, row)) for number, row in pairs if number > self._header.row)
 
@@ -109,8 +109,8 @@ class Table:
         if mark := self._marks[fields]:
             cells |= {field: [ungrouped(text, mark) for text in cells[field]] for field in fields}
 
-    def pieces(self) -> Iterator[Piece]:
-        for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_PIECE)):
+    def pieces(self) -> Iterator[RowBatch]:
+        for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_BATCH)):
             if not numbers:
                 continue
             for position in [position for position in self._unnamed if any(columns[position])]:
@@ -120,5 +120,5 @@ class Table:
             self._ungroup(cells, self._header.columns.counts)
             self._ungroup(cells, PLANE)
             cells |= {field: [value] * len(numbers) for field, value in self._header.given.items()}
-            yield Piece(numbers, cells, self.headings, self.problems, self.options.thousands)
+            yield RowBatch(numbers, cells, self.headings, self.problems, self.options.thousands)
         self._remarks.tell()

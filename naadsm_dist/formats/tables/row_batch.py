@@ -12,7 +12,7 @@ from naadsm_dist.formats.options import setting
 from naadsm_dist.formats.tables.cells import thousands_mark, ungrouped, whole_number
 from naadsm_dist.formats.tables.problems import MOST_TOLD, Problems
 
-ROWS_IN_A_PIECE = 2000  # few enough to stay in the processor's cache
+ROWS_IN_A_BATCH = 2000  # few enough to stay in the processor's cache
 _REFUSED = -(2**63)
 Arrays = dict[str, NDArray[Any]]
 Expected = str | Callable[[str], str]  # in words, or from the text that was found
@@ -35,7 +35,7 @@ class _Values(dict[str, int]):
 
 
 @dataclass
-class Piece:
+class RowBatch:
     rows: Sequence[int]
     cells: Mapping[str, Sequence[str]]  # by field
     headings: Mapping[str, str]  # likewise
@@ -73,7 +73,7 @@ class Gathered:
     def __init__(self) -> None:
         self._parts: dict[str, list[NDArray[Any]]] = defaultdict(list)
 
-    def add(self, piece: Piece, arrays: Arrays) -> None:
+    def add(self, piece: RowBatch, arrays: Arrays) -> None:
         rows = piece.rows
         numbers = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows)
         for name, values in {"row": numbers, **arrays}.items():

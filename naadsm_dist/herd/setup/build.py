@@ -7,26 +7,26 @@ import numpy as np
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.herd.categories import Cause
 from naadsm_dist.herd.setup import controls, spread, surveillance
-from naadsm_dist.herd.setup.context import Basis
+from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import CONTACT, LOCAL_AREA, TYPE, Parameters
 from naadsm_dist.scenario.herd import HerdScenario
 
 _SPARE_CURVES = 100  # of earlier scenarios, before the numbering starts afresh
 
 
-class Layout:
+class ParameterBuilder:
     def __init__(self, type_keys: Sequence[str], fixed_random: float | None) -> None:
         self._keys, self._fixed_random = tuple(type_keys), fixed_random
-        self._basis: Basis | None = None
+        self._context: Context | None = None
         self._most_curves = 0
 
     def of(self, scenario: HerdScenario) -> Parameters:
         kinds = [(number, key) for number, key in enumerate(self._keys) if scenario.takes_part(key)]
-        if self._basis and self._basis.kinds == kinds and len(self._basis.curves) <= self._most_curves:
-            return _parameters(self._basis, scenario)
-        self._basis = Basis(self._keys, kinds, self._fixed_random)
-        parameters = _parameters(self._basis, scenario)
-        self._most_curves = len(self._basis.curves) + _SPARE_CURVES
+        if self._context and self._context.kinds == kinds and len(self._context.curves) <= self._most_curves:
+            return _parameters(self._context, scenario)
+        self._context = Context(self._keys, kinds, self._fixed_random)
+        parameters = _parameters(self._context, scenario)
+        self._most_curves = len(self._context.curves) + _SPARE_CURVES
         return parameters
 
 
@@ -39,15 +39,15 @@ def _grouped(types: Records, name: str, dtype: np.dtype, *sections: list[bytes])
     return np.frombuffer(bytearray().join(by_source), dtype)
 
 
-def _contacts(basis: Basis, scenario: HerdScenario, types: Records) -> Records:
-    direct = spread.contacts(basis, scenario.direct_contact, Cause.DIRECT)
-    indirect = spread.contacts(basis, scenario.indirect_contact, Cause.INDIRECT)
+def _contacts(context: Context, scenario: HerdScenario, types: Records) -> Records:
+    direct = spread.contacts(context, scenario.direct_contact, Cause.DIRECT)
+    indirect = spread.contacts(context, scenario.indirect_contact, Cause.INDIRECT)
     return _grouped(types, "contact", CONTACT, direct, indirect)
 
 
-def _local_area(basis: Basis, scenario: HerdScenario, types: Records) -> Records:
-    local = spread.local_area(basis, scenario.local_area, Cause.LOCAL_AREA)
-    airborne = spread.local_area(basis, scenario.airborne_inverse, Cause.AIRBORNE)
+def _local_area(context: Context, scenario: HerdScenario, types: Records) -> Records:
+    local = spread.local_area(context, scenario.local_area, Cause.LOCAL_AREA)
+    airborne = spread.local_area(context, scenario.airborne_inverse, Cause.AIRBORNE)
     return _grouped(types, "local", LOCAL_AREA, local, airborne)
 
 
@@ -57,40 +57,40 @@ def _with(rules: Records, name: str, values: object) -> Records:
     return rules
 
 
-def _parameters(basis: Basis, scenario: HerdScenario) -> Parameters:
-    airborne, airborne_columns = spread.airborne(basis, scenario.airborne_linear, scenario.airborne_exponential)
-    culls = controls.culls(basis, scenario.destruction, scenario.legacy_tracing)
-    vaccination_rings, vaccination = controls.vaccinations(basis, scenario.vaccination)
-    types = records(basis.count, TYPE)
+def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
+    airborne, airborne_columns = spread.airborne(context, scenario.airborne_linear, scenario.airborne_exponential)
+    culls = controls.culls(context, scenario.destruction, scenario.legacy_tracing)
+    vaccination_rings, vaccination = controls.vaccinations(context, scenario.vaccination)
+    types = records(context.count, TYPE)
     for name, column in (
-        spread.disease(basis, scenario.disease)
+        spread.disease(context, scenario.disease)
         | airborne_columns
-        | surveillance.detection(basis, scenario.detection)
-        | controls.quarantine(basis, scenario.quarantine)
-        | controls.vaccine(basis, scenario.vaccine)
-        | controls.costs(basis, scenario.costs)
+        | surveillance.detection(context, scenario.detection)
+        | controls.quarantine(context, scenario.quarantine)
+        | controls.vaccine(context, scenario.vaccine)
+        | controls.costs(context, scenario.costs)
         | culls.columns
         | {"vaccination_reach": vaccination_rings["reach"].max(axis=1)}
     ).items():
         types[name] = column
-    traces = _with(surveillance.traces(basis, scenario.tracing), "destruction_priority", culls.traced)
+    traces = _with(surveillance.traces(context, scenario.tracing), "destruction_priority", culls.traced)
     legacy = culls.legacy_traces
     windows = np.append(traces["window"][traces["attempts"] > 0], legacy["window"][legacy["configured"]])
     return Parameters(
         types=types,
-        contacts=_contacts(basis, scenario, types),
+        contacts=_contacts(context, scenario, types),
         airborne=airborne,
-        local_area=_local_area(basis, scenario, types),
+        local_area=_local_area(context, scenario, types),
         traces=traces,
         legacy_traces=legacy,
-        exams=surveillance.exams(basis, scenario.exams),
-        tests=surveillance.tests(basis, scenario.testing),
+        exams=surveillance.exams(context, scenario.exams),
+        tests=surveillance.tests(context, scenario.testing),
         destruction_rings=culls.rings,
         vaccination_rings=vaccination_rings,
-        zones=controls.zones(basis, scenario.zones),
+        zones=controls.zones(context, scenario.zones),
         destruction=culls.service,
         vaccination=vaccination,
-        curves=basis.curves.build(),  # after everything that adds to them
+        curves=context.curves.build(),  # after everything that adds to them
         destruction_delay=scenario.destruction.delay_days,
         quarantine_only=scenario.destruction.quarantine_only,
         vaccination_threshold=scenario.vaccination.start_after_detections,
@@ -99,5 +99,5 @@ def _parameters(basis: Basis, scenario: HerdScenario) -> Parameters:
         stop_at_first_detection=scenario.stop_at_first_detection,
         stop_at_disease_end=scenario.stop_at_disease_end,
         naadsm_rules=scenario.rules == "naadsm-3.2",
-        fixed_random=-1.0 if basis.fixed_random is None else float(basis.fixed_random),
+        fixed_random=-1.0 if context.fixed_random is None else float(context.fixed_random),
     )

@@ -23,7 +23,7 @@ def fill(target: Record, **values: Any) -> None:
         target[name] = value
 
 
-class Basis:
+class Context:
     """``kinds`` are the types that take part. Any other keeps records of zeros, which mean "nothing happens"."""
 
     def __init__(self, keys: Sequence[str], kinds: list[tuple[int, str]], fixed_random: float | None) -> None:
@@ -38,7 +38,7 @@ class Basis:
         distribution = distribution or distributions.ZERO
         if self.fixed_random is None:
             return add_distribution(self.curves, distribution)
-        return self.curves.distribution(Family.POINT, [distribution.in_test_mode(self.fixed_random)])
+        return self.curves.distribution(Family.CONSTANT, [distribution.in_test_mode(self.fixed_random)])
 
     @remembered
     def chart(self, chart: Chart | None) -> int:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.priorities import Numbering, Service
-from naadsm_dist.herd.setup.context import Basis, Columns, fill
+from naadsm_dist.herd.setup.context import Columns, Context, fill
 from naadsm_dist.herd.setup.parameters import LEGACY_TRACE, RING, ZONE
 from naadsm_dist.scenario.completeness import destruction_rules
 from naadsm_dist.scenario.controls import (
@@ -42,15 +42,15 @@ class Culls:
 
 
 @remembered
-def quarantine(basis: Basis, table: QuarantineTable) -> Columns:
-    return basis.columns(table, lambda rule: {"quarantine": rule.enabled})
+def quarantine(context: Context, table: QuarantineTable) -> Columns:
+    return context.columns(table, lambda rule: {"quarantine": rule.enabled})
 
 
-def _legacy_traces(basis: Basis, tracing: LegacyTracing, priority: Priority) -> Records:
+def _legacy_traces(context: Context, tracing: LegacyTracing, priority: Priority) -> Records:
     layers = (tracing.direct, tracing.indirect)
-    rules = records((max(map(len, layers)), basis.count, len(layers)), LEGACY_TRACE)
+    rules = records((max(map(len, layers)), context.count, len(layers)), LEGACY_TRACE)
     for kind, tables in enumerate(layers):
-        for (layer, table), (number, key) in product(enumerate(tables), basis.kinds):
+        for (layer, table), (number, key) in product(enumerate(tables), context.kinds):
             if (rule := table.of(key)).success_probability is not None:
                 fill(
                     rules[layer, number, kind],
@@ -63,9 +63,9 @@ def _legacy_traces(basis: Basis, tracing: LegacyTracing, priority: Priority) -> 
     return rules
 
 
-def _destruction_rings(basis: Basis, programme: Destruction, priority: Priority) -> Records:
-    rules = records((len(programme.ring), basis.count, basis.count), RING)
-    for (layer, table), (source, source_key, nearby, key) in product(enumerate(programme.ring), basis.pairs()):
+def _destruction_rings(context: Context, programme: Destruction, priority: Priority) -> Records:
+    rules = records((len(programme.ring), context.count, context.count), RING)
+    for (layer, table), (source, source_key, nearby, key) in product(enumerate(programme.ring), context.pairs()):
         if (rule := table.of(source_key, key)).radius_km is not None:
             reach = rule.radius_km + TOLERANCE_KM
             fill(rules[layer, source, nearby], priority=priority(rule.priority, key, "ring"), reach=reach)
@@ -73,26 +73,26 @@ def _destruction_rings(basis: Basis, programme: Destruction, priority: Priority)
 
 
 @remembered
-def culls(basis: Basis, programme: Destruction, legacy: LegacyTracing) -> Culls:
-    reasons = list({rule[0] for rule in destruction_rules(tuple(key for _, key in basis.kinds), programme, legacy)})
-    numbering = Numbering(programme, basis.keys, reasons, programme.reason_order)
+def culls(context: Context, programme: Destruction, legacy: LegacyTracing) -> Culls:
+    reasons = list({rule[0] for rule in destruction_rules(tuple(key for _, key in context.kinds), programme, legacy)})
+    numbering = Numbering(programme, context.keys, reasons, programme.reason_order)
     priority: Priority = numbering.number if programme.enabled else lambda *_: 0
-    detected, traced = np.zeros(basis.count, np.int64), np.zeros((basis.count, len(ROUTES)), np.int64)
-    for number, key in basis.kinds:
+    detected, traced = np.zeros(context.count, np.int64), np.zeros((context.count, len(ROUTES)), np.int64)
+    for number, key in context.kinds:
         if (rule := programme.detected.of(key)).destroy:
             detected[number] = priority(rule.priority, key, "detected")
         for route, name in enumerate(ROUTES):
             if (rule := programme.traced.of(key, name)).destroy:
                 traced[number, route] = priority(rule.priority, key, name)
-    rings = _destruction_rings(basis, programme, priority)
+    rings = _destruction_rings(context, programme, priority)
     columns = {"destruction_priority": detected, "destruction_reach": rings["reach"].max(axis=(0, 2), initial=0)}
-    return Culls(columns, traced, _legacy_traces(basis, legacy, priority), rings, numbering.service(basis.curves))
+    return Culls(columns, traced, _legacy_traces(context, legacy, priority), rings, numbering.service(context.curves))
 
 
 @remembered
-def vaccinations(basis: Basis, programme: Vaccination) -> tuple[Records, Service]:
-    numbering, rules = Numbering(programme, basis.keys, ["ring"], []), records((basis.count, basis.count), RING)
-    for source, source_key, nearby, key in basis.pairs() if programme.enabled else ():
+def vaccinations(context: Context, programme: Vaccination) -> tuple[Records, Service]:
+    numbering, rules = Numbering(programme, context.keys, ["ring"], []), records((context.count, context.count), RING)
+    for source, source_key, nearby, key in context.pairs() if programme.enabled else ():
         if (rule := programme.ring.of(source_key, key)).radius_km is not None:
             fill(
                 rules[source, nearby],
@@ -103,36 +103,36 @@ def vaccinations(basis: Basis, programme: Vaccination) -> tuple[Records, Service
                 skips_detected=rule.detected_units == "skip",
             )
     rules["bundle"] = np.unique(rules["priority"], return_inverse=True)[1].reshape(rules.shape)
-    return rules, numbering.service(basis.curves)
+    return rules, numbering.service(context.curves)
 
 
 @remembered
-def vaccine(basis: Basis, table: VaccineTable) -> Columns:
-    return basis.columns(
+def vaccine(context: Context, table: VaccineTable) -> Columns:
+    return context.columns(
         table,
         lambda rule: {
             "vaccine_effective": rule.effective and rule.immune_days is not None,
             "vaccine_delay": rule.delay_days,
-            "vaccine_immune": basis.distribution(rule.immune_days),
-            "revaccination_immune": basis.distribution(rule.revaccination_immune_days or rule.immune_days),
+            "vaccine_immune": context.distribution(rule.immune_days),
+            "revaccination_immune": context.distribution(rule.revaccination_immune_days or rule.immune_days),
         },
     )
 
 
 @remembered
-def zones(basis: Basis, by_key: Mapping[str, Zone]) -> Records:
-    tables, rules = list(by_key.values()), records((basis.count, len(zone_labels(by_key))), ZONE)
-    for (number, key), zone in product(basis.kinds, range(rules.shape[1])):
+def zones(context: Context, by_key: Mapping[str, Zone]) -> Records:
+    tables, rules = list(by_key.values()), records((context.count, len(zone_labels(by_key))), ZONE)
+    for (number, key), zone in product(context.kinds, range(rules.shape[1])):
         rule = tables[zone].of(key) if zone < len(tables) else ZoneRules()
         fill(
             rules[number, zone],
             detection_multiplier=rule.detection_multiplier,
-            movement=[basis.chart(rule.direct_movement_multiplier), basis.chart(rule.indirect_movement_multiplier)],
+            movement=[context.chart(rule.direct_movement_multiplier), context.chart(rule.indirect_movement_multiplier)],
             cost_per_animal_day=rule.cost_per_animal_day,
         )
     return rules
 
 
 @remembered
-def costs(basis: Basis, table: CostsTable) -> Columns:
-    return basis.columns(table, lambda rule: {name: getattr(rule, name) for name in Costs.model_fields})
+def costs(context: Context, table: CostsTable) -> Columns:
+    return context.columns(table, lambda rule: {name: getattr(rule, name) for name in Costs.model_fields})

@@ -9,7 +9,7 @@ from naadsm_dist.compiled.curves import NEVER
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import inverse_kernel
 from naadsm_dist.herd.categories import TOLERANCE_KM, Cause
-from naadsm_dist.herd.setup.context import Basis, Columns, fill
+from naadsm_dist.herd.setup.context import Columns, Context, fill
 from naadsm_dist.herd.setup.parameters import AIRBORNE, CONTACT, LOCAL_AREA, NONE
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.remembering import remembered
@@ -29,8 +29,8 @@ _EVERYWHERE_KM = 1e6
 _CERTAIN_KM = 0.01
 
 
-def _prevalence(basis: Basis, chart: Chart | None) -> int:
-    return basis.curves.polyline(chart.stretched) if chart else NONE
+def _prevalence(context: Context, chart: Chart | None) -> int:
+    return context.curves.polyline(chart.stretched) if chart else NONE
 
 
 def _wind(rule: Airborne | LocalArea) -> tuple[bool, float, float]:
@@ -38,26 +38,26 @@ def _wind(rule: Airborne | LocalArea) -> tuple[bool, float, float]:
 
 
 @remembered
-def disease(basis: Basis, table: DiseaseTable) -> Columns:
-    return basis.columns(
+def disease(context: Context, table: DiseaseTable) -> Columns:
+    return context.columns(
         table,
         lambda rule: {
             "susceptible": rule.susceptible,
-            "latent": basis.distribution(rule.latent_days),
-            "subclinical": basis.distribution(rule.subclinical_days),
-            "clinical": basis.distribution(rule.clinical_days),
-            "immune": basis.distribution(rule.immune_days),
-            "prevalence": _prevalence(basis, rule.prevalence),
-            "shedding_prevalence": _prevalence(basis, rule.shedding_prevalence),
+            "latent": context.distribution(rule.latent_days),
+            "subclinical": context.distribution(rule.subclinical_days),
+            "clinical": context.distribution(rule.clinical_days),
+            "immune": context.distribution(rule.immune_days),
+            "prevalence": _prevalence(context, rule.prevalence),
+            "shedding_prevalence": _prevalence(context, rule.shedding_prevalence),
         },
     )
 
 
 @remembered
-def contacts(basis: Basis, table: DirectContactTable | IndirectContactTable, kind: Cause) -> list[bytes]:
+def contacts(context: Context, table: DirectContactTable | IndirectContactTable, kind: Cause) -> list[bytes]:
     """The memory of each source type's rules: NumPy is slow to join records."""
-    rules = records((basis.count, basis.count), CONTACT)
-    for source, source_key, recipient, recipient_key in basis.pairs():
+    rules = records((context.count, context.count), CONTACT)
+    for source, source_key, recipient, recipient_key in context.pairs():
         if (rule := table.of(source_key, recipient_key)).rate_per_day > 0:
             fill(
                 rules[source, recipient],
@@ -65,10 +65,10 @@ def contacts(basis: Basis, table: DirectContactTable | IndirectContactTable, kin
                 recipient_type=recipient,
                 rate=rule.rate_per_day,
                 fixed_rate=rule.fixed_rate,
-                distance=basis.distribution(rule.distance_km),
-                delay=basis.distribution(rule.delay_days),
+                distance=context.distribution(rule.distance_km),
+                delay=context.distribution(rule.delay_days),
                 probability=rule.infection_probability or 0,
-                multiplier=basis.chart(rule.movement_multiplier),
+                multiplier=context.chart(rule.movement_multiplier),
                 subclinical_can_infect=rule.subclinical_can_infect,
             )
             if isinstance(rule, DirectContact):
@@ -76,7 +76,7 @@ def contacts(basis: Basis, table: DirectContactTable | IndirectContactTable, kin
                     rules[source, recipient],
                     latent_can_infect=rule.latent_can_infect,
                     use_prevalence=rule.use_prevalence,
-                    shipment=basis.distribution(rule.shipment_proportion) if rule.shipment_proportion else NONE,
+                    shipment=context.distribution(rule.shipment_proportion) if rule.shipment_proportion else NONE,
                 )
     return [row[row["rate"] > 0].tobytes() for row in rules]
 
@@ -90,10 +90,10 @@ def _reach(rule: Airborne, *, linear: bool) -> float:
 
 
 @remembered
-def airborne(basis: Basis, *tables: AirborneTable) -> tuple[Records, Columns]:
+def airborne(context: Context, *tables: AirborneTable) -> tuple[Records, Columns]:
     """The linear table comes first."""
-    rules, longest = records((basis.count, basis.count, len(tables)), AIRBORNE), np.zeros(basis.count)
-    for (source, source_key, recipient, recipient_key), (form, table) in product(basis.pairs(), enumerate(tables)):
+    rules, longest = records((context.count, context.count, len(tables)), AIRBORNE), np.zeros(context.count)
+    for (source, source_key, recipient, recipient_key), (form, table) in product(context.pairs(), enumerate(tables)):
         if (chance := (rule := table.of(source_key, recipient_key)).probability_at_1km) is not None:
             fill(
                 rules[source, recipient, form],
@@ -104,7 +104,7 @@ def airborne(basis: Basis, *tables: AirborneTable) -> tuple[Records, Columns]:
                 max_distance=rule.max_distance_km or _EVERYWHERE_KM,
                 reach=max(1, _reach(rule, linear=form == 0)) + TOLERANCE_KM,
                 wind=_wind(rule),
-                delay=basis.distribution(rule.delay_days),
+                delay=context.distribution(rule.delay_days),
             )
             longest[source] = max(longest[source], math.ceil(min(NEVER, rule.delay_days.highest())))
     rules["reach"] = rules["reach"].max(axis=1, keepdims=True)  # NAADSM has one range for each source type
@@ -112,10 +112,10 @@ def airborne(basis: Basis, *tables: AirborneTable) -> tuple[Records, Columns]:
 
 
 @remembered
-def local_area(basis: Basis, table: LocalAreaTable, cause: Cause) -> list[bytes]:
+def local_area(context: Context, table: LocalAreaTable, cause: Cause) -> list[bytes]:
     """The memory of each source type's rules."""
-    rules = records((basis.count, basis.count), LOCAL_AREA)
-    for source, source_key, recipient, recipient_key in basis.pairs():
+    rules = records((context.count, context.count), LOCAL_AREA)
+    for source, source_key, recipient, recipient_key in context.pairs():
         if (rule := table.of(source_key, recipient_key)).k:
             fill(
                 rules[source, recipient],
@@ -124,6 +124,6 @@ def local_area(basis: Basis, table: LocalAreaTable, cause: Cause) -> list[bytes]
                 k=rule.k,
                 kernel=inverse_kernel(rule.by_size, _CERTAIN_KM),
                 wind=_wind(rule),
-                delay=basis.distribution(rule.delay_days),
+                delay=context.distribution(rule.delay_days),
             )
     return [row[row["k"] > 0].tobytes() for row in rules]

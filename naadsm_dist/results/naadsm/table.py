@@ -66,7 +66,7 @@ def _pieces(last_days: NDArray[np.int_], columns: int) -> Iterator[slice]:
     yield slice(start, None)
 
 
-def table_pieces(
+def table_batches(
     results: xr.Dataset, columns: Sequence[str] | None = None, *, last_day_only: bool = False
 ) -> Iterator[pd.DataFrame]:
     """The table, a few iterations at a time."""
@@ -90,4 +90,4 @@ def naadsm_table(results: xr.Dataset, columns: Sequence[str] | None = None) -> p
     Only the ``columns`` asked for are computed; with none, all. An empty cell is NaN. Results with
     several scenarios get a first column, ``Scenario``.
     """
-    return pd.concat(table_pieces(results, columns), ignore_index=True)
+    return pd.concat(table_batches(results, columns), ignore_index=True)

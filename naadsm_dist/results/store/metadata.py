@@ -24,7 +24,7 @@ _SCENARIOS_IN_A_CHUNK = 4096  # of a coordinate; a worker reads only those of it
 
 
 @dataclass
-class Description:
+class Metadata:
     arrays: Sequence[Array]
     coordinates: Mapping[str, Coordinate]
     attributes: Mapping[str, Any]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine.protocol import Block, Kind
+from naadsm_dist.engine.protocol import Kind, Simulated
 from naadsm_dist.results.arrays import Array
 from naadsm_dist.results.store import shards
 from naadsm_dist.results.store.format import PARTS, chunk_file
@@ -25,7 +25,7 @@ def part_dtype(array: Array) -> np.dtype:
     return np.dtype("i4") if array.variable.kind is Kind.SHARE else array.dtype
 
 
-def _joined(blocks: Sequence[Block], names: Iterable[str]) -> Block:
+def _joined(blocks: Sequence[Simulated], names: Iterable[str]) -> Simulated:
     if len(blocks) == 1:
         return blocks[0]
     sizes, first = {name: [len(block.values[name]) for block in blocks] for name in names}, blocks[0].values
@@ -34,7 +34,9 @@ def _joined(blocks: Sequence[Block], names: Iterable[str]) -> Block:
     for number, block in enumerate(blocks):  # its variables are interleaved, so each block is read while in the cache
         for name, values in joined.items():
             values[starts[name][number] : starts[name][number + 1]] = block.values[name]
-    return Block(joined, {dim: np.concatenate([block.lengths[dim] for block in blocks]) for dim in blocks[0].lengths})
+    return Simulated(
+        joined, {dim: np.concatenate([block.lengths[dim] for block in blocks]) for dim in blocks[0].lengths}
+    )
 
 
 class BlockFiles:
@@ -78,7 +80,7 @@ class BlockFiles:
             self._shards[file] = shards.split(self._kept[file], places) if file in self._kept else {}, places
         return self._shards[file][0]
 
-    def add(self, results: Mapping[int, Block], iterations: range) -> None:
+    def add(self, results: Mapping[int, Simulated], iterations: range) -> None:
         """The results of one piece, by scenario."""
         if not results:
             return
@@ -97,11 +99,11 @@ class BlockFiles:
         totals = {array.name: self._add_rows(array, block, piece, cells) for array in self._uneven}
         for array in self._even:
             values = totals.get(array.variable.name) if array.is_sum else None
-            values = array.per_block(block) if values is None else values
+            values = array.values_from(block) if values is None else values
             shape = len(results), len(iterations), *self._rest[array.name]
             self._values[array.name][scenarios, start : start + len(iterations)] = values.reshape(shape)
 
-    def _add_rows(self, array: Array, block: Block, piece: int, cells: NDArray[np.int64]) -> NDArray[Any]:
+    def _add_rows(self, array: Array, block: Simulated, piece: int, cells: NDArray[np.int64]) -> NDArray[Any]:
         """``cells`` gives each iteration's place in the piece. Gives a count's totals, to save reading it again."""
         from naadsm_dist.compiled.padding import as_rows, copy_rows  # a driver does without numba
 
