@@ -47,12 +47,12 @@ def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
     if initial.state == State.DESTROYED:
         touch(outbreak, unit).destroyed_day = _BEFORE_THE_START
         review_on(outbreak, unit, outbreak.day + 1)
-        if outbreak.parameters.naadsm_rules:
+        if outbreak.parameters.rule_set.charges_initial_states:
             charge_destruction(outbreak, unit)
     elif initial.state == State.VACCINE_IMMUNE:
         if rules.vaccine_effective:
             start_immune(outbreak, unit, initial.days_left)
-        if outbreak.parameters.naadsm_rules:
+        if outbreak.parameters.rule_set.charges_initial_states:
             charge_vaccination(outbreak, unit)
     elif rules.susceptible:
         start_infected(outbreak, unit, initial.state, initial.days_in, initial.days_left)

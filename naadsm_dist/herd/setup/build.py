@@ -6,6 +6,7 @@ import numpy as np
 
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.herd.categories import Cause
+from naadsm_dist.herd.rule_sets import RULE_SETS
 from naadsm_dist.herd.setup import controls, spread, surveillance
 from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import CONTACT, LOCAL_AREA, TYPE, Parameters
@@ -98,6 +99,6 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
         max_days=scenario.max_days,
         stop_at_first_detection=scenario.stop_at_first_detection,
         stop_at_disease_end=scenario.stop_at_disease_end,
-        naadsm_rules=scenario.rules == "naadsm-3.2",
+        rule_set=RULE_SETS[scenario.rules],
         fixed_random=-1.0 if context.fixed_random is None else float(context.fixed_random),
     )

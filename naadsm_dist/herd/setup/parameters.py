@@ -9,6 +9,7 @@ from naadsm_dist.compiled.curves import Curves
 from naadsm_dist.compiled.structs import Records, record
 from naadsm_dist.compiled.thinning import KERNEL
 from naadsm_dist.herd.control.priorities import Service
+from naadsm_dist.herd.rule_sets import RuleSet
 
 NONE = -1  # for a chart or a shipment; a priority of 0 means "not listed"
 
@@ -68,5 +69,5 @@ class Parameters:
     max_days: int
     stop_at_first_detection: bool
     stop_at_disease_end: bool
-    naadsm_rules: bool
+    rule_set: RuleSet
     fixed_random: float  # negative unless in test mode

@@ -73,7 +73,7 @@ def settle_infections(outbreak: Outbreak) -> None:
         takes_hold = status.state == State.SUSCEPTIBLE and rules_for(outbreak, unit).susceptible
         if takes_hold:
             infect(outbreak, unit)
-        if takes_hold or outbreak.parameters.naadsm_rules:
+        if takes_hold or outbreak.parameters.rule_set.counts_infections_without_effect:
             figures = figures_for(outbreak, unit)
             figures.units_infected[cause] += 1
             figures.animals_infected[cause] += outbreak.sites[unit].animals

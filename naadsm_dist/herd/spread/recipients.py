@@ -65,11 +65,12 @@ def choose_recipient(outbreak: Outbreak, source: int, group: int, direct: bool, 
     count, best = _search(outbreak, source, group, direct, distance)
     if best == math.inf:
         return -1
-    naadsm_rules, chosen, animals = outbreak.parameters.naadsm_rules, -1, 0
+    rule_set, chosen, animals = outbreak.parameters.rule_set, -1, 0
     for i in range(_list_ties(outbreak, count, best)):
         unit = outbreak.ties[i]
-        site, is_allowed = outbreak.sites[unit], may_move(outbreak.zones, source, unit, not naadsm_rules)
-        if is_allowed or (naadsm_rules and i == 0):
+        site = outbreak.sites[unit]
+        is_allowed = may_move(outbreak.zones, source, unit, rule_set.background_may_enter_zones)
+        if is_allowed or (rule_set.forbidden_recipient_stays_in_tie and i == 0):
             animals += site.animals
             if happens(outbreak, fork(key, site.number), site.animals / animals):
                 chosen = unit if is_allowed else -1

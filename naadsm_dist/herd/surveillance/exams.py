@@ -60,7 +60,7 @@ def examine(outbreak: Outbreak, unit: int, route: int) -> None:
         return
     # Each rule examines a unit once a day, or with NAADSM's rules once in an iteration. Without a limit,
     # two units that keep tracing and testing each other would never end the day.
-    if status.examined_day != outbreak.day and not outbreak.parameters.naadsm_rules:
+    if status.examined_day != outbreak.day and outbreak.parameters.rule_set.exams_repeat_daily:
         status.examined_day, status.exam_rules_used = outbreak.day, 0
     for layer in range(len(exams)):
         exam, rule_bit = exams[layer, site.type, route], 1 << (layer * _ROUTES + route)

@@ -38,7 +38,7 @@ def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: in
     figures = figures_for(outbreak, sought)
     figures.units_sought[_kind_of(route)] += 1
     figures.animals_sought[_kind_of(route)] += outbreak.sites[sought].animals
-    if outbreak.parameters.naadsm_rules and _rule(outbreak, recipient, route).zone_focus:
+    if outbreak.parameters.rule_set.any_trace_makes_recipient_a_focus and _rule(outbreak, recipient, route).zone_focus:
         request_focus(outbreak, recipient)
 
 
@@ -52,10 +52,10 @@ def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int)
     log_event(outbreak, Event.TRACED, found, origin, route)
     if rule.quarantine:
         quarantine(outbreak, found)
-    if outbreak.parameters.naadsm_rules:  # the rule for the opposite direction acts too, on the other end
-        if _rule(outbreak, origin, route ^ _INWARD).quarantine:
-            quarantine(outbreak, origin)
-    elif rule.zone_focus:
+    rule_set = outbreak.parameters.rule_set
+    if rule_set.trace_quarantines_both_ends and _rule(outbreak, origin, route ^ _INWARD).quarantine:
+        quarantine(outbreak, origin)  # by the rule for the opposite direction
+    if rule.zone_focus and not rule_set.any_trace_makes_recipient_a_focus:
         request_focus(outbreak, found)
     request_destruction(outbreak, found, route, rule.destruction_priority)
     examine(outbreak, found, route)
