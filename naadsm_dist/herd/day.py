@@ -1,7 +1,7 @@
 """The order of a day (A2 and A9). All that is done on a day first shows in the next day's states."""
 
 from naadsm_dist.compiled.jit import inlined, jit
-from naadsm_dist.compiled.ledger import close_day
+from naadsm_dist.engine.daily_record import close_day
 from naadsm_dist.herd.control.costs import charge_surveillance
 from naadsm_dist.herd.control.destruction import destruction_is_pending, serve_destruction_queue
 from naadsm_dist.herd.control.response import respond
@@ -59,5 +59,5 @@ def run_day(outbreak: Outbreak) -> tuple[bool, bool]:
 
     settle_infections(outbreak)
     charge_surveillance(outbreak)
-    close_day(outbreak.ledger)
+    close_day(outbreak.daily)
     return disease_over, outbreak_over

@@ -17,13 +17,12 @@ from naadsm_dist.herd.categories import Cause, Event, Means, Reason, Result, Rou
 from naadsm_dist.herd.control.vaccination_queue import new_requests
 from naadsm_dist.herd.control.zone_shapes import Zones
 from naadsm_dist.herd.iteration import Workspace, run_iterations
-from naadsm_dist.herd.ledger import daily_values, new_ledger
 from naadsm_dist.herd.setup.index_case import INFECTED
 from naadsm_dist.herd.setup.parameters import Parameters
 from naadsm_dist.herd.setup.territory import Territory
 from naadsm_dist.scenario.herd import HerdScenario
 
-FIRST_ROOM = 256  # of each buffer that grows; the ledger has a quarter of it for each iteration
+FIRST_ROOM = 256  # of each buffer that grows; the daily record has a quarter of it for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _NO_UNITS = np.empty(0, np.int64)
 _NO_FOREST = empty_forest()
@@ -57,7 +56,7 @@ class HerdEngine:
         self._territory, self._unit_states, self._index_case = territory, unit_states, scenario.index_case
         self._radii, self._ratio_period = scenario.zone_radii_km(), scenario.ratio_period_days
         self._parameters = parameters
-        self._opening = territory.opening(len(self._radii) + 1)
+        self._row_format = territory.row_format(len(self._radii) + 1)
         self._initial = _initial_states(scenario, territory)
         self._candidates = territory.index_cases.candidates(scenario) if self._index_case.drawn else _NO_UNITS
 
@@ -96,7 +95,7 @@ class HerdEngine:
             zones=zone_state,
             living=records((types, zones), outbreak.LIVING),
             animals_vaccinated=np.zeros(types, np.int64),
-            ledger=new_ledger(self._opening, days),
+            daily=self._row_format.new_record(outbreak.HerdDailyRecord, days),
             log=new_log(FIRST_ROOM * logged),
             **lists,
             **calendars,
@@ -154,7 +153,7 @@ class HerdEngine:
                 unit_states=np.empty(units * unit_states, np.int8),
             )
             rows, events, foci, states = run_iterations(pack(workspace), seed, first)
-        values = daily_values(rows.view(self._opening.dtype)) | self._day_one(drawn)
+        values = self._row_format.by_name(rows) | self._day_one(drawn)
         values |= {variable.name: workspace.outcomes[variable.name] for variable in variables.OUTCOMES}
         values[variables.FOCUS_UNIT.name] = foci
         values[variables.ZONE_RADIUS.name] = np.array([*self._radii, 0.0])

@@ -11,9 +11,9 @@ from naadsm_dist.categories import Fate, State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.buffers import doubled_results
 from naadsm_dist.compiled.jit import entry_point, inlined, jit
-from naadsm_dist.compiled.ledger import open_ledger
 from naadsm_dist.compiled.random import fork, iteration_key, uniform
 from naadsm_dist.compiled.structs import Record, Records, release, unpacker
+from naadsm_dist.engine.daily_record import open_iteration
 from naadsm_dist.herd.categories import Event, Process
 from naadsm_dist.herd.control.costs import charge_destruction, charge_vaccination
 from naadsm_dist.herd.control.vaccination_queue import clear_requests
@@ -27,7 +27,7 @@ _BEFORE_THE_START = -1
 
 @dataclass
 class Workspace:
-    """A block's work space and its results, other than the ledger's rows."""
+    """A block's work space and its results, other than the daily record's rows."""
 
     outbreak: Outbreak
     candidates: NDArray[np.int64]  # the numbers that index cases are drawn from
@@ -64,12 +64,12 @@ def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
 @jit
 def start(outbreak: Outbreak, key: int) -> None:
     outbreak.key, outbreak.day = key, 0
-    open_ledger(outbreak.ledger)
+    open_iteration(outbreak.daily)
     types, zones = outbreak.living.shape
     for kind in range(types):
         outbreak.animals_vaccinated[kind] = 0
         for zone in range(zones):
-            living, everyone = outbreak.living[kind, zone], outbreak.ledger.by_type[kind]
+            living, everyone = outbreak.living[kind, zone], outbreak.daily.by_type[kind]
             living.units = everyone.units_in_state[State.SUSCEPTIBLE] if zone == zones - 1 else 0
             living.animals = everyone.animals_in_state[State.SUSCEPTIBLE] if zone == zones - 1 else 0
     for i in range(len(outbreak.initial)):
@@ -173,7 +173,7 @@ def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDAr
     workspace = _unpack(packed)
     _run_each(workspace, seed, first)
     outbreak = workspace.outbreak
-    rows, events = outbreak.ledger.rows[: outbreak.ledger.used], outbreak.log.entries[: outbreak.log.count]
+    rows, events = outbreak.daily.rows[: outbreak.daily.used], outbreak.log.entries[: outbreak.log.count]
     foci, unit_states = workspace.foci[: workspace.focus_count], workspace.unit_states[: workspace.unit_state_count]
     release(workspace)
     return rows, events, foci, unit_states

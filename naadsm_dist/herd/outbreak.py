@@ -21,10 +21,11 @@ from naadsm_dist.compiled.random import fork, uniform
 from naadsm_dist.compiled.spatial import Index
 from naadsm_dist.compiled.structs import Record, Records, record
 from naadsm_dist.compiled.thinning import Forest
+from naadsm_dist.engine.daily_record import DailyRecord
+from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.herd.categories import Event, Process
 from naadsm_dist.herd.control.vaccination_queue import Requests
 from naadsm_dist.herd.control.zone_shapes import Zones
-from naadsm_dist.herd.ledger import HerdLedger
 from naadsm_dist.herd.setup.parameters import Parameters
 
 SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4")
@@ -66,6 +67,17 @@ PROGRESS = record(
 )  # fmt: skip
 
 
+DAILY_PARTS = {"by_type": (TYPE,), "by_zone": (TYPE, "zone")}
+
+
+@dataclass
+class HerdDailyRecord(DailyRecord):
+    """Today's figures, with a field for each of ``DAILY_PARTS``."""
+
+    by_type: Records
+    by_zone: Records
+
+
 @dataclass
 class Outbreak:
     parameters: Parameters
@@ -97,7 +109,7 @@ class Outbreak:
     zones: Zones
     living: Records  # [type, zone]
     animals_vaccinated: NDArray[np.int64]  # by type
-    ledger: HerdLedger
+    daily: HerdDailyRecord
     log: Log
     key: int = 0
     day: int = 0
@@ -122,7 +134,7 @@ def rules_for(outbreak: Outbreak, unit: int) -> Record:
 @jit
 def figures_for(outbreak: Outbreak, unit: int) -> Record:
     """Today's figures for the unit's production type."""
-    return outbreak.ledger.by_type[outbreak.sites[unit].type]
+    return outbreak.daily.by_type[outbreak.sites[unit].type]
 
 
 @jit

@@ -9,18 +9,18 @@ from naadsm_dist.categories import Fate
 from naadsm_dist.compiled.heap import new_heap
 from naadsm_dist.compiled.log import new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
+from naadsm_dist.engine.daily_record import DailyRecord
 from naadsm_dist.engine.protocol import TYPE, UNIT_RISK, Events, Simulated, events_from
 from naadsm_dist.multihost import variables
 from naadsm_dist.multihost.categories import Barrier, Cause, Event, Means, Reason, Zone
 from naadsm_dist.multihost.index_case import IndexCases
 from naadsm_dist.multihost.iteration import Workspace, run_iterations
-from naadsm_dist.multihost.ledger import ROW, new_ledger
 from naadsm_dist.multihost.outbreak import COMPARTMENTS, COURSE, FARM, Farmlist, Outbreak
 from naadsm_dist.multihost.parameters import SPECIES, build_parameters
 from naadsm_dist.multihost.territory import Territory
 from naadsm_dist.scenario.multihost import MultihostScenario
 
-FIRST_ROOM = 256  # of each buffer that grows; the ledger has a quarter of it for each iteration
+FIRST_ROOM = 256  # of each buffer that grows; the daily record has a quarter of it for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _DETAILS = {
     Event.INFECTED: Cause,
@@ -62,7 +62,7 @@ class MultihostEngine:
             arrivals=territory.arrivals,
             arrivals_start=territory.arrivals_start,
             drawn=np.zeros(COMPARTMENTS, np.int64),
-            ledger=new_ledger(territory.opening, days),
+            daily=territory.row_format.new_record(DailyRecord, days),
             log=new_log(FIRST_ROOM * logged),
             first_event=self._first_event,
             **lists,
@@ -84,12 +84,12 @@ class MultihostEngine:
                 series=np.empty(len(followed) * SPECIES * COMPARTMENTS, np.int32),
             )
             rows, log, series = run_iterations(pack(workspace), seed, first)
-        days = rows.view(ROW)
-        values = {variable.name: days[variable.name] for variable in variables.DAILY}
+        days = workspace.outcomes["last_day"].astype(np.int64)
+        values = self._territory.row_format.by_name(rows)
         values |= {variable.name: workspace.outcomes[variable.name] for variable in variables.OUTCOMES}
         values[UNIT_RISK.name] = workspace.fates
-        values[variables.UNIT_ANIMALS.name] = series.reshape(len(days), len(followed), SPECIES, COMPARTMENTS)
-        return Simulated(values, {"day": workspace.outcomes["last_day"].astype(np.int64)}), log
+        values[variables.UNIT_ANIMALS.name] = series.reshape(days.sum(), len(followed), SPECIES, COMPARTMENTS)
+        return Simulated(values, {"day": days}), log
 
     def run(self, seed: int, first: int, count: int) -> Simulated:
         return self._run(seed, first, count, self._followed)[0]

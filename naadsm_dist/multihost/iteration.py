@@ -1,4 +1,4 @@
-"""The order of a day, an iteration from its index farms to its end, and a block of them in one compiled call."""
+"""An iteration from its index farms to its end, and a block of them in one compiled call."""
 
 import math
 from dataclasses import dataclass
@@ -10,26 +10,23 @@ from numpy.typing import NDArray
 from naadsm_dist.categories import Fate
 from naadsm_dist.compiled.buffers import doubled_results
 from naadsm_dist.compiled.jit import entry_point, inlined, jit
-from naadsm_dist.compiled.ledger import close_day, open_ledger
 from naadsm_dist.compiled.random import fork, iteration_key, uniform
 from naadsm_dist.compiled.structs import Record, Records, prefetch, release, unpacker
-from naadsm_dist.multihost.animal_events import apply_events
+from naadsm_dist.engine.daily_record import close_day, open_iteration
 from naadsm_dist.multihost.animals import ALIVE, E, I, S, shift
 from naadsm_dist.multihost.categories import Event, Process
-from naadsm_dist.multihost.destruction import serve_destruction_queue
-from naadsm_dist.multihost.detection import detect
+from naadsm_dist.multihost.day import run_day
 from naadsm_dist.multihost.infection import start_episode
 from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_of, log_event, touch
 from naadsm_dist.multihost.parameters import SPECIES
-from naadsm_dist.multihost.spread import draw_course, spread_between_farms, spread_within_farms
-from naadsm_dist.multihost.vaccination import serve_vaccination_queues
+from naadsm_dist.multihost.spread import draw_course
 
 _AHEAD = 8  # farms
 
 
 @dataclass
 class Workspace:
-    """A block's work space and its results, other than the ledger's rows."""
+    """A block's work space and its results, other than the daily record's rows."""
 
     outbreak: Outbreak
     infected: NDArray[np.int64]  # the farms that the population gives infected animals
@@ -42,18 +39,6 @@ class Workspace:
     followed: NDArray[np.int64]  # the farms whose animals are kept each day
     series: NDArray[np.int32]
     series_count: int = 0
-
-
-@inlined
-def _run_day(outbreak: Outbreak) -> None:
-    outbreak.day += 1
-    spread_within_farms(outbreak)
-    apply_events(outbreak)
-    spread_between_farms(outbreak)
-    detect(outbreak)
-    if outbreak.first_detection:
-        serve_destruction_queue(outbreak)
-        serve_vaccination_queues(outbreak)
 
 
 @jit
@@ -72,7 +57,7 @@ def _start(workspace: Workspace, key: int) -> None:
     outbreak, animals = workspace.outbreak, workspace.outbreak.parameters[0].index_animals
     outbreak.key, outbreak.next_event = key, outbreak.first_event
     outbreak.day = outbreak.first_detection = outbreak.animals_ever_infected = 0
-    open_ledger(outbreak.ledger)
+    open_iteration(outbreak.daily)
     draw_course(outbreak)
     for i in range(len(workspace.named) + len(workspace.infected)):
         is_named = i < len(workspace.named)
@@ -118,7 +103,7 @@ def _run_to_end(workspace: Workspace, outcome: Record) -> None:
     outbreak, parameters, figures = workspace.outbreak, workspace.outbreak.parameters[0], figures_of(workspace.outbreak)
     outcome.index_unit, outcome.disease_duration, ended = outbreak.active.farms[0], math.nan, False
     while not ended and outbreak.day < parameters.max_days:
-        _run_day(outbreak)
+        run_day(outbreak)
         _note_peaks(outbreak, outcome)
         _keep_series(workspace)
         if not figures.units_with_infection:
@@ -126,7 +111,7 @@ def _run_to_end(workspace: Workspace, outcome: Record) -> None:
                 outcome.disease_duration = outbreak.day
             to_do = figures.units_awaiting_destruction + figures.units_awaiting_vaccination + outbreak.vaccinating.count
             ended = parameters.stop_at_disease_end or not to_do
-        close_day(outbreak.ledger)
+        close_day(outbreak.daily)
     outcome.last_day, outcome.cut_off = outbreak.day, not ended
     outcome.first_detection_day = outbreak.first_detection if outbreak.first_detection else math.nan
     outcome.final_size_animals = outbreak.animals_ever_infected
@@ -182,9 +167,9 @@ def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDAr
     """Fill the outcomes and fates, and give the buffers that may have moved: rows, log and series."""
     workspace = _unpack(packed)
     _run_each(workspace, seed, first)
-    ledger, outbreak = workspace.outbreak.ledger, workspace.outbreak
+    daily, outbreak = workspace.outbreak.daily, workspace.outbreak
     buffers = (
-        ledger.rows[: ledger.used],
+        daily.rows[: daily.used],
         outbreak.log.entries[: outbreak.log.count],
         workspace.series[: workspace.series_count],
     )

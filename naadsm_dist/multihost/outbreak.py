@@ -14,8 +14,8 @@ from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.spatial import Index
 from naadsm_dist.compiled.structs import Record, Records, record
 from naadsm_dist.compiled.thinning import Forest
+from naadsm_dist.engine.daily_record import DailyRecord
 from naadsm_dist.multihost.categories import Event, Process
-from naadsm_dist.multihost.ledger import FarmLedger
 from naadsm_dist.multihost.parameters import SPECIES
 
 COMPARTMENTS = len(Compartment)
@@ -75,7 +75,7 @@ class Outbreak:
     infected_zone_queue: Heap
     buffer_zone_queue: Heap
     drawn: NDArray[np.int64]  # by compartment, the result of the latest draw from a herd
-    ledger: FarmLedger
+    daily: DailyRecord
     log: Log
     first_event: int
     next_event: int = 0
@@ -104,7 +104,7 @@ def touch(outbreak: Outbreak, farm: int) -> Record:
 @jit
 def figures_of(outbreak: Outbreak) -> Record:
     """Today's."""
-    return outbreak.ledger.figures[0]
+    return outbreak.daily.overall[0]
 
 
 @jit

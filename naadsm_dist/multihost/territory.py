@@ -9,10 +9,11 @@ from naadsm_dist.categories import EventType
 from naadsm_dist.compiled.spatial import build_index
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import build_forest
+from naadsm_dist.engine.daily_record import RowFormat
 from naadsm_dist.multihost.animals import E, I
 from naadsm_dist.multihost.categories import Zone
-from naadsm_dist.multihost.ledger import ROW
 from naadsm_dist.multihost.outbreak import ANIMALS, FARM, AnimalEvents
+from naadsm_dist.multihost.variables import DAILY, LABELS
 from naadsm_dist.population.farms import Farms
 
 
@@ -30,9 +31,10 @@ class Territory:
         moves = np.flatnonzero(farms.event_type == EventType.MOVEMENT)
         self.arrivals = moves[np.argsort(farms.event_to[moves], kind="stable")].astype(np.int32)
         self.arrivals_start = np.searchsorted(farms.event_to[self.arrivals], np.arange(len(farms) + 1)).astype(np.int32)
-        self.opening = records(1, ROW)
-        self.opening["animals_in_state"] = farms.animals.sum(axis=0, dtype=np.int64)
-        self.opening["units_in_zone"][0, Zone.BACKGROUND] = len(farms)
+        self.row_format = RowFormat(DAILY, {dim: len(labels) for dim, labels in LABELS.items()}, parts={})
+        opening = self.row_format.by_name(self.row_format.opening)
+        opening["animals_in_state"][0] = farms.animals.sum(axis=0, dtype=np.int64)
+        opening["units_in_zone"][0, Zone.BACKGROUND] = len(farms)
         self._clean: Records | None = None
 
     def _new_farms(self) -> Records:

@@ -32,7 +32,7 @@ def charge_surveillance(outbreak: Outbreak) -> None:
     types, zones = outbreak.living.shape
     for kind in range(types):
         for zone in range(zones):
-            living, figures = outbreak.living[kind, zone], outbreak.ledger.by_zone[kind, zone]
+            living, figures = outbreak.living[kind, zone], outbreak.daily.by_zone[kind, zone]
             figures.unit_days_in_zone, figures.animal_days_in_zone = living.units, living.animals
             price = outbreak.parameters.zones[kind, zone].cost_per_animal_day
-            outbreak.ledger.by_type[kind].cost[CostItem.SURVEILLANCE] += price * living.animals
+            outbreak.daily.by_type[kind].cost[CostItem.SURVEILLANCE] += price * living.animals

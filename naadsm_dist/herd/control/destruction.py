@@ -57,7 +57,7 @@ def request_destruction_ring(outbreak: Outbreak, centre: int) -> None:
 
 @jit
 def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
-    figures, overall = figures_for(outbreak, unit), outbreak.ledger.overall[0]
+    figures, overall = figures_for(outbreak, unit), outbreak.daily.overall[0]
     outbreak.units[unit].destroyed_day = outbreak.day
     review_on(outbreak, unit, outbreak.day + 1)
     _change_waiting(outbreak, unit, -1)

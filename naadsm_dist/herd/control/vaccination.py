@@ -67,7 +67,7 @@ def request_vaccination_ring(outbreak: Outbreak, centre: int) -> None:
         if first:
             queue_bundle(queue, rank_of(outbreak.parameters.vaccination, ring.priority, day), first, day)
         _change_requests(outbreak, unit, 1, int(ring.skips_detected))
-    peaks, progress = outbreak.ledger.overall[0], outbreak.progress[0]
+    peaks, progress = outbreak.daily.overall[0], outbreak.progress[0]
     peaks.peak_units_in_vaccination_requests = max(
         peaks.peak_units_in_vaccination_requests, progress.vaccinations_waiting
     )
@@ -88,7 +88,7 @@ def _stands(status: Record, ring: Record) -> bool:
 
 @jit
 def _vaccinate(outbreak: Outbreak, unit: int, waited: int, min_interval: int) -> None:
-    status, figures, overall = outbreak.units[unit], figures_for(outbreak, unit), outbreak.ledger.overall[0]
+    status, figures, overall = outbreak.units[unit], figures_for(outbreak, unit), outbreak.daily.overall[0]
     status.vaccinations += 1
     status.vaccinated_day, status.revaccinate_from = outbreak.day, outbreak.day + min_interval
     apply_vaccine(outbreak, unit)

@@ -46,7 +46,7 @@ class Zones:
     sites: Records  # with the x and y of each unit
     places: Records
     depth: NDArray[np.int16]  # how many zones a unit is inside
-    counted_depth: NDArray[np.int16]  # as the ledger has it
+    counted_depth: NDArray[np.int16]  # as the daily record has it
     squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
     joined: NDArray[np.int32]  # a unit is added each time it joins a zone
     neighbours: NDArray[np.int64]

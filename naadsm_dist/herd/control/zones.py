@@ -22,7 +22,7 @@ def _recount(outbreak: Outbreak, unit: int) -> None:
     old, new = len(zones.radii) - zones.counted_depth[unit], zone_of(zones, unit)
     zones.counted_depth[unit] = zones.depth[unit]
     for zone, change in ((old, -1), (new, 1)):
-        outbreak.ledger.by_zone[site.type, zone].units_in_zone += change
+        outbreak.daily.by_zone[site.type, zone].units_in_zone += change
         if not outbreak.barred[unit] & GONE:
             outbreak.living[site.type, zone].units += change
             outbreak.living[site.type, zone].animals += change * site.animals
@@ -31,7 +31,7 @@ def _recount(outbreak: Outbreak, unit: int) -> None:
 @jit
 def establish_zones(outbreak: Outbreak) -> None:
     zones, progress, counted = outbreak.zones, outbreak.progress[0], outbreak.zones.joined_count
-    outbreak.ledger.overall[0].zone_foci = progress.foci - progress.foci_in_force
+    outbreak.daily.overall[0].zone_foci = progress.foci - progress.foci_in_force
     for i in range(progress.foci_in_force, progress.foci):
         add_focus(zones, outbreak.index, outbreak.foci[i])
     progress.foci_in_force = progress.foci

@@ -13,10 +13,11 @@ from naadsm_dist.categories import State
 from naadsm_dist.compiled.spatial import build_index, spatial_order
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import Forest, build_forest
+from naadsm_dist.engine.daily_record import RowFormat
 from naadsm_dist.herd import outbreak
 from naadsm_dist.herd.control.zone_shapes import Zones, new_zones
-from naadsm_dist.herd.ledger import daily_values, row_type
 from naadsm_dist.herd.setup.index_case import IndexCases
+from naadsm_dist.herd.variables import DAILY, LABELS, TYPE
 from naadsm_dist.population.units import Herds
 
 
@@ -48,7 +49,7 @@ class Territory:
         days = population.days_in_state[given], population.days_left_in_state[given]
         self.initial = _columns(outbreak.INITIAL, given, population.state[given], *days)
         self.totals = np.array([np.bincount(kind), np.bincount(kind, size)], np.int64)  # [units or animals, type]
-        self._openings: dict[int, Records] = {}
+        self._row_formats: dict[int, RowFormat] = {}
         self._calm: tuple[bytes, NDArray[np.float64]] = b"", np.empty(0)
         self._clean: tuple[Records, Zones] | None = None
 
@@ -59,15 +60,15 @@ class Territory:
         forest.nodes["unit"] = self.unit_of[forest.nodes["unit"]]
         return forest
 
-    def opening(self, zones: int) -> Records:
-        """The ledger's row before the initial states are set."""
-        if zones not in self._openings:
-            row = records(1, row_type(len(self.type_keys), zones))
-            values, (units, animals) = daily_values(row), self.totals
+    def row_format(self, zones: int) -> RowFormat:
+        """Give the format of the daily record for this many zones, opening with every unit susceptible."""
+        if zones not in self._row_formats:
+            sizes = {dim: len(labels) for dim, labels in LABELS.items()} | {TYPE: len(self.type_keys), "zone": zones}
+            row_format = self._row_formats[zones] = RowFormat(DAILY, sizes, outbreak.DAILY_PARTS)
+            values, (units, animals) = row_format.by_name(row_format.opening), self.totals
             values["units_in_state"][0, :, State.SUSCEPTIBLE] = values["units_in_zone"][0, :, -1] = units
             values["animals_in_state"][0, :, State.SUSCEPTIBLE] = animals
-            self._openings[zones] = row
-        return self._openings[zones]
+        return self._row_formats[zones]
 
     def calm(self, airborne: Records) -> NDArray[np.float64]:
         """Each unit's chance of a calm day, as far as it is known for these rules."""

@@ -50,7 +50,7 @@ def infected_animals(outbreak: Outbreak, unit: int) -> tuple[int, int]:
 @jit
 def refresh_active_units(outbreak: Outbreak) -> None:
     """Give each its prevalences and its random numbers for the day, and count the animals in each stage."""
-    types, figures = outbreak.parameters.types, outbreak.ledger.by_type
+    types, figures = outbreak.parameters.types, outbreak.daily.by_type
     for kind in range(len(types)):
         for stage in range(Stage.CLINICAL + 1):
             whole_units = figures[kind].animals_in_state[State.LATENT + stage]
@@ -67,4 +67,4 @@ def refresh_active_units(outbreak: Outbreak) -> None:
             in_stage[Stage.CLINICAL if status.state == State.CLINICAL else Stage.SUBCLINICAL] += shedders
         animals += site.animals
         infected += site.animals * status.prevalence
-    outbreak.ledger.overall[0].prevalence = infected / animals if animals else 0.0
+    outbreak.daily.overall[0].prevalence = infected / animals if animals else 0.0
