@@ -11,6 +11,7 @@ Only the struct holds a reference to each array, and only a new array may be ass
 import dataclasses
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 import numba
@@ -43,6 +44,41 @@ def record(**fields: Any) -> np.dtype:
 
 def records(shape: int | tuple[int, ...], dtype: np.dtype) -> Records:
     return np.zeros(shape, dtype)
+
+
+def fill(target: Record, **values: Any) -> None:
+    """Set every field of a record, or of an array of them.
+
+    A field that was left out would read as 0, which is a plausible value for most parameters. So it is an error.
+    """
+    fields = target.dtype.fields
+    if values.keys() != fields.keys():
+        unfilled, unknown = sorted(fields.keys() - values.keys()), sorted(values.keys() - fields.keys())
+        raise TypeError(f"expected a value for each field of the record; not filled: {unfilled}, unknown: {unknown}")
+    for name, value in values.items():
+        target[name] = value
+
+
+def one_record(dtype: np.dtype, **values: Any) -> Records:
+    """Make an array of one record, with a value for every field."""
+    array = records(1, dtype)
+    fill(array, **values)
+    return array
+
+
+@cache
+def _joined_record(*dtypes: np.dtype) -> np.dtype:
+    # NumPy refuses a name that occurs twice.
+    return np.dtype([(name, dtype[name]) for dtype in dtypes for name in dtype.names or ()], align=True)
+
+
+def joined(*arrays: Records) -> Records:
+    """Put the fields of some equally long arrays of records side by side, in one array."""
+    whole = records(len(arrays[0]), _joined_record(*(array.dtype for array in arrays)))
+    for array in arrays:
+        for name in array.dtype.names:
+            whole[name] = array[name]
+    return whole
 
 
 def pack(state: Any) -> tuple[Any, ...]:

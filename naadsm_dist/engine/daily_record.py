@@ -48,6 +48,7 @@ class RowFormat:
         self._parts = {**parts, "overall": ()}
         self._part_of = {variable.name: self._choose_part(variable) for variable in variables}
         self._dtype = record(**{part: self._declare_part(part, variables, sizes) for part in self._parts})
+        self._offsets = {part: field[1] for part, field in (self._dtype.fields or {}).items()}
         self.opening = records(1, self._dtype).view(np.int64)
         self._carried = np.zeros_like(self.opening)
         masks = self.by_name(self._carried)
@@ -73,9 +74,9 @@ class RowFormat:
 
     def new_record(self, kind: type[OwnRecord], room: int) -> OwnRecord:
         """Make a daily record with room, at first, for this many rows."""
-        today, offsets = self.opening.copy(), self._dtype.fields or {}
+        today = self.opening.copy()
         parts: dict[str, Any] = {
-            part: np.ndarray(self._dtype[part].shape or 1, self._dtype[part].base, today, offsets[part][1])
+            part: np.ndarray(self._dtype[part].shape or 1, self._dtype[part].base, today, self._offsets[part])
             for part in self._parts
         }
         rows = np.empty(room * len(today), np.int64)

@@ -97,4 +97,4 @@ class HerdModel:
     def prepare(self, scenario: HerdScenario) -> "HerdEngine":
         from naadsm_dist.herd.engine import HerdEngine
 
-        return HerdEngine(scenario, self._builder.of(scenario), self._territory, unit_states=self._unit_states)
+        return HerdEngine(scenario, self._builder.build(scenario), self._territory, unit_states=self._unit_states)

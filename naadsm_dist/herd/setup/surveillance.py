@@ -1,19 +1,22 @@
-"""Lay out detection, tracing, exams and tests."""
+"""Set up the parameters of detection, tracing, exams and tests. Each record stands above the function that fills it."""
 
 from collections.abc import Sequence
 from itertools import product
 
-from naadsm_dist.compiled.structs import Records, records
-from naadsm_dist.herd.setup.context import Columns, Context, fill
-from naadsm_dist.herd.setup.parameters import EXAM, TEST, TRACE
+from naadsm_dist.compiled.structs import Records, fill, record, records
+from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.surveillance import DetectionTable, DiagnosticTestTable, ExamTable, TraceTable
 from naadsm_dist.scenario.tables import ROUTES
 
+_DETECTION = record(signs="i8", reporting="i8", zone_focus="?")
+
 
 @remembered
-def detection(context: Context, table: DetectionTable) -> Columns:
-    return context.columns(
+def detection(context: Context, table: DetectionTable) -> Records:
+    """Set up detection by clinical signs, by production type."""
+    return context.by_type(
+        _DETECTION,
         table,
         lambda rule: {
             "signs": context.chart(rule.signs_probability),
@@ -23,10 +26,13 @@ def detection(context: Context, table: DetectionTable) -> Columns:
     )
 
 
+_TRACE = record(attempts="i8", keeps_records="?", success="f8", window="i8", delay="i8", quarantine="?", zone_focus="?")
+
+
 @remembered
 def traces(context: Context, table: TraceTable) -> Records:
-    """Without the priorities for destruction."""
-    rules = records((context.count, len(ROUTES)), TRACE)
+    """Set up tracing, by production type and route."""
+    rules = records((context.count, len(ROUTES)), _TRACE)
     for (number, key), (route, name) in product(context.kinds, enumerate(ROUTES)):
         rule = table.of(key, name)
         fill(
@@ -42,18 +48,26 @@ def traces(context: Context, table: TraceTable) -> Records:
     return rules
 
 
+_EXAM = record(examine="?", multiplier="f8", test="?")
+
+
 @remembered
 def exams(context: Context, tables: Sequence[ExamTable]) -> Records:
-    rules = records((len(tables), context.count, len(ROUTES)), EXAM)
+    """Set up the exams of traced units, by layer, production type and route."""
+    rules = records((len(tables), context.count, len(ROUTES)), _EXAM)
     for (layer, table), (number, key), (route, name) in product(enumerate(tables), context.kinds, enumerate(ROUTES)):
         rule = table.of(key, name)
         fill(rules[layer, number, route], examine=rule.examine, multiplier=rule.detection_multiplier, test=rule.test)
     return rules
 
 
+_TEST = record(available="?", sensitivity="f8", specificity="f8", delay="i8")
+
+
 @remembered
 def tests(context: Context, tables: Sequence[DiagnosticTestTable]) -> Records:
-    rules = records((len(tables), context.count), TEST)
+    """Set up the diagnostic tests, by layer and production type."""
+    rules = records((len(tables), context.count), _TEST)
     for (layer, table), (number, key) in product(enumerate(tables), context.kinds):
         rule = table.of(key)
         fill(

@@ -57,7 +57,8 @@ def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int)
         quarantine(outbreak, origin)  # by the rule for the opposite direction
     if rule.zone_focus and not rule_set.any_trace_makes_recipient_a_focus:
         request_focus(outbreak, found)
-    request_destruction(outbreak, found, route, rule.destruction_priority)
+    priority = outbreak.parameters.traced_destruction[outbreak.sites[found].type, route].priority
+    request_destruction(outbreak, found, route, priority)
     examine(outbreak, found, route)
 
 
