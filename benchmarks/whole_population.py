@@ -8,7 +8,7 @@ import warnings
 from measure import report
 
 import naadsm_dist as nd
-from naadsm_dist.experiment.config.composing import CONF
+from naadsm_dist.paths import CONF
 from naadsm_dist.population.synthetic import synthetic_population
 
 UNITS = 100_000

@@ -8,7 +8,7 @@ import numpy as np
 
 import naadsm_dist as nd
 from naadsm_dist.categories import Compartment, Species
-from naadsm_dist.experiment.config.composing import CONF
+from naadsm_dist.paths import CONF
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 from naadsm_dist.population.units import Herds

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from naadsm_dist.analysis.report.page import report
     from naadsm_dist.analysis.sensitivity.table import sensitivity
     from naadsm_dist.analysis.summary import summary
+    from naadsm_dist.experiment.examples import load_example
     from naadsm_dist.experiment.replay import replay
     from naadsm_dist.experiment.simulate import simulate
     from naadsm_dist.formats.load import load_population, load_scenario
@@ -34,6 +35,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "compare",
+    "load_example",
     "load_population",
     "load_scenario",
     "naadsm_table",
@@ -59,6 +61,7 @@ __all__ = [
 # Imported on first use: numba, xarray and Dask take seconds to load, and `--help` needs none of them.
 _HOMES = {
     "compare": "analysis.compare",
+    "load_example": "experiment.examples",
     "load_population": "formats.load",
     "load_scenario": "formats.load",
     "naadsm_table": "results.naadsm.table",

@@ -1,9 +1,12 @@
-"""Paths as users type them, and moving them on any system."""
+"""Where the bundled configs are, paths as users type them, and renaming files on any system."""
 
 import os
 import time
 from pathlib import Path
 
+_PACKAGE = Path(__file__).parent
+# The bundled configs are inside the package in a wheel, and beside it in a checkout.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 _PATIENCE_SECONDS = 5.0 if os.name == "nt" else 0.0
 
 

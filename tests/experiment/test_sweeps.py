@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.config.arguments import read_value
-from naadsm_dist.experiment.config.composing import CONF
 from naadsm_dist.experiment.config.request import read_request
 from naadsm_dist.experiment.run.pilot import Cost
 from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.experiment.study.study import load_study
+from naadsm_dist.paths import CONF
 from naadsm_dist.population.synthetic import synthetic_population
 
 from support.builders import EXAMPLE

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import naadsm_dist as nd
-from naadsm_dist.experiment.config.composing import CONF
+from naadsm_dist.paths import CONF
 from naadsm_dist.population.synthetic import synthetic_population
 
 from support.builders import DETECT_INDEX, DISEASE, histories, population, run, scenario, simulate, unit

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 import naadsm_dist as nd
-from naadsm_dist.experiment.config.composing import CONF
+from naadsm_dist.paths import CONF
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft, validate

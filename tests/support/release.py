@@ -14,8 +14,8 @@ from pathlib import Path
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import _parser, main
-from naadsm_dist.experiment.config.composing import CONF
 from naadsm_dist.experiment.config.settings import Settings
+from naadsm_dist.paths import CONF
 from naadsm_dist.scenario.distributions import FAMILIES, Family
 from naadsm_dist.scenario.kinds import KINDS
 from naadsm_dist.scenario.messages import fields_by_key, models_in

@@ -23,13 +23,10 @@ from naadsm_dist.experiment.config.interpolation import Interpolation
 from naadsm_dist.formats.files.text import TextFile, too_large
 from naadsm_dist.formats.files.yaml_limits import check_limits
 from naadsm_dist.limits import MOST_YAML_BYTES
-from naadsm_dist.paths import expanded
+from naadsm_dist.paths import CONF, expanded
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft
 
-_PACKAGE = Path(__file__).parents[2]
-# Inside the package in a wheel, and beside it in a checkout.
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 GROUPS = ("scenario", "population", "cluster", "design", "output", "policy", "experiment")
 _NOT_SETTINGS = ("hydra.sweeper.params", "hydra.mode", "hydra.runtime", "hydra.overrides", "hydra.job.override_dirname")
 # Hydra reads YAML 1.1, in which 010 is 8 and 1:30 is 90.
