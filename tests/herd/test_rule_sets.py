@@ -1,6 +1,13 @@
 """Each difference that hangs on ``scenario.rules``: the specification's answer, then NAADSM's."""
 
+from contextlib import nullcontext
+from dataclasses import fields, replace
+from typing import get_args
+
 import pytest
+
+from naadsm_dist.herd.rule_sets import RULE_SETS, RuleSet
+from naadsm_dist.scenario.herd import HerdScenario
 
 from support.builders import DETECT_INDEX, columns, contact, run, unit
 
@@ -35,7 +42,7 @@ def test_a_focus_after_a_failed_trace():
     assert both(units, "unitsInZoneZoneCattle", tracing=tracing(1, zone_focus=True), **sections) == [1, 1]
 
 
-def test_which_end_a_trace_in_acts_on():
+def traced_in(measure):
     sections = {
         "direct_contact": {"from": {"cattle": {"to": {"index": contact(9, 0)}}}},
         "detection": DETECT_INDEX | {"zone_focus": False},
@@ -43,13 +50,16 @@ def test_which_end_a_trace_in_acts_on():
         "tracing": tracing(zone_focus=True),
         "zones": ZONE,
     }
-    units = [unit("index", state="C"), unit(x=9, state="C")]
-    assert both(units, "unitsInZoneZoneCattle", **sections) == [1, 0]
-    assert both(units, "unitsInZoneZoneIndex", **sections) == [0, 1]
-    assert both(units, lambda results: results.total_units_quarantined.values[0].tolist(), **sections) == [
-        [0, 1],
-        [1, 1],
-    ]
+    return both([unit("index", state="C"), unit(x=9, state="C")], measure, **sections)
+
+
+def test_which_end_a_trace_in_makes_a_focus():
+    assert traced_in("unitsInZoneZoneCattle") == [1, 0]
+    assert traced_in("unitsInZoneZoneIndex") == [0, 1]
+
+
+def test_which_end_a_trace_in_quarantines():
+    assert traced_in(lambda results: results.total_units_quarantined.values[0].tolist()) == [[0, 1], [1, 1]]
 
 
 def test_repeated_exams():
@@ -109,3 +119,32 @@ def _tie_with_a_forbidden_unit(order, rules):
 )
 def test_a_forbidden_recipient_keeps_its_share_of_a_tie_only_if_naadsm_meets_it_first(order, rules, share):
     assert _tie_with_a_forbidden_unit(order, rules) == share
+
+
+def test_a_forbidden_recipient_can_lose_the_contact():
+    assert _tie_with_a_forbidden_unit(("forbidden", "allowed"), "naadsm-3.2") < 1
+
+
+def test_the_table_has_every_rule_set_that_a_scenario_can_name():
+    assert set(RULE_SETS) == set(get_args(HerdScenario.model_fields["rules"].annotation))
+
+
+# Each switch, and the one test above that it decides.
+SWITCHES = {
+    "background_may_enter_zones": test_contact_from_the_background_into_a_zone,
+    "forbidden_recipient_stays_in_tie": test_a_forbidden_recipient_can_lose_the_contact,
+    "counts_infections_without_effect": test_contact_with_a_vaccine_immune_unit,
+    "any_trace_makes_recipient_a_focus": test_a_focus_after_a_failed_trace,
+    "trace_quarantines_both_ends": test_which_end_a_trace_in_quarantines,
+    "exams_repeat_daily": test_repeated_exams,
+    "charges_initial_states": test_costs_of_initial_states,
+}
+
+
+@pytest.mark.parametrize("switch", [field.name for field in fields(RuleSet)])
+def test_each_switch_makes_its_own_difference_and_no_other(switch, monkeypatch):
+    only_this = replace(RULE_SETS["specification"], **{switch: getattr(RULE_SETS["naadsm-3.2"], switch)})
+    monkeypatch.setitem(RULE_SETS, "naadsm-3.2", only_this)
+    for name, shows_the_difference in SWITCHES.items():
+        with nullcontext() if name == switch else pytest.raises(AssertionError):
+            shows_the_difference()
