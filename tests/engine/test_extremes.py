@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import naadsm_dist as nd
+from naadsm_dist.categories import State
 from naadsm_dist.compiled import buffers
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.scenario.distributions import FAMILIES
@@ -58,15 +59,41 @@ def awkward(population, random):
     return replace(population, x_km=population.x_km * scale, y_km=population.y_km * scale)
 
 
+def check_herds(results, herds):
+    """The counts are those of the units' own states, and only a unit that was susceptible is counted as infected."""
+    in_state = (results.unit_state.values[..., None] == np.arange(results.sizes["state"])).astype(np.int64)
+    assert (results.units_in_state.sum("production_type").values == in_state.sum(axis=2)).all()
+    assert (
+        results.animals_in_state.sum("production_type").values == np.einsum("idus,u->ids", in_state, herds.size)
+    ).all()
+    states, infected = results.unit_state.values, results.units_infected.sum(["production_type", "cause"]).values
+    was_susceptible = states == State.SUSCEPTIBLE
+    fell_ill = was_susceptible[:, :-1] & (states[:, 1:] >= State.LATENT) & (states[:, 1:] <= State.NATURALLY_IMMUNE)
+    assert (fell_ill.sum(axis=2) <= infected[:, :-1]).all() and (infected <= was_susceptible.sum(axis=2)).all()
+
+
+def check_farms(results, farms):
+    """The counts are those of the farms, animals are conserved, and a farm is infected for the first time once."""
+    assert (results.animals_in_state == results.unit_animals.astype(np.int64).sum("unit")).all()
+    change = results.total_animals_born - results.total_animals_died - results.total_animals_slaughtered
+    assert (results.final_animals_in_state.sum("state") == farms.animals.sum(axis=(0, 2)) + change).all()
+    assert (results.total_units_infected.sum("cause") + 1 == results.final_size_units).all()
+
+
 def check(name, seeds):
-    data = nd.load_scenario(SCENARIOS[name], {"max_days": 30}).to_data()
+    usual = nd.load_scenario(SCENARIOS[name], {"max_days": 30})
     population = busy_farms(30, 0.5, 3, 30) if name == "mhaspread" else synthetic_population(30, 1)
+    changed = spread = 0
     for seed in seeds:
         random = np.random.default_rng(seed)
-        results = simulate(absurd(data, random), awkward(population, random), 2, seed)
+        scenario, units = absurd(usual.to_data(), random), awkward(population, random)
+        results = simulate(scenario, units, 2, seed)
         counts = [values for name, values in results.items() if "day" in values.dims]
-        assert all((np.isfinite(values.data) & (values.data >= 0)).all() for values in counts), seed
-        assert results.units_infected.sum() < 2 * 30 * 30
+        assert len(counts) > 20 and all((np.isfinite(each.data) & (each.data >= 0)).all() for each in counts), seed
+        (check_farms if name == "mhaspread" else check_herds)(results, units)
+        changed += scenario != usual
+        spread += bool(results.units_infected.any())
+    assert changed > 0.8 * len(seeds) and spread > 0.4 * len(seeds), "too few cases test anything"
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

@@ -62,7 +62,8 @@ def is_clean(load):
 
 def test_every_published_population_loads_or_is_refused_with_its_row_and_field(shared):
     with warnings.catch_warnings(action="ignore"):
-        assert all(len(nd.load_population(path)) for path in (shared / "populations").glob("*.*"))
+        sizes = {path.name: len(nd.load_population(path)) for path in (shared / "populations").glob("*.*")}
+    assert sizes.items() >= {"flaps.csv": 199, "grid.xml": 21, "naadsm.csv": 35, "user-notes.xml": 1}.items()
     faults = {"adsm-invalid": "<herd>", "not-a-population": "production-type"}
     for path in (paths := list((shared / "populations/invalid").iterdir())):
         with pytest.raises(

@@ -1,5 +1,6 @@
 """The generated pages are current, and the examples in the docs work."""
 
+import functools
 import re
 import runpy
 import shlex
@@ -9,7 +10,7 @@ import pytest
 
 from naadsm_dist.cli.main import main
 
-from support.later_engine import follow_the_guide, printed_by
+from support.later_engine import copy_with_changes, printed_by
 from support.xml_builders import contact, disease, herds_xml, scenario_xml
 
 ROOT = Path(__file__).parents[2]
@@ -17,9 +18,35 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
 
 
+LANGUAGES = ("sh", "python", "yaml", "csv", "diff")
+READ = set()  # each page and language whose examples the current test has taken
+FOLLOWED = set()
+
+
 def blocks(language, *names):
+    READ.update((name, language) for name in names)
     texts = ((ROOT / name).read_text("utf-8") for name in names)
     return [block for text in texts for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
+
+
+def examples_in(name):
+    text = (ROOT / name).read_text("utf-8")
+    return {(name, language) for language in LANGUAGES if f"```{language}\n" in text}
+
+
+def follows(*names):
+    """Declare the pages whose examples a test runs. It fails if it leaves out those of any language."""
+
+    def declare(test):
+        @functools.wraps(test)
+        def checked(*arguments, **fixtures):
+            test(*arguments, **fixtures)
+            assert set().union(*map(examples_in, names)) - READ == set()
+
+        FOLLOWED.update(names)
+        return checked
+
+    return declare
 
 
 def commands_in(*names):
@@ -31,6 +58,7 @@ def commands_in(*names):
 def files(tmp_path, monkeypatch):
     """Those that the pages show, and a NAADSM export."""
     monkeypatch.chdir(tmp_path)
+    READ.clear()
     Path("fmd.xml").write_text(scenario_xml(disease(), contact(contact="direct")))
     Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
     for language, page, names in (
@@ -49,6 +77,7 @@ def follow(run):
     """Run the commands of some pages, then their Python, and give what that defines."""
 
     def follow(*pages):
+        assert commands_in(*pages)
         for name, *arguments in commands_in(*pages):
             assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
         exec("\n".join(blocks("python", *pages)), names := {})
@@ -75,32 +104,37 @@ def test_links_and_named_files_exist(page):
     assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not any((f / name).exists() for f in folders)] == []
 
 
+@follows("docs/validation.md")
 def test_ci_runs_the_commands_of_validation():
     script = (ROOT / ".ci/run").read_text().replace('"', "").replace("$shared", "../shared")
     assert all(line.partition(" ")[2] in script for line in blocks("sh", "docs/validation.md")[0].splitlines())
 
 
 def test_every_page_with_an_example_is_followed_here():
-    examples = [page.name for page in PAGES if re.search("```(sh|python|yaml|csv|diff)", page.read_text("utf-8"))]
-    assert [name for name in examples if name not in Path(__file__).read_text()] == []
+    names = (page.relative_to(ROOT).as_posix() for page in PAGES)
+    assert {name for name in names if examples_in(name)} == FOLLOWED
 
 
+@follows("README.md")
 def test_the_readme(follow):
     assert len(follow("README.md")["table"]) > 1000 and Path("sweep.html").exists()
 
 
+@follows("docs/moving-from-naadsm.md", "docs/results.md", "docs/scenarios.md", "docs/files.md")
 def test_the_examples_of_files_and_results(follow):
     assert len(follow("docs/moving-from-naadsm.md", "docs/results.md")["table"]) > 1000
     Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
     follow("docs/scenarios.md", "docs/files.md")
 
 
+@follows("docs/model.md", "docs/sweeps.md", "docs/resuming.md", "docs/analysis.md")
 def test_the_examples_of_sweeps_and_analyses(follow):
     names = follow("docs/model.md", "docs/sweeps.md", "docs/resuming.md")
     assert names["table"].shape == (2, 3) and names["prompt"].sizes["scenario"] == 3
     assert len(follow("docs/analysis.md")["table"]) == 8
 
 
+@follows("docs/clusters.md")
 def test_the_examples_for_slurm_are_valid():
     """test_slurm.py runs the job scripts."""
     lines = [shlex.split(line) for block in blocks("sh", "docs/clusters.md") for line in block.splitlines()]
@@ -110,12 +144,14 @@ def test_the_examples_for_slurm_are_valid():
     assert [main(["validate", *words]) for words in settings] == [0, 0, 0]
 
 
+@follows("docs/mhaspread.md")
 def test_the_examples_of_mhaspread(follow):
     assert follow("docs/mhaspread.md")["infectious"].max() > 5
 
 
+@follows("docs/contributing.md")
 def test_the_contributors_changes_work(tmp_path):
-    follow_the_guide(tmp_path)
+    copy_with_changes(tmp_path, blocks("diff", "docs/contributing.md"))
     Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
     script = blocks("python", "docs/contributing.md")[0] + "print(animals.sum('production_type').max().item())"
     assert int(printed_by(script, tmp_path)) == 120 + 900

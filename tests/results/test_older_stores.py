@@ -13,7 +13,7 @@ from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.results.labels import LABELS_KEY, labels_as_written
 
 from support.builders import EXAMPLE
-from support.later_engine import change, follow_the_guide, printed_by
+from support.later_engine import change, copy_with_changes, diffs_of_the_guide, printed_by
 from support.release import RELEASED
 
 LATER_LABELS = {
@@ -41,7 +41,8 @@ def add_label(file, enum):
 @pytest.fixture(scope="module")
 def later(tmp_path_factory):
     """The guide's changes, a label on most dimensions, and an output with a dimension and columns of its own."""
-    follow_the_guide(folder := tmp_path_factory.mktemp("later"))
+    folder = tmp_path_factory.mktemp("later")
+    copy_with_changes(folder, diffs_of_the_guide())
     package = folder / "naadsm_dist"
     for name, enums in LATER_LABELS.items():
         for enum in enums:
@@ -64,6 +65,7 @@ def store(request, tmp_path, run):
     return tmp_path / "store.zarr"
 
 
+@pytest.mark.parametrize("store", ["sweep", "mhaspread"], indirect=True)
 def test_every_command_gives_what_it_gave(store, later, capsys):
     is_sweep = nd.open_results(store).sizes["scenario"] > 1
     lines = COMMANDS + FOR_SWEEPS if is_sweep else COMMANDS

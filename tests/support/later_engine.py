@@ -19,11 +19,14 @@ def change(file, old, new):
     file.write_text(text.replace(old, new), "utf-8")
 
 
-def follow_the_guide(folder):
-    """Copy the package into a folder, and apply every diff of the guide."""
+def diffs_of_the_guide():
+    return re.findall(r"```diff\n(.*?)```", GUIDE.read_text("utf-8"), re.DOTALL)
+
+
+def copy_with_changes(folder, diffs):
+    """Copy the package into a folder, and apply the guide's diffs."""
     shutil.copytree(PACKAGE, folder / "naadsm_dist", ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(GUIDE.parents[1] / "conf", folder / "conf")
-    diffs = re.findall(r"```diff\n(.*?)```", GUIDE.read_text("utf-8"), re.DOTALL)
     assert len(diffs) > 5
     for name, *lines in map(str.splitlines, diffs):
         old, new = ("".join(f"{line[1:]}\n" for line in lines if line[0] in signs) for signs in (" -", " +"))
