@@ -3,13 +3,18 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-oldest lint notebooks bench reference
+.PHONY: run test test-slow test-oldest lint notebooks bench reference
 
 run: $(VENV)/installed
 	$(BIN)/naadsm-dist run
 
+# Each file stays on one process, which then sets up its fixtures only once.
 test: $(VENV)/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -m 'not slow' --numprocesses auto --maxprocesses 4 --dist loadfile
+	@echo 'Skipped the tests that start and kill clusters, and those on SLURM: `make test-slow` runs them.'
+
+test-slow: $(VENV)/installed
+	$(BIN)/python -m pytest -m slow
 
 # In an environment of its own, with every dependency at its lower bound.
 test-oldest:

@@ -24,6 +24,8 @@ from support.running import (
     wait_for,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True, scope="module")
 def compiled():

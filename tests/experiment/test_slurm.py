@@ -27,9 +27,11 @@ from support.running import (
     wait_for,
 )
 
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("NAADSM_DIST_TEST_SLURM"), reason="needs the SLURM that tests/with_slurm starts"
-)
+HAS_SLURM = os.environ.get("NAADSM_DIST_TEST_SLURM")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not HAS_SLURM, reason="needs the SLURM that tests/with_slurm starts"),
+]
 JOBS = Path(__file__).parents[2] / "jobs"
 AWKWARD = 'it\'s 100%j $(touch oops) `touch oops`; "é".zarr'
 
