@@ -16,7 +16,7 @@ class State(IntEnum):
 
 
 class Fate(IntEnum):
-    """In any model."""
+    """What can happen to a unit during an iteration, in any model."""
 
     INFECTED = 0
     DETECTED = 1
@@ -25,13 +25,18 @@ class Fate(IntEnum):
 
 
 class Species(IntEnum):
+    """The species that a farm can hold in MHASpread."""
+
     CATTLE = 0
     SWINE = 1
     SMALL_RUMINANTS = 2
 
 
 class Compartment(IntEnum):
-    """Those before ``VACCINATED`` can be vaccinated, and those before ``DESTROYED`` are alive."""
+    """The state of an animal in MHASpread.
+
+    Animals in the compartments before ``VACCINATED`` can be vaccinated, and those before ``DESTROYED`` are alive.
+    """
 
     SUSCEPTIBLE = 0
     EXPOSED = 1
@@ -42,7 +47,7 @@ class Compartment(IntEnum):
 
 
 class EventType(IntEnum):
-    """With the codes of the events file."""
+    """The kinds of event that change a farm's herds in MHASpread, with the codes of the events file."""
 
     MOVEMENT = 1
     SLAUGHTER = 2
@@ -60,4 +65,5 @@ _SPECIES = {word: species for species, words in SPECIES_SPELLINGS.items() for wo
 
 
 def species_named(text: str) -> Species | None:
+    """Find the species that a word such as ``Bovine`` names, ignoring case, spaces and punctuation. None if unknown."""
     return _SPECIES.get("".join(filter(str.isalnum, text.lower())))

@@ -7,13 +7,19 @@ from itertools import islice
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each problem names the file, the place and what was expected."""
+    """The error raised for a file, a parameter or an argument that cannot be used.
+
+    One error can report several problems, so that they can be corrected together. Each names the file, the place and
+    what was expected. ``error.problems`` holds them as a tuple of strings, and ``str(error)`` gives one on each line.
+    It is a ``ValueError``.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*dict.fromkeys(problems))
 
     @property
     def problems(self) -> tuple[str, ...]:
+        """The message for each problem, in order and without repeats."""
         return self.args
 
     def __str__(self) -> str:
@@ -25,21 +31,27 @@ class RunError(RuntimeError):
 
 
 class InputWarning(UserWarning):
-    """Input that can be used, but does not mean quite what it seems to say."""
+    """The warning given for input that can be used, but does not mean quite what it seems to say.
+
+    The work goes on. Examples are a multiplier that looks like a percentage, and an analysis of outbreaks that
+    ``max_days`` cut off. The command line prints these warnings as notes. In Python, ``warnings.simplefilter("error",
+    nd.InputWarning)`` raises them as errors, and ``"ignore"`` hides them.
+    """
 
 
 def note(message: str) -> None:
+    """Give the user an ``InputWarning``, which the command line prints as a note."""
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def some_of(items: Collection[object], most: int = 5) -> str:
-    """The first few, for a message, and how many more there are."""
+    """List the first ``most`` items for a message, and say how many more there are."""
     named = ", ".join(map(str, islice(items, most)))
     return f"{named} and {len(items) - most:,} more" if len(items) > most else named
 
 
 def suggest(found: str, valid: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest valid one, and all of them if they are few."""
+    """Word the end of a message about an unknown name: the nearest valid name, and all of them if they are few."""
     names = {name.lower(): name for name in valid}
     few = len(names) <= 12
     nearest = difflib.get_close_matches(found.lower(), names, n=1, cutoff=0.5 if few else 0)

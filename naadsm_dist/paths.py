@@ -11,7 +11,10 @@ _PATIENCE_SECONDS = 5.0 if os.name == "nt" else 0.0
 
 
 def moved(source: Path, target: Path) -> Path:
-    """Rename, over any file there. Windows refuses while another process has it open, so it is tried again."""
+    """Rename ``source`` to ``target``, replacing any file there, and return the new path.
+
+    Windows refuses while another process has the file open, so there it is tried again for a few seconds.
+    """
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while True:
         try:
@@ -23,5 +26,8 @@ def moved(source: Path, target: Path) -> Path:
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:
-    """With ``~`` as the home folder. ``Path.expanduser`` fails on a name such as Excel's ``~$herds.xlsx``."""
+    """Expand a leading ``~`` in a path to the home folder.
+
+    ``Path.expanduser`` is not used, since it fails on a name such as Excel's ``~$herds.xlsx``.
+    """
     return Path(os.path.expanduser(path))  # noqa: PTH111

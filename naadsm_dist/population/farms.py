@@ -17,33 +17,44 @@ _SPREADSHEET_DAYS, _SPREADSHEET_DAY_0 = range(30_000, 60_000), datetime.date(189
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Farms(Population):
-    """A farm's size is its living animals, and its type their commonest species. Events are in order of day."""
+    """The farms of the MHASpread model, with their animals and their events in order of day.
+
+    A farm's size is the number of its living animals, and its production type is their commonest species.
+    """
 
     model = "mhaspread"
 
     animals: NDArray[np.int32]  # [farm, species, compartment]
     event_day: NDArray[np.int32]
     event_type: NDArray[np.int8]
-    event_from: NDArray[np.int32]  # the farm of a birth or a death too
+    event_from: NDArray[np.int32]  # the farm that animals leave, or on which they are born or die
     event_to: NDArray[np.int32]  # NO_FARM unless it is a movement
     event_species: NDArray[np.int8]
     event_animals: NDArray[np.int32]
     events_file: str = ""
     events_sha256: str = ""
-    events_first_date: str = ""  # that of day 1, if the events are dated
+    events_first_date: str = ""  # the date of day 1, if the events are dated
 
     @property
     def extent(self) -> str:
+        """The number of farms and of events, in words for a message."""
         return f"{len(self):,} farms and {len(self.event_day):,} events"
 
 
 def spreadsheet_date(day: int) -> datetime.date | None:
-    """The date that a spreadsheet means by this number, if it is too large to be a day of a study."""
+    """Read a day number as the date that a spreadsheet means by it.
+
+    Only numbers that are too large to be a day of a study, and fall in 1982 to 2064, are dates. Others give None.
+    """
     return _SPREADSHEET_DAY_0 + datetime.timedelta(day) if day in _SPREADSHEET_DAYS else None
 
 
 def farms_of(ids: NDArray[np.object_], animals: NDArray[Any], *place: NDArray[np.float64], **about: str) -> Farms:
-    """``place`` is the latitude, longitude, x and y."""
+    """Make a population of farms, with no events, from their animals by farm, species and compartment.
+
+    ``place`` is the latitude, longitude, x and y. ``about`` holds the text fields, such as ``projection`` and
+    ``file``.
+    """
     herds = animals[..., : Compartment.DESTROYED].sum(axis=2, dtype=np.int64)
     commonest = np.where(herds.any(axis=1), herds.argmax(axis=1), NO_TYPE)
     latitude, longitude, x, y = place
@@ -53,7 +64,10 @@ def farms_of(ids: NDArray[np.object_], animals: NDArray[Any], *place: NDArray[np
 
 
 def with_events(farms: Farms, columns: dict[str, NDArray[Any]], **about: str) -> Farms:
-    """Events of the same day keep their order."""
+    """Copy the farms and give them these events, sorted by day. Events of the same day keep their order.
+
+    ``about`` holds the text fields that describe the events, such as ``events_file``.
+    """
     order = np.argsort(columns["day"], kind="stable")
     arrays = {f"event_{name}": columns[name][order].astype(dtype) for name, dtype in _EVENT_FIELDS.items()}
     return replace(farms, **arrays, **about)  # type: ignore[arg-type]

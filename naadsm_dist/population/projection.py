@@ -1,4 +1,4 @@
-"""The plane on which distances are measured."""
+"""Map projections, between latitude and longitude and the plane on which distances are measured."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,13 +12,13 @@ Coordinates = NDArray[np.float64]
 
 
 def unbroken(longitude: Coordinates) -> Coordinates:
-    """From 0 to 360, if the units lie across the 180th meridian."""
+    """Renumber longitudes from 0 to 360 if the units lie across the 180th meridian, so that they have no jump."""
     is_across = np.ptp(longitude) > 180 and np.ptp(longitude % 360) < np.ptp(longitude) - 1e-9
     return longitude % 360 if is_across else longitude
 
 
 def default_projection(latitude: Coordinates, longitude: Coordinates) -> str:
-    """An equal-area projection centred on the units, chosen as NAADSM chooses it."""
+    """Choose an equal-area projection centred on the units, as NAADSM does, and give its PROJ string."""
     south, north = latitude.min(), latitude.max()
     longitude = unbroken(longitude)
     centre = (longitude.min() + longitude.max()) / 2
@@ -30,7 +30,10 @@ def default_projection(latitude: Coordinates, longitude: Coordinates) -> str:
 
 
 def equidistant_projection(latitude: Coordinates, longitude: Coordinates) -> str:
-    """Centred on the units. Within 1,500 km of the centre, it stretches no distance by more than 1%."""
+    """Give the PROJ string of an azimuthal equidistant projection centred on the units.
+
+    Within 1,500 km of the centre, it stretches no distance by more than 1%.
+    """
     east = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
     offsets = (longitude - east + 180) % 360 - 180
     north, east = (latitude.min() + latitude.max()) / 2, (east + (offsets.min() + offsets.max()) / 2 + 180) % 360 - 180
@@ -38,12 +41,16 @@ def equidistant_projection(latitude: Coordinates, longitude: Coordinates) -> str
 
 
 def applied(transform: Callable[..., Any], east: Coordinates, north: Coordinates) -> tuple[Coordinates, Coordinates]:
-    """A point is added, since pyproj takes an array of one for a number."""
+    """Apply a pyproj transformation to arrays of coordinates, and give the new east and north.
+
+    A dummy position is added and then dropped, since pyproj takes an array of length 1 for a number.
+    """
     east, north = transform(np.append(east, 0), np.append(north, 0))
     return east[:-1], north[:-1]
 
 
 def _projector(projection: str) -> pyproj.Proj:
+    """Read a PROJ string. Raises ``ValueError`` unless it is a projection onto a plane."""
     try:
         projector = pyproj.Proj(projection)
     except pyproj.exceptions.ProjError:
@@ -54,39 +61,46 @@ def _projector(projection: str) -> pyproj.Proj:
 
 
 def _km(projector: pyproj.Proj) -> float:
+    """Give the length in km of the projector's unit of distance."""
     return projector.crs.axis_info[0].unit_conversion_factor / 1000
 
 
 def km_in_unit(projection: str) -> float:
+    """Give the length in km of a projection's unit of distance, such as 0.001 for metres."""
     return _km(_projector(projection))
 
 
 def _factors(projection: str, latitude: Coordinates, longitude: Coordinates) -> Any:
-    """At up to a thousand of the units."""
+    """Compute how the projection stretches and turns the map, at up to a thousand of the units."""
     step = len(latitude) // 1000 + 1
     return _projector(projection).get_factors(longitude[::step].tolist(), latitude[::step].tolist())
 
 
 def turning(projection: str, latitude: Coordinates, longitude: Coordinates) -> float:
-    """The median angle, in degrees, between true north and the plane's."""
+    """Measure the median angle at the units, in degrees, between true north and the plane's north."""
     angles = np.abs(_factors(projection, latitude, longitude).meridian_convergence)
     return float(np.median(np.nan_to_num(angles, posinf=0)))
 
 
 def distortion(projection: str, latitude: Coordinates, longitude: Coordinates) -> float:
-    """The share by which it may misstate a short distance, at three quarters of the units."""
+    """Measure the share by which the projection may misstate a short distance.
+
+    The error is no larger than this at three quarters of the units.
+    """
     factors = _factors(projection, latitude, longitude)
     errors = np.abs(np.array([factors.tissot_semimajor, factors.tissot_semiminor]) - 1).max(axis=0)
     return float(np.quantile(np.nan_to_num(errors, nan=np.inf, posinf=np.inf), 0.75, method="lower"))
 
 
 def to_plane(projection: str, latitude: Coordinates, longitude: Coordinates) -> tuple[Coordinates, Coordinates]:
+    """Project latitude and longitude onto the plane, and give x and y in km."""
     km = _km(projector := _projector(projection))
     x, y = applied(projector, longitude, latitude)
     return x * km, y * km
 
 
 def to_degrees(projection: str, x_km: Coordinates, y_km: Coordinates) -> tuple[Coordinates, Coordinates]:
+    """Convert x and y on the plane, in km, back to latitude and longitude."""
     km = _km(projector := _projector(projection))
     longitude, latitude = applied(partial(projector, inverse=True), x_km / km, y_km / km)
     return latitude, longitude

@@ -1,4 +1,4 @@
-"""From the coordinate reference system that a file is in to latitude and longitude."""
+"""Convert a file's coordinates from their reference system to latitude and longitude."""
 
 import re
 
@@ -7,13 +7,14 @@ import pyproj
 
 from naadsm_dist.population.projection import Coordinates, applied
 
-# PROJ would take any other text for the name of a system, and choose the nearest.
+# A code, WGS 84, a PROJ string or WKT. PROJ would take any other text for a system's name, and choose the nearest.
 _EXACT = re.compile(r"(\w+:)?\d+|(?i:wgs ?84)|.*\b(proj|init)=.*|\w+\s*\[.*\]", re.DOTALL)
 _MARGIN_DEGREES = 1
 _FEW_METRES = 10_000
 
 
 def _system(text: str) -> pyproj.CRS:
+    """Read a coordinate reference system from its code, PROJ string or WKT."""
     try:
         system = pyproj.CRS(text.replace("+init=", "") if _EXACT.fullmatch(text) else "")
         if system.is_projected or system.is_geographic:
@@ -24,7 +25,11 @@ def _system(text: str) -> pyproj.CRS:
 
 
 def _check_area(system: pyproj.CRS, latitude: Coordinates, longitude: Coordinates, largest: float) -> None:
-    """A wrong zone, a wrong unit or swapped axes would still give places, at the wrong distances."""
+    """Refuse units that do not lie where the system is used.
+
+    A wrong zone, a wrong unit or swapped axes would still give places, at the wrong distances. ``largest`` is the
+    largest magnitude of any coordinate in the file, which is too small if km are taken for metres.
+    """
     if not (area := system.area_of_use):
         return
     width = (area.east - area.west) % 360 or 360
@@ -41,6 +46,11 @@ def _check_area(system: pyproj.CRS, latitude: Coordinates, longitude: Coordinate
 
 
 def from_system(text: str, east: Coordinates, north: Coordinates, *, on_plane: bool) -> tuple[Coordinates, Coordinates]:
+    """Convert coordinates in the reference system that ``text`` names to latitude and longitude in WGS 84.
+
+    ``on_plane`` says that the file gives them as x and y. Raises ``ValueError`` if the system is unknown or does not
+    suit the coordinates.
+    """
     system = _system(text)
     if system.is_projected and not on_plane:
         raise ValueError(f"found {text[:100]!r}, a projection; expected x and y with it, not latitude and longitude")

@@ -1,4 +1,4 @@
-"""Whether a population from a store is one that a reader could have given. Compiled code checks no bounds."""
+"""Check a population that was read back from a store, since compiled code checks no bounds."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ _LAST_EVENT_DAY = 10**7  # beyond the span of any two dates
 
 
 def _within(values: NDArray[Any], shape: tuple[int, ...], lowest: float, highest: float, kind: str = "i") -> bool:
+    """Say whether an array has this shape and this kind of dtype, and all its values lie within the bounds."""
     return (
         values.shape == shape and values.dtype.kind == kind and bool(((values >= lowest) & (values <= highest)).all())
     )
@@ -51,6 +52,7 @@ def _farms(farms: Farms, units: tuple[int]) -> bool:
 
 
 def is_sound(population: Population) -> bool:
+    """Say whether a population's arrays have shapes, types and values that reading a file could have given."""
     units, places = (population.id.size,), (population.x_km, population.y_km, population.latitude, population.longitude)
     if not units[0] or not all(_within(each, units, -limits.FARTHEST_KM, limits.FARTHEST_KM, "f") for each in places):
         return False

@@ -16,8 +16,11 @@ _PROJECTION = "+proj=laea +lat_0=-35 +lon_0=-20 +ellps=WGS84 +units=km"
 
 
 def synthetic_population(units: int, seed: int, units_per_km2: float = 0.2, index_units: int = 2) -> Herds:
-    """The ``index_units`` nearest the centre of the map start latent."""
-    random = np.random.RandomState(seed)  # unlike Generator's, its streams never change
+    """Invent a population of herds, most of them clustered in villages.
+
+    The ``index_units`` units nearest the centre of the map start latent.
+    """
+    random = np.random.RandomState(seed)  # its streams, unlike Generator's, are the same in every version of NumPy
     side = np.sqrt(units / units_per_km2)
     villages = random.uniform(-side / 2, side / 2, (units // _UNITS_PER_VILLAGE + 1, 2))
     villages[0] = 0

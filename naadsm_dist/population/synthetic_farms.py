@@ -16,7 +16,7 @@ _DISTRICT_KM = 40
 def _trading_partners(
     farms: Farms, sources: np.ndarray, species: np.ndarray, random: np.random.RandomState
 ) -> np.ndarray:
-    """For each source, a farm in its district that keeps the same species."""
+    """Draw, for each source, a farm in its district that keeps the same species. It may be the source itself."""
     district = np.unique(farms.x_km // _DISTRICT_KM + 1j * (farms.y_km // _DISTRICT_KM), return_inverse=True)[1]
     keepers, kept = np.nonzero(farms.animals.any(axis=2))
     market = district[keepers] * len(Species) + kept
@@ -28,7 +28,7 @@ def _trading_partners(
 def synthetic_farms(
     units: int, seed: int, units_per_km2: float = 0.8, events_per_unit: float = 4, days: int = 365
 ) -> Farms:
-    """Nobody is infected, and a few farms are empty."""
+    """Invent farms, and their events over ``days`` days. No animal is infected, and a few farms are empty."""
     places, random = synthetic_population(units, seed, units_per_km2), np.random.RandomState([seed, 1])
     shape = units, len(Species)
     herds = np.ceil(_MEDIAN * random.lognormal(0, 0.9, shape)) * (random.uniform(size=shape) < _KEPT)

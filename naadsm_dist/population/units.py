@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from naadsm_dist.names import key_of
 
-NO_TYPE = -1  # of a unit that holds no animals
+NO_TYPE = -1  # the type number of a unit that holds no animals
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Population:
-    """What every model's has. Each array has one value for each unit, in the order of the file."""
+    """The units of any model's population. Each array has one value for each unit, in the order of the file."""
 
     model: ClassVar[str]
 
@@ -43,10 +43,12 @@ class Population:
 
     @property
     def extent(self) -> str:
+        """The number of units, in words for a message, such as "5,000 units"."""
         return f"{len(self):,} unit{'s' * (len(self) != 1)}"
 
     @property
     def type_keys(self) -> list[str]:
+        """The key of each production type, by which a scenario refers to it."""
         return [key_of(label) for label in self.production_types]
 
 
@@ -58,9 +60,10 @@ class Herds(Population):
 
     state: NDArray[np.int8]
     days_in_state: NDArray[np.int64]  # 0: not given
-    days_left_in_state: NDArray[np.int64]
+    days_left_in_state: NDArray[np.int64]  # 0: not given
     marked: NDArray[np.int8]  # 1 if NAADSM 3.3's random index cases may be drawn from it
 
 
 def type_labels(labels: NDArray[np.object_] | tuple[str, ...], numbers: NDArray[np.int64]) -> NDArray[np.object_]:
+    """Turn production types' numbers into their labels. ``NO_TYPE`` gives an empty string."""
     return np.where(numbers == NO_TYPE, "", np.array(labels, object)[numbers])

@@ -1,4 +1,4 @@
-"""What the scenarios of every model have."""
+"""The parameters that the scenarios of all models share."""
 
 from typing import Any, Literal
 
@@ -9,6 +9,8 @@ from naadsm_dist.scenario.origin import Origin
 
 
 class Scenario(Frozen):
+    """The base class of each model's scenario, with the parameters that say how long and how often to simulate."""
+
     format: Literal[1] = 1
     """Version of the scenario format."""
     model: str = ""
@@ -25,13 +27,14 @@ class Scenario(Frozen):
 
     @property
     def variant(self) -> tuple[str, str]:
-        """The key that says whose rules are followed, and its value."""
+        """The key that says whose rules are followed, and its value, such as ``("model", "mhaspread")``."""
         return "model", self.model
 
     def to_data(self) -> dict[str, Any]:
-        """What was stated, as plain values in the shape of the YAML file."""
+        """Give the parameters that were stated, as plain values in the shape of the YAML file."""
         return {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
 
 
 def origin_of(scenario: Scenario) -> Origin:
+    """Give the record of the file, lines and overrides that a scenario's values came from."""
     return scenario._origin

@@ -20,7 +20,10 @@ Points = Annotated[tuple[tuple[Number, NotNegative], ...], Field(min_length=1), 
 
 
 class Chart(Frozen):
-    """Written as a number, as ``[[x, y], ...]``, or as ``{points: ..., scale: ...}``."""
+    """A line through some (x, y) points, where x is usually a number of days.
+
+    It is written as a number, as ``[[x, y], ...]``, or as ``{points: ..., scale: ...}``.
+    """
 
     points: Points
     scale: NotNegative = 1
@@ -29,6 +32,7 @@ class Chart(Frozen):
     @model_validator(mode="before")
     @classmethod
     def _from_shorthand(cls, value: Any) -> Any:
+        """Expand a bare number or a list of points to the full form."""
         value = value if isinstance(value, dict | Chart) else {"points": value}
         if isinstance(value, dict) and isinstance(value.get("points"), int | float | str):
             return {**value, "points": [(0, value["points"])]}
@@ -36,31 +40,36 @@ class Chart(Frozen):
 
     @model_serializer
     def _shorthand(self) -> Any:
+        """Write the chart in the shortest of its forms."""
         constant = len(self.points) == 1 and self.points[0][0] == 0
         points = self.points[0][1] if constant else [list(point) for point in self.points]
         return points if self.scale == 1 else {"points": points, "scale": self.scale}
 
     @property
     def scaled(self) -> list[tuple[float, float]]:
+        """The points, with each y multiplied by ``scale``."""
         return [(x, y * self.scale) for x, y in self.points]
 
     @property
     def stretched(self) -> list[tuple[float, float]]:
-        """Scaled, and with x from 0 to 1."""
+        """The scaled points, with x stretched to run from 0 to 1."""
         start, length = self.points[0][0], self.points[-1][0] - self.points[0][0]
         return [((x - start) / (length or 1), y) for x, y in self.scaled]
 
     @property
     def highest(self) -> float:
+        """The largest y, after scaling."""
         return max(y for _, y in self.scaled)
 
     def at_most(self, limit: float) -> Self:
+        """Check that the chart never rises above ``limit``, and return it."""
         if (highest := self.highest) > limit:
             raise ValueError(f"expected every y from 0 to {limit:g}, but the chart reaches {highest:g}")
         return self
 
 
 def constant(value: float) -> Chart:
+    """Make a chart that has the same value on every day."""
     return Chart(points=((0, value),))
 
 

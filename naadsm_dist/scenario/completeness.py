@@ -1,4 +1,7 @@
-"""Checks that need the production types: is everything stated that each type and pair will use?"""
+"""Check that a herd scenario states all that each production type, and each pair of types, will use.
+
+A gap is a value that is missing, or that does not fit with the others. Each check yields the gaps in one section.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -34,21 +37,24 @@ from naadsm_dist.scenario.spread import (
 from naadsm_dist.scenario.surveillance import DiagnosticTestTable, ExamTable, LegacyTrace, LegacyTracing, TraceTable
 from naadsm_dist.scenario.tables import ROUTES
 
-Gap = tuple[KeyPath, str, str]  # the key, what is wrong with it, and for whom
+Gap = tuple[KeyPath, str, str]  # the parameter's path, what is wrong with it, and for which production types
 Types = tuple[str, ...]
 _ROUNDING = 1e-9
 _CAPACITY = ["capacity_per_day"], "a number of units or a chart", ""
 
 
 def _needs(section: KeyPath, cell: Frozen, names: Sequence[str], reason: str, whom: str) -> Iterator[Gap]:
+    """Yield a gap for each of the named parameters that the rule leaves unset."""
     return (((*section, name), f"missing; expected {reason}", whom) for name in names if getattr(cell, name) is None)
 
 
 def _check(find: Callable[..., Iterator[Gap]]) -> Callable[..., list[Gap]]:
+    """Turn a generator of gaps into a function that lists them, and remembers the list for the same sections."""
     return remembered(lambda types, *sections: list(find(types, *sections)))
 
 
 def _shedding_problem(infected: Chart | None, shedding: Chart | None) -> str | None:
+    """Say what is wrong with the shedding chart, given the prevalence chart. None if nothing is."""
     if not shedding:
         return None
     if not infected:
@@ -90,6 +96,7 @@ def _contacts(types: Types, table: DirectContactTable | IndirectContactTable, di
 
 @_check
 def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones: Mapping[str, Zone]) -> Iterator[Gap]:
+    """Find the contact rates that a movement multiplier takes above the limit."""
     kind = "direct" if isinstance(table, DirectContactTable) else "indirect"
     for source in types:
         in_zones = [getattr(zone.of(source), f"{kind}_movement_multiplier") for zone in zones.values()]
@@ -145,7 +152,11 @@ def _testing(types: Types, exams: Sequence[ExamTable], testing: Sequence[Diagnos
 def destruction_rules(
     types: Types, programme: Destruction, legacy_tracing: LegacyTracing
 ) -> Iterator[tuple[ReasonName, KeyPath, str, int | None]]:
-    """Each way in which a unit can be listed for destruction: the reason, its section, for whom, and the priority."""
+    """Yield each way in which a unit can be listed for destruction.
+
+    Each is the reason, the path of its section, the types that it applies to in words, and its priority number if
+    any.
+    """
     cell: Cull | Ring | LegacyTrace
     for kind in types:
         if (cell := programme.detected.of(kind)).destroy:
@@ -164,6 +175,7 @@ def destruction_rules(
 
 
 def _priorities(name: str, programme: Programme, rules: Sequence[tuple[KeyPath, str, int | None]]) -> Iterator[Gap]:
+    """Check that a programme's rules all have priority numbers or all lack them, and that no order competes."""
     if all(priority is None for _, _, priority in rules):
         return
     for section, whom, priority in rules:
@@ -204,7 +216,10 @@ def _zones(types: Types, zones: Mapping[str, Zone]) -> Iterator[Gap]:
 
 
 def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
-    """What the scenario leaves unsaid for these production types, given by key."""
+    """List what is missing or inconsistent for these production types, which are given by key.
+
+    Each item is the path of a parameter, and a message that names the types concerned.
+    """
     types = tuple(kind for kind in types if scenario.takes_part(kind))
     grouped: dict[tuple[KeyPath, str], list[str]] = defaultdict(list)
     for path, problem, whom in chain(
@@ -227,4 +242,5 @@ def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, st
 
 
 def _listed(whom: Sequence[str]) -> str:
+    """Word the end of a message, which names the types that it concerns."""
     return f" (for {some_of(whom, 4)})" if whom else ""

@@ -26,15 +26,19 @@ def _all_criteria(order: tuple[Criterion, ...]) -> tuple[Criterion, ...]:
 
 
 class Quarantine(Frozen):
+    """The quarantine rule for one production type."""
+
     enabled: bool = True
     """Whether a unit is quarantined when it is detected or listed for destruction."""
 
 
 class QuarantineTable(ByType[Quarantine], Quarantine):
-    pass
+    """The ``quarantine`` section, with exceptions by production type."""
 
 
 class Programme(Frozen):
+    """The parameters that destruction and vaccination share: the daily capacity and the order of the queue."""
+
     enabled: bool = True
     """Switches the whole programme off without removing its parameters."""
     capacity_per_day: Chart | None = None
@@ -46,36 +50,42 @@ class Programme(Frozen):
 
 
 class Cull(Frozen):
+    """The rule for destroying units of one production type for one reason."""
+
     destroy: bool = False
     """Whether a unit of this type is listed for destruction for this reason."""
     priority: Priority | None = None
-    """NAADSM's number for this type and reason, 1 first. Give all or none: they replace the two orders."""
+    """NAADSM's priority for this type and reason, 1 first. Give all or none: they replace type and reason orders."""
 
 
 class CullTable(ByType[Cull], Cull):
-    pass
+    """The rules for destroying detected units, or those found on one trace route, by production type."""
 
 
 class TracedCullTable(ByRoute[Cull, CullTable], Cull):
-    pass
+    """The ``destruction.traced`` section, with exceptions by trace route and production type."""
 
 
 class Ring(Frozen):
+    """The rule for a ring around a detected unit, for one pair of production types."""
+
     radius_km: Kilometres | None = None
-    """Around a detected unit of the `from` type, for units of the `to` type. Without it, no ring."""
+    """Radius around a detected unit of the `from` type, for units of the `to` type. Without it, no ring."""
     priority: Priority | None = None
-    """NAADSM's number for this pair, 1 first. Give all or none: they replace the two orders."""
+    """NAADSM's priority for this pair, 1 first. Give all or none: they replace type and reason orders."""
 
 
 class RingFrom(ByRecipient[Ring], Ring):
-    pass
+    """The destruction rings around one type of detected unit, with exceptions by the type in the ring."""
 
 
 class RingTable(ByPair[Ring, RingFrom], Ring):
-    pass
+    """One layer of ``destruction.ring``, with exceptions by pair of production types."""
 
 
 class Destruction(Programme):
+    """The ``destruction`` section: which units are destroyed, from when and in what order."""
+
     delay_days: Days = 0
     """Destruction starts this many days after the day that follows the first detection."""
     reason_order: Annotated[tuple[ReasonName, ...], AfterValidator(_no_repeats)] = get_args(ReasonName)
@@ -91,6 +101,8 @@ class Destruction(Programme):
 
 
 class VaccinationRing(Ring):
+    """The rule for ring vaccination, for one pair of production types."""
+
     min_interval_days: Days = 31
     """Least time before a unit vaccinated under this rule can be vaccinated again."""
     detected_units: Literal["skip", "vaccinate", "skip_centre"] = "skip"
@@ -98,14 +110,16 @@ class VaccinationRing(Ring):
 
 
 class VaccinationRingFrom(ByRecipient[VaccinationRing], VaccinationRing):
-    pass
+    """The vaccination rings around one type of detected unit, with exceptions by the type in the ring."""
 
 
 class VaccinationRingTable(ByPair[VaccinationRing, VaccinationRingFrom], VaccinationRing):
-    pass
+    """The ``vaccination.ring`` section, with exceptions by pair of production types."""
 
 
 class Vaccination(Programme):
+    """The ``vaccination`` section: which units are vaccinated, from when and in what order."""
+
     start_after_detections: Count = 1
     """Rings count from the day on which this many different units have been detected."""
     ring: VaccinationRingTable = VaccinationRingTable()
@@ -113,6 +127,8 @@ class Vaccination(Programme):
 
 
 class Vaccine(Frozen):
+    """The effect of vaccination on one production type."""
+
     effective: bool = True
     """If false, units of this type can be vaccinated, to no effect."""
     delay_days: Days = 0
@@ -124,32 +140,38 @@ class Vaccine(Frozen):
 
 
 class VaccineTable(ByType[Vaccine], Vaccine):
-    pass
+    """The ``vaccine`` section, with exceptions by production type."""
 
 
 class ZoneRules(Frozen):
+    """The effects of a zone on one production type: on detection, movement and cost."""
+
     detection_multiplier: NotNegative = 1
     """Inside the zone, this replaces the probability of reporting."""
     direct_movement_multiplier: MultiplierChart | None = None
     """For sources inside the zone, this replaces the movement multiplier of direct contact."""
     indirect_movement_multiplier: MultiplierChart | None = None
-    """The same for indirect contact."""
+    """For sources inside the zone, this replaces the movement multiplier of indirect contact."""
     cost_per_animal_day: NotNegative = 0
     """Cost of surveillance."""
 
 
 class ZoneExtent(Frozen):
+    """A zone's name and radius, which are the same for all production types."""
+
     name: Label | None = None
-    """The zone's label in the results. Without it, what the zone is written under."""
+    """The zone's label in the results. Without it, the name or key that the zone is written under."""
     radius_km: Kilometres
     """Radius around each focus. A last zone of radius 0 names the background, and can give it a cost."""
 
 
 class Zone(ByType[ZoneRules], ZoneRules, ZoneExtent):
-    pass
+    """One zone: its name, its radius and its effects, with exceptions by production type."""
 
 
 class Costs(Frozen):
+    """The prices of destruction and vaccination for one production type."""
+
     appraisal_per_unit: NotNegative = 0
     """For each unit destroyed."""
     cleaning_per_unit: NotNegative = 0
@@ -171,4 +193,4 @@ class Costs(Frozen):
 
 
 class CostsTable(ByType[Costs], Costs):
-    pass
+    """The ``costs`` section, with exceptions by production type."""

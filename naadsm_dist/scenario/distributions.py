@@ -11,17 +11,22 @@ from naadsm_dist.scenario.fields import SMALLEST, Count, Frozen, NotNegative, Nu
 
 
 def _stats() -> Any:
+    """Import ``scipy.stats`` when it is first needed."""
     from scipy import stats  # slow to import, and an ordinary run does not need it
 
     return stats
 
 
 class Family(Frozen):
-    """A family's parameters are declared in the order in which the compiled sampler reads them."""
+    """The base class of every family of distributions.
+
+    A family's parameters are declared in the order in which the compiled sampler reads them. Its docstring is its
+    entry in docs/parameters.md.
+    """
 
     dist: str
-    ordered: ClassVar[tuple[str, ...]] = ()  # parameters that must not decrease
-    bounded_below_by: ClassVar[str] = ""
+    ordered: ClassVar[tuple[str, ...]] = ()  # parameters whose values must be in this order, lowest first
+    bounded_below_by: ClassVar[str] = ""  # the parameter that is the lower bound, if that is not `min`
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -32,31 +37,34 @@ class Family(Frozen):
 
     @property
     def parameters(self) -> tuple[float, ...]:
+        """The values of the parameters, in the order in which they are declared."""
         return tuple(getattr(self, name) for name in type(self).model_fields if name != "dist")
 
     @property
     def only_value(self) -> float | None:
-        """The value, if the distribution has no width."""
+        """The one value that every draw gives, if the distribution has no width, or else None."""
         low = getattr(self, "min", None)
         return low if low == getattr(self, "max", None) else None
 
     def scipy(self) -> Any:
+        """Make the equivalent distribution in ``scipy.stats``."""
         raise NotImplementedError
 
     def quantile(self, share: float) -> float:
+        """Give the value at or below which this share of the draws falls."""
         return float(self.scipy().ppf(share)) if self.only_value is None else self.only_value
 
     def in_test_mode(self, draw: float) -> float:
-        """The value that NAADSM gives when every random number is ``draw``."""
+        """Give the value that NAADSM draws in its test mode, where every random number is ``draw``."""
         discrete = self.only_value is None and hasattr(self.scipy(), "pmf")
         return self.quantile(max(draw - 1e-5, 1e-12) if discrete else draw)
 
     def lowest(self) -> float | None:
-        """The lower bound, if one is among the parameters."""
+        """Give the lower bound if it is one of the parameters, or else None."""
         return getattr(self, self.bounded_below_by or "min", None)
 
     def highest(self) -> float:
-        """The upper bound, or a value exceeded once in 10^12 draws."""
+        """Give the upper bound if it is one of the parameters, or else a value exceeded once in 10^12 draws."""
         return getattr(self, "max") if hasattr(self, "max") else self.quantile(1 - 1e-12)  # noqa: B009
 
 
@@ -69,6 +77,7 @@ class Point(Family):
 
     @property
     def only_value(self) -> float:
+        """The value that every draw gives."""
         return self.value
 
 
@@ -81,6 +90,7 @@ class Uniform(Family):
     ordered = ("min", "max")
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.uniform``."""
         return _stats().uniform(self.min, self.max - self.min)
 
 
@@ -94,6 +104,7 @@ class Triangular(Family):
     ordered = ("min", "mode", "max")
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.triang``."""
         return _stats().triang((self.mode - self.min) / (self.max - self.min), self.min, self.max - self.min)
 
 
@@ -106,25 +117,28 @@ class Normal(Family):
 
     @property
     def only_value(self) -> float | None:
+        """The mean if the standard deviation is 0, or else None."""
         return None if self.sd else self.mean
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.norm``."""
         return _stats().norm(self.mean, self.sd)
 
 
 class InverseGaussian(Family):
-    """NAADSM calls the parameters mu and lambda."""
+    """The inverse Gaussian, or Wald, distribution. NAADSM calls the parameters mu and lambda."""
 
     dist: Literal["inverse_gaussian"]
     mean: Positive
     shape: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.invgauss``."""
         return _stats().invgauss(self.mean / self.shape, scale=self.shape)
 
 
 class Beta(Family):
-    """Stretched from min to max, which NAADSM calls location and scale."""
+    """The beta distribution, stretched from min to max, which NAADSM calls location and scale."""
 
     dist: Literal["beta"]
     alpha: Positive
@@ -134,6 +148,7 @@ class Beta(Family):
     ordered = ("min", "max")
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.beta``."""
         return _stats().beta(self.alpha, self.beta, self.min, self.max - self.min)
 
 
@@ -147,10 +162,12 @@ class Pert(Family):
     ordered = ("min", "mode", "max")
 
     def as_beta(self) -> Beta:
+        """Convert to the equivalent beta distribution. ``min`` must be below ``max``."""
         rise = 4 * (self.mode - self.min) / (self.max - self.min)
         return Beta(dist="beta", alpha=1 + rise, beta=5 - rise, min=self.min, max=self.max)
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.beta``."""
         return self.as_beta().scipy()
 
 
@@ -162,17 +179,19 @@ class Gamma(Family):
     scale: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.gamma``."""
         return _stats().gamma(self.shape, scale=self.scale)
 
 
 class Weibull(Family):
-    """NAADSM calls the parameters alpha and beta."""
+    """The Weibull distribution. NAADSM calls the parameters alpha and beta."""
 
     dist: Literal["weibull"]
     shape: Positive
     scale: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.weibull_min``."""
         return _stats().weibull_min(self.shape, scale=self.scale)
 
 
@@ -183,6 +202,7 @@ class Exponential(Family):
     mean: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.expon``."""
         return _stats().expon(scale=self.mean)
 
 
@@ -194,6 +214,7 @@ class Pearson5(Family):
     scale: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.invgamma``."""
         return _stats().invgamma(self.shape, scale=self.scale)
 
 
@@ -205,6 +226,7 @@ class Logistic(Family):
     scale: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.logistic``."""
         return _stats().logistic(self.location, self.scale)
 
 
@@ -218,6 +240,7 @@ class LogLogistic(Family):
     bounded_below_by = "location"
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.fisk``."""
         return _stats().fisk(self.shape, self.location, self.scale)
 
 
@@ -229,17 +252,19 @@ class LogNormal(Family):
     log_sd: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.lognorm``."""
         return _stats().lognorm(self.log_sd, scale=math.exp(self.log_mean))
 
 
 class Pareto(Family):
-    """NAADSM calls the parameters theta and a."""
+    """A power law that starts at min. NAADSM calls the parameters theta and a."""
 
     dist: Literal["pareto"]
     shape: Positive
     min: Positive
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.pareto``."""
         return _stats().pareto(self.shape, scale=self.min)
 
 
@@ -250,9 +275,11 @@ class Poisson(Family):
     mean: Annotated[NotNegative, Field(le=1e9)]
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.poisson``."""
         return _stats().poisson(self.mean)
 
     def in_test_mode(self, draw: float) -> float:
+        """Give 0, as NAADSM's test mode does for this family whatever the random number."""
         return 0
 
 
@@ -264,6 +291,7 @@ class Binomial(Family):
     p: Probability
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.binom``."""
         return _stats().binom(self.n, self.p)
 
 
@@ -275,9 +303,11 @@ class NegativeBinomial(Family):
     p: Annotated[Probability, Field(gt=0)]
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.nbinom``."""
         return _stats().nbinom(self.successes, self.p)
 
     def in_test_mode(self, draw: float) -> float:
+        """Give 0, as NAADSM's test mode does for this family whatever the random number."""
         return 0
 
 
@@ -290,6 +320,7 @@ class DiscreteUniform(Family):
     ordered = ("min", "max")
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.randint``."""
         return _stats().randint(self.min, self.max + 1)
 
 
@@ -308,6 +339,7 @@ class Hypergeometric(Family):
         return self
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.hypergeom``."""
         return _stats().hypergeom(self.total, self.marked, self.draws)
 
 
@@ -318,6 +350,7 @@ class Bernoulli(Family):
     p: Probability
 
     def scipy(self) -> Any:
+        """Make the equivalent ``scipy.stats.bernoulli``."""
         return _stats().bernoulli(self.p)
 
 
@@ -326,12 +359,15 @@ class Shaped(Family):
 
     @property
     def density(self) -> list[tuple[float, float]]:
+        """The (x, density) corners of the line, in order of x. The area under it need not be 1."""
         raise NotImplementedError
 
     def _areas(self) -> list[float]:
+        """Give the area under each segment of the line."""
         return [(x1 - x0) * (y0 + y1) / 2 for (x0, y0), (x1, y1) in pairwise(self.density)]
 
     def quantile(self, share: float) -> float:
+        """Give the x that has this share of the area to its left."""
         rest = share * sum(self._areas())
         for area, ((x0, y0), (x1, y1)) in zip(self._areas(), pairwise(self.density), strict=True):
             if 0 < rest <= area:
@@ -340,12 +376,15 @@ class Shaped(Family):
         return self.highest()
 
     def in_test_mode(self, draw: float) -> float:
+        """Give the quantile at ``draw``, as NAADSM's test mode does."""
         return self.quantile(draw)
 
     def lowest(self) -> float:
+        """Give the x at which the line starts."""
         return self.density[0][0]
 
     def highest(self) -> float:
+        """Give the x at which the line ends."""
         return self.density[-1][0]
 
 
@@ -363,6 +402,7 @@ class Piecewise(Shaped):
 
     @property
     def density(self) -> list[tuple[float, float]]:
+        """The (x, density) points as they were given."""
         return list(self.points)
 
 
@@ -383,10 +423,12 @@ class Histogram(Shaped):
 
     @property
     def density(self) -> list[tuple[float, float]]:
+        """The outline of the histogram: two (x, density) corners for each bin."""
         bins = zip(pairwise(self.edges), self.weights, strict=True)
         return [(x, weight / (right - left)) for (left, right), weight in bins for x in (left, right)]
 
     def in_test_mode(self, draw: float) -> float:
+        """Give the quantile just below ``draw``, rounded up to a whole number, as NAADSM's test mode does."""
         return math.ceil(self.quantile(max(draw - 1e-5, 1e-12)))
 
 
@@ -401,6 +443,7 @@ FAMILIES: dict[str, type[Family]] = {
 
 
 def _from_number(value: Any) -> Any:
+    """Read a bare number as a ``point`` distribution, and refuse what is neither a number nor a distribution."""
     if isinstance(value, int | float) or (isinstance(value, str) and value.replace(".", "", 1).isdigit()):
         return {"dist": "point", "value": value}
     if not isinstance(value, Family) and not (isinstance(value, dict) and "dist" in value):
@@ -409,6 +452,8 @@ def _from_number(value: Any) -> Any:
 
 
 def _never_negative(what: str, allowed: float) -> AfterValidator:
+    """Make a validator that refuses a distribution whose stated lower bound is below ``allowed``."""
+
     def check(family: Family) -> Family:
         if (lowest := family.lowest()) is not None and lowest < allowed:
             raise ValueError(f"expected {what} that starts at 0 or above, but this one starts at {lowest:g}")

@@ -7,12 +7,16 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from naadsm_dist.limits import MOST_CONTACTS_A_DAY, MOST_DAYS, MOST_ITERATIONS
 from naadsm_dist.names import key_of
 
-SMALLEST = 1e-12  # of a parameter or a step that a sampler divides by
+SMALLEST = 1e-12  # the least value of a parameter, or of a step in x, that a sampler divides by
 MOST_SEED = 2**63 - 1
 
 
 class Frozen(BaseModel):
-    """The text under a field is its entry in the reference. Were pydantic to read it, each process would take 1 s."""
+    """The base class of every group of parameters. It cannot be changed, and refuses unknown keys.
+
+    The text under a field is its entry in the reference pages, and docs/generate_reference.py reads it from the
+    source. Pydantic is not asked to read it, since that would cost each process 1 s.
+    """
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, serialize_by_alias=True, defer_build=True
@@ -20,6 +24,7 @@ class Frozen(BaseModel):
 
 
 def _not_a_switch(value: Any) -> Any:
+    """Refuse true and false, which pydantic would take for 1 and 0."""
     if isinstance(value, bool):
         raise ValueError("expected a number")
     return value
@@ -43,6 +48,7 @@ Label = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 
 
 def _one_or_several(value: Any) -> Any:
+    """Let a single value stand for a list of one, and None for an empty list."""
     return value if isinstance(value, list | tuple) else [] if value is None else [value]
 
 
@@ -51,6 +57,8 @@ Labels = Annotated[tuple[Label, ...], ONE_OR_SEVERAL]
 
 
 class FrozenDict(dict[Any, Any]):
+    """A dictionary that cannot be changed, and so can be hashed."""
+
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("a scenario cannot be changed; load it again with overrides")
 

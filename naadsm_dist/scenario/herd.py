@@ -33,7 +33,7 @@ SMALLEST_ZONE_KM = 0.01
 
 
 def _named(zones: Any) -> Any:
-    """A zone that is written under its name, rather than its key, keeps that name."""
+    """Keep the name of each zone that is written under its name (High risk) rather than its key (high_risk)."""
     if not isinstance(zones, dict):
         return zones
     if len(zones) > MOST_ZONES:
@@ -45,6 +45,7 @@ def _named(zones: Any) -> Any:
 
 
 def _nested(zones: dict[str, Zone]) -> dict[str, Zone]:
+    """Check that the zones run from the innermost outwards, with any background last, and have different names."""
     for (inner_key, inner), (outer_key, outer) in pairwise(zones.items()):
         if inner.radius_km < SMALLEST_ZONE_KM:
             raise ValueError(f"{inner_key} has radius 0, which means the background; expected that zone last")
@@ -57,11 +58,14 @@ def _nested(zones: dict[str, Zone]) -> dict[str, Zone]:
 
 
 def zone_labels(zones: Mapping[str, Zone]) -> list[str]:
+    """List the zones' labels, innermost first. The background is last, and is added if no zone stands for it."""
     labels = [zone.name or key for key, zone in zones.items()]
     return labels if any(zone.radius_km < SMALLEST_ZONE_KM for zone in zones.values()) else [*labels, BACKGROUND]
 
 
 class HerdScenario(Scenario):
+    """A scenario of NAADSM's herd model: the disease, its spread, its detection and its control."""
+
     model: Literal["naadsm"] = "naadsm"
     """The other model, `mhaspread`, has [its own parameters](mhaspread-reference.md)."""
     rules: Literal["specification", "naadsm-3.2"] = "specification"
@@ -113,15 +117,17 @@ class HerdScenario(Scenario):
 
     @property
     def variant(self) -> tuple[str, str]:
+        """The key that chooses the rule set, and its value, such as ``("rules", "specification")``."""
         return "rules", self.rules
 
     def takes_part(self, production_type: str) -> bool:
+        """Say whether the production type with this key takes part in the scenario."""
         return self.production_types is None or production_type in map(key_of, self.production_types)
 
     def zone_labels(self) -> list[str]:
-        """Innermost first, and the background last."""
+        """List the zones' labels, with the innermost first and the background last."""
         return zone_labels(self.zones)
 
     def zone_radii_km(self) -> list[float]:
-        """Of every zone but the background."""
+        """List the radius of every zone but the background, innermost first."""
         return [zone.radius_km for zone in self.zones.values() if zone.radius_km >= SMALLEST_ZONE_KM]

@@ -13,5 +13,8 @@ USUAL_MODEL = "naadsm"
 
 
 def gaps(scenario: Scenario, types: Sequence[str]) -> list[tuple[KeyPath, str]]:
-    """What is left unsaid for these production types. Only the herd model has parameters with no default."""
+    """List what is missing or inconsistent for these production types, as pairs of a path and a message.
+
+    Only the herd model has parameters with no default, so the list is empty for any other.
+    """
     return completeness.gaps(scenario, types) if isinstance(scenario, HerdScenario) else []

@@ -14,29 +14,32 @@ from naadsm_dist.scenario.origin import normal_path
 
 SELECTORS = ("for", "from", "to")
 BY_NAME = (*SELECTORS, "zones")  # what follows these is the user's own name for something
-Change = tuple[str, Any]
+Change = tuple[str, Any]  # a dotted key and its new value
 
 
 def path_of(key: str) -> list[str]:
+    """Split a dotted key into its parts, with each label turned into its key."""
     return [key_of(part) or part for part in key.split(".")]
 
 
 def normal_key(key: str) -> str:
+    """Spell a dotted key in the standard way: ``disease.for.Beef Cattle`` gives ``disease.for.beef_cattle``."""
     return ".".join(path_of(key))
 
 
 def section_of(key: str) -> str:
+    """Give the top-level section that a dotted key lies in, which is its first part."""
     return path_of(key)[0]
 
 
 def covers(key: str, other: str) -> bool:
-    """Whether setting ``key`` to a single value replaces the value of ``other``."""
+    """Say whether setting ``key`` to a single value replaces the value of ``other``."""
     whole = normal_path(path_of(key))
     return normal_path(path_of(other))[: len(whole)] == whole
 
 
 def is_section(kind: type[BaseModel], path: Sequence[str]) -> bool:
-    """Whether the path names a group of parameters, such as ``destruction.ring`` or one zone."""
+    """Say whether the path names a group of parameters, such as ``destruction.ring`` or one zone."""
     model, name_is_next = kind, False
     for part in path:
         if name_is_next or part.isdigit():
@@ -52,7 +55,7 @@ def is_section(kind: type[BaseModel], path: Sequence[str]) -> bool:
 
 
 def _has_parts(value: Any) -> bool:
-    """An empty mapping, a distribution and a chart are single values."""
+    """Say whether a value is a mapping to merge key by key. An empty one, a distribution and a chart are not."""
     return isinstance(value, Mapping) and len(value) > 0 and "dist" not in value and "points" not in value
 
 
@@ -69,12 +72,12 @@ def _flattened(key: str, value: Any) -> Iterator[Change]:
 
 
 def flattened(changes: Iterable[Change]) -> list[Change]:
-    """Each value that the changes state, in order, under its full key."""
+    """List each single value that the changes state, in order, under its full dotted key."""
     return [change for key, value in changes for change in _flattened(normal_key(str(key)), value)]
 
 
 def in_order(changes: Iterable[Change]) -> dict[str, Any]:
-    """A key that is set twice takes its later place, as well as its later value."""
+    """Gather changes in a dictionary. A key that is set twice takes its later place, as well as its later value."""
     ordered: dict[str, Any] = {}
     for key, value in changes:
         ordered.pop(key, None)

@@ -37,11 +37,12 @@ _EXPECTED = {
 
 @cache
 def fields_by_key(model: type[BaseModel]) -> dict[str, str]:
-    """The attribute behind each key of the file."""
+    """Map each key that a file can use to the attribute that holds it, such as ``for`` to ``for_``."""
     return {field.alias or name: name for name, field in model.model_fields.items()}
 
 
 def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yield every pydantic class in a type annotation, at any depth."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
@@ -49,7 +50,7 @@ def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _follow(model: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[BaseModel]]:
-    """The location as the user would write it, and the model that holds its last key."""
+    """Give the path of pydantic's location as the user would write it, and the class that holds its last key."""
     path: list[str | int] = []
     holder, inner, keyed = model, [model], False
     for part in location:
@@ -68,6 +69,7 @@ def _follow(model: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[Ba
 
 
 def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
+    """Word one of pydantic's errors as what was found and what was expected."""
     kind, context, found = error["type"], error.get("ctx", {}), error["input"]
     shown = "nothing" if found is None else repr(found) if len(repr(found)) < 60 else repr(found)[:56] + " ..."
     if kind == "extra_forbidden" and found is None and str(error["loc"][-1]).isdigit():
@@ -90,6 +92,7 @@ def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
 
 
 def explain(failure: ValidationError, model: type[BaseModel]) -> list[tuple[KeyPath, str]]:
+    """List the problems in a failed validation, each as a path and a sentence. Beyond 100, the rest are counted."""
     errors = failure.errors(include_url=False)[:_MOST_EXPLAINED]
     explained = []
     for error in errors:
@@ -105,7 +108,10 @@ def explain(failure: ValidationError, model: type[BaseModel]) -> list[tuple[KeyP
 
 
 def checked(model: type[Checked], data: Any, *place: str) -> Checked:
-    """For settings, which have no file and line."""
+    """Validate settings against a pydantic class, or raise an ``InputError`` that lists their problems.
+
+    Settings have no file and line, so a problem is named by its dotted key, which starts with ``place``.
+    """
     try:
         return model.model_validate(data)
     except ValidationError as failure:

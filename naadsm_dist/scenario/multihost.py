@@ -39,6 +39,8 @@ SpeciesKey = Annotated[Literal["cattle", "swine", "small_ruminants"], BeforeVali
 
 
 class Host(Frozen):
+    """The course of the disease in one species, and its transmission from that species within a farm."""
+
     latent_days: Magnitude
     """Each day, one exposed animal in this many becomes infectious."""
     infectious_days: Magnitude
@@ -46,19 +48,24 @@ class Host(Frozen):
     beta_to_cattle: Magnitude
     """Transmission coefficient per day, from this species to the cattle on its farm."""
     beta_to_swine: Magnitude
-    """To the swine."""
+    """Transmission coefficient per day, from this species to the swine on its farm."""
     beta_to_small_ruminants: Magnitude
-    """To the small ruminants."""
+    """Transmission coefficient per day, from this species to the small ruminants on its farm."""
 
 
 def _host(latent: tuple[float, float], infectious: tuple[float, float], *betas: tuple[float, float, float]) -> Host:
-    """A period is given as its mean, and the shape that brings a gamma's quartiles nearest to the published ones."""
+    """Make a species' default parameters from the published figures.
+
+    A period is given as its mean, and the shape that brings a gamma's quartiles nearest to the published ones. Each
+    of the three transmission coefficients is given as the minimum, mode and maximum of a PERT distribution.
+    """
     periods = (Gamma(dist="gamma", shape=shape, scale=round(mean / shape, 5)) for mean, shape in (latent, infectious))
     perts = (Pert(dist="pert", min=low, mode=mode, max=high) for low, mode, high in betas)
     return Host.model_validate(dict(zip(Host.model_fields, (*periods, *perts), strict=True)))
 
 
 def _completed_by(usual: Host) -> BeforeValidator:
+    """Make a validator that takes from ``usual`` whatever a scenario leaves out for a species."""
     return BeforeValidator(lambda stated: dict(usual) | stated if isinstance(stated, dict) else stated)
 
 
@@ -68,15 +75,19 @@ _SMALL = _host((4.8, 4.92), (3.3, 4.06), (0.044, 0.105, 0.253), (0.006, 0.024, 0
 
 
 class Disease(Frozen):
+    """The ``disease`` section: spread within a farm, for each species."""
+
     cattle: Annotated[Host, _completed_by(_CATTLE)] = _CATTLE
-    """Each of these is drawn once in an iteration."""
+    """The disease in cattle. Each parameter is drawn once in an iteration."""
     swine: Annotated[Host, _completed_by(_SWINE)] = _SWINE
-    """As for cattle."""
+    """The disease in swine. Each parameter is drawn once in an iteration."""
     small_ruminants: Annotated[Host, _completed_by(_SMALL)] = _SMALL
-    """As for cattle."""
+    """The disease in small ruminants. Each parameter is drawn once in an iteration."""
 
 
 class IndexCase(Frozen):
+    """The ``index_case`` section: the farms and animals that start infected."""
+
     units: Labels = ()
     """The ids of the index farms. With none, and no infected animals in the population, each iteration draws one."""
     species: SpeciesKey = "cattle"
@@ -94,6 +105,8 @@ class IndexCase(Frozen):
 
 
 class Start(Frozen):
+    """The ``start`` section: the day of the events file on which the outbreak starts."""
+
     day: Count = 1
     """The day of the events file that is day 1 of the outbreak. In a file with dates, its first date is day 1."""
     date: Annotated[datetime.date, BeforeValidator(_date)] | None = None
@@ -107,19 +120,23 @@ class Start(Frozen):
 
 
 class Kernel(Frozen):
+    """The ``kernel`` section: how the risk of spread between farms falls with distance."""
+
     probability: Probability = 0.044
     """Phi: the daily chance of exposure at no distance from a farm whose animals are all infectious."""
     decay_per_km: NotNegative = 0.6
-    """Alpha."""
+    """Alpha: the rate at which that chance falls with distance, as exp(-alpha x km)."""
     max_km: Kilometres = 40
     """There is no spread beyond this."""
 
 
 class Detection(Frozen):
+    """The ``detection`` section: the first detection, and the surveillance that follows it."""
+
     enabled: bool = True
     """If false, the disease is never found, so there is no control."""
     silent_days: Days = 20
-    """The first detection is on the day after these."""
+    """Days of undetected spread. The first detection is on the next day."""
     first_share: Probability = 0.1
     """The share of the infected farms that is found on that day: the nearest whole number, and at least one."""
     inspect_one_in: Annotated[Number, Field(ge=1)] = 3
@@ -129,6 +146,8 @@ class Detection(Frozen):
 
 
 class Tracing(Frozen):
+    """The ``tracing`` section: trace-back of the movements to a detected farm."""
+
     steps: Annotated[Count, Field(le=100)] = 1
     """How many movements back from a detected farm; 0 for no trace-back."""
     window_days: PositiveDays = 30
@@ -138,6 +157,8 @@ class Tracing(Frozen):
 
 
 class Zones(Frozen):
+    """The ``zones`` section: the radii of the three zones around a detected farm."""
+
     infected_km: Kilometres = 3
     """Radius of the infected zone."""
     buffer_km: Kilometres = 7
@@ -154,10 +175,12 @@ class Zones(Frozen):
 
 
 class Standstill(Frozen):
+    """The ``standstill`` section: where movements of animals are banned, and for how long."""
+
     enabled: bool = True
     """If false, there is no standstill."""
     duration_days: Days = 30
-    """For each farm, from the day after the latest detection that affects it."""
+    """Length of each farm's standstill, from the day after the latest detection that affects it."""
     infected_zone: bool = True
     """No animals leave a farm in the infected zone."""
     buffer_zone: bool = True
@@ -169,12 +192,14 @@ class Standstill(Frozen):
 
 
 class Depopulation(Frozen):
+    """The ``depopulation`` section: which farms are depopulated, how fast and in what order."""
+
     enabled: bool = True
     """If false, no farm is depopulated."""
     delay_days: Days = 0
     """From the first detection to the first depopulation."""
     farms_per_day: Count = 3
-    """The daily limit."""
+    """The most farms that can be depopulated in a day."""
     whole_infected_zone: bool = False
     """Depopulate every farm in the infected zone, as well as the detected ones."""
     detected_first: bool = False
@@ -184,6 +209,8 @@ class Depopulation(Frozen):
 
 
 class Vaccination(Frozen):
+    """The ``vaccination`` section: which farms and species are vaccinated, how fast and to what effect."""
+
     enabled: bool = True
     """If false, no farm is vaccinated."""
     species: Annotated[tuple[SpeciesKey, ...], ONE_OR_SEVERAL] = ("cattle",)
@@ -193,16 +220,18 @@ class Vaccination(Frozen):
     infected_zone_farms_per_day: Count = 40
     """How many farms of the infected zone can start each day; 0 for none."""
     buffer_zone_farms_per_day: Count = 40
-    """Likewise in the buffer zone."""
+    """How many farms of the buffer zone can start each day; 0 for none."""
     detected_farms: bool = True
-    """Whether a detected farm that has not been depopulated can start."""
+    """Whether a detected farm that has not been depopulated can start vaccination."""
     herd_days: PositiveDays = 15
-    """The days that it takes to get through a herd."""
+    """The days that it takes to vaccinate a whole herd."""
     efficacy: Probability = 0.9
     """The chance that a dose protects its animal."""
 
 
 class AnimalPrices(Frozen):
+    """A price for one animal of each species."""
+
     cattle: NotNegative = 0
     """For each head of cattle."""
     swine: NotNegative = 0
@@ -212,6 +241,8 @@ class AnimalPrices(Frozen):
 
 
 class Costs(Frozen):
+    """The ``costs`` section: the prices of depopulation and vaccination."""
+
     depopulation_per_farm: NotNegative = 0
     """For each farm depopulated."""
     depopulation_per_animal: AnimalPrices = AnimalPrices()
@@ -223,14 +254,16 @@ class Costs(Frozen):
 
 
 class MultihostScenario(Scenario):
+    """A scenario of the MHASpread model: the disease, its spread, its detection and its control."""
+
     model: Literal["mhaspread"] = "mhaspread"
-    """Needed in a file, which is otherwise taken for the NAADSM model."""
+    """Chooses this model. A file that leaves it out is taken for the NAADSM model."""
     start: Start = Start()
     """When the outbreak starts, among the events."""
     index_case: IndexCase = IndexCase()
-    """Where it starts."""
+    """Where the outbreak starts."""
     disease: Disease = Disease()
-    """Within a farm, by the species that is infected."""
+    """The disease within a farm, by the species that is infected."""
     kernel: Kernel = Kernel()
     """Spread to neighbours, with the chance I / N x phi x exp(-alpha x km)."""
     detection: Detection = Detection()
@@ -238,16 +271,16 @@ class MultihostScenario(Scenario):
     tracing: Tracing = Tracing()
     """Trace-back to the farms that sent animals to a detected one."""
     zones: Zones = Zones()
-    """Around each detected farm. The strictest applies."""
+    """The zones around each detected farm. Where they overlap, the strictest applies."""
     standstill: Standstill = Standstill()
     """Bans on movements and on shipments to slaughter."""
     depopulation: Depopulation = Depopulation()
-    """Of detected farms."""
+    """Depopulation of detected farms."""
     vaccination: Vaccination = Vaccination()
-    """In the infected and buffer zones."""
+    """Vaccination in the infected and buffer zones."""
     costs: Costs = Costs()
     """Direct costs, in any one currency."""
 
     def to_data(self) -> dict[str, Any]:
-        """With the defaults, so that results say which figures they rest on."""
+        """Give every parameter as plain values, defaults included, so that results say which figures they rest on."""
         return self.model_dump(mode="json")

@@ -16,12 +16,13 @@ from naadsm_dist.scenario.origin import normal_path
 from naadsm_dist.scenario.tables import ROUTES, ByPair, ByRoute, ByType
 from naadsm_dist.scenario.validation import Draft, describe, salvage
 
+# The way of choosing index cases that each key of `index_case` belongs to.
 _WAYS_TO_START = {"units": "named", "production_types": "drawn", "count": "drawn", "marked": "marked"}
 _PLAIN = TypeAdapter(dict)
 
 
 def _value_in_force(node: Any, path: Sequence[str]) -> Any:
-    """The value that applies at ``path``, even if it is only inherited there."""
+    """Find the value that applies at ``path``, even if it is only inherited there. None if there is none."""
     if not path:
         return node
     if isinstance(node, tuple) and node:
@@ -44,7 +45,7 @@ def _value_in_force(node: Any, path: Sequence[str]) -> Any:
 
 
 def _holder(data: Any, path: Sequence[str], key: str) -> dict[str, Any]:
-    """The mapping at ``path``, made if need be."""
+    """Find the mapping at ``path`` in the data, and make it if need be. ``key`` names the override in an error."""
     for depth, part in enumerate(path):
         if isinstance(data, list) and part.isdigit() and int(part) < len(data):
             data = data[int(part)]
@@ -62,7 +63,7 @@ def _holder(data: Any, path: Sequence[str], key: str) -> dict[str, Any]:
 
 
 def _exceptions(data: Any, name: str, path: tuple[str, ...] = ()) -> Iterator[str]:
-    """The exceptions under a table that state ``name`` for themselves."""
+    """Yield the dotted path of each exception under a table that states its own value of ``name``."""
     for key, value in data.items():
         if isinstance(value, dict) and (key in (*SELECTORS, *ROUTES) or (path and path[-1] in SELECTORS)):
             if name in value and key not in SELECTORS:
@@ -71,13 +72,14 @@ def _exceptions(data: Any, name: str, path: tuple[str, ...] = ()) -> Iterator[st
 
 
 def _is_stated(data: Any, path: Sequence[str]) -> bool:
+    """Say whether the data holds a mapping at ``path``."""
     for part in path:
         data = data.get(part) if isinstance(data, dict) else None
     return isinstance(data, dict)
 
 
 def _remove_section(data: dict[str, Any], path: Sequence[str], key: str) -> None:
-    """It is left at its defaults. Of a list of tables, the rest move up."""
+    """Remove a section from the data, which leaves it at its defaults. In a list of tables, the rest move up."""
     tables: Any = data
     for part in path[:-1]:
         tables = tables.get(part) if isinstance(tables, dict) else None
@@ -93,7 +95,11 @@ def _remove_section(data: dict[str, Any], path: Sequence[str], key: str) -> None
 
 
 def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
-    """Setting part of an inherited distribution or chart first copies it there."""
+    """Set one value in the data by its dotted key. None removes a section.
+
+    Setting part of an inherited distribution or chart first copies the whole of it there. ``before`` is the scenario
+    without the overrides.
+    """
     path, value = path_of(key), deepcopy(value)
     if value is None and is_section(type(before), path):
         _remove_section(data, path, key)
@@ -111,7 +117,7 @@ def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
 
 
 def _drop_other_index_cases(data: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:
-    """A way of choosing the index cases takes the place of the scenario's own. Gives the keys that it drops."""
+    """Drop the scenario's own way of choosing index cases if the overrides give another. List the dropped keys."""
     paths = (path_of(key) for key, value in overrides.items() if value and key.startswith("index_case."))
     chosen = {_WAYS_TO_START.get(path[1]) for path in paths} - {None}
     rule = data.get("index_case", {})
@@ -122,14 +128,17 @@ def _drop_other_index_cases(data: dict[str, Any], overrides: Mapping[str, Any]) 
 
 
 def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any], before: Scenario) -> None:
-    """Change the data of ``before``, or some of its sections, with no notes."""
+    """Apply overrides in place to the data of ``before``, or of some of its sections. Gives the user no notes."""
     _drop_other_index_cases(data, overrides)
     for key, value in overrides.items():
         _set(data, key, value, before)
 
 
 def _note_exceptions(data: dict[str, Any], key: str, overridden: Sequence[str]) -> None:
-    """Those that an override states are meant to differ."""
+    """Warn of the exceptions that an override does not reach, because they state their own value.
+
+    An exception that is itself among the ``overridden`` keys is meant to differ, and is not mentioned.
+    """
     path = path_of(key)
     holder = _holder(data, path[:-1], key)
     if len(path) > 1 and ("dist" in holder or "points" in holder):
@@ -140,7 +149,11 @@ def _note_exceptions(data: dict[str, Any], key: str, overridden: Sequence[str]) 
 
 
 def with_overrides(original: Draft, overrides: Mapping[str, Any]) -> Draft:
-    """The draft with these values, each in place of what its key held. ``merging.flattened`` makes sections merge."""
+    """Give a draft with the overrides applied, and warn of any surprising effect. The original is not changed.
+
+    Each value replaces all that its key held. To merge sections instead, pass the overrides through
+    ``merging.flattened`` first.
+    """
     if not overrides:
         return original
     scenario, faults = salvage(original.data, original.kind)

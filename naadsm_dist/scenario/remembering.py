@@ -1,4 +1,4 @@
-"""Work on a scenario's sections is done once for all the points of a sweep that share them."""
+"""A cache, so that work on a scenario's sections is done once for all the points of a sweep that share them."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -9,9 +9,10 @@ _MOST_KEPT = 64
 
 
 def remembered(function: Function) -> Function:
-    """For a function of a hashable context and then some sections, which reads nothing else.
+    """Cache a function whose arguments are a hashable context and then some sections of a scenario.
 
-    Sections are frozen, so they are told apart by identity, which costs nothing. The result is shared.
+    The function must read nothing else. Sections are frozen, so they are told apart by identity, which costs nothing.
+    Callers share the result, and must not change it.
     """
     kept: dict[tuple[Any, ...], tuple[Any, ...]] = {}
 

@@ -24,6 +24,8 @@ NEGLIGIBLE_AIRBORNE_RISK = 2.5e-7  # exponential spread reaches as far as its pr
 
 
 class Disease(Frozen):
+    """The course of the disease in a unit of one production type."""
+
     susceptible: bool = True
     """Whether the disease takes hold in this production type. If so, all four periods are needed."""
     latent_days: Distribution | None = None
@@ -41,10 +43,12 @@ class Disease(Frozen):
 
 
 class DiseaseTable(ByType[Disease], Disease):
-    pass
+    """The ``disease`` section, with exceptions by production type."""
 
 
 class MarkedDraw(Frozen):
+    """How many of the herds marked ``may-be-initially-infected`` each iteration draws to start in each state."""
+
     latent: Count = 0
     """How many start latent."""
     subclinical: Count = 0
@@ -58,11 +62,13 @@ class MarkedDraw(Frozen):
 
     @property
     def states(self) -> list[tuple[str, int]]:
-        """Each state that some unit is drawn for, with their number."""
+        """Each state that some units are drawn for, with the number of those units."""
         return [(state, count) for state, count in self if count]
 
 
 class IndexCase(Frozen):
+    """The ``index_case`` section: the units that start infected, either named or drawn in each iteration."""
+
     units: Labels = ()
     """The ids of the units that start infected."""
     production_types: Labels = ()
@@ -72,7 +78,7 @@ class IndexCase(Frozen):
     state: Literal["latent", "subclinical", "clinical"] = "latent"
     """The state that they start in."""
     marked: MarkedDraw = MarkedDraw()
-    """In place of those: draw, in each iteration, from the herds marked `may-be-initially-infected`."""
+    """In place of the other keys: draw, in each iteration, from the herds marked `may-be-initially-infected`."""
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -86,6 +92,7 @@ class IndexCase(Frozen):
 
     @property
     def drawn(self) -> int:
+        """The number of units that each iteration draws."""
         return sum(count for _, count in self.drawn_states)
 
     @property
@@ -97,10 +104,13 @@ class IndexCase(Frozen):
 
     @property
     def replaces_population(self) -> bool:
+        """Whether these index cases take the place of the population's infected units. Marked herds add to them."""
         return bool(self.units or self.count or self.production_types)
 
 
 class Contact(Frozen):
+    """The rule for contacts from one production type to another. Indirect contact needs nothing more."""
+
     rate_per_day: Rate = 0
     """Mean number of contacts from one source unit to units of the recipient type."""
     fixed_rate: bool = False
@@ -118,6 +128,8 @@ class Contact(Frozen):
 
 
 class DirectContact(Contact):
+    """The rule for direct contacts, which move animals, from one production type to another."""
+
     latent_can_infect: bool = True
     """Whether latent units are sources."""
     shipment_proportion: Proportion | None = None
@@ -127,22 +139,24 @@ class DirectContact(Contact):
 
 
 class DirectContactFrom(ByRecipient[DirectContact], DirectContact):
-    pass
+    """Direct contact from one source type, with exceptions by the recipient's type."""
 
 
 class DirectContactTable(ByPair[DirectContact, DirectContactFrom], DirectContact):
-    pass
+    """The ``direct_contact`` section, with exceptions by pair of production types."""
 
 
 class IndirectContactFrom(ByRecipient[Contact], Contact):
-    pass
+    """Indirect contact from one source type, with exceptions by the recipient's type."""
 
 
 class IndirectContactTable(ByPair[Contact, IndirectContactFrom], Contact):
-    pass
+    """The ``indirect_contact`` section, with exceptions by pair of production types."""
 
 
 class Airborne(Frozen):
+    """The rule for linear or exponential airborne spread from one production type to another."""
+
     probability_at_1km: Probability | None = None
     """Daily chance of infection between units of median size 1 km apart. Without it, no airborne spread."""
     max_distance_km: Annotated[Kilometres, Field(gt=0)] | None = None
@@ -156,36 +170,42 @@ class Airborne(Frozen):
 
 
 class AirborneFrom(ByRecipient[Airborne], Airborne):
-    pass
+    """Airborne spread from one source type, with exceptions by the recipient's type."""
 
 
 class AirborneTable(ByPair[Airborne, AirborneFrom], Airborne):
-    pass
+    """The ``airborne_linear`` or ``airborne_exponential`` section, with exceptions by pair of production types."""
 
 
 class LocalArea(Frozen):
+    """The rule for local-area spread from one production type to another, set by a reference case."""
+
     reference_probability: Probability | None = None
     """Daily chance of infection in a reference case, which the next three describe. Without it, no such spread."""
     reference_distance_km: Annotated[Kilometres, Field(gt=0)] | None = None
-    """Between the two units."""
+    """Distance between the two units of the reference case."""
     reference_shedding_animals: NotNegative = 0
-    """In the source. If this and the next are both 0, sizes and prevalence have no effect."""
+    """Shedding animals in the source unit. If this and the next are both 0, sizes and prevalence have no effect."""
     reference_recipient_animals: NotNegative = 0
-    """In the unit at risk."""
+    """Animals in the unit at risk."""
     wind_start_deg: Degrees = 0
     """Start of the sector at risk: a bearing from the source, clockwise from north."""
     wind_end_deg: Degrees = 360
     """End of that sector. One below the start wraps through north."""
     delay_days: Distribution = ZERO
-    """From the exposure to its arrival."""
+    """Time from the exposure to its arrival."""
 
     @property
     def by_size(self) -> bool:
+        """Whether the risk depends on the number of shedding animals and on the recipient's size."""
         return self.reference_shedding_animals > 0
 
     @property
     def k(self) -> float:
-        """In 1 - exp(-k x shedding animals x recipient's animals / km)."""
+        """The constant in the daily chance 1 - exp(-k x shedding animals x recipient's animals / km).
+
+        The two numbers of animals drop out unless ``by_size`` is true. It is 0 if there is no such spread.
+        """
         if not self.reference_probability or not self.reference_distance_km:
             return 0
         hazard = -math.log1p(-self.reference_probability) if self.reference_probability < 1 else math.inf
@@ -194,8 +214,8 @@ class LocalArea(Frozen):
 
 
 class LocalAreaFrom(ByRecipient[LocalArea], LocalArea):
-    pass
+    """Local-area spread from one source type, with exceptions by the recipient's type."""
 
 
 class LocalAreaTable(ByPair[LocalArea, LocalAreaFrom], LocalArea):
-    pass
+    """The ``local_area`` or ``airborne_inverse`` section, with exceptions by pair of production types."""

@@ -1,4 +1,4 @@
-"""Parameters that are allowed, but do not do what the user may expect."""
+"""Warnings about parameters that are allowed, but do not do what the user may expect."""
 
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -19,6 +19,7 @@ _MOST_MOVEMENT, _MOST_DETECTION = 2, 20  # a multiplier above these is more like
 
 @remembered
 def _shipments(types: tuple[str, ...], table: DirectContactTable, disease: DiseaseTable) -> list[str]:
+    """Warn of a shipment proportion that has no effect, because its source uses no prevalence chart."""
     idle = dict.fromkeys(
         source
         for source, recipient in product(types, types)
@@ -31,18 +32,23 @@ def _shipments(types: tuple[str, ...], table: DirectContactTable, disease: Disea
 
 @remembered
 def _certainties(types: tuple[str, ...], table: LocalAreaTable, section: str) -> list[str]:
+    """Warn of a reference probability of 1, which does not fall with distance."""
     certain = any(table.of(*pair).reference_probability == 1 for pair in product(types, types))
     return [f"{section}.reference_probability is 1, which makes infection certain at every distance"] * certain
 
 
 def _fractions(programme: Programme, section: str) -> list[str]:
+    """Warn of a daily capacity that ends above 0, but rounds to no units."""
     last = programme.capacity_per_day.scaled[-1][1] if programme.enabled and programme.capacity_per_day else 0
     said = "which rounds to no units, so its queue waits until max_days; a capacity of 0 would end it"
     return [f"{section}.capacity_per_day ends below 0.5, {said}"] * (0 < last < 0.5)
 
 
 def _is_ever_above(one: Chart, other: Chart) -> bool:
-    """From the day after the first detection, when the first zones come into force."""
+    """Say whether one chart is above the other on any whole day from day 1.
+
+    That is the day after the first detection, when the first zones come into force.
+    """
     lines = [np.transpose(chart.scaled) for chart in (one, other)]
     corners = np.concatenate([lines[0][0], lines[1][0]])
     days = np.maximum(1, np.concatenate([np.floor(corners), np.ceil(corners)]))
@@ -50,6 +56,7 @@ def _is_ever_above(one: Chart, other: Chart) -> bool:
 
 
 def _as_percentages(key: str, most: float) -> str:
+    """Word the warning about a multiplier that is so high that it may be a percentage."""
     return f"{key} goes above {most:g}: is it in percent? It multiplies, so 1 changes nothing and 0.2 leaves 20%"
 
 
@@ -57,6 +64,7 @@ def _as_percentages(key: str, most: float) -> str:
 def _movements(
     types: tuple[str, ...], table: DirectContactTable | IndirectContactTable, zones: Mapping[str, Zone]
 ) -> list[str]:
+    """Warn of movement multipliers that look like percentages, and of zones that loosen a restriction."""
     kind, found = "direct" if isinstance(table, DirectContactTable) else "indirect", []
     general = f"{kind}_contact.movement_multiplier"
     for source in types:
@@ -81,6 +89,7 @@ def _movements(
 
 @remembered
 def _detection_multipliers(types: tuple[str, ...], zones: Mapping[str, Zone], exams: Sequence[ExamTable]) -> list[str]:
+    """Warn of the detection multipliers of zones and exams that look like percentages."""
     cells: dict[str, list[Any]] = {f"zones.{name}": [zone.of(kind) for kind in types] for name, zone in zones.items()}
     cells["exams"] = [table.of(kind, route) for table in exams for kind, route in product(types, ROUTES)]
     return [
@@ -91,7 +100,7 @@ def _detection_multipliers(types: tuple[str, ...], zones: Mapping[str, Zone], ex
 
 
 def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
-    """For the production types that take part, given by key."""
+    """List the warnings about a scenario. ``types`` holds the keys of the production types that take part."""
     return [
         *_shipments(types, scenario.direct_contact, scenario.disease),
         *_movements(types, scenario.direct_contact, scenario.zones),

@@ -11,6 +11,8 @@ from naadsm_dist.scenario.tables import ByRoute, ByType, Layers
 
 
 class Detection(Frozen):
+    """The rule for detecting units of one production type by their clinical signs."""
+
     signs_probability: ProbabilityChart = constant(0)
     """Daily chance of seeing signs, by days clinical (0 on the first)."""
     reporting_probability: ProbabilityChart = constant(1)
@@ -20,10 +22,12 @@ class Detection(Frozen):
 
 
 class DetectionTable(ByType[Detection], Detection):
-    pass
+    """The ``detection`` section, with exceptions by production type."""
 
 
 class Trace(Frozen):
+    """The rule for tracing, for one production type and one trace route."""
+
     trace: bool = False
     """Whether a detected unit's contacts on this route are traced."""
     success_probability: Probability | None = None
@@ -43,14 +47,16 @@ class Trace(Frozen):
 
 
 class TraceOnRoute(ByType[Trace], Trace):
-    pass
+    """Tracing on one route, with exceptions by production type."""
 
 
 class TraceTable(ByRoute[Trace, TraceOnRoute], Trace):
-    pass
+    """The ``tracing`` section, with exceptions by trace route and production type."""
 
 
 class LegacyTrace(Frozen):
+    """The rule for NAADSM 3.1's trace-out to recipients of one production type."""
+
     success_probability: Probability | None = None
     """Chance of tracing, at once, a contact from any detected unit to this type. Without it, no tracing."""
     window_days: Days = 7
@@ -58,21 +64,25 @@ class LegacyTrace(Frozen):
     quarantine_only: bool = False
     """Quarantine the unit found, rather than destroy it."""
     priority: Priority | None = None
-    """As for destruction."""
+    """NAADSM's priority for destroying the unit found, 1 first. Give one to all destruction rules, or to none."""
 
 
 class LegacyTraceTable(ByType[LegacyTrace], LegacyTrace):
-    pass
+    """One layer of ``legacy_tracing.direct`` or ``legacy_tracing.indirect``, with exceptions by production type."""
 
 
 class LegacyTracing(Frozen):
+    """The ``legacy_tracing`` section: trace-out as NAADSM 3.1 did it."""
+
     direct: Layers[LegacyTraceTable] = ()
     """Trace-out of direct contacts as NAADSM 3.1 did it, by the recipient's type."""
     indirect: Layers[LegacyTraceTable] = ()
-    """The same for indirect contacts."""
+    """Trace-out of indirect contacts as NAADSM 3.1 did it, by the recipient's type."""
 
 
 class Exam(Frozen):
+    """The rule for examining units of one production type that are found on one trace route."""
+
     examine: bool = False
     """Whether a unit found on this route is examined for signs."""
     detection_multiplier: NotNegative = 1
@@ -82,14 +92,16 @@ class Exam(Frozen):
 
 
 class ExamOnRoute(ByType[Exam], Exam):
-    pass
+    """The exams of units found on one trace route, with exceptions by production type."""
 
 
 class ExamTable(ByRoute[Exam, ExamOnRoute], Exam):
-    pass
+    """One layer of the ``exams`` section, with exceptions by trace route and production type."""
 
 
 class DiagnosticTest(Frozen):
+    """The accuracy and delay of the diagnostic test for one production type."""
+
     available: bool = True
     """If false, tests of this type are ordered and counted, but give no result."""
     sensitivity: Probability | None = None
@@ -101,4 +113,4 @@ class DiagnosticTest(Frozen):
 
 
 class DiagnosticTestTable(ByType[DiagnosticTest], DiagnosticTest):
-    pass
+    """One layer of the ``testing`` section, with exceptions by production type."""

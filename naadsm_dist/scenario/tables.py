@@ -1,7 +1,7 @@
-"""Tables of parameters: values for everyone, then exceptions by production type, pair or trace route.
+"""Tables of parameters: values for all units, then exceptions by production type, pair or trace route.
 
-A table is a subclass of the values it holds, so its own keys are the defaults. Looking a cell up
-lays the exceptions that apply over them, key by key, from the least specific to the most.
+A table is a subclass of the rule that it holds, so its own keys are the defaults. Looking a rule up lays the
+exceptions that apply over them, key by key, from the least specific to the most.
 """
 
 from collections.abc import Iterable
@@ -13,14 +13,15 @@ from naadsm_dist.scenario.fields import KEYED, READ_ONLY, Frozen, FrozenDict
 
 RouteName = Literal["direct_out", "direct_in", "indirect_out", "indirect_in"]
 ROUTES: tuple[RouteName, ...] = get_args(RouteName)
-_STRUCTURE = frozenset({"for_", "from_", "to", *ROUTES})
+_STRUCTURE = frozenset({"for_", "from_", "to", *ROUTES})  # the fields that hold exceptions rather than values
 
-Cell = TypeVar("Cell", bound=Frozen)
+Cell = TypeVar("Cell", bound=Frozen)  # what a table holds: the rule for one type, pair or route
 Part = TypeVar("Part", bound=Frozen)
 Keyed = Annotated[dict[str, Cell], KEYED, READ_ONLY]
 
 
 def _overlay(table: Frozen, exceptions: Iterable[Frozen | None]) -> Any:
+    """Give the table's own values, replaced by those that each exception states. Later exceptions win."""
     update = {
         name: getattr(exception, name)
         for exception in exceptions
@@ -31,28 +32,43 @@ def _overlay(table: Frozen, exceptions: Iterable[Frozen | None]) -> Any:
 
 
 class ByType(Frozen, Generic[Cell]):
+    """A table with exceptions by production type, under ``for``."""
+
     for_: Keyed[Cell] = Field(FrozenDict(), alias="for")
 
     def of(self, production_type: str) -> Cell:
+        """Look up the rule for a production type, given by key."""
         return _overlay(self, [self.for_.get(production_type)])
 
 
 class ByRecipient(Frozen, Generic[Cell]):
+    """A table with exceptions by the recipient's production type, under ``to``."""
+
     to: Keyed[Cell] = FrozenDict()
 
 
 class ByPair(ByRecipient[Cell], Generic[Cell, Part]):
-    """``Part`` holds the values for one source type, and is a ``ByRecipient``."""
+    """A table with exceptions by the source's type, under ``from``, and by the recipient's, under ``to``.
+
+    ``Part`` holds the values for one source type, and is a ``ByRecipient``.
+    """
 
     from_: Keyed[Part] = Field(FrozenDict(), alias="from")
 
     def of(self, source: str, recipient: str) -> Cell:
+        """Look up the rule for a pair of production types, given by key.
+
+        An exception for the pair wins over one for the source, which wins over one for the recipient.
+        """
         row: Any = self.from_.get(source)
         return _overlay(self, [self.to.get(recipient), row, row and row.to.get(recipient)])
 
 
 class ByRoute(Frozen, Generic[Cell, Part]):
-    """``Part`` holds the values for one route, and is a ``ByType``."""
+    """A table with exceptions by trace route, and by production type under ``for``.
+
+    ``Part`` holds the values for one route, and is a ``ByType``.
+    """
 
     direct_out: Part | None = None
     direct_in: Part | None = None
@@ -61,11 +77,16 @@ class ByRoute(Frozen, Generic[Cell, Part]):
     for_: Keyed[Cell] = Field(FrozenDict(), alias="for")
 
     def of(self, production_type: str, route: RouteName | None) -> Cell:
+        """Look up the rule for a production type, given by key, on a route. With None, no route's exceptions apply.
+
+        An exception for the type on that route wins over one for the type, which wins over one for the route.
+        """
         column = getattr(self, route) if route else None
         return _overlay(self, [column, self.for_.get(production_type), column and column.for_.get(production_type)])
 
 
 def _unwrap_single(tables: tuple[Frozen, ...], write: Any) -> Any:
+    """Write a lone layer as a table, rather than as a list of one."""
     written = write(tables)
     return written[0] if len(written) == 1 else written
 

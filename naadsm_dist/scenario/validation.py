@@ -1,4 +1,4 @@
-"""From plain data to a scenario, or to every problem with it at once."""
+"""Turn a draft into a scenario, or report every problem with it at once."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
@@ -15,7 +15,7 @@ from naadsm_dist.scenario.kinds import KINDS, USUAL_MODEL, gaps
 from naadsm_dist.scenario.messages import explain
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 
-_MOST_SALVAGED = 50  # faults, since each takes another pass
+_MOST_SALVAGED = 50  # the most faults that are removed, since each takes another pass of validation
 
 
 @dataclass
@@ -28,17 +28,19 @@ class Draft:
 
     @property
     def model(self) -> str:
+        """The name of the model that the draft is for. An unknown name raises ``InputError``."""
         if (model := str(self.data.get("model", USUAL_MODEL) or "")) not in KINDS:
             raise InputError(f"{self.origin.place(('model',))}: found {model!r}; {suggest(model, KINDS)}")
         return model
 
     @property
     def kind(self) -> type[Scenario]:
+        """The class of scenario that the draft's model uses."""
         return KINDS[self.model]
 
 
 def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
-    """Every mention of a production type."""
+    """Yield every mention of a production type in a scenario's data, as its path and the name as written."""
     if isinstance(data, list):
         for position, item in enumerate(data):
             yield from named_types(item, (*path, position))
@@ -54,11 +56,13 @@ def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
 
 
 def require_few_types(names: Iterable[str], origin: Origin) -> None:
+    """Raise ``InputError`` if the names stand for more production types than the limit."""
     if (count := len(set(map(key_of, set(names))))) > MOST_TYPES:
         raise InputError(f"{origin.file}: names {count:,} production types; expected at most {MOST_TYPES}")
 
 
 def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iterator[str]:
+    """Yield a message for each type that is named, but is not in the population or in ``production_types``."""
     listed = draft.data.get("production_types")
     scopes = [] if population_types is None else [("the population has", list(population_types))]
     scopes += [("production_types lists", list(map(str, listed)))] if isinstance(listed, list) else []
@@ -75,7 +79,7 @@ def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iter
 
 
 def _remove(data: Any, path: KeyPath) -> bool:
-    """Take out the parameter that ``path`` lies in."""
+    """Remove from the data the parameter that ``path`` lies in, and say whether anything was removed."""
     if not path:
         return False
     if isinstance(data, list):
@@ -94,7 +98,11 @@ def _remove(data: Any, path: KeyPath) -> bool:
 
 
 def salvage(data: dict[str, Any], kind: type[Scenario]) -> tuple[Scenario, list[tuple[KeyPath, str]]]:
-    """The scenario that is left without the faulty values, so that the later checks can still run."""
+    """Build a scenario from the data without its faulty values, so that the later checks can still run.
+
+    Returns the scenario and the faults, each a path and a message. If the faults are too many or cannot be removed,
+    the scenario has only its defaults.
+    """
     faults = None
     while True:
         try:
@@ -108,7 +116,10 @@ def salvage(data: dict[str, Any], kind: type[Scenario]) -> tuple[Scenario, list[
 
 
 def validate(draft: Draft, population_types: Sequence[str] | None = None) -> Scenario:
-    """Check the draft, against a population's production types if they are known."""
+    """Check a draft and give its scenario, or raise an ``InputError`` that lists every problem.
+
+    The draft is also checked against a population's production types, if they are given.
+    """
     named = [name for _, name in named_types(draft.data)]
     require_few_types(named, draft.origin)
     scenario, faults = salvage(draft.data, draft.kind)
@@ -125,11 +136,12 @@ def validate(draft: Draft, population_types: Sequence[str] | None = None) -> Sce
 
 
 def describe(draft: Draft, faults: Sequence[tuple[KeyPath, str]]) -> list[str]:
+    """Word each fault as a message that starts with its place in the file or the overrides."""
     return [f"{draft.origin.place(_as_written(draft.data, path))}: {problem}" for path, problem in faults]
 
 
 def _as_written(data: Any, path: KeyPath) -> KeyPath:
-    """The path without the steps that validation adds to a shorthand: a lone layer's 0, a chart's points."""
+    """Drop from a path the steps that validation adds to a shorthand: a lone layer's 0, a chart's points."""
     written: list[str | int] = []
     for part in path:
         if isinstance(data, dict) and part != 0:
@@ -143,4 +155,5 @@ def _as_written(data: Any, path: KeyPath) -> KeyPath:
 
 
 def draft_of(scenario: Scenario) -> Draft:
+    """Turn a scenario back into a draft, to which overrides can be applied."""
     return Draft(scenario.to_data(), deepcopy(origin_of(scenario)))
