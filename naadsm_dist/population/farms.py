@@ -12,7 +12,8 @@ from naadsm_dist.population.units import NO_TYPE, Population
 
 NO_FARM = -1
 _EVENT_FIELDS = {"day": "i4", "type": "i1", "from": "i4", "to": "i4", "species": "i1", "animals": "i4"}
-_SPREADSHEET_DAYS, _SPREADSHEET_DAY_0 = range(30_000, 60_000), datetime.date(1899, 12, 30)  # 1982 to 2064
+_SPREADSHEET_DAYS = range(30_000, 60_000)  # 1982 to 2064
+_SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

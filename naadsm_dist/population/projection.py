@@ -34,9 +34,10 @@ def equidistant_projection(latitude: Coordinates, longitude: Coordinates) -> str
 
     Within 1,500 km of the centre, it stretches no distance by more than 1%.
     """
-    east = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
-    offsets = (longitude - east + 180) % 360 - 180
-    north, east = (latitude.min() + latitude.max()) / 2, (east + (offsets.min() + offsets.max()) / 2 + 180) % 360 - 180
+    mean_east = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))  # the mean around the circle
+    offsets = (longitude - mean_east + 180) % 360 - 180
+    north = (latitude.min() + latitude.max()) / 2
+    east = (mean_east + (offsets.min() + offsets.max()) / 2 + 180) % 360 - 180
     return f"+ellps=WGS84 +units=km +proj=aeqd +lat_0={north:.3f} +lon_0={east:.3f}"
 
 
@@ -94,13 +95,15 @@ def distortion(projection: str, latitude: Coordinates, longitude: Coordinates) -
 
 def to_plane(projection: str, latitude: Coordinates, longitude: Coordinates) -> tuple[Coordinates, Coordinates]:
     """Project latitude and longitude onto the plane, and give x and y in km."""
-    km = _km(projector := _projector(projection))
+    projector = _projector(projection)
+    km = _km(projector)
     x, y = applied(projector, longitude, latitude)
     return x * km, y * km
 
 
 def to_degrees(projection: str, x_km: Coordinates, y_km: Coordinates) -> tuple[Coordinates, Coordinates]:
     """Convert x and y on the plane, in km, back to latitude and longitude."""
-    km = _km(projector := _projector(projection))
+    projector = _projector(projection)
+    km = _km(projector)
     longitude, latitude = applied(partial(projector, inverse=True), x_km / km, y_km / km)
     return latitude, longitude

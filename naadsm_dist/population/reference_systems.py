@@ -30,7 +30,8 @@ def _check_area(system: pyproj.CRS, latitude: Coordinates, longitude: Coordinate
     A wrong zone, a wrong unit or swapped axes would still give places, at the wrong distances. ``largest`` is the
     largest magnitude of any coordinate in the file, which is too small if km are taken for metres.
     """
-    if not (area := system.area_of_use):
+    area = system.area_of_use
+    if not area:
         return
     width = (area.east - area.west) % 360 or 360
     with np.errstate(invalid="ignore"):

@@ -20,7 +20,7 @@ def _within(values: NDArray[Any], shape: tuple[int, ...], lowest: float, highest
     )
 
 
-def _herds(herds: Herds, units: tuple[int]) -> bool:
+def _are_sound_herds(herds: Herds, units: tuple[int]) -> bool:
     types = len(herds.production_types)
     return (
         _within(herds.type_number, units, 0, types - 1)
@@ -32,8 +32,9 @@ def _herds(herds: Herds, units: tuple[int]) -> bool:
     )
 
 
-def _farms(farms: Farms, units: tuple[int]) -> bool:
-    events, last = (farms.event_day.size,), len(farms) - 1
+def _are_sound_farms(farms: Farms, units: tuple[int]) -> bool:
+    events = (farms.event_day.size,)
+    last = len(farms) - 1
     return (
         farms.production_types == SPECIES_LABELS
         and _within(farms.type_number, units, -1, max(Species))
@@ -53,9 +54,10 @@ def _farms(farms: Farms, units: tuple[int]) -> bool:
 
 def is_sound(population: Population) -> bool:
     """Say whether a population's arrays have shapes, types and values that reading a file could have given."""
-    units, places = (population.id.size,), (population.x_km, population.y_km, population.latitude, population.longitude)
+    units = (population.id.size,)  # the shape of an array with a value for each unit
+    places = (population.x_km, population.y_km, population.latitude, population.longitude)
     if not units[0] or not all(_within(each, units, -limits.FARTHEST_KM, limits.FARTHEST_KM, "f") for each in places):
         return False
     if isinstance(population, Farms):
-        return _farms(population, units)
-    return isinstance(population, Herds) and _herds(population, units)
+        return _are_sound_farms(population, units)
+    return isinstance(population, Herds) and _are_sound_herds(population, units)

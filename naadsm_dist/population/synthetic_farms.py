@@ -19,8 +19,9 @@ def _trading_partners(
     """Draw, for each source, a farm in its district that keeps the same species. It may be the source itself."""
     district = np.unique(farms.x_km // _DISTRICT_KM + 1j * (farms.y_km // _DISTRICT_KM), return_inverse=True)[1]
     keepers, kept = np.nonzero(farms.animals.any(axis=2))
-    market = district[keepers] * len(Species) + kept
-    order, wanted = np.argsort(market, kind="stable"), district[sources] * len(Species) + species
+    market = district[keepers] * len(Species) + kept  # one number for each district and species
+    order = np.argsort(market, kind="stable")
+    wanted = district[sources] * len(Species) + species
     first, end = (np.searchsorted(market[order], wanted, side) for side in ("left", "right"))
     return keepers[order[random.randint(first, end)]]
 
@@ -29,7 +30,8 @@ def synthetic_farms(
     units: int, seed: int, units_per_km2: float = 0.8, events_per_unit: float = 4, days: int = 365
 ) -> Farms:
     """Invent farms, and their events over ``days`` days. No animal is infected, and a few farms are empty."""
-    places, random = synthetic_population(units, seed, units_per_km2), np.random.RandomState([seed, 1])
+    places = synthetic_population(units, seed, units_per_km2)
+    random = np.random.RandomState([seed, 1])
     shape = units, len(Species)
     herds = np.ceil(_MEDIAN * random.lognormal(0, 0.9, shape)) * (random.uniform(size=shape) < _KEPT)
     herds[0] = _MEDIAN
@@ -37,7 +39,8 @@ def synthetic_farms(
     animals[..., Compartment.SUSCEPTIBLE] = herds
     where = places.latitude, places.longitude, places.x_km, places.y_km
     farms = farms_of(places.id, animals, *where, projection=places.projection, file="synthetic farms")
-    count, every_herd = round(events_per_unit * units), np.argwhere(herds)
+    count = round(events_per_unit * units)
+    every_herd = np.argwhere(herds)
     sources, species = every_herd[random.randint(len(every_herd), size=count)].T
     kinds = random.choice(list(_EVENT_SHARES), count, p=list(_EVENT_SHARES.values()))
     partners = _trading_partners(farms, sources, species, random)

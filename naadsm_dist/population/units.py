@@ -32,7 +32,8 @@ class Population:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            if isinstance(values := getattr(self, field.name), np.ndarray):
+            values = getattr(self, field.name)
+            if isinstance(values, np.ndarray):
                 values.flags.writeable = False
 
     def __len__(self) -> int:
@@ -44,7 +45,7 @@ class Population:
     @property
     def extent(self) -> str:
         """The number of units, in words for a message, such as "5,000 units"."""
-        return f"{len(self):,} unit{'s' * (len(self) != 1)}"
+        return f"{len(self):,} unit{'' if len(self) == 1 else 's'}"
 
     @property
     def type_keys(self) -> list[str]:

@@ -63,7 +63,8 @@ class Chart(Frozen):
 
     def at_most(self, limit: float) -> Self:
         """Check that the chart never rises above ``limit``, and return it."""
-        if (highest := self.highest) > limit:
+        highest = self.highest
+        if highest > limit:
             raise ValueError(f"expected every y from 0 to {limit:g}, but the chart reaches {highest:g}")
         return self
 

@@ -12,16 +12,7 @@ import numpy as np
 from naadsm_dist.errors import some_of
 from naadsm_dist.limits import MOST_CONTACTS_A_DAY
 from naadsm_dist.scenario.charts import Chart
-from naadsm_dist.scenario.controls import (
-    Cull,
-    Destruction,
-    Programme,
-    ReasonName,
-    Ring,
-    Vaccination,
-    VaccineTable,
-    Zone,
-)
+from naadsm_dist.scenario.controls import Destruction, Programme, ReasonName, Vaccination, VaccineTable, Zone
 from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM, HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
@@ -43,9 +34,9 @@ _ROUNDING = 1e-9
 _CAPACITY = ["capacity_per_day"], "a number of units or a chart", ""
 
 
-def _needs(section: KeyPath, cell: Frozen, names: Sequence[str], reason: str, whom: str) -> Iterator[Gap]:
+def _needs(section: KeyPath, rule: Frozen, names: Sequence[str], reason: str, whom: str) -> Iterator[Gap]:
     """Yield a gap for each of the named parameters that the rule leaves unset."""
-    return (((*section, name), f"missing; expected {reason}", whom) for name in names if getattr(cell, name) is None)
+    return (((*section, name), f"missing; expected {reason}", whom) for name in names if getattr(rule, name) is None)
 
 
 def _check(find: Callable[..., Iterator[Gap]]) -> Callable[..., list[Gap]]:
@@ -62,7 +53,8 @@ def _shedding_problem(infected: Chart | None, shedding: Chart | None) -> str | N
     lines = [np.transpose(chart.stretched) for chart in (infected, shedding)]
     times = np.union1d(lines[0][0], lines[1][0])
     lower, upper = np.interp(times, *lines[0]), np.interp(times, *lines[1])
-    if (excess := upper - lower).max() <= _ROUNDING:
+    excess = upper - lower
+    if excess.max() <= _ROUNDING:
         return None
     worst = excess.argmax()
     return (
@@ -75,20 +67,24 @@ def _shedding_problem(infected: Chart | None, shedding: Chart | None) -> str | N
 def _disease(types: Types, table: DiseaseTable) -> Iterator[Gap]:
     periods = ("latent_days", "subclinical_days", "clinical_days", "immune_days")
     for kind in types:
-        if (disease := table.of(kind)).susceptible:
+        disease = table.of(kind)
+        if disease.susceptible:
             yield from _needs(("disease",), disease, periods, "a number or a distribution", kind)
-        if problem := _shedding_problem(disease.prevalence, disease.shedding_prevalence):
+        problem = _shedding_problem(disease.prevalence, disease.shedding_prevalence)
+        if problem:
             yield ("disease", "shedding_prevalence"), problem, kind
 
 
 @_check
 def _contacts(types: Types, table: DirectContactTable | IndirectContactTable, disease: DiseaseTable) -> Iterator[Gap]:
     is_direct = isinstance(table, DirectContactTable)
-    section, reason = "direct_contact" if is_direct else "indirect_contact", "a value wherever rate_per_day is above 0"
+    section = "direct_contact" if is_direct else "indirect_contact"
+    reason = "a value wherever rate_per_day is above 0"
     for source in types:
         has_chart = disease.of(source).prevalence is not None
         for recipient in types:
-            if (contact := table.of(source, recipient)).rate_per_day > 0:
+            contact = table.of(source, recipient)
+            if contact.rate_per_day > 0:
                 by_prevalence = has_chart and isinstance(contact, DirectContact) and contact.use_prevalence
                 names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
                 yield from _needs((section,), contact, names, reason, f"{source} to {recipient}")
@@ -112,16 +108,19 @@ def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones
 @_check
 def _airborne(types: Types, table: AirborneTable) -> Iterator[Gap]:
     for pair in product(types, types):
-        if (linear := table.of(*pair)).probability_at_1km is not None and (linear.max_distance_km or 0) <= 1:
+        linear = table.of(*pair)
+        if linear.probability_at_1km is not None and (linear.max_distance_km or 0) <= 1:
             yield ("airborne_linear", "max_distance_km"), "expected a distance above 1 km", " to ".join(pair)
 
 
 @_check
 def _local_area(types: Types, table: LocalAreaTable, section: str) -> Iterator[Gap]:
     for pair in product(types, types):
-        if (rule := table.of(*pair)).reference_probability is None:
+        rule = table.of(*pair)
+        if rule.reference_probability is None:
             continue
-        whom, reason = " to ".join(pair), "the distance at which reference_probability holds"
+        whom = " to ".join(pair)
+        reason = "the distance at which reference_probability holds"
         yield from _needs((section,), rule, ["reference_distance_km"], reason, whom)
         if rule.by_size != (rule.reference_recipient_animals > 0):
             name = "reference_recipient_animals" if rule.by_size else "reference_shedding_animals"
@@ -131,7 +130,8 @@ def _local_area(types: Types, table: LocalAreaTable, section: str) -> Iterator[G
 @_check
 def _tracing(types: Types, table: TraceTable) -> Iterator[Gap]:
     for kind, route in product(types, ROUTES):
-        if (trace := table.of(kind, route)).trace:
+        trace = table.of(kind, route)
+        if trace.trace:
             names = ["window_days", "success_probability"] if trace.keeps_records else ["window_days"]
             yield from _needs(("tracing",), trace, names, "a value wherever trace is true", f"{kind} on {route}")
 
@@ -145,7 +145,8 @@ def _testing(types: Types, exams: Sequence[ExamTable], testing: Sequence[Diagnos
         if not testing:
             yield ("testing",), "missing; expected a sensitivity and a specificity, since exams order tests", kind
         for table in testing:
-            if (test := table.of(kind)).available:
+            test = table.of(kind)
+            if test.available:
                 yield from _needs(("testing",), test, ("sensitivity", "specificity"), "a probability", kind)
 
 
@@ -157,16 +158,18 @@ def destruction_rules(
     Each is the reason, the path of its section, the types that it applies to in words, and its priority number if
     any.
     """
-    cell: Cull | Ring | LegacyTrace
     for kind in types:
-        if (cell := programme.detected.of(kind)).destroy:
-            yield "detected", ("destruction", "detected"), kind, cell.priority
+        detected = programme.detected.of(kind)
+        if detected.destroy:
+            yield "detected", ("destruction", "detected"), kind, detected.priority
         for route in ROUTES:
-            if (cell := programme.traced.of(kind, route)).destroy:
-                yield route, ("destruction", "traced"), f"{kind} on {route}", cell.priority
-        for ring, source in product(programme.ring, types):
-            if (cell := ring.of(source, kind)).radius_km is not None:
-                yield "ring", ("destruction", "ring"), f"{source} to {kind}", cell.priority
+            traced = programme.traced.of(kind, route)
+            if traced.destroy:
+                yield route, ("destruction", "traced"), f"{kind} on {route}", traced.priority
+        for layer, source in product(programme.ring, types):
+            ring = layer.of(source, kind)
+            if ring.radius_km is not None:
+                yield "ring", ("destruction", "ring"), f"{source} to {kind}", ring.priority
         for contact, route in (("direct", ROUTES[0]), ("indirect", ROUTES[2])):
             for table in getattr(legacy_tracing, contact):
                 legacy: LegacyTrace = table.of(kind)
@@ -202,7 +205,8 @@ def _vaccination(types: Types, programme: Vaccination, table: VaccineTable) -> I
         rules = [(("vaccination", "ring"), " to ".join(pair), ring.priority) for pair, ring in rings.items()]
         yield from _priorities("vaccination", programme, rules)
         for kind in dict.fromkeys(kind for _, kind in rings):
-            if (vaccine := table.of(kind)).effective:
+            vaccine = table.of(kind)
+            if vaccine.effective:
                 yield from _needs(("vaccine",), vaccine, ["immune_days"], "a number or a distribution", kind)
 
 

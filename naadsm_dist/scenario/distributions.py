@@ -455,7 +455,8 @@ def _never_negative(what: str, allowed: float) -> AfterValidator:
     """Make a validator that refuses a distribution whose stated lower bound is below ``allowed``."""
 
     def check(family: Family) -> Family:
-        if (lowest := family.lowest()) is not None and lowest < allowed:
+        lowest = family.lowest()
+        if lowest is not None and lowest < allowed:
             raise ValueError(f"expected {what} that starts at 0 or above, but this one starts at {lowest:g}")
         return family
 

@@ -49,7 +49,9 @@ Label = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
 
 def _one_or_several(value: Any) -> Any:
     """Let a single value stand for a list of one, and None for an empty list."""
-    return value if isinstance(value, list | tuple) else [] if value is None else [value]
+    if isinstance(value, list | tuple):
+        return value
+    return [] if value is None else [value]
 
 
 ONE_OR_SEVERAL = BeforeValidator(_one_or_several)
@@ -77,7 +79,8 @@ def _keyed(value: Any) -> Any:
         return value
     labels: dict[str, Any] = {}
     for label in value:
-        if (earlier := labels.setdefault(key_of(str(label)), label)) != label:
+        earlier = labels.setdefault(key_of(str(label)), label)
+        if earlier != label:
             raise ValueError(f"{earlier!r} and {label!r} name the same thing; expected each once")
     return {key: value[label] for key, label in labels.items()}
 

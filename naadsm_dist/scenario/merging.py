@@ -48,7 +48,8 @@ def is_section(kind: type[BaseModel], path: Sequence[str]) -> bool:
         if part not in fields_by_key(model):
             return False
         field = model.model_fields[fields_by_key(model)[part]]
-        model, name_is_next = next(models_in(field.annotation), Chart), isinstance(field.default, dict)
+        model = next(models_in(field.annotation), Chart)  # a plain value, like a chart, is not a section
+        name_is_next = isinstance(field.default, dict)
         if issubclass(model, Chart | Family):
             return False
     return True

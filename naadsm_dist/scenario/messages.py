@@ -71,7 +71,9 @@ def _follow(model: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[Ba
 def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
     """Word one of pydantic's errors as what was found and what was expected."""
     kind, context, found = error["type"], error.get("ctx", {}), error["input"]
-    shown = "nothing" if found is None else repr(found) if len(repr(found)) < 60 else repr(found)[:56] + " ..."
+    shown = "nothing" if found is None else repr(found)
+    if len(shown) >= 60:
+        shown = shown[:56] + " ..."
     if kind == "extra_forbidden" and found is None and str(error["loc"][-1]).isdigit():
         return "unknown key; if it follows a decimal comma, expected a point"
     if kind in ("extra_forbidden", "invalid_key"):
@@ -102,7 +104,8 @@ def explain(failure: ValidationError, model: type[BaseModel]) -> list[tuple[KeyP
             continue
         path, holder = _follow(model, error["loc"])
         explained.append((path, _sentence(error, holder)))
-    if (more := failure.error_count() - len(errors)) > 0:
+    more = failure.error_count() - len(errors)
+    if more > 0:
         explained.append(((), f"and {more:,} more problems"))
     return explained
 

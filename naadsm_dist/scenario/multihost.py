@@ -168,7 +168,8 @@ class Zones(Frozen):
 
     @model_validator(mode="after")
     def _nested(self) -> Self:
-        if (radii := list(dict(self).values())) != sorted(radii):
+        radii = list(dict(self).values())
+        if radii != sorted(radii):
             found = ", ".join(f"{radius:g}" for radius in radii)
             raise ValueError(f"expected infected_km <= buffer_km <= surveillance_km, found {found}")
         return self

@@ -29,7 +29,8 @@ class Origin:
 
     def place(self, path: KeyPath) -> str:
         """Say where a parameter was set, for a message: in an override, or at the nearest known line of the file."""
-        dotted, normal = ".".join(map(str, path)), normal_path(path)
+        dotted = ".".join(map(str, path))
+        normal = normal_path(path)
         if any(normal[: len(key)] == key[: len(normal)] for key in self.overridden) and path:
             return f"override scenario.{dotted}"
         line = next((self.lines[normal[:end]] for end in range(len(normal), 0, -1) if normal[:end] in self.lines), None)

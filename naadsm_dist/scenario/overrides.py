@@ -85,8 +85,8 @@ def _remove_section(data: dict[str, Any], path: Sequence[str], key: str) -> None
         tables = tables.get(part) if isinstance(tables, dict) else None
     if isinstance(tables, list) and path[-1].isdigit() and int(path[-1]) < len(tables):
         del tables[int(path[-1])]
-    elif len(path) > 1 and path[-2] in BY_NAME and path[-1] not in (names := list(tables or ())):
-        advice = suggest(path[-1], names) or "it has none"
+    elif len(path) > 1 and path[-2] in BY_NAME and path[-1] not in list(tables or ()):
+        advice = suggest(path[-1], tables or ()) or "it has none"
         raise InputError(f"override scenario.{key}: there is no {path[-1]!r} to remove; {advice}")
     elif path[-1] == "0":
         _holder(data, path[:-2], key).pop(path[-2], None)
@@ -100,7 +100,8 @@ def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
     Setting part of an inherited distribution or chart first copies the whole of it there. ``before`` is the scenario
     without the overrides.
     """
-    path, value = path_of(key), deepcopy(value)
+    path = path_of(key)
+    value = deepcopy(value)
     if value is None and is_section(type(before), path):
         _remove_section(data, path, key)
         return
@@ -142,9 +143,11 @@ def _note_exceptions(data: dict[str, Any], key: str, overridden: Sequence[str]) 
     path = path_of(key)
     holder = _holder(data, path[:-1], key)
     if len(path) > 1 and ("dist" in holder or "points" in holder):
-        holder = _holder(data, (path := path[:-1])[:-1], key)
+        path = path[:-1]  # the key is one parameter of a distribution or chart, so look at the whole of that
+        holder = _holder(data, path[:-1], key)
     places = {name: ".".join([*path[:-1], name, path[-1]]) for name in _exceptions(holder, path[-1])}
-    if own := [name for name, place in places.items() if not any(covers(place, other) for other in overridden)]:
+    own = [name for name, place in places.items() if not any(covers(place, other) for other in overridden)]
+    if own:
         note(f"scenario.{key} does not reach these exceptions, which state their own value: {', '.join(own)}")
 
 

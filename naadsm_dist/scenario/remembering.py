@@ -19,10 +19,12 @@ def remembered(function: Function) -> Function:
     @wraps(function)
     def recall(context: Any, *sections: Any) -> Any:
         key = context, *map(id, sections)
-        if (found := kept.get(key)) is None:
+        found = kept.get(key)
+        if found is None:
             if len(kept) >= _MOST_KEPT:
                 kept.clear()
-            found = kept[key] = function(context, *sections), sections  # which keeps their ids from being used again
+            # The sections are kept with the result, so that no other object can be given their ids.
+            found = kept[key] = function(context, *sections), sections
         return found[0]
 
     return cast(Function, recall)

@@ -20,12 +20,12 @@ _MOST_MOVEMENT, _MOST_DETECTION = 2, 20  # a multiplier above these is more like
 @remembered
 def _shipments(types: tuple[str, ...], table: DirectContactTable, disease: DiseaseTable) -> list[str]:
     """Warn of a shipment proportion that has no effect, because its source uses no prevalence chart."""
-    idle = dict.fromkeys(
-        source
-        for source, recipient in product(types, types)
-        if (rule := table.of(source, recipient)).rate_per_day and rule.shipment_proportion
-        if not (rule.use_prevalence and disease.of(source).prevalence)
-    )
+    idle = []
+    for source, recipient in product(types, types):
+        rule = table.of(source, recipient)
+        ships = rule.rate_per_day and rule.shipment_proportion
+        if ships and not (rule.use_prevalence and disease.of(source).prevalence) and source not in idle:
+            idle.append(source)
     said = "where no prevalence chart is in use, so infection_probability holds"
     return [f"direct_contact.shipment_proportion has no effect from {', '.join(idle)}, {said}"] if idle else []
 
@@ -33,15 +33,16 @@ def _shipments(types: tuple[str, ...], table: DirectContactTable, disease: Disea
 @remembered
 def _certainties(types: tuple[str, ...], table: LocalAreaTable, section: str) -> list[str]:
     """Warn of a reference probability of 1, which does not fall with distance."""
-    certain = any(table.of(*pair).reference_probability == 1 for pair in product(types, types))
-    return [f"{section}.reference_probability is 1, which makes infection certain at every distance"] * certain
+    if any(table.of(*pair).reference_probability == 1 for pair in product(types, types)):
+        return [f"{section}.reference_probability is 1, which makes infection certain at every distance"]
+    return []
 
 
 def _fractions(programme: Programme, section: str) -> list[str]:
     """Warn of a daily capacity that ends above 0, but rounds to no units."""
     last = programme.capacity_per_day.scaled[-1][1] if programme.enabled and programme.capacity_per_day else 0
     said = "which rounds to no units, so its queue waits until max_days; a capacity of 0 would end it"
-    return [f"{section}.capacity_per_day ends below 0.5, {said}"] * (0 < last < 0.5)
+    return [f"{section}.capacity_per_day ends below 0.5, {said}"] if 0 < last < 0.5 else []
 
 
 def _is_ever_above(one: Chart, other: Chart) -> bool:
@@ -65,7 +66,8 @@ def _movements(
     types: tuple[str, ...], table: DirectContactTable | IndirectContactTable, zones: Mapping[str, Zone]
 ) -> list[str]:
     """Warn of movement multipliers that look like percentages, and of zones that loosen a restriction."""
-    kind, found = "direct" if isinstance(table, DirectContactTable) else "indirect", []
+    kind = "direct" if isinstance(table, DirectContactTable) else "indirect"
+    found = []
     general = f"{kind}_contact.movement_multiplier"
     for source in types:
         rules = (table.of(source, recipient) for recipient in types)
@@ -73,10 +75,8 @@ def _movements(
         if any(chart.highest > _MOST_MOVEMENT for chart in charts):
             found.append(_as_percentages(general, _MOST_MOVEMENT))
         for name, zone in zones.items():
-            key, own = (
-                f"zones.{name}.{kind}_movement_multiplier",
-                getattr(zone.of(source), f"{kind}_movement_multiplier"),
-            )
+            key = f"zones.{name}.{kind}_movement_multiplier"
+            own = getattr(zone.of(source), f"{kind}_movement_multiplier")
             if charts and own and own.highest > _MOST_MOVEMENT:
                 found.append(_as_percentages(key, _MOST_MOVEMENT))
             elif own and any(_is_ever_above(own, chart) for chart in charts):
@@ -90,12 +90,12 @@ def _movements(
 @remembered
 def _detection_multipliers(types: tuple[str, ...], zones: Mapping[str, Zone], exams: Sequence[ExamTable]) -> list[str]:
     """Warn of the detection multipliers of zones and exams that look like percentages."""
-    cells: dict[str, list[Any]] = {f"zones.{name}": [zone.of(kind) for kind in types] for name, zone in zones.items()}
-    cells["exams"] = [table.of(kind, route) for table in exams for kind, route in product(types, ROUTES)]
+    rules: dict[str, list[Any]] = {f"zones.{name}": [zone.of(kind) for kind in types] for name, zone in zones.items()}
+    rules["exams"] = [table.of(kind, route) for table in exams for kind, route in product(types, ROUTES)]
     return [
         _as_percentages(f"{section}.detection_multiplier", _MOST_DETECTION)
-        for section, rules in cells.items()
-        if any(rule.detection_multiplier > _MOST_DETECTION for rule in rules)
+        for section, own in rules.items()
+        if any(rule.detection_multiplier > _MOST_DETECTION for rule in own)
     ]
 
 

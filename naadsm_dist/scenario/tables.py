@@ -60,8 +60,9 @@ class ByPair(ByRecipient[Cell], Generic[Cell, Part]):
 
         An exception for the pair wins over one for the source, which wins over one for the recipient.
         """
-        row: Any = self.from_.get(source)
-        return _overlay(self, [self.to.get(recipient), row, row and row.to.get(recipient)])
+        for_source: Any = self.from_.get(source)
+        for_pair = for_source.to.get(recipient) if for_source else None
+        return _overlay(self, [self.to.get(recipient), for_source, for_pair])
 
 
 class ByRoute(Frozen, Generic[Cell, Part]):
@@ -81,8 +82,9 @@ class ByRoute(Frozen, Generic[Cell, Part]):
 
         An exception for the type on that route wins over one for the type, which wins over one for the route.
         """
-        column = getattr(self, route) if route else None
-        return _overlay(self, [column, self.for_.get(production_type), column and column.for_.get(production_type)])
+        for_route = getattr(self, route) if route else None
+        for_both = for_route.for_.get(production_type) if for_route else None
+        return _overlay(self, [for_route, self.for_.get(production_type), for_both])
 
 
 def _unwrap_single(tables: tuple[Frozen, ...], write: Any) -> Any:

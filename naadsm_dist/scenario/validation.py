@@ -29,7 +29,8 @@ class Draft:
     @property
     def model(self) -> str:
         """The name of the model that the draft is for. An unknown name raises ``InputError``."""
-        if (model := str(self.data.get("model", USUAL_MODEL) or "")) not in KINDS:
+        model = str(self.data.get("model", USUAL_MODEL) or "")
+        if model not in KINDS:
             raise InputError(f"{self.origin.place(('model',))}: found {model!r}; {suggest(model, KINDS)}")
         return model
 
@@ -46,9 +47,10 @@ def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
             yield from named_types(item, (*path, position))
     elif isinstance(data, dict):
         for key, value in data.items():
-            keyed = key in ("for", "from", "to") and isinstance(value, dict) and path != ("zones",)
-            if keyed or (key in ("production_types", "type_order") and isinstance(value, list)):
-                yield from (((*path, key, *[str(name)] * keyed), str(name)) for name in value)
+            if key in ("for", "from", "to") and isinstance(value, dict) and path != ("zones",):
+                yield from (((*path, key, str(name)), str(name)) for name in value)
+            elif key in ("production_types", "type_order") and isinstance(value, list):
+                yield from (((*path, key), str(name)) for name in value)
             elif key == "production_types" and path == ("index_case",) and isinstance(value, str | int):
                 yield (*path, key), str(value)
             if isinstance(value, dict | list) and key != "points":
@@ -57,7 +59,8 @@ def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
 
 def require_few_types(names: Iterable[str], origin: Origin) -> None:
     """Raise ``InputError`` if the names stand for more production types than the limit."""
-    if (count := len(set(map(key_of, set(names))))) > MOST_TYPES:
+    count = len(set(map(key_of, set(names))))
+    if count > MOST_TYPES:
         raise InputError(f"{origin.file}: names {count:,} production types; expected at most {MOST_TYPES}")
 
 
@@ -65,17 +68,20 @@ def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iter
     """Yield a message for each type that is named, but is not in the population or in ``production_types``."""
     listed = draft.data.get("production_types")
     scopes = [] if population_types is None else [("the population has", list(population_types))]
-    scopes += [("production_types lists", list(map(str, listed)))] if isinstance(listed, list) else []
-    reported, keys = set(), {scope: set(map(key_of, labels)) for scope, labels in scopes}
+    if isinstance(listed, list):
+        scopes.append(("production_types lists", list(map(str, listed))))
+    reported = set()
+    keys = {scope: set(map(key_of, labels)) for scope, labels in scopes}
     for path, name in named_types(draft.data):
         for scope, labels in scopes:
-            if (key := key_of(name)) not in reported and key not in keys[scope]:
+            key = key_of(name)
+            if key not in reported and key not in keys[scope]:
                 reported.add(key)
                 line, spelled = draft.origin.type_mentions.get(key, (None, name))
                 place = draft.origin.at(line) if line else draft.origin.place(path)
-                hint = ". In XML, a comma separates names unless a space follows it"
                 has_comma = bool(line) and any("," in label for label in (spelled, *labels))
-                yield f"{place}: {scope} no production type {spelled!r}; {suggest(name, labels)}{hint * has_comma}"
+                hint = ". In XML, a comma separates names unless a space follows it" if has_comma else ""
+                yield f"{place}: {scope} no production type {spelled!r}; {suggest(name, labels)}{hint}"
 
 
 def _remove(data: Any, path: KeyPath) -> bool:
@@ -129,7 +135,8 @@ def validate(draft: Draft, population_types: Sequence[str] | None = None) -> Sce
     faulty_sections = {normal_path(path)[:1] for path, _ in faults}
     if not unknown and not draft.problems and () not in faulty_sections:
         faults += [gap for gap in gaps(scenario, types) if gap[0][:1] not in faulty_sections]
-    if problems := [*draft.problems, *describe(draft, faults), *unknown]:
+    problems = [*draft.problems, *describe(draft, faults), *unknown]
+    if problems:
         raise InputError(*problems)
     scenario._origin = draft.origin
     return scenario

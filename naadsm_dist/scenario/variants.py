@@ -22,7 +22,8 @@ class Variants:
     """A base scenario, and a quick way to make the scenarios that differ from it in a few values."""
 
     def __init__(self, draft: Draft) -> None:
-        self.draft, self.base = draft, salvage(draft.data, draft.kind)[0]
+        self.draft = draft
+        self.base = salvage(draft.data, draft.kind)[0]
         self._sections = {name: json.dumps(data) for name, data in self.base.to_data().items()}
         self._types_passed: set[str] | None = None
         self._section = lru_cache(_SECTIONS_KEPT)(self._read_section)  # a sweep repeats each section many times
