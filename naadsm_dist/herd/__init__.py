@@ -1,1 +1,1 @@
-"""The NAADSM engine: a file for each section of specification 1.2.0, and one daily loop in ``day``."""
+"""The NAADSM engine, arranged by the sections of specification 1.2.0. The daily loop is in ``day``."""

@@ -13,7 +13,7 @@ class Cause(IntEnum):
 
 
 class Stage(IntEnum):
-    """Of an infected animal."""
+    """The stage of the disease in one infected animal."""
 
     LATENT = 0
     SUBCLINICAL = 1
@@ -21,12 +21,17 @@ class Stage(IntEnum):
 
 
 class Means(IntEnum):
+    """How a unit was detected: by its clinical signs, or by a diagnostic test."""
+
     SIGNS = 0
     TEST = 1
 
 
 class Route(IntEnum):
-    """Twice the kind of contact, plus 1 for a trace from the recipient back to the sender."""
+    """The way that a trace goes: along a direct or an indirect contact, and out to its recipient or in to its sender.
+
+    The number is twice the kind of contact, plus 1 for a trace in.
+    """
 
     DIRECT_OUT = 0
     DIRECT_IN = 1
@@ -35,7 +40,7 @@ class Route(IntEnum):
 
 
 class Reason(IntEnum):
-    """Why a unit is destroyed. The first four are the routes."""
+    """Why a unit is destroyed. The first four are the routes of a trace, with the same numbers."""
 
     DIRECT_OUT = 0
     DIRECT_IN = 1
@@ -46,6 +51,8 @@ class Reason(IntEnum):
 
 
 class Result(IntEnum):
+    """The result of a diagnostic test, judged by the unit's true state."""
+
     TRUE_POSITIVE = 0
     FALSE_POSITIVE = 1
     TRUE_NEGATIVE = 2
@@ -53,6 +60,8 @@ class Result(IntEnum):
 
 
 class CostItem(IntEnum):
+    """What a direct cost pays for (A10)."""
+
     APPRAISAL = 0
     CLEANING = 1
     EUTHANASIA = 2
@@ -64,7 +73,7 @@ class CostItem(IntEnum):
 
 
 class Event(IntEnum):
-    """What an event log holds, in the order of a day."""
+    """The kinds of event that a replay logs, in the order of a day."""
 
     INITIALLY_INFECTED = 0
     DESTROYED = 1
@@ -76,11 +85,11 @@ class Event(IntEnum):
     QUARANTINED = 7
     ZONE_FOCUS = 8
     INFECTED = 9
-    INFECTION_WITHOUT_EFFECT = 10  # of a unit that cannot take it, which NAADSM's rules count all the same
+    INFECTION_WITHOUT_EFFECT = 10  # of a unit that cannot take it; see the switch counts_infections_without_effect
 
 
 class Process(IntEnum):
-    """Each decision draws from its own random numbers. Renumbering these changes every result."""
+    """The kinds of random decision, each with its own random numbers. Renumbering these changes every result."""
 
     EPISODE = 0
     LATENT_PERIOD = 1

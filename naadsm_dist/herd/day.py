@@ -21,12 +21,14 @@ from naadsm_dist.herd.surveillance.tracing import receive_trace_results
 
 @jit
 def _disease_is_over(outbreak: Outbreak) -> bool:
+    """Tell whether, after day 1, no unit is active, and no contact or other exposure that can infect is in transit."""
     progress = outbreak.progress[0]
     return outbreak.day > 1 and progress.active == 0 and progress.infections_due < outbreak.day
 
 
 @jit
 def _nothing_is_pending(outbreak: Outbreak) -> bool:
+    """Tell whether no queue is still to be served, and no exposure or result is still to arrive."""
     if destruction_is_pending(outbreak) or vaccination_is_pending(outbreak):
         return False
     expect_inadequate_exposures(outbreak)
@@ -35,7 +37,7 @@ def _nothing_is_pending(outbreak: Outbreak) -> bool:
 
 @inlined
 def run_day(outbreak: Outbreak) -> tuple[bool, bool]:
-    """Simulate the next day. Gives whether the disease, and the whole outbreak, were over as it began."""
+    """Simulate the next day. Give whether the disease, and whether the whole outbreak, was over as the day began."""
     outbreak.day += 1
     advance_states(outbreak)
     establish_zones(outbreak)

@@ -1,4 +1,4 @@
-"""One scenario on a territory, ready to run blocks of iterations."""
+"""The herd engine, which hands a scenario and a territory to the compiled code and collects the results."""
 
 from typing import Any
 
@@ -22,10 +22,11 @@ from naadsm_dist.herd.setup.parameters import Parameters
 from naadsm_dist.herd.setup.territory import Territory
 from naadsm_dist.scenario.herd import HerdScenario
 
-FIRST_ROOM = 256  # of each buffer that grows; the daily record has a quarter of it for each iteration
+FIRST_ROOM = 256  # the first length of each buffer that grows; the daily record gets a quarter for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _NO_UNITS = np.empty(0, np.int64)
 _NO_FOREST = empty_forest()
+# What the detail of each kind of event means.
 _DETAILS = {
     Event.INITIALLY_INFECTED: State,
     Event.DESTROYED: Reason,
@@ -39,7 +40,7 @@ _DETAILS = {
 
 
 def _initial_states(scenario: HerdScenario, territory: Territory) -> Records:
-    """The units that start every iteration in a state other than susceptible, in the population's order."""
+    """List the units that start every iteration in a state other than susceptible, in the population's order."""
     rule, initial = scenario.index_case, territory.initial
     if not rule.replaces_population:
         return initial
@@ -50,6 +51,8 @@ def _initial_states(scenario: HerdScenario, territory: Territory) -> Records:
 
 
 class HerdEngine:
+    """One scenario on one territory, ready to run any number of iterations."""
+
     def __init__(
         self, scenario: HerdScenario, parameters: Parameters, territory: Territory, *, unit_states: bool
     ) -> None:
@@ -63,7 +66,11 @@ class HerdEngine:
     def new_outbreak(
         self, days: int, ground: tuple[Records, Zones] | None = None, *, logged: bool = False
     ) -> outbreak.Outbreak:
-        """Clean state, with room at first for this many rows."""
+        """Make the clean state of an outbreak, whose daily record has room at first for this many days.
+
+        ``ground`` has records of the units and zones to use in place of new ones. ``logged`` turns on the event
+        log.
+        """
         territory, (types, zones) = self._territory, self._parameters.zones.shape
         units, zone_state = ground or territory.new_ground(self._radii)
         rates = records((len(self._parameters.contacts), zones), outbreak.RATE)
@@ -102,7 +109,11 @@ class HerdEngine:
         )
 
     def _counts_by_state(self, initial: Records) -> NDArray[np.int64]:
-        """[units or animals, row, type, state] of records that are [row, unit], less those units as susceptible."""
+        """Count how some initial states change a wholly susceptible population.
+
+        ``initial`` is indexed [row, unit], and the result [units or animals, row, type, state]. The susceptible
+        state loses what the others gain, so its counts are negative or 0.
+        """
         sites = self._territory.sites[self._territory.unit_of[initial["number"]]]
         counts = np.zeros((2, len(initial), len(self._territory.type_keys), len(State)), np.int64)
         where = np.arange(len(initial))[:, None], sites["type"], initial["state"]
@@ -112,6 +123,7 @@ class HerdEngine:
         return counts
 
     def _day_one(self, drawn: Records) -> dict[str, NDArray[Any]]:
+        """Give the outputs about each iteration's start: the units and animals in each state, and the index unit."""
         counts = self._counts_by_state(self._initial[None]) + self._counts_by_state(drawn)
         counts[..., State.SUSCEPTIBLE] += self._territory.totals[:, None]
         states = self._initial["state"]
@@ -124,13 +136,16 @@ class HerdEngine:
         return dict(zip(names, (*counts, first), strict=True))
 
     def run(self, seed: int, first: int, count: int) -> Simulated:
+        """Run ``count`` consecutive iterations, numbered from ``first``."""
         return self._run(seed, first, count, unit_states=self._unit_states)[0]
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
+        """Run one iteration again, and give its results and its events in order."""
         simulated, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, logged=True)
         return simulated, events_from(noted[np.lexsort((noted["event"], noted["day"]))], Event, _DETAILS)
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
+        """Run one iteration again, and give the columns day, unit and state of a table of these units on each day."""
         states = self._run(seed, iteration, 1, unit_states=True)[0].values[variables.UNIT_STATE.name][:, units]
         day, unit = np.indices(states.shape).reshape(2, -1)
         names = np.array(variables.LABELS["state"], object)[states.ravel()]
@@ -139,6 +154,7 @@ class HerdEngine:
     def _run(
         self, seed: int, first: int, count: int, *, unit_states: bool, logged: bool = False
     ) -> tuple[Simulated, Records]:
+        """Run consecutive iterations. Give their results, and the event log's entries, which need ``logged``."""
         units = len(self._territory.sites)
         drawn = records((count, self._index_case.drawn), outbreak.INITIAL)
         drawn["state"] = [State[name.upper()] for name, each in self._index_case.drawn_states for _ in range(each)]

@@ -1,4 +1,4 @@
-"""An iteration from its initial states to its end (A2), and a block of them in one compiled call."""
+"""Run an iteration from its initial states to its end (A2), and consecutive iterations in one compiled call."""
 
 import math
 from dataclasses import dataclass
@@ -22,26 +22,27 @@ from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.outbreak import Outbreak, log_event, rules_for, touch
 from naadsm_dist.herd.spread.disease import is_active, review_on, start_immune, start_infected
 
-_BEFORE_THE_START = -1
+_BEFORE_THE_START = -1  # the day of destruction of a unit that starts destroyed
 
 
 @dataclass
 class Workspace:
-    """A block's work space and its results, other than the daily record's rows."""
+    """The state that consecutive iterations work on, and their results other than the daily record's rows."""
 
     outbreak: Outbreak
-    candidates: NDArray[np.int64]  # the numbers that index cases are drawn from
-    drawn: Records  # [iteration, index case]: each is given its number here
+    candidates: NDArray[np.int64]  # the numbers of the units that index cases are drawn from
+    drawn: Records  # [iteration, index case]: the states are given, and the numbers are filled in as they are drawn
     outcomes: Records  # one for each iteration
-    fates: NDArray[np.int32]  # [number, fate]: in how many iterations
-    foci: NDArray[np.int32]
-    unit_states: NDArray[np.int8]  # empty unless wanted
+    fates: NDArray[np.int32]  # [number, fate]: the count of iterations in which the unit met that fate
+    foci: NDArray[np.int32]  # the numbers of the zone foci, one iteration after another
+    unit_states: NDArray[np.int8]  # each unit's state, one day after another; empty unless wanted
     focus_count: int = 0
     unit_state_count: int = 0
 
 
 @jit
 def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
+    """Arrange for one unit to be in its given state on day 1. It stays susceptible if its type cannot be in it."""
     unit = outbreak.unit_of[initial.number]
     rules = rules_for(outbreak, unit)
     if initial.state == State.DESTROYED:
@@ -63,6 +64,7 @@ def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
 
 @jit
 def start(outbreak: Outbreak, key: int) -> None:
+    """Begin an iteration with this random key: reset the daily figures, and set the initial states that are fixed."""
     outbreak.key, outbreak.day = key, 0
     open_iteration(outbreak.daily)
     types, zones = outbreak.living.shape
@@ -78,6 +80,7 @@ def start(outbreak: Outbreak, key: int) -> None:
 
 @jit
 def _draw_index_cases(outbreak: Outbreak, candidates: NDArray[np.int64], drawn: Records) -> None:
+    """Draw a different unit for each record of ``drawn``, note its number there, and start it in the record's state."""
     key, attempt, done = fork(outbreak.key, Process.INDEX_CASE), 0, 0
     while done < len(drawn):
         number = candidates[int(uniform(fork(key, attempt)) * len(candidates))]
@@ -91,6 +94,7 @@ def _draw_index_cases(outbreak: Outbreak, candidates: NDArray[np.int64], drawn: 
 
 @jit
 def _keep_unit_states(workspace: Workspace) -> None:
+    """Add today's state of every unit to the results, in the order of the population file."""
     count = len(workspace.outbreak.sites)
     if workspace.unit_state_count + count > len(workspace.unit_states):
         workspace.unit_states = doubled_results(workspace.unit_states)
@@ -103,6 +107,7 @@ def _keep_unit_states(workspace: Workspace) -> None:
 
 @inlined
 def _run_to_end(workspace: Workspace, outcome: Record) -> None:
+    """Run day after day until the iteration ends or reaches ``max_days``, and fill in its outcome."""
     outbreak, parameters, progress = workspace.outbreak, workspace.outbreak.parameters, workspace.outbreak.progress[0]
     outcome.disease_duration = outcome.outbreak_duration = math.nan
     ended = False
@@ -122,6 +127,7 @@ def _run_to_end(workspace: Workspace, outcome: Record) -> None:
 
 @jit
 def _keep_foci_and_fates(workspace: Workspace) -> None:
+    """Add the finished iteration's zone foci, and the fates that its units met, to the results."""
     outbreak, progress = workspace.outbreak, workspace.outbreak.progress[0]
     for i in range(progress.foci_in_force):
         if workspace.focus_count == len(workspace.foci):
@@ -142,6 +148,7 @@ def _keep_foci_and_fates(workspace: Workspace) -> None:
 
 @jit
 def _clear(outbreak: Outbreak) -> None:
+    """Undo all that an iteration did to the units, queues and zones, ready for the next."""
     for i in range(outbreak.progress[0].touched):
         outbreak.units[outbreak.touched[i]] = outbreak.units[-1]
         outbreak.barred[outbreak.touched[i]] = 0
@@ -155,6 +162,7 @@ def _clear(outbreak: Outbreak) -> None:
 
 @jit
 def _run_each(workspace: Workspace, seed: int, first: int) -> None:
+    """Run one iteration for each record of ``outcomes``, numbered from ``first``."""
     outbreak = workspace.outbreak
     for i in range(len(workspace.outcomes)):
         start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
@@ -169,7 +177,11 @@ _unpack = unpacker(Workspace)
 
 @entry_point
 def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
-    """Fill the outcomes and fates, and give the buffers that may have moved: rows, events, foci and unit states."""
+    """Run consecutive iterations, numbered from ``first``, in a packed ``Workspace``.
+
+    The outcomes and fates are filled in place. Give the buffers that may have moved as they grew: the daily
+    record's rows, the events, the foci and the unit states.
+    """
     workspace = _unpack(packed)
     _run_each(workspace, seed, first)
     outbreak = workspace.outbreak

@@ -26,6 +26,12 @@ if TYPE_CHECKING:
 
 
 class HerdModel:
+    """A population of herds, prepared for any number of scenarios of the NAADSM model.
+
+    ``unit_states`` keeps every unit's state on every day. ``fixed_random`` turns on test mode, in which every
+    random number has that value.
+    """
+
     def __init__(self, population: Herds, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
         if fixed_random is not None and not (isinstance(fixed_random, Real) and 0 < fixed_random < 1):
             raise InputError(f"fixed_random: found {fixed_random!r}; expected a number between 0 and 1")
@@ -37,6 +43,7 @@ class HerdModel:
         self._infected_ids = population.id[self._index_cases.infected]
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
+        """Describe a scenario's results: the variables, their labels, and the most days and foci in an iteration."""
         return Outputs(
             (*variables.VARIABLES, *[variables.UNIT_STATE] * self._unit_states),
             {variables.TYPE: self.population.production_types, "zone": scenario.zone_labels(), **variables.LABELS},
@@ -44,9 +51,11 @@ class HerdModel:
         )
 
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
+        """Yield the key and a message for each index case setting that this population cannot meet."""
         return self._index_cases.faults(scenario)
 
     def _about_the_start(self, rule: IndexCase, present: NDArray[np.bool_]) -> Iterator[str]:
+        """Yield the warnings about which units start infected. ``present`` marks the initial states of each type."""
         file, infected = self.population.file, self._infected_ids
         which = f"{len(infected):,} infected unit{'' if len(infected) == 1 else 's'} ({some_of(infected)})"
         if len(infected) and rule.replaces_population:
@@ -65,6 +74,7 @@ class HerdModel:
             )
 
     def surprises(self, scenario: HerdScenario) -> Iterator[str]:
+        """Yield a warning for each thing that is allowed, but may give another outbreak than the user expects."""
         population, rule, present = self.population, scenario.index_case, self._present.copy()
         for state, _ in rule.marked.states:
             present[self._marked_types, State[state.upper()]] = True
@@ -95,6 +105,7 @@ class HerdModel:
         return ParameterBuilder(self.population.type_keys, self._fixed_random)
 
     def prepare(self, scenario: HerdScenario) -> "HerdEngine":
+        """Set up the engine that runs a scenario on this population."""
         from naadsm_dist.herd.engine import HerdEngine
 
         return HerdEngine(scenario, self._builder.build(scenario), self._territory, unit_states=self._unit_states)

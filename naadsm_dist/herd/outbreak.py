@@ -1,10 +1,11 @@
-"""Everything that changes during an iteration.
+"""The state of an outbreak: everything that changes during an iteration.
 
-A record of zeros is an untouched unit, and day 0 means "never". Between iterations only the units
-in ``touched`` are put back, so the cost of an iteration does not depend on the population's size.
+A record of zeros is an untouched unit, and day 0 means "never". Between iterations only the units in ``touched``
+are reset, so the cost of an iteration does not depend on the population's size.
 
-A `unit` is a place in spatial order, so that neighbours' records share the processor's cache. Its `number` is
-its position in the population file, by which random numbers are keyed and results are given.
+In compiled code, ``unit`` is a unit's position in spatial order, so that neighbours' records share the processor's
+cache. Its ``number`` is its position in the population file, by which random numbers are keyed and results are
+given.
 """
 
 from dataclasses import dataclass
@@ -28,12 +29,15 @@ from naadsm_dist.herd.control.vaccination_queue import Requests
 from naadsm_dist.herd.control.zone_shapes import Zones
 from naadsm_dist.herd.setup.parameters import Parameters
 
+# What never changes about a unit.
 SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4")
+# The state that a unit starts in, with its days so far and to come in that state, or 0 where they are not given.
 INITIAL = record(number="i8", state="i8", days_in="i8", days_left="i8")
+# What can change about a unit. The code calls this record its status.
 UNIT = record(
     state="i1", touched="?", signs_reported="?", is_focus="?", started_immune="?",
     means_today="i1",  # a bit for each means by which it was detected today
-    exposure_cause="i1",  # plus 1, of the adequate exposure that wins so far today
+    exposure_cause="i1",  # 1 plus the cause of the adequate exposure that wins so far today; 0 if there is none
     # Rings read and write these for many units, so they are kept together.
     destroyed_day="i4", last_detection="i4", requested_day="i4", requests="i4", cancellable_requests="i4",
     vaccinations="i4", vaccinated_day="i4", revaccinate_from="i4", protected_from="i4", unprotected_from="i4",
@@ -46,16 +50,21 @@ UNIT = record(
     last_sent="i8", last_received="i8",  # serial numbers in the contact log
     exam_rules_used="i8", destruction_rank="i8",
 )  # fmt: skip
-GONE, QUARANTINED = 1, 2  # the bits that bar a unit from contact; the first goes with the state destroyed
+GONE, QUARANTINED = 1, 2  # the bits of Outbreak.barred; GONE is set when the unit's state becomes destroyed
+# An entry in the contact log.
 CONTACT = record(
     key="i8", earlier_sent="i8", earlier_received="i8", sender="i4", recipient="i4", day="i4",
     attempts="i4", kind="i1", traced="?",
 )  # fmt: skip
-# A detection (other is -1, detail the means) or a successful trace (of unit's contact with other, detail the route).
+# Something to respond to today. For a detection, other is -1 and detail is the means. For a successful trace,
+# unit is the contact's sender, other is its recipient and detail is the route.
 TASK = record(unit="i8", other="i8", detail="i8")
+# A finished spell of shedding, whose airborne exposures may still be in transit.
 SHEDDING = record(unit="i8", episode_key="i8", latent_from="i8", first_day="i8", last_day="i8")
+# A rate of contact after movement control, and the days since detection for which it was looked up.
 RATE = record(days_since_detection="i8", rate="f8")
 LIVING = record(units="i8", animals="i8")
+# The counters of an iteration. A queue is "dry" once its capacity has run down to a final 0.
 PROGRESS = record(
     first_detection="i8", units_detected="i8",
     # The latest day on which something now under way will arrive.
@@ -80,44 +89,46 @@ class HerdDailyRecord(DailyRecord):
 
 @dataclass
 class Outbreak:
+    """All that the steps of a day read and change. The lengths of its lists are in ``progress``."""
+
     parameters: Parameters
     sites: Records
-    unit_of: NDArray[np.int32]  # by number
+    unit_of: NDArray[np.int32]  # by number: the unit's position in spatial order
     index: Index
     forest: Forest  # empty unless there is local-area spread
     initial: Records  # the units that do not start susceptible
     calm: NDArray[np.float64]  # by unit: the chance of a day with no airborne candidate, or -1 until needed
-    rates: Records  # [contact rule, zone]: as last looked up
-    units: Records  # with one spare at the end, which stays zero
-    barred: NDArray[np.int8]  # by unit; apart from the records, since searches read it for many
+    rates: Records  # [contact rule, zone]: the rates of contact, as last looked up
+    units: Records  # with a spare at the end, which stays zero and is copied to reset the others
+    barred: NDArray[np.int8]  # by unit: what bars it from contact; kept apart, since searches read it for many units
     progress: Records  # this iteration's counters, and a spare that stays zero
-    touched: NDArray[np.int64]
+    touched: NDArray[np.int64]  # the units to reset after the iteration
     active: NDArray[np.int64]  # latent, subclinical and clinical units
-    exposed: NDArray[np.int64]  # adequately, today
-    detected: NDArray[np.int64]  # today
-    foci: NDArray[np.int64]
-    ties: NDArray[np.int64]
+    exposed: NDArray[np.int64]  # the units that an adequate exposure may infect today
+    detected: NDArray[np.int64]  # the units detected today
+    foci: NDArray[np.int64]  # the zone foci, in the order of their requests
+    ties: NDArray[np.int64]  # work space for the units that are tied to receive a contact
     tasks: Records
     contacts: Records
     sheddings: Records
-    reviews: Calendar
-    arrivals: Calendar
+    reviews: Calendar  # the days on which units' states may change
+    arrivals: Calendar  # the exposures in transit
     trace_results: Calendar
     test_results: Calendar
     destruction_queue: Heap
     vaccination_queue: Requests
     zones: Zones
-    living: Records  # [type, zone]
-    animals_vaccinated: NDArray[np.int64]  # by type
+    living: Records  # [type, zone]: the units and animals that are not destroyed
+    animals_vaccinated: NDArray[np.int64]  # by type: the total so far, for the surcharge
     daily: HerdDailyRecord
     log: Log
-    key: int = 0
+    key: int = 0  # the iteration's random key, from which all its others derive
     day: int = 0
 
 
 @jit
 def touch(outbreak: Outbreak, unit: int) -> Record:
-    """The unit's record, to be changed."""
+    """Give a unit's record in order to change it, and note that it must be reset after the iteration."""
     status, progress = outbreak.units[unit], outbreak.progress[0]
     if not status.touched:
         status.touched = True
@@ -128,40 +139,45 @@ def touch(outbreak: Outbreak, unit: int) -> Record:
 
 @jit
 def rules_for(outbreak: Outbreak, unit: int) -> Record:
+    """Give the parameters of the unit's production type."""
     return outbreak.parameters.types[outbreak.sites[unit].type]
 
 
 @jit
 def figures_for(outbreak: Outbreak, unit: int) -> Record:
-    """Today's figures for the unit's production type."""
+    """Give today's figures for the unit's production type."""
     return outbreak.daily.by_type[outbreak.sites[unit].type]
 
 
 @jit
 def key_for(outbreak: Outbreak, process: Process, unit: int, occasion: int) -> int:
+    """Give the random key of one decision about a unit. ``occasion``, such as the day, tells its repeats apart."""
     return fork(fork(fork(outbreak.key, process), outbreak.sites[unit].number), occasion)
 
 
 @jit
 def happens(outbreak: Outbreak, key: int, probability: float) -> bool:
+    """Decide by a random key whether something with this probability happens. Test mode uses its fixed number."""
     fixed = outbreak.parameters.fixed_random
     return (uniform(key) if fixed < 0 else fixed) < probability
 
 
 @jit
 def days_since_detection(outbreak: Outbreak) -> int:
+    """Give the days since the outbreak's first detection, which is 0 up to and on that day."""
     first = outbreak.progress[0].first_detection
     return outbreak.day - first if first else 0
 
 
 @jit
 def expect(outbreak: Outbreak, day: int) -> None:
-    """Keep the iteration going until that day."""
+    """Note that an exposure or a result will arrive on this day, so that the iteration goes on until then."""
     outbreak.progress[0].anything_due = max(outbreak.progress[0].anything_due, day)
 
 
 @jit
 def add_task(outbreak: Outbreak, unit: int, other: int, detail: int) -> None:
+    """List a detection or a successful trace for today's response. ``TASK`` says what the arguments mean."""
     progress = outbreak.progress[0]
     if progress.tasks == len(outbreak.tasks):
         outbreak.tasks = doubled(outbreak.tasks)
@@ -172,6 +188,7 @@ def add_task(outbreak: Outbreak, unit: int, other: int, detail: int) -> None:
 
 @jit
 def log_event(outbreak: Outbreak, event: Event, unit: int, source: int, detail: int) -> None:
+    """Add an event to the log, if the iteration is being replayed. ``source`` is -1 if no other unit took part."""
     if len(outbreak.log.entries):
         source_number = outbreak.sites[source].number if source >= 0 else -1
         add_entry(outbreak.log, outbreak.day, event, outbreak.sites[unit].number, source_number, detail)

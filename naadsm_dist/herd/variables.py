@@ -19,16 +19,18 @@ LABELS = {
     "cost_item": labels_of(CostItem),
     "fate": labels_of(Fate),
 }
-_FOR_EACH_PAIR = ("units_exposed", "adequate_exposures")  # so a day can have more than 32 bits hold
+# These count pairs of source and recipient, so one day's figure can be too large for 32 bits.
+_FOR_EACH_PAIR = ("units_exposed", "adequate_exposures")
 
 
 def _daily(kind: Kind, name: str, dims: tuple[str, ...], units: str, long_name: str, naadsm: str = "") -> Variable:
+    """Declare a daily output. Its data type follows from what it is measured in."""
     dtype = "i8" if name in _FOR_EACH_PAIR else {"units": "i4", "1": "f8", "currency": "f8"}.get(units, "i8")
     return Variable(name, kind, dims, dtype, units, long_name, "day", naadsm)
 
 
 def _both(kind: Kind, name: str, dims: tuple[str, ...], long_name: str, naadsm: str = "") -> list[Variable]:
-    """``units_<name>`` and ``animals_<name>``."""
+    """Declare the daily outputs ``units_<name>`` and ``animals_<name>``, each by production type and ``dims``."""
     return [
         _daily(kind, f"{units}_{name}", (TYPE, *dims), units, long_name.format(units), naadsm)
         for units in ("units", "animals")

@@ -7,6 +7,7 @@ from naadsm_dist.herd.outbreak import Outbreak, figures_for, rules_for
 
 @jit
 def charge_destruction(outbreak: Outbreak, unit: int) -> None:
+    """Charge for destroying a unit: appraisal, cleaning, euthanasia, indemnification and disposal."""
     prices, figures, size = rules_for(outbreak, unit), figures_for(outbreak, unit), outbreak.sites[unit].animals
     figures.cost[CostItem.APPRAISAL] += prices.appraisal_per_unit
     figures.cost[CostItem.CLEANING] += prices.cleaning_per_unit
@@ -17,6 +18,7 @@ def charge_destruction(outbreak: Outbreak, unit: int) -> None:
 
 @jit
 def charge_vaccination(outbreak: Outbreak, unit: int) -> None:
+    """Charge for vaccinating a unit, with the surcharge for any animals beyond its production type's threshold."""
     prices, figures, site = rules_for(outbreak, unit), figures_for(outbreak, unit), outbreak.sites[unit]
     outbreak.animals_vaccinated[site.type] += site.animals
     beyond = min(max(0.0, outbreak.animals_vaccinated[site.type] - prices.vaccination_threshold_animals), site.animals)
@@ -28,7 +30,7 @@ def charge_vaccination(outbreak: Outbreak, unit: int) -> None:
 
 @jit
 def charge_surveillance(outbreak: Outbreak) -> None:
-    """Count a day for every living unit in its zone, and its cost."""
+    """Count a day in its zone for every living unit, and charge for the surveillance of its animals."""
     types, zones = outbreak.living.shape
     for kind in range(types):
         for zone in range(zones):

@@ -18,6 +18,7 @@ from naadsm_dist.herd.spread.disease import review_on
 
 @jit
 def _change_waiting(outbreak: Outbreak, unit: int, change: int) -> None:
+    """Count a unit into the destruction queue (``change`` is 1) or out of it (-1)."""
     figures = figures_for(outbreak, unit)
     figures.units_awaiting_destruction += change
     figures.animals_awaiting_destruction += change * outbreak.sites[unit].animals
@@ -26,7 +27,11 @@ def _change_waiting(outbreak: Outbreak, unit: int, change: int) -> None:
 
 @jit
 def request_destruction(outbreak: Outbreak, unit: int, reason: int, priority: int) -> None:
-    """A priority of 0 means that the scenario makes no such request."""
+    """List a unit for destruction, and quarantine it if its type's rule says so.
+
+    A priority of 0 means that the scenario makes no such request. A unit that is already waiting keeps its place,
+    unless this request is more urgent. With ``quarantine_only``, no unit joins the queue.
+    """
     if not priority or outbreak.units[unit].destroyed_day:
         return
     if rules_for(outbreak, unit).quarantine:
@@ -43,6 +48,7 @@ def request_destruction(outbreak: Outbreak, unit: int, reason: int, priority: in
 
 @jit
 def request_destruction_ring(outbreak: Outbreak, centre: int) -> None:
+    """Request the destruction of the other units in the rings around a detected one."""
     site, reach = outbreak.sites[centre], rules_for(outbreak, centre).destruction_reach
     if reach == 0:
         return
@@ -57,6 +63,7 @@ def request_destruction_ring(outbreak: Outbreak, centre: int) -> None:
 
 @jit
 def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
+    """Destroy a unit today, charge for it and count it. Its state shows this from tomorrow."""
     figures, overall = figures_for(outbreak, unit), outbreak.daily.overall[0]
     outbreak.units[unit].destroyed_day = outbreak.day
     review_on(outbreak, unit, outbreak.day + 1)
@@ -72,6 +79,7 @@ def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
 
 @jit
 def serve_destruction_queue(outbreak: Outbreak) -> None:
+    """Destroy waiting units in order, up to today's capacity, once the programme's delay has passed."""
     service, progress, days = outbreak.parameters.destruction, outbreak.progress[0], days_since_detection(outbreak)
     if days <= outbreak.parameters.destruction_delay:
         return
@@ -86,4 +94,5 @@ def serve_destruction_queue(outbreak: Outbreak) -> None:
 
 @jit
 def destruction_is_pending(outbreak: Outbreak) -> bool:
+    """Tell whether units are waiting for destruction, and there is capacity still to come."""
     return outbreak.progress[0].destructions_waiting > 0 and not outbreak.progress[0].destruction_dry

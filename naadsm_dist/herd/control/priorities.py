@@ -1,7 +1,8 @@
 """The order in which the queues are served, and their daily capacity (A7.2.1, A7.2.2, A7.3.2 and A7.3.3).
 
-Every request has a number, 1 first, for its production type and reason. The six orders differ in
-how many consecutive numbers form a tier, inside which the longest wait goes first.
+Every request has a priority number, 1 first, for its production type and reason. Consecutive numbers form a tier,
+inside which the longest wait goes first. The six orders of production type, reason and time waiting differ in how
+many numbers a tier holds.
 """
 
 import math
@@ -13,18 +14,20 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.controls import Programme
 
-_BITS = 20  # enough for any day and any number
+_BITS = 20  # of a rank, for each of the day and the priority number: enough for any
 
 
 @dataclass
 class Service:
-    capacity: int  # a chart
-    tier: int
-    dry_from: int  # once served this many days after the day after detection, the queue has no capacity left
+    """How a queue is served: its daily capacity, and how much the time waiting counts in its order."""
+
+    capacity: int  # the number of the chart of units a day
+    tier: int  # how many consecutive priority numbers form a tier
+    dry_from: int  # the day of that chart after which the capacity is 0 for good, or NEVER
 
 
 class Numbering:
-    """Gives each production type and reason its number, where the scenario gives orders instead."""
+    """The priority numbers of a programme's production types and reasons, for a scenario that gives orders instead."""
 
     def __init__(self, programme: Programme, types: Sequence[str], reasons: Sequence[str], reason_order: Sequence[str]):
         criteria = [criterion for criterion in programme.priority_order if criterion != "time_waiting"]
@@ -35,25 +38,29 @@ class Numbering:
         self._per_tier = max(1, len(reasons) if self._type_first else len(types))
 
     def number(self, stated: int | None, production_type: str, reason: str) -> int:
+        """Give the priority number of a request: the one that the scenario states, or else the one from its orders."""
         by_type = [*self._type_order, production_type].index(production_type)
         by_reason = [*self._reason_order, reason].index(reason)
         major, minor = (by_type, by_reason) if self._type_first else (by_reason, by_type)
         return stated or major * self._per_tier + minor + 1
 
     def service(self, curves: CurveBuilder) -> Service:
+        """Set up how the programme's queue is served, and add its capacity chart to ``curves``."""
         chart = self._programme.capacity_per_day
         points = chart.scaled if chart else [(0.0, 0.0)]
         last_x, last_y = points[-1] if len(points) > 1 else (0, points[0][1])
+        # Time waiting comes first, second or last: a tier holds every number, those of one type or reason, or one.
         tier = (NEVER, self._per_tier, 1)[self._programme.priority_order.index("time_waiting")]
         return Service(curves.polyline(points), tier, NEVER if last_y else math.ceil(last_x) - 1)
 
 
 @jit
 def rank_of(service: Service, number: int, day: int) -> int:
-    """Lower is sooner, and never 0."""
+    """Give the rank of a request made on this day with this priority number. Lower is served sooner, and none is 0."""
     return ((number - 1) // service.tier << 2 * _BITS) + (day << _BITS) + number
 
 
 @jit
 def capacity_on(service: Service, curves: Curves, days_since_detection: int) -> int:
+    """Give the number of units that can be served today. The chart's day 0 is the day after the first detection."""
     return whole(look_up(curves, service.capacity, days_since_detection - 1.0))

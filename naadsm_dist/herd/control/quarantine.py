@@ -7,6 +7,7 @@ from naadsm_dist.herd.outbreak import QUARANTINED, Outbreak, figures_for, log_ev
 
 @jit
 def quarantine(outbreak: Outbreak, unit: int) -> None:
+    """Order a unit into quarantine, unless it is already quarantined or destroyed."""
     status = touch(outbreak, unit)
     if not outbreak.barred[unit] & QUARANTINED and not status.destroyed_day:
         outbreak.barred[unit] |= QUARANTINED

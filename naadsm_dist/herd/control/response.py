@@ -14,6 +14,7 @@ from naadsm_dist.herd.surveillance.tracing import follow_up_trace, trace_contact
 
 @inlined
 def _respond_to_detection(outbreak: Outbreak, unit: int) -> None:
+    """Take the measures that a detection brings: quarantine, a zone focus, destruction, rings and traces."""
     rules = rules_for(outbreak, unit)
     if rules.quarantine:
         quarantine(outbreak, unit)
@@ -27,6 +28,7 @@ def _respond_to_detection(outbreak: Outbreak, unit: int) -> None:
 
 @jit
 def _shuffle_tasks(outbreak: Outbreak, start: int, stop: int) -> None:
+    """Put the tasks from ``start`` up to ``stop`` in random order."""
     for i in range(start + 1, stop):
         j = start + int(uniform(fork(fork(fork(outbreak.key, Process.ORDER), i), outbreak.day)) * (i - start + 1))
         a, b = outbreak.tasks[i], outbreak.tasks[j]
@@ -35,7 +37,10 @@ def _shuffle_tasks(outbreak: Outbreak, start: int, stop: int) -> None:
 
 @inlined
 def respond(outbreak: Outbreak) -> None:
-    """Tasks are taken in waves: what one wave gives rise to forms the next, and each is in random order."""
+    """Respond to today's detections and successful traces, and to all those that they lead to today.
+
+    These tasks are taken in waves, each in random order. What one wave gives rise to forms the next.
+    """
     progress, start = outbreak.progress[0], 0
     while start < progress.tasks:
         stop = progress.tasks

@@ -24,6 +24,7 @@ from naadsm_dist.herd.spread.disease import apply_vaccine
 
 @jit
 def _change_requests(outbreak: Outbreak, unit: int, change: int, cancellable_change: int) -> None:
+    """Change the count of a unit's waiting requests, and of those that a detection would cancel, and the totals."""
     status, size, figures = outbreak.units[unit], outbreak.sites[unit].animals, figures_for(outbreak, unit)
     presence = int(status.requests + change > 0) - int(status.requests > 0)
     status.requests += change
@@ -38,17 +39,20 @@ def _change_requests(outbreak: Outbreak, unit: int, change: int, cancellable_cha
 
 @jit
 def cancel_on_detection(outbreak: Outbreak, unit: int) -> None:
+    """Cancel a detected unit's vaccination requests from the rings that skip detected units."""
     cancelled = outbreak.units[unit].cancellable_requests
     _change_requests(outbreak, unit, -cancelled, -cancelled)
 
 
 @jit
 def cancel_on_destruction(outbreak: Outbreak, unit: int) -> None:
+    """Cancel all the vaccination requests of a unit that is destroyed."""
     _change_requests(outbreak, unit, -outbreak.units[unit].requests, -outbreak.units[unit].cancellable_requests)
 
 
 @jit
 def request_vaccination_ring(outbreak: Outbreak, centre: int) -> None:
+    """Request the vaccination of the units in the ring around a detected one. A unit gets one request a day at most."""
     site, reach, day = outbreak.sites[centre], rules_for(outbreak, centre).vaccination_reach, outbreak.day
     if reach == 0:
         return
@@ -78,16 +82,19 @@ def request_vaccination_ring(outbreak: Outbreak, centre: int) -> None:
 
 @jit
 def _ring(outbreak: Outbreak, unit: int, centre_type: int) -> Record:
+    """Give the rule for vaccinating this unit in a ring around a unit of ``centre_type``."""
     return outbreak.parameters.vaccination_rings[centre_type, outbreak.sites[unit].type]
 
 
 @jit
 def _stands(status: Record, ring: Record) -> bool:
+    """Tell whether a request still stands: neither the unit's destruction nor its detection has cancelled it."""
     return not status.destroyed_day and not (ring.skips_detected and status.last_detection)
 
 
 @jit
 def _vaccinate(outbreak: Outbreak, unit: int, waited: int, min_interval: int) -> None:
+    """Vaccinate a unit today, charge for it and count it. ``waited`` is its days in the queue."""
     status, figures, overall = outbreak.units[unit], figures_for(outbreak, unit), outbreak.daily.overall[0]
     status.vaccinations += 1
     status.vaccinated_day, status.revaccinate_from = outbreak.day, outbreak.day + min_interval
@@ -103,12 +110,13 @@ def _vaccinate(outbreak: Outbreak, unit: int, waited: int, min_interval: int) ->
 
 @jit
 def _has_started(outbreak: Outbreak) -> bool:
+    """Tell whether enough units have been detected for the vaccination programme to start."""
     return outbreak.progress[0].units_detected >= max(1, outbreak.parameters.vaccination_threshold)
 
 
 @jit
 def _serve(outbreak: Outbreak, unit: int, centre_type: int, requested_day: int, started: bool) -> int:
-    """A request that has left the queue. Gives the capacity that it used."""
+    """Serve a request that has left the queue. Give the capacity used: 1 if the unit is vaccinated, or else 0."""
     status, ring = outbreak.units[unit], _ring(outbreak, unit, centre_type)
     if not _stands(status, ring):
         return 0
@@ -121,7 +129,7 @@ def _serve(outbreak: Outbreak, unit: int, centre_type: int, requested_day: int, 
 
 @jit
 def _fits(outbreak: Outbreak, place: int, capacity: int) -> bool:
-    """Whether a bundle would leave some capacity, so that its order does not matter."""
+    """Tell whether serving all of the bundle that starts at ``place`` would leave capacity, so it needs no order."""
     pool = outbreak.vaccination_queue.pool
     while place and capacity:
         request = pool[place]
@@ -133,7 +141,7 @@ def _fits(outbreak: Outbreak, place: int, capacity: int) -> bool:
 
 @jit
 def _open_bundle(outbreak: Outbreak, capacity: int, started: bool) -> int:
-    """Serve it whole, or else queue its requests by lot. Gives the capacity that it used."""
+    """Serve the next bundle whole if it fits, or else queue its requests singly, by lot. Give the capacity used."""
     queue, used = outbreak.vaccination_queue, 0
     rank, place, day, _ = heap.pop(queue.bundles)
     is_whole = not started or _fits(outbreak, place, capacity)
@@ -150,7 +158,10 @@ def _open_bundle(outbreak: Outbreak, capacity: int, started: bool) -> int:
 
 @jit
 def serve_vaccination_queue(outbreak: Outbreak) -> None:
-    """Before the programme has started, yesterday's requests are discarded instead."""
+    """Vaccinate waiting units in order, up to today's capacity.
+
+    Before the programme has started, yesterday's requests are discarded instead.
+    """
     service, progress, days = outbreak.parameters.vaccination, outbreak.progress[0], days_since_detection(outbreak)
     started = _has_started(outbreak)
     capacity = capacity_on(service, outbreak.parameters.curves, days)
@@ -165,5 +176,6 @@ def serve_vaccination_queue(outbreak: Outbreak) -> None:
 
 @jit
 def vaccination_is_pending(outbreak: Outbreak) -> bool:
+    """Tell whether requests are waiting in a programme that has started, and has capacity still to come."""
     progress = outbreak.progress[0]
     return progress.vaccinations_waiting > 0 and _has_started(outbreak) and not progress.vaccination_dry

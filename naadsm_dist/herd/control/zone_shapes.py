@@ -24,31 +24,34 @@ from naadsm_dist.compiled.structs import Records, record, records
 from naadsm_dist.herd.categories import SIDES, TOLERANCE_KM
 
 _SIDE_ANGLE = 2 * math.pi / SIDES
-_APOTHEM = math.cos(_SIDE_ANGLE / 2)
+_APOTHEM = math.cos(_SIDE_ANGLE / 2)  # in radii: from a polygon's centre to the middle of a side
 _OCTANTS = 8
-_COVERING = 0.95  # radii: foci this near in every octant cover a polygon, and its circle
-_NO_GAP = 1.7  # radii, under the root of 3: circles on the corners of a triangle with no longer side cover it
-_SQUARES = 128  # each way, after which the squares repeat
+_COVERING = 0.95  # in radii: foci this near in every octant cover a polygon, and its circle
+_NO_GAP = 1.7  # in radii, under the root of 3: circles on a triangle's corners cover it if no side is longer
+_SQUARES = 128  # the rows, and the columns, of the grid of foci; beyond them it wraps round
 
-# For a unit and a zone. Links hold a unit plus 1, so that zeros are the clean state.
+# How one unit stands in one zone. Links hold a unit plus 1, so that zeros are the clean state.
 PLACE = record(
     focus="i4",  # the focus through which the unit belongs to the zone
     area="i4",  # foci only: the union-find parent among foci of one connected area
     parent="i4",  # foci only: the parent in the spanning tree of overlapping foci
-    on_path="i4",
+    on_path="i4",  # foci only: its position from 1 on the path that _tree_path is following
     next="i4",  # foci only: the one before it in its square
 )
 
 
 @dataclass
 class Zones:
+    """The zones as they are drawn so far, and the work space for drawing more."""
+
     radii: NDArray[np.float64]
     sites: Records  # with the x and y of each unit
-    places: Records
+    places: Records  # [unit, zone]
     depth: NDArray[np.int16]  # how many zones a unit is inside
-    counted_depth: NDArray[np.int16]  # as the daily record has it
+    counted_depth: NDArray[np.int16]  # the depth at which the daily record has counted the unit
     squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
     joined: NDArray[np.int32]  # a unit is added each time it joins a zone
+    # Work space for the focus that is being drawn: see _find_neighbours and _tree_path.
     neighbours: NDArray[np.int64]
     nearest: NDArray[np.int64]
     nearest_squared: NDArray[np.float64]
@@ -57,6 +60,7 @@ class Zones:
 
 
 def new_zones(radii: list[float], sites: Records) -> Zones:
+    """Make zones of these radii in km, innermost first, with no focus yet."""
     units, zones = len(sites), len(radii)
     return Zones(
         radii=np.array(radii, float),
@@ -75,12 +79,14 @@ def new_zones(radii: list[float], sites: Records) -> Zones:
 
 @jit
 def _square(zones: Zones, unit: int, zone: int) -> tuple[int, int]:
+    """Give the row and column of the square that a unit lies in, on the grid by which nearby foci are found."""
     site, width = zones.sites[unit], 2 * zones.radii[zone]
     return math.floor(site.y / width) % _SQUARES, math.floor(site.x / width) % _SQUARES
 
 
 @jit
 def clear_zones(zones: Zones) -> None:
+    """Remove every focus, and put all units back in the background."""
     for i in range(zones.joined_count):
         unit = zones.joined[i]
         zones.depth[unit] = zones.counted_depth[unit] = 0
@@ -95,12 +101,16 @@ def clear_zones(zones: Zones) -> None:
 
 @jit
 def zone_of(zones: Zones, unit: int) -> int:
+    """Give the innermost zone that a unit is in. For the background, that is the number of zones."""
     return len(zones.radii) - zones.depth[unit]
 
 
 @jit
 def area_of(zones: Zones, unit: int, zone: int) -> int:
-    """The same number for all units in one connected area of the zone."""
+    """Give the focus that stands for a unit's connected area of a zone, which is the same for all units in that area.
+
+    The unit must be inside the zone.
+    """
     places = zones.places
     focus = places[unit, zone].area - 1 if places[unit, zone].area else places[unit, zone].focus - 1
     while places[focus, zone].area - 1 != focus:
@@ -111,7 +121,10 @@ def area_of(zones: Zones, unit: int, zone: int) -> int:
 
 @jit
 def may_move(zones: Zones, source: int, recipient: int, background_may_enter: bool) -> bool:
-    """Contact stays in one area, or goes one level inward within it (A4.1)."""
+    """Tell whether the zones allow a contact: it must stay in one area, or go one level inward within it (A4.1).
+
+    From the background, it may go into the outermost zone only if ``background_may_enter``.
+    """
     here, there = zone_of(zones, source), zone_of(zones, recipient)
     if there != here and there != here - 1:
         return False
@@ -122,11 +135,13 @@ def may_move(zones: Zones, source: int, recipient: int, background_may_enter: bo
 
 @jit
 def _merge(zones: Zones, one: int, other: int, zone: int) -> None:
+    """Make one connected area of the areas that two units are in."""
     zones.places[area_of(zones, one, zone), zone].area = area_of(zones, other, zone) + 1
 
 
 @jit
 def _join(zones: Zones, unit: int, focus: int, zone: int) -> None:
+    """Put a unit in a zone, as part of this focus's area."""
     zones.places[unit, zone].focus = focus + 1
     zones.depth[unit] = max(zones.depth[unit], len(zones.radii) - zone)
     zones.joined[zones.joined_count] = unit
@@ -135,12 +150,16 @@ def _join(zones: Zones, unit: int, focus: int, zone: int) -> None:
 
 @jit
 def _offset(zones: Zones, start: int, end: int) -> tuple[float, float]:
+    """Give the km east and north from one unit to another."""
     return zones.sites[end].x - zones.sites[start].x, zones.sites[end].y - zones.sites[start].y
 
 
 @jit
 def _overlap(dx: float, dy: float, radius: float) -> bool:
-    """Two equal polygons overlap when the offset between them lies in one of twice the size."""
+    """Tell whether the polygons of two foci this far apart overlap.
+
+    Two equal polygons overlap when the offset between them lies in one of twice the size.
+    """
     squared, width = dx * dx + dy * dy, 2 * radius * _APOTHEM
     if squared < width**2 or squared >= (2 * radius) ** 2:
         return squared < width**2
@@ -149,7 +168,7 @@ def _overlap(dx: float, dy: float, radius: float) -> bool:
 
 @jit
 def _octant(dx: float, dy: float) -> int:
-    """Numbered in order round the circle."""
+    """Give the eighth of the circle that an offset points into, from 0 to 7 anticlockwise from the east."""
     octant = 0
     if dy < 0:
         dx, dy, octant = -dx, -dy, 4
@@ -160,7 +179,10 @@ def _octant(dx: float, dy: float) -> int:
 
 @jit
 def _circles_cover_triangle(ax: float, ay: float, bx: float, by: float, radius: float) -> bool:
-    """For corners at the origin, a and b, none more than twice the radius from another."""
+    """Tell whether circles on the corners of a triangle cover it, and so leave no hole.
+
+    The corners are at the origin, a and b, and none is more than twice the radius from another.
+    """
     a, b, c = ax * ax + ay * ay, bx * bx + by * by, (ax - bx) ** 2 + (ay - by) ** 2
     is_acute = 2 * max(a, b, c) < a + b + c
     return not is_acute or a * b * c <= (2 * radius * (ax * by - ay * bx)) ** 2
@@ -168,6 +190,7 @@ def _circles_cover_triangle(ax: float, ay: float, bx: float, by: float, radius: 
 
 @jit
 def _inside_loop(zones: Zones, corners: int, unit: int) -> bool:
+    """Tell whether a unit lies inside the polygon formed by the first ``corners`` foci of ``loop``."""
     inside = False
     x0, y0 = _offset(zones, unit, zones.loop[corners - 1])
     for i in range(corners):
@@ -180,7 +203,7 @@ def _inside_loop(zones: Zones, corners: int, unit: int) -> bool:
 
 @jit
 def _fill_loop(zones: Zones, index: Index, corners: int, focus: int, zone: int) -> None:
-    """Absorb the units, and the separate areas, that the loop goes round."""
+    """Add to the focus's area the units, and the separate areas, that ``loop`` goes round."""
     west = south = math.inf
     east = north = -math.inf
     for i in range(corners):
@@ -200,7 +223,10 @@ def _fill_loop(zones: Zones, index: Index, corners: int, focus: int, zone: int) 
 
 @jit
 def _tree_path(zones: Zones, start: int, end: int, zone: int) -> int:
-    """Put the foci from ``start`` to ``end`` in ``loop`` and give their number, or 0 if no tree holds both."""
+    """Put the foci on the spanning tree's path from ``start`` to ``end`` in ``loop``.
+
+    Give their number, or 0 if no tree holds both.
+    """
     places, corners = zones.places, 0
     focus = start
     while focus >= 0:
@@ -225,7 +251,7 @@ def _tree_path(zones: Zones, start: int, end: int, zone: int) -> int:
 
 @jit
 def _graft(zones: Zones, focus: int, onto: int, zone: int) -> None:
-    """Hang the focus's tree from another, turning round the links on its way to the root."""
+    """Hang the focus's tree from the focus ``onto``, turning round the links on its way to the root."""
     while focus >= 0:
         above = zones.places[focus, zone].parent - 1
         zones.places[focus, zone].parent = onto + 1
@@ -234,7 +260,10 @@ def _graft(zones: Zones, focus: int, onto: int, zone: int) -> None:
 
 @jit
 def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, zone: int) -> None:
-    """Add the line from the new focus to a neighbour. ``linked`` is one it has a line to already, or -1."""
+    """Add the line from a new focus to a neighbour, and fill any hole that it closes.
+
+    ``linked`` is a neighbour to which the focus already has a line, or -1.
+    """
     if linked >= 0:
         (ax, ay), (bx, by) = _offset(zones, focus, linked), _offset(zones, focus, neighbour)
         if _overlap(ax - bx, ay - by, zones.radii[zone]):  # only this triangle can be newly enclosed
@@ -252,7 +281,11 @@ def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, z
 
 @jit
 def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
-    """Keep the nearest overlapping focus in each octant, and list those far enough to leave a gap with it."""
+    """Find the foci whose polygons overlap that of a new focus.
+
+    The nearest in each octant goes in ``nearest``. Those far enough from the focus to leave a gap go in
+    ``neighbours``, and their number is given.
+    """
     radius, count, (row, column) = zones.radii[zone], 0, _square(zones, focus, zone)
     for octant in range(_OCTANTS):
         zones.nearest[octant], zones.nearest_squared[octant] = -1, math.inf
@@ -272,6 +305,7 @@ def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
 
 @jit
 def _is_covered(zones: Zones, zone: int) -> bool:
+    """Tell whether the neighbours just found cover the new focus's polygon, so that it need not be drawn."""
     farthest = 0.0
     for octant in range(_OCTANTS):
         farthest = max(farthest, zones.nearest_squared[octant])
@@ -280,6 +314,7 @@ def _is_covered(zones: Zones, zone: int) -> bool:
 
 @jit
 def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
+    """Draw one zone around a focus: enter the focus in the grid, and take in the units within the radius."""
     place, site, (row, column) = zones.places[focus, zone], zones.sites[focus], _square(zones, focus, zone)
     place.area, place.next, zones.squares[zone, row, column] = focus + 1, zones.squares[zone, row, column], focus + 1
     if place.focus:  # in a filled hole, it may touch no other polygon

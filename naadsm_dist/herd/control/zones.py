@@ -1,4 +1,4 @@
-"""Zone foci (A7.4): asked for today, in force tomorrow, and the count of who is in each zone."""
+"""Zone foci (A7.4), which are requested today and in force tomorrow, and the count of the units in each zone."""
 
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.herd.categories import Event
@@ -8,6 +8,7 @@ from naadsm_dist.herd.outbreak import GONE, Outbreak, log_event, touch
 
 @jit
 def request_focus(outbreak: Outbreak, unit: int) -> None:
+    """Make a unit a zone focus from tomorrow, unless it already is one or the scenario has no zones."""
     status, progress = touch(outbreak, unit), outbreak.progress[0]
     if len(outbreak.zones.radii) and not status.is_focus:
         status.is_focus = True
@@ -18,6 +19,7 @@ def request_focus(outbreak: Outbreak, unit: int) -> None:
 
 @jit
 def _recount(outbreak: Outbreak, unit: int) -> None:
+    """Move a unit, in the daily figures, from the zone in which it was counted to the one that it is in."""
     site, zones = outbreak.sites[unit], outbreak.zones
     old, new = len(zones.radii) - zones.counted_depth[unit], zone_of(zones, unit)
     zones.counted_depth[unit] = zones.depth[unit]
@@ -30,6 +32,7 @@ def _recount(outbreak: Outbreak, unit: int) -> None:
 
 @jit
 def establish_zones(outbreak: Outbreak) -> None:
+    """Draw the zones around the foci that were requested yesterday, and count the units that they take in."""
     zones, progress, counted = outbreak.zones, outbreak.progress[0], outbreak.zones.joined_count
     outbreak.daily.overall[0].zone_foci = progress.foci - progress.foci_in_force
     for i in range(progress.foci_in_force, progress.foci):

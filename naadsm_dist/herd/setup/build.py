@@ -12,7 +12,7 @@ from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import Parameters
 from naadsm_dist.scenario.herd import HerdScenario
 
-_SPARE_CURVES = 100  # of earlier scenarios, before the numbering starts afresh
+_SPARE_CURVES = 100  # how many curves later scenarios may add before the numbering starts afresh
 
 
 class ParameterBuilder:
@@ -35,6 +35,7 @@ class ParameterBuilder:
 
 
 def _longest_trace_window(traces: Records, legacy_traces: Records) -> int:
+    """Give the most days that any trace looks back, or -1 if nothing is traced."""
     windows = np.append(traces["window"][traces["attempts"] > 0], legacy_traces["window"][legacy_traces["configured"]])
     return int(windows.max(initial=-1))
 

@@ -31,7 +31,7 @@ class Context:
 
     @remembered
     def distribution(self, distribution: distributions.Family | None) -> int:
-        """Give the number by which compiled code samples a distribution. None stands for a constant 0."""
+        """Give the number by which compiled code draws from a distribution. None stands for a constant 0."""
         distribution = distribution or distributions.ZERO
         if self.fixed_random is None:
             return add_distribution(self.curves, distribution)

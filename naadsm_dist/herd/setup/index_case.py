@@ -16,7 +16,10 @@ INFECTED = (State.LATENT, State.SUBCLINICAL, State.CLINICAL)
 
 
 class IndexCases:
-    """What the scenarios of a sweep share, so that checking one does not take a pass over the population."""
+    """The units of a population that can be index cases.
+
+    The scenarios of a sweep share this, so that checking one does not take a pass over the population.
+    """
 
     def __init__(self, population: Herds) -> None:
         self._population, self._keys = population, population.type_keys
@@ -30,10 +33,11 @@ class IndexCases:
         return scenario.takes_part(self._keys[kind]) and scenario.disease.of(self._keys[kind]).susceptible
 
     def named(self, scenario: HerdScenario) -> list[int]:
+        """Give the positions in the population of the units that the scenario names as index cases."""
         return [self._ids.positions[unit_id] for unit_id in scenario.index_case.units]
 
     def candidates(self, scenario: HerdScenario) -> NDArray[np.int64]:
-        """The units that index cases are drawn from."""
+        """Give the positions in the population of the units that index cases are drawn from."""
         if scenario.index_case.marked.states:
             return self.marked
         wanted = [key_of(label) for label in scenario.index_case.production_types] or self._keys
@@ -43,6 +47,7 @@ class IndexCases:
         return self._candidates[kinds]
 
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
+        """Yield the key and a message for each index case setting that this population cannot meet."""
         population, rule = self._population, scenario.index_case
         for unit_id in rule.units:
             if (unit := self._ids.positions.get(unit_id)) is None:

@@ -25,8 +25,8 @@ from naadsm_dist.scenario.spread import (
     LocalAreaTable,
 )
 
-_EVERYWHERE_KM = 1e6
-_CERTAIN_KM = 0.01
+_EVERYWHERE_KM = 1e6  # stands for no maximum distance
+_CERTAIN_KM = 0.01  # nearer than this, the local-area formula gives a probability of 1
 
 _DISEASE = record(
     susceptible="?", latent="i8", subclinical="i8", clinical="i8", immune="i8",
@@ -92,6 +92,7 @@ _WIND = record(all_round="?", start="f8", end="f8")
 
 
 def _wind(rule: Airborne | LocalArea) -> tuple[bool, float, float]:
+    """Give the fields of ``_WIND``: whether the sector is the whole circle, and its start and end in degrees."""
     return rule.wind_end_deg - rule.wind_start_deg == 360, rule.wind_start_deg, rule.wind_end_deg
 
 

@@ -1,4 +1,4 @@
-"""A population as compiled code needs it, laid out once for all the scenarios of a sweep."""
+"""A population as compiled code needs it, set up once for all the scenarios of a sweep."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,12 +22,13 @@ from naadsm_dist.population.units import Herds
 
 
 def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:
-    """Twice the share of units that are smaller, counting half of those of equal size (A4.3)."""
+    """Give each unit's size factor: twice the share of units that are smaller, counting half of its equals (A4.3)."""
     _, which, equal = np.unique(size, return_inverse=True, return_counts=True)
     return (2 * np.cumsum(equal) - equal)[which] / len(size)
 
 
 def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
+    """Make records from one column for each field, in the order of the fields."""
     table = records(len(columns[0]), dtype)
     for name, column in zip(dtype.names or (), columns, strict=True):
         table[name] = column
@@ -35,7 +36,7 @@ def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
 
 
 class Territory:
-    """It holds work space, so it serves one thread."""
+    """A population in spatial order, with its spatial index. It also holds work space, so it serves one thread."""
 
     def __init__(self, population: Herds, index_cases: IndexCases) -> None:
         self.population, self.index_cases, self.type_keys = population, index_cases, population.type_keys
@@ -55,6 +56,7 @@ class Territory:
 
     @cached_property
     def forest(self) -> Forest:
+        """The k-d trees that local-area spread searches, one for each production type."""
         units = self.population
         forest = build_forest(units.x_km, units.y_km, units.size, units.type_number, len(self.type_keys))
         forest.nodes["unit"] = self.unit_of[forest.nodes["unit"]]
@@ -71,18 +73,24 @@ class Territory:
         return self._row_formats[zones]
 
     def calm(self, airborne: Records) -> NDArray[np.float64]:
-        """Each unit's chance of a calm day, as far as it is known for these rules."""
+        """Give each unit's chance of a day with no airborne candidate, or -1 where that is not yet known.
+
+        Compiled code fills the array, which is kept for as long as the airborne rules stay the same.
+        """
         if self._calm[0] != (rules := airborne.tobytes()):
             self._calm = rules, np.full(len(self.sites), -1.0)
         return self._calm[1]
 
     def new_ground(self, radii: list[float]) -> tuple[Records, Zones]:
-        """The records of the units and the zones, untouched."""
+        """Make the ground that an outbreak runs on: untouched records of the units, and zones with no focus."""
         return records(len(self.sites) + 1, outbreak.UNIT), new_zones(radii, self.sites)
 
     @contextmanager
     def ground(self, radii: list[float]) -> Iterator[tuple[Records, Zones]]:
-        """Like ``new_ground``, but used again: whole iterations leave it untouched, and new memory is slow."""
+        """Lend untouched records of the units and the zones, and keep them for the next run unless this one fails.
+
+        Whole iterations leave them untouched, and new memory is slow.
+        """
         clean, self._clean = self._clean, None
         units, zones = clean if clean and len(clean[1].radii) == len(radii) else self.new_ground(radii)
         yield units, replace(zones, radii=np.array(radii, float))

@@ -1,9 +1,9 @@
-"""Airborne spread (A4.3), by exact thinning.
+"""Airborne spread (A4.3), by exact thinning: draw a few candidates for exposure, then accept or reject each.
 
-Each unit in range is a candidate with the probability it would have at a prevalence of 1, and a
-candidate is accepted with the true probability divided by that bound. One uniform number, compared
-with the running product of the chances of no candidate, skips to the first of them. The whole product
-depends on the source alone and is kept, so on most days a source costs one comparison.
+Each unit in range is a candidate with the probability it would have at a prevalence of 1, and a candidate is
+accepted with the true probability divided by that bound. One uniform number, compared with the running product of
+the chances of no candidate, skips to the first of them. The whole product is the chance of a calm day, one with no
+candidate. It depends on the source alone and is kept, so on most days a source costs one comparison.
 """
 
 import math
@@ -25,6 +25,7 @@ _TOLERANCE_DEGREES = 0.01
 
 @jit
 def is_in_sector(wind: Record, source: Record, target: Record) -> bool:
+    """Tell whether the bearing from the source to the target lies in the wind's sector."""
     if wind.all_round:
         return True
     bearing = math.degrees(math.atan2(target.x - source.x, target.y - source.y)) % 360.0
@@ -35,12 +36,13 @@ def is_in_sector(wind: Record, source: Record, target: Record) -> bool:
 
 @jit
 def _is_downwind(rule: Record, source: Record, target: Record, distance: float) -> bool:
+    """Tell whether a rule exposes the target at all, adequately or not: it is in range, and in the wind's sector."""
     return rule.configured and distance <= rule.reach and is_in_sector(rule.wind, source, target)
 
 
 @jit
 def _risk(rule: Record, source: Record, target: Record, distance: float) -> float:
-    """At a prevalence of 1. It can exceed 1."""
+    """Give the probability of an adequate exposure at a prevalence of 1. The size factors can take it above 1."""
     if (
         rule.at_1km == 0
         or distance > rule.max_distance + TOLERANCE_KM
@@ -56,6 +58,7 @@ def _risk(rule: Record, source: Record, target: Record, distance: float) -> floa
 
 @jit
 def _find_targets(outbreak: Outbreak, source: int) -> int:
+    """Put the units within the source's airborne range, itself included, in ``index.found``, and give their number."""
     site = outbreak.sites[source]
     return find_within(outbreak.index, site.x, site.y, rules_for(outbreak, source).airborne_reach)
 
@@ -72,6 +75,7 @@ def _delay(outbreak: Outbreak, rule: Record, key: int) -> int:
 
 @jit
 def _try_candidate(outbreak: Outbreak, source: int, target: int, rule: Record, probability: float, key: int) -> None:
+    """Accept a candidate with this probability, and if so send it an adequate exposure. A destroyed unit gets none."""
     state = outbreak.units[target].state
     if state != State.DESTROYED and happens(outbreak, fork(key, Process.ADEQUACY), probability):
         exposure = Cause.AIRBORNE | ADEQUATE | (INFECTIVE if state == State.SUSCEPTIBLE else 0)
@@ -80,6 +84,10 @@ def _try_candidate(outbreak: Outbreak, source: int, target: int, rule: Record, p
 
 @jit
 def _blow_from(outbreak: Outbreak, source: int, threshold: float) -> None:
+    """Find and try today's candidates around one source, and keep its chance of a calm day.
+
+    ``threshold`` is the uniform number that picks the first candidate. In test mode every unit in range is one.
+    """
     status, site, sites = outbreak.units[source], outbreak.sites[source], outbreak.sites
     found, rules, thinned = outbreak.index.found, outbreak.parameters.airborne, outbreak.parameters.fixed_random < 0
     calm = since_candidate = 1.0
@@ -100,6 +108,7 @@ def _blow_from(outbreak: Outbreak, source: int, threshold: float) -> None:
 
 @jit
 def spread_by_air(outbreak: Outbreak) -> None:
+    """Make today's adequate airborne exposures, from every subclinical or clinical unit."""
     for i in range(outbreak.progress[0].active):
         source = outbreak.active[i]
         if is_shedding(outbreak.units[source].state) and rules_for(outbreak, source).airborne_reach > 0:
@@ -110,6 +119,7 @@ def spread_by_air(outbreak: Outbreak) -> None:
 
 @jit
 def _expect_exposures(outbreak: Outbreak, spell: Record, target: int, distance: float) -> None:
+    """Keep the iteration going until the last exposure of one target by one spell of shedding has arrived."""
     site, longest = outbreak.sites[spell.unit], rules_for(outbreak, spell.unit).airborne_longest_delay
     destroyed = outbreak.units[target].destroyed_day
     for form in range(FORMS):
@@ -124,10 +134,10 @@ def _expect_exposures(outbreak: Outbreak, spell: Record, target: int, distance: 
 
 @jit
 def expect_inadequate_exposures(outbreak: Outbreak) -> None:
-    """An iteration waits for every airborne exposure, though it infects nobody.
+    """Keep the iteration going until every airborne exposure has arrived, even those that are not adequate.
 
-    They are far too many to send, so when nothing else is left, the last arrival is worked out from
-    the spells of shedding.
+    They are far too many to send, so when nothing else is left, the last arrival is worked out from the spells of
+    shedding.
     """
     progress = outbreak.progress[0]
     while progress.sheddings:

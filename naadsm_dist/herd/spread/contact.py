@@ -19,6 +19,7 @@ from naadsm_dist.herd.spread.recipients import choose_recipient
 
 @jit
 def _can_send(status: Record, quarantined: bool, rule: Record) -> bool:
+    """Tell whether an active unit's state, and any quarantine, let it send contacts by this rule."""
     if rule.kind == Cause.DIRECT and quarantined:
         return False
     if status.state == State.LATENT:
@@ -28,6 +29,10 @@ def _can_send(status: Record, quarantined: bool, rule: Record) -> bool:
 
 @jit
 def _look_up_rate(outbreak: Outbreak, number: int, source_type: int, zone: int) -> None:
+    """Work out today's rate of contact rule ``number`` for sources in a zone, and keep it in ``outbreak.rates``.
+
+    The zone's movement multiplier, if it has one, takes the place of the rule's own.
+    """
     rule, current = outbreak.parameters.contacts[number], outbreak.rates[number, zone]
     chart = outbreak.parameters.zones[source_type, zone].movement[rule.kind]
     current.days_since_detection = days = days_since_detection(outbreak)
@@ -38,6 +43,7 @@ def _look_up_rate(outbreak: Outbreak, number: int, source_type: int, zone: int) 
 
 @inlined
 def _infection_probability(outbreak: Outbreak, source: int, rule: Record, key: int) -> float:
+    """Give the probability that a contact is adequate: the rule's own, the source's prevalence, or the shipment's."""
     if not rule.use_prevalence or rules_for(outbreak, source).prevalence == NONE:
         return rule.probability
     if rule.shipment == NONE:
@@ -49,6 +55,7 @@ def _infection_probability(outbreak: Outbreak, source: int, rule: Record, key: i
 
 @inlined
 def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
+    """Make one contact: draw its distance, choose its recipient, decide whether it is adequate, and send it."""
     curves, direct = outbreak.parameters.curves, rule.kind == Cause.DIRECT
     distance = sample(curves, rule.distance, fork(key, Process.DISTANCE))
     recipient = choose_recipient(outbreak, source, rule.recipient_type, direct, distance, fork(key, Process.RECIPIENT))
@@ -68,6 +75,7 @@ def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> No
 
 @inlined
 def spread_by_contact(outbreak: Outbreak) -> None:
+    """Make today's direct and indirect contacts from every active unit."""
     day, days, random = outbreak.day, days_since_detection(outbreak), outbreak.parameters.fixed_random < 0
     contacts, rates = outbreak.parameters.contacts, outbreak.rates
     for i in range(outbreak.progress[0].active):

@@ -1,7 +1,7 @@
 """The course of the disease in a unit (A3), and of vaccine immunity (A8).
 
-A unit's state follows from the days stored in its record. Whatever changes those days asks for a
-review, so a state never changes in the middle of a day.
+A unit's state follows from the days stored in its record. Whatever changes those days asks for a review, in which
+the state is worked out again at the start of a later day. So a state never changes in the middle of a day.
 """
 
 from naadsm_dist.categories import State
@@ -15,27 +15,30 @@ from naadsm_dist.herd.categories import Process
 from naadsm_dist.herd.control.zone_shapes import zone_of
 from naadsm_dist.herd.outbreak import GONE, Outbreak, figures_for, key_for, rules_for, touch
 
-_LONGEST_PERIOD = NEVER // 4  # so that a whole course fits in a record
+_LONGEST_PERIOD = NEVER // 4  # so that the sum of the four periods fits in a unit's record
 
 
 @jit
 def is_active(state: int) -> bool:
+    """Tell whether a state is latent, subclinical or clinical."""
     return State.LATENT <= state <= State.CLINICAL
 
 
 @jit
 def is_shedding(state: int) -> bool:
+    """Tell whether a state is subclinical or clinical."""
     return State.SUBCLINICAL <= state <= State.CLINICAL
 
 
 @jit
 def has_had_disease(state: int) -> bool:
+    """Tell whether a state is latent, subclinical, clinical or naturally immune."""
     return State.LATENT <= state <= State.NATURALLY_IMMUNE
 
 
 @jit
 def _state_on(status: Record, day: int) -> tuple[State, int]:
-    """The unit's state, and the day on which it next changes by itself."""
+    """Give a unit's state on this day, and the day on which it may next change by itself, or ``NEVER``."""
     if status.destroyed_day:
         return State.DESTROYED, NEVER
     if day < status.subclinical_from:
@@ -55,6 +58,7 @@ def _state_on(status: Record, day: int) -> tuple[State, int]:
 
 @jit
 def review_on(outbreak: Outbreak, unit: int, day: int) -> None:
+    """Arrange for a unit's state to be worked out again on this day, in place of any review arranged before."""
     status = outbreak.units[unit]
     if status.review_day != day:
         status.review_day = day
@@ -64,6 +68,7 @@ def review_on(outbreak: Outbreak, unit: int, day: int) -> None:
 
 @jit
 def _update_active_list(outbreak: Outbreak, unit: int, active: bool) -> None:
+    """Add a unit to the list of active units, or take it out and move the last one into its place."""
     status, progress = outbreak.units[unit], outbreak.progress[0]
     if active:
         outbreak.active[progress.active], status.active_place = unit, progress.active
@@ -76,6 +81,7 @@ def _update_active_list(outbreak: Outbreak, unit: int, active: bool) -> None:
 
 @jit
 def _note_end_of_shedding(outbreak: Outbreak, unit: int) -> None:
+    """Keep the spell of shedding that a unit ended yesterday, for ``airborne.expect_inadequate_exposures``."""
     status, progress = outbreak.units[unit], outbreak.progress[0]
     if progress.sheddings == len(outbreak.sheddings):
         outbreak.sheddings = doubled(outbreak.sheddings)
@@ -87,6 +93,7 @@ def _note_end_of_shedding(outbreak: Outbreak, unit: int) -> None:
 
 @jit
 def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
+    """Put a unit in a new state, and update the counts and lists that depend on its state."""
     status, site, figures = outbreak.units[unit], outbreak.sites[unit], figures_for(outbreak, unit)
     old, status.state = status.state, new
     figures.units_in_state[old] -= 1
@@ -106,12 +113,13 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
 
 @jit
 def advance_states(outbreak: Outbreak) -> None:
+    """Bring each unit whose review is due into its state for today."""
     calendar.open_day(outbreak.reviews, outbreak.day)
     while True:
         unit = calendar.take(outbreak.reviews, outbreak.day)[0]
         if unit < 0:
             return
-        if outbreak.units[unit].review_day == outbreak.day:  # otherwise something has overtaken it
+        if outbreak.units[unit].review_day == outbreak.day:  # otherwise another review has replaced this one
             state, until = _state_on(outbreak.units[unit], outbreak.day)
             if state != outbreak.units[unit].state:
                 _change_state(outbreak, unit, state)
@@ -120,17 +128,22 @@ def advance_states(outbreak: Outbreak) -> None:
 
 @jit
 def key_on(episode_key: int, days_infected: int) -> int:
-    """By the age of the infection, so that a unit behaves alike in scenarios that infect it on different days."""
+    """Give the random key of an infected unit's draws on one day.
+
+    It goes by the age of the infection, so that a unit behaves alike in scenarios that infect it on different days.
+    """
     return fork(fork(episode_key, Process.TODAY), days_infected)
 
 
 @jit
 def _period(curves: Curves, number: int, key: int) -> int:
+    """Draw the days of one period from distribution ``number``."""
     return min(sample_days(curves, number, key), _LONGEST_PERIOD)
 
 
 @jit
 def _draw_periods(outbreak: Outbreak, unit: int) -> tuple[int, int, int, int]:
+    """Start a new episode of infection in a unit, and draw its latent, subclinical, clinical and immune days."""
     status, rules, curves = touch(outbreak, unit), rules_for(outbreak, unit), outbreak.parameters.curves
     key = status.episode_key = key_for(outbreak, Process.EPISODE, unit, status.episodes)
     status.episodes += 1
@@ -144,6 +157,7 @@ def _draw_periods(outbreak: Outbreak, unit: int) -> tuple[int, int, int, int]:
 
 @jit
 def _set_course(outbreak: Outbreak, unit: int, start: int, periods: tuple[int, int, int, int]) -> None:
+    """Store the first day of each state, for an infection with these periods that is latent from day ``start``."""
     status = outbreak.units[unit]
     status.latent_from = start
     status.subclinical_from = status.latent_from + periods[0]
@@ -157,12 +171,16 @@ def _set_course(outbreak: Outbreak, unit: int, start: int, periods: tuple[int, i
 
 @jit
 def infect(outbreak: Outbreak, unit: int) -> None:
+    """Infect a unit, which is latent from tomorrow, and draw the course of its disease."""
     _set_course(outbreak, unit, outbreak.day + 1, _draw_periods(outbreak, unit))
 
 
 @jit
 def start_infected(outbreak: Outbreak, unit: int, state: int, days_in: int, days_left: int) -> None:
-    """Set a course that has reached ``state`` by day 1. A number of days that is 0 was not given."""
+    """Give a unit a course of disease that has reached ``state`` by day 1.
+
+    ``days_in`` and ``days_left`` are its days so far and to come in that state. Either is 0 if it was not given.
+    """
     drawn = _draw_periods(outbreak, unit)
     stage = state - State.LATENT
     length = days_in + days_left if days_in and days_left else max(drawn[stage], days_in, days_left)
@@ -180,12 +198,14 @@ def start_infected(outbreak: Outbreak, unit: int, state: int, days_in: int, days
 
 @jit
 def _immune_days(outbreak: Outbreak, unit: int, distribution: int) -> int:
+    """Draw the days of immunity that a unit's latest vaccination gives."""
     key = key_for(outbreak, Process.VACCINE, unit, outbreak.units[unit].vaccinations)
     return sample_days(outbreak.parameters.curves, distribution, key)
 
 
 @jit
 def start_immune(outbreak: Outbreak, unit: int, days_left: int) -> None:
+    """Make a unit vaccine immune from day 1, for ``days_left`` days or, if that is 0, for a period that is drawn."""
     days = days_left if days_left else _immune_days(outbreak, unit, rules_for(outbreak, unit).vaccine_immune)
     touch(outbreak, unit).unprotected_from = 1 + days
     review_on(outbreak, unit, outbreak.day + 1)
@@ -193,6 +213,10 @@ def start_immune(outbreak: Outbreak, unit: int, days_left: int) -> None:
 
 @jit
 def apply_vaccine(outbreak: Outbreak, unit: int) -> None:
+    """Let today's vaccination take effect: a susceptible unit is immune after the delay, and an immune one anew.
+
+    It has no effect in any other state, or while an earlier vaccination has yet to take.
+    """
     status, rules, day = outbreak.units[unit], rules_for(outbreak, unit), outbreak.day
     if not rules.vaccine_effective:
         return

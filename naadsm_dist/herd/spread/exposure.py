@@ -16,6 +16,7 @@ INFECTIVE = 2 * ADEQUATE  # adequate and, unless it is a contact, aimed at a uni
 
 @jit
 def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key: int) -> None:
+    """Count an exposure that arrives today, log it if it is a contact to trace, and note it if it could infect."""
     cause, figures = exposure & CAUSE_BITS, figures_for(outbreak, recipient)
     figures.units_exposed[cause] += 1
     figures.animals_exposed[cause] += outbreak.sites[recipient].animals
@@ -27,12 +28,13 @@ def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key:
         if not status.exposure_cause:
             outbreak.exposed[progress.exposed] = recipient
             progress.exposed += 1
-        if not status.exposure_cause or key < status.exposure_lot:  # the lowest key: a fair draw, in any order
+        if not status.exposure_cause or key < status.exposure_lot:  # the lowest key wins, which is fair in any order
             status.exposure_cause, status.exposure_lot, status.exposure_source = cause + 1, key, source
 
 
 @jit
 def send(outbreak: Outbreak, source: int, recipient: int, exposure: int, delay: int, key: int) -> None:
+    """Send an exposure, to arrive after ``delay`` days, or at once for 0. ``exposure`` holds its cause and flags."""
     if delay == 0:
         _arrive(outbreak, recipient, source, exposure, key)
         return
@@ -45,6 +47,7 @@ def send(outbreak: Outbreak, source: int, recipient: int, exposure: int, delay: 
 
 @jit
 def receive_delayed_exposures(outbreak: Outbreak) -> None:
+    """Receive the exposures that set out on earlier days and are due today."""
     calendar.open_day(outbreak.arrivals, outbreak.day)
     while True:
         recipient, source, exposure, key = calendar.take(outbreak.arrivals, outbreak.day)
@@ -55,7 +58,10 @@ def receive_delayed_exposures(outbreak: Outbreak) -> None:
 
 @jit
 def _control_came_first(outbreak: Outbreak, unit: int) -> bool:
-    """Destruction, or a vaccine that works at once, on the same day has an even chance against the infection."""
+    """Decide whether control forestalls a unit's infection today.
+
+    Destruction, or a vaccine that works at once, on the same day has an even chance against the infection.
+    """
     status, rules, day = outbreak.units[unit], rules_for(outbreak, unit), outbreak.day
     protected_today = status.vaccinated_day == day and rules.vaccine_effective and rules.vaccine_delay == 0
     contested = protected_today or status.destroyed_day == day
@@ -64,6 +70,10 @@ def _control_came_first(outbreak: Outbreak, unit: int) -> bool:
 
 @jit
 def settle_infections(outbreak: Outbreak) -> None:
+    """Infect the susceptible units that were adequately exposed today, once each, unless control came first (A9).
+
+    With the switch ``counts_infections_without_effect``, a unit that cannot take the disease is counted as well.
+    """
     for i in range(outbreak.progress[0].exposed):
         unit = outbreak.exposed[i]
         status = outbreak.units[unit]

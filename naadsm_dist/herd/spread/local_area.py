@@ -16,6 +16,7 @@ from naadsm_dist.herd.spread.prevalence import infected_animals
 
 @inlined
 def _expose(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
+    """Send today's adequate exposures by one rule, from a source to the susceptible units in the rule's wind sector."""
     site, forest, parameters = outbreak.sites[source], outbreak.forest, outbreak.parameters
     strength = rule.k * (infected_animals(outbreak, source)[1] if rule.kernel.weighted else 1)
     search_key, fixed = fork(key, Process.RECIPIENT), parameters.fixed_random
@@ -31,6 +32,7 @@ def _expose(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
 
 @inlined
 def spread_locally(outbreak: Outbreak) -> None:
+    """Make today's exposures by the local-area formula, from every subclinical or clinical unit."""
     local_rules = outbreak.parameters.local_area
     for i in range(outbreak.progress[0].active if len(local_rules) else 0):
         source = outbreak.active[i]

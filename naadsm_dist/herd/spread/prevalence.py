@@ -14,12 +14,16 @@ _ROUNDING = 1e-9  # so that a half, such as 0.1 x 25, rounds up even if interpol
 
 @jit
 def share_of(animals: int, share: float) -> int:
+    """Give a share of some animals as a whole number, rounding halves upwards."""
     return int(animals * share + 0.5 + _ROUNDING)
 
 
 @jit
 def count_animals(state: int, animals: int, infected: float, shedding: float) -> tuple[int, int]:
-    """The latent and the shedding animals, given their unit's two prevalences. Its own state has at least one."""
+    """Count a unit's latent and its shedding animals, from the shares that are infected and that shed.
+
+    At least one animal is in the unit's own state.
+    """
     if state == State.LATENT:
         latent = max(1, share_of(animals, infected - shedding))
         return latent, max(0, share_of(animals, infected) - latent)
@@ -29,6 +33,7 @@ def count_animals(state: int, animals: int, infected: float, shedding: float) ->
 
 @jit
 def _look_up_prevalence(outbreak: Outbreak, status: Record, rules: Record) -> None:
+    """Set a unit's two prevalences for midday today, from charts that are stretched over its active days."""
     curves = outbreak.parameters.curves
     midday = (outbreak.day - status.latent_from + 0.5) / (status.immune_from - status.latent_from)
     status.prevalence = look_up(curves, rules.prevalence, midday)
@@ -40,7 +45,7 @@ def _look_up_prevalence(outbreak: Outbreak, status: Record, rules: Record) -> No
 
 @jit
 def infected_animals(outbreak: Outbreak, unit: int) -> tuple[int, int]:
-    """Today's latent and shedding animals of an active unit."""
+    """Count an active unit's latent and its shedding animals today. Without a chart, all are in the unit's state."""
     status, site = outbreak.units[unit], outbreak.sites[unit]
     if outbreak.parameters.types[site.type].prevalence == NONE:
         return (site.animals, 0) if status.state == State.LATENT else (0, site.animals)
@@ -49,7 +54,7 @@ def infected_animals(outbreak: Outbreak, unit: int) -> tuple[int, int]:
 
 @jit
 def refresh_active_units(outbreak: Outbreak) -> None:
-    """Give each its prevalences and its random numbers for the day, and count the animals in each stage."""
+    """Set each active unit's prevalences and random key for today, and count the animals in each stage."""
     types, figures = outbreak.parameters.types, outbreak.daily.by_type
     for kind in range(len(types)):
         for stage in range(Stage.CLINICAL + 1):

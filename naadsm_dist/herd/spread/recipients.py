@@ -9,22 +9,24 @@ from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.zone_shapes import may_move
 from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak, happens
 
-_UNITS_IN_FIRST_RING = 3.0
-_WIDENING = 3.0
-_NOT_ZERO = 1e-9
+_UNITS_IN_FIRST_RING = 3.0  # on average, which sets the ring's first width
+_WIDENING = 3.0  # the most that the width is multiplied by at each step
+_NOT_ZERO = 1e-9  # avoids dividing by a distance of 0
 
 
 @jit
 def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance: float) -> tuple[int, float]:
-    """Leave the best match and its ties among the first units of ``index.found``, with their mismatch as ``squared``.
+    """Search for the unit of production type ``group`` whose distance from the source best matches ``distance``.
 
-    Gives the number of those units and the least mismatch. The ring searched widens until it holds a
-    match and everything that could tie with it.
+    The ring searched widens until it holds a match and everything that could tie with it. Its units are left in
+    ``index.found``, with their mismatch in km as ``squared``. Give the number of those units and the least
+    mismatch, which is infinite if no unit can receive the contact.
     """
     index, site = outbreak.index, outbreak.sites[source]
     bars = GONE | QUARANTINED * direct
     nearest, farthest = distance_bounds(index, group, site.x, site.y)
-    distance = min(distance, farthest) if distance > nearest else nearest  # shifts every mismatch alike
+    # Bringing the distance within these bounds shifts every mismatch alike, so the best match stays the same.
+    distance = min(distance, farthest) if distance > nearest else nearest
     area = _UNITS_IN_FIRST_RING / index.grids[group].units_per_km2
     width = min(math.sqrt(area / math.pi), area / (4 * math.pi * distance + _NOT_ZERO)) + 2 * TOLERANCE_KM
     while True:
@@ -57,10 +59,11 @@ def _list_ties(outbreak: Outbreak, count: int, best: float) -> int:
 
 @jit
 def choose_recipient(outbreak: Outbreak, source: int, group: int, direct: bool, distance: float, key: int) -> int:
-    """The unit of this production type that best matches the distance, or -1 if the contact is dropped.
+    """Choose the unit of production type ``group`` that best matches the distance. Give -1 if the contact is dropped.
 
-    Ties are drawn in proportion to size, without those that the zones forbid. Under NAADSM's rules the first
-    in the file stays in the draw even if it is forbidden, and the contact is lost if it wins.
+    Ties are drawn in proportion to size, without those that the zones forbid. With the switch
+    ``forbidden_recipient_stays_in_tie``, the first in the file stays in the draw even if it is forbidden, and the
+    contact is lost if it wins.
     """
     count, best = _search(outbreak, source, group, direct, distance)
     if best == math.inf:

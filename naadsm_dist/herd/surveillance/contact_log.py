@@ -1,7 +1,7 @@
-"""The record of contacts that tracing reads (A6.1).
+"""The log of contacts that tracing reads (A6.1).
 
-Contacts have serial numbers from 1, in order of arrival, and each links to the one before it from
-the same sender and to the same recipient. Those too old for any trace are forgotten.
+Contacts have serial numbers from 1, in order of arrival. Each links to the previous contact from the same sender,
+and to the previous one to the same recipient. Those too old for any trace are forgotten.
 """
 
 from naadsm_dist.compiled.buffers import doubled
@@ -9,11 +9,12 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.herd.outbreak import Outbreak, touch
 
-_WORTH_FORGETTING = 1 / 8  # the share of the log that has expired
+_WORTH_FORGETTING = 1 / 8  # a full log grows unless at least this share of it has expired
 
 
 @jit
 def _make_room(outbreak: Outbreak) -> None:
+    """Make room in a full log: forget the contacts that are too old to trace or, if they are few, double its size."""
     contacts, expired = outbreak.contacts, 0
     oldest_wanted = outbreak.day - outbreak.parameters.longest_trace_window
     while expired < len(contacts) and contacts[expired].day < oldest_wanted:
@@ -28,16 +29,19 @@ def _make_room(outbreak: Outbreak) -> None:
 
 @jit
 def is_remembered(outbreak: Outbreak, serial: int) -> bool:
+    """Tell whether the contact with this serial number is still in the log. 0 stands for no contact, and never is."""
     return serial > outbreak.progress[0].contacts_forgotten
 
 
 @jit
 def contact_number(outbreak: Outbreak, serial: int) -> Record:
+    """Give the record of the contact with this serial number, which must still be in the log."""
     return outbreak.contacts[serial - outbreak.progress[0].contacts_forgotten - 1]
 
 
 @jit
 def log_contact(outbreak: Outbreak, sender: int, recipient: int, kind: int, key: int) -> None:
+    """Add a contact that arrives today to the log, as the latest of both its sender and its recipient."""
     progress = outbreak.progress[0]
     if progress.contacts - progress.contacts_forgotten == len(outbreak.contacts):
         _make_room(outbreak)

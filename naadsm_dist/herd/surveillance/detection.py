@@ -23,12 +23,14 @@ _BOTH_MEANS = 1 << Means.SIGNS | 1 << Means.TEST
 
 @jit
 def chance_of_signs(outbreak: Outbreak, unit: int) -> float:
+    """Give the probability that a clinical unit's signs are observed today, by the days that it has been clinical."""
     days_clinical = outbreak.day - outbreak.units[unit].clinical_from
     return look_up(outbreak.parameters.curves, rules_for(outbreak, unit).signs, float(days_clinical))
 
 
 @jit
 def report(outbreak: Outbreak, unit: int, means: Means) -> None:
+    """Report a unit as detected by signs or by a test, for today's response. Its signs are reported only once."""
     if means == Means.SIGNS:
         outbreak.units[unit].signs_reported = True
     add_task(outbreak, unit, -1, means)
@@ -36,6 +38,10 @@ def report(outbreak: Outbreak, unit: int, means: Means) -> None:
 
 @jit
 def detect_by_signs(outbreak: Outbreak) -> None:
+    """Decide, for each clinical unit whose signs have not been reported, whether they are observed and reported today.
+
+    Inside a zone, the zone's detection multiplier takes the place of the probability of reporting.
+    """
     parameters, days = outbreak.parameters, float(days_since_detection(outbreak))
     for i in range(outbreak.progress[0].active):
         unit = outbreak.active[i]
@@ -53,6 +59,7 @@ def detect_by_signs(outbreak: Outbreak) -> None:
 
 @jit
 def register_detection(outbreak: Outbreak, unit: int, means: int) -> None:
+    """Note that a unit is detected today by this means, and whether it is the unit's or the outbreak's first time."""
     status, progress = touch(outbreak, unit), outbreak.progress[0]
     if not status.last_detection:
         figures_for(outbreak, unit).units_first_detected += 1
@@ -67,13 +74,14 @@ def register_detection(outbreak: Outbreak, unit: int, means: int) -> None:
 
 @jit
 def last_detection_before_today(outbreak: Outbreak, unit: int) -> int:
+    """Give the latest day before today on which the unit was detected, or 0 if there is none."""
     status = outbreak.units[unit]
     return status.earlier_detection if status.last_detection == outbreak.day else status.last_detection
 
 
 @jit
 def count_detections(outbreak: Outbreak) -> None:
-    """A unit counts once a day; if both means found it, either gets the credit."""
+    """Count today's detected units, once each. If both means found a unit, one chosen at random gets the credit."""
     for i in range(outbreak.progress[0].detected):
         unit = outbreak.detected[i]
         status, figures = outbreak.units[unit], figures_for(outbreak, unit)

@@ -15,6 +15,7 @@ _ROUTES = len(Route)
 
 @jit
 def _receive_result(outbreak: Outbreak, unit: int, ordered_day: int, result: int) -> None:
+    """Count a test result. A positive one is a detection, unless the unit was detected while it was awaited."""
     figures_for(outbreak, unit).test_results[result] += 1
     log_event(outbreak, Event.TEST_RESULT, unit, -1, result)
     positive = result == Result.TRUE_POSITIVE or result == Result.FALSE_POSITIVE
@@ -24,6 +25,7 @@ def _receive_result(outbreak: Outbreak, unit: int, ordered_day: int, result: int
 
 @jit
 def receive_test_results(outbreak: Outbreak) -> None:
+    """Receive the delayed test results that are due today."""
     calendar.open_day(outbreak.test_results, outbreak.day)
     while True:
         unit, ordered_day, result, _ = calendar.take(outbreak.test_results, outbreak.day)
@@ -34,6 +36,7 @@ def receive_test_results(outbreak: Outbreak) -> None:
 
 @jit
 def _order_tests(outbreak: Outbreak, unit: int, route: int, exam_key: int) -> None:
+    """Test a unit with each layer's test. The result follows from its state today, though it may arrive later."""
     site, figures, tests = outbreak.sites[unit], figures_for(outbreak, unit), outbreak.parameters.tests
     figures.units_tested[route] += 1
     figures.animals_tested[route] += site.animals
@@ -55,11 +58,15 @@ def _order_tests(outbreak: Outbreak, unit: int, route: int, exam_key: int) -> No
 
 @jit
 def examine(outbreak: Outbreak, unit: int, route: int) -> None:
+    """Examine a unit that a trace found by this route. Report it if signs are seen, or else test it if the rule says.
+
+    A unit that is destroyed, or was detected on an earlier day, is not examined.
+    """
     status, site, exams = touch(outbreak, unit), outbreak.sites[unit], outbreak.parameters.exams
     if status.state == State.DESTROYED or last_detection_before_today(outbreak, unit):
         return
-    # Each rule examines a unit once a day, or with NAADSM's rules once in an iteration. Without a limit,
-    # two units that keep tracing and testing each other would never end the day.
+    # Each rule examines a unit once a day with the switch exams_repeat_daily, or else once in an iteration.
+    # Without a limit, two units that keep tracing and testing each other would never end the day.
     if status.examined_day != outbreak.day and outbreak.parameters.rule_set.exams_repeat_daily:
         status.examined_day, status.exam_rules_used = outbreak.day, 0
     for layer in range(len(exams)):

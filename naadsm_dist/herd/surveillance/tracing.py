@@ -18,22 +18,28 @@ _INWARD = 1  # the bit of a route that says the trace goes from the recipient to
 
 @jit
 def _route_of(kind: int, inward: int) -> int:
+    """Give the ``Route`` for a kind of contact. ``inward`` is 1 for a trace in and 0 for a trace out."""
     return 2 * kind + inward
 
 
 @jit
 def _kind_of(route: int) -> int:
+    """Give the kind of contact, direct or indirect, that a route follows."""
     return route // 2
 
 
 @jit
 def _rule(outbreak: Outbreak, unit: int, route: int) -> Record:
+    """Give the rule for tracing by this route, for the unit's production type."""
     return outbreak.parameters.traces[outbreak.sites[unit].type, route]
 
 
 @jit
 def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: int) -> None:
-    """What follows a trace whether or not it succeeded."""
+    """Count the unit that a trace sought, whether or not the trace succeeded.
+
+    With the switch ``any_trace_makes_recipient_a_focus``, the contact's recipient can also become a zone focus.
+    """
     sought = sender if route & _INWARD else recipient
     figures = figures_for(outbreak, sought)
     figures.units_sought[_kind_of(route)] += 1
@@ -44,6 +50,7 @@ def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: in
 
 @jit
 def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int) -> None:
+    """Act on a successful trace: quarantine, a zone focus, destruction and an exam, each if its rule asks for it."""
     _conclude_attempt(outbreak, sender, recipient, route)
     found, origin = (sender, recipient) if route & _INWARD else (recipient, sender)
     figures, rule = figures_for(outbreak, found), _rule(outbreak, found, route)
@@ -64,6 +71,7 @@ def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int)
 
 @jit
 def receive_trace_results(outbreak: Outbreak) -> None:
+    """List the delayed traces whose results are due today, for today's response."""
     calendar.open_day(outbreak.trace_results, outbreak.day)
     while True:
         sender, recipient, route, _ = calendar.take(outbreak.trace_results, outbreak.day)
@@ -74,12 +82,14 @@ def receive_trace_results(outbreak: Outbreak) -> None:
 
 @jit
 def _attempt_key(contact: Record, process: Process) -> int:
+    """Count one more attempt to trace a contact, and give the random key of that attempt."""
     contact.attempts += 1
     return fork(fork(contact.key, process), contact.attempts)
 
 
 @jit
 def _trace(outbreak: Outbreak, detected: int, contact: Record, route: int) -> None:
+    """Try to trace one contact of a detected unit, by the rule for that unit's type. A contact is traced only once."""
     rule, sought = _rule(outbreak, detected, route), contact.sender if route & _INWARD else contact.recipient
     if outbreak.day - contact.day > rule.window:
         return
@@ -103,7 +113,11 @@ def _trace(outbreak: Outbreak, detected: int, contact: Record, route: int) -> No
 
 @jit
 def _trace_as_legacy(outbreak: Outbreak, contact: Record) -> None:
-    """Forward, at once, by the recipient's rules, and as often as the sender is detected."""
+    """Try to trace a contact by the scenario's ``legacy_tracing``.
+
+    Such a trace only goes out, has no delay, follows the rules of the recipient's type, and is repeated as often as
+    the sender is detected.
+    """
     rules, route = outbreak.parameters.legacy_traces, _route_of(contact.kind, 0)
     for layer in range(len(rules)):
         rule = rules[layer, outbreak.sites[contact.recipient].type, contact.kind]
@@ -121,6 +135,7 @@ def _trace_as_legacy(outbreak: Outbreak, contact: Record) -> None:
 
 @jit
 def trace_contacts(outbreak: Outbreak, detected: int) -> None:
+    """Trace out the recent contacts that a detected unit sent, then trace in those that it received, newest first."""
     for inward in range(2):
         serial = outbreak.units[detected].last_received if inward else outbreak.units[detected].last_sent
         while is_remembered(outbreak, serial):
