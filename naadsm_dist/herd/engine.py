@@ -103,7 +103,7 @@ class HerdEngine:
             living=records((types, zones), outbreak.LIVING),
             animals_vaccinated=np.zeros(types, np.int64),
             daily=self._row_format.new_record(outbreak.HerdDailyRecord, days),
-            log=new_log(FIRST_ROOM * logged),
+            log=new_log(FIRST_ROOM if logged else 0),
             **lists,
             **calendars,
         )
@@ -166,7 +166,7 @@ class HerdEngine:
                 outcomes=records(count, _OUTCOME),
                 fates=np.zeros((units, len(Fate)), np.int32),
                 foci=np.empty(FIRST_ROOM, np.int32),
-                unit_states=np.empty(units * unit_states, np.int8),
+                unit_states=np.empty(units if unit_states else 0, np.int8),
             )
             rows, events, foci, states = run_iterations(pack(workspace), seed, first)
         values = self._row_format.by_name(rows) | self._day_one(drawn)

@@ -45,7 +45,7 @@ class HerdModel:
     def outputs(self, scenario: HerdScenario) -> Outputs:
         """Describe a scenario's results: the variables, their labels, and the most days and foci in an iteration."""
         return Outputs(
-            (*variables.VARIABLES, *[variables.UNIT_STATE] * self._unit_states),
+            (*variables.VARIABLES, variables.UNIT_STATE) if self._unit_states else variables.VARIABLES,
             {variables.TYPE: self.population.production_types, "zone": scenario.zone_labels(), **variables.LABELS},
             {"day": scenario.max_days, "focus": len(self.population)},
         )

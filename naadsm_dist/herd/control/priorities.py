@@ -47,11 +47,11 @@ class Numbering:
     def service(self, curves: CurveBuilder) -> Service:
         """Set up how the programme's queue is served, and add its capacity chart to ``curves``."""
         chart = self._programme.capacity_per_day
-        points = chart.scaled if chart else [(0.0, 0.0)]
-        last_x, last_y = points[-1] if len(points) > 1 else (0, points[0][1])
+        vertices = chart.scaled if chart else [(0.0, 0.0)]
+        last_x, last_y = vertices[-1] if len(vertices) > 1 else (0, vertices[0][1])
         # Time waiting comes first, second or last: a tier holds every number, those of one type or reason, or one.
         tier = (NEVER, self._per_tier, 1)[self._programme.priority_order.index("time_waiting")]
-        return Service(curves.polyline(points), tier, NEVER if last_y else math.ceil(last_x) - 1)
+        return Service(curves.polyline(vertices), tier, NEVER if last_y else math.ceil(last_x) - 1)
 
 
 @jit

@@ -286,7 +286,8 @@ def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
     The nearest in each octant goes in ``nearest``. Those far enough from the focus to leave a gap go in
     ``neighbours``, and their number is given.
     """
-    radius, count, (row, column) = zones.radii[zone], 0, _square(zones, focus, zone)
+    radius, count = zones.radii[zone], 0
+    row, column = _square(zones, focus, zone)
     for octant in range(_OCTANTS):
         zones.nearest[octant], zones.nearest_squared[octant] = -1, math.inf
     for square in range(9):
@@ -315,8 +316,10 @@ def _is_covered(zones: Zones, zone: int) -> bool:
 @jit
 def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
     """Draw one zone around a focus: enter the focus in the grid, and take in the units within the radius."""
-    place, site, (row, column) = zones.places[focus, zone], zones.sites[focus], _square(zones, focus, zone)
-    place.area, place.next, zones.squares[zone, row, column] = focus + 1, zones.squares[zone, row, column], focus + 1
+    place, site = zones.places[focus, zone], zones.sites[focus]
+    row, column = _square(zones, focus, zone)
+    place.area = focus + 1
+    place.next, zones.squares[zone, row, column] = zones.squares[zone, row, column], focus + 1
     if place.focus:  # in a filled hole, it may touch no other polygon
         _merge(zones, focus, place.focus - 1, zone)
     for i in range(find_within(index, site.x, site.y, zones.radii[zone] + TOLERANCE_KM)):

@@ -50,7 +50,8 @@ class IndexCases:
         """Yield the key and a message for each index case setting that this population cannot meet."""
         population, rule = self._population, scenario.index_case
         for unit_id in rule.units:
-            if (unit := self._ids.positions.get(unit_id)) is None:
+            unit = self._ids.positions.get(unit_id)
+            if unit is None:
                 yield ("index_case", "units"), self._ids.unknown(unit_id, "unit")
             elif not self._eligible[unit]:
                 state = State(population.state[unit]).name.lower().replace("_", " ")
@@ -60,7 +61,10 @@ class IndexCases:
         for label in rule.production_types:
             if not self._takes_disease(scenario, self._keys.index(key_of(label))):
                 yield ("index_case", "production_types"), f"the scenario gives {label} no disease; expected another"
-        if rule.drawn and rule.drawn > (most := len(self.candidates(scenario))):
+        if not rule.drawn:
+            return
+        most = len(self.candidates(scenario))
+        if rule.drawn > most:
             if rule.marked.states:
                 units = f"susceptible herds that {population.file} marks may-be-initially-infected"
                 yield ("index_case", "marked"), f"draws {rule.drawn:,} units; expected at most the {most:,} {units}"

@@ -77,7 +77,8 @@ class Territory:
 
         Compiled code fills the array, which is kept for as long as the airborne rules stay the same.
         """
-        if self._calm[0] != (rules := airborne.tobytes()):
+        rules = airborne.tobytes()
+        if self._calm[0] != rules:
             self._calm = rules, np.full(len(self.sites), -1.0)
         return self._calm[1]
 

@@ -23,7 +23,7 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
     mismatch, which is infinite if no unit can receive the contact.
     """
     index, site = outbreak.index, outbreak.sites[source]
-    bars = GONE | QUARANTINED * direct
+    bars = (GONE | QUARANTINED) if direct else GONE
     nearest, farthest = distance_bounds(index, group, site.x, site.y)
     # Bringing the distance within these bounds shifts every mismatch alike, so the best match stays the same.
     distance = min(distance, farthest) if distance > nearest else nearest

@@ -47,13 +47,8 @@ def log_contact(outbreak: Outbreak, sender: int, recipient: int, kind: int, key:
         _make_room(outbreak)
     progress.contacts += 1
     contact = contact_number(outbreak, progress.contacts)
-    contact.sender, contact.recipient, contact.kind, contact.day, contact.key = (
-        sender,
-        recipient,
-        kind,
-        outbreak.day,
-        key,
-    )
+    contact.sender, contact.recipient, contact.kind = sender, recipient, kind
+    contact.day, contact.key = outbreak.day, key
     contact.traced, contact.attempts = False, 0
     sending, receiving = touch(outbreak, sender), touch(outbreak, recipient)
     contact.earlier_sent, sending.last_sent = sending.last_sent, progress.contacts

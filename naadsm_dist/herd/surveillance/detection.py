@@ -64,7 +64,8 @@ def register_detection(outbreak: Outbreak, unit: int, means: int) -> None:
     if not status.last_detection:
         figures_for(outbreak, unit).units_first_detected += 1
         progress.units_detected += 1
-        progress.first_detection = progress.first_detection or outbreak.day
+        if not progress.first_detection:
+            progress.first_detection = outbreak.day
     if status.last_detection != outbreak.day:
         status.earlier_detection, status.last_detection = status.last_detection, outbreak.day
         outbreak.detected[progress.detected] = unit
