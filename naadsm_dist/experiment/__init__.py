@@ -1,1 +1,1 @@
-"""Running iterations: in this process, or in blocks on a Dask cluster."""
+"""Run iterations: in this process, or in blocks on a Dask cluster."""

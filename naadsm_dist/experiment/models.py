@@ -18,10 +18,12 @@ from naadsm_dist.scenario.validation import Draft, validate
 
 @dataclass(frozen=True)
 class _Entry:
+    """What the runner knows about one model."""
+
     model: Callable[..., Model[Any]]
-    example: Callable[[int, int], Population]  # from a number of units and a seed
-    population: str  # in words
-    scenario: str  # how to ask for one
+    example: Callable[[int, int], Population]  # makes a population from a number of units and a seed
+    population: str  # its kind of population, in the words of an error
+    scenario: str  # how to ask for its kind of scenario, likewise
 
 
 _MODELS = {
@@ -36,14 +38,17 @@ _MODELS = {
 
 
 def model_for(population: Population, *, unit_states: bool = False, fixed_random: float | None = None) -> Model[Any]:
+    """Prepare a population for simulation, with the model that it was made for."""
     return _MODELS[population.model].model(population, unit_states=unit_states, fixed_random=fixed_random)
 
 
 def example_population(model: str, units: int, seed: int) -> Population:
+    """Make a synthetic population of this many units for the named model."""
     return _MODELS[model].example(units, seed)
 
 
 def require_same_model(draft: Draft, population: Population) -> None:
+    """Raise ``InputError`` unless the scenario and the population are for the same model."""
     if draft.model != population.model:
         wanted, found = _MODELS[draft.model], _MODELS[population.model]
         raise InputError(
@@ -53,11 +58,15 @@ def require_same_model(draft: Draft, population: Population) -> None:
 
 
 def refusal(faults: Iterable[tuple[KeyPath, str]], origin: Origin) -> InputError:
+    """Make one error from a scenario's faults, each with the place where its value was stated."""
     return InputError(*(f"{origin.place(path)}: {fault}" for path, fault in faults))
 
 
 def checked_scenario(draft: Draft, model: Model[Any]) -> Scenario:
-    """Nothing else may reach compiled code."""
+    """Check a draft against the model's population, and give the scenario.
+
+    Compiled code must never be given a scenario that has not been checked.
+    """
     scenario = validate(draft, model.population.production_types)
     if faults := list(model.faults(scenario)):
         raise refusal(faults, draft.origin)

@@ -27,6 +27,7 @@ from naadsm_dist.scenario.validation import Draft
 
 
 def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:
+    """Find the position of the wanted scenario or iteration along its dimension. None asks for the first."""
     numbers = results[dim].values
     if wanted is None:
         return 0
@@ -36,6 +37,7 @@ def _position(results: xr.Dataset, dim: str, wanted: int | None) -> int:
 
 
 def _population(stored: xr.Dataset) -> Population:
+    """Rebuild the population from the results, and check that it is unchanged."""
     try:
         population = recorded_population(stored.attrs, lambda name: loaded(stored[name].variable))
         hashes = json.loads(stored.attrs.get("population_hashes_json", "{}"))
@@ -47,12 +49,13 @@ def _population(stored: xr.Dataset) -> Population:
 
 
 def _draft(stored: xr.Dataset) -> Draft:
+    """Rebuild the draft of one point's scenario from the results."""
     try:
         base, changes = read_point(stored[CHANGES].item() if CHANGES in stored.coords else point_text(0, {}))
         data, changes = dict(recorded_bases(stored.attrs)[base]), dict(changes)
     except (KeyError, IndexError, TypeError, ValueError, RecursionError):
         raise InputError("replay needs the results' record of their scenario, unchanged") from None
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the run has said them
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the original run gave these warnings
         return with_overrides(Draft(data, Origin("the stored scenario")), changes)
 
 
@@ -91,6 +94,7 @@ def _check(stored: xr.Dataset, block: Simulated, outputs: Outputs) -> None:
 
 
 def _table(events: Events, population: Population) -> pd.DataFrame:
+    """Make a table of the events, with each unit's id, production type, size and location."""
     return pd.DataFrame(
         {
             "day": events.day,
@@ -109,13 +113,50 @@ def _table(events: Events, population: Population) -> pd.DataFrame:
 def replay(
     results: xr.Dataset, *, scenario: int | None = None, iteration: int | None = None, daily: bool = False
 ) -> pd.DataFrame:
-    """Run one iteration again, by default the first, and give a row for each event in it.
+    """Run one iteration again from its results, and list its events: who infected whom, and what was done.
 
-    ``source`` is the unit that infected ``unit``, or that it was traced from, and ``detail`` is the
-    route, means or reason. If the rerun differs from any stored total, it raises ``RuntimeError``.
+    The results record their scenario, population and seed, so no other input is needed. The rerun is checked
+    against every total that they hold for the iteration.
 
-    With ``daily``, it gives instead how each unit in those events stood on each day: its state, or with
-    MHASpread its animals by species and compartment.
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``.
+    scenario
+        The scenario's number, as along the ``scenario`` dimension, which counts from 0. By default, the first.
+    iteration
+        The iteration's number, as along the ``iteration`` dimension, which counts from 1. By default, the first.
+    daily
+        If true, give instead how each unit in those events stood on each day: its state, or with MHASpread its
+        animals by species and compartment.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each event, in order, with its ``day``, ``event`` and ``unit``, and the unit's production type,
+        size and location. ``source`` is the unit that infected ``unit``, or that it was traced from, and is empty if
+        there is none. ``detail`` is the route, means or reason. With ``daily``, there is a row for each day and
+        unit, and with MHASpread for each of the unit's species.
+
+    Raises
+    ------
+    InputError
+        If the results have no such scenario or iteration, or lack something that the rerun or its check needs.
+    RuntimeError
+        If the rerun differs from any stored total.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> results = nd.simulate(scenario, population, iterations=10, seed=1)
+    >>> events = nd.replay(results, iteration=3)
+    >>> list(events.columns)
+    ['day', 'event', 'unit', 'source', 'detail', 'production_type', 'size', 'latitude', 'longitude']
+    >>> events["event"].iloc[0]
+    'initially_infected'
+    >>> list(nd.replay(results, iteration=3, daily=True).columns)
+    ['day', 'unit', 'state']
     """
     results = as_sweep(results)
     wanted = {"scenario": scenario, "iteration": iteration}

@@ -20,17 +20,22 @@ from naadsm_dist.scenario.base import Scenario, origin_of
 from naadsm_dist.scenario.fields import MOST_SEED
 from naadsm_dist.scenario.validation import draft_of
 
+# The iterations in the first group that is run, the most in any group, and the memory that a group's results may take.
 _FIRST_BLOCK, _LARGEST_BLOCK, _BYTES_IN_A_BLOCK = 4, 128, 200e6
 
 
 def _whole(name: str, value: object, lowest: int, highest: int) -> int:
+    """Check that an argument is a whole number within bounds, and give it as an ``int``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(f"{name}: found {value!r}; expected a whole number from {lowest} to {highest}")
     return int(value)
 
 
 def _blocks(engine: Engine, seed: int, iterations: int) -> Iterator[Simulated]:
-    """With totals only, one block's days are held at a time, so long outbreaks get short blocks."""
+    """Run the iterations a group at a time, and yield each group's results.
+
+    When only totals are kept, one group's days are held at a time, so long outbreaks get small groups.
+    """
     done, size = 0, _FIRST_BLOCK
     while size := min(size, iterations - done):
         yield (block := engine.run(seed, done + 1, size))
@@ -48,12 +53,51 @@ def simulate(
     unit_states: bool = False,
     fixed_random: float | None = None,
 ) -> xr.Dataset:
-    """Run a scenario on one thread, and give the variables of a store without its ``scenario`` dimension.
+    """Simulate outbreaks of one scenario in a population, on one thread, and give the results in memory.
 
-    With no ``seed``, one is chosen and kept in ``attrs["seed"]``. ``daily=False`` keeps only the
-    totals of each iteration. ``unit_states=True`` adds ``unit_state(iteration, day, unit)``,
-    or with MHASpread ``unit_animals``, which is also by species and compartment.
-    ``fixed_random=0.5`` is NAADSM's test mode, in which every random number has that value.
+    For a sweep, or to use several cores or a cluster, use ``naadsm-dist run``.
+
+    Parameters
+    ----------
+    scenario
+        The disease and its control measures, from ``load_scenario`` or ``load_example``.
+    population
+        The units, from ``load_population`` or ``load_example``.
+    iterations
+        The number of outbreaks to simulate. Each depends only on the seed and its number, which counts from 1.
+    seed
+        The seed of the random numbers. With none, one is chosen. Either way it is kept in ``attrs["seed"]``.
+    daily
+        If false, keep only the totals of each iteration, and not its figures for each day.
+    unit_states
+        If true, add ``unit_state(iteration, day, unit)``, or with MHASpread ``unit_animals``, which is also by
+        species and compartment.
+    fixed_random
+        A value, such as 0.5, for every random number to take. This is NAADSM's test mode.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables of a store, without its ``scenario`` dimension.
+
+    Raises
+    ------
+    InputError
+        If the scenario does not suit the population, or ``iterations`` or ``seed`` is not a whole number in range.
+    TypeError
+        If the first two arguments are not a scenario and a population, in that order.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> results = nd.simulate(scenario, population, iterations=10, seed=1)
+    >>> results.sizes["iteration"]
+    10
+    >>> results["units_infected"].dims
+    ('iteration', 'day', 'production_type', 'cause')
+    >>> results["total_units_infected"].dims
+    ('iteration', 'production_type', 'cause')
     """
     if not isinstance(scenario, Scenario) or not isinstance(population, Population):
         raise TypeError("expected a scenario from load_scenario, then a population from load_population")

@@ -1,1 +1,1 @@
-"""From a command line and config files to a request. This is the only package that uses Hydra."""
+"""Turn a command line and config files into a ``Request``. This is the only package that uses Hydra."""

@@ -18,7 +18,8 @@ from naadsm_dist.limits import DEEPEST
 from naadsm_dist.paths import expanded
 from naadsm_dist.scenario.messages import checked
 
-# Taken as typed, but for interpolation: Hydra's grammar has no place for the spaces, brackets and accents in them.
+# These settings are taken as typed, apart from any interpolation, since Hydra's grammar has no place for the spaces,
+# brackets and accents in their values.
 FOR_THE_SHELL = ("cluster.directives", "cluster.setup")
 _AS_TYPED = (
     *("scenario_file", "population_file", "events_file", "output.path", *FOR_THE_SHELL),
@@ -32,24 +33,29 @@ _NOT_ASCII, _ESCAPED = re.compile(r"[^\x00-\x7f]"), re.compile(r"%u([0-9a-f]+)%"
 
 
 def is_as_typed(key: str) -> bool:
+    """Say whether a setting's value is taken as it was typed, without Hydra's grammar."""
     return key in _AS_TYPED or bool(_ALSO_AS_TYPED.fullmatch(key))
 
 
 @dataclass(frozen=True)
 class Several:
+    """The values that a sweep gives one key, as distinct from a single value that is a list."""
+
     values: Sequence[Any]
 
 
 def values_of(value: Any) -> Sequence[Any]:
-    """Those of a sweep, or else the one."""
+    """List the values of a swept key, or else its single value."""
     return value.values if isinstance(value, Several) else [value]
 
 
 @dataclass(frozen=True)
 class Argument:
+    """One ``key=value`` from the command line, with its value read."""
+
     key: str
     value: Any  # a plain value, Several, a Glob or a Range
-    text: str  # of the value
+    text: str  # the value as it was typed
 
     def __str__(self) -> str:
         return f"{self.key}={self.text}"
@@ -60,6 +66,7 @@ def _unquoted(text: str) -> str:
 
 
 def _is_a_list_of_files(text: str) -> bool:
+    """Say whether the text names several files with commas between them, and not one with a comma in its name."""
     try:
         return "," in text and not expanded(text).exists()
     except OSError:  # too long for one name
@@ -67,6 +74,7 @@ def _is_a_list_of_files(text: str) -> bool:
 
 
 def _typed(key: str, text: str, *, multirun: bool) -> Any:
+    """Read a value that is taken as typed. It is text, unless it is null or a list of files or of job script lines."""
     if multirun and key.endswith("_file") and _is_a_list_of_files(_unquoted(text)):
         return Several([_unquoted(part.strip()) for part in text.split(",")])
     if key in FOR_THE_SHELL and text.startswith("["):
@@ -78,6 +86,7 @@ def _typed(key: str, text: str, *, multirun: bool) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    """Turn a value from Hydra's parser into plain data, and restore the characters that were escaped for it."""
     if isinstance(value, list):
         return [_plain(item) for item in value]
     if isinstance(value, dict):
@@ -87,6 +96,7 @@ def _plain(value: Any) -> Any:
 
 
 def _range(sweep: IntervalSweep, key: str) -> Range:
+    """Turn Hydra's ``interval(a,b)`` into a range for a design to sample."""
     whole = isinstance(sweep.start, int)
     if sweep.tags - {"log"} or (whole and sweep.tags):
         raise InputError(f"{key}: expected interval(a,b), int(interval(a,b)) or tag(log,interval(a,b))")
@@ -95,13 +105,14 @@ def _range(sweep: IntervalSweep, key: str) -> Range:
 
 
 def _input_error_behind(error: BaseException | None) -> InputError | None:
-    """Hydra wraps what a function of its grammar raises."""
+    """Find the ``InputError`` that caused an error, if any. Hydra wraps what a function of its grammar raises."""
     while error is not None and not isinstance(error, InputError):
         error = error.__cause__
     return error
 
 
 def read_value(key: str, text: str) -> Any:
+    """Read text in Hydra's grammar as a plain value, ``Several``, a ``Glob`` or a ``Range``. Errors name ``key``."""
     escaped = _NOT_ASCII.sub(lambda match: f"%u{ord(match[0]):x}%", text)  # the grammar is ASCII outside quotes
     try:
         if max(accumulate((mark in "[{(") - (mark in "]})") for mark in text), default=0) > DEEPEST:
@@ -122,6 +133,7 @@ def read_value(key: str, text: str) -> Any:
 
 
 def _value(key: str, text: str, *, multirun: bool) -> Any:
+    """Read a value in the way that its key calls for: as typed, as free text, as unit ids or in Hydra's grammar."""
     if is_as_typed(key):
         return _typed(key, text, multirun=multirun)
     if _FREE_TEXT.fullmatch(key):
@@ -135,6 +147,7 @@ def _value(key: str, text: str, *, multirun: bool) -> Any:
 
 
 def read_argument(argument: str, *, multirun: bool) -> Argument:
+    """Read one ``key=value``. It may have several values only with ``multirun``, which is the flag ``-m``."""
     key, equals, text = argument.partition("=")
     if not equals or key.startswith("~") or not (key := key.lstrip("+")):
         raise InputError(f"{argument}: expected key=value, such as iterations=1000 or scenario_file=fmd.xml")

@@ -35,19 +35,25 @@ _MISREAD = re.compile(r"[-+]?(0[0-7_]+|[1-9][\d_]*(:[0-5]?\d)+(\.[\d_]*)?)")
 
 @dataclass
 class Composed:
+    """What Hydra makes of one choice of configs, as plain data."""
+
     settings: dict[str, Any]
-    scenario: str | None  # the choice in that group
+    scenario: str | None  # the name of the config that was chosen from the scenario group
     changes: list[Any]  # what other configs say about the scenario, the policy last
     sweep: dict[str, str]  # hydra.sweeper.params
-    resolved: dict[str, Any]  # the values that were pending, by key
+    resolved: dict[str, Any]  # the values that had interpolations pending, by key
 
 
 def quoted(text: str) -> str:
+    """Put text in quotes, so that Hydra's grammar reads it as one string."""
     return QuotedString(text, Quote.single).with_quotes()
 
 
 def _check_limits(folder: Path) -> None:
-    """Of every config, before Hydra opens any. It cannot say beforehand which it will."""
+    """Refuse any config in the folder that is beyond the limits on YAML.
+
+    All are checked before Hydra opens any, since it cannot say beforehand which it will open.
+    """
     files = (file for group in GROUPS for file in sorted((folder / group).rglob("*.yaml")))
     for file in filter(Path.is_file, files):
         if file.stat().st_size > MOST_YAML_BYTES:
@@ -56,6 +62,7 @@ def _check_limits(folder: Path) -> None:
 
 
 def _check_file(file: Path) -> None:
+    """Refuse a config that is not UTF-8, or that has a value which Hydra would misread as another number."""
     try:
         tokens = list(yaml.scan(file.read_text("utf-8")))
     except UnicodeDecodeError:
@@ -67,7 +74,7 @@ def _check_file(file: Path) -> None:
 
 
 def _hydra_settings(config: DictConfig) -> dict[str, Any]:
-    """Two levels deep, and without those that are honoured or that only describe the run."""
+    """Give Hydra's own settings, two keys deep, without those that are honoured or that only describe the run."""
     found: dict[str, Any] = {}
     groups: Any = OmegaConf.to_container(config.hydra)
     for group, value in groups.items():
@@ -77,6 +84,8 @@ def _hydra_settings(config: DictConfig) -> dict[str, Any]:
 
 
 class Configs:
+    """The configs that a command can choose from: those in the user's ``--config-dir``, then the bundled ones."""
+
     def __init__(self, folder: Path | None = None) -> None:
         self._own = expanded(folder).absolute() if folder else None
         if self._own and not self._own.is_dir():
@@ -91,17 +100,19 @@ class Configs:
         self._usual_hydra: dict[str, Any] | None = None
 
     def choices(self, key: str) -> list[str]:
-        """The configs in a group. None means that the key is not a group."""
+        """List the names of the configs in a group. An empty list means that the key is not a group."""
         group = key.partition("@")[0]
         if not re.fullmatch(r"[\w-]+(/[\w-]+)*", group):
             return []
         return sorted({file.stem for folder in self._folders for file in (folder / group).glob("*.yaml")})
 
     def _own_file(self, config: str) -> Path | None:
+        """Find the user's own file for a config such as ``scenario/fmd``, or give None."""
         return self._own / f"{config}.yaml" if self._own and (self._own / f"{config}.yaml").is_file() else None
 
     @contextmanager
     def _hydra(self, overrides: Sequence[str]) -> Iterator[None]:
+        """Set Hydra up for the length of a ``with`` statement, and turn its errors into ``InputError``."""
         try:
             # Hydra looks first where the main config is, so that is put in a folder of its own.
             with TemporaryDirectory() as main, initialize_config_dir(config_dir=main, version_base="1.3"):
@@ -120,7 +131,7 @@ class Configs:
             raise InputError(f"{' '.join(overrides)}: {cause}") from None
 
     def _note_hydra_settings(self, config: DictConfig) -> None:
-        """Those of a user's configs, which are the ones that differ from Hydra's defaults."""
+        """Warn that Hydra's own settings have no effect, if a user's configs change any from its default."""
         if self._usual_hydra is None:
             self._usual_hydra = _hydra_settings(
                 compose("config", [self._search, "~scenario"], return_hydra_config=True)
@@ -132,7 +143,8 @@ class Configs:
     def compose(self, overrides: Sequence[str], typed: Mapping[str, Any], pending: Mapping[str, Any]) -> Composed:
         """Compose the settings. The scenario is left out: merging into it would mix the keys of two distributions.
 
-        ``typed`` holds settings that Hydra's grammar cannot, and ``pending`` other values with interpolations.
+        ``typed`` holds the settings that Hydra's grammar cannot express. ``pending`` holds other values whose
+        interpolations are still to be resolved.
         """
         with self._hydra(overrides):
             loader = GlobalHydra.instance().config_loader()
@@ -155,6 +167,7 @@ class Configs:
         return Composed(data, scenario, changes, sweep, values)
 
     def scenario(self, name: str) -> Draft:
+        """Read the named config of the ``scenario`` group as a draft."""
         with self._hydra([f"scenario={name}"]):
             data: Any = OmegaConf.to_container(compose(None, [self._search, f"+scenario={quoted(name)}"]), resolve=True)
         if not isinstance(data.get("scenario"), dict):

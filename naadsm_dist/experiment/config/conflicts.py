@@ -1,4 +1,4 @@
-"""Settings that contradict or replace one another."""
+"""Find settings that contradict or replace one another."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
@@ -12,21 +12,21 @@ from naadsm_dist.scenario.merging import Change, covers, flattened
 
 
 def _keys_set(key: str, value: Any) -> list[str]:
-    """By any of the values that a change takes."""
+    """List the keys that a change sets with any of its values. A mapping sets each key inside it."""
     options = [option for option in values_of(value) if isinstance(option, dict)]
     keys = [key] if len(options) < len(values_of(value)) else []
     return list(dict.fromkeys([*keys, *(part for part, _ in flattened((key, option) for option in options))]))
 
 
 def _replaced(changes: Sequence[Change]) -> Iterator[tuple[str, Any, str]]:
-    """Each key that a later change replaces, with its value and that later key."""
+    """Yield each key that a later change replaces, with its value and that later key."""
     keys = [(key, value, _keys_set(key, value)) for key, value in changes]
     for (_, value, earlier), (_, _, later) in combinations(keys, 2):
         yield from ((key, value, other) for key, other in product(earlier, later) if covers(other, key))
 
 
 def note_overridden(changes: Sequence[Change], configured: Sequence[Change], settings: Settings) -> None:
-    """Name what the user stated, but will have no effect. ``configured`` comes from policies and experiments."""
+    """Warn of what the user stated that will have no effect. ``configured`` comes from policies and experiments."""
     for key, _, later in _replaced(changes):
         note(f"scenario.{key} has no effect, since scenario.{later} comes later and replaces it")
     for key, value in changes:
@@ -42,6 +42,7 @@ def note_overridden(changes: Sequence[Change], configured: Sequence[Change], set
 
 
 def conflicts(changes: Sequence[Change], given: set[str], settings: Settings) -> Iterator[str]:
+    """Yield a message for each contradiction among the settings. ``given`` holds the keys on the command line."""
     for key, value, later in _replaced(changes):
         if isinstance(value, Several | Range):
             yield f"scenario.{key}: would not vary, since scenario.{later} replaces it; expected that one first"

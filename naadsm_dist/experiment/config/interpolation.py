@@ -17,11 +17,13 @@ _NOT_THE_SHELLS = re.compile(r"\$\{oc\.[^{}]*\}")
 
 
 def has_interpolation(value: Any) -> bool:
+    """Say whether a value has ``${`` anywhere in it."""
     return "${" in str(value)
 
 
 @contextmanager
 def _explained(key: str, value: Any) -> Iterator[None]:
+    """Turn an error in resolving a value into an ``InputError`` that names its key."""
     try:
         yield
     except OmegaConfBaseException as error:
@@ -32,7 +34,10 @@ def _explained(key: str, value: Any) -> Iterator[None]:
 
 @contextmanager
 def _as_in_an_app(config: DictConfig) -> Iterator[None]:
-    """``${hydra:runtime.cwd}`` and the like read this global, which Hydra sets only for an app's own main function."""
+    """Set Hydra's global config for a while, since ``${hydra:runtime.cwd}`` and the like read it.
+
+    Hydra itself sets it only for an app's own main function.
+    """
     holder = HydraConfig.instance()
     before = holder.cfg
     holder.set_config(config)
@@ -43,7 +48,7 @@ def _as_in_an_app(config: DictConfig) -> Iterator[None]:
 
 
 def _place(settings: Any, key: str) -> tuple[Any, str]:
-    """The mapping that holds a setting, and its name there. The name of a field may have a dot."""
+    """Find the mapping that holds a setting, and its name there. The name of a field may have a dot."""
     *groups, name = key.split(".", 2)
     for group in groups:
         settings = settings.get(group) if isinstance(settings, Mapping) else None
@@ -53,6 +58,7 @@ def _place(settings: Any, key: str) -> tuple[Any, str]:
 
 
 def _value(config: DictConfig, key: str, value: Any) -> Any:
+    """Resolve the interpolations in one value against the config."""
     with _explained(key, value):
         config[_SCRATCH] = [value]
         resolved: Any = OmegaConf.to_container(config[_SCRATCH], resolve=True)
@@ -61,7 +67,10 @@ def _value(config: DictConfig, key: str, value: Any) -> Any:
 
 
 def _for_the_shell(config: DictConfig, key: str, value: Any) -> Any:
-    """``${SLURM_JOB_ID}`` is left for the job's shell, which could not read ``${oc.env:NAME}``."""
+    """Resolve only OmegaConf's own interpolations, such as ``${oc.env:NAME}``, in the lines of a job script.
+
+    The job's shell could not read those. Others, such as ``${SLURM_JOB_ID}``, are left for it.
+    """
     if isinstance(value, list):
         return [_for_the_shell(config, key, item) for item in value]
     if isinstance(value, str):
@@ -70,7 +79,7 @@ def _for_the_shell(config: DictConfig, key: str, value: Any) -> Any:
 
 
 class Interpolation:
-    """For all the configs of one request, in which ``${now:...}`` is one moment."""
+    """A resolver for all the configs of one command, so that ``${now:...}`` is the same moment in each."""
 
     def __init__(self) -> None:
         self._earlier: DictConfig | None = None
@@ -78,7 +87,7 @@ class Interpolation:
     def resolved(
         self, config: DictConfig, typed: Mapping[str, Any], pending: Mapping[str, Any]
     ) -> tuple[dict[str, Any], dict[str, Any]]:
-        """The config as plain data with the ``typed`` settings in it, and the values of ``pending``."""
+        """Give the config as plain data with the ``typed`` settings in it, and the resolved values of ``pending``."""
         if self._earlier:
             OmegaConf.copy_cache(self._earlier, config)
         self._earlier = config

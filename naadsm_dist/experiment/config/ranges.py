@@ -16,7 +16,7 @@ from naadsm_dist.limits import MOST_POINTS
 
 
 def _exact_range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSweep:
-    """In decimals, so that ``range(0.1,0.4,0.1)`` ends with exactly 0.3."""
+    """List the values of a range, in decimal arithmetic so that ``range(0.1,0.4,0.1)`` ends with exactly 0.3."""
     stated = (0, start, step) if stop is None else (start, stop, step)
     first, end, stride = (Decimal(str(number)) for number in stated)
     count = math.ceil((end - first) / stride) if stride and all(map(math.isfinite, stated)) else 0
@@ -28,6 +28,7 @@ def _exact_range(start: float, stop: float | None = None, step: float = 1) -> Ch
 
 @cache
 def parser() -> OverridesParser:
+    """Give Hydra's parser of overrides, with the exact ``range`` in place of its own."""
     functions = create_functions()
     functions.functions["range"] = _exact_range
     return OverridesParser(functions)

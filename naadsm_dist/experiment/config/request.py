@@ -1,4 +1,4 @@
-"""From the command line to the settings of a run, and what it varies."""
+"""Read a command line into the settings of a run, and what it varies."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -27,42 +27,49 @@ from naadsm_dist.scenario.validation import Draft
 
 @dataclass
 class Source:
-    """One combination of the config groups and files that are swept."""
+    """Where a scenario comes from, for one combination of the config groups and files that are swept."""
 
-    file: str | None
-    config: str | None
-    changes: list[tuple[str, Any]]
+    file: str | None  # the scenario_file, if there is one
+    config: str | None  # or else this config of the scenario group
+    changes: list[tuple[str, Any]]  # what policies and experiments change in it
 
 
 @dataclass
 class Request:
+    """All that a command line asks for. Its scenarios and its population have yet to be loaded and checked."""
+
     settings: Settings
     configs: Configs
     given: set[str]  # the keys on the command line
     sources: list[Source]
-    axes: list[Argument]  # those with several values, in order; the ones outside `scenario.` choose the source
+    axes: list[Argument]  # the swept arguments, in order; those outside `scenario.` choose the source
     changes: list[tuple[str, Any]]  # to the scenario, in order; a value may be Several or a Range
     _drafts: dict[tuple[str | None, str | None], Draft] = field(default_factory=dict)
 
     def draft(self, source: Source) -> Draft:
-        """Each is read once, when it is first needed."""
+        """Give a source's scenario as a draft. Each is read once, when it is first needed."""
         if (key := (source.file, source.config)) not in self._drafts:
             self._drafts[key] = read_scenario(source.file) if source.file else self.configs.scenario(str(source.config))
         return self._drafts[key]
 
     @property
     def model(self) -> str:
-        """That of the first scenario. If it cannot be read, that is reported with the other problems."""
+        """The name of the first scenario's model.
+
+        If that scenario cannot be read, the usual model is given, and the fault is reported later with any others.
+        """
         with suppress(InputError):
             return self.draft(self.sources[0]).model
         return USUAL_MODEL
 
 
 def is_parameter(key: str) -> bool:
+    """Say whether a key names a parameter of the scenario, and not a setting of the run."""
     return key.startswith("scenario.")
 
 
 def _in_group(argument: Argument, choices: list[str]) -> Argument:
+    """Check that an argument names configs that its group has, and expand a glob into their names."""
     key, value = argument.key, argument.value
     if isinstance(value, Glob) and not (value := Several(value.filter(choices))).values:
         raise InputError(f"{argument}: matches no config; expected some of: {', '.join(choices)}")
@@ -75,6 +82,7 @@ def _in_group(argument: Argument, choices: list[str]) -> Argument:
 
 
 def _read(text: str, configs: Configs, *, multirun: bool) -> Argument:
+    """Read one argument, and refuse several values or a range for a key that cannot vary."""
     argument = read_argument(text, multirun=multirun)
     if choices := configs.choices(argument.key):
         argument = _in_group(argument, choices)
@@ -91,7 +99,7 @@ def _read(text: str, configs: Configs, *, multirun: bool) -> Argument:
 
 
 def _single_values(argument: Argument) -> list[Argument]:
-    """A section of the scenario that is typed as a mapping changes only the values that it states."""
+    """Split a scenario section that is typed as a mapping into its single values, so that only those change."""
     if not is_parameter(argument.key):
         return [argument]
     changes = flattened([(argument.key.removeprefix("scenario."), argument.value)])
@@ -99,6 +107,7 @@ def _single_values(argument: Argument) -> list[Argument]:
 
 
 def _read_all(texts: Sequence[str], configs: Configs, problems: list[str], *, multirun: bool) -> list[Argument]:
+    """Read the arguments that can be read, and add the faults of the others to ``problems``."""
     found = []
     for text in texts:
         try:
@@ -109,6 +118,7 @@ def _read_all(texts: Sequence[str], configs: Configs, problems: list[str], *, mu
 
 
 def _last_of_each(arguments: Sequence[Argument]) -> list[Argument]:
+    """Keep only the last argument for each key."""
     return list(in_order((each.key, each) for each in arguments).values())
 
 
@@ -119,11 +129,12 @@ def _note_repeats(arguments: Sequence[Argument]) -> None:
 
 
 def _choice(group: str, name: Any) -> str:
+    """Write the override that has Hydra choose a config from a group, or leave the group out if ``name`` is None."""
     return f"~{group}" if name is None else f"{'+' * (group not in GROUPS)}{group}={quoted(str(name))}"
 
 
 def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[Composed]:
-    """One for each combination of the swept groups and files, in the order of the sweep."""
+    """Compose the configs for each combination of the swept groups and files, in the order of the sweep."""
     chosen = [argument for argument in arguments if not is_parameter(argument.key)]
     options = [values_of(each.value) for each in chosen]
     if math.prod(map(len, options)) > MOST_COMBINATIONS:
@@ -144,6 +155,7 @@ def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[C
 
 
 def _source(composed: Composed, first: Composed) -> Source:
+    """Take the source from composed configs, which may differ from the sweep's first only in their scenario."""
     ours, theirs = (
         each.settings | each.resolved | {"hydra.sweeper": each.sweep, "scenario_file": None}
         for each in (composed, first)
@@ -157,6 +169,7 @@ def _source(composed: Composed, first: Composed) -> Source:
 
 
 def _resolved(argument: Argument, composed: Composed) -> Argument:
+    """Give the argument with its interpolations resolved."""
     if argument.key not in composed.resolved:
         return argument
     values = composed.resolved[argument.key]
@@ -164,7 +177,10 @@ def _resolved(argument: Argument, composed: Composed) -> Argument:
 
 
 def _with_ranges(request: Request) -> list[tuple[str, Any]]:
-    """The command line has the last word on a parameter that a config gives a range."""
+    """Give the changes to the scenario, followed by the design's ranges from ``design.ranges`` or the example.
+
+    The command line has the last word on a parameter that a config gives a range.
+    """
     changes, settings = request.changes, request.settings
     stated = [key for key, value in changes if isinstance(value, Range)]
     if not settings.design:
@@ -187,7 +203,10 @@ def _with_ranges(request: Request) -> list[tuple[str, Any]]:
 
 
 def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
-    """Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML."""
+    """Read a command's arguments and the configs that they name. Their problems are raised together.
+
+    Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML.
+    """
     configs, problems = Configs(config_dir), list[str]()
     typed = _read_all(texts, configs, problems, multirun=multirun)
     _note_repeats(typed)

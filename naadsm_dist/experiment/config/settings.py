@@ -29,6 +29,8 @@ _SHELL_VARIABLE = re.compile(r"(?<![^/\\])(\$[A-Za-z_]\w*|%[A-Za-z_]\w*%)(?=[/\\
 
 
 def _shaped(pattern: str, expected: str) -> AfterValidator:
+    """Make a validator that accepts only text which matches the pattern."""
+
     def check(text: str) -> str:
         if not re.fullmatch(pattern, text, re.ASCII):
             raise ValueError(f"expected {expected}")
@@ -38,7 +40,10 @@ def _shaped(pattern: str, expected: str) -> AfterValidator:
 
 
 def walltime_seconds(text: str) -> int:
-    """SLURM's forms: minutes[:seconds], hours:minutes:seconds and days-hours[:minutes[:seconds]]."""
+    """Convert a SLURM time limit to seconds, or raise ``ValueError``.
+
+    SLURM's forms are minutes[:seconds], hours:minutes:seconds and days-hours[:minutes[:seconds]].
+    """
     if match := _CLOCK.fullmatch(text):
         days, *clock = match.groups()
         units = (3600, 60, 1) if days or clock[2] else (60, 1, 0)
@@ -60,11 +65,15 @@ _Directive = Annotated[Label, _shaped(r"-[^\x00-\x1f\x7f]+", "an sbatch option o
 
 
 class Local(Frozen):
+    """The settings of ``cluster=local``: worker processes on this machine."""
+
     kind: Literal["local"] = "local"
     workers: Workers | None = None
 
 
 class Slurm(Frozen):
+    """The settings of ``cluster=slurm``: workers in SLURM jobs."""
+
     kind: Literal["slurm"]
     workers: Workers
     workers_per_job: Workers
@@ -79,6 +88,8 @@ class Slurm(Frozen):
 
 
 class Existing(Frozen):
+    """The settings of ``cluster=existing``: a Dask scheduler that is already running."""
+
     kind: Literal["existing"]
     address: Label
     workers: Workers | None
@@ -88,6 +99,8 @@ class Existing(Frozen):
 
 
 class Range(Frozen):
+    """The bounds between which a design samples a parameter, and the scale on which it does so."""
+
     min: Number
     max: Number
     scale: Literal["uniform", "log", "integer"] = "uniform"
@@ -104,6 +117,8 @@ class Range(Frozen):
 
 
 class Design(Frozen):
+    """The settings of a sensitivity analysis: its method, its number of samples and its ranges."""
+
     method: Literal["lhs", "sobol", "morris"]
     samples: Annotated[PositiveCount, Field(ge=2)]
     levels: Annotated[PositiveCount, Field(ge=2, le=1000)] = 4
@@ -121,12 +136,14 @@ class Design(Frozen):
 
 
 class ExamplePopulation(Frozen):
+    """The size and seed of the synthetic population that is used when no ``population_file`` is given."""
+
     units: Annotated[PositiveCount, Field(ge=10, le=MOST_UNITS)]
     seed: Count
 
 
 def _is_a_folder_name(path: str) -> str:
-    """Either of these would make a local folder with that very name."""
+    """Refuse a remote address or an unfilled shell variable. Either would make a local folder with that very name."""
     if _REMOTE.search(path):
         raise ValueError("expected a folder on a local or shared disk, not an address; copy the store there afterwards")
     if (variable := _SHELL_VARIABLE.search(path)) and not expanded(path[: variable.end()]).exists():
@@ -136,6 +153,8 @@ def _is_a_folder_name(path: str) -> str:
 
 
 class Output(Frozen):
+    """Where the store is written, and how much detail it keeps."""
+
     path: Annotated[Label, AfterValidator(_is_a_folder_name)] | None
     overwrite: bool
     daily: bool
@@ -149,11 +168,13 @@ class Output(Frozen):
 
 
 def _from_digits(value: Any) -> Any:
-    """An environment variable is always text."""
+    """Read a string of digits as a number, since an environment variable is always text."""
     return int(value) if isinstance(value, str) and re.fullmatch(r"\d{1,20}", value, re.ASCII) else value
 
 
 class Settings(Frozen):
+    """All the checked settings of a run, with the keys of ``conf/config.yaml``."""
+
     population: ExamplePopulation
     cluster: Local | Slurm | Existing
     design: Design | None = None
@@ -180,6 +201,7 @@ def _cluster(data: Any) -> Local | Slurm | Existing:
 
 
 def settings_from(data: dict[str, Any]) -> Settings:
+    """Check the composed settings, and raise all their problems together."""
     if isinstance(data.get("design"), dict) and "method" not in data["design"]:
         raise InputError("setting design: no design is chosen; expected design=lhs, design=sobol or design=morris")
     problems: list[str] = []

@@ -1,4 +1,4 @@
-"""Where a run writes, and whether it carries on with what is there. Nothing that should be kept is lost."""
+"""Decide where a run writes, and whether it carries on with what is there. Nothing that should be kept is lost."""
 
 import secrets
 import shutil
@@ -21,31 +21,39 @@ from naadsm_dist.results.store.tiling import Tiling
 
 _OUTPUTS = Path("outputs")
 _USUAL_ITERATIONS = 1000
+# Endings which suggest that the user expects a single file.
 _OF_FILES = (".csv", ".db", ".h5", ".html", ".json", ".nc", ".parquet", ".xlsx", ".zip")
 
 
 @dataclass(frozen=True)
 class Destination:
+    """The store that a run writes to, with the seed and the number of iterations that it will have."""
+
     path: Path
     seed: int
     iterations: int
-    tiling: Tiling | None = None  # of the store to carry on with
-    finished: bool = False  # as that store says of itself
+    tiling: Tiling | None = None  # that of the store to carry on with; None for a new store
+    finished: bool = False  # whether that store says that it is finished
     replacing: bool = False  # the store at the path stays until a new one beside it is whole
 
 
 def _replacement(path: Path) -> Path:
+    """Name the folder beside a store in which its replacement is written."""
     path = path.resolve()
     return path.with_name(f"{path.name}.replacement")
 
 
 def _afresh(study: Study, path: Path) -> Destination:
+    """Describe a new store at the path, choosing the seed and the iterations if the settings leave them open."""
     seed, iterations = study.settings.seed, study.settings.iterations or study.bases[0].base.iterations
     return Destination(path, new_seed() if seed is None else seed, iterations or _USUAL_ITERATIONS)
 
 
 def _carrying_on(study: Study, path: Path, seed: int | None) -> tuple[Destination, list[str]]:
-    """With the store at the path, and what stands in the way. A seed or iterations left open are the store's."""
+    """Give the destination that would resume the store at the path, and the reasons, if any, why it cannot.
+
+    A seed or a number of iterations that is left open is taken from the store.
+    """
     stored = require_store(path)
     tiling = tiling_of(path, stored)
     iterations = study.settings.iterations or max(tiling.iterations, study.bases[0].base.iterations or 0)
@@ -60,7 +68,7 @@ def _carrying_on(study: Study, path: Path, seed: int | None) -> tuple[Destinatio
 
 
 def _interrupted(study: Study, path: Path, seed: int | None, iterations: int) -> Destination | None:
-    """If the path holds a run of this very command."""
+    """Give the destination that resumes the path, if it holds a stopped run of this very command, or else None."""
     with suppress(InputError):
         found, obstacles = _carrying_on(study, path, seed)
         if not obstacles and found.tiling and found.tiling.iterations == iterations and not live_driver(path):
@@ -76,6 +84,7 @@ def _is_free(path: Path) -> bool:
 
 
 def _default(study: Study) -> Destination:
+    """Choose a store under ``outputs/``: the latest unfinished run of this command, or else a new one."""
     new = _afresh(study, _OUTPUTS / f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(2)}.zarr")
     for path in sorted(_OUTPUTS.glob("*-*-*_*-*-*_*.zarr"), reverse=True):
         attributes: dict[str, Any] = root_attributes(path) or {}
@@ -86,7 +95,10 @@ def _default(study: Study) -> Destination:
 
 
 def aside(study: Study, destination: Destination, seed: int | None) -> Destination:
-    """In place of the store at the path, carrying on with an earlier attempt at that if there is one."""
+    """Give a destination that replaces the store at the path with a new one, which is first written beside it.
+
+    An earlier attempt at that replacement is carried on, if there is one.
+    """
     folder = _replacement(destination.path)
     if not _is_free(folder) and (root_attributes(folder) is None or live_driver(folder)):
         raise InputError(f"output.path: {folder} is in the way of the new store; move it")
@@ -95,14 +107,15 @@ def aside(study: Study, destination: Destination, seed: int | None) -> Destinati
 
 
 def choose(study: Study, path: Path | None = None) -> Destination:
-    """This writes nothing."""
+    """Decide whether the run starts, resumes or replaces a store. Writes nothing."""
     output, seed = study.settings.output, study.settings.seed
     if not (path := path or (expanded(output.path) if output.path else None)):
         return _default(study)
     if path.suffix.lower() in _OF_FILES:
         note(f"output.path: {path} is a Zarr folder, whatever its ending; `naadsm-dist export` writes tables")
     new = _afresh(study, path)
-    if _is_free(path):  # a replacement beside it was stopped between the two steps of taking its place
+    if _is_free(path):
+        # A replacement may have been stopped after the old store was moved away, but before it took its place.
         stranded = _interrupted(study, _replacement(path), seed, new.iterations)
         return replace(stranded, path=path, replacing=True) if stranded else new
     if root_attributes(path) is None:
@@ -118,7 +131,7 @@ def choose(study: Study, path: Path | None = None) -> Destination:
 
 @contextmanager
 def holding(path: Path) -> Iterator[Outbox]:
-    """The lease. A folder that was made for it and never used is removed."""
+    """Hold the lease on a store, and give its outbox. A folder that was made for it and never used is removed."""
     existed = path.exists()
     try:
         with lease(path.resolve()) as outbox:
@@ -132,7 +145,11 @@ def holding(path: Path) -> Iterator[Outbox]:
 
 @contextmanager
 def replacing(destination: Destination) -> Iterator[Outbox]:
-    """Under the lease on the path. What it clears away goes where the next driver would remove it."""
+    """Give the outbox of the replacement store, and afterwards move that store into the old one's place.
+
+    The caller must hold the lease on the old store. Whatever is cleared away is first moved to where the next driver
+    would remove it.
+    """
     path, folder = destination.path.resolve(), _replacement(destination.path)
     if destination.tiling is None and folder.exists():
         shutil.rmtree(moved(folder, leftovers(path)), ignore_errors=True)

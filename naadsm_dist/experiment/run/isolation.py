@@ -21,7 +21,7 @@ _START = (
     f"import {__name__} as m; m.serve(parent, call)"
 )
 _WATCH_SECONDS = 0.25
-# In a group of its own, Ctrl-C reaches only its parent, which ends it.
+# The child has a process group of its own, so Ctrl-C reaches only its parent, which then ends it.
 _OWN_GROUP: dict[str, Any] = {"process_group": 0}
 if sys.platform == "win32":
     _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
@@ -29,6 +29,8 @@ _TOLD, _RAISED, _RETURNED = range(3)
 
 
 class CrashError(Exception):
+    """An isolated process died before its function returned. A negative ``status`` is the signal that ended it."""
+
     def __init__(self, status: int) -> None:
         self.was_asked_to_stop = status == -signal.SIGTERM
         cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
@@ -36,7 +38,10 @@ class CrashError(Exception):
 
 
 def _end_with(parent: int) -> None:
-    """It must not wait on standard input instead: on Windows a blocked read stops NumPy's libraries from loading."""
+    """End this process once its parent has ended.
+
+    It must not wait on standard input instead: on Windows a blocked read stops NumPy's libraries from loading.
+    """
     with suppress(psutil.Error):
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
@@ -45,7 +50,10 @@ def _end_with(parent: int) -> None:
 
 
 def serve(parent: int, call: list[bytes]) -> None:
-    """The list is emptied, since a pickled population can be large."""
+    """Make the pickled call in the child process, send its messages to the parent, and exit.
+
+    The call comes in a list so that it can be taken out and freed, since a pickled population can be large.
+    """
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a stray print cannot be taken for a message
@@ -65,6 +73,7 @@ def serve(parent: int, call: list[bytes]) -> None:
 
 
 def _messages(process: subprocess.Popen[bytes]) -> Iterator[Any]:
+    """Yield what the child process tells, then what it returns. Raise its exception, or ``CrashError`` if it dies."""
     assert process.stdout
     while True:
         try:
@@ -80,7 +89,10 @@ def _messages(process: subprocess.Popen[bytes]) -> Iterator[Any]:
 
 @contextmanager
 def isolated(function: Callable[..., Any], *arguments: Any) -> Iterator[Iterator[Any]]:
-    """Start ``function(tell, *arguments)`` at once, and give what it passes to ``tell``, then what it returns."""
+    """Start ``function(tell, *arguments)`` at once in a new process, and give an iterator of its messages.
+
+    The messages are what it passes to ``tell``, then what it returns. The process is killed afterwards.
+    """
     command = [sys.executable, "-P", "-c", _START]
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **_OWN_GROUP)
     assert process.stdin

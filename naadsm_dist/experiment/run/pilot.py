@@ -32,22 +32,24 @@ _COMPILING = "Compiling the engine. This takes about a minute, and only the firs
 
 @dataclass(frozen=True)
 class Cost:
-    """Of an iteration, unless it says otherwise. The defaults serve when no point of the pilot runs."""
+    """The time, memory and disk space that simulating takes. The defaults serve when no point of the pilot runs."""
 
-    seconds: float = 0.01
-    point_seconds: float = 0.003
-    held_bytes: float = 1e6  # before it is compressed
-    stored_bytes: float = 1e4
-    point_stored_bytes: float = 1e4
-    rows: float = 100  # the most that any has along an uneven dimension
-    process_bytes: float = 3e8
+    seconds: float = 0.01  # to run and compress an iteration
+    point_seconds: float = 0.003  # to prepare a point's engine
+    held_bytes: float = 1e6  # an iteration's results in memory, before they are compressed
+    stored_bytes: float = 1e4  # an iteration's results on disk
+    point_stored_bytes: float = 1e4  # a point's results that have no iteration dimension, on disk, for each block
+    rows: float = 100  # the most that any iteration has along an uneven dimension, such as day
+    process_bytes: float = 3e8  # the memory of the whole process
 
     @property
     def measured(self) -> bool:
+        """Whether these figures come from a pilot, and are not the defaults."""
         return self != Cost()
 
 
 def _measure(model: Model[Any], scenario: Scenario, daily: bool, seed: int, seconds: float) -> Cost:
+    """Measure the cost of one scenario, by running more and more iterations for about this many seconds."""
     outputs, start = model.outputs(scenario), time.perf_counter()
     engine = model.prepare(scenario)
     point_seconds, arrays = time.perf_counter() - start, arrays_for(outputs.variables, daily=daily)
@@ -85,7 +87,10 @@ def _fly(
     seed: int,
     seconds: float,
 ) -> None:
-    """Tell a cost for each scenario, or None for one that fails: a worker will meet that, and report it."""
+    """Compile the engine, then tell the cost of each scenario until time runs out. With no seconds, only compile.
+
+    None is told for a scenario that fails: a worker will meet that failure, and report it.
+    """
     from naadsm_dist.compiled.cache import on_compile
 
     model = model_for(population, unit_states=output.unit_states)
@@ -102,6 +107,7 @@ def _fly(
 
 
 def _overall(costs: Sequence[Cost]) -> Cost:
+    """Combine the costs of several points: the most rows and process memory, and the mean of each other figure."""
     if not costs:
         return Cost()
     *means, rows, memory = zip(*map(astuple, costs), strict=True)
@@ -110,16 +116,21 @@ def _overall(costs: Sequence[Cost]) -> Cost:
 
 @contextmanager
 def pilot(study: Study, seed: int, seconds: float, say: Callable[[str], None]) -> Iterator[Callable[[], Cost]]:
-    """Start at once, for about that long, and give a function that waits for the result."""
+    """Start a pilot of about this many seconds in its own process, and give a function that waits for its cost."""
     numbers = np.random.default_rng(0).permutation(len(study.points))[:_MOST_POINTS]
     scenarios, output = [study.scenario(number) for number in numbers], study.settings.output
     costs: list[Cost | None] = []
 
     def start() -> Any:
+        """Start a process for the scenarios that have not been tried."""
         left = scenarios[len(costs) :]
         return isolated(_fly, study.population, left, output, seed, seconds)
 
     def gather(messages: Iterator[Any]) -> bool:
+        """Collect a process's costs, and say whether the pilot is over.
+
+        It goes on only if the process crashed with nothing measured and some scenarios still untried.
+        """
         try:
             for message in messages:
                 if isinstance(message, str):

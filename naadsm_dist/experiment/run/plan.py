@@ -9,9 +9,9 @@ from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.arrays import Array
 from naadsm_dist.results.store.tiling import ROWS_IN_A_CHUNK, Tiling
 
-_SHORTEST_SECONDS = 2.0  # of a block: long beside the time that it takes to write one
-_LONGEST_SECONDS = 300.0  # what a killed worker loses
-_BLOCKS_IN_A_JOB = 10  # at least
+_SHORTEST_SECONDS = 2.0  # for a block to run: long compared with the time that it takes to write one
+_LONGEST_SECONDS = 300.0  # for a block to run: the most work that a killed worker loses
+_BLOCKS_IN_A_JOB = 10  # the fewest that should fit in a SLURM job's walltime
 _USUAL_FILES = 15_000  # in a store, unless its blocks would be too few, too long or too large
 _BLOCK_BYTES, _PIECE_BYTES, _PIECE_ITERATIONS = 100e6, 32e6, 256
 _CHUNKS_IN_A_FILE = 16  # along an uneven dimension, at least
@@ -19,6 +19,8 @@ _CHUNKS_IN_A_FILE = 16  # along an uneven dimension, at least
 
 @dataclass
 class Planner:
+    """A planner of a study's blocks, which also estimates the time, memory and disk space that they will take."""
+
     study: Study
     iterations: int  # of each scenario
     cost: Cost
@@ -26,21 +28,22 @@ class Planner:
 
     @property
     def seconds(self) -> float:
-        """On one core."""
+        """The time that the whole study would take on one core."""
         return len(self.study.points) * (self.cost.point_seconds + self.iterations * self.cost.seconds)
 
     def _bytes(self, array: Array) -> int:
-        """Of one row, iteration or scenario."""
+        """Give the size of one row of an array, or else of its values for one iteration or one scenario."""
         sizes = self.study.outputs.sizes(self.study.population)
         return array.dtype.itemsize * math.prod(sizes[dim] for dim in array.variable.dims)
 
     @property
     def _block_bytes(self) -> float:
-        """For each iteration, until its block is written."""
+        """The memory that a worker keeps for each iteration until its block is written."""
         totals = (array for array in self.study.arrays if array.per_iteration and not array.along)
         return sum(map(self._bytes, totals)) + self.cost.stored_bytes + self.cost.point_stored_bytes / self.iterations
 
     def _block_size(self) -> int:
+        """Choose the number of iterations in a block, counted over all its points."""
         work, cluster = len(self.study.points) * self.iterations, self.study.settings.cluster
         longest = _LONGEST_SECONDS
         if isinstance(cluster, Slurm):
@@ -56,6 +59,7 @@ class Planner:
         return math.ceil(work / (rounds * self.workers if rounds > 1 else blocks))
 
     def _rows(self) -> dict[str, tuple[int, int]]:
+        """Choose the rows in a chunk and in a file, along each dimension whose length differs between iterations."""
         rows, depth = {}, max(_CHUNKS_IN_A_FILE, math.ceil(4 * self.cost.rows / ROWS_IN_A_CHUNK))
         for dim in dict.fromkeys(array.along for array in self.study.arrays if array.along):
             in_chunk = min(ROWS_IN_A_CHUNK, longest := self.study.outputs.longest[dim])
@@ -63,6 +67,7 @@ class Planner:
         return rows
 
     def tiling(self) -> Tiling:
+        """Choose the shapes of the blocks, pieces and chunks. A ``chunk_size`` setting gives the size of a block."""
         arrays, scenarios, iterations = self.study.arrays, len(self.study.points), self.iterations
         chosen = self.study.settings.chunk_size
         size = chosen or self._block_size()
@@ -76,22 +81,27 @@ class Planner:
         return Tiling(scenarios, iterations, (height, width), (piece_height, piece_width), self._rows())
 
     def files(self, tiling: Tiling) -> int:
-        """Those of the blocks, of the bands, and then the metadata and the coordinates."""
+        """Estimate the number of files in the store: those of the blocks, the bands, the metadata and coordinates."""
         arrays = self.study.arrays
         per_band = 1 + sum(not array.per_iteration for array in arrays)
         return tiling.blocks * (len(arrays) + 1) + tiling.grid[0] * per_band + 2 * len(arrays)
 
     def stored_bytes(self, tiling: Tiling) -> float:
+        """Estimate the size of the store on disk."""
         of_point = (tiling.grid[1] + 1) * self.cost.point_stored_bytes
         return tiling.scenarios * (tiling.iterations * self.cost.stored_bytes + of_point)
 
     def worker_bytes(self, tiling: Tiling) -> float:
+        """Estimate the memory that each worker needs."""
         in_piece = 3 * math.prod(tiling.piece) * self.cost.held_bytes
         return self.cost.process_bytes + in_piece + 2 * math.prod(tiling.block) * self._block_bytes
 
 
 def _divided(whole: int, most: int) -> tuple[int, int]:
-    """A part of at most ``most`` that divides the whole, which grows a little if it has no divisor near that."""
+    """Divide a whole into equal parts of at most ``most``, and give the sizes of the whole and of a part.
+
+    The whole grows a little if it has no divisor near ``most``.
+    """
     fewest = math.ceil(whole / most)
     count = next((count for count in range(fewest, 2 * fewest) if whole % count == 0), fewest)
     return count * math.ceil(whole / count), math.ceil(whole / count)

@@ -31,6 +31,7 @@ _MOST_NAMED = 20
 
 
 def _cluster(study: Study, outbox: Outbox, most: int) -> AbstractContextManager[Cluster]:
+    """Give the cluster that the settings ask for, to use in a ``with``. A local one has at most ``most`` workers."""
     silence_dask()
     settings = study.settings.cluster
     if isinstance(settings, Slurm):
@@ -47,7 +48,10 @@ def _cluster(study: Study, outbox: Outbox, most: int) -> AbstractContextManager[
 
 
 def _outgrows(study: Study, destination: Destination) -> bool:
-    """Whether to cut the store anew, which repeats at most a tenth of the work, rather than make a flood of files."""
+    """Say whether a store is being extended so far that it should be made afresh, with larger blocks.
+
+    That repeats at most a tenth of the work, and avoids a flood of files.
+    """
     if not (old := destination.tiling) or destination.iterations < _GROWTH_TO_RECUT * old.iterations:
         return False
     is_as_asked = (study.settings.chunk_size or math.inf) <= old.block[1]
@@ -55,6 +59,7 @@ def _outgrows(study: Study, destination: Destination) -> bool:
 
 
 def _note_other_blocks(study: Study, destination: Destination) -> None:
+    """Warn if ``chunk_size`` has no effect, because a resumed store keeps the blocks that it has."""
     asked, kept = study.settings.chunk_size, destination.tiling
     if asked and kept and Planner(study, destination.iterations, Cost(), 1).tiling().block != kept.block:
         note(
@@ -64,6 +69,7 @@ def _note_other_blocks(study: Study, destination: Destination) -> None:
 
 
 def _examine(outbox: Outbox, destination: Destination, observer: Observer) -> Audit | None:
+    """Check the files of the store that is being resumed, and give what is done. None means that the store is new."""
     if not destination.tiling:
         return None
     observer.say(f"Checking what {outbox.store if destination.replacing else destination.path} already holds")
@@ -77,6 +83,7 @@ def _examine(outbox: Outbox, destination: Destination, observer: Observer) -> Au
 
 
 def _incomplete(study: Study, found: Audit, lost: dict[int, str]) -> RunError:
+    """Make the error for a run that has ended without a whole store, naming the scenarios that failed."""
     failed = sorted((lost | found.failed).items())
     if not failed:
         return RunError("some of the store's files were lost during the run; the same command will make them again")
@@ -89,7 +96,7 @@ def _incomplete(study: Study, found: Audit, lost: dict[int, str]) -> RunError:
 
 @contextmanager
 def _noting_errors(outbox: Outbox) -> Iterator[None]:
-    """For ``status``, since nobody may be watching."""
+    """Record in the store any error that ends the run, for ``naadsm-dist status``, since nobody may be watching."""
     (outbox.store / LAST_ERROR).unlink(missing_ok=True)
     try:
         yield
@@ -100,7 +107,7 @@ def _noting_errors(outbox: Outbox) -> Iterator[None]:
 
 
 def _dispatch(outbox: Outbox, found: Audit, cluster: Cluster, observer: Observer) -> dict[int, str]:
-    """Give the scenarios that were given up."""
+    """Run the missing blocks on the cluster, and give the scenarios that were given up, with the reasons."""
     if find_spec("bokeh") and cluster.client.cluster:
         observer.say(f"Dashboard: {cluster.client.dashboard_link}")
     observer.started(found.iterations_done, found.tiling.scenarios * found.tiling.iterations)
@@ -113,13 +120,14 @@ def _dispatch(outbox: Outbox, found: Audit, cluster: Cluster, observer: Observer
 
 
 def _complete(study: Study, destination: Destination, outbox: Outbox, found: Audit | None, observer: Observer) -> None:
+    """Run whatever the store lacks, and mark it finished. ``found`` is None for a new store."""
     seed, lost = destination.seed, {}
     with ExitStack() as to_the_end:
         with ExitStack() as while_running:
             cluster = None
             if not (found and found.done.all() and found.summed.all()):
                 seconds = 0 if found else _SWEEP_PILOT_SECONDS if study.varied else _PILOT_SECONDS
-                with pilot(study, seed, seconds, observer.say) as cost:  # it runs while the cluster starts
+                with pilot(study, seed, seconds, observer.say) as cost:  # the pilot runs while the cluster starts
                     most = (
                         int(found.tiling.blocks - found.blocks_done().sum())
                         if found
@@ -139,7 +147,7 @@ def _complete(study: Study, destination: Destination, outbox: Outbox, found: Aud
 
 
 def run(study: Study, destination: Destination, observer: Observer) -> Destination:
-    """Give where it wrote, and with what seed."""
+    """Run a study until its store is whole, and give the destination that was used in the end, with its seed."""
     with ExitStack() as stack:
         outbox = stack.enter_context(places.holding(destination.path))
         destination = places.choose(study, destination.path)  # again, now that no other run can change it

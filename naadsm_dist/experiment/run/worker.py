@@ -1,4 +1,4 @@
-"""What runs on a worker. It reads the study from the store, once, and writes its results there."""
+"""The tasks that run on a worker, which reads the study from the store once and writes its results there."""
 
 import ctypes
 import threading
@@ -24,16 +24,20 @@ _thread = threading.local()
 
 
 class BlockLostError(Exception):
-    """Through no fault of its scenarios."""
+    """A block's process was lost through no fault of its scenarios, so the block can be tried again."""
 
 
 def _return_free_memory() -> None:
-    """Zarr's threads keep what they took to read the population. Only glibc has this call."""
+    """Hand back to the system the memory that Zarr's threads keep after reading the population.
+
+    Only glibc has this call.
+    """
     with suppress(AttributeError, OSError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
 
 
 def _recorded(outbox: Outbox) -> StoredStudy:
+    """Give the study in the store, which each thread reads once in a run. The driver must have the same engine."""
     if getattr(_thread, "outbox", None) != outbox:
         try:
             recorded = StoredStudy(outbox.store)
@@ -66,6 +70,7 @@ class _Points:
         return relabelled(block, outputs, self.recorded.outputs.labels)
 
     def run(self, numbers: list[int], iterations: range) -> dict[int, Simulated]:
+        """Run these iterations of each scenario that has not failed, and give the results by its number."""
         results = {}
         for number in (number for number in numbers if number not in self.failed):
             self.announce(number)
@@ -78,7 +83,7 @@ class _Points:
 
 
 def _earlier(outbox: Outbox, name: str, iterations: int) -> tuple[Receipt | None, dict[str, bytes]]:
-    """A block's receipt and files from an earlier attempt, if they are sound."""
+    """Give a block's receipt and files from an earlier attempt if they are sound, or else None and no files."""
     receipt = receipts.read_receipt(outbox.store, name)
     if receipt and receipt.iterations == iterations:
         files = {file: data for file in receipt.files if (data := receipt.contents(outbox.store, file))}
@@ -90,7 +95,11 @@ def _earlier(outbox: Outbox, name: str, iterations: int) -> tuple[Receipt | None
 def _write_block(
     tell: Callable[[int | None], None], outbox: Outbox, place: tuple[int, int], crashed: dict[int, str]
 ) -> dict[int, str]:
-    """Tell the scenario that is being run, or None between them."""
+    """Simulate a block piece by piece, write its files, and give the scenarios that failed, with the reasons.
+
+    ``tell`` is given the number of each scenario as it starts, and None whenever none is running. Scenarios in
+    ``crashed`` count as failed. Sound results from an earlier attempt are kept.
+    """
     recorded, name = _recorded(outbox), receipts.of_block(*place)
     tiling = recorded.tiling
     scenarios, iterations = tiling.scenarios_in(place[0]), tiling.iterations_in(place[1])
@@ -109,12 +118,16 @@ def _write_block(
 
 
 def run_block(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
-    """Give the scenarios that failed, with the reasons."""
+    """Simulate and write the block at (band, column), and give the scenarios that failed, with the reasons."""
     return _write_block(lambda _: None, outbox, place, {})
 
 
 def run_block_apart(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
-    """Like ``run_block``, in a process of its own, which shows whether a scenario is what kills the workers."""
+    """Run a block in a process of its own, which shows whether one of its scenarios is what kills the workers.
+
+    A scenario that crashes the process counts as failed, and the block is run again without it. The result is that
+    of ``run_block``.
+    """
     crashed: dict[int, str] = {}
     while True:
         last: Any = None
@@ -130,5 +143,6 @@ def run_block_apart(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
 
 
 def sum_band(outbox: Outbox, band: int) -> None:
+    """Combine a band's blocks into the variables that have no iteration dimension, such as ``unit_risk``."""
     recorded = _recorded(outbox)
     bands.sum_band(outbox, recorded.arrays, recorded.sizes, recorded.tiling, band)

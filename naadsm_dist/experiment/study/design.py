@@ -14,7 +14,7 @@ from naadsm_dist.scenario.messages import checked
 
 
 def stated_ranges(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Range]]:
-    """From ``design.ranges``, whose keys may be dotted or nested."""
+    """Yield each parameter's key and range from ``design.ranges``, whose keys may be dotted or nested."""
     for name, value in data.items():
         key = f"{prefix}{name}"
         if isinstance(value, dict) and any(
@@ -32,11 +32,15 @@ def stated_ranges(data: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[s
 
 
 def number_of_points(design: Design, parameters: int) -> int:
+    """Count the points of a design that samples this many parameters."""
     return design.samples * points_in_a_sample(design.method, parameters)
 
 
 def quantiles(design: Design, parameters: int) -> NDArray[np.float64]:
-    """[point, parameter] from 0 to 1, in the order that the method's analysis expects."""
+    """Draw the design: where in its range each parameter lies at each point, from 0 to 1.
+
+    The result is by point and parameter, with the points in the order that the method's analysis expects.
+    """
     if design.method == "lhs":
         from scipy.stats import qmc
 
@@ -50,7 +54,10 @@ def quantiles(design: Design, parameters: int) -> NDArray[np.float64]:
 
 
 def values_at(bounds: Range, at: NDArray[np.float64]) -> list[float]:
-    """Each whole number from min to max, both included, has an equal share."""
+    """Give a range's values at these quantiles.
+
+    On the integer scale, each whole number from min to max, both included, has an equal share.
+    """
     if bounds.scale == "integer":
         return np.minimum(bounds.min + np.floor(at * (bounds.max - bounds.min + 1)), bounds.max).astype(int).tolist()
     if bounds.scale == "log":

@@ -7,16 +7,18 @@ from typing import Any
 
 from naadsm_dist.results.points import recorded_bases
 
-_MOST_NAMED = 5  # of each kind
+_MOST_NAMED = 5  # differences between the scenarios
 _NO_EFFECT = ("iterations", "description")  # on a scenario's results
 
 
 def _shown(value: Any) -> str:
+    """Write a value briefly, for a message."""
     text = "not set" if value is None else json.dumps(value, ensure_ascii=False)
     return text if len(text) < 60 else text[:56] + " ..."
 
 
 def _unequal(name: str, stored: Any, asked: Any) -> Iterator[str]:
+    """Yield a message for each difference between two values, going into mappings key by key."""
     if isinstance(stored, dict) and isinstance(asked, dict):
         for key in stored | asked:
             yield from _unequal(f"{name}.{key}".lstrip("."), stored.get(key), asked.get(key))
@@ -29,10 +31,12 @@ def _unequal(name: str, stored: Any, asked: Any) -> Iterator[str]:
 
 
 def _effective(scenario: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the keys of a scenario that have no effect on its results."""
     return {key: value for key, value in scenario.items() if key not in _NO_EFFECT}
 
 
 def _scenarios(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
+    """List the differences in the sweep or the design, or failing that in the scenarios, or else in the points."""
     sweeps = [json.loads(attrs["sweep_json"]) for attrs in (stored, asked)]
     found = [
         *(f"the sweep of {text}" for text in _unequal("", *(sweep["lists"] for sweep in sweeps))),
@@ -48,12 +52,13 @@ def _scenarios(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]
 
 
 def _settings(attrs: Mapping[str, Any]) -> dict[str, Any]:
+    """Pick from a store's attributes the settings that must match for it to be resumed."""
     settings = json.loads(attrs["config_json"])
     return {"seed": attrs["seed"], **{key: settings[key] for key in ("common_random_numbers", "output")}}
 
 
 def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
-    """Between the attributes of two stores, apart from their numbers of iterations."""
+    """List in words what differs between the attributes of two stores, apart from their numbers of iterations."""
     found = list(_unequal("the engine version", stored["naadsm_dist_version"], asked["naadsm_dist_version"]))
     if not found and stored["engine_sha256"] != asked["engine_sha256"]:
         found.append("the engine version differs: its number is the same, but its code has changed")

@@ -16,6 +16,8 @@ from naadsm_dist.scenario.variants import Variants
 
 
 class StoredStudy:
+    """What a worker needs to simulate any block: the model, the scenarios, their seeds and the store's arrays."""
+
     def __init__(self, store: Path) -> None:
         self.attributes = attrs = require_store(store)
         self.tiling, settings = tiling_of(store, attrs), json.loads(attrs["config_json"])
@@ -29,13 +31,16 @@ class StoredStudy:
         self.sizes = self.outputs.sizes(population)
 
     def points(self, numbers: range) -> dict[int, str]:
+        """Read the text that records each of these points, by its number."""
         if not json.loads(self.attributes[VARIED]):
             return {0: point_text(0, {})}
         return dict(zip(numbers, self._root[CHANGES][numbers.start : numbers.stop].tolist(), strict=True))
 
     def scenario(self, point: str) -> Scenario:
+        """Make a point's scenario from the text that records it."""
         base, changes = read_point(point)
         return self._bases[base].scenario(changes)
 
     def seeds(self, numbers: range) -> dict[int, int]:
+        """Read the seed of each of these points, by its number."""
         return dict(zip(numbers, self._root[SEED][numbers.start : numbers.stop].tolist(), strict=True))

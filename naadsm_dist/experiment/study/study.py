@@ -1,4 +1,4 @@
-"""Load what a request names, and check every point of it. The problems of all the inputs are reported together."""
+"""Load what a command names, and check every point of it. The problems of all the inputs are reported together."""
 
 import json
 import re
@@ -28,35 +28,41 @@ from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import validate
 from naadsm_dist.scenario.variants import Variants
 
-_MOST_BAD_POINTS = 10  # that are reported
+_MOST_BAD_POINTS = 10  # after which the checking stops
 _FIGURE = re.compile(r"\b\d[\d,.]*")
 
 
 @dataclass
 class Study:
+    """All that one command runs into one store: a population, its checked points and its settings."""
+
     settings: Settings
     population: Population
-    bases: list[Variants]
+    bases: list[Variants]  # for each source, the scenario that its points are changes to
     fixed: list[dict[str, Any]]  # for each base, the changes that all its points have
     points: list[str]  # each as point_text gives it
     sweep: Sweep
-    varied: dict[str, NDArray[Any]]
+    varied: dict[str, NDArray[Any]]  # the values at each point, by the name of their coordinate
     outputs: Outputs  # covering every point
 
     @property
     def arrays(self) -> list[Array]:
+        """The arrays of results that the study's store holds."""
         return arrays_for(self.outputs.variables, daily=self.settings.output.daily)
 
     @property
     def files(self) -> str:
+        """The names of the scenarios' files, as text for a message."""
         return ", ".join(dict.fromkeys(base.draft.origin.file for base in self.bases))
 
     def scenario(self, number: int) -> Scenario:
+        """Make the scenario of the point with this number."""
         base, changes = read_point(self.points[number])
         return self.bases[base].scenario(changes)
 
 
 def requested_population(request: Request) -> Population:
+    """Read the population from its files, or make the example population if none is named."""
     settings = request.settings
     if settings.population_file:
         return read_population(settings.population_file, settings.events_file, settings.read)
@@ -64,18 +70,23 @@ def requested_population(request: Request) -> Population:
 
 
 class _Points:
-    """A section that is swept takes all its changes point by point, so a point is the same as a run of its own."""
+    """The points of a sweep, each as the number of a base scenario and the changes to make to it.
+
+    A section that is swept takes all its changes point by point, so a point is the same as a run of its own.
+    """
 
     def __init__(self, request: Request, sweep: Sweep) -> None:
         self._request, self._sweep, self._swept = request, sweep, {section_of(key) for key in sweep.keys}
         self.bases, self.changes = map(list, zip(*map(self._split, request.sources), strict=True))
 
     def _split(self, source: Source) -> tuple[Variants, dict[str, Any]]:
+        """Give a source's base scenario, with its unswept sections changed, and the changes left for each point."""
         changes = in_order([*source.changes, *self._request.changes])
         later = {key: value for key, value in changes.items() if section_of(key) in self._swept}
         now = {key: value for key, value in changes.items() if key not in later}
         base = Variants(with_overrides(self._request.draft(source), now))
-        for key, value in later.items():  # for their notes, since most points are checked by a shorter way
+        # Whole sections are applied here only for their warnings, since most points are checked by a shorter way.
+        for key, value in later.items():
             for section in (option for option in values_of(value) if isinstance(option, dict)):
                 with suppress(InputError):
                     with_overrides(base.draft, in_order(flattened([(key, section)])))
@@ -90,6 +101,7 @@ class _Points:
 
 
 def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray[Any]]) -> str:
+    """Add to a problem's message the point in which it was found, if there are several points."""
     if len(sweep) == 1:
         return problem
     sampled = DESIGN_POINT in varied and "expected a whole number" in problem
@@ -97,10 +109,15 @@ def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray
 
 
 def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Model[Any] | None) -> list[Outputs]:
-    """Give the different outputs that the points have."""
-    problems: dict[str, int] = {}
+    """Check every point, warn of any surprises, and give the different outputs that the points have.
+
+    With no ``model`` there are no outputs, and all that is known of the population is its production ``types``, if
+    they are given.
+    """
+    problems: dict[str, int] = {}  # the first point that has each
     outputs: dict[str, Outputs] = {}
-    surprises: dict[str, str] = {}  # each with its words, so that one whose figures differ by point is said once
+    # Each surprise is kept with its text less any figures, so that one whose figures differ by point is said once.
+    surprises: dict[str, str] = {}
     bad, keys = 0, model.population.type_keys if model else []
     if model:
         for base in points.bases:
@@ -132,11 +149,13 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
 
 
 def check_scenarios_alone(request: Request) -> None:
+    """Check every point's scenario without a population, and raise ``InputError`` with any problems."""
     sweep = Sweep(request)
     _check(_Points(request, sweep), sweep, None, None)
 
 
 def load_study(request: Request) -> Study:
+    """Load the population and the scenarios, and check every point. All their problems are raised together."""
     settings, model, problems = request.settings, None, list[str]()
     try:
         population = requested_population(request)

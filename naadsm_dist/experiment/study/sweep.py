@@ -18,6 +18,7 @@ from naadsm_dist.results.provenance import Coordinate
 
 
 def _column(values: Collection[Any]) -> NDArray[Any]:
+    """Make a coordinate's array from a parameter's values: booleans, numbers with NaN for null, or else text."""
     kinds = set(map(type, values))
     if kinds == {bool} or (kinds == {int} and max(map(abs, values)) < 2**63):
         return np.array(values)
@@ -27,11 +28,12 @@ def _column(values: Collection[Any]) -> NDArray[Any]:
 
 
 def _coordinate_name(key: str) -> str:
+    """Name the coordinate that holds a swept key's values."""
     return "scenario_config" if key == "scenario" else key.partition("@")[0].replace("/", ".").removeprefix("scenario.")
 
 
 class Sweep:
-    """The last axis changes fastest, as in Hydra. A single run is a sweep with one point."""
+    """The points of a study, in order. The last axis changes fastest, as in Hydra. A single run has one point."""
 
     def __init__(self, request: Request) -> None:
         self._axes = {axis.key: list(axis.value.values) for axis in request.axes}
@@ -52,7 +54,7 @@ class Sweep:
         return math.prod(self._shape)
 
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Each point's source, and its values of ``keys``."""
+        """Yield for each point the number of its source, and its values of ``keys``."""
         for *positions, row in product(*map(range, self._shape)):
             source, values = 0, {key: column[row] for key, column in self._sampled.items()}
             for (key, options), position in zip(self._axes.items(), positions, strict=True):
@@ -63,7 +65,7 @@ class Sweep:
             yield source, values
 
     def varied(self, taken: Collection[str]) -> dict[str, NDArray[Any]]:
-        """A column for each thing that varies. One whose name is ``taken`` is given the ending ``_swept``."""
+        """Give a column of values by point for each thing that varies. A name in ``taken`` gains ``_swept``."""
         *positions, rows = np.unravel_index(np.arange(len(self)), self._shape)
         columns: dict[str, NDArray[Any]] = {}
         for (key, options), at in zip(self._axes.items(), positions, strict=True):
@@ -78,7 +80,7 @@ class Sweep:
         }
 
     def streams(self, *, common: bool) -> list[int]:
-        """Each point's set of random numbers, by number.
+        """Give for each point the number of the set of random numbers that it uses.
 
         With common random numbers, the values of the lists share a set, so policies stay paired. Each sample of a
         design has its own, or the whole study would rest on the same few outbreaks.
@@ -89,6 +91,7 @@ class Sweep:
         return [number % self._shape[-1] // width for number in range(len(self))]
 
     def design_coordinates(self, varied: Collection[str]) -> dict[str, Coordinate]:
+        """Give the coordinates that record a design, if there is one: its parameters, and each point's quantiles."""
         if not self._design:
             return {}
         names = np.array(list(varied)[-len(self._ranges) :], object)
@@ -100,5 +103,6 @@ class Sweep:
         }
 
     def definition(self) -> dict[str, Any]:
+        """Give the sweep's lists and its design as plain data, for a store to record."""
         ranges = {key: bounds.model_dump() for key, bounds in self._ranges.items()}
         return {"lists": self._axes, "design": self._design and self._design.model_dump() | {"ranges": ranges}}

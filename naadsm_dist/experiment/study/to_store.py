@@ -14,7 +14,7 @@ from naadsm_dist.results.population import population_hashes
 from naadsm_dist.results.store.metadata import Metadata
 from naadsm_dist.results.store.tiling import Tiling
 
-# They change no result, and a cluster's settings may be private.
+# These settings change no result, and a cluster's settings may be private.
 _NOT_RECORDED: Any = {"cluster": True, "chunk_size": True, "dry_run": True, "output": {"path", "overwrite"}}
 
 
@@ -23,6 +23,7 @@ def _json(value: Any) -> str:
 
 
 def attributes(study: Study, seed: int, iterations: int) -> dict[str, Any]:
+    """Give the attributes of a study's store: its provenance, and what is compared when a run is resumed."""
     first, *others = study.bases
     settings = study.settings.model_copy(update={"seed": seed, "iterations": iterations})
     return provenance.attributes(first.base, first.draft.origin, study.population, study.outputs, seed) | {
@@ -36,6 +37,7 @@ def attributes(study: Study, seed: int, iterations: int) -> dict[str, Any]:
 
 
 def description(study: Study, seed: int, tiling: Tiling) -> Metadata:
+    """Describe a study's store: its arrays, coordinates, attributes and tiling."""
     coordinates = {
         "scenario": ("scenario", np.arange(len(study.points)), {}),
         **provenance.coordinates(study.outputs, study.population, tiling.iterations),

@@ -1,4 +1,4 @@
-"""What the runner needs of a cluster, and the Dask settings that ours share."""
+"""What the runner needs of a cluster, and the Dask settings that the local and SLURM clusters share."""
 
 import logging
 from dataclasses import dataclass
@@ -20,21 +20,31 @@ DASK_SETTINGS = {
 
 
 def silence_dask() -> None:
-    """A failure reaches the driver as an exception. ``silence_logs`` ends before a cluster's connections have."""
+    """Turn off Dask's logging, since a failure reaches the driver as an exception.
+
+    Dask's own ``silence_logs`` is not enough: it ends before a cluster's connections have closed.
+    """
     for name in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 @dataclass(frozen=True)
 class Activity:
+    """How a run stands, from which a cluster decides whether it needs more workers."""
+
     workers: int  # connected now
     blocks_left: int
     tasks_done: int
 
 
 class Cluster(Protocol):
+    """A Dask client, and the means of keeping it supplied with workers."""
+
     client: Client
     planned_workers: int
 
     def tend(self, activity: Activity) -> None:
-        """Called about once a second while there is work. Raises ``RunError`` if it cannot get workers."""
+        """Keep the cluster supplied with workers, or raise ``RunError`` if it cannot get any.
+
+        It is called about once a second while there is work.
+        """

@@ -26,27 +26,35 @@ _LOSSES_TO_SUSPECT, _MOST_LOSSES = 2, 20
 
 @dataclass(frozen=True)
 class Task:
+    """A call for a worker to make."""
+
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
-    careful: Callable[..., Any] | None = None  # used instead, once it has been on several workers that died
-    losses: int = 0
+    careful: Callable[..., Any] | None = None  # called instead, once the task has been on several workers that died
+    losses: int = 0  # the times that it has been lost with its worker
 
 
 class Work(Protocol):
+    """A supply of tasks for the dispatcher, which is told what becomes of each."""
+
     blocks_left: int
 
-    def tasks(self) -> Iterator[Task]: ...
+    def tasks(self) -> Iterator[Task]:
+        """Yield the tasks that wait for no other."""
 
     def finished(self, task: Task, result: Any) -> list[Task]:
-        """Give the tasks that had to wait for this one."""
+        """Take a task's result, and give the tasks that had to wait for it."""
 
-    def abandoned(self, task: Task, reason: str) -> None: ...
+    def abandoned(self, task: Task, reason: str) -> None:
+        """Record that a task was given up, because its worker was lost too often."""
 
     def staffed(self, workers: int) -> None:
-        """Called about once a second."""
+        """Take note of how many workers are connected. It is called about once a second."""
 
 
 class Dispatcher:
+    """The loop that submits tasks to a cluster, collects their results, and resubmits those that are lost."""
+
     def __init__(self, cluster: Cluster, work: Work) -> None:
         self._cluster, self._work, self._fresh = cluster, work, work.tasks()
         self._urgent: deque[Task] = deque()
@@ -56,6 +64,7 @@ class Dispatcher:
         self._done = 0
 
     def _look(self) -> int:
+        """Count the connected workers, tell the cluster and the work, and give that number."""
         try:
             workers = sum(self._cluster.client.nthreads().values())
         except (OSError, AttributeError, RuntimeError) as error:  # a client that has closed has no scheduler to ask
@@ -66,6 +75,7 @@ class Dispatcher:
         return workers
 
     def _has_next(self) -> bool:
+        """Say whether a task is ready to submit, drawing a fresh one if none is waiting."""
         if not self._urgent and (task := next(self._fresh, None)):
             self._urgent.append(task)
         return bool(self._urgent)
@@ -77,6 +87,7 @@ class Dispatcher:
         future.add_done_callback(self._ended.put)
 
     def _collect(self, future: Future) -> None:
+        """Pass on the result of a task that has ended. If it was lost, queue it again or give it up."""
         task = self._submitted.pop(future)
         try:
             result = future.result(timeout=_RESULT_SECONDS)
@@ -94,6 +105,7 @@ class Dispatcher:
             self._urgent += self._work.finished(task, result)
 
     def run(self) -> None:
+        """Run until every task has finished or been given up."""
         workers, next_look = 0, 0.0
         while self._submitted or self._has_next():
             if time.monotonic() >= next_look:

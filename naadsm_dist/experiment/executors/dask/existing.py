@@ -1,4 +1,4 @@
-"""A Dask cluster that someone else runs. It is left running."""
+"""Connect to a Dask cluster that someone else runs, and leave it running."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,10 @@ _CONNECT_SECONDS = 10
 
 class _Client(Client):
     def start(self, **kwargs: Any) -> None:
-        """Dask leaves a client that failed to connect open, which then hangs and prints a traceback at exit."""
+        """Connect to the scheduler, and close the client if that fails.
+
+        Dask would leave it open, and it would then hang and print a traceback at exit.
+        """
         try:
             super().start(**kwargs)
         except BaseException:
@@ -32,7 +35,7 @@ class _Existing:
     planned_workers: int
 
     def tend(self, activity: Activity) -> None:
-        """Its owner supplies the workers."""
+        """Do nothing, since the cluster's owner supplies the workers."""
 
 
 def _security(settings: Existing) -> Security:
@@ -49,6 +52,7 @@ def _security(settings: Existing) -> Security:
 
 @contextmanager
 def existing_cluster(settings: Existing) -> Iterator[_Existing]:
+    """Connect to the scheduler at ``cluster.address``, and disconnect afterwards."""
     security = _security(settings)
     try:
         client = _Client(settings.address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)

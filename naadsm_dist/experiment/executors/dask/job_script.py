@@ -20,7 +20,10 @@ _CERTIFICATE, _KEY = "certificate.pem", "key.pem"
 
 
 def write_credentials(security: Security, folder: Path) -> None:
-    """In a new folder. Only their owner can read them, from the moment that they exist."""
+    """Write the workers' TLS certificate and key in a new folder.
+
+    Only their owner can read them, from the moment that they exist.
+    """
     folder.mkdir(mode=0o700)
     for name, text in ((_CERTIFICATE, security.tls_worker_cert), (_KEY, security.tls_worker_key)):
         with os.fdopen(os.open(folder / name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
@@ -28,7 +31,10 @@ def write_credentials(security: Security, folder: Path) -> None:
 
 
 def _job_class() -> Any:
-    """Importing dask-jobqueue makes Ctrl-C end the process as if it had succeeded, which is undone here."""
+    """Import dask-jobqueue's class for a SLURM job, and keep the present handler of Ctrl-C.
+
+    The import installs a handler that makes Ctrl-C end the process as if it had succeeded.
+    """
     handler = signal.getsignal(signal.SIGINT)
     try:
         from dask_jobqueue.slurm import SLURMJob
@@ -40,19 +46,25 @@ def _job_class() -> Any:
 
 
 def _memory(settings: Slurm, workers: int) -> str:
-    """SLURM reads 2GB as 2 GiB."""
+    """Give the memory for a job of this many workers, in SLURM's notation. SLURM reads 2GB as 2 GiB."""
     size = parse_bytes(settings.memory.upper().rstrip("IB") + "iB")
     return f"{math.ceil(workers * size / 2**20)}M"
 
 
 def _host_option(scheduler: str) -> list[str]:
-    """The node's address on the way to the scheduler. Given no host, a worker listens on every interface."""
+    """Give the arguments that make a worker listen on its node's address on the way to the scheduler.
+
+    Given no host, a worker listens on every interface.
+    """
     program = "import sys, distributed.utils; print(distributed.utils.get_ip(sys.argv[1]))"
     return ["--host", f'"$({shlex.join([sys.executable, "-P", "-c", program, get_address_host(scheduler)])})"']
 
 
 def job_script(settings: Slurm, scheduler: str, credentials: Path | None, logs: Path) -> str:
-    """dask-jobqueue quotes nothing, so every path is quoted here, and none goes in a directive."""
+    """Write the text of a SLURM job that runs workers for this scheduler.
+
+    dask-jobqueue quotes nothing, so every path is quoted here, and none goes in a directive.
+    """
     workers = min(settings.workers_per_job, settings.workers)
     options: list[object] = ["--memory-limit", 0, "--dashboard-address", ANY_LOOPBACK_PORT, "--no-dashboard"]
     if credentials:

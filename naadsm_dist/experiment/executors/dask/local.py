@@ -14,17 +14,18 @@ from naadsm_dist.errors import RunError
 from naadsm_dist.experiment.executors.dask.cluster import ANY_LOOPBACK_PORT, DASK_SETTINGS, LOOPBACK, Activity
 
 _RESTART_SECONDS = 300
-# They share the user's terminal, and ``silence_logs`` ends before a worker's connections have.
+# Workers share the user's terminal, and ``silence_logs`` ends before their connections have closed.
 _SILENT_WORKERS = {"distributed.nanny.pre-spawn-environ.DASK_DISTRIBUTED__LOGGING__DISTRIBUTED": "critical"}
 
 
 class _Local:
-    """Each worker's nanny starts it again if it dies."""
+    """A cluster on this machine. Each worker's nanny, a process of Dask's, starts it again if it dies."""
 
     def __init__(self, client: Client, workers: int) -> None:
         self.client, self.planned_workers, self._last_seen = client, workers, time.monotonic()
 
     def tend(self, activity: Activity) -> None:
+        """Raise ``RunError`` if there has been no worker for too long."""
         if activity.workers:
             self._last_seen = time.monotonic()
         elif time.monotonic() - self._last_seen > _RESTART_SECONDS:
@@ -33,7 +34,10 @@ class _Local:
 
 @contextmanager
 def _deferring_interrupts() -> Iterator[None]:
-    """Workers inherit this for good, so Ctrl-C reaches only the driver, which stops them in order."""
+    """Hold back Ctrl-C while the workers start.
+
+    They inherit this for good, so Ctrl-C reaches only the driver, which stops them in order.
+    """
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield
         return
@@ -47,6 +51,7 @@ def _deferring_interrupts() -> Iterator[None]:
 
 @contextmanager
 def local_cluster(workers: int) -> Iterator[_Local]:
+    """Start this many worker processes, each with one thread, and stop them afterwards."""
     options = {
         "n_workers": workers,
         "threads_per_worker": 1,

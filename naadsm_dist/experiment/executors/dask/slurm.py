@@ -1,7 +1,7 @@
 """Workers in SLURM jobs, which are replaced when they end.
 
-dask-jobqueue writes the job script. Its own cluster class does not replace a job that was cancelled,
-and cannot find those of a driver that was killed, so the jobs are kept here, by a name for each store.
+dask-jobqueue writes the job script. Its own cluster class does not replace a job that was cancelled, and cannot find
+those of a driver that was killed. So this module manages the jobs, under one job name for each store.
 """
 
 import hashlib
@@ -29,12 +29,14 @@ from naadsm_dist.results.store.lease import Outbox
 
 _COMMAND_SECONDS = 120
 _SOONEST, _LATEST = 1.0, 30.0  # seconds between looks at the queue, which all its users share
-_SUBMITTING_SECONDS = 2.0  # at a stretch, so that blocks are handed out meanwhile
-_REFUSED_SECONDS = 900.0  # with no job in the queue
-_FAILED_ROUNDS, _FRUITLESS_ROUNDS = 3, 20  # of jobs that end: with no worker connected; with no block done
+_SUBMITTING_SECONDS = 2.0  # the longest spell of submitting jobs, so that blocks are handed out meanwhile
+_REFUSED_SECONDS = 900.0  # how long SLURM's refusals are borne with no job in the queue
+# The run stops once all its jobs have ended this many times over: with no worker connected, or with no block done.
+_FAILED_ROUNDS, _FRUITLESS_ROUNDS = 3, 20
 
 
 def _command(*command: str, text: str = "") -> str:
+    """Run a SLURM command with ``text`` as its input, and give what it prints. Raises ``RunError`` if it fails."""
     try:
         done = subprocess.run(
             command,
@@ -59,18 +61,23 @@ class _Queue:
         self._ours = f"--name={self.name}", f"--user={os.getuid()}"
 
     def submit(self, script: str) -> str:
+        """Submit a job, and give its id."""
         options = "--parsable", "--no-requeue", f"--job-name={self.name}"
         return _command("sbatch", *options, text=script).strip().rpartition("\n")[2].partition(";")[0]
 
     def jobs(self) -> set[str]:
+        """Give the ids of the store's jobs that have not ended."""
         states = "--states=PENDING,CONFIGURING,RUNNING,SUSPENDED"
         return set(_command("squeue", "--all", "--noheader", "--format=%A", states, *self._ours).split())
 
     def cancel(self) -> None:
+        """Cancel all the store's jobs."""
         _command("scancel", *self._ours)
 
 
 class _Slurm:
+    """A cluster that keeps enough SLURM jobs in the queue for the blocks that are left."""
+
     def __init__(self, client: Client, queue: _Queue, script: str, settings: Slurm, logs: Path) -> None:
         self.client, self._queue, self._script, self._settings, self._logs = client, queue, script, settings, logs
         self.planned_workers, self._jobs = settings.workers, set[str]()
@@ -79,6 +86,7 @@ class _Slurm:
         self._failed = self._fruitless = 0
 
     def tend(self, activity: Activity) -> None:
+        """Replace ended jobs, if a look at the queue is due. The looks grow rarer until a worker is lost."""
         now, before, self._before = time.monotonic(), self._before, activity
         self._failed *= not activity.workers
         self._fruitless *= activity.tasks_done == before.tasks_done
@@ -89,6 +97,7 @@ class _Slurm:
             self._replace(activity)
 
     def _replace(self, activity: Activity) -> None:
+        """Count the jobs that have ended, and submit new ones until there are enough."""
         workers = min(self._settings.workers, max(1, activity.blocks_left))
         wanted = math.ceil(workers / self._settings.workers_per_job)
         try:
@@ -109,12 +118,16 @@ class _Slurm:
             self._last_held = time.monotonic()
 
     def _bear(self, error: RunError) -> None:
-        """Once a job has been accepted, a refusal may only mean a limit on jobs, or a busy controller."""
+        """Warn of a SLURM command that failed, or raise its error if no job has been in the queue lately.
+
+        Once a job has been accepted, a refusal may only mean a limit on jobs, or a busy controller.
+        """
         if not self._jobs and time.monotonic() - self._last_held > _REFUSED_SECONDS:
             raise error
         note(f"{error}; it will be tried again")
 
     def _count_ended(self, ended: set[str], wanted: int, *, connected: bool) -> None:
+        """Count ended jobs, and raise ``RunError`` if they keep ending before a worker connects or a block is done."""
         self._failed += len(ended) * (not connected)
         self._fruitless += len(ended)
         if ended and self._failed >= _FAILED_ROUNDS * wanted:
@@ -130,6 +143,7 @@ class _Slurm:
 
 
 def _host(interface: str | None) -> str:
+    """Find the address of this machine at which the scheduler will listen for the nodes."""
     try:
         return get_ip_interface(interface) if interface else socket.gethostbyname(socket.gethostname())
     except (ValueError, OSError) as error:
@@ -140,6 +154,7 @@ def _host(interface: str | None) -> str:
 
 @contextmanager
 def slurm_cluster(settings: Slurm, outbox: Outbox) -> Iterator[_Slurm]:
+    """Start a scheduler on this machine for workers in SLURM jobs, and cancel the jobs afterwards."""
     if not all(map(shutil.which, ("sbatch", "squeue", "scancel"))):
         raise InputError("cluster=slurm: sbatch, squeue or scancel is not on the PATH; expected a SLURM login node")
     options = {"host": _host(settings.interface), "port": 0, "dashboard_address": ANY_LOOPBACK_PORT, "dashboard": True}
@@ -148,7 +163,7 @@ def slurm_cluster(settings: Slurm, outbox: Outbox) -> Iterator[_Slurm]:
         write_credentials(security, credentials)
     options |= {"protocol": "tls://" if security else "tcp://", "security": security}
     queue, logs = _Queue(outbox.store), outbox.store / LOGS
-    queue.cancel()  # those of a driver that was killed
+    queue.cancel()  # any jobs left by a driver that was killed
     scheduler = {"cls": Scheduler, "options": options}
     with (
         dask.config.set(DASK_SETTINGS),
