@@ -68,6 +68,7 @@ def checked_scenario(draft: Draft, model: Model[Any]) -> Scenario:
     Compiled code must never be given a scenario that has not been checked.
     """
     scenario = validate(draft, model.population.production_types)
-    if faults := list(model.faults(scenario)):
+    faults = list(model.faults(scenario))
+    if faults:
         raise refusal(faults, draft.origin)
     return scenario

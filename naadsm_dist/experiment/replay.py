@@ -61,7 +61,8 @@ def _draft(stored: xr.Dataset) -> Draft:
 
 def _labels(stored: xr.Dataset, outputs: Outputs) -> dict[str, list[str]]:
     """Give the stored labels of each dimension, and then any that the engine has gained since."""
-    written, labels = labels_as_written(stored.attrs), {}
+    written = labels_as_written(stored.attrs)
+    labels = {}
     for dim, own in outputs.labels.items():
         kept = np.ravel(stored[dim]).tolist() if dim in stored.coords else []
         absent = [label for label in own if label not in kept]
@@ -71,10 +72,11 @@ def _labels(stored: xr.Dataset, outputs: Outputs) -> dict[str, list[str]]:
     return labels
 
 
-def _check(stored: xr.Dataset, block: Simulated, outputs: Outputs) -> None:
+def _check(stored: xr.Dataset, simulated: Simulated, outputs: Outputs) -> None:
     """Raise an error unless the iteration that was run again has every total that is stored."""
-    differing, is_same_engine = [], stored.attrs.get("engine_sha256", engine_hash()) == engine_hash()
-    block = relabelled(block, outputs, _labels(stored, outputs))
+    differing = []
+    is_same_engine = stored.attrs.get("engine_sha256", engine_hash()) == engine_hash()
+    simulated = relabelled(simulated, outputs, _labels(stored, outputs))
     for array in (array for array in arrays_for(outputs.variables, daily=False) if array.per_iteration):
         if array.name not in stored and not is_same_engine:  # that engine may not have had this output
             continue
@@ -82,9 +84,10 @@ def _check(stored: xr.Dataset, block: Simulated, outputs: Outputs) -> None:
         if array.name not in stored or stored[array.name].dims != dims or not set(dims) <= set(stored.coords):
             raise InputError(f"replay checks every total, and these results lack some or all of {array.name}")
         kept = loaded(stored[array.name].variable)
-        found = array.values_from(block)[0][tuple(map(slice, kept.shape))]  # without the labels that came later
+        found = array.values_from(simulated)[0][tuple(map(slice, kept.shape))]  # without the labels that came later
         # Another machine may round a sum of floats differently in its last digit.
-        if not np.allclose(found, kept, rtol=1e-12 * (found.dtype.kind == "f"), atol=0, equal_nan=True):
+        tolerance = 1e-12 if found.dtype.kind == "f" else 0.0
+        if not np.allclose(found, kept, rtol=tolerance, atol=0, equal_nan=True):
             differing.append(array.name)
     if differing:
         cause = "the results have been changed"
@@ -161,13 +164,16 @@ def replay(
     results = as_sweep(results)
     wanted = {"scenario": scenario, "iteration": iteration}
     stored = results.isel({dim: _position(results, dim, number) for dim, number in wanted.items()})
-    model = model_for(population := _population(stored), fixed_random=stored.attrs.get("fixed_random"))
-    require_same_model(draft := _draft(stored), population)
-    rules = checked_scenario(draft, model)
-    engine, which = model.prepare(rules), (int(stored[SEED]), int(stored["iteration"]))
-    block, events = engine.replay(*which)
-    _check(stored, block, model.outputs(rules))
+    population = _population(stored)
+    model = model_for(population, fixed_random=stored.attrs.get("fixed_random"))
+    draft = _draft(stored)
+    require_same_model(draft, population)
+    checked = checked_scenario(draft, model)
+    engine = model.prepare(checked)
+    seed, iteration = int(stored[SEED]), int(stored["iteration"])
+    simulated, events = engine.replay(seed, iteration)
+    _check(stored, simulated, model.outputs(checked))
     if not daily:
         return _table(events, population)
-    columns = engine.follow(*which, np.unique(events.unit).astype(np.int64))
+    columns = engine.follow(seed, iteration, np.unique(events.unit).astype(np.int64))
     return pd.DataFrame(columns | {"unit": population.id[columns["unit"]]})

@@ -21,7 +21,7 @@ from naadsm_dist.scenario.fields import MOST_SEED
 from naadsm_dist.scenario.validation import draft_of
 
 # The iterations in the first group that is run, the most in any group, and the memory that a group's results may take.
-_FIRST_BLOCK, _LARGEST_BLOCK, _BYTES_IN_A_BLOCK = 4, 128, 200e6
+_FIRST_BLOCK, _LARGEST_BLOCK, _BYTES_IN_A_GROUP = 4, 128, 200e6
 
 
 def _whole(name: str, value: object, lowest: int, highest: int) -> int:
@@ -31,16 +31,19 @@ def _whole(name: str, value: object, lowest: int, highest: int) -> int:
     return int(value)
 
 
-def _blocks(engine: Engine, seed: int, iterations: int) -> Iterator[Simulated]:
+def _run_in_groups(engine: Engine, seed: int, iterations: int) -> Iterator[Simulated]:
     """Run the iterations a group at a time, and yield each group's results.
 
     When only totals are kept, one group's days are held at a time, so long outbreaks get small groups.
     """
     done, size = 0, _FIRST_BLOCK
-    while size := min(size, iterations - done):
-        yield (block := engine.run(seed, done + 1, size))
-        held = sum(values.nbytes for name, values in block.values.items() if name != UNIT_RISK.name)
-        done, size = done + size, max(1, int(min(_LARGEST_BLOCK, size * _BYTES_IN_A_BLOCK / held)))
+    while done < iterations:
+        size = min(size, iterations - done)
+        simulated = engine.run(seed, done + 1, size)
+        yield simulated
+        held = sum(values.nbytes for name, values in simulated.values.items() if name != UNIT_RISK.name)
+        done += size
+        size = max(1, int(min(_LARGEST_BLOCK, size * _BYTES_IN_A_GROUP / held)))
 
 
 def simulate(
@@ -103,13 +106,14 @@ def simulate(
         raise TypeError("expected a scenario from load_scenario, then a population from load_population")
     iterations = _whole("iterations", iterations, 1, MOST_ITERATIONS)
     seed = new_seed() if seed is None else _whole("seed", seed, 0, MOST_SEED)
-    require_same_model(draft := draft_of(scenario), population)
+    draft = draft_of(scenario)
+    require_same_model(draft, population)
     model = model_for(population, unit_states=unit_states, fixed_random=fixed_random)
     scenario = checked_scenario(draft, model)
     for surprise in model.surprises(scenario):
         note(surprise)
     engine, outputs = model.prepare(scenario), model.outputs(scenario)
-    results = gather(arrays_for(outputs.variables, daily=daily), _blocks(engine, seed, iterations), iterations)
+    results = gather(arrays_for(outputs.variables, daily=daily), _run_in_groups(engine, seed, iterations), iterations)
     results = results.assign_coords({**provenance.coordinates(outputs, population, iterations), SEED: seed})
     cautions.warn(cautions.about_shortage(results))
     test_mode: dict[str, object] = {} if fixed_random is None else {"fixed_random": fixed_random}

@@ -100,7 +100,12 @@ def _range(sweep: IntervalSweep, key: str) -> Range:
     whole = isinstance(sweep.start, int)
     if sweep.tags - {"log"} or (whole and sweep.tags):
         raise InputError(f"{key}: expected interval(a,b), int(interval(a,b)) or tag(log,interval(a,b))")
-    scale = "integer" if whole else "log" if sweep.tags else "uniform"
+    if whole:
+        scale = "integer"
+    elif sweep.tags:
+        scale = "log"
+    else:
+        scale = "uniform"
     return checked(Range, {"min": sweep.start, "max": sweep.end, "scale": scale}, key)
 
 
@@ -115,11 +120,13 @@ def read_value(key: str, text: str) -> Any:
     """Read text in Hydra's grammar as a plain value, ``Several``, a ``Glob`` or a ``Range``. Errors name ``key``."""
     escaped = _NOT_ASCII.sub(lambda match: f"%u{ord(match[0]):x}%", text)  # the grammar is ASCII outside quotes
     try:
-        if max(accumulate((mark in "[{(") - (mark in "]})") for mark in text), default=0) > DEEPEST:
+        depths = accumulate((mark in "[{(") - (mark in "]})") for mark in text)
+        if max(depths, default=0) > DEEPEST:
             raise InputError(f"{key}: expected values nested at most {DEEPEST} deep")
         value = parser().parse_override(f"key={escaped}").value()
     except HydraException as error:
-        if cause := _input_error_behind(error):
+        cause = _input_error_behind(error)
+        if cause:
             raise InputError(f"{key}={text}: {cause}") from None
         expected = "a value such as 3, true, [1,2] or {key:value}, with any name that has a comma or bracket in quotes"
         raise InputError(f"{key}={text}: cannot be read; expected {expected}") from None
@@ -137,9 +144,11 @@ def _value(key: str, text: str, *, multirun: bool) -> Any:
     if is_as_typed(key):
         return _typed(key, text, multirun=multirun)
     if _FREE_TEXT.fullmatch(key):
-        with suppress(InputError):
-            if multirun and isinstance(value := read_value(key, text), Several):
-                return value
+        if multirun:
+            with suppress(InputError):
+                value = read_value(key, text)
+                if isinstance(value, Several):
+                    return value
         return _typed(key, text, multirun=False)
     if key == "scenario.index_case.units" and not set(text) & set("'\"("):  # 1.10 and 1_2 are ids, not 1.1 and 12
         return read_value(key, _NOT_A_PLAIN_NUMBER.sub(r"'\g<0>'", text))
@@ -149,7 +158,9 @@ def _value(key: str, text: str, *, multirun: bool) -> Any:
 def read_argument(argument: str, *, multirun: bool) -> Argument:
     """Read one ``key=value``. It may have several values only with ``multirun``, which is the flag ``-m``."""
     key, equals, text = argument.partition("=")
-    if not equals or key.startswith("~") or not (key := key.lstrip("+")):
+    is_removal = key.startswith("~")
+    key = key.lstrip("+")
+    if not equals or is_removal or not key:
         raise InputError(f"{argument}: expected key=value, such as iterations=1000 or scenario_file=fmd.xml")
     if key.startswith(("hydra.", "hydra/")):
         raise InputError(f"{argument}: Hydra's own settings have no effect here; expected a key from `run --help`")

@@ -69,7 +69,8 @@ def _check_file(file: Path) -> None:
         raise InputError(f"{file}: is not UTF-8; expected a config to be saved as UTF-8") from None
     for token in tokens:
         if isinstance(token, yaml.ScalarToken) and token.plain and _MISREAD.fullmatch(token.value):
-            place, read = f"{file}, line {token.start_mark.line + 1}", yaml.safe_load(token.value)
+            place = f"{file}, line {token.start_mark.line + 1}"
+            read = yaml.safe_load(token.value)
             raise InputError(f"{place}: Hydra would read {token.value} as {read}; expected it in quotes")
 
 
@@ -136,7 +137,8 @@ class Configs:
             self._usual_hydra = _hydra_settings(
                 compose("config", [self._search, "~scenario"], return_hydra_config=True)
             )
-        if stated := [key for key, value in _hydra_settings(config).items() if self._usual_hydra.get(key) != value]:
+        stated = [key for key, value in _hydra_settings(config).items() if self._usual_hydra.get(key) != value]
+        if stated:
             instead = "output.path says where the results go, and cluster where they are run"
             note(f"{some_of(stated)}: Hydra's own settings have no effect here; {instead}")
 

@@ -13,9 +13,10 @@ from naadsm_dist.scenario.merging import Change, covers, flattened
 
 def _keys_set(key: str, value: Any) -> list[str]:
     """List the keys that a change sets with any of its values. A mapping sets each key inside it."""
-    options = [option for option in values_of(value) if isinstance(option, dict)]
-    keys = [key] if len(options) < len(values_of(value)) else []
-    return list(dict.fromkeys([*keys, *(part for part, _ in flattened((key, option) for option in options))]))
+    mappings = [each for each in values_of(value) if isinstance(each, dict)]
+    keys = [key] if len(mappings) < len(values_of(value)) else []
+    keys += [part for part, _ in flattened((key, mapping) for mapping in mappings)]
+    return list(dict.fromkeys(keys))
 
 
 def _replaced(changes: Sequence[Change]) -> Iterator[tuple[str, Any, str]]:

@@ -48,7 +48,8 @@ class Request:
 
     def draft(self, source: Source) -> Draft:
         """Give a source's scenario as a draft. Each is read once, when it is first needed."""
-        if (key := (source.file, source.config)) not in self._drafts:
+        key = (source.file, source.config)
+        if key not in self._drafts:
             self._drafts[key] = read_scenario(source.file) if source.file else self.configs.scenario(str(source.config))
         return self._drafts[key]
 
@@ -71,8 +72,10 @@ def is_parameter(key: str) -> bool:
 def _in_group(argument: Argument, choices: list[str]) -> Argument:
     """Check that an argument names configs that its group has, and expand a glob into their names."""
     key, value = argument.key, argument.value
-    if isinstance(value, Glob) and not (value := Several(value.filter(choices))).values:
-        raise InputError(f"{argument}: matches no config; expected some of: {', '.join(choices)}")
+    if isinstance(value, Glob):
+        value = Several(value.filter(choices))
+        if not value.values:
+            raise InputError(f"{argument}: matches no config; expected some of: {', '.join(choices)}")
     for choice in values_of(value):
         if str(choice) not in choices and not (choice is None and key in ("design", "policy", "experiment")):
             instead = {"scenario": "scenario_file", "population": "population_file", "output": "output.path"}
@@ -84,7 +87,8 @@ def _in_group(argument: Argument, choices: list[str]) -> Argument:
 def _read(text: str, configs: Configs, *, multirun: bool) -> Argument:
     """Read one argument, and refuse several values or a range for a key that cannot vary."""
     argument = read_argument(text, multirun=multirun)
-    if choices := configs.choices(argument.key):
+    choices = configs.choices(argument.key)
+    if choices:
         argument = _in_group(argument, choices)
     if is_parameter(argument.key):
         argument = replace(argument, key=normal_key(argument.key))
@@ -130,19 +134,22 @@ def _note_repeats(arguments: Sequence[Argument]) -> None:
 
 def _choice(group: str, name: Any) -> str:
     """Write the override that has Hydra choose a config from a group, or leave the group out if ``name`` is None."""
-    return f"~{group}" if name is None else f"{'+' * (group not in GROUPS)}{group}={quoted(str(name))}"
+    if name is None:
+        return f"~{group}"
+    prefix = "" if group in GROUPS else "+"  # Hydra needs it for a group that config.yaml does not list
+    return f"{prefix}{group}={quoted(str(name))}"
 
 
 def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[Composed]:
     """Compose the configs for each combination of the swept groups and files, in the order of the sweep."""
     chosen = [argument for argument in arguments if not is_parameter(argument.key)]
-    options = [values_of(each.value) for each in chosen]
-    if math.prod(map(len, options)) > MOST_COMBINATIONS:
+    value_lists = [values_of(each.value) for each in chosen]
+    if math.prod(map(len, value_lists)) > MOST_COMBINATIONS:
         said = f"expected at most {MOST_COMBINATIONS:,} combinations of config files"
         raise InputError(f"{said}; sweep scenario.* keys instead")
     changes = {each.key: values_of(each.value) for each in arguments if is_parameter(each.key)}
     pending = {key: values for key, values in changes.items() if has_interpolation(values)}
-    for values in product(*options):
+    for values in product(*value_lists):
         typed, overrides = {}, []
         for argument, value in zip(chosen, values, strict=True):
             if is_as_typed(argument.key):
@@ -160,7 +167,8 @@ def _source(composed: Composed, first: Composed) -> Source:
         each.settings | each.resolved | {"hydra.sweeper": each.sweep, "scenario_file": None}
         for each in (composed, first)
     )
-    if differing := [key for key in ours | theirs if ours.get(key) != theirs.get(key)]:
+    differing = [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
+    if differing:
         raise InputError(f"the swept configs differ in {', '.join(differing)}; expected only scenarios to vary")
     if not all(isinstance(changes, dict) for changes in composed.changes):
         raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
@@ -207,17 +215,20 @@ def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Pa
 
     Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML.
     """
-    configs, problems = Configs(config_dir), list[str]()
+    configs = Configs(config_dir)
+    problems: list[str] = []
     typed = _read_all(texts, configs, problems, multirun=multirun)
     _note_repeats(typed)
     arguments = _last_of_each(typed)
     given = {argument.key for argument in arguments}
     try:
-        first = next(compositions := _compositions(arguments, configs))
+        compositions = _compositions(arguments, configs)
+        first = next(compositions)
         if first.sweep:
             stated = [f"{key}={text}" for key, text in first.sweep.items()]
             arguments = _last_of_each([*_read_all(stated, configs, problems, multirun=True), *arguments])
-            first = next(compositions := _compositions(arguments, configs))
+            compositions = _compositions(arguments, configs)
+            first = next(compositions)
         settings = settings_from(first.settings)
         sources = [_source(composed, first) for composed in (first, *compositions)]
         arguments = [_resolved(argument, first) for argument in arguments]

@@ -44,10 +44,12 @@ def walltime_seconds(text: str) -> int:
 
     SLURM's forms are minutes[:seconds], hours:minutes:seconds and days-hours[:minutes[:seconds]].
     """
-    if match := _CLOCK.fullmatch(text):
+    match = _CLOCK.fullmatch(text)
+    if match:
         days, *clock = match.groups()
         units = (3600, 60, 1) if days or clock[2] else (60, 1, 0)
-        if seconds := 86400 * int(days or 0) + sum(int(n or 0) * unit for n, unit in zip(clock, units, strict=True)):
+        seconds = 86400 * int(days or 0) + sum(int(n or 0) * unit for n, unit in zip(clock, units, strict=True))
+        if seconds:
             return seconds
     raise ValueError("expected a time such as 04:00:00, 1-12:00:00, or minutes")
 
@@ -146,7 +148,8 @@ def _is_a_folder_name(path: str) -> str:
     """Refuse a remote address or an unfilled shell variable. Either would make a local folder with that very name."""
     if _REMOTE.search(path):
         raise ValueError("expected a folder on a local or shared disk, not an address; copy the store there afterwards")
-    if (variable := _SHELL_VARIABLE.search(path)) and not expanded(path[: variable.end()]).exists():
+    variable = _SHELL_VARIABLE.search(path)
+    if variable and not expanded(path[: variable.end()]).exists():
         name = variable[0].strip("$%")
         raise ValueError(f"expected ${{oc.env:{name}}} for an environment variable, which no shell has filled in")
     return path

@@ -22,7 +22,7 @@ from naadsm_dist.results.store.tiling import Tiling
 _OUTPUTS = Path("outputs")
 _USUAL_ITERATIONS = 1000
 # Endings which suggest that the user expects a single file.
-_OF_FILES = (".csv", ".db", ".h5", ".html", ".json", ".nc", ".parquet", ".xlsx", ".zip")
+_FILE_ENDINGS = (".csv", ".db", ".h5", ".html", ".json", ".nc", ".parquet", ".xlsx", ".zip")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,8 @@ def _replacement(path: Path) -> Path:
 
 def _afresh(study: Study, path: Path) -> Destination:
     """Describe a new store at the path, choosing the seed and the iterations if the settings leave them open."""
-    seed, iterations = study.settings.seed, study.settings.iterations or study.bases[0].base.iterations
+    seed = study.settings.seed
+    iterations = study.settings.iterations or study.bases[0].base.iterations
     return Destination(path, new_seed() if seed is None else seed, iterations or _USUAL_ITERATIONS)
 
 
@@ -88,9 +89,10 @@ def _default(study: Study) -> Destination:
     new = _afresh(study, _OUTPUTS / f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(2)}.zarr")
     for path in sorted(_OUTPUTS.glob("*-*-*_*-*-*_*.zarr"), reverse=True):
         attributes: dict[str, Any] = root_attributes(path) or {}
-        unfinished = attributes.get("finished") is False
-        if unfinished and (found := _interrupted(study, path, study.settings.seed, new.iterations)):
-            return found
+        if attributes.get("finished") is False:
+            found = _interrupted(study, path, study.settings.seed, new.iterations)
+            if found:
+                return found
     return new
 
 
@@ -109,9 +111,11 @@ def aside(study: Study, destination: Destination, seed: int | None) -> Destinati
 def choose(study: Study, path: Path | None = None) -> Destination:
     """Decide whether the run starts, resumes or replaces a store. Writes nothing."""
     output, seed = study.settings.output, study.settings.seed
-    if not (path := path or (expanded(output.path) if output.path else None)):
+    if not path and output.path:
+        path = expanded(output.path)
+    if not path:
         return _default(study)
-    if path.suffix.lower() in _OF_FILES:
+    if path.suffix.lower() in _FILE_ENDINGS:
         note(f"output.path: {path} is a Zarr folder, whatever its ending; `naadsm-dist export` writes tables")
     new = _afresh(study, path)
     if _is_free(path):

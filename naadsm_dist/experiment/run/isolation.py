@@ -34,7 +34,8 @@ class CrashError(Exception):
     def __init__(self, status: int) -> None:
         self.was_asked_to_stop = status == -signal.SIGTERM
         cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        super().__init__(f"its process died ({cause}{', most often for lack of memory' * (status == -9)})")
+        hint = ", most often for lack of memory" if status == -9 else ""
+        super().__init__(f"its process died ({cause}{hint})")
 
 
 def _end_with(parent: int) -> None:

@@ -50,21 +50,25 @@ class Cost:
 
 def _measure(model: Model[Any], scenario: Scenario, daily: bool, seed: int, seconds: float) -> Cost:
     """Measure the cost of one scenario, by running more and more iterations for about this many seconds."""
-    outputs, start = model.outputs(scenario), time.perf_counter()
+    outputs = model.outputs(scenario)
+    start = time.perf_counter()
     engine = model.prepare(scenario)
-    point_seconds, arrays = time.perf_counter() - start, arrays_for(outputs.variables, daily=daily)
+    point_seconds = time.perf_counter() - start
+    arrays = arrays_for(outputs.variables, daily=daily)
     sizes = outputs.sizes(model.population)
     rows = {array.along: (ROWS_IN_A_CHUNK, ROWS_IN_A_CHUNK * 1024) for array in arrays if array.along}
     done = 1
     while True:  # the longest try is the one that counts, since a short one is mostly overheads
         start = time.perf_counter()
-        block = engine.run(seed, 1, done)
-        spent, held = time.perf_counter() - start, sum(values.nbytes for values in block.values.values())
-        if (factor := int(min(8, _MOST_ITERATIONS / done, seconds / 2 / spent, _MOST_BYTES / held))) < 2:
+        simulated = engine.run(seed, 1, done)
+        spent = time.perf_counter() - start
+        held = sum(values.nbytes for values in simulated.values.values())
+        factor = int(min(8, _MOST_ITERATIONS / done, seconds / 2 / spent, _MOST_BYTES / held))
+        if factor < 2:
             break
         done *= factor
     files = BlockFiles(arrays, sizes, Tiling(1, done, (1, done), (1, done), rows), (0, 0), {})
-    files.add({0: block}, range(done))
+    files.add({0: simulated}, range(done))
     files.close_scenarios()
     stored = {name: len(data) for name, data in files.files().items()}
     of_point = sum(size for name, size in stored.items() if name.startswith(PARTS))
@@ -74,7 +78,7 @@ def _measure(model: Model[Any], scenario: Scenario, daily: bool, seed: int, seco
         held_bytes=held / done,
         stored_bytes=(sum(stored.values()) - of_point) / done,
         point_stored_bytes=of_point,
-        rows=max(int(lengths.max()) for lengths in block.lengths.values()),
+        rows=max(int(lengths.max()) for lengths in simulated.lengths.values()),
         process_bytes=psutil.Process().memory_info().rss,
     )
 
@@ -96,12 +100,16 @@ def _fly(
     model = model_for(population, unit_states=output.unit_states)
     with on_compile(partial(tell, _COMPILING)), suppress(Exception):
         model.prepare(scenarios[0].model_copy(update={"max_days": 1})).run(seed, 1, 1)
+    if not seconds:
+        return
     deadline = time.perf_counter() + 2 * seconds
-    for scenario in scenarios if seconds else ():
+    for scenario in scenarios:
         try:
-            tell(cost := _measure(model, scenario, output.daily, seed, seconds / len(scenarios)))
+            cost = _measure(model, scenario, output.daily, seed, seconds / len(scenarios))
+            tell(cost)
         except Exception:
-            tell(cost := None)
+            cost = None
+            tell(cost)
         if cost and time.perf_counter() > deadline:
             return
 
@@ -118,7 +126,8 @@ def _overall(costs: Sequence[Cost]) -> Cost:
 def pilot(study: Study, seed: int, seconds: float, say: Callable[[str], None]) -> Iterator[Callable[[], Cost]]:
     """Start a pilot of about this many seconds in its own process, and give a function that waits for its cost."""
     numbers = np.random.default_rng(0).permutation(len(study.points))[:_MOST_POINTS]
-    scenarios, output = [study.scenario(number) for number in numbers], study.settings.output
+    scenarios = [study.scenario(number) for number in numbers]
+    output = study.settings.output
     costs: list[Cost | None] = []
 
     def start() -> Any:

@@ -44,7 +44,8 @@ class Planner:
 
     def _block_size(self) -> int:
         """Choose the number of iterations in a block, counted over all its points."""
-        work, cluster = len(self.study.points) * self.iterations, self.study.settings.cluster
+        work = len(self.study.points) * self.iterations
+        cluster = self.study.settings.cluster
         longest = _LONGEST_SECONDS
         if isinstance(cluster, Slurm):
             longest = min(longest, walltime_seconds(cluster.walltime) / _BLOCKS_IN_A_JOB)
@@ -60,9 +61,11 @@ class Planner:
 
     def _rows(self) -> dict[str, tuple[int, int]]:
         """Choose the rows in a chunk and in a file, along each dimension whose length differs between iterations."""
-        rows, depth = {}, max(_CHUNKS_IN_A_FILE, math.ceil(4 * self.cost.rows / ROWS_IN_A_CHUNK))
+        rows = {}
+        depth = max(_CHUNKS_IN_A_FILE, math.ceil(4 * self.cost.rows / ROWS_IN_A_CHUNK))
         for dim in dict.fromkeys(array.along for array in self.study.arrays if array.along):
-            in_chunk = min(ROWS_IN_A_CHUNK, longest := self.study.outputs.longest[dim])
+            longest = self.study.outputs.longest[dim]
+            in_chunk = min(ROWS_IN_A_CHUNK, longest)
             rows[dim] = in_chunk, in_chunk * min(depth, math.ceil(longest / in_chunk))
         return rows
 

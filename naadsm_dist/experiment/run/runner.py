@@ -52,7 +52,8 @@ def _outgrows(study: Study, destination: Destination) -> bool:
 
     That repeats at most a tenth of the work, and avoids a flood of files.
     """
-    if not (old := destination.tiling) or destination.iterations < _GROWTH_TO_RECUT * old.iterations:
+    old = destination.tiling
+    if not old or destination.iterations < _GROWTH_TO_RECUT * old.iterations:
         return False
     is_as_asked = (study.settings.chunk_size or math.inf) <= old.block[1]
     return not is_as_asked and replace(old, iterations=destination.iterations).blocks > _FEW_BLOCKS
@@ -113,26 +114,29 @@ def _dispatch(outbox: Outbox, found: Audit, cluster: Cluster, observer: Observer
     observer.started(found.iterations_done, found.tiling.scenarios * found.tiling.iterations)
     theirs = outbox.within("workers")
     try:
-        Dispatcher(cluster, blocks := Tasks(theirs, found, observer)).run()
+        tasks = Tasks(theirs, found, observer)
+        Dispatcher(cluster, tasks).run()
     finally:
         theirs.revoke()  # a worker that was taken for dead may yet deliver
-    return blocks.lost
+    return tasks.lost
 
 
 def _complete(study: Study, destination: Destination, outbox: Outbox, found: Audit | None, observer: Observer) -> None:
     """Run whatever the store lacks, and mark it finished. ``found`` is None for a new store."""
-    seed, lost = destination.seed, {}
+    seed = destination.seed
+    lost: dict[int, str] = {}
     with ExitStack() as to_the_end:
         with ExitStack() as while_running:
             cluster = None
             if not (found and found.done.all() and found.summed.all()):
-                seconds = 0 if found else _SWEEP_PILOT_SECONDS if study.varied else _PILOT_SECONDS
+                seconds = _SWEEP_PILOT_SECONDS if study.varied else _PILOT_SECONDS
+                if found:
+                    seconds = 0  # the store has its blocks already, so the pilot only compiles the engine
                 with pilot(study, seed, seconds, observer.say) as cost:  # the pilot runs while the cluster starts
-                    most = (
-                        int(found.tiling.blocks - found.blocks_done().sum())
-                        if found
-                        else len(study.points) * destination.iterations
-                    )
+                    if found:
+                        most = int(found.tiling.blocks - found.blocks_done().sum())
+                    else:
+                        most = len(study.points) * destination.iterations
                     cluster = while_running.enter_context(_cluster(study, outbox, max(1, most)))
                     planner = Planner(study, destination.iterations, cost(), cluster.planned_workers)
                 found = found or audit(outbox.store, planner.tiling(), Check.SIZES)
@@ -141,7 +145,8 @@ def _complete(study: Study, destination: Destination, outbox: Outbox, found: Aud
             to_the_end.enter_context(_noting_errors(outbox))
             if cluster:
                 lost = _dispatch(outbox, found, cluster, observer)
-        if not (found := audit(outbox.store, found.tiling, Check.SIZES)).is_whole:
+        found = audit(outbox.store, found.tiling, Check.SIZES)
+        if not found.is_whole:
             raise _incomplete(study, found, lost)
         description.finish(outbox, found.rows)
 

@@ -59,7 +59,8 @@ class Tasks:
         """
         if task.function is worker.sum_band:
             return []
-        (band, column), tiling = task.arguments[1], self._found.tiling
+        band, column = task.arguments[1]
+        tiling = self._found.tiling
         if not self._failed and result:
             self._observer.say(f"Scenario {min(result)} failed ({result[min(result)]}). Any others carry on.")
         self._failed |= result.keys()

@@ -66,8 +66,8 @@ class _Points:
             scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
             self._last = number, model.prepare(scenario), model.outputs(scenario)
         _, engine, outputs = self._last
-        block = engine.run(self.seeds[number], iterations.start + 1, len(iterations))
-        return relabelled(block, outputs, self.recorded.outputs.labels)
+        simulated = engine.run(self.seeds[number], iterations.start + 1, len(iterations))
+        return relabelled(simulated, outputs, self.recorded.outputs.labels)
 
     def run(self, numbers: list[int], iterations: range) -> dict[int, Simulated]:
         """Run these iterations of each scenario that has not failed, and give the results by its number."""
@@ -86,7 +86,11 @@ def _earlier(outbox: Outbox, name: str, iterations: int) -> tuple[Receipt | None
     """Give a block's receipt and files from an earlier attempt if they are sound, or else None and no files."""
     receipt = receipts.read_receipt(outbox.store, name)
     if receipt and receipt.iterations == iterations:
-        files = {file: data for file in receipt.files if (data := receipt.contents(outbox.store, file))}
+        files = {}
+        for file in receipt.files:
+            data = receipt.contents(outbox.store, file)
+            if data:
+                files[file] = data
         if len(files) == len(receipt.files):
             return receipt, files
     return None, {}
@@ -100,17 +104,18 @@ def _write_block(
     ``tell`` is given the number of each scenario as it starts, and None whenever none is running. Scenarios in
     ``crashed`` count as failed. Sound results from an earlier attempt are kept.
     """
-    recorded, name = _recorded(outbox), receipts.of_block(*place)
+    recorded = _recorded(outbox)
+    name = receipts.of_block(*place)
     tiling = recorded.tiling
     scenarios, iterations = tiling.scenarios_in(place[0]), tiling.iterations_in(place[1])
     earlier, kept = _earlier(outbox, name, len(iterations))
     points = _Points(recorded, recorded.points(scenarios), recorded.seeds(scenarios), dict(crashed), tell)
     files = BlockFiles(recorded.arrays, recorded.sizes, tiling, place, kept)
-    for high in parts(scenarios, tiling.piece[0]):
-        numbers = [number for number in high if not earlier or number in earlier.failed]
-        for wide in parts(iterations, tiling.piece[1]):
+    for piece_scenarios in parts(scenarios, tiling.piece[0]):
+        numbers = [number for number in piece_scenarios if not earlier or number in earlier.failed]
+        for piece_iterations in parts(iterations, tiling.piece[1]):
             outbox.require_open()
-            files.add(points.run(numbers, wide), wide)
+            files.add(points.run(numbers, piece_iterations), piece_iterations)
         files.close_scenarios()
     rows = {dim: max(length, earlier.rows[dim] if earlier else 0) for dim, length in files.rows.items()}
     receipts.deliver(outbox, files.files(), name, Receipt(len(iterations), points.failed, rows))

@@ -48,7 +48,9 @@ def _scenarios(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]
     for old, new in (*zip(*bases, strict=False), *zip(*(sweep["fixed"] for sweep in sweeps), strict=False)):
         found += _unequal("scenario", old, new)
     same_points = stored["points_sha256"] == asked["points_sha256"]
-    return found or ["the sweep has other points, or has them in another order"] * (not same_points)
+    if not found and not same_points:
+        return ["the sweep has other points, or has them in another order"]
+    return found
 
 
 def _settings(attrs: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,7 +66,8 @@ def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str
         found.append("the engine version differs: its number is the same, but its code has changed")
     found += _unequal("", _settings(stored), _settings(asked))
     old, new = (json.loads(attrs["population_hashes_json"]) for attrs in (stored, asked))
-    if fields := [field for field in new if old.get(field, new[field]) != new[field]]:
+    fields = [field for field in new if old.get(field, new[field]) != new[field]]
+    if fields:
         named = dict.fromkeys("events" if field.startswith("event") else field for field in fields)
         where = "number of units" if "units" in fields else ", ".join(named)
         found.append(f"the population differs from the store's ({stored['population_file']}) in its {where}")

@@ -20,7 +20,8 @@ class StoredStudy:
 
     def __init__(self, store: Path) -> None:
         self.attributes = attrs = require_store(store)
-        self.tiling, settings = tiling_of(store, attrs), json.loads(attrs["config_json"])
+        self.tiling = tiling_of(store, attrs)
+        settings = json.loads(attrs["config_json"])
         self._root = open_root(store)
         self._bases = [Variants(Draft(data, Origin())) for data in recorded_bases(attrs)]
         population = recorded_population(attrs, lambda name: self._root[name][:])

@@ -76,7 +76,8 @@ class _Points:
     """
 
     def __init__(self, request: Request, sweep: Sweep) -> None:
-        self._request, self._sweep, self._swept = request, sweep, {section_of(key) for key in sweep.keys}
+        self._request, self._sweep = request, sweep
+        self._swept = {section_of(key) for key in sweep.keys}
         self.bases, self.changes = map(list, zip(*map(self._split, request.sources), strict=True))
 
     def _split(self, source: Source) -> tuple[Variants, dict[str, Any]]:
@@ -87,7 +88,7 @@ class _Points:
         base = Variants(with_overrides(self._request.draft(source), now))
         # Whole sections are applied here only for their warnings, since most points are checked by a shorter way.
         for key, value in later.items():
-            for section in (option for option in values_of(value) if isinstance(option, dict)):
+            for section in (each for each in values_of(value) if isinstance(each, dict)):
                 with suppress(InputError):
                     with_overrides(base.draft, in_order(flattened([(key, section)])))
         return base, later
@@ -105,7 +106,8 @@ def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray
     if len(sweep) == 1:
         return problem
     sampled = DESIGN_POINT in varied and "expected a whole number" in problem
-    return f"{problem}{', so a range such as int(interval(1,7))' * sampled} (in {point_name(varied, number)})"
+    hint = ", so a range such as int(interval(1,7))" if sampled else ""
+    return f"{problem}{hint} (in {point_name(varied, number)})"
 
 
 def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Model[Any] | None) -> list[Outputs]:
@@ -118,7 +120,8 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
     outputs: dict[str, Outputs] = {}
     # Each surprise is kept with its text less any figures, so that one whose figures differ by point is said once.
     surprises: dict[str, str] = {}
-    bad, keys = 0, model.population.type_keys if model else []
+    bad = 0
+    keys = model.population.type_keys if model else []
     if model:
         for base in points.bases:
             require_same_model(base.draft, model.population)
@@ -129,7 +132,8 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
                 validate(with_overrides(base.draft, changes), types)
                 continue
             scenario = base.checked(changes, model.population.production_types, keys)
-            if faults := list(model.faults(scenario)):
+            faults = list(model.faults(scenario))
+            if faults:
                 raise refusal(faults, with_overrides(base.draft, changes).origin)
             own = model.outputs(scenario)
             outputs[json.dumps(own.labels)] = covering(outputs.get(json.dumps(own.labels), own), [own])
@@ -137,11 +141,12 @@ def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Mo
             surprises |= {text: words for text, words in worded.items() if words not in surprises.values()}
         except InputError as error:
             problems |= {problem: number for problem in error.problems if problem not in problems}
-            if (bad := bad + 1) == _MOST_BAD_POINTS:
+            bad += 1
+            if bad == _MOST_BAD_POINTS:
                 break
     if problems:
         varied = sweep.varied(())
-        rest = [f"the points after scenario {number} were not checked"] * (number + 1 < len(sweep))
+        rest = [f"the points after scenario {number} were not checked"] if number + 1 < len(sweep) else []
         raise InputError(*(_in_point(problem, sweep, at, varied) for problem, at in problems.items()), *rest)
     for surprise in surprises:
         note(surprise)
@@ -156,7 +161,9 @@ def check_scenarios_alone(request: Request) -> None:
 
 def load_study(request: Request) -> Study:
     """Load the population and the scenarios, and check every point. All their problems are raised together."""
-    settings, model, problems = request.settings, None, list[str]()
+    settings = request.settings
+    model = None
+    problems: list[str] = []
     try:
         population = requested_population(request)
         model = model_for(population, unit_states=settings.output.unit_states)
@@ -165,7 +172,8 @@ def load_study(request: Request) -> Study:
         problems, types = list(error.problems), getattr(error, "production_types", None)
     try:
         sweep = Sweep(request)
-        found = _check(points := _Points(request, sweep), sweep, types, model)
+        points = _Points(request, sweep)
+        found = _check(points, sweep, types, model)
     except InputError as error:
         problems = [*error.problems, *problems]
         if settings.scenario_file and not settings.population_file and "the population has" in str(error):

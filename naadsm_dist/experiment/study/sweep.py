@@ -43,7 +43,8 @@ class Sweep:
             *map(len, self._axes.values()),
             design.number_of_points(settings, len(self._ranges)) if settings else 1,
         ]
-        if (points := math.prod(self._shape)) > MOST_POINTS:
+        points = math.prod(self._shape)
+        if points > MOST_POINTS:
             raise InputError(f"the sweep has {points:,} points; expected at most {MOST_POINTS:,}")
         self._quantiles = design.quantiles(settings, len(self._ranges)) if settings else np.empty((1, 0))
         columns = zip(self._ranges.items(), self._quantiles.T, strict=True)
@@ -56,28 +57,30 @@ class Sweep:
     def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Yield for each point the number of its source, and its values of ``keys``."""
         for *positions, row in product(*map(range, self._shape)):
-            source, values = 0, {key: column[row] for key, column in self._sampled.items()}
-            for (key, options), position in zip(self._axes.items(), positions, strict=True):
+            source = 0
+            values = {key: column[row] for key, column in self._sampled.items()}
+            for (key, listed), position in zip(self._axes.items(), positions, strict=True):
                 if is_parameter(key):
-                    values[key.removeprefix("scenario.")] = options[position]
+                    values[key.removeprefix("scenario.")] = listed[position]
                 else:
-                    source = source * len(options) + position
+                    source = source * len(listed) + position
             yield source, values
 
     def varied(self, taken: Collection[str]) -> dict[str, NDArray[Any]]:
         """Give a column of values by point for each thing that varies. A name in ``taken`` gains ``_swept``."""
         *positions, rows = np.unravel_index(np.arange(len(self)), self._shape)
         columns: dict[str, NDArray[Any]] = {}
-        for (key, options), at in zip(self._axes.items(), positions, strict=True):
+        for (key, listed), at in zip(self._axes.items(), positions, strict=True):
             name = _coordinate_name(key)
             while name in taken or name in columns or name in self._sampled:
                 name += "_swept"
-            columns[name] = _column(options if is_parameter(key) else list(map(as_label, options)))[at]
+            columns[name] = _column(listed if is_parameter(key) else list(map(as_label, listed)))[at]
         if self._design:
             columns[DESIGN_POINT] = rows
-        return columns | {
-            key + "_swept" * (key in taken): _column(values)[rows] for key, values in self._sampled.items()
-        }
+        for key, values in self._sampled.items():
+            name = key + "_swept" if key in taken else key
+            columns[name] = _column(values)[rows]
+        return columns
 
     def streams(self, *, common: bool) -> list[int]:
         """Give for each point the number of the set of random numbers that it uses.
@@ -105,4 +108,5 @@ class Sweep:
     def definition(self) -> dict[str, Any]:
         """Give the sweep's lists and its design as plain data, for a store to record."""
         ranges = {key: bounds.model_dump() for key, bounds in self._ranges.items()}
-        return {"lists": self._axes, "design": self._design and self._design.model_dump() | {"ranges": ranges}}
+        settings = self._design.model_dump() | {"ranges": ranges} if self._design else None
+        return {"lists": self._axes, "design": settings}

@@ -56,11 +56,13 @@ class Dispatcher:
     """The loop that submits tasks to a cluster, collects their results, and resubmits those that are lost."""
 
     def __init__(self, cluster: Cluster, work: Work) -> None:
-        self._cluster, self._work, self._fresh = cluster, work, work.tasks()
+        self._cluster, self._work = cluster, work
+        self._fresh = work.tasks()
         self._urgent: deque[Task] = deque()
         self._submitted: dict[Future, Task] = {}
         self._ended: SimpleQueue[Future] = SimpleQueue()
-        self._keys = (f"block-{token}{number:08x}" for token in [secrets.token_hex(12)] for number in count())
+        token = secrets.token_hex(12)
+        self._keys = (f"block-{token}{number:08x}" for number in count())
         self._done = 0
 
     def _look(self) -> int:
@@ -76,8 +78,10 @@ class Dispatcher:
 
     def _has_next(self) -> bool:
         """Say whether a task is ready to submit, drawing a fresh one if none is waiting."""
-        if not self._urgent and (task := next(self._fresh, None)):
-            self._urgent.append(task)
+        if not self._urgent:
+            task = next(self._fresh, None)
+            if task:
+                self._urgent.append(task)
         return bool(self._urgent)
 
     def _submit(self, task: Task) -> None:

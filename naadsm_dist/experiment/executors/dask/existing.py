@@ -45,7 +45,8 @@ def _security(settings: Existing) -> Security:
         "tls_client_key": settings.tls_key,
     }
     given = {key: expanded(file) for key, file in files.items() if file}
-    if missing := [file for file in given.values() if not file.is_file()]:
+    missing = [file for file in given.values() if not file.is_file()]
+    if missing:
         raise InputError(*(f"{file}: does not exist; expected a TLS file of the cluster" for file in missing))
     return Security(**{key: str(file) for key, file in given.items()})
 

@@ -51,7 +51,7 @@ def _memory(settings: Slurm, workers: int) -> str:
     return f"{math.ceil(workers * size / 2**20)}M"
 
 
-def _host_option(scheduler: str) -> list[str]:
+def _host_arguments(scheduler: str) -> list[str]:
     """Give the arguments that make a worker listen on its node's address on the way to the scheduler.
 
     Given no host, a worker listens on every interface.
@@ -66,10 +66,10 @@ def job_script(settings: Slurm, scheduler: str, credentials: Path | None, logs: 
     dask-jobqueue quotes nothing, so every path is quoted here, and none goes in a directive.
     """
     workers = min(settings.workers_per_job, settings.workers)
-    options: list[object] = ["--memory-limit", 0, "--dashboard-address", ANY_LOOPBACK_PORT, "--no-dashboard"]
+    arguments: list[object] = ["--memory-limit", 0, "--dashboard-address", ANY_LOOPBACK_PORT, "--no-dashboard"]
     if credentials:
         certificate = credentials / _CERTIFICATE
-        options += ["--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", credentials / _KEY]
+        arguments += ["--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", credentials / _KEY]
     job = _job_class()(
         scheduler=shlex.quote(scheduler),
         name='"job-$SLURM_JOB_ID"',
@@ -86,8 +86,8 @@ def job_script(settings: Slurm, scheduler: str, credentials: Path | None, logs: 
         shebang="#!/usr/bin/env bash",
         python=f"exec {shlex.quote(sys.executable)} -P",
         worker_command="distributed.cli.dask_worker",
-        worker_extra_args=[shlex.quote(str(option)) for option in options]
-        + ([] if settings.interface else _host_option(scheduler)),
+        worker_extra_args=[shlex.quote(str(argument)) for argument in arguments]
+        + ([] if settings.interface else _host_arguments(scheduler)),
         job_extra_directives=["--output=/dev/null", *settings.directives],
         job_script_prologue=[
             f'exec >{shlex.quote(str(logs))}/"$SLURM_JOB_ID.log" 2>&1',

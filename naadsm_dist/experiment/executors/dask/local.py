@@ -22,7 +22,8 @@ class _Local:
     """A cluster on this machine. Each worker's nanny, a process of Dask's, starts it again if it dies."""
 
     def __init__(self, client: Client, workers: int) -> None:
-        self.client, self.planned_workers, self._last_seen = client, workers, time.monotonic()
+        self.client, self.planned_workers = client, workers
+        self._last_seen = time.monotonic()
 
     def tend(self, activity: Activity) -> None:
         """Raise ``RunError`` if there has been no worker for too long."""
@@ -52,7 +53,7 @@ def _deferring_interrupts() -> Iterator[None]:
 @contextmanager
 def local_cluster(workers: int) -> Iterator[_Local]:
     """Start this many worker processes, each with one thread, and stop them afterwards."""
-    options = {
+    arguments = {
         "n_workers": workers,
         "threads_per_worker": 1,
         "processes": True,
@@ -66,5 +67,5 @@ def local_cluster(workers: int) -> Iterator[_Local]:
     }
     with dask.config.set(DASK_SETTINGS | _SILENT_WORKERS), ExitStack() as stack:
         with _deferring_interrupts():
-            cluster = stack.enter_context(LocalCluster(**options))
+            cluster = stack.enter_context(LocalCluster(**arguments))
         yield _Local(stack.enter_context(Client(cluster, set_as_default=False)), workers)

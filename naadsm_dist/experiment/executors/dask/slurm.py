@@ -62,8 +62,8 @@ class _Queue:
 
     def submit(self, script: str) -> str:
         """Submit a job, and give its id."""
-        options = "--parsable", "--no-requeue", f"--job-name={self.name}"
-        return _command("sbatch", *options, text=script).strip().rpartition("\n")[2].partition(";")[0]
+        arguments = "--parsable", "--no-requeue", f"--job-name={self.name}"
+        return _command("sbatch", *arguments, text=script).strip().rpartition("\n")[2].partition(";")[0]
 
     def jobs(self) -> set[str]:
         """Give the ids of the store's jobs that have not ended."""
@@ -80,16 +80,22 @@ class _Slurm:
 
     def __init__(self, client: Client, queue: _Queue, script: str, settings: Slurm, logs: Path) -> None:
         self.client, self._queue, self._script, self._settings, self._logs = client, queue, script, settings, logs
-        self.planned_workers, self._jobs = settings.workers, set[str]()
+        self.planned_workers = settings.workers
+        self._jobs: set[str] = set()
         self._before = Activity(0, 0, 0)
-        self._next_look, self._pause, self._last_held = 0.0, _SOONEST, -math.inf
-        self._failed = self._fruitless = 0
+        self._next_look, self._pause = 0.0, _SOONEST
+        self._last_held = -math.inf  # when a job was last seen in the queue
+        self._failed = 0  # jobs that have ended since a worker was last connected
+        self._fruitless = 0  # jobs that have ended since a task was last done
 
     def tend(self, activity: Activity) -> None:
         """Replace ended jobs, if a look at the queue is due. The looks grow rarer until a worker is lost."""
-        now, before, self._before = time.monotonic(), self._before, activity
-        self._failed *= not activity.workers
-        self._fruitless *= activity.tasks_done == before.tasks_done
+        now = time.monotonic()
+        before, self._before = self._before, activity
+        if activity.workers:
+            self._failed = 0
+        if activity.tasks_done != before.tasks_done:
+            self._fruitless = 0
         if activity.workers < before.workers:
             self._next_look, self._pause = min(self._next_look, now + _SOONEST), _SOONEST
         if now >= self._next_look:
@@ -106,7 +112,8 @@ class _Slurm:
             self._bear(error)
             return
         self._count_ended(self._jobs - jobs, max(wanted, len(self._jobs)), connected=activity.workers > 0)
-        self._jobs, deadline = jobs, time.monotonic() + _SUBMITTING_SECONDS
+        self._jobs = jobs
+        deadline = time.monotonic() + _SUBMITTING_SECONDS
         try:
             while len(self._jobs) < wanted and time.monotonic() < deadline:
                 self._jobs.add(self._queue.submit(self._script))
@@ -128,7 +135,8 @@ class _Slurm:
 
     def _count_ended(self, ended: set[str], wanted: int, *, connected: bool) -> None:
         """Count ended jobs, and raise ``RunError`` if they keep ending before a worker connects or a block is done."""
-        self._failed += len(ended) * (not connected)
+        if not connected:
+            self._failed += len(ended)
         self._fruitless += len(ended)
         if ended and self._failed >= _FAILED_ROUNDS * wanted:
             log = self._logs / f"{max(ended)}.log"
@@ -157,14 +165,19 @@ def slurm_cluster(settings: Slurm, outbox: Outbox) -> Iterator[_Slurm]:
     """Start a scheduler on this machine for workers in SLURM jobs, and cancel the jobs afterwards."""
     if not all(map(shutil.which, ("sbatch", "squeue", "scancel"))):
         raise InputError("cluster=slurm: sbatch, squeue or scancel is not on the PATH; expected a SLURM login node")
-    options = {"host": _host(settings.interface), "port": 0, "dashboard_address": ANY_LOOPBACK_PORT, "dashboard": True}
+    listening = {
+        "host": _host(settings.interface),
+        "port": 0,
+        "dashboard_address": ANY_LOOPBACK_PORT,
+        "dashboard": True,
+    }
     security, credentials = (Security.temporary(), outbox.folder / "tls") if settings.tls else (None, None)
     if credentials:
         write_credentials(security, credentials)
-    options |= {"protocol": "tls://" if security else "tcp://", "security": security}
+    listening |= {"protocol": "tls://" if security else "tcp://", "security": security}
     queue, logs = _Queue(outbox.store), outbox.store / LOGS
     queue.cancel()  # any jobs left by a driver that was killed
-    scheduler = {"cls": Scheduler, "options": options}
+    scheduler = {"cls": Scheduler, "options": listening}
     with (
         dask.config.set(DASK_SETTINGS),
         SpecCluster(scheduler=scheduler, security=security, silence_logs=logging.CRITICAL) as cluster,
