@@ -1,1 +1,4 @@
-"""From results to decisions. It knows a model only by the names and dimensions of its variables."""
+"""Summaries, comparisons, sensitivity analyses, plots and the report.
+
+They know a model only by the names and dimensions of its variables.
+"""

@@ -1,6 +1,7 @@
-"""What must be said with a table, so that its figures are not taken for more than they are.
+"""Cautions: what must be said with a table, so that its figures are not taken for more than they are.
 
-The functions give these as warnings. The text of the commands and the report put them beside the figures.
+The Python functions give them as warnings. The commands' text and the report put them beside the figures.
+Each ``about_`` function gives an empty string or list if there is nothing to say.
 """
 
 import warnings
@@ -20,33 +21,35 @@ from naadsm_dist.errors import InputWarning
 from naadsm_dist.results.points import DESIGN_POINT, points_in_a_sample
 
 CENSORED, MISSING, TOO_FEW = "censored", "missing", "too_few"  # the values of the column no_winner
-_NOTABLE_SHORTAGE = 0.01
+_NOTABLE_SHORTAGE = 0.01  # as a share of the animals that events ask for
 _EVENTS_TAKE = ("total_animals_moved", "total_animals_slaughtered", "total_animals_died")
 
 
 class Caution(InputWarning):
-    pass
+    """A warning about how far the results of an analysis can be relied on."""
 
 
 def warn(*cautions: str) -> None:
+    """Give each caution that is not empty as a warning, at the line that called the public function."""
     for text in filter(None, cautions):
         warnings.warn(text, Caution, stacklevel=3)
 
 
 @contextmanager
 def unspoken() -> Iterator[None]:
-    """For a caller that puts the cautions in its own text."""
+    """Silence the warnings of cautions, for a caller that puts them in its own text."""
     with warnings.catch_warnings(action="ignore", category=Caution):
         yield
 
 
 def by_outcome(table: pd.DataFrame, about: Callable[[pd.DataFrame], list[str]]) -> list[str]:
+    """Apply ``about`` to each outcome's rows, and join its sentences into a caution that names the outcome."""
     outcomes = table.groupby("outcome", sort=False)
     return [f"{label_of(str(name))}: {' '.join(said)}" for name, rows in outcomes if (said := about(rows))]
 
 
 def about_design(results: xr.Dataset) -> str:
-    """Of a store that gave every point of its design the same random numbers. Otherwise empty."""
+    """Give a caution if every sample of a design was run with the same random numbers."""
     if not (design := design_of(results)) or np.ptp(seeds_of(results)):
         return ""
     points, iterations = np.unique(results[DESIGN_POINT]), results.sizes["iteration"]
@@ -60,7 +63,10 @@ def about_design(results: xr.Dataset) -> str:
 
 
 def about_shortage(results: xr.Dataset) -> str:
-    """MHASpread's events may take animals that a farm does not have. A standstill causes a little of that."""
+    """Give a caution if MHASpread's events take animals that their farms do not have.
+
+    A standstill causes a little of that, so a small shortage is passed over if it comes only with blocked shipments.
+    """
     if not {"total_animals_short", "total_shipments_blocked", *_EVENTS_TAKE} <= results.keys():
         return ""
 
@@ -82,13 +88,14 @@ def about_shortage(results: xr.Dataset) -> str:
 
 
 def _once_each(rows: pd.DataFrame) -> pd.DataFrame:
-    """A sensitivity table repeats its counts for each parameter."""
+    """Keep one row for each option of a sensitivity table, which repeats its counts for every parameter."""
     if "measure" not in rows:
         return rows
     return rows.drop_duplicates(label_columns(rows)) if label_columns(rows) else rows.head(1)
 
 
 def _to_finish(rows: pd.DataFrame) -> str:
+    """Say how to run the study again so that no outcome is censored."""
     if (rows["censored"] > rows["cut_off"]).any():
         return "Run it again without stop_at_first_detection or stop_at_disease_end, and with enough max_days."
     return "Run it again with a larger scenario.max_days."
@@ -100,6 +107,7 @@ def _about_censoring(rows: pd.DataFrame) -> str:
 
 
 def about_missing(rows: pd.DataFrame) -> list[str]:
+    """Say how many iterations one outcome's rows leave out for lack of a value."""
     rows = _once_each(rows)
     if not (count := rows["missing"].sum()):
         return []
@@ -108,6 +116,7 @@ def about_missing(rows: pd.DataFrame) -> list[str]:
 
 
 def about_summary(table: pd.DataFrame) -> list[str]:
+    """Say which outcomes of a summary were censored in some iterations."""
     censored = table[table["censored"] > 0]
     if censored.empty:
         return []
@@ -116,6 +125,7 @@ def about_summary(table: pd.DataFrame) -> list[str]:
 
 
 def _needs(rows: pd.DataFrame) -> str:
+    """Say how many samples and iterations would be enough for all these rows."""
     iterations, samples = rows["iterations_needed"].max(), rows["samples_needed"].max()
     needs = []
     if not np.isnan(samples):
@@ -126,16 +136,18 @@ def _needs(rows: pd.DataFrame) -> str:
 
 
 def _too_few(rows: pd.DataFrame) -> str:
+    """Begin a sentence that says whether it is samples, iterations or both that are too few."""
     kinds = [kind for kind in ("samples", "iterations") if rows[f"{kind}_needed"].notna().any()]
     return f"There are too few {' and '.join(kinds)}"
 
 
 def with_too_few(rows: pd.DataFrame) -> pd.DataFrame:
+    """Select the rows that need more iterations or more samples."""
     return rows[rows["iterations_needed"].notna() | rows["samples_needed"].notna()]
 
 
 def why_no_winner(rows: pd.DataFrame) -> list[str]:
-    """Of one outcome's comparison: the reason, and what to do."""
+    """Say why one outcome's comparison names no best option, and what to do. The list is empty if it names one."""
     reason = rows["no_winner"].iloc[0]
     if reason == CENSORED:
         return [_about_censoring(rows), "That could change the ranking.", _to_finish(rows)]
@@ -145,7 +157,7 @@ def why_no_winner(rows: pd.DataFrame) -> list[str]:
 
 
 def about_comparison(rows: pd.DataFrame) -> list[str]:
-    """Of one outcome."""
+    """List the cautions for one outcome's rows of a comparison."""
     reason, others = rows["no_winner"].iloc[0], rows[~rows["is_baseline"]]
     said = ["No option is named the best.", *why_no_winner(rows)] if reason else []
     if reason != MISSING:
@@ -172,7 +184,7 @@ def about_comparison(rows: pd.DataFrame) -> list[str]:
 
 
 def about_sensitivity(rows: pd.DataFrame) -> list[str]:
-    """Of one outcome."""
+    """List the cautions for one outcome's rows of a sensitivity table."""
     said, counts = about_missing(rows), _once_each(rows)
     if said:
         said.append("A parameter that changes which those are can seem to matter more, or less, than it does.")

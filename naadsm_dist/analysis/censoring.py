@@ -9,36 +9,39 @@ from typing import NamedTuple
 import xarray as xr
 
 DURATION = "disease_duration"
-# Settled once the disease is over, even if culling or vaccination goes on until max_days.
+# These outcomes are settled once the disease is over, even if culling or vaccination goes on until max_days.
 _OF_THE_DISEASE = frozenset(
     {
         *("units_infected", "animals_infected", "units_reinfected", "final_size_units", "final_size_animals"),
         *("peak_prevalence", "peak_day", "peak_units_with_infection"),
     }
 )
+# A variable whose name starts with one of these cannot fall as an iteration goes on.
 _ONLY_GROW = ("total_", "peak_", "final_size_", "final_longest_", "final_peak_", "last_day")
 
 
 class Censoring(NamedTuple):
+    """An outcome's values as they stood when each iteration stopped, and which of them are censored."""
+
     values: xr.Variable
     censored: xr.Variable  # true where the value is not final
     is_lower_bound: bool = True  # false if a censored value could also have fallen
 
 
 def _disease_goes_on(results: xr.Dataset) -> xr.Variable:
-    """Also in an iteration that ``stop_at_first_detection`` ended."""
+    """Mark the iterations that ended before the disease was over, at ``max_days`` or ``stop_at_first_detection``."""
     if DURATION not in results:
         return results["cut_off"].variable == 1
     return results[DURATION].variable.isnull() & results["last_day"].variable.notnull()
 
 
 def stopped_early(results: xr.Dataset) -> xr.Variable:
-    """Whether each iteration ended with disease or control still going, other than by ``stop_at_disease_end``."""
+    """Mark the iterations that ended with disease or control still going, other than by ``stop_at_disease_end``."""
     return (results["cut_off"].variable == 1) | _disease_goes_on(results)
 
 
 def censoring_of(results: xr.Dataset, source: str) -> Censoring:
-    """For the variable of that name."""
+    """Find the censored values of the variable ``source``, and fill in any day that had not yet come."""
     values, last_day = results[source].variable, results["last_day"].variable
     cut_off, name = results["cut_off"].variable == 1, source.removeprefix("total_")
     if name == DURATION:
@@ -55,7 +58,7 @@ def censoring_of(results: xr.Dataset, source: str) -> Censoring:
 
 
 def over_by(results: xr.Dataset, day: int) -> Censoring:
-    """1 if the disease is known to be over by that day, and otherwise 0."""
+    """Give 1 for each iteration whose disease is known to be over by ``day``, and otherwise 0, with its censoring."""
     last_day = results["last_day"].variable
     is_over = (results[DURATION].variable <= day).where(last_day.notnull())
     return Censoring(is_over, _disease_goes_on(results) & (last_day <= day))

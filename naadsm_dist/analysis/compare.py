@@ -1,4 +1,4 @@
-"""Which option is better, and how sure that is."""
+"""Compare options: which has the lowest mean outcome, and how sure that is."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -24,12 +24,12 @@ from naadsm_dist.analysis.streaming import (
 )
 from naadsm_dist.errors import InputError
 
-_TIMES_THE_LARGEST = 10  # that an outcome which was cut off is taken to be able to reach
-_TOLERATED_CHANCE = 0.05  # by which that may lower the leader's chance of being best
+_TIMES_THE_LARGEST = 10  # a censored outcome is taken to be able to reach this many times the largest value seen
+_TOLERATED_CHANCE = 0.05  # no winner is named if that could lower the leader's chance of being best by more than this
 
 
 def _ceiling(results: xr.Dataset, outcome: Outcome, largest: float) -> float:
-    """The most that the censored values could plausibly have come to, on average."""
+    """Give the most that the censored values could plausibly have come to, on average. ``inf`` means no limit."""
     if not outcome.is_lower_bound or not largest:
         return np.inf
     everyone = 0.0
@@ -40,19 +40,20 @@ def _ceiling(results: xr.Dataset, outcome: Outcome, largest: float) -> float:
 
 @dataclass
 class _Standing:
-    """The options' own figures for one outcome."""
+    """Each option's own statistics for one outcome, before any difference between options is taken."""
 
-    table: pd.DataFrame
-    sketches: Values
-    freedom: int
-    lowest: Values  # [design point, iteration], over the options
-    ties: Values
+    table: pd.DataFrame  # a row for each option
+    sketches: Values  # [option, ...]: its mean and errors, from Means.sketch
+    freedom: int  # the degrees of freedom of those errors
+    lowest: Values  # [design point, iteration]: the lowest value of any option
+    ties: Values  # [design point, iteration]: how many options have that value
     room: Values  # [option]: how far censoring could raise its mean
-    can_fall: bool  # whether it could lower the mean too
+    can_fall: bool  # whether censoring could lower the mean too
     misses_differ: bool  # whether the options lack values in different outbreaks
 
     @classmethod
     def of(cls, results: xr.Dataset, outcome: Outcome, options: Options, pairing: Pairing) -> Self:
+        """Read an outcome, a few options at a time, and work out each option's statistics."""
         first = values_of(outcome, options, 0)
         lowest, ties = np.full(first.shape[1:], np.inf), np.zeros(first.shape[1:])
         tables, sketches, largest, misses_differ = [], [], 0.0, False
@@ -79,7 +80,7 @@ class _Standing:
         return cls(table, np.concatenate(sketches), freedom, lowest, ties, room, can_fall, misses_differ)
 
     def could_reverse(self, reference: int) -> np.ndarray:
-        """For each option, whether censoring could put it on the other side of that one."""
+        """Say for each option whether censoring could change the sign of its difference from option ``reference``."""
         gap, own, theirs = (
             self.table["mean"].to_numpy() - self.table["mean"][reference],
             self.room,
@@ -92,20 +93,30 @@ class _Standing:
         return reversible & (np.arange(len(gap)) != reference)
 
     def chances(self, leader: int, stretch: float, handicap: float = 0) -> Values:
+        """Give each option's chance of having the lowest mean.
+
+        The errors are multiplied by ``stretch``, and the leader's mean is raised by ``handicap``.
+        """
         sketches = self.sketches.copy()
         sketches[leader, 0] += handicap
         sketches[:, 1:] *= stretch
         return chance_lowest(sketches, self.freedom)
 
     def shares_lowest(self, outcome: Outcome, options: Options) -> Values:
-        """Of the outbreaks in which every option has a value."""
+        """Give the share of single outbreaks in which each option is lowest, with ties shared.
+
+        Only the outbreaks in which every option has a value count.
+        """
         read, ties = bands(outcome, options.positions), np.maximum(self.ties, 1)
         shares = [((values == self.lowest) / ties).sum(axis=(1, 2)) for _, values in read]
         return np.concatenate(shares) / (~np.isnan(self.lowest)).sum()
 
 
 def _verdict(standing: _Standing, leader: int, from_leader: pd.DataFrame) -> tuple[Values | float, str]:
-    """Each option's chance of being best, or else the reason why none can be named."""
+    """Give each option's chance of being best and "", or else NaN and the reason why no option can be named the best.
+
+    The leader is the option with the lowest mean, and ``from_leader`` holds the differences from it.
+    """
     if standing.could_reverse(leader).any():
         return np.nan, cautions.CENSORED
     if standing.misses_differ or standing.table["mean"].isna().any():
@@ -123,6 +134,7 @@ def _verdict(standing: _Standing, leader: int, from_leader: pd.DataFrame) -> tup
 def _figures(
     outcome: Outcome, options: Options, baseline: int, standing: _Standing, differences: Differences, *, paired: bool
 ) -> pd.DataFrame:
+    """Work out the comparison of one outcome, with a row for each option."""
     own, leader = standing.table, int(np.argmin(standing.table["mean"].fillna(np.inf)))
     from_baseline = differences.from_option(outcome, baseline)
     from_leader = from_baseline if leader == baseline else differences.from_option(outcome, leader)
@@ -150,7 +162,10 @@ def _figures(
 
 
 def comparison_of(results: xr.Dataset, options: Options, outcomes: Names, baseline: int) -> pd.DataFrame:
-    """Indexed by option."""
+    """Compare the given options with the one at position ``baseline``, without giving any warning.
+
+    The table has the columns of ``compare``, and is indexed by the option's position.
+    """
     results = with_endings_in_memory(results)
     chosen, pairing = choose(results, outcomes, DECISIVE), Pairing.of(results, options)
     if higher := next((outcome.name for outcome in chosen if outcome.name.startswith(OVER_BY)), None):
@@ -168,16 +183,58 @@ def comparison_of(results: xr.Dataset, options: Options, outcomes: Names, baseli
 
 
 def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline = None) -> pd.DataFrame:
-    """A row for each outcome and scenario: its difference from the baseline, with a 95% interval. Lower is better.
+    """Compare each scenario's mean outcomes with a baseline's, and say which is best. Lower is taken as better.
 
-    ``baseline`` is a scenario's number, or its values, as in ``{"delay_days": 1}``. Policies that were
-    crossed with a design are compared over all its points. Iterations are paired only if the scenarios
-    share their random numbers. ``chance_best`` is the chance that the mean is the lowest of all, and
-    ``share_best`` the share of single outbreaks in which the scenario is.
+    Policies that were crossed with a design are compared over all its points. Iterations are paired only if the
+    scenarios share their random numbers.
 
     With too few iterations, ``iterations_needed`` says how many would do, and the interval may be NaN. If that, or
     outbreaks that were cut off, could change which is lowest, ``chance_best`` is NaN and ``no_winner`` says why.
     Each case gives an ``InputWarning``.
+
+    Parameters
+    ----------
+    results
+        The results of two or more scenarios, from ``open_results``.
+    outcomes
+        An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
+        animals destroyed, the disease's duration, the length with its control, and the cost.
+    baseline
+        A scenario's number, or its values, as in ``{"delay_days": 1}``. By default it is the policy called
+        ``baseline``, or else the first scenario.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each outcome and scenario, or policy over a design. The first columns name them. The main others are:
+
+        - ``mean``, and ``difference``, which is that less the baseline's mean;
+        - ``low`` and ``high``, the 95% interval of the difference;
+        - ``chance_best``, the chance that this mean is the lowest of all;
+        - ``share_best``, the share of single outbreaks in which this scenario is lowest, if they are paired.
+
+        docs/analysis.md describes the rest.
+
+    Raises
+    ------
+    InputError
+        If there is only one scenario, an outcome is unknown, or ``baseline`` does not pick exactly one option.
+        ``over_by_day_N`` is refused, since higher is better: use ``ongoing_after_day_N``.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> table = nd.compare(results, "animals_destroyed", baseline={"policy": "baseline"})
+    >>> table.set_index("policy")[["difference", "low", "high", "chance_best"]].round()
+                       difference      low     high  chance_best
+    policy
+    baseline                  0.0      0.0      0.0          0.0
+    no_vaccination           98.0     28.0    261.0          0.0
+    early_vaccination      -104.0   -247.0    -33.0          1.0
+    ring_cull             13014.0  10690.0  15958.0          0.0
     """
     results = as_sweep(results)
     if len(options := pooled_over_design(results)) == 1:

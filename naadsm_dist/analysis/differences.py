@@ -1,4 +1,4 @@
-"""Each option's difference from one of them, with a 95% interval if there are enough outbreaks for one."""
+"""Each option's difference from a reference option, with a 95% interval if there are enough outbreaks for one."""
 
 from functools import cached_property
 
@@ -15,17 +15,20 @@ from naadsm_dist.analysis.streaming import Values, bands, in_memory_if_small
 from naadsm_dist.results.points import DESIGN_POINT
 from naadsm_dist.results.selection import varied_names
 
-_MOST_GAIN = 1000  # from pairing; beyond it, two options are all but the same
+_MOST_GAIN = 1000  # if pairing cuts the variance by more than this factor, two options are all but the same
 
 
 def values_of(outcome: Outcome, options: Options, option: int) -> Values:
-    """[1, design point, iteration]"""
+    """Read one option's values of an outcome, as [1, design point, iteration]."""
     [(_, values)] = bands(outcome, options.positions[option : option + 1])
     return values
 
 
 def infections_behind(results: xr.Dataset) -> Outcome | None:
-    """The units infected, which show whether two scenarios had different outbreaks. None if only prices vary."""
+    """Give the outcome ``units_infected``, which shows whether two scenarios had different outbreaks.
+
+    It is None if only prices vary, or if the results lack it.
+    """
     names = [name for name in varied_names(results) if name != DESIGN_POINT]
     if "total_units_infected" not in results or (names and all(name.startswith("costs") for name in names)):
         return None
@@ -33,12 +36,17 @@ def infections_behind(results: xr.Dataset) -> Outcome | None:
 
 
 class Differences:
+    """The differences between the options of one comparison, for any outcome and any reference option."""
+
     def __init__(self, results: xr.Dataset, options: Options, pairing: Pairing) -> None:
         self._results, self._options, self._pairing = results, options, pairing
         self._infections_differing: dict[int, NDArray[np.int64]] = {}
 
     def _by_outbreak(self, values: Values) -> Values:
-        """[option, set of random numbers, iteration]. The points that share a set count once."""
+        """Average over the points that share their random numbers, so that each distinct outbreak counts once.
+
+        The result is [option, set of random numbers, iteration].
+        """
         if values.shape[1] == 1:
             return values
         starts = [0] if self._pairing.across_samples else np.unique(self._options.samples, return_index=True)[1]
@@ -50,6 +58,10 @@ class Differences:
         return infections_behind(self._results)
 
     def _infections_differ(self, outcome: Outcome, reference: int) -> NDArray[np.int64] | None:
+        """Count each option's outbreaks whose infections differ from the reference's by other than the usual amount.
+
+        It is None if the infections say nothing about this outcome.
+        """
         if not (outcome.follows_infections and (infections := self._infections)):
             return None
         if reference not in self._infections_differing:
@@ -59,6 +71,7 @@ class Differences:
         return self._infections_differing[reference]
 
     def _with_needs(self, table: pd.DataFrame, outcome: Outcome, reference: int) -> pd.DataFrame:
+        """Add the iterations and samples needed, and blank the intervals that rest on too few."""
         iterations, samples = self._results.sizes["iteration"], len(np.unique(self._options.samples))
         differing, in_infections = table["pairs_differing"].to_numpy(), self._infections_differ(outcome, reference)
         needs = needs_of_difference(iterations, table.pop("outbreaks").to_numpy(), differing, in_infections)
@@ -72,7 +85,11 @@ class Differences:
         return table
 
     def from_option(self, outcome: Outcome, reference: int) -> pd.DataFrame:
-        """A row for each option. ``stretch`` is how far the side of the interval towards 0 exceeds Student's."""
+        """Tabulate each option's difference in the mean from option ``reference``, with its 95% interval.
+
+        ``stretch`` is the margin on the side towards 0, and ``standard_score`` the size of the difference, each as a
+        multiple of Student's margin.
+        """
         options, theirs = self._options, values_of(outcome, self._options, reference)
         base, tables = Means.of(theirs, options.samples, self._pairing), []
         for _, values in bands(outcome, options.positions):

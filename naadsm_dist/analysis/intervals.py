@@ -1,6 +1,6 @@
 """95% intervals for a mean of skewed values, and how many values one needs.
 
-Student's interval is too short on the side of a long tail. A sample that has missed the rare large outbreaks has
+Student's interval is too short on the side of a long tail. A run that has missed the rare large outbreaks has
 both a low mean and a low spread, so it looks surer than it is. docs/methods.md has the measured coverage.
 """
 
@@ -14,42 +14,48 @@ from numpy.typing import ArrayLike, NDArray
 from naadsm_dist.analysis.statistics import critical_value
 from naadsm_dist.analysis.streaming import Values
 
-FEWEST_OUTBREAKS, FEWEST_SAMPLES = 50, 20  # distinct ones, and of a design
-FEWEST_DIFFERING = 20  # outbreaks in which the values compared are not just as in most
-FEWEST_ALL_EQUAL = 300  # with none that differ among so many, under 1% do
+FEWEST_OUTBREAKS, FEWEST_SAMPLES = 50, 20  # for a reliable interval: distinct outbreaks, and samples of a design
+FEWEST_DIFFERING = 20  # outbreaks in which a difference is not the usual one, which is mostly 0
+FEWEST_ALL_EQUAL = 300  # if none of this many outbreaks differs, fewer than 1% of all do
 _FEWEST_WITH_EQUAL_INFECTIONS = 1000
-_TAIL_WEIGHT = 0.25  # beside the skew's 1
+_TAIL_WEIGHT = 0.25  # how much heavy tails stretch an interval, where the skew has a weight of 1
 _NORMAL_TAILS = 2 * math.sqrt(2 / math.pi)  # the mean cubed size of a standard normal value
 
 
 class Source(NamedTuple):
-    """An independent source of error in some estimates."""
+    """An independent source of error in some estimates, such as the iterations or the samples of a design."""
 
     parts: Values  # [estimate, draw]: how far each draw moves it, scaled so that their squares add up to a variance
-    draws: Any  # how many of them count, for each estimate
+    draws: Any  # how many of the draws count, for each estimate
 
 
 def source_of(terms: Values) -> Source:
-    """For estimates that are the means of [estimate, draw]."""
+    """Give the error of estimates that are each the mean of one row of ``terms``, which is [estimate, draw]."""
     draws = terms.shape[1]
     return Source((terms - terms.mean(axis=1, keepdims=True)) / np.sqrt(np.float64(draws * (draws - 1))), draws)
 
 
 def jackknife_source(others: Values) -> Source:
-    """For estimates that were made again without each group of the draws, as [estimate, group]."""
+    """Give the jackknife error of estimates that were made again without each group of draws in turn.
+
+    ``others`` holds those repeated estimates, as [estimate, group left out].
+    """
     groups = others.shape[1]
     return Source((others.mean(axis=1, keepdims=True) - others) * np.sqrt((groups - 1) / groups), groups)
 
 
 class Margins(NamedTuple):
+    """The distances from each estimate to the ends of its 95% interval."""
+
     below: Values
     above: Values
-    students: Values  # on either side, had there been no skew
+    students: Values  # Student's margin, which either side would have with no skew or heavy tails
 
 
 def margins(sources: Sequence[Source]) -> Margins:
-    """Student's with Satterthwaite's degrees of freedom, stretched towards a long tail and never shortened.
+    """Work out the margins of 95% intervals from independent sources of error.
 
+    They are Student's, with Satterthwaite's degrees of freedom, stretched towards a long tail and never shortened.
     As in Wilson's interval for a share, the variance is taken to grow as the true mean moves into the tail.
     """
     variances = [np.square(source.parts).sum(axis=1) for source in sources]
@@ -62,6 +68,7 @@ def margins(sources: Sequence[Source]) -> Margins:
     students = np.where(total == 0, 0, critical * np.sqrt(total))
 
     def stretched(towards: int) -> Values:
+        """Give the margin below (-1) or above (1) the estimate."""
         lean = critical * (np.maximum(0, towards * skew) + _TAIL_WEIGHT * tails)
         return np.where(total == 0, 0, students * (lean + np.sqrt(1 + lean**2)))
 
@@ -69,14 +76,14 @@ def margins(sources: Sequence[Source]) -> Margins:
 
 
 def wilson_interval(share: float, count: int) -> tuple[float, float]:
-    """Of a share of that many independent iterations."""
+    """Give the low and high ends of Wilson's 95% interval for a share of ``count`` independent iterations."""
     added = critical_value() ** 2 / max(count, 1)
     centre, margin = share + added / 2, math.sqrt(added * share * (1 - share) + added**2 / 4)
     return max(0, (centre - margin) / (1 + added)), min(1, (centre + margin) / (1 + added))
 
 
 def count_differing(values: Values) -> NDArray[np.int64]:
-    """For each row, the values that are not its median, which is the usual value if most are the same."""
+    """Count the values in each row that differ from its median, which is the usual value if most are the same."""
     values = np.sort(values.reshape(len(values), -1), axis=1)  # NaN goes last
     known = (~np.isnan(values)).sum(axis=1)
     usual = values[np.arange(len(values)), np.maximum(known - 1, 0) // 2][:, None]
@@ -84,34 +91,40 @@ def count_differing(values: Values) -> NDArray[np.int64]:
 
 
 def rounded_up(count: ArrayLike) -> Values:
-    """To two figures, since these are rough."""
+    """Round a needed count up to two significant figures, since such counts are rough."""
     step = 10 ** np.maximum(0, np.floor(np.log10(np.maximum(count, 1))) - 1)
     return np.ceil(np.divide(count, step) - 1e-9) * step
 
 
 class Needs(NamedTuple):
-    """What it would take for some intervals to cover. Each number is NaN where there are enough."""
+    """The iterations and samples that some intervals need to be reliable. Each is NaN where there are enough."""
 
     iterations: Any = np.nan
     samples: Any = np.nan
     is_void: Any = False  # whether there are so few that no interval should be given at all
 
     def with_samples(self, samples: Any) -> "Needs":
+        """Give a copy that asks for this many samples, and allows no interval wherever that number is not NaN."""
         return Needs(self.iterations, samples, self.is_void | ~np.isnan(samples))
 
 
 def _growth(outbreaks: Any, differing: Any, all_equal: int) -> Values:
-    """It aims at half as many again that differ as the fewest, so that the next run is likely to be the last."""
+    """Give the factor by which the outbreaks must grow for enough of them to differ, or 0 if there are enough.
+
+    If none differs, ``all_equal`` outbreaks are enough. Otherwise the aim is half as many again as
+    ``FEWEST_DIFFERING``, so that the next run is likely to be the last.
+    """
     is_enough = np.where(differing == 0, outbreaks >= all_equal, differing >= FEWEST_DIFFERING)
     to_differ = np.where(differing == 0, all_equal / outbreaks, 1.5 * FEWEST_DIFFERING / np.maximum(differing, 1))
     return np.where(is_enough, 0, to_differ)
 
 
 def needs_of_difference(iterations: int, outbreaks: Any, differing: Any, infections_differing: Any = None) -> Needs:
-    """``outbreaks`` counts the distinct ones, and ``differing`` those in which the difference is not the usual one.
+    """Work out how many iterations the interval of a difference needs.
 
+    ``outbreaks`` counts the distinct outbreaks, and ``differing`` those in which the difference is not the usual one.
     A cost can differ a little in every outbreak, while its mean rests on the few in which the infections differ. So
-    those must be enough too, if they are given.
+    ``infections_differing`` must be enough too, if it is given.
     """
     outbreaks = np.maximum(outbreaks, 1)
     to_differ = _growth(outbreaks, differing, FEWEST_ALL_EQUAL)

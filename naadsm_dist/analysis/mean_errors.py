@@ -1,8 +1,8 @@
 """The errors of options' means, split by their source so that those which two options share can cancel.
 
-Each iteration moves a mean by its deviation over the number of values, and so does each sample of a
-design. With the squares of these adding up to a variance, a difference of two means has the
-difference of their parts.
+Each iteration moves a mean by its deviation divided by the number of values, and so does each sample of a design.
+These moves are the *parts* of the error, and their squares add up to its variance. The parts of a difference
+between two paired means are the differences of their parts.
 """
 
 from dataclasses import dataclass
@@ -19,12 +19,13 @@ _DRAWS, _MOST_PARTS, _OPTIONS_AT_ONCE = 10_000, 256, 100
 
 
 def _unbiased(parts: Values, counts: NDArray[np.int64]) -> Values:
+    """Apply Bessel's correction to each row of parts, counting only the parts that have a value."""
     used = (counts > 0).sum(axis=1, keepdims=True)
     return parts * np.sqrt(used / (used - 1))
 
 
 def _folded(parts: Values) -> Values:
-    """Sums of neighbours have the same covariances, and take a bounded memory."""
+    """Add neighbouring parts together, to bound the memory. The sums have the same covariances."""
     if (count := parts.shape[1]) <= _MOST_PARTS:
         return parts
     return np.add.reduceat(parts, np.arange(_MOST_PARTS) * count // _MOST_PARTS, axis=1)
@@ -36,15 +37,20 @@ def _variance(parts: Values) -> Values:
 
 @dataclass
 class Means:
+    """Some options' means of one outcome, with the parts of their errors by sample and by iteration."""
+
     mean: Values  # [option]
     by_sample: Values  # [option, sample of the design]; empty with no design
     by_iteration: Values  # [option, iteration]; empty if a design's samples have their own random numbers
-    iterations: NDArray[np.int64]  # [option]: those with a value
-    paired: bool
+    iterations: NDArray[np.int64]  # [option]: how many have a value
+    paired: bool  # whether the options share their random numbers
 
     @classmethod
     def of(cls, values: Values, samples: NDArray[np.int64], pairing: Pairing) -> Self:
-        """``values`` are [option, design point, iteration], and ``samples`` are in order."""
+        """Work out the means and their errors from ``values``, which are [option, design point, iteration].
+
+        ``samples`` gives each design point's sample, and must be in order.
+        """
         present, mean = ~np.isnan(values), np.nanmean(values, axis=(1, 2))
         moves = np.where(present, values - mean[:, None, None], 0) / present.sum(axis=(1, 2), keepdims=True)
         by_sample = by_iteration = np.empty((len(values), 0))
@@ -57,10 +63,11 @@ class Means:
 
     @property
     def degrees_of_freedom(self) -> int:
+        """The degrees of freedom of the errors: one less than the samples or the iterations, whichever are fewer."""
         return min(parts.shape[1] for parts in (self.by_sample, self.by_iteration) if parts.size) - 1
 
     def errors_from(self, other: "Means") -> list[Source]:
-        """Those of the difference from one other option."""
+        """List the independent sources of error in each mean's difference from ``other``, which holds one option."""
         sources = []
         if samples := self.by_sample.shape[1]:
             sources.append(Source(self.by_sample - other.by_sample, samples))
@@ -73,7 +80,11 @@ class Means:
         return sources
 
     def pairing_with(self, other: "Means") -> tuple[Values, Values]:
-        """The correlation, and how many times the variance of the difference would grow without pairing."""
+        """Measure what pairing with the one option in ``other`` gains.
+
+        Gives each option's correlation with it, and how many times the variance of their difference would grow
+        without pairing. Both are NaN if the options are not paired.
+        """
         if not self.paired:
             return np.full((2, len(self.mean)), np.nan)  # type: ignore[return-value]
         ours, theirs = (each.by_iteration if each.by_iteration.size else each.by_sample for each in (self, other))
@@ -81,14 +92,18 @@ class Means:
         return correlation.clip(-1, 1), (_variance(ours) + _variance(theirs)) / _variance(ours - theirs)
 
     def sketch(self) -> Values:
-        """[option, ...]: the mean, its unshared standard error, and its shared parts."""
+        """Condense each option into a row for ``chance_lowest``: its mean, unshared standard error and shared parts."""
         own = np.sqrt(_variance(self.by_iteration)) * (not self.paired)
         shared = [self.by_sample, self.by_iteration] if self.paired else [self.by_sample]
         return np.column_stack([self.mean, own, *map(_folded, shared)])
 
 
 def chance_lowest(sketches: Values, degrees_of_freedom: int) -> Values:
-    """The share of draws from the means' joint t distribution in which each is lowest. Equal options share theirs."""
+    """Estimate each option's chance of having the lowest mean, from the rows that ``Means.sketch`` gives.
+
+    It is the share of draws from the means' joint t distribution in which the option is lowest. Equal options share
+    their chance, and one whose mean or error is unknown has NaN.
+    """
     chances, known = np.full(len(sketches), np.nan), np.isfinite(sketches).all(axis=1)
     if degrees_of_freedom < 1 or not known.any():
         return chances

@@ -20,20 +20,23 @@ Baseline = int | Mapping[str, Any] | None
 
 @dataclass(frozen=True)
 class Options:
-    positions: NDArray[np.int64]  # [option, design point] along scenario
+    """The options of a decision: the scenarios that make up each, and its labels."""
+
+    positions: NDArray[np.int64]  # [option, design point]: positions along scenario
     labels: pd.DataFrame  # a row for each option
-    samples: NDArray[np.int64]  # by design point: its independent draw of the parameters, which others may share
+    samples: NDArray[np.int64]  # [design point]: the number of the sample that it belongs to
 
     def __len__(self) -> int:
         return len(self.positions)
 
     @property
     def points(self) -> int:
+        """The number of design points in each option, which is 1 if each is a single scenario."""
         return self.positions.shape[1]
 
 
 def design_of(results: xr.Dataset) -> dict[str, Any] | None:
-    """None once a single point of it has been picked."""
+    """Give the recorded settings of the study's design, or None if it has none or only one point of it is left."""
     if DESIGN_POINT not in results.coords or len(np.unique(results[DESIGN_POINT])) == 1:
         return None
     return json.loads(results.attrs.get("sweep_json", "{}")).get("design")
@@ -43,29 +46,34 @@ def design_of(results: xr.Dataset) -> dict[str, Any] | None:
 class Pairing:
     """Which scenarios share their random numbers."""
 
-    across_options: bool  # at each point of the design
-    across_samples: bool  # of the design, as in the first version's stores
+    across_options: bool  # whether all the options do, at each point of the design
+    across_samples: bool  # whether all the samples of the design do, as in the first version's stores
 
     @classmethod
     def of(cls, results: xr.Dataset, options: Options) -> Self:
+        """Find from the scenarios' seeds whether the options, and the samples of a design, share random numbers."""
         seeds = seeds_of(results)[options.positions]
         has_samples = len(np.unique(options.samples)) > 1
         return cls(bool((seeds == seeds[0]).all()), has_samples and bool((seeds[:, 0] == seeds.T).all()))
 
 
 def seeds_of(results: xr.Dataset) -> NDArray[np.int64]:
-    """Along scenario. If the results do not say, each is taken to have its own."""
+    """Give each scenario's seed. If the results do not record them, each scenario is taken to have its own."""
     count = results.sizes["scenario"]
     return np.broadcast_to(results[SEED].values, count) if SEED in results.coords else np.arange(count)
 
 
 def each_scenario(results: xr.Dataset) -> Options:
+    """Make each scenario an option of its own, labelled by its number and the values that vary."""
     labels = pd.DataFrame({name: results[name].values for name in ("scenario", *varied_names(results))})
     return Options(np.arange(len(labels))[:, None], labels, np.zeros(1, np.int64))
 
 
 def pooled_over_design(results: xr.Dataset) -> Options:
-    """Without a design, each scenario."""
+    """Make an option of each policy, or other combination of listed values, with all the points of the design.
+
+    Design points that some option lacks are left out. Without a design, each scenario is an option.
+    """
     if not (design := design_of(results)):
         return each_scenario(results)
     labels = each_scenario(results).labels[listed_names(results)]
@@ -83,7 +91,10 @@ def pooled_over_design(results: xr.Dataset) -> Options:
 
 
 def baseline_among(options: Options, results: xr.Dataset, baseline: Baseline) -> int:
-    """With none given, the first, or the first whose policy is called ``baseline``."""
+    """Find the baseline's position among the options, from a scenario's number or its values.
+
+    With none given, it is the first option whose policy is called ``baseline``, or else the first of all.
+    """
     if baseline is None:
         return int(np.argmax(options.labels["policy"] == "baseline")) if "policy" in options.labels else 0
     if isinstance(baseline, Mapping):
@@ -107,6 +118,7 @@ def baseline_among(options: Options, results: xr.Dataset, baseline: Baseline) ->
 
 
 def value_label(value: Any) -> str:
+    """Write a parameter's value for a label: a float to six significant figures, and NaN as ``null``."""
     if isinstance(value, float):
         return "null" if np.isnan(value) else f"{value:.6g}"
     return as_label(value.item() if isinstance(value, np.generic) else value)

@@ -1,4 +1,4 @@
-"""An outcome is one number for each iteration, such as the units that it infected."""
+"""Find the outcomes in results. An outcome is one number for each iteration, such as the units that it infected."""
 
 import math
 import re
@@ -15,7 +15,7 @@ from naadsm_dist.analysis.censoring import DURATION, Censoring, censoring_of, ov
 from naadsm_dist.errors import InputError, suggest
 
 BY_ITERATION = ("scenario", "iteration")
-# Their entries are not parts of a total that anyone wants: every unit is in some state and some zone.
+# A sum over one of these dimensions is not a total that anyone wants: every unit is in some state and some zone.
 NEVER_SUMMED = frozenset({"state", "zone", "unit", "focus"})
 _NOT_QUANTITIES = ("index_unit",)
 LABELS = {
@@ -33,6 +33,7 @@ LABELS = {
     "first_detection_day": "First detection (day)",
     "cost": "Cost",
 }
+# The outcomes that are compared, analysed and plotted unless others are named.
 DECISIVE = ("units_infected", "animals_destroyed", DURATION, "length_days", "cost")
 OVER_BY, _ONGOING = "over_by_day_", "ongoing_after_day_"
 _BY_DAY = re.compile(rf"({OVER_BY}|{_ONGOING})(\d{{1,7}})", re.ASCII)
@@ -41,21 +42,24 @@ Names = str | Sequence[str] | None
 
 @dataclass(frozen=True)
 class Outcome:
+    """One outcome's values, which may still be on disk, and which of them are censored."""
+
     name: str
-    variable: xr.Variable  # [scenario, iteration, ...]: the rest is summed as it is read
+    variable: xr.Variable  # [scenario, iteration, ...]: any further dimensions are summed as it is read
     censored: xr.Variable | None = None  # [scenario, iteration]: true where the value is not final
     is_lower_bound: bool = True  # whether a censored value could only have grown
     follows_infections: bool = False  # whether it is one of the engine's figures, which a larger outbreak changes
 
 
 def label_of(name: str) -> str:
+    """Give the label that tables and plots show for an outcome, or for any other name."""
     if name.startswith(OVER_BY):
         return f"Chance that the disease is over by day {name.removeprefix(OVER_BY)}"
     return LABELS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
 
 
 def as_sweep(results: xr.Dataset) -> xr.Dataset:
-    """With both ``scenario`` and ``iteration`` as dimensions, as in a whole store."""
+    """Check the results, and give them both ``scenario`` and ``iteration`` as dimensions, as in a whole store."""
     if not isinstance(results, xr.Dataset) or not {"last_day", "cut_off"} <= results.keys():
         raise InputError("expected the results of open_results or simulate, with last_day and cut_off among them")
     if extra := [str(dim) for dim in results["last_day"].dims if dim not in BY_ITERATION]:
@@ -73,7 +77,7 @@ def as_sweep(results: xr.Dataset) -> xr.Dataset:
 
 
 def totals_in(results: xr.Dataset) -> dict[str, str]:
-    """The variables with a value for each iteration, by the names that they have as outcomes. The usual are first."""
+    """Map each outcome's name to its variable, for all that have a value for each iteration. The usual come first."""
     found = {
         "length_days" if name == "last_day" else str(name).removeprefix("total_"): str(name)
         for name, array in results.data_vars.items()
@@ -84,7 +88,10 @@ def totals_in(results: xr.Dataset) -> dict[str, str]:
 
 
 def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[str]:
-    """The outcomes asked for, checked. ``results`` come from ``as_sweep``. One also goes by its variable's name."""
+    """Check the names of the outcomes asked for, and list each once. None stands for the ``usual`` ones.
+
+    ``results`` come from ``as_sweep``. An outcome also goes by its variable's name, such as ``total_cost``.
+    """
     totals = totals_in(results)
     known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
     names = [name for name in usual if name in known] if names is None else [names] if isinstance(names, str) else names
@@ -101,11 +108,13 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
 
 
 def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[Outcome]:
+    """Look up the named outcomes, or the ``usual`` ones that the results have if ``names`` is None."""
     sources = totals_in(results)
     return [_outcome(results, name, sources.get(name)) for name in names_of(results, names, usual)]
 
 
 def _by_day(results: xr.Dataset, name: str) -> Censoring:
+    """Work out the outcome ``over_by_day_N`` or ``ongoing_after_day_N``."""
     known_over = over_by(results, int(name.rpartition("_")[2]))
     if name.startswith(OVER_BY):
         return known_over
@@ -113,6 +122,7 @@ def _by_day(results: xr.Dataset, name: str) -> Censoring:
 
 
 def _outcome(results: xr.Dataset, name: str, source: str | None) -> Outcome:
+    """Build an outcome from the variable ``source``, or from the day in its name if that is None."""
     found = censoring_of(results, source) if source else _by_day(results, name)
     sizes = {dim: results.sizes[dim] for dim in BY_ITERATION}
     values, censored = (each.set_dims(sizes | dict(each.sizes)).transpose(*BY_ITERATION, ...) for each in found[:2])
@@ -122,13 +132,13 @@ def _outcome(results: xr.Dataset, name: str, source: str | None) -> Outcome:
 
 
 def _sum_of_last(values: NDArray[Any], count: int, dtype: np.dtype) -> NDArray[Any]:
-    """``einsum`` is several times faster than ``sum`` along short axes."""
+    """Sum over the last ``count`` axes. ``einsum`` is several times faster than ``sum`` along short axes."""
     flat = values.reshape(*values.shape[:-count], math.prod(values.shape[-count:]))
     return np.einsum("...i->...", flat, dtype=dtype)
 
 
 def summed(variable: xr.Variable, keeping: Sequence[str] = BY_ITERATION) -> xr.Variable:
-    """A sum with a missing part is missing."""
+    """Sum a variable over every dimension that is not in ``keeping``. A sum with a missing part is missing."""
     if not (rest := [dim for dim in variable.dims if dim not in keeping]):
         return variable
     variable, dtype = variable.transpose(..., *rest), np.result_type(variable.dtype, np.int64)
@@ -141,14 +151,42 @@ def summed(variable: xr.Variable, keeping: Sequence[str] = BY_ITERATION) -> xr.V
 
 
 def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:
-    """Each iteration's outcomes, summed over production types and causes. It is lazy if the results are.
-
-    The usual ones are the disease's duration, the length with its control, the units and animals infected,
-    destroyed and vaccinated, the day of first detection and the cost. ``names`` can also be any ``total_`` or
-    ``final_`` variable, ``over_by_day_N``, or a variable of your own with a value for each iteration.
+    """Give each iteration's outcomes, such as the units that it infected, summed over production types and causes.
 
     An iteration that was cut off counts as it stood, so a duration or a first detection that had not come is its
     last day. The results' own variables are NaN there.
+
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``.
+    names
+        An outcome's name, or a list of them. By default they are the usual ones: the disease's duration, the length
+        with its control, the units and animals infected, destroyed and vaccinated, the day of first detection and
+        the cost. A name can also be that of any ``total_`` or ``final_`` variable that is not by state or zone,
+        ``over_by_day_N``, or a variable of your own with a value for each iteration.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable for each outcome, along ``scenario`` and ``iteration`` as far as the results have them. It is lazy
+        if the results are.
+
+    Raises
+    ------
+    InputError
+        If no outcome has one of the names.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> results = nd.simulate(scenario, population, iterations=20, seed=1)
+    >>> found = nd.outcomes(results, ["units_infected", "disease_duration"])
+    >>> dict(found.sizes)
+    {'iteration': 20}
+    >>> found["units_infected"].values[:5].tolist()
+    [0, 13, 3, 12, 19]
     """
     sweep = as_sweep(results)
     found = xr.Dataset(coords=sweep["last_day"].coords, attrs=results.attrs)

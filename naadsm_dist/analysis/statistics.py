@@ -1,4 +1,4 @@
-"""The definitions that every table and figure shares. NaN is a missing value, and is left out."""
+"""The statistical definitions that every table and plot shares. NaN is a missing value, and is left out."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -14,14 +14,17 @@ USUAL_PERCENTILES = (5, 25, 50, 75, 95)
 
 @contextmanager
 def allowing_nan() -> Iterator[None]:
-    """What too few values cannot tell is NaN, which the tables show as such."""
+    """Silence NumPy's warnings about statistics of too few values. Those are NaN, which the tables show as such."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         yield
 
 
 def percentiles_of(values: NDArray[Any], levels: Sequence[float]) -> NDArray[np.float64]:
-    """[level, row] of [row, value]. Linear between the sorted values, as in NumPy, pandas, xarray and R."""
+    """Give the percentiles of each row of ``values``, as [percentile, row].
+
+    They are linear between the sorted values, as in NumPy, pandas, xarray and R.
+    """
     found = np.percentile(values, levels, axis=1, method="linear")
     if (gaps := np.isnan(found).any(axis=0)).any():
         with allowing_nan():
@@ -30,14 +33,17 @@ def percentiles_of(values: NDArray[Any], levels: Sequence[float]) -> NDArray[np.
 
 
 def exact_up_to(values: NDArray[Any], censored: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """For each row, the highest percentile that would stay as it is, however far its censored values rose."""
+    """Find each row's highest percentile that would stay as it is, however far its censored values rose.
+
+    It is 100 if nothing is censored, and NaN if no percentile is safe.
+    """
     lowest = np.where(censored, values, np.inf).min(axis=1, keepdims=True)
     settled, known = ((values <= lowest) & ~censored).sum(axis=1), (~np.isnan(values)).sum(axis=1)
     return np.where(censored.any(axis=1), np.where(settled > 0, 100 * (settled - 1) / (known - 1), np.nan), 100)
 
 
 def critical_value(degrees_of_freedom: ArrayLike = np.inf) -> Any:
-    """Student's, for a two-sided interval."""
+    """Give Student's t for a two-sided 95% interval. By default it is the normal distribution's 1.96."""
     from scipy.special import stdtrit
 
     return stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)

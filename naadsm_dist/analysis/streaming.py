@@ -1,4 +1,4 @@
-"""Read results a band of scenarios at a time, so that memory does not follow the size of the store."""
+"""Read results a few scenarios at a time, so that memory does not grow with the size of the store."""
 
 import math
 from collections.abc import Iterator
@@ -16,8 +16,8 @@ from naadsm_dist.errors import InputError
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store.format import noticing_damage
 
-MOST_VALUES = 250_000  # in a band, unless one group has more
-_MOST_HELD = 4  # bands' worth of values
+MOST_VALUES = 250_000  # read at once, unless one group has more
+_MOST_HELD = 4  # a variable is kept in memory if it has at most this many times MOST_VALUES
 _ENDINGS = ("last_day", "cut_off", "disease_duration", "first_detection_day")
 _DETAILS = (
     *("iterations_needed", "samples_needed", "pairs_differing", "distinct_outbreaks", "cut_off_share"),
@@ -27,12 +27,17 @@ Values = NDArray[np.float64]
 
 
 def loaded(variable: xr.Variable) -> NDArray[Any]:
+    """Read a variable's values into memory, with a clear error if the store is damaged."""
     with noticing_damage("the store"):
         return variable.values
 
 
 def bands(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, Values]]:
-    """``groups`` are [group, member] positions along scenario. Gives some groups' [group, member, iteration]."""
+    """Read an outcome for a few groups of scenarios at a time. A group is usually an option.
+
+    ``groups`` holds positions along ``scenario``, as [group, member]. Each step yields the slice of ``groups`` that
+    was read, and its values as [group, member, iteration].
+    """
     height = max(1, MOST_VALUES // (groups.shape[1] * outcome.variable.sizes["iteration"]))
     for start in range(0, len(groups), height):
         band = groups[start : start + height]
@@ -43,7 +48,10 @@ def bands(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, 
 
 
 def censored_bands(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, Values, NDArray[np.bool_]]]:
-    """Like ``bands``, with which of the values are censored."""
+    """Read an outcome for a few groups of scenarios at a time, and mark its censored values.
+
+    Each step yields the slice and the values that ``bands`` does, then a mask that is true where a value is censored.
+    """
     assert outcome.censored is not None
     flags = bands(Outcome("", outcome.censored), groups)
     for (band, values), (_, censored) in zip(bands(outcome, groups), flags, strict=True):
@@ -55,7 +63,7 @@ def _in_memory(variable: xr.Variable) -> xr.Variable:
 
 
 def in_memory_if_small(outcome: Outcome) -> Outcome:
-    """For an analysis that goes through it several times."""
+    """Read an outcome into memory if it is small, for an analysis that goes through it several times."""
     if math.prod(outcome.variable.shape[:2]) > _MOST_HELD * MOST_VALUES:
         return outcome
     read = bands(outcome, np.arange(outcome.variable.shape[0])[:, None])
@@ -63,14 +71,20 @@ def in_memory_if_small(outcome: Outcome) -> Outcome:
 
 
 def with_endings_in_memory(results: xr.Dataset) -> xr.Dataset:
-    """Every outcome's censoring follows from these few variables, so they are read once if they are small."""
+    """Read into memory the variables that say how each iteration ended, if they are small.
+
+    Every outcome's censoring follows from these few, so they would otherwise be read many times.
+    """
     if results["last_day"].size > _MOST_HELD * MOST_VALUES:
         return results
     return results.assign({name: _in_memory(results[name].variable) for name in _ENDINGS if name in results})
 
 
 def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataFrame:
-    """For each group: its iterations, those that were cut off or never detected the disease, and the distinct ones."""
+    """Count each group's iterations: all, those cut off, those with no detection, and the distinct outbreaks.
+
+    ``groups`` holds positions along ``scenario``, as [group, member]. The table has a row for each group.
+    """
 
     def count(flags: xr.Variable) -> NDArray[np.int64]:
         found = bands(Outcome("", flags.transpose(*BY_ITERATION)), groups)
@@ -88,6 +102,6 @@ def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataF
 
 
 def with_details_last(table: pd.DataFrame) -> pd.DataFrame:
-    """The columns that qualify the figures come after them."""
+    """Move the columns that qualify a table's figures to its end."""
     details = [name for name in _DETAILS if name in table]
     return table[[*(name for name in table if name not in details), *details]]

@@ -1,4 +1,4 @@
-"""Each scenario's outcomes in a few figures."""
+"""Summarise each scenario's outcomes by their mean, spread and percentiles."""
 
 from collections.abc import Sequence
 from numbers import Real
@@ -28,7 +28,7 @@ USUAL_DAYS = (30, 90, 180)  # for the chance that the disease is over
 
 
 def _figures(values: Values, censored: NDArray[np.bool_], levels: Sequence[float], precision: float) -> pd.DataFrame:
-    """Of [option, iteration]."""
+    """Work out one outcome's statistics from values by [option, iteration], with a row for each option."""
     present = (~np.isnan(values)).sum(axis=1)
     with allowing_nan():
         mean, sd = np.nanmean(values, axis=1), np.nanstd(values, axis=1, ddof=1)
@@ -59,7 +59,10 @@ def summary_of(
     levels: Sequence[float] = USUAL_PERCENTILES,
     precision: float = USUAL_PRECISION,
 ) -> pd.DataFrame:
-    """Indexed by option. Pooled iterations are not independent, so they are given no standard error."""
+    """Summarise the outcomes of the given options, in a table that is indexed by the option's position.
+
+    Iterations that are pooled over a design are not independent, so they are given no standard error.
+    """
     results = with_endings_in_memory(results)
     names = _usual_outcomes(results) if outcomes is None else names_of(results, outcomes)
     counts, tables = iteration_counts(results, options.positions), []
@@ -84,15 +87,59 @@ def summary(
     precision: float = USUAL_PRECISION,
     over_by: Sequence[int] | None = None,
 ) -> pd.DataFrame:
-    """A row for each scenario and outcome, with its mean, standard error and percentiles.
+    """Summarise each scenario's outcomes by their mean, standard error and percentiles.
 
-    ``cut_off`` counts the iterations that ``max_days`` stopped, and ``censored`` those in which this outcome
-    was not yet settled; they count as they stood, so the mean is a lower bound. ``missing`` counts those with no
-    value, such as the first detection of an outbreak that died out unseen; they are left out.
-    ``iterations_needed`` would put the 95% interval of the mean within ``precision`` times the mean.
+    An outcome that was not yet settled when its iteration stopped is censored. It counts as it stood, so the mean is
+    usually a lower bound, and there is an ``InputWarning``.
 
-    ``over_by`` adds the outcome ``over_by_day_N`` for each of its days, whose mean is the chance that the
-    disease is over by then. The usual outcomes include days 30, 90 and 180.
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``.
+    outcomes
+        An outcome's name, or a list of them, as for ``outcomes``. By default they are the usual ones, and the chance
+        that the disease is over by days 30, 90 and 180.
+    percentiles
+        The percentiles to give, from 0 to 100.
+    precision
+        The margin wanted for the mean's 95% interval, as a share of the mean. It sets ``iterations_needed``.
+    over_by
+        Days, each of which adds the outcome ``over_by_day_N``, whose mean is the chance that the disease is over by
+        then. They replace the three usual days.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each scenario and outcome. The first columns name them. The main others are:
+
+        - ``mean``, ``standard_error``, ``sd``, and a column such as ``p95`` for each percentile;
+        - ``iterations_needed``, which would put the mean's 95% interval within ``precision`` times the mean;
+        - ``cut_off``, the iterations that ``max_days`` stopped;
+        - ``censored``, those in which this outcome was not yet settled;
+        - ``missing``, those with no value, such as the first detection of an outbreak that died out unseen. They
+          are left out.
+
+        docs/analysis.md describes the rest.
+
+    Raises
+    ------
+    InputError
+        If an outcome is unknown, or a percentile, the precision or a day is out of range.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> table = nd.summary(results, "units_infected")
+    >>> table.set_index("policy")[["mean", "standard_error", "p50"]].round(1)
+                       mean  standard_error   p50
+    policy
+    baseline           17.5             1.7  12.5
+    no_vaccination     18.0             1.7  13.0
+    early_vaccination  17.0             1.6  12.0
+    ring_cull          16.6             1.6  12.0
     """
     if not (isinstance(precision, Real) and 0 < precision < 1):
         raise InputError(f"precision: found {precision!r}; expected a share of the mean between 0 and 1, such as 0.05")

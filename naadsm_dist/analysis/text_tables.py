@@ -1,4 +1,4 @@
-"""The tables of the analyses, and what must be said with them, for a terminal and for the report."""
+"""Turn the analyses' DataFrames into tables of text with their remarks, for a terminal and for the report."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -26,10 +26,12 @@ METHODS = {
 
 @dataclass
 class Table:
+    """A table whose cells are text, with a title, any rows of headers, and remarks to go below it."""
+
     title: str
     headers: list[list[str]]
     rows: list[list[str]]
-    text_columns: int = 1  # the rest hold figures
+    text_columns: int = 1  # how many columns at the left hold words; the rest hold numbers
     remarks: list[str] = field(default_factory=list)
 
 
@@ -38,6 +40,7 @@ def _table(title: str, rows: list[dict[str, str]], text_columns: int, remarks: l
 
 
 def _groups(table: pd.DataFrame, keys: list[str]) -> list[list[dict[str, Any]]]:
+    """Split a table's rows into groups with the same values of ``keys``, in the order that they first appear."""
     groups: dict[tuple[str, ...], list[dict[str, Any]]] = {}
     for row in table.to_dict("records"):
         groups.setdefault(tuple(str(row[key]) for key in keys), []).append(row)
@@ -53,7 +56,10 @@ def _share_cut_off(row: dict[str, Any]) -> str:
 
 
 def caveats(rows: list[dict[str, Any]]) -> list[str]:
-    """``rows`` are about different iterations."""
+    """Say how many iterations were cut off, and how many never detected the disease.
+
+    The counts in ``rows`` are added up, so no two rows may be about the same iterations.
+    """
     total, cut_off, undetected = (
         sum(row.get(key, 0) for row in rows) for key in ("iterations", "cut_off", "never_detected")
     )
@@ -65,7 +71,7 @@ def caveats(rows: list[dict[str, Any]]) -> list[str]:
 
 
 def _marks(rows: list[dict[str, Any]]) -> list[str]:
-    """Explain those that ``_sign`` puts before a figure."""
+    """Explain the signs that ``_sign`` puts before the figures of these rows."""
     kinds = {row["is_lower_bound"] for row in rows if row["censored"]}
     meanings = {
         True: "≥ marks a lower bound: some iterations were stopped before the outcome was settled.",
@@ -75,7 +81,10 @@ def _marks(rows: list[dict[str, Any]]) -> list[str]:
 
 
 def _sign(row: dict[str, Any], column: str) -> str:
-    """A percentile is exact if it lies below every censored value."""
+    """Give the sign for a mean or a percentile that censoring affects: ≥ for a lower bound, and otherwise ~.
+
+    A percentile that lies below every censored lower bound is exact, and has no sign.
+    """
     if not row["censored"]:
         return ""
     if not row["is_lower_bound"]:
@@ -84,6 +93,7 @@ def _sign(row: dict[str, Any], column: str) -> str:
 
 
 def _left_out(rows: list[dict[str, Any]]) -> list[str]:
+    """Say how many iterations one outcome's rows leave out for lack of a value, if any."""
     if not any(row["missing"] for row in rows):
         return []
     return [f"{label_of(rows[0]['outcome'])}: {text}" for text in cautions.about_missing(pd.DataFrame(rows))]
@@ -98,6 +108,7 @@ def _chance_cell(row: dict[str, Any]) -> str:
 
 
 def _chances(rows: list[dict[str, Any]]) -> list[str]:
+    """Put the rows of ``over_by_day_N`` in one sentence, with an interval for each that is not censored."""
     parts = []
     for row in rows:
         low, high = wilson_interval(row["mean"], row["iterations"] - row["missing"])
@@ -107,6 +118,7 @@ def _chances(rows: list[dict[str, Any]]) -> list[str]:
 
 
 def summary_tables(table: pd.DataFrame, precision: float) -> Iterator[Table]:
+    """Yield a table of text for each scenario of a summary, with a row for each outcome."""
     names, after_sd = label_columns(table), table.columns.get_loc("sd") + 1
     levels = list(table.columns[after_sd : table.columns.get_loc("iterations_needed")])
     for rows in _groups(table, names):
@@ -125,6 +137,7 @@ def summary_tables(table: pd.DataFrame, precision: float) -> Iterator[Table]:
 
 
 def _headline_cell(row: dict[str, Any]) -> str:
+    """Write a mean with any standard error, and below it the 5th to 95th percentiles."""
     if _is_a_chance(row):
         return _chance_cell(row)
     error = f" ± {brief(row['standard_error'])}" if row.get("standard_error", 0) > 0 else ""
@@ -134,7 +147,7 @@ def _headline_cell(row: dict[str, Any]) -> str:
 
 
 def headline_table(table: pd.DataFrame) -> Table:
-    """A column for each option of a summary."""
+    """Lay out a summary as the report's first table, with a row for each outcome and a column for each option."""
     outcomes = _groups(table, ["outcome"])
     options = outcomes[0]
     labels = [[name, *(value_label(row[name]) for row in options)] for name in label_columns(table)]
@@ -155,6 +168,7 @@ def _interval(row: dict[str, Any], *, signed: bool = False) -> str:
 
 
 def _comparison_cells(row: dict[str, Any], shown: dict[str, bool]) -> dict[str, str]:
+    """Write one option's cells, without the columns that are false in ``shown``."""
     cells = {
         "Mean": _sign(row, "mean") + rounded(row["mean"]),
         "Difference": "baseline" if row["is_baseline"] else rounded(row["difference"], signed=True),
@@ -171,7 +185,10 @@ def _comparison_cells(row: dict[str, Any], shown: dict[str, bool]) -> dict[str, 
 
 
 def comparison_tables(table: pd.DataFrame, whole: pd.DataFrame | None = None) -> Iterator[Table]:
-    """``whole`` is the full comparison, if ``table`` has only some of its options."""
+    """Yield a table of text for each outcome of a comparison, with its cautions.
+
+    If ``table`` has only some of the options, ``whole`` is the full comparison, which the cautions are about.
+    """
     names, whole = label_columns(table), table if whole is None else whole
     for outcome, rows in table.groupby("outcome", sort=False):
         shown = {
@@ -187,6 +204,7 @@ def comparison_tables(table: pd.DataFrame, whole: pd.DataFrame | None = None) ->
 
 
 def comparison_remarks(table: pd.DataFrame) -> list[str]:
+    """List the remarks that explain a comparison's columns, its pairing and its censoring."""
     rows = _groups(table, ["outcome"])[0]
     remarks = ["Lower is taken as better. Chance best is the chance that an option's mean is the lowest of all."]
     if rows[0]["paired"]:
@@ -204,6 +222,7 @@ def comparison_remarks(table: pd.DataFrame) -> list[str]:
 
 
 def _about_chance(row: dict[str, Any]) -> str:
+    """Say how much of an outcome's variance is the model's own chance."""
     if pd.isna(row["chance_share"]) and pd.isna(row["noise_share"]):
         return (
             "Chance cannot be told from the parameters' effects: the outcome never varies, or there is one iteration."
@@ -215,6 +234,7 @@ def _about_chance(row: dict[str, Any]) -> str:
 
 
 def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
+    """Yield a table of text for each outcome and policy of a sensitivity analysis, with its cautions."""
     names = label_columns(table)
     for rows in _groups(table, ["outcome", *names]):
         cells = [
@@ -240,6 +260,7 @@ def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
 
 
 def chance_table(table: pd.DataFrame) -> Table:
+    """Tabulate how much of the variance is the model's own chance, for each outcome and policy."""
     names = label_columns(table)
     cells = [
         {"Outcome": label_of(row["outcome"])}
@@ -255,5 +276,6 @@ def chance_table(table: pd.DataFrame) -> Table:
 
 
 def sensitivity_remarks(table: pd.DataFrame) -> list[str]:
+    """List the remarks for a sensitivity analysis: first what its method measures, then the counts of iterations."""
     first = table[table["outcome"] == table["outcome"].iloc[0]]
     return [METHODS[table["method"].iloc[0]], *caveats([rows[0] for rows in _groups(first, label_columns(table))])]

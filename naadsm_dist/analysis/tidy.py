@@ -1,4 +1,4 @@
-"""Results as tidy tables, a piece at a time: a row for each observation, and a column for each variable."""
+"""Export results as tidy tables, in row batches: a row for each observation, and a column for each variable."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,11 +14,11 @@ from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.population.units import type_labels
 from naadsm_dist.results.store.tiling import parts
 
-_MOST_ROWS = 100_000  # in a piece, before the days after each iteration's end are dropped
+_MOST_ROWS = 100_000  # in a row batch, before the days after each iteration's end are dropped
 
 
 def _sources(results: xr.Dataset, columns: Sequence[str] | None, by: Sequence[str], *, daily: bool) -> dict[str, str]:
-    """The variable behind each column."""
+    """Map each column to the variable behind it, after checking that the columns can be split as ``by`` asks."""
     known = {str(name): str(name) for name in results if "day" in results[name].dims} if daily else totals_in(results)
     if not known:
         raise InputError("a daily table needs the daily results, and these have totals only (output.daily=false)")
@@ -44,9 +44,14 @@ def _sources(results: xr.Dataset, columns: Sequence[str] | None, by: Sequence[st
 
 
 def _piece(part: xr.Dataset, sources: dict[str, str], dims: list[str]) -> pd.DataFrame:
+    """Turn a part of the results into a row batch, with a row for each combination along ``dims``.
+
+    The days after an iteration's end are left out.
+    """
     sizes = {dim: part.sizes[dim] for dim in dims}
 
     def spread(variable: xr.Variable) -> np.ndarray:
+        """Sum a variable over the dimensions that are not in ``dims``, and repeat it along those that it lacks."""
         total = summed(variable, dims)
         return xr.Variable(total.dims, loaded(total)).set_dims(sizes).values
 
@@ -63,7 +68,10 @@ def _piece(part: xr.Dataset, sources: dict[str, str], dims: list[str]) -> pd.Dat
 def iteration_batches(
     results: xr.Dataset, columns: Sequence[str] | None = None, by: Sequence[str] = (), *, daily: bool
 ) -> Iterator[pd.DataFrame]:
-    """A row for each iteration, or each of its simulated days. Dimensions that are not in ``by`` are summed."""
+    """Yield the row batches of a table with a row for each iteration, or with ``daily`` for each simulated day.
+
+    Each dimension in ``by`` splits the rows further, and the others are summed.
+    """
     results, by = as_sweep(results), list(dict.fromkeys(by))
     sources, dims = _sources(results, columns, by, daily=daily), [*BY_ITERATION, *["day"] * daily, *by]
     results = results[list(dict.fromkeys([*sources.values(), "last_day"]))]
@@ -77,7 +85,7 @@ def iteration_batches(
 
 
 def risk_batches(results: xr.Dataset) -> Iterator[pd.DataFrame]:
-    """A row for each scenario and unit."""
+    """Yield the row batches of a table of each unit's risks, with a row for each scenario and unit."""
     results = as_sweep(results)
     if "unit_risk" not in results:
         raise InputError("each unit's risk is known only once all the iterations have run; finish the run first")

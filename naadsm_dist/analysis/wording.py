@@ -1,4 +1,4 @@
-"""Figures and names as people read them. Files keep every digit."""
+"""Write numbers and names as people read them. Only text is rounded: CSV and JSON keep every digit."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,7 @@ _LONGEST_NAME = 60
 
 
 def rounded(value: float, *, signed: bool = False) -> str:
-    """To three figures, or to a whole number if that has more."""
+    """Write a number to three significant figures, or as a whole number if that has more digits."""
     if math.isnan(value):
         return NO_VALUE
     decimals = min(10, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
@@ -23,38 +23,43 @@ def rounded(value: float, *, signed: bool = False) -> str:
 
 
 def brief(value: float) -> str:
-    """With millions in words."""
+    """Write a rounded number with millions and billions abbreviated, such as ``1.25 M``."""
     size, suffix = (1e9, " bn") if abs(value) >= 1e9 else (1e6, " M") if abs(value) >= 1e6 else (1, "")
     return rounded(value / size) + suffix
 
 
 def percent(share: float) -> str:
+    """Write a share as a whole percentage, which reads 0% or 100% only if it is exactly that."""
     if math.isnan(share):
         return NO_VALUE
     return ">99%" if 0.99 < share < 1 else "<1%" if 0 < share < 0.01 else f"{share:.0%}"
 
 
 def chance(share: float) -> str:
-    """An estimate from draws is never a certainty."""
+    """Write an estimated chance as a percentage. It never reads 0% or 100%, since random draws give no certainty."""
     return percent(share if math.isnan(share) else min(max(share, 0.001), 0.999))
 
 
 def interval(low: float, high: float, *, signed: bool = False) -> str:
+    """Write an interval as ``low to high``, or as ``n/a`` if there is none."""
     return NO_VALUE if math.isnan(low) else f"{rounded(low, signed=signed)} to {rounded(high, signed=signed)}"
 
 
 def printable(text: str) -> str:
-    """A control character would break a line, a terminal or a drawing."""
+    """Replace control characters with spaces, since they would break a line, a terminal or a drawing."""
     return "".join(each if each.isprintable() else " " for each in text)
 
 
 def label_columns(table: pd.DataFrame) -> list[str]:
-    """Those that say which scenario a row is about."""
+    """List the columns that say which scenario or option a row is about: those before ``outcome``."""
     return list(table.columns[: table.columns.get_loc("outcome")] if "outcome" in table else table.columns)
 
 
 def cut_off_by_option(table: pd.DataFrame, shares: Iterable[float]) -> str:
-    """Such as ``12% with baseline; 0% with ring_cull``. The table has a row for each share."""
+    """Write the share of each option that was cut off, such as ``12% with baseline; 0% with ring_cull``.
+
+    ``table`` has a row of labels for each share.
+    """
     keys = [name for name in label_columns(table) if name != "scenario" and table[name].nunique(dropna=False) > 1]
     if len(table) == 1:
         return f"{percent(*shares)} of iterations"
@@ -63,7 +68,7 @@ def cut_off_by_option(table: pd.DataFrame, shares: Iterable[float]) -> str:
 
 
 def described(labels: Mapping[str, Any]) -> str:
-    """Such as ``scenario 2 (policy=ring_cull)``."""
+    """Name a scenario or an option by its labels, such as ``scenario 2 (policy=ring_cull)``."""
     values = ", ".join(f"{name}={value_label(value)}" for name, value in labels.items() if name != "scenario")
     if "scenario" not in labels:
         return values or "all scenarios"

@@ -1,1 +1,1 @@
-"""Figures: a file for each kind. None touches pyplot or matplotlib's settings."""
+"""Plots, with a file for each kind. None touches pyplot or matplotlib's settings."""

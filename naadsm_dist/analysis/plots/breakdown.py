@@ -1,4 +1,4 @@
-"""The mean of a total, split into its parts: costs by item, and infections by cause."""
+"""Plot the mean of a total, split into its parts: costs by item, and infections by cause."""
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,7 @@ from naadsm_dist.results.selection import as_indexer
 
 
 def mean_parts(shown: Shown, name: str, dim: str) -> Values:
-    """[option, part]"""
+    """Give the mean of the variable ``name`` in an iteration, split along ``dim``, as [option, part]."""
     if name not in shown.results or dim not in shown.results.dims:
         raise InputError(f"expected results that have {name}, with every {dim}")
     total, count = shown.results[name].variable, shown.options.points * shown.results.sizes["iteration"]
@@ -23,6 +23,7 @@ def mean_parts(shown: Shown, name: str, dim: str) -> Values:
 
 
 def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str) -> Figure:
+    """Draw a bar for each option, in which the parts from ``mean_parts`` are stacked."""
     names, keys = style.option_names(shown.options.labels)
     figure, [axes] = style.panels(1, style.rows_height(names))
     starts = np.cumsum(means, axis=1) - means
@@ -41,10 +42,38 @@ def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str) -> Figu
 
 
 def costs(shown: Shown) -> Figure:
+    """Draw the mean cost of each option shown, by item."""
     means = mean_parts(shown, "total_cost", "cost_item")
     return stacked_bars(shown, means, "cost_item", "Mean direct cost of an outbreak, in the scenario's currency")
 
 
 def plot_costs(results: xr.Dataset) -> Figure:
-    """Each scenario's or policy's mean cost, by item."""
+    """Plot the mean direct cost of an outbreak, split by item.
+
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A stacked bar for each scenario or policy. Of more than six, six are shown.
+
+    Raises
+    ------
+    InputError
+        If the results lack ``total_cost`` by ``cost_item``.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> figure = nd.plot_costs(results)
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['baseline', 'no_vaccination', 'early_vaccination', 'ring_cull']
+    >>> figure.savefig("costs.png")
+    """
     return costs(Shown.of(results))

@@ -1,4 +1,4 @@
-"""The chance that the disease is over, by day."""
+"""Plot the chance that the disease is over, by day."""
 
 import numpy as np
 import xarray as xr
@@ -14,8 +14,9 @@ _MOST_STEPS = 1000
 
 
 def chance_over(shown: Shown) -> Figure:
+    """Draw the chance that the disease is over by each day, with a line for each option shown."""
     [outcome], (names, keys) = choose(shown.results, DURATION), style.option_names(shown.options.labels)
-    ended, stopped = [], []  # each option's days, in order
+    ended, stopped = [], []  # for each option, the sorted days on which the disease ended or the iteration was stopped
     for _, values, censored in censored_bands(outcome, shown.options.positions):
         ended += [np.sort(own[~flags & ~np.isnan(own)]) for own, flags in zip(values, censored, strict=True)]
         stopped += [np.sort(own[flags]) for own, flags in zip(values, censored, strict=True)]
@@ -40,9 +41,30 @@ def chance_over(shown: Shown) -> Figure:
 
 
 def plot_chance_over(results: xr.Dataset) -> Figure:
-    """The chance that the disease is over by each day, with a line for each scenario or policy.
+    """Plot the chance that the disease is over by each day.
 
     An iteration that was cut off counts as not over. From its last day on, shading shows how much higher the
     chance could be.
+
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A line for each scenario or policy. Of more than six, six are shown.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> figure = nd.plot_chance_over(results)
+    >>> [line.get_label().strip() for line in figure.axes[0].lines]
+    ['baseline', 'no_vaccination', 'early_vaccination', 'ring_cull']
+    >>> figure.savefig("chance_over.png")
     """
     return chance_over(Shown.of(results))

@@ -1,4 +1,4 @@
-"""Differences from a baseline, with their intervals."""
+"""Plot the differences from a baseline, with their intervals."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,11 +12,12 @@ from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.wording import cut_off_by_option, percent
 from naadsm_dist.errors import InputError
 
-MOST_NAMED = 16
+MOST_NAMED = 16  # more options than this are shown by rank, without their names
 _ADDED_COLUMNS = ("could_reverse", "cut_off_share", "iterations_needed")  # a table from the first version lacks them
 
 
 def _named(axes: Axes, rows: pd.DataFrame) -> None:
+    """Draw a few options, each on a row of its own, with a mark that shows whether its difference is reliable."""
     at = np.arange(len(rows))
     axes.axvline(0, color=style.GREY, linewidth=1, label="Baseline")
     axes.hlines(at, rows["low"], rows["high"], color=style.BLUE, label="95% interval")
@@ -34,6 +35,7 @@ def _named(axes: Axes, rows: pd.DataFrame) -> None:
 
 
 def _ranked(axes: Axes, rows: pd.DataFrame) -> None:
+    """Draw many options as one line in order of their difference, with their intervals shaded."""
     rows, at = rows.sort_values("difference"), np.arange(1, len(rows) + 1)
     axes.axvline(0, color=style.GREY, linewidth=1, label="Baseline")
     axes.plot(rows["difference"], at, color=style.BLUE, label="Difference in the mean")
@@ -44,6 +46,7 @@ def _ranked(axes: Axes, rows: pd.DataFrame) -> None:
 
 
 def _cautions(outcomes: Sequence[tuple[str, pd.DataFrame]]) -> Iterator[str]:
+    """Yield the caption's sentences: how much was cut off, and the outcomes that have no best option."""
     first = outcomes[0][1]
     if (shares := first["cut_off_share"]).any():
         in_range = f"{percent(shares.min())} to {percent(shares.max())} of each option"
@@ -55,7 +58,34 @@ def _cautions(outcomes: Sequence[tuple[str, pd.DataFrame]]) -> Iterator[str]:
 
 
 def plot_comparison(table: pd.DataFrame) -> Figure:
-    """The table from ``compare``, with a panel for each outcome. Many options are shown by rank."""
+    """Plot each option's difference from the baseline, with its 95% interval.
+
+    Parameters
+    ----------
+    table
+        The table from ``compare``, or some of its rows.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each outcome, with a row for each option. More than 16 options are shown by rank, without names.
+
+    Raises
+    ------
+    InputError
+        If the table is empty, or is not from ``compare``.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> figure = nd.plot_comparison(nd.compare(results, "animals_destroyed"))
+    >>> [axes.get_xlabel() for axes in figure.axes]
+    ['Animals destroyed: difference from the baseline']
+    >>> figure.savefig("comparison.png")
+    """
     if not isinstance(table, pd.DataFrame) or "difference" not in table or table.empty:
         raise InputError("expected the table that compare gives")
     table = table.assign(**{name: table.get(name, 0) for name in _ADDED_COLUMNS})

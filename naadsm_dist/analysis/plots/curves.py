@@ -1,4 +1,4 @@
-"""A daily figure over time, with bands for its spread between iterations."""
+"""Plot a daily output over time, with its spread between iterations shaded."""
 
 import math
 from collections.abc import Sequence
@@ -20,17 +20,19 @@ _ENDED = 99  # the percentile of the iterations' lengths at which the curves sto
 
 
 def daily_names(results: xr.Dataset) -> list[str]:
+    """List the daily variables that can be plotted: those whose other dimensions can be summed."""
     return [str(name) for name, array in results.items() if "day" in array.dims and NEVER_SUMMED.isdisjoint(array.dims)]
 
 
 def _sample(variable: xr.Variable, picks: Sequence[tuple[int, slice]], **days: slice) -> Values:
-    """[iteration, ...]"""
+    """Read a variable for the picked points and iterations, as [iteration] or [iteration, day], summing the rest."""
     parts = [variable.isel({"scenario": point, "iteration": iterations, **days}) for point, iterations in picks]
     joined = xr.Variable.concat([summed(part, ("iteration", "day")) for part in parts], "iteration")
     return loaded(joined.transpose("iteration", ...)).astype(float)
 
 
 def _draw(axes: Axes, days: Values, values: Values) -> None:
+    """Draw the median, the mean and the shaded percentiles of values by [iteration, day]."""
     lowest, low, median, high, highest = percentiles_of(values.T, USUAL_PERCENTILES)
     axes.fill_between(days, lowest, highest, color=style.BLUE, alpha=0.18, linewidth=0, label="5% to 95% of iterations")
     axes.fill_between(days, low, high, color=style.BLUE, alpha=0.35, linewidth=0, label="25% to 75%")
@@ -40,6 +42,7 @@ def _draw(axes: Axes, days: Values, values: Values) -> None:
 
 
 def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
+    """Draw the daily variable ``name`` over time, with a panel for each option shown."""
     results, known = shown.results, daily_names(shown.results)
     if name not in known:
         cause = suggest(name, known) if known else "these results have totals only (output.daily=false)"
@@ -75,9 +78,41 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
 
 
 def plot_curves(results: xr.Dataset, variable: str = "units_infected", *, cumulative: bool = False) -> Figure:
-    """A daily variable, summed over production types and causes, with a panel for each scenario or policy.
+    """Plot a daily variable over time, such as the epidemic curve, with its spread between iterations shaded.
 
-    The bands are over all iterations, whether or not they have ended. ``units_awaiting_destruction``
-    and ``units_awaiting_vaccination`` are the queues' backlogs.
+    The variable is summed over production types and causes. The median, mean and shading are over all iterations,
+    whether or not they have ended, or over at most 2,000 of them in each panel. The plot stops when 99% have ended,
+    and a panel's lines end on the first day that one of its iterations was stopped early.
+
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``, with their daily outputs.
+    variable
+        The name of a daily variable. ``units_awaiting_destruction`` and ``units_awaiting_vaccination`` are the
+        queues' backlogs.
+    cumulative
+        Whether to plot the running total. It needs a daily count, such as ``units_infected``, from day 1.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each scenario or policy. Of more than six, six are shown.
+
+    Raises
+    ------
+    InputError
+        If the results have no such daily variable, or it has no running total and ``cumulative`` is true.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> figure = nd.plot_curves(results, "units_infected", cumulative=True)
+    >>> [axes.get_title() for axes in figure.axes]
+    ['baseline', 'no_vaccination', 'early_vaccination', 'ring_cull']
+    >>> figure.savefig("curves.png")
     """
     return curves(Shown.of(results), variable, cumulative=cumulative)

@@ -1,4 +1,4 @@
-"""How outcomes differ from one iteration to the next."""
+"""Plot how outcomes differ from one iteration to the next."""
 
 from collections.abc import Sequence
 
@@ -18,6 +18,7 @@ _BINS = 40
 
 
 def _histogram(axes: Axes, shown: Shown, outcome: Outcome, row: pd.Series) -> None:
+    """Draw the histogram of a single option, with the mean and percentiles from its ``row`` of a summary."""
     [(_, values)] = bands(outcome, shown.options.positions)
     if len(known := values[~np.isnan(values)]):
         if (known == known.round()).all():  # bins of whole numbers, or some would hold more of them than others
@@ -33,6 +34,7 @@ def _histogram(axes: Axes, shown: Shown, outcome: Outcome, row: pd.Series) -> No
 
 
 def _boxes(axes: Axes, rows: pd.DataFrame) -> None:
+    """Draw a box of percentiles for each option, from one outcome's rows of a summary."""
     at = np.arange(len(rows))
     axes.hlines(at, rows["p5"], rows["p95"], color=style.BLUE, label="5% to 95% of iterations")
     axes.hlines(at, rows["p25"], rows["p75"], color=style.COLOURS[4], linewidth=11, label="25% to 75%")
@@ -43,7 +45,7 @@ def _boxes(axes: Axes, rows: pd.DataFrame) -> None:
 
 
 def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) -> Figure:
-    """``table`` is the summary of those shown."""
+    """Draw the spread of each chosen outcome in a panel. ``table`` is the summary of the options shown."""
     (names, keys), alone = style.option_names(shown.options.labels), len(shown.options) == 1
     figure, every_axes = style.panels(len(chosen), 2.4 if alone else style.rows_height(names), sharey=not alone)
     for axes, outcome in zip(every_axes, chosen, strict=True):
@@ -62,7 +64,37 @@ def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) 
 
 
 def plot_outcomes(results: xr.Dataset, outcomes: Names = None) -> Figure:
-    """A panel for each outcome: a histogram for one scenario, and percentiles for several."""
+    """Plot the spread of outcomes between iterations.
+
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``.
+    outcomes
+        An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
+        animals destroyed, the disease's duration, the length with its control, and the cost.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each outcome, with a histogram for one scenario or policy, or boxes of percentiles for several.
+        Of more than six, six are shown.
+
+    Raises
+    ------
+    InputError
+        If an outcome is unknown.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> results = nd.simulate(scenario, population, iterations=20, seed=1)
+    >>> figure = nd.plot_outcomes(results, ["units_infected", "disease_duration"])
+    >>> [axes.get_xlabel() for axes in figure.axes]
+    ['Units infected', 'Disease duration (days)']
+    >>> figure.savefig("outcomes.png")
+    """
     shown = Shown.of(results)
     chosen = choose(shown.results, outcomes, DECISIVE)
     return distributions(shown, chosen, summary_of(shown.results, shown.options, [each.name for each in chosen]))

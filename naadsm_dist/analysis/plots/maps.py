@@ -1,4 +1,4 @@
-"""Units on the ground: each one's risk, and the course of one outbreak."""
+"""Plot maps of the units: each one's risk, and the course of one outbreak."""
 
 import math
 
@@ -18,26 +18,26 @@ from naadsm_dist.analysis.plots.sample import Shown
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError, suggest
 
-_COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # its yellow is lost on grey
+_COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # without yellow, lost on grey
 _MARGIN_DEGREES = 0.02
 _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
-_MANY = 5000  # marks, above which they are drawn as pixels
+_MANY = 5000  # more marks than this are drawn as pixels, not as shapes
 
 
 def _places(results: xr.Dataset) -> Values:
-    """[unit, longitude or latitude], in one piece across the 180th meridian."""
+    """Give each unit's longitude and latitude, as [unit, 2], with no break in longitude at the 180th meridian."""
     longitude = loaded(results["unit_longitude"].variable)
     centre = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
     return np.column_stack([(longitude - centre + 180) % 360 - 180 + centre, loaded(results["unit_latitude"].variable)])
 
 
 def _size(count: int) -> float:
-    """Of a mark, in square points."""
+    """Give the area of a mark in square points, which is smaller the more marks there are."""
     return float(np.clip(20_000 / max(count, 1), 1, 30))
 
 
 def _ground(axes: Axes, places: Values, view: Values) -> None:
-    """Every unit, in a square frame round those in ``view``."""
+    """Draw the units in grey as a map's background, in a square frame round the places in ``view``."""
     centre, squeeze = (view.min(axis=0) + view.max(axis=0)) / 2, max(0.05, math.cos(math.radians(view[:, 1].mean())))
     half = (0.53 * (np.ptp(view, axis=0) * [squeeze, 1]).max() + _MARGIN_DEGREES) / np.array([squeeze, 1])
     seen = places[(np.abs(places - centre) <= half).all(axis=1)]
@@ -53,11 +53,13 @@ def _ground(axes: Axes, places: Values, view: Values) -> None:
 
 
 def _mean_risk(shown: Shown, option: int, fate: str) -> Values:
+    """Give each unit's risk of a fate under one option, averaged over some of its points."""
     risk, points = shown.results["unit_risk"].sel(fate=fate).variable, shown.some_points(option)
     return np.divide(sum(loaded(risk.isel(scenario=point)) for point in points), len(points))
 
 
 def risk_map(shown: Shown, fate: str) -> Figure:
+    """Draw a map of each unit's risk of a fate, such as ``"infected"``, for each option shown."""
     if "unit_risk" not in shown.results:
         raise InputError("these results have no unit_risk; expected all the iterations of a finished run")
     if fate not in (fates := shown.results["fate"].values.tolist()):
@@ -87,17 +89,77 @@ def risk_map(shown: Shown, fate: str) -> Figure:
 
 
 def plot_risk(results: xr.Dataset, fate: str = "infected") -> Figure:
-    """A map of the share of iterations in which each unit is infected, detected, destroyed or vaccinated."""
+    """Map each unit's risk: the share of iterations in which it is infected, detected, destroyed or vaccinated.
+
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``, with all the iterations of a finished run.
+    fate
+        ``"infected"``, ``"detected"``, ``"destroyed"`` or ``"vaccinated"``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A map for each scenario or policy, with one logarithmic colour scale. Of more than six, six are shown.
+        A design's risks are averaged over at most 50 of its points.
+
+    Raises
+    ------
+    InputError
+        If the results lack ``unit_risk``, or the fate is unknown.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> results = nd.simulate(scenario, population, iterations=20, seed=1)
+    >>> figure = nd.plot_risk(results, "destroyed")
+    >>> ground, colour_bar = figure.axes
+    >>> colour_bar.get_ylabel()
+    'Share of iterations in which the unit is destroyed'
+    >>> figure.savefig("risk.png")
+    """
     return risk_map(Shown.of(results), fate)
 
 
 def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
-    """A map of the events from ``replay``: who infected whom, how and when, and the units culled and vaccinated."""
+    """Map one replayed outbreak: who infected whom, how and when, and the units destroyed and vaccinated.
+
+    Parameters
+    ----------
+    results
+        The results that were replayed, which give the units' places.
+    events
+        The table of events from ``replay``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A map with a line from each infection's source to its unit, which is coloured by the day of infection.
+
+    Raises
+    ------
+    InputError
+        If ``events`` is not a table of events, or names units that the results lack.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> results = nd.simulate(scenario, population, iterations=20, seed=1)
+    >>> figure = nd.plot_outbreak(results, nd.replay(results, iteration=2))
+    >>> ground, colour_bar = figure.axes
+    >>> ground.get_xlabel(), colour_bar.get_ylabel()
+    ('Longitude (°)', 'Day of infection')
+    >>> figure.savefig("outbreak.png")
+    """
     if not isinstance(events, pd.DataFrame) or not {"event", "unit", "source"} <= set(events):
         raise InputError("expected the results, then the table that replay gives")
     places, ids = _places(results), pd.Index(loaded(results["unit_id"].variable))
 
     def where(column: pd.Series) -> Values:
+        """Give the longitude and latitude of each unit in a column of ids."""
         if ((positions := ids.get_indexer(column)) < 0).any():
             raise InputError("the events name units that the results lack; expected the results that were replayed")
         return places[positions]

@@ -1,4 +1,4 @@
-"""The few options, scenarios and iterations that stand for a large sweep in a figure."""
+"""Choose the few options, scenarios and iterations that stand for a large study in a figure."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -15,22 +15,28 @@ from naadsm_dist.analysis.streaming import bands, iteration_counts
 from naadsm_dist.analysis.wording import cut_off_by_option
 
 _MOST_OPTIONS = 6
-_MOST_POINTS, _MOST_ITERATIONS = 50, 2000  # of an option, for what is read by day or by unit
+_MOST_POINTS, _MOST_ITERATIONS = 50, 2000  # read for each option, in plots by day or by unit
 
 
 def _evenly(count: int, most: int) -> NDArray[np.int64]:
+    """Pick at most ``most`` evenly spaced positions out of ``count``, from the first to the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
 
 
 @dataclass(frozen=True)
 class Shown:
+    """The results, and the options among them that the figures show."""
+
     results: xr.Dataset
     options: Options
-    remark: str  # how they were chosen, unless they are all there is
+    remark: str  # how the options were chosen; empty if all are shown
 
     @classmethod
     def of(cls, results: xr.Dataset, baseline: Baseline = None) -> Self:
-        """The baseline, and others evenly spaced from the lowest mean outcome to the highest."""
+        """Choose the options to show: all of them, if they are few.
+
+        Of many, it takes the baseline, and others evenly spaced from the lowest mean outcome to the highest.
+        """
         results = as_sweep(results)
         if len(options := pooled_over_design(results)) <= _MOST_OPTIONS:
             return cls(results, options, "")
@@ -47,18 +53,28 @@ class Shown:
         return cls(results, Options(options.positions[chosen], labels, options.samples), remark)
 
     def cautions(self) -> list[str]:
-        """For a figure's caption: the share of each option that was cut off, and a design of few outbreaks."""
+        """Give a caption's two cautions, each empty if it does not apply.
+
+        They are the share of each option that was cut off, and that a design holds few distinct outbreaks.
+        """
         shares = iteration_counts(self.results, self.options.positions)["cut_off_share"]
         cut_off = f"Cut off by max_days, and counted as they stood: {cut_off_by_option(self.options.labels, shares)}."
         return [cut_off if shares.any() else "", about_design(self.results)]
 
     def some_points(self, option: int) -> NDArray[np.int64]:
-        """Positions along scenario. A design's are taken at random, since its rows have a period."""
+        """Pick a limited number of an option's points, as positions along ``scenario``.
+
+        They are taken at random, since a design's points follow a pattern that repeats with each sample.
+        """
         positions = self.options.positions[option]
         return np.sort(positions[np.random.default_rng(0).permutation(len(positions))[:_MOST_POINTS]])
 
     def some_iterations(self, option: int) -> list[tuple[int, slice]]:
-        """Each point takes its own run of iterations, since points that share them have much the same outbreaks."""
+        """Pick a limited number of an option's iterations, as pairs of a point's position and a slice of iterations.
+
+        The points take different slices as far as they can, since points that share their random numbers have much
+        the same outbreaks in the same iterations.
+        """
         points, iterations = self.some_points(option), self.results.sizes["iteration"]
         width = min(iterations, _MOST_ITERATIONS // len(points))
         starts = np.arange(len(points)) % (iterations // width) * width

@@ -1,4 +1,4 @@
-"""Bars for how much each parameter matters."""
+"""Plot bars for how much each parameter matters."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from naadsm_dist.analysis.wording import described, label_columns, percent
 from naadsm_dist.errors import InputError
 
 _MOST_PARAMETERS, _MOST_PANELS = 15, 16
-_MEASURES = {  # by method, with the one that ranks the parameters first
+_MEASURES = {  # the measures that are drawn for each method; the first sets the order of the parameters
     "sobol": {"total": "With interactions (total)", "first_order": "Alone (first order)"},
     "morris": {"mu_star": "Mean size of the effect (mu star)"},
     "prcc": {"prcc": "Partial rank correlation"},
@@ -28,6 +28,7 @@ _AXES = {
 
 
 def _bars(axes: Axes, rows: pd.DataFrame, method: str, title: str) -> None:
+    """Draw one panel's bars with their intervals, the largest effect first. ``title`` labels the y axis."""
     measures = _MEASURES[method]
     found = [rows[rows["measure"] == measure].set_index("parameter") for measure in measures]
     order = found[0]["value"].abs().sort_values(ascending=False, kind="stable").index[:_MOST_PARAMETERS]
@@ -54,12 +55,42 @@ def _bars(axes: Axes, rows: pd.DataFrame, method: str, title: str) -> None:
 
 
 def plot_sensitivity(table: pd.DataFrame) -> Figure:
-    """The table from ``sensitivity``, with a panel for each outcome and policy, and the largest effects first."""
+    """Plot how much each parameter matters, as bars with 95% intervals and the largest effects first.
+
+    A hatched bar has too few iterations or samples for an interval. If a grid has only one parameter, the bars are
+    the main effects of its values.
+
+    Parameters
+    ----------
+    table
+        The table from ``sensitivity``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each outcome, and for each policy of a design. It has at most 16 panels, of 15 parameters each.
+
+    Raises
+    ------
+    InputError
+        If the table is empty, or is not from ``sensitivity``.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=cull_response iterations=20 seed=1 output.path=grid.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("grid.zarr")
+    >>> figure = nd.plot_sensitivity(nd.sensitivity(results, "units_infected"))
+    >>> [axes.get_xlabel() for axes in figure.axes]
+    ['Share of the variance in the means']
+    >>> figure.savefig("sensitivity.png")
+    """
     if not isinstance(table, pd.DataFrame) or "measure" not in table or table.empty:
         raise InputError("expected the table that sensitivity gives")
     keys, method = label_columns(table), table["method"].iloc[0]
     axis_title = "Parameter"
-    if method == "grid" and table["parameter"].nunique() == 1:  # it explains everything, so its values are shown
+    if method == "grid" and table["parameter"].nunique() == 1:  # a lone parameter explains all: show its values
         method, axis_title = "list", table["parameter"].iloc[0]
         table = table[table["measure"] == "main_effect"].rename(columns={"parameter": "key", "level": "parameter"})
         table = table.drop_duplicates(["outcome", "parameter"])

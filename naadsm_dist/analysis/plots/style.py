@@ -26,13 +26,14 @@ _LONGEST_NAME = 90
 
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
-        """Jupyter shows a figure that pyplot did not make only if it can draw itself."""
+        """Draw the figure for Jupyter, which shows one that pyplot did not make only if it can draw itself."""
         return drawn(self, "png")
 
 
 def drawn(figure: Figure, kind: str, dpi: int = 110) -> bytes:
+    """Render a figure as the bytes of a file in the format ``kind``, such as ``"png"`` or ``"svg"``."""
     with warnings.catch_warnings(), io.BytesIO() as file:
-        if kind == "svg":  # its reader's fonts are used
+        if kind == "svg":  # the viewer's fonts draw the text, so a glyph that matplotlib lacks does not matter
             warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(
             file, format=kind, dpi=dpi, metadata={"svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}.get(kind)
@@ -41,12 +42,12 @@ def drawn(figure: Figure, kind: str, dpi: int = 110) -> bytes:
 
 
 def plain(text: str, width: int = 200) -> str:
-    """matplotlib would take what is between two dollar signs as a formula."""
+    """Wrap text for a figure, and escape its dollar signs, between which matplotlib would read a formula."""
     return textwrap.fill(printable(text), width).replace("$", r"\$")
 
 
 def plain_key(key: str, width: int) -> str:
-    """Broken at its dots."""
+    """Wrap a dotted key such as ``destruction.delay_days`` for a figure, breaking the lines at its dots."""
     lines = [""]
     for part in printable(key).replace(".", ".\0").split("\0"):
         lines += [""] * (len(lines[-1] + part) > width and bool(lines[-1]))
@@ -55,7 +56,7 @@ def plain_key(key: str, width: int) -> str:
 
 
 def option_names(table: pd.DataFrame) -> tuple[list[str], str]:
-    """A short name for each row, and the keys whose values they are."""
+    """Give a short name for each row's option, and the keys whose values make up those names, joined by commas."""
     keys = [name for name in label_columns(table) if name != "scenario"]
     keys = [name for name in keys if table[name].nunique(dropna=False) > 1] or keys
     if not keys and ("scenario" not in table or len(table) == 1):
@@ -67,7 +68,10 @@ def option_names(table: pd.DataFrame) -> tuple[list[str], str]:
 
 
 def panels(count: int, height: float, columns: int = 2, **shared: Any) -> tuple[Figure, list[Axes]]:
-    """``height`` is of a row of them."""
+    """Make a figure with ``count`` panels, and give it with their axes.
+
+    ``height`` is that of one row of panels, in inches. ``shared`` takes matplotlib's ``sharex`` and ``sharey``.
+    """
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = _Figure((WIDTH, rows * height + 0.7), layout="constrained")
@@ -83,16 +87,19 @@ def panels(count: int, height: float, columns: int = 2, **shared: Any) -> tuple[
 
 
 def caption(figure: Figure, *sentences: str) -> None:
+    """Put the sentences that are not empty above a figure, in small grey text."""
     if text := " ".join(filter(None, sentences)):
         figure.suptitle(plain(text, 135), fontsize=9, color=GREY, x=0.01, ha="left")
 
 
 def _short(value: float, _: object) -> str:
+    """Write a tick's number with its thousands, millions or billions abbreviated, such as ``20k``."""
     size, suffix = next((each for each in ((1e9, "bn"), (1e6, "M"), (1e3, "k")) if abs(value) >= each[0]), (1, ""))
     return f"{round(value / size, 9) + 0:g}{suffix}"
 
 
 def number_axis(axis: Axis, label: str) -> None:
+    """Give a numeric axis its label, round and abbreviated ticks, and pale grid lines."""
     axis.set_label_text(plain(label, 60))
     axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(_short))
@@ -100,7 +107,7 @@ def number_axis(axis: Axis, label: str) -> None:
 
 
 def name_axis(axes: Axes, names: Sequence[str], keys: str) -> None:
-    """A row for each name, the first at the top."""
+    """Label the y axis with a row for each name, the first at the top. ``keys`` is its title, in the first column."""
     axes.set_yticks(range(len(names)), [plain(name, 32) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     if axes.get_subplotspec().is_first_col():
@@ -108,10 +115,12 @@ def name_axis(axes: Axes, names: Sequence[str], keys: str) -> None:
 
 
 def rows_height(names: Sequence[str]) -> float:
+    """Give the height in inches of a panel that has a row for each name."""
     return 1.3 + len(names) * (0.12 + 0.16 * max(plain(name, 32).count("\n") + 1 for name in names))
 
 
 def legend_below(figure: Figure) -> None:
+    """Put one legend below a figure, with each label of its panels once."""
     entries = {
         label: mark for axes in figure.axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }

@@ -1,1 +1,1 @@
-"""One HTML file for a decision maker, which needs no network and runs no script."""
+"""The report: one HTML file for a decision maker, which needs no network and runs no script."""

@@ -12,12 +12,47 @@ from naadsm_dist.analysis.report.sections import sections
 
 
 def _breakable(text: str) -> Markup:
-    """A long key may go on to the next line after a dot or an underscore."""
+    """Escape some text, and let a long key in it go on to the next line after a dot or an underscore."""
     return Markup("<wbr>").join(re.split(r"(?<=[a-z][._])", text))
 
 
 def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None = None) -> str:
-    """One self-contained HTML page, to be saved as UTF-8. ``baseline`` is as for ``compare``."""
+    """Write a report for a decision maker, as one HTML page that needs no network and runs no script.
+
+    It has the summary, the comparison of policies, the sensitivity analysis, the plots, and where the results come
+    from. Its risk map shows where farms are, so treat it as you would the herd list.
+
+    Parameters
+    ----------
+    results
+        The results of ``simulate`` or ``open_results``.
+    baseline
+        The option that the others are compared with: a scenario's number or its values, as for ``compare``.
+    title
+        The page's title. By default it is "Outbreak simulation report".
+
+    Returns
+    -------
+    str
+        The whole page, to be saved as UTF-8.
+
+    Raises
+    ------
+    InputError
+        If ``baseline`` does not pick exactly one option.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> page = nd.report(results, title="Options for control")
+    >>> "<h1>Options for control</h1>" in page
+    True
+    >>> with open("report.html", "w", encoding="utf-8") as file:
+    ...     print(page, file=file)
+    """
     loader = PackageLoader(__package__, ".")
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True

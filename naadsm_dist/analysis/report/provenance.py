@@ -1,4 +1,4 @@
-"""Where the report's figures come from."""
+"""The report's record of where its results come from: files, settings, seeds and versions."""
 
 import json
 from collections.abc import Iterator
@@ -22,6 +22,7 @@ def _listed(values: list[Any]) -> str:
 
 
 def _sharing(results: xr.Dataset) -> str:
+    """Say which scenarios share their random numbers."""
     seeds = len(np.unique(seeds_of(results)))
     if seeds == 1:
         return "shared by all scenarios"
@@ -31,6 +32,7 @@ def _sharing(results: xr.Dataset) -> str:
 
 
 def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
+    """Yield each fact about the study as a name and a value, which is None if the results do not have it."""
     attrs = results.attrs
     yield "Model", attrs.get("model")
     for kind in ("scenario", "population", "events"):
@@ -56,6 +58,7 @@ def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
 
 
 def _flattened(data: Any, key: str = "") -> Iterator[list[str]]:
+    """Yield each value in nested settings as its dotted key and its text. A distribution counts as one value."""
     if isinstance(data, dict) and data and "dist" not in data:
         for name, value in data.items():
             yield from _flattened(value, f"{key}.{name}".lstrip("."))
@@ -64,6 +67,7 @@ def _flattened(data: Any, key: str = "") -> Iterator[list[str]]:
 
 
 def provenance_tables(results: xr.Dataset) -> Iterator[Table]:
+    """Yield the table of facts about the study, then any of the scenario's parameters and each config's changes."""
     yield Table("", [], [[name, value] for name, value in _facts(results) if value], 2)
     if "scenario_json" in results.attrs:
         rows = list(_flattened(json.loads(results.attrs["scenario_json"])))

@@ -1,4 +1,4 @@
-"""What the report says. A section that the results cannot support says why instead."""
+"""Write the sections of the report. A section that the results cannot support says why instead."""
 
 import base64
 from collections.abc import Iterator
@@ -31,37 +31,41 @@ from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, rounded
 from naadsm_dist.errors import InputError
 
-_BEST = 10  # of many options, in a table
+_BEST = 10  # if there are many options, a table lists this many of the lowest
 _MOST_ROWS = 40
 _NO_DAYS = "The store has totals only (output.daily=false), so there is nothing to draw by day."
 
 
 @dataclass
 class Picture:
-    description: str
-    source: str
+    """A plot, ready to be embedded in the page."""
+
+    description: str  # the image's alternative text
+    source: str  # the image itself, as a data URL
 
 
 @dataclass
 class Section:
+    """One titled part of the report, with its text, pictures and tables."""
+
     title: str
     paragraphs: list[str] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    folded: list[Table] = field(default_factory=list)  # shown when asked for
+    folded: list[Table] = field(default_factory=list)  # tables that stay closed until the reader opens them
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 def _picture(figure: Figure, description: str) -> Picture:
-    """Its text stays text, so the browser's fonts can show names in any script."""
+    """Draw a figure as SVG for the page. Its text stays text, so the browser's fonts can show names in any script."""
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "naadsm-dist", "svg.image_inline": True}):
         data = base64.b64encode(drawn(figure, "svg", dpi=130)).decode()
     return Picture(description, f"data:image/svg+xml;base64,{data}")
 
 
 def _finding(rows: pd.DataFrame) -> str:
-    """Of one outcome."""
+    """Say which option is lowest in one outcome's rows of a comparison, and how sure that is."""
     if rows["mean"].nunique() == 1 and not (rows["censored"].any() or rows["missing"].any()):
         return "every option has the same mean in these iterations."
     if rows["no_winner"].iloc[0]:
@@ -82,6 +86,7 @@ def _finding(rows: pd.DataFrame) -> str:
 
 
 def _headline(shown: Shown, table: pd.DataFrame, comparison: pd.DataFrame | None) -> Section:
+    """Write the first section from the summary ``table`` and the comparison, which is None for a single option."""
     results, every = shown.results, pooled_over_design(shown.results)
     error = " ± its standard error" if "standard_error" in table else f" over all {every.points:,} points of the design"
     said = f"Each cell has the mean{error}, and in brackets the range that holds 90% of the simulated outbreaks."
@@ -181,6 +186,7 @@ def _risk(shown: Shown) -> Section:
 
 
 def sections(results: xr.Dataset, baseline: Baseline) -> Iterator[Section]:
+    """Analyse the results, and yield the report's sections in order."""
     shown = Shown.of(with_endings_in_memory(as_sweep(results)), baseline)
     results, every = shown.results, pooled_over_design(shown.results)
     base, table = baseline_among(every, results, baseline), summary_of(results, shown.options)

@@ -1,1 +1,1 @@
-"""Which parameters matter: a file for each method."""
+"""Sensitivity analysis, which finds the parameters that matter. Each method has a file."""

@@ -15,8 +15,10 @@ from naadsm_dist.errors import InputError
 
 
 class Grid:
+    """A sweep over every combination of some lists of values. Each value is a level of its parameter, or factor."""
+
     def __init__(self, values: pd.DataFrame) -> None:
-        """``values`` has a row for each point, and a column for each parameter."""
+        """Check that the grid is whole. ``values`` has a row for each point, and a column for each parameter."""
         self._factors = {str(name): pd.factorize(column, use_na_sentinel=False) for name, column in values.items()}
         if values.duplicated().any() or prod(len(levels) for _, levels in self._factors.values()) != len(values):
             raise InputError(
@@ -24,10 +26,15 @@ class Grid:
             )
 
     def _level_means(self, name: str, values: Values) -> Values:
+        """Average [point, column] over the points at each level of one parameter, giving [level, column]."""
         return pd.DataFrame(values).groupby(self._factors[name][0]).mean().to_numpy()
 
     def _shares(self, response: Response) -> Values:
-        """[value or noise, parameter]: of the variance between the points."""
+        """Work out the share of the variance between the points that each parameter explains alone.
+
+        The first row has the shares, and the second the noise that was taken out of them. Both are NaN if the outcome
+        never varies, or if noise hides every effect.
+        """
         between, noise = response.variances()
         if response.is_flat or between <= noise:
             return np.full((2, len(self._factors)), np.nan)
@@ -38,11 +45,12 @@ class Grid:
         return np.array([(own - bias) / (between - noise), bias / between])
 
     def _changes(self, name: str, values: Values) -> Values:
-        """[later level, 1, column] of [point, column]: from the first level."""
+        """Give the change from a parameter's first level, as [later level, 1, column], from [point, column]."""
         means = self._level_means(name, values)
         return (means[1:] - means[0])[:, None]
 
     def _effects(self, name: str, response: Response) -> pd.DataFrame:
+        """Make the ``main_effect`` rows of one parameter: one for each level after its first."""
         levels, batches = self._factors[name][1], len(response.sizes)
         values, errors = self._changes(name, response.mean)[:, 0, 0], self._level_means(name, response.noise)
         first = np.broadcast_to(-errors[0], errors[1:].shape)
@@ -53,6 +61,7 @@ class Grid:
         return table.assign(level=list(map(value_label, levels[1:])), first_level=value_label(levels[0]))
 
     def main_effects(self, response: Response) -> pd.DataFrame:
+        """Estimate each parameter's share of the variance and each level's main effect, with 95% intervals."""
         effects = [self._effects(name, response) for name in self._factors]
         (shares, noise), luck = self._shares(response), response.luck(lambda other: self._shares(other)[0])
         below, above, _ = margins(luck) if luck else np.full(3, np.nan)

@@ -16,12 +16,17 @@ from naadsm_dist.analysis.sensitivity.measures import rows
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.streaming import Values
 
-_FEWEST_FOR_A_SPREAD = 50  # trajectories
-_SMALL_SAMPLE = 4  # a few trajectories often miss the corner of the ranges in which a parameter matters most
+_FEWEST_FOR_A_SPREAD = 50  # trajectories, for an interval of sigma
+# Intervals are widened by this number divided by that of the trajectories, since a few trajectories often miss
+# the corner of the ranges in which a parameter matters most.
+_SMALL_SAMPLE = 4
 
 
 def _effects(quantiles: Values, values: Values) -> Values:
-    """[parameter, trajectory, column] of [point, column]. Each step of a trajectory moves one parameter."""
+    """Work out the elementary effects, as [parameter, trajectory, column], from values by [point, column].
+
+    Each step of a trajectory moves one parameter. ``quantiles`` places each point within each parameter's range.
+    """
     width = quantiles.shape[1] + 1
     steps = np.diff(quantiles.reshape(-1, width, width - 1), axis=1)
     changes = np.diff(values.reshape(len(steps), width, -1), axis=1)
@@ -31,7 +36,7 @@ def _effects(quantiles: Values, values: Values) -> Values:
 
 
 class _Terms(NamedTuple):
-    """[parameter, trajectory]: the mean of each is an estimate."""
+    """What each trajectory adds to Morris's measures, as [parameter, trajectory]. Each mean is an estimate."""
 
     effect: Values
     size: Values  # too large on average, since sizes of noise do not cancel
@@ -51,11 +56,12 @@ def _terms(quantiles: Values, response: Response) -> _Terms:
 
 
 def elementary_effects(parameters: Sequence[str], quantiles: Values, response: Response) -> pd.DataFrame:
+    """Estimate Morris's ``mu_star``, ``mu`` and ``sigma`` for each parameter, with 95% intervals."""
     terms = _terms(quantiles, response)
     trajectories = terms.effect.shape[1]
 
     def estimate(field: str) -> tuple[Values, Values, Values]:
-        """With the two ends of its interval."""
+        """Give the mean of one field of ``_Terms``, then the low and high ends of its interval."""
         own = getattr(terms, field)
         luck = response.shared_luck(lambda other: getattr(_terms(quantiles, other), field).mean(axis=1))
         mean, found = own.mean(axis=1), margins([source_of(own), *luck])

@@ -22,8 +22,8 @@ from naadsm_dist.errors import InputError
 
 _RANKS_VARIANCE = 1.06  # Fieller, Hartley and Pearson's allowance for ranks in Fisher's interval
 _NEARLY_ONE = 1 - 1e-12
-_FEWEST_SPARE_POINTS = 20  # beyond one for each parameter
-_MOST_GROUPS = 50  # that are left out in turn
+_FEWEST_SPARE_POINTS = 20  # an interval needs this many more points than parameters
+_MOST_GROUPS = 50  # of points, which the jackknife leaves out in turn
 _MOST_NOISE = 0.99  # as a share of what the parameters leave unexplained
 
 
@@ -32,7 +32,10 @@ def _centred_ranks(values: Values) -> Values:
 
 
 def _fit(values: Values, means: Values) -> tuple[Values, float]:
-    """The correlations on Fisher's scale, from the regression of ranks, and its residual sum of squares."""
+    """Regress the ranks of the means on the ranks of the parameters.
+
+    Gives the partial correlations on Fisher's scale, and the residual sum of squares.
+    """
     ranks, outcome = _centred_ranks(values), _centred_ranks(means)
     inverse = np.linalg.pinv(ranks.T @ ranks)
     slopes = inverse @ (ranks.T @ outcome)
@@ -43,25 +46,34 @@ def _fit(values: Values, means: Values) -> tuple[Values, float]:
 
 
 def _jackknife(values: Values, means: Values) -> Values:
-    """[parameter, group]: the estimate without each group of points. A hypercube's points come in random order."""
+    """Estimate the correlations again without each group of points in turn, as [parameter, group].
+
+    A Latin hypercube's points come in random order, so the groups are random too.
+    """
     group = np.arange(len(means)) % min(len(means), _MOST_GROUPS)
     return np.transpose([_fit(values[group != n], means[group != n])[0] for n in range(group.max() + 1)])
 
 
 def _iterations_against_noise(response: Response, estimate: Values, margin: Values, unexplained: float) -> Values:
-    """Those needed where noise draws a correlation towards 0 by over a quarter of its margin, and otherwise NaN."""
+    """Give the iterations needed where noise draws a correlation towards 0 by over a quarter of its margin.
+
+    The other parameters have NaN.
+    """
     if len(response.sizes) == 1:
         return np.full(len(estimate), np.nan)
     halves = [_centred_ranks(response.batches[:, start::2].mean(axis=1)) for start in (0, 1)]
     share = min(_MOST_NOISE, np.square(halves[0] - halves[1]).sum() / 4 / unexplained)
-    strength = np.tanh(np.abs(estimate) + margin)  # the most that it may be, since noise can hide a weak one
+    strength = np.tanh(np.abs(estimate) + margin)  # the correlation at its strongest, since noise can hide a weak one
     tolerated = np.expm1(margin / 2 / strength)  # noise, as a multiple of the rest of what is unexplained
     growth = share / (1 - share) / tolerated
     return np.where(growth > 1, rounded_up(1.5 * growth * response.sizes.sum()), np.nan)
 
 
 def partial_rank_correlations(parameters: Sequence[str], values: Values, response: Response) -> pd.DataFrame:
-    """``values`` are [point, parameter]."""
+    """Estimate each parameter's partial rank correlation with the outcome, with a 95% interval.
+
+    ``values`` are the parameters' values, as [point, parameter].
+    """
     points, count = values.shape
     if (spare := points - count - 2) < 1:
         raise InputError(f"PRCC of {count} parameters needs {count + 3} points; found {points}")

@@ -30,17 +30,22 @@ _FEWEST_BATCHES, _MOST_MEANS = 30, 500_000
 
 @dataclass
 class Response:
-    batches: Values  # [point, batch]: means
-    sizes: NDArray[np.int64]  # [batch]: iterations
+    """How one outcome responds to the parameters: its mean at each point, for each batch of iterations."""
+
+    batches: Values  # [point, batch]: the mean of the batch's iterations
+    sizes: NDArray[np.int64]  # [batch]: how many iterations it has
     within: float = np.nan  # the mean variance between the iterations of a point
-    missing: int = 0
-    censored: int = 0
+    missing: int = 0  # iterations with no value, over all the points
+    censored: int = 0  # iterations whose value is not final, over all the points
     is_shared: bool = False  # whether every point has the same random numbers
-    infections: "Response | None" = None  # at the same points, if this outcome follows them
+    infections: "Response | None" = None  # the units infected at the same points, if this outcome follows them
 
     @classmethod
     def read(cls, outcome: Outcome, positions: NDArray[np.int64], *, is_shared: bool) -> Self:
-        """A missing value takes its point's mean, and the others more weight, which keeps the mean and its error."""
+        """Read an outcome at these positions along ``scenario``, and average it in batches of iterations.
+
+        A missing value takes its point's mean, and the others get more weight, which keeps the mean and its error.
+        """
         iterations = outcome.variable.sizes["iteration"]
         count = min(iterations, max(_FEWEST_BATCHES, _MOST_MEANS // len(positions)))
         edges = np.arange(count + 1) * iterations // count
@@ -62,24 +67,29 @@ class Response:
 
     @cached_property
     def mean(self) -> Values:
+        """Each point's mean over all its iterations."""
         return (self.batches * self.sizes).sum(axis=1) / self.sizes.sum()
 
     @cached_property
     def noise(self) -> Values:
-        """[point, batch]. ``noise @ noise.T`` estimates the covariance of the means; 0 with one iteration."""
+        """How far each batch moves each point's mean, as [point, batch]. It is 0 with one iteration.
+
+        It is scaled so that ``noise @ noise.T`` estimates the covariance of the means.
+        """
         weights = self.sizes / self.sizes.sum() / max(1, len(self.sizes) - 1)
         return (self.batches - self.mean[:, None]) * np.sqrt(weights)
 
     @property
     def is_flat(self) -> bool:
+        """Whether every point has the same mean, apart from rounding error."""
         return bool(np.ptp(self.mean) <= 1e-12 * np.abs(self.mean).max())
 
     def variances(self, points: NDArray[np.bool_] | slice = slice(None)) -> tuple[float, float]:
-        """Between the means of these points, and the part of that which is noise."""
+        """Give the variance between the means of these points, and the part of that variance which is noise."""
         return float(self.mean[points].var()), float(self.noise[points].var(axis=0).sum())
 
     def shares(self) -> dict[str, float]:
-        """Chance's share of the variance between single iterations, and between the points' means."""
+        """Give chance's share of the variance between single iterations, and of that between the points' means."""
         between, noise = self.variances()
         total = self.within + max(0.0, between - noise)
         return {
@@ -88,7 +98,10 @@ class Response:
         }
 
     def luck(self, estimate: Callable[["Response"], Values]) -> list[Source]:
-        """The error that is due to having only these iterations, by leaving out a part of them at a time."""
+        """Measure the error in ``estimate`` that is due to having only these iterations, by a jackknife over them.
+
+        The list has one source of error, or none if there is only one iteration.
+        """
         if (count := min(len(self.sizes), _FEWEST_BATCHES)) == 1:
             return []
         starts = np.arange(count) * len(self.sizes) // count
@@ -98,7 +111,10 @@ class Response:
         return [jackknife_source(np.transpose([estimate(each) for each in others]))]
 
     def shared_luck(self, estimate: Callable[["Response"], Values]) -> list[Source]:
-        """The same, if all the points share it. Otherwise it shows in how the design's samples differ."""
+        """Give the error from ``luck`` if all the points share their random numbers, and otherwise none.
+
+        Where they do not share them, that error already shows in how the design's samples differ.
+        """
         return self.luck(estimate) if self.is_shared else []
 
     @property
@@ -108,12 +124,13 @@ class Response:
 
     @property
     def needs_against_shared_luck(self) -> Needs:
+        """The iterations needed if all the points share their random numbers, and so hold few distinct outbreaks."""
         if not self.is_shared or self._is_exact or (iterations := self.sizes.sum()) >= FEWEST_OUTBREAKS:
             return Needs()
         return Needs(FEWEST_OUTBREAKS, is_void=iterations < FEWEST_DIFFERING)
 
     def needs_of(self, changes_in: Callable[[Values], Values]) -> Needs:
-        """For each effect, whether it changes enough outbreaks to be measured.
+        """Work out the iterations that each effect needs, so that it changes enough outbreaks to be measured.
 
         ``changes_in`` turns [point, batch] into [effect, sample, batch].
         """

@@ -18,17 +18,18 @@ from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.streaming import Values
 
 _FEWEST_SAMPLES = 32
-_USEFUL_MARGIN = 0.15  # beyond which the output advises more samples, to bring it to the next
-_WANTED_MARGIN = 0.1
-_RESOLUTION = 0.5  # of one sample's share of the variance, which is the least that the samples can rule out
-_MOST_DOUBT = 0.75  # Student's margin of the variance, as a share of it
+_USEFUL_MARGIN = 0.15  # if an index has a wider margin, the output advises more samples
+_WANTED_MARGIN = 0.1  # the margin that the advised samples would give
+# Each margin gains this much of one sample's share of the variance, which is the least that the samples can rule out.
+_RESOLUTION = 0.5
+_MOST_DOUBT = 0.75  # no interval is given if Student's margin of the variance is over this share of the variance
 
 
 class _Terms(NamedTuple):
-    """Each sample's part. Along the first axis come the first-order indices, then the total ones."""
+    """What each sample adds to the indices. Along ``index`` come the first-order indices, then the total ones."""
 
-    shares: Values  # [index, sample]: of the numerator
-    variance: Values  # [sample]
+    shares: Values  # [index, sample]: terms of the numerator
+    variance: Values  # [sample]: terms of the denominator
     bias: Values  # [index, sample]: what was taken out of the numerator
     between: float  # the variance with the noise left in
 
@@ -38,7 +39,11 @@ class _Terms(NamedTuple):
 
 
 def _terms(response: Response, width: int) -> _Terms:
-    """A sample's points are A, the mixed ones, then B. Each has its mean, and then its noise by batch."""
+    """Work out each sample's terms of the estimators, with the noise taken out.
+
+    A sample has ``width`` points: Saltelli's A, one for each parameter that takes its value from B, and then B.
+    """
+    # Each point's row has its mean, and then its noise by batch.
     centred = np.column_stack([response.mean - response.mean.mean(), response.noise - response.noise.mean(axis=0)])
     points = centred.reshape(-1, width, centred.shape[1])
     a, mixed, b = points[:, :1], points[:, 1:-1], points[:, -1:]
@@ -49,16 +54,21 @@ def _terms(response: Response, width: int) -> _Terms:
 
 
 def _changes(width: int, values: Values) -> Values:
-    """[index, sample, column] of [point, column]: from A to the point that takes the index's parameter from B."""
+    """Give the change from A to the point that takes each index's parameter from B.
+
+    ``values`` are [point, column], and the result is [index, sample, column].
+    """
     points = values.reshape(-1, width, values.shape[1])
     return np.tile((points[:, 1:-1] - points[:, :1]).transpose(1, 0, 2), (2, 1, 1))
 
 
 def _power_of_two(samples: Values | float) -> Values:
+    """Round a number of samples up to a power of two, and to at least the fewest that give an interval."""
     return 2 ** np.ceil(np.log2(np.maximum(samples, _FEWEST_SAMPLES)))
 
 
 def sobol_indices(parameters: Sequence[str], response: Response) -> pd.DataFrame:
+    """Estimate each parameter's first-order and total Sobol index, with 95% intervals."""
     count = len(parameters)
     terms, samples = _terms(response, count + 2), len(response.mean) // (count + 2)
     values = np.full(2 * count, np.nan) if response.is_flat else terms.indices

@@ -24,11 +24,14 @@ from naadsm_dist.errors import InputError, note
 from naadsm_dist.results.points import points_in_a_sample
 from naadsm_dist.results.selection import listed_names, sampled_names
 
+# A method's name, the options that are analysed one by one, and the function that analyses each.
 Method = tuple[str, Options, Callable[[Response], pd.DataFrame]]
-_MUCH_NOISE, _LITTLE_NOISE = 0.25, 0.2  # as a share of the variance between the points' means
+# Shares of the variance between the points' means. Noise above the first calls for enough iterations for the second.
+_MUCH_NOISE, _LITTLE_NOISE = 0.25, 0.2
 
 
 def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
+    """Keep only the samples of the design that have all their points. There must be at least two."""
     _, sample, points = np.unique(options.samples, return_inverse=True, return_counts=True)
     is_whole = points == points_in_a_sample(design["method"], len(design["ranges"]))
     if is_whole.sum() < 2:
@@ -39,6 +42,7 @@ def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
 
 
 def _for_design(results: xr.Dataset, design: dict[str, Any]) -> Method:
+    """Choose Sobol's method, Morris's or PRCC, by how the design was sampled."""
     options, parameters = _whole_samples(pooled_over_design(results), design), sampled_names(results)
     if len(parameters) != len(design["ranges"]):
         raise InputError("some of the design's parameters have been dropped; expected every one, along parameter")
@@ -53,6 +57,7 @@ def _for_design(results: xr.Dataset, design: dict[str, Any]) -> Method:
 
 
 def _for_grid(results: xr.Dataset) -> Method:
+    """Choose main effects, for a sweep of listed values. All its scenarios are analysed together."""
     values = each_scenario(results).labels[listed_names(results)]
     if (values := values.loc[:, values.nunique(dropna=False) > 1]).empty:
         raise InputError("no parameter varies in these results; expected a sweep, such as design=sobol or -m KEY=1,2,3")
@@ -61,7 +66,7 @@ def _for_grid(results: xr.Dataset) -> Method:
 
 
 def _iterations_against_noise(method: str, response: Response) -> float:
-    """Those needed to tell the parameters' effects from the model's own chance, or NaN if there are enough."""
+    """Give the iterations needed to tell the parameters' effects from chance, or NaN if there are enough."""
     iterations, share = response.sizes.sum(), min(response.shares()["noise_share"], 0.99)
     if iterations == 1 and method != "prcc" and not response.is_flat:
         return 2  # the fewest from which noise can be measured, and so taken out
@@ -70,6 +75,7 @@ def _iterations_against_noise(method: str, response: Response) -> float:
 
 
 def _measures(method: str, analyse: Callable[[Response], pd.DataFrame], response: Response) -> pd.DataFrame:
+    """Apply a method to one response, and add chance's shares and the iterations that its noise calls for."""
     table = analyse(response).reset_index(drop=True)
     if len(response.sizes) == 1:
         table["noise"] = np.nan
@@ -79,15 +85,57 @@ def _measures(method: str, analyse: Callable[[Response], pd.DataFrame], response
 
 
 def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
-    """A row for each outcome, parameter and measure, with a 95% interval, by the method that fits the sweep.
+    """Measure how much each varied parameter matters to each outcome, by the method that fits the study.
 
-    That is Sobol's indices, Morris's effects, PRCC for a Latin hypercube, or main effects for a grid.
-    A design that was crossed with policies is analysed for each. ``chance_share`` is the share of the
-    variance between single outbreaks that is the model's own chance, and ``noise_share`` what is left
-    of that between the scenarios' means.
+    That is Sobol's indices, Morris's effects, partial rank correlation (PRCC) for a Latin hypercube, or main effects
+    for a grid of listed values. A design that was crossed with policies is analysed for each.
 
     Where there are too few iterations or samples, ``iterations_needed`` and ``samples_needed`` say how many would
     do, and an interval that would not cover is NaN. That, and outcomes that were cut off, give an ``InputWarning``.
+
+    Parameters
+    ----------
+    results
+        The results of a design or a sweep, from ``open_results``.
+    outcomes
+        An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
+        animals destroyed, the disease's duration, the length with its control, and the cost.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``outcome``, ``parameter`` and ``measure``, and each policy of a design. The main columns are:
+
+        - ``measure``: ``first_order`` and ``total`` for Sobol; ``mu_star``, ``mu`` and ``sigma`` for Morris;
+          ``prcc``; or for a grid ``first_order``, and a ``main_effect`` from ``first_level`` to each other ``level``;
+        - ``value``, with its 95% interval from ``low`` to ``high``;
+        - ``chance_share``, the share of the variance between single outbreaks that is the model's own chance;
+        - ``noise_share``, what is left of that chance in the variance between the scenarios' means.
+
+        docs/analysis.md describes the measures and the other columns.
+
+    Raises
+    ------
+    InputError
+        If no parameter varies, a grid lacks a combination, or a design has too few whole samples. Also if an
+        outcome is unknown, or has no value in any iteration of some scenario.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=cull_response iterations=20 seed=1 output.path=grid.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("grid.zarr")
+    >>> table = nd.sensitivity(results, "units_infected")
+    >>> shares = table[table["measure"] == "first_order"]
+    >>> shares.set_index("parameter")[["value", "low", "iterations_needed"]].round(2)
+                                        value  low  iterations_needed
+    parameter
+    destruction.delay_days               0.99  NaN               50.0
+    destruction.capacity_per_day.scale   0.02  NaN              100.0
+
+    The delay seems to explain nearly all the variance between the scenarios, but a warning says that 20 iterations
+    are too few for an interval.
     """
     results = with_endings_in_memory(as_sweep(results))
     chosen = choose(results, outcomes, DECISIVE)
