@@ -44,13 +44,18 @@ def unspoken() -> Iterator[None]:
 
 def by_outcome(table: pd.DataFrame, about: Callable[[pd.DataFrame], list[str]]) -> list[str]:
     """Apply ``about`` to each outcome's rows, and join its sentences into a caution that names the outcome."""
-    outcomes = table.groupby("outcome", sort=False)
-    return [f"{label_of(str(name))}: {' '.join(said)}" for name, rows in outcomes if (said := about(rows))]
+    cautions = []
+    for name, rows in table.groupby("outcome", sort=False):
+        said = about(rows)
+        if said:
+            cautions.append(f"{label_of(str(name))}: {' '.join(said)}")
+    return cautions
 
 
 def about_design(results: xr.Dataset) -> str:
     """Give a caution if every sample of a design was run with the same random numbers."""
-    if not (design := design_of(results)) or np.ptp(seeds_of(results)):
+    design = design_of(results)
+    if not design or np.ptp(seeds_of(results)):
         return ""
     points, iterations = np.unique(results[DESIGN_POINT]), results.sizes["iteration"]
     if not np.ptp(points // points_in_a_sample(design["method"], len(design["ranges"]))):
@@ -73,7 +78,8 @@ def about_shortage(results: xr.Dataset) -> str:
     def total(name: str, *kept: str) -> xr.Variable:
         return results[name].variable.sum([dim for dim in results[name].dims if dim not in kept])
 
-    if not (short := float(loaded(total("total_animals_short")))):
+    short = float(loaded(total("total_animals_short")))
+    if not short:
         return ""
     asked = short + sum(float(loaded(total(name))) for name in _EVENTS_TAKE)
     own, blocked = (total(name, "scenario", "iteration") for name in ("total_animals_short", "total_shipments_blocked"))
@@ -109,7 +115,8 @@ def _about_censoring(rows: pd.DataFrame) -> str:
 def about_missing(rows: pd.DataFrame) -> list[str]:
     """Say how many iterations one outcome's rows leave out for lack of a value."""
     rows = _once_each(rows)
-    if not (count := rows["missing"].sum()):
+    count = rows["missing"].sum()
+    if not count:
         return []
     cause = "ended with no detection" if rows["outcome"].iloc[0] == "first_detection_day" else "have no value"
     return [f"The figures leave out {count:,} iterations that {cause}."]
@@ -166,11 +173,12 @@ def about_comparison(rows: pd.DataFrame) -> list[str]:
         if reason != CENSORED:
             said.append(_about_censoring(rows))
         said.append("The differences are of the outbreaks up to then.")
-    if len(vague := with_too_few(others)):
+    vague = with_too_few(others)
+    if len(vague):
         few = vague.loc[vague["iterations_needed"].notna() & vague["low"].isna(), "pairs_differing"]
-        why = (
-            f": as few as {few.min():,} pairs of outbreaks differ" if len(few) and few.min() < FEWEST_DIFFERING else ""
-        )
+        why = ""
+        if len(few) and few.min() < FEWEST_DIFFERING:
+            why = f": as few as {few.min():,} pairs of outbreaks differ"
         said.append(f"{_too_few(vague)} for a 95% interval that can be relied on{why}.")
         if reason != TOO_FEW:
             said.append(_needs(vague))
@@ -191,7 +199,8 @@ def about_sensitivity(rows: pd.DataFrame) -> list[str]:
     if counts["censored"].any():
         effect = "The effects are on the outbreaks up to then, and the parameters could rank otherwise on whole ones."
         said += [_about_censoring(counts), effect, _to_finish(counts)]
-    if len(short := with_too_few(rows)):
+    short = with_too_few(rows)
+    if len(short):
         lacking = short["low"].isna().sum()
         aim = f"for {lacking:,} of the {len(rows):,} intervals" if lacking else "to rely on these figures"
         said += [f"{_too_few(short)} {aim}.", _needs(short)]

@@ -15,10 +15,10 @@ from naadsm_dist.analysis.outcomes import DECISIVE, OVER_BY, Names, Outcome, as_
 from naadsm_dist.analysis.statistics import allowing_nan, exact_up_to, percentiles_of
 from naadsm_dist.analysis.streaming import (
     Values,
-    bands,
-    censored_bands,
     in_memory_if_small,
     iteration_counts,
+    read_groups,
+    read_with_censoring,
     with_details_last,
     with_endings_in_memory,
 )
@@ -56,8 +56,9 @@ class _Standing:
         """Read an outcome, a few options at a time, and work out each option's statistics."""
         first = values_of(outcome, options, 0)
         lowest, ties = np.full(first.shape[1:], np.inf), np.zeros(first.shape[1:])
-        tables, sketches, largest, misses_differ = [], [], 0.0, False
-        for _, values, censored in censored_bands(outcome, options.positions):
+        tables, sketches = [], []
+        largest, misses_differ = 0.0, False
+        for _, values, censored in read_with_censoring(outcome, options.positions):
             means, missing = Means.of(values, options.samples, pairing), np.isnan(values)
             columns = {
                 "missing": missing.sum(axis=(1, 2)),
@@ -72,7 +73,8 @@ class _Standing:
             largest = max(largest, np.nan_to_num(np.abs(values)).max())
             misses_differ |= bool((missing != (np.isnan(first) & pairing.across_options)).any())
             lower = np.minimum(lowest, values.min(axis=0))
-            lowest, ties = lower, ties * (lowest == lower) + (values == lower).sum(axis=0)
+            ties = ties * (lowest == lower) + (values == lower).sum(axis=0)
+            lowest = lower
         table = pd.concat(tables, ignore_index=True)
         most = table["censored"] * _ceiling(results, outcome, largest) - table.pop("so_far")
         room = np.where(table["censored"] > 0, most / (first.size - table["missing"]), 0)
@@ -81,11 +83,8 @@ class _Standing:
 
     def could_reverse(self, reference: int) -> np.ndarray:
         """Say for each option whether censoring could change the sign of its difference from option ``reference``."""
-        gap, own, theirs = (
-            self.table["mean"].to_numpy() - self.table["mean"][reference],
-            self.room,
-            self.room[reference],
-        )
+        gap = self.table["mean"].to_numpy() - self.table["mean"][reference]
+        own, theirs = self.room, self.room[reference]
         if self.can_fall:
             reversible = (own > 0) | (theirs > 0)
         else:
@@ -107,7 +106,7 @@ class _Standing:
 
         Only the outbreaks in which every option has a value count.
         """
-        read, ties = bands(outcome, options.positions), np.maximum(self.ties, 1)
+        read, ties = read_groups(outcome, options.positions), np.maximum(self.ties, 1)
         shares = [((values == self.lowest) / ties).sum(axis=(1, 2)) for _, values in read]
         return np.concatenate(shares) / (~np.isnan(self.lowest)).sum()
 
@@ -135,7 +134,8 @@ def _figures(
     outcome: Outcome, options: Options, baseline: int, standing: _Standing, differences: Differences, *, paired: bool
 ) -> pd.DataFrame:
     """Work out the comparison of one outcome, with a row for each option."""
-    own, leader = standing.table, int(np.argmin(standing.table["mean"].fillna(np.inf)))
+    own = standing.table
+    leader = int(np.argmin(own["mean"].fillna(np.inf)))
     from_baseline = differences.from_option(outcome, baseline)
     from_leader = from_baseline if leader == baseline else differences.from_option(outcome, leader)
     chances, reason = _verdict(standing, leader, from_leader)
@@ -167,13 +167,16 @@ def comparison_of(results: xr.Dataset, options: Options, outcomes: Names, baseli
     The table has the columns of ``compare``, and is indexed by the option's position.
     """
     results = with_endings_in_memory(results)
-    chosen, pairing = choose(results, outcomes, DECISIVE), Pairing.of(results, options)
-    if higher := next((outcome.name for outcome in chosen if outcome.name.startswith(OVER_BY)), None):
+    chosen = choose(results, outcomes, DECISIVE)
+    pairing = Pairing.of(results, options)
+    higher = next((outcome.name for outcome in chosen if outcome.name.startswith(OVER_BY)), None)
+    if higher:
         day = higher.removeprefix(OVER_BY)
         raise InputError(f"{higher}: compare takes lower as better; expected its opposite, ongoing_after_day_{day}")
     counts, paired = iteration_counts(results, options.positions), pairing.across_options
     flags = pd.DataFrame({"is_baseline": np.arange(len(options)) == baseline, "paired": paired})
-    differences, tables = Differences(results, options, pairing), []
+    differences = Differences(results, options, pairing)
+    tables = []
     with allowing_nan():
         for outcome in map(in_memory_if_small, chosen):
             standing = _Standing.of(results, outcome, options, pairing)
@@ -237,7 +240,8 @@ def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline =
     ring_cull             13014.0  10690.0  15958.0          0.0
     """
     results = as_sweep(results)
-    if len(options := pooled_over_design(results)) == 1:
+    options = pooled_over_design(results)
+    if len(options) == 1:
         options = each_scenario(results)
     if len(options) == 1:
         raise InputError("there is one scenario, so nothing to compare; expected a sweep, such as -m policy=a,b")

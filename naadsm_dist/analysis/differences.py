@@ -11,7 +11,7 @@ from naadsm_dist.analysis.intervals import FEWEST_SAMPLES, count_differing, marg
 from naadsm_dist.analysis.mean_errors import Means
 from naadsm_dist.analysis.options import Options, Pairing
 from naadsm_dist.analysis.outcomes import Outcome, choose
-from naadsm_dist.analysis.streaming import Values, bands, in_memory_if_small
+from naadsm_dist.analysis.streaming import Values, in_memory_if_small, read_groups
 from naadsm_dist.results.points import DESIGN_POINT
 from naadsm_dist.results.selection import varied_names
 
@@ -20,7 +20,7 @@ _MOST_GAIN = 1000  # if pairing cuts the variance by more than this factor, two 
 
 def values_of(outcome: Outcome, options: Options, option: int) -> Values:
     """Read one option's values of an outcome, as [1, design point, iteration]."""
-    [(_, values)] = bands(outcome, options.positions[option : option + 1])
+    [(_, values)] = read_groups(outcome, options.positions[option : option + 1])
     return values
 
 
@@ -50,7 +50,8 @@ class Differences:
         if values.shape[1] == 1:
             return values
         starts = [0] if self._pairing.across_samples else np.unique(self._options.samples, return_index=True)[1]
-        sums, known = (np.add.reduceat(each, starts, axis=1) for each in (np.nan_to_num(values), ~np.isnan(values) * 1))
+        sums = np.add.reduceat(np.nan_to_num(values), starts, axis=1)
+        known = np.add.reduceat((~np.isnan(values)).astype(int), starts, axis=1)
         return sums / known
 
     @cached_property
@@ -62,10 +63,12 @@ class Differences:
 
         It is None if the infections say nothing about this outcome.
         """
-        if not (outcome.follows_infections and (infections := self._infections)):
+        infections = self._infections if outcome.follows_infections else None
+        if infections is None:
             return None
         if reference not in self._infections_differing:
-            theirs, read = values_of(infections, self._options, reference), bands(infections, self._options.positions)
+            theirs = values_of(infections, self._options, reference)
+            read = read_groups(infections, self._options.positions)
             counts = [count_differing(self._by_outbreak(values - theirs)) for _, values in read]
             self._infections_differing[reference] = np.concatenate(counts)
         return self._infections_differing[reference]
@@ -90,10 +93,13 @@ class Differences:
         ``stretch`` is the margin on the side towards 0, and ``standard_score`` the size of the difference, each as a
         multiple of Student's margin.
         """
-        options, theirs = self._options, values_of(outcome, self._options, reference)
-        base, tables = Means.of(theirs, options.samples, self._pairing), []
-        for _, values in bands(outcome, options.positions):
-            means, pairs = Means.of(values, options.samples, self._pairing), self._by_outbreak(values - theirs)
+        options = self._options
+        theirs = values_of(outcome, options, reference)
+        base = Means.of(theirs, options.samples, self._pairing)
+        tables = []
+        for _, values in read_groups(outcome, options.positions):
+            means = Means.of(values, options.samples, self._pairing)
+            pairs = self._by_outbreak(values - theirs)
             difference, found = means.mean - base.mean, margins(means.errors_from(base))
             correlation, gain = means.pairing_with(base)
             columns = {

@@ -26,7 +26,8 @@ def _unbiased(parts: Values, counts: NDArray[np.int64]) -> Values:
 
 def _folded(parts: Values) -> Values:
     """Add neighbouring parts together, to bound the memory. The sums have the same covariances."""
-    if (count := parts.shape[1]) <= _MOST_PARTS:
+    count = parts.shape[1]
+    if count <= _MOST_PARTS:
         return parts
     return np.add.reduceat(parts, np.arange(_MOST_PARTS) * count // _MOST_PARTS, axis=1)
 
@@ -69,7 +70,8 @@ class Means:
     def errors_from(self, other: "Means") -> list[Source]:
         """List the independent sources of error in each mean's difference from ``other``, which holds one option."""
         sources = []
-        if samples := self.by_sample.shape[1]:
+        samples = self.by_sample.shape[1]
+        if samples:
             sources.append(Source(self.by_sample - other.by_sample, samples))
         if self.by_iteration.size and self.paired:
             fewest = np.minimum(self.iterations, other.iterations)
@@ -93,8 +95,10 @@ class Means:
 
     def sketch(self) -> Values:
         """Condense each option into a row for ``chance_lowest``: its mean, unshared standard error and shared parts."""
-        own = np.sqrt(_variance(self.by_iteration)) * (not self.paired)
-        shared = [self.by_sample, self.by_iteration] if self.paired else [self.by_sample]
+        own, shared = np.sqrt(_variance(self.by_iteration)), [self.by_sample]
+        if self.paired:
+            own *= 0  # none of the error is its own, but one that is unknown stays NaN
+            shared.append(self.by_iteration)
         return np.column_stack([self.mean, own, *map(_folded, shared)])
 
 

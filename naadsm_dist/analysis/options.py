@@ -74,14 +74,16 @@ def pooled_over_design(results: xr.Dataset) -> Options:
 
     Design points that some option lacks are left out. Without a design, each scenario is an option.
     """
-    if not (design := design_of(results)):
+    design = design_of(results)
+    if not design:
         return each_scenario(results)
     labels = each_scenario(results).labels[listed_names(results)]
     option = labels.groupby(list(labels), sort=False, dropna=False).ngroup().to_numpy() if labels.size else 0
     points, point = np.unique(results[DESIGN_POINT].values, return_inverse=True)
     grid = np.full((np.max(option) + 1, len(points)), -1)
     grid[option, point] = np.arange(len(point))
-    if not (common := (grid >= 0).all(axis=0)).any():
+    common = (grid >= 0).all(axis=0)
+    if not common.any():
         raise InputError(f"no point of the design has every value of {', '.join(labels)}; select one value of each")
     if not common.all():
         note(f"{(~common).sum():,} points of the design are left out, since some of their scenarios are missing")

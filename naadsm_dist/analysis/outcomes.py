@@ -62,7 +62,8 @@ def as_sweep(results: xr.Dataset) -> xr.Dataset:
     """Check the results, and give them both ``scenario`` and ``iteration`` as dimensions, as in a whole store."""
     if not isinstance(results, xr.Dataset) or not {"last_day", "cut_off"} <= results.keys():
         raise InputError("expected the results of open_results or simulate, with last_day and cut_off among them")
-    if extra := [str(dim) for dim in results["last_day"].dims if dim not in BY_ITERATION]:
+    extra = [str(dim) for dim in results["last_day"].dims if dim not in BY_ITERATION]
+    if extra:
         raise InputError(f"the results are unstacked along {', '.join(extra)}; expected them along scenario")
     if "iteration" not in results.coords:
         raise InputError("the results have been reduced over iteration; expected each iteration's own values")
@@ -94,10 +95,14 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
     """
     totals = totals_in(results)
     known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
-    names = [name for name in usual if name in known] if names is None else [names] if isinstance(names, str) else names
+    if names is None:
+        names = [name for name in usual if name in known]
+    elif isinstance(names, str):
+        names = [names]
     by_source = {source: name for name, source in known.items()}
     names = list(dict.fromkeys(by_source.get(name, name) for name in names))
-    if unknown := [name for name in names if name not in known and not (_BY_DAY.fullmatch(name) and DURATION in known)]:
+    unknown = [name for name in names if name not in known and not (_BY_DAY.fullmatch(name) and DURATION in known)]
+    if unknown:
         usual_ones = ", ".join(name for name in LABELS if name in known)
         raise InputError(
             *(f"no outcome is called {name!r}; {suggest(name, known)} The usual are {usual_ones}" for name in unknown)
@@ -139,7 +144,8 @@ def _sum_of_last(values: NDArray[Any], count: int, dtype: np.dtype) -> NDArray[A
 
 def summed(variable: xr.Variable, keeping: Sequence[str] = BY_ITERATION) -> xr.Variable:
     """Sum a variable over every dimension that is not in ``keeping``. A sum with a missing part is missing."""
-    if not (rest := [dim for dim in variable.dims if dim not in keeping]):
+    rest = [dim for dim in variable.dims if dim not in keeping]
+    if not rest:
         return variable
     variable, dtype = variable.transpose(..., *rest), np.result_type(variable.dtype, np.int64)
     add, kept = partial(_sum_of_last, count=len(rest), dtype=dtype), variable.dims[: -len(rest)]

@@ -20,15 +20,16 @@ def allowing_nan() -> Iterator[None]:
         yield
 
 
-def percentiles_of(values: NDArray[Any], levels: Sequence[float]) -> NDArray[np.float64]:
+def percentiles_of(values: NDArray[Any], percentiles: Sequence[float]) -> NDArray[np.float64]:
     """Give the percentiles of each row of ``values``, as [percentile, row].
 
     They are linear between the sorted values, as in NumPy, pandas, xarray and R.
     """
-    found = np.percentile(values, levels, axis=1, method="linear")
-    if (gaps := np.isnan(found).any(axis=0)).any():
+    found = np.percentile(values, percentiles, axis=1, method="linear")
+    gaps = np.isnan(found).any(axis=0)
+    if gaps.any():
         with allowing_nan():
-            found[:, gaps] = np.nanpercentile(values[gaps], levels, axis=1, method="linear")
+            found[:, gaps] = np.nanpercentile(values[gaps], percentiles, axis=1, method="linear")
     return found
 
 

@@ -32,7 +32,7 @@ def loaded(variable: xr.Variable) -> NDArray[Any]:
         return variable.values
 
 
-def bands(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, Values]]:
+def read_groups(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, Values]]:
     """Read an outcome for a few groups of scenarios at a time. A group is usually an option.
 
     ``groups`` holds positions along ``scenario``, as [group, member]. Each step yields the slice of ``groups`` that
@@ -40,22 +40,24 @@ def bands(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, 
     """
     height = max(1, MOST_VALUES // (groups.shape[1] * outcome.variable.sizes["iteration"]))
     for start in range(0, len(groups), height):
-        band = groups[start : start + height]
-        values = loaded(summed(outcome.variable[as_indexer(band.ravel())])).astype(float)
+        some = groups[start : start + height]
+        values = loaded(summed(outcome.variable[as_indexer(some.ravel())])).astype(float)
         if np.isinf(values).any():
             raise InputError(f"{outcome.name}: has infinite values; expected numbers, or NaN where there is none")
-        yield slice(start, start + len(band)), values.reshape(*band.shape, -1)
+        yield slice(start, start + len(some)), values.reshape(*some.shape, -1)
 
 
-def censored_bands(outcome: Outcome, groups: NDArray[np.int64]) -> Iterator[tuple[slice, Values, NDArray[np.bool_]]]:
+def read_with_censoring(
+    outcome: Outcome, groups: NDArray[np.int64]
+) -> Iterator[tuple[slice, Values, NDArray[np.bool_]]]:
     """Read an outcome for a few groups of scenarios at a time, and mark its censored values.
 
-    Each step yields the slice and the values that ``bands`` does, then a mask that is true where a value is censored.
+    Each step yields the slice and the values from ``read_groups``, then a mask that is true for censored values.
     """
     assert outcome.censored is not None
-    flags = bands(Outcome("", outcome.censored), groups)
-    for (band, values), (_, censored) in zip(bands(outcome, groups), flags, strict=True):
-        yield band, values, (censored == 1) & ~np.isnan(values)
+    flags = read_groups(Outcome("", outcome.censored), groups)
+    for (which, values), (_, censored) in zip(read_groups(outcome, groups), flags, strict=True):
+        yield which, values, (censored == 1) & ~np.isnan(values)
 
 
 def _in_memory(variable: xr.Variable) -> xr.Variable:
@@ -66,7 +68,7 @@ def in_memory_if_small(outcome: Outcome) -> Outcome:
     """Read an outcome into memory if it is small, for an analysis that goes through it several times."""
     if math.prod(outcome.variable.shape[:2]) > _MOST_HELD * MOST_VALUES:
         return outcome
-    read = bands(outcome, np.arange(outcome.variable.shape[0])[:, None])
+    read = read_groups(outcome, np.arange(outcome.variable.shape[0])[:, None])
     return replace(outcome, variable=xr.Variable(BY_ITERATION, np.concatenate([values[:, 0] for _, values in read])))
 
 
@@ -87,7 +89,7 @@ def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataF
     """
 
     def count(flags: xr.Variable) -> NDArray[np.int64]:
-        found = bands(Outcome("", flags.transpose(*BY_ITERATION)), groups)
+        found = read_groups(Outcome("", flags.transpose(*BY_ITERATION)), groups)
         return np.concatenate([values.sum(axis=(1, 2)) for _, values in found]).astype(np.int64)
 
     length, cut_off, iterations = results["last_day"].variable, results["cut_off"].variable, results.sizes["iteration"]

@@ -15,8 +15,8 @@ from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose, name
 from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, allowing_nan, critical_value, exact_up_to, percentiles_of
 from naadsm_dist.analysis.streaming import (
     Values,
-    censored_bands,
     iteration_counts,
+    read_with_censoring,
     with_details_last,
     with_endings_in_memory,
 )
@@ -27,19 +27,22 @@ USUAL_PRECISION = 0.05
 USUAL_DAYS = (30, 90, 180)  # for the chance that the disease is over
 
 
-def _figures(values: Values, censored: NDArray[np.bool_], levels: Sequence[float], precision: float) -> pd.DataFrame:
+def _figures(
+    values: Values, censored: NDArray[np.bool_], percentiles: Sequence[float], precision: float
+) -> pd.DataFrame:
     """Work out one outcome's statistics from values by [option, iteration], with a row for each option."""
     present = (~np.isnan(values)).sum(axis=1)
     with allowing_nan():
         mean, sd = np.nanmean(values, axis=1), np.nanstd(values, axis=1, ddof=1)
         needed = (critical_value() * sd / (precision * mean)) ** 2 * values.shape[1] / present
+        found = percentiles_of(values, percentiles)
         return pd.DataFrame(
             {
                 "missing": values.shape[1] - present,
                 "mean": mean,
                 "standard_error": sd / np.sqrt(present),
                 "sd": sd,
-                **{f"p{level:g}": row for level, row in zip(levels, percentiles_of(values, levels), strict=True)},
+                **{f"p{percentile:g}": row for percentile, row in zip(percentiles, found, strict=True)},
                 "iterations_needed": np.where((sd > 0) & (mean != 0), np.maximum(2, np.ceil(needed)), np.nan),
                 "censored": censored.sum(axis=1),
                 "exact_to_percentile": exact_up_to(values, censored),
@@ -56,7 +59,7 @@ def summary_of(
     results: xr.Dataset,
     options: Options,
     outcomes: Names = None,
-    levels: Sequence[float] = USUAL_PERCENTILES,
+    percentiles: Sequence[float] = USUAL_PERCENTILES,
     precision: float = USUAL_PRECISION,
 ) -> pd.DataFrame:
     """Summarise the outcomes of the given options, in a table that is indexed by the option's position.
@@ -65,14 +68,15 @@ def summary_of(
     """
     results = with_endings_in_memory(results)
     names = _usual_outcomes(results) if outcomes is None else names_of(results, outcomes)
-    counts, tables = iteration_counts(results, options.positions), []
+    counts = iteration_counts(results, options.positions)
+    tables = []
     for name in names:
         [outcome] = choose(results, name)  # one at a time, to bound the memory
         read = (
             (values.reshape(len(values), -1), censored.reshape(len(values), -1))
-            for _, values, censored in censored_bands(outcome, options.positions)
+            for _, values, censored in read_with_censoring(outcome, options.positions)
         )
-        figures = pd.concat([_figures(*band, levels, precision) for band in read], ignore_index=True)
+        figures = pd.concat([_figures(*some, percentiles, precision) for some in read], ignore_index=True)
         figures["is_lower_bound"] = outcome.is_lower_bound
         tables.append(pd.concat([options.labels.assign(outcome=outcome.name), counts, figures], axis=1))
     table = with_details_last(pd.concat(tables).sort_index(kind="stable"))
@@ -143,7 +147,7 @@ def summary(
     """
     if not (isinstance(precision, Real) and 0 < precision < 1):
         raise InputError(f"precision: found {precision!r}; expected a share of the mean between 0 and 1, such as 0.05")
-    if not len(percentiles) or not all(isinstance(level, Real) and 0 <= level <= 100 for level in percentiles):
+    if not len(percentiles) or not all(isinstance(each, Real) and 0 <= each <= 100 for each in percentiles):
         raise InputError(f"percentiles: found {list(percentiles)}; expected numbers from 0 to 100")
     results = as_sweep(results)
     if over_by is not None:

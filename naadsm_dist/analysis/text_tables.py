@@ -120,13 +120,13 @@ def _chances(rows: list[dict[str, Any]]) -> list[str]:
 def summary_tables(table: pd.DataFrame, precision: float) -> Iterator[Table]:
     """Yield a table of text for each scenario of a summary, with a row for each outcome."""
     names, after_sd = label_columns(table), table.columns.get_loc("sd") + 1
-    levels = list(table.columns[after_sd : table.columns.get_loc("iterations_needed")])
+    percentiles = list(table.columns[after_sd : table.columns.get_loc("iterations_needed")])
     for rows in _groups(table, names):
         chances, others = [row for row in rows if _is_a_chance(row)], [row for row in rows if not _is_a_chance(row)]
         cells = [
             {"": label_of(row["outcome"]), "Mean": _sign(row, "mean") + rounded(row["mean"])}
             | {"Std error": rounded(row["standard_error"])}
-            | {f"{level[1:]}%": _sign(row, level) + rounded(row[level]) for level in levels}
+            | {f"{column[1:]}%": _sign(row, column) + rounded(row[column]) for column in percentiles}
             | {f"Iterations for ±{100 * precision:g}%": rounded(row["iterations_needed"])}
             for row in others or rows
         ]
@@ -141,7 +141,7 @@ def _headline_cell(row: dict[str, Any]) -> str:
     if _is_a_chance(row):
         return _chance_cell(row)
     error = f" ± {brief(row['standard_error'])}" if row.get("standard_error", 0) > 0 else ""
-    low, high = (_sign(row, level) + brief(row[level]) for level in ("p5", "p95"))
+    low, high = (_sign(row, column) + brief(row[column]) for column in ("p5", "p95"))
     spread = f"\n({low} to {high})" if row["missing"] < row["iterations"] else ""
     return _sign(row, "mean") + brief(row["mean"]) + error + spread
 
@@ -189,7 +189,9 @@ def comparison_tables(table: pd.DataFrame, whole: pd.DataFrame | None = None) ->
 
     If ``table`` has only some of the options, ``whole`` is the full comparison, which the cautions are about.
     """
-    names, whole = label_columns(table), table if whole is None else whole
+    names = label_columns(table)
+    if whole is None:
+        whole = table
     for outcome, rows in table.groupby("outcome", sort=False):
         shown = {
             "Best in outbreaks": rows["paired"].any(),
@@ -233,27 +235,30 @@ def _about_chance(row: dict[str, Any]) -> str:
     return f"{said}, and {percent(row['noise_share'])} of that between the scenarios' means."
 
 
+def _sensitivity_cells(row: dict[str, Any]) -> dict[str, str]:
+    if row["measure"] == "main_effect":
+        measure = f"{row['first_level']} to {row['level']}"
+    else:
+        measure = row["measure"].replace("_", " ")
+    cells = {
+        "Parameter": row["parameter"],
+        "Measure": measure,
+        "Value": rounded(round(row["value"], 3)),
+        "95% interval": _interval(row | {end: round(row[end], 3) for end in ("low", "high")}),
+    }
+    if row["method"] != "prcc":
+        cells["Noise"] = "" if pd.isna(row["noise"]) else rounded(round(row["noise"], 3))
+    return cells
+
+
 def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
     """Yield a table of text for each outcome and policy of a sensitivity analysis, with its cautions."""
     names = label_columns(table)
     for rows in _groups(table, ["outcome", *names]):
-        cells = [
-            {
-                "Parameter": row["parameter"],
-                "Measure": f"{row['first_level']} to {row['level']}"
-                if row["measure"] == "main_effect"
-                else row["measure"].replace("_", " "),
-                "Value": rounded(round(row["value"], 3)),
-                "95% interval": _interval(row | {end: round(row[end], 3) for end in ("low", "high")}),
-            }
-            | (
-                {}
-                if row["method"] == "prcc"
-                else {"Noise": "" if pd.isna(row["noise"]) else rounded(round(row["noise"], 3))}
-            )
-            for row in rows
-        ]
-        title = label_of(rows[0]["outcome"]) + f", with {described(_labels(rows[0], names))}" * bool(names)
+        cells = [_sensitivity_cells(row) for row in rows]
+        title = label_of(rows[0]["outcome"])
+        if names:
+            title += f", with {described(_labels(rows[0], names))}"
         cut_off = [f"Cut off by max_days: {_share_cut_off(rows[0])}."] if rows[0]["cut_off"] else []
         said = [_about_chance(rows[0]), *cut_off, *cautions.about_sensitivity(pd.DataFrame(rows))]
         yield _table(title, cells, 2, [" ".join(said)])

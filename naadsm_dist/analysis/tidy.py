@@ -23,7 +23,8 @@ def _sources(results: xr.Dataset, columns: Sequence[str] | None, by: Sequence[st
     if not known:
         raise InputError("a daily table needs the daily results, and these have totals only (output.daily=false)")
     dims = {str(dim) for source in known.values() for dim in results[source].dims} - {*BY_ITERATION, "day"}
-    if unknown := [dim for dim in by if dim not in dims]:
+    unknown = [dim for dim in by if dim not in dims]
+    if unknown:
         raise InputError(*(f"--by: found {dim!r}; {suggest(dim, sorted(dims))}" for dim in unknown))
 
     def fits(source: str) -> bool:
@@ -33,17 +34,20 @@ def _sources(results: xr.Dataset, columns: Sequence[str] | None, by: Sequence[st
     fitting = {name: source for name, source in known.items() if fits(source) or source == "cut_off"}
     problems = []
     for name in columns or ():
+        source = known.get(name, name)
         if name not in known and name not in known.values():
             problems.append(f"no column is called {name!r}; {suggest(name, known)}")
-        elif not fits(source := known.get(name, name)) and source != "cut_off":
+        elif not fits(source) and source != "cut_off":
             own = ", ".join(str(dim) for dim in results[source].dims if dim in dims) or "nothing"
             problems.append(f"{name} is by {own}; expected --by to name only those, and any state, zone or unit")
-    if problems or not any(map(fits, known.values())):
-        raise InputError(*problems or [f"no variable is by {' and '.join(by)}; expected fewer in --by"])
+    if problems:
+        raise InputError(*problems)
+    if not any(map(fits, known.values())):
+        raise InputError(f"no variable is by {' and '.join(by)}; expected fewer in --by")
     return fitting if columns is None else {name: known.get(name, name) for name in columns}
 
 
-def _piece(part: xr.Dataset, sources: dict[str, str], dims: list[str]) -> pd.DataFrame:
+def _row_batch(part: xr.Dataset, sources: dict[str, str], dims: list[str]) -> pd.DataFrame:
     """Turn a part of the results into a row batch, with a row for each combination along ``dims``.
 
     The days after an iteration's end are left out.
@@ -73,7 +77,8 @@ def iteration_batches(
     Each dimension in ``by`` splits the rows further, and the others are summed.
     """
     results, by = as_sweep(results), list(dict.fromkeys(by))
-    sources, dims = _sources(results, columns, by, daily=daily), [*BY_ITERATION, *["day"] * daily, *by]
+    sources = _sources(results, columns, by, daily=daily)
+    dims = [*BY_ITERATION, "day", *by] if daily else [*BY_ITERATION, *by]
     results = results[list(dict.fromkeys([*sources.values(), "last_day"]))]
     iterations = max(1, _MOST_ROWS // math.prod(results.sizes[dim] for dim in dims[2:]))
     for high in parts(range(results.sizes["scenario"]), max(1, iterations // results.sizes["iteration"])):
@@ -81,7 +86,7 @@ def iteration_batches(
             part = results.isel(scenario=slice(high.start, high.stop), iteration=slice(wide.start, wide.stop))
             if daily:
                 part = part.isel(day=slice(int(loaded(part["last_day"].variable).max())))
-            yield _piece(part, sources, dims)
+            yield _row_batch(part, sources, dims)
 
 
 def risk_batches(results: xr.Dataset) -> Iterator[pd.DataFrame]:

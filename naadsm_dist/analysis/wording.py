@@ -17,7 +17,8 @@ def rounded(value: float, *, signed: bool = False) -> str:
     if math.isnan(value):
         return NO_VALUE
     decimals = min(10, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
-    text = f"{value:{'+' * signed},.{decimals}f}"
+    sign = "+" if signed else ""
+    text = f"{value:{sign},.{decimals}f}"
     text = text.rstrip("0").rstrip(".") if decimals else text
     return "0" if text in ("+0", "-0") else text
 
@@ -32,7 +33,11 @@ def percent(share: float) -> str:
     """Write a share as a whole percentage, which reads 0% or 100% only if it is exactly that."""
     if math.isnan(share):
         return NO_VALUE
-    return ">99%" if 0.99 < share < 1 else "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+    if 0.99 < share < 1:
+        return ">99%"
+    if 0 < share < 0.01:
+        return "<1%"
+    return f"{share:.0%}"
 
 
 def chance(share: float) -> str:
@@ -72,4 +77,5 @@ def described(labels: Mapping[str, Any]) -> str:
     values = ", ".join(f"{name}={value_label(value)}" for name, value in labels.items() if name != "scenario")
     if "scenario" not in labels:
         return values or "all scenarios"
-    return f"scenario {labels['scenario']}" + f" ({values})" * bool(values)
+    scenario = f"scenario {labels['scenario']}"
+    return f"{scenario} ({values})" if values else scenario

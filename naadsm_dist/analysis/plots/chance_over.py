@@ -8,16 +8,17 @@ from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.outcomes import choose
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.sample import Shown
-from naadsm_dist.analysis.streaming import censored_bands
+from naadsm_dist.analysis.streaming import read_with_censoring
 
 _MOST_STEPS = 1000
 
 
 def chance_over(shown: Shown) -> Figure:
     """Draw the chance that the disease is over by each day, with a line for each option shown."""
-    [outcome], (names, keys) = choose(shown.results, DURATION), style.option_names(shown.options.labels)
+    [outcome] = choose(shown.results, DURATION)
+    names, keys = style.option_names(shown.options.labels)
     ended, stopped = [], []  # for each option, the sorted days on which the disease ended or the iteration was stopped
-    for _, values, censored in censored_bands(outcome, shown.options.positions):
+    for _, values, censored in read_with_censoring(outcome, shown.options.positions):
         ended += [np.sort(own[~flags & ~np.isnan(own)]) for own, flags in zip(values, censored, strict=True)]
         stopped += [np.sort(own[flags]) for own, flags in zip(values, censored, strict=True)]
     last = max(1, *(days.max(initial=0) for days in (*ended, *stopped)))

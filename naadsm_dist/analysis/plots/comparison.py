@@ -48,12 +48,14 @@ def _ranked(axes: Axes, rows: pd.DataFrame) -> None:
 def _cautions(outcomes: Sequence[tuple[str, pd.DataFrame]]) -> Iterator[str]:
     """Yield the caption's sentences: how much was cut off, and the outcomes that have no best option."""
     first = outcomes[0][1]
-    if (shares := first["cut_off_share"]).any():
+    shares = first["cut_off_share"]
+    if shares.any():
         in_range = f"{percent(shares.min())} to {percent(shares.max())} of each option"
         yield f"Cut off by max_days: {cut_off_by_option(first, shares) if len(first) <= MOST_NAMED else in_range}."
-    if undecided := [
+    undecided = [
         label_of(name).lower() for name, rows in outcomes if "no_winner" in rows and rows["no_winner"].fillna("").any()
-    ]:
+    ]
+    if undecided:
         yield f"No option can be named the best for: {', '.join(undecided)}."
 
 

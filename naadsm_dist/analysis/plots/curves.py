@@ -24,7 +24,7 @@ def daily_names(results: xr.Dataset) -> list[str]:
     return [str(name) for name, array in results.items() if "day" in array.dims and NEVER_SUMMED.isdisjoint(array.dims)]
 
 
-def _sample(variable: xr.Variable, picks: Sequence[tuple[int, slice]], **days: slice) -> Values:
+def _read_picks(variable: xr.Variable, picks: Sequence[tuple[int, slice]], **days: slice) -> Values:
     """Read a variable for the picked points and iterations, as [iteration] or [iteration, day], summing the rest."""
     parts = [variable.isel({"scenario": point, "iteration": iterations, **days}) for point, iterations in picks]
     joined = xr.Variable.concat([summed(part, ("iteration", "day")) for part in parts], "iteration")
@@ -51,28 +51,34 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     if cumulative and not (is_count and results["day"][0] == 1):
         raise InputError(f"cumulative: expected a daily count from day 1, such as units_infected; found {name}")
     picks = [shown.some_iterations(option) for option in range(len(shown.options))]
-    lengths = np.array([_sample(results["last_day"].variable, each) for each in picks])
-    days = (every := results["day"].values)[every <= max(every[0], math.ceil(percentiles_of(lengths, [_ENDED]).max()))]
+    lengths = np.array([_read_picks(results["last_day"].variable, each) for each in picks])
+    every = results["day"].values
+    days = every[every <= max(every[0], math.ceil(percentiles_of(lengths, [_ENDED]).max()))]
     names, keys = style.option_names(shown.options.labels)
     figure, every_axes = style.panels(
         len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
     )
+    y_label = label_of(name)
+    if cumulative:
+        y_label += " so far"
+    elif is_count:
+        y_label += " a day"
     stopped, stops = stopped_early(results), ""
     for axes, title, each, own_lengths in zip(every_axes, names, picks, lengths, strict=True):
         # After its last day, an iteration that was stopped would read as one with no more disease.
-        known = days[days <= own_lengths[_sample(stopped, each) == 1].min(initial=np.inf)]
+        known = days[days <= own_lengths[_read_picks(stopped, each) == 1].min(initial=np.inf)]
         if len(known) < len(days):
             stops = "A curve ends on the day that its first iteration was stopped."
-        values = _sample(results[name].variable, each, day=slice(len(known)))
+        values = _read_picks(results[name].variable, each, day=slice(len(known)))
         _draw(axes, known, values.cumsum(axis=1) if cumulative else values)
         axes.set_title(style.plain(title, 36), fontsize=10)
         style.number_axis(axes.xaxis, "Day")
         is_first = axes.get_subplotspec().is_first_col()
-        style.number_axis(axes.yaxis, (label_of(name) + (" so far" if cumulative else " a day" * is_count)) * is_first)
+        style.number_axis(axes.yaxis, y_label if is_first else "")
     every_axes[0].set_ylim(bottom=0)
     total = shown.options.points * results.sizes["iteration"]
-    sampled = f"From {lengths.shape[1]:,} of {total:,} iterations in each panel." * (lengths.shape[1] < total)
-    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled, stops, *shown.cautions())
+    subset = f"From {lengths.shape[1]:,} of {total:,} iterations in each panel." if lengths.shape[1] < total else ""
+    style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, subset, stops, *shown.cautions())
     style.legend_below(figure)
     return figure
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis.outcomes import DECISIVE, Names, Outcome, choose, label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.sample import Shown
-from naadsm_dist.analysis.streaming import bands
+from naadsm_dist.analysis.streaming import read_groups
 from naadsm_dist.analysis.summary import summary_of
 
 _BINS = 40
@@ -19,8 +19,9 @@ _BINS = 40
 
 def _histogram(axes: Axes, shown: Shown, outcome: Outcome, row: pd.Series) -> None:
     """Draw the histogram of a single option, with the mean and percentiles from its ``row`` of a summary."""
-    [(_, values)] = bands(outcome, shown.options.positions)
-    if len(known := values[~np.isnan(values)]):
+    [(_, values)] = read_groups(outcome, shown.options.positions)
+    known = values[~np.isnan(values)]
+    if len(known):
         if (known == known.round()).all():  # bins of whole numbers, or some would hold more of them than others
             width = np.ceil((np.ptp(known) + 1) / _BINS)
             edges = np.arange(known.min() - 0.5, known.max() + width, width)
@@ -40,13 +41,15 @@ def _boxes(axes: Axes, rows: pd.DataFrame) -> None:
     axes.hlines(at, rows["p25"], rows["p75"], color=style.COLOURS[4], linewidth=11, label="25% to 75%")
     axes.plot(rows["p50"], at, "|", color="black", markersize=11, markeredgewidth=2, label="Median")
     axes.plot(rows["mean"], at, "D", color=style.VERMILION, markersize=5, label="Mean")
-    if (is_bound := ~(rows["exact_to_percentile"] >= 95).to_numpy()).any():
+    is_bound = ~(rows["exact_to_percentile"] >= 95).to_numpy()
+    if is_bound.any():
         axes.plot(rows["p95"][is_bound], at[is_bound], ">", color=style.BLUE, label="Cut off, so at least this")
 
 
 def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) -> Figure:
     """Draw the spread of each chosen outcome in a panel. ``table`` is the summary of the options shown."""
-    (names, keys), alone = style.option_names(shown.options.labels), len(shown.options) == 1
+    names, keys = style.option_names(shown.options.labels)
+    alone = len(shown.options) == 1
     figure, every_axes = style.panels(len(chosen), 2.4 if alone else style.rows_height(names), sharey=not alone)
     for axes, outcome in zip(every_axes, chosen, strict=True):
         rows = table[table["outcome"] == outcome.name]
@@ -55,7 +58,7 @@ def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) 
         else:
             _boxes(axes, rows)
             style.name_axis(axes, names, keys)
-        missing = f", without {rows['missing'].sum():,} iterations that have none" * bool(rows["missing"].any())
+        missing = f", without {rows['missing'].sum():,} iterations that have none" if rows["missing"].any() else ""
         censored = f", with {rows['censored'].sum():,} iterations stopped early" if rows["censored"].any() else ""
         style.number_axis(axes.xaxis, label_of(outcome.name) + missing + censored)
     style.caption(figure, shown.remark, *shown.cautions())

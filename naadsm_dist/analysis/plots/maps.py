@@ -38,7 +38,8 @@ def _size(count: int) -> float:
 
 def _ground(axes: Axes, places: Values, view: Values) -> None:
     """Draw the units in grey as a map's background, in a square frame round the places in ``view``."""
-    centre, squeeze = (view.min(axis=0) + view.max(axis=0)) / 2, max(0.05, math.cos(math.radians(view[:, 1].mean())))
+    centre = (view.min(axis=0) + view.max(axis=0)) / 2
+    squeeze = max(0.05, math.cos(math.radians(view[:, 1].mean())))  # a degree of longitude over one of latitude
     half = (0.53 * (np.ptp(view, axis=0) * [squeeze, 1]).max() + _MARGIN_DEGREES) / np.array([squeeze, 1])
     seen = places[(np.abs(places - centre) <= half).all(axis=1)]
     look = {"markersize": 0.7 * math.sqrt(_size(len(seen))), "markeredgewidth": 0, "color": "#C8C8C8", "zorder": 0}
@@ -62,7 +63,8 @@ def risk_map(shown: Shown, fate: str) -> Figure:
     """Draw a map of each unit's risk of a fate, such as ``"infected"``, for each option shown."""
     if "unit_risk" not in shown.results:
         raise InputError("these results have no unit_risk; expected all the iterations of a finished run")
-    if fate not in (fates := shown.results["fate"].values.tolist()):
+    fates = shown.results["fate"].values.tolist()
+    if fate not in fates:
         raise InputError(f"fate: found {fate!r}; {suggest(fate, fates)}")
     places, count = _places(shown.results), len(shown.options)
     risks = [_mean_risk(shown, option, fate) for option in range(count)]
@@ -74,7 +76,8 @@ def risk_map(shown: Shown, fate: str) -> Figure:
     figure, every_axes = style.panels(count, (7, 4.2, 3.1)[columns - 1], columns, sharey=True)
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
         _ground(axes, places, places[at_risk] if at_risk.any() else places)
-        order = (ranked := np.argsort(risk, kind="stable"))[risk[ranked] > 0]  # the highest on top
+        ranked = np.argsort(risk, kind="stable")  # so that the highest are drawn on top
+        order = ranked[risk[ranked] > 0]
         look = {"cmap": _COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
         marks = axes.scatter(*places[order].T, s=max(1, 2 * _size(at_risk.sum()) / columns), c=risk[order], **look)
         axes.set_title(style.plain(name, 36), fontsize=10)
@@ -82,9 +85,9 @@ def risk_map(shown: Shown, fate: str) -> Figure:
     bar.locator = LogLocator(subs=(1, 2, 5) if scale.vmax <= 100 * lowest else (1,))
     bar.formatter, bar.minorformatter = FuncFormatter(lambda value, _: f"{100 * value:g}%"), NullFormatter()
     points, total = len(shown.some_points(0)), shown.options.points
-    sampled = f"From {points} of the design's {total:,} points." * (points < total)
+    subset = f"From {points} of the design's {total:,} points." if points < total else ""
     grey = f"Grey units were never {fate}."
-    style.caption(figure, f"Panels: {keys}." * bool(keys), shown.remark, sampled, grey, *shown.cautions())
+    style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, subset, grey, *shown.cautions())
     return figure
 
 
@@ -160,7 +163,8 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
 
     def where(column: pd.Series) -> Values:
         """Give the longitude and latitude of each unit in a column of ids."""
-        if ((positions := ids.get_indexer(column)) < 0).any():
+        positions = ids.get_indexer(column)
+        if (positions < 0).any():
             raise InputError("the events name units that the results lack; expected the results that were replayed")
         return places[positions]
 
@@ -168,7 +172,8 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     involved = where(pd.concat(of_kind.values())["unit"])
     figure, [axes] = style.panels(1, 7.6)
     _ground(axes, places, involved if len(involved) else places)
-    infected, size, raster = of_kind["infected"], 1.5 * _size(len(involved)), len(involved) > _MANY
+    infected = of_kind["infected"]
+    size, raster = 1.5 * _size(len(involved)), len(involved) > _MANY
     for kind, (marker, colour) in _MARKS.items():
         look = {"markersize": 1.5 * math.sqrt(size), "markeredgewidth": 0.8, "fillstyle": "none", "zorder": 2}
         axes.plot(

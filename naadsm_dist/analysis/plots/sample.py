@@ -11,7 +11,7 @@ from naadsm_dist.analysis.cautions import about_design
 from naadsm_dist.analysis.options import Baseline, Options, baseline_among, pooled_over_design
 from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
 from naadsm_dist.analysis.statistics import allowing_nan
-from naadsm_dist.analysis.streaming import bands, iteration_counts
+from naadsm_dist.analysis.streaming import iteration_counts, read_groups
 from naadsm_dist.analysis.wording import cut_off_by_option
 
 _MOST_OPTIONS = 6
@@ -38,12 +38,16 @@ class Shown:
         Of many, it takes the baseline, and others evenly spaced from the lowest mean outcome to the highest.
         """
         results = as_sweep(results)
-        if len(options := pooled_over_design(results)) <= _MOST_OPTIONS:
+        options = pooled_over_design(results)
+        if len(options) <= _MOST_OPTIONS:
             return cls(results, options, "")
         lead, base = choose(results, None, DECISIVE)[0], baseline_among(options, results, baseline)
         with allowing_nan():
-            means = np.concatenate([np.nanmean(values, axis=(1, 2)) for _, values in bands(lead, options.positions)])
-        ranked = (order := np.argsort(means, kind="stable"))[order != base]
+            means = np.concatenate(
+                [np.nanmean(values, axis=(1, 2)) for _, values in read_groups(lead, options.positions)]
+            )
+        order = np.argsort(means, kind="stable")
+        ranked = order[order != base]
         chosen = [base, *ranked[_evenly(len(ranked), _MOST_OPTIONS - 1)]]
         remark = (
             f"{_MOST_OPTIONS} of {len(options):,} options: the baseline, then others evenly spaced "

@@ -34,9 +34,11 @@ def _bars(axes: Axes, rows: pd.DataFrame, method: str, title: str) -> None:
     order = found[0]["value"].abs().sort_values(ascending=False, kind="stable").index[:_MOST_PARAMETERS]
     height = 0.75 / len(measures)
     for number, (label, table) in enumerate(zip(measures.values(), found, strict=True)):
-        at, table = np.arange(len(order)) + (number - (len(measures) - 1) / 2) * height, table.loc[order]
+        at = np.arange(len(order)) + (number - (len(measures) - 1) / 2) * height
+        table = table.loc[order]
         axes.barh(at, table["value"].fillna(0), height, color=style.COLOURS[(4, 1)[number]], label=label)
-        if (vague := (table["low"].isna() & table["value"].notna()).to_numpy()).any():
+        vague = (table["low"].isna() & table["value"].notna()).to_numpy()
+        if vague.any():
             look = {"color": "white", "edgecolor": style.GREY, "hatch": "//"}
             axes.barh(
                 at[vague], table["value"][vague], height, label="Too few iterations or samples for an interval", **look
@@ -100,16 +102,19 @@ def plot_sensitivity(table: pd.DataFrame) -> Figure:
     for axes, rows in zip(every_axes, groups, strict=False):
         _bars(axes, rows, method, axis_title)
         first = rows.iloc[0]
-        title = [label_of(first["outcome"]), *[described(first[keys].to_dict())] * bool(keys)]
-        title += [f"Chance: {percent(first['chance_share'])} of all variance"] * pd.notna(first["chance_share"])
+        title = [label_of(first["outcome"])]
+        if keys:
+            title.append(described(first[keys].to_dict()))
+        if pd.notna(first["chance_share"]):
+            title.append(f"Chance: {percent(first['chance_share'])} of all variance")
         if first.get("censored"):
             title.append(f"Stopped early: {percent(first['censored'] / first['iterations'])} of iterations")
         axes.set_title("\n".join(style.plain(line, 40) for line in title), fontsize=10)
     style.caption(
         figure,
         "Iterations that were stopped early count as they stood." if np.any(table.get("censored")) else "",
-        f"The {_MOST_PARAMETERS} largest of {parameters:,} effects." * (parameters > _MOST_PARAMETERS),
-        f"The first {_MOST_PANELS} of {len(groups):,} panels." * (len(groups) > _MOST_PANELS),
+        f"The {_MOST_PARAMETERS} largest of {parameters:,} effects." if parameters > _MOST_PARAMETERS else "",
+        f"The first {_MOST_PANELS} of {len(groups):,} panels." if len(groups) > _MOST_PANELS else "",
     )
     style.legend_below(figure)
     return figure

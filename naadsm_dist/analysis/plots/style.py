@@ -33,11 +33,12 @@ class _Figure(Figure):
 def drawn(figure: Figure, kind: str, dpi: int = 110) -> bytes:
     """Render a figure as the bytes of a file in the format ``kind``, such as ``"png"`` or ``"svg"``."""
     with warnings.catch_warnings(), io.BytesIO() as file:
-        if kind == "svg":  # the viewer's fonts draw the text, so a glyph that matplotlib lacks does not matter
+        metadata = None
+        if kind == "svg":
+            # The viewer's fonts draw the text, so a glyph that matplotlib lacks does not matter.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(
-            file, format=kind, dpi=dpi, metadata={"svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}.get(kind)
-        )
+            metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))  # None leaves each out of the file
+        figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
         return file.getvalue()
 
 
@@ -50,7 +51,8 @@ def plain_key(key: str, width: int) -> str:
     """Wrap a dotted key such as ``destruction.delay_days`` for a figure, breaking the lines at its dots."""
     lines = [""]
     for part in printable(key).replace(".", ".\0").split("\0"):
-        lines += [""] * (len(lines[-1] + part) > width and bool(lines[-1]))
+        if lines[-1] and len(lines[-1] + part) > width:
+            lines.append("")
         lines[-1] += part
     return "\n".join(plain(line, 2 * width) for line in lines)
 
@@ -88,7 +90,8 @@ def panels(count: int, height: float, columns: int = 2, **shared: Any) -> tuple[
 
 def caption(figure: Figure, *sentences: str) -> None:
     """Put the sentences that are not empty above a figure, in small grey text."""
-    if text := " ".join(filter(None, sentences)):
+    text = " ".join(filter(None, sentences))
+    if text:
         figure.suptitle(plain(text, 135), fontsize=9, color=GREY, x=0.01, ha="left")
 
 

@@ -17,7 +17,7 @@ _MOST_LISTED = 12
 
 
 def _listed(values: list[Any]) -> str:
-    more = f", and {len(values) - _MOST_LISTED:,} more" * (len(values) > _MOST_LISTED)
+    more = f", and {len(values) - _MOST_LISTED:,} more" if len(values) > _MOST_LISTED else ""
     return ", ".join(map(value_label, values[:_MOST_LISTED])) + more
 
 
@@ -45,7 +45,8 @@ def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
     yield "Iterations of each", f"{results.sizes['iteration']:,}"
     for name in listed_names(results):
         yield name, _listed(pd.unique(results[name].values).tolist())
-    if design := design_of(results):
+    design = design_of(results)
+    if design:
         yield "Design", f"{design['method']}, {design['samples']:,} samples, seed {design['seed']}"
         for name, bounds in design["ranges"].items():
             yield name, f"{bounds['min']:g} to {bounds['max']:g} ({bounds['scale']})"

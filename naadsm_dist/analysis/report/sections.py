@@ -78,7 +78,8 @@ def _finding(rows: pd.DataFrame) -> str:
         said += f", the baseline, {mean}"
     else:
         said += f", {mean} That is {rounded(-best['difference'])} below the baseline"
-        said += " up to max_days" if best["censored"] or base["censored"] else ""
+        if best["censored"] or base["censored"]:
+            said += " up to max_days"
         said += f" (95% interval {interval(-best['high'], -best['low'])})."
     if len(lowest) > 1:
         return f"{said} {len(lowest):,} options have exactly that mean."
@@ -107,7 +108,8 @@ def _comparison(table: pd.DataFrame | None) -> Section:
     if table is None:
         return Section("Policy comparison", ["There is one option, so nothing to compare."])
     paragraphs, listed = text_tables.comparison_remarks(table), table
-    if (count := table.index.nunique()) > MOST_NAMED:
+    count = table.index.nunique()
+    if count > MOST_NAMED:
         paragraphs.append(
             f"The tables have the baseline and the {_BEST} lowest of {count:,} options; naadsm-dist compare lists all. "
             "The lowest of so many is partly lucky, and the intervals do not allow for that."
@@ -189,7 +191,8 @@ def sections(results: xr.Dataset, baseline: Baseline) -> Iterator[Section]:
     """Analyse the results, and yield the report's sections in order."""
     shown = Shown.of(with_endings_in_memory(as_sweep(results)), baseline)
     results, every = shown.results, pooled_over_design(shown.results)
-    base, table = baseline_among(every, results, baseline), summary_of(results, shown.options)
+    base = baseline_among(every, results, baseline)
+    table = summary_of(results, shown.options)
     comparison = comparison_of(results, every, None, base) if len(every) > 1 else None
     yield _headline(shown, table, comparison)
     yield _comparison(comparison)

@@ -63,7 +63,8 @@ class Grid:
     def main_effects(self, response: Response) -> pd.DataFrame:
         """Estimate each parameter's share of the variance and each level's main effect, with 95% intervals."""
         effects = [self._effects(name, response) for name in self._factors]
-        (shares, noise), luck = self._shares(response), response.luck(lambda other: self._shares(other)[0])
+        shares, noise = self._shares(response)
+        luck = response.luck(lambda other: self._shares(other)[0])
         below, above, _ = margins(luck) if luck else np.full(3, np.nan)
         ends = ends_of_share(shares, below, above)
         needs = Needs(

@@ -75,7 +75,8 @@ def partial_rank_correlations(parameters: Sequence[str], values: Values, respons
     ``values`` are the parameters' values, as [point, parameter].
     """
     points, count = values.shape
-    if (spare := points - count - 2) < 1:
+    spare = points - count - 2
+    if spare < 1:
         raise InputError(f"PRCC of {count} parameters needs {count + 3} points; found {points}")
     if response.is_flat:
         return rows(parameters, "prcc", np.nan, (np.nan, np.nan), Needs())

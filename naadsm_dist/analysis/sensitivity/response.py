@@ -22,7 +22,7 @@ from naadsm_dist.analysis.intervals import (
     needs_of_difference,
 )
 from naadsm_dist.analysis.outcomes import Outcome
-from naadsm_dist.analysis.streaming import Values, censored_bands
+from naadsm_dist.analysis.streaming import Values, read_with_censoring
 from naadsm_dist.errors import InputError
 
 _FEWEST_BATCHES, _MOST_MEANS = 30, 500_000
@@ -49,19 +49,21 @@ class Response:
         iterations = outcome.variable.sizes["iteration"]
         count = min(iterations, max(_FEWEST_BATCHES, _MOST_MEANS // len(positions)))
         edges = np.arange(count + 1) * iterations // count
-        batches, variances, missing = np.empty((len(positions), count)), np.empty(len(positions)), 0
-        censored = 0
-        for band, read, flags in censored_bands(outcome, positions[:, None]):
-            values, censored = read[:, 0], censored + int(flags.sum())
-            if not (present := (~np.isnan(values)).sum(axis=1, keepdims=True)).all():
+        batches, variances = np.empty((len(positions), count)), np.empty(len(positions))
+        missing = censored = 0
+        for points, read, flags in read_with_censoring(outcome, positions[:, None]):
+            values = read[:, 0]
+            censored += int(flags.sum())
+            present = (~np.isnan(values)).sum(axis=1, keepdims=True)
+            if not present.all():
                 raise InputError(
                     f"{outcome.name}: some scenarios have no value in any iteration, and leaving them out would bias "
                     "the rest; expected more iterations, or another outcome"
                 )
             mean = np.nanmean(values, axis=1, keepdims=True)
             moves = np.nan_to_num(values - mean) * iterations / present
-            batches[band] = mean + np.add.reduceat(moves, edges[:-1], axis=1) / np.diff(edges)
-            variances[band] = np.nanvar(values, axis=1, ddof=1)
+            batches[points] = mean + np.add.reduceat(moves, edges[:-1], axis=1) / np.diff(edges)
+            variances[points] = np.nanvar(values, axis=1, ddof=1)
             missing += int(values.size - present.sum())
         return cls(batches, np.diff(edges), float(np.nanmean(variances)), missing, censored, is_shared)
 
@@ -102,7 +104,8 @@ class Response:
 
         The list has one source of error, or none if there is only one iteration.
         """
-        if (count := min(len(self.sizes), _FEWEST_BATCHES)) == 1:
+        count = min(len(self.sizes), _FEWEST_BATCHES)
+        if count == 1:
             return []
         starts = np.arange(count) * len(self.sizes) // count
         sizes = np.add.reduceat(self.sizes, starts)
@@ -125,7 +128,8 @@ class Response:
     @property
     def needs_against_shared_luck(self) -> Needs:
         """The iterations needed if all the points share their random numbers, and so hold few distinct outbreaks."""
-        if not self.is_shared or self._is_exact or (iterations := self.sizes.sum()) >= FEWEST_OUTBREAKS:
+        iterations = self.sizes.sum()
+        if not self.is_shared or self._is_exact or iterations >= FEWEST_OUTBREAKS:
             return Needs()
         return Needs(FEWEST_OUTBREAKS, is_void=iterations < FEWEST_DIFFERING)
 
@@ -139,10 +143,11 @@ class Response:
             changes = changes_in(response.batches)
             return count_differing(changes.mean(axis=1) if self.is_shared else changes)
 
-        iterations, (effects, samples, _) = int(self.sizes.sum()), changes_in(self.batches[:, :1]).shape
+        iterations = int(self.sizes.sum())
+        effects, samples, _ = changes_in(self.batches[:, :1]).shape
         if self._is_exact:
             return Needs(np.full(effects, np.nan), is_void=np.zeros(effects, bool))
         outbreaks = iterations if self.is_shared else iterations * samples
-        return needs_of_difference(
-            iterations, outbreaks, differing(self), self.infections and differing(self.infections)
-        )
+        in_outcome = differing(self)
+        in_infections = None if self.infections is None else differing(self.infections)
+        return needs_of_difference(iterations, outbreaks, in_outcome, in_infections)

@@ -59,7 +59,8 @@ def _for_design(results: xr.Dataset, design: dict[str, Any]) -> Method:
 def _for_grid(results: xr.Dataset) -> Method:
     """Choose main effects, for a sweep of listed values. All its scenarios are analysed together."""
     values = each_scenario(results).labels[listed_names(results)]
-    if (values := values.loc[:, values.nunique(dropna=False) > 1]).empty:
+    values = values.loc[:, values.nunique(dropna=False) > 1]
+    if values.empty:
         raise InputError("no parameter varies in these results; expected a sweep, such as design=sobol or -m KEY=1,2,3")
     everything = Options(np.arange(len(values))[None], pd.DataFrame(index=[0]), np.arange(len(values)))
     return "grid", everything, Grid(values).main_effects
@@ -139,8 +140,10 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
     """
     results = with_endings_in_memory(as_sweep(results))
     chosen = choose(results, outcomes, DECISIVE)
-    method, options, analyse = _for_design(results, design) if (design := design_of(results)) else _for_grid(results)
-    counts, infections = iteration_counts(results, options.positions).to_dict("records"), infections_behind(results)
+    design = design_of(results)
+    method, options, analyse = _for_design(results, design) if design else _for_grid(results)
+    counts = iteration_counts(results, options.positions).to_dict("records")
+    infections = infections_behind(results)
     tables = []
     with allowing_nan():
         for outcome in chosen:
