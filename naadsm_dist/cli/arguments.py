@@ -9,6 +9,7 @@ from naadsm_dist.errors import InputError, note
 
 
 def add_request_arguments(parser: argparse.ArgumentParser, metavar: str, meaning: str) -> None:
+    """Add the arguments that say what study to run. ``metavar`` and ``meaning`` describe the overrides in the help."""
     parser.add_argument("overrides", nargs="*", metavar=metavar, help=meaning)
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep over the keys that have several values")
     parser.add_argument(
@@ -21,11 +22,12 @@ if TYPE_CHECKING:
 
 
 def listed(text: str) -> list[str]:
-    """Read as CSV, so that a name with a comma can be quoted."""
+    """Split an argument at its commas. It is read as CSV, so that a name with a comma can be quoted."""
     return next(csv.reader([text], skipinitialspace=True), [])
 
 
 def add_store_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that say which results to read: the store, ``--select`` and ``--partial``."""
     parser.add_argument("store", metavar="STORE", help="the output.path of a run")
     parser.add_argument(
         "--select",
@@ -38,16 +40,19 @@ def add_store_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_outcome_argument(parser: argparse.ArgumentParser, usual: str) -> None:
+    """Add ``--outcome``. ``usual`` describes the default outcomes in the help."""
     options: dict[str, Any] = {"action": "extend", "type": listed, "metavar": "A,B,..."}
     parser.add_argument("--outcome", dest="outcomes", help=f"default: {usual}", **options)
 
 
 def add_baseline_argument(parser: argparse.ArgumentParser) -> None:
+    """Add ``--baseline``, which says what the other scenarios are compared with."""
     said = "a scenario's number, or KEY=VALUE, which may be repeated (default: the policy baseline, or the first)"
     parser.add_argument("--baseline", action="append", metavar="SCENARIO", help=said)
 
 
 def _values(results: "xr.Dataset", texts: list[str], flag: str) -> dict[str, Any]:
+    """Read the KEY=VALUE texts given with a flag, each value as its parameter's type."""
     from naadsm_dist.results.selection import typed_value
 
     pairs = [text.partition("=") for text in texts]
@@ -59,6 +64,7 @@ def _values(results: "xr.Dataset", texts: list[str], flag: str) -> dict[str, Any
 
 
 def baseline_in(results: "xr.Dataset", options: argparse.Namespace) -> int | dict[str, Any] | None:
+    """Read ``--baseline`` as a scenario's number or as values of parameters. None means that it was not given."""
     if not options.baseline:
         return None
     if len(options.baseline) == 1 and options.baseline[0].isdecimal():
@@ -67,6 +73,7 @@ def baseline_in(results: "xr.Dataset", options: argparse.Namespace) -> int | dic
 
 
 def opened_results(options: argparse.Namespace) -> "xr.Dataset":
+    """Open the store that the command names, and apply any ``--select``. Add a note if its run has not finished."""
     from naadsm_dist.results.selection import select
     from naadsm_dist.results.store.reading import open_results
 

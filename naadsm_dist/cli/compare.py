@@ -12,6 +12,7 @@ from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_tab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist compare``."""
     store.add_store_arguments(parser)
     store.add_baseline_argument(parser)
     store.add_outcome_argument(parser, "units_infected,animals_destroyed,disease_duration,length_days,cost")
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Compare the store's scenarios with the baseline, and write the table."""
     from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.text_tables import comparison_remarks, comparison_tables

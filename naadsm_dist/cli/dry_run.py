@@ -1,4 +1,4 @@
-"""What ``run`` would do, and what that would take."""
+"""Say what ``run`` would do, and what that would take."""
 
 import sys
 from dataclasses import replace
@@ -18,6 +18,7 @@ _PILOT_SECONDS = 4.0
 
 
 def print_dry_run(study: Study, destination: Destination) -> None:
+    """Print a study's points, and the time, memory and disk that a short pilot run predicts. Writes no store."""
     points, iterations = len(study.points), destination.iterations
     with pilot(study, destination.seed, _PILOT_SECONDS, lambda text: print(text, file=sys.stderr)) as result:
         for number in range(points if study.varied else 0):

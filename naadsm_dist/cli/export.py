@@ -27,10 +27,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMATS = ("csv", "json", "parquet", "geojson")
+# The flags that apply to each table.
 _FLAGS = {"naadsm": ("columns", "last_day"), "totals": ("columns", "by"), "daily": ("columns", "by"), "risk": ()}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist export``."""
     add_store_arguments(parser)
     parser.add_argument("--table", choices=list(_FLAGS), help="see below")
     parser.add_argument("--format", choices=_FORMATS, help="default: by the ending of FILE, or csv")
@@ -43,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _table(options: argparse.Namespace, kind: str, usual: str) -> str:
+    """Choose the table to export in the format ``kind``, and refuse flags or a format that do not suit it."""
     table = options.table or {"geojson": "risk", "parquet": "totals"}.get(kind, usual)
     if unused := [flag for flag in ("columns", "by", "last_day") if vars(options)[flag] and flag not in _FLAGS[table]]:
         tables = " or ".join(name for name, flags in _FLAGS.items() if unused[0] in flags)
@@ -59,6 +62,7 @@ def _table(options: argparse.Namespace, kind: str, usual: str) -> str:
 
 
 def _pieces(options: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
+    """Open the store, and yield the chosen table in batches of rows."""
     from naadsm_dist.analysis.tidy import iteration_batches, risk_batches
     from naadsm_dist.results.naadsm.table import suits_naadsm_table, table_batches
     from naadsm_dist.results.store.format import noticing_damage
@@ -75,6 +79,7 @@ def _pieces(options: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Write the chosen table of the store, a batch of rows at a time."""
     from naadsm_dist.formats.export import write_csv, write_geojson, write_json
 
     kind = format_for(options, _FORMATS)

@@ -1,4 +1,4 @@
-"""The small table at the end of a run. It reads the store a block at a time."""
+"""Print the small table at the end of a run. The store is read a block at a time."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -24,22 +24,28 @@ _DURATION = "disease_duration"
 
 
 def _totals(array: Any, scenarios: slice) -> NDArray[np.int64]:
-    """[scenario, iteration]"""
+    """Read a stored array for these scenarios as [scenario, iteration], summed over its other dimensions."""
     width, rest = array.chunks[1], tuple(range(2, array.ndim))
     return np.hstack([array[scenarios, at : at + width].sum(rest) for at in range(0, array.shape[1], width)])
 
 
 def _values(root: Any, name: str) -> NDArray[Any]:
-    """A duration that was not reached counts as the days simulated."""
+    """Read one measure as [scenario, iteration]. A duration that was not reached counts as the days simulated."""
     values = _totals(root[name], slice(None))
     return np.where(np.isnan(values), _totals(root["last_day"], slice(None)), values) if name == _DURATION else values
 
 
 def _cells(values: NDArray[np.float64], width: int) -> str:
+    """Write figures side by side in cells of this width, with at most one decimal place."""
     return "".join(f"{f'{value:,.1f}'.removesuffix('.0'):>{width}}" for value in values)
 
 
 def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
+    """Print a finished run's main outcomes, and any cautions about them.
+
+    One scenario gets its medians and its 5th and 95th percentiles. Several get their medians, unless there are too
+    many to list.
+    """
     root = open_root(path)
     measures = {label: name for label, name in _MEASURES.items() if name in root}
     (scenarios, iterations), height = root["cut_off"].shape, root["cut_off"].chunks[0]

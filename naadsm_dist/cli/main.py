@@ -28,6 +28,7 @@ _FAILED, _BAD_INPUT, _SIGNALLED, _PIPE_CLOSED = 1, 2, 128, 141
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Build the parser. A command's module docstring is its help: the summary, a blank line, then the examples."""
     parser = argparse.ArgumentParser(
         prog="naadsm-dist",
         description="Simulate livestock disease outbreaks with the NAADSM or MHASpread model.",
@@ -45,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _options(arguments: Sequence[str]) -> argparse.Namespace:
-    """A flag may stand between overrides."""
+    """Parse the command line, allowing a flag to stand between overrides."""
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
     if rest and (not hasattr(options, "overrides") or any(argument.startswith("-") for argument in rest)):
@@ -60,6 +61,7 @@ def _say(kind: str, text: object) -> None:
 
 
 def _execute(arguments: Sequence[str]) -> None:
+    """Run the chosen command, and print each distinct ``InputWarning`` once, as a note."""
     if arguments and not arguments[0].startswith("-") and arguments[0] not in COMMANDS:
         raise InputError(f"there is no command {arguments[0]!r}; {suggest(arguments[0], COMMANDS)}")
     options = _options(arguments)
@@ -80,6 +82,11 @@ def _execute(arguments: Sequence[str]) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run ``naadsm-dist`` with these arguments, or those of the process, and give its exit status.
+
+    That is 0 for success, 1 for a failure, 2 for bad input, and 128 plus the signal's number for an interruption or a
+    closed pipe.
+    """
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:

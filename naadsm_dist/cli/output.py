@@ -16,12 +16,13 @@ _TABLE_ENDINGS = ("parquet", "geojson", "xlsx", "xls")  # a file with such a nam
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, usual: str = "standard output") -> None:
+    """Add ``--output`` and ``--overwrite``. ``usual`` says in the help where the output goes by default."""
     parser.add_argument("-o", "--output", type=expanded, metavar="FILE", help=f"default: {usual}")
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
 
 
 def format_for(options: argparse.Namespace, formats: Sequence[str]) -> str:
-    """As asked, or by the ending of the file, or the first."""
+    """Choose the output's format: that of ``--format``, or else the file's ending, or else the first of ``formats``."""
     ending = options.output.suffix[1:].lower() if options.output else ""
     if not options.format and ending in _TABLE_ENDINGS and ending not in formats:
         raise InputError(f"{options.output}: cannot be written as {ending}; expected one of: {', '.join(formats)}")
@@ -29,12 +30,14 @@ def format_for(options: argparse.Namespace, formats: Sequence[str]) -> str:
 
 
 def check_free(path: Path, *, overwrite: bool) -> None:
+    """Refuse a path that exists, unless it is a file and ``overwrite`` allows replacing it."""
     if path.exists() and not (overwrite and path.is_file()):
         raise InputError(f"{path}: exists; choose a new name{', or add --overwrite' * path.is_file()}")
 
 
 @contextmanager
 def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
+    """Open a file for writing, which appears at the path only when it is whole. With None, yield standard output."""
     if path is None:
         yield sys.stdout
         return
@@ -63,18 +66,23 @@ _WIDTH = 110
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of a command that writes a table: ``--format``, ``--output`` and ``--overwrite``."""
     parser.add_argument("--format", choices=FORMATS, help="default: by the ending of FILE, or text")
     add_output_arguments(parser)
 
 
 def cautions_once(options: argparse.Namespace) -> AbstractContextManager[None]:
-    """Text has an analysis's cautions beside its figures. With CSV or JSON they are notes."""
+    """Give the context to run an analysis in, so that its cautions are said only once.
+
+    Text has the cautions beside its figures, so the context silences them. With CSV or JSON they are notes.
+    """
     from naadsm_dist.analysis.cautions import unspoken
 
     return unspoken() if format_for(options, FORMATS) == "text" else nullcontext()
 
 
 def _lines(table: "Table") -> Iterator[str]:
+    """Yield a table as lines of text: its title, its rows in aligned columns, and its remarks."""
     from naadsm_dist.analysis.wording import printable
 
     rows = [list(map(printable, row)) for row in (*table.headers, *table.rows)]
@@ -91,6 +99,7 @@ def _lines(table: "Table") -> Iterator[str]:
 def write_table(
     options: argparse.Namespace, table: "pd.DataFrame", as_text: Iterable["Table"], remarks: Iterable[str] = ()
 ) -> None:
+    """Write an analysis in the format asked for: ``table`` as CSV or JSON, or ``as_text`` and ``remarks`` as text."""
     from naadsm_dist.formats.export import write_csv, write_json
 
     kind = format_for(options, FORMATS)

@@ -10,11 +10,13 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 from naadsm_dist.cli.quantities import counted
 
-_LINES = 10  # in a run
+_LINES = 10  # without a terminal, a line is printed for each tenth of a run
 _LONGEST_SILENCE_SECONDS = 60
 
 
 class ProgressDisplay:
+    """The observer of a run that shows its progress on standard error."""
+
     def __init__(self) -> None:
         self._bar: Progress | None = None
         self._total = self._done = self._done_before = 0
@@ -30,10 +32,12 @@ class ProgressDisplay:
             self._bar.stop()
 
     def say(self, text: str) -> None:
+        """Print a line at once."""
         self._shown_at = time.monotonic()
         print(text, file=sys.stderr, flush=True)
 
     def started(self, done: int, total: int) -> None:
+        """Announce the run, and start the bar on a terminal. Both figures are iterations, over all scenarios."""
         self._total, self._done, self._done_before = total, done, done
         self.say(
             f"Running {counted(total - done, 'iteration')}" + f"; {done:,} of {total:,} are already done" * bool(done)
@@ -44,6 +48,7 @@ class ProgressDisplay:
             self._bar.start()
 
     def staffed(self, workers: int) -> None:
+        """Note how many workers there are, and say so when the run starts to wait for some."""
         if not workers and self._workers != 0:
             self.say("Waiting for workers")
         if workers and self._start is None:
@@ -51,6 +56,7 @@ class ProgressDisplay:
         self._workers = workers
 
     def advanced(self, iterations: int) -> None:
+        """Count this many more iterations as done, and show the progress and the time left."""
         if not iterations or self._start is None:
             return
         before, now = self._done, time.monotonic()

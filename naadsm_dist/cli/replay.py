@@ -26,6 +26,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist replay``."""
     add_store_arguments(parser)
     parser.add_argument("--scenario", type=int, metavar="S", help="counted from 0 (default: the first)")
     parser.add_argument("--iteration", type=int, metavar="I", help="counted from 1 (default: the first)")
@@ -36,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _as_text(table: "pd.DataFrame", title: str) -> Iterator["Table"]:
+    """Yield the replay's table as text, without the units' latitudes and longitudes."""
     from naadsm_dist.analysis.text_tables import Table
 
     shown = table.drop(columns=["latitude", "longitude"], errors="ignore")
@@ -44,6 +46,7 @@ def _as_text(table: "pd.DataFrame", title: str) -> Iterator["Table"]:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Replay one iteration, write its events or its daily states, and draw its map if asked."""
     if options.map:
         if options.map.suffix.lower() not in _PICTURES or options.map == options.output:
             raise InputError(f"--map {options.map}: expected a name of its own that ends in {', '.join(_PICTURES)}")

@@ -14,6 +14,7 @@ from naadsm_dist.paths import expanded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist report``."""
     store.add_store_arguments(parser)
     store.add_baseline_argument(parser)
     parser.add_argument("--title", metavar="TEXT", help="the page's heading")
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Write the store's report as a web page, by default beside the store."""
     from naadsm_dist.analysis.report.page import report
 
     results, place = store.opened_results(options), expanded(options.store).resolve()

@@ -44,11 +44,13 @@ from naadsm_dist.cli.stopping import stopping_in_order
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist run``."""
     add_request_arguments(parser, "KEY=VALUE", "settings, in Hydra's syntax")
 
 
 @stopping_in_order()
 def execute(options: argparse.Namespace) -> None:
+    """Run the study into its store, then print its main outcomes and what to try next. A dry run only estimates."""
     from naadsm_dist.experiment.config.request import read_request
     from naadsm_dist.experiment.study.study import load_study
 

@@ -12,12 +12,14 @@ from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_tab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist sensitivity``."""
     add_store_arguments(parser)
     add_outcome_argument(parser, "units_infected,animals_destroyed,disease_duration,length_days,cost")
     add_table_arguments(parser)
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Measure how much each varied parameter matters to the outcomes, and write the table."""
     from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.sensitivity.table import sensitivity
     from naadsm_dist.analysis.text_tables import sensitivity_remarks, sensitivity_tables

@@ -22,12 +22,14 @@ _MOST_LISTED = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist status``."""
     parser.add_argument("store", type=Path, metavar="STORE", help="the output.path of a run")
     parser.add_argument("--quick", action="store_true", help="check the sizes of its files, not their contents")
     parser.add_argument("--format", choices=["text", "json"], default="text")
 
 
 def _print_list(title: str, lines: list[str]) -> None:
+    """Print the first lines of a list under its title, or nothing if it is empty."""
     if lines:
         more = [f"and {len(lines) - _MOST_LISTED:,} more; see --format json"] * (len(lines) > _MOST_LISTED)
         print(f"{title} ({len(lines):,}):", *lines[:_MOST_LISTED], *more, sep="\n  ")
@@ -50,6 +52,7 @@ def _print_text(path: Path, status: "Status") -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Check the store's files, and print its status as text or JSON."""
     from dataclasses import asdict
 
     from naadsm_dist.results.store.receipts import Check

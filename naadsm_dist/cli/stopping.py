@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 
 class Stopped(KeyboardInterrupt):
+    """The interruption of a run by a signal, whose number is kept for the exit status."""
+
     def __init__(self, number: int) -> None:
         super().__init__(f"interrupted by {signal.Signals(number).name}; the same command carries on from here")
         self.signal = number
@@ -13,7 +15,10 @@ class Stopped(KeyboardInterrupt):
 
 @contextmanager
 def stopping_in_order() -> Iterator[None]:
-    """After the first signal the others are ignored, so that none cuts short the cancelling of jobs."""
+    """Raise ``Stopped`` on Ctrl-C, SIGTERM or a hang-up, so that a run can clean up as it ends.
+
+    After the first signal the others are ignored, so that none cuts short the cancelling of jobs.
+    """
     numbers = [signal.SIGINT, signal.SIGTERM]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # not under nohup
         numbers.append(signal.SIGHUP)

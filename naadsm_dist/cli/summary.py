@@ -13,14 +13,17 @@ from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_tab
 
 
 def numbers(text: str) -> list[float]:
+    """Read an argument that lists numbers, with commas between them."""
     return list(map(float, listed(text)))
 
 
 def days(text: str) -> list[int]:
+    """Read an argument that lists whole days, with commas between them."""
     return list(map(int, listed(text)))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist summary``."""
     add_store_arguments(parser)
     usual = "duration, length, units and animals infected, destroyed and vaccinated, first detection, cost"
     add_outcome_argument(parser, usual)
@@ -35,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Summarise each scenario's outcomes, and write the table."""
     from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.summary import summary
     from naadsm_dist.analysis.text_tables import summary_tables

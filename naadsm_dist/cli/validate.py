@@ -21,10 +21,12 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of ``naadsm-dist validate``."""
     add_request_arguments(parser, "FILE | KEY=VALUE", "a scenario, a population, settings")
 
 
 def _as_overrides(arguments: list[str]) -> list[str]:
+    """Turn each bare file name into an override, such as ``scenario_file=...``, by what kind of file it is."""
     from naadsm_dist.errors import InputError
     from naadsm_dist.formats.load import role_of
 
@@ -36,6 +38,7 @@ def _as_overrides(arguments: list[str]) -> list[str]:
 
 
 def _extents(population: "Population") -> Iterator[str]:
+    """Yield sentences that say what latitudes and longitudes a population spans, and what days any events span."""
     from naadsm_dist.population.projection import unbroken
 
     north, east = population.latitude, unbroken(population.longitude)
@@ -47,6 +50,7 @@ def _extents(population: "Population") -> Iterator[str]:
 
 
 def execute(options: argparse.Namespace) -> None:
+    """Check a scenario alone, a population alone, or else the whole study, and say that it is valid."""
     from naadsm_dist.experiment.config.request import read_request
     from naadsm_dist.experiment.study.study import check_scenarios_alone, load_study, requested_population
 

@@ -1,4 +1,7 @@
-"""The arrays that results are kept in, and how a block of iterations fills them."""
+"""The arrays that results are kept in, and how simulated iterations fill them.
+
+A dimension is *uneven* if its length differs between iterations, as with ``day`` and ``focus``.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,34 +13,43 @@ from numpy.typing import NDArray
 from naadsm_dist.engine.protocol import Kind, Simulated, Variable
 
 MISSING = -1  # in an array of whole numbers
+# For each kind of daily output: the prefix of its summary's name, and the form of its description.
 _SUMMARIES = {Kind.COUNT: ("total_", "{}, summed over the days"), Kind.LEVEL: ("final_", "{}, on the last day")}
 
 
 @dataclass(frozen=True)
 class Array:
-    """A variable as it is declared, or its one value for each iteration."""
+    """One array of the results: a variable as the model declares it, or its summary for each iteration.
+
+    The summary of a daily count is its total, and that of a daily level is its value on the last day.
+    """
 
     variable: Variable
     summary: bool = False
 
     @property
     def name(self) -> str:
+        """The name in the results. A summary's starts with ``total_`` or ``final_``."""
         return _SUMMARIES[self.variable.kind][0] + self.variable.name if self.summary else self.variable.name
 
     @property
     def along(self) -> str:
+        """The name of the array's uneven dimension, or "" if it has none."""
         return "" if self.summary else self.variable.along
 
     @property
     def per_iteration(self) -> bool:
+        """Whether the array has values for each iteration, rather than for a whole scenario."""
         return self.variable.kind not in (Kind.SHARE, Kind.SETTING)
 
     @property
     def dims(self) -> tuple[str, ...]:
+        """The array's dimensions in order, without the ``scenario`` that a store puts first."""
         return (*["iteration"] * self.per_iteration, *[self.along] * bool(self.along), *self.variable.dims)
 
     @property
     def dtype(self) -> np.dtype:
+        """The type of the values. A total has 64 bits where its daily count has 32."""
         return self._sum_dtype if self.is_sum else np.dtype(self.variable.dtype)
 
     @property
@@ -46,38 +58,43 @@ class Array:
 
     @property
     def is_sum(self) -> bool:
+        """Whether the array is a daily count summed over the days."""
         return self.summary and self.variable.kind is Kind.COUNT
 
     @property
     def missing(self) -> float:
+        """The value that stands for a missing one: NaN, or -1 among whole numbers."""
         return np.nan if self.dtype.kind == "f" else MISSING
 
     @property
     def is_level(self) -> bool:
+        """Whether the array is a daily level, which keeps its value after an iteration's last day."""
         return self.variable.kind is Kind.LEVEL and not self.summary
 
     @property
     def padding(self) -> float:
-        """What a store holds where nothing was written."""
+        """The value that a store holds where nothing was written: 0 for a daily count, and otherwise missing."""
         return 0 if self.variable.kind is Kind.COUNT and not self.summary else self.missing
 
     @property
     def attrs(self) -> dict[str, Any]:
+        """The array's attributes in the results: its units and its description."""
         long_name = (_SUMMARIES[self.variable.kind][1] if self.summary else "{}").format(self.variable.long_name)
         return {"units": self.variable.units, "long_name": long_name}
 
     def blank_totals(self, rows: NDArray[Any], iterations: int) -> NDArray[Any]:
+        """Make an array of zeros in which to total these daily rows for each iteration."""
         return np.zeros((iterations, *rows.shape[1:]), self._sum_dtype)
 
     def values_from(self, block: Simulated) -> NDArray[Any]:
-        """The block's values, for an array without an uneven dimension."""
+        """Give this array's values for some simulated iterations. It must have no uneven dimension."""
         values = block.values[self.variable.name]
         if not self.summary:
             return values.astype(self.dtype)
         lengths = block.lengths[self.variable.along]
         if self.variable.kind is Kind.LEVEL:
             return values[np.cumsum(lengths) - 1]
-        from naadsm_dist.compiled.padding import as_rows, sum_rows  # a driver does without numba
+        from naadsm_dist.compiled.padding import as_rows, sum_rows  # here, so that a driver need not load numba
 
         totals = self.blank_totals(values, len(lengths))
         sum_rows(as_rows(values), lengths, as_rows(totals))
@@ -85,5 +102,9 @@ class Array:
 
 
 def arrays_for(variables: Sequence[Variable], *, daily: bool) -> list[Array]:
+    """List the arrays that hold these variables and their summaries.
+
+    Without ``daily``, the arrays with an uneven dimension are left out, and their summaries stay.
+    """
     declared = [Array(variable) for variable in variables if daily or not variable.along]
     return declared + [Array(variable, summary=True) for variable in variables if variable.kind in _SUMMARIES]

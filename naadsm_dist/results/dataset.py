@@ -1,4 +1,4 @@
-"""Blocks of iterations gathered into a Dataset in memory."""
+"""Gather simulated iterations into a Dataset in memory."""
 
 import math
 from collections import defaultdict
@@ -15,14 +15,14 @@ from naadsm_dist.results.arrays import Array
 
 
 def _padded(arrays: Sequence[Array], blocks: Sequence[Simulated], iterations: int) -> dict[str, NDArray[Any]]:
-    """To the longest iteration. A level is padded with its last value."""
+    """Join the iterations of each uneven array, padded to the longest. A level is padded with its last value."""
     padded, done = {}, 0
     for array in arrays:
         longest = max(block.lengths[array.along].max() for block in blocks)
         padded[array.name] = np.zeros((iterations, longest, *blocks[0].values[array.name].shape[1:]), array.dtype)
         if array.padding and not array.is_level:
             padded[array.name].fill(array.padding)
-    for block in blocks:  # its variables are interleaved, so each block is read while in the cache
+    for block in blocks:  # outermost: its variables are interleaved, so read them all while cached
         for array in arrays:
             rows, lengths = block.values[array.name], block.lengths[array.along]
             target = padded[array.name].reshape(*padded[array.name].shape[:2], math.prod(rows.shape[1:]))
@@ -33,6 +33,7 @@ def _padded(arrays: Sequence[Array], blocks: Sequence[Simulated], iterations: in
 
 
 def gather(arrays: Sequence[Array], blocks: Iterable[Simulated], iterations: int) -> xr.Dataset:
+    """Join successive sets of simulated iterations, ``iterations`` in all, into one Dataset of these arrays."""
     values: dict[str, NDArray[Any]] = {}
     parts = defaultdict(list)
     uneven, kept = [array for array in arrays if array.along], []

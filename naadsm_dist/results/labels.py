@@ -56,6 +56,7 @@ def labels_as_written(attrs: Mapping[str, Any]) -> dict[str, list[str]]:
 
 
 def _merged(dim: str, orders: Sequence[Sequence[str]]) -> list[str]:
+    """Merge several orders of a dimension's labels into one that agrees with them all. Refuse any that conflict."""
     sorter: TopologicalSorter[str] = TopologicalSorter()
     for order in orders:
         sorter.add(order[0])
@@ -69,7 +70,7 @@ def _merged(dim: str, orders: Sequence[Sequence[str]]) -> list[str]:
 
 
 def covering(one: Outputs, others: Sequence[Outputs]) -> Outputs:
-    """With every label of each, in an order that suits them all."""
+    """Combine the outputs of several scenarios, so that they have every label in an order that suits them all."""
     every = [one, *others]
     return Outputs(
         one.variables,
@@ -79,7 +80,10 @@ def covering(one: Outputs, others: Sequence[Outputs]) -> Outputs:
 
 
 def relabelled(block: Simulated, own: Outputs, labels: Mapping[str, Sequence[str]]) -> Simulated:
-    """Under a label that the scenario lacks, its figures are 0 and its settings are missing."""
+    """Put one scenario's results, whose outputs are ``own``, under the labels of the whole study.
+
+    Under a label that the scenario lacks, its figures are 0 and its settings are missing.
+    """
     changed = [dim for dim, wanted in labels.items() if list(own.labels[dim]) != list(wanted)]
     values = dict(block.values) if changed else {}
     for dim in changed:

@@ -4,44 +4,52 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-# Of a sweep: an attribute that lists the varied coordinates, and two of the coordinates along scenario.
+# Names in a sweep's results. VARIED is the attribute that lists the varied coordinates. The others are coordinates
+# along scenario: each point's changes to its base scenario, and its number within a design.
 VARIED, CHANGES, DESIGN_POINT = "varied_json", "scenario_changes", "design_point"
-SEED = "scenario_seed"  # scenarios with the same one share their random numbers
+SEED = "scenario_seed"  # a coordinate; scenarios with the same seed share their random numbers
 
 
 def as_label(value: Any) -> str:
-    """A parameter's value in a coordinate of text."""
+    """Write a parameter's value as it appears in a coordinate of text: a string as it is, and all else as JSON."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def point_text(base: int, changes: Mapping[str, Any]) -> str:
-    """A scenario of a sweep, as overrides to one of the recorded bases."""
+    """Write a point as JSON: the number of the recorded base scenario that it starts from, and its changes to that."""
     return json.dumps({"base": base, "changes": changes}, ensure_ascii=False)
 
 
 def read_point(text: str) -> tuple[int, dict[str, Any]]:
+    """Read what ``point_text`` wrote. Give the number of the base scenario, and the changes to it."""
     point = json.loads(text)
     return point["base"], point["changes"]
 
 
 def point_values(varied: Mapping[str, Any], number: int) -> str:
-    """``varied`` holds the coordinates, in memory or in a store."""
+    """Write a point's varied values as ``key=value key=value``.
+
+    ``varied`` holds the varied coordinates by name, in memory or in a store.
+    """
     values = {name: column[number : number + 1].tolist()[0] for name, column in varied.items()}
     return " ".join(f"{name}={'null' if value != value else as_label(value)}" for name, value in values.items())
 
 
 def point_name(varied: Mapping[str, Any], number: int) -> str:
+    """Name a point for a message, by its number and its values. If nothing varies, it is "the scenario"."""
     return f"scenario {number}: {point_values(varied, number)}" if varied else "the scenario"
 
 
 def recorded_bases(attrs: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The data of the scenarios that ``scenario_changes`` starts from."""
+    """Read, from the results' attributes, the data of the base scenarios that ``scenario_changes`` starts from."""
     return [json.loads(attrs["scenario_json"]), *json.loads(attrs.get("other_scenarios_json", "[]"))]
 
 
 def points_in_a_sample(method: str, parameters: int) -> int:
+    """Give the number of points in one sample of a design with this method and this many parameters."""
     return {"lhs": 1, "sobol": parameters + 2, "morris": parameters + 1}[method]
 
 
 def salib_problem(parameters: Sequence[str]) -> dict[str, Any]:
+    """Describe a design's parameters as the SALib library expects them, each ranging from 0 to 1."""
     return {"num_vars": len(parameters), "names": list(parameters), "bounds": [[0, 1]] * len(parameters)}

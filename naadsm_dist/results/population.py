@@ -1,4 +1,4 @@
-"""A population as the coordinates and attributes of results, and back again."""
+"""Record a population as the coordinates and attributes of results, and rebuild it from them."""
 
 import hashlib
 import json
@@ -15,7 +15,7 @@ from naadsm_dist.population.units import Herds, Population
 
 
 class Kept(NamedTuple):
-    """One of a population's arrays, as a coordinate."""
+    """How one of a population's arrays is kept as a coordinate of the results."""
 
     field: str
     units: str
@@ -24,6 +24,7 @@ class Kept(NamedTuple):
 
 
 def _of_events(field: str, units: str, long_name: str) -> dict[str, Kept]:
+    """Declare the coordinate that keeps one column of MHASpread's events."""
     return {f"event_{field}": Kept(f"event_{field}", units, long_name, ("event",))}
 
 
@@ -60,17 +61,21 @@ POPULATION_COORDINATES: dict[type[Population], dict[str, Kept]] = {
 
 
 def _texts(kind: type[Population]) -> dict[str, str]:
-    """The population's field behind each of its attributes."""
+    """Map the name of each attribute that records a population to the text field that it comes from."""
     names = [field.name for field in fields(kind) if field.type is str]
     return {f"population_{name}" if name in ("file", "sha256") else name: name for name in names}
 
 
 def population_attributes(population: Population) -> dict[str, str]:
+    """Give the attributes that record a population's text fields, such as its file's name and checksum."""
     return {name: getattr(population, field) for name, field in _texts(type(population)).items()}
 
 
 def population_hashes(population: Population) -> dict[str, str]:
-    """Of each field's values, so a file that was only moved or saved again is the same population."""
+    """Hash the values of each of a population's fields, to tell whether two populations are the same.
+
+    A file that was only moved or saved again gives the same hashes.
+    """
     arrays = {kept.field: getattr(population, kept.field) for kept in POPULATION_COORDINATES[type(population)].values()}
     texts = {"id": arrays.pop("id").tolist(), "production_types": population.production_types, "units": len(population)}
     texts |= {field: getattr(population, field) for field in ("events_first_date",) if hasattr(population, field)}
@@ -80,7 +85,7 @@ def population_hashes(population: Population) -> dict[str, str]:
 
 
 def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[Any]]) -> Population:
-    """From the attributes of a store or a Dataset, and a function that gives its arrays."""
+    """Rebuild a population from the attributes of a store or a Dataset. ``read`` gives one of its arrays by name."""
     kind = {kind.model: kind for kind in POPULATION_COORDINATES}[attrs["model"]]
     values: dict[str, Any] = {}
     for name, kept in POPULATION_COORDINATES[kind].items():

@@ -19,6 +19,7 @@ from naadsm_dist.scenario.origin import Origin
 if TYPE_CHECKING:
     from naadsm_dist.scenario.base import Scenario
 
+# Names that results use for their own coordinates, and that a varied parameter therefore cannot take.
 NAMES = {
     "scenario",
     "iteration",
@@ -31,11 +32,14 @@ NAMES = {
     "event",
     *(name for kept in POPULATION_COORDINATES.values() for name in kept),
 }
-Coordinate = tuple[str | tuple[str, ...], NDArray[Any], dict[str, str]]
+Coordinate = tuple[str | tuple[str, ...], NDArray[Any], dict[str, str]]  # dimensions, values, attributes
 
 
 def coordinates(outputs: Outputs, population: Population, iterations: int) -> dict[str, Coordinate]:
-    """All but ``scenario`` and the uneven dimensions, which count from 1."""
+    """Give the coordinates of results: the iterations' numbers, each dimension's labels, and the population.
+
+    The caller adds ``scenario``, and the uneven dimensions, which count from 1.
+    """
     return {
         "iteration": ("iteration", np.arange(1, iterations + 1), {}),
         **{dim: (dim, np.array(labels, object), {}) for dim, labels in outputs.labels.items()},
@@ -49,6 +53,7 @@ def coordinates(outputs: Outputs, population: Population, iterations: int) -> di
 def attributes(
     scenario: "Scenario", origin: Origin, population: Population, outputs: Outputs, seed: int
 ) -> dict[str, Any]:
+    """Give the attributes that record how results were made: the code, the seed, the scenario and the input files."""
     return {
         FORMAT_KEY: FORMAT_VERSION,
         "naadsm_dist_version": __version__,

@@ -14,7 +14,7 @@ from naadsm_dist.results.points import DESIGN_POINT, VARIED, as_label
 
 
 def as_indexer(positions: np.ndarray) -> slice | np.ndarray:
-    """Dask takes a slice much faster than a list."""
+    """Turn positions into a slice if they rise in even steps, since Dask takes a slice much faster than a list."""
     steps = np.unique(np.diff(positions)).tolist() or [1]
     if not len(positions) or len(steps) > 1 or steps[0] < 1:
         return positions
@@ -22,22 +22,23 @@ def as_indexer(positions: np.ndarray) -> slice | np.ndarray:
 
 
 def varied_names(results: xr.Dataset) -> list[str]:
-    """The coordinates that still differ along ``scenario``, in the order of the sweep."""
+    """List the varied parameters that are still coordinates along ``scenario``, in the order of the sweep."""
     names = json.loads(results.attrs.get(VARIED, "[]"))
     return [name for name in names if name in results.coords and results[name].dims == ("scenario",)]
 
 
 def sampled_names(results: xr.Dataset) -> list[str]:
-    """Those that a design samples."""
+    """List the parameters that a design samples from ranges. Without a design there are none."""
     return results["parameter"].values.tolist() if "parameter" in results.dims else []
 
 
 def listed_names(results: xr.Dataset) -> list[str]:
-    """Those that take each of a list of values."""
+    """List the varied parameters that take each of a list of values, rather than being sampled by a design."""
     return [name for name in varied_names(results) if name not in (DESIGN_POINT, *sampled_names(results))]
 
 
 def _full_name(results: xr.Dataset, name: str) -> str:
+    """Find the one varied parameter whose dotted key is ``name``, or ends with it."""
     if name == "scenario" and "scenario" in results.dims:
         return name
     varied, name = varied_names(results), name.removeprefix("scenario.")
@@ -51,6 +52,7 @@ def _full_name(results: xr.Dataset, name: str) -> str:
 
 
 def _matches(values: np.ndarray, wanted: Any) -> np.ndarray:
+    """Mark the entries of a coordinate that equal the wanted value. Among numbers, None matches NaN."""
     if values.dtype.kind not in "bif":
         return values == as_label(wanted)
     if wanted is None:
@@ -59,7 +61,7 @@ def _matches(values: np.ndarray, wanted: Any) -> np.ndarray:
 
 
 def typed_value(results: xr.Dataset, name: str, text: str) -> Any:
-    """What a value on the command line means for that parameter."""
+    """Read a value from the command line as that parameter's type: a number, a Boolean, None, or else text."""
     if results[_full_name(results, name)].dtype.kind in "bif":
         with suppress(ValueError):
             return (
@@ -71,6 +73,7 @@ def typed_value(results: xr.Dataset, name: str, text: str) -> Any:
 
 
 def matching(results: xr.Dataset, values: Mapping[str, Any]) -> np.ndarray:
+    """Mark the scenarios that have all these values of their parameters. Raise ``InputError`` if none has."""
     chosen = np.ones(results.sizes.get("scenario", 0), bool)
     for name, wanted in values.items():
         column = results[_full_name(results, name)].values
@@ -83,19 +86,78 @@ def matching(results: xr.Dataset, values: Mapping[str, Any]) -> np.ndarray:
 
 
 def select(results: xr.Dataset, values: Mapping[str, Any] | None = None, /, **named: Any) -> xr.Dataset:
-    """The scenarios with these values, as in ``select(results, delay_days=3, policy="vaccination")``.
+    """Pick the scenarios of a sweep that have these values of their parameters.
 
-    A parameter goes by its dotted key, or by any ending of it that no other varied key has. The
-    dimension ``scenario`` stays, even if one is left.
+    A parameter goes by its dotted key, such as ``destruction.delay_days``, or by any ending of it that no other
+    varied key has, such as ``delay_days``.
+
+    Parameters
+    ----------
+    results
+        The results of a sweep, from ``open_results``.
+    values
+        The wanted values by parameter, as a dictionary. Use it for keys with dots in them.
+    **named
+        The wanted values as keywords, such as ``delay_days=3`` or ``policy="baseline"``.
+
+    Returns
+    -------
+    xarray.Dataset
+        The results of those scenarios, which keep their numbers. The dimension ``scenario`` stays, even if only one
+        is left.
+
+    Raises
+    ------
+    InputError
+        If a name fits no varied parameter or fits several, or if no scenario has the values.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=cull_response iterations=20 seed=1 output.path=grid.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("grid.zarr")
+    >>> results.sizes["scenario"]
+    12
+    >>> prompt = nd.select(results, delay_days=1)
+    >>> prompt["destruction.capacity_per_day.scale"].values.tolist()
+    [0.5, 1.0, 2.0]
+    >>> nd.select(results, {"destruction.delay_days": 3}, scale=2)["scenario"].values.tolist()
+    [5]
     """
     chosen = np.flatnonzero(matching(results, {**(values or {}), **named}))
     return results.isel(scenario=as_indexer(chosen), missing_dims="ignore")
 
 
 def unstack(results: xr.Dataset) -> xr.Dataset:
-    """A grid with a dimension for each varied parameter, in place of ``scenario``.
+    """Arrange a sweep's results as a grid, with a dimension for each varied parameter in place of ``scenario``.
 
-    A design's sampled parameters share the dimension ``design_point``.
+    Parameters
+    ----------
+    results
+        The results of a sweep, from ``open_results`` or ``select``.
+
+    Returns
+    -------
+    xarray.Dataset
+        The same results, with each new dimension named by its parameter's dotted key. A design's sampled parameters
+        share the one dimension ``design_point``.
+
+    Raises
+    ------
+    InputError
+        If no parameter varies, or if there is not exactly one scenario for each combination of values.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=cull_response iterations=20 seed=1 output.path=grid.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> grid = nd.unstack(nd.open_results("grid.zarr"))
+    >>> dict(grid["last_day"].sizes)
+    {'destruction.delay_days': 4, 'destruction.capacity_per_day.scale': 3, 'iteration': 20}
+    >>> grid["destruction.delay_days"].values.tolist()
+    [1, 3, 5, 7]
     """
     names = [name for name in varied_names(results) if name not in sampled_names(results)]
     if not names:

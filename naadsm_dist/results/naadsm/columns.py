@@ -1,4 +1,7 @@
-"""How each of NAADSM's output columns follows from the stored variables."""
+"""How each of NAADSM's output columns follows from the stored variables.
+
+A *formula* is a function that computes one column from a batch of rows. Nothing is read until it is called.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +22,7 @@ Named = Iterator[tuple[str, Formula]]
 Parts = Sequence[tuple[str, int | slice]]  # NAADSM's word for a part of a dimension, and its position
 
 ALL = slice(None)
+# NAADSM's word, in the names of its columns, for each label.
 WORDS = {
     "susceptible": "Susc", "latent": "Lat", "subclinical": "Subc", "clinical": "Clin", "naturally_immune": "NImm",
     "vaccine_immune": "VImm", "destroyed": "Dest", "direct": "Dir", "indirect": "Ind", "airborne": "Air",
@@ -26,12 +30,13 @@ WORDS = {
     "indirect_out": "IndFwd", "indirect_in": "IndBack", "detected": "Det", "ring": "Ring", "true_positive": "TruePos",
     "false_positive": "FalsePos", "true_negative": "TrueNeg", "false_negative": "FalseNeg",
 }  # fmt: skip
-# The first and the last label of what each sums.
+# For each stem of a column's name, the first and the last of the initial states that its "Ini" columns sum.
 _INITIAL_STATES = {
     "inf": ("latent", "naturally_immune"),
     "des": ("destroyed", "destroyed"),
     "vac": ("vaccine_immune", "vaccine_immune"),
 }
+# For each column of costs, the first and the last of the cost items that it sums.
 _COSTS = {
     "destrAppraisal": ("appraisal", "appraisal"),
     "destrCleaning": ("cleaning", "cleaning"),
@@ -48,12 +53,12 @@ _LETTERS = {"units": "U", "animals": "A"}
 
 
 def _camel_case(label: str) -> str:
-    """NAADSM capitalises a word only if it starts with an ASCII letter."""
+    """Write a label as it appears in a column's name. NAADSM capitalises only words that start with an ASCII letter."""
     return "".join(re.sub("^[a-z]", lambda first: first[0].upper(), word) for word in label.split())
 
 
 class _Dimensions:
-    """The labels that some results have, which need not be those of today's engine."""
+    """The labels that some results have, which need not be those of the installed engine."""
 
     def __init__(self, results: xr.Dataset) -> None:
         self._labels = {dim: results[dim].values.tolist() for dim in LABELS if dim in results.dims}
@@ -71,6 +76,8 @@ class _Dimensions:
 
 
 def _sum(name: str, *where: int | slice) -> Formula:
+    """Make the formula that takes a variable at these positions of its first dimensions, and sums all that is left."""
+
     def formula(rows: Rows) -> Column:
         chosen = rows[name][(ALL, *where)]
         return chosen.sum(axis=tuple(range(1, chosen.ndim)))
@@ -79,9 +86,11 @@ def _sum(name: str, *where: int | slice) -> Formula:
 
 
 def _then(step: Callable[[Rows, Column], Column], formula: Formula) -> Formula:
+    """Make the formula that applies a further step to another formula's column."""
     return lambda rows: step(rows, formula(rows))
 
 
+# Each of these makes a new formula from another. `_so_far(count)`, say, is a count's running total in each iteration.
 _so_far = partial(_then, Rows.running_sum)
 _on_day_1 = partial(_then, lambda rows, values: values * (rows.day == 1))
 _first_day = partial(_then, lambda rows, count: rows.at_first(rows.day, count))
@@ -92,7 +101,10 @@ _on_last_row = partial(_then, lambda rows, values: np.where(rows.is_last, values
 
 
 def _breakdowns(variable: Variable, dims: _Dimensions) -> Named:
-    """By cause, by type and by both; the total has the empty name."""
+    """Yield a count's formulas by cause, by production type and by both, each with its part of a column's name.
+
+    The total has the empty name.
+    """
     types = dims.types
     for word, kind in types:
         yield word, _sum(variable.name, kind)
@@ -104,6 +116,7 @@ def _breakdowns(variable: Variable, dims: _Dimensions) -> Named:
 
 
 def _events(variable: Variable, dims: _Dimensions) -> Named:
+    """Yield the columns of a daily count: new on the day (``n`` in the name) and cumulative (``c``)."""
     types = dims.types
     stem, _, suffix = variable.naadsm.partition("*")
     counts = list(_breakdowns(variable, dims))
@@ -119,12 +132,17 @@ def _events(variable: Variable, dims: _Dimensions) -> Named:
 
 
 def _states(variable: Variable, dims: _Dimensions) -> Named:
+    """Yield the columns of the units or animals in each state, in all and by production type."""
     for (word, kind), (state, position) in product(dims.types, dims.parts("state")):
         stem = f"num-{variable.units}-in-each-state-by-production-type" if word else "tsd" + _LETTERS[variable.units]
         yield stem + word + state, _sum(variable.name, kind, position)
 
 
 def _ratio(infected_states: slice, rows: Rows) -> Column:
+    """Compute NAADSM's ``ratio``: the units infected in the latest period, over those in the period before it.
+
+    On a day when that is undefined, it keeps its last value, or is NaN if it has had none.
+    """
     period = int(rows.setting("ratio_period"))
     total = _so_far(_sum("units_infected"))(rows) + _sum("initial_units", ALL, infected_states)(rows)
     latest, before = total - rows.earlier(total, period), rows.earlier(total, period) - rows.earlier(total, 2 * period)
@@ -132,6 +150,7 @@ def _ratio(infected_states: slice, rows: Rows) -> Column:
 
 
 def _milestones(dims: _Dimensions) -> Named:
+    """Yield the columns that say whether and when things first or last happened, the durations, and ``ratio``."""
     declared = {variable.name: variable for variable in DAILY}
     for short, event, name in (
         ("det", "Detection", "units_detected"),
@@ -152,6 +171,10 @@ def _milestones(dims: _Dimensions) -> Named:
 
 
 def _queue(stem: str, action: str, done: str, types: Parts) -> Named:
+    """Yield the columns of the queue for destruction or vaccination: its length, its peak and the waiting times.
+
+    ``stem`` starts the columns' names. ``action`` and ``done`` are the words in the stored variables' names.
+    """
     for units, letter in _LETTERS.items():
         distinct = f"{units}_awaiting_{action}"
         waiting = f"{units}_in_vaccination_requests" if action == "vaccination" else distinct
@@ -162,6 +185,7 @@ def _queue(stem: str, action: str, done: str, types: Parts) -> Named:
         yield f"{stem}{letter}DaysInQueue", _until_yesterday(_sum(distinct))
 
     def served(rows: Rows) -> Column:
+        """Count the units served so far. It is NaN before the first, when no waiting time is defined."""
         count = _so_far(_sum(f"units_{done}"))(rows)
         return np.where(count > 0, count, np.nan)
 
@@ -170,10 +194,12 @@ def _queue(stem: str, action: str, done: str, types: Parts) -> Named:
 
 
 def _measure(zone: int, measure: int) -> Formula:
+    """Make the formula for one zone's area, perimeter or number of separate areas."""
     return lambda rows: rows.zone_measures[:, zone, measure]
 
 
 def _zones(zones: Sequence[str], types: Parts) -> Named:
+    """Yield the columns of each zone's shape and of the units in it. The last zone, the background, has no shape."""
     for zone, name in enumerate(zones[:-1]):
         for word, measure in (("Area", _measure(zone, AREA)), ("Perimeter", _measure(zone, PERIMETER))):
             yield f"zone{word}{name}", measure
@@ -191,6 +217,7 @@ def _zones(zones: Sequence[str], types: Parts) -> Named:
 
 
 def _all_columns(results: xr.Dataset) -> Named:
+    """Yield the name and the formula of each of NAADSM's columns, in the table's order. Names may repeat."""
     dims = _Dimensions(results)
     types = dims.types
     for variable in DAILY:
@@ -212,7 +239,11 @@ def _all_columns(results: xr.Dataset) -> Named:
 
 
 def naadsm_columns(results: xr.Dataset, wanted: Sequence[str] | None) -> dict[str, Formula]:
-    """Every column by name. A production type called Test or Ring, say, makes names clash; later ones get .1, .2."""
+    """Give the formula of every column, by name.
+
+    A production type called Test or Ring, say, makes names clash, and the later ones get .1, .2. A note reports any
+    clash among the ``wanted`` columns, or among all of them if that is None.
+    """
     columns: dict[str, Formula] = {"Run": lambda rows: rows.run, "Day": lambda rows: rows.day}
     clashes = []
     for name, formula in _all_columns(results):

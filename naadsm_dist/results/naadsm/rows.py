@@ -15,7 +15,11 @@ Column = NDArray[Any]
 
 
 class Rows:
-    """Variables are read when first asked for."""
+    """A batch of the table's rows: one for each simulated day of some iterations of one scenario.
+
+    ``run``, ``day`` and ``is_last`` give each row's iteration, its day, and whether it ends the iteration. Variables
+    are read when first asked for.
+    """
 
     def __init__(self, results: xr.Dataset) -> None:
         self._lengths = results["last_day"].values.astype(np.int64)
@@ -33,7 +37,7 @@ class Rows:
         return self._results[name]
 
     def __getitem__(self, name: str) -> Column:
-        """[row, ...]. A value for a whole iteration is repeated on each of its rows."""
+        """Give a variable by row, then by its other dimensions. A whole iteration's value is on each of its rows."""
         if name not in self._read:
             variable = self._variable(name)
             values = variable.transpose("iteration", "day", "production_type", ..., missing_dims="ignore").values
@@ -41,38 +45,42 @@ class Rows:
         return self._read[name]
 
     def setting(self, name: str) -> Column:
+        """Give a variable that is the same for every row, such as the zones' radii."""
         return self._variable(name).values
 
     def _by_iteration(self, values: Column) -> Any:
         return pd.Series(values).groupby(self._position, sort=False)
 
     def running_sum(self, values: Column) -> Column:
+        """Give, for each row, the sum of the values so far in its iteration."""
         if values.dtype.kind == "f":
             return self._by_iteration(values).cumsum().to_numpy()
         total = np.cumsum(values, dtype=np.int64)
         return total - (total - values)[self.day == 1][self._position]
 
     def running_max(self, values: Column) -> Column:
+        """Give, for each row, the highest value so far in its iteration."""
         return self._by_iteration(values).cummax().to_numpy()
 
     def earlier(self, values: Column, days: int) -> Column:
-        """The value that many days before, or 0."""
+        """Give, for each row, the value that many days before, or 0 if that is before day 1."""
         return np.where(self.day > days, np.roll(values, days), 0)
 
     def latest(self, values: Column, when: Column) -> Column:
-        """The value on the latest day so far on which ``when`` held; NaN before the first."""
+        """Give the value on the latest day so far on which ``when`` held; NaN before the first such day."""
         return self._by_iteration(np.where(when, values, np.nan)).ffill().to_numpy()
 
     def at_first(self, values: Column, count: Column) -> Column:
-        """The value on the first day on which the count was above 0; NaN before it."""
+        """Give the value on the first day on which the count was above 0; NaN before that day."""
         return self.latest(values, (count > 0) & (self.running_sum(count) == count))
 
     def day_of_max(self, values: Column) -> Column:
-        """The first day on which the highest value so far was reached; NaN while that is 0."""
+        """Give the first day on which the highest value so far was reached; NaN while that value is 0."""
         return self.latest(self.day, values > self.earlier(self.running_max(values), 1))
 
     @cached_property
     def zone_measures(self) -> Column:
+        """The zones' areas, perimeters and numbers of separate areas, as [row, zone, measure]."""
         positions = np.column_stack([self.setting("unit_x"), self.setting("unit_y")])
         foci, radii = self._variable("focus_unit").transpose("iteration", "focus").values, self.setting("zone_radius")
         new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])

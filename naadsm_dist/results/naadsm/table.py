@@ -1,4 +1,4 @@
-"""Results as NAADSM's output table."""
+"""Build NAADSM's output table from results, whole or in batches of rows."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,21 +14,24 @@ from naadsm_dist.results.labels import labels_as_written
 from naadsm_dist.results.naadsm.columns import Formula, naadsm_columns
 from naadsm_dist.results.naadsm.rows import Rows
 
-# What one piece of the table may hold, and how many days of padded input it may read.
+# The most cells in one batch of rows, and the most days of padded input that it may read.
 MOST_CELLS = 10_000_000
 MOST_DAYS_READ = 200_000
 ALL_STATES = "all-units-states"  # stands for a column for each unit, and only when asked for
 
 
 def suits_naadsm_table(results: xr.Dataset) -> bool:
+    """Tell whether the results are of NAADSM's model, the only one that has this table."""
     return results.attrs.get("model", Herds.model) == Herds.model
 
 
 def _state_of(unit: int) -> Formula:
+    """Make the formula for the daily state of the unit at this position."""
     return lambda rows: rows["unit_state"][:, unit]
 
 
 def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, Formula]:
+    """Check that the results can give these columns (None for all), and give each one's formula by name."""
     if not suits_naadsm_table(results):
         raise InputError(f"NAADSM's table needs results of NAADSM's model, and these are of {results.attrs['model']}")
     if "units_in_state" not in results:
@@ -57,6 +60,7 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
 
 
 def _pieces(last_days: NDArray[np.int_], columns: int) -> Iterator[slice]:
+    """Cut the iterations into slices whose rows fit in one batch. A slice has at least one iteration."""
     start = rows = longest = 0
     for position, days in enumerate(last_days.tolist()):
         rows, longest = rows + days, max(longest, days)
@@ -69,7 +73,7 @@ def _pieces(last_days: NDArray[np.int_], columns: int) -> Iterator[slice]:
 def table_batches(
     results: xr.Dataset, columns: Sequence[str] | None = None, *, last_day_only: bool = False
 ) -> Iterator[pd.DataFrame]:
-    """The table, a few iterations at a time."""
+    """Yield NAADSM's table in batches of rows, a few iterations at a time, so that it need not fit in memory."""
     formulas = _formulas(results, columns)
     several = results.sizes.get("scenario", 1) > 1
     for position in range(results.sizes.get("scenario", 1)):
@@ -85,9 +89,41 @@ def table_batches(
 
 
 def naadsm_table(results: xr.Dataset, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """A row for each simulated day of each iteration: ``Run``, ``Day``, then NAADSM's columns.
+    """Give results as NAADSM's output table, with a row for each simulated day of each iteration.
 
-    Only the ``columns`` asked for are computed; with none, all. An empty cell is NaN. Results with
-    several scenarios get a first column, ``Scenario``.
+    Parameters
+    ----------
+    results
+        Daily results of NAADSM's model, from ``simulate`` or ``open_results``. Scenarios and iterations may have been
+        selected from them, but not days or labels such as causes.
+    columns
+        NAADSM's names for the columns wanted, such as ``"infcUAll"``. Only these are computed; by default, all are.
+        ``"all-units-states"`` stands for a column for each unit. It comes only when asked for, and needs results
+        that were run with ``unit_states``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``Run``, ``Day``, then NAADSM's columns. An empty cell is NaN. Results with several scenarios get a first
+        column, ``Scenario``.
+
+    Raises
+    ------
+    InputError
+        If no column has one of the names, or if the results are of another model or lack what the table needs.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> results = nd.simulate(scenario, population, iterations=5, seed=1)
+    >>> table = nd.naadsm_table(results, columns=["infcUAll", "descUAll"])
+    >>> list(table.columns)
+    ['Run', 'Day', 'infcUAll', 'descUAll']
+
+    The last row of each iteration has its totals of units infected and destroyed:
+
+    >>> table.groupby("Run").last().index.tolist()
+    [1, 2, 3, 4, 5]
     """
     return pd.concat(table_batches(results, columns), ignore_index=True)

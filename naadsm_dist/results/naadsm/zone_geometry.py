@@ -12,7 +12,7 @@ _CORNERS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def grown(shape: shapely.Geometry, centres: NDArray[np.float64], radius: float) -> shapely.Geometry:
-    """The shape with a polygon added around each centre, and its holes filled."""
+    """Add to a zone's shape a polygon of this radius around each centre, and fill any holes."""
     union = shapely.union(shape, shapely.union_all(shapely.polygons(centres[:, None] + radius * _CORNERS)))
     parts = shapely.get_parts(union)
     if not shapely.get_num_interior_rings(parts).any():
@@ -23,7 +23,10 @@ def grown(shape: shapely.Geometry, centres: NDArray[np.float64], radius: float) 
 def measure_zones(
     centres: NDArray[np.float64], new_foci: NDArray[np.int_], radii: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """[day, zone, measure] for one iteration, given its foci in order and how many are new each day."""
+    """Measure one iteration's zones on each day, as [day, zone, measure]: area, perimeter and separate areas.
+
+    ``centres`` are the positions of its foci in order of time, and ``new_foci`` says how many are new each day.
+    """
     measures = np.zeros((len(new_foci), len(radii), 3))
     ends = np.cumsum(new_foci)
     for zone, radius in enumerate(radii):

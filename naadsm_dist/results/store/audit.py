@@ -15,39 +15,46 @@ from naadsm_dist.results.store.tiling import Tiling
 
 @dataclass
 class Audit:
+    """What a store's receipts show: the work that is done, the scenarios that failed, and the damaged files."""
+
     tiling: Tiling
     done: NDArray[np.bool_]  # [scenario, column of blocks]
     summed: NDArray[np.bool_]  # [scenario]: its variables without an iteration dimension are written
     rows: dict[str, int]  # the length of each uneven dimension
-    failed: dict[int, str] = field(default_factory=dict)  # by scenario
+    failed: dict[int, str] = field(default_factory=dict)  # the reason, by scenario
     bad_files: list[str] = field(default_factory=list)
-    files: int = 0
+    files: int = 0  # those of the sound receipts, and the receipts themselves
     size: int = 0  # in bytes
 
     @property
     def iterations_done(self) -> int:
-        """Over all scenarios."""
+        """The number of iterations that are done, summed over all scenarios."""
         widths = [len(self.tiling.iterations_in(column)) for column in range(self.tiling.grid[1])]
         return int(self.done.sum(axis=0) @ widths)
 
     @property
     def is_whole(self) -> bool:
+        """Whether every block is done, every band is summed, and no file is damaged."""
         return bool(self.done.all() and self.summed.all()) and not self.bad_files
 
     def blocks_done(self) -> NDArray[np.bool_]:
-        """[band, column]"""
+        """Mark the blocks in which every scenario is done, as [band, column]."""
         return np.logical_and.reduceat(self.done, np.arange(0, self.tiling.scenarios, self.tiling.block[0]))
 
 
 def audit(store: Path, tiling: Tiling, check: Check, *, finished: bool = False) -> Audit:
-    """In a store that says it is ``finished``, a missing receipt is damage too."""
+    """Check a store's files against its receipts, and say what is done. Writes nothing.
+
+    In a store that says it is ``finished``, a missing receipt is damage too.
+    """
     bands, columns = tiling.grid
     done, summed = np.zeros((tiling.scenarios, columns), bool), np.zeros(tiling.scenarios, bool)
     found = Audit(tiling, done, summed, dict.fromkeys(tiling.rows, 0))
 
     def sound(name: str, iterations: int) -> Receipt | None:
+        """Give the named receipt if it and its files are sound, or else None. Note the files in ``found``."""
         receipt = receipts.read_receipt(store, name)
-        if receipt is None or receipt.iterations != iterations:  # the latter: from before the store was extended
+        if receipt is None or receipt.iterations != iterations:  # or it predates an extension of the store
             found.bad_files += [f"{RECEIPTS}/{name}"] * finished
             return None
         if bad := receipt.bad_files(store, check):

@@ -20,7 +20,10 @@ from naadsm_dist.results.store.writing import part_dtype, part_file
 
 
 def sum_band(outbox: Outbox, arrays: Sequence[Array], sizes: Mapping[str, int], tiling: Tiling, band: int) -> None:
-    """Every block of the band has a receipt. A scenario that failed in any of them is left missing."""
+    """Write a band's variables that describe whole scenarios, such as ``unit_risk``, from its blocks' parts.
+
+    Every block of the band must have a receipt. A scenario that failed in any of them is left missing.
+    """
     arrays = [array for array in arrays if not array.per_iteration]
     high, places = tiling.piece[0], tiling.block[0] // tiling.piece[0]
     chunks: dict[Array, dict[int, bytes]] = {array: {} for array in arrays}

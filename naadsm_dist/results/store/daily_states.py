@@ -1,4 +1,4 @@
-"""A daily level that keeps its last value after an iteration's last day, where the store has none."""
+"""Read a daily level so that it keeps its last value after an iteration's last day, where the store has none."""
 
 from typing import Any
 
@@ -12,7 +12,11 @@ ALONG = 2  # the axis of an uneven dimension, after scenario and iteration
 
 
 class HeldLevel:
-    """For ``dask.array.from_array``. Joining two Dask arrays instead would build a task for every chunk on opening."""
+    """A stored daily level that reads as its final value on the days after an iteration has ended.
+
+    It is given to ``dask.array.from_array``. Joining two Dask arrays instead would build a task for every chunk when
+    the store is opened.
+    """
 
     def __init__(self, daily: zarr.Array, final: zarr.Array) -> None:
         self._daily, self._final = daily, final

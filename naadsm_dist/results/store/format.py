@@ -27,7 +27,7 @@ TILING = TypeAdapter(Tiling)
 
 
 def root_attributes(path: Path) -> dict[str, Any] | None:
-    """None unless the path is one of our stores."""
+    """Read a store's attributes, or give None if the path is not a naadsm-dist store."""
     try:
         attributes = json.loads((path / ROOT).read_bytes())["attributes"]
         return attributes if FORMAT_KEY in attributes else None
@@ -36,6 +36,7 @@ def root_attributes(path: Path) -> dict[str, Any] | None:
 
 
 def require_store(path: Path) -> dict[str, Any]:
+    """Read a store's attributes. Raise ``InputError`` unless it is a store in the format that this version reads."""
     attributes = root_attributes(path)
     if attributes is None:
         found = "is not a naadsm-dist store" if path.exists() else "does not exist"
@@ -49,6 +50,7 @@ def require_store(path: Path) -> dict[str, Any]:
 
 
 def tiling_of(path: Path, attributes: Mapping[str, Any]) -> Tiling:
+    """Read from a store's attributes how it is cut into blocks."""
     try:
         return TILING.validate_json(attributes["tiling_json"])
     except (KeyError, ValueError):
@@ -56,18 +58,25 @@ def tiling_of(path: Path, attributes: Mapping[str, Any]) -> Tiling:
 
 
 def open_root(path: Path) -> Any:
-    """For reading with Zarr alone, which would take "::" in a bare path as part of a URL."""
+    """Open a store's root group for reading with Zarr alone, without xarray or Dask.
+
+    Zarr is given a ``LocalStore``, since it would take "::" in a bare path as part of a URL.
+    """
     require_own_codecs(path)
     return zarr.open_group(LocalStore(path, read_only=True), mode="r", zarr_format=3, use_consolidated=False)
 
 
 def damaged(path: str | Path, cause: object) -> InputError:
+    """Make the error that says that a store is damaged, and how to repair it."""
     return InputError(f"{path}: is damaged ({cause}); the command that made it will run the damaged part again")
 
 
 @contextmanager
 def noticing_damage(path: str | Path) -> Iterator[None]:
-    """Zarr raises one of two built-in errors for a chunk, or a shard's index, that fails its checksum."""
+    """Report a failed checksum, while a store is being read, as damage to the store.
+
+    Zarr raises one of two built-in errors for a chunk, or a shard's index, that fails its checksum.
+    """
     try:
         yield
     except (RuntimeError, ValueError) as error:
@@ -77,5 +86,8 @@ def noticing_damage(path: str | Path) -> Iterator[None]:
 
 
 def chunk_file(name: str, position: tuple[int, ...], dimensions: int) -> str:
-    """With dots, since nested folders would use up more of a quota of files than the chunks do."""
+    """Name the file of an array's chunk or shard, within the store. ``position`` is padded with zeros.
+
+    The numbers are joined with dots, since nested folders would use up more of a quota of files than the chunks do.
+    """
     return f"{name}/c." + ".".join(map(str, (*position, *[0] * (dimensions - len(position)))))

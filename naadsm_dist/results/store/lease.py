@@ -1,8 +1,10 @@
-"""One driver at a time writes to a store, and an earlier driver's workers cannot.
+"""The lease, by which one driver at a time writes to a store, and an earlier driver's workers cannot.
 
-Each driver has its own folder in the store. Every file is written there and then renamed into place.
-A new driver first removes a dead one's folder, so whatever survived that one has nothing to rename.
+Each driver has its own folder in the store, its outbox. Every file is written there and then renamed into place.
+A new driver first removes a dead driver's folder, so any worker that outlived that driver has nothing to rename.
 This needs only that renaming is atomic: many cluster file systems have no locks that span their nodes.
+
+A driver shows other machines that it is alive by a *beat*: it touches a file in its folder every second.
 """
 
 import json
@@ -33,15 +35,21 @@ _ATTEMPTS = 3
 
 @dataclass(frozen=True)
 class Outbox:
+    """The folder in which the holder of the lease writes files, before they are renamed into the store."""
+
     store: Path
     folder: Path
 
     def require_open(self) -> None:
+        """Raise ``RunError`` if the outbox has been revoked, or the store has been moved."""
         if not self.folder.is_dir():
             raise RunError(f"{self.store}: was moved, or another run has taken it over") from None
 
     def within(self, name: str) -> "Outbox":
-        """One that can be revoked alone, and is revoked with this one."""
+        """Make an outbox inside this one, as a driver does for its workers.
+
+        It can be revoked alone, and is also revoked with this one.
+        """
         (self.folder / name).mkdir()
         return Outbox(self.store, self.folder / name)
 
@@ -65,30 +73,32 @@ class Outbox:
             raise RunError(f"{self.store}: cannot be written ({error.strerror})") from None
 
     def revoke(self) -> None:
-        """Nothing is published from here afterwards, even by a writer that is half-way."""
+        """Remove the outbox, so that nothing more is published from it, even by a writer that is half-way."""
         with suppress(FileNotFoundError):
             gone = moved(self.folder, self.folder.with_name(f"{self.folder.name}-"))
             shutil.rmtree(gone, ignore_errors=True)
 
 
 def _machine() -> str:
-    """The same for processes that can see each other's ids."""
+    """Identify this machine, by a text that is the same for processes that can see each other's ids."""
     with suppress(OSError):
         return Path("/proc/sys/kernel/random/boot_id").read_text() + str(Path("/proc/self/ns/pid").readlink())
     return socket.gethostname()
 
 
 def _age_mark(process: psutil.Process) -> float:
-    """Tells a process from a later one with its id, even if the clock is set meanwhile."""
+    """Give a process's start time, which tells it from a later one with its id even if the clock is set meanwhile."""
     return process.create_time() - (psutil.boot_time() if psutil.LINUX else 0)
 
 
 def _last_beat(folder: Path) -> float:
+    """Give the time at which the driver that owns this folder last showed that it was alive."""
     with (folder / _OWNER).open("rb") as file:  # NFS reads a file's times afresh only when it is opened
         return os.fstat(file.fileno()).st_mtime
 
 
 def _still_beats(folder: Path) -> bool:
+    """Wait a while for a beat from a driver on another machine, and tell whether one came."""
     first, deadline = _last_beat(folder), time.monotonic() + _WATCH_SECONDS
     while time.time() - first < _LONG_DEAD_SECONDS and time.monotonic() < deadline:
         time.sleep(_BEAT_SECONDS / 4)
@@ -98,6 +108,7 @@ def _still_beats(folder: Path) -> bool:
 
 
 def _live_owner(folder: Path) -> str | None:
+    """Name the process that owns a driver's folder, or give None if it is dead or cannot be identified."""
     try:
         owner = json.loads((folder / _OWNER).read_bytes())
         if owner["machine"] == _machine():
@@ -112,16 +123,17 @@ def _live_owner(folder: Path) -> str | None:
 
 
 def _folders(store: Path) -> list[Path]:
+    """List the drivers' folders in a store, whether their owners are alive or dead."""
     return sorted((store / PROGRESS).glob(f"{_PREFIX}*"))
 
 
 def live_driver(store: Path) -> str | None:
-    """Which process is running this store, if any."""
+    """Name the process that is running this store, or give None if there is none."""
     return next(filter(None, map(_live_owner, _folders(store))), None)
 
 
 def is_unused(folder: Path) -> bool:
-    """Empty, apart from what a driver leaves if it dies before its first file."""
+    """Tell whether a folder is empty, apart from what a driver leaves if it dies before its first file."""
     entries = [*folder.iterdir()]
     if entries != [folder / PROGRESS]:
         return not entries
@@ -129,11 +141,12 @@ def is_unused(folder: Path) -> bool:
 
 
 def leftovers(store: Path) -> Path:
-    """A place in the store for something that this driver, or else the next, will remove."""
+    """Choose a new path in the store for something that this driver, or else the next, will remove."""
     return store / PROGRESS / f"{_PREFIX}{secrets.token_hex(8)}"
 
 
 def _announce(store: Path) -> Outbox:
+    """Make this driver's outbox, with a file that says which process owns it."""
     outbox, me = Outbox(store, leftovers(store)), psutil.Process()
     try:
         outbox.folder.mkdir(parents=True)
@@ -147,6 +160,7 @@ def _announce(store: Path) -> Outbox:
 
 @contextmanager
 def _beating(folder: Path) -> Iterator[None]:
+    """Keep touching the owner's file from a thread, to show other machines that this driver is alive."""
     stop = threading.Event()
 
     def beat() -> None:
@@ -163,7 +177,10 @@ def _beating(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def lease(store: Path) -> Iterator[Outbox]:
-    """Each driver makes its folder before it looks for others, so two cannot both find themselves alone."""
+    """Take the sole right to write to a store, and yield the outbox. Raise ``InputError`` if another run has it.
+
+    Each driver makes its folder before it looks for others, so two cannot both find themselves alone.
+    """
     require_no_links(store)
     for _ in range(_ATTEMPTS):
         outbox = _announce(store)

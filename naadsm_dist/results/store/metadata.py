@@ -25,30 +25,41 @@ _SCENARIOS_IN_A_CHUNK = 4096  # of a coordinate; a worker reads only those of it
 
 @dataclass
 class Metadata:
+    """All of a store but its results: its attributes, its coordinates and the declarations of its arrays."""
+
     arrays: Sequence[Array]
     coordinates: Mapping[str, Coordinate]
     attributes: Mapping[str, Any]
     tiling: Tiling
 
     def open(self, outbox: Outbox) -> None:
-        """Until the run ends the uneven dimensions have length 0, so work that has not run cannot be read as zeros."""
+        """Write the metadata of an unfinished store, as a run starts.
+
+        Until the run ends the uneven dimensions have length 0, so work that has not run cannot be read as zeros.
+        """
         files = self._files(dict.fromkeys(self.tiling.rows, 0), finished=False)
         outbox.publish({ROOT: files.pop(ROOT)})
         self._publish(outbox, files)
 
     def finish(self, outbox: Outbox, rows: Mapping[str, int]) -> None:
+        """Write the metadata of the finished store. ``rows`` gives the length of each uneven dimension.
+
+        The root's file, which says that the store is finished, goes last.
+        """
         files = self._files(rows, finished=True)
         root = files.pop(ROOT)
         self._publish(outbox, files)
         outbox.publish({ROOT: root})
 
     def _publish(self, outbox: Outbox, files: Mapping[str, bytes]) -> None:
+        """Publish these files and their receipt, skipping any that the store already holds unchanged."""
         for folder in {RECEIPTS, PARTS, LOGS, *(str(Path(name).parent) for name in files)}:
             (outbox.store / folder).mkdir(parents=True, exist_ok=True)
         files = receipts.with_receipt(files, receipts.DESCRIPTION, receipts.Receipt(self.tiling.iterations))
         outbox.publish({name: data for name, data in files.items() if not _holds(outbox.store / name, data)})
 
     def _files(self, rows: Mapping[str, int], *, finished: bool) -> dict[str, bytes]:
+        """Have Zarr write the metadata and the coordinates in memory, and give each file's bytes by name."""
         coordinates = {**self.coordinates, **{dim: (dim, np.arange(1, n + 1), {}) for dim, n in rows.items()}}
         sizes = {dims if isinstance(dims, str) else dims[0]: len(values) for dims, values, _ in coordinates.values()}
         attributes = {
@@ -71,6 +82,7 @@ class Metadata:
         return {name: data.to_bytes() for name, data in sorted(contents.items())}
 
     def _declare(self, root: zarr.Group, array: Array, sizes: Mapping[str, int]) -> None:
+        """Declare an array to Zarr, with chunks and shards that follow the tiling. No values are written."""
         dims, tiling = ("scenario", *array.dims), self.tiling
         rest = tuple(sizes[dim] for dim in array.variable.dims)
         if array.along:
@@ -86,12 +98,14 @@ class Metadata:
 
 
 def _holds(file: Path, data: bytes) -> bool:
+    """Tell whether a file exists with exactly these bytes."""
     with suppress(OSError):
         return file.read_bytes() == data
     return False
 
 
 def _create(root: zarr.Group, name: str, dims: Sequence[str], attributes: Mapping[str, Any], **options: Any) -> Any:
+    """Create a Zarr array with the compression, the checksum and the file names that all of a store's arrays have."""
     options |= {
         "compressors": [ZstdCodec(level=ZSTD_LEVEL), Crc32cCodec()],
         "chunk_key_encoding": {"name": "default", "separator": "."},

@@ -22,11 +22,14 @@ from naadsm_dist.results.store.format import ROOT, damaged, require_store, tilin
 from naadsm_dist.results.store.receipts import Check
 from naadsm_dist.results.store.safety import require_own_codecs
 
-_TOTALS_IN_A_TASK, _BYTES_IN_A_TASK = 50_000, 4_000_000
+_TOTALS_IN_A_TASK, _BYTES_IN_A_TASK = 50_000, 4_000_000  # the most that Dask reads by joining blocks
 
 
 def _largest_rectangle(found: Audit) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Scenarios and iterations, with each of the former done for each of the latter."""
+    """Choose the largest finished part of a store: some scenarios, and iterations that all of them have done.
+
+    Give a mask over the scenarios and a mask over the iterations.
+    """
     column_of = np.arange(found.tiling.iterations) // found.tiling.block[1]
     patterns, counts = np.unique(found.done, axis=0, return_counts=True)
     widths = np.bincount(column_of)
@@ -35,6 +38,7 @@ def _largest_rectangle(found: Audit) -> tuple[NDArray[np.bool_], NDArray[np.bool
 
 
 def _stored(store: LocalStore, name: str, rows: int | None = None) -> zarr.Array:
+    """Open one of a store's arrays. ``rows``, if given, replaces the recorded length of its uneven dimension."""
     metadata = json.loads((store.root / name / ROOT).read_bytes())
     if rows is not None:
         metadata["shape"][ALONG] = rows
@@ -42,7 +46,10 @@ def _stored(store: LocalStore, name: str, rows: int | None = None) -> zarr.Array
 
 
 def _several_blocks(stored: zarr.Array) -> tuple[int, ...]:
-    """Dask's chunks for an array of totals. A task for each small block would take longer than the reading."""
+    """Choose Dask's chunks for an array of totals, each of several blocks.
+
+    A task for each small block would take longer than the reading.
+    """
     high, wide, *rest = stored.chunks
     blocks = max(
         1,
@@ -53,6 +60,7 @@ def _several_blocks(stored: zarr.Array) -> tuple[int, ...]:
 
 
 def _by_iteration(store: LocalStore, name: str, results: xr.Dataset, rows: dict[str, int]) -> xr.Variable:
+    """Open lazily a variable that has an ``iteration`` dimension. A daily level keeps its value after the last day."""
     variable = results.variables[name]
     stored = _stored(store, name, length := next((rows[dim] for dim in rows if dim in variable.dims), None))
     source = HeldLevel(stored, _stored(store, f"final_{name}")) if f"final_{name}" in results else stored
@@ -66,7 +74,7 @@ def _by_iteration(store: LocalStore, name: str, results: xr.Dataset, rows: dict[
 
 
 def _with_rows(store: LocalStore, results: xr.Dataset, rows: dict[str, int]) -> xr.Dataset:
-    """The uneven dimensions get their lengths, which an unfinished store gives as 0."""
+    """Give the uneven dimensions their true lengths, which an unfinished store records as 0."""
     variables = {
         name: _by_iteration(store, str(name), results, rows) if "iteration" in array.dims else array.variable
         for name, array in results.data_vars.items()
@@ -76,6 +84,7 @@ def _with_rows(store: LocalStore, results: xr.Dataset, rows: dict[str, int]) -> 
 
 
 def _finished_part(results: xr.Dataset, found: Audit) -> xr.Dataset:
+    """Select the finished part of an unfinished store. Variables of whole scenarios stay only if they are complete."""
     scenarios, iterations = _largest_rectangle(found)
     if not (iterations.all() and found.summed[scenarios].all()):
         results = results.drop_vars([name for name, array in results.items() if "iteration" not in array.dims])
@@ -85,6 +94,7 @@ def _finished_part(results: xr.Dataset, found: Audit) -> xr.Dataset:
 
 
 def _unfinished(path: Path, found: Audit) -> InputError:
+    """Make the error that refuses an unfinished store, and says how far its run got."""
     total, done = found.tiling.scenarios * found.tiling.iterations, found.iterations_done
     failed = f", and {len(found.failed):,} of its scenarios failed" * bool(found.failed)
     advice = "; --partial, or open_results(path, partial=True), gives the finished part" * bool(done)
@@ -102,11 +112,42 @@ def _open(path: Path, found: Audit, *, finished: bool) -> xr.Dataset:
 
 
 def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
-    """Open a store lazily. After an iteration's ``last_day``, counts are 0 and states keep their last value.
+    """Open the store that ``naadsm-dist run`` wrote. Its results are read lazily, only when they are needed.
 
-    An unfinished store is refused, unless ``partial`` asks for its finished part: the largest set of
-    scenarios with the iterations that all of them have. Variables that describe a whole scenario, such
-    as ``unit_risk``, come only with all its iterations.
+    Parameters
+    ----------
+    path
+        The store's folder: the ``output.path`` of the run.
+    partial
+        Whether to give the finished part of an unfinished store, which is otherwise refused. That part is the
+        largest set of scenarios with the iterations that all of them have. Variables that describe a whole scenario,
+        such as ``unit_risk``, come only with all its iterations.
+
+    Returns
+    -------
+    xarray.Dataset
+        The results by ``scenario``, which counts from 0, and by ``iteration`` and ``day``, which count from 1. After
+        an iteration's ``last_day``, counts are 0 and states keep their last value.
+
+    Raises
+    ------
+    InputError
+        If the path is not a store, or the store is damaged. Also if it is unfinished, unless ``partial`` is set and
+        some of it is done.
+
+    Examples
+    --------
+    After ``naadsm-dist run experiment=policies iterations=100 seed=1 output.path=policies.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("policies.zarr")
+    >>> results["policy"].values.tolist()
+    ['baseline', 'no_vaccination', 'early_vaccination', 'ring_cull']
+    >>> results["units_infected"].dims
+    ('scenario', 'iteration', 'day', 'production_type', 'cause')
+    >>> infected = results["total_units_infected"].sum(["production_type", "cause"]).compute()
+    >>> dict(infected.sizes)
+    {'scenario': 4, 'iteration': 100}
     """
     path = expanded(path).absolute()
     attributes = require_store(path)

@@ -1,4 +1,4 @@
-"""A store may come from someone else, so what it says must not make Zarr run code, nor a run write outside it."""
+"""Check a store that may come from someone else: it must not make Zarr run code, nor make a run write outside it."""
 
 import json
 import os
@@ -13,7 +13,10 @@ _CODECS = ("bytes", "vlen-utf8", "sharding_indexed", "zstd", "crc32c")  # Zarr a
 
 
 def _foreign(metadata: Any) -> Iterator[str]:
-    """At any depth, since shards and consolidated metadata hold more of it."""
+    """Describe each codec or format in Zarr's metadata that naadsm-dist never writes.
+
+    The search goes to any depth, since shards and consolidated metadata hold more metadata.
+    """
     if isinstance(metadata, dict):
         if metadata.get("zarr_format", 3) != 3:
             yield "another format of Zarr"
@@ -26,6 +29,7 @@ def _foreign(metadata: Any) -> Iterator[str]:
 
 
 def require_own_codecs(store: Path) -> None:
+    """Refuse a store whose metadata names a codec that naadsm-dist never writes, since a codec could run code."""
     for file in (store / "zarr.json", *store.glob("*/zarr.json")):
         try:
             found = next(_foreign(json.loads(file.read_bytes())), None)
@@ -38,6 +42,7 @@ def require_own_codecs(store: Path) -> None:
 
 
 def require_no_links(store: Path) -> None:
+    """Refuse a store with a symbolic link at any depth, through which a run could write outside it."""
     with suppress(FileNotFoundError, NotADirectoryError), os.scandir(store) as entries:
         for entry in entries:
             if entry.is_symlink():

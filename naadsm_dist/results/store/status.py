@@ -1,4 +1,4 @@
-"""The state of a store, without changing it."""
+"""Find the state of a store, without changing it."""
 
 import json
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from naadsm_dist.results.store.receipts import Check
 
 @dataclass
 class Status:
-    """Its fields are the keys of ``status --format json``."""
+    """A store's state, progress and failures. The fields are the keys of ``status --format json``."""
 
     state: str
     driver: str | None
@@ -35,6 +35,7 @@ class Status:
 
 
 def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[dict[str, Any]]:
+    """List each failed scenario's number, varied values and reason. Values that cannot be read are left blank."""
     varied = {}
     names = json.loads(attributes[VARIED]) if found.failed else []
     whole = {entry.name for entry in path.iterdir()} - {file.partition("/")[0] for file in found.bad_files}
@@ -47,6 +48,7 @@ def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[d
 
 
 def status_of(path: Path, check: Check) -> Status:
+    """Find whether a store is running, damaged, finished, failed or stopped, and how much of it is done."""
     require_store(path)
     driver = live_driver(path)  # first, since a run that ends meanwhile must not seem to have stopped
     attributes, last_error = require_store(path), None

@@ -18,15 +18,18 @@ _Size = Annotated[int, Field(ge=1)]
 
 
 def parts(whole: range, size: int) -> list[range]:
+    """Cut a range into consecutive ranges of this size. The last may be shorter."""
     return [whole[start : start + size] for start in range(0, len(whole), size)]
 
 
 @dataclass(frozen=True)
 class Tiling:
+    """The size of a store, and the sizes of its blocks, pieces and chunks."""
+
     scenarios: Annotated[_Size, Field(le=MOST_POINTS)]
     iterations: Annotated[_Size, Field(le=MOST_ITERATIONS)]
     block: tuple[_Size, _Size]  # scenarios, iterations
-    piece: tuple[_Size, _Size]  # it divides the block
+    piece: tuple[_Size, _Size]  # scenarios, iterations; each divides the block's
     rows: dict[str, tuple[_Size, _Size]]  # along each uneven dimension that is kept: in a chunk, and in a file
 
     @property
@@ -36,11 +39,13 @@ class Tiling:
 
     @property
     def blocks(self) -> int:
+        """The number of blocks in the store."""
         return math.prod(self.grid)
 
     def scenarios_in(self, band: int) -> range:
+        """Give the positions along ``scenario`` of the scenarios in a band."""
         return range(self.scenarios)[band * self.block[0] : (band + 1) * self.block[0]]
 
     def iterations_in(self, column: int) -> range:
-        """Positions along ``iteration``, from 0."""
+        """Give the positions along ``iteration``, from 0, of the iterations in a column of blocks."""
         return range(self.iterations)[column * self.block[1] : (column + 1) * self.block[1]]

@@ -17,21 +17,23 @@ from naadsm_dist.results.store.tiling import Tiling
 
 
 def part_file(array: Array, band: int, column: int) -> str:
+    """Name the file that holds one block's part of an array that describes whole scenarios."""
     return f"{PARTS}/{array.name}.{band}.{column}"
 
 
 def part_dtype(array: Array) -> np.dtype:
-    """A block's part of a share is a number of iterations."""
+    """Give the type of a block's part of an array. Its part of a share is a number of iterations."""
     return np.dtype("i4") if array.variable.kind is Kind.SHARE else array.dtype
 
 
 def _joined(blocks: Sequence[Simulated], names: Iterable[str]) -> Simulated:
+    """Join the named variables of several scenarios end to end, as if they were one set of iterations."""
     if len(blocks) == 1:
         return blocks[0]
     sizes, first = {name: [len(block.values[name]) for block in blocks] for name in names}, blocks[0].values
     joined = {name: np.empty((sum(each), *first[name].shape[1:]), first[name].dtype) for name, each in sizes.items()}
     starts = {name: [0, *accumulate(each)] for name, each in sizes.items()}
-    for number, block in enumerate(blocks):  # its variables are interleaved, so each block is read while in the cache
+    for number, block in enumerate(blocks):  # its variables are interleaved, so read them all while cached
         for name, values in joined.items():
             values[starts[name][number] : starts[name][number + 1]] = block.values[name]
     return Simulated(
@@ -40,7 +42,11 @@ def _joined(blocks: Sequence[Simulated], names: Iterable[str]) -> Simulated:
 
 
 class BlockFiles:
-    """``kept`` are the files of an earlier attempt. Scenarios that are not added again keep their values."""
+    """The files of one block, built up in memory as its pieces are simulated.
+
+    ``place`` is the block's band and column. ``kept`` are the files of an earlier attempt: scenarios that are not
+    added again keep their values.
+    """
 
     def __init__(
         self,
@@ -51,6 +57,7 @@ class BlockFiles:
         kept: Mapping[str, bytes],
     ) -> None:
         self._tiling, self._place, self._kept = tiling, place, kept
+        # The block's first scenario and iteration, and its number of pieces in each of those directions.
         self._corner = tiling.scenarios_in(place[0]).start, tiling.iterations_in(place[1]).start
         self._pieces = tiling.block[0] // tiling.piece[0], tiling.block[1] // tiling.piece[1]
         self._rest = {array.name: tuple(sizes[dim] for dim in array.variable.dims) for array in arrays}
@@ -61,14 +68,16 @@ class BlockFiles:
         self._values = {
             array.name: self._chunk(array, kept.get(self._file(array)), tiling.block) for array in self._even
         }
-        self._sums: dict[int, dict[str, NDArray[Any]]] = defaultdict(dict)
-        self._shards: dict[str, tuple[dict[int, bytes], int]] = {}
-        self.rows = dict.fromkeys(tiling.rows, 0)
+        self._sums: dict[int, dict[str, NDArray[Any]]] = defaultdict(dict)  # by scenario, for the arrays in _whole
+        self._shards: dict[str, tuple[dict[int, bytes], int]] = {}  # by file: its chunks, and its number of places
+        self.rows = dict.fromkeys(tiling.rows, 0)  # the most that an iteration has along each uneven dimension
 
     def _file(self, array: Array, *along: int) -> str:
+        """Name the block's file in an array. ``along`` is the file's position along any uneven dimension."""
         return chunk_file(array.name, (*self._place, *along), 1 + len(array.dims))
 
     def _chunk(self, array: Array, earlier: bytes | None, leading: tuple[int, ...]) -> NDArray[Any]:
+        """Give a chunk's values to write into: those of the ``earlier`` bytes if there are any, or else blank ones."""
         shape = (*leading, *self._rest[array.name])
         dtype = array.dtype if array.per_iteration else part_dtype(array)
         if earlier:
@@ -76,12 +85,13 @@ class BlockFiles:
         return np.full(shape, array.padding if array.per_iteration else 0, dtype)
 
     def _shard(self, file: str, places: int) -> dict[int, bytes]:
+        """Give the chunks of a shard so far, by place. It starts with any that an earlier attempt wrote."""
         if file not in self._shards:
             self._shards[file] = shards.split(self._kept[file], places) if file in self._kept else {}, places
         return self._shards[file][0]
 
     def add(self, results: Mapping[int, Simulated], iterations: range) -> None:
-        """The results of one piece, by scenario."""
+        """Add the results of one piece: these iterations of some scenarios, keyed by the scenario's number."""
         if not results:
             return
         scenarios = np.array(list(results)) - self._corner[0]
@@ -104,8 +114,11 @@ class BlockFiles:
             self._values[array.name][scenarios, start : start + len(iterations)] = values.reshape(shape)
 
     def _add_rows(self, array: Array, block: Simulated, piece: int, cells: NDArray[np.int64]) -> NDArray[Any]:
-        """``cells`` gives each iteration's place in the piece. Gives a count's totals, to save reading it again."""
-        from naadsm_dist.compiled.padding import as_rows, copy_rows  # a driver does without numba
+        """Compress one piece of an uneven array into its chunks. ``cells`` gives each iteration's place in the piece.
+
+        Give a count's totals for each iteration, which saves reading it again. For anything else they are empty.
+        """
+        from naadsm_dist.compiled.padding import as_rows, copy_rows  # here, so that a driver need not load numba
 
         rows, lengths = block.values[array.name], block.lengths[array.along]
         (in_chunk, in_file), longest = self._tiling.rows[array.along], int(lengths.max())
@@ -116,7 +129,7 @@ class BlockFiles:
             shard = self._shard(self._file(array, number // depth), math.prod(self._pieces) * depth)
             place = piece * depth + number % depth
             chunk = self._chunk(array, shard.get(place), (size * in_chunk,)).reshape(size, in_chunk, -1)
-            # A chunk that is left out reads as its padding.
+            # A chunk that is left out reads as its padding, so one of zeros is needed only if the padding is not 0.
             if (
                 copy_rows(as_rows(rows), lengths, number * in_chunk, cells, chunk, as_rows(totals), False)
                 or array.padding
@@ -125,7 +138,10 @@ class BlockFiles:
         return totals
 
     def close_scenarios(self) -> None:
-        """After the last piece of the scenarios added since the previous call."""
+        """Keep the block's part of the variables that describe whole scenarios, for the scenarios just added.
+
+        Call it after the last piece of the scenarios added since the previous call.
+        """
         if not self._sums:
             return
         high = self._tiling.piece[0]
@@ -139,5 +155,6 @@ class BlockFiles:
         self._sums.clear()
 
     def files(self) -> dict[str, bytes]:
+        """Give the bytes of each of the block's files, by its name in the store."""
         even = {self._file(array): shards.compress(self._values[array.name]) for array in self._even}
         return {**self._kept, **even, **{file: shards.join(*shard) for file, shard in self._shards.items()}}
