@@ -7,18 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from naadsm_dist.errors import InputError, note
 
+if TYPE_CHECKING:
+    import xarray as xr
 
-def add_request_arguments(parser: argparse.ArgumentParser, metavar: str, meaning: str) -> None:
+
+def add_study_arguments(parser: argparse.ArgumentParser, metavar: str, meaning: str) -> None:
     """Add the arguments that say what study to run. ``metavar`` and ``meaning`` describe the overrides in the help."""
     parser.add_argument("overrides", nargs="*", metavar=metavar, help=meaning)
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep over the keys that have several values")
     parser.add_argument(
         "-cd", "--config-dir", type=Path, metavar="FOLDER", help="your own configs, laid out like conf/"
     )
-
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 def listed(text: str) -> list[str]:
@@ -41,8 +40,8 @@ def add_store_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_outcome_argument(parser: argparse.ArgumentParser, usual: str) -> None:
     """Add ``--outcome``. ``usual`` describes the default outcomes in the help."""
-    options: dict[str, Any] = {"action": "extend", "type": listed, "metavar": "A,B,..."}
-    parser.add_argument("--outcome", dest="outcomes", help=f"default: {usual}", **options)
+    keywords: dict[str, Any] = {"action": "extend", "type": listed, "metavar": "A,B,..."}
+    parser.add_argument("--outcome", dest="outcomes", help=f"default: {usual}", **keywords)
 
 
 def add_baseline_argument(parser: argparse.ArgumentParser) -> None:
@@ -56,29 +55,30 @@ def _values(results: "xr.Dataset", texts: list[str], flag: str) -> dict[str, Any
     from naadsm_dist.results.selection import typed_value
 
     pairs = [text.partition("=") for text in texts]
-    if bad := [key for key, equals, _ in pairs if not equals]:
+    bad = [key for key, equals, _ in pairs if not equals]
+    if bad:
         raise InputError(f"{flag} {bad[0]}: expected KEY=VALUE, such as delay_days=3 or policy=baseline")
     if len({key for key, _, _ in pairs}) < len(pairs):
         raise InputError(f"{flag}: a key is given twice; expected one value for each")
     return {key: typed_value(results, key, text) for key, _, text in pairs}
 
 
-def baseline_in(results: "xr.Dataset", options: argparse.Namespace) -> int | dict[str, Any] | None:
+def baseline_in(results: "xr.Dataset", args: argparse.Namespace) -> int | dict[str, Any] | None:
     """Read ``--baseline`` as a scenario's number or as values of parameters. None means that it was not given."""
-    if not options.baseline:
+    if not args.baseline:
         return None
-    if len(options.baseline) == 1 and options.baseline[0].isdecimal():
-        return int(options.baseline[0])
-    return _values(results, options.baseline, "--baseline")
+    if len(args.baseline) == 1 and args.baseline[0].isdecimal():
+        return int(args.baseline[0])
+    return _values(results, args.baseline, "--baseline")
 
 
-def opened_results(options: argparse.Namespace) -> "xr.Dataset":
+def opened_results(args: argparse.Namespace) -> "xr.Dataset":
     """Open the store that the command names, and apply any ``--select``. Add a note if its run has not finished."""
     from naadsm_dist.results.selection import select
     from naadsm_dist.results.store.reading import open_results
 
-    results = open_results(options.store, partial=options.partial)
+    results = open_results(args.store, partial=args.partial)
     if results.attrs["finished"] is not True:
         sizes = results.sizes
         note(f"the run has not finished: this is {sizes['iteration']:,} iterations of {sizes['scenario']:,} scenarios")
-    return select(results, _values(results, options.select, "--select")) if options.select else results
+    return select(results, _values(results, args.select, "--select")) if args.select else results

@@ -19,13 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_table_arguments(parser)
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Compare the store's scenarios with the baseline, and write the table."""
     from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.text_tables import comparison_remarks, comparison_tables
 
-    results = store.opened_results(options)
-    with cautions_once(options):
-        table = compare(results, options.outcomes, baseline=store.baseline_in(results, options))
-    write_table(options, table, comparison_tables(table), [*comparison_remarks(table), about_design(results)])
+    results = store.opened_results(args)
+    with cautions_once(args):
+        table = compare(results, args.outcomes, baseline=store.baseline_in(results, args))
+    write_table(args, table, comparison_tables(table), [*comparison_remarks(table), about_design(results)])

@@ -21,8 +21,9 @@ def print_dry_run(study: Study, destination: Destination) -> None:
     """Print a study's points, and the time, memory and disk that a short pilot run predicts. Writes no store."""
     points, iterations = len(study.points), destination.iterations
     with pilot(study, destination.seed, _PILOT_SECONDS, lambda text: print(text, file=sys.stderr)) as result:
-        for number in range(points if study.varied else 0):
-            print(point_name(study.varied, number))
+        if study.varied:
+            for number in range(points):
+                print(point_name(study.varied, number))
         cost = result()
     workers = study.settings.cluster.workers or dask.system.CPU_COUNT
     planner = Planner(study, iterations, cost, workers)

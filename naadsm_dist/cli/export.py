@@ -44,51 +44,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--last-day", action="store_true", help="in naadsm: only the last row of each iteration")
 
 
-def _table(options: argparse.Namespace, kind: str, usual: str) -> str:
+def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
     """Choose the table to export in the format ``kind``, and refuse flags or a format that do not suit it."""
-    table = options.table or {"geojson": "risk", "parquet": "totals"}.get(kind, usual)
-    if unused := [flag for flag in ("columns", "by", "last_day") if vars(options)[flag] and flag not in _FLAGS[table]]:
+    table = args.table or {"geojson": "risk", "parquet": "totals"}.get(kind, usual)
+    unused = [flag for flag in ("columns", "by", "last_day") if vars(args)[flag] and flag not in _FLAGS[table]]
+    if unused:
         tables = " or ".join(name for name, flags in _FLAGS.items() if unused[0] in flags)
         raise InputError(
             f"--{unused[0].replace('_', '-')} does not apply to the table {table}; expected --table {tables}"
         )
     if kind == "geojson" and table != "risk":
         raise InputError(f"the table {table} has no places; expected --table risk for GeoJSON")
-    if kind == "parquet" and not options.output:
+    if kind == "parquet" and not args.output:
         raise InputError("Parquet is not text; expected -o FILE")
     if kind == "parquet" and not find_spec("pyarrow"):
         raise InputError("Parquet needs pyarrow, which is not installed; run `pip install pyarrow`, or export CSV")
     return table
 
 
-def _pieces(options: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
+def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     """Open the store, and yield the chosen table in batches of rows."""
     from naadsm_dist.analysis.tidy import iteration_batches, risk_batches
     from naadsm_dist.results.naadsm.table import suits_naadsm_table, table_batches
     from naadsm_dist.results.store.format import noticing_damage
 
-    results, columns = opened_results(options), options.columns or None
-    table = _table(options, kind, "naadsm" if suits_naadsm_table(results) else "daily")
+    results = opened_results(args)
+    columns = args.columns or None
+    table = _table(args, kind, "naadsm" if suits_naadsm_table(results) else "daily")
     if table == "risk":
         yield from risk_batches(results)
     elif table == "naadsm":
-        with noticing_damage(options.store):
-            yield from table_batches(results, columns, last_day_only=options.last_day)
+        with noticing_damage(args.store):
+            yield from table_batches(results, columns, last_day_only=args.last_day)
     else:
-        yield from iteration_batches(results, columns, options.by or (), daily=table == "daily")
+        yield from iteration_batches(results, columns, args.by or (), daily=table == "daily")
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Write the chosen table of the store, a batch of rows at a time."""
     from naadsm_dist.formats.export import write_csv, write_geojson, write_json
 
-    kind = format_for(options, _FORMATS)
-    rest = _pieces(options, kind)
-    pieces = chain([next(rest)], rest)  # bad input is found before anything is written
-    with opened_output(options.output, overwrite=options.overwrite) as file:
+    kind = format_for(args, _FORMATS)
+    rest = _batches(args, kind)
+    batches = chain([next(rest)], rest)  # bad input is found before anything is written
+    with opened_output(args.output, overwrite=args.overwrite) as file:
         if kind == "parquet":
             from naadsm_dist.formats.export import write_parquet
 
-            write_parquet(pieces, file.buffer)
+            write_parquet(batches, file.buffer)
         else:
-            {"csv": write_csv, "json": write_json, "geojson": write_geojson}[kind](pieces, file)
+            {"csv": write_csv, "json": write_json, "geojson": write_geojson}[kind](batches, file)

@@ -48,7 +48,8 @@ def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
     """
     root = open_root(path)
     measures = {label: name for label, name in _MEASURES.items() if name in root}
-    (scenarios, iterations), height = root["cut_off"].shape, root["cut_off"].chunks[0]
+    scenarios, iterations = root["cut_off"].shape
+    height = root["cut_off"].chunks[0]
     bands = [slice(at, at + height) for at in range(0, scenarios, height)]
     cut_off = np.concatenate([_totals(root["cut_off"], band).sum(axis=1) for band in bands])
     if scenarios == 1:

@@ -15,11 +15,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser)
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Load the scenario, and write it as YAML."""
     from naadsm_dist.formats.load import load_scenario
     from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
 
-    text = write_scenario_yaml(load_scenario(options.scenario.removeprefix("scenario_file=")))
-    with opened_output(options.output, overwrite=options.overwrite) as file:
+    text = write_scenario_yaml(load_scenario(args.scenario.removeprefix("scenario_file=")))
+    with opened_output(args.output, overwrite=args.overwrite) as file:
         file.write(text)

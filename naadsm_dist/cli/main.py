@@ -48,12 +48,12 @@ def _parser() -> argparse.ArgumentParser:
 def _options(arguments: Sequence[str]) -> argparse.Namespace:
     """Parse the command line, allowing a flag to stand between overrides."""
     parser = _parser()
-    options, rest = parser.parse_known_args(arguments)
-    if rest and (not hasattr(options, "overrides") or any(argument.startswith("-") for argument in rest)):
+    args, rest = parser.parse_known_args(arguments)
+    if rest and (not hasattr(args, "overrides") or any(argument.startswith("-") for argument in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:
-        options.overrides += rest
-    return options
+        args.overrides += rest
+    return args
 
 
 def _say(kind: str, text: object) -> None:
@@ -64,8 +64,9 @@ def _execute(arguments: Sequence[str]) -> None:
     """Run the chosen command, and print each distinct ``InputWarning`` once, as a note."""
     if arguments and not arguments[0].startswith("-") and arguments[0] not in COMMANDS:
         raise InputError(f"there is no command {arguments[0]!r}; {suggest(arguments[0], COMMANDS)}")
-    options = _options(arguments)
-    show_other, said = warnings.showwarning, set()
+    args = _options(arguments)
+    show_other = warnings.showwarning
+    said = set()
 
     def show(message: Any, category: type[Warning], *where: Any) -> None:
         if not issubclass(category, InputWarning):
@@ -77,7 +78,7 @@ def _execute(arguments: Sequence[str]) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
-        COMMANDS[options.command].execute(options)
+        COMMANDS[args.command].execute(args)
     sys.stdout.flush()
 
 
@@ -99,7 +100,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except (RunError, OSError, MemoryError) as error:
-        for line in [f"out of memory: {error}"] if isinstance(error, MemoryError) else str(error).splitlines():
+        lines = [f"out of memory: {error}"] if isinstance(error, MemoryError) else str(error).splitlines()
+        for line in lines:
             _say("error", line)
         return _FAILED
     except KeyboardInterrupt as interrupt:

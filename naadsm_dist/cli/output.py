@@ -12,6 +12,13 @@ from typing import TYPE_CHECKING, TextIO
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from naadsm_dist.analysis.text_tables import Table
+
+FORMATS = ("text", "csv", "json")
+_WIDTH = 110
 _TABLE_ENDINGS = ("parquet", "geojson", "xlsx", "xls")  # a file with such a name must not hold another format
 
 
@@ -21,18 +28,19 @@ def add_output_arguments(parser: argparse.ArgumentParser, usual: str = "standard
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
 
 
-def format_for(options: argparse.Namespace, formats: Sequence[str]) -> str:
+def format_for(args: argparse.Namespace, formats: Sequence[str]) -> str:
     """Choose the output's format: that of ``--format``, or else the file's ending, or else the first of ``formats``."""
-    ending = options.output.suffix[1:].lower() if options.output else ""
-    if not options.format and ending in _TABLE_ENDINGS and ending not in formats:
-        raise InputError(f"{options.output}: cannot be written as {ending}; expected one of: {', '.join(formats)}")
-    return options.format or (ending if ending in formats else formats[0])
+    ending = args.output.suffix[1:].lower() if args.output else ""
+    if not args.format and ending in _TABLE_ENDINGS and ending not in formats:
+        raise InputError(f"{args.output}: cannot be written as {ending}; expected one of: {', '.join(formats)}")
+    return args.format or (ending if ending in formats else formats[0])
 
 
 def check_free(path: Path, *, overwrite: bool) -> None:
     """Refuse a path that exists, unless it is a file and ``overwrite`` allows replacing it."""
     if path.exists() and not (overwrite and path.is_file()):
-        raise InputError(f"{path}: exists; choose a new name{', or add --overwrite' * path.is_file()}")
+        advice = ", or add --overwrite" if path.is_file() else ""
+        raise InputError(f"{path}: exists; choose a new name{advice}")
 
 
 @contextmanager
@@ -42,27 +50,18 @@ def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
         yield sys.stdout
         return
     check_free(path, overwrite=overwrite)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        file = draft.open("x", encoding="utf-8", newline="")
+        file = temporary.open("x", encoding="utf-8", newline="")
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
     try:
         with file:
             yield file
-        draft.replace(path)
+        temporary.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
     print(f"Wrote {path}", file=sys.stderr)
-
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from naadsm_dist.analysis.text_tables import Table
-
-FORMATS = ("text", "csv", "json")
-_WIDTH = 110
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,14 +70,14 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser)
 
 
-def cautions_once(options: argparse.Namespace) -> AbstractContextManager[None]:
+def cautions_once(args: argparse.Namespace) -> AbstractContextManager[None]:
     """Give the context to run an analysis in, so that its cautions are said only once.
 
     Text has the cautions beside its figures, so the context silences them. With CSV or JSON they are notes.
     """
     from naadsm_dist.analysis.cautions import unspoken
 
-    return unspoken() if format_for(options, FORMATS) == "text" else nullcontext()
+    return unspoken() if format_for(args, FORMATS) == "text" else nullcontext()
 
 
 def _lines(table: "Table") -> Iterator[str]:
@@ -97,16 +96,18 @@ def _lines(table: "Table") -> Iterator[str]:
 
 
 def write_table(
-    options: argparse.Namespace, table: "pd.DataFrame", as_text: Iterable["Table"], remarks: Iterable[str] = ()
+    args: argparse.Namespace, table: "pd.DataFrame", as_text: Iterable["Table"], remarks: Iterable[str] = ()
 ) -> None:
     """Write an analysis in the format asked for: ``table`` as CSV or JSON, or ``as_text`` and ``remarks`` as text."""
     from naadsm_dist.formats.export import write_csv, write_json
 
-    kind = format_for(options, FORMATS)
-    with opened_output(options.output, overwrite=options.overwrite) as file:
+    kind = format_for(args, FORMATS)
+    with opened_output(args.output, overwrite=args.overwrite) as file:
         if kind == "text":
             paragraphs = ["\n".join(_lines(each)) for each in as_text]
             paragraphs.append("\n".join(textwrap.fill(remark, _WIDTH) for remark in remarks if remark))
             print(*filter(None, paragraphs), sep="\n\n", file=file)
+        elif kind == "csv":
+            write_csv([table], file)
         else:
-            (write_csv if kind == "csv" else write_json)([table], file)
+            write_json([table], file)

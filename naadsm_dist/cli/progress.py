@@ -39,9 +39,8 @@ class ProgressDisplay:
     def started(self, done: int, total: int) -> None:
         """Announce the run, and start the bar on a terminal. Both figures are iterations, over all scenarios."""
         self._total, self._done, self._done_before = total, done, done
-        self.say(
-            f"Running {counted(total - done, 'iteration')}" + f"; {done:,} of {total:,} are already done" * bool(done)
-        )
+        already = f"; {done:,} of {total:,} are already done" if done else ""
+        self.say(f"Running {counted(total - done, 'iteration')}{already}")
         if sys.stderr.isatty():
             self._bar = Progress(BarColumn(), TextColumn("{task.description}"), console=Console(stderr=True))
             self._bar.add_task(f"{done:,} of {total:,} iterations", completed=done, total=total)
@@ -59,7 +58,8 @@ class ProgressDisplay:
         """Count this many more iterations as done, and show the progress and the time left."""
         if not iterations or self._start is None:
             return
-        before, now = self._done, time.monotonic()
+        before = self._done
+        now = time.monotonic()
         self._done += iterations
         left = timedelta(
             seconds=round((now - self._start) * (self._total - self._done) / (self._done - self._done_before))

@@ -3,13 +3,15 @@
 
 def counted(number: int, noun: str) -> str:
     """Write a number with its noun, such as "1 block" or "1,200 blocks"."""
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    ending = "" if number == 1 else "s"
+    return f"{number:,} {noun}{ending}"
 
 
 def _scaled(value: float, units: dict[str, float]) -> str:
     """Write a value in the largest unit that it reaches, or else the smallest. ``units`` go from large to small."""
     unit = next((unit for unit, size in units.items() if value >= size), next(reversed(units)))
-    return f"{value / units[unit]:,.{0 if value >= 10 * units[unit] else 1}f} {unit}"
+    decimals = 0 if value >= 10 * units[unit] else 1
+    return f"{value / units[unit]:,.{decimals}f} {unit}"
 
 
 def size(number_of_bytes: float) -> str:

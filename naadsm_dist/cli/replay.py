@@ -45,33 +45,30 @@ def _as_text(table: "pd.DataFrame", title: str) -> Iterator["Table"]:
     yield Table(title, [list(shown)], shown.astype(str).to_numpy().tolist(), shown.shape[1] - figures)
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Replay one iteration, write its events or its daily states, and draw its map if asked."""
-    if options.map:
-        if options.map.suffix.lower() not in _PICTURES or options.map == options.output:
-            raise InputError(f"--map {options.map}: expected a name of its own that ends in {', '.join(_PICTURES)}")
-        check_free(options.map, overwrite=options.overwrite)
+    if args.map:
+        if args.map.suffix.lower() not in _PICTURES or args.map == args.output:
+            raise InputError(f"--map {args.map}: expected a name of its own that ends in {', '.join(_PICTURES)}")
+        check_free(args.map, overwrite=args.overwrite)
 
     from naadsm_dist.experiment.replay import replay
 
-    results = opened_results(options)
-    again = partial(replay, results, scenario=options.scenario, iteration=options.iteration)
-    table = again(daily=options.daily)
+    results = opened_results(args)
+    again = partial(replay, results, scenario=args.scenario, iteration=args.iteration)
+    table = again(daily=args.daily)
     scenario, iteration = (
-        results[dim].values[0] if vars(options)[dim] is None else vars(options)[dim]
-        for dim in ("scenario", "iteration")
+        results[dim].values[0] if vars(args)[dim] is None else vars(args)[dim] for dim in ("scenario", "iteration")
     )
     title = f"Scenario {scenario}, iteration {iteration}"
-    write_table(options, table, _as_text(table, title))
-    print(
-        f"{title} matches every stored total." + " Add --map outbreak.png for a map." * (not options.map),
-        file=sys.stderr,
-    )
-    if options.map:
+    write_table(args, table, _as_text(table, title))
+    hint = "" if args.map else " Add --map outbreak.png for a map."
+    print(f"{title} matches every stored total.{hint}", file=sys.stderr)
+    if args.map:
         from naadsm_dist.analysis.plots.maps import plot_outbreak
         from naadsm_dist.analysis.plots.style import drawn
 
-        figure = plot_outbreak(results, again() if options.daily else table)
+        figure = plot_outbreak(results, again() if args.daily else table)
         figure.suptitle(title)
-        with opened_output(options.map, overwrite=options.overwrite) as file:
-            file.buffer.write(drawn(figure, options.map.suffix[1:].lower()))
+        with opened_output(args.map, overwrite=args.overwrite) as file:
+            file.buffer.write(drawn(figure, args.map.suffix[1:].lower()))

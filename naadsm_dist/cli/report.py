@@ -21,15 +21,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser, "beside the store, with the ending .html")
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Write the store's report as a web page, by default beside the store."""
     from naadsm_dist.analysis.report.page import report
 
-    results, place = store.opened_results(options), expanded(options.store).resolve()
-    path = options.output or place.with_name(f"{place.name.removesuffix('.zarr')}.html")
+    results = store.opened_results(args)
+    place = expanded(args.store).resolve()
+    path = args.output or place.with_name(f"{place.name.removesuffix('.zarr')}.html")
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the report is a web page; expected a name that ends in .html")
-    check_free(path, overwrite=options.overwrite)
-    page = report(results, baseline=store.baseline_in(results, options), title=options.title)
-    with opened_output(path, overwrite=options.overwrite) as file:
+    check_free(path, overwrite=args.overwrite)
+    page = report(results, baseline=store.baseline_in(results, args), title=args.title)
+    with opened_output(path, overwrite=args.overwrite) as file:
         file.write(page)

@@ -38,30 +38,31 @@ import argparse
 import shlex
 import sys
 
-from naadsm_dist.cli.arguments import add_request_arguments
+from naadsm_dist.cli.arguments import add_study_arguments
 from naadsm_dist.cli.quantities import counted
 from naadsm_dist.cli.stopping import stopping_in_order
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``naadsm-dist run``."""
-    add_request_arguments(parser, "KEY=VALUE", "settings, in Hydra's syntax")
+    add_study_arguments(parser, "KEY=VALUE", "settings, in Hydra's syntax")
 
 
 @stopping_in_order()
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Run the study into its store, then print its main outcomes and what to try next. A dry run only estimates."""
     from naadsm_dist.experiment.config.request import read_request
     from naadsm_dist.experiment.study.study import load_study
 
-    study = load_study(read_request(options.overrides, multirun=options.multirun, config_dir=options.config_dir))
+    study = load_study(read_request(args.overrides, multirun=args.multirun, config_dir=args.config_dir))
 
     from naadsm_dist.experiment.run.destination import choose
 
     destination = choose(study)
-    key, values = study.bases[0].base.variant[0], sorted({base.base.variant[1] for base in study.bases})
+    key = study.bases[0].base.variant[0]
+    values = sorted({base.base.variant[1] for base in study.bases})
     variant = f"{key}: {'varied' if key in study.varied else ' and '.join(values)}"
-    points = f", at {counted(len(study.points), 'point')}" * bool(study.varied)
+    points = f", at {counted(len(study.points), 'point')}" if study.varied else ""
     print(f"Scenario: {study.files} ({variant}){points}", file=sys.stderr)
     print(f"Population: {study.population.file} ({study.population.extent})", file=sys.stderr)
     if study.settings.dry_run:
@@ -77,9 +78,11 @@ def execute(options: argparse.Namespace) -> None:
     print(f"Store: {destination.path}", file=sys.stderr)
     with ProgressDisplay() as display:
         destination = run(study, destination, display)
-    print_headline(path := destination.path, study.varied)
+    path = destination.path
+    print_headline(path, study.varied)
     print(f"\nResults: {path} (seed={destination.seed})\nNext:")
-    for command in ("summary", *["compare", "sensitivity"] * bool(study.varied), "report"):
+    commands = ["summary", "compare", "sensitivity", "report"] if study.varied else ["summary", "report"]
+    for command in commands:
         print(f"  naadsm-dist {command} {shlex.quote(str(path))}")
     if study.settings.output.daily:
         print(f"  naadsm-dist export {shlex.quote(str(path))} -o daily.csv")

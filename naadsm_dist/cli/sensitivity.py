@@ -18,13 +18,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_table_arguments(parser)
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Measure how much each varied parameter matters to the outcomes, and write the table."""
     from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.sensitivity.table import sensitivity
     from naadsm_dist.analysis.text_tables import sensitivity_remarks, sensitivity_tables
 
-    results = opened_results(options)
-    with cautions_once(options):
-        table = sensitivity(results, options.outcomes)
-    write_table(options, table, sensitivity_tables(table), [*sensitivity_remarks(table), about_design(results)])
+    results = opened_results(args)
+    with cautions_once(args):
+        table = sensitivity(results, args.outcomes)
+    write_table(args, table, sensitivity_tables(table), [*sensitivity_remarks(table), about_design(results)])

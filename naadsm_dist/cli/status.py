@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _print_list(title: str, lines: list[str]) -> None:
     """Print the first lines of a list under its title, or nothing if it is empty."""
     if lines:
-        more = [f"and {len(lines) - _MOST_LISTED:,} more; see --format json"] * (len(lines) > _MOST_LISTED)
+        more = [f"and {len(lines) - _MOST_LISTED:,} more; see --format json"] if len(lines) > _MOST_LISTED else []
         print(f"{title} ({len(lines):,}):", *lines[:_MOST_LISTED], *more, sep="\n  ")
 
 
@@ -51,15 +51,15 @@ def _print_text(path: Path, status: "Status") -> None:
         print("The command that made it will run what is missing.")
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Check the store's files, and print its status as text or JSON."""
     from dataclasses import asdict
 
     from naadsm_dist.results.store.receipts import Check
     from naadsm_dist.results.store.status import status_of
 
-    status = status_of(expanded(options.store), Check.SIZES if options.quick else Check.CONTENTS)
-    if options.format == "json":
+    status = status_of(expanded(args.store), Check.SIZES if args.quick else Check.CONTENTS)
+    if args.format == "json":
         print(json.dumps(asdict(status), indent=2, ensure_ascii=False))
     else:
-        _print_text(options.store, status)
+        _print_text(args.store, status)

@@ -37,14 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_table_arguments(parser)
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Summarise each scenario's outcomes, and write the table."""
     from naadsm_dist.analysis.cautions import about_design
     from naadsm_dist.analysis.summary import summary
     from naadsm_dist.analysis.text_tables import summary_tables
 
-    results = opened_results(options)
-    asked = {name: vars(options)[name] for name in ("percentiles", "precision", "over_by")}
-    with cautions_once(options):
-        table = summary(results, options.outcomes, **asked)
-    write_table(options, table, summary_tables(table, options.precision), [about_design(results)])
+    results = opened_results(args)
+    asked = {name: vars(args)[name] for name in ("percentiles", "precision", "over_by")}
+    with cautions_once(args):
+        table = summary(results, args.outcomes, **asked)
+    write_table(args, table, summary_tables(table, args.precision), [about_design(results)])

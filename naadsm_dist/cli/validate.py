@@ -14,7 +14,7 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.arguments import add_request_arguments
+from naadsm_dist.cli.arguments import add_study_arguments
 
 if TYPE_CHECKING:
     from naadsm_dist.population.units import Population
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``naadsm-dist validate``."""
-    add_request_arguments(parser, "FILE | KEY=VALUE", "a scenario, a population, settings")
+    add_study_arguments(parser, "FILE | KEY=VALUE", "a scenario, a population, settings")
 
 
 def _as_overrides(arguments: list[str]) -> list[str]:
@@ -42,19 +42,21 @@ def _extents(population: "Population") -> Iterator[str]:
     from naadsm_dist.population.projection import unbroken
 
     north, east = population.latitude, unbroken(population.longitude)
-    west_end, east_end = (end - 360 * (end > 180) for end in (east.min(), east.max()))
+    west_end, east_end = (end - 360 if end > 180 else end for end in (east.min(), east.max()))
     yield f"Latitude {north.min():.2f} to {north.max():.2f}, longitude {west_end:.2f} to {east_end:.2f}."
-    if len(days := getattr(population, "event_day", [])):
+    days = getattr(population, "event_day", [])
+    if len(days):
         first = getattr(population, "events_first_date", "")
-        yield f"Events from day {days[0]}{f' ({first})' * bool(first)} to day {days[-1]}."
+        date = f" ({first})" if first else ""
+        yield f"Events from day {days[0]}{date} to day {days[-1]}."
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> None:
     """Check a scenario alone, a population alone, or else the whole study, and say that it is valid."""
     from naadsm_dist.experiment.config.request import read_request
     from naadsm_dist.experiment.study.study import check_scenarios_alone, load_study, requested_population
 
-    request = read_request(_as_overrides(options.overrides), multirun=options.multirun, config_dir=options.config_dir)
+    request = read_request(_as_overrides(args.overrides), multirun=args.multirun, config_dir=args.config_dir)
     settings = request.settings
     named = {group for group in ("scenario", "population") if any(key.startswith(group) for key in request.given)}
     if named == {"scenario"} and settings.scenario_file and not settings.population_file:
@@ -71,5 +73,5 @@ def execute(options: argparse.Namespace) -> None:
         print(*_extents(population), sep="\n")
     else:
         study = load_study(request)
-        points = f", at all {len(study.points):,} points" * bool(study.varied)
+        points = f", at all {len(study.points):,} points" if study.varied else ""
         print(f"{study.files} and {study.population.file} ({study.population.extent}) are valid{points}.")

@@ -45,7 +45,10 @@ class Array:
     @property
     def dims(self) -> tuple[str, ...]:
         """The array's dimensions in order, without the ``scenario`` that a store puts first."""
-        return (*["iteration"] * self.per_iteration, *[self.along] * bool(self.along), *self.variable.dims)
+        leading = ["iteration"] if self.per_iteration else []
+        if self.along:
+            leading.append(self.along)
+        return (*leading, *self.variable.dims)
 
     @property
     def dtype(self) -> np.dtype:
@@ -86,12 +89,12 @@ class Array:
         """Make an array of zeros in which to total these daily rows for each iteration."""
         return np.zeros((iterations, *rows.shape[1:]), self._sum_dtype)
 
-    def values_from(self, block: Simulated) -> NDArray[Any]:
+    def values_from(self, simulated: Simulated) -> NDArray[Any]:
         """Give this array's values for some simulated iterations. It must have no uneven dimension."""
-        values = block.values[self.variable.name]
+        values = simulated.values[self.variable.name]
         if not self.summary:
             return values.astype(self.dtype)
-        lengths = block.lengths[self.variable.along]
+        lengths = simulated.lengths[self.variable.along]
         if self.variable.kind is Kind.LEVEL:
             return values[np.cumsum(lengths) - 1]
         from naadsm_dist.compiled.padding import as_rows, sum_rows  # here, so that a driver need not load numba

@@ -79,13 +79,13 @@ def covering(one: Outputs, others: Sequence[Outputs]) -> Outputs:
     )
 
 
-def relabelled(block: Simulated, own: Outputs, labels: Mapping[str, Sequence[str]]) -> Simulated:
+def relabelled(simulated: Simulated, own: Outputs, labels: Mapping[str, Sequence[str]]) -> Simulated:
     """Put one scenario's results, whose outputs are ``own``, under the labels of the whole study.
 
     Under a label that the scenario lacks, its figures are 0 and its settings are missing.
     """
     changed = [dim for dim, wanted in labels.items() if list(own.labels[dim]) != list(wanted)]
-    values = dict(block.values) if changed else {}
+    values = dict(simulated.values) if changed else {}
     for dim in changed:
         positions = [list(labels[dim]).index(label) for label in own.labels[dim]]
         for variable in (variable for variable in own.variables if dim in variable.dims):
@@ -95,4 +95,4 @@ def relabelled(block: Simulated, own: Outputs, labels: Mapping[str, Sequence[str
             wide = np.full((len(labels[dim]), *narrow.shape[1:]), absent, narrow.dtype)
             wide[positions] = narrow
             values[variable.name] = np.moveaxis(wide, 0, axis)
-    return Simulated(values, block.lengths) if changed else block
+    return Simulated(values, simulated.lengths) if changed else simulated

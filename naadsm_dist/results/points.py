@@ -32,6 +32,7 @@ def point_values(varied: Mapping[str, Any], number: int) -> str:
     ``varied`` holds the varied coordinates by name, in memory or in a store.
     """
     values = {name: column[number : number + 1].tolist()[0] for name, column in varied.items()}
+    # Only NaN differs from itself, and it stands for null in a coordinate of numbers.
     return " ".join(f"{name}={'null' if value != value else as_label(value)}" for name, value in values.items())
 
 

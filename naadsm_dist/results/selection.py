@@ -41,7 +41,8 @@ def _full_name(results: xr.Dataset, name: str) -> str:
     """Find the one varied parameter whose dotted key is ``name``, or ends with it."""
     if name == "scenario" and "scenario" in results.dims:
         return name
-    varied, name = varied_names(results), name.removeprefix("scenario.")
+    varied = varied_names(results)
+    name = name.removeprefix("scenario.")
     if not varied:
         raise InputError(f"{name}: no parameter varies in these results; expected those of a sweep")
     matches = [name] if name in varied else [full for full in varied if full.endswith(f".{name}")]
@@ -63,12 +64,10 @@ def _matches(values: np.ndarray, wanted: Any) -> np.ndarray:
 def typed_value(results: xr.Dataset, name: str, text: str) -> Any:
     """Read a value from the command line as that parameter's type: a number, a Boolean, None, or else text."""
     if results[_full_name(results, name)].dtype.kind in "bif":
+        if text.lower() in ("true", "false", "null"):
+            return json.loads(text.lower())
         with suppress(ValueError):
-            return (
-                json.loads(text.lower())
-                if text.lower() in ("true", "false", "null")
-                else (int if text.isdecimal() else float)(text)
-            )
+            return int(text) if text.isdecimal() else float(text)
     return text
 
 
@@ -77,9 +76,12 @@ def matching(results: xr.Dataset, values: Mapping[str, Any]) -> np.ndarray:
     chosen = np.ones(results.sizes.get("scenario", 0), bool)
     for name, wanted in values.items():
         column = results[_full_name(results, name)].values
-        if not (narrower := chosen & _matches(column, wanted)).any():
+        narrower = chosen & _matches(column, wanted)
+        if not narrower.any():
             found = pd.unique(column[chosen]).tolist()
-            listed = ", ".join(map(str, found[:12])) + ", ..." * (len(found) > 12)
+            listed = ", ".join(map(str, found[:12]))
+            if len(found) > 12:
+                listed += ", ..."
             raise InputError(f"{name}: no scenario has the value {wanted!r}; expected one of: {listed}")
         chosen = narrower
     return chosen

@@ -145,7 +145,8 @@ def _ratio(infected_states: slice, rows: Rows) -> Column:
     """
     period = int(rows.setting("ratio_period"))
     total = _so_far(_sum("units_infected"))(rows) + _sum("initial_units", ALL, infected_states)(rows)
-    latest, before = total - rows.earlier(total, period), rows.earlier(total, period) - rows.earlier(total, 2 * period)
+    latest = total - rows.earlier(total, period)
+    before = rows.earlier(total, period) - rows.earlier(total, 2 * period)
     return rows.latest(latest / np.maximum(before, 1), (before > 0) & (rows.day >= 2 * period))
 
 
@@ -249,9 +250,11 @@ def naadsm_columns(results: xr.Dataset, wanted: Sequence[str] | None) -> dict[st
     for name, formula in _all_columns(results):
         unique, repeat = name, 0
         while unique in columns:
-            unique = f"{name}.{(repeat := repeat + 1)}"
+            repeat += 1
+            unique = f"{name}.{repeat}"
         columns[unique] = formula
-        clashes += [name] * (repeat == 1 and (wanted is None or name in wanted))
+        if repeat == 1 and (wanted is None or name in wanted):
+            clashes.append(name)
     if clashes:
         note(f"names of production types or zones make {', '.join(clashes[:5])} ambiguous; see also {clashes[0]}.1")
     return columns

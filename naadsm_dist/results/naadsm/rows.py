@@ -82,7 +82,8 @@ class Rows:
     def zone_measures(self) -> Column:
         """The zones' areas, perimeters and numbers of separate areas, as [row, zone, measure]."""
         positions = np.column_stack([self.setting("unit_x"), self.setting("unit_y")])
-        foci, radii = self._variable("focus_unit").transpose("iteration", "focus").values, self.setting("zone_radius")
+        foci = self._variable("focus_unit").transpose("iteration", "focus").values
+        radii = self.setting("zone_radius")
         new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])
         drawn = radii > 0  # not the background, nor a zone that only other scenarios of the sweep have
         found = np.concatenate(

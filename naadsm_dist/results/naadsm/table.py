@@ -36,7 +36,8 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
         raise InputError(f"NAADSM's table needs results of NAADSM's model, and these are of {results.attrs['model']}")
     if "units_in_state" not in results:
         raise InputError("NAADSM's table needs the daily results, and these have totals only (output.daily=false)")
-    if missing := [variable.name for variable in (ZONE_RADIUS, RATIO_PERIOD) if variable.name not in results]:
+    missing = [variable.name for variable in (ZONE_RADIUS, RATIO_PERIOD) if variable.name not in results]
+    if missing:
         raise InputError(f"NAADSM's table needs the results of a finished run, and these lack {', '.join(missing)}")
     if "day" not in results.dims or results["day"][0] != 1 or results.sizes["day"] < results["last_day"].max():
         raise InputError("NAADSM's table needs every day of the results; select days from the table instead")
@@ -54,12 +55,13 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
         states = {f"unit{unit + 1}": _state_of(unit) for unit in range(results.sizes["unit"])}
         formulas |= states
         columns = [name for asked in columns for name in (states if asked == ALL_STATES else [asked])]
-    if unknown := [name for name in columns or () if name not in formulas]:
+    unknown = [name for name in columns or () if name not in formulas]
+    if unknown:
         raise InputError(*(f"no output column is called {name!r}; {suggest(name, formulas)}" for name in unknown))
     return formulas if columns is None else {name: formulas[name] for name in ("Run", "Day", *columns)}
 
 
-def _pieces(last_days: NDArray[np.int_], columns: int) -> Iterator[slice]:
+def _batch_slices(last_days: NDArray[np.int_], columns: int) -> Iterator[slice]:
     """Cut the iterations into slices whose rows fit in one batch. A slice has at least one iteration."""
     start = rows = longest = 0
     for position, days in enumerate(last_days.tolist()):
@@ -81,8 +83,8 @@ def table_batches(
         if "iteration" not in scenario.dims:
             settings = scenario[[ZONE_RADIUS.name, RATIO_PERIOD.name]].reset_coords(drop=True)
             scenario = scenario.expand_dims("iteration").assign(settings)
-        for piece in _pieces(scenario["last_day"].values, len(formulas)):
-            rows = Rows(scenario.isel(iteration=piece))
+        for batch in _batch_slices(scenario["last_day"].values, len(formulas)):
+            rows = Rows(scenario.isel(iteration=batch))
             kept = rows.is_last if last_day_only else slice(None)
             leading = {"Scenario": scenario["scenario"].item()} if several else {}
             yield pd.DataFrame(leading | {name: formula(rows)[kept] for name, formula in formulas.items()})

@@ -55,9 +55,11 @@ def audit(store: Path, tiling: Tiling, check: Check, *, finished: bool = False) 
         """Give the named receipt if it and its files are sound, or else None. Note the files in ``found``."""
         receipt = receipts.read_receipt(store, name)
         if receipt is None or receipt.iterations != iterations:  # or it predates an extension of the store
-            found.bad_files += [f"{RECEIPTS}/{name}"] * finished
+            if finished:
+                found.bad_files.append(f"{RECEIPTS}/{name}")
             return None
-        if bad := receipt.bad_files(store, check):
+        bad = receipt.bad_files(store, check)
+        if bad:
             found.bad_files += bad
             return None
         found.files += len(receipt.files) + 1
@@ -66,11 +68,14 @@ def audit(store: Path, tiling: Tiling, check: Check, *, finished: bool = False) 
 
     sound(receipts.DESCRIPTION, tiling.iterations)
     for band, column in product(range(bands), range(columns)):
-        if receipt := sound(receipts.of_block(band, column), len(tiling.iterations_in(column))):
+        receipt = sound(receipts.of_block(band, column), len(tiling.iterations_in(column)))
+        if receipt:
             done[[number for number in tiling.scenarios_in(band) if number not in receipt.failed], column] = True
-            found.failed = receipt.failed | found.failed if receipt.failed else found.failed
+            if receipt.failed:
+                found.failed = receipt.failed | found.failed  # a scenario's first reason is kept
             found.rows = {dim: max(length, receipt.rows.get(dim, 0)) for dim, length in found.rows.items()}
     for band in range(bands):
-        if receipt := sound(receipts.of_band(band), tiling.iterations):
+        receipt = sound(receipts.of_band(band), tiling.iterations)
+        if receipt:
             summed[[number for number in tiling.scenarios_in(band) if number not in receipt.failed]] = True
     return found

@@ -25,27 +25,32 @@ def sum_band(outbox: Outbox, arrays: Sequence[Array], sizes: Mapping[str, int], 
     Every block of the band must have a receipt. A scenario that failed in any of them is left missing.
     """
     arrays = [array for array in arrays if not array.per_iteration]
-    high, places = tiling.piece[0], tiling.block[0] // tiling.piece[0]
+    high = tiling.piece[0]  # scenarios in a chunk
+    places = tiling.block[0] // high  # chunks in a shard
     chunks: dict[Array, dict[int, bytes]] = {array: {} for array in arrays}
     shapes = {array: (high, *(sizes[dim] for dim in array.dims)) for array in arrays}
-    summary = receipts.Receipt(tiling.iterations)
+    band_receipt = receipts.Receipt(tiling.iterations)
     for place, scenarios in enumerate(parts(tiling.scenarios_in(band), high)):
         totals: dict[Array, NDArray[Any]] = {array: np.zeros(shapes[array], array.dtype) for array in arrays}
         for column in range(tiling.grid[1]):
             receipt = receipts.read_receipt(outbox.store, receipts.of_block(band, column))
-            summary.failed |= receipt.failed if receipt else {}
-            for array in arrays if any(number not in summary.failed for number in scenarios) else ():
-                shard = receipt and receipt.contents(outbox.store, part_file(array, band, column))
+            if receipt:
+                band_receipt.failed |= receipt.failed
+            if all(number in band_receipt.failed for number in scenarios):
+                continue
+            for array in arrays:
+                shard = receipt.contents(outbox.store, part_file(array, band, column)) if receipt else None
                 if not shard:
                     raise RunError(f"{outbox.store}: {part_file(array, band, column)} was lost during the run")
                 part = shards.values_in(shards.split(shard, places)[place], part_dtype(array), shapes[array])
-                totals[array] = (
-                    np.add(totals[array], part, out=totals[array]) if array.variable.kind is Kind.SHARE else part
-                )
-        missing = [row for row in range(high) if row >= len(scenarios) or scenarios[row] in summary.failed]
+                if array.variable.kind is Kind.SHARE:
+                    totals[array] += part
+                else:  # a setting, which is the same in every block
+                    totals[array] = part
+        missing = [row for row in range(high) if row >= len(scenarios) or scenarios[row] in band_receipt.failed]
         for array, total in totals.items():
             values = np.divide(total, tiling.iterations, out=total) if array.variable.kind is Kind.SHARE else total
             values[missing] = array.missing
             chunks[array][place] = shards.compress(values)
     files = {chunk_file(a.name, (band,), len(shapes[a])): shards.join(chunks[a], places) for a in arrays}
-    receipts.deliver(outbox, files, receipts.of_band(band), summary)
+    receipts.deliver(outbox, files, receipts.of_band(band), band_receipt)

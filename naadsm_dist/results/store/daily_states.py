@@ -25,7 +25,8 @@ class HeldLevel:
     def __getitem__(self, key: tuple[Any, ...]) -> NDArray[Any]:
         key = (*key, *[slice(None)] * (self.ndim - len(key)))
         values = np.asarray(self._daily[key])
-        if not (ended := np.isnan(values) if values.dtype.kind == "f" else values == MISSING).any():
+        ended = np.isnan(values) if values.dtype.kind == "f" else values == MISSING
+        if not ended.any():
             return values
         final = np.asarray(self._final[key[:ALONG] + key[ALONG + 1 :]])
         if isinstance(key[ALONG], slice):

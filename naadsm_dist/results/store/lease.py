@@ -56,20 +56,20 @@ class Outbox:
     def publish(self, files: Mapping[str, bytes]) -> None:
         """Put these files in the store, in order. None is moved until all are written."""
         token = secrets.token_hex(8)
-        drafts = {name: self.folder / f"{token}.{number}" for number, name in enumerate(files)}
+        temporaries = {name: self.folder / f"{token}.{number}" for number, name in enumerate(files)}
         try:
-            for name, draft in drafts.items():
-                with draft.open("wb") as file:
+            for name, temporary in temporaries.items():
+                with temporary.open("wb") as file:
                     file.write(files[name])
                     if name == ROOT:  # the one file that cannot be made again after a power cut
                         file.flush()
                         os.fsync(file.fileno())
-            for name, draft in drafts.items():
-                moved(draft, self.store / name)
+            for name, temporary in temporaries.items():
+                moved(temporary, self.store / name)
         except OSError as error:
             self.require_open()
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
+            for temporary in temporaries.values():
+                temporary.unlink(missing_ok=True)
             raise RunError(f"{self.store}: cannot be written ({error.strerror})") from None
 
     def revoke(self) -> None:
@@ -147,7 +147,8 @@ def leftovers(store: Path) -> Path:
 
 def _announce(store: Path) -> Outbox:
     """Make this driver's outbox, with a file that says which process owns it."""
-    outbox, me = Outbox(store, leftovers(store)), psutil.Process()
+    outbox = Outbox(store, leftovers(store))
+    me = psutil.Process()
     try:
         outbox.folder.mkdir(parents=True)
         owner = {"host": socket.gethostname(), "machine": _machine(), "pid": me.pid, "started": _age_mark(me)}
@@ -187,7 +188,8 @@ def lease(store: Path) -> Iterator[Outbox]:
         try:
             with _beating(outbox.folder):
                 others = [folder for folder in _folders(store) if folder != outbox.folder]
-                if not (rival := next(filter(None, map(_live_owner, others)), None)):
+                rival = next(filter(None, map(_live_owner, others)), None)
+                if not rival:
                     for folder in others:
                         Outbox(store, folder).revoke()
                     yield outbox

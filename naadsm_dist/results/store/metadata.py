@@ -104,14 +104,14 @@ def _holds(file: Path, data: bytes) -> bool:
     return False
 
 
-def _create(root: zarr.Group, name: str, dims: Sequence[str], attributes: Mapping[str, Any], **options: Any) -> Any:
+def _create(root: zarr.Group, name: str, dims: Sequence[str], attributes: Mapping[str, Any], **keywords: Any) -> Any:
     """Create a Zarr array with the compression, the checksum and the file names that all of a store's arrays have."""
-    options |= {
+    keywords |= {
         "compressors": [ZstdCodec(level=ZSTD_LEVEL), Crc32cCodec()],
         "chunk_key_encoding": {"name": "default", "separator": "."},
         "config": {"write_empty_chunks": True},
     }
-    return root.create_array(name, dimension_names=dims, attributes=dict(attributes), **options)
+    return root.create_array(name, dimension_names=dims, attributes=dict(attributes), **keywords)
 
 
 def _write_coordinate(root: zarr.Group, name: str, coordinate: Coordinate) -> None:

@@ -62,7 +62,8 @@ def _several_blocks(stored: zarr.Array) -> tuple[int, ...]:
 def _by_iteration(store: LocalStore, name: str, results: xr.Dataset, rows: dict[str, int]) -> xr.Variable:
     """Open lazily a variable that has an ``iteration`` dimension. A daily level keeps its value after the last day."""
     variable = results.variables[name]
-    stored = _stored(store, name, length := next((rows[dim] for dim in rows if dim in variable.dims), None))
+    length = next((rows[dim] for dim in rows if dim in variable.dims), None)  # None without an uneven dimension
+    stored = _stored(store, name, length)
     source = HeldLevel(stored, _stored(store, f"final_{name}")) if f"final_{name}" in results else stored
     chunks = _several_blocks(stored) if length is None else stored.chunks
     data = dask.array.from_array(
@@ -96,8 +97,8 @@ def _finished_part(results: xr.Dataset, found: Audit) -> xr.Dataset:
 def _unfinished(path: Path, found: Audit) -> InputError:
     """Make the error that refuses an unfinished store, and says how far its run got."""
     total, done = found.tiling.scenarios * found.tiling.iterations, found.iterations_done
-    failed = f", and {len(found.failed):,} of its scenarios failed" * bool(found.failed)
-    advice = "; --partial, or open_results(path, partial=True), gives the finished part" * bool(done)
+    failed = f", and {len(found.failed):,} of its scenarios failed" if found.failed else ""
+    advice = "; --partial, or open_results(path, partial=True), gives the finished part" if done else ""
     return InputError(f"{path}: the run has not finished: {done:,} of {total:,} iterations are done{failed}{advice}")
 
 

@@ -22,10 +22,14 @@ def _foreign(metadata: Any) -> Iterator[str]:
             yield "another format of Zarr"
         for key in ("codecs", "index_codecs", "storage_transformers"):
             for codec in metadata.get(key, ()):
-                if (name := codec.get("name") if isinstance(codec, dict) else codec) not in _CODECS:
+                name = codec.get("name") if isinstance(codec, dict) else codec
+                if name not in _CODECS:
                     yield f"the codec {str(name)[:60]!r}"
-    for part in metadata.values() if isinstance(metadata, dict) else metadata if isinstance(metadata, list) else ():
-        yield from _foreign(part)
+        for part in metadata.values():
+            yield from _foreign(part)
+    elif isinstance(metadata, list):
+        for part in metadata:
+            yield from _foreign(part)
 
 
 def require_own_codecs(store: Path) -> None:

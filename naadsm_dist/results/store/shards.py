@@ -38,8 +38,10 @@ def join(chunks: Mapping[int, bytes], places: int) -> bytes:
 
     A chunk that is absent reads as the fill value.
     """
-    index, offset = np.full((places, 2), _ABSENT, "<u8"), 0
-    for place in (present := sorted(chunks)):
+    index = np.full((places, 2), _ABSENT, "<u8")
+    present = sorted(chunks)
+    offset = 0
+    for place in present:
         index[place] = offset, len(chunks[place])
         offset += len(chunks[place])
     return b"".join([*(chunks[place] for place in present), bytes(_CHECKSUM.encode(index.tobytes()))])

@@ -51,11 +51,14 @@ def status_of(path: Path, check: Check) -> Status:
     """Find whether a store is running, damaged, finished, failed or stopped, and how much of it is done."""
     require_store(path)
     driver = live_driver(path)  # first, since a run that ends meanwhile must not seem to have stopped
-    attributes, last_error = require_store(path), None
-    finished, tiling = attributes.get("finished") is True, tiling_of(path, attributes)
+    attributes = require_store(path)
+    finished = attributes.get("finished") is True
+    tiling = tiling_of(path, attributes)
     found = audit(path, tiling, check, finished=finished)
+    last_error = None
     with suppress(OSError):
-        if (file := path.resolve() / LAST_ERROR).resolve() == file:  # not a link to some other file
+        file = path.resolve() / LAST_ERROR
+        if file.resolve() == file:  # not a link to some other file
             last_error = file.read_text("utf-8", "replace")
     signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
     return Status(

@@ -26,19 +26,19 @@ def part_dtype(array: Array) -> np.dtype:
     return np.dtype("i4") if array.variable.kind is Kind.SHARE else array.dtype
 
 
-def _joined(blocks: Sequence[Simulated], names: Iterable[str]) -> Simulated:
+def _joined(results: Sequence[Simulated], names: Iterable[str]) -> Simulated:
     """Join the named variables of several scenarios end to end, as if they were one set of iterations."""
-    if len(blocks) == 1:
-        return blocks[0]
-    sizes, first = {name: [len(block.values[name]) for block in blocks] for name in names}, blocks[0].values
+    if len(results) == 1:
+        return results[0]
+    sizes = {name: [len(result.values[name]) for result in results] for name in names}
+    first = results[0].values
     joined = {name: np.empty((sum(each), *first[name].shape[1:]), first[name].dtype) for name, each in sizes.items()}
     starts = {name: [0, *accumulate(each)] for name, each in sizes.items()}
-    for number, block in enumerate(blocks):  # its variables are interleaved, so read them all while cached
+    for number, result in enumerate(results):  # its variables are interleaved, so read them all while cached
         for name, values in joined.items():
-            values[starts[name][number] : starts[name][number + 1]] = block.values[name]
-    return Simulated(
-        joined, {dim: np.concatenate([block.lengths[dim] for block in blocks]) for dim in blocks[0].lengths}
-    )
+            values[starts[name][number] : starts[name][number + 1]] = result.values[name]
+    lengths = {dim: np.concatenate([result.lengths[dim] for result in results]) for dim in results[0].lengths}
+    return Simulated(joined, lengths)
 
 
 class BlockFiles:
@@ -87,7 +87,8 @@ class BlockFiles:
     def _shard(self, file: str, places: int) -> dict[int, bytes]:
         """Give the chunks of a shard so far, by place. It starts with any that an earlier attempt wrote."""
         if file not in self._shards:
-            self._shards[file] = shards.split(self._kept[file], places) if file in self._kept else {}, places
+            chunks = shards.split(self._kept[file], places) if file in self._kept else {}
+            self._shards[file] = chunks, places
         return self._shards[file][0]
 
     def add(self, results: Mapping[int, Simulated], iterations: range) -> None:
@@ -95,45 +96,47 @@ class BlockFiles:
         if not results:
             return
         scenarios = np.array(list(results)) - self._corner[0]
-        start, block = iterations.start - self._corner[1], _joined(list(results.values()), self._sources)
+        start = iterations.start - self._corner[1]
+        simulated = _joined(list(results.values()), self._sources)
         for scenario, result in results.items():
             sums = self._sums[scenario]
             for array in self._whole:
-                adds_up = array.variable.kind is Kind.SHARE and array.name in sums
-                sums[array.name] = (
-                    result.values[array.name] + sums[array.name] if adds_up else result.values[array.name]
-                )
+                if array.variable.kind is Kind.SHARE and array.name in sums:
+                    sums[array.name] = result.values[array.name] + sums[array.name]
+                else:
+                    sums[array.name] = result.values[array.name]
         high, wide = self._tiling.piece
         piece = int(scenarios[0]) // high * self._pieces[1] + start // wide
         cells = ((scenarios % high)[:, None] * wide + np.arange(len(iterations))).ravel()
-        totals = {array.name: self._add_rows(array, block, piece, cells) for array in self._uneven}
+        totals = {array.name: self._add_rows(array, simulated, piece, cells) for array in self._uneven}
         for array in self._even:
             values = totals.get(array.variable.name) if array.is_sum else None
-            values = array.values_from(block) if values is None else values
+            if values is None:
+                values = array.values_from(simulated)
             shape = len(results), len(iterations), *self._rest[array.name]
             self._values[array.name][scenarios, start : start + len(iterations)] = values.reshape(shape)
 
-    def _add_rows(self, array: Array, block: Simulated, piece: int, cells: NDArray[np.int64]) -> NDArray[Any]:
+    def _add_rows(self, array: Array, simulated: Simulated, piece: int, cells: NDArray[np.int64]) -> NDArray[Any]:
         """Compress one piece of an uneven array into its chunks. ``cells`` gives each iteration's place in the piece.
 
         Give a count's totals for each iteration, which saves reading it again. For anything else they are empty.
         """
         from naadsm_dist.compiled.padding import as_rows, copy_rows  # here, so that a driver need not load numba
 
-        rows, lengths = block.values[array.name], block.lengths[array.along]
-        (in_chunk, in_file), longest = self._tiling.rows[array.along], int(lengths.max())
-        depth, size = in_file // in_chunk, math.prod(self._tiling.piece)
+        rows, lengths = simulated.values[array.name], simulated.lengths[array.along]
+        in_chunk, in_file = self._tiling.rows[array.along]
+        longest = int(lengths.max())
+        depth = in_file // in_chunk  # a piece's chunks in one file
+        size = math.prod(self._tiling.piece)
         self.rows[array.along] = max(self.rows[array.along], longest)
         totals = array.blank_totals(rows, len(lengths) if array.variable.kind is Kind.COUNT else 0)
         for number in range(math.ceil(longest / in_chunk)):
             shard = self._shard(self._file(array, number // depth), math.prod(self._pieces) * depth)
             place = piece * depth + number % depth
             chunk = self._chunk(array, shard.get(place), (size * in_chunk,)).reshape(size, in_chunk, -1)
+            has_values = copy_rows(as_rows(rows), lengths, number * in_chunk, cells, chunk, as_rows(totals), False)
             # A chunk that is left out reads as its padding, so one of zeros is needed only if the padding is not 0.
-            if (
-                copy_rows(as_rows(rows), lengths, number * in_chunk, cells, chunk, as_rows(totals), False)
-                or array.padding
-            ):
+            if has_values or array.padding:
                 shard[place] = shards.compress(chunk)
         return totals
 
