@@ -122,10 +122,9 @@ def naadsm_table(results: xr.Dataset, columns: Sequence[str] | None = None) -> p
     >>> table = nd.naadsm_table(results, columns=["infcUAll", "descUAll"])
     >>> list(table.columns)
     ['Run', 'Day', 'infcUAll', 'descUAll']
-
-    The last row of each iteration has its totals of units infected and destroyed:
-
-    >>> table.groupby("Run").last().index.tolist()
+    >>> table["Run"].unique().tolist()
     [1, 2, 3, 4, 5]
+    >>> len(table) == int(results["last_day"].sum())
+    True
     """
     return pd.concat(table_batches(results, columns), ignore_index=True)
