@@ -14,19 +14,23 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some spreadsheets split at semicol
 
 
 def _text_cell(value: Any) -> str:
+    """Format a value as a CSV cell: with an apostrophe if it could run as a formula, and quoted if need be."""
     text = "'" * bool(_FORMULA.match(str(value))) + str(value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _as_text(column: pd.Series) -> list[Any]:
-    """Daily counts repeat a few values, so formatting each value once is several times faster than ``to_csv``."""
+    """Format each value of a column as a CSV cell.
+
+    Daily counts repeat a few values, so formatting each value once is several times faster than ``to_csv``.
+    """
     positions, values = pd.factorize(column.to_numpy())  # NaN gets position -1
     cell = {"f": "{:.15g}".format, "O": _text_cell}.get(values.dtype.kind, str)
     return np.array([*map(cell, values.tolist()), ""], object)[positions].tolist()
 
 
 def write_csv(pieces: Iterable[pd.DataFrame], file: TextIO) -> None:
-    """NaN is an empty cell."""
+    """Write row batches as one CSV table, under a header. NaN is an empty cell."""
     for number, piece in enumerate(pieces):
         if number == 0:
             file.write(",".join(map(_text_cell, piece.columns)) + "\n")
@@ -38,6 +42,7 @@ _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False)
 
 
 def _rows(pieces: Iterable[pd.DataFrame]) -> Iterator[dict[str, Any]]:
+    """Yield each row as a dict by column name, with None for NaN."""
     for piece in pieces:
         names = list(piece.columns)
         columns = [[None if value != value else value for value in column.tolist()] for _, column in piece.items()]
@@ -45,12 +50,14 @@ def _rows(pieces: Iterable[pd.DataFrame]) -> Iterator[dict[str, Any]]:
 
 
 def _write_list(items: Iterable[Any], file: TextIO) -> None:
+    """Write a JSON list with one item on each line."""
     file.write("[")
     file.writelines(f"{',' * bool(number)}\n{_ENCODER.encode(item)}" for number, item in enumerate(items))
     file.write("\n]")
 
 
 def write_json(pieces: Iterable[pd.DataFrame], file: TextIO) -> None:
+    """Write row batches as a JSON list with an object for each row. NaN is null."""
     _write_list(_rows(pieces), file)
     file.write("\n")
 
@@ -61,13 +68,14 @@ def _feature(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def write_geojson(pieces: Iterable[pd.DataFrame], file: TextIO) -> None:
-    """A point for each row, at its ``longitude`` and ``latitude``."""
+    """Write row batches as GeoJSON, with a feature for each row at its ``longitude`` and ``latitude``."""
     file.write('{"type": "FeatureCollection", "features": ')
     _write_list(map(_feature, _rows(pieces)), file)
     file.write("}\n")
 
 
 def write_parquet(pieces: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    """Write row batches as one Parquet file, with the column types of the first batch."""
     import pyarrow.parquet  # an optional dependency
 
     tables = (pyarrow.Table.from_pandas(piece, preserve_index=False) for piece in pieces)

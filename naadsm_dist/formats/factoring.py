@@ -1,4 +1,8 @@
-"""Write a full table of parameters as defaults and the fewest exceptions."""
+"""Write a full table of parameters as defaults and the fewest exceptions.
+
+NAADSM's XML states every value for each production type or pair of types. A native scenario states a value once, and
+lists under ``for``, ``from`` and ``to`` only the types that differ.
+"""
 
 import json
 from collections import Counter, defaultdict
@@ -12,18 +16,25 @@ OTHERS = ""
 # A cell holds only the keys that matter there: where nothing happens, just the key that switches it off.
 Cells = Mapping[tuple[str, str], Mapping[str, Any]]
 Parts = dict[tuple[str, str], dict[str, Any]]  # by row and column, with "" for "any"
-Stated = dict[tuple[str, str], str]  # the same for one key, with its values as text
+Stated = dict[tuple[str, str], str]  # one key's values as JSON text, by row and column
 
 
 def _commonest(values: Iterable[str], preferred: str) -> str:
+    """Give the commonest value, or ``preferred`` if that ties for first place or there are no values."""
     counts = Counter(values)
     return max(counts, key=lambda value: (counts[value], value == preferred), default=preferred)
 
 
 def _factor_key(values: Stated, built_in: str, off: set[str], by_column: bool) -> Stated:
-    """A cell takes the value stated for it, else for its row, else for its column, else for the table."""
+    """Reduce one key's values to those that must be stated.
+
+    A cell takes the value stated for it, else for its row, else for its column, else for the table, else
+    ``built_in``. ``off`` holds the values that switch a cell off. ``by_column`` lets any column have a value of its
+    own.
+    """
 
     def choose(row: str | None, column: str | None, inherited: str) -> str:
+        """Choose the value for a whole row or column: that of the unnamed types, or else the commonest."""
         covered = [value for (r, c), value in values.items() if row in (None, r) and column in (None, c)]
         return values.get((row or OTHERS, column or OTHERS)) or _commonest(covered, inherited)
 
@@ -48,10 +59,12 @@ def _factor_key(values: Stated, built_in: str, off: set[str], by_column: bool) -
 
 
 def _canonical(value: Any) -> str:
+    """Write a value as JSON text that can be compared, with 1 and 1.0 alike."""
     return json.dumps(json.loads(json.dumps(value), parse_int=float))
 
 
 def _factor(model: type[BaseModel], cells: Cells) -> Parts:
+    """Reduce a table to the values that must be stated, taking the shorter of two ways for each key."""
     parts: Parts = defaultdict(dict)
     defaults = model().model_dump(mode="json")
     for name in defaults:
@@ -65,6 +78,7 @@ def _factor(model: type[BaseModel], cells: Cells) -> Parts:
 
 
 def _nest(parts: Parts, cells: Cells, path_of: Any) -> dict[str, Any]:
+    """Nest the stated values as a scenario file does. ``path_of`` gives the keys that lead to a row and column."""
     order = list(dict.fromkeys([OTHERS, *(name for place in cells for name in place)]))
     table: dict[str, Any] = {}
     for row, column in sorted(parts, key=lambda place: [order.index(name) for name in place]):
@@ -76,21 +90,23 @@ def _nest(parts: Parts, cells: Cells, path_of: Any) -> dict[str, Any]:
 
 
 def _under(word: str, name: str) -> list[str]:
+    """Give the keys that lead to one type's exceptions, such as ``["for", "swine"]``, or none for any type."""
     return [word, name] if name else []
 
 
 def by_type(model: type[BaseModel], cells: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """Write cells by production type as defaults, with the exceptions under ``for``."""
     placed = {(kind, OTHERS): cell for kind, cell in cells.items()}
     return _nest(_factor(model, placed), placed, lambda kind, _: _under("for", kind))
 
 
 def by_pair(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
-    """``cells`` are by source and recipient."""
+    """Write cells by source and recipient type as defaults, with the exceptions under ``from`` and ``to``."""
     return _nest(
         _factor(model, cells), cells, lambda source, recipient: _under("from", source) + _under("to", recipient)
     )
 
 
 def by_route(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
-    """``cells`` are by production type and route."""
+    """Write cells by production type and trace route as defaults, with the exceptions under routes and ``for``."""
     return _nest(_factor(model, cells), cells, lambda kind, route: [route] * bool(route) + _under("for", kind))

@@ -32,21 +32,50 @@ FilePath = str | os.PathLike[str]
 
 
 def read_scenario(path: FilePath) -> Draft:
+    """Read a scenario file, in NAADSM XML or native YAML, as a draft that is still to be checked."""
     file = read_text(path, MOST_SCENARIO_BYTES)
     return read_scenario_xml(file) if file.is_xml else read_scenario_yaml(file)
 
 
 def load_scenario(path: FilePath, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a scenario from NAADSM XML or native YAML.
+    """Read a scenario from NAADSM XML or native YAML, and check it.
 
-    ``overrides`` changes values by dotted key, as in ``{"destruction.delay_days": 3}``. A section is merged,
-    so ``{"destruction": {"delay_days": 3}}`` does the same, and ``None`` removes one.
-    Raises ``InputError`` with every problem found.
+    Parameters
+    ----------
+    path
+        The scenario file. Its kind is told from its content, not from its name.
+    overrides
+        Values to change, by dotted key, as in ``{"destruction.delay_days": 3}``. A section is merged, so
+        ``{"destruction": {"delay_days": 3}}`` does the same, and ``None`` removes one.
+
+    Returns
+    -------
+    Scenario
+        The checked scenario, ready for ``simulate``. Its sections and keys are attributes.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or the scenario is not valid. It lists every problem found.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> from pathlib import Path
+    >>> _ = Path("scenario.yaml").write_text('''
+    ... max_days: 100
+    ... disease: {latent_days: 4, subclinical_days: 2, clinical_days: 10, immune_days: 365}
+    ... ''')
+    >>> nd.load_scenario("scenario.yaml").max_days
+    100
+    >>> nd.load_scenario("scenario.yaml", {"max_days": 30}).max_days
+    30
     """
     return validate(with_overrides(read_scenario(path), in_order(flattened((overrides or {}).items()))))
 
 
 def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:
+    """Refuse a key of ``read.columns`` or ``read.constants`` that suits none of these kinds of table."""
     for key in options.columns:
         if not any(word_of(key) in kind.known for kind in kinds):
             fields = [name for kind in kinds for name in kind.spellings]
@@ -58,6 +87,7 @@ def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:
 
 
 def _read_table(path: FilePath, options: ReadOptions) -> TextFile | Workbook:
+    """Read a population or events file, with a note if it is Unicode although another encoding was stated."""
     file = read_file(path, MOST_TABLE_BYTES, options.encoding)
     if (
         options.encoding
@@ -70,6 +100,7 @@ def _read_table(path: FilePath, options: ReadOptions) -> TextFile | Workbook:
 
 
 def _units(file: TextFile | Workbook, options: ReadOptions, *others: Columns) -> Population:
+    """Read the herds or farms in a file. ``others`` are further kinds of table that the settings may refer to."""
     if isinstance(file, TextFile) and file.is_xml:
         return read_population_xml(file, options)
     header = find_header(file, (HERDS, FARMS), options, "sheet")
@@ -79,7 +110,7 @@ def _units(file: TextFile | Workbook, options: ReadOptions, *others: Columns) ->
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Rows hold no cycles, and looking for them takes a third of the time."""
+    """Pause the garbage collector. Rows hold no cycles, and looking for them takes a third of the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -91,6 +122,7 @@ def _without_collecting() -> Iterator[None]:
 
 @_without_collecting()
 def read_population(path: FilePath, events_file: FilePath | None, options: ReadOptions) -> Population:
+    """Read a population and any events, with settings that have already been checked."""
     if events_file is None:
         if options.events_sheet or options.date_order:
             raise InputError("read.events_sheet and read.date_order describe events; expected an events_file")
@@ -115,18 +147,57 @@ def load_population(
     sheet: str | None = None,
     thousands: str | None = None,
 ) -> Population:
-    """Read a NAADSM herd file, a herd list, or MHASpread's farms, which can have an ``events_file``.
+    """Read a NAADSM herd file, a herd list, or MHASpread's farms and their events.
 
-    Tables are CSV or xlsx. Raises ``InputError`` with the rows at fault. The keywords settle what a file
-    leaves open, and the error names the one that is needed:
+    The keywords settle what a file leaves open. Most files need none, and an error names the one that is needed.
 
-    - ``columns``: the heading of a field, as in ``{"size": "No. of head"}``
-    - ``constants``: the value of a field that has no column, as in ``{"event_type": "movement", "host": "cattle"}``
-    - ``crs``: the system of the columns x and y, as in ``"EPSG:32614"``
-    - ``date_order``: ``"day_first"``, ``"month_first"`` or ``"year_first"``, for events
-    - ``encoding``: of a file that is neither Unicode nor Windows-1252
-    - ``sheet``, ``events_sheet``: the name of a worksheet
-    - ``thousands``: ``","`` or ``"."``, if that separates thousands
+    Parameters
+    ----------
+    path
+        NAADSM's herd XML, or a table of herds or farms with a header, as CSV or xlsx.
+    events_file
+        MHASpread's movements, slaughter, births and deaths, as CSV or xlsx. It goes only with MHASpread's farms.
+    columns
+        The heading of a field, as in ``{"size": "No. of head"}``. ``None`` for a heading leaves the field out.
+    constants
+        The value of a field that has no column, as in ``{"event_type": "movement", "host": "cattle"}``.
+    crs
+        The coordinate system of the columns x and y, as in ``"EPSG:32614"``.
+    date_order
+        ``"day_first"``, ``"month_first"`` or ``"year_first"``, for the dates of events.
+    encoding
+        The encoding of a file that is neither Unicode nor Windows-1252, as in ``"cp1250"``.
+    events_sheet
+        The name of the worksheet that holds the events.
+    sheet
+        The name of the worksheet that holds the herds or farms.
+    thousands
+        ``","`` or ``"."``, if that separates thousands.
+
+    Returns
+    -------
+    Population
+        The units in the order of the file, ready for ``simulate``. Arrays such as ``id``, ``size``, ``latitude`` and
+        ``longitude`` have one value for each.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, is ambiguous or has faults. It names the rows at fault.
+
+    Examples
+    --------
+    >>> import naadsm_dist as nd
+    >>> from pathlib import Path
+    >>> _ = Path("herds.csv").write_text('''id,production-type,No. kept,latitude,longitude,status
+    ... 1,Dairy,120,-35.01,-20.02,Latent
+    ... 2,Swine,900,-35.03,-20.11,Susceptible
+    ... ''')
+    >>> population = nd.load_population("herds.csv", columns={"size": "No. kept"})
+    >>> population
+    <Population of 2 units: Dairy, Swine>
+    >>> population.size.tolist()
+    [120, 900]
     """
     stated: dict[str, Any] = {"columns": columns or {}, "crs": crs, "date_order": date_order, "encoding": encoding}
     stated |= {"constants": constants or {}, "events_sheet": events_sheet, "sheet": sheet, "thousands": thousands}
@@ -134,8 +205,8 @@ def load_population(
 
 
 def role_of(path: FilePath) -> str:
-    """Whether it holds a scenario, a population or events: a guess from the name and the first lines."""
-    file = read_file(path, MOST_TABLE_BYTES, "latin-1")  # which reads any bytes
+    """Guess from its name and first lines whether a file holds a "scenario", a "population" or "events"."""
+    file = read_file(path, MOST_TABLE_BYTES, "latin-1")  # Latin-1 can decode any bytes
     if isinstance(file, TextFile) and file.is_xml:
         return "population" if re.search(r"<(\w+:)?herds\b", file.start) else "scenario"
     if isinstance(file, TextFile) and Path(path).suffix.lower() not in (".csv", ".tsv", ".tab", ".txt", ".dat"):

@@ -8,6 +8,7 @@ from naadsm_dist.scenario.fields import Frozen, Label
 
 
 def _is_an_encoding(name: str) -> str:
+    """Accept the name of an encoding that reads ASCII as ASCII, and refuse any other."""
     try:
         if b"id,Size;\t-1.5\n".decode(name) == "id,Size;\t-1.5\n":
             return name
@@ -30,5 +31,5 @@ class ReadOptions(Frozen):
 
 
 def setting(key: str, value: str) -> str:
-    """The end of a message about something ambiguous."""
+    """Word the advice to use a ``read`` setting, which ends a message about something ambiguous."""
     return f"set read.{key}={value} ({key.partition('.')[0]}= in Python)"

@@ -20,7 +20,7 @@ from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 from naadsm_dist.scenario.validation import Draft
 
 CORE = "tag:yaml.org,2002:"
-_OF_TEXT = ("units", "name", "production_types", "type_order")  # where 007 and 1.10 are not numbers
+_OF_TEXT = ("units", "name", "production_types", "type_order")  # keys under which 007 and 1.10 are text
 
 
 def _is_a_key(part: str | int) -> bool:
@@ -28,6 +28,8 @@ def _is_a_key(part: str | int) -> bool:
 
 
 class _Reader:
+    """Turns a YAML file into plain data, and records the line of each key and the problems met."""
+
     def __init__(self, file: TextFile) -> None:
         self.origin = Origin(file.name, file.sha256)
         self.problems: list[str] = []
@@ -36,8 +38,9 @@ class _Reader:
         self.root = self._yaml.compose(file.text)
 
     def plain(self, node: Node, path: KeyPath) -> Any:
+        """Convert the node at this path to dicts, lists and scalars. Any other tag is refused."""
         place = self.origin.at(node.start_mark.line + 1)
-        self._values += 1  # again, since check_limits stops at YAML that only this reader takes
+        self._values += 1  # counted again, since check_limits gives up on YAML that only this reader takes
         if self._values > MOST_YAML_VALUES or len(path) > DEEPEST:
             raise InputError(f"{place}: expected at most {MOST_YAML_VALUES:,} values, nested at most {DEEPEST} deep")
         kind = str(node.tag).removeprefix(CORE)
@@ -56,6 +59,7 @@ class _Reader:
         raise InputError(f"{place}: found the tag {kind}; expected plain values")
 
     def _mapping(self, node: Node, path: KeyPath) -> dict[str, Any]:
+        """Convert a mapping to a dict. Its own keys win over those that it merges with ``<<``."""
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for key, value in node.value:
@@ -76,6 +80,7 @@ class _Reader:
 
 
 def read_scenario_yaml(file: TextFile) -> Draft:
+    """Read a native scenario file as a draft."""
     check_limits(file)
     try:
         reader = _Reader(file)
@@ -90,11 +95,11 @@ def read_scenario_yaml(file: TextFile) -> Draft:
     return Draft(reader.plain(reader.root, ()), reader.origin, reader.problems)
 
 
-_LINE_WIDTH = 70  # of a mapping that is still written on one line
+_LINE_WIDTH = 70  # a mapping shorter than this, in characters, may be written on one line
 
 
 def _styled(value: Any, depth: int) -> Any:
-    """Distributions, charts and short exceptions go on one line."""
+    """Mark a value for the YAML writer, so that distributions, charts and short exceptions go on one line."""
     if isinstance(value, list):
         items = CommentedSeq(_styled(item, depth) for item in value)
         if not any(isinstance(item, dict) for item in value):
@@ -110,6 +115,7 @@ def _styled(value: Any, depth: int) -> Any:
 
 
 def write_scenario_yaml(scenario: Scenario) -> str:
+    """Give the text of a native scenario file, with an empty line before each section."""
     yaml = YAML()
     yaml.width = sys.maxsize
     yaml.indent(mapping=2, sequence=4, offset=2)

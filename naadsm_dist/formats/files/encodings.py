@@ -11,14 +11,16 @@ _MARKS = {"\ufeff".encode(name): name for name in ("utf-32-le", "utf-32-be", "ut
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _CODE_PAGES = ("cp125", "cp874", "cp9", "iso8859", "koi8", "mac-", "gb", "big5", "shift_jis", "euc_", "tis-")
 _WESTERN = ("cp1252", "iso8859-1")  # Windows writes the first under the name of either
-_AT_ONCE = 2**20
+_AT_ONCE = 2**20  # bytes
 
 
 def _as_utf_8(data: bytes, errors: str) -> Iterator[str]:
+    """Decode the bytes a segment at a time, so that the whole text is never in memory."""
     return codecs.iterdecode((data[at : at + _AT_ONCE] for at in range(0, len(data), _AT_ONCE)), "utf-8", errors)
 
 
 def _first_bad_line(data: bytes) -> int | None:
+    """Give the number of the first line that is not UTF-8, or None if all of them are."""
     line = 1
     try:
         for text in _as_utf_8(data, "strict"):
@@ -29,6 +31,7 @@ def _first_bad_line(data: bytes) -> int | None:
 
 
 def _declared(data: bytes) -> str | None:
+    """Give the code page that an XML declaration names, or None if it names no known one."""
     try:
         name = codecs.lookup(match[1].decode()).name if (match := _DECLARATION.match(data[:1000])) else ""
     except LookupError:
@@ -37,6 +40,7 @@ def _declared(data: bytes) -> str | None:
 
 
 def encoding_of(name: str, data: bytes, stated: str | None) -> str:
+    """Work out the encoding of the file called ``name``. ``stated``, the user's, counts only if it is not Unicode."""
     if marked := next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None):
         return marked
     if b"\0" in data[:4]:
@@ -48,7 +52,8 @@ def encoding_of(name: str, data: bytes, stated: str | None) -> str:
     if (declared := _declared(data)) in _WESTERN:
         return "cp1252"
     advice = f"save it as UTF-8, or for a population or events {setting('encoding', 'CODE_PAGE')}"
-    if not declared and not all(map(str.isascii, _as_utf_8(data, "ignore"))):  # one name could turn into two
+    # In a file of mixed encodings, one name could be read as two different ones.
+    if not declared and not all(map(str.isascii, _as_utf_8(data, "ignore"))):
         raise InputError(f"{name}, line {line}: is not UTF-8, though parts of the file seem to be; {advice}")
     note(f"{name} is not UTF-8, so it was read as {declared or 'Windows-1252'}; if its accents are wrong, {advice}")
     return declared or "cp1252"

@@ -21,21 +21,27 @@ _AT_ONCE = 2**18
 
 @dataclass(frozen=True)
 class File:
+    """A user's file: its name for messages, and its bytes."""
+
     name: str
     data: bytes
 
     @cached_property
     def sha256(self) -> str:
+        """The checksum of the file's bytes, in hexadecimal."""
         return hashlib.sha256(self.data).hexdigest()
 
 
 class Workbook(File):
-    pass
+    """A zip archive, which is taken to be an xlsx workbook."""
 
 
 @dataclass(frozen=True)
 class TextFile(File):
-    """It is decoded a piece at a time, since the text of a large one would take up to four times its size."""
+    """A file of text in a known encoding.
+
+    It is decoded a segment at a time, since the text of a large file would take up to four times its size.
+    """
 
     encoding: str
 
@@ -50,7 +56,7 @@ class TextFile(File):
             raise InputError(f"{self.name}: is not readable as {self.encoding}; expected it saved as UTF-8") from None
 
     def pieces(self, ends: str = "\n") -> Iterator[str]:
-        """All but the last end with one of ``ends``."""
+        """Yield the text in segments, of which all but the last end with one of the characters in ``ends``."""
         rest, line = "", 1
         for text in self._decoded():
             cut = max(map(text.rfind, ends)) + 1
@@ -64,27 +70,31 @@ class TextFile(File):
 
     @property
     def text(self) -> str:
+        """The whole text of the file."""
         return "".join(self.pieces())
 
     @cached_property
     def start(self) -> str:
-        """The first of its text, without leading space."""
+        """The first segment of the text, without leading space. It is empty if the file is blank."""
         return next(filter(None, map(str.lstrip, self._decoded())), "")
 
     @property
     def is_xml(self) -> bool:
+        """Whether the text starts as XML does."""
         return self.start.startswith("<")
 
     def count(self, text: str) -> int:
-        """Of some ASCII text: roughly, and without decoding."""
+        """Count roughly how often some ASCII text occurs, without decoding the file."""
         return self.data.count(text.encode(self.encoding))
 
 
 def too_large(name: object, most_bytes: int) -> InputError:
+    """Make the error for a file that is over its limit."""
     return InputError(f"{name}: is too large; expected at most {most_bytes / 1e6:,.0f} MB in this kind of file")
 
 
 def _read(path: Path, most_bytes: int) -> bytes:
+    """Read a file or a pipe, and refuse it if it holds more than ``most_bytes``."""
     if path.stat().st_size > most_bytes:
         raise too_large(path, most_bytes)
     if path.is_file():
@@ -97,6 +107,7 @@ def _read(path: Path, most_bytes: int) -> bytes:
 
 
 def _contents(path: Path, most_bytes: int) -> bytes:
+    """Read a file's bytes. A failure becomes an ``InputError``, which suggests a like name for a missing file."""
     try:
         return _read(path, most_bytes)
     except FileNotFoundError:
@@ -108,8 +119,8 @@ def _contents(path: Path, most_bytes: int) -> bytes:
 
 
 def read_file(path: str | os.PathLike[str], most_bytes: int, encoding: str | None = None) -> TextFile | Workbook:
-    """``encoding`` is that of a file that is not Unicode."""
-    name = os.fsencode(path).decode(errors="replace")  # it is kept in the store
+    """Read a text file or a workbook, and refuse any other kind. ``encoding`` is for text that is not Unicode."""
+    name = os.fsencode(path).decode(errors="replace")  # the store keeps it, so it must be valid text
     data = _contents(expanded(path), most_bytes)
     if data.startswith(_ZIP):
         return Workbook(name, data)
@@ -122,6 +133,7 @@ def read_file(path: str | os.PathLike[str], most_bytes: int, encoding: str | Non
 
 
 def read_text(path: str | os.PathLike[str], most_bytes: int) -> TextFile:
+    """Read a file that must be text, not a workbook."""
     if isinstance(file := read_file(path, most_bytes), Workbook):
         raise InputError(f"{file.name}: is a zip archive or a workbook; expected a text file")
     return file

@@ -18,7 +18,10 @@ TOO_DEEP = f"elements are nested more than {DEEPEST} deep"
 
 
 def _without_leading_space(pieces: Iterator[str]) -> tuple[int, Iterator[str]]:
-    """Expat allows none before a declaration. Also gives the number of lines that are left out."""
+    """Drop the space before the first tag, since expat allows none before a declaration.
+
+    Returns the number of lines that were dropped, and the remaining segments of text.
+    """
     skipped = 0
     for piece in pieces:
         skipped += piece.count("\n") - (rest := piece.lstrip()).count("\n")
@@ -28,20 +31,25 @@ def _without_leading_space(pieces: Iterator[str]) -> tuple[int, Iterator[str]]:
 
 
 def local_name(tag: str) -> str:
+    """Give a tag without its namespace prefix."""
     return tag.rpartition(":")[2]
 
 
 class Parser:
+    """A streaming XML parser whose errors name the file and the line."""
+
     def __init__(self, file: TextFile) -> None:
         self._name, self._expat = file.name, expat.ParserCreate("utf-8")
         self._skipped_lines, self._pieces = _without_leading_space(file.pieces(">\n"))
-        self.texts: list[str] = []  # met since a handler last cleared it
+        self.texts: list[str] = []  # the text met since a handler last cleared this list
 
     @property
     def line(self) -> int:
+        """The line of the file that is being parsed."""
         return self._expat.CurrentLineNumber + self._skipped_lines
 
     def refuse(self, problem: str) -> NoReturn:
+        """Raise an ``InputError`` about the current line."""
         raise InputError(f"{self._name}, line {self.line}: {problem}")
 
     def _doctype(self, _: str, system: str | None, public: str | None, has_subset: int) -> None:
@@ -51,7 +59,10 @@ class Parser:
     def parse(
         self, start: Callable[[str, dict[str, str]], None], end: Callable[[str], None], inside: Callable[[], str]
     ) -> None:
-        """``inside`` names the element that is open, for a message."""
+        """Parse the file, calling ``start`` and ``end`` as each element opens and closes.
+
+        ``inside`` names the element that is open, for a message.
+        """
         parser, fed = self._expat, 0
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -70,6 +81,8 @@ class Parser:
 
 @dataclass(slots=True)
 class Element:
+    """An XML element, with the line on which it opens. Its text has no space around it."""
+
     tag: str
     attributes: dict[str, str]
     line: int
@@ -77,14 +90,16 @@ class Element:
     children: list["Element"] = field(default_factory=list)
 
     def all(self, tag: str) -> list["Element"]:
+        """List the children with this tag."""
         return [child for child in self.children if child.tag == tag]
 
     def first(self, tag: str) -> "Element | None":
+        """Give the first child with this tag, or None if there is none."""
         return next((child for child in self.children if child.tag == tag), None)
 
 
 def parse_xml(file: TextFile) -> Element:
-    """Give the root."""
+    """Parse a whole file into a tree, and give its root element."""
     parser, stack, numbers = Parser(file), [Element("", {}, 0)], count(1)
 
     def keep_text() -> None:

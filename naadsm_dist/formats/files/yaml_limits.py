@@ -10,7 +10,7 @@ from naadsm_dist.limits import DEEPEST, MOST_YAML_BYTES, MOST_YAML_VALUES
 
 
 def check_limits(file: TextFile) -> None:
-    """A file that is not valid YAML is left to its reader."""
+    """Refuse YAML that is too large, too deep or has too many values. Invalid YAML is left to its reader."""
     if len(file.data) > MOST_YAML_BYTES:
         raise too_large(file.name, MOST_YAML_BYTES)
     values, sizes, around = 0, dict[str | None, int](), list[tuple[str | None, int]]()
@@ -18,7 +18,7 @@ def check_limits(file: TextFile) -> None:
         for event in yaml.parse(file.text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
             if isinstance(event, yaml.CollectionStartEvent):
                 around.append((event.anchor, values))
-                sizes[event.anchor] = MOST_YAML_VALUES  # until it ends, an alias to it would hold itself
+                sizes[event.anchor] = MOST_YAML_VALUES  # an alias from inside it would never end, so is too large
             elif isinstance(event, yaml.CollectionEndEvent):
                 anchor, before = around.pop()
                 sizes[anchor] = values - before

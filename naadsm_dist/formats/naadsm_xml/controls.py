@@ -1,4 +1,4 @@
-"""The modules for destruction, vaccination and costs."""
+"""Read NAADSM's modules for destruction, vaccination and costs."""
 
 from itertools import product
 from typing import Any
@@ -30,7 +30,10 @@ COST_TAGS = (*_DESTRUCTION_COSTS, *_VACCINATION_COSTS)
 
 
 def resources(document: Document) -> tuple[dict[str, Any], dict[str, Any]] | None:
-    """The limits of destruction and of vaccination, if the file has the module that carries controls out."""
+    """Read the limits of destruction and of vaccination: each one's start, capacity and priority order.
+
+    Gives None if the file lacks the module that carries controls out.
+    """
     modules = document.modules("resources-and-implementation-of-controls-model", attributes=())
     for module in modules[1:]:
         document.complain(module, "is repeated; expected one")
@@ -52,12 +55,13 @@ def resources(document: Document) -> tuple[dict[str, Any], dict[str, Any]] | Non
 
 
 def _cull(document: Document, module: Element, earlier: dict[str, Any]) -> dict[str, Any]:
-    """Of two requests for the same reason, the more urgent one stands."""
+    """Read a module that asks for destruction. If an ``earlier`` one has the same reason, the more urgent stands."""
     priority = document.read(module, Cull, {"priority": ("priority", document.priority)}).get("priority", 1)
     return {"destroy": True, "priority": min(priority, earlier.get("priority", priority))}
 
 
 def destruction(document: Document, limits: dict[str, Any] | None) -> dict[str, Any]:
+    """Read the ``destruction`` section. Without ``limits``, the listed units are only quarantined."""
     detected: dict[str, dict[str, Any]] = {kind: {"destroy": False} for kind in document.types}
     for module in document.modules("basic-destruction-model"):
         detected |= {kind: _cull(document, module, detected[kind]) for kind in document.types_of(module)}
@@ -83,6 +87,7 @@ def destruction(document: Document, limits: dict[str, Any] | None) -> dict[str, 
 
 
 def vaccination(document: Document, limits: dict[str, Any] | None) -> dict[str, Any]:
+    """Read the ``vaccination`` section. Without ``limits``, its rings are kept but switched off."""
     children = {
         "radius": ("radius_km", document.number),
         "priority": ("priority", document.priority),
@@ -111,6 +116,11 @@ def vaccination(document: Document, limits: dict[str, Any] | None) -> dict[str, 
 
 
 def vaccine(document: Document, *, vaccinates: bool) -> dict[str, Any]:
+    """Read the ``vaccine`` section. A type with no module gains no immunity.
+
+    If several modules name a type, the last gives only the immunity after revaccination. ``vaccinates`` says whether
+    the scenario has vaccination rings.
+    """
     children = {"delay": ("delay_days", document.truncated), "immunity-period": ("immune_days", document.distribution)}
     defaults = {"effective": True, "delay_days": 0, "immune_days": 1, "revaccination_immune_days": None}
     cells: dict[str, dict[str, Any]] = {}
@@ -124,10 +134,15 @@ def vaccine(document: Document, *, vaccinates: bool) -> dict[str, Any]:
 
 
 def economic_modules(document: Document) -> list[Element]:
+    """List the modules that give costs, whether of controls or of surveillance in a zone."""
     return document.modules("economic-model", attributes=("production-type", "zone"))
 
 
 def costs(document: Document) -> dict[str, Any]:
+    """Read the ``costs`` section.
+
+    A module that gives any cost of destruction replaces all the costs of destruction, and likewise for vaccination.
+    """
     children = {tag: (key, document.number) for tag, key in (_DESTRUCTION_COSTS | _VACCINATION_COSTS).items()}
     free = Costs().model_dump()
     cells = {kind: dict(free) for kind in document.types}

@@ -34,13 +34,19 @@ _UNTYPED_MODULES = ("zone", "quarantine", "resources-and-implementation-of-contr
 
 
 class Document(Values):
+    """A NAADSM scenario file as it is being read, with the problems met so far.
+
+    A module is a child of ``<models>``. ``types`` lists the keys of the production types that the modules name, after
+    ``OTHERS`` if the file may apply to further types.
+    """
+
     def __init__(self, file: TextFile, modules: list[Element]) -> None:
         super().__init__(file.name)
         self.origin = Origin(file.name, file.sha256)
         self.problems: list[tuple[int, str]] = []
         self.known_modules: set[str] = set()
         self._modules = modules
-        self.labels: dict[str, str] = {}  # of the production types, by key
+        self.labels: dict[str, str] = {}  # the production types' labels, by key
         for module, attribute in product(modules, _TYPE_ATTRIBUTES):
             for label in self._names(module, attribute):
                 self.labels.setdefault(key_of(label), label)
@@ -50,10 +56,14 @@ class Document(Values):
         self.types = [*self.labels] if self.names_every_type else [OTHERS, *self.labels]
 
     def complain(self, element: Element, problem: str) -> None:
+        """Record a problem with an element, and carry on reading."""
         self.problems.append((element.line, f"<{element.tag}>: {problem}"))
 
     def _names(self, module: Element, attribute: str) -> list[str]:
-        """NAADSM's lists have no spaces, so a comma with one after it is part of a name."""
+        """Split an attribute that lists names.
+
+        NAADSM's lists have no spaces, so a comma with one after it is part of a name.
+        """
         if not (text := module.attributes.get(attribute)):
             return []
         names = re.split(r",(?! )", text)
@@ -65,6 +75,7 @@ class Document(Values):
         return [name.strip() for name in names if name.strip()]
 
     def _applies_to_any_type(self, module: Element) -> bool:
+        """Say whether a module leaves out a list of production types, and so applies to all of them."""
         kind, given = module.tag.removesuffix("-model"), {name for name, value in module.attributes.items() if value}
         only_outputs = kind == "economic" and all(child.tag == "output" for child in module.children)
         if kind == module.tag or kind in _UNTYPED_MODULES or only_outputs:
@@ -75,7 +86,11 @@ class Document(Values):
         return not (has_recipient and "from-production-type" in given)
 
     def modules(self, *tags: str, attributes: Collection[str] = ("production-type",)) -> list[Element]:
-        """In file order. A misspelt attribute would widen a module to every type, so it is refused."""
+        """List the modules with these tags, in file order, and record the tags as known.
+
+        An attribute that is not in ``attributes`` is refused, since a misspelt one would widen a module to every
+        type.
+        """
         self.known_modules.update(tags)
         found = [module for module in self._modules if module.tag in tags]
         for module in found:
@@ -89,17 +104,20 @@ class Document(Values):
         return found
 
     def types_of(self, module: Element, attribute: str = "production-type") -> list[str]:
+        """List the keys of the production types that a module's attribute names, or all types if it names none."""
         return list(dict.fromkeys(map(key_of, self._names(module, attribute)))) or self.types
 
     def pairs_of(self, module: Element) -> Iterator[tuple[str, str]]:
+        """Give each pair of source and recipient types that a module applies to."""
         recipients = "production-type" if "production-type" in module.attributes else "to-production-type"
         return product(self.types_of(module, "from-production-type"), self.types_of(module, recipients))
 
     def all_pairs(self) -> Iterator[tuple[str, str]]:
+        """Give every pair of source and recipient types."""
         return product(self.types, self.types)
 
     def zones_of(self, module: Element, zones: Mapping[str, str]) -> list[str]:
-        """The keys of the zones that the module names, given the label of each."""
+        """List the keys of the zones that a module names, or all if it names none. ``zones`` has the labels by key."""
         whole = module.attributes.get("zone", "")
         names = [whole] if whole in zones.values() else self._names(module, "zone")
         for name in names:
@@ -108,19 +126,22 @@ class Document(Values):
         return [key_of(name) for name in names if key_of(name) in zones] if names else list(zones)
 
     def choice(self, module: Element, attribute: str, choices: tuple[str, str]) -> str:
+        """Read an attribute that must be one of two words. If it is neither, complain and give the first."""
         if (found := module.attributes.get(attribute)) in choices:
             return found
         self.complain(module, f"found {attribute}={found or ''!r}; expected {' or '.join(choices)}")
         return choices[0]
 
     def contact_type(self, module: Element) -> str:
+        """Read whether a module is about ``direct`` or ``indirect`` contact."""
         return self.choice(module, "contact-type", ("direct", "indirect"))
 
     def route(self, module: Element) -> str:
+        """Read a module's trace route, such as ``direct_out``."""
         return f"{self.contact_type(module)}_{self.choice(module, 'direction', ('out', 'in'))}"
 
     def child(self, module: Element, tag: str, reader: Reader) -> Any:
-        """The value of one child that is no parameter. None if it is absent, or is at fault."""
+        """Read one child whose value is not a key of the scenario. Gives None if it is absent or at fault."""
         try:
             return reader(element) if (element := module.first(tag)) else None
         except BadElementError as error:
@@ -137,7 +158,11 @@ class Document(Values):
         required: Collection[str] = (),
         ignored: Collection[str] = (),
     ) -> dict[str, Any]:
-        """The module's valid values by native key, over NAADSM's defaults."""
+        """Read a module's children, and give the valid values by native key, laid over NAADSM's ``defaults``.
+
+        ``children`` says how each tag is read, and ``model`` checks the values. ``required`` and ``ignored`` list
+        tags. Any other child, or a value at fault, is recorded as a problem.
+        """
         values: dict[str, Any] = {}
         sources: dict[str, Element] = {}
         for child in module.children:
@@ -169,7 +194,10 @@ class Document(Values):
 
 
 def add_to_layers(layers: list[dict[Place, Any]], place: Place, cell: Any) -> None:
-    """For modules that all act when repeated: put the cell in the first layer that has none there."""
+    """Put a cell in the first layer that has none at this place, adding a layer if need be.
+
+    This is for modules that all act when they are repeated.
+    """
     free = next((layer for layer in layers if place not in layer), None)
     if free is None:
         layers.append(free := {})

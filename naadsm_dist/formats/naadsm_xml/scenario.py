@@ -1,4 +1,4 @@
-"""A whole NAADSM scenario. Where NAADSM's meaning differs from what the file seems to say, a note says so."""
+"""Read a whole NAADSM scenario. Where NAADSM's meaning differs from what the file seems to say, a note says so."""
 
 import warnings
 from typing import Any
@@ -13,7 +13,7 @@ from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.spread import MarkedDraw
 from naadsm_dist.scenario.validation import Draft
 
-# These choose what NAADSM writes. Every output is always available here.
+# Monitors and table writers choose what NAADSM writes. Every output is always available here.
 _MONITORED = (
     "exposure", "infection", "detection", "trace", "trace-back", "exam", "test", "destruction", "destruction-list",
     "vaccination", "vaccination-list", "zone", "death",
@@ -27,7 +27,10 @@ _DRAWN = {f"num-initially-{state.replace('_', '-')}-units": state for state in M
 
 
 def _random_index_cases(document: Document, root: Element) -> dict[str, Any]:
-    """NAADSM 3.3 writes the switch in every export. The numbers count only if it is on."""
+    """Read how many marked units start in each state, or give nothing if that draw is switched off.
+
+    NAADSM 3.3 writes the switch in every export. The numbers count only if it is on.
+    """
     is_on = document.child(root, _RANDOMIZE, document.switch)
     numbers = {tag: (state, document.number) for tag, state in _DRAWN.items()}
     drawn = document.read(root, MarkedDraw, numbers, ignored={child.tag for child in root.children} - set(_DRAWN))
@@ -37,6 +40,7 @@ def _random_index_cases(document: Document, root: Element) -> dict[str, Any]:
 
 
 def _settings(document: Document, root: Element) -> dict[str, Any]:
+    """Read the scenario's general settings, such as its length and when an iteration stops."""
     children = {
         "description": ("description", lambda element: " ".join(element.text.split())),
         "num-runs": ("iterations", document.number),
@@ -62,6 +66,7 @@ def _settings(document: Document, root: Element) -> dict[str, Any]:
 
 
 def _sections(document: Document) -> dict[str, Any]:
+    """Read the modules into the sections of a native scenario. A section that the file does not use is empty."""
     resources = controls.resources(document)
     controls_act = resources is not None
     destruction_limits, vaccination_limits = resources or (None, None)
@@ -103,6 +108,7 @@ def _sections(document: Document) -> dict[str, Any]:
 
 
 def read_scenario_xml(file: TextFile) -> Draft:
+    """Read a NAADSM scenario file as a draft, with the problems met in the order of their lines."""
     root = parse_xml(file)
     if len(root.all("models")) != 1:
         raise InputError(f"{file.name}, line {root.line}: <{root.tag}>: expected a NAADSM scenario, with one <models>")

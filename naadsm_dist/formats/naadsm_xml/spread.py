@@ -1,4 +1,4 @@
-"""The modules for the disease and its spread."""
+"""Read NAADSM's modules for the disease and its spread."""
 
 import math
 from contextlib import suppress
@@ -14,7 +14,7 @@ from naadsm_dist.scenario.spread import NEGLIGIBLE_AIRBORNE_RISK, Airborne, Cont
 
 PAIR = ("from-production-type", "to-production-type")
 AIRBORNE = "airborne-spread-model"
-# NAADSM 4's elements.
+# The elements that only NAADSM 4 has.
 SHEDDING, SHIPMENT = "prevalence-infectious", "movement-proportion"
 _DEATHS, NO_DEATHS = "mortality", "NAADSM 4's deaths from the disease are not modelled"
 REFERENCE_CASE = {
@@ -27,7 +27,7 @@ Cells = dict[tuple[str, str], dict[str, Any]]
 
 
 def _require_no_deaths(document: Document, module: Element) -> None:
-    """A mortality of 0, as a number or a point, is NAADSM 3.2's model."""
+    """Refuse any mortality but 0, as a number or a ``<point>``, which is NAADSM 3.2's model."""
     for element in module.all(_DEATHS):
         value = None
         for reader in (document.number, document.distribution):
@@ -38,6 +38,7 @@ def _require_no_deaths(document: Document, module: Element) -> None:
 
 
 def disease(document: Document) -> dict[str, Any]:
+    """Read the ``disease`` section. A production type with no module is not susceptible."""
     periods = {
         "latent-period": ("latent_days", document.distribution),
         "infectious-subclinical-period": ("subclinical_days", document.distribution),
@@ -66,15 +67,18 @@ def disease(document: Document) -> dict[str, Any]:
 
 
 def types_with(document: Document, chart: str) -> set[str]:
+    """Give the production types whose last disease module has the chart with this tag."""
     last = {kind: module for module in document.modules("disease-model") for kind in document.types_of(module)}
     return {kind for kind, module in last.items() if module.first(chart)}
 
 
 def contact_modules(document: Document) -> list[Element]:
+    """List the modules for direct and indirect contact, including those for zones."""
     return document.modules("contact-spread-model", attributes=(*PAIR, "contact-type", "zone"))
 
 
 def read_contact(document: Document, module: Element) -> dict[str, Any]:
+    """Read the values of one contact module, over NAADSM's defaults."""
     children = {
         "movement-rate": ("rate_per_day", document.number),
         "fixed-movement-rate": ("rate_per_day", document.number),
@@ -98,6 +102,11 @@ def read_contact(document: Document, module: Element) -> dict[str, Any]:
 
 
 def contact(document: Document, contact_type: str, *, controls_act: bool) -> dict[str, Any]:
+    """Read the section for ``direct`` or ``indirect`` contact.
+
+    ``controls_act`` says whether the file has the module that carries controls out. Without it, the movement
+    multiplier keeps its value of day 0.
+    """
     cells: Cells = {pair: {"rate_per_day": 0} for pair in document.all_pairs()}
     shedding_alone = types_with(document, SHEDDING) - types_with(document, "prevalence")  # these keep <prob-infect>
     for module in contact_modules(document):
@@ -113,16 +122,17 @@ def contact(document: Document, contact_type: str, *, controls_act: bool) -> dic
 
 
 def value_on_day_0(chart: Any) -> float:
-    """All that NAADSM uses of a chart by days since detection when no module keeps that count."""
+    """Give a chart's value on day 0 since detection, which is all that NAADSM uses if no module counts the days."""
     return float(np.interp(0, [x for x, _ in chart], [y for _, y in chart])) if isinstance(chart, list) else chart
 
 
 def wind_children(document: Document) -> dict[str, tuple[str, Reader]]:
+    """Say how ``Document.read`` is to read the two ends of a wind sector."""
     return {f"wind-direction-{end}": (f"wind_{end}_deg", document.bearing) for end in ("start", "end")}
 
 
 def has_reference_case(module: Element) -> bool:
-    """What tells NAADSM 4's airborne module from 3.2's, which has the same name."""
+    """Say whether an airborne module is NAADSM 4's rather than 3.2's, which has the same tag."""
     return not module.first("prob-spread-1km") and any(map(module.first, REFERENCE_CASE))
 
 
@@ -143,6 +153,7 @@ def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict
 
 
 def airborne(document: Document, *, linear: bool) -> dict[str, Any]:
+    """Read NAADSM 3.2's airborne spread, whose risk falls linearly or else exponentially with distance."""
     cells: Cells = {pair: {"probability_at_1km": None} for pair in document.all_pairs()}
     for module in document.modules(AIRBORNE if linear else "airborne-spread-exponential-model", attributes=PAIR):
         if linear and has_reference_case(module):

@@ -1,4 +1,4 @@
-"""The modules for detection, tracing, exams and tests."""
+"""Read NAADSM's modules for detection, tracing, exams and tests."""
 
 from itertools import product
 from typing import Any
@@ -25,11 +25,17 @@ DETECTION_CHARTS = {
 
 
 def detection_modules(document: Document, *, for_zones: bool) -> list[Element]:
+    """List the detection modules that are for zones, or else those that are not."""
     modules = document.modules("detection-model", attributes=("production-type", "zone"))
     return [module for module in modules if ("zone" in module.attributes) == for_zones]
 
 
 def detection(document: Document, *, controls_act: bool, has_zones: bool) -> dict[str, Any]:
+    """Read the ``detection`` section, including the types whose detected units become the focus of zones.
+
+    ``controls_act`` says whether the file has the module that carries controls out. Without it there are no foci, and
+    the chance of reporting keeps its value of day 0.
+    """
     children = {tag: (key, document.chart) for tag, key in DETECTION_CHARTS.items()}
     cells: dict[str, dict[str, Any]] = {kind: {"signs_probability": 0} for kind in document.types}
     for module in detection_modules(document, for_zones=False):
@@ -47,7 +53,7 @@ def detection(document: Document, *, controls_act: bool, has_zones: bool) -> dic
 
 
 def _add_recorders(document: Document, cells: Cells) -> set[int]:
-    """Give the windows that the recorders state."""
+    """Add the contact recorders' values to the cells, and give the trace windows that they state, in days."""
     children = {
         "trace-success": ("success_probability", document.number),
         "trace-period": ("window_days", document.rounded_up),
@@ -64,6 +70,7 @@ def _add_recorders(document: Document, cells: Cells) -> set[int]:
 
 
 def tracing(document: Document, *, controls_act: bool) -> dict[str, Any]:
+    """Read the ``tracing`` section. As in NAADSM, every trace has the longest window of any recorder."""
     off = {"trace": False, "keeps_records": False, "quarantine": False, "zone_focus": False}
     cells: Cells = {place: dict(off) for place in product(document.types, ROUTES)}
     windows = _add_recorders(document, cells)
@@ -92,6 +99,7 @@ def tracing(document: Document, *, controls_act: bool) -> dict[str, Any]:
 
 
 def legacy_tracing(document: Document) -> dict[str, Any]:
+    """Read NAADSM 3.1's trace-back modules, as layers for direct and for indirect contact."""
     children = {
         "priority": ("priority", document.priority),
         "trace-success": ("success_probability", document.number),
@@ -109,6 +117,7 @@ def legacy_tracing(document: Document) -> dict[str, Any]:
 
 
 def exams(document: Document) -> list[dict[str, Any]]:
+    """Read the exams of traced units, as layers."""
     children = {
         "detection-multiplier": ("detection_multiplier", document.number),
         "test-if-no-signs": ("test", document.switch),
@@ -129,6 +138,7 @@ def exams(document: Document) -> list[dict[str, Any]]:
 
 
 def testing(document: Document, *, has_exams: bool) -> list[dict[str, Any]]:
+    """Read the diagnostic tests, as layers. A scenario with exams has at least one layer."""
     children = {
         "sensitivity": ("sensitivity", document.number),
         "specificity": ("specificity", document.number),

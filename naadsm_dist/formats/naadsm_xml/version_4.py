@@ -1,4 +1,4 @@
-"""NAADSM 4's local-area and airborne spread, and the notes on where its program departs from the prevalence RFC."""
+"""Read NAADSM 4's local-area and airborne spread, and note where its program departs from the prevalence RFC."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +15,7 @@ _OWN_CHILDREN = (*spread.REFERENCE_CASE, spread.SHEDDING, spread.SHIPMENT, *VERS
 
 
 def _read(document: Document, module: Element) -> dict[str, Any]:
+    """Read the values of one local-area or airborne module."""
     children = {tag: (key, document.number) for tag, key in spread.REFERENCE_CASE.items()}
     children |= spread.wind_children(document) | {"delay": ("delay_days", document.distribution)}
     wind = [tag for tag in spread.wind_children(document) if module.first(tag)]
@@ -36,6 +37,7 @@ def _modules(document: Document, *, airborne: bool) -> list[Element]:
 
 
 def local_area(document: Document, *, airborne: bool) -> dict[str, Any]:
+    """Read NAADSM 4's local-area spread, or its airborne spread, which has the same parameters."""
     cells: spread.Cells = {pair: {"reference_probability": None} for pair in document.all_pairs()}
     for module in _modules(document, airborne=airborne):
         cells |= dict.fromkeys(document.pairs_of(module), _read(document, module))
@@ -43,6 +45,7 @@ def local_area(document: Document, *, airborne: bool) -> dict[str, Any]:
 
 
 def _differences(document: Document) -> Iterator[tuple[Element, str]]:
+    """Yield each module that acts differently here than in NAADSM 4's program, with the difference in words."""
     infected, shedding = spread.types_with(document, "prevalence"), spread.types_with(document, spread.SHEDDING)
     for module in _modules(document, airborne=False) + _modules(document, airborne=True):
         sources = set(document.types_of(module, "from-production-type"))
@@ -65,7 +68,7 @@ def _differences(document: Document) -> Iterator[tuple[Element, str]]:
 
 
 def remark_on_differences(document: Document, root: Element) -> None:
-    """Each once, if the file is NAADSM 4's."""
+    """Note once each way in which this program differs from NAADSM 4, if the file is NAADSM 4's."""
     children = (child for module in root.all("models")[0].children for child in module.children)
     stated = any(version.text.startswith("4") for version in root.all("naadsm-version"))
     if stated or any(child.tag in _OWN_CHILDREN for child in children):

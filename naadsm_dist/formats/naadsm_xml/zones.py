@@ -1,4 +1,4 @@
-"""The zones, and the rules that other modules attach to them."""
+"""Read the zones, and the rules that other modules attach to them."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -23,6 +23,7 @@ class _ZoneModule(Frozen):
 
 
 def _extents(document: Document) -> dict[str, dict[str, Any]]:
+    """Read each zone's name and radius, by key, in order of level and with the background last."""
     children = {
         "name": ("name", lambda element: element.text),
         "level": ("level", document.number),
@@ -42,7 +43,7 @@ def _extents(document: Document) -> dict[str, dict[str, Any]]:
 
 
 def _rules(document: Document) -> Iterator[tuple[Element, str, dict[str, Any]]]:
-    """Each module that names zones, the attribute that lists its production types, and its values."""
+    """Yield each module that names zones, with the attribute that lists its production types and its values."""
     for module in contact_modules(document):
         if "zone" in module.attributes:
             chart = read_contact(document, module)["movement_multiplier"]
@@ -60,6 +61,7 @@ def _rules(document: Document) -> Iterator[tuple[Element, str, dict[str, Any]]]:
 
 
 def zones(document: Document) -> dict[str, Any]:
+    """Read the ``zones`` section: each zone's extent, and its rules by production type."""
     extents = _extents(document)
     labels = {key: zone["name"] for key, zone in extents.items()}
     cells = {key: {kind: ZoneRules().model_dump() for kind in document.types} for key in extents}

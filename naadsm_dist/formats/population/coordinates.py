@@ -33,11 +33,14 @@ SPELLINGS = {
 }
 _LIMITS = {"latitude": 90, "longitude": 180}
 _FARTHEST_ON_A_PLANE = 10**9
+# A unit is far if its distance from the middle is over _FAR_DEGREES, and over either multiple in _FAR_TIMES.
 _FAR_DEGREES = 2
-_FAR_TIMES = {50: 10, 90: 4}  # by percentile of the distance from the middle: how many times that is far
+_FAR_TIMES = {50: 10, 90: 4}  # by percentile of the units' distances: the multiple of it
 
 
 def _degrees(piece: RowBatch, field: str) -> Coordinates:
+    """Read a column of latitudes or longitudes, and refuse the values that are out of range."""
+
     def expected(text: str) -> str:
         hint = ""
         if field == "latitude" and abs(decimal(text)) <= 180:
@@ -52,6 +55,7 @@ def _degrees(piece: RowBatch, field: str) -> Coordinates:
 
 
 def _distances(piece: RowBatch, field: str) -> Coordinates:
+    """Read a column of projected coordinates, whose thousands may be separated."""
     values = decimals(piece.cells[field])
     if piece.thousands or np.isnan(values).any():
         values = decimals([ungrouped(text, piece.thousands) for text in piece.cells[field]])
@@ -60,7 +64,7 @@ def _distances(piece: RowBatch, field: str) -> Coordinates:
 
 
 def read_places(piece: RowBatch) -> Arrays:
-    """``latitude`` and ``longitude``, or ``x`` and ``y`` with any ``crs``."""
+    """Read a row batch's ``latitude`` and ``longitude``, or else its ``x`` and ``y`` with any ``crs``."""
     if "x" not in piece.cells:
         return {field: _degrees(piece, field) for field in _LIMITS}
     places: Arrays = {field: _distances(piece, field) for field in ("x", "y")}
@@ -71,6 +75,7 @@ def read_places(piece: RowBatch) -> Arrays:
 
 
 def _converted(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coordinates, Coordinates]:
+    """Give the latitude and longitude of each place, converted from ``crs`` or else from its own row's system."""
     on_plane = "x" in places
     east, north = (places[field] for field in (("x", "y") if on_plane else ("longitude", "latitude")))
     if not on_plane and not crs:
@@ -95,7 +100,7 @@ def _converted(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coo
 
 
 def _apart(latitude: Coordinates, longitude: Coordinates, centre: tuple[float, float]) -> Coordinates:
-    """Roughly, in degrees of latitude."""
+    """Give the rough distance of each place from a centre, in degrees of latitude."""
     return np.hypot(latitude - centre[0], ((longitude - centre[1] + 180) % 360 - 180) * np.cos(np.radians(centre[0])))
 
 
@@ -110,11 +115,12 @@ class Outliers:
         self.far = self.distance > max(_FAR_DEGREES, limits.min())
 
     def _would_be_near(self, latitude: Coordinates, longitude: Coordinates) -> NDArray[np.bool_]:
+        """Mark the far units that would be over four times nearer to the middle with these coordinates instead."""
         return self.far & (4 * _apart(latitude, longitude, self.centre) < self.distance)
 
     @cached_property
     def mistakes(self) -> dict[str, NDArray[np.bool_]]:
-        """The units to ask each question of."""
+        """A mask of the units that seem to have each kind of slip, by the question to ask the user about them."""
         if not self.far.any():
             return {}
         north, east, near = self.latitude, self.longitude, self._would_be_near
@@ -130,7 +136,7 @@ class Outliers:
 
 
 def checked_places(places: Arrays, crs: str | None, problems: Problems) -> Outliers:
-    """The latitude and longitude of places that were read without fault, with a note on those that look wrong."""
+    """Convert places that were read without fault to latitude and longitude, and note those that look wrong."""
     outliers = Outliers(*_converted(places, crs, problems))
     north, east = outliers.centre
     in_patagonia = north > -56 and -76 < east < -57
@@ -142,13 +148,17 @@ def checked_places(places: Arrays, crs: str | None, problems: Problems) -> Outli
     return outliers
 
 
-_TOLERATED = 0.05
-_TOLERATED_TURN, _NOTED_TURN = 5, 20  # degrees: that remote units add, and in all
+_TOLERATED = 0.05  # the relative error in distances
+_TOLERATED_TURN, _NOTED_TURN = 5, 20  # degrees that north is turned: by remote units alone, and in all
 
 
 def _for_true_distances(
     latitude: Coordinates, longitude: Coordinates, far: NDArray[np.bool_], error: float, said: str, remote: str
 ) -> str | None:
+    """Give an equidistant projection centred on most units, or None unless it at least halves the ``error``.
+
+    ``said`` starts the note on the change, and ``remote`` names the row of the most remote unit.
+    """
     better = equidistant_projection(latitude[~far], longitude[~far])
     if (left := distortion(better, latitude, longitude)) > error / 2:
         return None
@@ -157,7 +167,7 @@ def _for_true_distances(
 
 
 def _without_strays(usual: str, outliers: Outliers, name: str, remote: str) -> str:
-    """NAADSM's plane for the other units, if the remote ones look mistaken or turn its north."""
+    """Give NAADSM's plane for the other units if remote ones look mistaken or turn its north, or else ``usual``."""
     rest = outliers.latitude[~outliers.far], outliers.longitude[~outliers.far]
     own = default_projection(*rest)
     turn = turning(usual, *rest) - turning(own, *rest)
@@ -172,7 +182,10 @@ def _without_strays(usual: str, outliers: Outliers, name: str, remote: str) -> s
 
 
 def plane_for(outliers: Outliers, rows: NDArray[np.int64], stated: str, problems: Problems) -> str:
-    """NAADSM's, unless it is wrong for most herds: it follows the extreme ones, so one stray row can make it so."""
+    """Choose the projection on which distances are measured: the one ``stated`` in the file, or else NAADSM's.
+
+    NAADSM's is replaced if it is wrong for most herds. It follows the extreme ones, so one stray row can spoil it.
+    """
     latitude, longitude, far = outliers.latitude, outliers.longitude, outliers.far
     plane, remote = stated or default_projection(latitude, longitude), problems.as_row(rows[outliers.distance.argmax()])
     which = f"{problems.name}: {'its PROJ4' if stated else 'the projection that NAADSM would choose'}"

@@ -21,18 +21,21 @@ from naadsm_dist.population.farms import NO_FARM, Farms, spreadsheet_date, with_
 
 _ISO = "a date with a four-digit year first, such as 2024-03-31"
 _ANY_ORDER = f"{setting('date_order', 'day_first')}, or month_first or year_first"
-_LONG_DAYS, _TIMES_AS_LONG = 730, 3  # a span that tells 01/03/24 to 28/03/24 from March of the years 2001 to 2028
+# A date order is unlikely if its dates span over _LONG_DAYS plus _TIMES_AS_LONG times the shortest span of any order.
+# So 01/03/24 to 28/03/24 is one month, not 24 March in each of the years 2001 to 2028.
+_LONG_DAYS, _TIMES_AS_LONG = 730, 3
 Days = dict[str, int | None]  # by text; None for one that cannot be read
 Reading = tuple[Days, str, str]  # each text's day, what was expected, and the date of day 1
 
 
 def _span(days: Days) -> int:
+    """Give the number of days from the first readable date to the last."""
     known = list(filter(None, days.values()))
     return max(known) - min(known)
 
 
 def _likely_orders(readings: dict[str, Days]) -> list[str]:
-    """Those that read the most dates, without one that spreads them over far more years than another does."""
+    """List the date orders that read the most dates, less any that spreads them over far more years than another."""
     counts = {order: sum(map(bool, days.values())) for order, days in readings.items()}
     orders = [order for order, count in counts.items() if count == max(counts.values())]
     if len(orders) > 1 and counts[orders[0]]:
@@ -42,7 +45,10 @@ def _likely_orders(readings: dict[str, Days]) -> list[str]:
 
 
 def _in_one_order(name: str, parts: dict[str, dates.Parts], order: str | None) -> tuple[Days, str]:
-    """Dates of three numbers, whose order the user or the dates themselves must show."""
+    """Read dates of three numbers, whose order the user or the dates themselves must show.
+
+    Returns each text's day, and what to say was expected of a text that has none.
+    """
     readings = {each: {text: dates.in_order(own, each) for text, own in parts.items()} for each in dates.ORDERS}
     if order:
         return readings[order], f"a real date, {order.replace('_', ' ')}"
@@ -57,7 +63,7 @@ def _in_one_order(name: str, parts: dict[str, dates.Parts], order: str | None) -
 
 
 def _packed(texts: Collection[str], order: str | None) -> dict[str, dates.Parts]:
-    """Dates with nothing between their numbers, as in 020324, unless they are day numbers."""
+    """Split dates with nothing between their numbers, such as 020324. Gives nothing if they seem to be day numbers."""
     parts = {text: found for text in texts if (found := dates.unpacked(text))}
     orders = [order] if order else dates.ORDERS
     readable = max(sum(bool(dates.in_order(each, order)) for each in parts.values()) for order in orders)
@@ -66,7 +72,7 @@ def _packed(texts: Collection[str], order: str | None) -> dict[str, dates.Parts]
 
 
 def _numbers(name: str, texts: Collection[str], order: str | None) -> Reading:
-    """Day numbers, or dates as a spreadsheet counts them."""
+    """Read day numbers, or dates as a spreadsheet counts them."""
     days = {text: whole_number(text, 0, MOST_DAYS) for text in texts}
     known = [day for day in days.values() if day is not None]
     if order:
@@ -80,7 +86,11 @@ def _numbers(name: str, texts: Collection[str], order: str | None) -> Reading:
 
 
 def read_days(name: str, texts: Collection[str], order: str | None) -> Reading:
-    """From the different texts in the column of this file. Its first date is day 1."""
+    """Turn the different texts in the date column of the file ``name`` into days. The earliest date is day 1.
+
+    Returns each text's day (None if it is unreadable), what to say was expected of an unreadable one, and the date of
+    day 1 (empty if the column holds day numbers).
+    """
     bare = {text: dates.without_time(text) for text in texts}
     distinct = dict.fromkeys(bare.values())
     days: Days = {text: dates.unambiguous(text, order) for text in distinct}
@@ -120,11 +130,15 @@ _TYPES = {word: kind for kind in EventType for word in (kind.name.lower(), f"{ki
 
 
 def _type(text: str) -> int | None:
+    """Read an event's type from its name or its code. Gives None if it is neither."""
     return _TYPES.get(text.lower()) or whole_number(text, min(EventType), max(EventType))
 
 
 def _farms(piece: RowBatch, kind: NDArray[np.int64], ids: FarmIds) -> Arrays:
-    """A birth or a death may name its farm in either column. A slaughterhouse need not be a farm."""
+    """Read each event's ``from`` and ``to`` as positions among the farms. Only a movement keeps a ``to``.
+
+    A birth or a death may name its farm in either column. A slaughterhouse need not be a farm.
+    """
     source, target = (piece.read(end, ids.position, "") for end in ("from", "to"))
     moves, stays = kind == EventType.MOVEMENT, (kind == EventType.BIRTH) | (kind == EventType.DEATH)
     only_target = stays & (source == NO_FARM) & (target != NO_FARM)
@@ -136,6 +150,7 @@ def _farms(piece: RowBatch, kind: NDArray[np.int64], ids: FarmIds) -> Arrays:
 
 
 def read_events(table: Table, farms: Farms) -> Farms:
+    """Read an events table, and give a copy of the farms that has those events."""
     ids, dates, gathered = FarmIds(farms), dict[str, int](), Gathered()
     for piece in table.pieces():
         kind = piece.read("event_type", _type, "1 (movement), 2 (slaughter), 3 (birth) or 4 (death)")

@@ -1,4 +1,4 @@
-"""MHASpread's population file: a row for each farm, and a column for each species and compartment."""
+"""Read MHASpread's population file: a row for each farm, and a column for each species and compartment."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,7 @@ FARMS = Columns(
 
 
 def _animals(piece: RowBatch) -> NDArray[np.int32]:
+    """Read the numbers of animals, by farm, species and compartment."""
     animals = np.zeros((len(piece.rows), len(Species), len(Compartment)), np.int32)
     for field in (field for field in piece.cells if field in _COUNTS):
         species, compartment = _COUNTS[field]
@@ -49,6 +50,7 @@ def _animals(piece: RowBatch) -> NDArray[np.int32]:
 
 
 def _has_empty_counts(piece: RowBatch) -> NDArray[np.bool_]:
+    """Mark the rows in which any count of animals is empty."""
     empty, nothing = np.zeros(len(piece.rows), bool), frozenset(NOTHING)
     for field, texts in piece.cells.items():
         if field in _COUNTS and not nothing.isdisjoint(texts):
@@ -57,7 +59,7 @@ def _has_empty_counts(piece: RowBatch) -> NDArray[np.bool_]:
 
 
 def read_farms(table: Table) -> Farms:
-    """A column of counts that is left out is 0."""
+    """Read a table of farms, and project them on to a plane. A column of counts that is left out is 0."""
     name, problems, gathered = table.file.name, table.problems, Gathered()
     if unknown := [cell for cell in table.ignored if cell.lower().endswith("_pop")]:
         expected = "S, E, I, R, V or D, then bov, swi or small, as in S_bov_pop"

@@ -1,4 +1,4 @@
-"""A herd list as a table, with the headers of NAADSM, ADSM or FLAPS."""
+"""Read a herd list from a table with the headings of NAADSM, ADSM or FLAPS."""
 
 from dataclasses import replace
 
@@ -43,9 +43,10 @@ HERDS = Columns(
 
 
 def _with_state(header: Header, options: ReadOptions) -> Header:
-    """A column called state or estado is a province in FLAPS and in many registers, so its values must show otherwise.
+    """Take a column called state or estado as the disease status, if its values show that it is.
 
-    Estado is also NAADSM's own Spanish heading, so its letters, or codes with a 0 among them, are enough.
+    In FLAPS and in many registers such a column is a province. Estado is also NAADSM's own Spanish heading, so there
+    the status letters, or codes with a 0 among them, are enough. A column that could be either is refused.
     """
     words = list(map(word_of, header.cells))
     at = next((at for at, word in enumerate(words) if word in ("state", "estado") and not header.fields[at]), None)
@@ -67,6 +68,7 @@ def _with_state(header: Header, options: ReadOptions) -> Header:
 
 
 def read_herds(file: TextFile | Workbook, header: Header, options: ReadOptions) -> Herds:
+    """Read the herds in the table under this header."""
     table = Table(file, _with_state(header, options), options)
     reader = HerdReader(file, table.problems, options)
     for piece in table.pieces():

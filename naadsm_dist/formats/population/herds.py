@@ -41,6 +41,7 @@ _STATES = {word: state for state, words in _WORDS.items() for word in words}
 
 
 def state_named(text: str) -> int | None:
+    """Read a disease state from its letter, name or code. Gives None if the text is none of these."""
     return _STATES.get(re.sub(r"[\s_,()-]", "", text.lower()), whole_number(text, min(State), max(State)))
 
 
@@ -56,13 +57,13 @@ def _status_expected(text: str) -> str:
 
 
 class PopulationError(InputError):
-    """Carries the production types that were read, so that a scenario can still be checked against them."""
+    """Faults in a herd list, with the production types that were read, so that a scenario can still be checked."""
 
     production_types: list[str] | None = None
 
 
 class HerdReader:
-    """Takes pieces whose fields have NAADSM's names: ``production-type``, ``size`` and so on."""
+    """Builds a population from row batches whose fields have NAADSM's names, such as ``production-type``."""
 
     def __init__(self, file: File, problems: Problems, options: ReadOptions) -> None:
         self._file, self._problems, self._crs = file, problems, options.crs
@@ -71,6 +72,10 @@ class HerdReader:
         self._gathered = Gathered()
 
     def _type_number(self, label: str) -> int | None:
+        """Give a production type's number, in order of first appearance.
+
+        Gives None for an empty cell, a spreadsheet's error, or a different name that has an earlier type's key.
+        """
         if not label or _SPREADSHEET_ERROR.fullmatch(label):
             return None
         same = self._labels.setdefault(key := key_of(label), label.replace("\N{NO-BREAK SPACE}", " "))
@@ -83,6 +88,7 @@ class HerdReader:
         return f"{same!r} as above, or a name less like it" if same else "a name"
 
     def add(self, piece: RowBatch) -> None:
+        """Read a row batch of herds, and record any faults in it."""
         self._id_heading, not_given = piece.headings.get("id", "id"), np.zeros(len(piece.rows), np.int64)
         arrays: Arrays = {
             "id": np.array(piece.cells.get("id", [""] * len(piece.rows)), object),
@@ -104,7 +110,7 @@ class HerdReader:
         self._gathered.add(piece, arrays)
 
     def _are_naadsms_km(self, units: Arrays, proj4: str) -> bool:
-        """NAADSM reads x and y as kilometres, whatever the projection's unit."""
+        """Decide whether x and y are kilometres on the PROJ4 plane, as NAADSM reads them whatever its unit."""
         if "x" not in units or not proj4 or self._crs:
             return False
         if km_in_unit(proj4) == 1:
@@ -119,6 +125,7 @@ class HerdReader:
         return True
 
     def _places(self, units: Arrays, proj4: str) -> tuple[str, Coordinates, Coordinates, Coordinates, Coordinates]:
+        """Give the projection, and each unit's latitude, longitude, x and y, the last two in kilometres."""
         if self._are_naadsms_km(units, proj4):
             return proj4, *to_degrees(proj4, units["x"], units["y"]), units["x"], units["y"]
         on_plane = "x" in units
@@ -127,7 +134,7 @@ class HerdReader:
         return projection, places.latitude, places.longitude, *to_plane(projection, places.latitude, places.longitude)
 
     def _ids(self, units: Arrays) -> NDArray[np.object_]:
-        """Units without one go by their position."""
+        """Give each unit's id. Units without one go by their position in the file."""
         ids, blank = units["id"], units["id"] == ""
         if blank.all():
             return np.array(list(map(str, range(1, len(ids) + 1))), object)
@@ -138,7 +145,7 @@ class HerdReader:
         return ids
 
     def population(self, proj4: str = "") -> Herds:
-        """``proj4`` is the plane that a herd file gives."""
+        """Make the population of all the herds added, or raise their faults. ``proj4`` is a herd file's plane."""
         problems, name = self._problems, self._file.name
         if units := self._gathered.joined():
             units["id"] = self._ids(units)

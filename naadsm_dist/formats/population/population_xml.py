@@ -1,4 +1,4 @@
-"""NAADSM's herd file. It is read as it is parsed, since a tree of a million herds would be slow and large."""
+"""Read NAADSM's herd file as it is parsed, since a tree of a million herds would be slow and large."""
 
 from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.formats.files.text import TextFile
@@ -13,6 +13,7 @@ from naadsm_dist.population.units import Herds
 
 _OF_ANY = ("id", "production-type", "size", "status", "days-in-status", "days-left-in-status", MARKED)
 _FIELDS = {tag: tag for tag in (*_OF_ANY, *DEGREES, *PLANE)}
+# The tags that each element may hold. "" is the document, and "ignored" stands for any element that is passed over.
 _CHILDREN = {
     "": {"herds"},
     "herds": {"herd", "spatial_reference"},
@@ -21,10 +22,12 @@ _CHILDREN = {
     "location": set(_FIELDS),
     **{tag: set() for tag in (*_FIELDS, "PROJ4", "ignored")},
 }
-_MOST_IGNORED = 20  # that are named
+_MOST_IGNORED = 20  # the most ignored tags that a note names
 
 
 class _HerdFile:
+    """Collects herds from the XML parser, and hands them to a ``HerdReader`` in row batches."""
+
     def __init__(self, file: TextFile, options: ReadOptions) -> None:
         self._problems, self._thousands = Problems(file.name, f"{file.name}, line"), options.thousands
         self._parser, self._reader = Parser(file), HerdReader(file, self._problems, options)
@@ -40,6 +43,10 @@ class _HerdFile:
         self._problems.complain(self._parser.line, problem)
 
     def _unexpected(self, tag: str, parent: str) -> str:
+        """Deal with a tag that was not expected as it was written, and give the tag to treat it as.
+
+        That is the tag itself if only its namespace prefix was in the way, and otherwise ``"ignored"``.
+        """
         if tag in _CHILDREN[parent]:
             return tag
         if not parent:
@@ -86,6 +93,7 @@ class _HerdFile:
             self._hand_over()
 
     def _hand_over(self) -> None:
+        """Pass the herds collected so far to the reader, as one row batch."""
         tags = (*_OF_ANY, *(PLANE if self._on_plane else DEGREES))
         cells = {tag: [herd.get(tag, "") for herd in self._herds] for tag in tags}
         self._reader.add(RowBatch(self._lines, cells, _FIELDS, self._problems, self._thousands))
@@ -95,6 +103,7 @@ class _HerdFile:
         return f"the <herd> that opens on line {self._lines[-1]}" if "herd" in self._open else ""
 
     def read(self) -> Herds:
+        """Parse the whole file, and give its population."""
         self._parser.parse(self._start, self._end, self._inside)
         if self._herds:
             self._hand_over()
@@ -104,6 +113,7 @@ class _HerdFile:
 
 
 def read_population_xml(file: TextFile, options: ReadOptions) -> Herds:
+    """Read a population from NAADSM's herd XML."""
     if options.sheet or options.columns or options.constants:
         raise InputError(f"{file.name}: is XML, which has no sheets or columns to choose; expected no such setting")
     if (count := file.count("<herd>") + file.count("<herd ")) > MOST_UNITS:

@@ -1,4 +1,4 @@
-"""The rows under a header, as pieces of the columns that are known."""
+"""Read the rows under a header, in row batches that hold only the known columns."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -18,12 +18,15 @@ _AMBIGUOUS = re.compile(r"[.,]\d{3}$(?<!\d{4}[.,]\d{3})", re.MULTILINE)  # thous
 
 
 def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
+    """Strip the space and any ``="..."`` from a column's cells. ``joined``, all their text, shows if there is any."""
     if joined.split(maxsplit=1) != [joined]:
         column = list(map(str.strip, column))
     return [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column] if '="' in joined else column
 
 
 class Table:
+    """The body of a table, ready to be read. Making one refuses a header at fault, and notes the ignored columns."""
+
     def __init__(self, file: TextFile | Workbook, header: Header, options: ReadOptions) -> None:
         if problems := list(header.problems(options)):
             raise InputError(*problems)
@@ -36,7 +39,7 @@ class Table:
         self.headings = {field: cell for cell, field in pairs if field}
         self.headings |= {field: f"read.constants.{field}" for field in header.given}
         self._remarks = Remarks(header, self.problems, self._every_row)
-        self._marks: dict[tuple[str, ...], str | None] = {}  # between thousands, by the fields that share it
+        self._marks: dict[tuple[str, ...], str | None] = {}  # the thousands separator of each group of fields
         self.ignored = [cell for cell, field in pairs if cell and not field]
         self._width = max(position for position, cell in enumerate(header.cells) if cell) + 1
         self._unnamed = [position for position in range(self._width) if not header.cells[position]]
@@ -46,14 +49,19 @@ class Table:
             note(f"{file.name}: ignored the columns {', '.join(self.ignored)[:500]}")
 
     def _hides_rows(self, cell: str) -> bool:
-        """A quote that is never closed takes in the rows after it, even in a column that is ignored."""
+        """Say whether a cell seems to hold whole rows.
+
+        A quote that is never closed takes in the rows after it, even in a column that is ignored.
+        """
         parts = cell.split(self._header.sheet.delimiter or "\0")
         return "\n" in cell and len(parts) >= self._width and sum(part[-1:].isdigit() for part in parts) > 1
 
     def _known(self, cells: Sequence[str]) -> str:
+        """Join a row's text in the known columns."""
         return "".join(cell for cell, field in zip(cells, self._header.fields, strict=False) if field)
 
     def _fault(self, as_saved: Sequence[str], cells: Sequence[str]) -> str | None:
+        """Say why a row cannot be read, or give None if it can. ``cells`` is ``as_saved`` with the space stripped."""
         if "\n" in "".join(as_saved) and ("\n" in self._known(cells) or any(map(self._hides_rows, as_saved))):
             closed = "it on one line" if self._header.sheet.title else "its quote to be closed"
             return f"a value runs over several lines; expected {closed}"
@@ -63,13 +71,16 @@ class Table:
         return None
 
     def _every_row(self) -> Iterator[list[str]]:
-        """Those below the header, read afresh."""
+        """Yield every row below the header, read afresh from the file."""
         for batch in self._header.sheet.batches(ROWS_IN_A_BATCH):
             pairs = zip(batch.numbers, batch.rows(), strict=True)
             yield from (list(map(str.strip, row)) for number, row in pairs if number > self._header.row)
 
     def _tidied(self, batch: Batch) -> tuple[list[int], Cells]:
-        """Row by row: without the header, remarks and rows that are empty or cannot be read, and all of one width."""
+        """Go through a batch row by row, and give the numbers and the cells of its records, all of one width.
+
+        The header, remarks, and rows that are empty or cannot be read are left out.
+        """
         numbers, rows = [], []
         for number, row in zip(batch.numbers, batch.rows(), strict=True):
             if number == self._header.row or not "".join(row).strip():
@@ -87,7 +98,10 @@ class Table:
         return numbers, rows
 
     def _columns(self, batch: Batch) -> tuple[Sequence[int], list[Sequence[str]]]:
-        """A batch that needs no tidying is turned as a whole, which is several times faster."""
+        """Give the row numbers and the columns of a batch's records.
+
+        A batch that needs no tidying is split into columns as a whole, which is several times faster.
+        """
         if batch.numbers[0] > self._header.row and (columns := batch.columns()) and len(columns) >= self._width:
             texts = list(map("".join, columns))
             if not any("\n" in text for text in texts):
@@ -110,6 +124,7 @@ class Table:
             cells |= {field: [ungrouped(text, mark) for text in cells[field]] for field in fields}
 
     def pieces(self) -> Iterator[RowBatch]:
+        """Yield the table's records in row batches, and then note the rows that were skipped."""
         for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_BATCH)):
             if not numbers:
                 continue

@@ -1,4 +1,7 @@
-"""Dates as people and programs write them. Each is given as its ordinal, or None if it is not a real date."""
+"""Read dates as people and programs write them.
+
+A date is given as its ordinal, as from ``datetime.date.toordinal``, or as None if it is not a real date.
+"""
 
 import datetime
 import re
@@ -26,7 +29,7 @@ def _full_year(year: int) -> int:
 
 
 class _Names(parser.parserinfo):
-    """English, Spanish and Portuguese months."""
+    """The names of the months in English, Spanish and Portuguese, for dateutil."""
 
     MONTHS = [  # noqa: RUF012
         (*english, *others.split())
@@ -43,7 +46,7 @@ class _Names(parser.parserinfo):
     JUMP = [*parser.parserinfo.JUMP, "de"]  # noqa: RUF012
 
     def convertyear(self, year: int, century_specified: bool = False) -> int:
-        """dateutil's own choice of century moves with today's date."""
+        """Give a two-digit year its century. dateutil's own choice would move with today's date."""
         return _full_year(year)
 
 
@@ -52,21 +55,25 @@ _PARSER = parser.parser(_NAMES)
 
 
 def as_text(ordinal: int) -> str:
+    """Write a date's ordinal as in 2024-03-31."""
     return datetime.date.fromordinal(ordinal).isoformat()
 
 
 def without_time(text: str) -> str:
-    """The date counts as it is written, whatever the time zone. Access puts a date between two #."""
+    """Remove the time of day from a date, and the two # that Access puts around it.
+
+    The date counts as it is written, whatever the time zone.
+    """
     return _TIME.sub("", text).strip("#' ") if len(text) <= _LONGEST else text
 
 
 def separated(text: str) -> Parts | None:
-    """The numbers of a date such as 2/3/24, whose order is open."""
+    """Split a date such as 2/3/24, whose order is open, into its three numbers. Gives None for other text."""
     return match.groups() if (match := _SEPARATED.fullmatch(text)) and len(match[1]) <= 2 else None
 
 
 def unpacked(text: str) -> Parts | None:
-    """The same from 020324 or 02032024, which may have lost a leading zero."""
+    """Split a date such as 020324 or 02032024, which may have lost a leading zero. Gives None for other text."""
     if not (match := _PACKED.fullmatch(text)):
         return None
     digits = match[1].zfill(6 if len(match[1]) <= 6 else 8)
@@ -74,6 +81,7 @@ def unpacked(text: str) -> Parts | None:
 
 
 def in_order(parts: Parts, order: str) -> int | None:
+    """Read three numbers as a date in one of the ``ORDERS``. Gives None if that makes no real date."""
     first, second, third = parts
     year, month, day = {"day_first": parts[::-1], "month_first": (third, first, second), "year_first": parts}[order]
     with suppress(ValueError):
@@ -83,7 +91,10 @@ def in_order(parts: Parts, order: str) -> int | None:
 
 
 def _with_named_month(text: str, order: str | None) -> int | None:
-    """dateutil fills in what a text leaves out, so it is asked twice, with different defaults."""
+    """Read a date whose month is a word, such as 2 Mar 2024.
+
+    dateutil fills in what a text leaves out, so it is asked twice, with different defaults.
+    """
     words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
     if len(text) > _LONGEST or len(numbers) != 2 or not any(map(_NAMES.month, words)):
         return None
@@ -96,7 +107,7 @@ def _with_named_month(text: str, order: str | None) -> int | None:
 
 
 def unambiguous(text: str, order: str | None) -> int | None:
-    """A date with a four-digit year first, or with its month in words."""
+    """Read a date that has a four-digit year first, or its month in words. Gives None for other text."""
     if match := _SEPARATED.fullmatch(text) or _PACKED_YEAR_FIRST.fullmatch(text):
         return in_order(match.groups(), "year_first") if len(match[1]) == 4 else None
     return _with_named_month(text, order)

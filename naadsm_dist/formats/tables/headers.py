@@ -19,22 +19,22 @@ DEGREES, PLANE = ("latitude", "longitude"), ("y", "x")
 
 
 def word_of(heading: str) -> str:
-    """Headings are compared in lower case, without spaces, accents and punctuation."""
+    """Reduce a heading to the form in which it is compared: lower case, without spaces, accents or punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFD", heading.lower())) or heading.strip()
 
 
 @dataclass(frozen=True)
 class Columns:
-    """A kind of table."""
+    """A kind of table, such as herds or events: its fields, and the headings by which they are recognised."""
 
-    spellings: Mapping[str, Sequence[str]]  # by field
+    spellings: Mapping[str, Sequence[str]]  # by field: its other headings, as word_of gives them
     required: Sequence[str]
-    expected: str  # the header, in words
-    rows: str  # what they are
+    expected: str  # the header in words, for a message
+    rows: str  # what the rows are called, such as "farms"
     most_rows: int
     counts: Sequence[str]  # the fields that hold numbers of animals
-    constants: Mapping[str, str]  # those that a setting can give, each with an example
-    any_of: Sequence[str] = ()  # fields of which it has at least one
+    constants: Mapping[str, str]  # the fields that a setting can give, each with an example
+    any_of: Sequence[str] = ()  # fields of which a table must have at least one
     fallbacks: Sequence[str] = ()  # spellings that count only if the field has no other column, the best first
     known: dict[str, str] = field(default_factory=dict)  # the field of each spelling
 
@@ -42,18 +42,20 @@ class Columns:
         self.known.update({word: name for name, words in self.spellings.items() for word in (word_of(name), *words)})
 
     def chosen(self, options: ReadOptions) -> dict[str, str | None]:
-        """The heading that the user gives each field, or None for a field that is to be left out."""
+        """Give, by field, the heading that ``read.columns`` names, or None for a field that is to be left out."""
         return {self.known[word_of(key)]: cell for key, cell in options.columns.items() if word_of(key) in self.known}
 
     def given(self, options: ReadOptions) -> dict[str, str]:
-        """The value that the user gives a field in every row."""
+        """Give, by field, the value that ``read.constants`` sets for every row."""
         fields = {key: self.known.get(word_of(key), "") for key in options.constants}
         return {name: options.constants[key] for key, name in fields.items() if name in self.constants}
 
     def _rank(self, word: str) -> int:
+        """Give a spelling's place among the fallbacks, or -1 for an ordinary one. The lowest is preferred."""
         return self.fallbacks.index(word) if word in self.fallbacks else -1
 
     def fields_in(self, header: Sequence[str], options: ReadOptions) -> list[str | None]:
+        """Give the field that each cell of a header stands for, or None for a column that is not used."""
         chosen, words = self.chosen(options), list(map(word_of, header))
         known = {word: self.known[word] for word in words if word in self.known and self.known[word] not in chosen}
         best = {known[word]: self._rank(word) for word in sorted(known, key=self._rank, reverse=True)}
@@ -68,21 +70,25 @@ class Columns:
 
 @dataclass(frozen=True)
 class Header:
+    """A row of a sheet, taken as the header of one kind of table."""
+
     sheet: Sheet
     row: int
     cells: list[str]
     columns: Columns
-    fields: list[str | None]
-    below: Sequence[Sequence[str]]  # the first few rows
+    fields: list[str | None]  # of each cell; None for a column that is not used
+    below: Sequence[Sequence[str]]  # the first few rows under it
     given: Mapping[str, str]  # by field: a value for every row, in place of a column
     others: Sequence[str] = ()  # the titles of the other sheets that hold anything
 
     @property
     def place(self) -> str:
+        """The file and the row of the header, for a message."""
         return f"{self.sheet.place} {self.row}"
 
     @property
     def missing(self) -> list[str]:
+        """The required fields that have neither a column nor a constant."""
         any_of = self.columns.any_of
         one = any_of[:1] if set(any_of).isdisjoint(self.fields) else ()
         present = {*self.fields, *self.given, *(DEGREES if "x" in self.fields else ())}
@@ -90,6 +96,7 @@ class Header:
 
     @property
     def merit(self) -> tuple[bool, int]:
+        """How well the row suits its kind of table: whether it lacks no field, then how many fields it names."""
         return not self.missing, len(set(self.fields) - {None})
 
     def _about_missing(self) -> str:
@@ -104,6 +111,7 @@ class Header:
         return said
 
     def problems(self, options: ReadOptions) -> Iterator[str]:
+        """Yield a message for each column that is missing, repeated or at odds with the settings."""
         pairs = list(zip(self.cells, self.fields, strict=True))
         for name, cell in self.columns.chosen(options).items():
             if cell and word_of(cell) not in map(word_of, self.cells):
@@ -120,6 +128,7 @@ class Header:
 
 
 def _sheets(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
+    """List the sheets to look in: the one with this title, or else all of them."""
     if isinstance(file, TextFile):
         if title:
             raise InputError(f"{file.name}: has no sheet {title!r}, since it is not a workbook")
@@ -131,6 +140,7 @@ def _sheets(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
 
 
 def _candidates(sheets: Iterable[Sheet], kinds: Sequence[Columns], options: ReadOptions) -> Iterator[Header]:
+    """Yield each row near the top of each sheet as a possible header of each kind of table."""
     for sheet in sheets:
         size = MOST_ROWS_ABOVE_HEADER + 1
         every = (pair for batch in sheet.batches(size) for pair in zip(batch.numbers, batch.rows(), strict=True))
@@ -148,7 +158,10 @@ def _numbers_in(cells: Sequence[str]) -> int:
 
 
 def _require_a_header(name: str, best: Header, found: Sequence[Header]) -> None:
-    """A value such as ID, for Idaho, may look like a heading, so it is the rows' numbers that show there is none."""
+    """Refuse a file that has only values, and no header.
+
+    A value such as ID, for Idaho, may look like a heading, so it is the rows' numbers that show there is none.
+    """
     if not best.missing or (best.merit[1] > 1 and _numbers_in(best.cells) < 2):
         return
     widest = max(found, key=lambda header: (_numbers_in(header.cells) > 1, len(header.cells)))
@@ -161,9 +174,9 @@ def _require_a_header(name: str, best: Header, found: Sequence[Header]) -> None:
 
 
 def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: ReadOptions, key: str) -> Header:
-    """The row that best suits one of these kinds of table, even if it is not a whole header.
+    """Find the row that best suits one of these kinds of table, even if it is not a whole header.
 
-    ``key`` is the option that names its sheet.
+    ``key`` is the setting that names the table's sheet: ``sheet`` or ``events_sheet``.
     """
     if not (found := list(_candidates(_sheets(file, getattr(options, key)), kinds, options))):
         raise InputError(f"{file.name}: has no header; expected one in its first {MOST_ROWS_ABOVE_HEADER + 1} rows")

@@ -19,7 +19,7 @@ _SUM = r"(?:(?:grand|sub)[ -]?)?(?:total(?:s|es|e|ais)?|sum|suma|soma|summe|gesa
 _TOTAL = re.compile(rf"{_SUM}(?: (?:animals|head|herds|farms|units|size|general|geral))?(?: ?\(.*\))?[:.]?", re.I)
 _TOTAL_OF = re.compile(rf"{_SUM}(?: for| of)?:? (.+?):?|(.+) {_SUM}:?", re.I)
 _HINTS = ("total", "sum", "soma", "gesamt", "totaal", "mean", "average")  # quick to look for in a whole column
-_COMMENT = re.compile(r"#|//|[^\W\d][\w .]*:(\s|$)")  # its commas may put a year in a column of numbers
+_COMMENT = re.compile(r"#|//|[^\W\d][\w .]*:(\s|$)")  # a comment's commas may put a year among the numbers
 _MARKED = re.compile(rf"{_COMMENT.pattern}|[*(\[†©]|--")
 _UNITS = re.compile(
     r"[°º]|^[(\[].*[)\]]$|^(n|m|dd|no\.?|#)$|\b(heads?|animals?|birds|cabezas|cabeças|deg|degrees?|grados|graus|decimal"
@@ -33,8 +33,10 @@ _MOST_QUOTED, _LONGEST_QUOTE, _WORDS_IN_PROSE = 10, 200, 4
 
 
 class _Kind(Enum):
+    """What a row is taken for. A record is a herd, a farm or an event."""
+
     RECORD = auto()
-    REMARK = auto()  # wherever it stands
+    REMARK = auto()  # skipped wherever it stands
     TEXT = auto()  # a remark if it is above or below all the records
 
 
@@ -51,18 +53,24 @@ def _names_a_total(text: str) -> bool:
 
 
 def _count(text: str) -> int:
-    """Whatever separates its thousands."""
+    """Read the whole part of a count, whatever separates its thousands. Text with no digits is 0."""
     return int(re.sub(r"\D", "", re.sub(r"[.,]\d\d?$", "", text), flags=re.ASCII)[:20] or 0)
 
 
 def _holds_a_place(cells: Sequence[str]) -> bool:
-    """As a row does that was saved with another delimiter, or has slipped out of its columns."""
+    """Say whether a row seems to hold coordinates somewhere.
+
+    A record does so even if it was saved with another delimiter, or has slipped out of its columns.
+    """
     numbers = [part for cell in cells for part in re.split(r"[;|\s]+|,(?=.*\.)", cell) if _is_number(part)]
     return len(numbers) > 2 and sum(not number.lstrip("+-").isdigit() for number in numbers) > 1
 
 
 class Remarks:
-    """Is shown the rows in order. ``every_row`` gives them all again, for the rare total that must be added up."""
+    """Decides which rows of a table are remarks, and keeps them for a note. It must be shown the rows in order.
+
+    ``every_row`` gives all the rows again, for the rare total that must be added up.
+    """
 
     def __init__(self, header: Header, problems: Problems, every_row: Callable[[], Iterable[Sequence[str]]]) -> None:
         self._header, self._problems, self._every_row = header, problems, every_row
@@ -78,6 +86,7 @@ class Remarks:
         self._has_started = False
 
     def _is_whole(self, cells: Sequence[str]) -> bool:
+        """Say whether a row fills every needed column, with numbers for its location (or, if none, its counts)."""
         return all(cells[at] for at in self._needed) and all(_is_number(cells[at]) for at in self._numbers)
 
     def _padded(self, cells: Sequence[str]) -> list[str]:
@@ -90,11 +99,12 @@ class Remarks:
         return [{row[at] for row in rows} - {""} for at in range(len(self._header.cells))]
 
     def _label(self, cells: Sequence[str]) -> str:
-        """The cell that calls the row a total, if there is one."""
+        """Give the cell that calls the row a total, or "" if none does."""
         return next(filter(_names_a_total, (cells[at] for at in self._names)), "")
 
     @cached_property
     def _sums(self) -> list[int]:
+        """The sum of each column of counts, over the whole rows that are not labelled as totals."""
         sums = [0] * len(self._counts)
         for row in map(self._padded, self._every_row()):
             if self._is_whole(row) and not _TOTAL.fullmatch(self._label(row)):
@@ -102,15 +112,19 @@ class Remarks:
         return sums
 
     def _adds_up(self, cells: Sequence[str]) -> bool:
+        """Say whether a row's counts are the sums of the table's."""
         return any(self._sums) and [_count(cells[at]) for at in self._counts] == self._sums
 
     def _shares_a_name(self, cells: Sequence[str]) -> bool:
-        """With the records, such as a production type."""
+        """Say whether a row has a name, such as a production type, that the first records have in that column."""
         texts = ((at, cells[at]) for at in self._known.values() if any(map(str.isalpha, cells[at])))
         return any(text in self._usual[at] for at, text in texts)
 
     def _is_a_total(self, cells: Sequence[str], label: str) -> bool:
-        """A farm may be called Total, so one that could be a record must also add up."""
+        """Say whether a row with a total's label is one.
+
+        A farm may be called Total, so a row that could be a record must also add up.
+        """
         if self._is_whole(cells) or self._shares_a_name(cells):
             return self._adds_up(cells)
         group = _TOTAL_OF.fullmatch(label)
@@ -118,6 +132,7 @@ class Remarks:
         return bool(_TOTAL.fullmatch(label)) or of_a_group or self._adds_up(cells)
 
     def _is_like_its_column(self, at: int, text: str) -> bool:
+        """Say whether text could be a value of the column at this position, by its digits and number of words."""
         words, usual = len(text.split()), self._usual[at] if at < len(self._usual) else set()
         most = max((len(value.split()) for value in usual), default=0)
         if words == 1 and _has_digit(text):
@@ -125,10 +140,12 @@ class Remarks:
         return words <= most + (most > 1) and _has_digit(text) in map(_has_digit, usual)
 
     def _gives_units(self, cells: Sequence[str]) -> bool:
+        """Say whether a row above the first record gives units of measure, such as head or degrees."""
         stated = [cells[at] for at in (*self._places, *self._counts) if cells[at]]
         return not self._has_started and not any(map(_is_number, stated)) and any(map(_UNITS.search, stated))
 
     def _check_units(self, number: int, cells: Sequence[str]) -> None:
+        """Refuse units of measure that would change what the numbers mean, such as thousands or degrees west."""
         for at in (*self._places, *self._counts):
             is_reversed = _REVERSED.search(cells[at]) and not any(decimal(text) < 0 for text in self._usual[at])
             if _OTHER_UNITS.search(cells[at]) or (at in self._places and is_reversed):
@@ -136,7 +153,7 @@ class Remarks:
                 self._problems.refuse(number, self._header.cells[at], cells[at], f"values in {expected}")
 
     def _kind_of_text(self, cells: Sequence[str]) -> _Kind:
-        """Of a row that is neither whole nor a total."""
+        """Classify a row that is neither whole nor a total."""
         at, first = next((at, cell) for at, cell in enumerate(cells) if cell)
         known = [position for position in self._known.values() if cells[position]]
         if self._places and all(_is_number(cells[place]) for place in self._places):
@@ -151,6 +168,7 @@ class Remarks:
         return _Kind.RECORD if (at == 0 or at in known) and self._is_like_its_column(at, first) else _Kind.TEXT
 
     def _kind(self, number: int, cells: Sequence[str]) -> _Kind:
+        """Classify a row below the header."""
         label = self._label(cells)
         if label and self._is_a_total(cells, label):
             return _Kind.REMARK
@@ -175,14 +193,20 @@ class Remarks:
             self._skipped.append(f"{self._problems.as_row(number)}: {text!r}")
 
     def records_follow(self) -> None:
-        """Text between records may be a record that is incomplete, or a heading that says something about them."""
+        """Take note that a record comes next, and refuse any rows of text since the last one.
+
+        Text between records may be a record that is incomplete, or a heading that says something about them.
+        """
         for number in self._after_a_record:
             said = f"is text among the {self._header.columns.rows}; expected a whole row, or # before a remark"
             self._problems.complain(number, said)
         self._after_a_record, self._has_started = [], True
 
     def are_all_records(self, columns: Sequence[Sequence[str]], texts: Sequence[str]) -> bool:
-        """A quick test of many rows, from their columns and the joined text of each. False only means look closer."""
+        """Test quickly whether many rows are all records, from their columns and the joined text of each.
+
+        False means only that the rows must be looked at one by one.
+        """
         if not all(all(columns[at]) for at in self._needed):
             return False
         # A remark has words or dashes in every column that it fills. A setting may give the only number.
@@ -193,6 +217,7 @@ class Remarks:
         return not any(_names_a_total(text) for column in hinted for text in set(column))
 
     def above_header(self, number: int, cells: Sequence[str]) -> None:
+        """Skip a row above the header, or refuse it if it looks like a record."""
         if self._is_whole(padded := self._padded(cells)) and all(_is_number(padded[at] or "0") for at in self._counts):
             said = f"looks like one of the {self._header.columns.rows}, but is above the header; expected that first"
             self._problems.complain(number, said)
@@ -200,7 +225,7 @@ class Remarks:
             self._skip(number, cells)
 
     def skips(self, number: int, cells: Sequence[str]) -> bool:
-        """Whether a row below the header is left out."""
+        """Decide whether a row below the header is left out, and keep it for the note if so."""
         kind = self._kind(number, self._padded(cells))
         if kind is _Kind.RECORD:
             self.records_follow()
@@ -211,6 +236,7 @@ class Remarks:
         return True
 
     def tell(self) -> None:
+        """Give the user a note that quotes the skipped rows, unless the file has problems."""
         if self._skipped and not self._problems.count:
             more = self._skipped_count - len(self._skipped)
             quoted = "; ".join([*self._skipped, f"and {more:,} more"] if more else self._skipped)

@@ -1,4 +1,4 @@
-"""Rows of text, and how a CSV file gives them."""
+"""Sheets and their rows of text, and how a CSV file is split into them."""
 
 import csv
 import io
@@ -15,41 +15,49 @@ Cells = list[list[str]]
 
 
 class Batch(Protocol):
-    """Some rows, and their numbers as an editor or a spreadsheet shows them."""
+    """A row batch as the file has it, with the rows' numbers as an editor or a spreadsheet shows them."""
 
     numbers: Sequence[int]
 
-    def rows(self) -> Cells: ...
+    def rows(self) -> Cells:
+        """Give the cells row by row."""
 
     def columns(self) -> Cells | None:
-        """None unless the rows are of one width."""
+        """Give the cells column by column, or None unless the rows are all of one width."""
 
 
 @dataclass
 class Rows:
+    """A row batch that is already split into cells."""
+
     numbers: Sequence[int]
     cells: Cells
 
     def rows(self) -> Cells:
+        """Give the cells row by row."""
         return self.cells
 
     def columns(self) -> Cells | None:
+        """Give the cells column by column, or None unless the rows are all of one width."""
         flat, width = list(chain.from_iterable(self.cells)), len(self.cells[0])
         return [flat[at::width] for at in range(width)] if set(map(len, self.cells)) == {width} else None
 
 
 @dataclass
 class _Lines:
-    """Of a file without quotes. Splitting them all at once takes half the time of the csv module."""
+    """A row batch of a CSV file without quotes. Splitting its lines all at once takes half the csv module's time."""
 
     numbers: Sequence[int]
     text: str  # without its last line ending
     delimiter: str
 
     def rows(self) -> Cells:
+        """Give the cells row by row."""
         return [line.split(self.delimiter) for line in self.text.split("\n")]
 
     def columns(self) -> Cells | None:
+        """Give the cells column by column, or None unless the rows are all of one width."""
+        # Each line ending becomes a cell of its own, which shows where the rows end.
         flat = f"{self.text}\n".replace("\n", f"{self.delimiter}\n{self.delimiter}").split(self.delimiter)[:-1]
         step = flat.index("\n") + 1
         is_even = len(flat) == step * len(self.numbers) and flat[step - 1 :: step].count("\n") == len(self.numbers)
@@ -60,19 +68,21 @@ class _Lines:
 class Sheet:
     """A worksheet, or a CSV file as it reads with one of the possible delimiters."""
 
-    place: str  # a row's number goes after it
-    batches: Callable[[int], Iterator[Batch]]  # of about that many rows, or more
+    place: str  # what goes before a row's number in a message
+    batches: Callable[[int], Iterator[Batch]]  # reads the sheet afresh, given a rough size for the batches
     title: str = ""
     delimiter: str = ""
 
 
 def _plain_batches(file: TextFile, delimiter: str, _: int) -> Iterator[Batch]:
+    """Yield a row batch for each segment of a CSV file that has no quotes."""
     first = 1
     for text in (piece.removesuffix("\n") for piece in file.pieces() if piece):
         yield _Lines(range(first, first := first + text.count("\n") + 1), text, delimiter)
 
 
 def _quoted_batches(file: TextFile, delimiter: str, size: int) -> Iterator[Batch]:
+    """Yield row batches of a CSV file that has quotes. Each row has the number of the line on which it starts."""
     reader = csv.reader(
         chain.from_iterable(map(io.StringIO, file.pieces())), delimiter=delimiter, skipinitialspace=True
     )
@@ -94,5 +104,6 @@ def _quoted_batches(file: TextFile, delimiter: str, size: int) -> Iterator[Batch
 
 
 def csv_sheets(file: TextFile) -> list[Sheet]:
+    """Give a CSV file as one sheet for each possible delimiter, so that its header can show which is right."""
     batches = _quoted_batches if b'"' in file.data else _plain_batches
     return [Sheet(f"{file.name}, line", partial(batches, file, mark), delimiter=mark) for mark in ",;\t|"]

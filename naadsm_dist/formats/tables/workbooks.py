@@ -1,4 +1,4 @@
-"""The worksheets of an xlsx file, as rows of text."""
+"""Read the worksheets of an xlsx file as rows of text."""
 
 import datetime
 import io
@@ -24,7 +24,7 @@ _UNSAVED_FORMULA = re.compile(rb"</f>(</c>|<v ?/>|<v></v>)")
 
 
 def _as_shown(digits: str, form: str) -> str:
-    """An id's leading zeros may be only in its format, such as 00/000/0000."""
+    """Write a whole number as its cell shows it, since an id's leading zeros may be only in a format like 00/000."""
     if not _OF_AN_ID.fullmatch(form) or len(digits) > form.count("0"):
         return digits
     return form.replace("0", "{}").format(*digits.zfill(form.count("0")))
@@ -42,13 +42,14 @@ def _text(cell: Any) -> str:
 
 
 def _texts(row: Sequence[Any]) -> list[str]:
-    """Up to its last value, since a format alone can make a row very wide."""
+    """Give a row's cells as text, up to its last value, since a format alone can make a row very wide."""
     filled = {cell.column: _text(cell) for cell in row if cell.value is not None}
     return [filled.get(column, "") for column in range(1, max(filled, default=0) + 1)]
 
 
 @contextmanager
 def _reading(name: str) -> Iterator[None]:
+    """Turn any failure to read a workbook into an ``InputError``, and silence openpyxl's warnings."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which hold no data
@@ -75,7 +76,10 @@ def _batches(name: str, sheet: Any, size: int) -> Iterator[Batch]:
 
 
 def _refuse_entities(part: IO[bytes]) -> None:
-    """They would expand further than the archive says. Only the start of a part can declare them."""
+    """Refuse a part of a workbook that declares XML entities, which would expand further than the archive says.
+
+    Only the start of a part can declare them.
+    """
 
     def doctype(*_: object) -> NoReturn:
         raise ValueError("it declares XML entities")
@@ -90,12 +94,13 @@ def _refuse_entities(part: IO[bytes]) -> None:
 
 
 def _has_unsaved_formulas(archive: zipfile.ZipFile) -> bool:
-    """Near the top of a sheet. A script that writes a formula does not work it out."""
+    """Say whether a formula near the top of a sheet has no saved value, as when a script wrote it."""
     sheets = (name for name in archive.namelist() if "/worksheets/" in name)
     return any(_UNSAVED_FORMULA.search(archive.open(name).read(limits.LONGEST_LINE)) for name in sheets)
 
 
 def _check_expansion(archive: zipfile.ZipFile, size: int) -> None:
+    """Refuse a workbook of ``size`` bytes that would unpack to more than the limits allow."""
     unpacked = sum(member.file_size for member in archive.infolist())  # zipfile gives no more than is stated
     most = min(limits.MOST_UNPACKED_BYTES, max(limits.MOST_EXPANSION * size, limits.ANY_EXPANSION_BYTES))
     if unpacked > most:
@@ -106,6 +111,7 @@ def _check_expansion(archive: zipfile.ZipFile, size: int) -> None:
 
 
 def worksheets(file: Workbook) -> list[Sheet]:
+    """Open a workbook, and give its worksheets, whose rows are read when they are asked for."""
     import openpyxl  # slow to import
 
     with _reading(file.name):
