@@ -45,8 +45,10 @@ def _factor_key(values: Stated, built_in: str, off: set[str], by_column: bool) -
     default = values.get((OTHERS, OTHERS)) or _commonest(unnamed or in_use or values.values(), built_in)
     stated = {} if default == built_in else {(OTHERS, OTHERS): default}
     for column in filter(None, columns):
-        if (by_column or (OTHERS, column) in values) and (value := choose(None, column, default)) != default:
-            stated[OTHERS, column] = value
+        if by_column or (OTHERS, column) in values:
+            shared = choose(None, column, default)
+            if shared != default:
+                stated[OTHERS, column] = shared
     for row in filter(None, rows):
         own = {column: values[row, column] for column in columns if (row, column) in values}
         inherited = {column: value for column, value in own.items() if value != stated.get((OTHERS, column), default)}
@@ -68,7 +70,8 @@ def _factor(model: type[BaseModel], cells: Cells) -> Parts:
     parts: Parts = defaultdict(dict)
     defaults = model().model_dump(mode="json")
     for name in defaults:
-        if values := {place: _canonical(cell[name]) for place, cell in cells.items() if name in cell}:
+        values = {place: _canonical(cell[name]) for place, cell in cells.items() if name in cell}
+        if values:
             built_in = _canonical(defaults[name])
             off = {value for place, value in values.items() if len(cells[place]) == 1}
             ways = (_factor_key(values, built_in, off, by_column) for by_column in (False, True))
@@ -109,4 +112,8 @@ def by_pair(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
 
 def by_route(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
     """Write cells by production type and trace route as defaults, with the exceptions under routes and ``for``."""
-    return _nest(_factor(model, cells), cells, lambda kind, route: [route] * bool(route) + _under("for", kind))
+
+    def path_of(kind: str, route: str) -> list[str]:
+        return [route, *_under("for", kind)] if route else _under("for", kind)
+
+    return _nest(_factor(model, cells), cells, path_of)

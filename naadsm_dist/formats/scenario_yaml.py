@@ -66,7 +66,8 @@ class _Reader:
             line = key.start_mark.line + 1
             if str(key.tag) == CORE + "merge":
                 for source in value.value if isinstance(value, SequenceNode) else [value]:
-                    if not isinstance(shared := self.plain(source, (*path, "<<")), dict):
+                    shared = self.plain(source, (*path, "<<"))
+                    if not isinstance(shared, dict):
                         raise InputError(f"{self.origin.at(line)}: expected keys and values after <<")
                     merged = shared | merged
             elif not isinstance(key.value, str):
@@ -87,7 +88,8 @@ def read_scenario_yaml(file: TextFile) -> Draft:
     except (YAMLError, AssertionError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
-        raise InputError(f"{Origin(file.name).at(mark and mark.line + 1)}: {problem}; expected valid YAML") from None
+        line = mark.line + 1 if mark else None
+        raise InputError(f"{Origin(file.name).at(line)}: {problem}; expected valid YAML") from None
     except RecursionError:
         raise InputError(f"{file.name}: expected values nested at most {DEEPEST} deep") from None
     if not isinstance(reader.root, MappingNode):

@@ -32,8 +32,11 @@ def _first_bad_line(data: bytes) -> int | None:
 
 def _declared(data: bytes) -> str | None:
     """Give the code page that an XML declaration names, or None if it names no known one."""
+    match = _DECLARATION.match(data[:1000])
+    if not match:
+        return None
     try:
-        name = codecs.lookup(match[1].decode()).name if (match := _DECLARATION.match(data[:1000])) else ""
+        name = codecs.lookup(match[1].decode()).name
     except LookupError:
         return None
     return name if name.startswith(_CODE_PAGES) else None
@@ -41,15 +44,18 @@ def _declared(data: bytes) -> str | None:
 
 def encoding_of(name: str, data: bytes, stated: str | None) -> str:
     """Work out the encoding of the file called ``name``. ``stated``, the user's, counts only if it is not Unicode."""
-    if marked := next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None):
-        return marked
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
     if b"\0" in data[:4]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if data.isascii() or (line := _first_bad_line(data)) is None:
+    line = None if data.isascii() else _first_bad_line(data)
+    if line is None:
         return "utf-8"
     if stated:
         return stated
-    if (declared := _declared(data)) in _WESTERN:
+    declared = _declared(data)
+    if declared in _WESTERN:
         return "cp1252"
     advice = f"save it as UTF-8, or for a population or events {setting('encoding', 'CODE_PAGE')}"
     # In a file of mixed encodings, one name could be read as two different ones.

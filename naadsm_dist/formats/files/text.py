@@ -55,7 +55,7 @@ class TextFile(File):
         except UnicodeError:
             raise InputError(f"{self.name}: is not readable as {self.encoding}; expected it saved as UTF-8") from None
 
-    def pieces(self, ends: str = "\n") -> Iterator[str]:
+    def segments(self, ends: str = "\n") -> Iterator[str]:
         """Yield the text in segments, of which all but the last end with one of the characters in ``ends``."""
         rest, line = "", 1
         for text in self._decoded():
@@ -71,7 +71,7 @@ class TextFile(File):
     @property
     def text(self) -> str:
         """The whole text of the file."""
-        return "".join(self.pieces())
+        return "".join(self.segments())
 
     @cached_property
     def start(self) -> str:
@@ -127,13 +127,15 @@ def read_file(path: str | os.PathLike[str], most_bytes: int, encoding: str | Non
     for signature, kind in _PACKED.items():
         if data.startswith(signature):
             raise InputError(f"{name}: is {kind}; expected it saved or exported as CSV, xlsx or XML")
-    if not (file := TextFile(name, data, encoding_of(name, data, encoding))).start:
+    file = TextFile(name, data, encoding_of(name, data, encoding))
+    if not file.start:
         raise InputError(f"{name}: is empty")
     return file
 
 
 def read_text(path: str | os.PathLike[str], most_bytes: int) -> TextFile:
     """Read a file that must be text, not a workbook."""
-    if isinstance(file := read_file(path, most_bytes), Workbook):
+    file = read_file(path, most_bytes)
+    if isinstance(file, Workbook):
         raise InputError(f"{file.name}: is a zip archive or a workbook; expected a text file")
     return file

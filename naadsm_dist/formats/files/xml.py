@@ -17,17 +17,18 @@ from naadsm_dist.limits import DEEPEST, LONGEST_LINE, MOST_XML_ELEMENTS
 TOO_DEEP = f"elements are nested more than {DEEPEST} deep"
 
 
-def _without_leading_space(pieces: Iterator[str]) -> tuple[int, Iterator[str]]:
+def _without_leading_space(segments: Iterator[str]) -> tuple[int, Iterator[str]]:
     """Drop the space before the first tag, since expat allows none before a declaration.
 
     Returns the number of lines that were dropped, and the remaining segments of text.
     """
     skipped = 0
-    for piece in pieces:
-        skipped += piece.count("\n") - (rest := piece.lstrip()).count("\n")
+    for segment in segments:
+        rest = segment.lstrip()
+        skipped += segment.count("\n") - rest.count("\n")
         if rest:
-            return skipped, chain([rest], pieces)
-    return skipped, pieces
+            return skipped, chain([rest], segments)
+    return skipped, segments
 
 
 def local_name(tag: str) -> str:
@@ -40,7 +41,7 @@ class Parser:
 
     def __init__(self, file: TextFile) -> None:
         self._name, self._expat = file.name, expat.ParserCreate("utf-8")
-        self._skipped_lines, self._pieces = _without_leading_space(file.pieces(">\n"))
+        self._skipped_lines, self._segments = _without_leading_space(file.segments(">\n"))
         self.texts: list[str] = []  # the text met since a handler last cleared this list
 
     @property
@@ -68,14 +69,16 @@ class Parser:
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self.texts.append, self._doctype
         try:
-            for data in map(str.encode, self._pieces):
+            for data in map(str.encode, self._segments):
                 parser.Parse(data)
-                unread = (fed := fed + len(data)) - parser.CurrentByteIndex
+                fed += len(data)
+                unread = fed - parser.CurrentByteIndex
                 if unread > 4 * LONGEST_LINE or sum(map(len, self.texts)) > LONGEST_LINE:  # 4 bytes to a character
                     self.refuse(f"a value, tag or comment is too long; expected at most {LONGEST_LINE:,} characters")
             parser.Parse(b"", True)
         except expat.ExpatError as error:
-            where = f" inside {place}" if (place := inside()) else ""
+            place = inside()
+            where = f" inside {place}" if place else ""
             self.refuse(f"{expat.ErrorString(error.code)}{where}; expected well-formed XML")
 
 
@@ -100,7 +103,9 @@ class Element:
 
 def parse_xml(file: TextFile) -> Element:
     """Parse a whole file into a tree, and give its root element."""
-    parser, stack, numbers = Parser(file), [Element("", {}, 0)], count(1)
+    parser = Parser(file)
+    stack = [Element("", {}, 0)]  # the open elements, under one that will hold the root
+    numbers = count(1)
 
     def keep_text() -> None:
         stack[-1].text += "".join(parser.texts) if stack[-1].text else "".join(parser.texts).lstrip()
@@ -122,5 +127,8 @@ def parse_xml(file: TextFile) -> Element:
         element.text = element.text.rstrip()
         stack[-1].children.append(element)
 
-    parser.parse(start, end, lambda: f"<{stack[-1].tag}>, which opens on line {stack[-1].line}" * (len(stack) > 1))
+    def inside() -> str:
+        return f"<{stack[-1].tag}>, which opens on line {stack[-1].line}" if len(stack) > 1 else ""
+
+    parser.parse(start, end, inside)
     return stack[0].children[0]

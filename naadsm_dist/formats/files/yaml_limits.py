@@ -13,7 +13,9 @@ def check_limits(file: TextFile) -> None:
     """Refuse YAML that is too large, too deep or has too many values. Invalid YAML is left to its reader."""
     if len(file.data) > MOST_YAML_BYTES:
         raise too_large(file.name, MOST_YAML_BYTES)
-    values, sizes, around = 0, dict[str | None, int](), list[tuple[str | None, int]]()
+    values = 0  # so far, with every alias written out
+    sizes: dict[str | None, int] = {}  # the number of values in a list or mapping, by its anchor
+    around: list[tuple[str | None, int]] = []  # each open list or mapping: its anchor, and the values before it
     with suppress(yaml.YAMLError):
         for event in yaml.parse(file.text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
             if isinstance(event, yaml.CollectionStartEvent):

@@ -83,7 +83,9 @@ def destruction(document: Document, limits: dict[str, Any] | None) -> dict[str, 
     }
     tables = {name: table for name, table in tables.items() if table}
     requested = tables or document.modules("trace-back-destruction-model", attributes=BY_CONTACT)
-    return (limits or ({"quarantine_only": True} if requested else {})) | tables
+    if limits:
+        return limits | tables
+    return {"quarantine_only": True, **tables} if requested else {}
 
 
 def vaccination(document: Document, limits: dict[str, Any] | None) -> dict[str, Any]:

@@ -64,7 +64,8 @@ class Document(Values):
 
         NAADSM's lists have no spaces, so a comma with one after it is part of a name.
         """
-        if not (text := module.attributes.get(attribute)):
+        text = module.attributes.get(attribute)
+        if not text:
             return []
         names = re.split(r",(?! )", text)
         if any(name != name.strip() or not name for name in names):
@@ -76,7 +77,8 @@ class Document(Values):
 
     def _applies_to_any_type(self, module: Element) -> bool:
         """Say whether a module leaves out a list of production types, and so applies to all of them."""
-        kind, given = module.tag.removesuffix("-model"), {name for name, value in module.attributes.items() if value}
+        kind = module.tag.removesuffix("-model")
+        given = {name for name, value in module.attributes.items() if value}
         only_outputs = kind == "economic" and all(child.tag == "output" for child in module.children)
         if kind == module.tag or kind in _UNTYPED_MODULES or only_outputs:
             return False
@@ -127,7 +129,8 @@ class Document(Values):
 
     def choice(self, module: Element, attribute: str, choices: tuple[str, str]) -> str:
         """Read an attribute that must be one of two words. If it is neither, complain and give the first."""
-        if (found := module.attributes.get(attribute)) in choices:
+        found = module.attributes.get(attribute)
+        if found in choices:
             return found
         self.complain(module, f"found {attribute}={found or ''!r}; expected {' or '.join(choices)}")
         return choices[0]
@@ -142,8 +145,9 @@ class Document(Values):
 
     def child(self, module: Element, tag: str, reader: Reader) -> Any:
         """Read one child whose value is not a key of the scenario. Gives None if it is absent or at fault."""
+        element = module.first(tag)
         try:
-            return reader(element) if (element := module.first(tag)) else None
+            return reader(element) if element else None
         except BadElementError as error:
             self.problems.append((error.line, str(error)))
         return None
@@ -171,13 +175,16 @@ class Document(Values):
             if child.tag not in children:
                 advice = suggest(child.tag, children) or "expected none"
                 self.complain(child, f"unknown element in <{module.tag}>; {advice}")
-            elif child is not module.first(child.tag):
+                continue
+            key, reader = children[child.tag]
+            if child is not module.first(child.tag):
                 self.remark(child, "is repeated; as in NAADSM, the first one counts")
-            elif (key := children[child.tag][0]) in sources:
+            elif key in sources:
                 self.complain(child, f"gives the same value as <{sources[key].tag}>; expected one of the two")
             else:
                 try:
-                    values[key], sources[key] = children[child.tag][1](child), child
+                    values[key] = reader(child)
+                    sources[key] = child
                 except BadElementError as error:
                     self.problems.append((error.line, str(error)))
         for tag in required:
@@ -198,7 +205,8 @@ def add_to_layers(layers: list[dict[Place, Any]], place: Place, cell: Any) -> No
 
     This is for modules that all act when they are repeated.
     """
-    free = next((layer for layer in layers if place not in layer), None)
-    if free is None:
-        layers.append(free := {})
-    free[place] = cell
+    for layer in layers:
+        if place not in layer:
+            layer[place] = cell
+            return
+    layers.append({place: cell})

@@ -58,7 +58,8 @@ def _settings(document: Document, root: Element) -> dict[str, Any]:
         data |= document.read(
             module, HerdScenario, {"ratio-period": ("ratio_period_days", document.rounded)}, ignored=["output"]
         )
-    if drawn := _random_index_cases(document, root):
+    drawn = _random_index_cases(document, root)
+    if drawn:
         data["index_case"] = {"marked": drawn}
     if document.names_every_type:
         data["production_types"] = list(document.labels.values())
@@ -70,7 +71,8 @@ def _sections(document: Document) -> dict[str, Any]:
     resources = controls.resources(document)
     controls_act = resources is not None
     destruction_limits, vaccination_limits = resources or (None, None)
-    zone_data, exams = zones(document), surveillance.exams(document)
+    zone_data = zones(document)
+    exams = surveillance.exams(document)
     vaccination = controls.vaccination(document, vaccination_limits)
     for module in document.modules("quarantine-model", "conflict-resolver", attributes=()):
         document.read(module, HerdScenario, {})

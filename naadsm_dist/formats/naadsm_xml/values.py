@@ -71,7 +71,8 @@ class Values:
     def number(self, element: Element) -> float:
         """Read one finite number from the element's own text, or from that of its ``<value>``."""
         holders = self.content(element, ["value"]) or [element]
-        if "," in (text := holders[0].text) and not thousands_mark(text) and not math.isnan(decimal(text)):
+        text = holders[0].text
+        if "," in text and not thousands_mark(text) and not math.isnan(decimal(text)):
             self.remark(element, f"{text} is read with a decimal comma, where NAADSM would stop at the comma")
             text = text.replace(",", ".")
         try:
@@ -103,7 +104,8 @@ class Values:
 
     def priority(self, element: Element) -> float:
         """Read a priority, which NAADSM rounds and raises to at least 1."""
-        if (value := self.rounded(element)) < 1:
+        value = self.rounded(element)
+        if value < 1:
             self.remark(element, f"as in NAADSM, {value:g} is read as 1")
         return max(value, 1)
 

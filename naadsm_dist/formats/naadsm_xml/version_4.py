@@ -57,7 +57,8 @@ def _differences(document: Document) -> Iterator[tuple[Element, str]]:
     for module in spread.contact_modules(document):
         if "zone" in module.attributes or document.contact_type(module) != "direct":
             continue
-        sources, shipment = set(document.types_of(module, "from-production-type")), module.first(spread.SHIPMENT)
+        sources = set(document.types_of(module, "from-production-type"))
+        shipment = module.first(spread.SHIPMENT)
         if shipment and sources & (infected | shedding):
             yield module, "a source has at least one infected animal to ship; in NAADSM 4 it can have none"
         if not shipment and sources & infected:

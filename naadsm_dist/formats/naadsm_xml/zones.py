@@ -29,17 +29,18 @@ def _extents(document: Document) -> dict[str, dict[str, Any]]:
         "level": ("level", document.number),
         "radius": ("radius_km", document.number),
     }
-    ranked = {}
+    found = {}  # by key: what the zone is sorted by, and the zone
     for module in document.modules("zone-model", attributes=()):
         zone = document.read(module, _ZoneModule, children, defaults=_ZoneModule().model_dump())
-        level, background = zone.pop("level"), zone["radius_km"] < SMALLEST_ZONE_KM
+        level = zone.pop("level")
+        background = zone["radius_km"] < SMALLEST_ZONE_KM
         if level is None and not background:
             document.complain(module, "expected <level> in it")
-        if key_of(zone["name"]) in ranked:
+        if key_of(zone["name"]) in found:
             document.complain(module, f"another zone is called {zone['name']!r}; expected each name once")
-        ranked[key_of(zone["name"])] = (background, level or 0), zone
+        found[key_of(zone["name"])] = (background, level or 0), zone
         document.origin.lines.setdefault(("zones",), module.line)
-    return {key: ranked[key][1] for key in sorted(ranked, key=lambda key: ranked[key][0])}
+    return {key: found[key][1] for key in sorted(found, key=lambda key: found[key][0])}
 
 
 def _rules(document: Document) -> Iterator[tuple[Element, str, dict[str, Any]]]:

@@ -38,7 +38,7 @@ _FAR_DEGREES = 2
 _FAR_TIMES = {50: 10, 90: 4}  # by percentile of the units' distances: the multiple of it
 
 
-def _degrees(piece: RowBatch, field: str) -> Coordinates:
+def _degrees(batch: RowBatch, field: str) -> Coordinates:
     """Read a column of latitudes or longitudes, and refuse the values that are out of range."""
 
     def expected(text: str) -> str:
@@ -49,28 +49,28 @@ def _degrees(piece: RowBatch, field: str) -> Coordinates:
             hint = f". Projected coordinates go in columns x and y; then {setting('crs', 'EPSG:CODE')}"
         return f"decimal degrees from -{_LIMITS[field]} to {_LIMITS[field]}{hint}"
 
-    values = decimals(piece.cells[field])
-    piece.refuse(field, ~(np.abs(values) <= _LIMITS[field]), expected)
+    values = decimals(batch.cells[field])
+    batch.refuse(field, ~(np.abs(values) <= _LIMITS[field]), expected)
     return values
 
 
-def _distances(piece: RowBatch, field: str) -> Coordinates:
+def _distances(batch: RowBatch, field: str) -> Coordinates:
     """Read a column of projected coordinates, whose thousands may be separated."""
-    values = decimals(piece.cells[field])
-    if piece.thousands or np.isnan(values).any():
-        values = decimals([ungrouped(text, piece.thousands) for text in piece.cells[field]])
-    piece.refuse(field, ~(np.abs(values) <= _FARTHEST_ON_A_PLANE), lambda text: f"a coordinate{about_thousands(text)}")
+    values = decimals(batch.cells[field])
+    if batch.thousands or np.isnan(values).any():
+        values = decimals([ungrouped(text, batch.thousands) for text in batch.cells[field]])
+    batch.refuse(field, ~(np.abs(values) <= _FARTHEST_ON_A_PLANE), lambda text: f"a coordinate{about_thousands(text)}")
     return values
 
 
-def read_places(piece: RowBatch) -> Arrays:
+def read_places(batch: RowBatch) -> Arrays:
     """Read a row batch's ``latitude`` and ``longitude``, or else its ``x`` and ``y`` with any ``crs``."""
-    if "x" not in piece.cells:
-        return {field: _degrees(piece, field) for field in _LIMITS}
-    places: Arrays = {field: _distances(piece, field) for field in ("x", "y")}
-    if "crs" in piece.cells:
-        same = {text: text for text in piece.cells["crs"]}
-        places["crs"] = np.array([same[text] for text in piece.cells["crs"]], object)
+    if "x" not in batch.cells:
+        return {field: _degrees(batch, field) for field in _LIMITS}
+    places: Arrays = {field: _distances(batch, field) for field in ("x", "y")}
+    if "crs" in batch.cells:
+        same = {text: text for text in batch.cells["crs"]}
+        places["crs"] = np.array([same[text] for text in batch.cells["crs"]], object)
     return places
 
 
@@ -108,7 +108,8 @@ class Outliers:
     """The units that lie far from the rest, and the likely slips that put them there."""
 
     def __init__(self, latitude: Coordinates, longitude: Coordinates) -> None:
-        self.latitude, self.longitude, middle = latitude, longitude, len(latitude) // 2
+        self.latitude, self.longitude = latitude, longitude
+        middle = len(latitude) // 2
         self.centre = np.partition(latitude, middle)[middle], np.partition(longitude, middle)[middle]
         self.distance = _apart(latitude, longitude, self.centre)
         limits = np.percentile(self.distance, list(_FAR_TIMES)) * list(_FAR_TIMES.values())
@@ -160,7 +161,8 @@ def _for_true_distances(
     ``said`` starts the note on the change, and ``remote`` names the row of the most remote unit.
     """
     better = equidistant_projection(latitude[~far], longitude[~far])
-    if (left := distortion(better, latitude, longitude)) > error / 2:
+    left = distortion(better, latitude, longitude)
+    if left > error / 2:
         return None
     note(f"{said}, so one that is true to {max(left, 0.01):.0%} is used; the most remote unit is on {remote}")
     return better
@@ -187,15 +189,19 @@ def plane_for(outliers: Outliers, rows: NDArray[np.int64], stated: str, problems
     NAADSM's is replaced if it is wrong for most herds. It follows the extreme ones, so one stray row can spoil it.
     """
     latitude, longitude, far = outliers.latitude, outliers.longitude, outliers.far
-    plane, remote = stated or default_projection(latitude, longitude), problems.as_row(rows[outliers.distance.argmax()])
+    plane = stated or default_projection(latitude, longitude)
+    remote = problems.as_row(rows[outliers.distance.argmax()])
     which = f"{problems.name}: {'its PROJ4' if stated else 'the projection that NAADSM would choose'}"
-    if (error := distortion(plane, latitude, longitude)) > _TOLERATED:
+    error = distortion(plane, latitude, longitude)
+    if error > _TOLERATED:
         said = f"{which} misstates distances by up to {error:.0%}"
-        if not stated and (better := _for_true_distances(latitude, longitude, far, error, said, remote)):
+        better = None if stated else _for_true_distances(latitude, longitude, far, error, said, remote)
+        if better:
             return better
         note(said)
     if not stated and far.any():
         plane = _without_strays(plane, outliers, problems.name, remote)
-    if (turn := turning(plane, latitude, longitude)) > _NOTED_TURN:
+    turn = turning(plane, latitude, longitude)
+    if turn > _NOTED_TURN:
         note(f"{which} turns north by about {turn:.0f}° at most units, and any wind sector with it")
     return plane

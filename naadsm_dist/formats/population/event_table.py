@@ -1,7 +1,7 @@
 """Read MHASpread's events file: movements, slaughter, births and deaths, by day number or by date."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -62,9 +62,20 @@ def _in_one_order(name: str, parts: dict[str, dates.Parts], order: str | None) -
     return readings[first], "a real date, as in the other rows"
 
 
+def _split_each(texts: Collection[str], split: Callable[[str], dates.Parts | None]) -> dict[str, dates.Parts]:
+    """Give the three numbers of each text that ``split`` can take apart."""
+    found = {text: split(text) for text in texts}
+    return {text: parts for text, parts in found.items() if parts}
+
+
+def _counted_from(first: int, days: Days) -> Days:
+    """Renumber the days so that ``first`` is day 1."""
+    return {text: None if day is None else day - first + 1 for text, day in days.items()}
+
+
 def _packed(texts: Collection[str], order: str | None) -> dict[str, dates.Parts]:
     """Split dates with nothing between their numbers, such as 020324. Gives nothing if they seem to be day numbers."""
-    parts = {text: found for text in texts if (found := dates.unpacked(text))}
+    parts = _split_each(texts, dates.unpacked)
     orders = [order] if order else dates.ORDERS
     readable = max(sum(bool(dates.in_order(each, order)) for each in parts.values()) for order in orders)
     is_long = any(re.match(r"\d{6}", text) for text in parts)
@@ -77,11 +88,13 @@ def _numbers(name: str, texts: Collection[str], order: str | None) -> Reading:
     known = [day for day in days.values() if day is not None]
     if order:
         note(f"{name}: read.date_order has no effect, since the column holds numbers")
-    if known and (date := spreadsheet_date(first := min(known))) and spreadsheet_date(max(known)):
+    first = min(known, default=0)
+    date = spreadsheet_date(first) if known else None
+    if date and spreadsheet_date(max(known)):
         note(f"{name}: its days are numbers from {first}, so they are read as a spreadsheet's dates, from {date}")
-        return {text: day and day - first + 1 for text, day in days.items()}, "a date like the others", str(date)
-    if min(known, default=0) >= 10_000:
-        note(f"{name}: its days are numbers from {min(known)}; if they are dates without their zeros, {_ANY_ORDER}")
+        return _counted_from(first, days), "a date like the others", str(date)
+    if first >= 10_000:
+        note(f"{name}: its days are numbers from {first}; if they are dates without their zeros, {_ANY_ORDER}")
     return days, f"a day number from 0 to {MOST_DAYS}, or {_ISO}", ""
 
 
@@ -95,9 +108,11 @@ def read_days(name: str, texts: Collection[str], order: str | None) -> Reading:
     distinct = dict.fromkeys(bare.values())
     days: Days = {text: dates.unambiguous(text, order) for text in distinct}
     rest = [text for text, day in days.items() if not day]
-    parts = {text: found for text in rest if (found := dates.separated(text))}
-    if not parts and not any(days.values()) and not (parts := _packed(rest, order)):
-        return _numbers(name, texts, order)
+    parts = _split_each(rest, dates.separated)
+    if not parts and not any(days.values()):
+        parts = _packed(rest, order)
+        if not parts:
+            return _numbers(name, texts, order)
     if not parts:
         expected = "a real date, as in the other rows"
     elif any(days.values()):
@@ -106,8 +121,8 @@ def read_days(name: str, texts: Collection[str], order: str | None) -> Reading:
         ordered, expected = _in_one_order(name, parts, order)
         days |= ordered
     first = min(filter(None, days.values()), default=1)
-    numbered = {text: (day := days[own]) and day - first + 1 for text, own in bare.items()}
-    return numbered, expected, dates.as_text(first)
+    numbered = _counted_from(first, days)
+    return {text: numbered[own] for text, own in bare.items()}, expected, dates.as_text(first)
 
 
 EVENTS = Columns(
@@ -134,44 +149,49 @@ def _type(text: str) -> int | None:
     return _TYPES.get(text.lower()) or whole_number(text, min(EventType), max(EventType))
 
 
-def _farms(piece: RowBatch, kind: NDArray[np.int64], ids: FarmIds) -> Arrays:
+def _farms(batch: RowBatch, kind: NDArray[np.int64], ids: FarmIds) -> Arrays:
     """Read each event's ``from`` and ``to`` as positions among the farms. Only a movement keeps a ``to``.
 
     A birth or a death may name its farm in either column. A slaughterhouse need not be a farm.
     """
-    source, target = (piece.read(end, ids.position, "") for end in ("from", "to"))
-    moves, stays = kind == EventType.MOVEMENT, (kind == EventType.BIRTH) | (kind == EventType.DEATH)
+    source, target = (batch.read(end, ids.position, "") for end in ("from", "to"))
+    moves = kind == EventType.MOVEMENT
+    stays = (kind == EventType.BIRTH) | (kind == EventType.DEATH)
     only_target = stays & (source == NO_FARM) & (target != NO_FARM)
-    piece.refuse("from", (source < 0) & ~only_target, ids.expected)
-    piece.refuse("to", (moves | only_target) & (target < 0), ids.expected)
+    batch.refuse("from", (source < 0) & ~only_target, ids.expected)
+    batch.refuse("to", (moves | only_target) & (target < 0), ids.expected)
     differs = stays & (source >= 0) & (target != NO_FARM) & (target != source)
-    piece.refuse("to", differs, "the same farm as in from, or nothing, for a birth or a death")
+    batch.refuse("to", differs, "the same farm as in from, or nothing, for a birth or a death")
     return {"from": np.where(only_target, target, source), "to": np.where(moves, target, NO_FARM)}
 
 
 def read_events(table: Table, farms: Farms) -> Farms:
     """Read an events table, and give a copy of the farms that has those events."""
-    ids, dates, gathered = FarmIds(farms), dict[str, int](), Gathered()
-    for piece in table.pieces():
-        kind = piece.read("event_type", _type, "1 (movement), 2 (slaughter), 3 (birth) or 4 (death)")
+    ids, gathered = FarmIds(farms), Gathered()
+    # Only the whole column shows how its dates are written, so until then "day" holds a number for each different text.
+    date_texts: dict[str, int] = {}
+    for batch in table.batches():
+        kind = batch.read("event_type", _type, "1 (movement), 2 (slaughter), 3 (birth) or 4 (death)")
         arrays = {
-            "day": piece.read("date", lambda text: dates.setdefault(text, len(dates)), ""),
+            "day": batch.read("date", lambda text: date_texts.setdefault(text, len(date_texts)), ""),
             "type": kind,
-            **_farms(piece, kind, ids),
-            "species": piece.read("host", species_named, "Bovine, Swine or Small ruminants"),
-            "animals": piece.counts("number", 0, MOST_ANIMALS_IN_A_CELL),
+            **_farms(batch, kind, ids),
+            "species": batch.read("host", species_named, "Bovine, Swine or Small ruminants"),
+            "animals": batch.counts("number", 0, MOST_ANIMALS_IN_A_CELL),
         }
-        gathered.add(piece, {name: values.astype(np.int32) for name, values in arrays.items()})
+        gathered.add(batch, {name: values.astype(np.int32) for name, values in arrays.items()})
     farms = replace(farms, events_file=table.file.name, events_sha256=table.file.sha256)
-    if not (events := gathered.joined()):
+    events = gathered.joined()
+    if not events:
         table.problems.raise_any()
         return farms
-    days, expected, first_date = read_days(table.file.name, dates, table.options.date_order)
-    texts = {"date": np.array(list(dates), object)[events["day"]].tolist()}
+    days, expected, first_date = read_days(table.file.name, date_texts, table.options.date_order)
+    texts = {"date": np.array(list(date_texts), object)[events["day"]].tolist()}
     whole_column = RowBatch(events["row"].tolist(), texts, table.headings, table.problems)
     events["day"] = whole_column.read("date", days.get, expected)
     table.problems.raise_any()
     births = events["animals"][events["type"] == EventType.BIRTH].sum(dtype=np.int64)
-    if (total := farms.size.sum() + births) > MOST_ANIMALS:
+    total = farms.size.sum() + births
+    if total > MOST_ANIMALS:
         raise InputError(f"{table.file.name}: its births make {total:,} animals; expected at most {MOST_ANIMALS:,}")
     return with_events(farms, events, events_first_date=first_date)

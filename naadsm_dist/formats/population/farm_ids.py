@@ -16,7 +16,8 @@ _SHOWN_WHOLE_BELOW = 10**11  # from here on, a spreadsheet writes numbers as in 
 
 def _value(text: str) -> int | None:
     """Give the whole number that an id stands for, as in 1668.0 or 1.668e3, or None if it is not one."""
-    if (mark := thousands_mark(text)) and not re.fullmatch(r"\d+[.,]000", text):  # 4,107, but not 4 with decimals
+    mark = thousands_mark(text)
+    if mark and not re.fullmatch(r"\d+[.,]000", text):  # 4,107 is 4107, but 4.000 is 4
         text = text.replace(mark, "")
     number = Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
     return int(number) if number is not None and number == int(number) else None
@@ -40,7 +41,8 @@ class FarmIds:
     def _by_value(self) -> dict[int, list[str]]:
         ids = defaultdict(list)
         for node in self._positions:
-            if (value := _value(node)) is not None:
+            value = _value(node)
+            if value is not None:
                 ids[value].append(node)
         return dict(ids)
 
@@ -54,7 +56,8 @@ class FarmIds:
 
         ``1668.0`` is farm 1668, unless another id has that value too. Leading zeros always count.
         """
-        if (found := self._positions.get(text)) is not None:
+        found = self._positions.get(text)
+        if found is not None:
             return found
         same = self._equal_in_value(text)
         if len(same) == 1 and not any(re.match(r"0\d", each) for each in (text, *same)):
@@ -63,7 +66,8 @@ class FarmIds:
 
     def expected(self, text: str) -> str:
         """Say what was expected in place of an unknown id, with the likely reason that it matches no farm."""
-        said, same, value = f"the id of a farm in {self._file}", self._equal_in_value(text), _value(text)
+        said = f"the id of a farm in {self._file}"
+        same, value = self._equal_in_value(text), _value(text)
         if len(same) > 1:
             return f"{said}; it could be {' or '.join(map(repr, same[:5]))}, so save the ids as text"
         if same:

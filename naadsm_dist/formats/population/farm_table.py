@@ -40,19 +40,19 @@ FARMS = Columns(
 )
 
 
-def _animals(piece: RowBatch) -> NDArray[np.int32]:
+def _animals(batch: RowBatch) -> NDArray[np.int32]:
     """Read the numbers of animals, by farm, species and compartment."""
-    animals = np.zeros((len(piece.rows), len(Species), len(Compartment)), np.int32)
-    for field in (field for field in piece.cells if field in _COUNTS):
+    animals = np.zeros((len(batch.rows), len(Species), len(Compartment)), np.int32)
+    for field in (field for field in batch.cells if field in _COUNTS):
         species, compartment = _COUNTS[field]
-        animals[:, species, compartment] = piece.counts(field, 0, MOST_ANIMALS_IN_A_CELL, NOTHING)
+        animals[:, species, compartment] = batch.counts(field, 0, MOST_ANIMALS_IN_A_CELL, NOTHING)
     return animals
 
 
-def _has_empty_counts(piece: RowBatch) -> NDArray[np.bool_]:
+def _has_empty_counts(batch: RowBatch) -> NDArray[np.bool_]:
     """Mark the rows in which any count of animals is empty."""
-    empty, nothing = np.zeros(len(piece.rows), bool), frozenset(NOTHING)
-    for field, texts in piece.cells.items():
+    empty, nothing = np.zeros(len(batch.rows), bool), frozenset(NOTHING)
+    for field, texts in batch.cells.items():
         if field in _COUNTS and not nothing.isdisjoint(texts):
             empty |= np.fromiter(map(nothing.__contains__, texts), bool, len(texts))
     return empty
@@ -61,29 +61,34 @@ def _has_empty_counts(piece: RowBatch) -> NDArray[np.bool_]:
 def read_farms(table: Table) -> Farms:
     """Read a table of farms, and project them on to a plane. A column of counts that is left out is 0."""
     name, problems, gathered = table.file.name, table.problems, Gathered()
-    if unknown := [cell for cell in table.ignored if cell.lower().endswith("_pop")]:
+    unknown = [cell for cell in table.ignored if cell.lower().endswith("_pop")]
+    if unknown:
         expected = "S, E, I, R, V or D, then bov, swi or small, as in S_bov_pop"
         raise InputError(f"{name}: the counts in {', '.join(unknown)} would be lost; expected {expected}")
-    for piece in table.pieces():
-        ids = np.array(piece.cells["node"], object)
-        piece.refuse("node", ids == "", "the farm's id")
-        arrays = {"id": ids, "animals": _animals(piece), "has_empty": _has_empty_counts(piece)}
-        gathered.add(piece, arrays | places.read_places(piece))
-    if farms := gathered.joined():
+    for batch in table.batches():
+        ids = np.array(batch.cells["node"], object)
+        batch.refuse("node", ids == "", "the farm's id")
+        arrays = {"id": ids, "animals": _animals(batch), "has_empty": _has_empty_counts(batch)}
+        gathered.add(batch, arrays | places.read_places(batch))
+    farms = gathered.joined()
+    if farms:
         refuse_repeats(farms["id"], farms["row"], table.headings["node"], problems)
     problems.raise_any()
     if not farms:
         raise InputError(f"{name}: holds no farms; expected at least one")
-    if (total := farms["animals"].sum(dtype=np.int64)) > MOST_ANIMALS:
+    total = farms["animals"].sum(dtype=np.int64)
+    if total > MOST_ANIMALS:
         raise InputError(f"{name}: holds {total:,} animals; expected at most {MOST_ANIMALS:,}")
     problems.point_out(farms["row"][farms["has_empty"]], "a count is empty, and is read as 0")
     found = places.checked_places(farms, table.options.crs, problems)
     latitude, longitude = found.latitude, found.longitude
-    x, y = to_plane(projection := equidistant_projection(latitude, longitude), latitude, longitude)
+    projection = equidistant_projection(latitude, longitude)
+    x, y = to_plane(projection, latitude, longitude)
     if found.far.any() and np.hypot(x, y).max() > _TRUE_TO_1_PERCENT_KM:  # a stray farm must not stretch the rest
         projection = equidistant_projection(latitude[~found.far], longitude[~found.far])
         x, y = to_plane(projection, latitude, longitude)
-    if (reach := np.hypot(x, y).max()) > _TRUE_TO_1_PERCENT_KM:
+    reach = np.hypot(x, y).max()
+    if reach > _TRUE_TO_1_PERCENT_KM:
         remote = farms["id"][np.hypot(x - np.median(x), y - np.median(y)).argmax()]
         note(
             f"{name}: farms lie up to {reach:,.0f} km from the centre of the map, so some distances are "

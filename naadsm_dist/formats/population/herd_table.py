@@ -71,6 +71,6 @@ def read_herds(file: TextFile | Workbook, header: Header, options: ReadOptions) 
     """Read the herds in the table under this header."""
     table = Table(file, _with_state(header, options), options)
     reader = HerdReader(file, table.problems, options)
-    for piece in table.pieces():
-        reader.add(piece)
+    for batch in table.batches():
+        reader.add(batch)
     return reader.population()

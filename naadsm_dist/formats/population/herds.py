@@ -78,7 +78,8 @@ class HerdReader:
         """
         if not label or _SPREADSHEET_ERROR.fullmatch(label):
             return None
-        same = self._labels.setdefault(key := key_of(label), label.replace("\N{NO-BREAK SPACE}", " "))
+        key = key_of(label)
+        same = self._labels.setdefault(key, label.replace("\N{NO-BREAK SPACE}", " "))
         if len(self._labels) > MOST_TYPES:
             raise InputError(f"{self._file.name}: has over {MOST_TYPES} production types, up to {label[:60]!r}")
         return list(self._labels).index(key) if same.casefold().split() == label.casefold().split() else None
@@ -87,27 +88,28 @@ class HerdReader:
         same = self._labels.get(key_of(label))
         return f"{same!r} as above, or a name less like it" if same else "a name"
 
-    def add(self, piece: RowBatch) -> None:
+    def add(self, batch: RowBatch) -> None:
         """Read a row batch of herds, and record any faults in it."""
-        self._id_heading, not_given = piece.headings.get("id", "id"), np.zeros(len(piece.rows), np.int64)
+        self._id_heading = batch.headings.get("id", "id")
+        not_given = np.zeros(len(batch.rows), np.int64)
         arrays: Arrays = {
-            "id": np.array(piece.cells.get("id", [""] * len(piece.rows)), object),
-            "type": piece.read("production-type", self._type_number, self._type_expected),
-            "size": piece.counts("size", 1, MOST_ANIMALS_IN_A_CELL),
-            **read_places(piece),
+            "id": np.array(batch.cells.get("id", [""] * len(batch.rows)), object),
+            "type": batch.read("production-type", self._type_number, self._type_expected),
+            "size": batch.counts("size", 1, MOST_ANIMALS_IN_A_CELL),
+            **read_places(batch),
             MARKED: not_given.astype(np.int8),
         }
-        if any(piece.cells.get(MARKED, ())):
-            marked = piece.read(MARKED, lambda text: SWITCHES.get(text.lower() or "false"), "true or false")
+        if any(batch.cells.get(MARKED, ())):
+            marked = batch.read(MARKED, lambda text: SWITCHES.get(text.lower() or "false"), "true or false")
             arrays[MARKED] = marked.astype(np.int8)
-            if "status" in piece.cells:  # NAADSM 3.3 gives a marked herd no status
-                pairs = zip(piece.cells["status"], marked.tolist(), strict=True)
+            if "status" in batch.cells:  # NAADSM 3.3 gives a marked herd no status
+                pairs = zip(batch.cells["status"], marked.tolist(), strict=True)
                 statuses = [text or ("S" if is_marked else "") for text, is_marked in pairs]
-                piece = replace(piece, cells={**piece.cells, "status": statuses})
-        arrays["state"] = piece.read("status", state_named, _status_expected) if "status" in piece.cells else not_given
+                batch = replace(batch, cells={**batch.cells, "status": statuses})
+        arrays["state"] = batch.read("status", state_named, _status_expected) if "status" in batch.cells else not_given
         for field in _DAYS:
-            arrays[field] = piece.counts(field, 0, MOST_DAYS, _NOT_KNOWN) if field in piece.cells else not_given
-        self._gathered.add(piece, arrays)
+            arrays[field] = batch.counts(field, 0, MOST_DAYS, _NOT_KNOWN) if field in batch.cells else not_given
+        self._gathered.add(batch, arrays)
 
     def _are_naadsms_km(self, units: Arrays, proj4: str) -> bool:
         """Decide whether x and y are kilometres on the PROJ4 plane, as NAADSM reads them whatever its unit."""
@@ -129,7 +131,8 @@ class HerdReader:
         if self._are_naadsms_km(units, proj4):
             return proj4, *to_degrees(proj4, units["x"], units["y"]), units["x"], units["y"]
         on_plane = "x" in units
-        places = checked_places(units, self._crs or proj4 * on_plane, self._problems)
+        crs = self._crs or (proj4 if on_plane else "")
+        places = checked_places(units, crs, self._problems)
         projection = plane_for(places, units["row"], "" if on_plane else proj4, self._problems)
         return projection, places.latitude, places.longitude, *to_plane(projection, places.latitude, places.longitude)
 
@@ -147,7 +150,8 @@ class HerdReader:
     def population(self, proj4: str = "") -> Herds:
         """Make the population of all the herds added, or raise their faults. ``proj4`` is a herd file's plane."""
         problems, name = self._problems, self._file.name
-        if units := self._gathered.joined():
+        units = self._gathered.joined()
+        if units:
             units["id"] = self._ids(units)
             refuse_repeats(units["id"], units["row"], self._id_heading, problems)
         elif not problems.count:

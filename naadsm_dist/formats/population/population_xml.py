@@ -29,9 +29,12 @@ class _HerdFile:
     """Collects herds from the XML parser, and hands them to a ``HerdReader`` in row batches."""
 
     def __init__(self, file: TextFile, options: ReadOptions) -> None:
-        self._problems, self._thousands = Problems(file.name, f"{file.name}, line"), options.thousands
-        self._parser, self._reader = Parser(file), HerdReader(file, self._problems, options)
-        self._texts, self._open = self._parser.texts, [""]
+        self._problems = Problems(file.name, f"{file.name}, line")
+        self._thousands = options.thousands
+        self._parser = Parser(file)
+        self._reader = HerdReader(file, self._problems, options)
+        self._texts = self._parser.texts
+        self._open = [""]  # the tags of the open elements, outermost first
         self._ignored: dict[str, None] = {}
         self._herd: dict[str, str] = {}
         self._herds: list[dict[str, str]] = []
@@ -70,7 +73,8 @@ class _HerdFile:
         self._texts.clear()
 
     def _end(self, _: str) -> None:
-        if (tag := self._open.pop()) in _FIELDS:
+        tag = self._open.pop()
+        if tag in _FIELDS:
             if tag in self._herd:
                 self._complain(f"<{tag}> is repeated; expected it once in a herd")
             self._herd[tag] = "".join(self._texts).strip()
@@ -116,6 +120,7 @@ def read_population_xml(file: TextFile, options: ReadOptions) -> Herds:
     """Read a population from NAADSM's herd XML."""
     if options.sheet or options.columns or options.constants:
         raise InputError(f"{file.name}: is XML, which has no sheets or columns to choose; expected no such setting")
-    if (count := file.count("<herd>") + file.count("<herd ")) > MOST_UNITS:
+    count = file.count("<herd>") + file.count("<herd ")
+    if count > MOST_UNITS:
         raise InputError(f"{file.name}: has {count:,} herds; expected at most {MOST_UNITS:,} units")
     return _HerdFile(file, options).read()

@@ -11,7 +11,7 @@ from naadsm_dist.formats.tables.headers import PLANE, Header
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.remarks import Remarks
 from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH, RowBatch
-from naadsm_dist.formats.tables.sheets import Batch, Cells
+from naadsm_dist.formats.tables.sheets import Cells, RawBatch
 
 _AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
 _AMBIGUOUS = re.compile(r"[.,]\d{3}$(?<!\d{4}[.,]\d{3})", re.MULTILINE)  # thousands, or three decimals
@@ -21,18 +21,23 @@ def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
     """Strip the space and any ``="..."`` from a column's cells. ``joined``, all their text, shows if there is any."""
     if joined.split(maxsplit=1) != [joined]:
         column = list(map(str.strip, column))
-    return [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column] if '="' in joined else column
+    if '="' not in joined:
+        return column
+    return [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column]
 
 
 class Table:
     """The body of a table, ready to be read. Making one refuses a header at fault, and notes the ignored columns."""
 
     def __init__(self, file: TextFile | Workbook, header: Header, options: ReadOptions) -> None:
-        if problems := list(header.problems(options)):
+        problems = list(header.problems(options))
+        if problems:
             raise InputError(*problems)
-        kind, self.file, self.options, self._header = header.columns, file, options, header
+        self.file, self.options, self._header = file, options, header
+        kind = header.columns
         lines = (file.count("\n") or file.count("\r")) if isinstance(file, TextFile) else 0
-        if (rows := lines - header.row) > kind.most_rows:
+        rows = lines - header.row
+        if rows > kind.most_rows:
             raise InputError(f"{file.name}: has {rows:,} rows; expected at most {kind.most_rows:,} {kind.rows}")
         self.problems = Problems(file.name, header.sheet.place)
         pairs = list(zip(header.cells, header.fields, strict=True))
@@ -67,7 +72,9 @@ class Table:
             return f"a value runs over several lines; expected {closed}"
         if any(cells[self._width :]):
             said = f"found {len(cells)} values; expected {self._width}, as in the header"
-            return said + ". A name or a number with a comma needs quotes" * (self._header.sheet.delimiter == ",")
+            if self._header.sheet.delimiter == ",":
+                said += ". A name or a number with a comma needs quotes"
+            return said
         return None
 
     def _every_row(self) -> Iterator[list[str]]:
@@ -76,7 +83,7 @@ class Table:
             pairs = zip(batch.numbers, batch.rows(), strict=True)
             yield from (list(map(str.strip, row)) for number, row in pairs if number > self._header.row)
 
-    def _tidied(self, batch: Batch) -> tuple[list[int], Cells]:
+    def _tidied(self, batch: RawBatch) -> tuple[list[int], Cells]:
         """Go through a batch row by row, and give the numbers and the cells of its records, all of one width.
 
         The header, remarks, and rows that are empty or cannot be read are left out.
@@ -88,21 +95,24 @@ class Table:
             cells = list(map(str.strip, row))
             if number < self._header.row:
                 self._remarks.above_header(number, cells)
-            elif not any(map(self._hides_rows, row)) and self._remarks.skips(number, cells):
                 continue
-            elif fault := self._fault(row, cells):
+            if not any(map(self._hides_rows, row)) and self._remarks.skips(number, cells):
+                continue
+            fault = self._fault(row, cells)
+            if fault:
                 self.problems.complain(number, fault)
             else:
                 numbers.append(number)
                 rows.append(cells[: self._width] + [""] * (self._width - len(cells)))
         return numbers, rows
 
-    def _columns(self, batch: Batch) -> tuple[Sequence[int], list[Sequence[str]]]:
+    def _columns(self, batch: RawBatch) -> tuple[Sequence[int], list[Sequence[str]]]:
         """Give the row numbers and the columns of a batch's records.
 
         A batch that needs no tidying is split into columns as a whole, which is several times faster.
         """
-        if batch.numbers[0] > self._header.row and (columns := batch.columns()) and len(columns) >= self._width:
+        columns = batch.columns() if batch.numbers[0] > self._header.row else None
+        if columns and len(columns) >= self._width:
             texts = list(map("".join, columns))
             if not any("\n" in text for text in texts):
                 cleaned = list(map(_cleaned, columns, texts))
@@ -120,10 +130,11 @@ class Table:
         if fields not in self._marks:
             places = list(map(self._header.fields.index, fields))
             self._marks[fields] = settled_mark(row[at] for row in self._every_row() for at in places if at < len(row))
-        if mark := self._marks[fields]:
+        mark = self._marks[fields]
+        if mark:
             cells |= {field: [ungrouped(text, mark) for text in cells[field]] for field in fields}
 
-    def pieces(self) -> Iterator[RowBatch]:
+    def batches(self) -> Iterator[RowBatch]:
         """Yield the table's records in row batches, and then note the rows that were skipped."""
         for numbers, columns in map(self._columns, self._header.sheet.batches(ROWS_IN_A_BATCH)):
             if not numbers:

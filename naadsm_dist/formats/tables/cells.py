@@ -21,7 +21,8 @@ _PLAIN = str.maketrans("", "", "0123456789+-.eE\n")  # deletes the characters of
 
 def thousands_mark(text: str) -> str | None:
     """Give the character that could be separating the thousands of a number, or None if there is none."""
-    return match[1] if (match := _GROUPED.fullmatch(text) or _IN_LAKHS.fullmatch(text)) else None
+    match = _GROUPED.fullmatch(text) or _IN_LAKHS.fullmatch(text)
+    return match[1] if match else None
 
 
 def certain_mark(text: str) -> str | None:
@@ -34,7 +35,8 @@ def settled_mark(texts: Iterable[str]) -> str | None:
     """Find the point or comma that some of these numbers use for thousands and none uses otherwise, or give None."""
     certain, contradicted = set(), set()
     for text in texts:
-        if (mark := certain_mark(text)) in (".", ","):
+        mark = certain_mark(text)
+        if mark in (".", ","):
             certain.add(mark)
         elif not thousands_mark(text) and _NUMBER.fullmatch(_with_point(text)):
             contradicted |= set(text) & set(".,")
@@ -49,7 +51,8 @@ def ungrouped(text: str, thousands: str | None) -> str:
 
 def whole_number(text: str, lowest: int, highest: int) -> int | None:
     """Read a whole number from ``lowest`` to ``highest``. Gives None for anything else."""
-    value = float(match[1] or match[2]) if (match := _WHOLE.fullmatch(text)) else math.nan
+    match = _WHOLE.fullmatch(text)
+    value = float(match[1] or match[2]) if match else math.nan
     return int(value) if lowest <= value <= highest and value.is_integer() else None
 
 
@@ -60,12 +63,14 @@ def _with_point(text: str) -> str:
 
 def decimal(text: str) -> float:
     """Read a number with a decimal point or comma. Gives NaN for anything else."""
-    return float(plain) if _NUMBER.fullmatch(plain := _with_point(text)) else math.nan
+    plain = _with_point(text)
+    return float(plain) if _NUMBER.fullmatch(plain) else math.nan
 
 
 def decimals(texts: Sequence[str]) -> NDArray[np.float64]:
     """Read a column of numbers as ``decimal`` does, but several times faster when all of them are numbers."""
-    plain = _with_point(joined := "\n".join(texts))
+    joined = "\n".join(texts)
+    plain = _with_point(joined)
     if not plain.translate(_PLAIN) and plain.count("\n") < len(texts):
         with suppress(ValueError):
             return np.array(texts if plain == joined else plain.split("\n"), float)

@@ -69,12 +69,14 @@ def without_time(text: str) -> str:
 
 def separated(text: str) -> Parts | None:
     """Split a date such as 2/3/24, whose order is open, into its three numbers. Gives None for other text."""
-    return match.groups() if (match := _SEPARATED.fullmatch(text)) and len(match[1]) <= 2 else None
+    match = _SEPARATED.fullmatch(text)
+    return match.groups() if match and len(match[1]) <= 2 else None
 
 
 def unpacked(text: str) -> Parts | None:
     """Split a date such as 020324 or 02032024, which may have lost a leading zero. Gives None for other text."""
-    if not (match := _PACKED.fullmatch(text)):
+    match = _PACKED.fullmatch(text)
+    if not match:
         return None
     digits = match[1].zfill(6 if len(match[1]) <= 6 else 8)
     return digits[:2], digits[2:4], digits[4:]
@@ -99,8 +101,8 @@ def _with_named_month(text: str, order: str | None) -> int | None:
     if len(text) > _LONGEST or len(numbers) != 2 or not any(map(_NAMES.month, words)):
         return None
     with suppress(ValueError, OverflowError):
-        options = {"ignoretz": True, "dayfirst": order != "year_first", "yearfirst": order == "year_first"}
-        one, other = (_PARSER.parse(text, datetime.datetime(2000 + n, n, n), **options) for n in (1, 3))
+        settings = {"ignoretz": True, "dayfirst": order != "year_first", "yearfirst": order == "year_first"}
+        one, other = (_PARSER.parse(text, datetime.datetime(2000 + n, n, n), **settings) for n in (1, 3))
         if one == other:
             return one.toordinal()
     return None
@@ -108,6 +110,7 @@ def _with_named_month(text: str, order: str | None) -> int | None:
 
 def unambiguous(text: str, order: str | None) -> int | None:
     """Read a date that has a four-digit year first, or its month in words. Gives None for other text."""
-    if match := _SEPARATED.fullmatch(text) or _PACKED_YEAR_FIRST.fullmatch(text):
+    match = _SEPARATED.fullmatch(text) or _PACKED_YEAR_FIRST.fullmatch(text)
+    if match:
         return in_order(match.groups(), "year_first") if len(match[1]) == 4 else None
     return _with_named_month(text, order)

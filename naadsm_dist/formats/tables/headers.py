@@ -50,7 +50,7 @@ class Columns:
         fields = {key: self.known.get(word_of(key), "") for key in options.constants}
         return {name: options.constants[key] for key, name in fields.items() if name in self.constants}
 
-    def _rank(self, word: str) -> int:
+    def _order(self, word: str) -> int:
         """Give a spelling's place among the fallbacks, or -1 for an ordinary one. The lowest is preferred."""
         return self.fallbacks.index(word) if word in self.fallbacks else -1
 
@@ -58,8 +58,9 @@ class Columns:
         """Give the field that each cell of a header stands for, or None for a column that is not used."""
         chosen, words = self.chosen(options), list(map(word_of, header))
         known = {word: self.known[word] for word in words if word in self.known and self.known[word] not in chosen}
-        best = {known[word]: self._rank(word) for word in sorted(known, key=self._rank, reverse=True)}
-        fields = [known[word] if word in known and self._rank(word) == best[known[word]] else None for word in words]
+        # Of several columns for one field, only those with its most preferred spelling are used.
+        best = {known[word]: self._order(word) for word in sorted(known, key=self._order, reverse=True)}
+        fields = [known[word] if word in known and self._order(word) == best[known[word]] else None for word in words]
         for name, cell in ((name, cell) for name, cell in chosen.items() if cell):
             texts, wanted = (header, cell) if cell in header else (words, word_of(cell))
             fields = [name if text == wanted else other for text, other in zip(texts, fields, strict=True)]
@@ -122,7 +123,8 @@ class Header:
             advice = f"expected one or the other, or read.columns.{name}=null"
             yield f"{self.place}: {name} has both the column {cell!r} and a value in read.constants; {advice}"
         for name in dict.fromkeys(filter(None, self.fields)):
-            if len(same := [cell for cell, other in pairs if other == name]) > 1:
+            same = [cell for cell, other in pairs if other == name]
+            if len(same) > 1:
                 advice = setting(f"columns.{name}", "HEADING") if len(set(same)) > 1 else "rename one"
                 yield f"{self.place}: {' and '.join(same[:5])} mean the same; expected each column once, so {advice}"
 
@@ -134,7 +136,8 @@ def _sheets(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
             raise InputError(f"{file.name}: has no sheet {title!r}, since it is not a workbook")
         return csv_sheets(file)
     sheets = worksheets(file)
-    if not (wanted := [sheet for sheet in sheets if not title or sheet.title.strip().lower() == title.strip().lower()]):
+    wanted = [sheet for sheet in sheets if not title or sheet.title.strip().lower() == title.strip().lower()]
+    if not wanted:
         raise InputError(f"{file.name}: has no sheet {title!r}; {suggest(str(title), (each.title for each in sheets))}")
     return wanted
 
@@ -178,12 +181,14 @@ def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: Re
 
     ``key`` is the setting that names the table's sheet: ``sheet`` or ``events_sheet``.
     """
-    if not (found := list(_candidates(_sheets(file, getattr(options, key)), kinds, options))):
+    found = list(_candidates(_sheets(file, getattr(options, key)), kinds, options))
+    if not found:
         raise InputError(f"{file.name}: has no header; expected one in its first {MOST_ROWS_ABOVE_HEADER + 1} rows")
     best = max(found, key=lambda header: header.merit)
     _require_a_header(file.name, best, found)
     rivals = (each for each in found if not each.missing or (each.columns is best.columns and len(each.missing) == 1))
-    if not best.missing and len(titles := dict.fromkeys(repr(header.sheet.title) for header in rivals)) > 1:
+    titles = dict.fromkeys(repr(header.sheet.title) for header in rivals)
+    if not best.missing and len(titles) > 1:
         said = f"the sheets {' and '.join(titles)} could each be the table"
         raise InputError(f"{file.name}: {said}; {setting(key, 'NAME')}")
     return replace(

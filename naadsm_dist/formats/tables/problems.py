@@ -42,8 +42,11 @@ class Problems:
 
     def told(self) -> list[str]:
         """List the messages of the first problems, and then how many more there are."""
+        messages = [text for _, text in self._earliest()]
         hidden = self.count - MOST_TOLD
-        return [text for _, text in self._earliest()] + [f"{self.name}: and {hidden:,} more problems"] * (hidden > 0)
+        if hidden > 0:
+            messages.append(f"{self.name}: and {hidden:,} more problems")
+        return messages
 
     def raise_any(self) -> None:
         """Raise an ``InputError`` if any problem has been recorded."""

@@ -74,11 +74,12 @@ class Remarks:
 
     def __init__(self, header: Header, problems: Problems, every_row: Callable[[], Iterable[Sequence[str]]]) -> None:
         self._header, self._problems, self._every_row = header, problems, every_row
-        self._known = {field: at for at, field in enumerate(header.fields) if field}
+        self._known = {field: at for at, field in enumerate(header.fields) if field}  # each field's column
         self._places = [at for field, at in self._known.items() if field in (*DEGREES, *PLANE)]
         self._counts = [at for field, at in self._known.items() if field in header.columns.counts]
         needed = [at for field, at in self._known.items() if field in header.columns.required and field not in _ENDS]
-        self._needed, self._numbers = sorted({*needed, *self._places}), self._places or self._counts
+        self._needed = sorted({*needed, *self._places})  # the columns that a record must fill
+        self._numbers = self._places or self._counts  # those in which it must have numbers
         self._names = [at for at in {0, *self._known.values()} if at not in (*self._places, *self._counts)]
         self._skipped: list[str] = []
         self._skipped_count = 0
@@ -200,7 +201,8 @@ class Remarks:
         for number in self._after_a_record:
             said = f"is text among the {self._header.columns.rows}; expected a whole row, or # before a remark"
             self._problems.complain(number, said)
-        self._after_a_record, self._has_started = [], True
+        self._after_a_record = []
+        self._has_started = True
 
     def are_all_records(self, columns: Sequence[Sequence[str]], texts: Sequence[str]) -> bool:
         """Test quickly whether many rows are all records, from their columns and the joined text of each.
@@ -218,7 +220,8 @@ class Remarks:
 
     def above_header(self, number: int, cells: Sequence[str]) -> None:
         """Skip a row above the header, or refuse it if it looks like a record."""
-        if self._is_whole(padded := self._padded(cells)) and all(_is_number(padded[at] or "0") for at in self._counts):
+        padded = self._padded(cells)
+        if self._is_whole(padded) and all(_is_number(padded[at] or "0") for at in self._counts):
             said = f"looks like one of the {self._header.columns.rows}, but is above the header; expected that first"
             self._problems.complain(number, said)
         elif not cells[0].lower().startswith("sep="):  # Excel's note of the delimiter

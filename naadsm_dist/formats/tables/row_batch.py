@@ -31,7 +31,8 @@ class _Values(dict[str, int]):
         self._parse = parse
 
     def __missing__(self, text: str) -> int:
-        value = self[text] = _REFUSED if (parsed := self._parse(text)) is None else int(parsed)
+        parsed = self._parse(text)
+        value = self[text] = _REFUSED if parsed is None else int(parsed)
         return value
 
 
@@ -48,7 +49,8 @@ class RowBatch:
     def read(self, field: str, parse: Callable[[str], int | None], expected: Expected) -> NDArray[np.int64]:
         """Read a column as integers. ``parse`` gives None for text that is refused, and such a cell reads as 0."""
         values = np.fromiter(map(_Values(parse).__getitem__, self.cells[field]), np.int64, len(self.rows))
-        self.refuse(field, wrong := values == _REFUSED, expected)
+        wrong = values == _REFUSED
+        self.refuse(field, wrong, expected)
         return np.where(wrong, 0, values)
 
     def counts(self, field: str, lowest: int, highest: int, unknown: tuple[str, ...] = ()) -> NDArray[np.int64]:
@@ -56,7 +58,8 @@ class RowBatch:
 
         def parse(text: str) -> int | None:
             if text.isascii() and text.isdigit() and len(text) < 20:  # a shortcut for most cells
-                return value if lowest <= (value := int(text)) <= highest else None
+                value = int(text)
+                return value if lowest <= value <= highest else None
             return 0 if text in unknown else whole_number(ungrouped(text, self.thousands), lowest, highest)
 
         return self.read(field, parse, lambda text: f"a whole number from {lowest} to {highest}{about_thousands(text)}")
@@ -77,9 +80,9 @@ class Gathered:
     def __init__(self) -> None:
         self._parts: dict[str, list[NDArray[Any]]] = defaultdict(list)
 
-    def add(self, piece: RowBatch, arrays: Arrays) -> None:
+    def add(self, batch: RowBatch, arrays: Arrays) -> None:
         """Keep the arrays that were read from a row batch, and its row numbers."""
-        rows = piece.rows
+        rows = batch.rows
         numbers = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows)
         for name, values in {"row": numbers, **arrays}.items():
             self._parts[name].append(values)

@@ -14,7 +14,7 @@ from naadsm_dist.formats.files.text import TextFile
 Cells = list[list[str]]
 
 
-class Batch(Protocol):
+class RawBatch(Protocol):
     """A row batch as the file has it, with the rows' numbers as an editor or a spreadsheet shows them."""
 
     numbers: Sequence[int]
@@ -69,25 +69,29 @@ class Sheet:
     """A worksheet, or a CSV file as it reads with one of the possible delimiters."""
 
     place: str  # what goes before a row's number in a message
-    batches: Callable[[int], Iterator[Batch]]  # reads the sheet afresh, given a rough size for the batches
+    batches: Callable[[int], Iterator[RawBatch]]  # reads the sheet afresh, given a rough size for the batches
     title: str = ""
     delimiter: str = ""
 
 
-def _plain_batches(file: TextFile, delimiter: str, _: int) -> Iterator[Batch]:
+def _plain_batches(file: TextFile, delimiter: str, _: int) -> Iterator[RawBatch]:
     """Yield a row batch for each segment of a CSV file that has no quotes."""
     first = 1
-    for text in (piece.removesuffix("\n") for piece in file.pieces() if piece):
-        yield _Lines(range(first, first := first + text.count("\n") + 1), text, delimiter)
+    for text in (segment.removesuffix("\n") for segment in file.segments() if segment):
+        count = text.count("\n") + 1
+        yield _Lines(range(first, first + count), text, delimiter)
+        first += count
 
 
-def _quoted_batches(file: TextFile, delimiter: str, size: int) -> Iterator[Batch]:
+def _quoted_batches(file: TextFile, delimiter: str, size: int) -> Iterator[RawBatch]:
     """Yield row batches of a CSV file that has quotes. Each row has the number of the line on which it starts."""
     reader = csv.reader(
-        chain.from_iterable(map(io.StringIO, file.pieces())), delimiter=delimiter, skipinitialspace=True
+        chain.from_iterable(map(io.StringIO, file.segments())), delimiter=delimiter, skipinitialspace=True
     )
     while True:
-        first, rows, failure = reader.line_num + 1, list[list[str]](), None
+        first = reader.line_num + 1
+        rows: Cells = []
+        failure = None
         try:
             rows.extend(islice(reader, size))
         except csv.Error as error:

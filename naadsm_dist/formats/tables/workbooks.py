@@ -16,7 +16,7 @@ from xml.parsers import expat
 from naadsm_dist import limits
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats.files.text import Workbook
-from naadsm_dist.formats.tables.sheets import Batch, Rows, Sheet
+from naadsm_dist.formats.tables.sheets import RawBatch, Rows, Sheet
 
 _ROWS_AT_ONCE = 100  # each may have 16,384 cells
 _OF_AN_ID = re.compile(r"0[0/-]*")
@@ -59,7 +59,7 @@ def _reading(name: str) -> Iterator[None]:
         raise InputError(f"{name}: cannot be read as a workbook ({cause}); expected xlsx or CSV") from None
 
 
-def _batches(name: str, sheet: Any, size: int) -> Iterator[Batch]:
+def _batches(name: str, sheet: Any, size: int) -> Iterator[RawBatch]:
     sheet.reset_dimensions()  # some programs state too small a size, and openpyxl would stop there
     rows, first, cells = sheet.iter_rows(), 1, 0
     while True:
@@ -68,11 +68,13 @@ def _batches(name: str, sheet: Any, size: int) -> Iterator[Batch]:
             some = list(map(_texts, spans))
             if first + len(some) > limits.MOST_SHEET_ROWS + 1:
                 raise ValueError(f"a sheet has over {limits.MOST_SHEET_ROWS:,} rows")
-            if (cells := cells + sum(map(len, spans))) > limits.MOST_SHEET_CELLS:
+            cells += sum(map(len, spans))
+            if cells > limits.MOST_SHEET_CELLS:
                 raise ValueError(f"a sheet spans over {limits.MOST_SHEET_CELLS:,} cells")
         if not some:
             return
-        yield Rows(range(first, first := first + len(some)), some)
+        yield Rows(range(first, first + len(some)), some)
+        first += len(some)
 
 
 def _refuse_entities(part: IO[bytes]) -> None:
@@ -115,7 +117,8 @@ def worksheets(file: Workbook) -> list[Sheet]:
     import openpyxl  # slow to import
 
     with _reading(file.name):
-        _check_expansion(archive := zipfile.ZipFile(io.BytesIO(file.data)), len(file.data))
+        archive = zipfile.ZipFile(io.BytesIO(file.data))
+        _check_expansion(archive, len(file.data))
         is_unsaved = _has_unsaved_formulas(archive)
         book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
         if not book.worksheets:
@@ -123,9 +126,8 @@ def worksheets(file: Workbook) -> list[Sheet]:
     if is_unsaved:
         note(f"{file.name}: has formulas with no saved value, which read as empty; open it and save it again")
     several = len(book.worksheets) > 1
-    return [
-        Sheet(
-            f"{file.name}, {f'sheet {sheet.title!r}, ' * several}row", partial(_batches, file.name, sheet), sheet.title
-        )
-        for sheet in book.worksheets
-    ]
+    sheets = []
+    for sheet in book.worksheets:
+        place = f"{file.name}, sheet {sheet.title!r}, row" if several else f"{file.name}, row"
+        sheets.append(Sheet(place, partial(_batches, file.name, sheet), sheet.title))
+    return sheets
