@@ -21,7 +21,7 @@ from naadsm_dist.scenario.fields import MOST_SEED
 from naadsm_dist.scenario.validation import draft_of
 
 # The iterations in the first group that is run, the most in any group, and the memory that a group's results may take.
-_FIRST_BLOCK, _LARGEST_BLOCK, _BYTES_IN_A_GROUP = 4, 128, 200e6
+_FIRST_GROUP, _LARGEST_GROUP, _BYTES_IN_A_GROUP = 4, 128, 200e6
 
 
 def _whole(name: str, value: object, lowest: int, highest: int) -> int:
@@ -36,14 +36,14 @@ def _run_in_groups(engine: Engine, seed: int, iterations: int) -> Iterator[Simul
 
     When only totals are kept, one group's days are held at a time, so long outbreaks get small groups.
     """
-    done, size = 0, _FIRST_BLOCK
+    done, size = 0, _FIRST_GROUP
     while done < iterations:
         size = min(size, iterations - done)
         simulated = engine.run(seed, done + 1, size)
         yield simulated
         held = sum(values.nbytes for name, values in simulated.values.items() if name != UNIT_RISK.name)
         done += size
-        size = max(1, int(min(_LARGEST_BLOCK, size * _BYTES_IN_A_GROUP / held)))
+        size = max(1, int(min(_LARGEST_GROUP, size * _BYTES_IN_A_GROUP / held)))
 
 
 def simulate(

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.plots.sample import Shown
+from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.selection import as_indexer

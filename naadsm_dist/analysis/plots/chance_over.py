@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.outcomes import choose
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.plots.sample import Shown
+from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import read_with_censoring
 
 _MOST_STEPS = 1000

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis.censoring import stopped_early
 from naadsm_dist.analysis.outcomes import NEVER_SUMMED, label_of, summed
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.plots.sample import Shown
+from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, percentiles_of
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError, suggest

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from naadsm_dist.analysis.outcomes import DECISIVE, Names, Outcome, choose, label_of
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.plots.sample import Shown
+from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import read_groups
 from naadsm_dist.analysis.summary import summary_of
 

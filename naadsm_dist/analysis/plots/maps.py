@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.plots.sample import Shown
+from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError, suggest
 

@@ -20,8 +20,8 @@ from naadsm_dist.analysis.plots.comparison import MOST_NAMED, plot_comparison
 from naadsm_dist.analysis.plots.curves import curves, daily_names
 from naadsm_dist.analysis.plots.distributions import distributions
 from naadsm_dist.analysis.plots.maps import risk_map
-from naadsm_dist.analysis.plots.sample import Shown
 from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
+from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.plots.style import drawn
 from naadsm_dist.analysis.report.provenance import provenance_tables
 from naadsm_dist.analysis.sensitivity.table import sensitivity
@@ -128,7 +128,7 @@ def _epidemic(shown: Shown) -> Section:
         return Section("Epidemic curves", [_NO_DAYS])
     kinds = {"Units infected each day": False, "Units infected so far": True}
     pictures = [_picture(curves(shown, "units_infected", cumulative=kind), said) for said, kind in kinds.items()]
-    return Section("Epidemic curves", ["The bands include the outbreaks that have already ended."], pictures)
+    return Section("Epidemic curves", ["The shading includes the outbreaks that have already ended."], pictures)
 
 
 def _ending(shown: Shown) -> Section:
