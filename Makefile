@@ -11,7 +11,7 @@ run: $(VENV)/installed
 # Each file stays on one process, which then sets up its fixtures only once.
 test: $(VENV)/installed
 	$(BIN)/python -m pytest -m 'not slow' --numprocesses auto --maxprocesses 4 --dist loadfile
-	@echo 'Skipped the tests that start and kill clusters, and those on SLURM: `make test-slow` runs them.'
+	@echo 'Skipped the slow tests of kills, resuming, limits and SLURM: `make test-slow` runs them.'
 
 test-slow: $(VENV)/installed
 	$(BIN)/python -m pytest -m slow

@@ -129,6 +129,7 @@ def said(tmp_path_factory):
     return {name: (status, words) for name, status, words in map(json.loads, printed.splitlines())}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*FILES, *SETTINGS], ids=lambda name: name[:50])
 def test_it_is_refused(said, name):
     assert name in said, "it passed a cap"

@@ -17,6 +17,8 @@ from naadsm_dist.results.store import lease
 
 from support.running import SWEEP, assert_is_the_sweep, assert_point, blocks_in, files_of, sweep_point
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory, scheduler):

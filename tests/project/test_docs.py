@@ -127,6 +127,7 @@ def test_the_examples_of_files_and_results(follow):
     follow("docs/scenarios.md", "docs/files.md")
 
 
+@pytest.mark.slow
 @follows("docs/model.md", "docs/sweeps.md", "docs/resuming.md", "docs/analysis.md")
 def test_the_examples_of_sweeps_and_analyses(follow):
     names = follow("docs/model.md", "docs/sweeps.md", "docs/resuming.md")
