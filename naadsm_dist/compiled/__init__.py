@@ -1,1 +1,1 @@
-"""Compiled parts that any engine can use: random numbers, sampling, charts, a spatial index, queues."""
+"""Compiled parts that any engine can use: random numbers, distributions, charts, a spatial index and queues."""

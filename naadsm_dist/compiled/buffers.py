@@ -14,6 +14,7 @@ _TOO_MANY = "an outbreak has over 67 million contacts or tasks in hand at once; 
 
 @allocating
 def doubled_results(items: Records) -> Records:
+    """Copy an array of results into one twice as long. There is no limit on its length."""
     larger = np.empty(2 * len(items), items.dtype)
     for i in range(len(items)):
         larger[i] = items[i]
@@ -22,7 +23,10 @@ def doubled_results(items: Records) -> Records:
 
 @allocating
 def doubled(items: Records) -> Records:
-    """For what an outbreak has in hand. Only absurd parameters reach the limit, and they would take all the memory."""
+    """Copy an array of what an outbreak has in hand into one twice as long, or raise MemoryError at the limit.
+
+    Only absurd parameters reach the limit, and they would take all the memory.
+    """
     if len(items) >= _MOST_HELD:
         raise MemoryError(_TOO_MANY)
     return doubled_results(items)

@@ -1,4 +1,4 @@
-"""Where compiled code is cached, and noticing when it is not."""
+"""Choose the folder in which compiled code is cached, and notice when code has to be compiled afresh."""
 
 import hashlib
 import os
@@ -18,14 +18,17 @@ from naadsm_dist import code_hash
 
 
 def _folder_name() -> str:
-    """numba alone does not notice a change to a callee in another file."""
+    """Name the cache's folder by a hash of the compiled code's source, and of the compiler's versions and settings.
+
+    numba alone does not notice a change to a callee in another file.
+    """
     versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT)
     return hashlib.sha256(repr((*versions, code_hash.compiled_hash())).encode()).hexdigest()[:20]
 
 
 @cache
 def cache_folder() -> Path | None:
-    """The first folder that can be written to, or None to compile in every process."""
+    """Give the first cache folder that can be made and written to, or None to compile in every process."""
     user = os.getuid() if hasattr(os, "getuid") else 0
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     roots = [Path(chosen, "naadsm-dist")] if chosen else []
@@ -49,15 +52,18 @@ def on_compile(announce: Callable[[], None]) -> Iterator[None]:
     """Call ``announce`` once if anything has to be compiled, rather than loaded from the cache."""
 
     class Listener(event.Listener):
+        """A listener to numba that announces only its first compilation."""
+
         announced = False
 
         def on_start(self, _: object) -> None:
+            """Announce this compilation if it is the first."""
             if not self.announced:
                 self.announced = True
                 announce()
 
         def on_end(self, _: object) -> None:
-            pass
+            """Ignore the end of a compilation. numba requires the method."""
 
     with event.install_listener("numba:compile", Listener()):
         yield

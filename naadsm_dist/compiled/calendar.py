@@ -1,7 +1,7 @@
 """A calendar of future events whose cost does not depend on how far ahead they lie.
 
-Days share the slots of a wheel. Each slot is a linked list through one pool of events, in which
-place 0 stands for "none" and spent events are used again.
+Days share a fixed number of slots, in rotation. Each slot is a linked list through one pool of events, in which
+place 0 stands for "none" and the places of spent events are used again.
 """
 
 from dataclasses import dataclass
@@ -14,24 +14,29 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.structs import Records, record, records
 
 SLOTS = 512
+# Next is the place of the next event in the same list. The caller decides what other, detail and key mean.
 EVENT = record(day="i8", next="i8", unit="i8", other="i8", detail="i8", key="i8")
 
 
 @dataclass
 class Calendar:
-    events: Records
-    slots: NDArray[np.int64]
-    used: int = 0
-    spare: int = 0
-    unread: int = 0  # the rest of the slot being read
+    """The events that are scheduled for coming days."""
+
+    events: Records  # the pool
+    slots: NDArray[np.int64]  # the place of each slot's first event
+    used: int = 0  # the highest place that has been used
+    spare: int = 0  # the first place in the list of spent events
+    unread: int = 0  # the first place in the rest of the slot being read
 
 
 def new_calendar(room: int) -> Calendar:
+    """Make an empty calendar with room, at first, for this many events."""
     return Calendar(records(room + 1, EVENT), np.zeros(SLOTS, np.int64))
 
 
 @jit
 def clear(calendar: Calendar) -> None:
+    """Remove every event from a calendar."""
     if calendar.used:
         calendar.slots.fill(0)
     calendar.used = calendar.spare = calendar.unread = 0
@@ -39,6 +44,7 @@ def clear(calendar: Calendar) -> None:
 
 @jit
 def schedule(calendar: Calendar, day: int, unit: int, other: int, detail: int, key: int) -> None:
+    """Add an event for a unit on a day. ``take`` gives back ``other``, ``detail`` and ``key`` as they are."""
     place = calendar.spare
     if place:
         calendar.spare = calendar.events[place].next

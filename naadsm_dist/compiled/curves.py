@@ -16,7 +16,10 @@ NEVER = 10**9  # a number of days beyond any simulation, and safe to add up
 
 
 class Family(IntEnum):
-    """Parameters a to d are those of the scenario's distribution of the same name, in order."""
+    """The families of distribution.
+
+    A curve's parameters a to d are those of the scenario's distribution of the same name, in order.
+    """
 
     CONSTANT = 0
     UNIFORM = 1
@@ -40,18 +43,21 @@ class Family(IntEnum):
     PIECEWISE = 19
 
 
+# First and last are the positions of a piecewise curve's end vertices.
 CURVE = record(family="i8", a="f8", b="f8", c="f8", d="f8", first="i8", last="i8")
 VERTEX = record(x="f8", y="f8", area="f8")  # area: under the curve, up to x
 
 
 @dataclass
 class Curves:
+    """A scenario's distributions and charts: a record for each, and the vertices of those that are piecewise."""
+
     table: Records
     vertices: Records
 
 
 class CurveBuilder:
-    """Collects distributions and charts; each call gives the number to sample or look up."""
+    """A collector of distributions and charts, which numbers them for compiled code. Equal ones share a number."""
 
     def __init__(self) -> None:
         self._numbers: dict[tuple[object, ...], int] = {}
@@ -62,10 +68,11 @@ class CurveBuilder:
         return len(self._table)
 
     def distribution(self, family: Family, parameters: Sequence[float]) -> int:
+        """Add a distribution of a standard family, and give its number."""
         return self._add(family, tuple(parameters), ())
 
     def polyline(self, vertices: Sequence[tuple[float, float]]) -> int:
-        """A chart to look up, or a density to sample."""
+        """Add a chart to look up, or a density to draw from, by its vertices (x, y). Give its number."""
         return self._add(Family.PIECEWISE, (), tuple(vertices))
 
     def _add(self, family: Family, parameters: tuple[float, ...], vertices: tuple[tuple[float, float], ...]) -> int:
@@ -79,12 +86,13 @@ class CurveBuilder:
         return number
 
     def build(self) -> Curves:
+        """Pack the curves that have been added into arrays for compiled code."""
         return Curves(np.array(self._table, CURVE), np.array(self._vertices, VERTEX))
 
 
 @jit
 def look_up(curves: Curves, chart: int, x: float) -> float:
-    """Interpolate; beyond either end of the chart, the end value holds."""
+    """Give a chart's value at ``x``, by linear interpolation. Beyond either end of the chart, the end value holds."""
     i, last = curves.table[chart].first, curves.table[chart].last
     if x >= curves.vertices[last].x:
         return curves.vertices[last].y
@@ -98,6 +106,7 @@ def look_up(curves: Curves, chart: int, x: float) -> float:
 
 @jit
 def _piecewise(curves: Curves, number: int, u: float) -> float:
+    """Give the quantile ``u`` of a piecewise linear density."""
     i, last = curves.table[number].first, curves.table[number].last
     area = u * curves.vertices[last].area
     while i + 1 < last and curves.vertices[i + 1].area < area:
@@ -110,6 +119,7 @@ def _piecewise(curves: Curves, number: int, u: float) -> float:
 
 @jit
 def _triangular(u: float, low: float, mode: float, high: float) -> float:
+    """Give the quantile ``u`` of a triangular distribution."""
     if u * (high - low) < mode - low:
         return low + math.sqrt(u * (high - low) * (mode - low))
     return high - math.sqrt((1.0 - u) * (high - low) * (high - mode))
@@ -117,6 +127,7 @@ def _triangular(u: float, low: float, mode: float, high: float) -> float:
 
 @jit
 def sample(curves: Curves, number: int, key: int) -> float:
+    """Draw a value from the distribution with this number. The same random key always gives the same value."""
     curve = curves.table[number]
     family, a, b, c, d = curve.family, curve.a, curve.b, curve.c, curve.d
     u = uniform(key)
@@ -169,4 +180,5 @@ def whole(value: float) -> int:
 
 @jit
 def sample_days(curves: Curves, number: int, key: int) -> int:
+    """Draw a whole number of days, from 0 to ``NEVER``, from the distribution with this number."""
     return whole(sample(curves, number, key))

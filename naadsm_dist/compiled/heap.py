@@ -11,11 +11,14 @@ REQUEST = record(rank="i8", lot="i8", unit="i8", day="i8", detail="i8")
 
 @dataclass
 class Heap:
+    """A queue of requests, kept as a binary heap in the first ``count`` records."""
+
     requests: Records
     count: int = 0
 
 
 def new_heap(room: int) -> Heap:
+    """Make an empty queue with room, at first, for this many requests."""
     return Heap(records(room, REQUEST))
 
 
@@ -26,6 +29,7 @@ def _precedes(rank: int, lot: int, other: Record) -> bool:
 
 @jit
 def push(heap: Heap, rank: int, lot: int, unit: int, day: int, detail: int) -> None:
+    """Add a request to the queue. ``pop`` gives back ``day`` and ``detail`` as they are."""
     if heap.count == len(heap.requests):
         heap.requests = doubled(heap.requests)
     requests, place = heap.requests, heap.count
@@ -39,7 +43,7 @@ def push(heap: Heap, rank: int, lot: int, unit: int, day: int, detail: int) -> N
 
 @jit
 def pop(heap: Heap) -> tuple[int, int, int, int]:
-    """Remove the first request, and give its rank, unit, day and detail."""
+    """Remove the first request, and give its rank, unit, day and detail. The queue must not be empty."""
     requests = heap.requests
     first = requests[0].rank, requests[0].unit, requests[0].day, requests[0].detail
     heap.count -= 1

@@ -1,4 +1,4 @@
-"""The settings for all compiled code."""
+"""The decorators that compile functions with numba, and the settings for all compiled code."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _widened(kind: Any) -> Any:
+    """Give the numba type that an argument is passed as: int64 for any signed integer or enum, and never a constant."""
     is_whole = isinstance(kind, types.IntEnumMember) or (isinstance(kind, types.Integer) and kind.signed)
     return types.int64 if is_whole else types.unliteral(kind)
 
@@ -37,10 +38,10 @@ def allocating(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Like ``jit``, for a function near the top that has one caller.
+    """Compile a function into the body of its caller. Use it near the top of the calls, where there is one caller.
 
-    numba optimises everything below a function again at each level, so these levels would cost a
-    fifth of the time that compiling takes.
+    numba optimises everything below a function again at each level, so with ``jit`` these levels would cost a fifth
+    of the time that compiling takes.
     """
     return numba.njit(inline="always", **_OPTIONS)(function)
 

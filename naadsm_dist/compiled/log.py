@@ -1,4 +1,4 @@
-"""The events of an iteration that is replayed."""
+"""The log that keeps the events of an iteration that is replayed."""
 
 from dataclasses import dataclass
 
@@ -11,16 +11,20 @@ _ENTRY = record(day="i8", event="i8", unit="i8", source="i8", detail="i8")
 
 @dataclass
 class Log:
+    """The events of an iteration so far, in the first ``count`` entries."""
+
     entries: Records  # empty unless events are wanted
     count: int = 0
 
 
 def new_log(room: int) -> Log:
+    """Make an empty log with room, at first, for this many entries. A room of 0 means that events are not wanted."""
     return Log(records(room, _ENTRY))
 
 
 @jit
 def add_entry(log: Log, day: int, event: int, unit: int, source: int, detail: int) -> None:
+    """Add an event to the end of a log, which must have been made with some room."""
     if log.count == len(log.entries):
         log.entries = doubled(log.entries)
     entry = log.entries[log.count]

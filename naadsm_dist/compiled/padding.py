@@ -1,6 +1,7 @@
-"""The rows of iterations of different lengths, padded or summed. NumPy is slow at it, since each row is short.
+"""Pad or sum the rows of iterations of different lengths. NumPy is slow at this, since each row is short.
 
-Rows are [row, a, b], with the iterations in turn. The loop over rows is innermost, since it is the longest.
+``rows`` is indexed [row, a, b], where a and b stand for an output's own dimensions. It holds one iteration after
+another, and ``lengths`` says how many rows each has. The loop over rows is innermost, since it is the longest.
 """
 
 import math
@@ -13,6 +14,7 @@ from naadsm_dist.compiled.jit import entry_point
 
 
 def as_rows(values: NDArray[Any]) -> NDArray[Any]:
+    """Reshape an array to [row, a, b]: a is its second dimension, and b is all the rest. A missing one has length 1."""
     return values.reshape(*(*values.shape, 1)[:2], math.prod(values.shape[2:]))
 
 
@@ -26,9 +28,11 @@ def copy_rows(
     totals: NDArray[Any],
     hold: bool,
 ) -> bool:
-    """Into [cell, row, a x b], leaving out each iteration's first rows. Gives whether any value was not 0.
+    """Copy each iteration's rows into its cell of ``target``, and tell whether any value copied was not 0.
 
-    They are also added to ``totals``, as by ``sum_rows``, unless it is empty. ``hold`` repeats each last row.
+    ``target`` is indexed [cell, row, a x b], and ``cells`` gives each iteration's cell. The first ``skipped`` rows
+    of each iteration are left out, and so are any that do not fit. The rows copied are also added to ``totals``, as
+    by ``sum_rows``, unless it is empty. ``hold`` repeats each iteration's last row to the end of its cell.
     """
     first, any_value, width = 0, False, target.shape[2]
     for iteration, length in enumerate(lengths):
@@ -45,7 +49,7 @@ def copy_rows(
                     totals[iteration, a, b] = total
         first += length
         period, last = width, values[max(0, count - 1) * width :]
-        while hold and period < len(last):  # twice as much each time, in a loop that vectorises
+        while hold and period < len(last):  # copies twice as much each time, in a loop that vectorises
             rest = last[period : 2 * period]
             for i in range(len(rest)):
                 rest[i] = last[i]
@@ -55,7 +59,7 @@ def copy_rows(
 
 @entry_point
 def sum_rows(rows: NDArray[Any], lengths: NDArray[Any], totals: NDArray[Any]) -> None:
-    """Onto [iteration, a, b]."""
+    """Add the sum of each iteration's rows to ``totals``, which is indexed [iteration, a, b]."""
     first = 0
     for iteration, length in enumerate(lengths):
         for a in range(rows.shape[1]):

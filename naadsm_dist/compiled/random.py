@@ -16,6 +16,7 @@ _SECOND = np.uint64(0x94D049BB133111EB)
 
 @jit
 def fork(key: int, number: int) -> int:
+    """Derive a new random key from a key and a number. Different numbers give unrelated keys."""
     bits = np.uint64(np.int64(key)) + (np.uint64(np.int64(number)) + np.uint64(1)) * _GOLDEN
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
@@ -24,11 +25,12 @@ def fork(key: int, number: int) -> int:
 
 @jit
 def iteration_key(seed: int, iteration: int) -> int:
+    """Give an iteration's random key, from which all its others derive."""
     # The seed is mixed before the iteration is added, or neighbouring seeds would share iterations.
     return fork(fork(0, seed), iteration)
 
 
 @jit
 def uniform(key: int) -> float:
-    """The key as a number strictly between 0 and 1."""
+    """Turn a random key into a uniform number strictly between 0 and 1."""
     return (((key >> 12) & (2**52 - 1)) + 0.5) * 2.0**-52

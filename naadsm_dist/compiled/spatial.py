@@ -1,8 +1,8 @@
 """A spatial index that finds the units in a disc or a thin ring without looking at the rest.
 
-It holds one grid for each group of units (production type) and a last one for all of them. Points
-are sorted by row and then column, so the part of a row that a ring crosses is one or two slices.
-The searches index with unsigned numbers, which numba does not test for counting from the end.
+It holds one grid for each group of units (production type) and a last one for all of them. A grid's entries are
+sorted by row and then column, so the part of a row that a ring crosses is one or two slices. The searches index
+with unsigned numbers, which numba does not test for counting from the end.
 """
 
 import math
@@ -20,25 +20,27 @@ GRID = record(
     min_x="f8", max_x="f8", min_y="f8", max_y="f8",
 )  # fmt: skip
 ENTRY = record(x="f8", y="f8", unit="i8")
-FOUND = record(unit="i8", squared="f8")  # the square of its distance
+FOUND = record(unit="i8", squared="f8")  # squared: the square of the unit's distance
 
-_ROW_HEIGHT = 1.5  # in mean distances between neighbours: balances rows visited against points tested
+_ROW_HEIGHT = 1.5  # in mean distances between neighbours: balances rows visited against entries tested
 _COLUMNS_PER_ROW_HEIGHT = 4
 _ROUNDING_KM = 1e-6
-_USUAL_SLICE = 4  # points; few of a thin ring's slices are longer
+_USUAL_SLICE = 4  # entries; few of a thin ring's slices are longer
 
 
 @dataclass
 class Index:
+    """The grids by which units are found near a place, and the result of the latest search."""
+
     grids: Records
-    cell_start: NDArray[np.int32]
-    entries: Records
+    cell_start: NDArray[np.int32]  # by cell, through all the grids: where its entries start
+    entries: Records  # each grid's units, in the order of its cells
     found: Records  # the result of the latest search
     everyone: int  # the number of the grid that holds all groups
 
 
 def _lay_out(grid: Record, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
-    """Describe a grid for these points, and give the cell of each."""
+    """Fill in the record of a grid that suits units at these places, and give the cell of each unit."""
     # The outer cells reach to infinity, so that a few remote units do not coarsen the grid.
     (left, right), (bottom, top) = np.quantile(x, [0.005, 0.995]), np.quantile(y, [0.005, 0.995])
     width, height = right - left, top - bottom
@@ -54,7 +56,7 @@ def _lay_out(grid: Record, x: NDArray[np.float64], y: NDArray[np.float64]) -> ND
 
 
 def build_index(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[np.int64], groups: int) -> Index:
-    """Index points whose groups are numbered from 0, with no group empty."""
+    """Build the spatial index of units whose groups are numbered from 0, with no group empty."""
     grids = records(groups + 1, GRID)
     members = [*(np.flatnonzero(group == number) for number in range(groups)), np.arange(len(x))]
     entries, counts, first = records(sum(map(len, members)), ENTRY), [np.zeros(1, np.int32)], 0
@@ -72,12 +74,16 @@ def build_index(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[n
 
 
 def spatial_order(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
-    """That of the grid for all groups. Records that are kept in it lie near their neighbours' in memory."""
+    """Give the order of the units in the grid for all groups.
+
+    Records that are kept in this order lie near their neighbours' in memory.
+    """
     return np.argsort(_lay_out(records(1, GRID)[0], x, y), kind="stable")
 
 
 @jit
 def _clamp(position: float, count: int) -> int:
+    """Give the row or column that holds a position, or the nearest of the ``count`` that there are."""
     return int(min(max(position, 0.0), count - 1.0))
 
 
@@ -88,13 +94,14 @@ def _column(grid: Record, x: float) -> int:
 
 @jit
 def _rows(grid: Record, y: float, reach: float) -> tuple[int, int]:
+    """Give the first row within ``reach`` km of ``y``, and the row after the last."""
     first = _clamp((y - reach - grid.bottom) / grid.row_height, grid.rows)
     return first, _clamp((y + reach - grid.bottom) / grid.row_height, grid.rows) + 1
 
 
 @jit
 def _edges(grid: Record, row: int, y: float) -> tuple[float, float]:
-    """Of the row, from y."""
+    """Give a row's lower and upper edges, relative to ``y``."""
     below = grid.min_y if row == 0 else grid.bottom + row * grid.row_height
     above = grid.max_y if row == grid.rows - 1 else grid.bottom + (row + 1) * grid.row_height
     return below - y, above - y
@@ -102,7 +109,10 @@ def _edges(grid: Record, row: int, y: float) -> tuple[float, float]:
 
 @jit
 def _list_slice(found: Records, count: int, start: int, stop: int) -> int:
-    """Too many are written and only some counted, since the end of a short loop cannot be predicted."""
+    """List the entries from ``start`` up to ``stop`` after the first ``count`` of ``found``, and give the new count.
+
+    Too many are written and only some counted, since the processor cannot predict the end of a short loop.
+    """
     for i in range(_USUAL_SLICE):
         found[np.uint64(count + i)].unit = start + i
     for i in range(_USUAL_SLICE, stop - start):
@@ -136,7 +146,7 @@ def find_in_ring(index: Index, group: int, x: float, y: float, inner: float, out
 
 @jit
 def find_within(index: Index, x: float, y: float, radius: float) -> int:
-    """Like ``find_in_ring``, for a disc and the units of every group."""
+    """Put the units of every group within ``radius`` km, inclusive, in ``index.found``; give their number."""
     grid, entries, found, cell_start = index.grids[index.everyone], index.entries, index.found, index.cell_start
     reach, limit, count = radius + _ROUNDING_KM, radius**2, 0
     for row in range(*_rows(grid, y, reach)):
@@ -146,7 +156,7 @@ def find_within(index: Index, x: float, y: float, radius: float) -> int:
         for i in range(cell_start[cell + _column(grid, x - wide)], cell_start[cell + _column(grid, x + wide) + 1]):
             entry, kept = entries[np.uint64(i)], found[np.uint64(count)]
             squared = (entry.x - x) ** 2 + (entry.y - y) ** 2
-            # Writing every point and keeping some is faster than a branch that cannot be predicted.
+            # Writing every entry and keeping some is faster than a branch that cannot be predicted.
             kept.unit, kept.squared = entry.unit, squared
             count += squared <= limit
     return count
@@ -154,7 +164,7 @@ def find_within(index: Index, x: float, y: float, radius: float) -> int:
 
 @jit
 def distance_bounds(index: Index, group: int, x: float, y: float) -> tuple[float, float]:
-    """No unit of the group is nearer than the first distance, or farther than the second."""
+    """Give two distances in km from a place. No unit of the group is nearer than the first or beyond the second."""
     grid = index.grids[group]
     near = max(0.0, grid.min_x - x, x - grid.max_x) ** 2 + max(0.0, grid.min_y - y, y - grid.max_y) ** 2
     far = max(x - grid.min_x, grid.max_x - x) ** 2 + max(y - grid.min_y, grid.max_y - y) ** 2

@@ -37,12 +37,14 @@ _CACHE_LINE = 64
 
 
 def record(**fields: Any) -> np.dtype:
+    """Declare a type of record, from the name and NumPy type of each field."""
     # Uncompiled, a field called size or shape would silently give NumPy's attribute of that name.
     assert not any(hasattr(np.record, name) for name in fields)
     return np.dtype(list(fields.items()), align=True)
 
 
 def records(shape: int | tuple[int, ...], dtype: np.dtype) -> Records:
+    """Make an array of records whose fields are all 0."""
     return np.zeros(shape, dtype)
 
 
@@ -82,24 +84,30 @@ def joined(*arrays: Records) -> Records:
 
 
 def pack(state: Any) -> tuple[Any, ...]:
+    """Turn a dataclass, and any dataclasses within it, into the nested tuples that an entry point takes."""
     values = (getattr(state, field.name) for field in dataclasses.fields(state))
     return tuple(pack(value) if dataclasses.is_dataclass(value) else value for value in values)
 
 
 class _StructType(types.Type):
+    """numba's type for a struct: a pointer to its fields."""
+
     def __init__(self, fields: list[tuple[str, Any]]) -> None:
         self.fields = dict(fields)
         # A name that spelled out every field would be part of every symbol.
         super().__init__(f"Struct{hashlib.sha256(repr(fields).encode()).hexdigest()[:16]}")
 
     def layout(self, context: Any) -> Any:
+        """Give the LLVM type of the memory that holds the fields."""
         return ir.LiteralStructType([context.get_data_type(member) for member in self.fields.values()])
 
     def address(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
+        """Emit the code that finds a field's address."""
         members = builder.bitcast(struct, self.layout(context).as_pointer())
         return cgutils.gep_inbounds(builder, members, 0, list(self.fields).index(name))
 
     def load(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
+        """Emit the code that reads a field."""
         return context.unpack_value(builder, self.fields[name], self.address(context, builder, struct, name))
 
 
@@ -108,19 +116,24 @@ register_model(_StructType)(models.OpaqueModel)
 
 @infer_getattr
 class _Fields(AttributeTemplate):
+    """The template by which numba finds the types of a struct's fields."""
+
     key = _StructType
 
     def generic_resolve(self, kind: _StructType, name: str) -> Any:
+        """Give the type of a field, or None if the struct has no such field."""
         return kind.fields.get(name)
 
 
 @lower_getattr_generic(_StructType)
 def _get(context: Any, builder: Any, kind: _StructType, struct: Any, name: str) -> Any:
+    """Emit the code for ``struct.name``."""
     return imputils.impl_ret_borrowed(context, builder, kind.fields[name], kind.load(context, builder, struct, name))
 
 
 @lower_setattr_generic(_StructType)
 def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    """Emit the code for ``struct.name = value``, which drops the reference to the old value."""
     (kind, given), (struct, value) = signature.args, arguments
     member = kind.fields[name]
     value = imputils.impl_ret_borrowed(context, builder, member, context.cast(builder, value, given, member))
@@ -129,6 +142,7 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) 
 
 
 def _struct_type(declared: Any, packed: Any) -> Any:
+    """Give the numba type of a value once it is unpacked, from its declared type and the type of its packed form."""
     if not dataclasses.is_dataclass(declared):
         return packed
     fields = zip(dataclasses.fields(declared), packed, strict=True)
@@ -148,6 +162,7 @@ def _build(context: Any, builder: Any, wanted: Any, value: Any) -> Any:
 
 
 def _drop(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """Emit the code that drops the reference to a value, or to every array in a struct."""
     if isinstance(kind, _StructType):
         for name, member in kind.fields.items():
             _drop(context, builder, member, kind.load(context, builder, value, name))
@@ -161,10 +176,12 @@ def _release(_: Any, struct: Any) -> Any:
     return types.none(struct), lambda context, builder, _, arguments: _drop(context, builder, struct, arguments[0])
 
 
+# Drop a struct's references to its arrays, when an entry point has done with it.
 release: Callable[[Any], None] = (lambda _: None) if numba.config.DISABLE_JIT else _release
 
 
 def _interpreted(declared: Any, packed: Any) -> Any:
+    """Rebuild a packed dataclass in plain Python, for when numba is switched off."""
     if dataclasses.is_dataclass(declared):
         fields = zip(dataclasses.fields(declared), packed, strict=True)
         return declared(**{field.name: _interpreted(field.type, member) for field, member in fields})  # type: ignore[operator]
@@ -172,12 +189,13 @@ def _interpreted(declared: Any, packed: Any) -> Any:
 
 
 def unpacker(declared: type[Struct]) -> Callable[[tuple[Any, ...]], Struct]:
-    """The function by which compiled code turns a packed ``declared`` into a struct."""
+    """Make the function by which compiled code turns a packed ``declared`` into a struct."""
     if numba.config.DISABLE_JIT:
         return lambda packed: _interpreted(declared, packed)
 
     @intrinsic
     def unpack(_: Any, packed: Any) -> Any:
+        """Build the struct on the stack of the compiled function that calls this."""
         wanted = _struct_type(declared, packed)
         return wanted(packed), lambda context, builder, _, args: _build(context, builder, wanted, args[0])
 
@@ -187,6 +205,7 @@ def unpacker(declared: type[Struct]) -> Callable[[tuple[Any, ...]], Struct]:
 @intrinsic
 def _prefetch(_: Any, item: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        """Emit a prefetch of each cache line that the record covers."""
         word, start = ir.IntType(32), builder.bitcast(arguments[0], cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")

@@ -1,10 +1,10 @@
-"""Exact hierarchical thinning: the units that a source infects, without a look at most of the others.
+"""Find the units that a source infects without a look at most of the others, by exact hierarchical thinning.
 
 A unit is hit with probability 1 - exp(-weight x hazard(distance)). That is the chance that its own
 clock, an exponential variate with its weight as the rate, rings before hazard(distance). The first clock
 among many units is exponential too, with their summed weight as the rate, and is each one's in
 proportion to its weight. So the clocks are drawn from the top of a k-d tree downwards, and a
-branch is left as soon as its first clock is too late for the nearest point of its box.
+branch is left as soon as its first clock is too late even for the nearest part of its box.
 
 The clocks depend on the key alone. With one key, a higher hazard hits the same units and some more.
 """
@@ -21,34 +21,37 @@ from naadsm_dist.compiled.structs import Record, Records, record, records
 
 # A node of n units is followed by the nodes of its first n // 2 units, then by those of the rest.
 NODE = record(min_x="f8", max_x="f8", min_y="f8", max_y="f8", weight="f8", count="i4", unit="i4")
-# Unless weighted, each unit weighs 1.
+# How the risk falls with distance. Unless the kernel is weighted, each unit weighs 1.
 KERNEL = record(weighted="?", exponential="?", certain_km="f8", decay_per_km="f8", max_km="f8")
 _BRANCH = record(node="i8", clock="f8", drawn="?")  # until it is drawn, the clock is that of the node's parent
 _HIT = record(unit="i8", distance="f8")
-_DEEPEST = 64
+_DEEPEST = 64  # the most branches that can wait to be visited
 
 
 @dataclass
 class Forest:
+    """A k-d tree for each group of units, with the work space and the result of a search."""
+
     nodes: Records
-    roots: NDArray[np.int64]  # of a tree for each group of units
+    roots: NDArray[np.int64]  # by group: the first node of its tree
     branches: Records  # still to be visited
     found: Records  # the result of the latest search
 
 
 def inverse_kernel(weighted: bool, certain_km: float) -> Record:
-    """The hazard is strength / distance, and infinite nearer than ``certain_km``."""
+    """Make a kernel whose hazard is strength / distance, and infinite nearer than ``certain_km``."""
     return weighted, False, certain_km, 0.0, 0.0
 
 
 def exponential_kernel(decay_per_km: float, max_km: float) -> Record:
-    """The probability itself is strength x exp(-decay x distance), and 0 beyond ``max_km``."""
+    """Make a kernel whose probability (not hazard) is strength x exp(-decay x distance), and 0 beyond ``max_km``."""
     return False, True, 0.0, decay_per_km, max_km
 
 
 def _fill_tree(
     nodes: Records, x: NDArray[np.float64], y: NDArray[np.float64], weight: NDArray[np.int64], units: NDArray[np.intp]
 ) -> None:
+    """Fill in the nodes of one group's tree: the count, bounding box and summed weight of the units under each."""
     from scipy.spatial import KDTree  # slow to import
 
     units = units[KDTree(np.column_stack([x[units], y[units]]), leafsize=1).indices]
@@ -76,7 +79,7 @@ def _fill_tree(
 def build_forest(
     x: NDArray[np.float64], y: NDArray[np.float64], weight: NDArray[np.int64], group: NDArray[np.int64], groups: int
 ) -> Forest:
-    """For units whose groups are numbered from 0, with no group empty."""
+    """Build the trees of units whose groups are numbered from 0, with no group empty."""
     sizes = 2 * np.bincount(group, minlength=groups) - 1
     nodes, roots = records(sizes.sum(), NODE), np.cumsum(sizes) - sizes
     for number, (root, size) in enumerate(zip(roots, sizes, strict=True)):
@@ -85,6 +88,7 @@ def build_forest(
 
 
 def empty_forest() -> Forest:
+    """Make a forest with no units, for a scenario that never searches one."""
     return build_forest(np.empty(0), np.empty(0), np.empty(0, np.int64), np.empty(0, np.int64), 0)
 
 
@@ -103,6 +107,7 @@ def _weight(kernel: Record, node: Record) -> float:
 
 @jit
 def _distance(node: Record, x: float, y: float) -> float:
+    """Give the distance from a place to the nearest part of a node's box."""
     across, up = x - min(max(x, node.min_x), node.max_x), y - min(max(y, node.min_y), node.max_y)
     return math.sqrt(across * across + up * up)
 
@@ -113,7 +118,7 @@ def find_hits(
 ) -> int:
     """Put the group's units that are hit in ``forest.found``, and give their number. A source can hit itself.
 
-    With a ``fixed_random`` that is not negative, they are those whose probability is above it.
+    In test mode, when ``fixed_random`` is not negative, the units hit are those whose probability is above it.
     """
     nodes, branches, found = forest.nodes, forest.branches, forest.found
     branches[0].node, branches[0].clock, branches[0].drawn = forest.roots[group], 0.0, False
@@ -128,7 +133,8 @@ def find_hits(
             clock = -math.log1p(-fixed_random) / weight
         elif clock < deadline and not branches[waiting].drawn:
             draw = uniform(fork(key, 2 * place))
-            if 1.0 - draw >= (deadline - clock) * weight:  # spares most branches the logarithm, which is larger
+            # -log(draw) is at least 1 - draw, so most branches can be left without taking the logarithm.
+            if 1.0 - draw >= (deadline - clock) * weight:
                 continue
             clock -= math.log(draw) / weight
         if clock >= deadline:

@@ -1,4 +1,4 @@
-"""Exact samplers and probabilities whose parameters may differ from one draw to the next."""
+"""Exact random variates and probabilities, whose parameters may differ from one draw to the next."""
 
 import math
 
@@ -7,20 +7,24 @@ from naadsm_dist.compiled.random import fork, uniform
 
 _SMALL_POISSON_MEAN = 30.0
 _SMALL_BINOMIAL_MEAN, _FEW_TRIALS = 10.0, 64
-_CERTAIN_MEAN = 40  # marked items in a draw: the chance of none is under exp(-40)
-_SMALL_MEAN = 0.01  # below it, the series loses digits
-_NO_MASS = 1e-300  # a smaller one can stop shrinking
+_CERTAIN_MEAN = 40  # if a draw holds more marked items than this on average, the chance of none is under exp(-40)
+_SMALL_MEAN = 0.01  # below this mean, Stirling's series loses digits
+_NO_MASS = 1e-300  # a search ends at this probability, since a smaller one can stop shrinking
 _FEW_DRAWS = 4 * _CERTAIN_MEAN
 
 
 @jit
 def normal(key: int) -> float:
+    """Draw a standard normal variate, by Box and Muller's method."""
     return math.sqrt(-2.0 * math.log(uniform(fork(key, 0)))) * math.cos(2.0 * math.pi * uniform(fork(key, 1)))
 
 
 @jit
 def log_gamma_variate(key: int, shape: float) -> float:
-    """The logarithm of a gamma variate (Marsaglia and Tsang's method); tiny shapes would underflow without it."""
+    """Draw the logarithm of a gamma variate with scale 1, by Marsaglia and Tsang's method.
+
+    With a tiny shape, the variate itself would underflow.
+    """
     boost = 0.0
     if shape < 1.0:
         boost = math.log(uniform(key)) / shape
@@ -39,18 +43,20 @@ def log_gamma_variate(key: int, shape: float) -> float:
 
 @jit
 def gamma(key: int, shape: float) -> float:
+    """Draw a gamma variate with scale 1."""
     return math.exp(log_gamma_variate(key, shape))
 
 
 @jit
 def beta(key: int, a: float, b: float) -> float:
+    """Draw a beta variate, from 0 to 1, with shapes ``a`` and ``b``."""
     log_odds = log_gamma_variate(fork(key, 0), a) - log_gamma_variate(fork(key, 1), b)
     return 0.5 + 0.5 * math.tanh(0.5 * log_odds)
 
 
 @jit
 def inverse_gaussian(key: int, mean: float, shape: float) -> float:
-    """Michael, Schucany and Haas's method."""
+    """Draw an inverse Gaussian variate, by Michael, Schucany and Haas's method."""
     y = mean * normal(key) ** 2 / (2.0 * shape)
     ratio = 1.0 + y + math.sqrt(y * (2.0 + y))
     return mean / ratio if uniform(key) * (1.0 + ratio) <= ratio else mean * ratio
@@ -91,6 +97,7 @@ def _log_choose(n: int, k: int) -> float:
 
 @jit
 def poisson(key: int, mean: float) -> int:
+    """Draw a Poisson count with this mean."""
     u = uniform(key)
     if u <= 1.0 - mean:  # most daily contact counts end here, since exp(-mean) >= 1 - mean
         return 0
@@ -109,10 +116,11 @@ def poisson(key: int, mean: float) -> int:
 
 @jit
 def binomial(key: int, trials: int, p: float) -> int:
+    """Draw the number of successes in some trials, each with chance ``p``, which is clipped to between 0 and 1."""
     if p <= 0.0 or p >= 1.0:
         return trials if p >= 1.0 else 0
     rarer = min(p, 1.0 - p)
-    if trials * rarer < _SMALL_BINOMIAL_MEAN:  # counting up from none spares the factorials
+    if trials * rarer < _SMALL_BINOMIAL_MEAN:  # counting up from 0 needs no factorials
         none = (1.0 - rarer) ** trials if trials < _FEW_TRIALS else math.exp(trials * math.log1p(-rarer))
         count = _search_from_mode(uniform(key), 0, none, (trials * rarer, -rarer, 0.0, 1.0 - rarer, 0.0))
         return count if rarer == p else trials - count
@@ -123,6 +131,7 @@ def binomial(key: int, trials: int, p: float) -> int:
 
 @jit
 def hypergeometric(key: int, draws: int, marked: int, total: int) -> int:
+    """Draw how many marked items are among ``draws`` that are taken from ``total`` without replacement."""
     mode = (draws + 1) * (marked + 1) // (total + 2)
     mass = math.exp(_log_choose(marked, mode) + _log_choose(total - marked, draws - mode) - _log_choose(total, draws))
     step = (float(marked * draws), float(-marked - draws), 1.0, total - marked - draws + 1.0, 1.0)
@@ -131,19 +140,23 @@ def hypergeometric(key: int, draws: int, marked: int, total: int) -> int:
 
 @jit
 def _stirling_rest(total: int, draws: int) -> float:
-    """ln(total! / (total - draws)!) less draws x (ln(total) - 1), by Stirling's series."""
+    """Give ln(total! / (total - draws)!) less draws x (ln(total) - 1), by Stirling's series."""
     left = total - draws
     return -(left + 0.5) * math.log1p(-draws / total) + (1.0 / total - 1.0 / left) / 12.0
 
 
 @jit
 def chance_of_any(draws: int, marked: int, total: int) -> float:
-    """1 - Hypergeometric(0). Differences of ``lgamma`` would lose a small chance in a large total."""
+    """Give the chance that ``draws`` items, taken from ``total`` without replacement, include a marked one.
+
+    This is 1 less the hypergeometric probability of 0. Differences of ``lgamma`` would lose a small chance in a
+    large total.
+    """
     few, many = min(draws, marked), max(draws, marked)  # the chance is the same either way round
     mean = few * (many / total)
     if mean > _CERTAIN_MEAN:
         return 1.0
-    if few > _FEW_DRAWS and mean > _SMALL_MEAN:  # so many is under a quarter of the total, where the series is good
+    if few > _FEW_DRAWS and mean > _SMALL_MEAN:  # then many < total / 4, where Stirling's series is accurate
         log_none = few * math.log1p(-many / total) + _stirling_rest(total - many, few) - _stirling_rest(total, few)
         return -math.expm1(log_none)
     chance = 0.0

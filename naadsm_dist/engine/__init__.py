@@ -1,1 +1,1 @@
-"""What the engines share: the protocol by which the runner knows them, and their use of distributions."""
+"""What the engines share: the protocol by which the runner knows them, the daily record, and distributions."""

@@ -1,10 +1,11 @@
-"""A scenario's distributions, as compiled code samples them."""
+"""Turn a scenario's distributions into the curves that compiled code draws from."""
 
 from naadsm_dist.compiled.curves import CurveBuilder, Family
 from naadsm_dist.scenario import distributions
 
 
 def add_distribution(curves: CurveBuilder, distribution: distributions.Family) -> int:
+    """Add one of a scenario's distributions to the curves, and give its number there."""
     if (value := distribution.only_value) is not None:
         return curves.distribution(Family.CONSTANT, [value])
     if isinstance(distribution, distributions.Shaped):

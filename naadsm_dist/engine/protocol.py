@@ -15,6 +15,8 @@ OwnScenario = TypeVar("OwnScenario", contravariant=True)
 
 
 class Kind(Enum):
+    """The kinds of output. The kind decides how an output is stored and summarised."""
+
     COUNT = "count"  # what happened on each day: 0 after the last day, and summed as total_<name>
     LEVEL = "level"  # how things stood on each day: unchanged after the last day, and kept as final_<name>
     LIST = "list"  # a list for each iteration, along a dimension of its own: -1 after its end
@@ -25,6 +27,8 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Variable:
+    """The declaration of one output of a model: its name, dimensions, type, units and description."""
+
     name: str
     kind: Kind
     dims: tuple[str, ...]  # those after scenario, iteration and `along`
@@ -36,15 +40,18 @@ class Variable:
 
 
 def outcome(name: str, dtype: str, units: str, long_name: str) -> Variable:
+    """Declare an output that is one number for each iteration."""
     return Variable(name, Kind.OUTCOME, (), dtype, units, long_name)
 
 
 def labels_of(members: Iterable[IntEnum]) -> list[str]:
+    """List the labels that an enum's members have in the results, which are their names in lower case."""
     return [member.name.lower() for member in members]
 
 
-# Every model has these, and the daily count units_infected by production type and cause. The analyses also use any
-# units_destroyed, units_vaccinated and cost (by cost_item), and others named like those in analysis/outcomes.py.
+# Every model has the dimension and the outputs below, and the daily count units_infected, by cause and perhaps by
+# production type. The analyses also use units_destroyed, units_vaccinated and cost (by cost_item) if the model has
+# them, and any other outputs that are named like those in analysis/outcomes.py.
 TYPE = "production_type"
 LENGTH = (
     outcome("last_day", "i4", "day", "last day simulated"),
@@ -81,7 +88,10 @@ class Events:
 
 
 def events_from(noted: Any, kinds: type[IntEnum], details: Mapping[Any, type[IntEnum]]) -> Events:
-    """From records with those fields as numbers. ``details`` says what that field means for each kind of event."""
+    """Turn the entries of an engine's log into ``Events``, with words in place of numbers.
+
+    ``kinds`` names the kinds of event, and ``details`` says what the detail means for each kind that has one.
+    """
     words = np.full(len(noted), "", object)
     for kind, meanings in details.items():
         rows = noted["event"] == kind
@@ -92,25 +102,31 @@ def events_from(noted: Any, kinds: type[IntEnum], details: Mapping[Any, type[Int
 
 @dataclass(frozen=True)
 class Outputs:
+    """A description of the results that a model gives for one scenario."""
+
     variables: Sequence[Variable]
     labels: Mapping[str, Sequence[str]]  # of each dimension other than unit
     longest: Mapping[str, int]  # the most rows an iteration can have along each uneven dimension
 
     def sizes(self, population: Population) -> dict[str, int]:
+        """Give the length of ``unit`` and of each labelled dimension."""
         return {"unit": len(population), **{dim: len(labels) for dim, labels in self.labels.items()}}
 
 
 class Engine(Protocol):
-    """A scenario, prepared once for any number of blocks."""
+    """A scenario, prepared once for any number of iterations."""
 
     def run(self, seed: int, first: int, count: int) -> Simulated:
-        """Run ``count`` iterations, numbered from ``first``. Each depends only on the seed and its number."""
+        """Run ``count`` consecutive iterations from number ``first``. Each depends only on the seed and its number."""
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
-        """The same iteration as ``run`` gives, with its events."""
+        """Run one iteration again, and give the same results as ``run`` does, with its events."""
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
-        """The columns of a table of how these units stood on each day of it, starting with day and unit."""
+        """Run one iteration again, and give the columns of a table of how these units stood on each day.
+
+        The first two columns are day and unit.
+        """
 
 
 class Model(Protocol[OwnScenario]):
@@ -120,14 +136,17 @@ class Model(Protocol[OwnScenario]):
     """
 
     @property
-    def population(self) -> Population: ...
+    def population(self) -> Population:
+        """The units that the model's outbreaks spread among."""
 
-    def outputs(self, scenario: OwnScenario) -> Outputs: ...
+    def outputs(self, scenario: OwnScenario) -> Outputs:
+        """Describe a scenario's results, without running it."""
 
     def faults(self, scenario: OwnScenario) -> Iterator[tuple[KeyPath, str]]:
-        """What a valid scenario asks for that this population cannot give."""
+        """Yield the key and a message for each thing that a valid scenario asks for and this population cannot give."""
 
     def surprises(self, scenario: OwnScenario) -> Iterator[str]:
-        """What is allowed, but would silently give another outbreak than the user may expect."""
+        """Yield a warning for each thing that is allowed, but may give another outbreak than the user expects."""
 
-    def prepare(self, scenario: OwnScenario) -> Engine: ...
+    def prepare(self, scenario: OwnScenario) -> Engine:
+        """Set up the engine that runs a scenario on this population."""

@@ -1,1 +1,1 @@
-"""The MHASpread engine: animals of three species, by compartment, on each farm."""
+"""The MHASpread engine, which counts the animals of three species, by compartment, on each farm."""

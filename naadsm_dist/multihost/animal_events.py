@@ -1,4 +1,7 @@
-"""The events file: movements, slaughter, births and deaths, and what blocks them."""
+"""Apply the events file's movements, slaughter, births and deaths, unless a control measure blocks them.
+
+An event's ``number`` is its position in ``outbreak.animal_events``.
+"""
 
 from naadsm_dist.categories import EventType
 from naadsm_dist.compiled.jit import inlined, jit
@@ -10,12 +13,14 @@ from naadsm_dist.multihost.infection import notice_end, notice_infection
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of, key_for, log_event, touch
 from naadsm_dist.multihost.queues import review_queues
 
-_FREE = -1
-_AHEAD = 8  # events; waiting for farms' records from memory would take half the time of a national run
+_FREE = -1  # in place of a Barrier, when nothing blocks a shipment
+# Farms' records are fetched this many events ahead. Waiting for them would take half the time of a national run.
+_AHEAD = 8
 
 
 @inlined
 def _barrier(outbreak: Outbreak, number: int) -> int:
+    """Give the ``Barrier`` that blocks a shipment, or ``_FREE``. If both apply, the standstill is named."""
     events = outbreak.animal_events
     parameters, day, source = outbreak.parameters[0], outbreak.day, outbreak.farms[events.source[number]]
     destroyed = source.destroyed
@@ -29,13 +34,17 @@ def _barrier(outbreak: Outbreak, number: int) -> int:
 
 @jit
 def _changed(outbreak: Outbreak, farm: int) -> None:
+    """Review a farm's places in the queues after its herds have changed. Only a farm in a zone can have any."""
     if outbreak.farms[farm].zone != Zone.BACKGROUND:
         review_queues(outbreak, farm)
 
 
 @inlined
 def _remove(outbreak: Outbreak, number: int, key: int) -> int:
-    """Take what is there, and leave its compartments in ``outbreak.drawn``."""
+    """Take an event's animals from its farm, or as many as are there, and give the number taken.
+
+    Their numbers by compartment are left in ``outbreak.drawn``.
+    """
     events = outbreak.animal_events
     status, species = touch(outbreak, events.source[number]), events.species[number]
     held = herd_size(status, species, ALIVE)
@@ -53,6 +62,7 @@ def _remove(outbreak: Outbreak, number: int, key: int) -> int:
 
 @inlined
 def _deliver(outbreak: Outbreak, number: int) -> None:
+    """Add the animals in ``outbreak.drawn`` to a movement's recipient, which they may infect."""
     events = outbreak.animal_events
     farm = events.recipient[number]
     status = touch(outbreak, farm)
@@ -65,10 +75,11 @@ def _deliver(outbreak: Outbreak, number: int) -> None:
 
 @inlined
 def _apply(outbreak: Outbreak, number: int) -> None:
+    """Carry out one event and count it, unless it is blocked or its farm has been depopulated."""
     events = outbreak.animal_events
     farm, species, figures = events.source[number], events.species[number], figures_of(outbreak)
     events.happened[number] = False
-    if events.type[number] <= EventType.SLAUGHTER:
+    if events.type[number] <= EventType.SLAUGHTER:  # a shipment, to a farm or to slaughter
         barrier = _barrier(outbreak, number)
         if barrier != _FREE:
             figures.shipments_blocked[species, barrier] += 1
@@ -98,7 +109,7 @@ def _apply(outbreak: Outbreak, number: int) -> None:
 
 @jit
 def apply_events(outbreak: Outbreak) -> None:
-    """Today's, in the order of the file."""
+    """Apply today's events, in the order of the file."""
     events, today = outbreak.animal_events, outbreak.parameters[0].start_day + outbreak.day - 1
     while outbreak.next_event < len(events.day) and events.day[outbreak.next_event] == today:
         coming = min(outbreak.next_event + _AHEAD, len(events.day) - 1)

@@ -1,4 +1,4 @@
-"""The animals of one species on a farm: counting them, changing them, and drawing some at random."""
+"""Count and change the animals of one species on a farm, and draw some of them at random."""
 
 from naadsm_dist.categories import Compartment, Species
 from naadsm_dist.compiled.jit import jit
@@ -15,6 +15,7 @@ CATTLE, SWINE, SMALL_RUMINANTS = (species.value for species in Species)
 
 @jit
 def of_each_species(status: Record, compartment: int) -> tuple[int, int, int]:
+    """Count a farm's cattle, swine and small ruminants in one compartment."""
     animals = status.animals
     return (
         int(animals[CATTLE, compartment]),
@@ -25,6 +26,7 @@ def of_each_species(status: Record, compartment: int) -> tuple[int, int, int]:
 
 @jit
 def herd_size(status: Record, species: int, compartments: int) -> int:
+    """Count a farm's animals of one species in the first ``compartments``, which is ``ALIVE`` or ``UNPROTECTED``."""
     size = 0
     for compartment in range(compartments):
         size += status.animals[species, compartment]
@@ -33,7 +35,10 @@ def herd_size(status: Record, species: int, compartments: int) -> int:
 
 @jit
 def add(outbreak: Outbreak, status: Record, species: int, compartment: int, animals: int) -> None:
-    """The only place where a count changes. The farm has been touched, and the number may be negative."""
+    """Add animals to one of a farm's compartments, or remove them if the number is negative.
+
+    This is the only place where a count changes during an iteration. The farm must have been touched.
+    """
     status.animals[species, compartment] += animals
     status.living += animals * (compartment < ALIVE)
     status.infected += animals * (E <= compartment <= I)
@@ -42,13 +47,17 @@ def add(outbreak: Outbreak, status: Record, species: int, compartment: int, anim
 
 @jit
 def shift(outbreak: Outbreak, status: Record, species: int, old: int, new: int, animals: int) -> None:
+    """Move some of a farm's animals from one compartment to another."""
     add(outbreak, status, species, old, -animals)
     add(outbreak, status, species, new, animals)
 
 
 @jit
 def among(key: int, draws: int, marked: int, total: int) -> int:
-    """A hypergeometric variate, at no cost when it is certain."""
+    """Draw how many marked animals are among ``draws`` that are taken from ``total`` without replacement.
+
+    This is a hypergeometric variate, which costs nothing when the result is certain.
+    """
     if draws == 0 or marked == 0 or draws == total or marked == total:
         return min(draws, marked)
     return hypergeometric(key, draws, marked, total)
@@ -56,7 +65,11 @@ def among(key: int, draws: int, marked: int, total: int) -> int:
 
 @jit
 def draw(outbreak: Outbreak, status: Record, species: int, compartments: int, animals: int, key: int) -> None:
-    """Fill ``outbreak.drawn``, without replacement. The herd has at least so many in those compartments."""
+    """Choose animals from a herd's first ``compartments``, at random and without replacement.
+
+    The number from each compartment is put in ``outbreak.drawn``, and the herd is not changed. Those compartments
+    must hold enough animals.
+    """
     left = herd_size(status, species, compartments)
     for compartment in range(compartments):
         held = int(status.animals[species, compartment])

@@ -1,4 +1,4 @@
-"""The engine's categories. In lower case, their names label the results."""
+"""The MHASpread engine's categories. In lower case, their members' names label the results."""
 
 from enum import IntEnum
 
@@ -19,7 +19,7 @@ class Means(IntEnum):
 
 
 class Zone(IntEnum):
-    """The strictest is last."""
+    """The zones that a farm can be in, with the strictest last. The background is outside them all."""
 
     BACKGROUND = 0
     SURVEILLANCE = 1
@@ -42,6 +42,8 @@ class Reason(IntEnum):
 
 
 class CostItem(IntEnum):
+    """What a direct cost is paid for."""
+
     DEPOPULATION_PER_FARM = 0
     DEPOPULATION_PER_ANIMAL = 1
     VACCINATION_PER_FARM = 2
@@ -49,7 +51,7 @@ class CostItem(IntEnum):
 
 
 class Event(IntEnum):
-    """What an event log holds."""
+    """The kinds of event in the log of a replayed iteration."""
 
     INITIALLY_INFECTED = 0
     INFECTED = 1
@@ -63,7 +65,7 @@ class Event(IntEnum):
 
 
 class Process(IntEnum):
-    """Each decision draws from its own random numbers. Renumbering these changes every result."""
+    """The kinds of random decision, each with its own random numbers. Renumbering them changes every result."""
 
     LATENT_PERIOD = 0
     INFECTIOUS_PERIOD = 1

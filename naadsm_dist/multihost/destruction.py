@@ -1,4 +1,4 @@
-"""Depopulation. A depopulated farm stays empty."""
+"""Depopulate the farms that wait for it. A depopulated farm stays empty."""
 
 from naadsm_dist.compiled.jit import inlined
 from naadsm_dist.multihost.animals import ALIVE, D, herd_size, shift
@@ -12,6 +12,7 @@ from naadsm_dist.multihost.zones import is_under_surveillance
 
 @inlined
 def _destroy(outbreak: Outbreak, farm: int) -> None:
+    """Destroy all of a farm's animals, count them and their cost, and take the farm out of the queues."""
     parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
     reason = Reason.DETECTED.value if status.detected else Reason.INFECTED_ZONE.value
     figures.units_under_surveillance -= is_under_surveillance(status)
@@ -31,6 +32,7 @@ def _destroy(outbreak: Outbreak, farm: int) -> None:
 
 @inlined
 def serve_destruction_queue(outbreak: Outbreak) -> None:
+    """Depopulate waiting farms up to the daily limit, once the delay after the first detection has passed."""
     parameters = outbreak.parameters[0]
     if outbreak.day >= outbreak.first_detection + parameters.destruction_delay:
         for _ in range(min(parameters.destruction_limit, figures_of(outbreak).units_awaiting_destruction)):

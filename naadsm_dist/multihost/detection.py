@@ -1,4 +1,4 @@
-"""The first detection, surveillance, and trace-back."""
+"""Find infected farms: by the first detection, then by surveillance, and by tracing back from either."""
 
 from naadsm_dist.compiled.jit import inlined, jit
 from naadsm_dist.compiled.random import uniform
@@ -10,6 +10,7 @@ from naadsm_dist.multihost.zones import draw_zones, is_under_surveillance
 
 @jit
 def _detect(outbreak: Outbreak, farm: int, means: int) -> None:
+    """Mark a farm as detected, draw its zones, and review its places in the queues."""
     status, figures = outbreak.farms[farm], figures_of(outbreak)
     figures.units_under_surveillance -= is_under_surveillance(status)
     status.detected = True
@@ -22,11 +23,13 @@ def _detect(outbreak: Outbreak, farm: int, means: int) -> None:
 
 @jit
 def happens(outbreak: Outbreak, process: Process, farm: int, chance: float) -> bool:
+    """Decide whether something with this chance happens to a farm today."""
     return uniform(key_for(outbreak, process, farm, outbreak.day)) < chance
 
 
 @inlined
 def _find_first(outbreak: Outbreak) -> None:
+    """Choose the share of the infected farms that the first detection finds, and list them in ``outbreak.found``."""
     left = figures_of(outbreak).units_with_infection
     wanted = max(1, int(outbreak.parameters[0].first_share * left + 0.5))
     for i in range(outbreak.active.count):
@@ -39,7 +42,11 @@ def _find_first(outbreak: Outbreak) -> None:
 
 @inlined
 def _inspect(outbreak: Outbreak) -> None:
-    """Each infected farm in turn takes its chance of the visits that are left, so their number is hypergeometric."""
+    """Inspect a share of the farms under surveillance, and list those that test positive in ``outbreak.found``.
+
+    Only the infected farms are simulated. Each in turn takes its chance of the visits that are left, so the number
+    of them that are visited is hypergeometric.
+    """
     parameters, figures = outbreak.parameters[0], figures_of(outbreak)
     left = figures.units_under_surveillance
     visits = figures.units_inspected = min(left, max(1, int(left / parameters.inspect_one_in)))
@@ -56,6 +63,10 @@ def _inspect(outbreak: Outbreak) -> None:
 
 @inlined
 def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
+    """Trace a farm that sent animals to one found today: apply any standstill, and perhaps count it as detected.
+
+    A farm is traced at most once a day.
+    """
     parameters, status = outbreak.parameters[0], touch(outbreak, sender)
     if parameters.bans_traced:
         status.trace_standstill = outbreak.day + parameters.standstill_days
@@ -71,7 +82,10 @@ def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
 
 @inlined
 def _was_sent(outbreak: Outbreak, number: int) -> bool:
-    """Movements before the outbreak are taken as they are listed."""
+    """Tell whether a movement carried animals within the days that tracing covers.
+
+    Movements before the outbreak are taken as they are listed.
+    """
     parameters, events = outbreak.parameters[0], outbreak.animal_events
     if not 0 <= parameters.start_day + outbreak.day - 1 - events.day[number] < parameters.trace_days:
         return False
@@ -80,6 +94,7 @@ def _was_sent(outbreak: Outbreak, number: int) -> bool:
 
 @inlined
 def _trace_back(outbreak: Outbreak) -> None:
+    """Trace the farms that sent animals to those found today, then their senders, and so on for ``trace_steps``."""
     first, found = 0, outbreak.found
     for _ in range(outbreak.parameters[0].trace_steps):
         step, first = range(first, found.count), found.count
@@ -93,6 +108,7 @@ def _trace_back(outbreak: Outbreak) -> None:
 
 @jit
 def detect(outbreak: Outbreak) -> None:
+    """Make today's detections, and trace back from them. Nothing is found during the silent phase."""
     outbreak.found.count, means = 0, Means.SURVEILLANCE.value
     if outbreak.first_detection:
         _inspect(outbreak)

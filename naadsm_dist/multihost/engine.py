@@ -1,4 +1,4 @@
-"""One scenario on a territory, ready to run blocks of iterations."""
+"""The MHASpread engine, which hands a scenario and a territory to the compiled code and collects the results."""
 
 from typing import Any
 
@@ -20,8 +20,9 @@ from naadsm_dist.multihost.parameters import SPECIES, build_parameters
 from naadsm_dist.multihost.territory import Territory
 from naadsm_dist.scenario.multihost import MultihostScenario
 
-FIRST_ROOM = 256  # of each buffer that grows; the daily record has a quarter of it for each iteration
+FIRST_ROOM = 256  # the first length of each buffer that grows; the daily record gets a quarter for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
+# What the detail of each kind of event means.
 _DETAILS = {
     Event.INFECTED: Cause,
     Event.REINFECTED: Cause,
@@ -33,6 +34,8 @@ _DETAILS = {
 
 
 class MultihostEngine:
+    """One scenario on one territory, ready to run any number of iterations."""
+
     def __init__(
         self, scenario: MultihostScenario, territory: Territory, index_cases: IndexCases, *, unit_states: bool
     ) -> None:
@@ -43,6 +46,7 @@ class MultihostEngine:
         self._followed = np.arange(len(territory.population) * unit_states)
 
     def _new_outbreak(self, farms: Records, days: int, *, logged: bool) -> Outbreak:
+        """Make the clean state of an outbreak, whose daily record has room at first for this many days."""
         territory = self._territory
         lists: dict[str, Any] = {
             name: Farmlist(np.empty(len(farms), np.int32))
@@ -72,6 +76,10 @@ class MultihostEngine:
     def _run(
         self, seed: int, first: int, count: int, followed: NDArray[np.int64], *, logged: bool = False
     ) -> tuple[Simulated, Records]:
+        """Run consecutive iterations. Give their results, and the event log's entries, which need ``logged``.
+
+        The results include each day's animals on the ``followed`` farms.
+        """
         with self._territory.farms() as farms:
             workspace = Workspace(
                 self._new_outbreak(farms, (FIRST_ROOM // 4 + 1) * count, logged=logged),
@@ -92,14 +100,19 @@ class MultihostEngine:
         return Simulated(values, {"day": days}), log
 
     def run(self, seed: int, first: int, count: int) -> Simulated:
+        """Run ``count`` consecutive iterations, numbered from ``first``."""
         return self._run(seed, first, count, self._followed)[0]
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
+        """Run one iteration again, and give its results and its events in order."""
         simulated, log = self._run(seed, iteration, 1, self._followed, logged=True)
         return simulated, events_from(log, Event, _DETAILS)
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
-        """A row for each species that a farm holds on any day."""
+        """Run one iteration again, and give the columns of a table of these farms' animals in each compartment.
+
+        Each day has a row for each farm and species, except for the species that a farm never holds.
+        """
         animals = self._run(seed, iteration, 1, units)[0].values[variables.UNIT_ANIMALS.name]
         day, farm, species = np.nonzero(np.broadcast_to(animals.any(axis=(0, 3)), animals.shape[:3]))
         counts = dict(zip(variables.LABELS["state"], animals[day, farm, species].T, strict=True))

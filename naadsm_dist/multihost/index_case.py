@@ -1,4 +1,4 @@
-"""Where and when an outbreak starts."""
+"""Work out where and when an outbreak starts, and check that start against the farms and their events."""
 
 import datetime
 from collections.abc import Iterator
@@ -12,41 +12,50 @@ from naadsm_dist.population.ids import Ids
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
 
+# A longer gap between events, or a longer wait for the outbreak's first event, suggests a wrong date.
 _LONG_GAP_DAYS, _LATE_START_DAYS = 180, 14
 
 
 class IndexCases:
-    """What the scenarios of a sweep share, so that checking one does not take a pass over the population."""
+    """The farms of a population on which outbreaks can start, as positions in it.
+
+    The scenarios of a sweep share this, so that checking one does not take a pass over the population. ``infected``
+    lists the farms to which the population file gives infected animals.
+    """
 
     def __init__(self, population: Farms) -> None:
         self._population, self._susceptible = population, population.animals[..., Compartment.SUSCEPTIBLE]
         infected = population.animals[..., [Compartment.EXPOSED, Compartment.INFECTIOUS]]
         self._ids = Ids(population)
         self.infected = np.flatnonzero(infected.any(axis=(1, 2)))
-        self._keepers = [np.flatnonzero(herds) for herds in self._susceptible.T]
+        self._keepers = [np.flatnonzero(herds) for herds in self._susceptible.T]  # farms, by species
 
     def named(self, scenario: MultihostScenario) -> NDArray[np.int64]:
+        """List the index farms that the scenario names."""
         return np.array([self._ids.positions[unit_id] for unit_id in scenario.index_case.units], np.int64)
 
     def _is_drawn(self, scenario: MultihostScenario) -> bool:
+        """Tell whether each iteration draws its index farm, because none is named or already infected."""
         return not scenario.index_case.units and not len(self.infected)
 
     def candidates(self, scenario: MultihostScenario) -> NDArray[np.int64]:
-        """The farms that the index farm is drawn from, if it is."""
+        """List the farms that the index farm is drawn from. There are none if it is not drawn."""
         keepers = self._keepers[Species[scenario.index_case.species.upper()]]
         return keepers if self._is_drawn(scenario) else keepers[:0]
 
     def day(self, scenario: MultihostScenario) -> int:
-        """That of the events which is day 1 of the outbreak."""
+        """Give the day of the events file that is day 1 of the outbreak."""
         date = scenario.start.date or spreadsheet_date(scenario.start.day)
         if date and (first := self._population.events_first_date):
             return (date - datetime.date.fromisoformat(first)).days + 1
         return scenario.start.day
 
     def _herd(self, scenario: MultihostScenario, unit_id: str) -> int:
+        """Count a farm's susceptible animals of the index case's species."""
         return int(self._susceptible[self._ids.positions[unit_id], Species[scenario.index_case.species.upper()]])
 
     def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
+        """Yield the key and a message for each index case or start setting that this population cannot meet."""
         population, species = self._population, scenario.index_case.species.replace("_", " ")
         for unit_id in scenario.index_case.units:
             if unit_id not in self._ids.positions:
@@ -59,6 +68,7 @@ class IndexCases:
             yield ("start", "date"), "the events have no dates; expected start.day"
 
     def _about_events(self, scenario: MultihostScenario) -> Iterator[str]:
+        """Yield the warnings about events that are missing, or that fit the outbreak's days badly."""
         days, name, start = self._population.event_day, self._population.events_file, self.day(scenario)
         if not len(days):
             yield f"{f'{name} is empty' if name else 'there is no events_file'}, so no animals move, are born or die"
@@ -85,6 +95,7 @@ class IndexCases:
             yield f"{span}, but the outbreak starts on day 1; earlier events serve only for trace-back"
 
     def surprises(self, scenario: MultihostScenario) -> Iterator[str]:
+        """Yield a warning for each thing about the start that is allowed, but that the user may not expect."""
         rule, file = scenario.index_case, self._population.file
         if len(self.infected):
             effect = "as well as on the farms in index_case" if rule.units else "and index_case has no effect"

@@ -1,4 +1,7 @@
-"""A farm is infected while it holds an exposed or infectious animal."""
+"""Keep track of which farms are infected. A farm is infected while it holds an exposed or infectious animal.
+
+An episode is one such spell. A farm can have several.
+"""
 
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
@@ -10,6 +13,7 @@ from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for
 
 @jit
 def expose(outbreak: Outbreak, status: Record, species: int, animals: int) -> None:
+    """Move some of a farm's susceptible animals to the exposed compartment, and count them as infected."""
     shift(outbreak, status, species, S, E, animals)
     figures_of(outbreak).animals_infected[species] += animals
     outbreak.animals_ever_infected += animals
@@ -17,6 +21,7 @@ def expose(outbreak: Outbreak, status: Record, species: int, animals: int) -> No
 
 @jit
 def start_episode(outbreak: Outbreak, farm: int) -> None:
+    """Mark a farm as infected from today, give the episode its random key, and list the farm as active."""
     status = outbreak.farms[farm]
     status.has_infection, status.episode_day = True, outbreak.day
     status.episode_key = key_for(outbreak, Process.EPISODE, farm, status.episodes)
@@ -29,7 +34,7 @@ def start_episode(outbreak: Outbreak, farm: int) -> None:
 
 @jit
 def notice_infection(outbreak: Outbreak, farm: int, source: int, cause: int) -> None:
-    """After a farm may have gained infected animals."""
+    """Count, log and start an episode if a farm has just become infected. Call it when one may have."""
     status, figures = outbreak.farms[farm], figures_of(outbreak)
     if status.infected and not status.has_infection:
         figures.units_infected[cause] += status.episodes == 0
@@ -40,7 +45,7 @@ def notice_infection(outbreak: Outbreak, farm: int, source: int, cause: int) -> 
 
 @jit
 def notice_end(outbreak: Outbreak, farm: int) -> None:
-    """After a farm may have lost infected animals."""
+    """End a farm's episode if it has no infected animal left. Call it when the farm may have lost some."""
     status = outbreak.farms[farm]
     if status.has_infection and not status.infected:
         status.has_infection = False
@@ -50,5 +55,9 @@ def notice_end(outbreak: Outbreak, farm: int) -> None:
 
 @jit
 def today_key(outbreak: Outbreak, status: Record, process: Process) -> int:
-    """By the age of the infection, so that a farm behaves alike in scenarios that infect it on different days."""
+    """Give today's random key for a process on an infected farm.
+
+    It depends on the age of the infection, so that a farm behaves alike in scenarios that infect it on different
+    days.
+    """
     return fork(fork(status.episode_key, outbreak.day - status.episode_day), process)

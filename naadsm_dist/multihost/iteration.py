@@ -1,4 +1,4 @@
-"""An iteration from its index farms to its end, and a block of them in one compiled call."""
+"""Run an iteration from its index farms to its end, and consecutive iterations in one compiled call."""
 
 import math
 from dataclasses import dataclass
@@ -21,28 +21,29 @@ from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_of, l
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.spread import draw_course
 
-_AHEAD = 8  # farms
+_AHEAD = 8  # records are fetched from memory this many farms before they are reset
 
 
 @dataclass
 class Workspace:
-    """A block's work space and its results, other than the daily record's rows."""
+    """The state that consecutive iterations work on, and their results other than the daily record's rows."""
 
     outbreak: Outbreak
     infected: NDArray[np.int64]  # the farms that the population gives infected animals
-    named: NDArray[np.int64]
-    candidates: NDArray[np.int64]  # empty unless an index farm is drawn
-    initial: Records  # each farm's herds
-    blank_farm: Records  # one record
+    named: NDArray[np.int64]  # the index farms that the scenario names
+    candidates: NDArray[np.int64]  # the farms that the index farm is drawn from; empty unless it is drawn
+    initial: Records  # each farm's animals at the start
+    blank_farm: Records  # one record, which stays zero and is copied to reset the farms
     outcomes: Records  # one for each iteration
-    fates: NDArray[np.int32]  # [farm, fate]: in how many iterations
+    fates: NDArray[np.int32]  # [farm, fate]: the count of iterations in which the farm met that fate
     followed: NDArray[np.int64]  # the farms whose animals are kept each day
-    series: NDArray[np.int32]
+    series: NDArray[np.int32]  # those animals, by day, farm, species and compartment in turn
     series_count: int = 0
 
 
 @jit
 def _seed(outbreak: Outbreak, farm: int, most: int) -> None:
+    """Make a farm an index farm, and infect up to ``most`` of its susceptible animals of the index species."""
     parameters, status = outbreak.parameters[0], touch(outbreak, farm)
     animals = min(most, int(status.animals[parameters.index_species, S]))
     shift(outbreak, status, parameters.index_species, S, parameters.index_compartment, animals)
@@ -54,6 +55,7 @@ def _seed(outbreak: Outbreak, farm: int, most: int) -> None:
 
 @inlined
 def _start(workspace: Workspace, key: int) -> None:
+    """Begin an iteration with this random key: reset the daily figures, draw the course, and infect the index farms."""
     outbreak, animals = workspace.outbreak, workspace.outbreak.parameters[0].index_animals
     outbreak.key, outbreak.next_event = key, outbreak.first_event
     outbreak.day = outbreak.first_detection = outbreak.animals_ever_infected = 0
@@ -76,6 +78,7 @@ def _start(workspace: Workspace, key: int) -> None:
 
 @inlined
 def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
+    """Work out today's prevalence, and update the iteration's peaks of prevalence and of infected farms."""
     figures, infected, living = figures_of(outbreak), 0, 0
     for species in range(SPECIES):
         infected += figures.animals_in_state[species, E] + figures.animals_in_state[species, I]
@@ -89,6 +92,7 @@ def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
 
 @jit
 def _keep_series(workspace: Workspace) -> None:
+    """Add today's animals on the followed farms to the results."""
     for farm in workspace.followed:
         if workspace.series_count == len(workspace.series):
             workspace.series = doubled_results(workspace.series)
@@ -100,6 +104,7 @@ def _keep_series(workspace: Workspace) -> None:
 
 @inlined
 def _run_to_end(workspace: Workspace, outcome: Record) -> None:
+    """Run day after day until the iteration ends or reaches ``max_days``, and fill in its outcome."""
     outbreak, parameters, figures = workspace.outbreak, workspace.outbreak.parameters[0], figures_of(workspace.outbreak)
     outcome.index_unit, outcome.disease_duration, ended = outbreak.active.farms[0], math.nan, False
     while not ended and outbreak.day < parameters.max_days:
@@ -119,7 +124,11 @@ def _run_to_end(workspace: Workspace, outcome: Record) -> None:
 
 @inlined
 def _restore(workspace: Workspace, farm: int) -> None:
-    """From the population, since events touch so many farms that copies of their records would double the memory."""
+    """Reset a farm's record to how it was before the iteration.
+
+    It is rebuilt from the population, since events touch so many farms that copies of their records would double
+    the memory.
+    """
     status = workspace.outbreak.farms[farm]
     x, y, living, infected = status.x, status.y, 0, 0
     workspace.outbreak.farms[farm] = workspace.blank_farm[0]
@@ -133,6 +142,7 @@ def _restore(workspace: Workspace, farm: int) -> None:
 
 @inlined
 def _keep_fates_and_clear(workspace: Workspace, outcome: Record) -> None:
+    """Add the fates that the farms met to the results, and reset the farms and queues for the next iteration."""
     outbreak = workspace.outbreak
     for i in range(outbreak.touched.count):
         coming = outbreak.touched.farms[min(i + _AHEAD, outbreak.touched.count - 1)]
@@ -153,6 +163,7 @@ def _keep_fates_and_clear(workspace: Workspace, outcome: Record) -> None:
 
 @jit
 def _run_each(workspace: Workspace, seed: int, first: int) -> None:
+    """Run one iteration for each record of ``outcomes``, numbered from ``first``."""
     for i in range(len(workspace.outcomes)):
         _start(workspace, iteration_key(seed, first + i))
         _run_to_end(workspace, workspace.outcomes[i])
@@ -164,7 +175,11 @@ _unpack = unpacker(Workspace)
 
 @entry_point
 def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
-    """Fill the outcomes and fates, and give the buffers that may have moved: rows, log and series."""
+    """Run consecutive iterations, numbered from ``first``, in a packed ``Workspace``.
+
+    The outcomes and fates are filled in place. Give the buffers that may have moved as they grew: the daily
+    record's rows, the events and the followed farms' animals.
+    """
     workspace = _unpack(packed)
     _run_each(workspace, seed, first)
     daily, outbreak = workspace.outbreak.daily, workspace.outbreak

@@ -1,4 +1,4 @@
-"""MHASpread behind the runner's protocol. Only ``prepare`` imports numba."""
+"""The MHASpread model, as the runner's protocol asks for it. Only ``prepare`` imports numba."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -18,19 +18,27 @@ if TYPE_CHECKING:
 
 
 class MultihostModel:
+    """A population of farms, prepared for any number of scenarios of the MHASpread model.
+
+    ``unit_states`` keeps every farm's animals on every day. There is no test mode, so ``fixed_random`` is refused.
+    """
+
     def __init__(self, population: Farms, *, unit_states: bool = False, fixed_random: float | None = None) -> None:
         if fixed_random is not None:
             raise InputError("fixed_random is NAADSM's test mode; expected none with the MHASpread model")
         self.population, self._unit_states, self._index_cases = population, unit_states, IndexCases(population)
 
     def outputs(self, scenario: MultihostScenario) -> Outputs:
+        """Describe a scenario's results: the variables, their labels, and the most days in an iteration."""
         declared = (*variables.VARIABLES, *[variables.UNIT_ANIMALS] * self._unit_states)
         return Outputs(declared, variables.LABELS, {"day": scenario.max_days})
 
     def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
+        """Yield the key and a message for each index case or start setting that this population cannot meet."""
         return self._index_cases.faults(scenario)
 
     def surprises(self, scenario: MultihostScenario) -> Iterator[str]:
+        """Yield a warning for each thing that is allowed, but may give another outbreak than the user expects."""
         return self._index_cases.surprises(scenario)
 
     @cached_property
@@ -40,6 +48,7 @@ class MultihostModel:
         return Territory(self.population)
 
     def prepare(self, scenario: MultihostScenario) -> "MultihostEngine":
+        """Set up the engine that runs a scenario on this population."""
         from naadsm_dist.multihost.engine import MultihostEngine
 
         return MultihostEngine(scenario, self._territory, self._index_cases, unit_states=self._unit_states)

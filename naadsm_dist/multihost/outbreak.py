@@ -1,4 +1,8 @@
-"""The state of one iteration. A farm is a position in the population, and its record is its ``status``."""
+"""The state of an outbreak: everything that changes during an iteration.
+
+In compiled code, ``farm`` is a farm's position in the population, and ``status`` is its record. Between iterations
+only the farms in ``touched`` are reset.
+"""
 
 from dataclasses import dataclass
 
@@ -19,24 +23,28 @@ from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.parameters import SPECIES
 
 COMPARTMENTS = len(Compartment)
-# Days count from 1, so 0 is "never".
+# A farm's status. Days count from 1, so 0 is "never".
 FARM = record(
-    animals=("i4", (SPECIES, COMPARTMENTS)), living="i4", infected="i4",  # exposed and infectious
+    animals=("i4", (SPECIES, COMPARTMENTS)), living="i4", infected="i4",  # infected: exposed or infectious
     touched="?", has_infection="?", is_active="?", detected="?", destroyed="?", zone="i1",
-    awaits_destruction="?", awaits_vaccination="?", queue_ticket="i4",
-    inner_standstill="i4", outer_standstill="i4", trace_standstill="i4",  # the last day of each
+    awaits_destruction="?", awaits_vaccination="?", queue_ticket="i4",  # the ticket of its valid requests
+    # The last day of each standstill: in an infected or a buffer zone, in any zone, and after a trace.
+    inner_standstill="i4", outer_standstill="i4", trace_standstill="i4",
+    # Doses are those planned when vaccination starts. Untried animals are those that still wait for one.
     traced_day="i4", vaccination_day="i4", doses=("i4", (SPECIES,)), untried=("i4", (SPECIES,)),
+    # The current or latest infection, and the kernel's latest exposure, whose source is chosen by lot.
     episodes="i4", episode_day="i4", exposed_day="i4", exposed_by="i4", exposure_lot="i8", episode_key="i8",
     x="f8", y="f8",
 )  # fmt: skip
 ANIMALS = record(animals=FARM["animals"])
-# What an iteration draws once. The first two are daily probabilities.
+# The course of the disease, which an iteration draws once. Onset (E to I) and recovery (I to R) are daily
+# probabilities. Beta is the transmission coefficient, by infectious and then by susceptible species.
 COURSE = record(onset=("f8", (SPECIES,)), recovery=("f8", (SPECIES,)), beta=("f8", (SPECIES, SPECIES)))
 
 
 @dataclass
 class Farmlist:
-    """It has room for every farm."""
+    """A list of farms, with room for all of them. The first ``count`` places are in use."""
 
     farms: NDArray[np.int32]
     count: int = 0
@@ -44,7 +52,10 @@ class Farmlist:
 
 @dataclass
 class AnimalEvents:
-    """The population's own columns, since a copy of millions of events would be large."""
+    """The movements, slaughter, births and deaths of the events file, in order of day.
+
+    The arrays are the population's own columns, since a copy of millions of events would be large.
+    """
 
     day: NDArray[np.int32]
     type: NDArray[np.int8]
@@ -52,48 +63,51 @@ class AnimalEvents:
     recipient: NDArray[np.int32]
     species: NDArray[np.int8]
     animals: NDArray[np.int32]
-    happened: NDArray[np.bool_]  # in this iteration, if its day has come
+    happened: NDArray[np.bool_]  # whether it took any animals in this iteration; valid once its day has come
 
 
 @dataclass
 class Outbreak:
+    """All that the steps of a day read and change."""
+
     parameters: Records  # one record
     curves: Curves
     course: Records  # one record
     farms: Records
-    index: Index
-    forest: Forest
+    index: Index  # finds the farms in a zone
+    forest: Forest  # finds the farms that the kernel reaches
     animal_events: AnimalEvents
     arrivals: NDArray[np.int32]  # the movements among those events, by recipient and then by day
-    arrivals_start: NDArray[np.int32]  # for each farm
-    touched: Farmlist
+    arrivals_start: NDArray[np.int32]  # by farm: where its movements start in arrivals
+    touched: Farmlist  # the farms to reset after the iteration
     active: Farmlist  # every farm with infection, and some that have lost it since the morning
-    exposed: Farmlist  # by the kernel, today
-    found: Farmlist  # today, by inspection and then by trace-back
-    vaccinating: Farmlist
+    exposed: Farmlist  # the farms that the kernel has exposed today
+    found: Farmlist  # the farms found today, by the first detection or inspection and then by trace-back
+    vaccinating: Farmlist  # the farms that have started vaccination and not finished
     destruction_queue: Heap
-    infected_zone_queue: Heap
-    buffer_zone_queue: Heap
+    infected_zone_queue: Heap  # for vaccination
+    buffer_zone_queue: Heap  # for vaccination
     drawn: NDArray[np.int64]  # by compartment, the result of the latest draw from a herd
     daily: DailyRecord
     log: Log
-    first_event: int
+    first_event: int  # the number of the first animal event on or after day 1
     next_event: int = 0
-    key: int = 0
+    key: int = 0  # the iteration's random key, from which all its others derive
     day: int = 0
-    first_detection: int = 0
+    first_detection: int = 0  # its day, or 0 until then
     animals_ever_infected: int = 0
 
 
 @jit
 def enlist(farmlist: Farmlist, farm: int) -> None:
+    """Add a farm to the end of a list."""
     farmlist.farms[farmlist.count] = farm
     farmlist.count += 1
 
 
 @jit
 def touch(outbreak: Outbreak, farm: int) -> Record:
-    """The farm's record, to be changed."""
+    """Give a farm's record in order to change it, and note that it must be reset after the iteration."""
     status = outbreak.farms[farm]
     if not status.touched:
         enlist(outbreak.touched, farm)
@@ -103,16 +117,21 @@ def touch(outbreak: Outbreak, farm: int) -> Record:
 
 @jit
 def figures_of(outbreak: Outbreak) -> Record:
-    """Today's."""
+    """Give today's figures, in which the daily outputs are counted."""
     return outbreak.daily.overall[0]
 
 
 @jit
 def key_for(outbreak: Outbreak, process: Process, farm: int, occasion: int) -> int:
+    """Give the random key of one decision about a farm. ``occasion``, such as the day, tells its repeats apart.
+
+    A decision about a species or an animal event passes that number as ``farm``.
+    """
     return fork(fork(fork(outbreak.key, process), farm), occasion)
 
 
 @jit
 def log_event(outbreak: Outbreak, event: Event, farm: int, source: int, detail: int) -> None:
+    """Add an event to the log, if the iteration is being replayed. ``source`` is -1 if no other farm is named."""
     if len(outbreak.log.entries):
         add_entry(outbreak.log, outbreak.day, event, farm, source, detail)

@@ -1,6 +1,7 @@
-"""A scenario as the compiled MHASpread engine reads it: one record, joined from a record for each subject.
+"""Set up a scenario as the compiled MHASpread engine reads it: one record, joined from a record for each subject.
 
-Each stands above the function that fills it. A field that names a distribution holds its number in ``curves``.
+Each record stands above the function that fills it. A field that names a distribution holds its number in
+``curves``.
 """
 
 from naadsm_dist.categories import Compartment, Species
@@ -12,7 +13,7 @@ from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.scenario.multihost import MultihostScenario
 
 SPECIES, ZONES = len(Species), len(Zone)
-NEVER_DETECTED = -1
+NEVER_DETECTED = -1  # the day of the first detection when detection is off
 _KEYS = [species.name.lower() for species in Species]
 
 _START_AND_END = record(

@@ -1,6 +1,6 @@
-"""Who waits for depopulation and vaccination, largest first, with ties in the order of the population file.
+"""The queues for depopulation and vaccination: largest farm first, with ties in the order of the population file.
 
-A farm is queued afresh, with a new ticket, whenever its herds or its zone change. Older entries are void.
+A farm is queued afresh, with a new ticket, whenever its herds or its zone change. Its older requests are void.
 """
 
 from naadsm_dist.compiled.heap import Heap, pop, push
@@ -11,17 +11,21 @@ from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.multihost.outbreak import Outbreak, figures_of
 from naadsm_dist.multihost.parameters import SPECIES
 
-_MORE_THAN_ANY = 2**31  # herd, or position of a farm
+_MORE_THAN_ANY = 2**31  # exceeds any herd's size and any farm's position, so one number can sort by two things
 
 
 @jit
 def doses_for(parameters: Record, status: Record, species: int) -> int:
+    """Count the doses that a farm needs for one species, which is 0 if that species is not vaccinated."""
     return herd_size(status, species, UNPROTECTED) * parameters.vaccinates[species]
 
 
 @jit
 def review_queues(outbreak: Outbreak, farm: int) -> None:
-    """The farm has been touched."""
+    """Decide afresh whether a farm waits for depopulation and for vaccination, and queue it by its present size.
+
+    The farm must have been touched.
+    """
     parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
     is_condemned = status.detected or (parameters.whole_infected_zone and status.zone == Zone.INFECTED)
     for_destruction = is_condemned and status.living > 0 and parameters.destruction_limit > 0
@@ -49,7 +53,7 @@ def review_queues(outbreak: Outbreak, farm: int) -> None:
 
 @jit
 def next_in(outbreak: Outbreak, queue: Heap) -> int:
-    """Remove the first farm that still waits, or give -1."""
+    """Take the first farm that still waits out of a queue, and give it, or -1 if there is none."""
     while queue.count:
         _, farm, _, ticket = pop(queue)
         if ticket == outbreak.farms[farm].queue_ticket:

@@ -1,4 +1,4 @@
-"""Transmission and progression within a farm, and spread between farms by the kernel (the overview's steps 1 to 3)."""
+"""Spread the disease within farms, and between them by the kernel (steps 1 to 3 of MHASpread's overview)."""
 
 from naadsm_dist.compiled.curves import sample
 from naadsm_dist.compiled.jit import inlined, jit
@@ -15,7 +15,7 @@ from naadsm_dist.multihost.parameters import SPECIES
 
 @inlined
 def draw_course(outbreak: Outbreak) -> None:
-    """The iteration's periods and transmission coefficients."""
+    """Draw the iteration's latent and infectious periods and its transmission coefficients, for all farms."""
     parameters, course, curves = outbreak.parameters[0], outbreak.course[0], outbreak.curves
     for species in range(SPECIES):
         latent = sample(curves, parameters.latent[species], key_for(outbreak, Process.LATENT_PERIOD, species, 0))
@@ -30,12 +30,13 @@ def draw_course(outbreak: Outbreak) -> None:
 
 @jit
 def _some(outbreak: Outbreak, status: Record, process: Process, species: int, animals: int, chance: float) -> int:
+    """Draw how many of these animals move on to the next compartment today, if each has this chance."""
     return binomial(fork(today_key(outbreak, status, process), species), animals, chance) if animals else 0
 
 
 @inlined
 def _progress(outbreak: Outbreak, status: Record) -> None:
-    """Every draw is from the morning's counts."""
+    """Move a farm's animals from S to E, E to I and I to R for one day. Every draw is from the morning's counts."""
     course, animals = outbreak.course[0], status.animals
     infectious = of_each_species(status, I)
     for species in range(SPECIES):
@@ -52,6 +53,7 @@ def _progress(outbreak: Outbreak, status: Record) -> None:
 
 @inlined
 def spread_within_farms(outbreak: Outbreak) -> None:
+    """Advance the disease by a day on each infected farm, and drop the farms without infection from the active list."""
     active, kept = outbreak.active, 0
     for i in range(active.count):
         farm = active.farms[i]
@@ -66,7 +68,10 @@ def spread_within_farms(outbreak: Outbreak) -> None:
 
 @inlined
 def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None:
-    """Of several sources that reach a farm on one day, one is named by lot."""
+    """List the uninfected farms with susceptible animals that a source exposes today by the kernel.
+
+    Of several sources that reach a farm on one day, one is named by lot.
+    """
     status, parameters, forest = outbreak.farms[source], outbreak.parameters[0], outbreak.forest
     strength = parameters.kernel_probability * infectious / status.living
     key = today_key(outbreak, status, Process.KERNEL)
@@ -85,6 +90,7 @@ def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None
 
 @inlined
 def _expose_one_animal(outbreak: Outbreak, farm: int) -> None:
+    """Infect a farm by exposing one animal, whose species is drawn in proportion to the susceptible animals."""
     status = outbreak.farms[farm]
     cattle, swine, small = of_each_species(status, S)
     animal = uniform(key_for(outbreak, Process.SPECIES, farm, status.episodes)) * (cattle + swine + small)
@@ -94,6 +100,7 @@ def _expose_one_animal(outbreak: Outbreak, farm: int) -> None:
 
 @inlined
 def spread_between_farms(outbreak: Outbreak) -> None:
+    """Spread infection by the kernel, from each farm with infectious animals to the uninfected farms around it."""
     outbreak.exposed.count = 0
     for i in range(outbreak.active.count):
         source = outbreak.active.farms[i]

@@ -1,4 +1,4 @@
-"""The farms and their events as compiled code needs them, laid out once for all the scenarios of a sweep."""
+"""The farms and their events as compiled code needs them, set up once for all the scenarios of a sweep."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,10 @@ from naadsm_dist.population.farms import Farms
 
 
 class Territory:
-    """It holds work space, so it serves one thread."""
+    """A population of farms with its spatial index, its events and the format of its daily record.
+
+    It holds work space, so it serves one thread.
+    """
 
     def __init__(self, population: Farms) -> None:
         self.population = farms = population
@@ -38,6 +41,7 @@ class Territory:
         self._clean: Records | None = None
 
     def _new_farms(self) -> Records:
+        """Make the farms' records as they are before an iteration."""
         population, farms = self.population, records(len(self.population), FARM)
         farms["x"], farms["y"] = population.x_km, population.y_km
         farms["animals"], farms["living"] = population.animals, population.size
@@ -46,7 +50,7 @@ class Territory:
 
     @contextmanager
     def farms(self) -> Iterator[Records]:
-        """Their records, untouched. Whole iterations leave them so, and they are used again."""
+        """Lend the farms' records, untouched. Whole iterations leave them so, and they are used again."""
         farms, self._clean = self._new_farms() if self._clean is None else self._clean, None
         yield farms
         self._clean = farms

@@ -1,4 +1,4 @@
-"""Vaccination. A farm starts once, and the animals that it has then get their doses over ``herd_days``."""
+"""Vaccinate farms. A farm starts once, and the animals that it has then get their doses over ``herd_days``."""
 
 from naadsm_dist.compiled.heap import Heap
 from naadsm_dist.compiled.jit import inlined, jit
@@ -14,6 +14,7 @@ from naadsm_dist.multihost.queues import doses_for, next_in, review_queues
 
 @jit
 def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
+    """Start vaccination on the first farms in a zone's queue, up to its daily limit."""
     parameters, figures = outbreak.parameters[0], figures_of(outbreak)
     for _ in range(parameters.vaccination_limit[zone]):
         farm = next_in(outbreak, queue)
@@ -33,6 +34,7 @@ def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
 
 @inlined
 def _give_doses(outbreak: Outbreak, farm: int, species: int) -> None:
+    """Give one species on a farm today's share of its doses, and move the animals that they protect to V."""
     parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
     done, planned = outbreak.day - status.vaccination_day, int(status.doses[species])
     due = planned * (done + 1) // parameters.herd_days - planned * done // parameters.herd_days
@@ -52,6 +54,10 @@ def _give_doses(outbreak: Outbreak, farm: int, species: int) -> None:
 
 @jit
 def serve_vaccination_queues(outbreak: Outbreak) -> None:
+    """Start vaccinating waiting farms, and give today's doses on every farm that has started.
+
+    Nothing is done until the delay after the first detection has passed.
+    """
     if outbreak.day < outbreak.first_detection + outbreak.parameters[0].vaccination_delay:
         return
     _start_farms(outbreak, outbreak.infected_zone_queue, Zone.INFECTED)

@@ -19,14 +19,17 @@ COUNT, LEVEL = Kind.COUNT, Kind.LEVEL
 
 
 def _farms(kind: Kind, name: str, long_name: str, *dims: str) -> Variable:
+    """Declare a daily output that counts farms, named ``units_<name>``."""
     return Variable(f"units_{name}", kind, dims, "i4", "units", f"farms {long_name}", "day")
 
 
 def _animals(kind: Kind, name: str, long_name: str, *dims: str) -> Variable:
+    """Declare a daily output that counts animals by species, named ``animals_<name>``."""
     return Variable(f"animals_{name}", kind, (TYPE, *dims), "i8", "animals", f"animals {long_name}", "day")
 
 
 def _shipments(name: str, long_name: str, *dims: str) -> Variable:
+    """Declare a daily count of shipments by species."""
     return Variable(
         name, COUNT, (TYPE, *dims), "i4", "shipments", f"shipments to farms or slaughter {long_name}", "day"
     )

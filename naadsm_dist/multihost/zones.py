@@ -1,4 +1,4 @@
-"""The three zones around a detected farm, and the standstill in them."""
+"""Draw the three zones around a detected farm, and start the standstill in them."""
 
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.spatial import find_within
@@ -10,11 +10,13 @@ from naadsm_dist.multihost.queues import review_queues
 
 @jit
 def is_under_surveillance(status: Record) -> bool:
+    """Tell whether a farm can be inspected: it is in a zone, and neither detected nor depopulated."""
     return status.zone != Zone.BACKGROUND and not status.detected and not status.destroyed
 
 
 @jit
 def draw_zones(outbreak: Outbreak, centre: Record) -> None:
+    """Put each farm near a detected one in the strictest zone that has reached it, and renew its standstill."""
     parameters, figures, index = outbreak.parameters[0], figures_of(outbreak), outbreak.index
     until = outbreak.day + parameters.standstill_days
     for i in range(find_within(index, centre.x, centre.y, parameters.radius_km[Zone.SURVEILLANCE])):
