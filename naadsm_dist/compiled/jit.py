@@ -11,7 +11,7 @@ from naadsm_dist.compiled.cache import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The NumPy error model leaves out the checks for division by zero.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_SETTINGS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _widened(kind: Any) -> Any:
@@ -26,15 +26,16 @@ def jit(function: Function) -> Function:
     numba alone would compile it again for each width of integer, each enum and each constant.
     It counts no references, so it can neither make an array nor return one (see ``structs``).
     """
-    compiled = numba.njit(_nrt=False, **_OPTIONS)(function)
-    if as_typed := getattr(compiled, "get_call_template", None):
+    compiled = numba.njit(_nrt=False, **_SETTINGS)(function)
+    as_typed = getattr(compiled, "get_call_template", None)  # there is none when numba is switched off
+    if as_typed:
         compiled.get_call_template = lambda kinds, named: as_typed(tuple(map(_widened, kinds)), named)
     return compiled
 
 
 def allocating(function: Function) -> Function:
     """Compile a function that gives compiled code a new array, for a field of a struct."""
-    return numba.njit(_nrt=True, **_OPTIONS)(function)
+    return numba.njit(_nrt=True, **_SETTINGS)(function)
 
 
 def inlined(function: Function) -> Function:
@@ -43,7 +44,7 @@ def inlined(function: Function) -> Function:
     numba optimises everything below a function again at each level, so with ``jit`` these levels would cost a fifth
     of the time that compiling takes.
     """
-    return numba.njit(inline="always", **_OPTIONS)(function)
+    return numba.njit(inline="always", **_SETTINGS)(function)
 
 
 def entry_point(function: Function) -> Function:
@@ -52,6 +53,6 @@ def entry_point(function: Function) -> Function:
     # numba reads this global setting while it decorates; other packages keep their own.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
+        return numba.njit(cache=folder is not None, nogil=True, **_SETTINGS)(function)
     finally:
         numba.config.CACHE_DIR = theirs

@@ -39,7 +39,7 @@ class Index:
     everyone: int  # the number of the grid that holds all groups
 
 
-def _lay_out(grid: Record, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
+def _fit_grid(grid: Record, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.int64]:
     """Fill in the record of a grid that suits units at these places, and give the cell of each unit."""
     # The outer cells reach to infinity, so that a few remote units do not coarsen the grid.
     (left, right), (bottom, top) = np.quantile(x, [0.005, 0.995]), np.quantile(y, [0.005, 0.995])
@@ -61,14 +61,13 @@ def build_index(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[n
     members = [*(np.flatnonzero(group == number) for number in range(groups)), np.arange(len(x))]
     entries, counts, first = records(sum(map(len, members)), ENTRY), [np.zeros(1, np.int32)], 0
     for grid, units in zip(grids, members, strict=True):
-        grid["first_cell"], cells = sum(map(len, counts)) - 1, _lay_out(grid, x[units], y[units])
+        grid["first_cell"] = sum(map(len, counts)) - 1
+        cells = _fit_grid(grid, x[units], y[units])
         counts.append(np.bincount(cells, minlength=grid["rows"] * grid["columns"]).astype(np.int32))
-        part, units, first = (
-            entries[first : first + len(units)],
-            units[np.argsort(cells, kind="stable")],
-            first + len(units),
-        )
-        part["x"], part["y"], part["unit"] = x[units], y[units], units
+        by_cell = units[np.argsort(cells, kind="stable")]
+        part = entries[first : first + len(units)]
+        part["x"], part["y"], part["unit"] = x[by_cell], y[by_cell], by_cell
+        first += len(units)
     cell_start = np.cumsum(np.concatenate(counts), dtype=np.int32)
     return Index(grids, cell_start, entries, records(len(x) + _USUAL_SLICE, FOUND), groups)
 
@@ -78,7 +77,7 @@ def spatial_order(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.
 
     Records that are kept in this order lie near their neighbours' in memory.
     """
-    return np.argsort(_lay_out(records(1, GRID)[0], x, y), kind="stable")
+    return np.argsort(_fit_grid(records(1, GRID)[0], x, y), kind="stable")
 
 
 @jit

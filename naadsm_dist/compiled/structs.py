@@ -97,13 +97,13 @@ class _StructType(types.Type):
         # A name that spelled out every field would be part of every symbol.
         super().__init__(f"Struct{hashlib.sha256(repr(fields).encode()).hexdigest()[:16]}")
 
-    def layout(self, context: Any) -> Any:
+    def llvm_type(self, context: Any) -> Any:
         """Give the LLVM type of the memory that holds the fields."""
         return ir.LiteralStructType([context.get_data_type(member) for member in self.fields.values()])
 
     def address(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
         """Emit the code that finds a field's address."""
-        members = builder.bitcast(struct, self.layout(context).as_pointer())
+        members = builder.bitcast(struct, self.llvm_type(context).as_pointer())
         return cgutils.gep_inbounds(builder, members, 0, list(self.fields).index(name))
 
     def load(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
@@ -154,7 +154,7 @@ def _build(context: Any, builder: Any, wanted: Any, value: Any) -> Any:
     if not isinstance(wanted, _StructType):
         context.nrt.incref(builder, wanted, value)
         return value
-    struct = builder.bitcast(cgutils.alloca_once(builder, wanted.layout(context)), cgutils.voidptr_t)
+    struct = builder.bitcast(cgutils.alloca_once(builder, wanted.llvm_type(context)), cgutils.voidptr_t)
     for (name, member), given in zip(wanted.fields.items(), cgutils.unpack_tuple(builder, value), strict=True):
         built = _build(context, builder, member, given)
         context.pack_value(builder, member, built, wanted.address(context, builder, struct, name))

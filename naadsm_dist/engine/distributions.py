@@ -6,7 +6,8 @@ from naadsm_dist.scenario import distributions
 
 def add_distribution(curves: CurveBuilder, distribution: distributions.Family) -> int:
     """Add one of a scenario's distributions to the curves, and give its number there."""
-    if (value := distribution.only_value) is not None:
+    value = distribution.only_value
+    if value is not None:
         return curves.distribution(Family.CONSTANT, [value])
     if isinstance(distribution, distributions.Shaped):
         return curves.polyline(distribution.density)

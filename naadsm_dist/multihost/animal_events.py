@@ -10,7 +10,7 @@ from naadsm_dist.compiled.structs import prefetch
 from naadsm_dist.multihost.animals import ALIVE, S, V, add, among, draw, herd_size
 from naadsm_dist.multihost.categories import Barrier, Cause, Event, Process, Zone
 from naadsm_dist.multihost.infection import notice_end, notice_infection
-from naadsm_dist.multihost.outbreak import Outbreak, figures_of, key_for, log_event, touch
+from naadsm_dist.multihost.outbreak import Outbreak, figures_for, key_for, log_event, touch
 from naadsm_dist.multihost.queues import review_queues
 
 _FREE = -1  # in place of a Barrier, when nothing blocks a shipment
@@ -49,7 +49,7 @@ def _remove(outbreak: Outbreak, number: int, key: int) -> int:
     status, species = touch(outbreak, events.source[number]), events.species[number]
     held = herd_size(status, species, ALIVE)
     taken = min(events.animals[number], held)
-    figures_of(outbreak).animals_short[species] += events.animals[number] - taken
+    figures_for(outbreak).animals_short[species] += events.animals[number] - taken
     draw(outbreak, status, species, ALIVE, taken, key)
     if status.untried[species]:  # some of those that leave were still to be vaccinated
         leaving, unprotected = taken - outbreak.drawn[V], held - status.animals[species, V]
@@ -77,7 +77,7 @@ def _deliver(outbreak: Outbreak, number: int) -> None:
 def _apply(outbreak: Outbreak, number: int) -> None:
     """Carry out one event and count it, unless it is blocked or its farm has been depopulated."""
     events = outbreak.animal_events
-    farm, species, figures = events.source[number], events.species[number], figures_of(outbreak)
+    farm, species, figures = events.source[number], events.species[number], figures_for(outbreak)
     events.happened[number] = False
     if events.type[number] <= EventType.SLAUGHTER:  # a shipment, to a farm or to slaughter
         barrier = _barrier(outbreak, number)

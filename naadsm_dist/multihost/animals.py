@@ -5,7 +5,7 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.compiled.variates import hypergeometric
-from naadsm_dist.multihost.outbreak import Outbreak, figures_of
+from naadsm_dist.multihost.outbreak import Outbreak, figures_for
 
 # How many compartments, from the first, hold the living animals and those that a vaccine can protect.
 ALIVE, UNPROTECTED = Compartment.DESTROYED.value, Compartment.VACCINATED.value
@@ -40,9 +40,11 @@ def add(outbreak: Outbreak, status: Record, species: int, compartment: int, anim
     This is the only place where a count changes during an iteration. The farm must have been touched.
     """
     status.animals[species, compartment] += animals
-    status.living += animals * (compartment < ALIVE)
-    status.infected += animals * (E <= compartment <= I)
-    figures_of(outbreak).animals_in_state[species, compartment] += animals
+    if compartment < ALIVE:
+        status.living += animals
+    if E <= compartment <= I:
+        status.infected += animals
+    figures_for(outbreak).animals_in_state[species, compartment] += animals
 
 
 @jit

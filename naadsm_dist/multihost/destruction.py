@@ -4,7 +4,7 @@ from naadsm_dist.compiled.jit import inlined
 from naadsm_dist.multihost.animals import ALIVE, D, herd_size, shift
 from naadsm_dist.multihost.categories import CostItem, Event, Reason
 from naadsm_dist.multihost.infection import notice_end
-from naadsm_dist.multihost.outbreak import Outbreak, figures_of, log_event
+from naadsm_dist.multihost.outbreak import Outbreak, figures_for, log_event
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.queues import next_in, review_queues
 from naadsm_dist.multihost.zones import is_under_surveillance
@@ -13,14 +13,15 @@ from naadsm_dist.multihost.zones import is_under_surveillance
 @inlined
 def _destroy(outbreak: Outbreak, farm: int) -> None:
     """Destroy all of a farm's animals, count them and their cost, and take the farm out of the queues."""
-    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
+    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_for(outbreak)
     reason = Reason.DETECTED.value if status.detected else Reason.INFECTED_ZONE.value
     figures.units_under_surveillance -= is_under_surveillance(status)
     status.destroyed = True
     figures.units_destroyed[reason] += 1
     figures.cost[CostItem.DEPOPULATION_PER_FARM] += parameters.destruction_price
     for species in range(SPECIES):
-        animals, status.untried[species] = herd_size(status, species, ALIVE), 0
+        animals = herd_size(status, species, ALIVE)
+        status.untried[species] = 0
         figures.animals_destroyed[species] += animals
         figures.cost[CostItem.DEPOPULATION_PER_ANIMAL] += animals * parameters.carcass_price[species]
         for compartment in range(ALIVE):
@@ -35,5 +36,5 @@ def serve_destruction_queue(outbreak: Outbreak) -> None:
     """Depopulate waiting farms up to the daily limit, once the delay after the first detection has passed."""
     parameters = outbreak.parameters[0]
     if outbreak.day >= outbreak.first_detection + parameters.destruction_delay:
-        for _ in range(min(parameters.destruction_limit, figures_of(outbreak).units_awaiting_destruction)):
+        for _ in range(min(parameters.destruction_limit, figures_for(outbreak).units_awaiting_destruction)):
             _destroy(outbreak, next_in(outbreak, outbreak.destruction_queue))

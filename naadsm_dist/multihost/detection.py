@@ -3,21 +3,21 @@
 from naadsm_dist.compiled.jit import inlined, jit
 from naadsm_dist.compiled.random import uniform
 from naadsm_dist.multihost.categories import Event, Means, Process
-from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event, touch
+from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_for, key_for, log_event, touch
 from naadsm_dist.multihost.queues import review_queues
-from naadsm_dist.multihost.zones import draw_zones, is_under_surveillance
+from naadsm_dist.multihost.zones import establish_zones, is_under_surveillance
 
 
 @jit
-def _detect(outbreak: Outbreak, farm: int, means: int) -> None:
+def _register_detection(outbreak: Outbreak, farm: int, means: int) -> None:
     """Mark a farm as detected, draw its zones, and review its places in the queues."""
-    status, figures = outbreak.farms[farm], figures_of(outbreak)
+    status, figures = outbreak.farms[farm], figures_for(outbreak)
     figures.units_under_surveillance -= is_under_surveillance(status)
     status.detected = True
     figures.units_detected[means] += 1
     figures.units_detected_without_infection += not status.has_infection
     log_event(outbreak, Event.DETECTED, farm, -1, means)
-    draw_zones(outbreak, status)
+    establish_zones(outbreak, status)
     review_queues(outbreak, farm)
 
 
@@ -30,7 +30,7 @@ def happens(outbreak: Outbreak, process: Process, farm: int, chance: float) -> b
 @inlined
 def _find_first(outbreak: Outbreak) -> None:
     """Choose the share of the infected farms that the first detection finds, and list them in ``outbreak.found``."""
-    left = figures_of(outbreak).units_with_infection
+    left = figures_for(outbreak).units_with_infection
     wanted = max(1, int(outbreak.parameters[0].first_share * left + 0.5))
     for i in range(outbreak.active.count):
         farm = outbreak.active.farms[i]
@@ -47,7 +47,7 @@ def _inspect(outbreak: Outbreak) -> None:
     Only the infected farms are simulated. Each in turn takes its chance of the visits that are left, so the number
     of them that are visited is hypergeometric.
     """
-    parameters, figures = outbreak.parameters[0], figures_of(outbreak)
+    parameters, figures = outbreak.parameters[0], figures_for(outbreak)
     left = figures.units_under_surveillance
     visits = figures.units_inspected = min(left, max(1, int(left / parameters.inspect_one_in)))
     for i in range(outbreak.active.count):
@@ -74,10 +74,10 @@ def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
         return
     status.traced_day = outbreak.day
     enlist(outbreak.found, sender)
-    figures_of(outbreak).units_traced += 1
+    figures_for(outbreak).units_traced += 1
     log_event(outbreak, Event.TRACED, sender, recipient, 0)
     if not status.detected and not status.destroyed and (status.has_infection or not parameters.trace_only_infected):
-        _detect(outbreak, sender, Means.TRACE)
+        _register_detection(outbreak, sender, Means.TRACE)
 
 
 @inlined
@@ -112,11 +112,11 @@ def detect(outbreak: Outbreak) -> None:
     outbreak.found.count, means = 0, Means.SURVEILLANCE.value
     if outbreak.first_detection:
         _inspect(outbreak)
-    elif outbreak.day == outbreak.parameters[0].detection_day and figures_of(outbreak).units_with_infection:
+    elif outbreak.day == outbreak.parameters[0].detection_day and figures_for(outbreak).units_with_infection:
         outbreak.first_detection, means = outbreak.day, Means.FIRST_DETECTION.value
         _find_first(outbreak)
     for i in range(outbreak.found.count):
         farm = outbreak.found.farms[i]
         outbreak.farms[farm].traced_day = outbreak.day  # so that trace-back starts from it only once
-        _detect(outbreak, farm, means)
+        _register_detection(outbreak, farm, means)
     _trace_back(outbreak)

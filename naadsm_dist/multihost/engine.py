@@ -43,7 +43,7 @@ class MultihostEngine:
         self._parameters, self._curves = build_parameters(scenario, start_day)
         self._first_event = int(np.searchsorted(territory.population.event_day, np.int32(start_day)))
         self._index_farms = index_cases.infected, index_cases.named(scenario), index_cases.candidates(scenario)
-        self._followed = np.arange(len(territory.population) * unit_states)
+        self._followed = np.arange(len(territory.population) if unit_states else 0)
 
     def _new_outbreak(self, farms: Records, days: int, *, logged: bool) -> Outbreak:
         """Make the clean state of an outbreak, whose daily record has room at first for this many days."""
@@ -67,7 +67,7 @@ class MultihostEngine:
             arrivals_start=territory.arrivals_start,
             drawn=np.zeros(COMPARTMENTS, np.int64),
             daily=territory.row_format.new_record(DailyRecord, days),
-            log=new_log(FIRST_ROOM * logged),
+            log=new_log(FIRST_ROOM if logged else 0),
             first_event=self._first_event,
             **lists,
             **queues,
@@ -80,7 +80,7 @@ class MultihostEngine:
 
         The results include each day's animals on the ``followed`` farms.
         """
-        with self._territory.farms() as farms:
+        with self._territory.ground() as farms:
             workspace = Workspace(
                 self._new_outbreak(farms, (FIRST_ROOM // 4 + 1) * count, logged=logged),
                 *self._index_farms,
@@ -89,15 +89,15 @@ class MultihostEngine:
                 outcomes=records(count, _OUTCOME),
                 fates=np.zeros((len(farms), len(Fate)), np.int32),
                 followed=followed,
-                series=np.empty(len(followed) * SPECIES * COMPARTMENTS, np.int32),
+                unit_animals=np.empty(len(followed) * SPECIES * COMPARTMENTS, np.int32),
             )
-            rows, log, series = run_iterations(pack(workspace), seed, first)
+            rows, events, animals = run_iterations(pack(workspace), seed, first)
         days = workspace.outcomes["last_day"].astype(np.int64)
         values = self._territory.row_format.by_name(rows)
         values |= {variable.name: workspace.outcomes[variable.name] for variable in variables.OUTCOMES}
         values[UNIT_RISK.name] = workspace.fates
-        values[variables.UNIT_ANIMALS.name] = series.reshape(days.sum(), len(followed), SPECIES, COMPARTMENTS)
-        return Simulated(values, {"day": days}), log
+        values[variables.UNIT_ANIMALS.name] = animals.reshape(days.sum(), len(followed), SPECIES, COMPARTMENTS)
+        return Simulated(values, {"day": days}), events
 
     def run(self, seed: int, first: int, count: int) -> Simulated:
         """Run ``count`` consecutive iterations, numbered from ``first``."""
@@ -105,8 +105,8 @@ class MultihostEngine:
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """Run one iteration again, and give its results and its events in order."""
-        simulated, log = self._run(seed, iteration, 1, self._followed, logged=True)
-        return simulated, events_from(log, Event, _DETAILS)
+        simulated, noted = self._run(seed, iteration, 1, self._followed, logged=True)
+        return simulated, events_from(noted, Event, _DETAILS)
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
         """Run one iteration again, and give the columns of a table of these farms' animals in each compartment.

@@ -46,7 +46,8 @@ class IndexCases:
     def day(self, scenario: MultihostScenario) -> int:
         """Give the day of the events file that is day 1 of the outbreak."""
         date = scenario.start.date or spreadsheet_date(scenario.start.day)
-        if date and (first := self._population.events_first_date):
+        first = self._population.events_first_date
+        if date and first:
             return (date - datetime.date.fromisoformat(first)).days + 1
         return scenario.start.day
 
@@ -79,7 +80,8 @@ class IndexCases:
             yield f"{span}, and none of its events falls between scenario.start and max_days later"
         elif days[-1] < start + scenario.max_days - 1:
             yield f"{span}; in an outbreak that outlasts it, no more animals move, are born or die"
-        if first < end and (idle := days[first] - start) > _LATE_START_DAYS:
+        idle = days[first] - start if first < end else 0
+        if idle > _LATE_START_DAYS:
             first_date = self._population.events_first_date
             dated = f" (its day 1 is {first_date})" if first_date else ""
             yield (
@@ -96,11 +98,12 @@ class IndexCases:
 
     def surprises(self, scenario: MultihostScenario) -> Iterator[str]:
         """Yield a warning for each thing about the start that is allowed, but that the user may not expect."""
-        rule, file = scenario.index_case, self._population.file
+        index_case, file = scenario.index_case, self._population.file
         if len(self.infected):
-            effect = "as well as on the farms in index_case" if rule.units else "and index_case has no effect"
+            effect = "as well as on the farms in index_case" if index_case.units else "and index_case has no effect"
             yield f"{file} has infected animals on {len(self.infected):,} of its farms; outbreaks start there, {effect}"
-        for unit_id in rule.units:
-            if (herd := self._herd(scenario, unit_id)) < rule.animals:
+        for unit_id in index_case.units:
+            herd = self._herd(scenario, unit_id)
+            if herd < index_case.animals:
                 yield f"farm {unit_id} has fewer animals than index_case.animals, so its {herd:,} start infected"
         yield from self._about_events(scenario)

@@ -8,14 +8,14 @@ from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.multihost.animals import E, S, shift
 from naadsm_dist.multihost.categories import Event, Process
-from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event
+from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_for, key_for, log_event
 
 
 @jit
 def expose(outbreak: Outbreak, status: Record, species: int, animals: int) -> None:
     """Move some of a farm's susceptible animals to the exposed compartment, and count them as infected."""
     shift(outbreak, status, species, S, E, animals)
-    figures_of(outbreak).animals_infected[species] += animals
+    figures_for(outbreak).animals_infected[species] += animals
     outbreak.animals_ever_infected += animals
 
 
@@ -26,7 +26,7 @@ def start_episode(outbreak: Outbreak, farm: int) -> None:
     status.has_infection, status.episode_day = True, outbreak.day
     status.episode_key = key_for(outbreak, Process.EPISODE, farm, status.episodes)
     status.episodes += 1
-    figures_of(outbreak).units_with_infection += 1
+    figures_for(outbreak).units_with_infection += 1
     if not status.is_active:
         status.is_active = True
         enlist(outbreak.active, farm)
@@ -35,7 +35,7 @@ def start_episode(outbreak: Outbreak, farm: int) -> None:
 @jit
 def notice_infection(outbreak: Outbreak, farm: int, source: int, cause: int) -> None:
     """Count, log and start an episode if a farm has just become infected. Call it when one may have."""
-    status, figures = outbreak.farms[farm], figures_of(outbreak)
+    status, figures = outbreak.farms[farm], figures_for(outbreak)
     if status.infected and not status.has_infection:
         figures.units_infected[cause] += status.episodes == 0
         figures.units_reinfected[cause] += status.episodes > 0
@@ -49,7 +49,7 @@ def notice_end(outbreak: Outbreak, farm: int) -> None:
     status = outbreak.farms[farm]
     if status.has_infection and not status.infected:
         status.has_infection = False
-        figures_of(outbreak).units_with_infection -= 1
+        figures_for(outbreak).units_with_infection -= 1
         log_event(outbreak, Event.INFECTION_ENDED, farm, -1, 0)
 
 

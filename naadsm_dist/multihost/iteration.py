@@ -17,7 +17,7 @@ from naadsm_dist.multihost.animals import ALIVE, E, I, S, shift
 from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.day import run_day
 from naadsm_dist.multihost.infection import start_episode
-from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_of, log_event, touch
+from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_for, log_event, touch
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.spread import draw_course
 
@@ -37,12 +37,12 @@ class Workspace:
     outcomes: Records  # one for each iteration
     fates: NDArray[np.int32]  # [farm, fate]: the count of iterations in which the farm met that fate
     followed: NDArray[np.int64]  # the farms whose animals are kept each day
-    series: NDArray[np.int32]  # those animals, by day, farm, species and compartment in turn
-    series_count: int = 0
+    unit_animals: NDArray[np.int32]  # those animals, by day, farm, species and compartment in turn
+    unit_animal_count: int = 0
 
 
 @jit
-def _seed(outbreak: Outbreak, farm: int, most: int) -> None:
+def _start_infected(outbreak: Outbreak, farm: int, most: int) -> None:
     """Make a farm an index farm, and infect up to ``most`` of its susceptible animals of the index species."""
     parameters, status = outbreak.parameters[0], touch(outbreak, farm)
     animals = min(most, int(status.animals[parameters.index_species, S]))
@@ -63,13 +63,13 @@ def _start(workspace: Workspace, key: int) -> None:
     draw_course(outbreak)
     for i in range(len(workspace.named) + len(workspace.infected)):
         is_named = i < len(workspace.named)
-        _seed(
+        _start_infected(
             outbreak,
             workspace.named[i] if is_named else workspace.infected[i - len(workspace.named)],
-            animals * is_named,
+            animals if is_named else 0,
         )
     if len(workspace.candidates):
-        _seed(
+        _start_infected(
             outbreak,
             workspace.candidates[int(uniform(fork(key, Process.INDEX_CASE)) * len(workspace.candidates))],
             animals,
@@ -79,7 +79,7 @@ def _start(workspace: Workspace, key: int) -> None:
 @inlined
 def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
     """Work out today's prevalence, and update the iteration's peaks of prevalence and of infected farms."""
-    figures, infected, living = figures_of(outbreak), 0, 0
+    figures, infected, living = figures_for(outbreak), 0, 0
     for species in range(SPECIES):
         infected += figures.animals_in_state[species, E] + figures.animals_in_state[species, I]
         for compartment in range(ALIVE):
@@ -91,26 +91,28 @@ def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
 
 
 @jit
-def _keep_series(workspace: Workspace) -> None:
+def _keep_unit_animals(workspace: Workspace) -> None:
     """Add today's animals on the followed farms to the results."""
     for farm in workspace.followed:
-        if workspace.series_count == len(workspace.series):
-            workspace.series = doubled_results(workspace.series)
+        if workspace.unit_animal_count == len(workspace.unit_animals):
+            workspace.unit_animals = doubled_results(workspace.unit_animals)
         for species in range(SPECIES):
             for compartment in range(COMPARTMENTS):
-                workspace.series[workspace.series_count] = workspace.outbreak.farms[farm].animals[species, compartment]
-                workspace.series_count += 1
+                animals = workspace.outbreak.farms[farm].animals[species, compartment]
+                workspace.unit_animals[workspace.unit_animal_count] = animals
+                workspace.unit_animal_count += 1
 
 
 @inlined
 def _run_to_end(workspace: Workspace, outcome: Record) -> None:
     """Run day after day until the iteration ends or reaches ``max_days``, and fill in its outcome."""
-    outbreak, parameters, figures = workspace.outbreak, workspace.outbreak.parameters[0], figures_of(workspace.outbreak)
+    outbreak = workspace.outbreak
+    parameters, figures = outbreak.parameters[0], figures_for(outbreak)
     outcome.index_unit, outcome.disease_duration, ended = outbreak.active.farms[0], math.nan, False
     while not ended and outbreak.day < parameters.max_days:
         run_day(outbreak)
         _note_peaks(outbreak, outcome)
-        _keep_series(workspace)
+        _keep_unit_animals(workspace)
         if not figures.units_with_infection:
             if math.isnan(outcome.disease_duration):
                 outcome.disease_duration = outbreak.day
@@ -135,8 +137,10 @@ def _restore(workspace: Workspace, farm: int) -> None:
     for species in range(SPECIES):
         for compartment in range(COMPARTMENTS):
             status.animals[species, compartment] = animals = workspace.initial[farm].animals[species, compartment]
-            living += animals * (compartment < ALIVE)
-            infected += animals * (E <= compartment <= I)
+            if compartment < ALIVE:
+                living += animals
+            if E <= compartment <= I:
+                infected += animals
     status.x, status.y, status.living, status.infected = x, y, living, infected
 
 
@@ -155,7 +159,7 @@ def _keep_fates_and_clear(workspace: Workspace, outcome: Record) -> None:
             workspace.fates[farm, Fate.INFECTED] += status.episodes > 0
             workspace.fates[farm, Fate.DETECTED] += status.detected
             workspace.fates[farm, Fate.DESTROYED] += status.destroyed
-            workspace.fates[farm, Fate.VACCINATED] += status.vaccination_day > 0
+            workspace.fates[farm, Fate.VACCINATED] += status.vaccinated_day > 0
         _restore(workspace, farm)
     outbreak.touched.count = outbreak.active.count = outbreak.vaccinating.count = 0
     outbreak.destruction_queue.count = outbreak.infected_zone_queue.count = outbreak.buffer_zone_queue.count = 0
@@ -186,7 +190,7 @@ def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDAr
     buffers = (
         daily.rows[: daily.used],
         outbreak.log.entries[: outbreak.log.count],
-        workspace.series[: workspace.series_count],
+        workspace.unit_animals[: workspace.unit_animal_count],
     )
     release(workspace)
     return buffers

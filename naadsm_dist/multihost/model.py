@@ -30,7 +30,7 @@ class MultihostModel:
 
     def outputs(self, scenario: MultihostScenario) -> Outputs:
         """Describe a scenario's results: the variables, their labels, and the most days in an iteration."""
-        declared = (*variables.VARIABLES, *[variables.UNIT_ANIMALS] * self._unit_states)
+        declared = (*variables.VARIABLES, variables.UNIT_ANIMALS) if self._unit_states else variables.VARIABLES
         return Outputs(declared, variables.LABELS, {"day": scenario.max_days})
 
     def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:

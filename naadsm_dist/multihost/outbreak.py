@@ -31,9 +31,9 @@ FARM = record(
     # The last day of each standstill: in an infected or a buffer zone, in any zone, and after a trace.
     inner_standstill="i4", outer_standstill="i4", trace_standstill="i4",
     # Doses are those planned when vaccination starts. Untried animals are those that still wait for one.
-    traced_day="i4", vaccination_day="i4", doses=("i4", (SPECIES,)), untried=("i4", (SPECIES,)),
+    traced_day="i4", vaccinated_day="i4", doses=("i4", (SPECIES,)), untried=("i4", (SPECIES,)),
     # The current or latest infection, and the kernel's latest exposure, whose source is chosen by lot.
-    episodes="i4", episode_day="i4", exposed_day="i4", exposed_by="i4", exposure_lot="i8", episode_key="i8",
+    episodes="i4", episode_day="i4", exposed_day="i4", exposure_source="i4", exposure_lot="i8", episode_key="i8",
     x="f8", y="f8",
 )  # fmt: skip
 ANIMALS = record(animals=FARM["animals"])
@@ -116,7 +116,7 @@ def touch(outbreak: Outbreak, farm: int) -> Record:
 
 
 @jit
-def figures_of(outbreak: Outbreak) -> Record:
+def figures_for(outbreak: Outbreak) -> Record:
     """Give today's figures, in which the daily outputs are counted."""
     return outbreak.daily.overall[0]
 

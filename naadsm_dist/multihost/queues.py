@@ -8,7 +8,7 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.multihost.animals import ALIVE, CATTLE, SMALL_RUMINANTS, SWINE, UNPROTECTED, herd_size
 from naadsm_dist.multihost.categories import Zone
-from naadsm_dist.multihost.outbreak import Outbreak, figures_of
+from naadsm_dist.multihost.outbreak import Outbreak, figures_for
 from naadsm_dist.multihost.parameters import SPECIES
 
 _MORE_THAN_ANY = 2**31  # exceeds any herd's size and any farm's position, so one number can sort by two things
@@ -17,7 +17,7 @@ _MORE_THAN_ANY = 2**31  # exceeds any herd's size and any farm's position, so on
 @jit
 def doses_for(parameters: Record, status: Record, species: int) -> int:
     """Count the doses that a farm needs for one species, which is 0 if that species is not vaccinated."""
-    return herd_size(status, species, UNPROTECTED) * parameters.vaccinates[species]
+    return herd_size(status, species, UNPROTECTED) if parameters.vaccinates[species] else 0
 
 
 @jit
@@ -26,13 +26,14 @@ def review_queues(outbreak: Outbreak, farm: int) -> None:
 
     The farm must have been touched.
     """
-    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
+    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_for(outbreak)
     is_condemned = status.detected or (parameters.whole_infected_zone and status.zone == Zone.INFECTED)
     for_destruction = is_condemned and status.living > 0 and parameters.destruction_limit > 0
     doses = 0
-    is_eligible = not status.vaccination_day and (parameters.vaccinates_detected or not status.detected)
-    for species in range(SPECIES if is_eligible and parameters.vaccination_limit[status.zone] else 0):
-        doses += doses_for(parameters, status, species)
+    is_eligible = not status.vaccinated_day and (parameters.vaccinates_detected or not status.detected)
+    if is_eligible and parameters.vaccination_limit[status.zone]:
+        for species in range(SPECIES):
+            doses += doses_for(parameters, status, species)
     figures.units_awaiting_destruction += int(for_destruction) - int(status.awaits_destruction)
     figures.units_awaiting_vaccination += int(doses > 0) - int(status.awaits_vaccination)
     status.awaits_destruction, status.awaits_vaccination = for_destruction, doses > 0

@@ -85,7 +85,7 @@ def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None
             touch(outbreak, farm).exposed_day = outbreak.day
             enlist(outbreak.exposed, farm)
         if is_first or lot < target.exposure_lot:
-            target.exposed_by, target.exposure_lot = source, lot
+            target.exposure_source, target.exposure_lot = source, lot
 
 
 @inlined
@@ -95,7 +95,7 @@ def _expose_one_animal(outbreak: Outbreak, farm: int) -> None:
     cattle, swine, small = of_each_species(status, S)
     animal = uniform(key_for(outbreak, Process.SPECIES, farm, status.episodes)) * (cattle + swine + small)
     expose(outbreak, status, int(animal >= cattle) + int(animal >= cattle + swine), 1)
-    notice_infection(outbreak, farm, status.exposed_by, Cause.KERNEL)
+    notice_infection(outbreak, farm, status.exposure_source, Cause.KERNEL)
 
 
 @inlined

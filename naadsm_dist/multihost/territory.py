@@ -40,7 +40,7 @@ class Territory:
         opening["units_in_zone"][0, Zone.BACKGROUND] = len(farms)
         self._clean: Records | None = None
 
-    def _new_farms(self) -> Records:
+    def _new_ground(self) -> Records:
         """Make the farms' records as they are before an iteration."""
         population, farms = self.population, records(len(self.population), FARM)
         farms["x"], farms["y"] = population.x_km, population.y_km
@@ -49,8 +49,9 @@ class Territory:
         return farms
 
     @contextmanager
-    def farms(self) -> Iterator[Records]:
+    def ground(self) -> Iterator[Records]:
         """Lend the farms' records, untouched. Whole iterations leave them so, and they are used again."""
-        farms, self._clean = self._new_farms() if self._clean is None else self._clean, None
+        farms = self._new_ground() if self._clean is None else self._clean
+        self._clean = None  # so that records left halfway by an error are not used again
         yield farms
         self._clean = farms

@@ -7,7 +7,7 @@ from naadsm_dist.compiled.variates import binomial
 from naadsm_dist.multihost.animals import UNPROTECTED, V, draw, shift
 from naadsm_dist.multihost.categories import CostItem, Event, Process, Zone
 from naadsm_dist.multihost.infection import notice_end
-from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_of, key_for, log_event
+from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_for, key_for, log_event
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.queues import doses_for, next_in, review_queues
 
@@ -15,13 +15,13 @@ from naadsm_dist.multihost.queues import doses_for, next_in, review_queues
 @jit
 def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
     """Start vaccination on the first farms in a zone's queue, up to its daily limit."""
-    parameters, figures = outbreak.parameters[0], figures_of(outbreak)
+    parameters, figures = outbreak.parameters[0], figures_for(outbreak)
     for _ in range(parameters.vaccination_limit[zone]):
         farm = next_in(outbreak, queue)
         if farm < 0:
             return
         status = outbreak.farms[farm]
-        status.vaccination_day = outbreak.day
+        status.vaccinated_day = outbreak.day
         for species in range(SPECIES):
             status.doses[species] = status.untried[species] = doses_for(parameters, status, species)
         enlist(outbreak.vaccinating, farm)
@@ -35,8 +35,8 @@ def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
 @inlined
 def _give_doses(outbreak: Outbreak, farm: int, species: int) -> None:
     """Give one species on a farm today's share of its doses, and move the animals that they protect to V."""
-    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_of(outbreak)
-    done, planned = outbreak.day - status.vaccination_day, int(status.doses[species])
+    parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_for(outbreak)
+    done, planned = outbreak.day - status.vaccinated_day, int(status.doses[species])
     due = planned * (done + 1) // parameters.herd_days - planned * done // parameters.herd_days
     doses = min(due, int(status.untried[species]))
     if not doses:

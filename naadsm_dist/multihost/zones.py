@@ -4,7 +4,7 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.spatial import find_within
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.multihost.categories import Zone
-from naadsm_dist.multihost.outbreak import Outbreak, figures_of, touch
+from naadsm_dist.multihost.outbreak import Outbreak, figures_for, touch
 from naadsm_dist.multihost.queues import review_queues
 
 
@@ -15,11 +15,11 @@ def is_under_surveillance(status: Record) -> bool:
 
 
 @jit
-def draw_zones(outbreak: Outbreak, centre: Record) -> None:
+def establish_zones(outbreak: Outbreak, focus: Record) -> None:
     """Put each farm near a detected one in the strictest zone that has reached it, and renew its standstill."""
-    parameters, figures, index = outbreak.parameters[0], figures_of(outbreak), outbreak.index
+    parameters, figures, index = outbreak.parameters[0], figures_for(outbreak), outbreak.index
     until = outbreak.day + parameters.standstill_days
-    for i in range(find_within(index, centre.x, centre.y, parameters.radius_km[Zone.SURVEILLANCE])):
+    for i in range(find_within(index, focus.x, focus.y, parameters.radius_km[Zone.SURVEILLANCE])):
         farm, zone = index.found[i].unit, Zone.SURVEILLANCE.value
         while zone < Zone.INFECTED and index.found[i].squared <= parameters.radius_km[zone + 1] ** 2:
             zone += 1
