@@ -8,10 +8,10 @@ BIN := $(VENV)/bin
 run: $(VENV)/installed
 	$(BIN)/naadsm-dist run
 
-# Each file stays on one process, which then sets up its fixtures only once.
+# Each file stays on one process, which then sets up its fixtures only once. More threads would only compete.
 test: $(VENV)/installed
-	$(BIN)/python -m pytest -m 'not slow' --numprocesses auto --maxprocesses 4 --dist loadfile
-	@echo 'Skipped the slow tests of kills, resuming, limits and SLURM: `make test-slow` runs them.'
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -m 'not slow' --numprocesses auto --maxprocesses 4 --dist loadfile
+	@echo 'Skipped the slow tests of clusters, kills, resuming, limits and SLURM: `make test-slow` runs them.'
 
 test-slow: $(VENV)/installed
 	$(BIN)/python -m pytest -m slow

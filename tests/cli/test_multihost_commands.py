@@ -38,6 +38,7 @@ def printed(capsys, *arguments):
     return pd.read_csv(io.StringIO(capsys.readouterr().out))
 
 
+@pytest.mark.slow
 def test_a_sweep_of_files_is_resumed_and_analysed_from_its_store_alone(run, files, capsys):
     sweep = *files, "-m", "policy=baseline,cull_infected_zone", "scenario.start.date=2024-03-11", "chunk_size=5"
     sweep += "scenario.index_case.species=swine", "seed=1", "output.path=out.zarr", "output.unit_states=true"

@@ -21,6 +21,7 @@ from naadsm_dist.scenario.herd import HerdScenario
 from support.builders import EXAMPLE
 from support.running import command
 
+pytestmark = pytest.mark.slow
 SMALL = ["population.units=800", "iterations=23", "seed=5"]
 
 
@@ -58,7 +59,6 @@ def test_a_run_shows_progress_and_ends_with_a_table(finished, expected):
     assert "naadsm-dist export 'my résults (1).zarr'" in done.stdout
 
 
-@pytest.mark.slow
 def test_the_store_equals_simulate_for_any_workers_and_blocks(finished, expected, tmp_path, monkeypatch):
     monkeypatch.setattr(Planner, "_rows", lambda _: {"day": (7, 21), "focus": (2, 4)})  # several shards in a block
     monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 5)

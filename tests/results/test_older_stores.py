@@ -80,6 +80,7 @@ for command in {commands!r}:
     assert printed_by(script, later) == capsys.readouterr().out.replace("\r\n", "\n")
 
 
+@pytest.mark.slow
 def test_the_functions_and_the_report_work(store, later, tmp_path):
     script = f"""
 import naadsm_dist as nd
