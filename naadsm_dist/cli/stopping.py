@@ -1,8 +1,12 @@
 """Let SIGTERM and a hang-up end a run in order, as Ctrl-C does."""
 
 import signal
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+_AGAIN_SECONDS = 0.05
 
 
 class Stopped(KeyboardInterrupt):
@@ -29,6 +33,16 @@ def stopping_in_order() -> Iterator[None]:
             received.append(number)
             raise Stopped(number)
 
+    def stop_again(dropped: "sys.UnraisableHookArgs") -> None:
+        """Send the signal again if it landed in a finaliser, from which Python lets no exception out."""
+        if isinstance(dropped.exc_value, Stopped):
+            repeats.append(threading.Timer(_AGAIN_SECONDS, signal.raise_signal, [received.pop()]))
+            repeats[-1].start()
+        else:
+            their_hook(dropped)
+
+    repeats: list[threading.Timer] = []
+    their_hook, sys.unraisablehook = sys.unraisablehook, stop_again
     before = {number: signal.signal(number, stop) for number in numbers}
     try:
         yield
@@ -37,5 +51,8 @@ def stopping_in_order() -> Iterator[None]:
             raise Stopped(received[0]) from None
         raise
     finally:
+        for repeat in repeats:
+            repeat.cancel()
+        sys.unraisablehook = their_hook
         for number, handler in before.items():
             signal.signal(number, handler)
