@@ -12,7 +12,8 @@ from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.points import point_name
 from naadsm_dist.results.store.audit import audit
-from naadsm_dist.results.store.receipts import Check
+from naadsm_dist.results.store.format import require_store
+from naadsm_dist.results.store.receipts import Check, Receipts
 
 _PILOT_SECONDS = 4.0
 
@@ -38,6 +39,6 @@ def print_dry_run(study: Study, destination: Destination) -> None:
     print(f"Memory: about {size(planner.worker_bytes(tiling))} for each worker")
     print(f"Disk: about {size(planner.stored_bytes(tiling))} in {counted(planner.files(tiling), 'file')}")
     if destination.tiling and not destination.replacing:
-        done = audit(destination.path, tiling, Check.SIZES).iterations_done
+        done = audit(Receipts.of(destination.path, require_store(destination.path)), Check.SIZES).iterations_done
         print(f"{destination.path} already holds {done:,} of the {points * iterations:,} iterations.")
     print("These come from a short pilot, which can miss rare large outbreaks. Nothing was written.")

@@ -61,7 +61,7 @@ def execute(args: argparse.Namespace) -> None:
     named = {group for group in ("scenario", "population") if any(key.startswith(group) for key in request.given)}
     if named == {"scenario"} and settings.scenario_file and not settings.population_file:
         check_scenarios_alone(request)
-        files = ", ".join(dict.fromkeys(str(source.file) for source in request.sources))
+        files = ", ".join(dict.fromkeys(source.draft().origin.file for source in request.sources))
         print(f"{files} is valid. Give a population too, to check its production types.")
     elif (
         named == {"population"}

@@ -8,9 +8,9 @@ import pytest
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.population.synthetic import synthetic_population
-from naadsm_dist.results.store import receipts
-from naadsm_dist.results.store.format import LAST_ERROR, open_root
+from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store
 from naadsm_dist.results.store.lease import lease
+from naadsm_dist.results.store.receipts import Receipts
 
 from support.builders import EXAMPLE, simulate
 from support.farm_builders import EXAMPLE as FARM_EXAMPLE
@@ -50,10 +50,11 @@ def test_links_are_neither_written_through_nor_shown(store, tmp_path, capsys):
 
 
 def test_a_receipt_cannot_name_a_file_outside(store):
+    own = Receipts.of(store, require_store(store))
     for name, is_read in (("a..b/c.0", True), ("../own.txt", False), (str(store), False)):
-        file, data = list(receipts.with_receipt({name: b""}, "0.0", receipts.Receipt(1)).items())[-1]
+        file, data = own.for_block(0, 0).listing({name: b""}).as_file().popitem()
         (store / file).write_bytes(data)
-        assert bool(receipts.read_receipt(store, "0.0")) == is_read
+        assert bool(own.read(own.for_block(0, 0))) == is_read
 
 
 @pytest.mark.parametrize(

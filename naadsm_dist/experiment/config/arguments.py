@@ -1,7 +1,6 @@
 """Read one ``key=value`` in Hydra's grammar: a value, several values, or a range for a design to sample."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
@@ -14,6 +13,7 @@ from ruamel.yaml import YAML, YAMLError
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.config.ranges import parser
 from naadsm_dist.experiment.config.settings import Range
+from naadsm_dist.experiment.study.outline import Several
 from naadsm_dist.limits import DEEPEST
 from naadsm_dist.paths import expanded
 from naadsm_dist.scenario.messages import checked
@@ -35,18 +35,6 @@ _NOT_ASCII, _ESCAPED = re.compile(r"[^\x00-\x7f]"), re.compile(r"%u([0-9a-f]+)%"
 def is_as_typed(key: str) -> bool:
     """Say whether a setting's value is taken as it was typed, without Hydra's grammar."""
     return key in _AS_TYPED or bool(_ALSO_AS_TYPED.fullmatch(key))
-
-
-@dataclass(frozen=True)
-class Several:
-    """The values that a sweep gives one key, as distinct from a single value that is a list."""
-
-    values: Sequence[Any]
-
-
-def values_of(value: Any) -> Sequence[Any]:
-    """List the values of a swept key, or else its single value."""
-    return value.values if isinstance(value, Several) else [value]
 
 
 @dataclass(frozen=True)

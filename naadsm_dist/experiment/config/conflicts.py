@@ -5,8 +5,8 @@ from itertools import combinations, product
 from typing import Any
 
 from naadsm_dist.errors import note
-from naadsm_dist.experiment.config.arguments import Several, values_of
 from naadsm_dist.experiment.config.settings import Range, Settings
+from naadsm_dist.experiment.study.outline import Several, values_of
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.scenario.merging import Change, covers, flattened
 

@@ -1,9 +1,9 @@
 """Read a command line into the settings of a run, and what it varies."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,61 +12,29 @@ from hydra.core.override_parser.types import Glob
 from ruamel.yaml import YAML
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.experiment.config.arguments import Argument, Several, is_as_typed, read_argument, values_of
+from naadsm_dist.experiment.config.arguments import Argument, is_as_typed, read_argument
 from naadsm_dist.experiment.config.composing import CONF, GROUPS, Composed, Configs, quoted
 from naadsm_dist.experiment.config.conflicts import conflicts, note_overridden
 from naadsm_dist.experiment.config.interpolation import has_interpolation
-from naadsm_dist.experiment.config.settings import Range, Settings, settings_from
+from naadsm_dist.experiment.config.settings import Range, settings_from
 from naadsm_dist.experiment.study.design import stated_ranges
+from naadsm_dist.experiment.study.outline import Outline, Several, Source, is_parameter, values_of
 from naadsm_dist.formats.load import read_scenario
 from naadsm_dist.limits import MOST_COMBINATIONS
-from naadsm_dist.scenario.kinds import USUAL_MODEL
 from naadsm_dist.scenario.merging import flattened, in_order, normal_key
 from naadsm_dist.scenario.validation import Draft
 
 
 @dataclass
-class Source:
-    """Where a scenario comes from, for one combination of the config groups and files that are swept."""
+class Request(Outline):
+    """The outline of the study that a command line asks for."""
 
-    file: str | None  # the scenario_file, if there is one
-    config: str | None  # or else this config of the scenario group
-    changes: list[tuple[str, Any]]  # what policies and experiments change in it
+    given: set[str] = field(default_factory=set)  # the keys on the command line
 
 
-@dataclass
-class Request:
-    """All that a command line asks for. Its scenarios and its population have yet to be loaded and checked."""
-
-    settings: Settings
-    configs: Configs
-    given: set[str]  # the keys on the command line
-    sources: list[Source]
-    axes: list[Argument]  # the swept arguments, in order; those outside `scenario.` choose the source
-    changes: list[tuple[str, Any]]  # to the scenario, in order; a value may be Several or a Range
-    _drafts: dict[tuple[str | None, str | None], Draft] = field(default_factory=dict)
-
-    def draft(self, source: Source) -> Draft:
-        """Give a source's scenario as a draft. Each is read once, when it is first needed."""
-        key = (source.file, source.config)
-        if key not in self._drafts:
-            self._drafts[key] = read_scenario(source.file) if source.file else self.configs.scenario(str(source.config))
-        return self._drafts[key]
-
-    @property
-    def model(self) -> str:
-        """The name of the first scenario's model.
-
-        If that scenario cannot be read, the usual model is given, and the fault is reported later with any others.
-        """
-        with suppress(InputError):
-            return self.draft(self.sources[0]).model
-        return USUAL_MODEL
-
-
-def is_parameter(key: str) -> bool:
-    """Say whether a key names a parameter of the scenario, and not a setting of the run."""
-    return key.startswith("scenario.")
+def _reader(configs: Configs) -> Callable[[str | None, str | None], Draft]:
+    """Make a function that reads a scenario file, or else a config of the scenario group. Each is read only once."""
+    return cache(lambda file, config: read_scenario(file) if file else configs.scenario(str(config)))
 
 
 def _in_group(argument: Argument, choices: list[str]) -> Argument:
@@ -161,7 +129,7 @@ def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[C
         yield configs.compose(overrides, typed, pending)
 
 
-def _source(composed: Composed, first: Composed) -> Source:
+def _source(composed: Composed, first: Composed, read: Callable[..., Draft]) -> Source:
     """Take the source from composed configs, which may differ from the sweep's first only in their scenario."""
     ours, theirs = (
         each.settings | each.resolved | {"hydra.sweeper": each.sweep, "scenario_file": None}
@@ -173,7 +141,7 @@ def _source(composed: Composed, first: Composed) -> Source:
     if not all(isinstance(changes, dict) for changes in composed.changes):
         raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
     changes = [change for data in composed.changes for change in flattened(data.items())]
-    return Source(composed.settings.get("scenario_file"), composed.scenario, changes)
+    return Source(partial(read, composed.settings.get("scenario_file"), composed.scenario), changes)
 
 
 def _resolved(argument: Argument, composed: Composed) -> Argument:
@@ -230,11 +198,12 @@ def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Pa
             compositions = _compositions(arguments, configs)
             first = next(compositions)
         settings = settings_from(first.settings)
-        sources = [_source(composed, first) for composed in (first, *compositions)]
+        read = _reader(configs)
+        sources = [_source(composed, first, read) for composed in (first, *compositions)]
         arguments = [_resolved(argument, first) for argument in arguments]
         changes = [(each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)]
-        axes = [argument for argument in arguments if isinstance(argument.value, Several)]
-        request = Request(settings, configs, given, sources, axes, changes)
+        axes = {each.key: each.value.values for each in arguments if isinstance(each.value, Several)}
+        request = Request(settings, sources, axes, changes, given=given)
         request.changes = _with_ranges(request)
         problems += conflicts(request.changes, given, settings)
         if not problems:

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from importlib.util import find_spec
 
-import dask.system
-
 from naadsm_dist.errors import RunError, note
-from naadsm_dist.experiment.config.settings import Existing, Slurm
-from naadsm_dist.experiment.executors.dask.cluster import Cluster, silence_dask
+from naadsm_dist.experiment.executors.dask.choosing import cluster_for
+from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.run import destination as places
 from naadsm_dist.experiment.run.destination import Destination
@@ -23,28 +21,11 @@ from naadsm_dist.results.points import point_name
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.format import LAST_ERROR
 from naadsm_dist.results.store.lease import Outbox
-from naadsm_dist.results.store.receipts import Check
+from naadsm_dist.results.store.receipts import Check, Receipts
 
 _PILOT_SECONDS, _SWEEP_PILOT_SECONDS = 0.25, 1.0
 _GROWTH_TO_RECUT, _FEW_BLOCKS = 10, 100
 _MOST_NAMED = 20
-
-
-def _cluster(study: Study, outbox: Outbox, most: int) -> AbstractContextManager[Cluster]:
-    """Give the cluster that the settings ask for, to use in a ``with``. A local one has at most ``most`` workers."""
-    silence_dask()
-    settings = study.settings.cluster
-    if isinstance(settings, Slurm):
-        from naadsm_dist.experiment.executors.dask.slurm import slurm_cluster
-
-        return slurm_cluster(settings, outbox)
-    if isinstance(settings, Existing):
-        from naadsm_dist.experiment.executors.dask.existing import existing_cluster
-
-        return existing_cluster(settings)
-    from naadsm_dist.experiment.executors.dask.local import local_cluster
-
-    return local_cluster(min(settings.workers or dask.system.CPU_COUNT, most))
 
 
 def _outgrows(study: Study, destination: Destination) -> bool:
@@ -69,13 +50,17 @@ def _note_other_blocks(study: Study, destination: Destination) -> None:
         )
 
 
-def _examine(outbox: Outbox, destination: Destination, observer: Observer) -> Audit | None:
+def _examine(study: Study, outbox: Outbox, destination: Destination, observer: Observer) -> Audit | None:
     """Check the files of the store that is being resumed, and give what is done. None means that the store is new."""
     if not destination.tiling:
         return None
     observer.say(f"Checking what {outbox.store if destination.replacing else destination.path} already holds")
     tiling = replace(destination.tiling, iterations=destination.iterations)
-    found = audit(outbox.store, tiling, Check.CONTENTS, finished=destination.finished and tiling == destination.tiling)
+    found = audit(
+        to_store.description(study, destination.seed, tiling).receipts(outbox.store),
+        Check.CONTENTS,
+        finished=destination.finished and tiling == destination.tiling,
+    )
     if found.bad_files:
         observer.say(
             f"Missing or damaged, and so made again: {len(found.bad_files):,} files, such as {found.bad_files[0]}"
@@ -121,7 +106,9 @@ def _dispatch(outbox: Outbox, found: Audit, cluster: Cluster, observer: Observer
     return tasks.lost
 
 
-def _complete(study: Study, destination: Destination, outbox: Outbox, found: Audit | None, observer: Observer) -> None:
+def _complete(
+    study: Study, destination: Destination, outbox: Outbox, found: Audit | None, observer: Observer, client: object
+) -> None:
     """Run whatever the store lacks, and mark it finished. ``found`` is None for a new store."""
     seed = destination.seed
     lost: dict[int, str] = {}
@@ -137,21 +124,23 @@ def _complete(study: Study, destination: Destination, outbox: Outbox, found: Aud
                         most = int(found.tiling.blocks - found.blocks_done().sum())
                     else:
                         most = len(study.points) * destination.iterations
-                    cluster = while_running.enter_context(_cluster(study, outbox, max(1, most)))
+                    cluster = while_running.enter_context(
+                        cluster_for(study.settings.cluster, outbox, max(1, most), client)
+                    )
                     planner = Planner(study, destination.iterations, cost(), cluster.planned_workers)
-                found = found or audit(outbox.store, planner.tiling(), Check.SIZES)
+                found = found or audit(Receipts(outbox.store, "new", planner.tiling()), Check.SIZES)
             description = to_store.description(study, seed, found.tiling)
             description.open(outbox)
             to_the_end.enter_context(_noting_errors(outbox))
             if cluster:
                 lost = _dispatch(outbox, found, cluster, observer)
-        found = audit(outbox.store, found.tiling, Check.SIZES)
+        found = audit(description.receipts(outbox.store), Check.SIZES)
         if not found.is_whole:
             raise _incomplete(study, found, lost)
         description.finish(outbox, found.rows)
 
 
-def run(study: Study, destination: Destination, observer: Observer) -> Destination:
+def run(study: Study, destination: Destination, observer: Observer, client: object = None) -> Destination:
     """Run a study until its store is whole, and give the destination that was used in the end, with its seed."""
     with ExitStack() as stack:
         outbox = stack.enter_context(places.holding(destination.path))
@@ -162,9 +151,9 @@ def run(study: Study, destination: Destination, observer: Observer) -> Destinati
         if destination.replacing:
             outbox = stack.enter_context(places.replacing(destination))
         _note_other_blocks(study, destination)
-        found = _examine(outbox, destination, observer)
+        found = _examine(study, outbox, destination, observer)
         if found and found.is_whole and destination.finished:
             observer.say("Nothing to run: the store is complete")
         else:
-            _complete(study, destination, outbox, found, observer)
+            _complete(study, destination, outbox, found, observer, client)
     return destination

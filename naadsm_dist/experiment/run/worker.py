@@ -4,7 +4,7 @@ import ctypes
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from naadsm_dist.code_hash import engine_hash
@@ -13,9 +13,9 @@ from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.run.isolation import CrashError, isolated
 from naadsm_dist.experiment.study.from_store import StoredStudy
 from naadsm_dist.results.labels import relabelled
-from naadsm_dist.results.store import bands, receipts
+from naadsm_dist.results.store import bands
 from naadsm_dist.results.store.lease import Outbox
-from naadsm_dist.results.store.receipts import Receipt
+from naadsm_dist.results.store.receipts import Receipt, Receipts
 from naadsm_dist.results.store.tiling import parts
 from naadsm_dist.results.store.writing import BlockFiles
 
@@ -82,13 +82,13 @@ class _Points:
         return results
 
 
-def _earlier(outbox: Outbox, name: str, iterations: int) -> tuple[Receipt | None, dict[str, bytes]]:
+def _earlier(receipts: Receipts, place: tuple[int, int]) -> tuple[Receipt | None, dict[str, bytes]]:
     """Give a block's receipt and files from an earlier attempt if they are sound, or else None and no files."""
-    receipt = receipts.read_receipt(outbox.store, name)
-    if receipt and receipt.iterations == iterations:
+    receipt = receipts.read(receipts.for_block(*place))
+    if receipt:
         files = {}
         for file in receipt.files:
-            data = receipt.contents(outbox.store, file)
+            data = receipt.contents(receipts.store, file)
             if data:
                 files[file] = data
         if len(files) == len(receipt.files):
@@ -105,10 +105,9 @@ def _write_block(
     ``crashed`` count as failed. Sound results from an earlier attempt are kept.
     """
     recorded = _recorded(outbox)
-    name = receipts.of_block(*place)
     tiling = recorded.tiling
     scenarios, iterations = tiling.scenarios_in(place[0]), tiling.iterations_in(place[1])
-    earlier, kept = _earlier(outbox, name, len(iterations))
+    earlier, kept = _earlier(recorded.receipts, place)
     points = _Points(recorded, recorded.points(scenarios), recorded.seeds(scenarios), dict(crashed), tell)
     files = BlockFiles(recorded.arrays, recorded.sizes, tiling, place, kept)
     for piece_scenarios in parts(scenarios, tiling.piece[0]):
@@ -118,7 +117,7 @@ def _write_block(
             files.add(points.run(numbers, piece_iterations), piece_iterations)
         files.close_scenarios()
     rows = {dim: max(length, earlier.rows[dim] if earlier else 0) for dim, length in files.rows.items()}
-    receipts.deliver(outbox, files.files(), name, Receipt(len(iterations), points.failed, rows))
+    replace(recorded.receipts.for_block(*place), failed=points.failed, rows=rows).deliver(outbox, files.files())
     return points.failed
 
 
@@ -150,4 +149,4 @@ def run_block_apart(outbox: Outbox, place: tuple[int, int]) -> dict[int, str]:
 def sum_band(outbox: Outbox, band: int) -> None:
     """Combine a band's blocks into the variables that have no iteration dimension, such as ``unit_risk``."""
     recorded = _recorded(outbox)
-    bands.sum_band(outbox, recorded.arrays, recorded.sizes, recorded.tiling, band)
+    bands.sum_band(outbox, recorded.arrays, recorded.sizes, recorded.receipts, band)

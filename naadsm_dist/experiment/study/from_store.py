@@ -8,7 +8,8 @@ from naadsm_dist.experiment.models import model_for
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.points import CHANGES, SEED, VARIED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import recorded_population
-from naadsm_dist.results.store.format import open_root, require_store, tiling_of
+from naadsm_dist.results.store.format import open_root, require_store
+from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft
@@ -20,7 +21,8 @@ class StoredStudy:
 
     def __init__(self, store: Path) -> None:
         self.attributes = attrs = require_store(store)
-        self.tiling = tiling_of(store, attrs)
+        self.receipts = Receipts.of(store, attrs)
+        self.tiling = self.receipts.tiling
         settings = json.loads(attrs["config_json"])
         self._root = open_root(store)
         self._bases = [Variants(Draft(data, Origin())) for data in recorded_bases(attrs)]

@@ -1,35 +1,27 @@
 """Load what a command names, and check every point of it. The problems of all the inputs are reported together."""
 
-import json
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
 
-from naadsm_dist.engine.protocol import Model, Outputs
+from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.experiment.config.arguments import values_of
-from naadsm_dist.experiment.config.request import Request, Source
 from naadsm_dist.experiment.config.settings import Settings
-from naadsm_dist.experiment.models import example_population, model_for, refusal, require_same_model
+from naadsm_dist.experiment.models import example_population, model_for
+from naadsm_dist.experiment.study.checking import check_points
+from naadsm_dist.experiment.study.outline import Outline
+from naadsm_dist.experiment.study.points import Points
 from naadsm_dist.experiment.study.sweep import Sweep
 from naadsm_dist.formats.load import read_population
 from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import Array, arrays_for
 from naadsm_dist.results.labels import covering
-from naadsm_dist.results.points import DESIGN_POINT, point_name, point_text, read_point
+from naadsm_dist.results.points import point_text, read_point
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.scenario.merging import flattened, in_order, section_of
-from naadsm_dist.scenario.overrides import with_overrides
-from naadsm_dist.scenario.validation import validate
 from naadsm_dist.scenario.variants import Variants
-
-_MOST_BAD_POINTS = 10  # after which the checking stops
-_FIGURE = re.compile(r"\b\d[\d,.]*")
 
 
 @dataclass
@@ -44,6 +36,8 @@ class Study:
     sweep: Sweep
     varied: dict[str, NDArray[Any]]  # the values at each point, by the name of their coordinate
     outputs: Outputs  # covering every point
+    command: str  # as it was typed, or the call from Python
+    config: str  # the composed config, as YAML
 
     @property
     def arrays(self) -> list[Array]:
@@ -61,119 +55,37 @@ class Study:
         return self.bases[base].scenario(changes)
 
 
-def requested_population(request: Request) -> Population:
-    """Read the population from its files, or make the example population if none is named."""
-    settings = request.settings
+def requested_population(outline: Outline) -> Population:
+    """Give the population that was passed or named, or else make the example population."""
+    settings = outline.settings
+    if outline.population is not None:
+        return outline.population
     if settings.population_file:
         return read_population(settings.population_file, settings.events_file, settings.read)
-    return example_population(request.model, settings.population.units, settings.population.seed)
+    return example_population(outline.model, settings.population.units, settings.population.seed)
 
 
-class _Points:
-    """The points of a sweep, each as the number of a base scenario and the changes to make to it.
-
-    A section that is swept takes all its changes point by point, so a point is the same as a run of its own.
-    """
-
-    def __init__(self, request: Request, sweep: Sweep) -> None:
-        self._request, self._sweep = request, sweep
-        self._swept = {section_of(key) for key in sweep.keys}
-        self.bases, self.changes = map(list, zip(*map(self._split, request.sources), strict=True))
-
-    def _split(self, source: Source) -> tuple[Variants, dict[str, Any]]:
-        """Give a source's base scenario, with its unswept sections changed, and the changes left for each point."""
-        changes = in_order([*source.changes, *self._request.changes])
-        later = {key: value for key, value in changes.items() if section_of(key) in self._swept}
-        now = {key: value for key, value in changes.items() if key not in later}
-        base = Variants(with_overrides(self._request.draft(source), now))
-        # Whole sections are applied here only for their warnings, since most points are checked by a shorter way.
-        for key, value in later.items():
-            for section in (each for each in values_of(value) if isinstance(each, dict)):
-                with suppress(InputError):
-                    with_overrides(base.draft, in_order(flattened([(key, section)])))
-        return base, later
-
-    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        for source, values in self._sweep:
-            changes = self.changes[source] | values
-            if any(isinstance(value, dict) for value in values.values()):
-                changes = in_order(flattened(changes.items()))
-            yield source, changes
-
-
-def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray[Any]]) -> str:
-    """Add to a problem's message the point in which it was found, if there are several points."""
-    if len(sweep) == 1:
-        return problem
-    sampled = DESIGN_POINT in varied and "expected a whole number" in problem
-    hint = ", so a range such as int(interval(1,7))" if sampled else ""
-    return f"{problem}{hint} (in {point_name(varied, number)})"
-
-
-def _check(points: _Points, sweep: Sweep, types: Sequence[str] | None, model: Model[Any] | None) -> list[Outputs]:
-    """Check every point, warn of any surprises, and give the different outputs that the points have.
-
-    With no ``model`` there are no outputs, and all that is known of the population is its production ``types``, if
-    they are given.
-    """
-    problems: dict[str, int] = {}  # the first point that has each
-    outputs: dict[str, Outputs] = {}
-    # Each surprise is kept with its text less any figures, so that one whose figures differ by point is said once.
-    surprises: dict[str, str] = {}
-    bad = 0
-    keys = model.population.type_keys if model else []
-    if model:
-        for base in points.bases:
-            require_same_model(base.draft, model.population)
-    for number, (source, changes) in enumerate(points):
-        base = points.bases[source]
-        try:
-            if model is None:
-                validate(with_overrides(base.draft, changes), types)
-                continue
-            scenario = base.checked(changes, model.population.production_types, keys)
-            faults = list(model.faults(scenario))
-            if faults:
-                raise refusal(faults, with_overrides(base.draft, changes).origin)
-            own = model.outputs(scenario)
-            outputs[json.dumps(own.labels)] = covering(outputs.get(json.dumps(own.labels), own), [own])
-            worded = {text: _FIGURE.sub("", text) for text in model.surprises(scenario) if text not in surprises}
-            surprises |= {text: words for text, words in worded.items() if words not in surprises.values()}
-        except InputError as error:
-            problems |= {problem: number for problem in error.problems if problem not in problems}
-            bad += 1
-            if bad == _MOST_BAD_POINTS:
-                break
-    if problems:
-        varied = sweep.varied(())
-        rest = [f"the points after scenario {number} were not checked"] if number + 1 < len(sweep) else []
-        raise InputError(*(_in_point(problem, sweep, at, varied) for problem, at in problems.items()), *rest)
-    for surprise in surprises:
-        note(surprise)
-    return list(outputs.values())
-
-
-def check_scenarios_alone(request: Request) -> None:
+def check_scenarios_alone(outline: Outline) -> None:
     """Check every point's scenario without a population, and raise ``InputError`` with any problems."""
-    sweep = Sweep(request)
-    _check(_Points(request, sweep), sweep, None, None)
+    sweep = Sweep(outline)
+    check_points(Points(outline, sweep), sweep, None, None)
 
 
-def load_study(request: Request) -> Study:
+def load_study(outline: Outline) -> Study:
     """Load the population and the scenarios, and check every point. All their problems are raised together."""
-    settings = request.settings
+    settings = outline.settings
     model = None
     problems: list[str] = []
     try:
-        population = requested_population(request)
+        population = requested_population(outline)
         model = model_for(population, unit_states=settings.output.unit_states)
         types: Sequence[str] | None = population.production_types
     except InputError as error:
         problems, types = list(error.problems), getattr(error, "production_types", None)
     try:
-        sweep = Sweep(request)
-        points = _Points(request, sweep)
-        found = _check(points, sweep, types, model)
+        sweep = Sweep(outline)
+        points = Points(outline, sweep)
+        found = check_points(points, sweep, types, model)
     except InputError as error:
         problems = [*error.problems, *problems]
         if settings.scenario_file and not settings.population_file and "the population has" in str(error):
@@ -190,4 +102,6 @@ def load_study(request: Request) -> Study:
     texts = [point_text(source, changes) for source, changes in points]
     fixed = [{key: value for key, value in each.items() if key not in sweep.keys} for each in points.changes]
     varied = sweep.varied(taken | provenance.NAMES)
-    return Study(settings, population, points.bases, fixed, texts, sweep, varied, outputs)
+    return Study(
+        settings, population, points.bases, fixed, texts, sweep, varied, outputs, outline.command, outline.config
+    )

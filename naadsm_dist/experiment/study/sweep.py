@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.experiment.config.request import Request, is_parameter
 from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.study import design
+from naadsm_dist.experiment.study.outline import Outline, is_parameter
 from naadsm_dist.limits import MOST_POINTS
 from naadsm_dist.results.points import DESIGN_POINT, as_label, points_in_a_sample
 from naadsm_dist.results.provenance import Coordinate
@@ -35,10 +35,10 @@ def _coordinate_name(key: str) -> str:
 class Sweep:
     """The points of a study, in order. The last axis changes fastest, as in Hydra. A single run has one point."""
 
-    def __init__(self, request: Request) -> None:
-        self._axes = {axis.key: list(axis.value.values) for axis in request.axes}
-        self._ranges = {key: value for key, value in request.changes if isinstance(value, Range)}
-        self._design = settings = request.settings.design
+    def __init__(self, outline: Outline) -> None:
+        self._axes = {key: list(values) for key, values in outline.axes.items()}
+        self._ranges = {key: value for key, value in outline.changes if isinstance(value, Range)}
+        self._design = settings = outline.settings.design
         self._shape = [
             *map(len, self._axes.values()),
             design.number_of_points(settings, len(self._ranges)) if settings else 1,

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass, field
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.results.store import receipts
 from naadsm_dist.results.store.format import RECEIPTS
-from naadsm_dist.results.store.receipts import Check, Receipt
+from naadsm_dist.results.store.receipts import Check, Receipt, Receipts
 from naadsm_dist.results.store.tiling import Tiling
 
 
@@ -42,21 +40,22 @@ class Audit:
         return np.logical_and.reduceat(self.done, np.arange(0, self.tiling.scenarios, self.tiling.block[0]))
 
 
-def audit(store: Path, tiling: Tiling, check: Check, *, finished: bool = False) -> Audit:
+def audit(receipts: Receipts, check: Check, *, finished: bool = False) -> Audit:
     """Check a store's files against its receipts, and say what is done. Writes nothing.
 
     In a store that says it is ``finished``, a missing receipt is damage too.
     """
+    store, tiling = receipts.store, receipts.tiling
     bands, columns = tiling.grid
     done, summed = np.zeros((tiling.scenarios, columns), bool), np.zeros(tiling.scenarios, bool)
     found = Audit(tiling, done, summed, dict.fromkeys(tiling.rows, 0))
 
-    def sound(name: str, iterations: int) -> Receipt | None:
-        """Give the named receipt if it and its files are sound, or else None. Note the files in ``found``."""
-        receipt = receipts.read_receipt(store, name)
-        if receipt is None or receipt.iterations != iterations:  # or it predates an extension of the store
+    def sound(blank: Receipt) -> Receipt | None:
+        """Give the receipt in a blank one's place if it and its files are sound, or else None."""
+        receipt = receipts.read(blank)
+        if receipt is None:
             if finished:
-                found.bad_files.append(f"{RECEIPTS}/{name}")
+                found.bad_files.append(f"{RECEIPTS}/{blank.name}")
             return None
         bad = receipt.bad_files(store, check)
         if bad:
@@ -66,16 +65,16 @@ def audit(store: Path, tiling: Tiling, check: Check, *, finished: bool = False) 
         found.size += sum(size for size, _ in receipt.files.values())
         return receipt
 
-    sound(receipts.DESCRIPTION, tiling.iterations)
+    sound(receipts.for_description())
     for band, column in product(range(bands), range(columns)):
-        receipt = sound(receipts.of_block(band, column), len(tiling.iterations_in(column)))
+        receipt = sound(receipts.for_block(band, column))
         if receipt:
             done[[number for number in tiling.scenarios_in(band) if number not in receipt.failed], column] = True
             if receipt.failed:
                 found.failed = receipt.failed | found.failed  # a scenario's first reason is kept
             found.rows = {dim: max(length, receipt.rows.get(dim, 0)) for dim, length in found.rows.items()}
     for band in range(bands):
-        receipt = sound(receipts.of_band(band), tiling.iterations)
+        receipt = sound(receipts.for_band(band))
         if receipt:
             summed[[number for number in tiling.scenarios_in(band) if number not in receipt.failed]] = True
     return found

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,15 @@ from zarr.storage import LocalStore
 from naadsm_dist import __version__
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.store.safety import require_own_codecs
+from naadsm_dist.results.store.shards import decompress
 from naadsm_dist.results.store.tiling import Tiling
 
-FORMAT_KEY, FORMAT_VERSION = "naadsm_dist_format", 1
+FORMAT_KEY, FORMAT_VERSION = "naadsm_dist_format", 2
+_FORMATS_READ = (1, 2)
+STUDY = "study_sha256"  # the attribute that every receipt repeats; format 1 has none
 ROOT = "zarr.json"
 PROGRESS = "progress"
+ROOT_COPY = f"{PROGRESS}/root"  # with a checksum, so that the root can be checked and repaired; not in format 1
 RECEIPTS = f"{PROGRESS}/receipts"
 PARTS = f"{PROGRESS}/parts"  # each block's part of the variables that describe whole scenarios
 LOGS = f"{PROGRESS}/logs"  # of SLURM jobs
@@ -26,25 +30,36 @@ LAST_ERROR = f"{PROGRESS}/last_error.txt"
 TILING = TypeAdapter(Tiling)
 
 
-def root_attributes(path: Path) -> dict[str, Any] | None:
-    """Read a store's attributes, or give None if the path is not a naadsm-dist store."""
+def _attributes_in(file: Path, decode: Callable[[bytes], bytes]) -> dict[str, Any] | None:
+    """Read the attributes in a store's root or in its copy, or give None if the file has none of ours."""
     try:
-        attributes = json.loads((path / ROOT).read_bytes())["attributes"]
-        return attributes if FORMAT_KEY in attributes else None
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        attributes = json.loads(decode(file.read_bytes()))["attributes"]
+        return attributes if isinstance(attributes, dict) and FORMAT_KEY in attributes else None
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError):
         return None
 
 
+def root_attributes(path: Path) -> dict[str, Any] | None:
+    """Read a store's attributes, or give None if the path is not a naadsm-dist store.
+
+    They come from the root's copy if that is sound, since the root itself has no checksum.
+    """
+    own = _attributes_in(path / ROOT, bytes)
+    if own and own[FORMAT_KEY] not in _FORMATS_READ:
+        return own
+    return _attributes_in(path / ROOT_COPY, decompress) or own
+
+
 def require_store(path: Path) -> dict[str, Any]:
-    """Read a store's attributes. Raise ``InputError`` unless it is a store in the format that this version reads."""
+    """Read a store's attributes. Raise ``InputError`` unless it is a store in a format that this version reads."""
     attributes = root_attributes(path)
     if attributes is None:
         found = "is not a naadsm-dist store" if path.exists() else "does not exist"
         raise InputError(f"{path}: {found}; expected the output.path of a run")
-    if attributes[FORMAT_KEY] != FORMAT_VERSION:
+    if attributes[FORMAT_KEY] not in _FORMATS_READ:
         raise InputError(
             f"{path}: has store format {attributes[FORMAT_KEY]!r}, and naadsm-dist {__version__} reads "
-            f"format {FORMAT_VERSION}; upgrade naadsm-dist"
+            f"formats up to {FORMAT_VERSION}; upgrade naadsm-dist"
         )
     return attributes
 

@@ -1,9 +1,12 @@
 """A store's metadata and coordinates. They follow from the study, so a run can always write them again."""
 
+import hashlib
+import json
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +16,24 @@ from zarr.codecs import Crc32cCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
 from naadsm_dist.results.arrays import MISSING, Array
+from naadsm_dist.results.points import SEED
 from naadsm_dist.results.provenance import Coordinate
-from naadsm_dist.results.store import receipts
-from naadsm_dist.results.store.format import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, TILING
+from naadsm_dist.results.store.format import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, ROOT_COPY, STUDY, TILING
 from naadsm_dist.results.store.lease import Outbox
-from naadsm_dist.results.store.shards import ZSTD_LEVEL
+from naadsm_dist.results.store.receipts import Receipts
+from naadsm_dist.results.store.shards import ZSTD_LEVEL, compress
 from naadsm_dist.results.store.tiling import Tiling
 
 _SCENARIOS_IN_A_CHUNK = 4096  # of a coordinate; a worker reads only those of its block
+# The attributes that decide the results, together with each scenario's seed.
+_DECIDING = (
+    "engine_sha256",
+    "population_hashes_json",
+    "labels_json",
+    "scenario_json",
+    "other_scenarios_json",
+    "points_sha256",
+)
 
 
 @dataclass
@@ -32,31 +45,46 @@ class Metadata:
     attributes: Mapping[str, Any]
     tiling: Tiling
 
+    @cached_property
+    def study(self) -> str:
+        """The hash that the store's receipts name. It covers all that decides the bytes of a block."""
+        deciding = [self.attributes[name] for name in _DECIDING]
+        arrays = [array.name for array in self.arrays]
+        digest = hashlib.sha256(json.dumps([deciding, arrays]).encode() + TILING.dump_json(self.tiling))
+        digest.update(self.coordinates[SEED][1].astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    def receipts(self, store: Path) -> Receipts:
+        """Give the receipts that a store with this metadata should have."""
+        return Receipts(store, self.study, self.tiling)
+
     def open(self, outbox: Outbox) -> None:
         """Write the metadata of an unfinished store, as a run starts.
 
         Until the run ends the uneven dimensions have length 0, so work that has not run cannot be read as zeros.
         """
-        files = self._files(dict.fromkeys(self.tiling.rows, 0), finished=False)
-        outbox.publish({ROOT: files.pop(ROOT)})
-        self._publish(outbox, files)
+        roots, others = self._changed_files(outbox.store, dict.fromkeys(self.tiling.rows, 0), finished=False)
+        outbox.publish(roots)
+        _publish(outbox, others)
 
     def finish(self, outbox: Outbox, rows: Mapping[str, int]) -> None:
         """Write the metadata of the finished store. ``rows`` gives the length of each uneven dimension.
 
-        The root's file, which says that the store is finished, goes last.
+        The root's file and its copy, which say that the store is finished, go last.
         """
-        files = self._files(rows, finished=True)
-        root = files.pop(ROOT)
-        self._publish(outbox, files)
-        outbox.publish({ROOT: root})
+        roots, others = self._changed_files(outbox.store, rows, finished=True)
+        _publish(outbox, others)
+        outbox.publish(roots)
 
-    def _publish(self, outbox: Outbox, files: Mapping[str, bytes]) -> None:
-        """Publish these files and their receipt, skipping any that the store already holds unchanged."""
-        for folder in {RECEIPTS, PARTS, LOGS, *(str(Path(name).parent) for name in files)}:
-            (outbox.store / folder).mkdir(parents=True, exist_ok=True)
-        files = receipts.with_receipt(files, receipts.DESCRIPTION, receipts.Receipt(self.tiling.iterations))
-        outbox.publish({name: data for name, data in files.items() if not _holds(outbox.store / name, data)})
+    def _changed_files(
+        self, store: Path, rows: Mapping[str, int], *, finished: bool
+    ) -> tuple[dict[str, bytes], dict[str, bytes]]:
+        """Give the files that the store lacks: the root and its copy, and then the others with the receipt of all."""
+        files = self._files(rows, finished=finished)
+        files[ROOT_COPY] = compress(files[ROOT])
+        files |= self.receipts(store).for_description().listing(files).as_file()
+        others = {name: data for name, data in files.items() if not _holds(store / name, data)}
+        return {name: others.pop(name) for name in (ROOT, ROOT_COPY) if name in others}, others
 
     def _files(self, rows: Mapping[str, int], *, finished: bool) -> dict[str, bytes]:
         """Have Zarr write the metadata and the coordinates in memory, and give each file's bytes by name."""
@@ -65,6 +93,7 @@ class Metadata:
         attributes = {
             **self.attributes,
             "tiling_json": TILING.dump_json(self.tiling).decode(),
+            STUDY: self.study,
             "finished": finished,
             "coordinates": " ".join(name for name, (dims, _, _) in coordinates.items() if name != dims),
         }
@@ -95,6 +124,13 @@ class Metadata:
         attrs = array.attrs | ({"_FillValue": MISSING} if array.is_level and array.dtype.kind == "i" else {})
         shape = tuple(sizes[dim] for dim in dims)
         _create(root, array.name, dims, attrs, shape=shape, dtype=array.dtype, fill_value=array.padding, **cuts)
+
+
+def _publish(outbox: Outbox, files: Mapping[str, bytes]) -> None:
+    """Publish these files, in folders that are made as needed."""
+    for folder in {RECEIPTS, PARTS, LOGS, *(str(Path(name).parent) for name in files)}:
+        (outbox.store / folder).mkdir(parents=True, exist_ok=True)
+    outbox.publish(files)
 
 
 def _holds(file: Path, data: bytes) -> bool:

@@ -18,8 +18,8 @@ from naadsm_dist.paths import expanded
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.daily_states import ALONG, HeldLevel
-from naadsm_dist.results.store.format import ROOT, damaged, require_store, tiling_of
-from naadsm_dist.results.store.receipts import Check
+from naadsm_dist.results.store.format import ROOT, STUDY, damaged, require_store
+from naadsm_dist.results.store.receipts import Check, Receipts
 from naadsm_dist.results.store.safety import require_own_codecs
 
 _TOTALS_IN_A_TASK, _BYTES_IN_A_TASK = 50_000, 4_000_000  # the most that Dask reads by joining blocks
@@ -107,7 +107,8 @@ def _open(path: Path, found: Audit, *, finished: bool) -> xr.Dataset:
     results = xr.open_zarr(store, consolidated=finished, zarr_format=3, mask_and_scale=False)
     varied = {name: array.variable.load() for name, array in results.coords.items() if "scenario" in array.dims}
     results = results.assign_coords({name: values for name, values in varied.items() if name != "scenario"})
-    del results.attrs["tiling_json"]  # the one thing that depends on how the study was run
+    for name in ("tiling_json", STUDY):  # these depend on how the study was cut into blocks
+        results.attrs.pop(name, None)
     results = _with_rows(store, results, found.rows)
     return results if finished else _finished_part(results, found)
 
@@ -154,7 +155,7 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     attributes = require_store(path)
     require_own_codecs(path)
     finished = attributes.get("finished") is True
-    found = audit(path, tiling_of(path, attributes), Check.SIZES, finished=finished)
+    found = audit(Receipts.of(path, attributes), Check.SIZES, finished=finished)
     if finished and found.bad_files:
         raise damaged(path, f"missing or cut short: {', '.join(found.bad_files[:3])}")
     if not finished and not (partial and found.done.any()):

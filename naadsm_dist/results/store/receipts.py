@@ -6,17 +6,18 @@ Zarr reads a missing file as its fill value, so work counts as done only while i
 import re
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter
 
-from naadsm_dist.results.store.format import RECEIPTS
+from naadsm_dist.results.store.format import RECEIPTS, STUDY, tiling_of
 from naadsm_dist.results.store.lease import Outbox
 from naadsm_dist.results.store.shards import compress, decompress
+from naadsm_dist.results.store.tiling import Tiling
 
-DESCRIPTION = "description"  # the name of the receipt for the metadata and the coordinates
 _OUTSIDE = re.compile(r"^/|(^|/)\.\.(/|$)|[\\:\0]")  # a path that could leave the store
 
 
@@ -35,6 +36,10 @@ class Receipt:
     failed: dict[int, str] = field(default_factory=dict)  # the scenarios that it lacks, and why
     rows: dict[str, int] = field(default_factory=dict)  # the most that an iteration has along each uneven dimension
     files: dict[str, tuple[int, int]] = field(default_factory=dict)  # size, CRC-32
+    # Format 1 has none of these three.
+    study: str = ""  # the store's attribute study_sha256
+    name: str = ""  # its own, among the receipts
+    scenarios: tuple[int, int] = (0, 0)  # the first, and the one after the last
 
     def contents(self, store: Path, name: str) -> bytes | None:
         """Read one of the listed files, or give None if it is not as it was written."""
@@ -55,35 +60,61 @@ class Receipt:
         is_sound = self._has_size if check is Check.SIZES else self.contents
         return [name for name in self.files if not is_sound(store, name)]
 
+    def listing(self, files: Mapping[str, bytes]) -> "Receipt":
+        """Give a copy of this receipt that lists these files."""
+        return replace(self, files={name: (len(data), zlib.crc32(data)) for name, data in files.items()})
+
+    def as_file(self) -> dict[str, bytes]:
+        """Give the receipt's own file: its bytes, by its name in the store."""
+        return {f"{RECEIPTS}/{self.name}": compress(_FORM.dump_json(self))}
+
+    def deliver(self, outbox: Outbox, files: Mapping[str, bytes]) -> None:
+        """Publish these files in the store, and then this receipt, which lists them."""
+        outbox.publish({**files, **self.listing(files).as_file()})
+
 
 _FORM = TypeAdapter(Receipt)
 
 
-def of_block(band: int, column: int) -> str:
-    """Name the receipt of a block, by its place in the grid of blocks."""
-    return f"{band}.{column}"
+@dataclass(frozen=True)
+class Receipts:
+    """The receipts that one study's store should have. Each ``for_`` method gives a blank one, which lists no files."""
 
+    store: Path
+    study: str  # empty in format 1
+    tiling: Tiling
 
-def of_band(band: int) -> str:
-    """Name the receipt of a band's variables that describe whole scenarios."""
-    return f"{band}.all"
+    @classmethod
+    def of(cls, store: Path, attributes: Mapping[str, Any]) -> "Receipts":
+        """Give the receipts of the store that has these attributes."""
+        return cls(store, attributes.get(STUDY, ""), tiling_of(store, attributes))
 
+    def _blank(self, name: str, scenarios: range, iterations: int) -> Receipt:
+        return Receipt(iterations, study=self.study, name=name, scenarios=(scenarios.start, scenarios.stop))
 
-def read_receipt(store: Path, name: str) -> Receipt | None:
-    """Read a receipt, or give None if it is missing or damaged, or lists a path that could leave the store."""
-    try:
-        receipt = _FORM.validate_json(decompress((store / RECEIPTS / name).read_bytes()))
-    except (FileNotFoundError, NotADirectoryError, ValueError, RuntimeError):  # the last: a wrong checksum
-        return None
-    return None if any(map(_OUTSIDE.search, receipt.files)) else receipt
+    def for_block(self, band: int, column: int) -> Receipt:
+        """Give the blank receipt of a block, by its place in the grid of blocks."""
+        return self._blank(f"{band}.{column}", self.tiling.scenarios_in(band), len(self.tiling.iterations_in(column)))
 
+    def for_band(self, band: int) -> Receipt:
+        """Give the blank receipt of a band's variables that describe whole scenarios."""
+        return self._blank(f"{band}.all", self.tiling.scenarios_in(band), self.tiling.iterations)
 
-def with_receipt(files: Mapping[str, bytes], name: str, receipt: Receipt) -> dict[str, bytes]:
-    """Enter these files in the receipt, and give them with the receipt's own file added last."""
-    receipt.files = {file: (len(data), zlib.crc32(data)) for file, data in files.items()}
-    return {**files, f"{RECEIPTS}/{name}": compress(_FORM.dump_json(receipt))}
+    def for_description(self) -> Receipt:
+        """Give the blank receipt of the metadata and the coordinates."""
+        return self._blank("description", range(self.tiling.scenarios), self.tiling.iterations)
 
+    def read(self, blank: Receipt) -> Receipt | None:
+        """Read the receipt that stands in a blank one's place.
 
-def deliver(outbox: Outbox, files: Mapping[str, bytes], name: str, receipt: Receipt) -> None:
-    """Publish these files in the store, and then their receipt under this name."""
-    outbox.publish(with_receipt(files, name, receipt))
+        Give None if it is missing or damaged, is for another study or block, or lists a path that could leave the
+        store.
+        """
+        try:
+            found = _FORM.validate_json(decompress((self.store / RECEIPTS / blank.name).read_bytes()))
+        except (FileNotFoundError, NotADirectoryError, ValueError, RuntimeError):  # the last: a wrong checksum
+            return None
+        if not self.study and not found.study:
+            found = replace(found, name=blank.name, scenarios=blank.scenarios)
+        is_its_own = replace(found, failed={}, rows={}, files={}) == blank
+        return found if is_its_own and not any(map(_OUTSIDE.search, found.files)) else None

@@ -9,9 +9,9 @@ from typing import Any
 
 from naadsm_dist.results.points import VARIED, point_values
 from naadsm_dist.results.store.audit import Audit, audit
-from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store, tiling_of
+from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store
 from naadsm_dist.results.store.lease import live_driver
-from naadsm_dist.results.store.receipts import Check
+from naadsm_dist.results.store.receipts import Check, Receipts
 
 
 @dataclass
@@ -53,8 +53,8 @@ def status_of(path: Path, check: Check) -> Status:
     driver = live_driver(path)  # first, since a run that ends meanwhile must not seem to have stopped
     attributes = require_store(path)
     finished = attributes.get("finished") is True
-    tiling = tiling_of(path, attributes)
-    found = audit(path, tiling, check, finished=finished)
+    found = audit(Receipts.of(path, attributes), check, finished=finished)
+    tiling = found.tiling
     last_error = None
     with suppress(OSError):
         file = path.resolve() / LAST_ERROR

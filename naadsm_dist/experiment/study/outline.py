@@ -1,0 +1,63 @@
+"""What a study is built from. A command line supplies it, and so does a call from Python."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from naadsm_dist.errors import InputError
+from naadsm_dist.experiment.config.settings import Settings
+from naadsm_dist.formats.points_table import PointsTable
+from naadsm_dist.population.units import Population
+from naadsm_dist.scenario.kinds import USUAL_MODEL
+from naadsm_dist.scenario.merging import Change
+from naadsm_dist.scenario.validation import Draft
+
+
+@dataclass(frozen=True)
+class Several:
+    """The values that a sweep gives one key, as distinct from a single value that is a list."""
+
+    values: Sequence[Any]
+
+
+def values_of(value: Any) -> Sequence[Any]:
+    """List the values of a swept key, or else its single value."""
+    return value.values if isinstance(value, Several) else [value]
+
+
+def is_parameter(key: str) -> bool:
+    """Say whether a key names a parameter of the scenario, and not a setting of the run."""
+    return key.startswith("scenario.")
+
+
+@dataclass
+class Source:
+    """Where a scenario comes from, for one combination of the policies, config groups and files that are swept."""
+
+    draft: Callable[[], Draft]  # reads the scenario when it is first needed, and raises InputError if it cannot
+    changes: list[Change]  # what policies and experiments change in it
+
+
+@dataclass
+class Outline:
+    """All that is asked for. Its scenarios and its population have yet to be loaded and checked."""
+
+    settings: Settings
+    sources: list[Source]
+    axes: dict[str, Sequence[Any]]  # the swept values by key, in order; keys outside `scenario.` choose the source
+    changes: list[Change]  # to the scenario, in order, without `scenario.`; a value may be Several or a Range
+    population: Population | None = None  # None: the one that the settings name
+    table: PointsTable | None = None  # the user's own points
+    command: str = ""  # as it was typed, or the call from Python
+    config: str = ""  # the composed config, as YAML
+
+    @property
+    def model(self) -> str:
+        """The name of the first scenario's model.
+
+        If that scenario cannot be read, the usual model is given, and the fault is reported later with any others.
+        """
+        with suppress(InputError):
+            return self.sources[0].draft().model
+        return USUAL_MODEL
