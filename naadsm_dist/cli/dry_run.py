@@ -15,19 +15,17 @@ from naadsm_dist.results.store.audit import audit
 from naadsm_dist.results.store.format import require_store
 from naadsm_dist.results.store.receipts import Check, Receipts
 
-_PILOT_SECONDS = 4.0
-
 
 def print_dry_run(study: Study, destination: Destination) -> None:
     """Print a study's points, and the time, memory and disk that a short pilot run predicts. Writes no store."""
     points, iterations = len(study.points), destination.iterations
-    with pilot(study, destination.seed, _PILOT_SECONDS, lambda text: print(text, file=sys.stderr)) as result:
+    with pilot(study, lambda text: print(text, file=sys.stderr)) as result:
         if study.varied:
             for number in range(points):
                 print(point_name(study.varied, number))
         cost = result()
     workers = study.settings.cluster.workers or dask.system.CPU_COUNT
-    planner = Planner(study, iterations, cost, workers)
+    planner = Planner(study, iterations, cost)
     tiling = replace(destination.tiling, iterations=iterations) if destination.tiling else planner.tiling()
     workers = min(workers, tiling.blocks)
     print(f"\n{counted(points, 'point')} of {counted(iterations, 'iteration')}, in {counted(tiling.blocks, 'block')}")

@@ -5,7 +5,7 @@ This also leaves the compiled code in the cache, so that no worker compiles it a
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import astuple, dataclass
 from functools import partial
 from statistics import fmean
@@ -123,17 +123,16 @@ def _overall(costs: Sequence[Cost]) -> Cost:
 
 
 @contextmanager
-def pilot(study: Study, seed: int, seconds: float, say: Callable[[str], None]) -> Iterator[Callable[[], Cost]]:
+def _flying(
+    population: Population, scenarios: Sequence[Scenario], output: Output, seconds: float, say: Callable[[str], None]
+) -> Iterator[Callable[[], Cost]]:
     """Start a pilot of about this many seconds in its own process, and give a function that waits for its cost."""
-    numbers = np.random.default_rng(0).permutation(len(study.points))[:_MOST_POINTS]
-    scenarios = [study.scenario(number) for number in numbers]
-    output = study.settings.output
     costs: list[Cost | None] = []
 
     def start() -> Any:
         """Start a process for the scenarios that have not been tried."""
         left = scenarios[len(costs) :]
-        return isolated(_fly, study.population, left, output, seed, seconds)
+        return isolated(_fly, population, left, output, 0, seconds)
 
     def gather(messages: Iterator[Any]) -> bool:
         """Collect a process's costs, and say whether the pilot is over.
@@ -161,3 +160,16 @@ def pilot(study: Study, seed: int, seconds: float, say: Callable[[str], None]) -
 
     with start() as first:
         yield result
+
+
+def pilot(study: Study, say: Callable[[str], None]) -> AbstractContextManager[Callable[[], Cost]]:
+    """Start a study's pilot in its own process, and give a function that waits for its cost."""
+    numbers = np.random.default_rng(0).permutation(len(study.points))[:_MOST_POINTS]
+    return _flying(study.population, [study.scenario(number) for number in numbers], study.settings.output, 1, say)
+
+
+def compiling(
+    population: Population, scenario: Scenario, output: Output, say: Callable[[str], None]
+) -> AbstractContextManager[Callable[[], Cost]]:
+    """Start a process that only compiles the engine, if the cache lacks it, and give a function that waits for it."""
+    return _flying(population, [scenario], output, 0, say)

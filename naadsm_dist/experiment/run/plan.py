@@ -24,7 +24,6 @@ class Planner:
     study: Study
     iterations: int  # of each scenario
     cost: Cost
-    workers: int
 
     @property
     def seconds(self) -> float:
@@ -49,15 +48,15 @@ class Planner:
         longest = _LONGEST_SECONDS
         if isinstance(cluster, Slurm):
             longest = min(longest, walltime_seconds(cluster.walltime) / _BLOCKS_IN_A_JOB)
-        usual = max(_USUAL_FILES // (len(self.study.arrays) + 2), 4 * self.workers)
+        usual = max(_USUAL_FILES // (len(self.study.arrays) + 2), 4 * 2)
         blocks = max(
             min(self.seconds / _SHORTEST_SECONDS, usual),
-            min(2 * self.workers, max(4, self.seconds)),
+            min(2 * 2, max(4, self.seconds)),
             self.seconds / longest,
             work * self._block_bytes / _BLOCK_BYTES,
         )
-        rounds = math.ceil(blocks / self.workers)
-        return math.ceil(work / (rounds * self.workers if rounds > 1 else blocks))
+        rounds = math.ceil(blocks / 2)
+        return math.ceil(work / (rounds * 2 if rounds > 1 else blocks))
 
     def _rows(self) -> dict[str, tuple[int, int]]:
         """Choose the rows in a chunk and in a file, along each dimension whose length differs between iterations."""
@@ -69,7 +68,7 @@ class Planner:
             rows[dim] = in_chunk, in_chunk * min(depth, math.ceil(longest / in_chunk))
         return rows
 
-    def tiling(self) -> Tiling:
+    def tiling(self, widths: tuple[int, int] | None = None) -> Tiling:
         """Choose the shapes of the blocks, pieces and chunks. A ``chunk_size`` setting gives the size of a block."""
         arrays, scenarios, iterations = self.study.arrays, len(self.study.points), self.iterations
         chosen = self.study.settings.chunk_size
@@ -77,10 +76,10 @@ class Planner:
         padded = max((self._bytes(array) * ROWS_IN_A_CHUNK for array in arrays if array.along), default=0)
         in_piece = max(1, int(min(_PIECE_ITERATIONS, _PIECE_BYTES / max(padded, self.cost.held_bytes))))
         width = min(size, iterations) if chosen else math.ceil(iterations / math.ceil(iterations / size))
-        width, piece_width = _divided(width, in_piece)
+        width, piece_width = widths or _divided(width, in_piece)
         of_point = sum(self._bytes(array) for array in arrays if not array.per_iteration)
         most = max(1, int(min(in_piece // width, _PIECE_BYTES / of_point)))
-        height, piece_height = _divided(min(scenarios, max(1, size // iterations)), most)
+        height, piece_height = _divided(min(scenarios, max(1, size // width)), most)
         return Tiling(scenarios, iterations, (height, width), (piece_height, piece_width), self._rows())
 
     def files(self, tiling: Tiling) -> int:

@@ -12,7 +12,7 @@ from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.run import destination as places
 from naadsm_dist.experiment.run.destination import Destination
-from naadsm_dist.experiment.run.pilot import Cost, pilot
+from naadsm_dist.experiment.run.pilot import Cost, compiling, pilot
 from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.experiment.run.tasks import Observer, Tasks
 from naadsm_dist.experiment.study import to_store
@@ -23,7 +23,6 @@ from naadsm_dist.results.store.format import LAST_ERROR
 from naadsm_dist.results.store.lease import Outbox
 from naadsm_dist.results.store.receipts import Check, Receipts
 
-_PILOT_SECONDS, _SWEEP_PILOT_SECONDS = 0.25, 1.0
 _GROWTH_TO_RECUT, _FEW_BLOCKS = 10, 100
 _MOST_NAMED = 20
 
@@ -43,7 +42,7 @@ def _outgrows(study: Study, destination: Destination) -> bool:
 def _note_other_blocks(study: Study, destination: Destination) -> None:
     """Warn if ``chunk_size`` has no effect, because a resumed store keeps the blocks that it has."""
     asked, kept = study.settings.chunk_size, destination.tiling
-    if asked and kept and Planner(study, destination.iterations, Cost(), 1).tiling().block != kept.block:
+    if asked and kept and Planner(study, destination.iterations, Cost()).tiling().block != kept.block:
         note(
             f"chunk_size={asked} has no effect: the store is carried on with its blocks of "
             f"{math.prod(kept.block):,} iterations. For other blocks, choose a new output.path"
@@ -116,10 +115,11 @@ def _complete(
         with ExitStack() as while_running:
             cluster = None
             if not (found and found.done.all() and found.summed.all()):
-                seconds = _SWEEP_PILOT_SECONDS if study.varied else _PILOT_SECONDS
-                if found:
-                    seconds = 0  # the store has its blocks already, so the pilot only compiles the engine
-                with pilot(study, seed, seconds, observer.say) as cost:  # the pilot runs while the cluster starts
+                if found:  # the store has its blocks already
+                    starting = compiling(study.population, study.scenario(0), study.settings.output, observer.say)
+                else:
+                    starting = pilot(study, observer.say)
+                with starting as cost:  # the pilot runs while the cluster starts
                     if found:
                         most = int(found.tiling.blocks - found.blocks_done().sum())
                     else:
@@ -127,7 +127,7 @@ def _complete(
                     cluster = while_running.enter_context(
                         cluster_for(study.settings.cluster, outbox, max(1, most), client)
                     )
-                    planner = Planner(study, destination.iterations, cost(), cluster.planned_workers)
+                    planner = Planner(study, destination.iterations, cost())
                 found = found or audit(Receipts(outbox.store, "new", planner.tiling()), Check.SIZES)
             description = to_store.description(study, seed, found.tiling)
             description.open(outbox)
