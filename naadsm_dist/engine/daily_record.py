@@ -72,6 +72,10 @@ class RowFormat:
         parts = {part: rows[part] for part in self._parts}
         return {name: parts[part][name] for name, part in self._part_of.items()}
 
+    def first_room(self, days: int, most_bytes: float) -> int:
+        """Give the number of rows to make room for at first: these days, or as many as just pass ``most_bytes``."""
+        return int(min(days, max(most_bytes, 0) / self.opening.nbytes + 1))
+
     def new_record(self, kind: type[OwnRecord], room: int) -> OwnRecord:
         """Make a daily record with room, at first, for this many rows."""
         today = self.opening.copy()

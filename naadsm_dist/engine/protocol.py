@@ -1,5 +1,6 @@
 """All that the runner and the store know about a model."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
@@ -116,8 +117,12 @@ class Outputs:
 class Engine(Protocol):
     """A scenario, prepared once for any number of iterations."""
 
-    def run(self, seed: int, first: int, count: int) -> Simulated:
-        """Run ``count`` consecutive iterations from number ``first``. Each depends only on the seed and its number."""
+    def run(self, seed: int, first: int, count: int, most_bytes: float = math.inf) -> Simulated:
+        """Run ``count`` consecutive iterations from number ``first``. Each depends only on the seed and its number.
+
+        The run stops early, after the iteration with which the results that grow day by day pass ``most_bytes``.
+        It then gives just the iterations that it ran, which are at least one; ``lengths["day"]`` has an item for each.
+        """
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """Run one iteration again, and give the same results as ``run`` does, with its events."""

@@ -1,5 +1,6 @@
 """The herd engine, which hands a scenario and a territory to the compiled code and collects the results."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -135,9 +136,9 @@ class HerdEngine:
         names = (variable.name for variable in (*variables.INITIAL, variables.INDEX_UNIT))
         return dict(zip(names, (*counts, first), strict=True))
 
-    def run(self, seed: int, first: int, count: int) -> Simulated:
-        """Run ``count`` consecutive iterations, numbered from ``first``."""
-        return self._run(seed, first, count, unit_states=self._unit_states)[0]
+    def run(self, seed: int, first: int, count: int, most_bytes: float = math.inf) -> Simulated:
+        """Run ``count`` consecutive iterations, numbered from ``first``, or fewer if they pass ``most_bytes``."""
+        return self._run(seed, first, count, most_bytes, unit_states=self._unit_states)[0]
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """Run one iteration again, and give its results and its events in order."""
@@ -152,15 +153,23 @@ class HerdEngine:
         return {"day": day + 1, "unit": units[unit], "state": names}
 
     def _run(
-        self, seed: int, first: int, count: int, *, unit_states: bool, logged: bool = False
+        self,
+        seed: int,
+        first: int,
+        count: int,
+        most_bytes: float = math.inf,
+        *,
+        unit_states: bool,
+        logged: bool = False,
     ) -> tuple[Simulated, Records]:
         """Run consecutive iterations. Give their results, and the event log's entries, which need ``logged``."""
         units = len(self._territory.sites)
         drawn = records((count, self._index_case.drawn), outbreak.INITIAL)
         drawn["state"] = [State[name.upper()] for name, each in self._index_case.drawn_states for _ in range(each)]
+        room = self._row_format.first_room((FIRST_ROOM // 4 + 1) * count, most_bytes)
         with self._territory.ground(self._radii) as ground:
             workspace = Workspace(
-                outbreak=self.new_outbreak((FIRST_ROOM // 4 + 1) * count, ground, logged=logged),
+                outbreak=self.new_outbreak(room, ground, logged=logged),
                 candidates=self._candidates,
                 drawn=drawn,
                 outcomes=records(count, _OUTCOME),
@@ -168,14 +177,15 @@ class HerdEngine:
                 foci=np.empty(FIRST_ROOM, np.int32),
                 unit_states=np.empty(units if unit_states else 0, np.int8),
             )
-            rows, events, foci, states = run_iterations(pack(workspace), seed, first)
-        values = self._row_format.by_name(rows) | self._day_one(drawn)
-        values |= {variable.name: workspace.outcomes[variable.name] for variable in variables.OUTCOMES}
+            done, rows, events, foci, states = run_iterations(pack(workspace), seed, first, float(most_bytes))
+        outcomes = workspace.outcomes[:done]
+        values = self._row_format.by_name(rows) | self._day_one(drawn[:done])
+        values |= {variable.name: outcomes[variable.name] for variable in variables.OUTCOMES}
         values[variables.FOCUS_UNIT.name] = foci
         values[variables.ZONE_RADIUS.name] = np.array([*self._radii, 0.0])
         values[variables.RATIO_PERIOD.name] = np.array(self._ratio_period)
         values[variables.UNIT_RISK.name] = workspace.fates
         values[variables.UNIT_STATE.name] = states.reshape(-1, units)
-        days = workspace.outcomes["last_day"].astype(np.int64)
+        days = outcomes["last_day"].astype(np.int64)
         lengths = {"day": days, "focus": np.add.reduceat(values["zone_foci"], np.cumsum(days) - days)}
         return Simulated(values, lengths), events

@@ -161,8 +161,8 @@ def _clear(outbreak: Outbreak) -> None:
 
 
 @jit
-def _run_each(workspace: Workspace, seed: int, first: int) -> None:
-    """Run one iteration for each record of ``outcomes``, numbered from ``first``."""
+def _run_each(workspace: Workspace, seed: int, first: int, most_bytes: float) -> int:
+    """Run one iteration for each record of ``outcomes``, until the results pass ``most_bytes``. Give how many ran."""
     outbreak = workspace.outbreak
     for i in range(len(workspace.outcomes)):
         start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
@@ -170,22 +170,26 @@ def _run_each(workspace: Workspace, seed: int, first: int) -> None:
         _run_to_end(workspace, workspace.outcomes[i])
         _keep_foci_and_fates(workspace)
         _clear(outbreak)
+        held = outbreak.daily.used * outbreak.daily.rows.itemsize + workspace.focus_count * workspace.foci.itemsize
+        if held + workspace.unit_state_count * workspace.unit_states.itemsize > most_bytes:
+            return i + 1
+    return len(workspace.outcomes)
 
 
 _unpack = unpacker(Workspace)
 
 
 @entry_point
-def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
+def run_iterations(packed: tuple[Any, ...], seed: int, first: int, most_bytes: float) -> tuple[Any, ...]:
     """Run consecutive iterations, numbered from ``first``, in a packed ``Workspace``.
 
-    The outcomes and fates are filled in place. Give the buffers that may have moved as they grew: the daily
-    record's rows, the events, the foci and the unit states.
+    The outcomes and fates are filled in place. Give the number of iterations that ran, and the buffers that may
+    have moved as they grew: the daily record's rows, the events, the foci and the unit states.
     """
     workspace = _unpack(packed)
-    _run_each(workspace, seed, first)
+    done = _run_each(workspace, seed, first, most_bytes)
     outbreak = workspace.outbreak
     rows, events = outbreak.daily.rows[: outbreak.daily.used], outbreak.log.entries[: outbreak.log.count]
     foci, unit_states = workspace.foci[: workspace.focus_count], workspace.unit_states[: workspace.unit_state_count]
     release(workspace)
-    return rows, events, foci, unit_states
+    return done, rows, events, foci, unit_states

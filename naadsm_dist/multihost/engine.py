@@ -1,5 +1,6 @@
 """The MHASpread engine, which hands a scenario and a territory to the compiled code and collects the results."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -74,15 +75,23 @@ class MultihostEngine:
         )
 
     def _run(
-        self, seed: int, first: int, count: int, followed: NDArray[np.int64], *, logged: bool = False
+        self,
+        seed: int,
+        first: int,
+        count: int,
+        followed: NDArray[np.int64],
+        most_bytes: float = math.inf,
+        *,
+        logged: bool = False,
     ) -> tuple[Simulated, Records]:
         """Run consecutive iterations. Give their results, and the event log's entries, which need ``logged``.
 
         The results include each day's animals on the ``followed`` farms.
         """
+        room = self._territory.row_format.first_room((FIRST_ROOM // 4 + 1) * count, most_bytes)
         with self._territory.ground() as farms:
             workspace = Workspace(
-                self._new_outbreak(farms, (FIRST_ROOM // 4 + 1) * count, logged=logged),
+                self._new_outbreak(farms, room, logged=logged),
                 *self._index_farms,
                 initial=self._territory.herds,
                 blank_farm=records(1, FARM),
@@ -91,17 +100,18 @@ class MultihostEngine:
                 followed=followed,
                 unit_animals=np.empty(len(followed) * SPECIES * COMPARTMENTS, np.int32),
             )
-            rows, events, animals = run_iterations(pack(workspace), seed, first)
-        days = workspace.outcomes["last_day"].astype(np.int64)
+            done, rows, events, animals = run_iterations(pack(workspace), seed, first, float(most_bytes))
+        outcomes = workspace.outcomes[:done]
+        days = outcomes["last_day"].astype(np.int64)
         values = self._territory.row_format.by_name(rows)
-        values |= {variable.name: workspace.outcomes[variable.name] for variable in variables.OUTCOMES}
+        values |= {variable.name: outcomes[variable.name] for variable in variables.OUTCOMES}
         values[UNIT_RISK.name] = workspace.fates
         values[variables.UNIT_ANIMALS.name] = animals.reshape(days.sum(), len(followed), SPECIES, COMPARTMENTS)
         return Simulated(values, {"day": days}), events
 
-    def run(self, seed: int, first: int, count: int) -> Simulated:
-        """Run ``count`` consecutive iterations, numbered from ``first``."""
-        return self._run(seed, first, count, self._followed)[0]
+    def run(self, seed: int, first: int, count: int, most_bytes: float = math.inf) -> Simulated:
+        """Run ``count`` consecutive iterations, numbered from ``first``, or fewer if they pass ``most_bytes``."""
+        return self._run(seed, first, count, self._followed, most_bytes)[0]
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """Run one iteration again, and give its results and its events in order."""

@@ -166,31 +166,35 @@ def _keep_fates_and_clear(workspace: Workspace, outcome: Record) -> None:
 
 
 @jit
-def _run_each(workspace: Workspace, seed: int, first: int) -> None:
-    """Run one iteration for each record of ``outcomes``, numbered from ``first``."""
+def _run_each(workspace: Workspace, seed: int, first: int, most_bytes: float) -> int:
+    """Run one iteration for each record of ``outcomes``, until the results pass ``most_bytes``. Give how many ran."""
+    daily = workspace.outbreak.daily
     for i in range(len(workspace.outcomes)):
         _start(workspace, iteration_key(seed, first + i))
         _run_to_end(workspace, workspace.outcomes[i])
         _keep_fates_and_clear(workspace, workspace.outcomes[i])
+        if (
+            daily.used * daily.rows.itemsize + workspace.unit_animal_count * workspace.unit_animals.itemsize
+            > most_bytes
+        ):
+            return i + 1
+    return len(workspace.outcomes)
 
 
 _unpack = unpacker(Workspace)
 
 
 @entry_point
-def run_iterations(packed: tuple[Any, ...], seed: int, first: int) -> tuple[NDArray[Any], ...]:
+def run_iterations(packed: tuple[Any, ...], seed: int, first: int, most_bytes: float) -> tuple[Any, ...]:
     """Run consecutive iterations, numbered from ``first``, in a packed ``Workspace``.
 
-    The outcomes and fates are filled in place. Give the buffers that may have moved as they grew: the daily
-    record's rows, the events and the followed farms' animals.
+    The outcomes and fates are filled in place. Give the number of iterations that ran, and the buffers that may
+    have moved as they grew: the daily record's rows, the events and the followed farms' animals.
     """
     workspace = _unpack(packed)
-    _run_each(workspace, seed, first)
+    done = _run_each(workspace, seed, first, most_bytes)
     daily, outbreak = workspace.outbreak.daily, workspace.outbreak
-    buffers = (
-        daily.rows[: daily.used],
-        outbreak.log.entries[: outbreak.log.count],
-        workspace.unit_animals[: workspace.unit_animal_count],
-    )
+    rows, events = daily.rows[: daily.used], outbreak.log.entries[: outbreak.log.count]
+    unit_animals = workspace.unit_animals[: workspace.unit_animal_count]
     release(workspace)
-    return buffers
+    return done, rows, events, unit_animals
