@@ -23,7 +23,7 @@ _MOST_LISTED = 20
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``naadsm-dist status``."""
-    parser.add_argument("store", type=Path, metavar="STORE", help="the output.path of a run")
+    parser.add_argument("store", type=Path, metavar="STORE", help="the output.path of a run, or a zip of it")
     parser.add_argument("--quick", action="store_true", help="check the sizes of its files, not their contents")
     parser.add_argument("--format", choices=["text", "json"], default="text")
 
@@ -48,7 +48,8 @@ def _print_text(path: Path, status: "Status") -> None:
     if status.last_error and not status.failures:
         print(f"The last run ended with: {status.last_error}")
     if status.state not in ("finished", "running"):
-        print("The command that made it will run what is missing.")
+        first = "Unzip it first. " if expanded(path).is_file() else ""
+        print(f"{first}The command that made it will run what is missing.")
 
 
 def execute(args: argparse.Namespace) -> None:

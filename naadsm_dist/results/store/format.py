@@ -13,6 +13,7 @@ from zarr.storage import LocalStore
 
 from naadsm_dist import __version__
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.store.files import file_bytes, file_size, require_readable
 from naadsm_dist.results.store.safety import require_own_codecs
 from naadsm_dist.results.store.shards import decompress
 from naadsm_dist.results.store.tiling import Tiling
@@ -30,30 +31,36 @@ LAST_ERROR = f"{PROGRESS}/last_error.txt"
 TILING = TypeAdapter(Tiling)
 
 
-def _attributes_in(file: Path, decode: Callable[[bytes], bytes]) -> dict[str, Any] | None:
+def _attributes_in(store: Path, name: str, decode: Callable[[bytes], bytes]) -> dict[str, Any] | None:
     """Read the attributes in a store's root or in its copy, or give None if the file has none of ours."""
     try:
-        attributes = json.loads(decode(file.read_bytes()))["attributes"]
+        attributes = json.loads(decode(file_bytes(store, name) or b""))["attributes"]
         return attributes if isinstance(attributes, dict) and FORMAT_KEY in attributes else None
     except (OSError, ValueError, KeyError, TypeError, RuntimeError):
         return None
 
 
 def root_attributes(path: Path) -> dict[str, Any] | None:
-    """Read a store's attributes, or give None if the path is not a naadsm-dist store.
+    """Read a store's attributes, or give None if the path is neither a naadsm-dist store nor a zip of one.
 
     They come from the root's copy if that is sound, since the root itself has no checksum.
     """
-    own = _attributes_in(path / ROOT, bytes)
+    own = _attributes_in(path, ROOT, bytes)
     if own and own[FORMAT_KEY] not in _FORMATS_READ:
         return own
-    return _attributes_in(path / ROOT_COPY, decompress) or own
+    return _attributes_in(path, ROOT_COPY, decompress) or own
 
 
 def require_store(path: Path) -> dict[str, Any]:
     """Read a store's attributes. Raise ``InputError`` unless it is a store in a format that this version reads."""
     attributes = root_attributes(path)
     if attributes is None:
+        require_readable(path)
+        if file_size(path, f"{RECEIPTS}/description") is not None:
+            raise InputError(
+                f"{path}: is damaged ({ROOT}, which describes its study, cannot be read); "
+                "copy it again, or run the study afresh"
+            )
         found = "is not a naadsm-dist store" if path.exists() else "does not exist"
         raise InputError(f"{path}: {found}; expected the output.path of a run")
     if attributes[FORMAT_KEY] not in _FORMATS_READ:
@@ -83,7 +90,11 @@ def open_root(path: Path) -> Any:
 
 def damaged(path: str | Path, cause: object) -> InputError:
     """Make the error that says that a store is damaged, and how to repair it."""
-    return InputError(f"{path}: is damaged ({cause}); the command that made it will run the damaged part again")
+    if Path(path).is_file():
+        advice = "copy or pack it again, or unzip it and run `naadsm-dist resume STORE` on the folder"
+    else:
+        advice = f"`naadsm-dist resume {path if Path(path).is_dir() else 'STORE'}` will make the damaged part again"
+    return InputError(f"{path}: is damaged ({cause}); {advice}")
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from naadsm_dist.results.store.files import file_bytes, file_size
 from naadsm_dist.results.store.format import RECEIPTS, STUDY, tiling_of
 from naadsm_dist.results.store.lease import Outbox
 from naadsm_dist.results.store.shards import compress, decompress
@@ -26,6 +27,12 @@ class Check(Enum):
 
     SIZES = "sizes"
     CONTENTS = "contents"
+
+
+def checked_bytes(store: Path, name: str, listed: tuple[int, int]) -> bytes | None:
+    """Read one of a store's files, or give None unless it has the size and the checksum that a receipt lists."""
+    data = file_bytes(store, name, listed[0])
+    return data if data is not None and (len(data), zlib.crc32(data)) == listed else None
 
 
 @dataclass
@@ -43,17 +50,10 @@ class Receipt:
 
     def contents(self, store: Path, name: str) -> bytes | None:
         """Read one of the listed files, or give None if it is not as it was written."""
-        try:
-            data = (store / name).read_bytes() if self._has_size(store, name) else b""
-        except (FileNotFoundError, NotADirectoryError):
-            return None
-        return data if (len(data), zlib.crc32(data)) == self.files[name] else None
+        return checked_bytes(store, name, self.files[name])
 
     def _has_size(self, store: Path, name: str) -> bool:
-        try:
-            return (store / name).stat().st_size == self.files[name][0]
-        except (FileNotFoundError, NotADirectoryError):
-            return False
+        return file_size(store, name) == self.files[name][0]
 
     def bad_files(self, store: Path, check: Check) -> list[str]:
         """List the files that are missing, or that do not match the receipt."""
@@ -74,6 +74,15 @@ class Receipt:
 
 
 _FORM = TypeAdapter(Receipt)
+
+
+def _name_by_files(receipt: Receipt) -> str:
+    """Tell the name of a receipt of format 1, which does not give its own, from the files that it lists."""
+    for file in receipt.files:
+        if file.startswith("last_day/"):  # every store has this array, with one file for each block
+            return file.removeprefix("last_day/c.") if file.startswith("last_day/c.") else "description"
+    band = re.search(r"/c\.(\d+)[.\d]*$", next(iter(receipt.files), ""))
+    return f"{band[1]}.all" if band else ""
 
 
 @dataclass(frozen=True)
@@ -110,11 +119,14 @@ class Receipts:
         Give None if it is missing or damaged, is for another study or block, or lists a path that could leave the
         store.
         """
+        data = file_bytes(self.store, f"{RECEIPTS}/{blank.name}")
+        if not data:
+            return None
         try:
-            found = _FORM.validate_json(decompress((self.store / RECEIPTS / blank.name).read_bytes()))
-        except (FileNotFoundError, NotADirectoryError, ValueError, RuntimeError):  # the last: a wrong checksum
+            found = _FORM.validate_json(decompress(data))
+        except (ValueError, RuntimeError):  # the last: a wrong checksum
             return None
         if not self.study and not found.study:
-            found = replace(found, name=blank.name, scenarios=blank.scenarios)
+            found = replace(found, name=_name_by_files(found), scenarios=blank.scenarios)
         is_its_own = replace(found, failed={}, rows={}, files={}) == blank
         return found if is_its_own and not any(map(_OUTSIDE.search, found.files)) else None

@@ -9,6 +9,7 @@ from typing import Any
 
 from naadsm_dist.results.points import VARIED, point_values
 from naadsm_dist.results.store.audit import Audit, audit
+from naadsm_dist.results.store.files import is_packed, record_in
 from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store
 from naadsm_dist.results.store.lease import live_driver
 from naadsm_dist.results.store.receipts import Check, Receipts
@@ -38,9 +39,8 @@ def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[d
     """List each failed scenario's number, varied values and reason. Values that cannot be read are left blank."""
     varied = {}
     names = json.loads(attributes[VARIED]) if found.failed else []
-    whole = {entry.name for entry in path.iterdir()} - {file.partition("/")[0] for file in found.bad_files}
-    if names and set(names) <= whole:
-        with suppress(OSError, ValueError, RuntimeError):
+    if names:
+        with suppress(OSError, ValueError, RuntimeError, KeyError):
             root = open_root(path)
             varied = {name: root[name][:] for name in names}
     failed = sorted(found.failed.items())
@@ -50,16 +50,13 @@ def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[d
 def status_of(path: Path, check: Check) -> Status:
     """Find whether a store is running, damaged, finished, failed or stopped, and how much of it is done."""
     require_store(path)
-    driver = live_driver(path)  # first, since a run that ends meanwhile must not seem to have stopped
+    # First, since a run that ends meanwhile must not seem to have stopped.
+    driver = None if is_packed(path) else live_driver(path)
     attributes = require_store(path)
     finished = attributes.get("finished") is True
     found = audit(Receipts.of(path, attributes), check, finished=finished)
     tiling = found.tiling
-    last_error = None
-    with suppress(OSError):
-        file = path.resolve() / LAST_ERROR
-        if file.resolve() == file:  # not a link to some other file
-            last_error = file.read_text("utf-8", "replace")
+    last_error = record_in(path, LAST_ERROR)
     signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
     return Status(
         state=next((state for state, sign in signs.items() if sign), "stopped"),
@@ -75,5 +72,5 @@ def status_of(path: Path, check: Check) -> Status:
         bytes=found.size,
         failures=_failures(path, attributes, found),
         damaged_files=found.bad_files,
-        last_error=last_error,
+        last_error=None if last_error is None else last_error.decode("utf-8", "replace"),
     )
