@@ -1,9 +1,12 @@
 """What the runner needs of a cluster, and the Dask settings that the local and SLURM clusters share."""
 
-import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
+import dask
 from distributed import Client
 
 LOOPBACK = "127.0.0.1"
@@ -11,21 +14,22 @@ LOOPBACK = "127.0.0.1"
 ANY_LOOPBACK_PORT = f"{LOOPBACK}:0"
 # Dask has glibc hand freed memory back at once. Taking it again for the next piece costs a fifth of a worker's time.
 WORKER_ENVIRONMENT = {"MALLOC_TRIM_THRESHOLD_": 2**28, "MALLOC_MMAP_THRESHOLD_": 2**25, "MALLOC_TOP_PAD_": 2**26}
-DASK_SETTINGS = {
-    **{f"distributed.nanny.pre-spawn-environ.{name}": value for name, value in WORKER_ENVIRONMENT.items()},
+_DASK_SETTINGS = {
     "distributed.scheduler.allowed-failures": 0,  # the driver decides what becomes of a lost block
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+_configuring = threading.Lock()
 
 
-def silence_dask() -> None:
-    """Turn off Dask's logging, since a failure reaches the driver as an exception.
+@contextmanager
+def dask_settings() -> Iterator[None]:
+    """Apply our settings to Dask while a scheduler is made, which is when it reads them.
 
-    Dask's own ``silence_logs`` is not enough: it ends before a cluster's connections have closed.
+    All threads share Dask's configuration, so runs take turns, or one would put back another's settings for good.
     """
-    for name in ("distributed", "distributed.client", "tornado.application"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
+    with _configuring, dask.config.set(_DASK_SETTINGS):
+        yield
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Cluster(Protocol):
     """A Dask client, and the means of keeping it supplied with workers."""
 
     client: Client
-    planned_workers: int
+    least_tasks: int  # to keep submitted, however few workers there are
 
     def tend(self, activity: Activity) -> None:
         """Keep the cluster supplied with workers, or raise ``RunError`` if it cannot get any.

@@ -22,6 +22,7 @@ _TASKS_PER_WORKER = 2  # one running and one waiting
 _LOOK_SECONDS = 1.0
 _RESULT_SECONDS = 5.0  # a result that is lost with its worker would be waited for until the task had run again
 _LOSSES_TO_SUSPECT, _MOST_LOSSES = 2, 20
+_LOST = "the connection to the scheduler was lost"
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Dispatcher:
         try:
             workers = sum(self._cluster.client.nthreads().values())
         except (OSError, AttributeError, RuntimeError) as error:  # a client that has closed has no scheduler to ask
-            raise RunError("the connection to the scheduler was lost") from error
+            raise RunError(_LOST) from error
         self._cluster.tend(Activity(workers, self._work.blocks_left, self._done))
         self._work.staffed(workers)
         key_split.cache_clear()  # the scheduler would keep the last 100,000 keys there
@@ -86,7 +87,12 @@ class Dispatcher:
 
     def _submit(self, task: Task) -> None:
         function = task.careful if task.careful and task.losses >= _LOSSES_TO_SUSPECT else task.function
-        future = self._cluster.client.submit(function, *task.arguments, key=next(self._keys))
+        try:
+            future = self._cluster.client.submit(function, *task.arguments, key=next(self._keys))
+        except Exception as error:
+            if self._cluster.client.status == "running":
+                raise
+            raise RunError(_LOST) from error
         self._submitted[future] = task
         future.add_done_callback(self._ended.put)
 
@@ -109,13 +115,22 @@ class Dispatcher:
             self._urgent += self._work.finished(task, result)
 
     def run(self) -> None:
-        """Run until every task has finished or been given up."""
+        """Run until every task has finished or been given up. If it ends otherwise, cancel those that are left."""
+        try:
+            self._run()
+        except BaseException:
+            with suppress(Exception):  # the client may be what was lost
+                self._cluster.client.cancel(list(self._submitted))
+            raise
+
+    def _run(self) -> None:
         workers, next_look = 0, 0.0
         while self._submitted or self._has_next():
             if time.monotonic() >= next_look:
                 workers = self._look()
                 next_look = time.monotonic() + (_LOOK_SECONDS if workers else _LOOK_SECONDS / 4)
-            while len(self._submitted) < _TASKS_PER_WORKER * workers and self._has_next():
+            wanted = max(_TASKS_PER_WORKER * workers, self._cluster.least_tasks)
+            while len(self._submitted) < wanted and self._has_next():
                 self._submit(self._urgent.popleft())
             with suppress(Empty):
                 self._collect(self._ended.get(timeout=max(0.01, next_look - time.monotonic())))

@@ -7,6 +7,7 @@ from typing import Any
 
 from distributed import Client, Security
 from distributed.comm.core import FatalCommClosedError
+from distributed.deploy import Cluster
 
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.config.settings import Existing
@@ -14,6 +15,7 @@ from naadsm_dist.experiment.executors.dask.cluster import Activity
 from naadsm_dist.paths import expanded
 
 _CONNECT_SECONDS = 10
+_TASKS_TO_GROW_BY = 64  # an adaptive cluster starts workers only for the tasks that it can see
 
 
 class _Client(Client):
@@ -32,7 +34,7 @@ class _Client(Client):
 @dataclass
 class _Existing:
     client: Client
-    planned_workers: int
+    least_tasks: int
 
     def tend(self, activity: Activity) -> None:
         """Do nothing, since the cluster's owner supplies the workers."""
@@ -60,4 +62,23 @@ def existing_cluster(settings: Existing) -> Iterator[_Existing]:
     except (OSError, ValueError, TypeError, RuntimeError, FatalCommClosedError) as error:
         raise RunError(f"cluster.address: cannot connect to {settings.address} ({error})") from None
     with client:
-        yield _Existing(client, settings.workers or max(1, sum(client.nthreads().values())))
+        yield _Existing(client, settings.workers or 1)
+
+
+def check_client(client: object) -> None:
+    """Raise ``InputError`` unless this is a Dask client that a run can use."""
+    expected = "expected an open dask.distributed.Client, or None for workers on this machine"
+    if not isinstance(client, Client):
+        hint = ". Pass Client(...) of it" if isinstance(client, str | Cluster) else ""
+        raise InputError(f"client: found a value of type {type(client).__name__}; {expected}{hint}")
+    if client.status in ("closing", "closed", "failed"):
+        raise InputError(f"client: is closed; {expected}")
+    if client._asynchronous or client.asynchronous:  # the latter is true only in the thread of the client's loop
+        raise InputError("client: is asynchronous; expected one made without asynchronous=True")
+    if client.status != "running":
+        raise InputError(f"client: has lost its scheduler; {expected}")
+
+
+def borrowed_cluster(client: Client) -> _Existing:
+    """Give the cluster of the user's own client, which stays open."""
+    return _Existing(client, _TASKS_TO_GROW_BY)

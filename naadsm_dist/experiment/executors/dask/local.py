@@ -1,71 +1,107 @@
 """Workers on this machine, which listen on loopback only."""
 
-import logging
-import signal
+import os
+import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from multiprocessing import resource_tracker
+from copy import deepcopy
 
 import dask
 from distributed import Client, LocalCluster, Security
 
 from naadsm_dist.errors import RunError
-from naadsm_dist.experiment.executors.dask.cluster import ANY_LOOPBACK_PORT, DASK_SETTINGS, LOOPBACK, Activity
+from naadsm_dist.experiment.executors.dask.cluster import (
+    ANY_LOOPBACK_PORT,
+    LOOPBACK,
+    WORKER_ENVIRONMENT,
+    Activity,
+    dask_settings,
+)
+from naadsm_dist.experiment.executors.dask.worker_process import start_worker
+from naadsm_dist.experiment.executors.hosting import uninterrupted
 
 _RESTART_SECONDS = 300
-# Workers share the user's terminal, and ``silence_logs`` ends before their connections have closed.
-_SILENT_WORKERS = {"distributed.nanny.pre-spawn-environ.DASK_DISTRIBUTED__LOGGING__DISTRIBUTED": "critical"}
+_LOOK_SECONDS = 0.05
+_FAILED_ROUNDS = 3  # the run stops once all its workers have died this many times over before any has connected
+_ONE_THREAD = {"OMP_NUM_THREADS": 1, "MKL_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1}
 
 
 class _Local:
-    """A cluster on this machine. Each worker's nanny, a process of Dask's, starts it again if it dies."""
+    """A scheduler in this process, and worker processes that are started again if they die."""
 
-    def __init__(self, client: Client, workers: int) -> None:
-        self.client, self.planned_workers = client, workers
+    client: Client
+    least_tasks = 0
+
+    def __init__(self, workers: int) -> None:
+        self._wanted = workers
+        self._processes: list[subprocess.Popen[bytes]] = []
+        self._deaths: list[int] = []  # the exit status of each worker that has died
         self._last_seen = time.monotonic()
+        self._opened = ExitStack()
+
+    def start(self) -> None:
+        """Start the scheduler, connect to it, and start the workers' processes."""
+        # A login node's other users share its loopback.
+        listening = {"host": LOOPBACK, "protocol": "tls://", "dashboard_address": ANY_LOOPBACK_PORT}
+        listening["security"] = Security.temporary()
+        with dask_settings():
+            cluster = self._opened.enter_context(LocalCluster(n_workers=0, silence_logs=False, **listening))
+            self._config = {"distributed": deepcopy(dask.config.get("distributed"))}
+        self.client = self._opened.enter_context(Client(cluster, set_as_default=False))
+        self._options = listening | {
+            "scheduler_ip": cluster.scheduler_address,
+            "nthreads": 1,
+            "memory_limit": 0,  # Dask can free none of an engine's memory, so a paused worker would wait for ever
+            "local_directory": cluster.scheduler.local_directory,  # which the scheduler removes
+        }
+        self._replace_the_dead()
+
+    def _replace_the_dead(self) -> None:
+        """Start workers until as many are alive as are wanted."""
+        statuses = {process: process.poll() for process in self._processes}
+        self._deaths += [status for status in statuses.values() if status is not None]
+        self._processes = [process for process, status in statuses.items() if status is None]
+        usual = {name: str(value) for name, value in (WORKER_ENVIRONMENT | _ONE_THREAD).items()}
+        while len(self._processes) < self._wanted:
+            self._processes.append(start_worker(self._options, self._config, usual | dict(os.environ)))
 
     def tend(self, activity: Activity) -> None:
-        """Raise ``RunError`` if there has been no worker for too long."""
+        """Replace any worker that has died. Raise ``RunError`` if there has been no worker for too long."""
         if activity.workers:
             self._last_seen = time.monotonic()
         elif time.monotonic() - self._last_seen > _RESTART_SECONDS:
             raise RunError("the workers died, and could not be started again")
+        if any(process.poll() is not None for process in self._processes):
+            uninterrupted(self._replace_the_dead)
 
+    def wait_for_workers(self) -> None:
+        """Wait until every worker has connected, or one has died and another has connected."""
+        while True:
+            connected = len(self.client.nthreads())
+            if connected == self._wanted or (connected and self._deaths):
+                return
+            if len(self._deaths) >= _FAILED_ROUNDS * self._wanted:
+                raise RunError(f"the workers die as they start (exit status {self._deaths[-1]})")
+            self.tend(Activity(connected, blocks_left=0, tasks_done=0))
+            time.sleep(_LOOK_SECONDS)
 
-@contextmanager
-def _deferring_interrupts() -> Iterator[None]:
-    """Hold back Ctrl-C while the workers start.
-
-    They inherit this for good, so Ctrl-C reaches only the driver, which stops them in order.
-    """
-    if not hasattr(signal, "pthread_sigmask"):  # Windows
-        yield
-        return
-    resource_tracker.ensure_running()  # starting it later would undo the mask
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    def close(self) -> None:
+        """End the workers and the scheduler. A block that is being simulated is not waited for."""
+        for process in self._processes:
+            process.kill()
+        for process in self._processes:
+            process.wait()
+        self._opened.close()
 
 
 @contextmanager
 def local_cluster(workers: int) -> Iterator[_Local]:
     """Start this many worker processes, each with one thread, and stop them afterwards."""
-    arguments = {
-        "n_workers": workers,
-        "threads_per_worker": 1,
-        "processes": True,
-        "host": LOOPBACK,
-        "protocol": "tls://",  # a login node's other users share its loopback
-        "security": Security.temporary(),
-        "dashboard_address": ANY_LOOPBACK_PORT,
-        "worker_dashboard_address": ANY_LOOPBACK_PORT,
-        "memory_limit": 0,  # Dask can free none of an engine's memory, so a paused worker would wait for ever
-        "silence_logs": logging.CRITICAL,
-    }
-    with dask.config.set(DASK_SETTINGS | _SILENT_WORKERS), ExitStack() as stack:
-        with _deferring_interrupts():
-            cluster = stack.enter_context(LocalCluster(**arguments))
-        yield _Local(stack.enter_context(Client(cluster, set_as_default=False)), workers)
+    cluster = _Local(workers)
+    try:
+        uninterrupted(cluster.start)
+        cluster.wait_for_workers()
+        yield cluster
+    finally:
+        uninterrupted(cluster.close)

@@ -5,7 +5,6 @@ those of a driver that was killed. So this module manages the jobs, under one jo
 """
 
 import hashlib
-import logging
 import math
 import os
 import shutil
@@ -16,13 +15,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import dask
 from distributed import Client, Scheduler, Security, SpecCluster
 from distributed.utils import get_ip_interface
 
 from naadsm_dist.errors import InputError, RunError, note
 from naadsm_dist.experiment.config.settings import Slurm
-from naadsm_dist.experiment.executors.dask.cluster import ANY_LOOPBACK_PORT, DASK_SETTINGS, Activity
+from naadsm_dist.experiment.executors.dask.cluster import ANY_LOOPBACK_PORT, Activity, dask_settings
 from naadsm_dist.experiment.executors.dask.job_script import job_script, write_credentials
 from naadsm_dist.results.store.format import LOGS
 from naadsm_dist.results.store.lease import Outbox
@@ -78,9 +76,10 @@ class _Queue:
 class _Slurm:
     """A cluster that keeps enough SLURM jobs in the queue for the blocks that are left."""
 
+    least_tasks = 0
+
     def __init__(self, client: Client, queue: _Queue, script: str, settings: Slurm, logs: Path) -> None:
         self.client, self._queue, self._script, self._settings, self._logs = client, queue, script, settings, logs
-        self.planned_workers = settings.workers
         self._jobs: set[str] = set()
         self._before = Activity(0, 0, 0)
         self._next_look, self._pause = 0.0, _SOONEST
@@ -178,11 +177,9 @@ def slurm_cluster(settings: Slurm, outbox: Outbox) -> Iterator[_Slurm]:
     queue, logs = _Queue(outbox.store), outbox.store / LOGS
     queue.cancel()  # any jobs left by a driver that was killed
     scheduler = {"cls": Scheduler, "options": listening}
-    with (
-        dask.config.set(DASK_SETTINGS),
-        SpecCluster(scheduler=scheduler, security=security, silence_logs=logging.CRITICAL) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
+    with dask_settings():
+        cluster = SpecCluster(scheduler=scheduler, security=security)
+    with cluster, Client(cluster, set_as_default=False) as client:
         try:
             yield _Slurm(
                 client, queue, job_script(settings, cluster.scheduler_address, credentials, logs), settings, logs
