@@ -4,6 +4,7 @@ import difflib
 import warnings
 from collections.abc import Collection, Iterable
 from itertools import islice
+from os import PathLike
 
 
 class InputError(ValueError):
@@ -26,6 +27,10 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class WrongTypeError(InputError, TypeError):
+    """The ``InputError`` for an argument of the wrong type in Python. It is also a ``TypeError``."""
+
+
 class RunError(RuntimeError):
     """A run that could not be completed, for a reason that the message gives in full."""
 
@@ -37,6 +42,14 @@ class InputWarning(UserWarning):
     ``max_days`` cut off. The command line prints these warnings as notes. In Python, ``warnings.simplefilter("error",
     nd.InputWarning)`` raises them as errors, and ``"ignore"`` hides them.
     """
+
+
+def wrong_type(name: str, found: object, expected: str) -> WrongTypeError:
+    """Make the error for an argument of the wrong type: its name, what was found, and what is accepted."""
+    kind = type(found).__name__
+    is_short = isinstance(found, str | float | PathLike) or (isinstance(found, int) and abs(found) < 10**20)
+    shown = f"the {kind} {str(found)[:60]!r}" if is_short else f"a value of type {kind}"
+    return WrongTypeError(f"{name}: found {'None' if found is None else shown}; expected {expected}")
 
 
 def note(message: str) -> None:

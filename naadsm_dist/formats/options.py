@@ -1,4 +1,4 @@
-"""What a user can say about a population and its events, where the files themselves leave it open."""
+"""What a user can say about a population, its events or a table of points, where the files themselves leave it open."""
 
 from typing import Annotated, Literal
 
@@ -26,6 +26,7 @@ class ReadOptions(Frozen):
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     encoding: Annotated[Label, AfterValidator(_is_an_encoding)] | None = None
     events_sheet: Label | None = None
+    points_sheet: Label | None = None
     sheet: Label | None = None
     thousands: Literal[",", "."] | None = None
 

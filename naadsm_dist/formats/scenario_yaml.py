@@ -20,7 +20,7 @@ from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 from naadsm_dist.scenario.validation import Draft
 
 CORE = "tag:yaml.org,2002:"
-_OF_TEXT = ("units", "name", "production_types", "type_order")  # keys under which 007 and 1.10 are text
+OF_TEXT = ("units", "name", "production_types", "type_order")  # keys under which 007 and 1.10 are text
 
 
 def _is_a_key(part: str | int) -> bool:
@@ -48,7 +48,7 @@ class _Reader:
             return self._mapping(node, path)
         if isinstance(node, SequenceNode) and kind == "seq":
             return [self.plain(item, (*path, position)) for position, item in enumerate(node.value)]
-        is_a_name = kind in ("int", "float", "bool") and next(filter(_is_a_key, reversed(path)), "") in _OF_TEXT
+        is_a_name = kind in ("int", "float", "bool") and next(filter(_is_a_key, reversed(path)), "") in OF_TEXT
         if isinstance(node.value, str) and (is_a_name or kind in ("str", "timestamp", "value")):
             return node.value
         if isinstance(node.value, str) and kind in ("int", "float", "bool", "null"):

@@ -13,7 +13,7 @@ from naadsm_dist.formats.tables.remarks import Remarks
 from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH, RowBatch
 from naadsm_dist.formats.tables.sheets import Cells, RawBatch
 
-_AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
+AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
 _AMBIGUOUS = re.compile(r"[.,]\d{3}$(?<!\d{4}[.,]\d{3})", re.MULTILINE)  # thousands, or three decimals
 
 
@@ -23,7 +23,7 @@ def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
         column = list(map(str.strip, column))
     if '="' not in joined:
         return column
-    return [match[1] if (match := _AS_TEXT.fullmatch(text)) else text for text in column]
+    return [match[1] if (match := AS_TEXT.fullmatch(text)) else text for text in column]
 
 
 class Table:

@@ -129,7 +129,7 @@ class Header:
                 yield f"{self.place}: {' and '.join(same[:5])} mean the same; expected each column once, so {advice}"
 
 
-def _sheets(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
+def sheets_of(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
     """List the sheets to look in: the one with this title, or else all of them."""
     if isinstance(file, TextFile):
         if title:
@@ -142,12 +142,17 @@ def _sheets(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
     return wanted
 
 
+def first_rows(sheet: Sheet) -> dict[int, list[str]]:
+    """Give the rows of a sheet among which its header must be, by number, with the space stripped from their cells."""
+    size = MOST_ROWS_ABOVE_HEADER + 1
+    every = (pair for batch in sheet.batches(size) for pair in zip(batch.numbers, batch.rows(), strict=True))
+    return {number: list(map(str.strip, row)) for number, row in islice(every, size)}
+
+
 def _candidates(sheets: Iterable[Sheet], kinds: Sequence[Columns], options: ReadOptions) -> Iterator[Header]:
     """Yield each row near the top of each sheet as a possible header of each kind of table."""
     for sheet in sheets:
-        size = MOST_ROWS_ABOVE_HEADER + 1
-        every = (pair for batch in sheet.batches(size) for pair in zip(batch.numbers, batch.rows(), strict=True))
-        first = {number: list(map(str.strip, row)) for number, row in islice(every, size)}
+        first = first_rows(sheet)
         rows = list(first.values())
         for at, (number, cells) in enumerate(first.items()):
             for kind in kinds if any(cells) else ():
@@ -181,7 +186,7 @@ def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: Re
 
     ``key`` is the setting that names the table's sheet: ``sheet`` or ``events_sheet``.
     """
-    found = list(_candidates(_sheets(file, getattr(options, key)), kinds, options))
+    found = list(_candidates(sheets_of(file, getattr(options, key)), kinds, options))
     if not found:
         raise InputError(f"{file.name}: has no header; expected one in its first {MOST_ROWS_ABOVE_HEADER + 1} rows")
     best = max(found, key=lambda header: header.merit)

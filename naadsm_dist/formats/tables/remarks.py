@@ -16,11 +16,11 @@ from naadsm_dist.formats.tables.headers import DEGREES, PLANE, Header, word_of
 from naadsm_dist.formats.tables.problems import Problems
 
 _SUM = r"(?:(?:grand|sub)[ -]?)?(?:total(?:s|es|e|ais)?|sum|suma|soma|summe|gesamt|totaal|mean|average|count)"
-_TOTAL = re.compile(rf"{_SUM}(?: (?:animals|head|herds|farms|units|size|general|geral))?(?: ?\(.*\))?[:.]?", re.I)
+TOTAL = re.compile(rf"{_SUM}(?: (?:animals|head|herds|farms|units|size|general|geral))?(?: ?\(.*\))?[:.]?", re.I)
 _TOTAL_OF = re.compile(rf"{_SUM}(?: for| of)?:? (.+?):?|(.+) {_SUM}:?", re.I)
 _HINTS = ("total", "sum", "soma", "gesamt", "totaal", "mean", "average")  # quick to look for in a whole column
-_COMMENT = re.compile(r"#|//|[^\W\d][\w .]*:(\s|$)")  # a comment's commas may put a year among the numbers
-_MARKED = re.compile(rf"{_COMMENT.pattern}|[*(\[†©]|--")
+COMMENT = re.compile(r"#|//|[^\W\d][\w .]*:(\s|$)")  # a comment's commas may put a year among the numbers
+_MARKED = re.compile(rf"{COMMENT.pattern}|[*(\[†©]|--")
 _UNITS = re.compile(
     r"[°º]|^[(\[].*[)\]]$|^(n|m|dd|no\.?|#)$|\b(heads?|animals?|birds|cabezas|cabeças|deg|degrees?|grados|graus|decimal"
     r"|met(re|er)s?|km|numbers?|count|int|integer|float|double|real|numeric|days?|yyyy|wgs ?84|lat|lon|latitude?)\b",
@@ -49,7 +49,7 @@ def _has_digit(text: str) -> bool:
 
 
 def _names_a_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(text) or _TOTAL_OF.fullmatch(text))
+    return bool(TOTAL.fullmatch(text) or _TOTAL_OF.fullmatch(text))
 
 
 def _count(text: str) -> int:
@@ -108,7 +108,7 @@ class Remarks:
         """The sum of each column of counts, over the whole rows that are not labelled as totals."""
         sums = [0] * len(self._counts)
         for row in map(self._padded, self._every_row()):
-            if self._is_whole(row) and not _TOTAL.fullmatch(self._label(row)):
+            if self._is_whole(row) and not TOTAL.fullmatch(self._label(row)):
                 sums = [total + _count(row[at]) for total, at in zip(sums, self._counts, strict=True)]
         return sums
 
@@ -130,7 +130,7 @@ class Remarks:
             return self._adds_up(cells)
         group = _TOTAL_OF.fullmatch(label)
         of_a_group = bool(group) and any((group[1] or group[2]) in values for values in self._usual)  # type: ignore[index]
-        return bool(_TOTAL.fullmatch(label)) or of_a_group or self._adds_up(cells)
+        return bool(TOTAL.fullmatch(label)) or of_a_group or self._adds_up(cells)
 
     def _is_like_its_column(self, at: int, text: str) -> bool:
         """Say whether text could be a value of the column at this position, by its digits and number of words."""
@@ -160,7 +160,7 @@ class Remarks:
         if self._places and all(_is_number(cells[place]) for place in self._places):
             return _Kind.RECORD
         has_a_number = any(_is_number(cells[position]) for position in (*self._places, *self._counts))
-        if (_COMMENT if has_a_number else _MARKED).match(first) and not self._is_like_its_column(at, first):
+        if (COMMENT if has_a_number else _MARKED).match(first) and not self._is_like_its_column(at, first):
             return _Kind.REMARK
         if known and set(known) <= set(self._counts) and at in known and self._adds_up(cells):
             return _Kind.TEXT  # totals with no label
@@ -174,7 +174,7 @@ class Remarks:
         if label and self._is_a_total(cells, label):
             return _Kind.REMARK
         if self._is_whole(cells):
-            if _TOTAL.fullmatch(label):
+            if TOTAL.fullmatch(label):
                 note(f"{self._problems.place} {number}: {label!r} is not the sum of the rest, so it is read like them")
             return _Kind.RECORD
         is_the_header = [word_of(cell) for cell in cells if cell] == [word_of(c) for c in self._header.cells if c]

@@ -1,0 +1,1 @@
+"""From a file's rows and cells to those of a table of points."""
