@@ -48,7 +48,7 @@ def recorded_bases(attrs: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 def points_in_a_sample(method: str, parameters: int) -> int:
     """Give the number of points in one sample of a design with this method and this many parameters."""
-    return {"lhs": 1, "sobol": parameters + 2, "morris": parameters + 1}[method]
+    return {"lhs": 1, "table": 1, "sobol": parameters + 2, "morris": parameters + 1}[method]
 
 
 def salib_problem(parameters: Sequence[str]) -> dict[str, Any]:

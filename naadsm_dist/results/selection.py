@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist.errors import InputError, suggest
-from naadsm_dist.results.points import DESIGN_POINT, VARIED, as_label
+from naadsm_dist.results.points import CHANGES, DESIGN_POINT, SEED, VARIED, as_label
 
 
 def as_indexer(positions: np.ndarray) -> slice | np.ndarray:
@@ -37,17 +37,26 @@ def listed_names(results: xr.Dataset) -> list[str]:
     return [name for name in varied_names(results) if name not in (DESIGN_POINT, *sampled_names(results))]
 
 
+def _unvaried_names(results: xr.Dataset) -> list[str]:
+    """List the other coordinates along ``scenario``, which are those of the keys that were swept over one value."""
+    own = {"scenario", SEED, CHANGES, *varied_names(results)}
+    return [str(name) for name, values in results.coords.items() if values.dims == ("scenario",) and name not in own]
+
+
 def _full_name(results: xr.Dataset, name: str) -> str:
-    """Find the one varied parameter whose dotted key is ``name``, or ends with it."""
+    """Find the one swept parameter whose dotted key is ``name``, or ends with it. Those that vary come first."""
     if name == "scenario" and "scenario" in results.dims:
         return name
-    varied = varied_names(results)
+    varied, unvaried = varied_names(results), _unvaried_names(results)
     name = name.removeprefix("scenario.")
-    if not varied:
+    if not varied and not unvaried:
         raise InputError(f"{name}: no parameter varies in these results; expected those of a sweep")
-    matches = [name] if name in varied else [full for full in varied if full.endswith(f".{name}")]
+    if name in varied or name in unvaried:
+        return name
+    matches = [full for full in varied if full.endswith(f".{name}")]
+    matches = matches or [full for full in unvaried if full.endswith(f".{name}")]
     if len(matches) != 1:
-        hint = f"could be {' or '.join(matches)}" if matches else f"was not varied; {suggest(name, varied)}"
+        hint = f"could be {' or '.join(matches)}" if matches else f"was not varied; {suggest(name, varied + unvaried)}"
         raise InputError(f"{name}: {hint}")
     return matches[0]
 

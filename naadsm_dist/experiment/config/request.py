@@ -1,7 +1,7 @@
 """Read a command line into the settings of a run, and what it varies."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import product
@@ -9,19 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser.types import Glob
-from ruamel.yaml import YAML
 
 from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.experiment.config.arguments import Argument, is_as_typed, read_argument
-from naadsm_dist.experiment.config.composing import CONF, GROUPS, Composed, Configs, quoted
-from naadsm_dist.experiment.config.conflicts import conflicts, note_overridden
+from naadsm_dist.experiment.config.completing import complete
+from naadsm_dist.experiment.config.composing import GROUPS, Composed, Configs, quoted
 from naadsm_dist.experiment.config.interpolation import has_interpolation
 from naadsm_dist.experiment.config.settings import Range, settings_from
-from naadsm_dist.experiment.study.design import stated_ranges
 from naadsm_dist.experiment.study.outline import Outline, Several, Source, is_parameter, values_of
 from naadsm_dist.formats.load import read_scenario
 from naadsm_dist.limits import MOST_COMBINATIONS
-from naadsm_dist.scenario.merging import flattened, in_order, normal_key
+from naadsm_dist.scenario.merging import covers, flattened, in_order, normal_key
 from naadsm_dist.scenario.validation import Draft
 
 
@@ -152,30 +150,23 @@ def _resolved(argument: Argument, composed: Composed) -> Argument:
     return replace(argument, value=Several(values) if isinstance(argument.value, Several) else values[0])
 
 
-def _with_ranges(request: Request) -> list[tuple[str, Any]]:
-    """Give the changes to the scenario, followed by the design's ranges from ``design.ranges`` or the example.
+def _is_an_axis(argument: Argument, arguments: Sequence[Argument], configs: Configs) -> bool:
+    """Say whether a sweep's argument that has a single value still gives the results a coordinate."""
+    key, value = argument.key, argument.value
+    if not is_parameter(key):
+        return value is not None and (key == "policy" or (key not in GROUPS and bool(configs.choices(key))))
+    later = [each.key for each in arguments[arguments.index(argument) + 1 :]]
+    is_replaced = any(covers(other, key) for other in later if is_parameter(other))
+    return key != "scenario.iterations" and not (isinstance(value, Range) or is_replaced)
 
-    The command line has the last word on a parameter that a config gives a range.
-    """
-    changes, settings = request.changes, request.settings
-    stated = [key for key, value in changes if isinstance(value, Range)]
-    if not settings.design:
-        if stated:
-            raise InputError(f"scenario.{stated[0]}: is an interval; expected design=lhs, sobol or morris to sample it")
-        return changes
-    ranges = settings.design.ranges or {}
-    if not ranges and not stated:
-        note("no ranges were given, so the design samples those of the bundled example")
-        ranges = YAML(typ="safe").load(CONF / "example_ranges.yaml")[request.model]
-    added = []
-    for key, bounds in stated_ranges(ranges):
-        if not any(normal_key(key) == other for other, _ in changes):
-            added.append((normal_key(key), bounds))
-        elif normal_key(key) not in stated:
-            note(f"scenario.{key} is set, so the design does not sample it")
-    if not added and not stated:
-        raise InputError("design: every parameter with a range is set; expected one to be left to sample")
-    return [*changes, *added]
+
+def _axes(arguments: Sequence[Argument], swept: Collection[str], configs: Configs) -> dict[str, Sequence[Any]]:
+    """Give the values of each key that has several, and of those keys in ``swept`` that have one."""
+    return {
+        each.key: values_of(each.value)
+        for each in arguments
+        if isinstance(each.value, Several) or (each.key in swept and _is_an_axis(each, arguments, configs))
+    }
 
 
 def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
@@ -189,12 +180,15 @@ def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Pa
     _note_repeats(typed)
     arguments = _last_of_each(typed)
     given = {argument.key for argument in arguments}
+    swept = set(given if multirun else ())
     try:
         compositions = _compositions(arguments, configs)
         first = next(compositions)
         if first.sweep:
             stated = [f"{key}={text}" for key, text in first.sweep.items()]
-            arguments = _last_of_each([*_read_all(stated, configs, problems, multirun=True), *arguments])
+            listed = _read_all(stated, configs, problems, multirun=True)
+            swept |= {argument.key for argument in listed}
+            arguments = _last_of_each([*listed, *arguments])
             compositions = _compositions(arguments, configs)
             first = next(compositions)
         settings = settings_from(first.settings)
@@ -202,12 +196,9 @@ def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Pa
         sources = [_source(composed, first, read) for composed in (first, *compositions)]
         arguments = [_resolved(argument, first) for argument in arguments]
         changes = [(each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)]
-        axes = {each.key: each.value.values for each in arguments if isinstance(each.value, Several)}
-        request = Request(settings, sources, axes, changes, given=given)
-        request.changes = _with_ranges(request)
-        problems += conflicts(request.changes, given, settings)
-        if not problems:
-            note_overridden(request.changes, [change for source in sources for change in source.changes], settings)
+        axes = _axes(arguments, swept, configs)
+        as_lists = [each.key for each in arguments if isinstance(each.value, Several)]
+        request = complete(Request(settings, sources, axes, changes, as_lists=as_lists, given=given), given)
     except InputError as error:
         problems += error.problems
     if problems:

@@ -137,6 +137,16 @@ class Design(Frozen):
         return self
 
 
+class TableDesign(Frozen):
+    """The settings of ``design=table``: the file that holds the user's own points, and how to read it."""
+
+    method: Literal["table"]
+    file: Label | None = None
+    sheet: Label | None = None
+    encoding: Label | None = None
+    thousands: Literal[",", "."] | None = None
+
+
 class ExamplePopulation(Frozen):
     """The size and seed of the synthetic population that is used when no ``population_file`` is given."""
 
@@ -180,7 +190,7 @@ class Settings(Frozen):
 
     population: ExamplePopulation
     cluster: Local | Slurm | Existing
-    design: Design | None = None
+    design: Design | TableDesign | None = None
     output: Output
     scenario_file: Label | None
     population_file: Label | None
@@ -203,17 +213,32 @@ def _cluster(data: Any) -> Local | Slurm | Existing:
     return checked(_CLUSTERS[kind], data, "cluster")
 
 
+def _design(data: Any) -> Design | TableDesign | None:
+    if data is None:
+        return None
+    if isinstance(data, dict) and "method" not in data:
+        raise InputError("setting design: no design is chosen; expected design=lhs, sobol, morris or table")
+    if isinstance(data, dict) and data["method"] == "table":
+        design = checked(TableDesign, data, "design")
+        checked(ReadOptions, {"encoding": design.encoding}, "design")
+        return design
+    return checked(Design, data, "design")
+
+
 def settings_from(data: dict[str, Any]) -> Settings:
     """Check the composed settings, and raise all their problems together."""
-    if isinstance(data.get("design"), dict) and "method" not in data["design"]:
-        raise InputError("setting design: no design is chosen; expected design=lhs, design=sobol or design=morris")
     problems: list[str] = []
+    groups: dict[str, Any] = {
+        "cluster": Local(),
+        "design": None,
+    }  # each of these has several kinds, with their own keys
+    for group, check in (("cluster", _cluster), ("design", _design)):
+        try:
+            groups[group] = check(data.get(group))
+        except InputError as error:
+            problems += error.problems
     try:
-        cluster = _cluster(data.get("cluster"))
-    except InputError as error:
-        problems, cluster = list(error.problems), Local()
-    try:
-        settings = checked(Settings, data | {"cluster": cluster})
+        settings = checked(Settings, data | groups)
     except InputError as error:
         problems += error.problems
     if problems:

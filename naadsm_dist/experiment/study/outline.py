@@ -1,6 +1,6 @@
 """What a study is built from. A command line supplies it, and so does a call from Python."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -51,6 +51,13 @@ class Outline:
     table: PointsTable | None = None  # the user's own points
     command: str = ""  # as it was typed, or the call from Python
     config: str = ""  # the composed config, as YAML
+    as_lists: Collection[str] = ()  # the axes of one value that were written as sweeps, such as range(3,4)
+
+    @property
+    def all_changes(self) -> list[Change]:
+        """The changes to the scenario, followed by those that the table of points makes."""
+        columns = {} if self.table is None else self.table.columns
+        return [*self.changes, *((key, Several(values)) for key, values in columns.items())]
 
     @property
     def model(self) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.study.outline import Outline, Source, values_of
 from naadsm_dist.experiment.study.sweep import Sweep
-from naadsm_dist.scenario.merging import flattened, in_order, section_of
+from naadsm_dist.experiment.study.table import require_known_columns
+from naadsm_dist.scenario.merging import Change, flattened, in_order, section_of
 from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.variants import Variants
 
@@ -25,7 +26,12 @@ class Points:
 
     def _split(self, source: Source) -> tuple[Variants, dict[str, Any]]:
         """Give a source's base scenario, with its unswept sections changed, and the changes left for each point."""
-        changes = in_order([*source.changes, *self._outline.changes])
+        if self._sweep.table is not None:
+            require_known_columns(self._sweep.table, source.draft().kind)
+        stated: list[Change] = []
+        for key, value in self._outline.all_changes:
+            stated += [(key, value)] if key in self._sweep.keys else flattened([(key, values_of(value)[0])])
+        changes = in_order([*source.changes, *stated])
         later = {key: value for key, value in changes.items() if section_of(key) in self._swept}
         now = {key: value for key, value in changes.items() if key not in later}
         base = Variants(with_overrides(source.draft(), now))

@@ -1,7 +1,7 @@
 """Load what a command names, and check every point of it. The problems of all the inputs are reported together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
@@ -38,6 +38,7 @@ class Study:
     outputs: Outputs  # covering every point
     command: str  # as it was typed, or the call from Python
     config: str  # the composed config, as YAML
+    unvaried: dict[str, NDArray[Any]] = field(default_factory=dict)  # the one value of each other coordinate
 
     @property
     def arrays(self) -> list[Array]:
@@ -102,6 +103,6 @@ def load_study(outline: Outline) -> Study:
     texts = [point_text(source, changes) for source, changes in points]
     fixed = [{key: value for key, value in each.items() if key not in sweep.keys} for each in points.changes]
     varied = sweep.varied(taken | provenance.NAMES)
-    return Study(
-        settings, population, points.bases, fixed, texts, sweep, varied, outputs, outline.command, outline.config
-    )
+    unvaried = sweep.unvaried({*taken, *provenance.NAMES, *varied})
+    described = outline.command, outline.config
+    return Study(settings, population, points.bases, fixed, texts, sweep, varied, outputs, *described, unvaried)

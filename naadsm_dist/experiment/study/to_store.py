@@ -42,6 +42,7 @@ def description(study: Study, seed: int, tiling: Tiling) -> Metadata:
         "scenario": ("scenario", np.arange(len(study.points)), {}),
         **provenance.coordinates(study.outputs, study.population, tiling.iterations),
         **{name: ("scenario", column, {}) for name, column in study.varied.items()},
+        **{name: ("scenario", value.repeat(len(study.points)), {}) for name, value in study.unvaried.items()},
         **study.sweep.design_coordinates(study.varied),
     }
     if study.varied:
