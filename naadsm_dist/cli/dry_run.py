@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import dask.system
 
-from naadsm_dist.cli.quantities import counted, duration, size
+from naadsm_dist.experiment.display.quantities import counted, duration, size
 from naadsm_dist.experiment.run.destination import Destination
 from naadsm_dist.experiment.run.pilot import pilot
 from naadsm_dist.experiment.run.plan import Planner

@@ -39,8 +39,8 @@ import shlex
 import sys
 
 from naadsm_dist.cli.arguments import add_study_arguments
-from naadsm_dist.cli.quantities import counted
 from naadsm_dist.cli.stopping import stopping_in_order
+from naadsm_dist.experiment.display.quantities import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +72,7 @@ def execute(args: argparse.Namespace) -> None:
         return
 
     from naadsm_dist.cli.headline import print_headline
-    from naadsm_dist.cli.progress import ProgressDisplay
+    from naadsm_dist.experiment.display.progress import ProgressDisplay
     from naadsm_dist.experiment.run.runner import run
 
     print(f"Store: {destination.path}", file=sys.stderr)

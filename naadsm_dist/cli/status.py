@@ -12,7 +12,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.quantities import counted, size
+from naadsm_dist.experiment.display.quantities import counted, size
 from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from naadsm_dist.cli.quantities import counted
+from naadsm_dist.experiment.display.quantities import counted
 
 _LINES = 10  # without a terminal, a line is printed for each tenth of a run
 _LONGEST_SILENCE_SECONDS = 60
