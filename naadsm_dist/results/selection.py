@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError, suggest, wrong_type
 from naadsm_dist.results.points import CHANGES, DESIGN_POINT, SEED, VARIED, as_label
 
 
@@ -96,6 +96,11 @@ def matching(results: xr.Dataset, values: Mapping[str, Any]) -> np.ndarray:
     return chosen
 
 
+def _require_results(results: object) -> None:
+    if not isinstance(results, xr.Dataset):
+        raise wrong_type("results", results, "an xarray Dataset from run, simulate or open_results")
+
+
 def select(results: xr.Dataset, values: Mapping[str, Any] | None = None, /, **named: Any) -> xr.Dataset:
     """Pick the scenarios of a sweep that have these values of their parameters.
 
@@ -136,6 +141,9 @@ def select(results: xr.Dataset, values: Mapping[str, Any] | None = None, /, **na
     >>> nd.select(results, {"destruction.delay_days": 3}, scale=2)["scenario"].values.tolist()
     [5]
     """
+    _require_results(results)
+    if values is not None and not isinstance(values, Mapping):
+        raise wrong_type("values", values, 'a dictionary of values by key, such as {"policy": "baseline"}')
     chosen = np.flatnonzero(matching(results, {**(values or {}), **named}))
     return results.isel(scenario=as_indexer(chosen), missing_dims="ignore")
 
@@ -170,6 +178,7 @@ def unstack(results: xr.Dataset) -> xr.Dataset:
     >>> grid["destruction.delay_days"].values.tolist()
     [1, 3, 5, 7]
     """
+    _require_results(results)
     names = [name for name in varied_names(results) if name not in sampled_names(results)]
     if not names:
         raise InputError("no parameter varies in these results; expected those of a sweep")

@@ -8,25 +8,24 @@ from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.settings import Design, Settings, TableDesign
 from naadsm_dist.experiment.study.keys import unknown_key
 from naadsm_dist.experiment.study.outline import Outline
-from naadsm_dist.formats import points_table
 from naadsm_dist.formats.options import ReadOptions
-from naadsm_dist.formats.points_table import PointsTable
+from naadsm_dist.formats.points_table import PointsTable, read_points
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.scenario.merging import covers, normal_key
+from naadsm_dist.scenario.merging import covers
 
 _IN_AN_OVERRIDE = re.compile(r"override scenario\.(.+?): (.*)", re.DOTALL)
 
 
 def _read(design: TableDesign, settings: Settings) -> PointsTable:
-    """Read the design's file. What the design leaves open is taken from ``read``, but for a population's sheet."""
+    """Read the design's file. What the design leaves open is taken from ``read``."""
     if not design.file:
         raise InputError("setting design.file: missing; expected a CSV or xlsx file with a row for each point")
     options = ReadOptions(
-        sheet=design.sheet or (None if settings.population_file else settings.read.sheet),
+        points_sheet=design.sheet or settings.read.points_sheet,
         encoding=design.encoding or settings.read.encoding,
         thousands=design.thousands or settings.read.thousands,
     )
-    return points_table.read_points(design.file, options)
+    return read_points(design.file, options)
 
 
 def _whole(value: Any) -> Any:
@@ -35,7 +34,7 @@ def _whole(value: Any) -> Any:
 
 
 def requested_table(outline: Outline) -> PointsTable | None:
-    """Give the table of points that was passed or named, if any, with its keys and numbers in their standard forms."""
+    """Give the table of points that was passed or named, if any, with its whole numbers as integers."""
     design, table = outline.settings.design, outline.table
     if table is None:
         if not isinstance(design, TableDesign):
@@ -43,12 +42,7 @@ def requested_table(outline: Outline) -> PointsTable | None:
         table = _read(design, outline.settings)
     elif isinstance(design, Design):
         raise InputError(f"{table.name} takes the place of a design; expected either it or design={design.method}")
-    headings: dict[str, str] = {}
-    for heading in table.columns:
-        earlier = headings.setdefault(normal_key(heading), heading)
-        if earlier != heading:
-            raise InputError(f"{table.name}: the columns {earlier!r} and {heading!r} are one key; expected each once")
-    return replace(table, columns={key: list(map(_whole, table.columns[name])) for key, name in headings.items()})
+    return replace(table, columns={key: list(map(_whole, values)) for key, values in table.columns.items()})
 
 
 def require_known_columns(table: PointsTable, kind: type[Scenario]) -> None:
