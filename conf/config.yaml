@@ -18,7 +18,6 @@ read:                  # what those two files leave open; an error names the key
   date_order: null     # day_first, month_first or year_first
   encoding: null       # of a file that is neither Unicode nor Windows-1252, such as cp1250
   events_sheet: null
-  points_sheet: null   # of design.file
   sheet: null
   thousands: null      # "," or "."
 iterations: null       # of each scenario; null: the scenario's own number, or 1000

@@ -68,7 +68,7 @@ def conflicts(outline: Outline, given: Collection[str]) -> Iterator[str]:
         yield "scenario_file replaces the bundled scenario; expected one or the other"
     if settings.population_file and any(key.partition(".")[0] == "population" for key in given):
         yield "population_file replaces the bundled population; expected one or the other"
-    for_a_table = {} if outline.table is None else dict.fromkeys(("points_sheet", "encoding", "thousands"))
+    for_a_table = {} if outline.table is None else dict.fromkeys(("sheet", "encoding", "thousands"))
     if settings.read.model_copy(update=for_a_table) != ReadOptions() and not settings.population_file:
         yield "the keys under read describe a population's files; expected a population_file"
     if settings.events_file and not settings.population_file:

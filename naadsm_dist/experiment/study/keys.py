@@ -10,6 +10,7 @@ from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.merging import SELECTORS, path_of
 from naadsm_dist.scenario.messages import fields_by_key, models_in
 
+_MOST_NAMED = 6  # keys that end with the one that was given
 _Models = Sequence[type[BaseModel]]  # several for a distribution, which can be of any family
 
 
@@ -53,6 +54,6 @@ def unknown_key(kind: type[BaseModel], key: str) -> str | None:
     if corrected == path:
         return None
     key, keys = ".".join(path), list(_plain_keys([kind]))
-    nearest = [full for full in keys if full.endswith(f".{key}")]
+    nearest = sorted((full for full in keys if full.endswith(f".{key}")), key=len)[:_MOST_NAMED]
     nearest = nearest or difflib.get_close_matches(key, [".".join(corrected), *keys], n=1, cutoff=0)
     return f"unknown key; did you mean {' or '.join(map(repr, nearest))}?"

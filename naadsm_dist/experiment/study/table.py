@@ -17,11 +17,11 @@ _IN_AN_OVERRIDE = re.compile(r"override scenario\.(.+?): (.*)", re.DOTALL)
 
 
 def _read(design: TableDesign, settings: Settings) -> PointsTable:
-    """Read the design's file. What the design leaves open is taken from ``read``."""
+    """Read the design's file. What the design leaves open is taken from ``read``, but for a population's sheet."""
     if not design.file:
         raise InputError("setting design.file: missing; expected a CSV or xlsx file with a row for each point")
     options = ReadOptions(
-        points_sheet=design.sheet or settings.read.points_sheet,
+        sheet=design.sheet or (None if settings.population_file else settings.read.sheet),
         encoding=design.encoding or settings.read.encoding,
         thousands=design.thousands or settings.read.thousands,
     )
