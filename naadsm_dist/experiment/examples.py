@@ -2,7 +2,7 @@
 
 from ruamel.yaml import YAML
 
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError, suggest, wrong_type
 from naadsm_dist.experiment.models import example_population
 from naadsm_dist.formats.load import load_scenario
 from naadsm_dist.paths import CONF
@@ -25,7 +25,7 @@ def load_example(name: str = "fmd") -> tuple[Scenario, Population]:
     Returns
     -------
     tuple
-        The scenario and the population, ready for ``simulate``.
+        The scenario and the population, ready for ``simulate`` or ``run``.
 
     Raises
     ------
@@ -40,8 +40,10 @@ def load_example(name: str = "fmd") -> tuple[Scenario, Population]:
     5000
     """
     names = sorted(file.stem for file in CONF.glob("scenario/*.yaml"))
+    if not isinstance(name, str):
+        raise wrong_type("name", name, f"the name of an example: {', '.join(names)}")
     if name not in names:
-        raise InputError(f"no example is called {name!r}; {suggest(str(name), names)}")
+        raise InputError(f"no example is called {name!r}; {suggest(name, names)}")
     scenario = load_scenario(CONF / "scenario" / f"{name}.yaml")
     size = YAML(typ="safe").load(CONF / "population" / "example.yaml")
     return scenario, example_population(draft_of(scenario).model, size["units"], size["seed"])

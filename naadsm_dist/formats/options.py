@@ -26,7 +26,6 @@ class ReadOptions(Frozen):
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     encoding: Annotated[Label, AfterValidator(_is_an_encoding)] | None = None
     events_sheet: Label | None = None
-    points_sheet: Label | None = None
     sheet: Label | None = None
     thousands: Literal[",", "."] | None = None
 

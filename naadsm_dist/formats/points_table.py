@@ -145,7 +145,7 @@ def _from_frame(frame: Any, options: ReadOptions) -> PointsTable:
 def read_points(source: object, options: ReadOptions | None = None) -> PointsTable:
     """Read a table of points from a CSV file, a workbook or a DataFrame. Its keys and values are still to be checked.
 
-    Of the ``options``, only ``encoding``, ``thousands`` and ``points_sheet`` concern it.
+    Of the ``options``, only ``encoding``, ``thousands`` and ``sheet`` concern it.
     """
     if is_frame(source):
         return _from_frame(source, options or ReadOptions())

@@ -20,8 +20,8 @@ _LARGEST_WHOLE = 10**30  # far above any parameter, and small enough to print
 class _Converter:
     """Converts one value and all that it holds, and counts the parts."""
 
-    def __init__(self, name: str, most_values: int) -> None:
-        self._name, self._most, self._count = name, most_values, 0
+    def __init__(self, name: str, most_values: int, keep_parts: bool) -> None:
+        self._name, self._most, self._keep_parts, self._count = name, most_values, keep_parts, 0
 
     def _place(self, path: tuple[Any, ...]) -> str:
         return f"{self._name}: {'.'.join(map(str, path))}" if path else self._name
@@ -77,7 +77,7 @@ class _Converter:
         if isinstance(value, Scenario):
             value = value.to_data()
         elif isinstance(value, BaseModel):  # a part of a scenario
-            return self.plain(value.model_dump(mode="json", exclude_unset=True), path)
+            return value if self._keep_parts else self.plain(value.model_dump(mode="json", exclude_unset=True), path)
         elif isinstance(value, KeysView | ValuesView):
             value = list(value)
         elif hasattr(type(value), "__array__") and not isinstance(value, np.generic) and not is_frame(value):
@@ -93,14 +93,14 @@ class _Converter:
         raise wrong_type(self._place(path), value, _ACCEPTED)
 
 
-def plain_data(value: object, name: str, most_values: int = MOST_YAML_VALUES) -> Any:
+def plain_data(value: object, name: str, most_values: int = MOST_YAML_VALUES, *, keep_parts: bool = False) -> Any:
     """Copy a value as dicts, lists, text, numbers, booleans and None, or raise an ``InputError`` that starts ``name``.
 
     NumPy's numbers become Python's. Arrays, tuples, ranges, a Series and a ListConfig become lists. Any mapping
     becomes a dict, a DictConfig with its interpolations resolved. A path becomes text. A set is refused, since it has
-    no order.
+    no order. A part of a scenario, such as a section, becomes a dict too, unless ``keep_parts`` is true.
     """
-    return _Converter(name, most_values).plain(value)
+    return _Converter(name, most_values, keep_parts).plain(value)
 
 
 def is_frame(value: object) -> bool:

@@ -72,3 +72,9 @@ def with_events(farms: Farms, columns: dict[str, NDArray[Any]], **about: str) ->
     order = np.argsort(columns["day"], kind="stable")
     arrays = {f"event_{name}": columns[name][order].astype(dtype) for name, dtype in _EVENT_FIELDS.items()}
     return replace(farms, **arrays, **about)  # type: ignore[arg-type]
+
+
+def without_events(farms: Farms) -> Farms:
+    """Copy the farms, and leave out any events that they have."""
+    none = {name: np.empty(0, dtype) for name, dtype in _EVENT_FIELDS.items()}
+    return with_events(farms, none, events_file="", events_sha256="", events_first_date="")

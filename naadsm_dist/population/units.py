@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.errors import some_of
 from naadsm_dist.names import key_of
 
 NO_TYPE = -1  # the type number of a unit that holds no animals
@@ -40,7 +41,8 @@ class Population:
         return len(self.size)
 
     def __repr__(self) -> str:
-        return f"<Population of {self.extent}: {', '.join(self.production_types)}>"
+        labels = [label if len(label) <= 30 else f"{label[:27]}..." for label in self.production_types]
+        return f"<Population of {self.extent}: {some_of(labels, 6)}>"
 
     @property
     def extent(self) -> str:

@@ -25,6 +25,19 @@ class Scenario(Frozen):
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
+    def __repr__(self) -> str:
+        """Say what the scenario is in a line or two: its model, its length, and the sections that it gives values."""
+        sections = [
+            name
+            for name, field in type(self).model_fields.items()
+            if isinstance(field.default, Frozen | dict | tuple) and getattr(self, name) != field.default
+        ]
+        rules = "" if self.variant[1] in (self.model, "specification") else f" with the rules {self.variant[1]}"
+        stated = f", that sets {', '.join(sections)}" if sections else ""
+        return f"<Scenario of the {self.model} model{rules}, for up to {self.max_days:,} days{stated}>"
+
+    __str__ = __repr__
+
     @property
     def variant(self) -> tuple[str, str]:
         """The key that says whose rules are followed, and its value, such as ``("model", "mhaspread")``."""

@@ -69,7 +69,7 @@ class _Header:
 
 def _find_header(file: TextFile | Workbook, options: ReadOptions) -> _Header:
     """Find the row near the top of a sheet that looks most like scenario keys."""
-    sheets = sheets_of(file, options.points_sheet)
+    sheets = sheets_of(file, options.sheet)
     found = [_Header(sheet, *row) for sheet in sheets for row in first_rows(sheet).items() if any(row[1])]
     best = max(found, key=lambda header: header.merit, default=None)
     if best is None or not any(cell and not is_number(cell) for cell in best.cells):
@@ -81,7 +81,7 @@ def _find_header(file: TextFile | Workbook, options: ReadOptions) -> _Header:
     titles = dict.fromkeys(repr(header.sheet.title) for header in (best, *rivals))
     if len(titles) > 1:
         said = f"the sheets {' and '.join(titles)} could each be the table"
-        raise InputError(f"{file.name}: {said}; set read.points_sheet=NAME, or in Python pass a DataFrame")
+        raise InputError(f"{file.name}: {said}; set design.sheet=NAME, or in Python pass a DataFrame")
     others = dict.fromkeys(each.sheet.title for each in found if each.sheet.title != best.sheet.title)
     if others:
         note(f"{file.name}: read points from the sheet {best.sheet.title}, not {', '.join(others)}")

@@ -10,7 +10,6 @@ from typing import Any
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.files.text import TextFile
-from naadsm_dist.formats.options import setting
 from naadsm_dist.formats.python_values import plain_data
 from naadsm_dist.formats.scenario_yaml import OF_TEXT, read_scenario_yaml
 from naadsm_dist.formats.tables.cells import NOTHING, certain_mark, decimal, thousands_mark, ungrouped
@@ -59,7 +58,7 @@ class Numbers:
         """Read a number exactly. Raises ``ValueError``, with what was expected, if it is ambiguous or too large."""
         mark = thousands_mark(text)
         if mark in _OTHER_MARK and not certain_mark(text) and mark not in (*self._grouping, *self._decimal_marks):
-            advice = f"if {mark!r} separates thousands, {setting('thousands', mark)}; or else {_OTHER_MARK[mark]!r}"
+            advice = f"set design.thousands={mark} if that separates thousands, or else to {_OTHER_MARK[mark]!r}"
             raise ValueError(f"a number that can be read in only one way; {advice}")
         bare = ungrouped(text, mark if mark in self._grouping else None).replace("\N{MINUS SIGN}", "-")
         number = int(bare) if _WHOLE.fullmatch(bare) else decimal(bare)

@@ -84,7 +84,7 @@ def _converted(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coo
     latitude, longitude = np.empty(len(east)), np.empty(len(east))
     for system in dict.fromkeys(stated.tolist()):
         these = np.broadcast_to(stated == system, len(east))
-        place = f"{problems.place} {places['row'][these.argmax()]}" if len(stated) > 1 else problems.name
+        place = problems.at(places["row"][these.argmax()]) if len(stated) > 1 else problems.name
         if not system:
             raise InputError(
                 f"{place}: x and y need a projection; {setting('crs', 'EPSG:CODE')}; degrees are EPSG:4326"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.formats.files.text import TextFile, Workbook
+from naadsm_dist.formats.files.text import File
 from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.population import coordinates as places
 from naadsm_dist.formats.population.herds import MARKED, HerdReader, state_named
@@ -67,7 +67,7 @@ def _with_state(header: Header, options: ReadOptions) -> Header:
     return header
 
 
-def read_herds(file: TextFile | Workbook, header: Header, options: ReadOptions) -> Herds:
+def read_herds(file: File, header: Header, options: ReadOptions) -> Herds:
     """Read the herds in the table under this header."""
     table = Table(file, _with_state(header, options), options)
     reader = HerdReader(file, table.problems, options)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.formats.files.text import TextFile, Workbook
+from naadsm_dist.formats.files.text import File, TextFile
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.tables.cells import settled_mark, ungrouped
+from naadsm_dist.formats.tables.frames import Frame
 from naadsm_dist.formats.tables.headers import PLANE, Header
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.remarks import Remarks
@@ -29,17 +30,17 @@ def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
 class Table:
     """The body of a table, ready to be read. Making one refuses a header at fault, and notes the ignored columns."""
 
-    def __init__(self, file: TextFile | Workbook, header: Header, options: ReadOptions) -> None:
+    def __init__(self, file: File, header: Header, options: ReadOptions) -> None:
         problems = list(header.problems(options))
         if problems:
             raise InputError(*problems)
         self.file, self.options, self._header = file, options, header
         kind = header.columns
         lines = (file.count("\n") or file.count("\r")) if isinstance(file, TextFile) else 0
-        rows = lines - header.row
+        rows = len(file.frame) if isinstance(file, Frame) else lines - header.row
         if rows > kind.most_rows:
             raise InputError(f"{file.name}: has {rows:,} rows; expected at most {kind.most_rows:,} {kind.rows}")
-        self.problems = Problems(file.name, header.sheet.place)
+        self.problems = Problems(file.name, header.sheet.place, header.sheet.label)
         pairs = list(zip(header.cells, header.fields, strict=True))
         self.headings = {field: cell for cell, field in pairs if field}
         self.headings |= {field: f"read.constants.{field}" for field in header.given}
@@ -68,7 +69,7 @@ class Table:
     def _fault(self, as_saved: Sequence[str], cells: Sequence[str]) -> str | None:
         """Say why a row cannot be read, or give None if it can. ``cells`` is ``as_saved`` with the space stripped."""
         if "\n" in "".join(as_saved) and ("\n" in self._known(cells) or any(map(self._hides_rows, as_saved))):
-            closed = "it on one line" if self._header.sheet.title else "its quote to be closed"
+            closed = "its quote to be closed" if self._header.sheet.delimiter else "it on one line"
             return f"a value runs over several lines; expected {closed}"
         if any(cells[self._width :]):
             said = f"found {len(cells)} values; expected {self._width}, as in the header"

@@ -1,4 +1,4 @@
-"""Find the table in a CSV file or a workbook by its header, and what each of its columns holds."""
+"""Find the table in a CSV file, a workbook or a DataFrame by its header, and what each of its columns holds."""
 
 import math
 import re
@@ -11,11 +11,13 @@ from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.formats.files.text import TextFile, Workbook
 from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.tables.cells import decimal
+from naadsm_dist.formats.tables.frames import Frame
 from naadsm_dist.formats.tables.sheets import Sheet, csv_sheets
 from naadsm_dist.formats.tables.workbooks import worksheets
 from naadsm_dist.limits import MOST_ROWS_ABOVE_HEADER
 
 DEGREES, PLANE = ("latitude", "longitude"), ("y", "x")
+Source = TextFile | Workbook | Frame  # what a table can be read from
 
 
 def word_of(heading: str) -> str:
@@ -85,7 +87,7 @@ class Header:
     @property
     def place(self) -> str:
         """The file and the row of the header, for a message."""
-        return f"{self.sheet.place} {self.row}"
+        return f"{self.sheet.place} {self.sheet.label(self.row)}"
 
     @property
     def missing(self) -> list[str]:
@@ -129,12 +131,12 @@ class Header:
                 yield f"{self.place}: {' and '.join(same[:5])} mean the same; expected each column once, so {advice}"
 
 
-def sheets_of(file: TextFile | Workbook, title: str | None) -> list[Sheet]:
+def sheets_of(file: Source, title: str | None) -> list[Sheet]:
     """List the sheets to look in: the one with this title, or else all of them."""
-    if isinstance(file, TextFile):
+    if not isinstance(file, Workbook):
         if title:
             raise InputError(f"{file.name}: has no sheet {title!r}, since it is not a workbook")
-        return csv_sheets(file)
+        return [file.sheet] if isinstance(file, Frame) else csv_sheets(file)
     sheets = worksheets(file)
     wanted = [sheet for sheet in sheets if not title or sheet.title.strip().lower() == title.strip().lower()]
     if not wanted:
@@ -181,7 +183,7 @@ def _require_a_header(name: str, best: Header, found: Sequence[Header]) -> None:
         )
 
 
-def find_header(file: TextFile | Workbook, kinds: Sequence[Columns], options: ReadOptions, key: str) -> Header:
+def find_header(file: Source, kinds: Sequence[Columns], options: ReadOptions, key: str) -> Header:
     """Find the row that best suits one of these kinds of table, even if it is not a whole header.
 
     ``key`` is the setting that names the table's sheet: ``sheet`` or ``events_sheet``.

@@ -175,7 +175,7 @@ class Remarks:
             return _Kind.REMARK
         if self._is_whole(cells):
             if TOTAL.fullmatch(label):
-                note(f"{self._problems.place} {number}: {label!r} is not the sum of the rest, so it is read like them")
+                note(f"{self._problems.at(number)}: {label!r} is not the sum of the rest, so it is read like them")
             return _Kind.RECORD
         is_the_header = [word_of(cell) for cell in cells if cell] == [word_of(c) for c in self._header.cells if c]
         if is_the_header or not any(map(str.isalnum, "".join(cells))):

@@ -66,12 +66,13 @@ class _Lines:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A worksheet, or a CSV file as it reads with one of the possible delimiters."""
+    """A worksheet, a DataFrame, or a CSV file as it reads with one of the possible delimiters."""
 
     place: str  # what goes before a row's number in a message
     batches: Callable[[int], Iterator[RawBatch]]  # reads the sheet afresh, given a rough size for the batches
     title: str = ""
     delimiter: str = ""
+    label: Callable[[int], str] = str  # writes a row's number for a message
 
 
 def _plain_batches(file: TextFile, delimiter: str, _: int) -> Iterator[RawBatch]:
