@@ -93,7 +93,7 @@ def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataF
         return np.concatenate([values.sum(axis=(1, 2)) for _, values in found]).astype(np.int64)
 
     length, cut_off, iterations = results["last_day"].variable, results["cut_off"].variable, results.sizes["iteration"]
-    if results.attrs.get("finished") is False and count(length < 0).any():
+    if not results.attrs.get("finished", True) and count(length < 0).any():
         raise InputError("the results hold work that has not run; expected those of open_results(path, partial=True)")
     counts: dict[str, Any] = {"iterations": groups.shape[1] * iterations, "cut_off": count(cut_off == 1)}
     if "first_detection_day" in results:

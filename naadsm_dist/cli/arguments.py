@@ -78,7 +78,7 @@ def opened_results(args: argparse.Namespace) -> "xr.Dataset":
     from naadsm_dist.results.store.reading import open_results
 
     results = open_results(args.store, partial=args.partial)
-    if results.attrs["finished"] is not True:
+    if not results.attrs["finished"]:
         sizes = results.sizes
         note(f"the run has not finished: this is {sizes['iteration']:,} iterations of {sizes['scenario']:,} scenarios")
     return select(results, _values(results, args.select, "--select")) if args.select else results

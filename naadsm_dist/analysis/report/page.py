@@ -62,6 +62,6 @@ def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None 
     return environment.get_template("page.html").render(
         title=title or "Outbreak simulation report",
         description=json.loads(results.attrs.get("scenario_json", "{}")).get("description"),
-        unfinished=results.attrs.get("finished") is False,
+        unfinished=not results.attrs.get("finished", True),
         sections=filled,
     )

@@ -23,6 +23,7 @@ class Audit:
     bad_files: list[str] = field(default_factory=list)
     files: int = 0  # those of the sound receipts, and the receipts themselves
     size: int = 0  # in bytes
+    listed: dict[str, tuple[int, int]] = field(default_factory=dict)  # the size and checksum of each of those files
 
     @property
     def iterations_done(self) -> int:
@@ -61,6 +62,7 @@ def audit(receipts: Receipts, check: Check, *, finished: bool = False) -> Audit:
         if bad:
             found.bad_files += bad
             return None
+        found.listed |= receipt.files
         found.files += len(receipt.files) + 1
         found.size += sum(size for size, _ in receipt.files.values())
         return receipt

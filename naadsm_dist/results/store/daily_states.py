@@ -1,34 +1,36 @@
 """Read a daily level so that it keeps its last value after an iteration's last day, where the store has none."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import zarr
 from numpy.typing import NDArray
 
-from naadsm_dist.results.arrays import MISSING
-
-ALONG = 2  # the axis of an uneven dimension, after scenario and iteration
+from naadsm_dist.results.store.stored_array import Positions, StoredArray
 
 
+def _as_rows(values: NDArray[Any], leading: tuple[int, ...]) -> NDArray[np.void]:
+    """View an array as one of these leading dimensions, with all the rest as a single item, which is quick to copy."""
+    flat = values.reshape(*leading, -1)
+    return flat.view(np.dtype((np.void, flat.shape[-1] * flat.itemsize)))[..., 0]
+
+
+@dataclass(frozen=True)
 class HeldLevel:
-    """A stored daily level that reads as its final value on the days after an iteration has ended.
+    """A stored daily level that reads as its final value on the days after an iteration has ended."""
 
-    It is given to ``dask.array.from_array``. Joining two Dask arrays instead would build a task for every chunk when
-    the store is opened.
-    """
+    daily: StoredArray
+    final: StoredArray
+    last_day: StoredArray
 
-    def __init__(self, daily: zarr.Array, final: zarr.Array) -> None:
-        self._daily, self._final = daily, final
-        self.shape, self.dtype, self.ndim = daily.shape, daily.dtype, daily.ndim
-
-    def __getitem__(self, key: tuple[Any, ...]) -> NDArray[Any]:
-        key = (*key, *[slice(None)] * (self.ndim - len(key)))
-        values = np.asarray(self._daily[key])
-        ended = np.isnan(values) if values.dtype.kind == "f" else values == MISSING
-        if not ended.any():
-            return values
-        final = np.asarray(self._final[key[:ALONG] + key[ALONG + 1 :]])
-        if isinstance(key[ALONG], slice):
-            final = np.expand_dims(final, sum(isinstance(part, slice) for part in key[:ALONG]))
-        return np.where(ended, final, values)
+    def read(self, positions: Sequence[Positions]) -> NDArray[Any]:
+        """Read the values at these positions along each axis."""
+        values = self.daily.read(positions)
+        scenarios, iterations, days, *rest = positions
+        if values.size:
+            ended = np.asarray(days) >= self.last_day.read([scenarios, iterations])[..., None]  # positions count from 0
+            if ended.any():
+                final = _as_rows(self.final.read([scenarios, iterations, *rest]), (*ended.shape[:2], 1))
+                np.copyto(_as_rows(values, ended.shape), final, where=ended)
+        return values

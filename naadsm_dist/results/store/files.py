@@ -1,6 +1,7 @@
 """Read a store's files by name, whether the store is a folder or a zip of one. Nothing here checks their contents."""
 
 import io
+import os
 import re
 import stat
 import unicodedata
@@ -141,7 +142,7 @@ def is_packed(path: Path) -> bool:
 def file_size(store: Path, name: str) -> int | None:
     """Give the size of one of a store's files, or None if it is absent."""
     try:
-        return (store / name).stat().st_size
+        return os.stat(f"{store}/{name}").st_size  # noqa: PTH116 - making a Path takes longer than this call
     except _ABSENT:
         packed = _zip_at(store)
     member = packed.member(name) if packed else None

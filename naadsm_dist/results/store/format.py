@@ -5,18 +5,18 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import zarr
 from pydantic import TypeAdapter
-from zarr.storage import LocalStore
 
 from naadsm_dist import __version__
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.store.files import file_bytes, file_size, require_readable
-from naadsm_dist.results.store.safety import require_own_codecs
 from naadsm_dist.results.store.shards import decompress
 from naadsm_dist.results.store.tiling import Tiling
+
+if TYPE_CHECKING:
+    from naadsm_dist.results.store.root import Root
 
 FORMAT_KEY, FORMAT_VERSION = "naadsm_dist_format", 2
 _FORMATS_READ = (1, 2)
@@ -40,6 +40,11 @@ def _attributes_in(store: Path, name: str, decode: Callable[[bytes], bytes]) -> 
         return None
 
 
+def root_copy(path: Path) -> dict[str, Any] | None:
+    """Read the attributes in the copy of a store's root, or give None if it is absent or fails its checksum."""
+    return _attributes_in(path, ROOT_COPY, decompress)
+
+
 def root_attributes(path: Path) -> dict[str, Any] | None:
     """Read a store's attributes, or give None if the path is neither a naadsm-dist store nor a zip of one.
 
@@ -48,7 +53,10 @@ def root_attributes(path: Path) -> dict[str, Any] | None:
     own = _attributes_in(path, ROOT, bytes)
     if own and own[FORMAT_KEY] not in _FORMATS_READ:
         return own
-    return _attributes_in(path, ROOT_COPY, decompress) or own
+    copy = root_copy(path)
+    if copy and own == copy | {"finished": False}:  # a run that reopens a finished store changes the root first
+        return own
+    return copy or own
 
 
 def require_store(path: Path) -> dict[str, Any]:
@@ -79,27 +87,32 @@ def tiling_of(path: Path, attributes: Mapping[str, Any]) -> Tiling:
         raise InputError(f"{path}: does not say how it is cut into blocks; copy it again, or run it afresh") from None
 
 
-def open_root(path: Path) -> Any:
-    """Open a store's root group for reading with Zarr alone, without xarray or Dask.
+def open_root(path: Path, *, vouched: bool = True) -> "Root":
+    """Open a store's arrays for reading without xarray or Dask. Whatever is read is checked against its receipt.
 
-    Zarr is given a ``LocalStore``, since it would take "::" in a bare path as part of a URL.
+    ``vouched=False`` is for a repair, and reads the coordinates of a store that has lost their receipt.
     """
-    require_own_codecs(path)
-    return zarr.open_group(LocalStore(path, read_only=True), mode="r", zarr_format=3, use_consolidated=False)
+    from naadsm_dist.results.store.root import Root  # here, since receipts are built on this module
+
+    return Root(path, vouched=vouched)
 
 
-def damaged(path: str | Path, cause: object) -> InputError:
+class DamageError(InputError):
+    """A file of a store is not as it was written."""
+
+
+def damaged(path: str | Path, cause: object) -> DamageError:
     """Make the error that says that a store is damaged, and how to repair it."""
     if Path(path).is_file():
         advice = "copy or pack it again, or unzip it and run `naadsm-dist resume STORE` on the folder"
     else:
         advice = f"`naadsm-dist resume {path if Path(path).is_dir() else 'STORE'}` will make the damaged part again"
-    return InputError(f"{path}: is damaged ({cause}); {advice}")
+    return DamageError(f"{path}: is damaged ({cause}); {advice}")
 
 
 @contextmanager
 def noticing_damage(path: str | Path) -> Iterator[None]:
-    """Report a failed checksum, while a store is being read, as damage to the store.
+    """Report a failed checksum, in a store that was opened with plain xarray, as damage to the store.
 
     Zarr raises one of two built-in errors for a chunk, or a shard's index, that fails its checksum.
     """

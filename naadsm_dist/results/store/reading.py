@@ -1,28 +1,28 @@
 """Open a store as a lazy Dataset."""
 
-import json
-import math
 import os
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import dask.array
 import numpy as np
 import xarray as xr
-import zarr
 from numpy.typing import NDArray
-from zarr.storage import LocalStore, StorePath
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
 from naadsm_dist.results.selection import as_indexer
-from naadsm_dist.results.store.audit import Audit, audit
-from naadsm_dist.results.store.daily_states import ALONG, HeldLevel
-from naadsm_dist.results.store.format import ROOT, STUDY, damaged, require_store
-from naadsm_dist.results.store.receipts import Check, Receipts
-from naadsm_dist.results.store.safety import require_own_codecs
+from naadsm_dist.results.store.audit import Audit
+from naadsm_dist.results.store.daily_states import HeldLevel
+from naadsm_dist.results.store.format import STUDY, DamageError
+from naadsm_dist.results.store.lazy import lazily
+from naadsm_dist.results.store.lease import live_driver
+from naadsm_dist.results.store.root import Root
+from naadsm_dist.results.store.stored_array import StoredArray
 
-_TOTALS_IN_A_TASK, _BYTES_IN_A_TASK = 50_000, 4_000_000  # the most that Dask reads by joining blocks
+_NOT_SHOWN = ("tiling_json", STUDY, "coordinates")  # the first two depend on how the study was cut into blocks
+_PATIENCE_SECONDS = 10.0  # for a live run to finish rewriting the metadata
 
 
 def _largest_rectangle(found: Audit) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -37,51 +37,28 @@ def _largest_rectangle(found: Audit) -> tuple[NDArray[np.bool_], NDArray[np.bool
     return np.logical_and.reduce(found.done[:, best], axis=1), best[column_of]
 
 
-def _stored(store: LocalStore, name: str, rows: int | None = None) -> zarr.Array:
-    """Open one of a store's arrays. ``rows``, if given, replaces the recorded length of its uneven dimension."""
-    metadata = json.loads((store.root / name / ROOT).read_bytes())
-    if rows is not None:
-        metadata["shape"][ALONG] = rows
-    return zarr.Array(zarr.AsyncArray(metadata, StorePath(store, name)))
+def _variable(array: StoredArray, arrays: dict[str, StoredArray]) -> xr.Variable:
+    """Open an array lazily. A daily level keeps its value after the last day."""
+    final = arrays.get(f"final_{array.name}") if "day" in array.dims else None
+    source = HeldLevel(array, final, arrays["last_day"]) if final else array
+    return xr.Variable(array.dims, lazily(array, source.read), array.attrs)
 
 
-def _several_blocks(stored: zarr.Array) -> tuple[int, ...]:
-    """Choose Dask's chunks for an array of totals, each of several blocks.
-
-    A task for each small block would take longer than the reading.
-    """
-    high, wide, *rest = stored.chunks
-    blocks = max(
-        1,
-        min(_TOTALS_IN_A_TASK // (high * wide), _BYTES_IN_A_TASK // (math.prod(stored.chunks) * stored.dtype.itemsize)),
-    )
-    across = min(blocks, stored.cdata_shape[1])
-    return high * (blocks // across), wide * across, *rest
-
-
-def _by_iteration(store: LocalStore, name: str, results: xr.Dataset, rows: dict[str, int]) -> xr.Variable:
-    """Open lazily a variable that has an ``iteration`` dimension. A daily level keeps its value after the last day."""
-    variable = results.variables[name]
-    length = next((rows[dim] for dim in rows if dim in variable.dims), None)  # None without an uneven dimension
-    stored = _stored(store, name, length)
-    source = HeldLevel(stored, _stored(store, f"final_{name}")) if f"final_{name}" in results else stored
-    chunks = _several_blocks(stored) if length is None else stored.chunks
-    data = dask.array.from_array(
-        source, chunks, name=False, fancy=False, meta=np.empty((0,) * stored.ndim, stored.dtype)
-    )
-    return xr.Variable(
-        variable.dims, data, {key: value for key, value in variable.attrs.items() if key != "_FillValue"}
-    )
-
-
-def _with_rows(store: LocalStore, results: xr.Dataset, rows: dict[str, int]) -> xr.Dataset:
-    """Give the uneven dimensions their true lengths, which an unfinished store records as 0."""
-    variables = {
-        name: _by_iteration(store, str(name), results, rows) if "iteration" in array.dims else array.variable
-        for name, array in results.data_vars.items()
-    }
-    coordinates: dict[Any, Any] = dict(results.coords.variables) | {dim: np.arange(1, n + 1) for dim, n in rows.items()}
-    return xr.Dataset(variables, coordinates, results.attrs)
+def _dataset(root: Root) -> xr.Dataset:
+    """Give all of a store as a Dataset. Only the labels of the dimensions and of the scenarios are read."""
+    arrays = {name: root[name] for name in root}
+    variables, coordinates = {}, {}
+    for name, array in arrays.items():
+        if not root.is_coordinate(array):
+            variables[name] = _variable(array, arrays)
+        elif name in root.found.rows:  # an unfinished store records no days
+            coordinates[name] = xr.Variable(name, np.arange(1, root.found.rows[name] + 1))
+        elif array.dims == (name,) or "scenario" in array.dims:
+            coordinates[name] = xr.Variable(array.dims, array[:], array.attrs)
+        else:
+            coordinates[name] = _variable(array, arrays)
+    attributes: dict[str, Any] = {key: value for key, value in root.attrs.items() if key not in _NOT_SHOWN}
+    return xr.Dataset(variables, coordinates, attributes | {"finished": int(root.finished)})  # NetCDF has no booleans
 
 
 def _finished_part(results: xr.Dataset, found: Audit) -> xr.Dataset:
@@ -102,15 +79,14 @@ def _unfinished(path: Path, found: Audit) -> InputError:
     return InputError(f"{path}: the run has not finished: {done:,} of {total:,} iterations are done{failed}{advice}")
 
 
-def _open(path: Path, found: Audit, *, finished: bool) -> xr.Dataset:
-    store = LocalStore(path, read_only=True)  # given a path, xarray would read "::" in it as part of a URL
-    results = xr.open_zarr(store, consolidated=finished, zarr_format=3, mask_and_scale=False)
-    varied = {name: array.variable.load() for name, array in results.coords.items() if "scenario" in array.dims}
-    results = results.assign_coords({name: values for name, values in varied.items() if name != "scenario"})
-    for name in ("tiling_json", STUDY):  # these depend on how the study was cut into blocks
-        results.attrs.pop(name, None)
-    results = _with_rows(store, results, found.rows)
-    return results if finished else _finished_part(results, found)
+def _open(path: Path, *, partial: bool) -> xr.Dataset:
+    root = Root(path, partial=partial)
+    if root.finished:
+        root.require_sound_root()
+        return _dataset(root)
+    if not (partial and root.found.done.any()):
+        raise _unfinished(path, root.found)
+    return _finished_part(_dataset(root), root.found)
 
 
 def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
@@ -119,7 +95,7 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     Parameters
     ----------
     path
-        The store's folder: the ``output.path`` of the run.
+        The store's folder, which is the ``output.path`` of the run, or a zip of it from ``naadsm-dist pack``.
     partial
         Whether to give the finished part of an unfinished store, which is otherwise refused. That part is the
         largest set of scenarios with the iterations that all of them have. Variables that describe a whole scenario,
@@ -135,7 +111,7 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     ------
     InputError
         If the path is not a store, or the store is damaged. Also if it is unfinished, unless ``partial`` is set and
-        some of it is done.
+        some of it is done. Each file is checked when it is read, so computing a result can raise it too.
 
     Examples
     --------
@@ -152,15 +128,11 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     {'scenario': 4, 'iteration': 100}
     """
     path = expanded(path).absolute()
-    attributes = require_store(path)
-    require_own_codecs(path)
-    finished = attributes.get("finished") is True
-    found = audit(Receipts.of(path, attributes), Check.SIZES, finished=finished)
-    if finished and found.bad_files:
-        raise damaged(path, f"missing or cut short: {', '.join(found.bad_files[:3])}")
-    if not finished and not (partial and found.done.any()):
-        raise _unfinished(path, found)
-    try:
-        return _open(path, found, finished=finished)
-    except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise damaged(path, error) from error
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        with suppress(DamageError):
+            return _open(path, partial=partial)
+        # As a run starts or ends it changes the metadata a file at a time, which looks like damage.
+        if not (path.is_dir() and live_driver(path) and time.monotonic() < deadline):
+            return _open(path, partial=partial)
+        time.sleep(0.2)

@@ -29,10 +29,15 @@ class Check(Enum):
     CONTENTS = "contents"
 
 
+def matches(data: bytes, listed: tuple[int, int]) -> bool:
+    """Tell whether a file's bytes have the size and the checksum that a receipt lists."""
+    return (len(data), zlib.crc32(data)) == listed
+
+
 def checked_bytes(store: Path, name: str, listed: tuple[int, int]) -> bytes | None:
-    """Read one of a store's files, or give None unless it has the size and the checksum that a receipt lists."""
+    """Read one of a store's files, or give None unless it matches what a receipt lists."""
     data = file_bytes(store, name, listed[0])
-    return data if data is not None and (len(data), zlib.crc32(data)) == listed else None
+    return data if data is not None and matches(data, listed) else None
 
 
 @dataclass

@@ -8,41 +8,41 @@ from pathlib import Path
 from typing import Any
 
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.store.format import damaged
 
 _CODECS = ("bytes", "vlen-utf8", "sharding_indexed", "zstd", "crc32c")  # Zarr also knows pickle, and any plug-in
 
 
-def _foreign(metadata: Any) -> Iterator[str]:
-    """Describe each codec or format in Zarr's metadata that naadsm-dist never writes.
+def _foreign(metadata: dict[str, Any]) -> Iterator[str]:
+    """Describe each codec or format that naadsm-dist never writes, in one object of Zarr's metadata."""
+    if metadata.get("zarr_format", 3) != 3:
+        yield "another format of Zarr"
+    for key in ("codecs", "index_codecs", "storage_transformers"):
+        for codec in metadata.get(key, ()):
+            name = codec.get("name") if isinstance(codec, dict) else codec
+            if name not in _CODECS:
+                yield f"the codec {str(name)[:60]!r}"
+
+
+def require_own_codecs(store: Path, file: str, data: bytes | None) -> None:
+    """Refuse a file of metadata that names a codec that naadsm-dist never writes, since in Zarr a codec can run code.
 
     The search goes to any depth, since shards and consolidated metadata hold more metadata.
     """
-    if isinstance(metadata, dict):
-        if metadata.get("zarr_format", 3) != 3:
-            yield "another format of Zarr"
-        for key in ("codecs", "index_codecs", "storage_transformers"):
-            for codec in metadata.get(key, ()):
-                name = codec.get("name") if isinstance(codec, dict) else codec
-                if name not in _CODECS:
-                    yield f"the codec {str(name)[:60]!r}"
-        for part in metadata.values():
-            yield from _foreign(part)
-    elif isinstance(metadata, list):
-        for part in metadata:
-            yield from _foreign(part)
+    found: list[str] = []
 
+    def search(metadata: dict[str, Any]) -> dict[str, Any]:
+        found.extend(_foreign(metadata))
+        return metadata
 
-def require_own_codecs(store: Path) -> None:
-    """Refuse a store whose metadata names a codec that naadsm-dist never writes, since a codec could run code."""
-    for file in (store / "zarr.json", *store.glob("*/zarr.json")):
-        try:
-            found = next(_foreign(json.loads(file.read_bytes())), None)
-        except (OSError, ValueError):  # damage, which Zarr cannot read either
-            continue
-        except (TypeError, RecursionError):
-            found = "metadata of an unknown shape"
-        if found:
-            raise InputError(f"{file}: has {found}, which naadsm-dist never writes; expected the store as it was made")
+    try:
+        json.loads(data or b"", object_hook=search)
+    except ValueError:  # damage, which Zarr cannot read either
+        return
+    except (TypeError, RecursionError):
+        found.append("metadata of an unknown shape")
+    if found:
+        raise damaged(store, f"{file}: has {found[0]}, which naadsm-dist never writes")
 
 
 def require_no_links(store: Path) -> None:
