@@ -15,7 +15,9 @@ _WITHOUT_EFFECT_ON_RESULTS = (
     "analysis",
     "cli",
     "formats",
+    "experiment/api.py",
     "experiment/config",
+    "experiment/display",
     "experiment/executors",
     "results/naadsm",
 )

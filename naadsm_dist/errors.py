@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from os import PathLike
 
@@ -32,7 +34,11 @@ class WrongTypeError(InputError, TypeError):
 
 
 class RunError(RuntimeError):
-    """A run that could not be completed, for a reason that the message gives in full."""
+    """The error raised for a run that could not be completed, as when some points fail or the cluster is lost.
+
+    The message gives the reason in full. The finished blocks are kept, so the same call runs only what is missing. It
+    is a ``RuntimeError``.
+    """
 
 
 class InputWarning(UserWarning):
@@ -54,7 +60,26 @@ def wrong_type(name: str, found: object, expected: str) -> WrongTypeError:
 
 def note(message: str) -> None:
     """Give the user an ``InputWarning``, which the command line prints as a note."""
+    kept_notes().append(message)
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+_notes: ContextVar[list[str]] = ContextVar("notes")
+
+
+@contextmanager
+def keeping_notes() -> Iterator[None]:
+    """Keep the notes that are given meanwhile, so that a run can put them in its store's log."""
+    token = _notes.set([])
+    try:
+        yield
+    finally:
+        _notes.reset(token)
+
+
+def kept_notes() -> list[str]:
+    """Give the list of the notes that have been kept. Outside ``keeping_notes`` it is a new, empty one."""
+    return _notes.get([])
 
 
 def some_of(items: Collection[object], most: int = 5) -> str:

@@ -47,7 +47,7 @@ def scheduler():
 def run(scheduler, monkeypatch):
     """The run command on that cluster, without the seconds that a pilot takes. It gives the exit status."""
     monkeypatch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
-    monkeypatch.setattr("naadsm_dist.experiment.run.runner.compiling", lambda *_: nullcontext(Cost))
+    monkeypatch.setattr("naadsm_dist.experiment.run.driver.compiling", lambda *_: nullcontext(Cost))
     return lambda *arguments: main(["run", *map(str, arguments), "cluster=existing", f"cluster.address={scheduler}"])
 
 
@@ -64,6 +64,6 @@ def policies(scheduler, tmp_path_factory):
     arguments = awkward_study(folder, "policy=ring_cull,baseline,no_vaccination")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
-        patch.setattr("naadsm_dist.experiment.run.runner.compiling", lambda *_: nullcontext(Cost))
+        patch.setattr("naadsm_dist.experiment.run.driver.compiling", lambda *_: nullcontext(Cost))
         assert main(["run", *arguments, "cluster=existing", f"cluster.address={scheduler}"]) == 0
     return folder / "out.zarr"

@@ -1,7 +1,6 @@
 """Say what ``run`` would do, and what that would take."""
 
 import sys
-from dataclasses import replace
 
 import dask.system
 
@@ -9,11 +8,11 @@ from naadsm_dist.experiment.display.quantities import counted, duration, size
 from naadsm_dist.experiment.run.destination import Destination
 from naadsm_dist.experiment.run.pilot import pilot
 from naadsm_dist.experiment.run.plan import Planner
+from naadsm_dist.experiment.run.runner import extended_tiling
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.points import point_name
 from naadsm_dist.results.store.audit import audit
-from naadsm_dist.results.store.format import require_store
-from naadsm_dist.results.store.receipts import Check, Receipts
+from naadsm_dist.results.store.receipts import Check
 
 
 def print_dry_run(study: Study, destination: Destination) -> None:
@@ -26,7 +25,13 @@ def print_dry_run(study: Study, destination: Destination) -> None:
         cost = result()
     workers = study.settings.cluster.workers or dask.system.CPU_COUNT
     planner = Planner(study, iterations, cost)
-    tiling = replace(destination.tiling, iterations=iterations) if destination.tiling else planner.tiling()
+    earlier = destination.begun or destination.extended
+    if destination.begun:
+        tiling = destination.begun.tiling
+    elif destination.extended:
+        tiling = extended_tiling(study, iterations, destination.extended.tiling, lambda: cost)
+    else:
+        tiling = planner.tiling()
     workers = min(workers, tiling.blocks)
     print(f"\n{counted(points, 'point')} of {counted(iterations, 'iteration')}, in {counted(tiling.blocks, 'block')}")
     if not cost.measured:
@@ -36,7 +41,7 @@ def print_dry_run(study: Study, destination: Destination) -> None:
     print(f" ({duration(planner.seconds)} of one core), once they have started")
     print(f"Memory: about {size(planner.worker_bytes(tiling))} for each worker")
     print(f"Disk: about {size(planner.stored_bytes(tiling))} in {counted(planner.files(tiling), 'file')}")
-    if destination.tiling and not destination.replacing:
-        done = audit(Receipts.of(destination.path, require_store(destination.path)), Check.SIZES).iterations_done
-        print(f"{destination.path} already holds {done:,} of the {points * iterations:,} iterations.")
+    if earlier:
+        done = audit(earlier, Check.SIZES).iterations_done
+        print(f"{earlier.store} already holds {done:,} of the {points * iterations:,} iterations.")
     print("These come from a short pilot, which can miss rare large outbreaks. Nothing was written.")

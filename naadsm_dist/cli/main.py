@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import signal
 import sys
 import warnings
@@ -9,11 +10,24 @@ from collections.abc import Sequence
 from typing import Any
 
 from naadsm_dist import __version__
-from naadsm_dist.cli import compare, export, import_, replay, report, run, sensitivity, status, summary, validate
-from naadsm_dist.errors import InputError, InputWarning, RunError, suggest
+from naadsm_dist.cli import (
+    compare,
+    export,
+    import_,
+    replay,
+    report,
+    resume,
+    run,
+    sensitivity,
+    status,
+    summary,
+    validate,
+)
+from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes, suggest
 
 COMMANDS = {
     "run": run,
+    "resume": resume,
     "validate": validate,
     "status": status,
     "summary": summary,
@@ -65,6 +79,7 @@ def _execute(arguments: Sequence[str]) -> None:
     if arguments and not arguments[0].startswith("-") and arguments[0] not in COMMANDS:
         raise InputError(f"there is no command {arguments[0]!r}; {suggest(arguments[0], COMMANDS)}")
     args = _options(arguments)
+    args.typed = shlex.join(["naadsm-dist", *arguments])
     show_other = warnings.showwarning
     said = set()
 
@@ -75,7 +90,7 @@ def _execute(arguments: Sequence[str]) -> None:
             said.add(str(message))
             _say("note", message)
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), keeping_notes():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         COMMANDS[args.command].execute(args)

@@ -35,7 +35,6 @@ keys:
 """
 
 import argparse
-import shlex
 import sys
 
 from naadsm_dist.cli.arguments import add_study_arguments
@@ -71,19 +70,12 @@ def execute(args: argparse.Namespace) -> None:
         print_dry_run(study, destination)
         return
 
-    from naadsm_dist.cli.headline import print_headline
+    from naadsm_dist.cli.ending import print_ending
     from naadsm_dist.experiment.display.progress import ProgressDisplay
     from naadsm_dist.experiment.run.runner import run
 
+    study.command = args.typed
     print(f"Store: {destination.path}", file=sys.stderr)
     with ProgressDisplay() as display:
         destination = run(study, destination, display)
-    path = destination.path
-    print_headline(path, study.varied)
-    print(f"\nResults: {path} (seed={destination.seed})\nNext:")
-    commands = ["summary", "compare", "sensitivity", "report"] if study.varied else ["summary", "report"]
-    for command in commands:
-        print(f"  naadsm-dist {command} {shlex.quote(str(path))}")
-    if study.settings.output.daily:
-        print(f"  naadsm-dist export {shlex.quote(str(path))} -o daily.csv")
-    print(f"  in Python: naadsm_dist.open_results({str(path)!r})")
+    print_ending(destination.path)

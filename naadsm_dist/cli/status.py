@@ -1,4 +1,4 @@
-"""Show the progress and the failures of a store, whether its run is live, broken or finished.
+"""Show the command, the progress and the failures of a store, whether its run is live, broken or finished.
 
 examples:
   naadsm-dist status out.zarr
@@ -9,8 +9,9 @@ The state is finished, running, failed, damaged or stopped. The exit status is 0
 
 import argparse
 import json
+import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from naadsm_dist.experiment.display.quantities import counted, size
 from naadsm_dist.paths import expanded
@@ -35,6 +36,16 @@ def _print_list(title: str, lines: list[str]) -> None:
         print(f"{title} ({len(lines):,}):", *lines[:_MOST_LISTED], *more, sep="\n  ")
 
 
+def _printable(text: str) -> str:
+    """Escape what a terminal would act on, since the store may come from someone else."""
+    return "".join(mark if mark.isprintable() else repr(mark)[1:-1] for mark in text)
+
+
+def _print_failures(failures: list[dict[str, Any]]) -> None:
+    lines = [(f"scenario {each['scenario']}", each["values"], each["reason"]) for each in failures]
+    _print_list("Failed", [": ".join(filter(None, parts)) for parts in lines])
+
+
 def _print_text(path: Path, status: "Status") -> None:
     print(f"{path}: {status.state}" + (f" ({status.driver})" if status.driver else ""))
     percent = 100 * status.iterations_done // status.iterations
@@ -42,14 +53,31 @@ def _print_text(path: Path, status: "Status") -> None:
     print(f"{status.blocks_done:,} of {counted(status.blocks, 'block')}", end=", ")
     print(f"{status.scenarios_done:,} of {counted(status.scenarios, 'scenario')}")
     print(f"{size(status.bytes)} in {counted(status.files, 'file')}; seed {status.seed}")
-    failures = [(f"scenario {each['scenario']}", each["values"], each["reason"]) for each in status.failures]
-    _print_list("Failed", [": ".join(filter(None, parts)) for parts in failures])
+    if status.command:
+        print(f"Command: {_printable(status.command)}\nGiven in: {_printable(status.folder or '')}")
+    _print_failures(status.failures)
     _print_list("Missing or damaged files", status.damaged_files)
     if status.last_error and not status.failures:
         print(f"The last run ended with: {status.last_error}")
     if status.state not in ("finished", "running"):
-        first = "Unzip it first. " if expanded(path).is_file() else ""
-        print(f"{first}The command that made it will run what is missing.")
+        if expanded(path).is_file():
+            print("Unzip it, and `naadsm-dist resume` will run what is missing.")
+        else:
+            print(f"To run what is missing: naadsm-dist resume {shlex.quote(str(path))}")
+    for successor in status.successors:
+        _print_successor(successor)
+
+
+def _print_successor(status: dict[str, Any]) -> None:
+    """Print how an extension or a replacement stands, which has yet to take the store's place."""
+    print(f"\nThe figures above are those of the earlier study. Its {status['kind']} is not yet whole:")
+    print(f"{status['path']}: {status['state']}")
+    print(f"{status['iterations_done']:,} of {status['iterations']:,} iterations done")
+    if status["command"]:
+        print(f"Command: {_printable(status['command'])}")
+    _print_failures(status["failures"])
+    if status["state"] != "running":
+        print(f"To finish it: naadsm-dist resume {shlex.quote(status['path'])}")
 
 
 def execute(args: argparse.Namespace) -> None:

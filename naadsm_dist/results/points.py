@@ -7,6 +7,8 @@ from typing import Any
 # Names in a sweep's results. VARIED is the attribute that lists the varied coordinates. The others are coordinates
 # along scenario: each point's changes to its base scenario, and its number within a design.
 VARIED, CHANGES, DESIGN_POINT = "varied_json", "scenario_changes", "design_point"
+# An attribute of an extended store: which of its command's points each scenario is, as runs of [first, count].
+ORDER = "order_json"
 SEED = "scenario_seed"  # a coordinate; scenarios with the same seed share their random numbers
 
 
@@ -39,6 +41,23 @@ def point_values(varied: Mapping[str, Any], number: int) -> str:
 def point_name(varied: Mapping[str, Any], number: int) -> str:
     """Name a point for a message, by its number and its values. If nothing varies, it is "the scenario"."""
     return f"scenario {number}: {point_values(varied, number)}" if varied else "the scenario"
+
+
+def order_text(order: Sequence[int]) -> str:
+    """Write the numbers of a command's points, in the order in which a store has them, for the attribute ``ORDER``."""
+    runs: list[list[int]] = []
+    for number in order:
+        if runs and sum(runs[-1]) == number:
+            runs[-1][1] += 1
+        else:
+            runs.append([number, 1])
+    return json.dumps(runs, separators=(",", ":"))
+
+
+def recorded_order(attrs: Mapping[str, Any], scenarios: int) -> list[int]:
+    """Read which of its command's points each of a store's scenarios is."""
+    runs = json.loads(attrs[ORDER]) if ORDER in attrs else [(0, scenarios)]
+    return [number for first, count in runs for number in range(first, first + count)]
 
 
 def recorded_bases(attrs: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ from naadsm_dist.errors import RunError
 from naadsm_dist.experiment.run import worker
 from naadsm_dist.herd.engine import HerdEngine
 from naadsm_dist.results.store import lease
+from naadsm_dist.results.store.upkeep.history import COMMAND, CONFIG, DRIVER_LOG
 
 from support.running import SWEEP, assert_is_the_sweep, assert_point, blocks_in, files_of, sweep_point
 
@@ -99,7 +100,8 @@ def test_an_unfinished_store_never_reads_as_zeros_and_ends_as_an_unbroken_one(ru
     assert len(spy.ran) == 12 - found["blocks_done"]
     xr.testing.assert_identical(nd.open_results(store), nd.open_results(whole))
     assert files_of(store).keys() == files_of(whole).keys()
-    assert all((store / name).read_bytes() == (whole / name).read_bytes() for name in files_of(whole))
+    differing = {name for name in files_of(whole) if (store / name).read_bytes() != (whole / name).read_bytes()}
+    assert differing <= {COMMAND, CONFIG, DRIVER_LOG}
 
 
 def test_with_no_path_or_seed_the_same_command_finds_its_unfinished_store(run, spy, tmp_path, monkeypatch):
@@ -137,7 +139,7 @@ def test_a_store_that_outgrows_its_blocks_is_cut_anew(run, store, capsys):
         ("scenario.max_days=50", "scenario.max_days is 730 in the store and 50 now"),
         ("scenario.destruction.ring.from.swine.radius_km=2", "scenario.destruction.ring.from.swine.radius_km is"),
         ("policy=no_vaccination", "scenario.vaccination.enabled is not set in the store and false now"),
-        ("scenario.destruction.delay_days=7,1", "destruction.delay_days is [1, 7] in the store and [7, 1] now"),
+        ("scenario.destruction.delay_days=1,5", "destruction.delay_days is [1, 7] in the store and [1, 5] now"),
         ("design=lhs", "design is not set in the store"),
         ("population.seed=2", "the population differs"),
         ("population.units=301", "in its number of units"),

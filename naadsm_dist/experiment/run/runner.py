@@ -1,159 +1,141 @@
-"""Bring a store to completion, whether it is new, interrupted, damaged or to be extended."""
+"""Bring a study's store to completion, whether it is new, interrupted, damaged, or to be extended or replaced."""
 
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from importlib.util import find_spec
+from pathlib import Path
 
-from naadsm_dist.errors import RunError, note
-from naadsm_dist.experiment.executors.dask.choosing import cluster_for
-from naadsm_dist.experiment.executors.dask.cluster import Cluster
-from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
-from naadsm_dist.experiment.run import destination as places
-from naadsm_dist.experiment.run.destination import Destination
-from naadsm_dist.experiment.run.pilot import Cost, compiling, pilot
+from naadsm_dist.errors import note
+from naadsm_dist.experiment.run.destination import Destination, choose
+from naadsm_dist.experiment.run.driver import Driver
+from naadsm_dist.experiment.run.driver_log import LoggedObserver
+from naadsm_dist.experiment.run.holding import holding, note_successors, succeeding
+from naadsm_dist.experiment.run.pilot import Cost, pilot
 from naadsm_dist.experiment.run.plan import Planner
-from naadsm_dist.experiment.run.tasks import Observer, Tasks
+from naadsm_dist.experiment.run.remembered_clusters import remember
+from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study import to_store
+from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.experiment.study.study import Study
-from naadsm_dist.results.points import point_name
-from naadsm_dist.results.store.audit import Audit, audit
-from naadsm_dist.results.store.format import LAST_ERROR
 from naadsm_dist.results.store.lease import Outbox
-from naadsm_dist.results.store.receipts import Check, Receipts
+from naadsm_dist.results.store.metadata import Metadata
+from naadsm_dist.results.store.tiling import Tiling
+from naadsm_dist.results.store.upkeep import successors
+from naadsm_dist.results.store.upkeep.coordinates import DamagedDescriptionError
+from naadsm_dist.results.store.upkeep.history import Command
 
-_GROWTH_TO_RECUT, _FEW_BLOCKS = 10, 100
-_MOST_NAMED = 20
+_GROWTH_TO_RECUT, _FEW_BLOCKS, _EXCESS_OF_BLOCKS = 10, 40, 2
 
 
-def _outgrows(study: Study, destination: Destination) -> bool:
-    """Say whether a store is being extended so far that it should be made afresh, with larger blocks.
+def extended_tiling(study: Study, iterations: int, old: Tiling, cost: Callable[[], Cost]) -> Tiling:
+    """Choose an extension's blocks. They are the store's own, unless those would make a flood of files.
 
-    That repeats at most a tenth of the work, and avoids a flood of files.
+    With ten times the iterations they are planned afresh, which repeats at most a tenth of the work. Otherwise only
+    their height changes, which repeats none.
     """
-    old = destination.tiling
-    if not old or destination.iterations < _GROWTH_TO_RECUT * old.iterations:
-        return False
-    is_as_asked = (study.settings.chunk_size or math.inf) <= old.block[1]
-    return not is_as_asked and replace(old, iterations=destination.iterations).blocks > _FEW_BLOCKS
+    kept = replace(old, scenarios=len(study.points), iterations=iterations)
+    if kept.blocks <= _FEW_BLOCKS or (study.settings.chunk_size or math.inf) <= math.prod(old.block):
+        return kept
+    planner = Planner(study, iterations, cost())
+    if iterations >= _GROWTH_TO_RECUT * old.iterations:
+        planned = planner.tiling()
+    else:
+        planned = replace(planner.tiling(widths=(old.block[1], old.piece[1])), rows=old.rows)
+    return planned if kept.blocks > _EXCESS_OF_BLOCKS * planned.blocks else kept
 
 
-def _note_other_blocks(study: Study, destination: Destination) -> None:
-    """Warn if ``chunk_size`` has no effect, because a resumed store keeps the blocks that it has."""
-    asked, kept = study.settings.chunk_size, destination.tiling
-    if asked and kept and Planner(study, destination.iterations, Cost()).tiling().block != kept.block:
+def _note_other_blocks(study: Study, kept: Tiling) -> None:
+    """Warn if ``chunk_size`` has no effect, because a store keeps the blocks that it has."""
+    asked = study.settings.chunk_size
+    if (
+        asked
+        and asked != math.prod(kept.block)
+        and Planner(study, kept.iterations, Cost()).tiling().block != kept.block
+    ):
         note(
             f"chunk_size={asked} has no effect: the store is carried on with its blocks of "
             f"{math.prod(kept.block):,} iterations. For other blocks, choose a new output.path"
         )
 
 
-def _examine(study: Study, outbox: Outbox, destination: Destination, observer: Observer) -> Audit | None:
-    """Check the files of the store that is being resumed, and give what is done. None means that the store is new."""
-    if not destination.tiling:
-        return None
-    observer.say(f"Checking what {outbox.store if destination.replacing else destination.path} already holds")
-    tiling = replace(destination.tiling, iterations=destination.iterations)
-    found = audit(
-        to_store.description(study, destination.seed, tiling).receipts(outbox.store),
-        Check.CONTENTS,
-        finished=destination.finished and tiling == destination.tiling,
-    )
-    if found.bad_files:
-        observer.say(
-            f"Missing or damaged, and so made again: {len(found.bad_files):,} files, such as {found.bad_files[0]}"
-        )
-    return found
+def _described(study: Study, destination: Destination, observer: Observer) -> Described:
+    """Describe a store that is carried on with, or a new extension."""
+    begun, earlier = destination.begun, destination.begun or destination.extended
+    assert earlier
+    tiling = earlier.tiling
+    if begun:
+        with suppress(DamagedDescriptionError):
+            return described(begun.store)
+    else:
 
+        def cost() -> Cost:
+            with pilot(study, observer.say) as measured:
+                return measured()
 
-def _incomplete(study: Study, found: Audit, lost: dict[int, str]) -> RunError:
-    """Make the error for a run that has ended without a whole store, naming the scenarios that failed."""
-    failed = sorted((lost | found.failed).items())
-    if not failed:
-        return RunError("some of the store's files were lost during the run; the same command will make them again")
-    lines = [f"{point_name(study.varied, number)} failed: {reason}" for number, reason in failed[:_MOST_NAMED]]
-    return RunError(
-        "\n".join(lines) + f"\n{len(failed):,} of {len(study.points):,} scenarios failed. The rest are kept, for "
-        "open_results(path, partial=True), and the same command will run only what is missing"
-    )
+        tiling = extended_tiling(study, destination.iterations, tiling, cost)
+    metadata = to_store.description(study, destination.seed, tiling, destination.order, earlier)
+    if begun:
+        metadata.study = begun.study
+    return Described(metadata, study.population, study.scenario(0), study.settings.output)
 
 
 @contextmanager
-def _noting_errors(outbox: Outbox) -> Iterator[None]:
-    """Record in the store any error that ends the run, for ``naadsm-dist status``, since nobody may be watching."""
-    (outbox.store / LAST_ERROR).unlink(missing_ok=True)
-    try:
-        yield
-    except BaseException as error:
-        with suppress(RunError):
-            outbox.publish({LAST_ERROR: (str(error) or "interrupted").encode(errors="replace")})
-        raise
+def _planning(study: Study, destination: Destination, observer: Observer) -> Iterator[Callable[[], Metadata]]:
+    """Start the pilot of a new store, and give a function that waits for it and then describes the store."""
+
+    def planned() -> Metadata:
+        tiling = Planner(study, destination.iterations, cost()).tiling()
+        return to_store.description(study, destination.seed, tiling, destination.order)
+
+    with pilot(study, observer.say) as cost:
+        yield planned
 
 
-def _dispatch(outbox: Outbox, found: Audit, cluster: Cluster, observer: Observer) -> dict[int, str]:
-    """Run the missing blocks on the cluster, and give the scenarios that were given up, with the reasons."""
-    if find_spec("bokeh") and cluster.client.cluster:
-        observer.say(f"Dashboard: {cluster.client.dashboard_link}")
-    observer.started(found.iterations_done, found.tiling.scenarios * found.tiling.iterations)
-    theirs = outbox.within("workers")
-    try:
-        tasks = Tasks(theirs, found, observer)
-        Dispatcher(cluster, tasks).run()
-    finally:
-        theirs.revoke()  # a worker that was taken for dead may yet deliver
-    return tasks.lost
-
-
-def _complete(
-    study: Study, destination: Destination, outbox: Outbox, found: Audit | None, observer: Observer, client: object
-) -> None:
-    """Run whatever the store lacks, and mark it finished. ``found`` is None for a new store."""
-    seed = destination.seed
-    lost: dict[int, str] = {}
-    with ExitStack() as to_the_end:
-        with ExitStack() as while_running:
-            cluster = None
-            if not (found and found.done.all() and found.summed.all()):
-                if found:  # the store has its blocks already
-                    starting = compiling(study.population, study.scenario(0), study.settings.output, observer.say)
-                else:
-                    starting = pilot(study, observer.say)
-                with starting as cost:  # the pilot runs while the cluster starts
-                    if found:
-                        most = int(found.tiling.blocks - found.blocks_done().sum())
-                    else:
-                        most = len(study.points) * destination.iterations
-                    cluster = while_running.enter_context(
-                        cluster_for(study.settings.cluster, outbox, max(1, most), client)
-                    )
-                    planner = Planner(study, destination.iterations, cost())
-                found = found or audit(Receipts(outbox.store, "new", planner.tiling()), Check.SIZES)
-            description = to_store.description(study, seed, found.tiling)
-            description.open(outbox)
-            to_the_end.enter_context(_noting_errors(outbox))
-            if cluster:
-                lost = _dispatch(outbox, found, cluster, observer)
-        found = audit(description.receipts(outbox.store), Check.SIZES)
-        if not found.is_whole:
-            raise _incomplete(study, found, lost)
-        description.finish(outbox, found.rows)
+def _successor(destination: Destination, outbox: Outbox) -> Path | None:
+    """Give the folder of the extension or replacement that the run writes, or None if it writes the store itself."""
+    if not (destination.extended or destination.replacing):
+        return None
+    if destination.begun:
+        return destination.begun.store
+    if destination.extended:
+        folder = successors.inside(outbox.store, successors.EXTENSION)
+    elif successors.can_be_renamed(outbox):
+        folder = successors.beside(outbox.store)
+    else:
+        folder = successors.inside(outbox.store, successors.REPLACEMENT)
+    if folder.exists():
+        successors.discard(folder, outbox.store)
+    return folder
 
 
 def run(study: Study, destination: Destination, observer: Observer, client: object = None) -> Destination:
-    """Run a study until its store is whole, and give the destination that was used in the end, with its seed."""
+    """Run a study until its store is whole, and give the destination that was used in the end, with its seed.
+
+    A Dask ``client`` takes the place of the cluster that the settings name.
+    """
+    logged = LoggedObserver(observer, study.command)
     with ExitStack() as stack:
-        outbox = stack.enter_context(places.holding(destination.path))
-        destination = places.choose(study, destination.path)  # again, now that no other run can change it
-        if not destination.replacing and _outgrows(study, destination):
-            observer.say("The store's blocks are too small for so many iterations, so it is made afresh")
-            destination = places.aside(study, destination, destination.seed)
-        if destination.replacing:
-            outbox = stack.enter_context(places.replacing(destination))
-        _note_other_blocks(study, destination)
-        found = _examine(study, outbox, destination, observer)
-        if found and found.is_whole and destination.finished:
-            observer.say("Nothing to run: the store is complete")
+        outbox = stack.enter_context(holding(destination.path))
+        destination = choose(study, destination.path)  # again, now that no other run can change it
+        extended, folder = destination.extended, _successor(destination, outbox)
+        if folder:
+            outbox = stack.enter_context(succeeding(outbox.store, folder))
+        cluster = study.settings.cluster
+        command = Command(study.command, str(Path.cwd()), time.time(), remember(cluster), destination.replacing)
+        if extended:
+            command = replace(command, extends=extended.study)
+        driver = Driver(outbox, command, study.config, cluster, client, logged)
+        if destination.begun or extended:
+            store = _described(study, destination, logged)
+            _note_other_blocks(study, store.metadata.tiling)
+            if list(destination.order) != list(range(len(study.points))):
+                note("the store's earlier scenarios keep their positions, so the order is not that of this sweep")
+            driver.carry_on(store, extended)
         else:
-            _complete(study, destination, outbox, found, observer, client)
+            driver.start(_planning(study, destination, logged), len(study.points) * destination.iterations)
+        if not folder and successors.successors(outbox.store):
+            command.record(outbox)  # so that `resume` follows this command, and not the successor's earlier one
+    note_successors(destination.path)
     return destination

@@ -1,14 +1,14 @@
 """Name what differs between the study in a store and the one that is asked for."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from naadsm_dist.results.points import recorded_bases
+from naadsm_dist.experiment.study.matching import Listing, effective
+from naadsm_dist.results.points import VARIED, point_name, recorded_bases
 
 _MOST_NAMED = 5  # differences between the scenarios
-_NO_EFFECT = ("iterations", "description")  # on a scenario's results
 
 
 def _shown(value: Any) -> str:
@@ -30,27 +30,57 @@ def _unequal(name: str, stored: Any, asked: Any) -> Iterator[str]:
         yield f"{name} is {_shown(stored)} in the store and {_shown(asked)} now"
 
 
-def _effective(scenario: dict[str, Any]) -> dict[str, Any]:
-    """Leave out the keys of a scenario that have no effect on its results."""
-    return {key: value for key, value in scenario.items() if key not in _NO_EFFECT}
-
-
-def _scenarios(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
-    """List the differences in the sweep or the design, or failing that in the scenarios, or else in the points."""
-    sweeps = [json.loads(attrs["sweep_json"]) for attrs in (stored, asked)]
+def _in_the_sweep(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
+    """List the differences in the design, and in each list that has lost some of its values."""
+    old, new = (json.loads(attrs["sweep_json"]) for attrs in (stored, asked))
+    shrunk = [key for key, values in old["lists"].items() if any(v not in new["lists"].get(key, ()) for v in values)]
+    lists = [{key: sweep["lists"].get(key) for key in shrunk} for sweep in (old, new)]
     found = [
-        *(f"the sweep of {text}" for text in _unequal("", *(sweep["lists"] for sweep in sweeps))),
-        *_unequal("design", *(sweep["design"] for sweep in sweeps)),
+        *(f"the sweep of {text}" for text in _unequal("", *lists)),
+        *_unequal("design", old["design"], new["design"]),
     ]
-    if found:
-        return found
-    bases = [[_effective(data) for data in recorded_bases(attrs)] for attrs in (stored, asked)]
-    for old, new in (*zip(*bases, strict=False), *zip(*(sweep["fixed"] for sweep in sweeps), strict=False)):
-        found += _unequal("scenario", old, new)
-    same_points = stored["points_sha256"] == asked["points_sha256"]
-    if not found and not same_points:
-        return ["the sweep has other points, or has them in another order"]
+    designs = [sweep["design"] or {} for sweep in (old, new)]
+    if all(design.get("method") == "lhs" for design in designs) and designs[0]["samples"] != designs[1]["samples"]:
+        found.append("a Latin hypercube of another size has other points throughout, so it cannot be extended")
     return found
+
+
+def _about_seeds(asked: Mapping[str, Any]) -> str:
+    """Explain why a point that has moved within a command has other random numbers."""
+    if _settings(asked)["common_random_numbers"]:
+        return "seeds go by a row's position in the design; expected new rows only after the earlier ones"
+    return (
+        "with common_random_numbers=false seeds go by a point's position in the sweep; "
+        "expected new values only at the end of its first list"
+    )
+
+
+def why_lost(
+    lost: Sequence[int], old: Listing, new: Listing, stored: Mapping[str, Any], asked: Mapping[str, Any]
+) -> list[str]:
+    """Say why a command lacks these points of a store. ``stored`` and ``asked`` are the attributes of the two."""
+    first = lost[0]
+    name = point_name(old.varied, first)
+    meaning = old.meaning(first)
+    sweep = _in_the_sweep(stored, asked)
+    if not sweep and any(new.meaning(n) == meaning and new.seeds[n] != old.seeds[first] for n in range(len(new))):
+        return [f"{name} would get other random numbers, since {_about_seeds(asked)}"]
+    shared = [key for key in old.varied if key in new.varied]
+    label, labels = old.labels(shared)[first], new.labels(shared)
+    changed: list[str] = []
+    if not sweep and label in labels:
+        scenarios = old.scenario(first), new.scenario(labels.index(label))
+        changed += islice(dict.fromkeys(_unequal("scenario", *map(effective, scenarios))), _MOST_NAMED)
+    if not old.varied and (changed or sweep):
+        return [*sweep, *changed]
+    lacking = f"the command lacks {len(lost):,} of its {len(old):,} points, such as {name}"
+    return [*sweep, *changed, f"{lacking}; expected all of them again, with any that are to be added"]
+
+
+def has_same_points(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> bool:
+    """Say from the attributes alone whether a command spells its points just as the one that made a store did."""
+    bases = [json.dumps([effective(data) for data in recorded_bases(attrs)]) for attrs in (stored, asked)]
+    return bases[0] == bases[1] and all(stored[key] == asked[key] for key in ("points_sha256", "sweep_json", VARIED))
 
 
 def _settings(attrs: Mapping[str, Any]) -> dict[str, Any]:
@@ -60,7 +90,7 @@ def _settings(attrs: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
-    """List in words what differs between the attributes of two stores, apart from their numbers of iterations."""
+    """List in words what differs between the attributes of two stores, apart from their points and iterations."""
     found = list(_unequal("the engine version", stored["naadsm_dist_version"], asked["naadsm_dist_version"]))
     if not found and stored["engine_sha256"] != asked["engine_sha256"]:
         found.append("the engine version differs: its number is the same, but its code has changed")
@@ -71,4 +101,4 @@ def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str
         named = dict.fromkeys("events" if field.startswith("event") else field for field in fields)
         where = "number of units" if "units" in fields else ", ".join(named)
         found.append(f"the population differs from the store's ({stored['population_file']}) in its {where}")
-    return [*found, *islice(dict.fromkeys(_scenarios(stored, asked)), _MOST_NAMED)]
+    return found

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.results.store.format import RECEIPTS
+from naadsm_dist.results.store.format import NOT_YET_RUN, RECEIPTS
 from naadsm_dist.results.store.receipts import Check, Receipt, Receipts
 from naadsm_dist.results.store.tiling import Tiling
 
@@ -72,8 +72,9 @@ def audit(receipts: Receipts, check: Check, *, finished: bool = False) -> Audit:
         receipt = sound(receipts.for_block(band, column))
         if receipt:
             done[[number for number in tiling.scenarios_in(band) if number not in receipt.failed], column] = True
-            if receipt.failed:
-                found.failed = receipt.failed | found.failed  # a scenario's first reason is kept
+            for number, reason in receipt.failed.items():
+                if reason != NOT_YET_RUN:
+                    found.failed.setdefault(number, reason)
             found.rows = {dim: max(length, receipt.rows.get(dim, 0)) for dim, length in found.rows.items()}
     for band in range(bands):
         receipt = sound(receipts.for_band(band))

@@ -28,6 +28,7 @@ RECEIPTS = f"{PROGRESS}/receipts"
 PARTS = f"{PROGRESS}/parts"  # each block's part of the variables that describe whole scenarios
 LOGS = f"{PROGRESS}/logs"  # of SLURM jobs
 LAST_ERROR = f"{PROGRESS}/last_error.txt"
+NOT_YET_RUN = ""  # in a receipt, in place of the reason why a scenario failed
 TILING = TypeAdapter(Tiling)
 
 

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +15,14 @@ from zarr.codecs import Crc32cCodec, ZstdCodec
 from zarr.storage import MemoryStore
 
 from naadsm_dist.results.arrays import MISSING, Array
-from naadsm_dist.results.points import SEED
+from naadsm_dist.results.points import ORDER, SEED
 from naadsm_dist.results.provenance import Coordinate
 from naadsm_dist.results.store.format import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, ROOT_COPY, STUDY, TILING
 from naadsm_dist.results.store.lease import Outbox
 from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.shards import ZSTD_LEVEL, compress
 from naadsm_dist.results.store.tiling import Tiling
+from naadsm_dist.results.store.upkeep.history import COMMAND, CONFIG, DRIVER_LOG
 
 _SCENARIOS_IN_A_CHUNK = 4096  # of a coordinate; a worker reads only those of its block
 # The attributes that decide the results, together with each scenario's seed.
@@ -33,6 +33,7 @@ _DECIDING = (
     "scenario_json",
     "other_scenarios_json",
     "points_sha256",
+    ORDER,
 )
 
 
@@ -44,15 +45,14 @@ class Metadata:
     coordinates: Mapping[str, Coordinate]
     attributes: Mapping[str, Any]
     tiling: Tiling
+    study: str = ""  # the hash that the store's receipts name; left empty, it is worked out from the rest
 
-    @cached_property
-    def study(self) -> str:
-        """The hash that the store's receipts name. It covers all that decides the bytes of a block."""
-        deciding = [self.attributes[name] for name in _DECIDING]
-        arrays = [array.name for array in self.arrays]
-        digest = hashlib.sha256(json.dumps([deciding, arrays]).encode() + TILING.dump_json(self.tiling))
-        digest.update(self.coordinates[SEED][1].astype("<i8").tobytes())
-        return digest.hexdigest()
+    def __post_init__(self) -> None:
+        if not self.study:
+            deciding = [[self.attributes.get(name) for name in _DECIDING], [array.name for array in self.arrays]]
+            digest = hashlib.sha256(json.dumps(deciding).encode() + TILING.dump_json(self.tiling))
+            digest.update(self.coordinates[SEED][1].astype("<i8").tobytes())
+            self.study = digest.hexdigest()
 
     def receipts(self, store: Path) -> Receipts:
         """Give the receipts that a store with this metadata should have."""
@@ -76,6 +76,11 @@ class Metadata:
         _publish(outbox, others)
         outbox.publish(roots)
 
+    def count_files(self) -> int:
+        """Count the files of the finished store that are not a block's or a band's."""
+        others = (ROOT_COPY, "the receipt of these files", COMMAND, CONFIG, DRIVER_LOG)
+        return len(self._files(dict.fromkeys(self.tiling.rows, 1), finished=True)) + len(others)
+
     def _changed_files(
         self, store: Path, rows: Mapping[str, int], *, finished: bool
     ) -> tuple[dict[str, bytes], dict[str, bytes]]:
@@ -95,12 +100,12 @@ class Metadata:
             "tiling_json": TILING.dump_json(self.tiling).decode(),
             STUDY: self.study,
             "finished": finished,
-            "coordinates": " ".join(name for name, (dims, _, _) in coordinates.items() if name != dims),
+            "coordinates": " ".join(sorted(name for name, (dims, _, _) in coordinates.items() if name != dims)),
         }
         contents: dict[str, Any] = {}
         root = zarr.create_group(MemoryStore(contents), attributes=attributes)
         root.create_group(PROGRESS)
-        for name, coordinate in coordinates.items():
+        for name, coordinate in sorted(coordinates.items()):
             _write_coordinate(root, name, coordinate)
         for array in self.arrays:
             self._declare(root, array, sizes)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from naadsm_dist.results.store.files import is_packed, record_in
 from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store
 from naadsm_dist.results.store.lease import live_driver
 from naadsm_dist.results.store.receipts import Check, Receipts
+from naadsm_dist.results.store.upkeep.history import recorded_command
+from naadsm_dist.results.store.upkeep.successors import kind_of, successors
 
 
 @dataclass
@@ -33,6 +35,9 @@ class Status:
     failures: list[dict[str, Any]]
     damaged_files: list[str]
     last_error: str | None
+    command: str | None  # the latest that asked for this study; None in format 1
+    folder: str | None  # where it was given
+    successors: list[dict[str, Any]]  # unfinished extensions and replacements: each one's kind, path and status
 
 
 def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[dict[str, Any]]:
@@ -57,6 +62,7 @@ def status_of(path: Path, check: Check) -> Status:
     found = audit(Receipts.of(path, attributes), check, finished=finished)
     tiling = found.tiling
     last_error = record_in(path, LAST_ERROR)
+    command = recorded_command(path)
     signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
     return Status(
         state=next((state for state, sign in signs.items() if sign), "stopped"),
@@ -73,4 +79,10 @@ def status_of(path: Path, check: Check) -> Status:
         failures=_failures(path, attributes, found),
         damaged_files=found.bad_files,
         last_error=None if last_error is None else last_error.decode("utf-8", "replace"),
+        command=command.text if command else None,
+        folder=command.folder if command else None,
+        successors=[
+            {"kind": kind_of(folder), "path": str(folder), **asdict(status_of(folder, Check.SIZES))}
+            for folder in ([] if is_packed(path) else successors(path))
+        ],
     )

@@ -1,0 +1,23 @@
+"""Print what ends a run: its main outcomes, and what to try next."""
+
+import json
+import shlex
+from pathlib import Path
+
+from naadsm_dist.cli.headline import print_headline
+from naadsm_dist.results.points import VARIED
+from naadsm_dist.results.store.format import open_root, require_store
+
+
+def print_ending(path: Path) -> None:
+    """Print a finished store's main outcomes, and the commands that read it."""
+    attributes, root = require_store(path), open_root(path)
+    varied = {name: root[name][:] for name in json.loads(attributes[VARIED])}
+    print_headline(path, varied)
+    print(f"\nResults: {path} (seed={attributes['seed']})\nNext:")
+    commands = ["summary", "compare", "sensitivity", "report"] if varied else ["summary", "report"]
+    for command in commands:
+        print(f"  naadsm-dist {command} {shlex.quote(str(path))}")
+    if json.loads(attributes["config_json"])["output"]["daily"]:
+        print(f"  naadsm-dist export {shlex.quote(str(path))} -o daily.csv")
+    print(f"  in Python: naadsm_dist.open_results({str(path)!r})")

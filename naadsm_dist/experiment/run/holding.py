@@ -1,0 +1,59 @@
+"""Hold the lease on a store, or on its successor, for the length of a run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from naadsm_dist.errors import InputError, note
+from naadsm_dist.results.store.format import PROGRESS, require_store
+from naadsm_dist.results.store.lease import Outbox, lease
+from naadsm_dist.results.store.receipts import Receipts
+from naadsm_dist.results.store.upkeep import successors
+from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
+
+
+@contextmanager
+def holding(path: Path) -> Iterator[Outbox]:
+    """Hold the lease on a store, and give its outbox. A folder that was made for it and never used is removed."""
+    existed = path.exists()
+    try:
+        with lease(path.resolve()) as outbox:
+            yield outbox
+    finally:
+        with suppress(OSError):
+            (path / PROGRESS).rmdir()
+            if not existed:
+                path.rmdir()
+
+
+def settle(path: Path) -> None:
+    """Finish moving in a successor that was stopped half-way into its store's place, if there is one."""
+    if successors.is_arriving(path):
+        with holding(path) as outbox:
+            if successors.is_arriving(path):
+                successors.finish_arriving(outbox.store)
+
+
+def _array_folders(store: Path) -> set[str]:
+    """Name the folders of a store's own arrays. If its description is damaged, any folder of an array counts."""
+    with suppress(InputError):
+        return set(StoredCoordinates(Receipts.of(store, require_store(store))))
+    return {file.parent.name for file in store.glob("*/zarr.json")} - {PROGRESS}
+
+
+@contextmanager
+def succeeding(store: Path, folder: Path) -> Iterator[Outbox]:
+    """Give the outbox of a store's successor in this folder, and afterwards put that in the store's place.
+
+    The caller must hold the lease on the store. If the ``with`` ends in an error, both stay where they are.
+    """
+    with holding(folder) as outbox:
+        yield outbox
+    successors.take_place(folder, store, _array_folders(store))
+
+
+def note_successors(store: Path) -> None:
+    """Warn of any stopped extension or replacement that a store still has, since it takes up space."""
+    for folder in successors.successors(store):
+        kind = successors.kind_of(folder)
+        note(f"a stopped {kind} is kept in {folder}; delete that folder, or give it to `naadsm-dist resume`")

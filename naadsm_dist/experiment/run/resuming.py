@@ -1,0 +1,105 @@
+"""Finish or repair a store with nothing but the store."""
+
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from naadsm_dist.code_hash import engine_hash
+from naadsm_dist.errors import InputError
+from naadsm_dist.experiment.run.driver import Driver
+from naadsm_dist.experiment.run.driver_log import LoggedObserver
+from naadsm_dist.experiment.run.holding import holding, note_successors, settle, succeeding
+from naadsm_dist.experiment.run.remembered_clusters import ClusterSettings, remember
+from naadsm_dist.experiment.run.tasks import Observer
+from naadsm_dist.experiment.study.stored_description import Described, described
+from naadsm_dist.results.store.audit import audit
+from naadsm_dist.results.store.format import require_store, root_attributes
+from naadsm_dist.results.store.lease import is_unused
+from naadsm_dist.results.store.receipts import Check, Receipts
+from naadsm_dist.results.store.upkeep import successors
+from naadsm_dist.results.store.upkeep.coordinates import DamagedDescriptionError
+from naadsm_dist.results.store.upkeep.history import Command, recorded_command
+
+
+@dataclass(frozen=True)
+class Resumption:
+    """What ``resume`` carries on with."""
+
+    store: Path  # where the results will be
+    folder: Path  # that store, or its successor
+    command: Command | None  # that asked for it, if it is known
+
+    @property
+    def is_successor(self) -> bool:
+        """Whether the folder is to take the store's place."""
+        return self.folder != self.store
+
+
+def _successors(store: Path) -> list[Resumption]:
+    """List a store's successors, latest first. A store that only has the name of one does not count."""
+    if store.exists() and not (root_attributes(store) or (store.is_dir() and is_unused(store))):
+        return []
+    found = [Resumption(store, folder, recorded_command(folder)) for folder in successors.successors(store)]
+    return [each for each in found if each.command and each.command.is_for_a_successor]
+
+
+def resumption(path: Path) -> Resumption:
+    """Find what was last asked of a store: its own study, or an extension or a replacement that is not yet whole.
+
+    The path may also be that of the successor itself.
+    """
+    if path.is_file():
+        raise InputError(f"{path}: is a file; expected the folder of a store, so unzip one that is packed")
+    settle(path)
+    earlier = successors.predecessor(path)
+    for each in _successors(earlier) if earlier else []:
+        if each.folder == path.resolve():
+            return each
+    for each in _successors(path):
+        if successors.asked_at(each.folder) >= successors.asked_at(path):
+            return each
+    require_store(path)
+    return Resumption(path, path, recorded_command(path))
+
+
+def _is_whole(store: Path) -> bool:
+    attributes = require_store(store)
+    if not attributes.get("finished"):
+        return False
+    return audit(Receipts.of(store, attributes), Check.CONTENTS, finished=True).is_whole
+
+
+def _described(found: Resumption) -> Described:
+    """Describe the store, or say which command can repair its description."""
+    try:
+        return described(found.folder)
+    except DamagedDescriptionError as error:
+        which = f", in {found.command.folder}: {found.command.text}" if found.command else ""
+        raise InputError(f"{error}. The command that made the store will repair it{which}") from None
+
+
+def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, typed: str) -> None:
+    """Run what a store or its successor lacks, on this cluster. ``typed`` is the command, for the log."""
+    attributes = require_store(found.folder)
+    if attributes.get("engine_sha256") != engine_hash():
+        if not found.is_successor and _is_whole(found.folder):
+            observer.say("Nothing to run: the store is complete")
+            return
+        raise InputError(
+            f"{found.folder} cannot be carried on: it was made by other code (naadsm-dist "
+            f"{attributes.get('naadsm_dist_version')}); expected that very version, or a new run"
+        )
+    with ExitStack() as stack:
+        outbox = stack.enter_context(holding(found.store))
+        if recorded_command(found.folder) != found.command:
+            raise InputError(f"{found.store}: has just been changed by another run; give the command again")
+        store = _described(found)
+        command = replace(found.command or Command("", "", 0), time=time.time(), cluster=remember(cluster))
+        extended = None
+        if found.is_successor:
+            if command.extends:
+                extended = Receipts.of(outbox.store, require_store(outbox.store))
+            outbox = stack.enter_context(succeeding(outbox.store, found.folder))
+        Driver(outbox, command, None, cluster, None, LoggedObserver(observer, typed)).carry_on(store, extended)
+    note_successors(found.store)

@@ -1,0 +1,47 @@
+"""Describe a store from its own files, so that a run can finish it without the command that began it."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from naadsm_dist.experiment.config.settings import Output
+from naadsm_dist.experiment.models import model_for
+from naadsm_dist.population.units import Population
+from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.points import CHANGES, read_point, recorded_bases
+from naadsm_dist.results.population import recorded_population
+from naadsm_dist.results.store.format import require_store
+from naadsm_dist.results.store.metadata import Metadata
+from naadsm_dist.results.store.receipts import Receipts
+from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
+from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.origin import Origin
+from naadsm_dist.scenario.validation import Draft
+from naadsm_dist.scenario.variants import Variants
+
+
+@dataclass(frozen=True)
+class Described:
+    """A store's metadata, with what it takes to compile its engine."""
+
+    metadata: Metadata
+    population: Population
+    scenario: Scenario  # any one of its points
+    output: Output
+
+
+def described(store: Path) -> Described:
+    """Read back a store's metadata. Raise ``DamagedDescriptionError`` if one of its coordinates is damaged."""
+    attrs = require_store(store)
+    receipts = Receipts.of(store, attrs)
+    stored = StoredCoordinates(receipts)
+    population = recorded_population(attrs, lambda name: stored[name][1])
+    output = Output(path=None, overwrite=False, **json.loads(attrs["config_json"])["output"])
+    base, changes = read_point(stored[CHANGES][1][0]) if CHANGES in set(stored) else (0, {})
+    scenario = Variants(Draft(recorded_bases(attrs)[base], Origin())).scenario(changes)
+    variables = model_for(population, unit_states=output.unit_states).outputs(scenario).variables
+    arrays = arrays_for(variables, daily=output.daily)
+    others = {*(array.name for array in arrays), *receipts.tiling.rows}
+    coordinates = {name: stored[name] for name in stored if name not in others}
+    metadata = Metadata(arrays, coordinates, attrs, receipts.tiling, receipts.study)
+    return Described(metadata, population, scenario, output)
