@@ -10,6 +10,7 @@ from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.run.pilot import Cost
 
 from support.running import Faults
+from support.spying import Spy
 from support.stated_results import awkward_study
 
 settings.register_profile(
@@ -49,6 +50,19 @@ def run(scheduler, monkeypatch):
     monkeypatch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
     monkeypatch.setattr("naadsm_dist.experiment.run.driver.compiling", lambda *_: nullcontext(Cost))
     return lambda *arguments: main(["run", *map(str, arguments), "cluster=existing", f"cluster.address={scheduler}"])
+
+
+@pytest.fixture
+def spy(monkeypatch):
+    return Spy(monkeypatch)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_state_folder(tmp_path_factory):
+    """Keeps the clusters that runs remember out of the user's own files."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
 
 
 @pytest.fixture

@@ -11,12 +11,18 @@ import xarray as xr
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.errors import RunError
-from naadsm_dist.experiment.run import worker
+from naadsm_dist.experiment.config.request import read_request
+from naadsm_dist.experiment.config.settings import Local
+from naadsm_dist.experiment.run import resuming, worker
+from naadsm_dist.experiment.run.remembered_clusters import remember
 from naadsm_dist.herd.engine import HerdEngine
 from naadsm_dist.results.store import lease
+from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.history import COMMAND, CONFIG, DRIVER_LOG
 
+from support.builders import EXAMPLE
 from support.running import SWEEP, assert_is_the_sweep, assert_point, blocks_in, files_of, sweep_point
+from support.spying import status
 
 pytestmark = pytest.mark.slow
 
@@ -31,47 +37,6 @@ def whole(tmp_path_factory, scheduler):
 @pytest.fixture
 def store(whole, tmp_path):
     return shutil.copytree(whole, tmp_path / "out.zarr")
-
-
-class Spy:
-    """Notes what the engine runs, as (delay_days, first iteration), and raises where it is told to."""
-
-    def __init__(self, monkeypatch):
-        self.ran, self.fails, self.stops, run, write = (
-            [],
-            lambda *_: False,
-            lambda _: False,
-            HerdEngine.run,
-            worker._write_block,
-        )
-
-        def spying(engine, seed, first, count):
-            if self.fails(delay_days := engine._parameters.destruction_delay, first):
-                raise ZeroDivisionError("on purpose")
-            self.ran.append((delay_days, first))
-            return run(engine, seed, first, count)
-
-        def writing(tell, outbox, place, crashed):
-            if self.stops(place):
-                raise RunError("stopped on purpose")
-            return write(tell, outbox, place, crashed)
-
-        monkeypatch.setattr(HerdEngine, "run", spying)
-        monkeypatch.setattr(worker, "_write_block", writing)
-
-    def reset(self):
-        self.ran, self.fails, self.stops = [], lambda *_: False, lambda _: False
-
-
-@pytest.fixture
-def spy(monkeypatch):
-    return Spy(monkeypatch)
-
-
-def status(store, capsys, *flags):
-    capsys.readouterr()
-    assert main(["status", str(store), "--format", "json", *flags]) == 0
-    return json.loads(capsys.readouterr().out)
 
 
 def test_a_complete_store_is_left_as_it_is(run, store, spy, capsys):
@@ -273,3 +238,101 @@ def test_the_worker_of_a_dead_driver_cannot_write_once_another_has_the_store(sto
     rival.__exit__(None, None, None)
     assert (blocks_in(store), files_of(store, "*/c.*")) == before
     assert not [*store.glob("progress/driver-*")]
+
+
+def resume(store, *arguments):
+    return main(["resume", str(store), *arguments])
+
+
+def test_resume_needs_nothing_but_the_store_which_keeps_its_command_and_log(run, spy, tmp_path, capsys):
+    scenario = shutil.copy(EXAMPLE, tmp_path / "my scenario.yaml")
+    spy.stops, store = (lambda place: place == (1, 3)), tmp_path / "out.zarr"
+    assert run(*SWEEP, f"scenario_file={scenario}", f"output.path={store}", "seed=9", "seed=3") == 1
+    scenario.unlink()
+    store = store.rename(tmp_path / "moved.zarr")
+    capsys.readouterr()
+    assert main(["status", str(store)]) == 0
+    assert f"Command: naadsm-dist run {' '.join(SWEEP)} 'scenario_file={scenario}'" in capsys.readouterr().out
+    done = status(store, capsys)["iterations_done"]
+    spy.reset()
+    assert resume(store) == 0 and spy.iterations == 48 - done  # so it found the cluster again
+    assert_is_the_sweep(store)
+    log = (store / DRIVER_LOG).read_text()
+    lines = [
+        "naadsm-dist run",
+        "note: seed is given more",
+        "error: stopped on purpose",
+        "naadsm-dist resume",
+        "Finished",
+    ]
+    assert sorted(lines, key=log.index) == lines
+    assert "units: 300" in (store / CONFIG).read_text()
+
+
+def test_resume_changes_only_the_cluster_and_trusts_only_the_users_own(store, tmp_path, monkeypatch, capsys):
+    chosen = []
+    monkeypatch.setattr(resuming, "resume", lambda _, cluster, *__: chosen.append(cluster))
+    assert resume(store, "iterations=30") == 2 and "expected only cluster" in capsys.readouterr().err
+    slurm = read_request(["cluster=slurm", "cluster.setup=module load x", "cluster.workers=3"]).settings.cluster
+    (store / COMMAND).write_text(json.dumps(json.loads((store / COMMAND).read_text()) | {"cluster": remember(slurm)}))
+    assert resume(store) == resume(store, "cluster.workers=5") == resume(store, "cluster=local") == 0
+    assert chosen == [slurm, slurm.model_copy(update={"workers": 5}), Local()]
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "someone else"))
+    assert resume(store) == 0 and chosen[-1] == Local() and "so it runs here" in capsys.readouterr().err
+
+
+def test_the_blocks_of_another_study_are_never_counted(run, store, spy, tmp_path):
+    other = [*SWEEP, "scenario.destruction.delay_days=2,3"]
+    spy.stops = lambda place: place == (0, 3)
+    assert run(*other, f"output.path={tmp_path / 'other.zarr'}") == 1
+    shutil.copytree(tmp_path / "other.zarr", store, dirs_exist_ok=True)
+    (store / "units_infected/c.0.0.1.0.0").write_bytes(b"a later day of the first study")
+    spy.reset()
+    assert run(*other, f"output.path={store}") == 0 and not (store / "units_infected/c.0.0.1.0.0").exists()
+    results = nd.open_results(store).load()
+    for number, delay_days in enumerate((2, 3)):
+        assert_point(results, number, sweep_point(delay_days))
+
+
+def test_a_receipt_counts_only_for_its_own_block(store, spy, capsys):
+    shutil.copyfile(store / "progress/receipts/0.2", store / "progress/receipts/0.1")
+    (store / "units_infected/c.0.1.0.0.0").unlink()
+    assert status(store, capsys)["state"] == "damaged"
+    assert resume(store) == 0 and spy.ran == [(1, 5)]
+    assert_is_the_sweep(store)
+
+
+@pytest.mark.parametrize("name", ["zarr.json", "progress/root", "last_day/zarr.json"])
+def test_metadata_that_is_cut_short_is_repaired(run, whole, store, spy, name, capsys):
+    for repair in (lambda: run(*SWEEP, f"output.path={store}"), lambda: resume(store)):
+        (store / name).write_bytes((whole / name).read_bytes()[:-7])
+        assert status(store, capsys)["damaged_files"] == [name]
+        assert repair() == 0 and spy.ran == [] and (store / name).read_bytes() == (whole / name).read_bytes()
+
+
+def test_resume_names_the_command_that_can_repair_a_coordinate(store, capsys):
+    (store / "unit_x/c.0").unlink()
+    assert resume(store) == 2 and f"naadsm-dist run {' '.join(SWEEP)}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("where", ["out.zarr.replacement", "out.zarr/progress/replacement"])
+def test_a_failed_replacement_is_named_and_needs_no_renaming_of_the_store(run, store, spy, where, monkeypatch, capsys):
+    monkeypatch.setattr(successors, "can_be_renamed", lambda _: "progress" not in where)
+    folder, inode = store.parent / where, store.stat().st_ino
+    spy.fails = lambda delay_days, _: delay_days == 2
+    arguments = [*SWEEP, "scenario.destruction.delay_days=3,2", "output.daily=false", "output.overwrite=true"]
+    assert run(*arguments, f"output.path={store}") == 1
+    assert f"open_results({str(folder)!r}, partial=True)" in capsys.readouterr().err
+    assert nd.open_results(folder, partial=True)["destruction.delay_days"].values.tolist() == [3]
+    assert main(["status", str(store)]) == 0 and f"{folder}: failed" in capsys.readouterr().out
+    spy.reset()
+    assert resume(store) == 0 and {delay_days for delay_days, _ in spy.ran} == {2}
+    assert nd.open_results(store)["destruction.delay_days"].values.tolist() == [3, 2]
+    assert not folder.exists() and not (store / "units_infected").exists()
+    assert (store.stat().st_ino == inode) == ("progress" in where)
+
+
+def test_resume_replaces_nothing_with_a_store_that_only_has_the_name_of_a_replacement(store):
+    other = shutil.copytree(store, store.with_name("out.zarr.replacement"))
+    before = files_of(store), files_of(other)
+    assert resume(store) == resume(other) == 0 and (files_of(store), files_of(other)) == before
