@@ -7,7 +7,7 @@ attributes of a scenario or a population: pass them on, and take ``len`` of a po
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from naadsm_dist.errors import InputError, InputWarning
+from naadsm_dist.errors import InputError, InputWarning, RunError
 
 if TYPE_CHECKING:
     from naadsm_dist.analysis.compare import compare
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from naadsm_dist.analysis.report.page import report
     from naadsm_dist.analysis.sensitivity.table import sensitivity
     from naadsm_dist.analysis.summary import summary
+    from naadsm_dist.experiment.api import run
     from naadsm_dist.experiment.examples import load_example
     from naadsm_dist.experiment.replay import replay
     from naadsm_dist.experiment.simulate import simulate
@@ -34,6 +35,7 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "InputWarning",
+    "RunError",
     "compare",
     "load_example",
     "load_population",
@@ -51,6 +53,7 @@ __all__ = [
     "plot_sensitivity",
     "replay",
     "report",
+    "run",
     "select",
     "sensitivity",
     "simulate",
@@ -77,6 +80,7 @@ _HOMES = {
     "plot_sensitivity": "analysis.plots.sensitivity",
     "replay": "experiment.replay",
     "report": "analysis.report.page",
+    "run": "experiment.api",
     "select": "results.selection",
     "sensitivity": "analysis.sensitivity.table",
     "simulate": "experiment.simulate",

@@ -21,7 +21,7 @@ def sections_of(name):
 
 
 def test_every_public_name_is_a_function_or_an_exception():
-    assert sorted(set(nd.__all__) - set(FUNCTIONS)) == ["InputError", "InputWarning"]
+    assert sorted(set(nd.__all__) - set(FUNCTIONS)) == ["InputError", "InputWarning", "RunError"]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

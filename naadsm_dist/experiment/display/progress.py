@@ -36,20 +36,27 @@ class ProgressDisplay:
         self._shown_at = time.monotonic()
         print(text, file=sys.stderr, flush=True)
 
+    def _state(self, text: str) -> None:
+        """Say how the run stands, in words that the next such line makes out of date."""
+        self.say(text)
+
     def started(self, done: int, total: int) -> None:
         """Announce the run, and start the bar on a terminal. Both figures are iterations, over all scenarios."""
         self._total, self._done, self._done_before = total, done, done
         already = f"; {done:,} of {total:,} are already done" if done else ""
         self.say(f"Running {counted(total - done, 'iteration')}{already}")
+        self._open_bar(f"{done:,} of {total:,} iterations")
+
+    def _open_bar(self, text: str) -> None:
         if sys.stderr.isatty():
             self._bar = Progress(BarColumn(), TextColumn("{task.description}"), console=Console(stderr=True))
-            self._bar.add_task(f"{done:,} of {total:,} iterations", completed=done, total=total)
+            self._bar.add_task(text, completed=self._done, total=self._total)
             self._bar.start()
 
     def staffed(self, workers: int) -> None:
         """Note how many workers there are, and say so when the run starts to wait for some."""
         if not workers and self._workers != 0:
-            self.say("Waiting for workers")
+            self._state("Waiting for workers")
         if workers and self._start is None:
             self._start = time.monotonic()
         self._workers = workers
@@ -65,9 +72,22 @@ class ProgressDisplay:
             seconds=round((now - self._start) * (self._total - self._done) / (self._done - self._done_before))
         )
         text = f"{self._done:,} of {self._total:,} iterations, {left} left on {counted(self._workers or 0, 'worker')}"
+        self._show(text, before)
+
+    def _show(self, text: str, before: int) -> None:
+        """Move the bar, or print the text if a line is due. ``before`` iterations were done at the last call."""
+        is_another_tenth = _LINES * self._done // self._total > _LINES * before // self._total
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=self._done, description=text)
-        elif _LINES * self._done // self._total > _LINES * before // self._total or (
-            now - self._shown_at > _LONGEST_SILENCE_SECONDS
-        ):
-            self.say(text)
+        elif is_another_tenth or time.monotonic() - self._shown_at > _LONGEST_SILENCE_SECONDS:
+            self._state(text)
+
+
+class NoDisplay(ProgressDisplay):
+    """The observer of a run that shows nothing."""
+
+    def say(self, text: str) -> None:
+        """Keep the line to itself."""
+
+    def _open_bar(self, text: str) -> None:
+        """Open no bar."""
