@@ -65,7 +65,8 @@ def _run(arguments: dict[str, Any], client: object, progress: object) -> "xr.Dat
     chosen = destination.choose(study)
     with display:
         chosen = runner.run(study, chosen, display, client)
-    return open_results(chosen.path)
+    with warnings.catch_warnings():  # and xarray adds one as it opens a store
+        return open_results(chosen.path)
 
 
 def run(
