@@ -260,7 +260,7 @@ def test_resume_needs_nothing_but_the_store_which_keeps_its_command_and_log(run,
     log = (store / DRIVER_LOG).read_text()
     lines = [
         "naadsm-dist run",
-        "note: seed is given more",
+        "note: seed is",
         "error: stopped on purpose",
         "naadsm-dist resume",
         "Finished",

@@ -5,11 +5,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.results.store.format import PROGRESS, require_store
+from naadsm_dist.results.store.format import PROGRESS, open_root
 from naadsm_dist.results.store.lease import Outbox, lease
-from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.upkeep import successors
-from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 
 
 @contextmanager
@@ -37,7 +35,7 @@ def settle(path: Path) -> None:
 def _array_folders(store: Path) -> set[str]:
     """Name the folders of a store's own arrays. If its description is damaged, any folder of an array counts."""
     with suppress(InputError):
-        return set(StoredCoordinates(Receipts.of(store, require_store(store))))
+        return set(open_root(store))
     return {file.parent.name for file in store.glob("*/zarr.json")} - {PROGRESS}
 
 

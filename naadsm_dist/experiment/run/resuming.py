@@ -14,11 +14,10 @@ from naadsm_dist.experiment.run.remembered_clusters import ClusterSettings, reme
 from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.results.store.audit import audit
-from naadsm_dist.results.store.format import require_store, root_attributes
+from naadsm_dist.results.store.format import DamageError, require_store, root_attributes
 from naadsm_dist.results.store.lease import is_unused
 from naadsm_dist.results.store.receipts import Check, Receipts
 from naadsm_dist.results.store.upkeep import successors
-from naadsm_dist.results.store.upkeep.coordinates import DamagedDescriptionError
 from naadsm_dist.results.store.upkeep.history import Command, recorded_command
 
 
@@ -74,9 +73,10 @@ def _described(found: Resumption) -> Described:
     """Describe the store, or say which command can repair its description."""
     try:
         return described(found.folder)
-    except DamagedDescriptionError as error:
+    except DamageError:
         which = f", in {found.command.folder}: {found.command.text}" if found.command else ""
-        raise InputError(f"{error}. The command that made the store will repair it{which}") from None
+        advice = f"only the command that made it can repair that{which}"
+        raise InputError(f"{found.folder}: the files that say what its study is are damaged; {advice}") from None
 
 
 def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, typed: str) -> None:

@@ -19,11 +19,11 @@ from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.experiment.study.study import Study
+from naadsm_dist.results.store.format import DamageError
 from naadsm_dist.results.store.lease import Outbox
 from naadsm_dist.results.store.metadata import Metadata
 from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.results.store.upkeep import successors
-from naadsm_dist.results.store.upkeep.coordinates import DamagedDescriptionError
 from naadsm_dist.results.store.upkeep.history import Command
 
 _GROWTH_TO_RECUT, _FEW_BLOCKS, _EXCESS_OF_BLOCKS = 10, 40, 2
@@ -66,7 +66,7 @@ def _described(study: Study, destination: Destination, observer: Observer) -> De
     assert earlier
     tiling = earlier.tiling
     if begun:
-        with suppress(DamagedDescriptionError):
+        with suppress(DamageError):
             return described(begun.store)
     else:
 

@@ -10,8 +10,9 @@ from naadsm_dist.experiment.study.differences import differences, has_same_point
 from naadsm_dist.experiment.study.matching import Listing, matching
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.points import CHANGES, SEED, VARIED, point_text, recorded_bases, recorded_order
+from naadsm_dist.results.store.format import DamageError
 from naadsm_dist.results.store.receipts import Receipts
-from naadsm_dist.results.store.upkeep.coordinates import DamagedDescriptionError, StoredCoordinates
+from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,8 @@ class Comparison:
 
 
 def _stored_listing(receipts: Receipts, attrs: Mapping[str, Any]) -> Listing:
-    coordinates = StoredCoordinates(receipts)
-    texts = coordinates[CHANGES][1].tolist() if CHANGES in set(coordinates) else [point_text(0, {})]
+    coordinates = StoredCoordinates(receipts.store)
+    texts = coordinates[CHANGES][1].tolist() if CHANGES in coordinates else [point_text(0, {})]
     varied = {name: coordinates[name][1] for name in json.loads(attrs[VARIED])}
     return Listing(recorded_bases(attrs), texts, coordinates[SEED][1].tolist(), varied)
 
@@ -50,7 +51,7 @@ def compare(study: Study, receipts: Receipts, stored: Mapping[str, Any], seed: i
     """Compare a study with the store that has these receipts and attributes. With no seed, the store's is taken."""
     try:
         return _compare(study, receipts, stored, stored["seed"] if seed is None else seed)
-    except DamagedDescriptionError:
+    except DamageError:
         return Comparison(0, ["its description is damaged, which only the command that made it can repair"])
     except (KeyError, ValueError, TypeError):
         return Comparison(0, ["its description is damaged"])

@@ -31,13 +31,13 @@ class Described:
 
 
 def described(store: Path) -> Described:
-    """Read back a store's metadata. Raise ``DamagedDescriptionError`` if one of its coordinates is damaged."""
+    """Read back a store's metadata. Raise ``DamageError`` if one of its coordinates is damaged."""
     attrs = require_store(store)
     receipts = Receipts.of(store, attrs)
-    stored = StoredCoordinates(receipts)
+    stored = StoredCoordinates(store)
     population = recorded_population(attrs, lambda name: stored[name][1])
     output = Output(path=None, overwrite=False, **json.loads(attrs["config_json"])["output"])
-    base, changes = read_point(stored[CHANGES][1][0]) if CHANGES in set(stored) else (0, {})
+    base, changes = read_point(stored[CHANGES][1][0]) if CHANGES in stored else (0, {})
     scenario = Variants(Draft(recorded_bases(attrs)[base], Origin())).scenario(changes)
     variables = model_for(population, unit_states=output.unit_states).outputs(scenario).variables
     arrays = arrays_for(variables, daily=output.daily)

@@ -14,10 +14,11 @@ from naadsm_dist.results import provenance
 from naadsm_dist.results.points import CHANGES, ORDER, SEED, VARIED, order_text
 from naadsm_dist.results.population import POPULATION_COORDINATES, population_hashes
 from naadsm_dist.results.provenance import Coordinate
+from naadsm_dist.results.store.format import DamageError
 from naadsm_dist.results.store.metadata import Metadata
 from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.tiling import Tiling
-from naadsm_dist.results.store.upkeep.coordinates import DamagedDescriptionError, StoredCoordinates
+from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 
 # These settings change no result, and a cluster's settings may be private.
 _NOT_RECORDED: Any = {"cluster": True, "chunk_size": True, "dry_run": True, "output": {"path", "overwrite"}}
@@ -52,10 +53,10 @@ def _own_population(store: Receipts) -> dict[str, Coordinate]:
     Projected coordinates can differ in their last digits between machines, and all the blocks must use the same.
     """
     found = {}
-    with suppress(DamagedDescriptionError):
-        stored = StoredCoordinates(store)
+    with suppress(DamageError):
+        stored = StoredCoordinates(store.store)
         for name in {name for kept in POPULATION_COORDINATES.values() for name in kept} & set(stored):
-            with suppress(DamagedDescriptionError):
+            with suppress(DamageError):
                 found[name] = stored[name]
     return found
 
