@@ -20,7 +20,7 @@ from naadsm_dist.population.units import Population, type_labels
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.labels import labels_as_written, relabelled
 from naadsm_dist.results.points import CHANGES, SEED, point_text, read_point, recorded_bases
-from naadsm_dist.results.population import population_hashes, recorded_population
+from naadsm_dist.results.population import is_unchanged, recorded_population
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import Draft
@@ -41,7 +41,7 @@ def _population(stored: xr.Dataset) -> Population:
     try:
         population = recorded_population(stored.attrs, lambda name: loaded(stored[name].variable))
         hashes = json.loads(stored.attrs.get("population_hashes_json", "{}"))
-        if is_sound(population) and (not hashes or hashes.items() <= population_hashes(population).items()):
+        if is_sound(population) and is_unchanged(population, hashes):
             return population
     except (KeyError, IndexError, TypeError, AttributeError, json.JSONDecodeError):
         pass

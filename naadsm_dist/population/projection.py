@@ -101,6 +101,20 @@ def to_plane(projection: str, latitude: Coordinates, longitude: Coordinates) -> 
     return x * km, y * km
 
 
+def are_same_places(
+    projection: str, latitude: Coordinates, longitude: Coordinates, x: Coordinates, y: Coordinates
+) -> bool:
+    """Say whether x and y, in km, are these latitudes and longitudes on the plane, to within about a metre."""
+    try:
+        east, north = to_plane(projection, latitude, longitude)
+        if (np.hypot(east - x, north - y) < 1e-3).all():
+            return True
+        north, east = to_degrees(projection, x, y)  # far from its centre, a projection may not undo its own inverse
+    except ValueError:
+        return False
+    return bool((np.hypot(east - longitude, north - latitude) < 1e-5).all())
+
+
 def to_degrees(projection: str, x_km: Coordinates, y_km: Coordinates) -> tuple[Coordinates, Coordinates]:
     """Convert x and y on the plane, in km, back to latitude and longitude."""
     projector = _projector(projection)

@@ -4,7 +4,7 @@ import numpy as np
 
 from naadsm_dist.categories import State
 from naadsm_dist.population.projection import to_degrees
-from naadsm_dist.population.units import Herds
+from naadsm_dist.population.units import Herds, places_hash
 
 # label: share of the units, median size
 _TYPES = {"Beef": (0.45, 60), "Dairy": (0.2, 150), "Swine": (0.15, 900), "Sheep": (0.2, 80)}
@@ -39,4 +39,5 @@ def synthetic_population(units: int, seed: int, units_per_km2: float = 0.2, inde
     return Herds(
         tuple(_TYPES), ids, type_number, size, latitude, longitude, x, y, state, not_given, not_given,
         np.zeros(units, np.int8), projection=_PROJECTION, file="synthetic population",
+        places_sha256=places_hash(x, y, [_PROJECTION]),
     )  # fmt: skip

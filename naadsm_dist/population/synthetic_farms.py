@@ -38,7 +38,8 @@ def synthetic_farms(
     animals = np.zeros((*shape, len(Compartment)), np.int32)
     animals[..., Compartment.SUSCEPTIBLE] = herds
     where = places.latitude, places.longitude, places.x_km, places.y_km
-    farms = farms_of(places.id, animals, *where, projection=places.projection, file="synthetic farms")
+    about = {"projection": places.projection, "places_sha256": places.places_sha256, "file": "synthetic farms"}
+    farms = farms_of(places.id, animals, *where, **about)
     count = round(events_per_unit * units)
     every_herd = np.argwhere(herds)
     sources, species = every_herd[random.randint(len(every_herd), size=count)].T

@@ -1,5 +1,8 @@
 """A population: where each unit is and what it holds."""
 
+import hashlib
+import json
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import ClassVar
 
@@ -30,6 +33,7 @@ class Population:
     projection: str
     file: str = ""
     sha256: str = ""
+    places_sha256: str = ""  # from `places_hash`; empty if latitude and longitude alone say where the units are
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -65,6 +69,14 @@ class Herds(Population):
     days_in_state: NDArray[np.int64]  # 0: not given
     days_left_in_state: NDArray[np.int64]  # 0: not given
     marked: NDArray[np.int8]  # 1 if NAADSM 3.3's random index cases may be drawn from it
+
+
+def places_hash(east: NDArray[np.float64], north: NDArray[np.float64], systems: Sequence[str]) -> str:
+    """Hash coordinates as they were given, with the reference systems or the plane that were stated for them.
+
+    What is computed from them cannot identify a population: its last bits depend on the processor and on PROJ.
+    """
+    return hashlib.sha256(np.array([east, north], "<f8").tobytes() + json.dumps(systems).encode()).hexdigest()
 
 
 def type_labels(labels: NDArray[np.object_] | tuple[str, ...], numbers: NDArray[np.int64]) -> NDArray[np.object_]:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.population.farms import Farms
-from naadsm_dist.population.units import Herds, Population
+from naadsm_dist.population.projection import are_same_places
+from naadsm_dist.population.units import Herds, Population, places_hash
 
 
 class Kept(NamedTuple):
@@ -29,6 +30,7 @@ def _of_events(field: str, units: str, long_name: str) -> dict[str, Kept]:
 
 
 _MARKED = "unit_marked"  # the first stores lack it
+_PLACES = ("latitude", "longitude", "x_km", "y_km")
 _OF_ANY = {
     "unit_id": Kept("id", "1", "id in the population file"),
     "unit_type": Kept("type_number", "1", "production type, as its position along production_type"),
@@ -71,17 +73,36 @@ def population_attributes(population: Population) -> dict[str, str]:
     return {name: getattr(population, field) for name, field in _texts(type(population)).items()}
 
 
-def population_hashes(population: Population) -> dict[str, str]:
-    """Hash the values of each of a population's fields, to tell whether two populations are the same.
-
-    A file that was only moved or saved again gives the same hashes.
-    """
+def _hashes_of_fields(population: Population) -> dict[str, str]:
+    """Hash the values of each of a population's fields, whether they were given or computed."""
     arrays = {kept.field: getattr(population, kept.field) for kept in POPULATION_COORDINATES[type(population)].values()}
     texts = {"id": arrays.pop("id").tolist(), "production_types": population.production_types, "units": len(population)}
     texts |= {field: getattr(population, field) for field in ("events_first_date",) if hasattr(population, field)}
     contents = {name: json.dumps(value).encode() for name, value in texts.items()}
     contents |= {name: values.tobytes() for name, values in arrays.items()}
     return {name: hashlib.sha256(data).hexdigest()[:16] for name, data in contents.items()}
+
+
+def population_hashes(population: Population) -> dict[str, str]:
+    """Hash each thing that a population's files gave, to tell whether two populations are the same.
+
+    A file that was only moved or saved again gives the same hashes. So does one whose coordinates are projected by
+    another processor or version of PROJ: ``locations`` covers them as they were given, with their reference system.
+    """
+    hashes = {name: digest for name, digest in _hashes_of_fields(population).items() if name not in _PLACES}
+    locations = population.places_sha256 or places_hash(population.longitude, population.latitude, [])
+    return hashes | {"locations": locations[:16]}
+
+
+def is_unchanged(population: Population, hashes: Mapping[str, str]) -> bool:
+    """Say whether a population that was rebuilt from results is the one whose hashes they record.
+
+    Stores of format 1 have a hash of every array. In others, the two pairs of coordinates must agree with each other.
+    """
+    if "locations" not in hashes:
+        return hashes.items() <= _hashes_of_fields(population).items()
+    places = (getattr(population, name) for name in _PLACES)
+    return hashes.items() <= population_hashes(population).items() and are_same_places(population.projection, *places)
 
 
 def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[Any]]) -> Population:
@@ -95,5 +116,6 @@ def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[
             if name != _MARKED:
                 raise
             values[kept.field] = np.zeros(len(values["id"]), np.int8)
+    attrs = {"places_sha256": "", **attrs}  # stores of format 1 lack it
     values |= {field: attrs[name] for name, field in _texts(kind).items()}
     return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object, copy=False)})

@@ -1,5 +1,6 @@
 """Read the units' coordinates, point out those that look wrong, and choose the plane on which to measure distance."""
 
+import re
 from functools import cached_property
 from itertools import product
 
@@ -19,6 +20,7 @@ from naadsm_dist.population.projection import (
     turning,
 )
 from naadsm_dist.population.reference_systems import from_system
+from naadsm_dist.population.units import places_hash
 
 _IN_DEGREES = ("", "dd", "deg", "degree", "degrees", "decimal", "decimaldegrees", "wgs84")
 SPELLINGS = {
@@ -97,6 +99,22 @@ def _converted(places: Arrays, crs: str | None, problems: Problems) -> tuple[Coo
         problems.complain(row, "x and y: lie off the earth; expected a place in their coordinate system")
     problems.raise_any()
     return latitude, longitude
+
+
+def _standard(system: str) -> str:
+    """Spell a reference system in one way, so that 32614 is EPSG:32614. Plain latitude and longitude give ""."""
+    spelled = re.sub(r"\s|^(\+init=)?epsg:", "", system.lower())
+    return "" if spelled in ("4326", "wgs84") else spelled
+
+
+def given_places_hash(places: Arrays, crs: str | None, plane: str = "") -> str:
+    """Hash where the file says that its units are. Gives "" for plain latitudes and longitudes with no ``plane``."""
+    systems = places["crs"].tolist() if "crs" in places and not crs else [crs or ""]
+    standard = {system: _standard(system) for system in set(systems)}
+    distinct = set(standard.values())
+    stated = [*(distinct if len(distinct) == 1 else map(standard.__getitem__, systems)), _standard(plane)]
+    east, north = ("x", "y") if "x" in places else ("longitude", "latitude")
+    return places_hash(places[east], places[north], stated) if any(stated) else ""
 
 
 def _apart(latitude: Coordinates, longitude: Coordinates, centre: tuple[float, float]) -> Coordinates:

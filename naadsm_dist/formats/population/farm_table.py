@@ -95,4 +95,5 @@ def read_farms(table: Table) -> Farms:
             f"over 1% too long; the most remote is {remote}"
         )
     about = {"projection": projection, "file": name, "sha256": table.file.sha256}
+    about["places_sha256"] = places.given_places_hash(farms, table.options.crs)
     return farms_of(farms["id"], farms["animals"], latitude, longitude, x, y, **about)

@@ -10,7 +10,7 @@ from naadsm_dist.categories import State
 from naadsm_dist.errors import InputError, note, some_of
 from naadsm_dist.formats.files.text import File
 from naadsm_dist.formats.options import ReadOptions, setting
-from naadsm_dist.formats.population.coordinates import checked_places, plane_for, read_places
+from naadsm_dist.formats.population.coordinates import checked_places, given_places_hash, plane_for, read_places
 from naadsm_dist.formats.tables.cells import NOTHING, SWITCHES, whole_number
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, RowBatch, refuse_repeats
@@ -173,4 +173,5 @@ class HerdReader:
             tuple(self._labels.values()), units["id"], units["type"], units["size"], latitude, longitude, x, y,
             units["state"].astype(np.int8), units["days-in-status"], units["days-left-in-status"], units[MARKED],
             projection=projection, file=name, sha256=self._file.sha256,
+            places_sha256=given_places_hash(units, self._crs, proj4),
         )  # fmt: skip
