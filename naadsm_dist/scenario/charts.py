@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import itemgetter
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_serializer, model_validator
 
 from naadsm_dist.scenario.fields import SMALLEST, Frozen, NotNegative, Number
+
+MOST_MULTIPLIER = 1000
 
 
 def _increasing(points: Sequence[tuple[float, float]]) -> Sequence[tuple[float, float]]:
@@ -59,7 +62,7 @@ class Chart(Frozen):
     @property
     def highest(self) -> float:
         """The largest y, after scaling."""
-        return max(y for _, y in self.scaled)
+        return max(self.points, key=itemgetter(1))[1] * self.scale
 
     def at_most(self, limit: float) -> Self:
         """Check that the chart never rises above ``limit``, and return it."""
@@ -75,4 +78,4 @@ def constant(value: float) -> Chart:
 
 
 ProbabilityChart = Annotated[Chart, AfterValidator(lambda chart: chart.at_most(1))]
-MultiplierChart = Annotated[Chart, AfterValidator(lambda chart: chart.at_most(1000))]
+MultiplierChart = Annotated[Chart, AfterValidator(lambda chart: chart.at_most(MOST_MULTIPLIER))]

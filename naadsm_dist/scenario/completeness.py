@@ -11,8 +11,18 @@ import numpy as np
 
 from naadsm_dist.errors import some_of
 from naadsm_dist.limits import MOST_CONTACTS_A_DAY
-from naadsm_dist.scenario.charts import Chart
-from naadsm_dist.scenario.controls import Destruction, Programme, ReasonName, Vaccination, VaccineTable, Zone
+from naadsm_dist.scenario.charts import MOST_MULTIPLIER, Chart
+from naadsm_dist.scenario.controls import (
+    CullTable,
+    Destruction,
+    Programme,
+    ReasonName,
+    RingTable,
+    TracedCullTable,
+    Vaccination,
+    VaccineTable,
+    Zone,
+)
 from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM, HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
@@ -30,13 +40,15 @@ from naadsm_dist.scenario.tables import ROUTES
 
 Gap = tuple[KeyPath, str, str]  # the parameter's path, what is wrong with it, and for which production types
 Types = tuple[str, ...]
+DestructionRule = tuple[ReasonName, KeyPath, str, int | None]
 _ROUNDING = 1e-9
+_CONTACTS = "direct", "indirect"
 _CAPACITY = ["capacity_per_day"], "a number of units or a chart", ""
 
 
-def _needs(section: KeyPath, rule: Frozen, names: Sequence[str], reason: str, whom: str) -> Iterator[Gap]:
-    """Yield a gap for each of the named parameters that the rule leaves unset."""
-    return (((*section, name), f"missing; expected {reason}", whom) for name in names if getattr(rule, name) is None)
+def _needs(section: KeyPath, rule: Frozen, names: Sequence[str], reason: str, whom: str) -> list[Gap]:
+    """List a gap for each of the named parameters that the rule leaves unset."""
+    return [((*section, name), f"missing; expected {reason}", whom) for name in names if getattr(rule, name) is None]
 
 
 def _check(find: Callable[..., Iterator[Gap]]) -> Callable[..., list[Gap]]:
@@ -44,10 +56,9 @@ def _check(find: Callable[..., Iterator[Gap]]) -> Callable[..., list[Gap]]:
     return remembered(lambda types, *sections: list(find(types, *sections)))
 
 
-def _shedding_problem(infected: Chart | None, shedding: Chart | None) -> str | None:
+@remembered
+def _shedding_problem(_: None, infected: Chart | None, shedding: Chart) -> str | None:
     """Say what is wrong with the shedding chart, given the prevalence chart. None if nothing is."""
-    if not shedding:
-        return None
     if not infected:
         return "is given alone; expected a prevalence chart too, since the gap between them is the latent animals"
     lines = [np.transpose(chart.stretched) for chart in (infected, shedding)]
@@ -70,35 +81,54 @@ def _disease(types: Types, table: DiseaseTable) -> Iterator[Gap]:
         disease = table.of(kind)
         if disease.susceptible:
             yield from _needs(("disease",), disease, periods, "a number or a distribution", kind)
-        problem = _shedding_problem(disease.prevalence, disease.shedding_prevalence)
+        problem = disease.shedding_prevalence and _shedding_problem(
+            None, disease.prevalence, disease.shedding_prevalence
+        )
         if problem:
             yield ("disease", "shedding_prevalence"), problem, kind
 
 
+@remembered
+def with_prevalence(types: Types, disease: DiseaseTable) -> frozenset[str]:
+    """Give those of the production types that have a prevalence chart."""
+    return frozenset(kind for kind in types if disease.of(kind).prevalence)
+
+
 @_check
-def _contacts(types: Types, table: DirectContactTable | IndirectContactTable, disease: DiseaseTable) -> Iterator[Gap]:
+def _contacts(context: tuple[Types, frozenset[str]], table: DirectContactTable | IndirectContactTable) -> Iterator[Gap]:
+    """Find what contacts lack. The context is the types, and those of them that have a prevalence chart."""
+    types, charted = context
     is_direct = isinstance(table, DirectContactTable)
     section = "direct_contact" if is_direct else "indirect_contact"
     reason = "a value wherever rate_per_day is above 0"
-    for source in types:
-        has_chart = disease.of(source).prevalence is not None
-        for recipient in types:
-            contact = table.of(source, recipient)
-            if contact.rate_per_day > 0:
-                by_prevalence = has_chart and isinstance(contact, DirectContact) and contact.use_prevalence
-                names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
-                yield from _needs((section,), contact, names, reason, f"{source} to {recipient}")
+    for (source, recipient), contact in table.by_pair(types).items():
+        if contact.rate_per_day > 0 and (contact.distance_km is None or contact.infection_probability is None):
+            by_prevalence = source in charted and isinstance(contact, DirectContact) and contact.use_prevalence
+            names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
+            yield from _needs((section,), contact, names, reason, f"{source} to {recipient}")
+
+
+@remembered
+def zone_movements(types: Types, zones: Mapping[str, Zone]) -> dict[str, dict[str, dict[str, Chart]]]:
+    """Give the zones' movement multipliers: by the kind of contact, the source's type, and the zone that has one."""
+    charts: dict[str, dict[str, dict[str, Chart]]] = {kind: {each: {} for each in types} for kind in _CONTACTS}
+    for (key, zone), source in product(zones.items(), types):
+        rule = zone.of(source)
+        if rule.direct_movement_multiplier:
+            charts["direct"][source][key] = rule.direct_movement_multiplier
+        if rule.indirect_movement_multiplier:
+            charts["indirect"][source][key] = rule.indirect_movement_multiplier
+    return charts
 
 
 @_check
 def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones: Mapping[str, Zone]) -> Iterator[Gap]:
     """Find the contact rates that a movement multiplier takes above the limit."""
     kind = "direct" if isinstance(table, DirectContactTable) else "indirect"
-    for source in types:
-        in_zones = [getattr(zone.of(source), f"{kind}_movement_multiplier") for zone in zones.values()]
-        for recipient in types:
-            contact = table.of(source, recipient)
-            highest = max(chart.highest for chart in (contact.movement_multiplier, *in_zones) if chart)
+    for (source, recipient), contact in table.by_pair(types).items():
+        if contact.rate_per_day * MOST_MULTIPLIER > MOST_CONTACTS_A_DAY:
+            in_zones = zone_movements(types, zones)[kind][source].values()
+            highest = max(chart.highest for chart in (contact.movement_multiplier, *in_zones))
             if contact.rate_per_day * highest > MOST_CONTACTS_A_DAY:
                 said = f"reaches {contact.rate_per_day * highest:,.0f} with its movement multiplier"
                 problem = f"{said}; expected at most {MOST_CONTACTS_A_DAY:,} contacts a day"
@@ -107,16 +137,14 @@ def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones
 
 @_check
 def _airborne(types: Types, table: AirborneTable) -> Iterator[Gap]:
-    for pair in product(types, types):
-        linear = table.of(*pair)
+    for pair, linear in table.by_pair(types).items():
         if linear.probability_at_1km is not None and (linear.max_distance_km or 0) <= 1:
             yield ("airborne_linear", "max_distance_km"), "expected a distance above 1 km", " to ".join(pair)
 
 
 @_check
 def _local_area(types: Types, table: LocalAreaTable, section: str) -> Iterator[Gap]:
-    for pair in product(types, types):
-        rule = table.of(*pair)
+    for pair, rule in table.by_pair(types).items():
         if rule.reference_probability is None:
             continue
         whom = " to ".join(pair)
@@ -129,9 +157,8 @@ def _local_area(types: Types, table: LocalAreaTable, section: str) -> Iterator[G
 
 @_check
 def _tracing(types: Types, table: TraceTable) -> Iterator[Gap]:
-    for kind, route in product(types, ROUTES):
-        trace = table.of(kind, route)
-        if trace.trace:
+    for (kind, route), trace in table.by_route(types).items():
+        if trace.trace and (trace.window_days is None or trace.success_probability is None):
             names = ["window_days", "success_probability"] if trace.keeps_records else ["window_days"]
             yield from _needs(("tracing",), trace, names, "a value wherever trace is true", f"{kind} on {route}")
 
@@ -139,7 +166,7 @@ def _tracing(types: Types, table: TraceTable) -> Iterator[Gap]:
 @_check
 def _testing(types: Types, exams: Sequence[ExamTable], testing: Sequence[DiagnosticTestTable]) -> Iterator[Gap]:
     for kind in types:
-        rules = (table.of(kind, route) for table in exams for route in ROUTES)
+        rules = (table.by_route(types)[kind, route] for table in exams for route in ROUTES)
         if not any(exam.examine and exam.test for exam in rules):
             continue
         if not testing:
@@ -150,24 +177,20 @@ def _testing(types: Types, exams: Sequence[ExamTable], testing: Sequence[Diagnos
                 yield from _needs(("testing",), test, ("sensitivity", "specificity"), "a probability", kind)
 
 
-def destruction_rules(
-    types: Types, programme: Destruction, legacy_tracing: LegacyTracing
-) -> Iterator[tuple[ReasonName, KeyPath, str, int | None]]:
-    """Yield each way in which a unit can be listed for destruction.
-
-    Each is the reason, the path of its section, the types that it applies to in words, and its priority number if
-    any.
-    """
+def _ways_to_destroy(
+    types: Types, on_detection: CullTable, on_trace: TracedCullTable, legacy_tracing: LegacyTracing, *rings: RingTable
+) -> Iterator[DestructionRule]:
+    by_route, layers = on_trace.by_route(types), [ring.by_pair(types) for ring in rings]
     for kind in types:
-        detected = programme.detected.of(kind)
+        detected = on_detection.of(kind)
         if detected.destroy:
             yield "detected", ("destruction", "detected"), kind, detected.priority
         for route in ROUTES:
-            traced = programme.traced.of(kind, route)
+            traced = by_route[kind, route]
             if traced.destroy:
                 yield route, ("destruction", "traced"), f"{kind} on {route}", traced.priority
-        for layer, source in product(programme.ring, types):
-            ring = layer.of(source, kind)
+        for layer, source in product(layers, types):
+            ring = layer[source, kind]
             if ring.radius_km is not None:
                 yield "ring", ("destruction", "ring"), f"{source} to {kind}", ring.priority
         for contact, route in (("direct", ROUTES[0]), ("indirect", ROUTES[2])):
@@ -175,6 +198,18 @@ def destruction_rules(
                 legacy: LegacyTrace = table.of(kind)
                 if legacy.success_probability is not None and not legacy.quarantine_only:
                     yield route, ("legacy_tracing", contact), kind, legacy.priority
+
+
+_listed_ways_to_destroy = remembered(lambda *arguments: list(_ways_to_destroy(*arguments)))
+
+
+def destruction_rules(types: Types, programme: Destruction, legacy_tracing: LegacyTracing) -> list[DestructionRule]:
+    """List each way in which a unit can be listed for destruction.
+
+    Each is the reason, the path of its section, the types that it applies to in words, and its priority number if
+    any.
+    """
+    return _listed_ways_to_destroy(types, programme.detected, programme.traced, legacy_tracing, *programme.ring)
 
 
 def _priorities(name: str, programme: Programme, rules: Sequence[tuple[KeyPath, str, int | None]]) -> Iterator[Gap]:
@@ -198,8 +233,7 @@ def _destruction(types: Types, programme: Destruction, legacy: LegacyTracing) ->
 
 @_check
 def _vaccination(types: Types, programme: Vaccination, table: VaccineTable) -> Iterator[Gap]:
-    rings = {(source, kind): programme.ring.of(source, kind) for source, kind in product(types, types)}
-    rings = {pair: ring for pair, ring in rings.items() if ring.radius_km is not None}
+    rings = {pair: ring for pair, ring in programme.ring.by_pair(types).items() if ring.radius_km is not None}
     if programme.enabled and rings:
         yield from _needs(("vaccination",), programme, *_CAPACITY)
         rules = [(("vaccination", "ring"), " to ".join(pair), ring.priority) for pair, ring in rings.items()]
@@ -212,10 +246,11 @@ def _vaccination(types: Types, programme: Vaccination, table: VaccineTable) -> I
 
 @_check
 def _zones(types: Types, zones: Mapping[str, Zone]) -> Iterator[Gap]:
-    for (key, zone), kind in product(zones.items(), types):
+    backgrounds = [(key, zone) for key, zone in zones.items() if zone.radius_km < SMALLEST_ZONE_KM]
+    for (key, zone), kind in product(backgrounds, types):
         rule = zone.of(kind)
         moves = rule.direct_movement_multiplier or rule.indirect_movement_multiplier
-        if zone.radius_km < SMALLEST_ZONE_KM and (moves or rule.detection_multiplier != 1):
+        if moves or rule.detection_multiplier != 1:
             yield ("zones", key), "radius 0 means the background, which takes no multipliers", kind
 
 
@@ -224,12 +259,13 @@ def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, st
 
     Each item is the path of a parameter, and a message that names the types concerned.
     """
-    types = tuple(kind for kind in types if scenario.takes_part(kind))
+    types = scenario.taking_part(types)
+    charted = with_prevalence(types, scenario.disease)
     grouped: dict[tuple[KeyPath, str], list[str]] = defaultdict(list)
     for path, problem, whom in chain(
         _disease(types, scenario.disease),
-        _contacts(types, scenario.direct_contact, scenario.disease),
-        _contacts(types, scenario.indirect_contact, scenario.disease),
+        _contacts((types, charted), scenario.direct_contact),
+        _contacts((types, charted), scenario.indirect_contact),
         _rates(types, scenario.direct_contact, scenario.zones),
         _rates(types, scenario.indirect_contact, scenario.zones),
         _airborne(types, scenario.airborne_linear),

@@ -43,8 +43,8 @@ class Family(Frozen):
     @property
     def only_value(self) -> float | None:
         """The one value that every draw gives, if the distribution has no width, or else None."""
-        low = getattr(self, "min", None)
-        return low if low == getattr(self, "max", None) else None
+        low = vars(self).get("min")
+        return low if low == vars(self).get("max") else None
 
     def scipy(self) -> Any:
         """Make the equivalent distribution in ``scipy.stats``."""
@@ -61,11 +61,11 @@ class Family(Frozen):
 
     def lowest(self) -> float | None:
         """Give the lower bound if it is one of the parameters, or else None."""
-        return getattr(self, self.bounded_below_by or "min", None)
+        return vars(self).get(self.bounded_below_by or "min")
 
     def highest(self) -> float:
         """Give the upper bound if it is one of the parameters, or else a value exceeded once in 10^12 draws."""
-        return getattr(self, "max") if hasattr(self, "max") else self.quantile(1 - 1e-12)  # noqa: B009
+        return vars(self)["max"] if "max" in vars(self) else self.quantile(1 - 1e-12)
 
 
 class Point(Family):

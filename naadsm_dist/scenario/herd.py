@@ -1,6 +1,6 @@
 """Every parameter of the herd model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
@@ -123,6 +123,11 @@ class HerdScenario(Scenario):
     def takes_part(self, production_type: str) -> bool:
         """Say whether the production type with this key takes part in the scenario."""
         return self.production_types is None or production_type in map(key_of, self.production_types)
+
+    def taking_part(self, types: Sequence[str]) -> tuple[str, ...]:
+        """Give those of these production types, by key, that take part in the scenario."""
+        listed = types if self.production_types is None else set(map(key_of, self.production_types))
+        return tuple(filter(listed.__contains__, types))
 
     def zone_labels(self) -> list[str]:
         """List the zones' labels, with the innermost first and the background last."""

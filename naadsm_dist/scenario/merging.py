@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -27,6 +28,7 @@ def normal_key(key: str) -> str:
     return ".".join(path_of(key))
 
 
+@lru_cache(maxsize=4096)
 def section_of(key: str) -> str:
     """Give the top-level section that a dotted key lies in, which is its first part."""
     return path_of(key)[0]

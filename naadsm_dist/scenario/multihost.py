@@ -66,7 +66,7 @@ def _host(latent: tuple[float, float], infectious: tuple[float, float], *betas: 
 
 def _completed_by(usual: Host) -> BeforeValidator:
     """Make a validator that takes from ``usual`` whatever a scenario leaves out for a species."""
-    return BeforeValidator(lambda stated: dict(usual) | stated if isinstance(stated, dict) else stated)
+    return BeforeValidator(lambda stated: vars(usual) | stated if isinstance(stated, dict) else stated)
 
 
 _CATTLE = _host((3.6, 2.32), (4.4, 3.97), *[(0.18, 0.24, 0.56)] * 3)
@@ -168,7 +168,7 @@ class Zones(Frozen):
 
     @model_validator(mode="after")
     def _nested(self) -> Self:
-        radii = list(dict(self).values())
+        radii = list(vars(self).values())
         if radii != sorted(radii):
             found = ", ".join(f"{radius:g}" for radius in radii)
             raise ValueError(f"expected infected_km <= buffer_km <= surveillance_km, found {found}")

@@ -21,15 +21,15 @@ _WAYS_TO_START = {"units": "named", "production_types": "drawn", "count": "drawn
 _PLAIN = TypeAdapter(dict)
 
 
-def _value_in_force(node: Any, path: Sequence[str]) -> Any:
+def value_in_force(node: Any, path: Sequence[str]) -> Any:
     """Find the value that applies at ``path``, even if it is only inherited there. None if there is none."""
     if not path:
         return node
     if isinstance(node, tuple) and node:
         position, rest = (int(path[0]), path[1:]) if path[0].isdigit() else (0, path)
-        return _value_in_force(node[position], rest) if position < len(node) else None
+        return value_in_force(node[position], rest) if position < len(node) else None
     if isinstance(node, dict):
-        return _value_in_force(node.get(path[0]), path[1:])
+        return value_in_force(node.get(path[0]), path[1:])
     if isinstance(node, ByType | ByPair | ByRoute) and len(path) > 1:
         chosen = {word: path[i + 1] for i, word in enumerate(path[:-1]) if word in SELECTORS}
         if isinstance(node, ByPair):
@@ -41,7 +41,7 @@ def _value_in_force(node: Any, path: Sequence[str]) -> Any:
             node = node.of(chosen.get("for", ""), route)
         path = path[-1:]
     name = fields_by_key(type(node)).get(path[0]) if isinstance(node, BaseModel) else None
-    return _value_in_force(getattr(node, name), path[1:]) if name else None
+    return value_in_force(getattr(node, name), path[1:]) if name else None
 
 
 def _holder(data: Any, path: Sequence[str], key: str) -> dict[str, Any]:
@@ -107,7 +107,7 @@ def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
         return
     if not _is_stated(data, path[:-1]):
         now = salvage({path[0]: data[path[0]]}, type(before))[0] if path[0] in data else before
-        whole = _value_in_force(now, path[:-1]) or _value_in_force(before, path[:-1])
+        whole = value_in_force(now, path[:-1]) or value_in_force(before, path[:-1])
         if isinstance(whole, Family | Chart):
             *path, part = path
             stated = _holder(data, path[:-1], key).get(path[-1])
@@ -115,6 +115,31 @@ def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
             parts = stated if isinstance(stated, dict) else _PLAIN.dump_python(dict(whole), mode="json")
             value = {**parts, part: value}
     _holder(data, path[:-1], key)[path[-1]] = value
+
+
+def _stated_at(data: Any, path: Sequence[str]) -> Any:
+    """Give the value that the data itself states at ``path``, or None if it states none."""
+    for part in path:
+        if isinstance(data, list):
+            data = data[int(part)] if part.isdigit() and int(part) < len(data) else None
+        elif part != "0":
+            data = data.get(part) if isinstance(data, dict) else None
+    return data
+
+
+def may_copy_from(earlier: Sequence[str], key: str, data: dict[str, Any]) -> bool:
+    """Say whether setting ``key`` in the data may copy a distribution or chart that one of the earlier keys changed.
+
+    That happens when the key is part of one that is inherited there, or that an earlier key set as a whole.
+    """
+    path = path_of(key)
+    whole, is_inherited = normal_path(path[:-1]), _stated_at(data, path[:-1]) is None
+    for other in (normal_path(path_of(other)) for other in earlier):
+        if other == whole:
+            return True
+        if is_inherited and any(place[-1:] == whole[-1:] and {*place} <= {*whole} for place in (other, other[:-1])):
+            return True
+    return False
 
 
 def _drop_other_index_cases(data: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:

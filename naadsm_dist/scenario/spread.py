@@ -63,7 +63,7 @@ class MarkedDraw(Frozen):
     @property
     def states(self) -> list[tuple[str, int]]:
         """Each state that some units are drawn for, with the number of those units."""
-        return [(state, count) for state, count in self if count]
+        return [(state, count) for state, count in vars(self).items() if count]
 
 
 class IndexCase(Frozen):

@@ -1,18 +1,17 @@
 """Warnings about parameters that are allowed, but do not do what the user may expect."""
 
 from collections.abc import Mapping, Sequence
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.completeness import with_prevalence, zone_movements
 from naadsm_dist.scenario.controls import Programme, Zone
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.spread import DirectContactTable, DiseaseTable, IndirectContactTable, LocalAreaTable
 from naadsm_dist.scenario.surveillance import ExamTable
-from naadsm_dist.scenario.tables import ROUTES
 
 _MOST_MOVEMENT, _MOST_DETECTION = 2, 20  # a multiplier above these is more likely a percentage
 
@@ -21,10 +20,9 @@ _MOST_MOVEMENT, _MOST_DETECTION = 2, 20  # a multiplier above these is more like
 def _shipments(types: tuple[str, ...], table: DirectContactTable, disease: DiseaseTable) -> list[str]:
     """Warn of a shipment proportion that has no effect, because its source uses no prevalence chart."""
     idle = []
-    for source, recipient in product(types, types):
-        rule = table.of(source, recipient)
-        ships = rule.rate_per_day and rule.shipment_proportion
-        if ships and not (rule.use_prevalence and disease.of(source).prevalence) and source not in idle:
+    for (source, _), rule in table.by_pair(types).items():
+        ships = rule.shipment_proportion and rule.rate_per_day
+        if ships and not (rule.use_prevalence and source in with_prevalence(types, disease)) and source not in idle:
             idle.append(source)
     said = "where no prevalence chart is in use, so infection_probability holds"
     return [f"direct_contact.shipment_proportion has no effect from {', '.join(idle)}, {said}"] if idle else []
@@ -33,7 +31,7 @@ def _shipments(types: tuple[str, ...], table: DirectContactTable, disease: Disea
 @remembered
 def _certainties(types: tuple[str, ...], table: LocalAreaTable, section: str) -> list[str]:
     """Warn of a reference probability of 1, which does not fall with distance."""
-    if any(table.of(*pair).reference_probability == 1 for pair in product(types, types)):
+    if any(rule.reference_probability == 1 for rule in table.by_pair(types).values()):
         return [f"{section}.reference_probability is 1, which makes infection certain at every distance"]
     return []
 
@@ -45,7 +43,8 @@ def _fractions(programme: Programme, section: str) -> list[str]:
     return [f"{section}.capacity_per_day ends below 0.5, {said}"] if 0 < last < 0.5 else []
 
 
-def _is_ever_above(one: Chart, other: Chart) -> bool:
+@remembered
+def _is_ever_above(_: None, one: Chart, other: Chart) -> bool:
     """Say whether one chart is above the other on any whole day from day 1.
 
     That is the day after the first detection, when the first zones come into force.
@@ -67,19 +66,24 @@ def _movements(
 ) -> list[str]:
     """Warn of movement multipliers that look like percentages, and of zones that loosen a restriction."""
     kind = "direct" if isinstance(table, DirectContactTable) else "indirect"
-    found = []
-    general = f"{kind}_contact.movement_multiplier"
-    for source in types:
-        rules = (table.of(source, recipient) for recipient in types)
-        charts = {rule.movement_multiplier for rule in rules if rule.rate_per_day}
+    charts = [rule.movement_multiplier if rule.rate_per_day else None for rule in table.by_pair(types).values()]
+    return _multipliers((types, kind), zones, *charts)
+
+
+@remembered
+def _multipliers(context: tuple[tuple[str, ...], str], zones: Mapping[str, Zone], *by_pair: Chart | None) -> list[str]:
+    """Do the work of ``_movements``, given the types, the kind of contact and the chart of each pair that has any."""
+    (types, kind), found = context, []
+    general, in_zones = f"{kind}_contact.movement_multiplier", zone_movements(types, zones)[kind]
+    for row, source in enumerate(types):
+        charts = {id(chart): chart for chart in by_pair[row * len(types) : (row + 1) * len(types)] if chart}.values()
         if any(chart.highest > _MOST_MOVEMENT for chart in charts):
             found.append(_as_percentages(general, _MOST_MOVEMENT))
-        for name, zone in zones.items():
+        for name, own in in_zones[source].items():
             key = f"zones.{name}.{kind}_movement_multiplier"
-            own = getattr(zone.of(source), f"{kind}_movement_multiplier")
-            if charts and own and own.highest > _MOST_MOVEMENT:
+            if charts and own.highest > _MOST_MOVEMENT:
                 found.append(_as_percentages(key, _MOST_MOVEMENT))
-            elif own and any(_is_ever_above(own, chart) for chart in charts):
+            elif any(_is_ever_above(None, own, chart) for chart in charts):
                 found.append(
                     f"{key} loosens the restriction on movement: as in NAADSM, it replaces {general} "
                     "for the units in the zone, even on the days when that is stricter"
@@ -91,7 +95,7 @@ def _movements(
 def _detection_multipliers(types: tuple[str, ...], zones: Mapping[str, Zone], exams: Sequence[ExamTable]) -> list[str]:
     """Warn of the detection multipliers of zones and exams that look like percentages."""
     rules: dict[str, list[Any]] = {f"zones.{name}": [zone.of(kind) for kind in types] for name, zone in zones.items()}
-    rules["exams"] = [table.of(kind, route) for table in exams for kind, route in product(types, ROUTES)]
+    rules["exams"] = [rule for table in exams for rule in table.by_route(types).values()]
     return [
         _as_percentages(f"{section}.detection_multiplier", _MOST_DETECTION)
         for section, own in rules.items()

@@ -4,12 +4,13 @@ A table is a subclass of the rule that it holds, so its own keys are the default
 exceptions that apply over them, key by key, from the least specific to the most.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Generic, Literal, TypeVar, get_args
 
 from pydantic import BeforeValidator, Field, WrapSerializer
 
 from naadsm_dist.scenario.fields import KEYED, READ_ONLY, Frozen, FrozenDict
+from naadsm_dist.scenario.remembering import remembered
 
 RouteName = Literal["direct_out", "direct_in", "indirect_out", "indirect_in"]
 ROUTES: tuple[RouteName, ...] = get_args(RouteName)
@@ -22,13 +23,25 @@ Keyed = Annotated[dict[str, Cell], KEYED, READ_ONLY]
 
 def _overlay(table: Frozen, exceptions: Iterable[Frozen | None]) -> Any:
     """Give the table's own values, replaced by those that each exception states. Later exceptions win."""
-    update = {
-        name: getattr(exception, name)
-        for exception in exceptions
-        if exception is not None
-        for name in exception.model_fields_set - _STRUCTURE
-    }
-    return table.model_copy(update=update) if update else table
+    update = {}
+    for exception in exceptions:
+        if exception is not None:
+            values = vars(exception)
+            for name in exception.model_fields_set - _STRUCTURE:
+                update[name] = values[name]
+    if not update:
+        return table
+    # This is what model_copy gives, in a third of the time. Each point of a study makes dozens.
+    rule = object.__new__(type(table))
+    rule.__setstate__(
+        {
+            "__dict__": vars(table) | update,
+            "__pydantic_fields_set__": table.model_fields_set.union(update),
+            "__pydantic_extra__": None,
+            "__pydantic_private__": None,
+        }
+    )
+    return rule
 
 
 class ByType(Frozen, Generic[Cell]):
@@ -64,6 +77,25 @@ class ByPair(ByRecipient[Cell], Generic[Cell, Part]):
         for_pair = for_source.to.get(recipient) if for_source else None
         return _overlay(self, [self.to.get(recipient), for_source, for_pair])
 
+    def by_pair(self, types: tuple[str, ...]) -> Mapping[tuple[str, str], Cell]:
+        """Look up the rule for every pair of these production types, by source and then by recipient."""
+        return _by_pair(types, self)
+
+
+@remembered
+def _by_pair(types: tuple[str, ...], table: ByPair[Any, Any]) -> dict[tuple[str, str], Any]:
+    """Do as ``ByPair.of`` does for every pair. Pairs that have the same exceptions are given the same object."""
+    rules, to = {}, table.to
+    for source in types:
+        for_source = table.from_.get(source)
+        for_pairs = for_source.to if for_source else {}
+        usual = _overlay(table, [for_source])
+        for recipient in types:
+            rules[source, recipient] = (
+                table.of(source, recipient) if recipient in to or recipient in for_pairs else usual
+            )
+    return rules
+
 
 class ByRoute(Frozen, Generic[Cell, Part]):
     """A table with exceptions by trace route, and by production type under ``for``.
@@ -85,6 +117,21 @@ class ByRoute(Frozen, Generic[Cell, Part]):
         for_route = getattr(self, route) if route else None
         for_both = for_route.for_.get(production_type) if for_route else None
         return _overlay(self, [for_route, self.for_.get(production_type), for_both])
+
+    def by_route(self, types: tuple[str, ...]) -> Mapping[tuple[str, RouteName], Cell]:
+        """Look up the rule for each of these production types on every route, by type and then by route."""
+        return _by_route(types, self)
+
+
+@remembered
+def _by_route(types: tuple[str, ...], table: ByRoute[Any, Any]) -> dict[tuple[str, RouteName], Any]:
+    """Do as ``ByRoute.of`` does for every type and route. Types with no exception share their route's rule."""
+    routes = {route: getattr(table, route) for route in ROUTES}
+    usual = {route: _overlay(table, [own]) for route, own in routes.items()}
+    excepted = set(table.for_).union(*(own.for_ for own in routes.values() if own))
+    return {
+        (kind, route): table.of(kind, route) if kind in excepted else usual[route] for kind in types for route in ROUTES
+    }
 
 
 def _unwrap_single(tables: tuple[Frozen, ...], write: Any) -> Any:

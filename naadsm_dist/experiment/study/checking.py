@@ -1,6 +1,5 @@
 """Check every point of a study, before any of them runs."""
 
-import json
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +14,6 @@ from naadsm_dist.experiment.study.sweep import Sweep
 from naadsm_dist.results.labels import covering
 from naadsm_dist.results.points import DESIGN_POINT, point_name
 from naadsm_dist.scenario.overrides import with_overrides
-from naadsm_dist.scenario.validation import validate
 
 _MOST_BAD_POINTS = 10  # after which the checking stops
 _FIGURE = re.compile(r"\b\d[\d,.]*")
@@ -23,6 +21,8 @@ _FIGURE = re.compile(r"\b\d[\d,.]*")
 
 def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray[Any]]) -> str:
     """Add to a problem's message the point in which it was found, if there are several points."""
+    if sweep.table is not None:
+        return sweep.in_table(problem, number, varied)
     if len(sweep) == 1:
         return problem
     sampled = DESIGN_POINT in varied and "expected a whole number" in problem
@@ -37,26 +37,28 @@ def check_points(points: Points, sweep: Sweep, types: Sequence[str] | None, mode
     they are given.
     """
     problems: dict[str, int] = {}  # the first point that has each
-    outputs: dict[str, Outputs] = {}
+    outputs: dict[object, Outputs] = {}  # by their labels
     # Each surprise is kept with its text less any figures, so that one whose figures differ by point is said once.
     surprises: dict[str, str] = {}
     bad = 0
-    keys = model.population.type_keys if model else []
     if model:
+        types = model.population.production_types
         for base in points.bases:
             require_same_model(base.draft, model.population)
     for number, (source, changes) in enumerate(points):
         base = points.bases[source]
         try:
+            scenario = base.checked(changes, types)
             if model is None:
-                validate(with_overrides(base.draft, changes), types)
                 continue
-            scenario = base.checked(changes, model.population.production_types, keys)
             faults = list(model.faults(scenario))
             if faults:
                 raise refusal(faults, with_overrides(base.draft, changes).origin)
             own = model.outputs(scenario)
-            outputs[json.dumps(own.labels)] = covering(outputs.get(json.dumps(own.labels), own), [own])
+            labels = tuple(map(tuple, own.labels.values()))
+            known = outputs.setdefault(labels, own)
+            if any(length > known.longest[dim] for dim, length in own.longest.items()):
+                outputs[labels] = covering(known, [own])
             worded = {text: _FIGURE.sub("", text) for text in model.surprises(scenario) if text not in surprises}
             surprises |= {text: words for text, words in worded.items() if words not in surprises.values()}
         except InputError as error:
