@@ -27,7 +27,7 @@ def listed(text: str) -> list[str]:
 
 def add_store_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments that say which results to read: the store, ``--select`` and ``--partial``."""
-    parser.add_argument("store", metavar="STORE", help="the output.path of a run")
+    parser.add_argument("store", metavar="STORE", help="the output.path of a run, or a zip of it")
     parser.add_argument(
         "--select",
         action="append",

@@ -14,6 +14,7 @@ from naadsm_dist.cli import (
     compare,
     export,
     import_,
+    pack,
     replay,
     report,
     resume,
@@ -36,6 +37,7 @@ COMMANDS = {
     "replay": replay,
     "report": report,
     "export": export,
+    "pack": pack,
     "import": import_,
 }
 _FAILED, _BAD_INPUT, _SIGNALLED, _PIPE_CLOSED = 1, 2, 128, 141

@@ -27,7 +27,7 @@ def execute(args: argparse.Namespace) -> None:
 
     results = store.opened_results(args)
     place = expanded(args.store).resolve()
-    path = args.output or place.with_name(f"{place.name.removesuffix('.zarr')}.html")
+    path = args.output or place.with_name(f"{place.name.removesuffix('.zip').removesuffix('.zarr')}.html")
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the report is a web page; expected a name that ends in .html")
     check_free(path, overwrite=args.overwrite)

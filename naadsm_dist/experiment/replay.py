@@ -13,7 +13,7 @@ from naadsm_dist.analysis.outcomes import as_sweep
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.engine.protocol import Events, Outputs, Simulated
-from naadsm_dist.errors import InputError, InputWarning, RunError
+from naadsm_dist.errors import InputError, InputWarning, RunError, wrong_type
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.population.soundness import is_sound
 from naadsm_dist.population.units import Population, type_labels
@@ -161,6 +161,10 @@ def replay(
     >>> list(nd.replay(results, iteration=3, daily=True).columns)
     ['day', 'unit', 'state']
     """
+    if not isinstance(results, xr.Dataset):
+        raise wrong_type("results", results, "the Dataset that open_results, run or simulate gives")
+    if not isinstance(daily, int | np.bool_ | np.integer | None):
+        raise wrong_type("daily", daily, "True or False")
     results = as_sweep(results)
     wanted = {"scenario": scenario, "iteration": iteration}
     stored = results.isel({dim: _position(results, dim, number) for dim, number in wanted.items()})

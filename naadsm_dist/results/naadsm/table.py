@@ -1,13 +1,13 @@
 """Build NAADSM's output table from results, whole or in batches of rows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError, suggest, wrong_type
 from naadsm_dist.herd.variables import LABELS, RATIO_PERIOD, ZONE_RADIUS
 from naadsm_dist.population.units import Herds
 from naadsm_dist.results.labels import labels_as_written
@@ -127,4 +127,12 @@ def naadsm_table(results: xr.Dataset, columns: Sequence[str] | None = None) -> p
     >>> len(table) == int(results["last_day"].sum())
     True
     """
+    if not isinstance(results, xr.Dataset):
+        raise wrong_type("results", results, "the Dataset that open_results, run or simulate gives")
+    if columns is not None:
+        names = [columns] if isinstance(columns, str) or not isinstance(columns, Iterable) else list(columns)
+        for name in names:
+            if not isinstance(name, str):
+                raise wrong_type("columns", name, 'a list of NAADSM\'s names, such as ["infcUAll"], or None for all')
+        columns = names
     return pd.concat(table_batches(results, columns), ignore_index=True)

@@ -1,12 +1,16 @@
 """Go through a store's receipts, to find what is done, what failed and what has been damaged."""
 
+import json
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.results.store.format import NOT_YET_RUN, RECEIPTS
+from naadsm_dist.results.store.files import file_bytes
+from naadsm_dist.results.store.format import NOT_YET_RUN, PROGRESS, RECEIPTS, ROOT
 from naadsm_dist.results.store.receipts import Check, Receipt, Receipts
 from naadsm_dist.results.store.tiling import Tiling
 
@@ -23,7 +27,8 @@ class Audit:
     bad_files: list[str] = field(default_factory=list)
     files: int = 0  # those of the sound receipts, and the receipts themselves
     size: int = 0  # in bytes
-    listed: dict[str, tuple[int, int]] = field(default_factory=dict)  # the size and checksum of each of those files
+    receipts: list[str] = field(default_factory=list)  # the names of the sound ones
+    listed: dict[str, tuple[int, int]] = field(default_factory=dict)  # the size and checksum of each file in them
 
     @property
     def iterations_done(self) -> int:
@@ -41,10 +46,25 @@ class Audit:
         return np.logical_and.reduceat(self.done, np.arange(0, self.tiling.scenarios, self.tiling.block[0]))
 
 
+def root_agrees(store: Path, listed: Collection[str]) -> bool:
+    """Tell whether a finished store's root repeats the metadata of its listed arrays, as plain xarray takes on trust.
+
+    This is the only check of the root in format 1, where no receipt lists it.
+    """
+    if ROOT in listed:
+        return True
+    arrays = {file.removesuffix(f"/{ROOT}") for file in listed if file.endswith(f"/{ROOT}")} - {PROGRESS}
+    try:
+        repeated = json.loads(file_bytes(store, ROOT) or b"")["consolidated_metadata"]["metadata"]
+        return all(repeated[name] == json.loads(file_bytes(store, f"{name}/{ROOT}") or b"") for name in arrays)
+    except (ValueError, KeyError, TypeError):
+        return False
+
+
 def audit(receipts: Receipts, check: Check, *, finished: bool = False) -> Audit:
     """Check a store's files against its receipts, and say what is done. Writes nothing.
 
-    In a store that says it is ``finished``, a missing receipt is damage too.
+    In a store that says it is ``finished``, a receipt that is missing, or lacks a scenario, is damage too.
     """
     store, tiling = receipts.store, receipts.tiling
     bands, columns = tiling.grid
@@ -62,12 +82,17 @@ def audit(receipts: Receipts, check: Check, *, finished: bool = False) -> Audit:
         if bad:
             found.bad_files += bad
             return None
+        if finished and receipt.failed:  # left from an earlier attempt
+            found.bad_files.append(f"{RECEIPTS}/{blank.name}")
+        found.receipts.append(blank.name)
         found.listed |= receipt.files
         found.files += len(receipt.files) + 1
         found.size += sum(size for size, _ in receipt.files.values())
         return receipt
 
-    sound(receipts.for_description())
+    description = sound(receipts.for_description())
+    if description and finished and check is Check.CONTENTS and not root_agrees(store, description.files):
+        found.bad_files.append(ROOT)
     for band, column in product(range(bands), range(columns)):
         receipt = sound(receipts.for_block(band, column))
         if receipt:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.results.store.stored_array import Positions, StoredArray
+from naadsm_dist.results.store.stored_array import StoredArray
 
 
 def _as_rows(values: NDArray[Any], leading: tuple[int, ...]) -> NDArray[np.void]:
@@ -24,12 +24,14 @@ class HeldLevel:
     final: StoredArray
     last_day: StoredArray
 
-    def read(self, positions: Sequence[Positions]) -> NDArray[Any]:
+    def read(self, positions: Sequence[range]) -> NDArray[Any]:
         """Read the values at these positions along each axis."""
         values = self.daily.read(positions)
         scenarios, iterations, days, *rest = positions
         if values.size:
-            ended = np.asarray(days) >= self.last_day.read([scenarios, iterations])[..., None]  # positions count from 0
+            ended = (
+                np.arange(days.start, days.stop, days.step) >= self.last_day.read([scenarios, iterations])[..., None]
+            )  # positions count from 0
             if ended.any():
                 final = _as_rows(self.final.read([scenarios, iterations, *rest]), (*ended.shape[:2], 1))
                 np.copyto(_as_rows(values, ended.shape), final, where=ended)

@@ -160,14 +160,22 @@ def file_bytes(store: Path, name: str, size: int | None = None) -> bytes | None:
     return packed.read(name, size) if packed else None
 
 
-def record_in(store: Path, name: str) -> bytes | None:
-    """Read a small file that no receipt lists, such as a log. Give None if it is absent or unreadable, or is a link.
+def is_own_file(folder: Path, name: str) -> bool:
+    """Tell whether a store's folder has a regular file of this name, which is not reached through a link.
 
     A link in a store that someone else sent could lead to any of the user's own files.
     """
-    with suppress(OSError, RuntimeError):  # the last: a loop of links
-        file = store.resolve() / name
-        if store.is_file() or file.resolve() == file:
+    try:
+        file = folder.resolve() / name
+        return file.resolve() == file and file.is_file()
+    except (OSError, RuntimeError):  # the last: a loop of links
+        return False
+
+
+def record_in(store: Path, name: str) -> bytes | None:
+    """Read a small file that no receipt lists, such as a log. Give None if it is absent or unreadable, or is a link."""
+    with suppress(OSError):
+        if store.is_file() or is_own_file(store, name):
             return file_bytes(store, name)
     return None
 

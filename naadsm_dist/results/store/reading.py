@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, note, wrong_type
 from naadsm_dist.paths import expanded
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store.audit import Audit
@@ -20,6 +20,7 @@ from naadsm_dist.results.store.lazy import lazily
 from naadsm_dist.results.store.lease import live_driver
 from naadsm_dist.results.store.root import Root
 from naadsm_dist.results.store.stored_array import StoredArray
+from naadsm_dist.results.store.upkeep.successors import REPLACEMENT, kind_of, successors
 
 _NOT_SHOWN = ("tiling_json", STUDY, "coordinates")  # the first two depend on how the study was cut into blocks
 _PATIENCE_SECONDS = 10.0  # for a live run to finish rewriting the metadata
@@ -79,6 +80,14 @@ def _unfinished(path: Path, found: Audit) -> InputError:
     return InputError(f"{path}: the run has not finished: {done:,} of {total:,} iterations are done{failed}{advice}")
 
 
+def note_replacement(store: Path) -> None:
+    """Warn if a store is to be replaced by another study, whose run has not finished."""
+    if store.is_dir():
+        for folder in successors(store):
+            if kind_of(folder) == REPLACEMENT:
+                note(f"{store} holds the earlier study's results; its replacement in {folder} is not yet whole")
+
+
 def _open(path: Path, *, partial: bool) -> xr.Dataset:
     root = Root(path, partial=partial)
     if root.finished:
@@ -87,6 +96,17 @@ def _open(path: Path, *, partial: bool) -> xr.Dataset:
     if not (partial and root.found.done.any()):
         raise _unfinished(path, root.found)
     return _finished_part(_dataset(root), root.found)
+
+
+def _open_patiently(path: Path, *, partial: bool) -> xr.Dataset:
+    """Open a store, and try again while a live run makes it look damaged by changing its metadata a file at a time."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        with suppress(DamageError):
+            return _open(path, partial=partial)
+        if not (path.is_dir() and live_driver(path) and time.monotonic() < deadline):
+            return _open(path, partial=partial)  # once more, since the run may just have ended
+        time.sleep(0.2)
 
 
 def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
@@ -127,12 +147,10 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     >>> dict(infected.sizes)
     {'scenario': 4, 'iteration': 100}
     """
-    path = expanded(path).absolute()
-    deadline = time.monotonic() + _PATIENCE_SECONDS
-    while True:
-        with suppress(DamageError):
-            return _open(path, partial=partial)
-        # As a run starts or ends it changes the metadata a file at a time, which looks like damage.
-        if not (path.is_dir() and live_driver(path) and time.monotonic() < deadline):
-            return _open(path, partial=partial)
-        time.sleep(0.2)
+    if not isinstance(path, str | os.PathLike):
+        raise wrong_type("path", path, "a store's folder or zip, as text or a Path")
+    if not isinstance(partial, int | np.bool_ | np.integer | None):
+        raise wrong_type("partial", partial, "True or False")
+    store = expanded(path).absolute()
+    note_replacement(store)
+    return _open_patiently(store, partial=partial)

@@ -22,7 +22,6 @@ from naadsm_dist.results.store.files import file_bytes
 from naadsm_dist.results.store.format import chunk_file, damaged
 from naadsm_dist.results.store.receipts import checked_bytes
 
-Positions = range | NDArray[np.int64]  # along one axis, in increasing order
 _RECENT_BYTES = 32_000_000
 _ENTRY_BYTES = 300  # what Python needs to keep a file or a chunk, besides its contents
 
@@ -54,33 +53,18 @@ class _Recent:
 _recent = _Recent()
 
 
-def _by_chunk(positions: Positions, length: int) -> Iterator[tuple[int, Any, slice]]:
-    """Group positions by the chunk that they lie in, along an axis whose chunks have this length.
+def _by_chunk(positions: range, length: int) -> Iterator[tuple[int, slice, slice]]:
+    """Group increasing positions by the chunk that they lie in, along an axis whose chunks have this length.
 
     Yield each chunk's number, the positions within it, and where they stand among ``positions``.
     """
     done = 0
     while done < len(positions):
-        number = int(positions[done]) // length
-        start = number * length
-        within: Any
-        if isinstance(positions, range):
-            within = slice(positions[done] - start, min(length, positions.stop - start), positions.step)
-            count = len(range(length)[within])
-        else:
-            within = positions[done : np.searchsorted(positions, start + length)] - start
-            count = len(within)
+        number, first = divmod(positions[done], length)
+        within = slice(first, positions.stop - number * length, positions.step)
+        count = len(range(length)[within])
         yield number, within, slice(done, done + count)
         done += count
-
-
-def _taken(values: NDArray[Any], indexes: Sequence[Any]) -> NDArray[Any]:
-    """Index each axis of an array by its own slice or array of positions."""
-    values = values[tuple(index if isinstance(index, slice) else slice(None) for index in indexes)]
-    for axis, index in enumerate(indexes):
-        if not isinstance(index, slice):
-            values = values.take(index, axis)
-    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +97,8 @@ class StoredArray:
         key += (slice(None),) * (self.ndim - len(key))
         return self.read([range(length)[part] for length, part in zip(self.shape, key, strict=True)])
 
-    def read(self, positions: Sequence[Positions]) -> NDArray[Any]:
-        """Read the values at these positions along each axis. Only the chunks that hold them are decoded."""
+    def read(self, positions: Sequence[range]) -> NDArray[Any]:
+        """Read the values at these increasing positions along each axis. Only the chunks that hold them are decoded."""
         shape = tuple(map(len, positions))
         values = np.full(shape, self.padding, self.dtype) if self.padding else np.zeros(shape, self.dtype)
         if values.size:
@@ -122,7 +106,7 @@ class StoredArray:
                 numbers, within, places = zip(*parts, strict=True)
                 chunk = self._chunk(numbers)
                 if chunk is not None:
-                    values[places] = _taken(chunk, within)
+                    values[places] = chunk[within]
         return values
 
     def _chunk(self, numbers: Sequence[int]) -> NDArray[Any] | None:
