@@ -13,12 +13,12 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
-from naadsm_dist.analysis.options import design_of, seeds_of
+from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.wording import label_columns, percent, rounded
 from naadsm_dist.errors import InputWarning
-from naadsm_dist.results.points import DESIGN_POINT, points_in_a_sample
+from naadsm_dist.results.points import DESIGN_POINT
 
 CENSORED, MISSING, TOO_FEW = "censored", "missing", "too_few"  # the values of the column no_winner
 _NOTABLE_SHORTAGE = 0.01  # as a share of the animals that events ask for
@@ -58,7 +58,7 @@ def about_design(results: xr.Dataset) -> str:
     if not design or np.ptp(seeds_of(results)):
         return ""
     points, iterations = np.unique(results[DESIGN_POINT]), results.sizes["iteration"]
-    if not np.ptp(points // points_in_a_sample(design["method"], len(design["ranges"]))):
+    if not np.ptp(samples_of(points, design)):
         return ""
     return (
         f"All {len(points):,} points of the design share their random numbers, so their "
@@ -136,7 +136,9 @@ def _needs(rows: pd.DataFrame) -> str:
     iterations, samples = rows["iterations_needed"].max(), rows["samples_needed"].max()
     needs = []
     if not np.isnan(samples):
-        needs.append(f"design.samples={samples:.0f}")
+        needs.append(
+            f"{samples:,.0f} rows in the table of points" if "design" in rows else f"design.samples={samples:.0f}"
+        )
     if not np.isnan(iterations):
         needs.append(f"iterations={iterations:.0f}")
     return f"It needs about {' and '.join(needs)}, or more."
@@ -145,7 +147,8 @@ def _needs(rows: pd.DataFrame) -> str:
 def _too_few(rows: pd.DataFrame) -> str:
     """Begin a sentence that says whether it is samples, iterations or both that are too few."""
     kinds = [kind for kind in ("samples", "iterations") if rows[f"{kind}_needed"].notna().any()]
-    return f"There are too few {' and '.join(kinds)}"
+    said = f"There are too few {' and '.join(kinds)}"
+    return said.replace("samples", "rows") if "design" in rows else said
 
 
 def with_too_few(rows: pd.DataFrame) -> pd.DataFrame:
@@ -189,6 +192,14 @@ def about_comparison(rows: pd.DataFrame) -> list[str]:
             f"rule out another in up to {100 * most:.1g}% of outbreaks."
         )
     return said
+
+
+def about_columns(table: pd.DataFrame) -> list[str]:
+    """Say which columns of a table of points have no figure in a sensitivity table, or one that needs care."""
+    if "remark" not in table:
+        return []
+    remarks = table[["parameter", "remark"]].fillna("").drop_duplicates()
+    return [f"The column {name} {remark}." for name, remark in remarks.itertuples(index=False) if remark]
 
 
 def about_sensitivity(rows: pd.DataFrame) -> list[str]:

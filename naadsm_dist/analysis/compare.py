@@ -10,7 +10,15 @@ import xarray as xr
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.differences import Differences, values_of
 from naadsm_dist.analysis.mean_errors import Means, chance_lowest
-from naadsm_dist.analysis.options import Baseline, Options, Pairing, baseline_among, each_scenario, pooled_over_design
+from naadsm_dist.analysis.options import (
+    Baseline,
+    Options,
+    Pairing,
+    baseline_among,
+    each_scenario,
+    marked_if_a_table,
+    pooled_over_design,
+)
 from naadsm_dist.analysis.outcomes import DECISIVE, OVER_BY, Names, Outcome, as_sweep, choose
 from naadsm_dist.analysis.statistics import allowing_nan, exact_up_to, percentiles_of
 from naadsm_dist.analysis.streaming import (
@@ -182,7 +190,7 @@ def comparison_of(results: xr.Dataset, options: Options, outcomes: Names, baseli
             standing = _Standing.of(results, outcome, options, pairing)
             figures = _figures(outcome, options, baseline, standing, differences, paired=paired)
             tables.append(pd.concat([options.labels.assign(outcome=outcome.name), flags, counts, figures], axis=1))
-    return with_details_last(pd.concat(tables))
+    return with_details_last(marked_if_a_table(pd.concat(tables), results))
 
 
 def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline = None) -> pd.DataFrame:
@@ -198,7 +206,7 @@ def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline =
     Parameters
     ----------
     results
-        The results of two or more scenarios, from ``open_results``.
+        The results of two or more scenarios, from ``run`` or ``open_results``.
     outcomes
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
         animals destroyed, the disease's duration, the length with its control, and the cost.

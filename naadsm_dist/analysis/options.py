@@ -11,11 +11,12 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import InputError, note
+from naadsm_dist.errors import InputError, note, wrong_type
 from naadsm_dist.results.points import DESIGN_POINT, SEED, as_label, points_in_a_sample
 from naadsm_dist.results.selection import listed_names, matching, sampled_names, varied_names
 
 Baseline = int | Mapping[str, Any] | None
+TABLE = "table"  # the method of a design whose points are the rows of the user's own table
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,22 @@ def design_of(results: xr.Dataset) -> dict[str, Any] | None:
     if DESIGN_POINT not in results.coords or len(np.unique(results[DESIGN_POINT])) == 1:
         return None
     return json.loads(results.attrs.get("sweep_json", "{}")).get("design")
+
+
+def samples_of(points: NDArray[np.int64], design: Mapping[str, Any]) -> NDArray[np.int64]:
+    """Give the number of the sample that each of these points of a design belongs to. A table's row is a sample."""
+    return points // points_in_a_sample(design["method"], len(design_keys(design)))
+
+
+def design_keys(design: Mapping[str, Any]) -> list[str]:
+    """List the keys that a design varies: those of its ranges, or the columns of its table."""
+    return list(design["columns" if design["method"] == TABLE else "ranges"])
+
+
+def marked_if_a_table(table: pd.DataFrame, results: xr.Dataset) -> pd.DataFrame:
+    """Add the column ``design`` to an analysis of a table of points, by which its cautions know to speak of rows."""
+    design = design_of(results)
+    return table.assign(design=TABLE) if design and design["method"] == TABLE else table
 
 
 @dataclass(frozen=True)
@@ -89,7 +106,7 @@ def pooled_over_design(results: xr.Dataset) -> Options:
         note(f"{(~common).sum():,} points of the design are left out, since some of their scenarios are missing")
     positions = grid[:, common]
     labels = labels.iloc[positions[:, 0]].reset_index(drop=True)
-    return Options(positions, labels, points[common] // points_in_a_sample(design["method"], len(design["ranges"])))
+    return Options(positions, labels, samples_of(points[common], design))
 
 
 def baseline_among(options: Options, results: xr.Dataset, baseline: Baseline) -> int:
@@ -100,17 +117,18 @@ def baseline_among(options: Options, results: xr.Dataset, baseline: Baseline) ->
     if baseline is None:
         return int(np.argmax(options.labels["policy"] == "baseline")) if "policy" in options.labels else 0
     if isinstance(baseline, Mapping):
-        chosen = matching(results, baseline)
-    elif isinstance(baseline, Integral):
+        chosen = matching(results, {str(key): value for key, value in baseline.items()})
+    elif isinstance(baseline, Integral) and not isinstance(baseline, bool):
         chosen = results["scenario"].values == baseline
     else:
-        raise InputError(
-            f"baseline: found {baseline!r}; expected a scenario's number, or values such as policy=baseline"
-        )
+        expected = """a scenario's number, or values such as policy=baseline ({"policy": "baseline"} in Python)"""
+        raise wrong_type("baseline", baseline, expected)
     found = np.flatnonzero(chosen[options.positions].any(axis=1))
     if not len(found):
         numbers = results["scenario"].values
-        raise InputError(f"baseline: there is no scenario {baseline}; expected one from {numbers[0]} to {numbers[-1]}")
+        raise InputError(
+            f"baseline: there is no scenario {baseline}; expected one from {numbers.min()} to {numbers.max()}"
+        )
     if len(found) > 1:
         open_ = [name for name, column in options.labels.iloc[found].items() if column.nunique(dropna=False) > 1]
         sampled = sampled_names(results)

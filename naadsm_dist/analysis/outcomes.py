@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.censoring import DURATION, Censoring, censoring_of, over_by
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError, suggest, wrong_type
 
 BY_ITERATION = ("scenario", "iteration")
 # A sum over one of these dimensions is not a total that anyone wants: every unit is in some state and some zone.
@@ -58,9 +58,16 @@ def label_of(name: str) -> str:
     return LABELS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
 
 
+def require_results(results: object) -> None:
+    """Refuse anything but a Dataset, such as the path of a store."""
+    if not isinstance(results, xr.Dataset):
+        raise wrong_type("results", results, "the results of run, simulate or open_results(path), as an xarray Dataset")
+
+
 def as_sweep(results: xr.Dataset) -> xr.Dataset:
     """Check the results, and give them both ``scenario`` and ``iteration`` as dimensions, as in a whole store."""
-    if not isinstance(results, xr.Dataset) or not {"last_day", "cut_off"} <= results.keys():
+    require_results(results)
+    if not {"last_day", "cut_off"} <= results.keys():
         raise InputError("expected the results of open_results or simulate, with last_day and cut_off among them")
     extra = [str(dim) for dim in results["last_day"].dims if dim not in BY_ITERATION]
     if extra:
@@ -99,6 +106,12 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
         names = [name for name in usual if name in known]
     elif isinstance(names, str):
         names = [names]
+    else:
+        given = list(names) if isinstance(names, Iterable) else [names]
+        for name in given:
+            if not isinstance(name, str):
+                raise wrong_type("outcomes", name, 'an outcome\'s name, such as "units_infected", or a list of them')
+        names = given
     by_source = {source: name for name, source in known.items()}
     names = list(dict.fromkeys(by_source.get(name, name) for name in names))
     unknown = [name for name in names if name not in known and not (_BY_DAY.fullmatch(name) and DURATION in known)]
@@ -165,7 +178,7 @@ def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``.
+        The results of ``run``, ``simulate`` or ``open_results``.
     names
         An outcome's name, or a list of them. By default they are the usual ones: the disease's duration, the length
         with its control, the units and animals infected, destroyed and vaccinated, the day of first detection and

@@ -21,7 +21,7 @@ _MOST_HELD = 4  # a variable is kept in memory if it has at most this many times
 _ENDINGS = ("last_day", "cut_off", "disease_duration", "first_detection_day")
 _DETAILS = (
     *("iterations_needed", "samples_needed", "pairs_differing", "distinct_outbreaks", "cut_off_share"),
-    *("censored", "exact_to_percentile", "is_lower_bound", "could_reverse", "no_winner"),
+    *("censored", "exact_to_percentile", "is_lower_bound", "could_reverse", "no_winner", "remark", "design"),
 )
 Values = NDArray[np.float64]
 

@@ -1,7 +1,7 @@
 """Summarise each scenario's outcomes by their mean, spread and percentiles."""
 
-from collections.abc import Sequence
-from numbers import Real
+from collections.abc import Collection, Sequence
+from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from naadsm_dist.analysis.streaming import (
     with_details_last,
     with_endings_in_memory,
 )
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, wrong_type
 from naadsm_dist.limits import MOST_DAYS
 
 USUAL_PRECISION = 0.05
@@ -99,7 +99,7 @@ def summary(
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``.
+        The results of ``run``, ``simulate`` or ``open_results``.
     outcomes
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the usual ones, and the chance
         that the disease is over by days 30, 90 and 180.
@@ -147,12 +147,17 @@ def summary(
     """
     if not (isinstance(precision, Real) and 0 < precision < 1):
         raise InputError(f"precision: found {precision!r}; expected a share of the mean between 0 and 1, such as 0.05")
-    if not len(percentiles) or not all(isinstance(each, Real) and 0 <= each <= 100 for each in percentiles):
-        raise InputError(f"percentiles: found {list(percentiles)}; expected numbers from 0 to 100")
+    if isinstance(percentiles, str) or not isinstance(percentiles, Collection) or not getattr(percentiles, "ndim", 1):
+        raise wrong_type("percentiles", percentiles, "a list of numbers from 0 to 100, such as [5, 50, 95]")
+    percentiles = list(percentiles)
+    if not percentiles or not all(isinstance(each, Real) and 0 <= each <= 100 for each in percentiles):
+        raise InputError(f"percentiles: found {percentiles}; expected numbers from 0 to 100")
     results = as_sweep(results)
     if over_by is not None:
-        days = np.ravel(over_by)
-        if len(days) and (days.dtype.kind not in "iu" or days.min() < 1 or days.max() > MOST_DAYS):
+        days = np.array(over_by, object).ravel()
+        if not all(
+            isinstance(day, Integral) and not isinstance(day, bool) and 1 <= int(day) <= MOST_DAYS for day in days
+        ):
             raise InputError(f"over_by: found {over_by!r}; expected days from 1 to {MOST_DAYS:,}, such as [30, 60]")
         outcomes = [*names_of(results, outcomes), *(f"{OVER_BY}{day}" for day in days)]
     table = summary_of(results, each_scenario(results), outcomes, percentiles, precision).reset_index(drop=True)

@@ -218,7 +218,12 @@ def comparison_remarks(table: pd.DataFrame) -> list[str]:
         remarks.append("The options were run with different random numbers, so their iterations are not paired.")
     if table["iterations_worth"].notna().any():
         remarks.append("Pairing worth is the independent iterations that would give as narrow an interval.")
-    if "scenario" not in table:
+    if "scenario" not in table and "design" in table:
+        remarks.append(
+            "Each option covers all the rows of the table of points, and the intervals take them as a random sample. "
+            "To compare the options at one row, select its design_point."
+        )
+    elif "scenario" not in table:
         remarks.append("Each option covers all the points of the design, and the intervals allow for sampling them.")
     return [*remarks, *caveats(rows), *_marks(table.to_dict("records"))]
 
@@ -281,6 +286,7 @@ def chance_table(table: pd.DataFrame) -> Table:
 
 
 def sensitivity_remarks(table: pd.DataFrame) -> list[str]:
-    """List the remarks for a sensitivity analysis: first what its method measures, then the counts of iterations."""
+    """List the remarks for a sensitivity analysis: what its method measures, any on columns, then the counts."""
     first = table[table["outcome"] == table["outcome"].iloc[0]]
-    return [METHODS[table["method"].iloc[0]], *caveats([rows[0] for rows in _groups(first, label_columns(table))])]
+    counts = caveats([rows[0] for rows in _groups(first, label_columns(table))])
+    return [METHODS[table["method"].iloc[0]], *cautions.about_columns(table), *counts]

@@ -53,7 +53,7 @@ def plot_costs(results: xr.Dataset) -> Figure:
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``.
+        The results of ``run``, ``simulate`` or ``open_results``.
 
     Returns
     -------

@@ -50,7 +50,7 @@ def plot_chance_over(results: xr.Dataset) -> Figure:
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``.
+        The results of ``run``, ``simulate`` or ``open_results``.
 
     Returns
     -------

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.wording import cut_off_by_option, percent
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, wrong_type
 
 MOST_NAMED = 16  # more options than this are shown by rank, without their names
 _ADDED_COLUMNS = ("could_reverse", "cut_off_share", "iterations_needed")  # a table from the first version lacks them
@@ -88,7 +88,9 @@ def plot_comparison(table: pd.DataFrame) -> Figure:
     ['Animals destroyed: difference from the baseline']
     >>> figure.savefig("comparison.png")
     """
-    if not isinstance(table, pd.DataFrame) or "difference" not in table or table.empty:
+    if not isinstance(table, pd.DataFrame):
+        raise wrong_type("table", table, "the table that compare gives, which is a DataFrame")
+    if table.empty or not {"outcome", "difference", "low", "high"} <= set(table):
         raise InputError("expected the table that compare gives")
     table = table.assign(**{name: table.get(name, 0) for name in _ADDED_COLUMNS})
     outcomes = list(table.groupby("outcome", sort=False))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Integral
 
 import numpy as np
 import xarray as xr
@@ -14,7 +15,7 @@ from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, percentiles_of
 from naadsm_dist.analysis.streaming import Values, loaded
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError, suggest, wrong_type
 
 _ENDED = 99  # the percentile of the iterations' lengths at which the curves stop
 
@@ -44,6 +45,10 @@ def _draw(axes: Axes, days: Values, values: Values) -> None:
 def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     """Draw the daily variable ``name`` over time, with a panel for each option shown."""
     results, known = shown.results, daily_names(shown.results)
+    if not isinstance(name, str):
+        raise wrong_type("variable", name, 'the name of a daily variable, such as "units_infected"')
+    if not isinstance(cumulative, Integral | np.bool_ | None):
+        raise wrong_type("cumulative", cumulative, "True or False")
     if name not in known:
         cause = suggest(name, known) if known else "these results have totals only (output.daily=false)"
         raise InputError(f"no daily variable is called {name!r}; {cause}")
@@ -93,7 +98,7 @@ def plot_curves(results: xr.Dataset, variable: str = "units_infected", *, cumula
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``, with their daily outputs.
+        The results of ``run``, ``simulate`` or ``open_results``, with their daily outputs.
     variable
         The name of a daily variable. ``units_awaiting_destruction`` and ``units_awaiting_vaccination`` are the
         queues' backlogs.

@@ -72,7 +72,7 @@ def plot_outcomes(results: xr.Dataset, outcomes: Names = None) -> Figure:
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``.
+        The results of ``run``, ``simulate`` or ``open_results``.
     outcomes
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
         animals destroyed, the disease's duration, the length with its control, and the cost.

@@ -12,11 +12,11 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.outcomes import label_of, require_results
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import Values, loaded
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError, suggest, wrong_type
 
 _COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # without yellow, lost on grey
 _MARGIN_DEGREES = 0.02
@@ -64,6 +64,8 @@ def risk_map(shown: Shown, fate: str) -> Figure:
     if "unit_risk" not in shown.results:
         raise InputError("these results have no unit_risk; expected all the iterations of a finished run")
     fates = shown.results["fate"].values.tolist()
+    if not isinstance(fate, str):
+        raise wrong_type("fate", fate, f"one of: {', '.join(fates)}")
     if fate not in fates:
         raise InputError(f"fate: found {fate!r}; {suggest(fate, fates)}")
     places, count = _places(shown.results), len(shown.options)
@@ -97,7 +99,7 @@ def plot_risk(results: xr.Dataset, fate: str = "infected") -> Figure:
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``, with all the iterations of a finished run.
+        The results of ``run``, ``simulate`` or ``open_results``, with all the iterations of a finished run.
     fate
         ``"infected"``, ``"detected"``, ``"destroyed"`` or ``"vaccinated"``.
 
@@ -157,7 +159,10 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     ('Longitude (°)', 'Day of infection')
     >>> figure.savefig("outbreak.png")
     """
-    if not isinstance(events, pd.DataFrame) or not {"event", "unit", "source"} <= set(events):
+    require_results(results)
+    if not isinstance(events, pd.DataFrame):
+        raise wrong_type("events", events, "the table that replay gives, which is a DataFrame")
+    if "unit_id" not in results.coords or not {"day", "event", "unit", "source", "detail"} <= set(events):
         raise InputError("expected the results, then the table that replay gives")
     places, ids = _places(results), pd.Index(loaded(results["unit_id"].variable))
 

@@ -5,12 +5,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from naadsm_dist.analysis.cautions import about_columns
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.wording import described, label_columns, percent
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, wrong_type
 
-_MOST_PARAMETERS, _MOST_PANELS = 15, 16
+_MOST_PARAMETERS, _MOST_PANELS, _MOST_REMARKS = 15, 16, 4
 _MEASURES = {  # the measures that are drawn for each method; the first sets the order of the parameters
     "sobol": {"total": "With interactions (total)", "first_order": "Alone (first order)"},
     "morris": {"mu_star": "Mean size of the effect (mu star)"},
@@ -25,6 +26,11 @@ _AXES = {
     "grid": "Share of the variance in the means",
     "list": "Change in the mean, from the first value",
 }
+
+
+def _has_remark(rows: pd.DataFrame) -> pd.Series:
+    """Mark the rows whose parameter is a column of a table of points that has no figure, or one that needs care."""
+    return rows["remark"].fillna("") != "" if "remark" in rows else pd.Series(False, rows.index)
 
 
 def _bars(axes: Axes, rows: pd.DataFrame, method: str, title: str) -> None:
@@ -46,7 +52,12 @@ def _bars(axes: Axes, rows: pd.DataFrame, method: str, title: str) -> None:
         axes.hlines(
             at, table["low"], table["high"], color="black", linewidth=1, label=None if number else "95% interval"
         )
-    if found[0]["value"].isna().all():
+    unmeasured = found[0].loc[order, "value"].isna() & _has_remark(found[0].loc[order])
+    for at_row in np.flatnonzero(unmeasured):
+        axes.text(0, at_row, " not measured", va="center", color=style.GREY, fontsize=8)
+    if unmeasured.all():
+        axes.set_xlim(-1, 1)
+    elif found[0]["value"].isna().all():
         axes.text(0.5, 0.5, "No effect can be\ntold from chance", transform=axes.transAxes, ha="center", va="center")
         axes.set_xlim(0, 1)
     axes.axvline(0, color=style.GREY, linewidth=1)
@@ -88,7 +99,9 @@ def plot_sensitivity(table: pd.DataFrame) -> Figure:
     ['Share of the variance in the means']
     >>> figure.savefig("sensitivity.png")
     """
-    if not isinstance(table, pd.DataFrame) or "measure" not in table or table.empty:
+    if not isinstance(table, pd.DataFrame):
+        raise wrong_type("table", table, "the table that sensitivity gives, which is a DataFrame")
+    if table.empty or not {"outcome", "method", "parameter", "measure", "value", "low", "high"} <= set(table):
         raise InputError("expected the table that sensitivity gives")
     keys, method = label_columns(table), table["method"].iloc[0]
     axis_title = "Parameter"
@@ -110,8 +123,11 @@ def plot_sensitivity(table: pd.DataFrame) -> Figure:
         if first.get("censored"):
             title.append(f"Stopped early: {percent(first['censored'] / first['iterations'])} of iterations")
         axes.set_title("\n".join(style.plain(line, 40) for line in title), fontsize=10)
+    remarks = about_columns(table)
     style.caption(
         figure,
+        *remarks[:_MOST_REMARKS],
+        f"The table's remarks cover {len(remarks) - _MOST_REMARKS:,} more." if len(remarks) > _MOST_REMARKS else "",
         "Iterations that were stopped early count as they stood." if np.any(table.get("censored")) else "",
         f"The {_MOST_PARAMETERS} largest of {parameters:,} effects." if parameters > _MOST_PARAMETERS else "",
         f"The first {_MOST_PANELS} of {len(groups):,} panels." if len(groups) > _MOST_PANELS else "",

@@ -71,7 +71,7 @@ class Shown:
         They are taken at random, since a design's points follow a pattern that repeats with each sample.
         """
         positions = self.options.positions[option]
-        return np.sort(positions[np.random.default_rng(0).permutation(len(positions))[:_MOST_POINTS]])
+        return positions[np.sort(np.random.default_rng(0).permutation(len(positions))[:_MOST_POINTS])]
 
     def some_iterations(self, option: int) -> list[tuple[int, slice]]:
         """Pick a limited number of an option's iterations, as pairs of a point's position and a slice of iterations.

@@ -2,6 +2,8 @@
 
 import json
 import re
+from numbers import Real
+from os import PathLike
 
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -9,6 +11,7 @@ from markupsafe import Markup
 
 from naadsm_dist.analysis.options import Baseline
 from naadsm_dist.analysis.report.sections import sections
+from naadsm_dist.errors import wrong_type
 
 
 def _breakable(text: str) -> Markup:
@@ -25,7 +28,7 @@ def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None 
     Parameters
     ----------
     results
-        The results of ``simulate`` or ``open_results``.
+        The results of ``run``, ``simulate`` or ``open_results``.
     baseline
         The option that the others are compared with: a scenario's number or its values, as for ``compare``.
     title
@@ -53,6 +56,8 @@ def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None 
     >>> with open("report.html", "w", encoding="utf-8") as file:
     ...     print(page, file=file)
     """
+    if not isinstance(title, str | Real | PathLike | None):
+        raise wrong_type("title", title, "text")
     loader = PackageLoader(__package__, ".")
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True

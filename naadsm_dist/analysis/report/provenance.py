@@ -9,9 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist import __version__
-from naadsm_dist.analysis.options import design_of, seeds_of, value_label
+from naadsm_dist.analysis.options import TABLE, design_of, seeds_of, value_label
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.results.selection import listed_names
+from naadsm_dist.results.points import DESIGN_POINT
+from naadsm_dist.results.selection import listed_names, sampled_names
 
 _MOST_LISTED = 12
 
@@ -19,6 +20,15 @@ _MOST_LISTED = 12
 def _listed(values: list[Any]) -> str:
     more = f", and {len(values) - _MOST_LISTED:,} more" if len(values) > _MOST_LISTED else ""
     return ", ".join(map(value_label, values[:_MOST_LISTED])) + more
+
+
+def _in_a_column(column: np.ndarray) -> str:
+    """Say what a column of a table of points holds: its values, or the least and greatest of many numbers."""
+    values = pd.unique(column).tolist()
+    if len(values) <= _MOST_LISTED or column.dtype.kind not in "iuf":
+        return _listed(values)
+    nulls = ", and null" if np.isnan(column).any() else ""
+    return f"{len(values):,} values, the least {np.nanmin(column):g} and the greatest {np.nanmax(column):g}{nulls}"
 
 
 def _sharing(results: xr.Dataset) -> str:
@@ -46,7 +56,11 @@ def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
     for name in listed_names(results):
         yield name, _listed(pd.unique(results[name].values).tolist())
     design = design_of(results)
-    if design:
+    if design and design["method"] == TABLE:
+        yield "Design", f"a table of points, {len(np.unique(results[DESIGN_POINT])):,} rows"
+        for name in sampled_names(results):
+            yield name, _in_a_column(results[name].values)
+    elif design:
         yield "Design", f"{design['method']}, {design['samples']:,} samples, seed {design['seed']}"
         for name, bounds in design["ranges"].items():
             yield name, f"{bounds['min']:g} to {bounds['max']:g} ({bounds['scale']})"

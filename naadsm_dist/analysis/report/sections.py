@@ -178,7 +178,7 @@ def _sensitivity(results: xr.Dataset) -> Section:
     ]
     picture = _picture(plot_sensitivity(table), "How much each parameter matters, with 95% intervals")
     noise = replace(noise, rows=noise.rows[:MOST_NAMED], remarks=cautions.by_outcome(table, cautions.about_sensitivity))
-    return Section("Sensitivity", paragraphs, [picture], [noise], folded)
+    return Section("Sensitivity", paragraphs, [picture], [noise], folded, warnings=cautions.about_columns(table))
 
 
 def _risk(shown: Shown) -> Section:

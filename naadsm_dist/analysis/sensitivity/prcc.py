@@ -27,7 +27,8 @@ _MOST_GROUPS = 50  # of points, which the jackknife leaves out in turn
 _MOST_NOISE = 0.99  # as a share of what the parameters leave unexplained
 
 
-def _centred_ranks(values: Values) -> Values:
+def centred_ranks(values: Values) -> Values:
+    """Rank the values down each column, with ties sharing their rank, and take away the mean rank."""
     return rankdata(values, axis=0) - (len(values) + 1) / 2
 
 
@@ -36,8 +37,8 @@ def _fit(values: Values, means: Values) -> tuple[Values, float]:
 
     Gives the partial correlations on Fisher's scale, and the residual sum of squares.
     """
-    ranks, outcome = _centred_ranks(values), _centred_ranks(means)
-    inverse = np.linalg.pinv(ranks.T @ ranks)
+    ranks, outcome = centred_ranks(values), centred_ranks(means)
+    inverse = np.linalg.pinv(ranks.T @ ranks, 1e-12)  # a table's columns may depend on each other exactly
     slopes = inverse @ (ranks.T @ outcome)
     # The floor keeps rounding errors from counting as correlations where the fit is perfect.
     unexplained = max(np.square(outcome - ranks @ slopes).sum(), 1e-14 * np.square(outcome).sum())
@@ -48,7 +49,8 @@ def _fit(values: Values, means: Values) -> tuple[Values, float]:
 def _jackknife(values: Values, means: Values) -> Values:
     """Estimate the correlations again without each group of points in turn, as [parameter, group].
 
-    A Latin hypercube's points come in random order, so the groups are random too.
+    A Latin hypercube's points come in random order, so the groups are random too. A table's may be sorted, so each
+    group takes rows from all along it.
     """
     group = np.arange(len(means)) % min(len(means), _MOST_GROUPS)
     return np.transpose([_fit(values[group != n], means[group != n])[0] for n in range(group.max() + 1)])
@@ -61,7 +63,7 @@ def _iterations_against_noise(response: Response, estimate: Values, margin: Valu
     """
     if len(response.sizes) == 1:
         return np.full(len(estimate), np.nan)
-    halves = [_centred_ranks(response.batches[:, start::2].mean(axis=1)) for start in (0, 1)]
+    halves = [centred_ranks(response.batches[:, start::2].mean(axis=1)) for start in (0, 1)]
     share = min(_MOST_NOISE, np.square(halves[0] - halves[1]).sum() / 4 / unexplained)
     strength = np.tanh(np.abs(estimate) + margin)  # the correlation at its strongest, since noise can hide a weak one
     tolerated = np.expm1(margin / 2 / strength)  # noise, as a multiple of the rest of what is unexplained
@@ -72,7 +74,7 @@ def _iterations_against_noise(response: Response, estimate: Values, margin: Valu
 def partial_rank_correlations(parameters: Sequence[str], values: Values, response: Response) -> pd.DataFrame:
     """Estimate each parameter's partial rank correlation with the outcome, with a 95% interval.
 
-    ``values`` are the parameters' values, as [point, parameter].
+    ``values`` are the parameters' values, as [point, parameter]. Any further columns in it are only held fixed.
     """
     points, count = values.shape
     spare = points - count - 2
@@ -80,9 +82,10 @@ def partial_rank_correlations(parameters: Sequence[str], values: Values, respons
         raise InputError(f"PRCC of {count} parameters needs {count + 3} points; found {points}")
     if response.is_flat:
         return rows(parameters, "prcc", np.nan, (np.nan, np.nan), Needs())
-    estimate, unexplained = _fit(values, response.mean)
-    own = jackknife_source(_jackknife(values, response.mean))
-    luck = response.shared_luck(lambda other: _fit(values, other.mean)[0])
+    named = slice(len(parameters))
+    every, unexplained = _fit(values, response.mean)
+    estimate, own = every[named], jackknife_source(_jackknife(values, response.mean)[named])
+    luck = response.shared_luck(lambda other: _fit(values, other.mean)[0][named])
     fishers = critical_value() * np.sqrt(_RANKS_VARIANCE / spare)
     margin = np.fmax(margins([own, *luck]).students, np.hypot(fishers, margins(luck).students if luck else 0))
     growth = max(

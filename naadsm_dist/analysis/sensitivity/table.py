@@ -11,8 +11,18 @@ import xarray as xr
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.differences import infections_behind
 from naadsm_dist.analysis.intervals import rounded_up
-from naadsm_dist.analysis.options import Options, design_of, each_scenario, pooled_over_design, seeds_of
+from naadsm_dist.analysis.options import (
+    TABLE,
+    Options,
+    design_keys,
+    design_of,
+    each_scenario,
+    marked_if_a_table,
+    pooled_over_design,
+    seeds_of,
+)
 from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose
+from naadsm_dist.analysis.sensitivity.columns import TableColumns
 from naadsm_dist.analysis.sensitivity.grid import Grid
 from naadsm_dist.analysis.sensitivity.morris import elementary_effects
 from naadsm_dist.analysis.sensitivity.prcc import partial_rank_correlations
@@ -43,9 +53,13 @@ def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
 
 def _for_design(results: xr.Dataset, design: dict[str, Any]) -> Method:
     """Choose Sobol's method, Morris's or PRCC, by how the design was sampled."""
-    options, parameters = _whole_samples(pooled_over_design(results), design), sampled_names(results)
-    if len(parameters) != len(design["ranges"]):
+    options, parameters = pooled_over_design(results), sampled_names(results)
+    if len(parameters) != len(design_keys(design)) or any(name not in results.coords for name in parameters):
         raise InputError("some of the design's parameters have been dropped; expected every one, along parameter")
+    if design["method"] == TABLE:
+        columns = TableColumns({name: results[name].values[options.positions[0]] for name in parameters})
+        return "prcc", options, columns.correlations
+    options = _whole_samples(options, design)
     points = options.positions[0]
     if design["method"] == "sobol":
         return "sobol", options, partial(sobol_indices, parameters)
@@ -81,6 +95,8 @@ def _measures(method: str, analyse: Callable[[Response], pd.DataFrame], response
     if len(response.sizes) == 1:
         table["noise"] = np.nan
     is_ranking = table["measure"] != "main_effect"
+    if "remark" in table:  # no number of iterations gives a figure to a column that has none
+        is_ranking &= table["value"].notna()
     against_noise = np.where(is_ranking, _iterations_against_noise(method, response), np.nan)
     return table.assign(iterations_needed=np.fmax(table["iterations_needed"], against_noise), **response.shares())
 
@@ -88,8 +104,11 @@ def _measures(method: str, analyse: Callable[[Response], pd.DataFrame], response
 def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
     """Measure how much each varied parameter matters to each outcome, by the method that fits the study.
 
-    That is Sobol's indices, Morris's effects, partial rank correlation (PRCC) for a Latin hypercube, or main effects
-    for a grid of listed values. A design that was crossed with policies is analysed for each.
+    That is Sobol's indices, Morris's effects, partial rank correlation (PRCC) for a Latin hypercube or a table of
+    points, or main effects for a grid of listed values. A design that was crossed with policies is analysed for each.
+
+    A table's column has no figure if it is constant, is not a number, or moves in step with others. ``remark`` and an
+    ``InputWarning`` say so, and also if it is strongly correlated with others.
 
     Where there are too few iterations or samples, ``iterations_needed`` and ``samples_needed`` say how many would
     do, and an interval that would not cover is NaN. That, and outcomes that were cut off, give an ``InputWarning``.
@@ -97,7 +116,7 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
     Parameters
     ----------
     results
-        The results of a design or a sweep, from ``open_results``.
+        The results of a design or a sweep, from ``run`` or ``open_results``.
     outcomes
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
         animals destroyed, the disease's duration, the length with its control, and the cost.
@@ -155,6 +174,7 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
                 labels = options.labels.iloc[[number] * len(table)].reset_index(drop=True)
                 table = table.assign(**counts[number], missing=response.missing, censored=response.censored)
                 tables.append(pd.concat([labels.assign(outcome=outcome.name, method=method), table], axis=1))
-    table = with_details_last(pd.concat(tables, ignore_index=True))
-    cautions.warn(cautions.about_design(results), *cautions.by_outcome(table, cautions.about_sensitivity))
+    table = with_details_last(marked_if_a_table(pd.concat(tables, ignore_index=True), results))
+    cautions.warn(cautions.about_design(results), *cautions.about_columns(table))
+    cautions.warn(*cautions.by_outcome(table, cautions.about_sensitivity))
     return table
