@@ -87,7 +87,7 @@ class TableColumns:
         self._values = np.column_stack([terms[name] for name in (*self._measured, *rest)])
 
     def _can_be_told_apart(self, name: str, terms: Mapping[str, Values]) -> bool:
-        """Say whether a column varies enough by itself to have an effect of its own. Keep a remark if it barely does."""
+        """Say whether a column varies enough by itself to have an effect of its own, and keep any remark."""
         share, partners = _explained(name, terms)
         if share >= _IN_STEP:
             self._remarks[name] = f"moves in step with {some_of(partners)}, so its own effect cannot be measured"
