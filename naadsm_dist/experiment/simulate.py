@@ -6,22 +6,21 @@ from numbers import Integral
 import xarray as xr
 
 from naadsm_dist.analysis import cautions
-from naadsm_dist.engine.protocol import UNIT_RISK, Engine, Simulated
+from naadsm_dist.engine.protocol import Engine, Simulated
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.experiment.study.seeds import new_seed
 from naadsm_dist.limits import MOST_ITERATIONS
 from naadsm_dist.population.units import Population
 from naadsm_dist.results import provenance
-from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.arrays import arrays_for, iterations_in
 from naadsm_dist.results.dataset import gather
 from naadsm_dist.results.points import SEED
 from naadsm_dist.scenario.base import Scenario, origin_of
 from naadsm_dist.scenario.fields import MOST_SEED
 from naadsm_dist.scenario.validation import draft_of
 
-# The iterations in the first group that is run, the most in any group, and the memory that a group's results may take.
-_FIRST_GROUP, _LARGEST_GROUP, _BYTES_IN_A_GROUP = 4, 128, 200e6
+_LARGEST_GROUP, _BYTES_IN_A_GROUP = 128, 48e6  # the most iterations that are run at once, and their results' memory
 
 
 def _whole(name: str, value: object, lowest: int, highest: int) -> int:
@@ -34,16 +33,14 @@ def _whole(name: str, value: object, lowest: int, highest: int) -> int:
 def _run_in_groups(engine: Engine, seed: int, iterations: int) -> Iterator[Simulated]:
     """Run the iterations a group at a time, and yield each group's results.
 
-    When only totals are kept, one group's days are held at a time, so long outbreaks get small groups.
+    When only totals are kept, a group's days are let go once they are summed, so long outbreaks get small groups.
     """
-    done, size = 0, _FIRST_GROUP
+    done = 0
     while done < iterations:
-        size = min(size, iterations - done)
-        simulated = engine.run(seed, done + 1, size)
+        simulated = engine.run(seed, done + 1, min(_LARGEST_GROUP, iterations - done), _BYTES_IN_A_GROUP)
+        done += iterations_in(simulated)
         yield simulated
-        held = sum(values.nbytes for name, values in simulated.values.items() if name != UNIT_RISK.name)
-        done += size
-        size = max(1, int(min(_LARGEST_GROUP, size * _BYTES_IN_A_GROUP / held)))
+        del simulated  # before the next group is run
 
 
 def simulate(

@@ -3,7 +3,8 @@
 A dimension is *uneven* if its length differs between iterations, as with ``day`` and ``focus``.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,6 +86,10 @@ class Array:
         long_name = (_SUMMARIES[self.variable.kind][1] if self.summary else "{}").format(self.variable.long_name)
         return {"units": self.variable.units, "long_name": long_name}
 
+    def bytes_each(self, sizes: Mapping[str, int]) -> int:
+        """Give the size of one row of an uneven array, or else of its values for one iteration or one scenario."""
+        return self.dtype.itemsize * math.prod(sizes[dim] for dim in self.variable.dims)
+
     def blank_totals(self, rows: NDArray[Any], iterations: int) -> NDArray[Any]:
         """Make an array of zeros in which to total these daily rows for each iteration."""
         return np.zeros((iterations, *rows.shape[1:]), self._sum_dtype)
@@ -102,6 +107,19 @@ class Array:
         totals = self.blank_totals(values, len(lengths))
         sum_rows(as_rows(values), lengths, as_rows(totals))
         return totals
+
+
+def iterations_in(simulated: Simulated) -> int:
+    """Count the iterations that an engine ran."""
+    return len(simulated.lengths["day"])
+
+
+def bytes_in_a_row(arrays: Sequence[Array], sizes: Mapping[str, int]) -> dict[str, int]:
+    """Give the memory that one simulated row takes along each uneven dimension, in the variables behind some arrays."""
+    found: dict[str, int] = {}
+    for variable in {array.variable for array in arrays if array.variable.along}:
+        found[variable.along] = found.get(variable.along, 0) + Array(variable).bytes_each(sizes)
+    return found
 
 
 def arrays_for(variables: Sequence[Variable], *, daily: bool) -> list[Array]:

@@ -50,6 +50,7 @@ def gather(arrays: Sequence[Array], successive: Iterable[Simulated], iterations:
                 values[array.name] = array.values_from(simulated)
             elif not array.along:
                 parts[array.name].append(array.values_from(simulated))
+        del simulated  # before the next are made
     values |= {name: np.concatenate(part) for name, part in parts.items()}
     values |= _padded(uneven, kept, iterations)
     values |= {array.name: values[array.name] / iterations for array in arrays if array.variable.kind is Kind.SHARE}

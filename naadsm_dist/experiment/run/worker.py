@@ -3,7 +3,7 @@
 import ctypes
 import threading
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,10 +12,10 @@ from naadsm_dist.engine.protocol import Engine, Outputs, Simulated
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.experiment.run.isolation import CrashError, isolated
 from naadsm_dist.experiment.study.from_store import StoredStudy
+from naadsm_dist.results.arrays import iterations_in
 from naadsm_dist.results.labels import relabelled
 from naadsm_dist.results.store import bands
 from naadsm_dist.results.store.lease import Outbox
-from naadsm_dist.results.store.receipts import Receipt, Receipts
 from naadsm_dist.results.store.tiling import parts
 from naadsm_dist.results.store.writing import BlockFiles
 
@@ -61,39 +61,52 @@ class _Points:
     announce: Callable[[int | None], None]
     _last: tuple[int, Engine, Outputs] | None = None
 
-    def _run(self, number: int, iterations: range) -> Simulated:
-        if not self._last or self._last[0] != number:
-            scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
-            self._last = number, model.prepare(scenario), model.outputs(scenario)
-        _, engine, outputs = self._last
-        simulated = engine.run(self.seeds[number], iterations.start + 1, len(iterations))
-        return relabelled(simulated, outputs, self.recorded.outputs.labels)
+    def _simulate(self, number: int, iterations: range, most_bytes: float) -> Simulated | None:
+        """Run these iterations of a scenario, or as many of the first as fit in memory. Give None if it fails."""
+        try:
+            if not self._last or self._last[0] != number:
+                scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
+                self._last = number, model.prepare(scenario), model.outputs(scenario)
+            _, engine, outputs = self._last
+            simulated = engine.run(self.seeds[number], iterations.start + 1, len(iterations), most_bytes)
+            return relabelled(simulated, outputs, self.recorded.outputs.labels)
+        except Exception as error:
+            self.failed[number] = _reason(error)
+            return None
 
-    def run(self, numbers: list[int], iterations: range) -> dict[int, Simulated]:
-        """Run these iterations of each scenario that has not failed, and give the results by its number."""
-        results = {}
-        for number in (number for number in numbers if number not in self.failed):
-            self.announce(number)
-            try:
-                results[number] = self._run(number, iterations)
-            except Exception as error:
-                self.failed[number] = f"{type(error).__name__}: {error}".removesuffix(": ")[:_LONGEST_REASON]
+    def _add(self, files: BlockFiles, number: int, iterations: range) -> range:
+        """Add the first of these iterations of a scenario to the piece in hand, and give those that are left."""
+        simulated = self._simulate(number, iterations, files.make_room())
+        if not simulated:
+            return range(0)
+        files.add(number, iterations.start, simulated)
+        return iterations[iterations_in(simulated) :]
+
+    def run_piece(self, files: BlockFiles, numbers: list[int], iterations: range) -> None:
+        """Run these iterations of each scenario that has not failed, and compress them as one piece.
+
+        If there is no memory to compress them, every scenario of the piece fails, since they share its chunks.
+        """
+        try:
+            for number in numbers:
+                left = range(0) if number in self.failed else iterations
+                while left:
+                    self.announce(number)
+                    left = self._add(files, number, left)
+            if len(numbers) > 1:  # no one scenario is then to blame for a crash
+                self.announce(None)
+            files.close_piece()
+        except MemoryError as error:
+            files.drop_piece()
+            self.failed = dict.fromkeys(numbers, _reason(error)) | self.failed
         self.announce(None)
-        return results
 
 
-def _earlier(receipts: Receipts, place: tuple[int, int]) -> tuple[Receipt | None, dict[str, bytes]]:
-    """Give a block's receipt and files from an earlier attempt if they are sound, or else None and no files."""
-    receipt = receipts.read(receipts.for_block(*place))
-    if receipt:
-        files = {}
-        for file in receipt.files:
-            data = receipt.contents(receipts.store, file)
-            if data:
-                files[file] = data
-        if len(files) == len(receipt.files):
-            return receipt, files
-    return None, {}
+def _reason(error: Exception) -> str:
+    """Say briefly why a scenario failed."""
+    if isinstance(error, MemoryError):  # NumPy's has a private name
+        return f"MemoryError: {str(error) or 'out of memory'}"[:_LONGEST_REASON]
+    return f"{type(error).__name__}: {error}".removesuffix(": ")[:_LONGEST_REASON]
 
 
 def _write_block(
@@ -107,17 +120,20 @@ def _write_block(
     recorded = _recorded(outbox)
     tiling = recorded.tiling
     scenarios, iterations = tiling.scenarios_in(place[0]), tiling.iterations_in(place[1])
-    earlier, kept = _earlier(recorded.receipts, place)
     points = _Points(recorded, recorded.points(scenarios), recorded.seeds(scenarios), dict(crashed), tell)
-    files = BlockFiles(recorded.arrays, recorded.sizes, tiling, place, kept)
-    for piece_scenarios in parts(scenarios, tiling.piece[0]):
-        numbers = [number for number in piece_scenarios if not earlier or number in earlier.failed]
-        for piece_iterations in parts(iterations, tiling.piece[1]):
-            outbox.require_open()
-            files.add(points.run(numbers, piece_iterations), piece_iterations)
-        files.close_scenarios()
-    rows = {dim: max(length, earlier.rows[dim] if earlier else 0) for dim, length in files.rows.items()}
-    replace(recorded.receipts.for_block(*place), failed=points.failed, rows=rows).deliver(outbox, files.files())
+    blank = recorded.receipts.for_block(*place)
+    with outbox.writing(), closing(BlockFiles(recorded.arrays, recorded.sizes, tiling, place, outbox.folder)) as files:
+        earlier = recorded.receipts.read(blank)
+        if earlier and not files.keep(outbox.store, earlier):
+            earlier = None
+        for piece_scenarios in parts(scenarios, tiling.piece[0]):
+            numbers = [number for number in piece_scenarios if not earlier or number in earlier.failed]
+            for piece_iterations in parts(iterations, tiling.piece[1]):
+                outbox.require_open()
+                points.run_piece(files, numbers, piece_iterations)
+            files.close_scenarios()
+        rows = {dim: max(length, earlier.rows[dim] if earlier else 0) for dim, length in files.rows.items()}
+        replace(blank, failed=points.failed, rows=rows).deliver(outbox, files.files())
     return points.failed
 
 

@@ -14,7 +14,7 @@ import shutil
 import socket
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,24 +53,33 @@ class Outbox:
         (self.folder / name).mkdir()
         return Outbox(self.store, self.folder / name)
 
-    def publish(self, files: Mapping[str, bytes]) -> None:
-        """Put these files in the store, in order. None is moved until all are written."""
-        token = secrets.token_hex(8)
-        temporaries = {name: self.folder / f"{token}.{number}" for number, name in enumerate(files)}
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Report a failure to write in the outbox or the store, as when the disk is full, as a ``RunError``."""
         try:
-            for name, temporary in temporaries.items():
-                with temporary.open("wb") as file:
-                    file.write(files[name])
-                    if name == ROOT:  # the one file that cannot be made again after a power cut
-                        file.flush()
-                        os.fsync(file.fileno())
-            for name, temporary in temporaries.items():
-                moved(temporary, self.store / name)
+            yield
         except OSError as error:
             self.require_open()
-            for temporary in temporaries.values():
-                temporary.unlink(missing_ok=True)
             raise RunError(f"{self.store}: cannot be written ({error.strerror})") from None
+
+    def publish(self, files: Mapping[str, bytes | Iterable[bytes]]) -> None:
+        """Put these files in the store, in order. None is moved until all are written. A file may come as a stream."""
+        token = secrets.token_hex(8)
+        temporaries = {name: self.folder / f"{token}.{number}" for number, name in enumerate(files)}
+        with self.writing():
+            try:
+                for name, contents in files.items():
+                    with temporaries[name].open("wb") as file:
+                        file.writelines([contents] if isinstance(contents, bytes) else contents)
+                        if name == ROOT:  # the one file that cannot be made again after a power cut
+                            file.flush()
+                            os.fsync(file.fileno())
+                for name, temporary in temporaries.items():
+                    moved(temporary, self.store / name)
+            except Exception:
+                for temporary in temporaries.values():
+                    temporary.unlink(missing_ok=True)
+                raise
 
     def revoke(self) -> None:
         """Remove the outbox, so that nothing more is published from it, even by a writer that is half-way."""
@@ -145,9 +154,8 @@ def leftovers(store: Path) -> Path:
     return store / PROGRESS / f"{_PREFIX}{secrets.token_hex(8)}"
 
 
-def _announce(store: Path) -> Outbox:
-    """Make this driver's outbox, with a file that says which process owns it."""
-    outbox = Outbox(store, leftovers(store))
+def _announce(outbox: Outbox) -> None:
+    """Make the folder of this driver's outbox, with a file that says which process owns it."""
     me = psutil.Process()
     try:
         outbox.folder.mkdir(parents=True)
@@ -155,8 +163,7 @@ def _announce(store: Path) -> Outbox:
         (outbox.folder / _OWNER).write_text(json.dumps(owner | {"inode": outbox.folder.stat().st_ino}))
     except OSError as error:
         shutil.rmtree(outbox.folder, ignore_errors=True)
-        raise InputError(f"output.path: {store} cannot be written ({error.strerror})") from None
-    return outbox
+        raise InputError(f"output.path: {outbox.store} cannot be written ({error.strerror})") from None
 
 
 @contextmanager
@@ -184,8 +191,9 @@ def lease(store: Path) -> Iterator[Outbox]:
     """
     require_no_links(store)
     for _ in range(_ATTEMPTS):
-        outbox = _announce(store)
+        outbox = Outbox(store, leftovers(store))
         try:
+            _announce(outbox)  # within the try, since a notebook's process lives on after an interrupt
             with _beating(outbox.folder):
                 others = [folder for folder in _folders(store) if folder != outbox.folder]
                 rival = next(filter(None, map(_live_owner, others)), None)
@@ -195,6 +203,7 @@ def lease(store: Path) -> Iterator[Outbox]:
                     yield outbox
                     return
         finally:
-            outbox.revoke()
+            if os.path.isdir(outbox.folder):  # noqa: PTH112 (Path.is_dir raises if the store cannot be entered)
+                outbox.revoke()
         time.sleep(secrets.randbelow(200) / 1000)  # two that started together have both stepped back
     raise InputError(f"output.path: {store} is being written by another run ({rival}); wait for it, or stop it")

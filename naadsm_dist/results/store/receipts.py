@@ -5,9 +5,11 @@ Zarr reads a missing file as its fill value, so work counts as done only while i
 
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ from naadsm_dist.results.store.shards import compress, decompress
 from naadsm_dist.results.store.tiling import Tiling
 
 _OUTSIDE = re.compile(r"^/|(^|/)\.\.(/|$)|[\\:\0]")  # a path that could leave the store
+_BYTES_AT_ONCE = 4_000_000
 
 
 class Check(Enum):
@@ -40,6 +43,15 @@ def checked_bytes(store: Path, name: str, listed: tuple[int, int]) -> bytes | No
     return data if data is not None and matches(data, listed) else None
 
 
+def _stream(store: Path, name: str, size: int) -> Iterator[bytes]:
+    """Yield the bytes of one of a store's files, which should have this size. There are none if it is absent."""
+    if size > _BYTES_AT_ONCE and (store / name).is_file():
+        with suppress(FileNotFoundError), (store / name).open("rb") as file:
+            yield from iter(partial(file.read, _BYTES_AT_ONCE), b"")
+    else:
+        yield file_bytes(store, name, size) or b""
+
+
 @dataclass
 class Receipt:
     """The list of the files of a block, a band or the metadata, with their sizes and checksums."""
@@ -57,12 +69,25 @@ class Receipt:
         """Read one of the listed files, or give None if it is not as it was written."""
         return checked_bytes(store, name, self.files[name])
 
+    def is_as_written(self, store: Path, name: str, take: Callable[[bytes], object] = len) -> bool:
+        """Tell whether one of the listed files has its size and checksum. ``take`` is given its bytes as they are read.
+
+        A large file in a folder is never held whole.
+        """
+        if not self._has_size(store, name):
+            return False
+        size = checksum = 0
+        for data in _stream(store, name, self.files[name][0]):
+            take(data)
+            size, checksum = size + len(data), zlib.crc32(data, checksum)
+        return (size, checksum) == self.files[name]
+
     def _has_size(self, store: Path, name: str) -> bool:
         return file_size(store, name) == self.files[name][0]
 
     def bad_files(self, store: Path, check: Check) -> list[str]:
         """List the files that are missing, or that do not match the receipt."""
-        is_sound = self._has_size if check is Check.SIZES else self.contents
+        is_sound = self._has_size if check is Check.SIZES else self.is_as_written
         return [name for name in self.files if not is_sound(store, name)]
 
     def listing(self, files: Mapping[str, bytes]) -> "Receipt":
@@ -73,9 +98,21 @@ class Receipt:
         """Give the receipt's own file: its bytes, by its name in the store."""
         return {f"{RECEIPTS}/{self.name}": compress(_FORM.dump_json(self))}
 
-    def deliver(self, outbox: Outbox, files: Mapping[str, bytes]) -> None:
-        """Publish these files in the store, and then this receipt, which lists them."""
-        outbox.publish({**files, **self.listing(files).as_file()})
+    def deliver(self, outbox: Outbox, files: Mapping[str, bytes | Iterable[bytes]]) -> None:
+        """Publish these files in the store, and then this receipt, which lists them. A file may come as a stream."""
+        listed: dict[str, tuple[int, int]] = {}
+
+        def noting(name: str, contents: bytes | Iterable[bytes]) -> Iterator[bytes]:
+            size = checksum = 0
+            for data in [contents] if isinstance(contents, bytes) else contents:
+                size, checksum = size + len(data), zlib.crc32(data, checksum)
+                yield data
+            listed[name] = size, checksum
+
+        def own() -> Iterator[bytes]:  # it is asked for last, when the list is whole
+            yield from replace(self, files=listed).as_file().values()
+
+        outbox.publish({**{name: noting(name, each) for name, each in files.items()}, f"{RECEIPTS}/{self.name}": own()})
 
 
 _FORM = TypeAdapter(Receipt)
