@@ -22,9 +22,9 @@ _START = (
 )
 _WATCH_SECONDS = 0.25
 # The child has a process group of its own, so Ctrl-C reaches only its parent, which then ends it.
-_OWN_GROUP: dict[str, Any] = {"process_group": 0}
+OWN_GROUP: dict[str, Any] = {"process_group": 0}
 if sys.platform == "win32":
-    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 _TOLD, _RAISED, _RETURNED = range(3)
 
 
@@ -38,7 +38,7 @@ class CrashError(Exception):
         super().__init__(f"its process died ({cause}{hint})")
 
 
-def _end_with(parent: int) -> None:
+def end_with(parent: int) -> None:
     """End this process once its parent has ended.
 
     It must not wait on standard input instead: on Windows a blocked read stops NumPy's libraries from loading.
@@ -55,7 +55,7 @@ def serve(parent: int, call: list[bytes]) -> None:
 
     The call comes in a list so that it can be taken out and freed, since a pickled population can be large.
     """
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=end_with, args=(parent,), daemon=True).start()
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a stray print cannot be taken for a message
 
@@ -95,7 +95,7 @@ def isolated(function: Callable[..., Any], *arguments: Any) -> Iterator[Iterator
     The messages are what it passes to ``tell``, then what it returns. The process is killed afterwards.
     """
     command = [sys.executable, "-P", "-c", _START]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **_OWN_GROUP)
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **OWN_GROUP)
     assert process.stdin
     try:
         with suppress(OSError):  # its death is found when its messages are read

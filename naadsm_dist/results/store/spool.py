@@ -8,7 +8,8 @@ import numpy as np
 
 from naadsm_dist.results.store import shards
 
-_MOST_IN_MEMORY, _BYTES_AT_ONCE = 32_000_000, 1_000_000
+MOST_IN_MEMORY = 32_000_000  # bytes of a spool
+_BYTES_AT_ONCE = 1_000_000
 
 
 class Spool:
@@ -18,7 +19,7 @@ class Spool:
     """
 
     def __init__(self, folder: Path | None) -> None:
-        self._file = SpooledTemporaryFile(_MOST_IN_MEMORY, dir=folder)  # noqa: SIM115
+        self._file = SpooledTemporaryFile(MOST_IN_MEMORY, dir=folder)  # noqa: SIM115
         self.size = 0
 
     def put(self, data: bytes) -> tuple[int, int]:

@@ -16,7 +16,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from naadsm_dist.experiment.run.isolation import _OWN_GROUP, _end_with
+from naadsm_dist.experiment.run.isolation import OWN_GROUP, end_with
 
 _START = (
     "import pickle, sys; sys.path[:], *arguments = pickle.load(sys.stdin.buffer); "
@@ -33,7 +33,7 @@ def start_worker(
     """
     message = pickle.dumps((sys.path, os.getpid(), pickle.dumps(options), config))
     process = subprocess.Popen(
-        [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, env=environment, **_OWN_GROUP
+        [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, env=environment, **OWN_GROUP
     )
     assert process.stdin
     with suppress(OSError), process.stdin:  # a worker that has died is found when it is polled
@@ -50,7 +50,7 @@ async def _work(options: dict[str, Any]) -> None:
 
 def serve(driver: int, options: bytes, config: dict[str, Any]) -> None:
     """Run a worker in this process, until it loses its scheduler or the driver's process ends."""
-    threading.Thread(target=_end_with, args=(driver,), daemon=True).start()
+    threading.Thread(target=end_with, args=(driver,), daemon=True).start()
     logging.disable()  # a worker shares the user's terminal, and a task's failure reaches the driver as an exception
     gc.disable()  # imports make many objects and no garbage
     import dask.config
