@@ -7,7 +7,7 @@ from distributed import LocalCluster
 from hypothesis import HealthCheck, settings
 
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment.run.pilot import Cost
+from naadsm_dist.experiment.run.costs import Cost
 
 from support.running import Faults
 from support.spying import Spy

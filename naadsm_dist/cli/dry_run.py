@@ -6,9 +6,10 @@ import dask.system
 
 from naadsm_dist.experiment.display.quantities import counted, duration, size
 from naadsm_dist.experiment.run.destination import Destination
-from naadsm_dist.experiment.run.pilot import pilot
+from naadsm_dist.experiment.run.pilot import timed_pilot
 from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.experiment.run.runner import extended_tiling
+from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.points import point_name
 from naadsm_dist.results.store.audit import audit
@@ -18,11 +19,11 @@ from naadsm_dist.results.store.receipts import Check
 def print_dry_run(study: Study, destination: Destination) -> None:
     """Print a study's points, and the time, memory and disk that a short pilot run predicts. Writes no store."""
     points, iterations = len(study.points), destination.iterations
-    with pilot(study, lambda text: print(text, file=sys.stderr)) as result:
+    with timed_pilot(study, iterations, lambda text: print(text, file=sys.stderr)) as result:
         if study.varied:
             for number in range(points):
                 print(point_name(study.varied, number))
-        cost = result()
+        cost, timing = result()
     workers = study.settings.cluster.workers or dask.system.CPU_COUNT
     planner = Planner(study, iterations, cost)
     earlier = destination.begun or destination.extended
@@ -34,13 +35,18 @@ def print_dry_run(study: Study, destination: Destination) -> None:
         tiling = planner.tiling()
     workers = min(workers, tiling.blocks)
     print(f"\n{counted(points, 'point')} of {counted(iterations, 'iteration')}, in {counted(tiling.blocks, 'block')}")
-    if not cost.measured:
+    if not timing:
         print("No point of the pilot ran, so there is no estimate. A run will name the failures.")
         return
-    print(f"Time: about {duration(planner.seconds / workers)} on {counted(workers, 'worker')}", end="")
-    print(f" ({duration(planner.seconds)} of one core), once they have started")
-    print(f"Memory: about {size(planner.worker_bytes(tiling))} for each worker")
-    print(f"Disk: about {size(planner.stored_bytes(tiling))} in {counted(planner.files(tiling), 'file')}")
+    seconds = planner.seconds(timing)
+    print(f"Time: about {duration(seconds / workers)} on {counted(workers, 'worker')}", end="")
+    print(f" ({duration(seconds)} of one core), once they have started")
+    print(f"Memory: about {size(planner.worker_bytes(tiling, timing))} for each worker", end="")
+    print(f" ({size(planner.most_worker_bytes(tiling, timing))} if an outbreak lasts until max_days)")
+    files = (
+        planner.files(tiling) + to_store.description(study, destination.seed, tiling, destination.order).count_files()
+    )
+    print(f"Disk: about {size(planner.stored_bytes(tiling, timing))} in {counted(files, 'file')}")
     if earlier:
         done = audit(earlier, Check.SIZES).iterations_done
         print(f"{earlier.store} already holds {done:,} of the {points * iterations:,} iterations.")

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from numbers import Integral
 
+import numpy as np
 import xarray as xr
 
 from naadsm_dist.analysis import cautions
 from naadsm_dist.engine.protocol import Engine, Simulated
-from naadsm_dist.errors import InputError, note
+from naadsm_dist.errors import InputError, note, wrong_type
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.experiment.study.seeds import new_seed
 from naadsm_dist.limits import MOST_ITERATIONS
@@ -28,6 +29,13 @@ def _whole(name: str, value: object, lowest: int, highest: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
         raise InputError(f"{name}: found {value!r}; expected a whole number from {lowest} to {highest}")
     return int(value)
+
+
+def _flag(name: str, value: object) -> bool:
+    """Check that an argument is true or false. Text is refused, since "false" would count as true."""
+    if value is not None and not isinstance(value, Integral | np.bool_):
+        raise wrong_type(name, value, "True or False")
+    return bool(value)
 
 
 def _run_in_groups(engine: Engine, seed: int, iterations: int) -> Iterator[Simulated]:
@@ -55,7 +63,7 @@ def simulate(
 ) -> xr.Dataset:
     """Simulate outbreaks of one scenario in a population, on one thread, and give the results in memory.
 
-    For a sweep, or to use several cores or a cluster, use ``naadsm-dist run``.
+    For a sweep, or to use several cores or a cluster, use ``run``.
 
     Parameters
     ----------
@@ -84,8 +92,7 @@ def simulate(
     ------
     InputError
         If the scenario does not suit the population, or ``iterations`` or ``seed`` is not a whole number in range.
-    TypeError
-        If the first two arguments are not a scenario and a population, in that order.
+        Also if an argument has the wrong type, and it is then a ``TypeError`` too.
 
     Examples
     --------
@@ -99,8 +106,11 @@ def simulate(
     >>> results["total_units_infected"].dims
     ('iteration', 'production_type', 'cause')
     """
-    if not isinstance(scenario, Scenario) or not isinstance(population, Population):
-        raise TypeError("expected a scenario from load_scenario, then a population from load_population")
+    if not isinstance(scenario, Scenario):
+        raise wrong_type("scenario", scenario, "a scenario from load_scenario or load_example")
+    if not isinstance(population, Population):
+        raise wrong_type("population", population, "a population from load_population or load_example")
+    daily, unit_states = _flag("daily", daily), _flag("unit_states", unit_states)
     iterations = _whole("iterations", iterations, 1, MOST_ITERATIONS)
     seed = new_seed() if seed is None else _whole("seed", seed, 0, MOST_SEED)
     draft = draft_of(scenario)

@@ -60,7 +60,7 @@ def test_a_run_shows_progress_and_ends_with_a_table(finished, expected):
 
 
 def test_the_store_equals_simulate_for_any_workers_and_blocks(finished, expected, tmp_path, monkeypatch):
-    monkeypatch.setattr(Planner, "_rows", lambda _: {"day": (7, 21), "focus": (2, 4)})  # several shards in a block
+    monkeypatch.setattr(Planner, "_rows", lambda *_: {"day": (7, 21), "focus": (2, 4)})  # several shards in a block
     monkeypatch.setattr("naadsm_dist.experiment.run.plan._PIECE_ITERATIONS", 5)
     assert main(["run", *SMALL, f"output.path={tmp_path}/[other]::1.zarr", "cluster.workers=1"]) == 0
     for path in (finished[0], tmp_path / "[other]::1.zarr"):

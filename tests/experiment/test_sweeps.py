@@ -15,7 +15,7 @@ import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.config.arguments import read_value
 from naadsm_dist.experiment.config.request import read_request
-from naadsm_dist.experiment.run.pilot import Cost
+from naadsm_dist.experiment.run.costs import Cost
 from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.experiment.study.study import load_study
 from naadsm_dist.paths import CONF
@@ -223,10 +223,10 @@ def example():
     return study()
 
 
-@given(st.integers(1, 20_000), st.integers(1, 10**6), st.floats(1e-5, 100), st.integers(1, 500))
-def test_pieces_divide_blocks_and_blocks_are_not_too_long(example, points, iterations, seconds, workers):
+@given(st.integers(1, 20_000), st.integers(1, 10**6), st.floats(1e-5, 100))
+def test_pieces_divide_blocks_and_blocks_are_not_too_long(example, points, iterations, seconds):
     example.points = [""] * points
-    tiling = Planner(example, iterations, Cost(seconds=seconds, held_bytes=1e5), workers).tiling()
+    tiling = Planner(example, iterations, Cost(seconds, held_bytes=1e5)).tiling()
     assert all(whole % part == 0 for whole, part in zip(tiling.block, tiling.piece, strict=True))
     assert tiling.piece[0] == 1 or tiling.piece[1] == tiling.block[1]
     assert np.prod(tiling.piece) <= 256 and (np.prod(tiling.block) - 1) * seconds <= 330
@@ -235,5 +235,5 @@ def test_pieces_divide_blocks_and_blocks_are_not_too_long(example, points, itera
 @pytest.mark.parametrize("seconds", [1e-4, 1e-2, 0.3])
 def test_many_points_with_few_iterations_make_few_files(example, seconds):
     example.points = [""] * 10_000
-    planner = Planner(example, 10, Cost(seconds=seconds, held_bytes=1e5), 16)
+    planner = Planner(example, 10, Cost(seconds, held_bytes=1e5))
     assert planner.files(planner.tiling()) < 20_000

@@ -89,8 +89,7 @@ def population():
 
 def test_an_iteration_depends_only_on_the_seed_and_its_number(population, monkeypatch):
     whole = simulate(LIVELY, population, 12)
-    for size in ("FIRST", "LARGEST"):
-        monkeypatch.setattr(f"naadsm_dist.experiment.simulate._{size}_GROUP", 1)
+    monkeypatch.setattr("naadsm_dist.experiment.simulate._LARGEST_GROUP", 1)
     monkeypatch.setattr(engine, "FIRST_ROOM", 1)
     xr.testing.assert_identical(simulate(LIVELY, population, 12), whole)
     assert not set(simulate(LIVELY, population, 12, seed=2).peak_prevalence.values) & set(whole.peak_prevalence.values)

@@ -1,6 +1,6 @@
 """Run a function in a process of its own, so that a crash in compiled code ends nothing else.
 
-``multiprocessing`` will not do: Dask's workers are daemons, which it allows no children.
+``multiprocessing`` will not do: a cluster's workers may be daemons, which it allows no children.
 """
 
 import os

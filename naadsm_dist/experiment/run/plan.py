@@ -11,7 +11,7 @@ from functools import cached_property
 from naadsm_dist.experiment.config.settings import Slurm, walltime_seconds
 from naadsm_dist.experiment.run.costs import Cost, Timing
 from naadsm_dist.experiment.study.study import Study
-from naadsm_dist.results.arrays import Array
+from naadsm_dist.results.arrays import Array, bytes_in_a_row
 from naadsm_dist.results.store.spool import MOST_IN_MEMORY
 from naadsm_dist.results.store.tiling import ROWS_IN_A_CHUNK, Tiling
 from naadsm_dist.results.store.writing import MOST_HELD_BYTES

@@ -8,11 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from naadsm_dist.errors import note
+from naadsm_dist.experiment.run.costs import Cost
 from naadsm_dist.experiment.run.destination import Destination, choose
 from naadsm_dist.experiment.run.driver import Driver
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.holding import holding, note_successors, succeeding
-from naadsm_dist.experiment.run.pilot import Cost, pilot
+from naadsm_dist.experiment.run.pilot import pilot
 from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.experiment.run.remembered_clusters import remember
 from naadsm_dist.experiment.run.tasks import Observer

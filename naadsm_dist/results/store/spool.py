@@ -1,4 +1,4 @@
-"""Bytes that wait to be written to a store: in memory while they are few, and in a temporary file once they are many."""
+"""Bytes that wait to be written to a store: in memory while they are few, and then in a temporary file."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -23,7 +23,7 @@ class Engine:
     def __init__(self, model, scenario):
         self.engine, self.delay_days = prepare(model, scenario), scenario.destruction.delay_days
 
-    def run(self, seed, first, count):
+    def run(self, seed, first, count, *limit):
         if self.delay_days == setting("crash_at_delay_days"):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             os.kill(os.getpid(), signal.SIGSEGV)
@@ -31,7 +31,7 @@ class Engine:
             (FOLDER / f"held.{os.getpid()}").touch()
             while setting("hold_after_iteration"):
                 time.sleep(0.05)
-        return self.engine.run(seed, first, count)
+        return self.engine.run(seed, first, count, *limit)
 
 
 HerdModel.prepare = lambda model, scenario: Engine(model, scenario)
