@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.errors import InputError, RunError, keeping_notes
 from naadsm_dist.experiment.executors.hosting import keeping_dask_logging, uninterrupted
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ _WORDS = (
     (r"\boutput\.(path|overwrite|daily|unit_states)\b", r"\1"),
     (r"\b(overwrite|daily|unit_states|common_random_numbers)=true\b", r"\1=True"),
     (r"\b(overwrite|daily|unit_states|common_random_numbers)=false\b", r"\1=False"),
-    (r"\bthe same command\b", "the same call"),
+    (r"\b(the same|the|a) command\b", r"\1 call"),
     (r"a range such as int\(interval\(1,7\)\)", "a range such as {'min': 1, 'max': 7, 'scale': 'integer'}"),
 )
 
@@ -183,7 +183,7 @@ def run(
         "chunk_size": chunk_size,
     }
     try:
-        with keeping_dask_logging:
+        with keeping_dask_logging, keeping_notes():
             return _run(arguments, client, progress)
     except (InputError, RunError) as error:
         error.args = tuple(map(_reworded, error.args))

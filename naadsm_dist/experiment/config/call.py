@@ -17,14 +17,13 @@ from naadsm_dist.experiment.config.completing import complete
 from naadsm_dist.experiment.config.defaults import settings_with
 from naadsm_dist.experiment.config.settings import Settings
 from naadsm_dist.experiment.study.outline import Outline, Several, Source
-from naadsm_dist.formats.load import load_population, load_scenario, read_scenario
+from naadsm_dist.formats.load import load_population, scenario_draft
 from naadsm_dist.formats.points_table import PointsTable, read_points
 from naadsm_dist.formats.python_values import is_frame, plain_data
 from naadsm_dist.limits import DEEPEST, MOST_COMBINATIONS, MOST_POINTS
 from naadsm_dist.population.units import Population
-from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.merging import Change, flattened, normal_key
-from naadsm_dist.scenario.validation import Draft, draft_of
+from naadsm_dist.scenario.validation import Draft
 
 # The key of the setting that each of these arguments is.
 _NUMBERS = {"iterations": "iterations", "seed": "seed", "workers": "cluster.workers", "chunk_size": "chunk_size"}
@@ -117,10 +116,7 @@ class Call:
     chunk_size: Any = None
 
     def _draft(self) -> Draft:
-        """Read the scenario. A file is checked only with each point's changes, as the command does it."""
-        if isinstance(self.scenario, str | os.PathLike):
-            return read_scenario(self.scenario)
-        return draft_of(self.scenario if isinstance(self.scenario, Scenario) else load_scenario(self.scenario))
+        return scenario_draft(self.scenario)
 
     def _population(self) -> Population:
         return self.population if isinstance(self.population, Population) else load_population(self.population)
