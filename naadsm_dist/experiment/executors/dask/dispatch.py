@@ -113,6 +113,8 @@ class Dispatcher:
         else:
             self._done += 1
             self._urgent += self._work.finished(task, result)
+        finally:
+            future.release()  # now, since a notebook keeps a traceback's variables
 
     def run(self) -> None:
         """Run until every task has finished or been given up. If it ends otherwise, cancel those that are left."""
