@@ -6,9 +6,11 @@ import xarray as xr
 
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
+from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.results.store.upkeep import successors
 
-from support.running import files_of
+from support.builders import EXAMPLE
+from support.running import assert_point, files_of
 from support.spying import status
 
 pytestmark = pytest.mark.slow
@@ -146,6 +148,14 @@ def test_a_finished_study_stays_whole_until_its_extension_is(stopped, run, spy, 
     xr.testing.assert_identical(nd.open_results(store).load(), before)
     assert run(*arguments, "iterations=20") == 0 and spy.iterations == 20 - extension["iterations_done"]
     assert nd.open_results(store).sizes["iteration"] == 20
+
+
+def test_a_larger_extension_keeps_the_work_of_a_stopped_one(stopped, run, spy, capsys):
+    store, _, arguments = stopped
+    [extension] = status(store, capsys)["successors"]
+    assert run(*arguments, "iterations=24") == 0 and spy.iterations == 24 - extension["iterations_done"]
+    expected = nd.simulate(nd.load_scenario(EXAMPLE, {"max_days": 70}), synthetic_population(200, 1), 24, seed=5)
+    assert_point(nd.open_results(store), 0, expected)
 
 
 @pytest.mark.parametrize("moves", [1, 2, 40, "all but the root"])

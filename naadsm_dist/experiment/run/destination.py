@@ -35,6 +35,7 @@ class Destination:
     order: Sequence[int]  # which of the study's points each scenario is
     begun: Receipts | None = None  # of the store, or its successor, that already holds this very study
     extended: Receipts | None = None  # of the store at the path, if this study adds to it
+    superseded: Receipts | None = None  # of a stopped extension of that store, if this study adds to it too
     replacing: bool = False  # the store at the path stays until a new one is whole
 
 
@@ -92,13 +93,25 @@ def _default(study: Study) -> Destination:
     return new
 
 
-def _earlier_attempt(study: Study, wanted: Destination, kind: str, seed: int | None) -> Destination:
-    """Give the destination that carries on with a stopped successor of this kind and command, or else ``wanted``."""
-    for folder in successors.successors(wanted.path):
-        found = _interrupted(study, folder, seed, wanted.iterations) if successors.kind_of(folder) == kind else None
-        if found and (wanted.extended or list(found.order) == list(wanted.order)):
-            return replace(wanted, seed=found.seed, order=found.order, begun=found.begun)
+def _extending(study: Study, wanted: Destination) -> Destination:
+    """Give the destination of an extension, which keeps the work of a stopped one if it has all of its points."""
+    folder = successors.inside(wanted.path, successors.EXTENSION)
+    if folder in successors.successors(wanted.path):
+        with suppress(InputError):
+            found, obstacles = _carrying_on(study, folder, wanted.seed)
+            if not obstacles and found.iterations == wanted.iterations:
+                return replace(wanted, order=found.order, begun=found.begun, superseded=found.extended)
     return wanted
+
+
+def _earlier_attempt(study: Study, new: Destination) -> Destination:
+    """Give the destination of a replacement, which carries on with a stopped one of this very command."""
+    for folder in successors.successors(new.path):
+        if successors.kind_of(folder) == successors.REPLACEMENT:
+            found = _interrupted(study, folder, study.settings.seed, new.iterations)
+            if found and list(found.order) == list(new.order):
+                return replace(found, path=new.path, replacing=True)
+    return replace(new, replacing=True)
 
 
 def _replacing(study: Study, new: Destination) -> Destination:
@@ -106,7 +119,7 @@ def _replacing(study: Study, new: Destination) -> Destination:
     folder = successors.beside(new.path)
     if not _is_free(folder) and (root_attributes(folder) is None or live_driver(folder)):
         raise InputError(f"output.path: {folder} is in the way of the new store; move it")
-    return _earlier_attempt(study, replace(new, replacing=True), successors.REPLACEMENT, study.settings.seed)
+    return _earlier_attempt(study, new)
 
 
 def choose(study: Study, path: Path | None = None) -> Destination:
@@ -124,7 +137,7 @@ def choose(study: Study, path: Path | None = None) -> Destination:
         if path.suffix.lower() in _FILE_ENDINGS:
             note(f"output.path: {path} is a Zarr folder, whatever its ending; `naadsm-dist export` writes tables")
         # A replacement may have been stopped after the old store was moved away, but before it took its place.
-        stranded = _earlier_attempt(study, replace(new, replacing=True), successors.REPLACEMENT, seed)
+        stranded = _earlier_attempt(study, new)
         return stranded if stranded.begun else new
     if is_packed(path):
         raise InputError(f"output.path: {path} is a packed store, which cannot be changed; unzip it first")
@@ -138,4 +151,4 @@ def choose(study: Study, path: Path | None = None) -> Destination:
     if obstacles:
         advice = "choose a new path, or add output.overwrite=true to replace it"
         raise InputError(*(f"{path} cannot be carried on: {text}" for text in obstacles), f"output.path: {advice}")
-    return _earlier_attempt(study, found, successors.EXTENSION, found.seed) if found.extended else found
+    return _extending(study, found) if found.extended else found

@@ -51,10 +51,10 @@ class Driver:
                 lost = self._dispatch(audit(metadata.receipts(self.outbox.store), Check.SIZES), cluster)
             self._finish(metadata, lost)
 
-    def carry_on(self, store: Described, extended: Receipts | None = None) -> None:
+    def carry_on(self, store: Described, extended: Receipts | None = None, superseded: Receipts | None = None) -> None:
         """Run what a store lacks.
 
-        ``extended`` gives the receipts of the store that it extends, from which it takes what it can.
+        It takes what it can from the store that it ``extended``, and from a ``superseded`` extension of that store.
         """
         metadata, path = store.metadata, self.outbox.store
         receipts = metadata.receipts(path)
@@ -71,7 +71,8 @@ class Driver:
                 self.observer.say(f"Missing or damaged, and so made again: {count:,} files, such as {example}")
         with self._opened(metadata, extended):
             if extended:
-                Carrier(extended, metadata, self.outbox).carry()
+                for earlier in filter(None, (superseded, extended)):
+                    Carrier(earlier, metadata, self.outbox).carry()
                 found = audit(receipts, Check.CONTENTS)
             lost: dict[int, str] = {}
             if not (found.done.all() and found.summed.all()):

@@ -20,6 +20,7 @@ from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.experiment.study.study import Study
+from naadsm_dist.paths import moved
 from naadsm_dist.results.store.format import DamageError
 from naadsm_dist.results.store.lease import Outbox
 from naadsm_dist.results.store.metadata import Metadata
@@ -63,7 +64,7 @@ def _note_other_blocks(study: Study, kept: Tiling) -> None:
 
 def _described(study: Study, destination: Destination, observer: Observer) -> Described:
     """Describe a store that is carried on with, or a new extension."""
-    begun, earlier = destination.begun, destination.begun or destination.extended
+    begun, earlier = destination.begun, destination.begun or destination.superseded or destination.extended
     assert earlier
     tiling = earlier.tiling
     if begun:
@@ -107,6 +108,7 @@ def _successor(destination: Destination, outbox: Outbox) -> Path | None:
     else:
         folder = successors.inside(outbox.store, successors.REPLACEMENT)
     if folder.exists():
+        note(f"the stopped {successors.kind_of(folder)} in {folder} was of another study, so it is given up")
         successors.discard(folder, outbox.store)
     return folder
 
@@ -120,6 +122,9 @@ def run(study: Study, destination: Destination, observer: Observer, client: obje
     with ExitStack() as stack:
         outbox = stack.enter_context(holding(destination.path))
         destination = choose(study, destination.path)  # again, now that no other run can change it
+        if destination.superseded:  # it is read from the outbox, and goes with that
+            kept = moved(destination.superseded.store, outbox.folder / "superseded")
+            destination = replace(destination, superseded=replace(destination.superseded, store=kept))
         extended, folder = destination.extended, _successor(destination, outbox)
         if folder:
             outbox = stack.enter_context(succeeding(outbox.store, folder))
@@ -133,7 +138,7 @@ def run(study: Study, destination: Destination, observer: Observer, client: obje
             _note_other_blocks(study, store.metadata.tiling)
             if list(destination.order) != list(range(len(study.points))):
                 note("the store's earlier scenarios keep their positions, so the order is not that of this sweep")
-            driver.carry_on(store, extended)
+            driver.carry_on(store, extended, destination.superseded)
         else:
             driver.start(_planning(study, destination, logged), len(study.points) * destination.iterations)
         if not folder and successors.successors(outbox.store):
