@@ -43,6 +43,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/thinning.py
 	$(BIN)/python benchmarks/multihost.py
 	$(BIN)/python benchmarks/export_memory.py
+	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/many_points.py
 	$(BIN)/python benchmarks/dispatch_rate.py

@@ -95,7 +95,9 @@ def open_root(path: Path, *, vouched: bool = True) -> "Root":
     """
     from naadsm_dist.results.store.root import Root  # here, since receipts are built on this module
 
-    return Root(path, vouched=vouched)
+    root = Root(path, vouched=vouched)
+    root.require_own_codecs()
+    return root
 
 
 class DamageError(InputError):

@@ -21,6 +21,7 @@ def packable(store: Path) -> Root:
     root = Root(store)
     if not root.finished:
         raise InputError(f"{store}: the run has not finished, so it cannot be packed; see `naadsm-dist status {store}`")
+    root.require_own_codecs()
     root.require_sound_root()
     for name in root:
         root[name]  # which checks its metadata, and that no file is missing

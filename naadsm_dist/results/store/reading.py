@@ -90,6 +90,7 @@ def note_replacement(store: Path) -> None:
 
 def _open(path: Path, *, partial: bool) -> xr.Dataset:
     root = Root(path, partial=partial)
+    root.require_own_codecs()
     if root.finished:
         root.require_sound_root()
         return _dataset(root)

@@ -66,14 +66,17 @@ class Root:
         self._described: _Listed = description.files if description else {}
         self._described_by_array = _by_array(self._described)
         self._metadata = {file: file_bytes(store, file) for file in self._described if file.endswith(f"/{ROOT}")}
-        for file, data in {ROOT: file_bytes(store, ROOT), **self._metadata}.items():
-            require_own_codecs(store, file, data)
         if vouched and self.receipts.study and not root_copy(store):  # so the attributes are the root's own
             self._require_sound(ROOT)
 
     def _require_sound(self, file: str) -> None:
         if file not in self._described or checked_bytes(self.store, file, self._described[file]) is None:
             raise damaged(self.store, f"{file} does not match its receipt")
+
+    def require_own_codecs(self) -> None:
+        """Refuse a store whose metadata would make Zarr run code, if it were then opened with plain xarray."""
+        for file, data in {ROOT: file_bytes(self.store, ROOT), **self._metadata}.items():
+            require_own_codecs(self.store, file, data)
 
     def require_sound_root(self) -> None:
         """Refuse a store whose root, or the root's copy, is not as it was written. Format 1 has no record of them."""

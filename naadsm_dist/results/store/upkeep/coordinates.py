@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from naadsm_dist.results.provenance import Coordinate
-from naadsm_dist.results.store.format import open_root
+from naadsm_dist.results.store.root import Root
 
 
 class StoredCoordinates:
@@ -14,7 +14,7 @@ class StoredCoordinates:
     """
 
     def __init__(self, store: Path) -> None:
-        self._root = open_root(store)
+        self._root = Root(store)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._root)
