@@ -1,5 +1,7 @@
 """Adding values, policies and rows to a study, against the same study run in one go."""
 
+import json
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -26,6 +28,7 @@ def assert_same_points(extended, whole, names):
     keys = [list(zip(*(results[name].values.tolist() for name in names), strict=True)) for results in (extended, whole)]
     assert sorted(keys[0]) == sorted(keys[1])
     arranged = whole.isel(scenario=[keys[1].index(key) for key in keys[0]]).assign_coords(scenario=extended.scenario)
+    extended, arranged = (results.drop_vars("scenario_changes") for results in (extended, arranged))
     xr.testing.assert_identical(extended.drop_attrs(deep=False), arranged.drop_attrs(deep=False))
     return extended
 
@@ -72,6 +75,10 @@ def test_a_policy_with_another_zone_is_added_before_the_others(extend, tmp_path)
     results, simulated = extend(first, second, ["policy"], "-cd", tmp_path / "conf", "output.unit_states=true")
     assert results.policy.values.tolist() == ["baseline", "no_vaccination", "far"] and simulated == 6
     assert np.isnan(results.zone_radius.sel(zone="Far")).values.tolist() == [True, True, False]
+    assert "far" not in json.loads(results.attrs["scenario_json"])["zones"]  # it is still that of scenario 0
+    stored = nd.open_results(tmp_path / "out.zarr")
+    for number in range(3):  # a replay that differs from the stored totals raises an error
+        assert len(nd.replay(stored, scenario=number, iteration=2))
 
 
 def test_a_run_that_was_no_sweep_becomes_the_first_point_of_one(extend):

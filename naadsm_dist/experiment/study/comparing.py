@@ -33,14 +33,18 @@ def _stored_listing(receipts: Receipts, attrs: Mapping[str, Any]) -> Listing:
 
 
 def _compare(study: Study, receipts: Receipts, stored: Mapping[str, Any], seed: int) -> Comparison:
-    asked = to_store.attributes(study, seed, receipts.tiling.iterations)
+    tiling = receipts.tiling
+    order = recorded_order(stored, tiling.scenarios) if tiling.scenarios == len(study.points) else []
+    asked = to_store.attributes(study, seed, tiling.iterations, order)
     obstacles = differences(stored, asked)
     if obstacles:
         return Comparison(seed, obstacles)
     if has_same_points(stored, asked):
-        return Comparison(seed, (), recorded_order(stored, receipts.tiling.scenarios), is_same=True)
+        return Comparison(seed, (), order, is_same=True)
     old = _stored_listing(receipts, stored)
-    new = Listing(recorded_bases(asked), study.points, to_store.seeds(study, seed), study.varied)
+    new = Listing(
+        [each.base.to_data() for each in study.bases], study.points, to_store.seeds(study, seed), study.varied
+    )
     found = matching(old, new)
     if found.lost:
         return Comparison(seed, why_lost(found.lost, old, new, stored, asked))
