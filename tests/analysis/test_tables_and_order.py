@@ -42,7 +42,7 @@ def test_a_tables_correlations_hold_every_other_column_fixed(tabled):
         C: Y**2,
         "max_days": 99,
         "rules": np.where(is_old, "naadsm-3.2", "specification"),
-        "iterations": np.where(is_set, (100 * Z).astype(int).astype(str), "null"),
+        "destruction.ring.radius_km": np.where(is_set, (100 * Z).astype(int).astype(str), "null"),
         "stop_at_disease_end": Z * 7 % 1 > 0.5,
     }
     results = tabled(columns, 3 * is_old + Y + Z * 13 % 1)
@@ -58,7 +58,7 @@ def test_a_tables_correlations_hold_every_other_column_fixed(tabled):
     )
     assert table["low"][A] < 0 < table["high"][A] < partial_correlation(X, mean, Y)
     assert table["remark"][A] == "" and "the same in every row" in table["remark"]["max_days"]
-    assert table["remark"][["rules", "iterations"]].str.contains("not a number").all()
+    assert table["remark"][["rules", "destruction.ring.radius_km"]].str.contains("not a number").all()
     [axes] = nd.plot_sensitivity(table.reset_index()).axes
     assert [text.get_text() for text in axes.texts] == [" not measured"] * 5
 

@@ -41,6 +41,7 @@ def read(tmp_path):
         f'"{DELAY}","{CHANCE}"\n"17",1,0.25\n"40",3,0.125\n',
         f"# {DELAY},{CHANCE}\n1.000000000000000000e+00,2.5e-01\n3.000000000000000000e+00,1.25e-01\n",
         f"Posterior draws, 2024\n{DELAY},{CHANCE}\ndays,\n1,0.25\n#2,0.5\n{DELAY},{CHANCE}\n3,0.125\nSource: a, 2020\n",
+        f"```\n{DELAY},{CHANCE}\n(days),-\n1,0.25\n3,0.125\n```\n",
         f"{DELAY},{CHANCE}\n1,0.25\n3,0.125\n-----\nThese are invented values\n",
     ],
 )

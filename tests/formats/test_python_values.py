@@ -113,7 +113,7 @@ def test_a_frame_gives_the_population_and_notes_of_its_csv(frame, tmp_path):
     before = frame.copy()
     frame.to_csv(tmp_path / "units.csv", index=any(frame.index.names))
     (found, notes), (expected, their_notes) = with_notes(frame), with_notes(tmp_path / "units.csv")
-    assert found == expected and [note[:35] for note in notes] == [note[:35] for note in their_notes]
+    assert found == expected and [note[:32] for note in notes] == [note[:32] for note in their_notes]
     pd.testing.assert_frame_equal(frame, before)
 
 

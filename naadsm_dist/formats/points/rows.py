@@ -22,9 +22,11 @@ from naadsm_dist.scenario.messages import fields_by_key
 
 A_HEADER = "a header of scenario keys, such as destruction.delay_days"
 _OF_AN_INDEX = re.compile(r"(Unnamed: \d+|\.\.\.1)?")  # no heading, as pandas and R's readr fill it in
+_WORD = re.compile(r"(?<![\d.])[^\W\d]")  # a letter, but not the e of 1e5
+_RULE = re.compile(r"[-=_`]{3}")
 _LIKE_A_KEY = re.compile(r"[^\W\d][\w-]*([._][\w-]+)+")
 _UNIT = re.compile(
-    r"[(\[]?(days?|d|km|kilomet(re|er)s|units?|herds|farms|animals|head|probability|per day|-|)[)\]]?", re.I
+    r"[(\[]?(days?|d|km|kilomet(re|er)s|units?|herds|farms|animals|head|probability|[$€£]|per day|-|)[)\]]?", re.I
 )
 _WORDS_IN_PROSE, _LONGEST_QUOTE = 3, 200
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -72,7 +74,7 @@ def _find_header(file: TextFile | Workbook, options: ReadOptions) -> _Header:
     sheets = sheets_of(file, options.sheet)
     found = [_Header(sheet, *row) for sheet in sheets for row in first_rows(sheet).items() if any(row[1])]
     best = max(found, key=lambda header: header.merit, default=None)
-    if best is None or not any(cell and not is_number(cell) for cell in best.cells):
+    if best is None or not any(_WORD.search(cell) for cell in best.cells):
         raise InputError(
             f"{file.name}: has no header; expected {A_HEADER}, in its first {MOST_ROWS_ABOVE_HEADER + 1} rows"
         )
@@ -97,6 +99,11 @@ def _is_a_value(text: str) -> bool:
     """Say whether text is plainly a cell's value, or the lack of one, and not a word of a remark."""
     is_a_word = text.lower() in ("true", "false") or (text in NOTHING and text not in ("", "-")) or text == "#N/A"
     return is_a_word or is_number(text) or text.startswith(("[", "{"))
+
+
+def _gives_units(cells: Sequence[str]) -> bool:
+    """Say whether a row holds only the units that scenario keys have, such as days. Dashes alone are empty cells."""
+    return all(map(_UNIT.fullmatch, cells)) and any(cell.strip("-") for cell in cells)
 
 
 class FileRows:
@@ -167,7 +174,7 @@ class FileRows:
             return False
         if first.startswith(("# ", "//")) or [*filter(None, cells)] == [*filter(None, self._header.cells)]:
             return True
-        if "--" in first and not any(map(str.isalnum, "".join(cells))):
+        if _RULE.search(first) and not any(map(str.isalnum, "".join(cells))):
             return True
         if at >= len(self._keys) or not self._keys[at] or holds_values[at]:
             is_marked = COMMENT.match(first) or first.startswith(("*", "†", "©"))
@@ -193,11 +200,7 @@ class FileRows:
         records: list[Row] = []
         for row in rows:
             (self._skipped if self._is_a_remark(row[1], holds_values) else records).append(row)
-        if (
-            len(records) > 1
-            and all(map(_UNIT.fullmatch, records[0][1]))
-            and any(map(str.isalpha, "".join(records[0][1])))
-        ):
+        if len(records) > 1 and _gives_units(records[0][1]):
             self._skipped.append(records.pop(0))
         while records and self._is_prose(records[-1][1], holds_values):
             self._skipped.append(records.pop())
