@@ -57,7 +57,8 @@ def test_a_tables_correlations_hold_every_other_column_fixed(tabled):
         }
     )
     assert table["low"][A] < 0 < table["high"][A] < partial_correlation(X, mean, Y)
-    assert table["remark"][A] == "" and "the same in every row" in table["remark"]["max_days"]
+    assert table["remark"][A].startswith("is strongly correlated with rules")
+    assert table["remark"]["stop_at_disease_end"] == "" and "the same in every row" in table["remark"]["max_days"]
     assert table["remark"][["rules", "destruction.ring.radius_km"]].str.contains("not a number").all()
     [axes] = nd.plot_sensitivity(table.reset_index()).axes
     assert [text.get_text() for text in axes.texts] == [" not measured"] * 5
@@ -105,7 +106,7 @@ def test_the_order_of_the_scenarios_changes_no_figure(tabled, method):
         sweep = swept(POLICIES, f"scenario.{A}=0.1,0.5,0.9", "scenario.max_days=50")
     else:
         sweep = designed(method, 32, POLICIES)
-    results = on(sweep, sweep[A].values[:, None] + random.normal(0, 0.1, (sweep.sizes["scenario"], 6)))
+    results = on(sweep, sweep[A].values[:, None] + random.normal(0, 0.1, (sweep.sizes["scenario"], 4)))
     # The first scenario stays, since it gives the baseline and each parameter's first level.
     mixed = results.isel(scenario=[0, *1 + random.permutation(sweep.sizes["scenario"] - 1)])
     for analyse in (nd.summary, nd.compare, nd.sensitivity):

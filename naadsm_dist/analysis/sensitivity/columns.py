@@ -19,7 +19,7 @@ from naadsm_dist.errors import InputError, some_of
 # Shares of the variance in a column's ranks that the other columns explain: rank correlations of 0.8 and 0.99.
 _STRONG, _IN_STEP = 0.64, 0.98
 _MOST_LEVELS, _ROWS_FOR_A_LEVEL = 30, 3  # a column of text is held fixed only if its values are this few and common
-_LEAST_PART = 0.1  # a column is named as a partner if its weight in the fit is at least this share of the largest
+_LEAST_PART = 0.25  # a column is named as a partner if its weight in the fit is at least this share of the largest
 
 
 def _as_numbers(column: NDArray[Any]) -> Values | None:
