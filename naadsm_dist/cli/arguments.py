@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,8 @@ from naadsm_dist.errors import InputError, note
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from naadsm_dist.experiment.config.request import Request
 
 
 def add_study_arguments(parser: argparse.ArgumentParser, metavar: str, meaning: str) -> None:
@@ -18,6 +21,39 @@ def add_study_arguments(parser: argparse.ArgumentParser, metavar: str, meaning: 
     parser.add_argument(
         "-cd", "--config-dir", type=Path, metavar="FOLDER", help="your own configs, laid out like conf/"
     )
+    said = "like --config-dir, and its config.yaml is the primary config unless --config-name names another"
+    parser.add_argument("-cp", "--config-path", type=Path, metavar="FOLDER", help=said)
+    said = "your own primary config, in that folder or by its path"
+    parser.add_argument("-cn", "--config-name", metavar="NAME", help=said)
+    said = "print the composed config as YAML, and do nothing else"
+    parser.add_argument("-c", "--cfg", choices=("job", "hydra", "all"), metavar="job", help=said)
+    parser.add_argument("--resolve", action="store_true", help="with --cfg, resolve the interpolations")
+    parser.add_argument("-p", "--package", metavar="KEY", help="with --cfg, print only this part, such as scenario")
+
+
+def requested(args: argparse.Namespace, overrides: Sequence[str]) -> "Request":
+    """Read the study that these overrides and the command's flags ask for."""
+    from naadsm_dist.experiment.config.request import read_request
+
+    if not args.cfg and (args.resolve or args.package):
+        raise InputError("--resolve and --package say how to print the config; expected --cfg job with them")
+    if args.config_path and args.config_dir and args.config_path.resolve() != args.config_dir.resolve():
+        raise InputError("--config-path and --config-dir name two folders; expected one folder of your own configs")
+    name = args.config_name or ("config" if args.config_path else None)
+    folder = args.config_path or args.config_dir
+    return read_request(overrides, multirun=args.multirun, config_dir=folder, config_name=name)
+
+
+def print_config(request: "Request", args: argparse.Namespace) -> None:
+    """Print the composed config, as ``--cfg`` asks, once its first point's scenario is found to be valid."""
+    from naadsm_dist.experiment.config.printing import as_yaml
+    from naadsm_dist.experiment.study.points import check_first_point
+
+    check_first_point(request)
+    data = request.composed(args.resolve)
+    if args.cfg == "hydra":  # the only one of Hydra's own settings that has an effect is the sweep
+        data = {"hydra": data.get("hydra", {"sweeper": {"params": None}})}
+    print(as_yaml(data, args.package), end="")
 
 
 def listed(text: str) -> list[str]:

@@ -6,6 +6,9 @@ examples:
   naadsm-dist run scenario=mhaspread population_file=farms.xlsx events_file=events.xlsx
   naadsm-dist run -m scenario.destruction.delay_days=1,3,5 policy=baseline,no_vaccination dry_run=true
   naadsm-dist run design=lhs 'scenario.indirect_contact.infection_probability=interval(0.05,0.2)'
+  naadsm-dist run -m design=table design.file=points.csv policy=baseline,ring_cull
+  naadsm-dist run -m scenario.destruction.delay_days=1,3 'scenario.vaccine.delay_days=${..destruction.delay_days}'
+  naadsm-dist run --cfg job policy=ring_cull > study.yaml; naadsm-dist run --config-name study
   naadsm-dist run experiment=sensitivity cluster=slurm cluster.workers=64 cluster.partition=compute
 
 keys:
@@ -15,10 +18,13 @@ keys:
   events_file            CSV or xlsx: movements, slaughter, births and deaths, for MHASpread
   read.KEY               what those two leave open: columns.FIELD, constants.FIELD, crs, date_order,
                          encoding, sheet, events_sheet, thousands
-  scenario.KEY           any parameter of the scenario; with -m, a list or a range of values
+  scenario.KEY           any parameter of the scenario; with -m, a list or a range of values.
+                         ${scenario.KEY} follows another key, and null turns a section off
+  ~KEY                   removes a value, so that it takes its default or what it inherits
   policy                 a named set of changes to the scenario, from conf/policy or --config-dir
   experiment             a whole study, from conf/experiment or --config-dir
-  design                 lhs, sobol or morris; with design.samples, design.seed and design.ranges
+  design                 lhs, sobol or morris; with design.samples, design.seed and design.ranges.
+                         Or table, with design.file: a row for each point, a column for each key
   iterations             of each scenario (default: its own number, or 1000); more extends a store
   seed                   default: chosen, and recorded in the store
   common_random_numbers  true pairs the policies; false gives each scenario its own random numbers
@@ -37,7 +43,7 @@ keys:
 import argparse
 import sys
 
-from naadsm_dist.cli.arguments import add_study_arguments
+from naadsm_dist.cli.arguments import add_study_arguments, print_config, requested
 from naadsm_dist.cli.stopping import stopping_in_order
 from naadsm_dist.experiment.display.quantities import counted
 
@@ -50,10 +56,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 @stopping_in_order()
 def execute(args: argparse.Namespace) -> None:
     """Run the study into its store, then print its main outcomes and what to try next. A dry run only estimates."""
-    from naadsm_dist.experiment.config.request import read_request
     from naadsm_dist.experiment.study.study import load_study
 
-    study = load_study(read_request(args.overrides, multirun=args.multirun, config_dir=args.config_dir))
+    request = requested(args, args.overrides)
+    if args.cfg:
+        print_config(request, args)
+        return
+    study = load_study(request)
 
     from naadsm_dist.experiment.run.destination import choose
 

@@ -6,18 +6,21 @@ examples:
   naadsm-dist validate herds.xlsx read.sheet=2024 read.crs=EPSG:32614 'read.columns.size=No. of head'
   naadsm-dist validate scenario_file=fmd.xml population_file=herds.xml scenario.max_days=200
 
-It takes the same keys as `run`, and checks every point of a sweep. A file given alone is checked alone.
+It takes the same keys and flags as `run`, and checks every point of a sweep. A file given alone is checked alone.
 """
 
 import argparse
 import os
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.arguments import add_study_arguments
+from naadsm_dist.cli.arguments import add_study_arguments, print_config, requested
 
 if TYPE_CHECKING:
     from naadsm_dist.population.units import Population
+
+_REMOVAL = re.compile(r"~[^/\\$]+")  # ~key, but not a path such as ~/herds.csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +33,11 @@ def _as_overrides(arguments: list[str]) -> list[str]:
     from naadsm_dist.errors import InputError
     from naadsm_dist.formats.load import role_of
 
-    files = [argument for argument in arguments if "=" not in argument or os.path.isfile(argument)]  # noqa: PTH113  # which allows any length
+    files = [
+        argument
+        for argument in arguments
+        if os.path.isfile(argument) or not ("=" in argument or _REMOVAL.fullmatch(argument))  # noqa: PTH113  # which allows any length
+    ]
     keyed = {f"{role_of(file)}_file": file for file in files}
     if len(keyed) < len(files):
         raise InputError(f"{', '.join(files)}: expected one scenario and one population, with any events")
@@ -53,10 +60,12 @@ def _extents(population: "Population") -> Iterator[str]:
 
 def execute(args: argparse.Namespace) -> None:
     """Check a scenario alone, a population alone, or else the whole study, and say that it is valid."""
-    from naadsm_dist.experiment.config.request import read_request
     from naadsm_dist.experiment.study.study import check_scenarios_alone, load_study, requested_population
 
-    request = read_request(_as_overrides(args.overrides), multirun=args.multirun, config_dir=args.config_dir)
+    request = requested(args, _as_overrides(args.overrides))
+    if args.cfg:
+        print_config(request, args)
+        return
     settings = request.settings
     named = {group for group in ("scenario", "population") if any(key.startswith(group) for key in request.given)}
     if named == {"scenario"} and settings.scenario_file and not settings.population_file:

@@ -39,11 +39,19 @@ def is_as_typed(key: str) -> bool:
 
 
 @dataclass(frozen=True)
+class Removal:
+    """The value of ``~key`` or ``~key=value``."""
+
+    expected: Any = None  # the value that the key must have, if one was typed
+    is_checked: bool = False  # whether the key is known to exist, or need not
+
+
+@dataclass(frozen=True)
 class Argument:
     """One ``key=value`` from the command line, with its value read."""
 
     key: str
-    value: Any  # a plain value, Several, a Glob or a Range
+    value: Any  # a plain value, Several, a Glob, a Range or a Removal
     text: str  # the value as it was typed
 
     def __str__(self) -> str:
@@ -145,14 +153,16 @@ def _value(key: str, text: str, *, multirun: bool) -> Any:
 
 
 def read_argument(argument: str, *, multirun: bool) -> Argument:
-    """Read one ``key=value``. It may have several values only with ``multirun``, which is the flag ``-m``."""
+    """Read one ``key=value`` or ``~key``. It may have several values only with ``multirun``, the flag ``-m``."""
     key, equals, text = argument.partition("=")
     is_removal = key.startswith("~")
-    key = key.lstrip("+")
-    if not equals or is_removal or not key:
+    key = key[1:] if is_removal else key.lstrip("+")
+    if not (equals or is_removal) or not key:
         raise InputError(f"{argument}: expected key=value, such as iterations=1000 or scenario_file=fmd.xml")
     if key.startswith(("hydra.", "hydra/")):
         raise InputError(f"{argument}: Hydra's own settings have no effect here; expected a key from `run --help`")
+    if is_removal:
+        return Argument(key, Removal(_value(key, text, multirun=False) if text else None), text)
     value = _value(key, text, multirun=multirun)
     if isinstance(value, Several | Glob) and not multirun:
         raise InputError(f"{argument}: has several values; expected one, with a point for decimals, or -m for a sweep")

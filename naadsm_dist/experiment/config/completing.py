@@ -1,6 +1,7 @@
 """Finish an outline in the same way whether it came from a command line or from Python."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
@@ -8,6 +9,7 @@ from ruamel.yaml import YAML
 
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.config.conflicts import conflicts, note_overridden
+from naadsm_dist.experiment.config.printing import config_of_a_call
 from naadsm_dist.experiment.config.settings import Design, Range, TableDesign
 from naadsm_dist.experiment.study.design import stated_ranges
 from naadsm_dist.experiment.study.outline import Outline
@@ -44,7 +46,7 @@ def _with_ranges(outline: Outline) -> list[Change]:
     return [*changes, *added]
 
 
-def complete(outline: AnyOutline, given: Collection[str] = ()) -> AnyOutline:
+def settled(outline: AnyOutline, given: Collection[str]) -> AnyOutline:
     """Give the outline with its design's ranges or its table of points, and warn of what will have no effect.
 
     ``given`` holds the keys on the command line. Settings that contradict one another are raised together.
@@ -57,4 +59,12 @@ def complete(outline: AnyOutline, given: Collection[str] = ()) -> AnyOutline:
     if problems:
         raise InputError(*problems)
     note_overridden(outline)
+    return outline
+
+
+def complete(outline: Outline) -> Outline:
+    """Settle an outline that was made in Python, and give it its config as YAML if it has none."""
+    outline = settled(outline, ())
+    with suppress(InputError):  # a fault in a scenario is reported with all the others, when the study is loaded
+        outline.config = outline.config or config_of_a_call(outline)
     return outline

@@ -12,12 +12,30 @@ from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.experiment.config.settings import Settings, settings_from
 from naadsm_dist.paths import CONF
 
-_NAMED_BY = {"cluster": "kind", "design": "method"}  # the key in each of these groups that names its config
+NAMED_BY = {"cluster": "kind", "design": "method"}  # the key in each of these groups that names its config
 
 
-def _bundled(name: str) -> dict[str, Any]:
+def bundled(name: str) -> dict[str, Any]:
     """Read a bundled config, such as ``cluster/local``."""
     return yaml.safe_load((CONF / f"{name}.yaml").read_text("utf-8"))
+
+
+def usual_choices() -> dict[str, str | None]:
+    """Give the config that ``conf/config.yaml`` chooses from each group, or None."""
+    return {group: name for entry in bundled("config")["defaults"][1:] for group, name in entry.items()}
+
+
+def default_data(stated: Mapping[str, Any]) -> dict[str, Any]:
+    """Give the default of every setting, for the kinds of cluster and design that the stated settings name."""
+    chosen = usual_choices() | {"scenario": None}
+    for group, key in NAMED_BY.items():
+        if isinstance(stated.get(group), dict) and key in stated[group]:
+            name, names = str(stated[group][key]), sorted(file.stem for file in (CONF / group).glob("*.yaml"))
+            if name not in names:
+                raise InputError(f"setting {group}: found {name!r}; {suggest(name, names)}")
+            chosen[group] = name
+    data = {key: value for key, value in bundled("config").items() if key != "defaults"}
+    return {group: bundled(f"{group}/{name}") for group, name in chosen.items() if name} | data
 
 
 def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,8 +45,8 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
         group, dot, name = key.partition(".")
         if dot:
             value = {name: value}
-        elif group in _NAMED_BY and isinstance(value, str):
-            value = {_NAMED_BY[group]: value}
+        elif group in NAMED_BY and isinstance(value, str):
+            value = {NAMED_BY[group]: value}
         if isinstance(value, Mapping):
             earlier = nested.get(group)
             value = {**earlier, **value} if isinstance(earlier, dict) else dict(value)
@@ -41,16 +59,8 @@ def settings_with(values: Mapping[str, Any]) -> Settings:
 
     Keys are those of the command line, dotted or nested. ``design`` and ``cluster`` may be the name of a config.
     """
-    data = _bundled("config")
-    chosen = {group: name for entry in data.pop("defaults")[1:] for group, name in entry.items()}
     stated = _nested(values)
-    for group, key in _NAMED_BY.items():
-        if isinstance(stated.get(group), dict) and key in stated[group]:
-            name, names = str(stated[group][key]), sorted(file.stem for file in (CONF / group).glob("*.yaml"))
-            if name not in names:
-                raise InputError(f"setting {group}: found {name!r}; {suggest(name, names)}")
-            chosen[group] = name
-    data |= {group: _bundled(f"{group}/{name}") for group, name in chosen.items() if name and group != "scenario"}
+    data = default_data(stated)
     for key, value in stated.items():
         is_merged = isinstance(value, dict) and isinstance(data.get(key), dict)
         data[key] = data[key] | value if is_merged else value

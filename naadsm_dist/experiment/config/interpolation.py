@@ -1,24 +1,24 @@
-"""Resolve ``${...}`` alike in config files and on the command line."""
+"""Resolve ``${...}`` with OmegaConf, alike in config files and on the command line.
+
+The scenario is not in the composed config, so the caller supplies those of its values that are referred to.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, nullcontext
+from typing import Any, Self
 
 from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.arguments import FOR_THE_SHELL
+from naadsm_dist.experiment.config.references import escaped, with_texts
 
 _SCRATCH = "_value"  # a key under which one value at a time is resolved
-_NOT_THE_SHELLS = re.compile(r"\$\{oc\.[^{}]*\}")
-
-
-def has_interpolation(value: Any) -> bool:
-    """Say whether a value has ``${`` anywhere in it."""
-    return "${" in str(value)
+_NOT_THE_SHELLS = re.compile(r"(\$\{oc\.[^{}]*\})")
+_NOT_SETTINGS = ("hydra", "scenario", "policy")
 
 
 @contextmanager
@@ -28,8 +28,8 @@ def _explained(key: str, value: Any) -> Iterator[None]:
         yield
     except OmegaConfBaseException as error:
         cause = str(error).partition("\n")[0]
-        advice = "expected a setting such as ${seed}, or ${oc.env:NAME} for an environment variable; \\${ is plain text"
-        raise InputError(f"{key}={value}: {cause}; {advice}") from None
+        kinds = "a key such as ${seed} or ${scenario.max_days}, or ${oc.env:NAME} for an environment variable"
+        raise InputError(f"{key}={value}: {cause}; expected {kinds}; \\${{ is plain text") from None
 
 
 @contextmanager
@@ -51,60 +51,98 @@ def _place(settings: Any, key: str) -> tuple[Any, str]:
     """Find the mapping that holds a setting, and its name there. The name of a field may have a dot."""
     *groups, name = key.split(".", 2)
     for group in groups:
+        if group == "design" and settings.get(group) is None:
+            settings[group] = {}  # so that the check of the settings says that no design is chosen
         settings = settings.get(group) if isinstance(settings, Mapping) else None
     if not isinstance(settings, Mapping):
         raise InputError(f"{key}: unknown key; expected one from `run --help`")
     return settings, name
 
 
-def _value(config: DictConfig, key: str, value: Any) -> Any:
-    """Resolve the interpolations in one value against the config."""
-    with _explained(key, value):
-        config[_SCRATCH] = [value]
-        resolved: Any = OmegaConf.to_container(config[_SCRATCH], resolve=True)
-    del config[_SCRATCH]
-    return resolved[0]
-
-
-def _for_the_shell(config: DictConfig, key: str, value: Any) -> Any:
-    """Resolve only OmegaConf's own interpolations, such as ``${oc.env:NAME}``, in the lines of a job script.
+def _for_the_shell(text: str, _: object) -> str:
+    """Leave only OmegaConf's own interpolations, such as ``${oc.env:NAME}``, to be resolved in a job script's line.
 
     The job's shell could not read those. Others, such as ``${SLURM_JOB_ID}``, are left for it.
     """
-    if isinstance(value, list):
-        return [_for_the_shell(config, key, item) for item in value]
-    if isinstance(value, str):
-        return _NOT_THE_SHELLS.sub(lambda match: str(_value(config, key, match[0])), value)
-    return value
+    return "".join(part if at % 2 else escaped(part) for at, part in enumerate(_NOT_THE_SHELLS.split(text)))
+
+
+def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Arrange values by dotted key as nested mappings. A value inside another that is given is not repeated."""
+    nested: dict[str, Any] = {}
+    for key in values:
+        if not any(key.startswith(f"{other}.") for other in values):
+            *groups, name = key.split(".")
+            holder = nested
+            for group in groups:
+                holder = holder.setdefault(group, {})
+            holder[name] = values[key]
+    return nested
 
 
 class Interpolation:
-    """A resolver for all the configs of one command, so that ``${now:...}`` is the same moment in each."""
+    """A composed config, against which values are resolved.
 
-    def __init__(self) -> None:
-        self._earlier: DictConfig | None = None
+    ``moments`` is shared by all the configs of one command, so that ``${now:...}`` is the same in each.
+    """
 
-    def resolved(
-        self, config: DictConfig, typed: Mapping[str, Any], pending: Mapping[str, Any]
-    ) -> tuple[dict[str, Any], dict[str, Any]]:
-        """Give the config as plain data with the ``typed`` settings in it, and the resolved values of ``pending``."""
-        if self._earlier:
-            OmegaConf.copy_cache(self._earlier, config)
-        self._earlier = config
-        ours = {key: value for key, value in typed.items() if key not in FOR_THE_SHELL}
-        with _as_in_an_app(config), open_dict(config):
-            for key, value in ours.items():
-                holder, name = _place(config, key)
-                with _explained(key, value):
-                    holder[name] = value
-            for key, value in ours.items():
-                _value(config, key, value)  # so that a fault is reported with the text that was typed
-            values = {key: _value(config, key, value) for key, value in pending.items()}
-            settings = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-            OmegaConf.copy_cache(config, settings)
-            data: Any = OmegaConf.to_container(settings, resolve=True)
-            OmegaConf.copy_cache(settings, config)
-            for key in typed.keys() - ours.keys():
-                holder, name = _place(data, key)
-                holder[name] = _for_the_shell(config, key, typed[key])
-        return data, values
+    def __init__(self, config: DictConfig, typed: Mapping[str, Any], moments: DictConfig) -> None:
+        self._config, self._moments, self._typed = config, moments, typed
+        OmegaConf.set_struct(config, False)
+        for key, value in typed.items():
+            holder, name = _place(config, key)
+            with _explained(key, value):
+                holder[name] = with_texts(value, _for_the_shell) if key in FOR_THE_SHELL else value
+
+    @classmethod
+    def of(cls, settings: dict[str, Any]) -> Self:
+        """Make one from plain settings, with no part for Hydra."""
+        return cls(OmegaConf.create(settings), {}, OmegaConf.create())
+
+    @contextmanager
+    def _resolving(self, scenario: Mapping[str, Any]) -> Iterator[None]:
+        """Put these values of the scenario, by dotted key, into the config for the length of a ``with`` statement."""
+        self._config["scenario"] = escaped(_nested(scenario))
+        OmegaConf.copy_cache(self._moments, self._config)
+        with _as_in_an_app(self._config) if "hydra" in self._config else nullcontext():
+            yield
+        OmegaConf.copy_cache(self._config, self._moments)
+
+    def value(self, key: str, value: Any, scenario: Mapping[str, Any]) -> Any:
+        """Resolve the interpolations in one value. ``key`` names it in an error."""
+        with self._resolving(scenario), _explained(key, value):
+            self._config[_SCRATCH] = [value]
+            try:
+                resolved: Any = OmegaConf.to_container(self._config[_SCRATCH], resolve=True)
+            finally:
+                del self._config[_SCRATCH]
+        return resolved[0]
+
+    def unresolved(self) -> dict[str, Any]:
+        """Give the settings as plain data, as they were written."""
+        names = [str(key) for key in self._config if key not in _NOT_SETTINGS]
+        data: Any = OmegaConf.to_container(OmegaConf.masked_copy(self._config, names))
+        return data
+
+    def replace(self, settings: Mapping[str, Any]) -> None:
+        """Put these settings in the place of all that the config has."""
+        for key in self.unresolved().keys() - settings.keys():
+            del self._config[key]
+        for key, value in settings.items():
+            self._config[key] = value
+
+    def settings(self, scenario: Mapping[str, Any]) -> dict[str, Any]:
+        """Give the settings as plain data, resolved."""
+
+        def resolved(text: str, path: tuple[str, ...]) -> Any:
+            with _explained(".".join(path), self._typed.get(".".join(path), text)):
+                holder: Any = self._config
+                for part in path:
+                    holder = holder[int(part) if OmegaConf.is_list(holder) else part]
+                return OmegaConf.to_container(holder, resolve=True) if OmegaConf.is_config(holder) else holder
+
+        data = self.unresolved()
+        if "${" not in str(data):
+            return data
+        with self._resolving(scenario):
+            return with_texts(data, resolved)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import product
@@ -11,15 +12,25 @@ from typing import Any
 from hydra.core.override_parser.types import Glob
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.experiment.config.arguments import Argument, is_as_typed, read_argument
-from naadsm_dist.experiment.config.completing import complete
+from naadsm_dist.experiment.config.arguments import Argument, Removal, is_as_typed, read_argument
+from naadsm_dist.experiment.config.completing import settled
 from naadsm_dist.experiment.config.composing import GROUPS, Composed, Configs, quoted
-from naadsm_dist.experiment.config.interpolation import has_interpolation
+from naadsm_dist.experiment.config.printing import as_yaml, config_data
+from naadsm_dist.experiment.config.references import (
+    absolute,
+    escaped,
+    has_interpolation,
+    references,
+    texts_in,
+    with_texts,
+)
+from naadsm_dist.experiment.config.removing import remove_parameter, remove_setting, require_value
 from naadsm_dist.experiment.config.settings import Range, settings_from
 from naadsm_dist.experiment.study.outline import Outline, Several, Source, is_parameter, values_of
+from naadsm_dist.experiment.study.stated import Stated
 from naadsm_dist.formats.load import read_scenario
 from naadsm_dist.limits import MOST_COMBINATIONS
-from naadsm_dist.scenario.merging import covers, flattened, in_order, normal_key
+from naadsm_dist.scenario.merging import Change, covers, flattened, in_order, normal_key
 from naadsm_dist.scenario.validation import Draft
 
 
@@ -27,23 +38,36 @@ from naadsm_dist.scenario.validation import Draft
 class Request(Outline):
     """The outline of the study that a command line asks for."""
 
-    given: set[str] = field(default_factory=set)  # the keys on the command line
+    given: set[str] = field(default_factory=set)  # the keys that the command line sets
+    # Gives the composed config as plain data. Its argument says whether to resolve the interpolations.
+    composed: Callable[[bool], dict[str, Any]] = lambda _: {}
 
 
 def _reader(configs: Configs) -> Callable[[str | None, str | None], Draft]:
     """Make a function that reads a scenario file, or else a config of the scenario group. Each is read only once."""
-    return cache(lambda file, config: read_scenario(file) if file else configs.scenario(str(config)))
+
+    @cache
+    def read(file: str | None, config: str | None) -> Draft:
+        if file:
+            return read_scenario(file)
+        if not config:
+            raise InputError("no scenario is left; expected scenario=NAME or a scenario_file")
+        return configs.whole_scenario or configs.scenario(config)
+
+    return read
 
 
 def _in_group(argument: Argument, choices: list[str]) -> Argument:
     """Check that an argument names configs that its group has, and expand a glob into their names."""
     key, value = argument.key, argument.value
+    if isinstance(value, Removal):
+        return argument
     if isinstance(value, Glob):
         value = Several(value.filter(choices))
         if not value.values:
             raise InputError(f"{argument}: matches no config; expected some of: {', '.join(choices)}")
     for choice in values_of(value):
-        if str(choice) not in choices and not (choice is None and key in ("design", "policy", "experiment")):
+        if str(choice) not in choices and choice is not None:
             instead = {"scenario": "scenario_file", "population": "population_file", "output": "output.path"}
             hint = f" For a file or folder, use {instead[key]}=." if key in instead else ""
             raise InputError(f"{argument}: no such {key} config; {suggest(str(choice), choices)}.{hint}")
@@ -92,18 +116,34 @@ def _last_of_each(arguments: Sequence[Argument]) -> list[Argument]:
     return list(in_order((each.key, each) for each in arguments).values())
 
 
+def _with_removals_checked(arguments: Sequence[Argument]) -> list[Argument]:
+    """Check each ``~key`` against the value that an earlier argument gives that key, since only the last is kept."""
+    checked: list[Argument] = []
+    for argument in arguments:
+        earlier = [each for each in checked if each.key == argument.key]
+        if isinstance(argument.value, Removal) and earlier:
+            require_value(argument, earlier[-1].value)
+            checked = [each for each in checked if each.key != argument.key]
+            argument = Argument(argument.key, Removal(is_checked=True), "")
+        checked.append(argument)
+    return checked
+
+
 def _note_repeats(arguments: Sequence[Argument]) -> None:
+    arguments = [each for each in arguments if not isinstance(each.value, Removal)]
     last = {each.key: each.value for each in arguments}
     for key in dict.fromkeys(each.key for each in arguments if each.value != last[each.key]):
         note(f"{key} is given more than once, and only the last counts; for a sweep, give -m and one list")
 
 
-def _choice(group: str, name: Any) -> str:
-    """Write the override that has Hydra choose a config from a group, or leave the group out if ``name`` is None."""
-    if name is None:
-        return f"~{group}"
-    prefix = "" if group in GROUPS else "+"  # Hydra needs it for a group that config.yaml does not list
-    return f"{prefix}{group}={quoted(str(name))}"
+def _choice(argument: Argument, name: Any, configs: Configs) -> list[str]:
+    """Write the override that has Hydra choose a config from a group, or leave the group out, if one is needed."""
+    group = argument.key
+    if isinstance(name, Removal) and argument.text:
+        return [f"~{argument}"]
+    if name is None or isinstance(name, Removal):
+        return [f"~{group}"] if group in configs.listed else []
+    return [f"{'' if group in configs.listed else '+'}{group}={quoted(str(name))}"]
 
 
 def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[Composed]:
@@ -113,46 +153,95 @@ def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[C
     if math.prod(map(len, value_lists)) > MOST_COMBINATIONS:
         said = f"expected at most {MOST_COMBINATIONS:,} combinations of config files"
         raise InputError(f"{said}; sweep scenario.* keys instead")
-    changes = {each.key: values_of(each.value) for each in arguments if is_parameter(each.key)}
-    pending = {key: values for key, values in changes.items() if has_interpolation(values)}
     for values in product(*value_lists):
-        typed, overrides = {}, []
+        typed, overrides, removals = {}, [], []
         for argument, value in zip(chosen, values, strict=True):
-            if is_as_typed(argument.key):
+            if configs.choices(argument.key):
+                overrides += _choice(argument, value, configs)
+            elif isinstance(value, Removal):
+                removals.append(argument)
+            elif is_as_typed(argument.key):
                 typed[argument.key] = value
-            elif not configs.choices(argument.key):  # with ++, an unknown key reaches our check, which can suggest one
+            else:  # with ++, an unknown key reaches our check, which can suggest one
                 overrides.append(f"++{argument}")
-            else:
-                overrides.append(_choice(argument.key, value))
-        yield configs.compose(overrides, typed, pending)
+        composed = configs.compose(overrides, typed)
+        if removals:
+            data = composed.interpolation.unresolved()
+            for argument in removals:
+                remove_setting(data, argument)
+            composed.interpolation.replace(data)
+        yield composed
 
 
-def _source(composed: Composed, first: Composed, read: Callable[..., Draft]) -> Source:
-    """Take the source from composed configs, which may differ from the sweep's first only in their scenario."""
-    ours, theirs = (
-        each.settings | each.resolved | {"hydra.sweeper": each.sweep, "scenario_file": None}
-        for each in (composed, first)
-    )
-    differing = [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
-    if differing:
-        raise InputError(f"the swept configs differ in {', '.join(differing)}; expected only scenarios to vary")
+def _source(composed: Composed, configs: Configs, read: Callable[..., Draft]) -> Source:
+    """Take from composed configs where the scenario comes from, and what they change in it."""
     if not all(isinstance(changes, dict) for changes in composed.changes):
         raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
     changes = [change for data in composed.changes for change in flattened(data.items())]
-    return Source(partial(read, composed.settings.get("scenario_file"), composed.scenario), changes)
+    file = composed.interpolation.unresolved().get("scenario_file")
+    if has_interpolation(file):
+        file = composed.interpolation.value("scenario_file", file, {})
+    draft = partial(read, str(file) if file else None, composed.choices["scenario"])
+    return Source(draft, changes, composed.interpolation.value, is_config=not file)
+
+
+def _changes(arguments: Sequence[Argument], sources: list[Source]) -> tuple[list[Source], list[Change]]:
+    """Give the sources without the keys that the arguments remove, and the changes that the arguments make."""
+    changes: list[Change] = []
+    for argument in (each for each in arguments if is_parameter(each.key)):
+        if isinstance(argument.value, Removal):
+            sources, changes = remove_parameter(argument, sources, changes)
+        else:
+            changes.append((argument.key.removeprefix("scenario."), argument.value))
+    return sources, changes
+
+
+def _referred_to(composed: Composed, source: Source, changes: Sequence[Change]) -> dict[str, Any]:
+    """Give the values of the scenario that the settings refer to, by key. None of them may differ between points."""
+    wanted = [
+        (".".join(path), key)
+        for path, text in texts_in(composed.interpolation.unresolved())
+        for key, _ in references(text)
+    ]
+    if not wanted:
+        return {}
+    varied = [key for key, value in changes if isinstance(value, Range) or len(values_of(value)) > 1]
+    stated = Stated(source, changes, varied)
+    return {key: stated.value_of(key, setting) for setting, key in wanted}
+
+
+def _settings(compositions: Sequence[Composed], sources: Sequence[Source], changes: Sequence[Change]) -> dict[str, Any]:
+    """Resolve the settings. All the compositions must give the same ones, apart from their scenario's file."""
+    first, *others = (
+        composed.interpolation.settings(_referred_to(composed, source, changes)) | {"hydra.sweeper": composed.sweep}
+        for composed, source in zip(compositions, sources, strict=True)
+    )
+    for other in others:
+        differing = [key for key in first | other if key != "scenario_file" and first.get(key) != other.get(key)]
+        if differing:
+            raise InputError(f"the swept configs differ in {', '.join(differing)}; expected only scenarios to vary")
+    del first["hydra.sweeper"]
+    return first
 
 
 def _resolved(argument: Argument, composed: Composed) -> Argument:
-    """Give the argument with its interpolations resolved."""
-    if argument.key not in composed.resolved:
+    """Resolve the values of a swept key, for its coordinate. Any that refer to the scenario are left for the points."""
+
+    def resolved(text: str, path: tuple[str, ...]) -> Any:
+        if any(references(absolute(text, (*argument.key.split(".")[1:], *path)))):
+            return text
+        return escaped(composed.interpolation.value(argument.key, text, {}))
+
+    if not is_parameter(argument.key) or not isinstance(argument.value, Several):
         return argument
-    values = composed.resolved[argument.key]
-    return replace(argument, value=Several(values) if isinstance(argument.value, Several) else values[0])
+    return replace(argument, value=Several([with_texts(value, resolved) for value in argument.value.values]))
 
 
 def _is_an_axis(argument: Argument, arguments: Sequence[Argument], configs: Configs) -> bool:
     """Say whether a sweep's argument that has a single value still gives the results a coordinate."""
     key, value = argument.key, argument.value
+    if isinstance(value, Removal) or has_interpolation(value):
+        return False
     if not is_parameter(key):
         return value is not None and (key == "policy" or (key not in GROUPS and bool(configs.choices(key))))
     later = [each.key for each in arguments[arguments.index(argument) + 1 :]]
@@ -169,38 +258,72 @@ def _axes(arguments: Sequence[Argument], swept: Collection[str], configs: Config
     }
 
 
-def read_request(texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None) -> Request:
+def _composed_config(
+    request: Request, arguments: Sequence[Argument], compositions: Sequence[Composed], resolve: bool
+) -> dict[str, Any]:
+    """Give the config that a request was composed into, as plain data."""
+    first = compositions[0]
+    settings = first.interpolation.unresolved()
+    if resolve:
+        settings = escaped(first.interpolation.settings(_referred_to(first, request.sources[0], request.all_changes)))
+    if len(request.axes.get("scenario_file", ())) > 1:
+        settings["scenario_file"] = None
+    stated = [flattened(composed.changes[0].items()) for composed in compositions]
+    own = [change for change in stated[0] if all(change in each for each in stated)]
+    again = {"policy": first.choices["policy"]} if first.choices["policy"] else {}
+    again |= {f"~{each.key}": "" for each in arguments if is_parameter(each.key) and isinstance(each.value, Removal)}
+    return config_data(request, settings, own, again, resolve=resolve)
+
+
+def _request(arguments: list[Argument], configs: Configs, problems: list[str], *, multirun: bool) -> Request:
+    """Compose the configs that the arguments name, with any sweep that those configs hold."""
+    given = {each.key for each in arguments if not isinstance(each.value, Removal) and each.value is not None}
+    swept = {each.key for each in arguments} if multirun else set()
+    configs.read_primary(given)
+    compositions = _compositions(arguments, configs)
+    first = next(compositions)
+    if first.sweep:
+        stated = [f"{key}={'null' if text is None else text}" for key, text in first.sweep.items()]
+        listed = [
+            replace(each, value=replace(each.value, is_checked=True)) if isinstance(each.value, Removal) else each
+            for each in _read_all(stated, configs, problems, multirun=True)
+        ]
+        swept |= {argument.key for argument in listed}
+        arguments = _last_of_each([*listed, *arguments])
+        compositions = _compositions(arguments, configs)
+        first = next(compositions)
+    composed = [first, *compositions]
+    read = _reader(configs)
+    arguments = [_resolved(argument, first) for argument in arguments]
+    sources, changes = _changes(arguments, [_source(each, configs, read) for each in composed])
+    settings = settings_from(_settings(composed, sources, changes))
+    if first.choices["population"] is None and not settings.population_file:
+        raise InputError("no population is left; expected population=NAME or a population_file")
+    axes = _axes(arguments, swept, configs)
+    as_lists = [each.key for each in arguments if isinstance(each.value, Several)]
+    request = settled(Request(settings, sources, axes, changes, as_lists=as_lists, given=given), given)
+    _referred_to(first, sources[0], request.all_changes)  # since the design or the table may vary more keys
+    request.composed = partial(_composed_config, request, arguments, composed)
+    return request
+
+
+def read_request(
+    texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None, config_name: str | None = None
+) -> Request:
     """Read a command's arguments and the configs that they name. Their problems are raised together.
 
     Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML.
     """
-    configs = Configs(config_dir)
+    configs = Configs(config_dir, config_name)
     problems: list[str] = []
-    typed = _read_all(texts, configs, problems, multirun=multirun)
+    typed = _with_removals_checked(_read_all(texts, configs, problems, multirun=multirun))
     _note_repeats(typed)
-    arguments = _last_of_each(typed)
-    given = {argument.key for argument in arguments}
-    swept = set(given if multirun else ())
     try:
-        compositions = _compositions(arguments, configs)
-        first = next(compositions)
-        if first.sweep:
-            stated = [f"{key}={text}" for key, text in first.sweep.items()]
-            listed = _read_all(stated, configs, problems, multirun=True)
-            swept |= {argument.key for argument in listed}
-            arguments = _last_of_each([*listed, *arguments])
-            compositions = _compositions(arguments, configs)
-            first = next(compositions)
-        settings = settings_from(first.settings)
-        read = _reader(configs)
-        sources = [_source(composed, first, read) for composed in (first, *compositions)]
-        arguments = [_resolved(argument, first) for argument in arguments]
-        changes = [(each.key.removeprefix("scenario."), each.value) for each in arguments if is_parameter(each.key)]
-        axes = _axes(arguments, swept, configs)
-        as_lists = [each.key for each in arguments if isinstance(each.value, Several)]
-        request = complete(Request(settings, sources, axes, changes, as_lists=as_lists, given=given), given)
+        request = _request(_last_of_each(typed), configs, problems, multirun=multirun)
     except InputError as error:
         problems += error.problems
     if problems:
         raise InputError(*problems)
+    with suppress(InputError):  # a fault in a scenario is reported with all the others, when the study is loaded
+        request.config = as_yaml(request.composed(False))
     return request

@@ -1,14 +1,20 @@
-"""Tell whether a dotted key is one that a scenario can have, and find the nearest that is."""
+"""The dotted keys of a scenario: which exist, which affect one another, and what plain data states at one."""
 
 import difflib
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import islice
+from typing import Any
 
 from pydantic import BaseModel
 
+from naadsm_dist.names import key_of
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.merging import SELECTORS, path_of
 from naadsm_dist.scenario.messages import fields_by_key, models_in
+from naadsm_dist.scenario.origin import normal_path
+from naadsm_dist.scenario.tables import ROUTES
 
 _MOST_NAMED = 6  # keys that end with the one that was given
 _Models = Sequence[type[BaseModel]]  # several for a distribution, which can be of any family
@@ -57,3 +63,55 @@ def unknown_key(kind: type[BaseModel], key: str) -> str | None:
     nearest = sorted((full for full in keys if full.endswith(f".{key}")), key=len)[:_MOST_NAMED]
     nearest = nearest or difflib.get_close_matches(key, [".".join(corrected), *keys], n=1, cutoff=0)
     return f"unknown key; did you mean {' or '.join(map(repr, nearest))}?"
+
+
+@lru_cache(4096)
+def parts_of(key: str) -> tuple[str, ...]:
+    """Split a dotted key into its parts, with each label turned into its key."""
+    return tuple(path_of(key))
+
+
+def _without_exceptions(path: Sequence[str]) -> tuple[list[str], set[tuple[str, ...]]]:
+    """Split a path into that of the parameter for all units, and the types and routes that it is an exception for."""
+    plain, chosen = [], set()
+    parts = iter(map(key_of, path))
+    for part in parts:
+        if part in SELECTORS:
+            chosen.add((part, *islice(parts, 1)))
+        elif part in ROUTES:
+            chosen.add((part,))
+        elif part != "0":
+            plain.append(part)
+    return plain, chosen
+
+
+@lru_cache(4096)
+def bears_on(changed: tuple[str, ...], path: tuple[str, ...]) -> bool:
+    """Say whether a change at one path can affect the value at another: as its whole, as a part, or by inheritance."""
+    inner, outer = normal_path(changed), normal_path(path)
+    if inner[: len(outer)] == outer[: len(inner)]:
+        return _same_positions(changed, path)
+    (theirs, their_choices), (ours, our_choices) = map(_without_exceptions, (changed, path))
+    is_inherited = their_choices <= our_choices or (changed[-1] in SELECTORS and bool(our_choices))
+    return is_inherited and theirs[: len(ours)] == ours[: len(theirs)]
+
+
+def _same_positions(one: Sequence[str], other: Sequence[str]) -> bool:
+    """Say whether two paths lead to the same item of each list, which ``normal_path`` cannot tell for the first."""
+    return not any(a != b and a.isdigit() and b.isdigit() for a, b in zip(one, other, strict=False))
+
+
+def part_at(value: Any, path: Sequence[str]) -> Any:
+    """Give what plain data states at a path, or raise ``LookupError``. A lone layer may be named with or without 0."""
+    for part in path:
+        if isinstance(value, list) and not part.isdigit():
+            value = value[0]
+        if isinstance(value, list) and part.isdigit():
+            value = value[int(part)]
+        elif not isinstance(value, dict):
+            raise KeyError(part)
+        elif part in value:
+            value = value[part]
+        elif part != "0":
+            value = {key_of(str(name)): each for name, each in value.items()}[part]
+    return value

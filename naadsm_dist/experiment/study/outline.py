@@ -1,6 +1,6 @@
 """What a study is built from. A command line supplies it, and so does a call from Python."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +12,9 @@ from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.kinds import USUAL_MODEL
 from naadsm_dist.scenario.merging import Change
 from naadsm_dist.scenario.validation import Draft
+
+# Resolves the interpolations in a key's text, given the values of the scenario that it refers to.
+Resolve = Callable[[str, str, Mapping[str, Any]], Any]
 
 
 @dataclass(frozen=True)
@@ -37,11 +40,16 @@ class Source:
 
     draft: Callable[[], Draft]  # reads the scenario when it is first needed, and raises InputError if it cannot
     changes: list[Change]  # what policies and experiments change in it
+    resolve: Resolve | None = None  # None: against the settings
+    is_config: bool = False  # whether the draft was composed by Hydra, so that `${` in it starts an interpolation
 
 
 @dataclass
 class Outline:
-    """All that is asked for. Its scenarios and its population have yet to be loaded and checked."""
+    """All that is asked for. Its scenarios and its population have yet to be loaded and checked.
+
+    Text in any change to a scenario may have interpolations, such as ``${scenario.max_days}``.
+    """
 
     settings: Settings
     sources: list[Source]

@@ -85,7 +85,7 @@ def load_study(outline: Outline) -> Study:
         problems, types = list(error.problems), getattr(error, "production_types", None)
     try:
         sweep = Sweep(outline)
-        points = Points(outline, sweep)
+        points = Points(outline, sweep, types)
         found = check_points(points, sweep, types, model)
     except InputError as error:
         problems = [*error.problems, *problems]
