@@ -47,7 +47,7 @@ def test_a_tables_correlations_hold_every_other_column_fixed(tabled):
     }
     results = tabled(columns, 3 * is_old + Y + Z * 13 % 1)
     with pytest.warns(nd.InputWarning, match=f"The column {B} moves in step with {C}"):
-        table = nd.sensitivity(results, "y").set_index("parameter")
+        table = nd.sensitivity(results, "y").set_index("parameter", drop=False)
     mean, rest = results["y"].mean("iteration"), (Y, is_old, is_set, is_set * (100 * Z).astype(int))
     switch = columns["stop_at_disease_end"]
     assert table["value"].dropna().to_dict() == pytest.approx(
@@ -60,7 +60,7 @@ def test_a_tables_correlations_hold_every_other_column_fixed(tabled):
     assert table["remark"][A].startswith("is strongly correlated with rules")
     assert table["remark"]["stop_at_disease_end"] == "" and "the same in every row" in table["remark"]["max_days"]
     assert table["remark"][["rules", "destruction.ring.radius_km"]].str.contains("not a number").all()
-    [axes] = nd.plot_sensitivity(table.reset_index()).axes
+    [axes] = nd.plot_sensitivity(table.reset_index(drop=True)).axes
     assert [text.get_text() for text in axes.texts] == [" not measured"] * 5
 
 

@@ -13,6 +13,7 @@ from naadsm_dist.formats.files.text import File
 from naadsm_dist.formats.tables.sheets import Cells, RawBatch, Rows, Sheet
 
 _HEADER_ROW, _FIRST_ROW = 1, 2  # rows are numbered as in the file that the DataFrame would be saved as
+_LISTED_EXACTLY = ("float64", "int64", "object", "str")  # `tolist` is quick, but would give a float32 more digits
 
 
 def row_label(index: Any, position: int) -> str:
@@ -37,7 +38,7 @@ def _text(value: Any) -> str:
 
 def _texts(column: Any) -> list[str]:
     """Write the cells of a Series or an index as text. A missing value of any kind is an empty cell."""
-    values = column.tolist() if column.dtype in (np.float64, np.int64, object) else column.array
+    values = column.tolist() if str(column.dtype) in _LISTED_EXACTLY else column.array
     return [
         "" if is_missing else _text(value) for value, is_missing in zip(values, column.isna().tolist(), strict=True)
     ]
