@@ -13,6 +13,7 @@ import pyproj
 from naadsm_dist.errors import InputError, note, suggest, wrong_type
 from naadsm_dist.formats.files.text import TextFile, read_file, read_text
 from naadsm_dist.formats.naadsm_xml.scenario import read_scenario_xml
+from naadsm_dist.formats.null_sections import switched_off
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.population.event_table import EVENTS, read_events
 from naadsm_dist.formats.population.farm_table import FARMS, read_farms
@@ -79,7 +80,7 @@ def load_scenario(
         DictConfig with the keys of the YAML file; none of these is changed.
     overrides
         Values to change, by dotted key, as in ``{"destruction.delay_days": 3}``. A section is merged, so
-        ``{"destruction": {"delay_days": 3}}`` does the same, and ``None`` removes one.
+        ``{"destruction": {"delay_days": 3}}`` does the same, and ``None`` turns one off.
 
     Returns
     -------
@@ -109,7 +110,8 @@ def load_scenario(
     >>> nd.load_scenario(scenario, {"max_days": 200})
     <Scenario of the naadsm model, for up to 200 days, that sets disease>
     """
-    return validate(with_overrides(scenario_draft(path), _changes(overrides)))
+    draft = scenario_draft(path)
+    return validate(with_overrides(draft, switched_off(draft, _changes(overrides))))
 
 
 def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:

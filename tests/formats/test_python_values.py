@@ -86,6 +86,11 @@ def test_a_config_is_resolved_from_its_root_and_its_faults_are_named():
         nd.load_scenario({"disease": DISEASE, "destruction": {"delay": 1}})
 
 
+def test_none_turns_off_a_section_that_is_on_by_default():
+    scenario = nd.load_example("mhaspread")[0]
+    assert scenario.vaccination.enabled and not nd.load_scenario(scenario, {"vaccination": None}).vaccination.enabled
+
+
 def test_overrides_can_be_a_row_or_hold_a_section_of_another_scenario():
     scenario = nd.load_example()[0]
     assert nd.load_scenario(scenario, pd.Series({"scenario.max_days": 5.0})).max_days == 5
