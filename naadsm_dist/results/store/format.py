@@ -88,14 +88,11 @@ def tiling_of(path: Path, attributes: Mapping[str, Any]) -> Tiling:
         raise InputError(f"{path}: does not say how it is cut into blocks; copy it again, or run it afresh") from None
 
 
-def open_root(path: Path, *, vouched: bool = True) -> "Root":
-    """Open a store's arrays for reading without xarray or Dask. Whatever is read is checked against its receipt.
-
-    ``vouched=False`` is for a repair, and reads the coordinates of a store that has lost their receipt.
-    """
+def open_root(path: Path) -> "Root":
+    """Open a store's arrays for reading without xarray or Dask. Whatever is read is checked against its receipt."""
     from naadsm_dist.results.store.root import Root  # here, since receipts are built on this module
 
-    root = Root(path, vouched=vouched)
+    root = Root(path)
     root.require_own_codecs()
     return root
 

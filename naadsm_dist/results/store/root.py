@@ -12,10 +12,11 @@ import numpy as np
 
 from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.results.store.audit import Audit, audit
-from naadsm_dist.results.store.files import file_bytes, file_size
+from naadsm_dist.results.store.files import file_bytes
 from naadsm_dist.results.store.format import PROGRESS, RECEIPTS, ROOT, ROOT_COPY, damaged, require_store, root_copy
 from naadsm_dist.results.store.receipts import Check, Receipts, checked_bytes, matches
 from naadsm_dist.results.store.safety import require_own_codecs
+from naadsm_dist.results.store.shards import decompress
 from naadsm_dist.results.store.stored_array import StoredArray
 
 _Listed = Mapping[str, tuple[int, int]]
@@ -52,21 +53,22 @@ class Root:
     """An open store. ``root[name]`` gives an array, and ``root.attrs`` the attributes.
 
     Only the files that receipts list are read. The root's consolidated metadata is for plain xarray, and is not used.
-    Unless it is ``vouched``, only coordinates can be read, and they are checked by their own checksums alone.
+    With ``partial``, work that is not done reads as missing instead of being refused. With ``repairing``, an array's
+    damaged metadata is taken from the root's copy, where a finished store repeats it.
     """
 
-    def __init__(self, store: Path, *, vouched: bool = True, partial: bool = False) -> None:
+    def __init__(self, store: Path, *, partial: bool = False, repairing: bool = False) -> None:
         self.store, self.attrs = store, require_store(store)
         self.receipts = Receipts.of(store, self.attrs)
         self.finished = self.attrs.get("finished") is True
-        self._vouched, self._partial, self._opening = vouched, partial, secrets.token_hex(16)
-        description = self.receipts.read(self.receipts.for_description()) if vouched else None
-        if vouched and not description:
+        self._partial, self._repairing, self._opening = partial, repairing, secrets.token_hex(16)
+        description = self.receipts.read(self.receipts.for_description())
+        if not description:
             raise damaged(store, f"{RECEIPTS}/description is missing, damaged or of another study")
-        self._described: _Listed = description.files if description else {}
+        self._described: _Listed = description.files
         self._described_by_array = _by_array(self._described)
         self._metadata = {file: file_bytes(store, file) for file in self._described if file.endswith(f"/{ROOT}")}
-        if vouched and self.receipts.study and not root_copy(store):  # so the attributes are the root's own
+        if self.receipts.study and not root_copy(store):  # so the attributes are the root's own
             self._require_sound(ROOT)
 
     def _require_sound(self, file: str) -> None:
@@ -102,14 +104,21 @@ class Root:
         return iter(sorted({file.removesuffix(f"/{ROOT}") for file in self._metadata} - {PROGRESS}))
 
     def __contains__(self, name: str) -> bool:
-        file = f"{name}/{ROOT}"
-        return name != PROGRESS and (file in self._metadata if self._vouched else bool(file_size(self.store, file)))
+        return name != PROGRESS and f"{name}/{ROOT}" in self._metadata
+
+    def _repeated_metadata(self, name: str) -> bytes | None:
+        """Give an array's metadata as the root's copy repeats it, or None if the copy is unsound or does not."""
+        copy = self.receipts.study and checked_bytes(self.store, ROOT_COPY, self._described[ROOT_COPY])
+        repeated = json.loads(decompress(copy)).get("consolidated_metadata") if copy else None
+        return json.dumps(repeated["metadata"][name]).encode() if repeated else None
 
     def _layout_of(self, name: str) -> dict[str, Any]:
         """Check an array's metadata, and read its layout."""
         file = f"{name}/{ROOT}"
-        data = self._metadata[file] if self._vouched else file_bytes(self.store, file)
-        if data is None or (self._vouched and not matches(data, self._described[file])):
+        data = self._metadata[file]
+        if data is None or not matches(data, self._described[file]):
+            data = self._repeated_metadata(name) if self._repairing else None
+        if data is None:
             raise damaged(self.store, f"{file} does not match its receipt")
         try:
             return _layout(json.loads(data))
@@ -122,14 +131,14 @@ class Root:
 
     def _describes(self, name: str, dims: tuple[str, ...], shape: tuple[int, ...]) -> bool:
         has_values = len(self._described_by_array.get(name, ())) > 1  # besides its metadata
-        return has_values or not self._vouched or (0 in shape and dims[0] != "scenario")
+        return has_values or (0 in shape and dims[0] != "scenario")
 
     def __getitem__(self, name: str) -> StoredArray:
         if name not in self:
             raise KeyError(name)
         layout = self._layout_of(name)
         if self._describes(name, layout["dims"], layout["shape"]):
-            listed = self._described_by_array[name] if self._vouched else None
+            listed = self._described_by_array[name]
             return StoredArray(self.store, name, self._opening, **layout, listed=listed, may_lack_files=False)
         listed, rows = self._results_by_array.get(name, {}), self.found.rows
         # An unfinished store records the length of an uneven dimension as 0.

@@ -18,7 +18,6 @@ from numcodecs import VLenUTF8
 from numpy.typing import NDArray
 
 from naadsm_dist.results.store import shards
-from naadsm_dist.results.store.files import file_bytes
 from naadsm_dist.results.store.format import chunk_file, damaged
 from naadsm_dist.results.store.receipts import checked_bytes
 
@@ -84,7 +83,7 @@ class StoredArray:
     padding: Any
     chunks: tuple[int, ...]
     shards: tuple[int, ...] | None
-    listed: Mapping[str, tuple[int, int]] | None  # its files in the receipts; None reads them without that check
+    listed: Mapping[str, tuple[int, int]]  # the size and checksum of each of its files that a receipt lists
     may_lack_files: bool  # whether a file that is not listed stands for padding
 
     @property
@@ -117,7 +116,7 @@ class StoredArray:
             position.append(number // count)
             place, places = place * count + number % count, places * count
         file = chunk_file(self.name, tuple(position), self.ndim)
-        if self.listed is not None and file not in self.listed:
+        if file not in self.listed:
             if self.may_lack_files:
                 return None
             raise damaged(self.store, f"no receipt lists {file}")
@@ -128,10 +127,7 @@ class StoredArray:
 
     def _contents(self, file: str, places: int) -> tuple[Any, int]:
         """Read and check a file. Give a shard's compressed chunks or a lone chunk's values, and their size."""
-        if self.listed is None:
-            data = file_bytes(self.store, file)
-        else:
-            data = checked_bytes(self.store, file, self.listed[file])
+        data = checked_bytes(self.store, file, self.listed[file])
         if data is None:
             raise damaged(self.store, f"{file} does not match its receipt, or has changed since the store was opened")
         if self.shards:

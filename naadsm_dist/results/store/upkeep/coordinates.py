@@ -14,7 +14,7 @@ class StoredCoordinates:
     """
 
     def __init__(self, store: Path) -> None:
-        self._root = Root(store)
+        self._root = Root(store, repairing=True)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._root)
