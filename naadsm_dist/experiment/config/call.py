@@ -210,6 +210,7 @@ class Call:
             [(key, Several(values)) for key, values in sweep.items()],
             population=population,
             table=table,
+            as_lists=list(axes),
             command=self._text((draft.origin.file, population.file), policies, sweep),
         )
         return complete(outline)
