@@ -49,6 +49,8 @@ def run(scheduler, monkeypatch):
     """The run command on that cluster, without the seconds that a pilot takes. It gives the exit status."""
     monkeypatch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
     monkeypatch.setattr("naadsm_dist.experiment.run.driver.compiling", lambda *_: nullcontext(Cost))
+    shared = Existing(kind="existing", address=scheduler, workers=None, tls_ca_file=None, tls_cert=None, tls_key=None)
+    monkeypatch.setattr(choosing, "local_cluster", lambda _: choosing.existing_cluster(shared))
     return lambda *arguments: main(["run", *map(str, arguments), "cluster=existing", f"cluster.address={scheduler}"])
 
 
