@@ -7,6 +7,8 @@ from distributed import LocalCluster
 from hypothesis import HealthCheck, settings
 
 from naadsm_dist.cli.main import main
+from naadsm_dist.experiment.config.settings import Existing
+from naadsm_dist.experiment.executors.dask import choosing
 from naadsm_dist.experiment.run.costs import Cost
 
 from support.running import Faults
@@ -46,7 +48,10 @@ def scheduler():
 
 @pytest.fixture
 def run(scheduler, monkeypatch):
-    """The run command on that cluster, without the seconds that a pilot takes. It gives the exit status."""
+    """The run command on that cluster, without the seconds that a pilot takes. It gives the exit status.
+
+    ``nd.run`` also uses that cluster meanwhile, and starts none.
+    """
     monkeypatch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
     monkeypatch.setattr("naadsm_dist.experiment.run.driver.compiling", lambda *_: nullcontext(Cost))
     shared = Existing(kind="existing", address=scheduler, workers=None, tls_ca_file=None, tls_cert=None, tls_key=None)
