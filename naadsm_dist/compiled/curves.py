@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-import numpy as np
-
 from naadsm_dist.compiled import variates
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork, uniform
-from naadsm_dist.compiled.structs import Records, record
+from naadsm_dist.compiled.structs import Records, record, records
 
 NEVER = 10**9  # a number of days beyond any simulation, and safe to add up
 
@@ -56,16 +54,25 @@ class Curves:
     vertices: Records
 
 
+def _with_room(items: Records, length: int) -> Records:
+    """Give the array if it is at least this long, or else a longer copy."""
+    if len(items) >= length:
+        return items
+    longer = records(max(2 * length, 64), items.dtype)
+    longer[: len(items)] = items
+    return longer
+
+
 class CurveBuilder:
     """A collector of distributions and charts, which numbers them for compiled code. Equal ones share a number."""
 
     def __init__(self) -> None:
         self._numbers: dict[tuple[object, ...], int] = {}
-        self._table: list[tuple[float, ...]] = []
-        self._vertices: list[tuple[float, float, float]] = []
+        self._table, self._vertices = records(0, CURVE), records(0, VERTEX)  # with room to spare
+        self._vertex_count = 0
 
     def __len__(self) -> int:
-        return len(self._table)
+        return len(self._numbers)
 
     def distribution(self, family: Family, parameters: Sequence[float]) -> int:
         """Add a distribution of a standard family, and give its number."""
@@ -76,18 +83,22 @@ class CurveBuilder:
         return self._add(Family.PIECEWISE, (), tuple(vertices))
 
     def _add(self, family: Family, parameters: tuple[float, ...], vertices: tuple[tuple[float, float], ...]) -> int:
-        number = self._numbers.setdefault((family, parameters, vertices), len(self._table))
-        if number == len(self._table):
-            first, area = len(self._vertices), 0.0
-            for (x0, y0), (x, y) in zip(vertices[:1] + vertices, vertices, strict=False):
+        count = len(self._numbers)
+        number = self._numbers.setdefault((family, parameters, vertices), count)
+        if number == count:
+            first, area = self._vertex_count, 0.0
+            self._vertex_count += len(vertices)
+            self._table = _with_room(self._table, count + 1)
+            self._vertices = _with_room(self._vertices, self._vertex_count)
+            for i, ((x0, y0), (x, y)) in enumerate(zip(vertices[:1] + vertices, vertices, strict=False)):
                 area += (x - x0) * (y0 + y) / 2
-                self._vertices.append((x, y, area))
-            self._table.append((family, *(*parameters, 0, 0, 0, 0)[:4], first, len(self._vertices) - 1))
+                self._vertices[first + i] = x, y, area
+            self._table[number] = family, *(*parameters, 0, 0, 0, 0)[:4], first, self._vertex_count - 1
         return number
 
     def build(self) -> Curves:
-        """Pack the curves that have been added into arrays for compiled code."""
-        return Curves(np.array(self._table, CURVE), np.array(self._vertices, VERTEX))
+        """Give the curves that have been added, as arrays for compiled code. Adding more does not change them."""
+        return Curves(self._table[: len(self._numbers)], self._vertices[: self._vertex_count])
 
 
 @jit

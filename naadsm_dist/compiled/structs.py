@@ -12,6 +12,7 @@ import dataclasses
 import hashlib
 from collections.abc import Callable
 from functools import cache
+from operator import attrgetter
 from typing import Any, TypeAlias, TypeVar
 
 import numba
@@ -61,10 +62,18 @@ def fill(target: Record, **values: Any) -> None:
         target[name] = value
 
 
+def fill_at(array: Records, place: int | tuple[int, ...], /, **values: Any) -> None:
+    """Set every field of one record of an array, as ``fill`` does. It is quicker if the fields are named in order."""
+    if tuple(values) == array.dtype.names:
+        array[place] = tuple(values.values())
+    else:
+        fill(array[place], **values)
+
+
 def one_record(dtype: np.dtype, **values: Any) -> Records:
     """Make an array of one record, with a value for every field."""
     array = records(1, dtype)
-    fill(array, **values)
+    fill_at(array, 0, **values)
     return array
 
 
@@ -83,10 +92,24 @@ def joined(*arrays: Records) -> Records:
     return whole
 
 
+@cache
+def _packing(declared: Any) -> tuple[Callable[[Any], Any], list[int]]:
+    """Give the function that reads all the fields of a dataclass, and the positions of those that are dataclasses."""
+    fields = dataclasses.fields(declared)
+    read = attrgetter(*(field.name for field in fields))
+    nested = [position for position, field in enumerate(fields) if dataclasses.is_dataclass(field.type)]
+    return (read if len(fields) > 1 else lambda state: (read(state),)), nested
+
+
 def pack(state: Any) -> tuple[Any, ...]:
     """Turn a dataclass, and any dataclasses within it, into the nested tuples that an entry point takes."""
-    values = (getattr(state, field.name) for field in dataclasses.fields(state))
-    return tuple(pack(value) if dataclasses.is_dataclass(value) else value for value in values)
+    read, nested = _packing(state.__class__)
+    if not nested:
+        return read(state)
+    values = list(read(state))
+    for position in nested:
+        values[position] = pack(values[position])
+    return tuple(values)
 
 
 class _StructType(types.Type):

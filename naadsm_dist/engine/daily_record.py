@@ -4,8 +4,9 @@ A row is one NumPy record, with a field for each daily output that the model dec
 needs no names, so those steps treat it as a run of 8-byte words.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -47,8 +48,11 @@ class RowFormat:
     ) -> None:
         self._parts = {**parts, "overall": ()}
         self._part_of = {variable.name: self._choose_part(variable) for variable in variables}
+        self.names = self._part_of.keys()
         self._dtype = record(**{part: self._declare_part(part, variables, sizes) for part in self._parts})
-        self._offsets = {part: field[1] for part, field in (self._dtype.fields or {}).items()}
+        self._places = {
+            part: (field[0].shape or 1, field[0].base, field[1]) for part, field in (self._dtype.fields or {}).items()
+        }
         self.opening = records(1, self._dtype).view(np.int64)
         self._carried = np.zeros_like(self.opening)
         masks = self.by_name(self._carried)
@@ -72,6 +76,10 @@ class RowFormat:
         parts = {part: rows[part] for part in self._parts}
         return {name: parts[part][name] for name, part in self._part_of.items()}
 
+    def column(self, words: NDArray[np.int64], name: str) -> NDArray[Any]:
+        """Give a view of one output in some rows, as ``by_name`` does."""
+        return words.view(self._dtype)[self._part_of[name]][name]
+
     def first_room(self, days: int, most_bytes: float) -> int:
         """Give the number of rows to make room for at first: these days, or as many as just pass ``most_bytes``."""
         return int(min(days, max(most_bytes, 0) / self.opening.nbytes + 1))
@@ -80,11 +88,33 @@ class RowFormat:
         """Make a daily record with room, at first, for this many rows."""
         today = self.opening.copy()
         parts: dict[str, Any] = {
-            part: np.ndarray(self._dtype[part].shape or 1, self._dtype[part].base, today, self._offsets[part])
-            for part in self._parts
+            part: np.ndarray(shape, dtype, today, offset) for part, (shape, dtype, offset) in self._places.items()
         }
         rows = np.empty(room * len(today), np.int64)
         return kind(today=today, opening=self.opening, carried=self._carried, rows=rows, **parts)
+
+
+class Values(Mapping[str, NDArray[Any]]):
+    """An engine's results by name: the daily outputs, which lie together in the rows ``words``, and the ``others``.
+
+    A view of each daily output is made only when one is asked for, so the rows of many points can be joined first.
+    """
+
+    def __init__(self, words: NDArray[np.int64], row_format: RowFormat, others: dict[str, NDArray[Any]]) -> None:
+        self.words, self.row_format, self.others = words, row_format, others
+
+    @cached_property
+    def _daily(self) -> dict[str, NDArray[Any]]:
+        return self.row_format.by_name(self.words)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.others[name] if name in self.others else self._daily[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([*self.row_format.names, *self.others])
+
+    def __len__(self) -> int:
+        return len(self.row_format.names) + len(self.others)
 
 
 @jit

@@ -41,6 +41,8 @@ class HerdModel:
         self._present[population.type_number, population.state] = True
         self._marked_types = np.unique(population.type_number[self._index_cases.marked])
         self._infected_ids = population.id[self._index_cases.infected]
+        self._keys = population.type_keys
+        self._start: tuple[IndexCase, tuple[list[str], list[bool], list[bool]]] | None = None
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
         """Describe a scenario's results: the variables, their labels, and the most days and foci in an iteration."""
@@ -73,24 +75,35 @@ class HerdModel:
                 "give an index unit a status, or set scenario.index_case"
             )
 
+    def _at_the_start(self, rule: IndexCase) -> tuple[list[str], list[bool], list[bool]]:
+        """Give the warnings about the start, and whether each type has units that start infected, and vaccine immune.
+
+        The answer is kept for as long as the rule stays the same.
+        """
+        if self._start is None or self._start[0] is not rule:
+            present = self._present.copy()
+            for state, _ in rule.marked.states:
+                present[self._marked_types, State[state.upper()]] = True
+            ill = [State.NATURALLY_IMMUNE] if rule.replaces_population else [*INFECTED, State.NATURALLY_IMMUNE]
+            infected, immune = present[:, ill].any(axis=1).tolist(), present[:, State.VACCINE_IMMUNE].tolist()
+            self._start = rule, (list(self._about_the_start(rule, present)), infected, immune)
+        return self._start[1]
+
     def surprises(self, scenario: HerdScenario) -> Iterator[str]:
         """Yield a warning for each thing that is allowed, but may give another outbreak than the user expects."""
-        population, rule, present = self.population, scenario.index_case, self._present.copy()
-        for state, _ in rule.marked.states:
-            present[self._marked_types, State[state.upper()]] = True
-        yield from self._about_the_start(rule, present)
-        ill = [State.NATURALLY_IMMUNE] if rule.replaces_population else [*INFECTED, State.NATURALLY_IMMUNE]
-        infected = present[:, ill].sum(axis=1) > 0
-        for number, (label, key) in enumerate(zip(population.production_types, population.type_keys, strict=True)):
-            if not scenario.takes_part(key):
+        warnings, infected, immune = self._at_the_start(scenario.index_case)
+        yield from warnings
+        types = scenario.taking_part(self._keys)
+        for number, (label, key) in enumerate(zip(self.population.production_types, self._keys, strict=True)):
+            if key not in types:
                 yield f"the scenario does not name the production type {label}, so its units take no part"
             elif infected[number] and not scenario.disease.of(key).susceptible:
                 yield f"the scenario gives {label} no disease, so its infected units start susceptible"
-            elif present[number, State.VACCINE_IMMUNE]:
+            elif immune[number]:
                 vaccine = scenario.vaccine.of(key)
                 if not (vaccine.effective and vaccine.immune_days):
                     yield f"the scenario gives {label} no vaccine, so its vaccine-immune units start susceptible"
-        yield from surprises_in(scenario, tuple(filter(scenario.takes_part, population.type_keys)))
+        yield from surprises_in(scenario, types)
 
     @cached_property
     def _territory(self) -> "Territory":

@@ -10,7 +10,7 @@ from naadsm_dist.categories import Fate
 from naadsm_dist.compiled.heap import new_heap
 from naadsm_dist.compiled.log import new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
-from naadsm_dist.engine.daily_record import DailyRecord
+from naadsm_dist.engine.daily_record import DailyRecord, Values
 from naadsm_dist.engine.protocol import TYPE, UNIT_RISK, Events, Simulated, events_from
 from naadsm_dist.multihost import variables
 from naadsm_dist.multihost.categories import Barrier, Cause, Event, Means, Reason, Zone
@@ -103,11 +103,10 @@ class MultihostEngine:
             done, rows, events, animals = run_iterations(pack(workspace), seed, first, float(most_bytes))
         outcomes = workspace.outcomes[:done]
         days = outcomes["last_day"].astype(np.int64)
-        values = self._territory.row_format.by_name(rows)
-        values |= {variable.name: outcomes[variable.name] for variable in variables.OUTCOMES}
+        values = {variable.name: outcomes[variable.name] for variable in variables.OUTCOMES}
         values[UNIT_RISK.name] = workspace.fates
         values[variables.UNIT_ANIMALS.name] = animals.reshape(days.sum(), len(followed), SPECIES, COMPARTMENTS)
-        return Simulated(values, {"day": days}), events
+        return Simulated(Values(rows, self._territory.row_format, values), {"day": days}), events
 
     def run(self, seed: int, first: int, count: int, most_bytes: float = math.inf) -> Simulated:
         """Run ``count`` consecutive iterations, numbered from ``first``, or fewer if they pass ``most_bytes``."""

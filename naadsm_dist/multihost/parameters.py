@@ -10,7 +10,19 @@ from naadsm_dist.compiled.structs import Records, joined, one_record, record
 from naadsm_dist.compiled.thinning import KERNEL, exponential_kernel
 from naadsm_dist.engine.distributions import add_distribution
 from naadsm_dist.multihost.categories import Zone
-from naadsm_dist.scenario.multihost import MultihostScenario
+from naadsm_dist.scenario.multihost import (
+    Costs,
+    Depopulation,
+    Detection,
+    Disease,
+    Kernel,
+    MultihostScenario,
+    Standstill,
+    Tracing,
+    Vaccination,
+    Zones,
+)
+from naadsm_dist.scenario.remembering import remembered
 
 SPECIES, ZONES = len(Species), len(Zone)
 NEVER_DETECTED = -1  # the day of the first detection when detection is off
@@ -34,21 +46,28 @@ def _start_and_end(scenario: MultihostScenario, start_day: int) -> Records:
     )
 
 
-_SPREAD = record(
-    latent=("i8", (SPECIES,)), infectious=("i8", (SPECIES,)), beta=("i8", (SPECIES, SPECIES)),
-    kernel=KERNEL, kernel_probability="f8",
-)  # fmt: skip
+_COURSE = record(latent=("i8", (SPECIES,)), infectious=("i8", (SPECIES,)), beta=("i8", (SPECIES, SPECIES)))
 
 
-def _spread(scenario: MultihostScenario, curves: CurveBuilder) -> Records:
-    hosts, kernel = [getattr(scenario.disease, key) for key in _KEYS], scenario.kernel
-    return one_record(
-        _SPREAD,
+@remembered
+def _course(_: None, disease: Disease) -> tuple[Records, Curves]:
+    hosts, curves = [getattr(disease, key) for key in _KEYS], CurveBuilder()
+    course = one_record(
+        _COURSE,
         latent=[add_distribution(curves, host.latent_days) for host in hosts],
         infectious=[add_distribution(curves, host.infectious_days) for host in hosts],
         beta=[[add_distribution(curves, getattr(host, f"beta_to_{key}")) for key in _KEYS] for host in hosts],
-        kernel=exponential_kernel(kernel.decay_per_km, kernel.max_km),
-        kernel_probability=kernel.probability,
+    )
+    return course, curves.build()
+
+
+_SPREAD = record(kernel=KERNEL, kernel_probability="f8")
+
+
+@remembered
+def _spread(_: None, kernel: Kernel) -> Records:
+    return one_record(
+        _SPREAD, kernel=exponential_kernel(kernel.decay_per_km, kernel.max_km), kernel_probability=kernel.probability
     )
 
 
@@ -58,8 +77,8 @@ _SURVEILLANCE = record(
 )  # fmt: skip
 
 
-def _surveillance(scenario: MultihostScenario) -> Records:
-    detection, tracing = scenario.detection, scenario.tracing
+@remembered
+def _surveillance(_: None, detection: Detection, tracing: Tracing) -> Records:
     return one_record(
         _SURVEILLANCE,
         detection_day=detection.silent_days + 1 if detection.enabled else NEVER_DETECTED,
@@ -77,8 +96,8 @@ _ZONES = record(
 )
 
 
-def _zones(scenario: MultihostScenario) -> Records:
-    zones, standstill = scenario.zones, scenario.standstill
+@remembered
+def _zones(_: None, zones: Zones, standstill: Standstill) -> Records:
     return one_record(
         _ZONES,
         radius_km=[0, zones.surveillance_km, zones.buffer_km, zones.infected_km],
@@ -95,8 +114,8 @@ _DESTRUCTION = record(
 )  # fmt: skip
 
 
-def _destruction(scenario: MultihostScenario) -> Records:
-    depopulation, costs = scenario.depopulation, scenario.costs
+@remembered
+def _destruction(_: None, depopulation: Depopulation, costs: Costs) -> Records:
     return one_record(
         _DESTRUCTION,
         destruction_delay=depopulation.delay_days,
@@ -115,8 +134,8 @@ _VACCINATION = record(
 )  # fmt: skip
 
 
-def _vaccination(scenario: MultihostScenario) -> Records:
-    vaccination, costs = scenario.vaccination, scenario.costs
+@remembered
+def _vaccination(_: None, vaccination: Vaccination, costs: Costs) -> Records:
     limits = [0, 0, vaccination.buffer_zone_farms_per_day, vaccination.infected_zone_farms_per_day]
     return one_record(
         _VACCINATION,
@@ -133,13 +152,14 @@ def _vaccination(scenario: MultihostScenario) -> Records:
 
 def build_parameters(scenario: MultihostScenario, start_day: int) -> tuple[Records, Curves]:
     """Build the record of a scenario's parameters, and its distributions. ``start_day`` is a day of the events."""
-    curves = CurveBuilder()
+    course, curves = _course(None, scenario.disease)
     parameters = joined(
         _start_and_end(scenario, start_day),
-        _spread(scenario, curves),
-        _surveillance(scenario),
-        _zones(scenario),
-        _destruction(scenario),
-        _vaccination(scenario),
+        course,
+        _spread(None, scenario.kernel),
+        _surveillance(None, scenario.detection, scenario.tracing),
+        _zones(None, scenario.zones, scenario.standstill),
+        _destruction(None, scenario.depopulation, scenario.costs),
+        _vaccination(None, scenario.vaccination, scenario.costs),
     )
-    return parameters, curves.build()
+    return parameters, curves

@@ -6,15 +6,17 @@ many numbers a tier holds.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from naadsm_dist.compiled.curves import NEVER, CurveBuilder, Curves, look_up, whole
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.names import key_of
+from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.controls import Programme
 
 _BITS = 20  # of a rank, for each of the day and the priority number: enough for any
+Order = tuple[str, ...]  # first served first
 
 
 @dataclass
@@ -29,13 +31,16 @@ class Service:
 class Numbering:
     """The priority numbers of a programme's production types and reasons, for a scenario that gives orders instead."""
 
-    def __init__(self, programme: Programme, types: Sequence[str], reasons: Sequence[str], reason_order: Sequence[str]):
-        criteria = [criterion for criterion in programme.priority_order if criterion != "time_waiting"]
-        self._programme = programme
+    def __init__(
+        self, priority_order: Order, type_order: Order, reason_order: Order, types: int, reasons: frozenset[str]
+    ):
+        criteria = [criterion for criterion in priority_order if criterion != "time_waiting"]
         self._type_first = criteria[0] == "production_type"
-        self._type_order = [key_of(label) for label in programme.type_order]
+        self._type_order = [key_of(label) for label in type_order]
         self._reason_order = [reason for reason in reason_order if reason in reasons]
-        self._per_tier = max(1, len(reasons) if self._type_first else len(types))
+        self._per_tier = max(1, len(reasons) if self._type_first else types)
+        # Time waiting comes first, second or last: a tier holds every number, those of one type or reason, or one.
+        self._tier = (NEVER, self._per_tier, 1)[priority_order.index("time_waiting")]
 
     def number(self, stated: int | None, production_type: str, reason: str) -> int:
         """Give the priority number of a request: the one that the scenario states, or else the one from its orders."""
@@ -44,14 +49,19 @@ class Numbering:
         major, minor = (by_type, by_reason) if self._type_first else (by_reason, by_type)
         return stated or major * self._per_tier + minor + 1
 
-    def service(self, curves: CurveBuilder) -> Service:
+    def service(self, chart: Chart | None, curves: CurveBuilder) -> Service:
         """Set up how the programme's queue is served, and add its capacity chart to ``curves``."""
-        chart = self._programme.capacity_per_day
         vertices = chart.scaled if chart else [(0.0, 0.0)]
         last_x, last_y = vertices[-1] if len(vertices) > 1 else (0, vertices[0][1])
-        # Time waiting comes first, second or last: a tier holds every number, those of one type or reason, or one.
-        tier = (NEVER, self._per_tier, 1)[self._programme.priority_order.index("time_waiting")]
-        return Service(curves.polyline(vertices), tier, NEVER if last_y else math.ceil(last_x) - 1)
+        return Service(curves.polyline(vertices), self._tier, NEVER if last_y else math.ceil(last_x) - 1)
+
+
+_shared_numbering = lru_cache(maxsize=64)(Numbering)
+
+
+def numbering_for(programme: Programme, reason_order: Order, types: int, reasons: frozenset[str]) -> Numbering:
+    """Give a programme's numbering, for this many production types. The same orders give the same object."""
+    return _shared_numbering(programme.priority_order, programme.type_order, reason_order, types, reasons)
 
 
 @jit

@@ -11,8 +11,9 @@ from naadsm_dist.herd.setup import controls, spread, surveillance
 from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import Parameters
 from naadsm_dist.scenario.herd import HerdScenario
+from naadsm_dist.scenario.remembering import remembered
 
-_SPARE_CURVES = 100  # how many curves later scenarios may add before the numbering starts afresh
+_SPARE_CURVES = 2000  # how many curves later scenarios may add before the numbering starts afresh
 
 
 class ParameterBuilder:
@@ -25,29 +26,38 @@ class ParameterBuilder:
 
     def build(self, scenario: HerdScenario) -> Parameters:
         """Build the parameters of one scenario."""
-        kinds = [(number, key) for number, key in enumerate(self._keys) if scenario.takes_part(key)]
-        if self._context and self._context.kinds == kinds and len(self._context.curves) <= self._most_curves:
+        types = scenario.taking_part(self._keys)
+        if self._context and self._context.types == types and self._context.held <= self._most_curves:
             return _parameters(self._context, scenario)
-        self._context = Context(self._keys, kinds, self._fixed_random)
+        self._context = Context(self._keys, types, self._fixed_random)
         parameters = _parameters(self._context, scenario)
-        self._most_curves = len(self._context.curves) + _SPARE_CURVES
+        self._most_curves = self._context.held + _SPARE_CURVES
         return parameters
 
 
-def _longest_trace_window(traces: Records, legacy_traces: Records) -> int:
+@remembered
+def _longest_trace_window(_: Context, traces: Records, legacy_traces: Records) -> int:
     """Give the most days that any trace looks back, or -1 if nothing is traced."""
     windows = np.append(traces["window"][traces["attempts"] > 0], legacy_traces["window"][legacy_traces["configured"]])
     return int(windows.max(initial=-1))
 
 
+@remembered
+def _by_type(_: Context, *sections: Records) -> Records:
+    """Join the records that the sections have for each production type."""
+    return joined(*sections)
+
+
 def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
     contacts, contact_ranges = spread.grouped(
+        context,
         spread.CONTACT,
         spread.CONTACT_RANGE,
         spread.contacts(context, scenario.direct_contact, Cause.DIRECT),
         spread.contacts(context, scenario.indirect_contact, Cause.INDIRECT),
     )
     local_area, local_area_ranges = spread.grouped(
+        context,
         spread.LOCAL_AREA,
         spread.LOCAL_AREA_RANGE,
         spread.local_area(context, scenario.local_area, Cause.LOCAL_AREA),
@@ -57,7 +67,8 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
     traces = surveillance.traces(context, scenario.tracing)
     destruction = controls.destruction(context, scenario.destruction, scenario.legacy_tracing)
     vaccination = controls.vaccination(context, scenario.vaccination)
-    types = joined(
+    types = _by_type(
+        context,
         spread.disease(context, scenario.disease),
         contact_ranges,
         local_area_ranges,
@@ -88,7 +99,7 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
         destruction_delay=scenario.destruction.delay_days,
         quarantine_only=scenario.destruction.quarantine_only,
         vaccination_threshold=scenario.vaccination.start_after_detections,
-        longest_trace_window=_longest_trace_window(traces, destruction.legacy_traces),
+        longest_trace_window=_longest_trace_window(context, traces, destruction.legacy_traces),
         max_days=scenario.max_days,
         stop_at_first_detection=scenario.stop_at_first_detection,
         stop_at_disease_end=scenario.stop_at_disease_end,

@@ -2,6 +2,7 @@
 
 import math
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,12 @@ from naadsm_dist.herd.categories import TOLERANCE_KM, Cause
 from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import NONE
 from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.spread import (
     NEGLIGIBLE_AIRBORNE_RISK,
     Airborne,
     AirborneTable,
-    DirectContact,
     DirectContactTable,
     DiseaseTable,
     IndirectContactTable,
@@ -56,6 +57,15 @@ def disease(context: Context, table: DiseaseTable) -> Records:
     )
 
 
+def _by_source(rules: Records, strength: str) -> list[bytes]:
+    """Give as bytes each source type's records whose ``strength`` is above 0, with the recipient's type filled in."""
+    rules["recipient_type"] = np.arange(len(rules))
+    wanted = rules[strength] > 0
+    kept = rules.compress(wanted.ravel()).tobytes()
+    ends = accumulate((sum(row) * rules.itemsize for row in wanted.tolist()), initial=0)
+    return [kept[start:end] for start, end in pairwise(ends)]
+
+
 CONTACT = record(
     kind="i8", recipient_type="i8", rate="f8", fixed_rate="?", distance="i8", delay="i8", probability="f8",
     multiplier="i8", latent_can_infect="?", subclinical_can_infect="?", use_prevalence="?", shipment="i8",
@@ -65,27 +75,28 @@ CONTACT = record(
 @remembered
 def contacts(context: Context, table: DirectContactTable | IndirectContactTable, kind: Cause) -> list[bytes]:
     """Set up one kind of contact. Give the records of each source type as bytes, for ``grouped``."""
-    rules = records((context.count, context.count), CONTACT)
-    for source, source_key, recipient, recipient_key in context.pairs():
-        rule = table.of(source_key, recipient_key)
-        if rule.rate_per_day > 0:
-            shipment = rule.shipment_proportion if isinstance(rule, DirectContact) else None
-            fill(
-                rules[source, recipient],
-                kind=kind,
-                recipient_type=recipient,
-                rate=rule.rate_per_day,
-                fixed_rate=rule.fixed_rate,
-                distance=context.distribution(rule.distance_km),
-                delay=context.distribution(rule.delay_days),
-                probability=rule.infection_probability or 0,
-                multiplier=context.chart(rule.movement_multiplier),
-                latent_can_infect=isinstance(rule, DirectContact) and rule.latent_can_infect,
-                subclinical_can_infect=rule.subclinical_can_infect,
-                use_prevalence=isinstance(rule, DirectContact) and rule.use_prevalence,
-                shipment=context.distribution(shipment) if shipment else NONE,
-            )
-    return [row[row["rate"] > 0].tobytes() for row in rules]
+
+    def fields_from(rule: Any) -> dict[str, Any] | None:
+        if not rule.rate_per_day:
+            return None
+        shipment = rule.shipment_proportion if is_direct else None
+        return {
+            "kind": kind,
+            "recipient_type": NONE,  # see _by_source
+            "rate": rule.rate_per_day,
+            "fixed_rate": rule.fixed_rate,
+            "distance": context.distribution(rule.distance_km),
+            "delay": context.distribution(rule.delay_days),
+            "probability": rule.infection_probability or 0,
+            "multiplier": context.chart(rule.movement_multiplier),
+            "latent_can_infect": is_direct and rule.latent_can_infect,
+            "subclinical_can_infect": rule.subclinical_can_infect,
+            "use_prevalence": is_direct and rule.use_prevalence,
+            "shipment": context.distribution(shipment) if shipment else NONE,
+        }
+
+    is_direct = isinstance(table, DirectContactTable)
+    return _by_source(context.by_pair(CONTACT, table, fields_from), "rate")
 
 
 _WIND = record(all_round="?", start="f8", end="f8")
@@ -111,29 +122,45 @@ _AIRBORNE_SOURCE = record(airborne_reach="f8", airborne_longest_delay="i8")
 
 
 @remembered
+def _airborne_form(context: Context, table: AirborneTable, linear: bool) -> Records:
+    """Set up the linear or the exponential form of airborne spread, by source type and recipient type."""
+
+    def fields_from(rule: Airborne) -> dict[str, Any] | None:
+        if rule.probability_at_1km is None:
+            return None
+        return {
+            "configured": True,
+            "linear": linear,
+            "at_1km": rule.probability_at_1km,
+            "log_at_1km": math.log(rule.probability_at_1km or 1),
+            "max_distance": rule.max_distance_km or _EVERYWHERE_KM,
+            "reach": max(1, _reach(rule, linear=linear)) + TOLERANCE_KM,
+            "wind": _wind(rule),
+            "delay": context.distribution(rule.delay_days),
+        }
+
+    rules = context.by_pair(_AIRBORNE, table, fields_from)
+    rules["reach"] = rules["reach"].max(axis=1, keepdims=True)  # NAADSM has one range for each source type
+    return rules
+
+
+@remembered
+def _longest_days(_: Context, delay: Family) -> int:
+    """Give the most whole days that a delay can last."""
+    return math.ceil(min(NEVER, delay.highest()))
+
+
+@remembered
 def airborne(context: Context, linear: AirborneTable, exponential: AirborneTable) -> tuple[Records, Records]:
     """Set up airborne spread: the rules by source type, recipient type and form, and the limits by source type."""
-    rules, longest = records((context.count, context.count, 2), _AIRBORNE), np.zeros(context.count)
-    for source, source_key, recipient, recipient_key in context.pairs():
-        for form, table in enumerate((linear, exponential)):
-            rule = table.of(source_key, recipient_key)
-            if rule.probability_at_1km is None:
-                continue
-            fill(
-                rules[source, recipient, form],
-                configured=True,
-                linear=form == 0,
-                at_1km=rule.probability_at_1km,
-                log_at_1km=math.log(rule.probability_at_1km or 1),
-                max_distance=rule.max_distance_km or _EVERYWHERE_KM,
-                reach=max(1, _reach(rule, linear=form == 0)) + TOLERANCE_KM,
-                wind=_wind(rule),
-                delay=context.distribution(rule.delay_days),
-            )
-            longest[source] = max(longest[source], math.ceil(min(NEVER, rule.delay_days.highest())))
-    rules["reach"] = rules["reach"].max(axis=1, keepdims=True)  # NAADSM has one range for each source type
+    rules, longest = records((context.count, context.count, 2), _AIRBORNE), dict.fromkeys(context.keys, 0)
+    for form, table in enumerate((linear, exponential)):
+        rules[..., form] = _airborne_form(context, table, form == 0)
+        for (source, _), rule in table.by_pair(context.types).items():
+            if rule.probability_at_1km is not None:
+                longest[source] = max(longest[source], _longest_days(context, rule.delay_days))
     sources = records(context.count, _AIRBORNE_SOURCE)
-    fill(sources, airborne_reach=rules["reach"].max(axis=(1, 2)), airborne_longest_delay=longest)
+    fill(sources, airborne_reach=rules["reach"].max(axis=(1, 2)), airborne_longest_delay=list(longest.values()))
     return rules, sources
 
 
@@ -143,27 +170,28 @@ LOCAL_AREA = record(cause="i8", recipient_type="i8", k="f8", kernel=KERNEL, wind
 @remembered
 def local_area(context: Context, table: LocalAreaTable, cause: Cause) -> list[bytes]:
     """Set up spread by the local-area formula. Give the records of each source type as bytes, for ``grouped``."""
-    rules = records((context.count, context.count), LOCAL_AREA)
-    for source, source_key, recipient, recipient_key in context.pairs():
-        rule = table.of(source_key, recipient_key)
-        if rule.k:
-            fill(
-                rules[source, recipient],
-                cause=cause,
-                recipient_type=recipient,
-                k=rule.k,
-                kernel=inverse_kernel(rule.by_size, _CERTAIN_KM),
-                wind=_wind(rule),
-                delay=context.distribution(rule.delay_days),
-            )
-    return [row[row["k"] > 0].tobytes() for row in rules]
+
+    def fields_from(rule: LocalArea) -> dict[str, Any] | None:
+        if not rule.k:
+            return None
+        return {
+            "cause": cause,
+            "recipient_type": NONE,  # see _by_source
+            "k": rule.k,
+            "kernel": inverse_kernel(rule.by_size, _CERTAIN_KM),
+            "wind": _wind(rule),
+            "delay": context.distribution(rule.delay_days),
+        }
+
+    return _by_source(context.by_pair(LOCAL_AREA, table, fields_from), "k")
 
 
 CONTACT_RANGE = record(first_contact_rule="i8", end_contact_rule="i8")
 LOCAL_AREA_RANGE = record(first_local_rule="i8", end_local_rule="i8")
 
 
-def grouped(rule: np.dtype, rule_range: np.dtype, *sections: list[bytes]) -> tuple[Records, Records]:
+@remembered
+def grouped(_: Context, rule: np.dtype, rule_range: np.dtype, *sections: list[bytes]) -> tuple[Records, Records]:
     """Join the rules of some sections by source type. Give them, and where each type's own start and end.
 
     They are joined as bytes because NumPy is slow to join records.

@@ -1,8 +1,7 @@
 """A population as compiled code needs it, set up once for all the scenarios of a sweep."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,10 +14,13 @@ from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import Forest, build_forest
 from naadsm_dist.engine.daily_record import RowFormat
 from naadsm_dist.herd import outbreak
-from naadsm_dist.herd.control.zone_shapes import Zones, new_zones
 from naadsm_dist.herd.setup.index_case import IndexCases
+from naadsm_dist.herd.setup.start import Start
 from naadsm_dist.herd.variables import DAILY, LABELS, TYPE
 from naadsm_dist.population.units import Herds
+from naadsm_dist.scenario.herd import HerdScenario
+
+Ground = dict[str, Any]  # the fields of an outbreak that every iteration leaves as it found them
 
 
 def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -52,7 +54,8 @@ class Territory:
         self.totals = np.array([np.bincount(kind), np.bincount(kind, size)], np.int64)  # [units or animals, type]
         self._row_formats: dict[int, RowFormat] = {}
         self._calm: tuple[bytes, NDArray[np.float64]] = b"", np.empty(0)
-        self._clean: tuple[Records, Zones] | None = None
+        self._start: Start | None = None
+        self._clean: tuple[tuple[int, ...], Ground] | None = None
 
     @cached_property
     def forest(self) -> Forest:
@@ -82,17 +85,19 @@ class Territory:
             self._calm = rules, np.full(len(self.sites), -1.0)
         return self._calm[1]
 
-    def new_ground(self, radii: list[float]) -> tuple[Records, Zones]:
-        """Make the ground that an outbreak runs on: untouched records of the units, and zones with no focus."""
-        return records(len(self.sites) + 1, outbreak.UNIT), new_zones(radii, self.sites)
+    def start(self, scenario: HerdScenario) -> Start:
+        """Give the start of a scenario's outbreaks. It is kept for as long as ``index_case`` stays the same."""
+        if self._start is None or self._start.rule is not scenario.index_case:
+            self._start = Start(scenario, self.population, self.index_cases, self.initial, self.totals)
+        return self._start
 
     @contextmanager
-    def ground(self, radii: list[float]) -> Iterator[tuple[Records, Zones]]:
-        """Lend untouched records of the units and the zones, and keep them for the next run unless this one fails.
+    def ground(self, sizes: tuple[int, ...], new_ground: Callable[[], Ground]) -> Iterator[Ground]:
+        """Lend the ground that outbreaks run on, and keep it for the next run of these sizes unless this one fails.
 
-        Whole iterations leave them untouched, and new memory is slow.
+        Whole iterations leave it clean, and new memory is slow.
         """
         clean, self._clean = self._clean, None
-        units, zones = clean if clean and len(clean[1].radii) == len(radii) else self.new_ground(radii)
-        yield units, replace(zones, radii=np.array(radii, float))
-        self._clean = units, zones
+        ground = clean[1] if clean and clean[0] == sizes else new_ground()
+        yield ground
+        self._clean = sizes, ground
