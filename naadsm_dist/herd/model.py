@@ -1,6 +1,7 @@
 """The herd model behind the runner's protocol. Only ``prepare`` imports numba."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING
@@ -25,6 +26,16 @@ if TYPE_CHECKING:
     from naadsm_dist.herd.setup.territory import Territory
 
 
+@dataclass
+class _DayOne:
+    """What the warnings need to know about the units' states on day 1, under one ``index_case`` section."""
+
+    rule: IndexCase
+    warnings: list[str]
+    infected: list[bool]  # by production type: whether any unit starts infected or naturally immune
+    vaccine_immune: list[bool]  # likewise
+
+
 class HerdModel:
     """A population of herds, prepared for any number of scenarios of the NAADSM model.
 
@@ -42,7 +53,7 @@ class HerdModel:
         self._marked_types = np.unique(population.type_number[self._index_cases.marked])
         self._infected_ids = population.id[self._index_cases.infected]
         self._keys = population.type_keys
-        self._start: tuple[IndexCase, tuple[list[str], list[bool], list[bool]]] | None = None
+        self._start: _DayOne | None = None
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
         """Describe a scenario's results: the variables, their labels, and the most days and foci in an iteration."""
@@ -75,31 +86,28 @@ class HerdModel:
                 "give an index unit a status, or set scenario.index_case"
             )
 
-    def _at_the_start(self, rule: IndexCase) -> tuple[list[str], list[bool], list[bool]]:
-        """Give the warnings about the start, and whether each type has units that start infected, and vaccine immune.
-
-        The answer is kept for as long as the rule stays the same.
-        """
-        if self._start is None or self._start[0] is not rule:
+    def _day_one(self, rule: IndexCase) -> _DayOne:
+        """Describe the units' states on day 1. The answer is kept for as long as the rule stays the same."""
+        if self._start is None or self._start.rule is not rule:
             present = self._present.copy()
             for state, _ in rule.marked.states:
                 present[self._marked_types, State[state.upper()]] = True
             ill = [State.NATURALLY_IMMUNE] if rule.replaces_population else [*INFECTED, State.NATURALLY_IMMUNE]
-            infected, immune = present[:, ill].any(axis=1).tolist(), present[:, State.VACCINE_IMMUNE].tolist()
-            self._start = rule, (list(self._about_the_start(rule, present)), infected, immune)
-        return self._start[1]
+            infected, immune = [bool(row.any()) for row in present[:, ill]], present[:, State.VACCINE_IMMUNE].tolist()
+            self._start = _DayOne(rule, list(self._about_the_start(rule, present)), infected, immune)
+        return self._start
 
     def surprises(self, scenario: HerdScenario) -> Iterator[str]:
         """Yield a warning for each thing that is allowed, but may give another outbreak than the user expects."""
-        warnings, infected, immune = self._at_the_start(scenario.index_case)
-        yield from warnings
+        day_one = self._day_one(scenario.index_case)
+        yield from day_one.warnings
         types = scenario.taking_part(self._keys)
         for number, (label, key) in enumerate(zip(self.population.production_types, self._keys, strict=True)):
             if key not in types:
                 yield f"the scenario does not name the production type {label}, so its units take no part"
-            elif infected[number] and not scenario.disease.of(key).susceptible:
+            elif day_one.infected[number] and not scenario.disease.of(key).susceptible:
                 yield f"the scenario gives {label} no disease, so its infected units start susceptible"
-            elif immune[number]:
+            elif day_one.vaccine_immune[number]:
                 vaccine = scenario.vaccine.of(key)
                 if not (vaccine.effective and vaccine.immune_days):
                     yield f"the scenario gives {label} no vaccine, so its vaccine-immune units start susceptible"
