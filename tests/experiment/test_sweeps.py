@@ -237,3 +237,18 @@ def test_many_points_with_few_iterations_make_few_files(example, seconds):
     example.points = [""] * 10_000
     planner = Planner(example, 10, Cost(seconds, held_bytes=1e5))
     assert planner.files(planner.tiling()) < 20_000
+
+
+@given(st.floats(1e-5, 0.2), st.floats(1e4, 1e8))
+def test_200_points_of_100_iterations_make_under_2500_files(example, seconds, held_bytes):
+    example.points = [""] * 200
+    planner = Planner(example, 100, Cost(seconds, held_bytes))
+    assert planner.tiling().blocks >= 4 and planner.files(planner.tiling()) < 2_200  # the metadata adds about 200
+
+
+def test_a_large_study_feeds_hundreds_of_workers_and_can_keep_its_columns(example):
+    example.points = [""] * 1000
+    planner = Planner(example, 1000, Cost(0.02, 1e5))
+    assert 300 <= planner.tiling().blocks <= 400
+    kept = planner.tiling(widths=(50, 25))
+    assert (kept.block[1], kept.piece[1]) == (50, 25) and 300 <= kept.blocks <= 400
