@@ -102,7 +102,7 @@ def test_running_out_of_memory_names_the_point_and_spares_the_others(run, tmp_pa
 
 def test_a_block_of_long_outbreaks_takes_far_less_memory_than_its_results(tmp_path, monkeypatch):
     hold_at_most(monkeypatch, 1e6)
-    scenario = nd.load_scenario(builders.EXAMPLE, {"disease.latent_days": 5000, "max_days": 256})
+    scenario = nd.load_scenario(builders.EXAMPLE, {"disease.for": {}, "disease.latent_days": 5000, "max_days": 256})
     model = model_for(synthetic_population(30, 1), unit_states=False)
     engine, outputs = model.prepare(scenario), model.outputs(scenario)
     arrays, sizes = arrays_for(outputs.variables, daily=True), outputs.sizes(model.population)

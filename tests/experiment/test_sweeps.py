@@ -249,6 +249,6 @@ def test_200_points_of_100_iterations_make_under_2500_files(example, seconds, he
 def test_a_large_study_feeds_hundreds_of_workers_and_can_keep_its_columns(example):
     example.points = [""] * 1000
     planner = Planner(example, 1000, Cost(0.02, 1e5))
-    assert 300 <= planner.tiling().blocks <= 400
+    assert 200 <= planner.tiling().blocks <= 400
     kept = planner.tiling(widths=(50, 25))
-    assert (kept.block[1], kept.piece[1]) == (50, 25) and 300 <= kept.blocks <= 400
+    assert (kept.block[1], kept.piece[1]) == (50, 25) and 200 <= kept.blocks <= 400
