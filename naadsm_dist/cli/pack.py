@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     """Write the store as a zip, by default beside it."""
-    from naadsm_dist.results.store.packing import pack, packable
     from naadsm_dist.results.store.reading import note_replacement
+    from naadsm_dist.results.store.upkeep.packing import pack, packable
 
     root = packable(args.store)
     note_replacement(args.store)
