@@ -47,7 +47,7 @@ def _by_key(place: str, headings: Sequence[str], columns: Sequence[Sequence[Any]
             raise InputError(f"{place}: {seen[same]} and {heading} mean the same; expected each column once")
         if key:
             by_key[key], seen[same] = cells, heading
-        elif by_key and any(not isinstance(cell, str) or cell for cell in cells):
+        elif by_key and any(str(cell) not in ("", "nan") for cell in cells):
             raise InputError(f"{place}: column {position + 1} has values but no heading; expected {A_HEADER}")
     if not by_key:
         raise InputError(f"{place}: has no columns; expected {A_HEADER}")

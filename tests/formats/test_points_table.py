@@ -36,6 +36,8 @@ def read(tmp_path):
         f"sep=;\n{DELAY};{CHANCE};;\n1;0,25;;\n3;0,125;;\n",
         f"{DELAY}\t{CHANCE}\n1\t0,25\n3\t0,125\n",
         f",{DELAY},{CHANCE}\n0,1,0.25\n1,3,0.125\nmean,2,0.1875\n",
+        f",{DELAY},{CHANCE}\nWorst: late,1,0.25\nmean,3,0.125\n",
+        f",{DELAY},{CHANCE}\n,1,0.25\n,3,0.125\nTotal,4,0.375\n",
         f"Unnamed: 0,{DELAY},{CHANCE}\n0,1,0.25\n1,3,0.125\n",
         f'"","{DELAY}","{CHANCE}"\n"1",1,0.25\n"2",3,0.125\n',
         f'"{DELAY}","{CHANCE}"\n"17",1,0.25\n"40",3,0.125\n',
@@ -161,6 +163,7 @@ def test_a_frames_values_become_plain_and_its_rows_go_by_their_labels():
     )
     assert table.places == ["the table of points, row 'a'", "the table of points, row 'b'"]
     assert read_points(frame.set_index(DELAY)).columns == table.columns
+    assert read_points(frame.assign(**{"Unnamed: 4": np.nan})).columns == table.columns
     assert read_points(frame.rename_axis("draw")).columns == table.columns
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from naadsm_dist.errors import InputError, note, some_of
 from naadsm_dist.formats.files.text import TextFile, Workbook
@@ -122,6 +123,8 @@ class FileRows:
         if self._have_row_names(rows):
             self.headings.insert(0, "")
         self._keys = list(map(key_in, self.headings))
+        # Among rows with names, such as low and high, one that is called mean is a point like the others.
+        self._are_named = bool(rows) and not self._keys[0] and bool(rows[0][1][0])
         self.rows = [(number, self._fitted(number, cells)) for number, cells in self._records(rows)]
 
     def _below_header(self) -> list[Row]:
@@ -130,18 +133,17 @@ class FileRows:
         for batch in self.sheet.batches(ROWS_IN_A_BATCH):
             for number, as_saved in zip(batch.numbers, batch.rows(), strict=True):
                 cells = list(map(_cleaned, as_saved))
-                if number > self.header_row and (any(cells) or self._is_an_empty_cell(cells)):
+                if number > self.header_row and (any(cells) or (cells == [""] and self._quotes_empty_cells)):
                     rows.append((number, cells))
                 elif number < self.header_row and any(cells):
                     self._above_header(number, cells)
             require_few_points(self._file.name, len(rows) - MOST_ROWS_ABOVE_HEADER)
         return rows
 
-    def _is_an_empty_cell(self, cells: Sequence[str]) -> bool:
-        """Say whether a row is ``""``, which is how pandas tells an empty cell of a lone column from a blank line."""
-        return (
-            cells == [""] and len(self.headings) == 1 and isinstance(self._file, TextFile) and b'""' in self._file.data
-        )
+    @cached_property
+    def _quotes_empty_cells(self) -> bool:
+        """Whether the file has a row ``""``, which is how pandas tells a lone column's empty cell from a blank line."""
+        return len(self.headings) == 1 and isinstance(self._file, TextFile) and '\n""' in self._file.text
 
     def _above_header(self, number: int, cells: list[str]) -> None:
         """Skip a row above the header, or refuse it if it looks like a point."""
@@ -176,7 +178,7 @@ class FileRows:
             return True
         if _RULE.search(first) and not any(map(str.isalnum, "".join(cells))):
             return True
-        if at >= len(self._keys) or not self._keys[at] or holds_values[at]:
+        if at >= len(self._keys) or holds_values[at] or not (self._keys[at] or self._are_named):
             is_marked = COMMENT.match(first) or first.startswith(("*", "†", "©"))
             return bool(TOTAL.fullmatch(first) or (is_marked and not first.endswith(("!", "?"))))  # not #REF!
         return bool(COMMENT.match(first)) and sum(map(bool, cells)) < sum(map(bool, self._keys))
