@@ -34,10 +34,15 @@ def section_of(key: str) -> str:
     return path_of(key)[0]
 
 
+@lru_cache(maxsize=4096)
+def _normal_parts(key: str) -> tuple[str, ...]:
+    return normal_path(path_of(key))
+
+
 def covers(key: str, other: str) -> bool:
     """Say whether setting ``key`` to a single value replaces the value of ``other``."""
-    whole = normal_path(path_of(key))
-    return normal_path(path_of(other))[: len(whole)] == whole
+    whole = _normal_parts(key)
+    return _normal_parts(other)[: len(whole)] == whole
 
 
 def is_section(kind: type[BaseModel], path: Sequence[str]) -> bool:
