@@ -97,6 +97,7 @@ GAMMA = {"dist": "gamma", "shape": 3, "scale": 1.3}
             [GAMMA, GAMMA | {"shape": 5}],
         ),
         ("destruction.delay_days", [1, 5], "max_days", "${scenario.destruction.capacity_per_day.scale}", [1, 1]),
+        ("max_days", [20, 30], "vaccine.delay_days", "${scenario.direct_contact.delay_days}", [0, 0]),
         ("destruction.delay_days", [1, 5], "max_days", "${scenario.destruction.capacity_per_day[1][0]}", [14, 14]),
         (
             "destruction.ring.radius_km",

@@ -65,7 +65,8 @@ def files(tmp_path, monkeypatch):
         ("csv", "files", ["herds.csv", "register.csv"]),
         ("csv", "mhaspread", ["farms.csv", "events.csv"]),
         ("yaml", "mhaspread", ["swine.yaml"]),
-        ("yaml", "sweeps", ["my_configs/policy/slow.yaml", "my_configs/experiment/delays.yaml"]),
+        ("yaml", "sweeps", [f"my_configs/{name}.yaml" for name in ("policy/slow", "experiment/delays", "study")]),
+        ("csv", "sweeps", ["points.csv"]),
     ):
         for name, text in zip(names, blocks(language, f"docs/{page}.md"), strict=True):
             Path(name).parent.mkdir(parents=True, exist_ok=True)

@@ -153,13 +153,12 @@ class Configs:
         with self._hydra([]):
             loader = GlobalHydra.instance().config_loader()
             try:
-                own = list(
-                    loader.compute_defaults_list(USERS, [self._search], RunMode.MULTIRUN).overrides.known_choices
-                )
+                used = loader.compute_defaults_list(USERS, [self._search], RunMode.MULTIRUN)
+                own = dict(used.overrides.known_choices)
             except MissingConfigException:
                 raise
             except HydraException:  # it overrides groups that only the bundled defaults list has
-                own = []
+                own = {}
         primary.complete(own, given)
         self.listed = {*GROUPS, *own}
 

@@ -7,7 +7,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.experiment.config.defaults import NAMED_BY, bundled, usual_choices
+from naadsm_dist.experiment.config.defaults import NAMED_BY, bundled, default_data, usual_choices
 from naadsm_dist.experiment.config.printing import as_yaml
 from naadsm_dist.experiment.config.references import has_interpolation
 from naadsm_dist.paths import expanded
@@ -75,10 +75,10 @@ class Primary:
         elif not has_file:
             note(f"{self.file} chooses no scenario, so its keys under scenario are changes to the bundled example")
 
-    def complete(self, listed: Collection[str], given: Collection[str]) -> None:
+    def complete(self, listed: Mapping[str, str | None], given: Collection[str]) -> None:
         """Work out the defaults that the config lacks.
 
-        ``listed`` are the groups that its own defaults list has, and ``given`` the keys on the command line.
+        ``listed`` holds what its own defaults list chooses from each group, and ``given`` the keys on the command line.
         """
         if "scenario" not in listed:
             self._take_scenario(self._data, given)
@@ -90,15 +90,18 @@ class Primary:
             (folder / f"{name}.yaml").write_text(as_yaml(data), "utf-8")
 
     @staticmethod
-    def _completion(data: dict[str, Any], listed: Collection[str], given: Collection[str]) -> Mapping[str, Any]:
+    def _completion(
+        data: dict[str, Any], listed: Mapping[str, str | None], given: Collection[str]
+    ) -> Mapping[str, Any]:
         """Give the config that completes the user's. A group that the command line replaces is taken from ``data``."""
         choices = {group: name for group, name in usual_choices().items() if group not in listed}
         for group, key in NAMED_BY.items():
-            if group in choices and isinstance(data.get(group), dict) and key in data[group]:
+            is_usual = listed.get(group) in (None, usual_choices()[group])
+            if is_usual and isinstance(data.get(group), dict) and key in data[group]:
                 if group in given:
                     del data[group]
                 elif not has_interpolation(data[group][key]):
-                    choices[group] = data[group][key]
+                    data[group] = default_data({group: data[group]})[group] | data[group]
         for group in choices:
             if group in data and data[group] is None:
                 del data[group]

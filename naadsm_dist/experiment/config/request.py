@@ -300,6 +300,10 @@ def _request(arguments: list[Argument], configs: Configs, problems: list[str], *
     if first.choices["population"] is None and not settings.population_file:
         raise InputError("no population is left; expected population=NAME or a population_file")
     axes = _axes(arguments, swept, configs)
+    if not axes and not settings.design:  # the scenario is all that could be swept
+        axes = {
+            each.key: [each.value] for each in arguments if each.key in swept & given & {"scenario", "scenario_file"}
+        }
     as_lists = [each.key for each in arguments if isinstance(each.value, Several)]
     request = settled(Request(settings, sources, axes, changes, as_lists=as_lists, given=given), given)
     _referred_to(first, sources[0], request.all_changes)  # since the design or the table may vary more keys

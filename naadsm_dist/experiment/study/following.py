@@ -23,7 +23,7 @@ from naadsm_dist.experiment.study.keys import bears_on, part_at, parts_of, unkno
 from naadsm_dist.experiment.study.outline import Resolve
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.scenario.distributions import Family
+from naadsm_dist.scenario.distributions import Family, Point
 from naadsm_dist.scenario.merging import SELECTORS
 from naadsm_dist.scenario.overrides import apply_overrides, value_in_force
 from naadsm_dist.scenario.validation import named_types, salvage
@@ -189,10 +189,8 @@ class Following:
             if isinstance(value, Family) and end < len(path) and path[end] not in dict(value):
                 raise _UnknownKeyError(f"{place}: its distribution is {value.dist}; {suggest(path[end], dict(value))}")
             if value is not None:
-                stated = {"mode": "json", "exclude_unset": not isinstance(value, Family)}
-                plain = value.model_dump(**stated) if isinstance(value, BaseModel) else _plain(value)
                 with suppress(LookupError):
-                    return part_at(plain, path[end:])
+                    return part_at(_plain(value), path[end:])
                 break
         return _LEFT_OUT
 
@@ -212,4 +210,8 @@ class _UnknownKeyError(InputError):
 
 
 def _plain(value: Any) -> Any:
-    return _PLAIN.dump_python(value, mode="json", by_alias=True)
+    """Write part of a checked scenario as a file would state it."""
+    if isinstance(value, Point):
+        return value.value
+    is_a_section = isinstance(value, BaseModel) and not isinstance(value, Family)
+    return _PLAIN.dump_python(value, mode="json", by_alias=True, exclude_unset=is_a_section)

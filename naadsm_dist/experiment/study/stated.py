@@ -102,7 +102,10 @@ class Stated:
         if behind:
             said = f"refers to scenario.{key}, which differs between points, since scenario.{behind} is varied"
             raise InputError(f"{referrer}: {said}; expected a value that the whole study shares")
-        return self._following.value_of(key, self.changes)
+        try:
+            return self._following.value_of(key, self.changes)
+        except InputError as error:
+            raise InputError(*(f"{referrer}: {problem}" for problem in error.problems)) from None
 
     def at_point(self, changes: Mapping[str, Any], followers: Sequence[str], base: Scenario) -> dict[str, Any]:
         """Resolve the ``followers`` among a point's changes to ``base``, which has all the other changes already."""
