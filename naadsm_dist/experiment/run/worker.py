@@ -2,10 +2,10 @@
 
 import ctypes
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.engine.protocol import Engine, Outputs, Simulated
@@ -19,7 +19,9 @@ from naadsm_dist.results.store.lease import Outbox
 from naadsm_dist.results.store.tiling import parts
 from naadsm_dist.results.store.writing import BlockFiles
 
-_LONGEST_REASON = 300
+Result = TypeVar("Result")
+
+_LONGEST_REASON, _PREPARED_AT_ONCE = 300, 25
 _thread = threading.local()
 
 
@@ -59,24 +61,41 @@ class _Points:
     seeds: Mapping[int, int]
     failed: dict[int, str]
     announce: Callable[[int | None], None]
-    _last: tuple[int, Engine, Outputs] | None = None
+    _ready: dict[int, tuple[Engine, Outputs]] = field(default_factory=dict)
 
-    def _simulate(self, number: int, iterations: range, most_bytes: float) -> Simulated | None:
-        """Run these iterations of a scenario, or as many of the first as fit in memory. Give None if it fails."""
-        try:
-            if not self._last or self._last[0] != number:
-                scenario, model = self.recorded.scenario(self.texts[number]), self.recorded.model
-                self._last = number, model.prepare(scenario), model.outputs(scenario)
-            _, engine, outputs = self._last
-            simulated = engine.run(self.seeds[number], iterations.start + 1, len(iterations), most_bytes)
-            return relabelled(simulated, outputs, self.recorded.outputs.labels)
-        except Exception as error:
-            self.failed[number] = _reason(error)
-            return None
+    def _attempt(self, number: int, step: Callable[..., Result], *arguments: Any) -> Result | None:
+        """Take a step for a scenario, and give its result. Give None if the scenario fails, or has failed."""
+        if number not in self.failed:
+            self.announce(number)
+            try:
+                return step(*arguments)
+            except Exception as error:
+                self.failed[number] = _reason(error)
+        return None
+
+    def _prepare(self, numbers: Sequence[int]) -> None:
+        """Have the engines of these scenarios ready, and no others.
+
+        Each step is taken for all before the next, which is quicker since its code stays in the processor's cache.
+        """
+        if all(number in self._ready for number in numbers):
+            return
+        model, self._ready = self.recorded.model, {}
+        scenarios = [self._attempt(number, self.recorded.scenario, self.texts[number]) for number in numbers]
+        for number, scenario in zip(numbers, scenarios, strict=True):
+            ready = self._attempt(number, lambda own: (model.prepare(own), model.outputs(own)), scenario)
+            if ready:
+                self._ready[number] = ready
+
+    def _simulate(self, number: int, iterations: range, most_bytes: float) -> Simulated:
+        """Run these iterations of a scenario, or as many of the first as fit in memory."""
+        engine, outputs = self._ready[number]
+        simulated = engine.run(self.seeds[number], iterations.start + 1, len(iterations), most_bytes)
+        return relabelled(simulated, outputs, self.recorded.outputs.labels)
 
     def _add(self, files: BlockFiles, number: int, iterations: range) -> range:
         """Add the first of these iterations of a scenario to the piece in hand, and give those that are left."""
-        simulated = self._simulate(number, iterations, files.make_room())
+        simulated = self._attempt(number, self._simulate, number, iterations, files.make_room())
         if not simulated:
             return range(0)
         files.add(number, iterations.start, simulated)
@@ -88,11 +107,12 @@ class _Points:
         If there is no memory to compress them, every scenario of the piece fails, since they share its chunks.
         """
         try:
-            for number in numbers:
-                left = range(0) if number in self.failed else iterations
-                while left:
-                    self.announce(number)
-                    left = self._add(files, number, left)
+            for start in range(0, len(numbers), _PREPARED_AT_ONCE):
+                self._prepare(numbers[start : start + _PREPARED_AT_ONCE])
+                for number in numbers[start : start + _PREPARED_AT_ONCE]:
+                    left = iterations
+                    while left:
+                        left = self._add(files, number, left)
             if len(numbers) > 1:  # no one scenario is then to blame for a crash
                 self.announce(None)
             files.close_piece()

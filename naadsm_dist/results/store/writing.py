@@ -32,13 +32,16 @@ def part_dtype(array: Array) -> np.dtype:
 
 def _joined(results: Sequence[Simulated], names: Iterable[str]) -> Simulated:
     """Join the named variables of several results end to end, as if they were one set of iterations."""
+    from naadsm_dist.engine.daily_record import Values  # here, so that a driver need not load numba
+
     if len(results) == 1:
         return results[0]
     each: list[Any] = [result.values for result in results]
     values = {}
-    row_format = getattr(each[0], "row_format", None)
-    if row_format and all(getattr(one, "row_format", None) is row_format for one in each):
-        values = row_format.by_name(np.concatenate([one.words for one in each]))  # all the daily outputs in one copy
+    if all(isinstance(one, Values) and one.row_format is each[0].row_format for one in each):
+        values = each[0].row_format.by_name(
+            np.concatenate([one.words for one in each])
+        )  # all the daily outputs at once
         each = [one.others for one in each]
     values |= {name: np.concatenate([one[name] for one in each]) for name in names if name not in values}
     lengths = {dim: np.concatenate([result.lengths[dim] for result in results]) for dim in results[0].lengths}
@@ -150,15 +153,14 @@ class BlockFiles:
     def _add_parts(self, scenario: int, simulated: Simulated) -> None:
         """Add some iterations of a scenario to the block's parts of the variables that describe whole scenarios."""
         place, row = divmod(scenario, self._tiling.piece[0])
-        values = getattr(simulated.values, "others", simulated.values)
         for array in self._whole:
             part = self._parts[array.name]
             if not self._open:
                 _decode_into(part, self._shard(part_file(array, *self._place), self._pieces[0]).get(place))
             if scenario in self._open and array.variable.kind is Kind.SHARE:
-                part[row] += values[array.name]
+                part[row] += simulated.values[array.name]
             else:
-                part[row] = values[array.name]
+                part[row] = simulated.values[array.name]
         self._open.add(scenario)
 
     def _take_held(self) -> tuple[Simulated, NDArray[np.int64], NDArray[np.int64]]:
