@@ -19,6 +19,7 @@ from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.results.arrays import arrays_for, iterations_in
 from naadsm_dist.results.store import shards, spool, writing
 from naadsm_dist.results.store.format import require_store, tiling_of
+from naadsm_dist.results.store.lease import lease
 from naadsm_dist.results.store.spool import Spool, SpooledShard
 from naadsm_dist.results.store.tiling import Tiling
 
@@ -152,6 +153,16 @@ def test_a_spooled_shard_is_the_one_that_is_joined_in_memory(chunks, kept):
                 shard.put(place, chunks[place])
         assert b"".join(shard.stream()) == shards.join(chunks, 10)
     assert shards.split(shards.join(chunks, 10), 10) == chunks
+
+
+def test_a_lease_whose_removal_was_interrupted_bars_no_later_run(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("shutil.rmtree", lambda *_, **__: None)
+        with lease(tmp_path):
+            pass
+    assert len([*tmp_path.glob("progress/*/owner.json")]) == 1
+    with lease(tmp_path) as outbox:
+        assert [*tmp_path.glob("progress/*")] == [outbox.folder]
 
 
 def test_the_pilot_counts_without_a_clock_and_stops_after_one_heavy_iteration(spy, monkeypatch):

@@ -26,7 +26,7 @@ from naadsm_dist.paths import moved
 from naadsm_dist.results.store.format import PROGRESS, ROOT
 from naadsm_dist.results.store.safety import require_no_links
 
-_PREFIX, _OWNER = "driver-", "owner.json"
+_PREFIX, _REVOKED, _OWNER = "driver-", "-", "owner.json"
 _BEAT_SECONDS = 1.0
 _WATCH_SECONDS = 15.0  # for a beat, before a driver on another machine is taken for dead
 _LONG_DEAD_SECONDS = 900.0  # more than the clocks of a cluster differ
@@ -84,7 +84,7 @@ class Outbox:
     def revoke(self) -> None:
         """Remove the outbox, so that nothing more is published from it, even by a writer that is half-way."""
         with suppress(FileNotFoundError):
-            gone = moved(self.folder, self.folder.with_name(f"{self.folder.name}-"))
+            gone = moved(self.folder, self.folder.with_name(self.folder.name + _REVOKED))
             shutil.rmtree(gone, ignore_errors=True)
 
 
@@ -118,6 +118,8 @@ def _still_beats(folder: Path) -> bool:
 
 def _live_owner(folder: Path) -> str | None:
     """Name the process that owns a driver's folder, or give None if it is dead or cannot be identified."""
+    if folder.name.endswith(_REVOKED):  # its removal was interrupted, perhaps in a process that lives on
+        return None
     try:
         owner = json.loads((folder / _OWNER).read_bytes())
         if owner["machine"] == _machine():

@@ -19,7 +19,7 @@ class Spool:
     """
 
     def __init__(self, folder: Path | None) -> None:
-        self._file = SpooledTemporaryFile(MOST_IN_MEMORY, dir=folder)  # noqa: SIM115
+        self._file = SpooledTemporaryFile(MOST_IN_MEMORY, dir=str(folder) if folder else None)  # noqa: SIM115
         self.size = 0
 
     def put(self, data: bytes) -> tuple[int, int]:
