@@ -103,6 +103,7 @@ def test_thousands_are_read_only_where_the_table_or_a_setting_shows_them(read):
         (f"{DELAY},scenario.{DELAY}\n1,2\n", "line 1: .* mean the same"),
         (f"{DELAY},,{CHANCE}\n1,2,0.5\n", "column 2 has values but no heading"),
         (f"1,0.5\n{DELAY},{CHANCE}\n2,0.5\n", "line 1: looks like a point"),
+        (f"{DELAY}\n0,3\n1,5\n2,7\n", "could be numbered, or have decimal commas"),
         (f"{DELAY},{CHANCE}\n", "has no rows"),
         ("1,0.5\n2,0.5\n", "has no header"),
     ],
@@ -110,6 +111,11 @@ def test_thousands_are_read_only_where_the_table_or_a_setting_shows_them(read):
 def test_a_faulty_table_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_words_under_a_lone_column_are_a_cell_unless_they_stand_apart(read):
+    assert read(f"{DELAY}\n1\nnot a number\n").columns == {DELAY: [1, "not a number"]}
+    assert read(f"{DELAY}\n1\n\nThese are invented\n").columns == {DELAY: [1]}
 
 
 def test_too_many_rows_are_refused(read, monkeypatch):

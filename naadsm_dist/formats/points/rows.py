@@ -163,8 +163,13 @@ class FileRows:
             return False
         if any(len(cells) != len(self.headings) + 1 or not cells[-1] for _, cells in rows):
             return False
-        is_counted = mark != "," and names == [str(at + 1) for at in range(len(names))]
-        return is_counted or f'\n"{names[0]}"{mark}' in self._file.text
+        if f'\n"{names[0]}"{mark}' in self._file.text:
+            return True
+        is_counted = any(names == [str(first + at) for at in range(len(names))] for first in (0, 1))
+        if is_counted and mark == "," and len(self.headings) == 1 and len(names) > 2:
+            said = "the rows could be numbered, or have decimal commas; expected decimal points, and no row numbers"
+            self.problems.complain(0, said)
+        return is_counted and mark != ","
 
     def _is_a_remark(self, cells: Sequence[str], holds_values: Sequence[bool]) -> bool:
         """Say whether a row is a comment, a total, a rule or the header again. It may stand anywhere.
@@ -204,7 +209,9 @@ class FileRows:
             (self._skipped if self._is_a_remark(row[1], holds_values) else records).append(row)
         if len(records) > 1 and _gives_units(records[0][1]):
             self._skipped.append(records.pop(0))
-        while records and self._is_prose(records[-1][1], holds_values):
+        while len(records) > 1 and self._is_prose(records[-1][1], holds_values):
+            if sum(map(bool, self._keys)) == 1 and records[-1][0] == records[-2][0] + 1:
+                break  # straight under a lone column, it may be a cell at fault
             self._skipped.append(records.pop())
         return records
 
