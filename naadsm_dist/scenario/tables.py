@@ -21,14 +21,19 @@ Part = TypeVar("Part", bound=Frozen)
 Keyed = Annotated[dict[str, Cell], KEYED, READ_ONLY]
 
 
-def _overlay(table: Frozen, exceptions: Iterable[Frozen | None]) -> Any:
-    """Give the table's own values, replaced by those that each exception states. Later exceptions win."""
+def _stated_by(exceptions: Iterable[Frozen | None]) -> dict[str, Any]:
+    """Gather the values that some exceptions state. Later exceptions win."""
     update = {}
     for exception in exceptions:
         if exception is not None:
             values = vars(exception)
             for name in exception.model_fields_set - _STRUCTURE:
                 update[name] = values[name]
+    return update
+
+
+def _overlay(table: Frozen, update: dict[str, Any]) -> Any:
+    """Give the table's own values, with some replaced."""
     if not update:
         return table
     # This is what model_copy gives, in a third of the time. Each point of a study makes dozens.
@@ -51,13 +56,18 @@ class ByType(Frozen, Generic[Cell]):
 
     def of(self, production_type: str) -> Cell:
         """Look up the rule for a production type, given by key."""
-        return _overlay(self, [self.for_.get(production_type)])
+        return _overlay(self, _stated_by([self.for_.get(production_type)]))
 
 
 class ByRecipient(Frozen, Generic[Cell]):
     """A table with exceptions by the recipient's production type, under ``to``."""
 
     to: Keyed[Cell] = FrozenDict()
+
+
+def _for_pair(for_source: Any, for_recipient: Frozen | None, recipient: str) -> list[Frozen | None]:
+    """List the exceptions that apply to a pair, from the least specific to the most."""
+    return [for_recipient, for_source, for_source.to.get(recipient) if for_source else None]
 
 
 class ByPair(ByRecipient[Cell], Generic[Cell, Part]):
@@ -73,9 +83,7 @@ class ByPair(ByRecipient[Cell], Generic[Cell, Part]):
 
         An exception for the pair wins over one for the source, which wins over one for the recipient.
         """
-        for_source: Any = self.from_.get(source)
-        for_pair = for_source.to.get(recipient) if for_source else None
-        return _overlay(self, [self.to.get(recipient), for_source, for_pair])
+        return _overlay(self, _stated_by(_for_pair(self.from_.get(source), self.to.get(recipient), recipient)))
 
     def by_pair(self, types: tuple[str, ...]) -> Mapping[tuple[str, str], Cell]:
         """Look up the rule for every pair of these production types, by source and then by recipient."""
@@ -83,18 +91,33 @@ class ByPair(ByRecipient[Cell], Generic[Cell, Part]):
 
 
 @remembered
+def _exceptions_by_pair(
+    types: tuple[str, ...], *exceptions: Frozen | None
+) -> tuple[list[dict[str, Any]], dict[tuple[str, str], int]]:
+    """List what each different set of exceptions states, and give each pair's position in that list.
+
+    ``exceptions`` has that of each type as a source, and then that of each as a recipient.
+    """
+    updates: list[dict[str, Any]] = []
+    positions: dict[tuple[int, ...], int] = {}  # by the ids of the exceptions
+    by_pair = {}
+    for source, for_source in zip(types, exceptions, strict=False):
+        for recipient, for_recipient in zip(types, exceptions[len(types) :], strict=True):
+            own = _for_pair(for_source, for_recipient, recipient)
+            by_pair[source, recipient] = position = positions.setdefault(
+                (id(own[0]), id(own[1]), id(own[2])), len(updates)
+            )
+            if position == len(updates):
+                updates.append(_stated_by(own))
+    return updates, by_pair
+
+
+@remembered
 def _by_pair(types: tuple[str, ...], table: ByPair[Any, Any]) -> dict[tuple[str, str], Any]:
     """Do as ``ByPair.of`` does for every pair. Pairs that have the same exceptions are given the same object."""
-    rules, to = {}, table.to
-    for source in types:
-        for_source = table.from_.get(source)
-        for_pairs = for_source.to if for_source else {}
-        usual = _overlay(table, [for_source])
-        for recipient in types:
-            rules[source, recipient] = (
-                table.of(source, recipient) if recipient in to or recipient in for_pairs else usual
-            )
-    return rules
+    updates, positions = _exceptions_by_pair(types, *map(table.from_.get, types), *map(table.to.get, types))
+    rules = [_overlay(table, update) for update in updates]
+    return {pair: rules[position] for pair, position in positions.items()}
 
 
 class ByRoute(Frozen, Generic[Cell, Part]):
@@ -116,7 +139,7 @@ class ByRoute(Frozen, Generic[Cell, Part]):
         """
         for_route = getattr(self, route) if route else None
         for_both = for_route.for_.get(production_type) if for_route else None
-        return _overlay(self, [for_route, self.for_.get(production_type), for_both])
+        return _overlay(self, _stated_by([for_route, self.for_.get(production_type), for_both]))
 
     def by_route(self, types: tuple[str, ...]) -> Mapping[tuple[str, RouteName], Cell]:
         """Look up the rule for each of these production types on every route, by type and then by route."""
@@ -127,7 +150,7 @@ class ByRoute(Frozen, Generic[Cell, Part]):
 def _by_route(types: tuple[str, ...], table: ByRoute[Any, Any]) -> dict[tuple[str, RouteName], Any]:
     """Do as ``ByRoute.of`` does for every type and route. Types with no exception share their route's rule."""
     routes = {route: getattr(table, route) for route in ROUTES}
-    usual = {route: _overlay(table, [own]) for route, own in routes.items()}
+    usual = {route: _overlay(table, _stated_by([own])) for route, own in routes.items()}
     excepted = set(table.for_).union(*(own.for_ for own in routes.values() if own))
     return {
         (kind, route): table.of(kind, route) if kind in excepted else usual[route] for kind in types for route in ROUTES
