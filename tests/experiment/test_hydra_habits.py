@@ -54,6 +54,7 @@ def test_the_config_that_is_kept_has_no_secret(monkeypatch):
     assert "hunter2" not in request.config and "${oc.env:TOKEN}" in request.config
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -71,6 +72,7 @@ def test_what_is_printed_can_be_run_by_its_name(arguments, capsys):
     assert again.settings == first.settings and list(again.varied) == list(first.varied)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "defaults",
     [
