@@ -20,6 +20,7 @@ from naadsm_dist.scenario.base import Scenario
 
 _LARGEST_SET = 256  # of iterations that are run at once
 _GROWTH = 4  # the most by which the next set outnumbers the iterations so far
+_LEAST_SECONDS = 1e-3  # that a set is taken to last, since Windows counts the processor's time coarsely
 # Work is in nominal seconds: what one core takes for each thing that the results count, to within a factor of 3 or so.
 _WORK_OF_AN_ITERATION, _WORK_OF_A_BYTE = 2e-5, 5e-9
 _WORK_OF = {
@@ -43,7 +44,7 @@ class Cost:
 
 @dataclass(frozen=True)
 class Timing:
-    """What simulating takes on this machine. It decides nothing."""
+    """What simulating takes on this machine, in the processor's time. It decides nothing."""
 
     seconds: float  # to run and compress an iteration
     point_seconds: float  # to prepare a point's engine
@@ -91,18 +92,18 @@ def stored_sizes(model: Model[Any], scenario: Scenario, daily: bool, results: Se
 
 def timed(model: Model[Any], scenario: Scenario, seed: int, allowed: float, daily: bool, iterations: int) -> Timing:
     """Time at least one iteration of a scenario, and about this many seconds, for a study of these ``iterations``."""
-    start = time.perf_counter()
+    start = time.process_time()
     engine = model.prepare(scenario)
-    point_seconds = time.perf_counter() - start
+    point_seconds = time.process_time() - start
     outputs = model.outputs(scenario)
     row_bytes = bytes_in_a_row(arrays_for(outputs.variables, daily=True), outputs.sizes(model.population))
     most = max(1, int(MOST_HELD_BYTES / (row_bytes["day"] * ROWS_IN_A_CHUNK)))  # so that the padded chunks fit too
     done, count, spent, of_iterations, of_point = 0, 1, 0.0, 0, 0
     while count:
-        start = time.perf_counter()
+        start = time.process_time()
         simulated = engine.run(seed, done + 1, min(count, most), MOST_HELD_BYTES)
         sizes = stored_sizes(model, scenario, daily, [simulated])
-        spent += time.perf_counter() - start
+        spent += max(time.process_time() - start, _LEAST_SECONDS)
         of_parts = sum(size for name, size in sizes.items() if name.startswith(PARTS))
         of_iterations += sum(sizes.values()) - of_parts
         if done < iterations:  # more iterations would reach more units than the study's do
