@@ -34,7 +34,8 @@ def _task_shape(array: StoredArray) -> tuple[int, ...]:
     rest = list(array.shape[2:])
     if array.shards:  # it has an uneven dimension
         row = array.dtype.itemsize * math.prod(rest[1:])
-        rest[0] = min(rest[0], max(ROWS_IN_A_CHUNK, _fitting(_BYTES_IN_A_TASK, row * _MOST_DAILY)))
+        wanted = min(_MOST_DAILY, math.prod(array.shape[:2]))
+        rest[0] = min(rest[0], max(ROWS_IN_A_CHUNK, _fitting(_BYTES_IN_A_TASK, row * wanted)))
     most = _MOST_DAILY if array.shards else _MOST_TOTALS
     iterations = min(most, _fitting(_BYTES_IN_A_TASK, array.dtype.itemsize * math.prod(rest)))
     if not array.shards and math.prod(array.chunks[:2]) > 4 * iterations:  # else each task would decode all the block
