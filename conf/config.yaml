@@ -1,10 +1,11 @@
+# The primary config. `--cfg job` prints what it composes, and `--config-name` starts from one of your own.
 defaults:
   - _self_
   - scenario: fmd
   - population: example
   - cluster: local
   - output: default
-  - design: null
+  - design: null       # lhs, sobol, morris, or table for points of your own
   - policy: null
   - experiment: null
 
