@@ -1,16 +1,17 @@
 """Read the arguments of ``nd.run`` into the outline of a study, as ``request`` does for a command line."""
 
 import os
-import reprlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, fields
+from itertools import islice
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from omegaconf import DictConfig, OmegaConf
+from pydantic import BaseModel
 
 from naadsm_dist.errors import InputError, wrong_type
 from naadsm_dist.experiment.config.completing import complete
@@ -33,9 +34,11 @@ _FLAGS = {
     "overwrite": "output.overwrite",
     "common_random_numbers": "common_random_numbers",
 }
+_MOST_SHOWN = 8
 _A_SWEEP = "a dict of lists by key, such as {'destruction.delay_days': [1, 3]}"
+_VALUES = "a list, tuple, range, array or Series of values"
 _POLICIES = "a dict of changes by name, such as {'baseline': {}, 'ring': {'destruction.ring.radius_km': 1}}"
-_A_DESIGN = "'lhs', 'sobol', 'morris', or a dict such as {'method': 'lhs', 'samples': 100, 'ranges': {'max_days': ...}}"
+_A_DESIGN = "'lhs', 'sobol', 'morris', or a dict such as {'method': 'lhs', 'samples': 100, 'ranges': {key: (0, 1)}}"
 
 
 def flag(name: str, value: object) -> bool:
@@ -72,6 +75,22 @@ def _with_references(value: Any, depth: int = 0) -> Any:
     return value
 
 
+def _require_no_parts(value: Any, name: str) -> None:
+    """Refuse a part of a scenario in plain data. It would be merged with the part that it was meant to replace."""
+    if isinstance(value, BaseModel):
+        raise wrong_type(name, value, "numbers, text, lists or dicts, and not a part of another scenario")
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            _require_no_parts(part, name)
+
+
+def _plain(value: Any, name: str) -> Any:
+    """Copy the policies or the sweep as plain data."""
+    plain = plain_data(_with_references(value), name, 2 * MOST_POINTS, keep_parts=True)
+    _require_no_parts(plain, name)
+    return plain
+
+
 def _lists(sweep: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
     """Yield each key of a sweep with its values. The keys may be dotted or nested."""
     for name, values in sweep.items():
@@ -79,20 +98,31 @@ def _lists(sweep: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, li
         if isinstance(values, dict) and values:
             yield from _lists(values, f"{key}.")
         elif not isinstance(values, list):
-            raise wrong_type(f"sweep: {key}", values, "a list, tuple, range, array or Series of values")
+            raise wrong_type(f"sweep: {key}", values, _VALUES)
         elif not values:
             raise InputError(f"sweep: {key}: has no values; expected at least one")
         else:
             yield _key(key), values
 
 
+def _brief(value: Any) -> str:
+    """Write plain data as Python does, but with only the first items of a long list or dict."""
+    if not isinstance(value, dict | list):
+        return repr(value)
+    if isinstance(value, dict):
+        items = [f"{key!r}: {_brief(value[key])}" for key in islice(value, _MOST_SHOWN)]
+    else:
+        items = list(map(_brief, value[:_MOST_SHOWN]))
+    if len(value) > _MOST_SHOWN:
+        items.append(f"<{len(value) - _MOST_SHOWN:,} more>")
+    return f"{{{', '.join(items)}}}" if isinstance(value, dict) else f"[{', '.join(items)}]"
+
+
 def _shown(value: Any) -> str:
     """Write an argument briefly, for the record of the call."""
     if is_frame(value):
         return f"<DataFrame of {len(value):,} rows>"
-    short = reprlib.Repr()
-    short.maxdict, short.maxlist, short.maxstring = 8, 8, 200
-    return short.repr(plain_data(value, "an argument", 4 * MOST_POINTS))
+    return _brief(plain_data(value, "an argument", 2 * MOST_POINTS))
 
 
 @dataclass(frozen=True)
@@ -145,9 +175,8 @@ class Call:
             raise wrong_type("policies", self.policies, _POLICIES)
         if len(self.policies) > MOST_COMBINATIONS:
             raise InputError(f"policies: has {len(self.policies):,}; expected at most {MOST_COMBINATIONS:,}")
-        given = _with_references(self.policies)
-        policies = {}
-        for (name, changes), original in zip(plain_data(given, "policies").items(), given.values(), strict=True):
+        plain, policies = _plain(self.policies, "policies"), {}
+        for (name, changes), original in zip(plain.items(), _with_references(self.policies).values(), strict=True):
             if not isinstance(original, Mapping):  # a whole scenario would be merged with the other, not replace it
                 raise wrong_type(f"policies: {name}", original, "a dict of changes to the scenario, or {} for none")
             if not name.strip():
@@ -162,7 +191,10 @@ class Call:
         if not isinstance(self.sweep, Mapping):
             hint = ". A table with a row for each point goes in points" if is_frame(self.sweep) else ""
             raise wrong_type("sweep", self.sweep, _A_SWEEP + hint)
-        lists = list(_lists(plain_data(_with_references(self.sweep), "sweep", 2 * MOST_POINTS)))
+        for key, values in self.sweep.items() if isinstance(self.sweep, dict) else ():
+            if isinstance(values, set | frozenset | Iterator):  # the first two have no order, and the last may not end
+                raise wrong_type(f"sweep: {key}", values, _VALUES)
+        lists = list(_lists(_plain(self.sweep, "sweep")))
         for key, count in Counter(key for key, _ in lists).items():
             if count > 1:
                 raise InputError(f"sweep: {key} is given {count} times; expected each key once")
