@@ -15,7 +15,9 @@ def print_ending(path: Path) -> None:
     varied = {name: root[name][:] for name in json.loads(attributes[VARIED])}
     print_headline(path, varied)
     print(f"\nResults: {path} (seed={attributes['seed']})\nNext:")
-    commands = ["summary", "compare", "sensitivity", "report"] if varied else ["summary", "report"]
+    commands = (
+        ["summary", "compare", "sensitivity", "report"] if root["scenario"].shape[0] > 1 else ["summary", "report"]
+    )
     for command in commands:
         print(f"  naadsm-dist {command} {shlex.quote(str(path))}")
     if json.loads(attributes["config_json"])["output"]["daily"]:

@@ -69,8 +69,8 @@ def execute(args: argparse.Namespace) -> None:
     destination = choose(study)
     key = study.bases[0].base.variant[0]
     values = sorted({base.base.variant[1] for base in study.bases})
-    variant = f"{key}: {'varied' if key in study.varied else ' and '.join(values)}"
-    points = f", at {counted(len(study.points), 'point')}" if study.varied else ""
+    variant = f"{key}: {'varied' if len(set(study.varied.get(key, ()))) > 1 else ' and '.join(values)}"
+    points = f", at {counted(len(study.points), 'point')}" if len(study.points) > 1 else ""
     print(f"Scenario: {study.files} ({variant}){points}", file=sys.stderr)
     print(f"Population: {study.population.file} ({study.population.extent})", file=sys.stderr)
     if study.settings.dry_run:

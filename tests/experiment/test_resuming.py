@@ -310,8 +310,14 @@ def test_metadata_that_is_cut_short_is_repaired(run, whole, store, spy, name, ca
         assert repair() == 0 and spy.ran == [] and (store / name).read_bytes() == (whole / name).read_bytes()
 
 
-def test_resume_names_the_command_that_can_repair_a_coordinate(store, capsys):
-    (store / "unit_x/c.0").unlink()
+def test_resume_repairs_the_coordinates_from_their_spare_or_names_the_command_that_can(whole, store, spy, capsys):
+    names = ["unit_x/c.0", "scenario_seed/zarr.json", "progress/receipts/description"]
+    for name in names:
+        (store / name).unlink()
+    assert resume(store) == 0 and spy.ran == []
+    assert all((store / name).read_bytes() == (whole / name).read_bytes() for name in names)
+    flip_a_bit(store / "unit_x/c.0")
+    flip_a_bit(store / "progress/spare")
     assert resume(store) == 2 and f"naadsm-dist run {' '.join(SWEEP)}" in capsys.readouterr().err
 
 

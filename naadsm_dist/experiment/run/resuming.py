@@ -1,7 +1,7 @@
 """Finish or repair a store with nothing but the store."""
 
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,10 +15,11 @@ from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.results.store.audit import audit
 from naadsm_dist.results.store.format import DamageError, require_store, root_attributes
-from naadsm_dist.results.store.lease import is_unused
+from naadsm_dist.results.store.lease import Outbox, is_unused
 from naadsm_dist.results.store.receipts import Check, Receipts
 from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.history import Command, recorded_command
+from naadsm_dist.results.store.upkeep.spare import restore
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,16 @@ def _is_whole(store: Path) -> bool:
     return audit(Receipts.of(store, attributes), Check.CONTENTS, finished=True).is_whole
 
 
-def _described(found: Resumption) -> Described:
-    """Describe the store, or say which command can repair its description."""
-    try:
+def _described(found: Resumption, outbox: Outbox, observer: Observer) -> Described:
+    """Describe the store, from its spare copy if need be. Failing that, say which command can repair it."""
+    with suppress(DamageError):
         return described(found.folder)
-    except DamageError:
-        which = f", in {found.command.folder}: {found.command.text}" if found.command else ""
-        advice = f"only the command that made it can repair that{which}"
-        raise InputError(f"{found.folder}: the files that say what its study is are damaged; {advice}") from None
+    observer.say("The store's coordinates are damaged, so they are restored from their spare copy")
+    restore(Receipts.of(outbox.store, require_store(outbox.store)), outbox)
+    with suppress(DamageError):
+        return described(found.folder)
+    which = f", in {found.command.folder}: {found.command.text}" if found.command else ""
+    raise InputError(f"{found.folder}: that copy is damaged too; only the command that made it can repair it{which}")
 
 
 def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, typed: str) -> None:
@@ -90,16 +93,17 @@ def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, type
             f"{found.folder} cannot be carried on: it was made by other code (naadsm-dist "
             f"{attributes.get('naadsm_dist_version')}); expected that very version, or a new run"
         )
+    logged = LoggedObserver(observer, typed)
     with ExitStack() as stack:
         outbox = stack.enter_context(holding(found.store))
         if recorded_command(found.folder) != found.command:
             raise InputError(f"{found.store}: has just been changed by another run; give the command again")
-        store = _described(found)
         command = replace(found.command or Command("", "", 0), time=time.time(), cluster=remember(cluster))
         extended = None
         if found.is_successor:
             if command.extends:
                 extended = Receipts.of(outbox.store, require_store(outbox.store))
             outbox = stack.enter_context(succeeding(outbox.store, found.folder))
-        Driver(outbox, command, None, cluster, None, LoggedObserver(observer, typed)).carry_on(store, extended)
+        store = _described(found, outbox, logged)
+        Driver(outbox, command, None, cluster, None, logged).carry_on(store, extended)
     note_successors(found.store)

@@ -56,6 +56,6 @@ def compare(study: Study, receipts: Receipts, stored: Mapping[str, Any], seed: i
     try:
         return _compare(study, receipts, stored, stored["seed"] if seed is None else seed)
     except DamageError:
-        return Comparison(0, ["its description is damaged, which only the command that made it can repair"])
+        return Comparison(0, ["its description is damaged, so repair it first with `naadsm-dist resume`"])
     except (KeyError, ValueError, TypeError):
         return Comparison(0, ["its description is damaged"])

@@ -23,6 +23,7 @@ from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.shards import ZSTD_LEVEL, compress
 from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.results.store.upkeep.history import COMMAND, CONFIG, DRIVER_LOG
+from naadsm_dist.results.store.upkeep.spare import SPARE, spare_of
 
 _SCENARIOS_IN_A_CHUNK = 4096  # of a coordinate; a worker reads only those of its block
 # The attributes that decide the results, together with each scenario's seed.
@@ -78,7 +79,7 @@ class Metadata:
 
     def count_files(self) -> int:
         """Count the files of the finished store that are not a block's or a band's."""
-        others = (ROOT_COPY, "the receipt of these files", COMMAND, CONFIG, DRIVER_LOG)
+        others = (ROOT_COPY, SPARE, "the receipt of these files", COMMAND, CONFIG, DRIVER_LOG)
         return len(self._files(dict.fromkeys(self.tiling.rows, 1), finished=True)) + len(others)
 
     def _changed_files(
@@ -87,6 +88,7 @@ class Metadata:
         """Give the files that the store lacks: the root and its copy, and then the others with the receipt of all."""
         files = self._files(rows, finished=finished)
         files[ROOT_COPY] = compress(files[ROOT])
+        files[SPARE] = spare_of(files)
         files |= self.receipts(store).for_description().listing(files).as_file()
         others = {name: data for name, data in files.items() if not _holds(store / name, data)}
         return {name: others.pop(name) for name in (ROOT, ROOT_COPY) if name in others}, others

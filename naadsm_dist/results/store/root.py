@@ -16,7 +16,6 @@ from naadsm_dist.results.store.files import file_bytes
 from naadsm_dist.results.store.format import PROGRESS, RECEIPTS, ROOT, ROOT_COPY, damaged, require_store, root_copy
 from naadsm_dist.results.store.receipts import Check, Receipts, checked_bytes, matches
 from naadsm_dist.results.store.safety import require_own_codecs
-from naadsm_dist.results.store.shards import decompress
 from naadsm_dist.results.store.stored_array import StoredArray
 
 _Listed = Mapping[str, tuple[int, int]]
@@ -53,15 +52,14 @@ class Root:
     """An open store. ``root[name]`` gives an array, and ``root.attrs`` the attributes.
 
     Only the files that receipts list are read. The root's consolidated metadata is for plain xarray, and is not used.
-    With ``partial``, work that is not done reads as missing instead of being refused. With ``repairing``, an array's
-    damaged metadata is taken from the root's copy, where a finished store repeats it.
+    With ``partial``, work that is not done reads as missing instead of being refused.
     """
 
-    def __init__(self, store: Path, *, partial: bool = False, repairing: bool = False) -> None:
+    def __init__(self, store: Path, *, partial: bool = False) -> None:
         self.store, self.attrs = store, require_store(store)
         self.receipts = Receipts.of(store, self.attrs)
         self.finished = self.attrs.get("finished") is True
-        self._partial, self._repairing, self._opening = partial, repairing, secrets.token_hex(16)
+        self._partial, self._opening = partial, secrets.token_hex(16)
         description = self.receipts.read(self.receipts.for_description())
         if not description:
             raise damaged(store, f"{RECEIPTS}/description is missing, damaged or of another study")
@@ -106,19 +104,11 @@ class Root:
     def __contains__(self, name: str) -> bool:
         return name != PROGRESS and f"{name}/{ROOT}" in self._metadata
 
-    def _repeated_metadata(self, name: str) -> bytes | None:
-        """Give an array's metadata as the root's copy repeats it, or None if the copy is unsound or does not."""
-        copy = self.receipts.study and checked_bytes(self.store, ROOT_COPY, self._described[ROOT_COPY])
-        repeated = json.loads(decompress(copy)).get("consolidated_metadata") if copy else None
-        return json.dumps(repeated["metadata"][name]).encode() if repeated else None
-
     def _layout_of(self, name: str) -> dict[str, Any]:
         """Check an array's metadata, and read its layout."""
         file = f"{name}/{ROOT}"
         data = self._metadata[file]
         if data is None or not matches(data, self._described[file]):
-            data = self._repeated_metadata(name) if self._repairing else None
-        if data is None:
             raise damaged(self.store, f"{file} does not match its receipt")
         try:
             return _layout(json.loads(data))

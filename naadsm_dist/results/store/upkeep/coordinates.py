@@ -14,7 +14,7 @@ class StoredCoordinates:
     """
 
     def __init__(self, store: Path) -> None:
-        self._root = Root(store, repairing=True)
+        self._root = Root(store)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._root)

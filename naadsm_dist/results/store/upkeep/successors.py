@@ -22,6 +22,7 @@ from naadsm_dist.results.store.format import (
 )
 from naadsm_dist.results.store.lease import Outbox, leftovers
 from naadsm_dist.results.store.upkeep.history import COMMAND, CONFIG, recorded_command
+from naadsm_dist.results.store.upkeep.spare import SPARE
 
 EXTENSION, REPLACEMENT = "extension", "replacement"
 _ARRIVING = f"{PROGRESS}/arriving"  # a whole successor that is being moved in, folder by folder
@@ -133,7 +134,7 @@ def finish_arriving(store: Path) -> None:
             discard(store / name, store)
         (store / LOGS).mkdir(exist_ok=True)
         logs = [f"{LOGS}/{file.name}" for file in (arriving / LOGS).glob("*")]
-        for name in (*logs, COMMAND, CONFIG, f"{PROGRESS}/{ROOT}", ROOT_COPY, ROOT):
+        for name in (*logs, COMMAND, CONFIG, SPARE, f"{PROGRESS}/{ROOT}", ROOT_COPY, ROOT):
             with suppress(FileNotFoundError):
                 moved(arriving / name, store / name)
     discard(arriving, store)
