@@ -54,7 +54,7 @@ def test_a_script_with_no_guard_runs_once_even_if_a_worker_is_started_again(faul
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "script.py"], cwd=faults.folder, env=faults.env, **pipes) as script:
         try:
-            wait_for(faults.held)[0].kill()
+            wait_for(lambda: blocks_in(faults.store) and faults.held())[0].kill()
         finally:
             faults.release()
         printed, said = script.communicate(timeout=PATIENCE_SECONDS)
