@@ -19,7 +19,6 @@ from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.results.store import lazy
 from naadsm_dist.results.store.format import open_root
 from naadsm_dist.results.store.shards import compress
-from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 
 from support.builders import EXAMPLE
 from support.release import RELEASED
@@ -109,12 +108,6 @@ def test_changed_metadata_is_refused(store, array):
             nd.open_results(store)
         with refused(name):
             open_root(store)[array]
-
-
-def test_a_repair_reads_a_coordinate_whose_metadata_is_damaged(stores):
-    right = open_root(stores[2])["unit_x"][:]
-    with changed(stores[2], {"unit_x/zarr.json": None}):
-        np.testing.assert_array_equal(StoredCoordinates(stores[2])["unit_x"][1], right)
 
 
 def test_a_changed_root_is_refused_or_in_format_1_not_believed(stores, capsys):

@@ -27,7 +27,8 @@ class Engine:
         if self.delay_days == setting("crash_at_delay_days"):
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             os.kill(os.getpid(), signal.SIGSEGV)
-        if first > (setting("hold_after_iteration") or first):
+        is_the_pilot = seed != 3  # which has seeds of its own
+        if not is_the_pilot and first > (setting("hold_after_iteration") or first):
             (FOLDER / f"held.{os.getpid()}").touch()
             while setting("hold_after_iteration"):
                 time.sleep(0.05)
