@@ -15,7 +15,7 @@ from naadsm_dist.population.synthetic_farms import synthetic_farms
 
 from support.builders import EXAMPLE as HERD_EXAMPLE
 from support.farm_builders import EXAMPLE, as_tables, farm, farms, save, simulate
-from support.running import assert_point, blocks_in
+from support.running import assert_point, files_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
 SMALL = "scenario=mhaspread", "population.units=200", "seed=1", "output.path=out.zarr"
@@ -43,8 +43,8 @@ def test_a_sweep_of_files_is_resumed_and_analysed_from_its_store_alone(run, file
     sweep = *files, "-m", "policy=baseline,cull_infected_zone", "scenario.start.date=2024-03-11", "chunk_size=5"
     sweep += "scenario.index_case.species=swine", "seed=1", "output.path=out.zarr", "output.unit_states=true"
     assert run(*sweep, "iterations=5") == 0
-    before = blocks_in(Path("out.zarr"))
-    assert run(*sweep, "iterations=10") == 0 and before.items() < blocks_in(Path("out.zarr")).items()
+    before = files_of(Path("out.zarr"), "units_infected/c.*")
+    assert run(*sweep, "iterations=10") == 0 and before and before.items() < files_of(Path("out.zarr")).items()
     changes = {"start.day": 11, "index_case.species": "swine", "depopulation.whole_infected_zone": True}
     changes |= {"depopulation.detected_first": True}
     inputs = nd.load_scenario(EXAMPLE, changes), nd.load_population("farms.xlsx", "events.csv")

@@ -77,7 +77,7 @@ def test_plain_xarray_opens_the_store_quietly_and_shows_no_false_zero(finished, 
     assert (plain.units_in_state.isnull() == ended).all() and (plain.prevalence.isnull() == ended).all()
     xr.testing.assert_equal(plain.units_infected, expected.units_infected)
     assert all({"units", "long_name"} <= set(variable.attrs) for variable in plain.data_vars.values())
-    assert plain.attrs["naadsm_dist_format"] == 1
+    assert plain.attrs["naadsm_dist_format"] == 2
 
 
 def test_states_keep_their_last_value_and_counts_are_zero_after_the_last_day(expected):
@@ -144,7 +144,7 @@ def test_another_folder_is_never_replaced(tmp_path, capsys):
 
 def test_a_later_format_and_other_paths_are_refused(store, tmp_path):
     metadata = store / "zarr.json"
-    metadata.write_text(metadata.read_text().replace('"naadsm_dist_format": 1', '"naadsm_dist_format": 2'))
+    metadata.write_text(metadata.read_text().replace('"naadsm_dist_format": 2', '"naadsm_dist_format": 3'))
     for path, words in (
         (store, "upgrade"),
         (tmp_path, "is not a naadsm-dist store"),

@@ -210,6 +210,12 @@ def test_a_replacement_that_was_stopped_as_it_took_its_place_is_found(run, store
     assert_is_the_sweep(store)
 
 
+def announced(store):
+    outbox = lease.Outbox(store, lease.leftovers(store))
+    lease._announce(outbox)
+    return outbox
+
+
 def on_another_machine(outbox):
     owner = outbox.folder / "owner.json"
     owner.write_text(json.dumps(json.loads(owner.read_text()) | {"machine": "another"}))
@@ -220,14 +226,14 @@ def test_a_driver_on_another_machine_is_known_by_its_heartbeat(tmp_path, monkeyp
     with lease.lease(tmp_path) as outbox:
         on_another_machine(outbox)
         assert lease.live_driver(tmp_path)
-    owner = on_another_machine(lease._announce(tmp_path))
+    owner = on_another_machine(announced(tmp_path))
     monkeypatch.setattr(lease, "_WATCH_SECONDS", 0.5)
     os.utime(owner, (time.time() + 60,) * 2)  # its clock was ahead
     assert lease.live_driver(tmp_path) is None
 
 
 def test_the_worker_of_a_dead_driver_cannot_write_once_another_has_the_store(store, monkeypatch):
-    dead = lease._announce(store)
+    dead = announced(store)
     os.utime(on_another_machine(dead), (0, 0))
     (store / "progress/receipts/0.0").unlink()
     survivor, before = dead.within("workers"), (blocks_in(store), files_of(store, "*/c.*"))
