@@ -47,6 +47,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/many_points.py
 	$(BIN)/python benchmarks/dispatch_rate.py
+	$(BIN)/python benchmarks/endemic.py
 	$(BIN)/python benchmarks/analysis.py
 	$(BIN)/python benchmarks/interval_coverage.py
 
