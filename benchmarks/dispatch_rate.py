@@ -14,6 +14,7 @@ from measure import CpuTime, report
 
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher, Task
 from naadsm_dist.experiment.executors.dask.local import local_cluster
+from naadsm_dist.experiment.executors.hosting import silencing_dask
 from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.results.store.audit import Audit
 from naadsm_dist.results.store.lease import lease
@@ -69,4 +70,5 @@ def main() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not main())
+    with silencing_dask():
+        sys.exit(not main())

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from naadsm_dist.errors import InputError, note
+from naadsm_dist.experiment.executors.hosting import uninterrupted
 from naadsm_dist.results.store.format import PROGRESS, open_root
 from naadsm_dist.results.store.lease import Outbox, lease
 from naadsm_dist.results.store.upkeep import successors
@@ -47,7 +48,7 @@ def succeeding(store: Path, folder: Path) -> Iterator[Outbox]:
     """
     with holding(folder) as outbox:
         yield outbox
-    successors.take_place(folder, store, _array_folders(store))
+    uninterrupted(successors.take_place, folder, store, _array_folders(store))
 
 
 def note_successors(store: Path) -> None:

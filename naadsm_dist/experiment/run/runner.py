@@ -28,7 +28,8 @@ from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.history import Command
 
-_GROWTH_TO_RECUT, _FEW_BLOCKS, _EXCESS_OF_BLOCKS = 10, 40, 2
+_FEW_BLOCKS, _EXCESS_OF_BLOCKS = 40, 2  # an extension keeps so many blocks, or so many times a new study's
+_GROWTH_TO_RECUT, _BLOCKS_TO_RECUT = 10, 100  # it takes both to run the earlier iterations again
 
 
 def extended_tiling(study: Study, iterations: int, old: Tiling, cost: Callable[[], Cost]) -> Tiling:
@@ -41,7 +42,7 @@ def extended_tiling(study: Study, iterations: int, old: Tiling, cost: Callable[[
     if kept.blocks <= _FEW_BLOCKS or (study.settings.chunk_size or math.inf) <= math.prod(old.block):
         return kept
     planner = Planner(study, iterations, cost())
-    if iterations >= _GROWTH_TO_RECUT * old.iterations:
+    if iterations >= _GROWTH_TO_RECUT * old.iterations and kept.blocks > _BLOCKS_TO_RECUT:
         planned = planner.tiling()
     else:
         planned = replace(planner.tiling(widths=(old.block[1], old.piece[1])), rows=old.rows)
@@ -51,11 +52,8 @@ def extended_tiling(study: Study, iterations: int, old: Tiling, cost: Callable[[
 def _note_other_blocks(study: Study, kept: Tiling) -> None:
     """Warn if ``chunk_size`` has no effect, because a store keeps the blocks that it has."""
     asked = study.settings.chunk_size
-    if (
-        asked
-        and asked != math.prod(kept.block)
-        and Planner(study, kept.iterations, Cost()).tiling().block != kept.block
-    ):
+    is_other = asked and asked != math.prod(kept.block)
+    if is_other and Planner(study, kept.iterations, Cost()).tiling().block != kept.block:
         note(
             f"chunk_size={asked} has no effect: the store is carried on with its blocks of "
             f"{math.prod(kept.block):,} iterations. For other blocks, choose a new output.path"
