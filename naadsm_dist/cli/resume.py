@@ -19,7 +19,7 @@ from naadsm_dist.errors import InputError, note
 from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:
-    from naadsm_dist.experiment.run.remembered_clusters import ClusterSettings
+    from naadsm_dist.experiment.config.settings import ClusterSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -100,6 +100,9 @@ class Existing(Frozen):
     tls_key: Label | None
 
 
+ClusterSettings = Local | Slurm | Existing
+
+
 class Range(Frozen):
     """The bounds between which a design samples a parameter, and the scale on which it does so."""
 
@@ -189,7 +192,7 @@ class Settings(Frozen):
     """All the checked settings of a run, with the keys of ``conf/config.yaml``."""
 
     population: ExamplePopulation
-    cluster: Local | Slurm | Existing
+    cluster: ClusterSettings
     design: Design | TableDesign | None = None
     output: Output
     scenario_file: Label | None
@@ -203,10 +206,10 @@ class Settings(Frozen):
     dry_run: bool
 
 
-_CLUSTERS: dict[str, type[Local | Slurm | Existing]] = {"local": Local, "slurm": Slurm, "existing": Existing}
+_CLUSTERS: dict[str, type[ClusterSettings]] = {"local": Local, "slurm": Slurm, "existing": Existing}
 
 
-def _cluster(data: Any) -> Local | Slurm | Existing:
+def _cluster(data: Any) -> ClusterSettings:
     kind = str(data.get("kind") if isinstance(data, dict) else data)
     if kind not in _CLUSTERS:
         raise InputError(f"setting cluster.kind: found {kind!r}; {suggest(kind, _CLUSTERS)}")

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 from naadsm_dist.errors import RunError
+from naadsm_dist.experiment.config.settings import ClusterSettings
 from naadsm_dist.experiment.executors.dask.choosing import cluster_for
 from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.pilot import compiling
-from naadsm_dist.experiment.run.remembered_clusters import ClusterSettings
 from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.experiment.study.stored_description import Described
 from naadsm_dist.results.points import VARIED, point_name
@@ -60,9 +60,9 @@ class Driver:
         receipts = metadata.receipts(path)
         self.observer.say(f"Checking what {extended.store if extended else path} already holds")
         remove_strays(receipts, metadata.arrays)
-        finished = bool((root_attributes(path) or {}).get("finished"))
-        found = audit(receipts, Check.SIZES if extended else Check.CONTENTS, finished=finished)
-        if not extended:
+        if not extended:  # an extension is audited once the earlier blocks are in it
+            finished = bool((root_attributes(path) or {}).get("finished"))
+            found = audit(receipts, Check.CONTENTS, finished=finished)
             if finished and found.is_whole:
                 self.observer.say("Nothing to run: the store is complete")
                 return

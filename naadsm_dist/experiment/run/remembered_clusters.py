@@ -11,9 +11,7 @@ from pathlib import Path
 import platformdirs
 from pydantic import TypeAdapter
 
-from naadsm_dist.experiment.config.settings import Existing, Local, Slurm
-
-ClusterSettings = Local | Slurm | Existing
+from naadsm_dist.experiment.config.settings import ClusterSettings, Local
 
 
 def _file(name: str) -> Path:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.errors import InputError
+from naadsm_dist.experiment.config.settings import ClusterSettings
 from naadsm_dist.experiment.run.driver import Driver
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.holding import holding, note_successors, settle, succeeding
-from naadsm_dist.experiment.run.remembered_clusters import ClusterSettings, remember
+from naadsm_dist.experiment.run.remembered_clusters import remember
 from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.results.store.audit import audit

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager
 
 import dask.system
 
-from naadsm_dist.experiment.config.settings import Existing, Local, Slurm
+from naadsm_dist.experiment.config.settings import ClusterSettings, Existing, Slurm
 from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.existing import borrowed_cluster, existing_cluster
 from naadsm_dist.experiment.executors.dask.local import local_cluster
@@ -13,7 +13,7 @@ from naadsm_dist.experiment.executors.hosting import silencing_dask
 from naadsm_dist.results.store.lease import Outbox
 
 
-def _from_settings(settings: Local | Slurm | Existing, outbox: Outbox, most: int) -> AbstractContextManager[Cluster]:
+def _from_settings(settings: ClusterSettings, outbox: Outbox, most: int) -> AbstractContextManager[Cluster]:
     if isinstance(settings, Slurm):
         from naadsm_dist.experiment.executors.dask.slurm import slurm_cluster
 
@@ -24,9 +24,7 @@ def _from_settings(settings: Local | Slurm | Existing, outbox: Outbox, most: int
 
 
 @contextmanager
-def cluster_for(
-    settings: Local | Slurm | Existing, outbox: Outbox, most: int, client: object = None
-) -> Iterator[Cluster]:
+def cluster_for(settings: ClusterSettings, outbox: Outbox, most: int, client: object = None) -> Iterator[Cluster]:
     """Give the cluster of the user's client, or else the one that the settings ask for, to use in a ``with``.
 
     A local one has at most ``most`` workers.
