@@ -12,9 +12,10 @@ import numpy as np
 import psutil
 from measure import CpuTime, report
 
-from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher, Task
+from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.executors.dask.local import local_cluster
 from naadsm_dist.experiment.executors.hosting import silencing_dask
+from naadsm_dist.experiment.executors.work import Task
 from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.results.store.audit import Audit
 from naadsm_dist.results.store.lease import lease

@@ -8,7 +8,7 @@
 #
 #SBATCH --job-name=naadsm-dist-driver
 #SBATCH --cpus-per-task=1
-#SBATCH --mem=4G
+#SBATCH --mem-per-cpu=4G
 #SBATCH --time=12:00:00
 #SBATCH --requeue
 #SBATCH --signal=B:USR1@120

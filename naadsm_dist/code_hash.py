@@ -20,6 +20,7 @@ _WITHOUT_EFFECT_ON_RESULTS = (
     "experiment/display",
     "experiment/executors",
     "results/naadsm",
+    "slurm",
 )
 
 _STRING_OR_COMMENT = re.compile(

@@ -7,7 +7,7 @@ from distributed import LocalCluster
 from hypothesis import HealthCheck, settings
 
 from naadsm_dist.cli.main import main
-from naadsm_dist.experiment.config.settings import Existing
+from naadsm_dist.experiment.config.clusters import Existing
 from naadsm_dist.experiment.executors.dask import choosing
 from naadsm_dist.experiment.run.costs import Cost
 
@@ -55,7 +55,7 @@ def run(scheduler, monkeypatch):
     monkeypatch.setattr("naadsm_dist.experiment.run.runner.pilot", lambda *_: nullcontext(Cost))
     monkeypatch.setattr("naadsm_dist.experiment.run.driver.compiling", lambda *_: nullcontext(Cost))
     shared = Existing(kind="existing", address=scheduler, workers=None, tls_ca_file=None, tls_cert=None, tls_key=None)
-    monkeypatch.setattr(choosing, "local_cluster", lambda _: choosing.existing_cluster(shared))
+    monkeypatch.setattr(choosing, "local_cluster", lambda _: choosing.existing_cluster(shared, print))
     return lambda *arguments: main(["run", *map(str, arguments), "cluster=existing", f"cluster.address={scheduler}"])
 
 

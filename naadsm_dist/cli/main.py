@@ -11,6 +11,7 @@ from typing import Any
 
 from naadsm_dist import __version__
 from naadsm_dist.cli import (
+    cancel,
     compare,
     export,
     import_,
@@ -29,6 +30,7 @@ from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes
 COMMANDS = {
     "run": run,
     "resume": resume,
+    "cancel": cancel,
     "validate": validate,
     "status": status,
     "summary": summary,

@@ -19,7 +19,7 @@ from naadsm_dist.errors import InputError, note
 from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:
-    from naadsm_dist.experiment.config.settings import ClusterSettings
+    from naadsm_dist.experiment.config.clusters import ClusterSettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,8 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _cluster(args: argparse.Namespace, name: str) -> "ClusterSettings":
     """Give the cluster that the arguments choose, or else the remembered one of this name with their changes."""
+    from naadsm_dist.experiment.config.clusters import Existing, Local
     from naadsm_dist.experiment.config.request import read_request
-    from naadsm_dist.experiment.config.settings import Existing, Local
     from naadsm_dist.experiment.run.remembered_clusters import recall
 
     keys = [override.partition("=")[0].lstrip("+") for override in args.overrides]
@@ -63,6 +63,7 @@ def execute(args: argparse.Namespace) -> None:
     from naadsm_dist.analysis.wording import printable
     from naadsm_dist.cli.ending import print_ending
     from naadsm_dist.experiment.display.progress import ProgressDisplay
+    from naadsm_dist.experiment.display.submitted import print_submitted
     from naadsm_dist.experiment.run.resuming import resume, resumption
     from naadsm_dist.results.store.upkeep.successors import kind_of
 
@@ -73,5 +74,8 @@ def execute(args: argparse.Namespace) -> None:
     if found.command and found.command.text:
         print(f"Command: {printable(found.command.text)}", file=sys.stderr)
     with ProgressDisplay() as display:
-        resume(found, cluster, display, args.typed)
-    print_ending(found.store)
+        heirs = resume(found, cluster, display, args.typed)
+    if heirs:
+        print_submitted(found.store, heirs)
+    else:
+        print_ending(found.store)

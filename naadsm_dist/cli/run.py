@@ -10,6 +10,7 @@ examples:
   naadsm-dist run -m scenario.destruction.delay_days=1,3 'scenario.vaccine.delay_days=${..destruction.delay_days}'
   naadsm-dist run --cfg job policy=ring_cull > study.yaml; naadsm-dist run --config-name study
   naadsm-dist run experiment=sensitivity cluster=slurm cluster.workers=64 cluster.partition=compute
+  naadsm-dist run experiment=sensitivity cluster=slurm_array cluster.workers=64 output.path=study.zarr
 
 keys:
   scenario               a bundled one: fmd (the default), prevalence, or mhaspread for that model
@@ -28,15 +29,19 @@ keys:
   iterations             of each scenario (default: its own number, or 1000); more extends a store
   seed                   default: chosen, and recorded in the store
   common_random_numbers  true pairs the policies; false gives each scenario its own random numbers
-  dry_run                true prints the points and the time, memory and disk to expect
+  dry_run                true prints the points and the time, memory and disk to expect; on SLURM also
+                         the job script, and whether the site would take it
   output.path            default: a new store under outputs/
   output.overwrite       true replaces an existing store
   output.daily           false keeps only each iteration's totals
   output.unit_states     true also keeps every unit's state, or its animals, on every day
-  cluster                local (the default), slurm or existing
+  cluster                local (the default), slurm, slurm_array (submits and returns),
+                         slurm_allocation (inside one job of several nodes) or existing
   cluster.workers        default: one for each core, or 16 on SLURM; changes speed only
-  cluster.KEY            slurm: partition, account, walltime, memory, workers_per_job, interface,
-                         directives, setup, tls; existing: address, tls_ca_file, tls_cert, tls_key
+  cluster.KEY            for sbatch: partition, account, walltime, memory, memory_request, directives,
+                         workers_per_job, array_size; on the nodes: setup, python, wrapper;
+                         the network: interface, driver_interface, node_interface, host, ports, tls;
+                         existing: address, tls_ca_file, tls_cert, tls_key
   chunk_size             iterations in a block (default: automatic); changes speed only
 """
 
@@ -81,10 +86,14 @@ def execute(args: argparse.Namespace) -> None:
 
     from naadsm_dist.cli.ending import print_ending
     from naadsm_dist.experiment.display.progress import ProgressDisplay
+    from naadsm_dist.experiment.display.submitted import print_submitted
     from naadsm_dist.experiment.run.runner import run
 
     study.command = args.typed
     print(f"Store: {destination.path}", file=sys.stderr)
     with ProgressDisplay() as display:
         destination = run(study, destination, display)
-    print_ending(destination.path)
+    if destination.heirs:
+        print_submitted(destination.path, destination.heirs)
+    else:
+        print_ending(destination.path)

@@ -5,6 +5,7 @@ examples:
   naadsm-dist status out.zarr --quick --format json
 
 The state is finished, running, failed, damaged or stopped. The exit status is 0 for any of them.
+A job array counts as running while SLURM has any of its jobs, and SLURM's view of them is shown.
 """
 
 import argparse
@@ -46,6 +47,16 @@ def _print_failures(failures: list[dict[str, Any]]) -> None:
     _print_list("Failed", [": ".join(filter(None, parts)) for parts in lines])
 
 
+def _print_jobs(jobs: list[dict[str, Any]]) -> None:
+    for job in jobs:
+        print(f"SLURM job {job['id']}, which {job['purpose']}: {job['standing']}")
+
+
+def _print_last_error(error: str | None) -> None:
+    if error:
+        print("The last run ended with:", "\n  ".join(map(_printable, error.splitlines())))
+
+
 def _print_text(path: Path, status: "Status") -> None:
     print(f"{path}: {status.state}" + (f" ({status.driver})" if status.driver else ""))
     percent = 100 * status.iterations_done // status.iterations
@@ -53,12 +64,15 @@ def _print_text(path: Path, status: "Status") -> None:
     print(f"{status.blocks_done:,} of {counted(status.blocks, 'block')}", end=", ")
     print(f"{status.scenarios_done:,} of {counted(status.scenarios, 'scenario')}")
     print(f"{size(status.bytes)} in {counted(status.files, 'file')}; seed {status.seed}")
+    _print_jobs(status.jobs)
     if status.command:
         print(f"Command: {_printable(status.command)}\nGiven in: {_printable(status.folder or '')}")
     _print_failures(status.failures)
     _print_list("Missing or damaged files", status.damaged_files)
-    if status.last_error and not status.failures:
-        print(f"The last run ended with: {status.last_error}")
+    if not status.failures:
+        _print_last_error(status.last_error)
+    if status.state == "running" and status.jobs:
+        print(f"To stop it: naadsm-dist cancel {shlex.quote(str(path))}")
     if status.state not in ("finished", "running"):
         if expanded(path).is_file():
             print("Unzip it, and `naadsm-dist resume` will run what is missing.")
@@ -76,6 +90,8 @@ def _print_successor(status: dict[str, Any]) -> None:
     if status["command"]:
         print(f"Command: {_printable(status['command'])}")
     _print_failures(status["failures"])
+    if not status["failures"]:
+        _print_last_error(status["last_error"])
     if status["state"] != "running":
         print(f"To finish it: naadsm-dist resume {shlex.quote(status['path'])}")
 

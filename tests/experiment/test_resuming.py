@@ -11,8 +11,8 @@ import xarray as xr
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 from naadsm_dist.errors import RunError
+from naadsm_dist.experiment.config.clusters import Local
 from naadsm_dist.experiment.config.request import read_request
-from naadsm_dist.experiment.config.settings import Local
 from naadsm_dist.experiment.run import resuming, worker
 from naadsm_dist.experiment.run.remembered_clusters import remember
 from naadsm_dist.herd.engine import HerdEngine

@@ -25,6 +25,7 @@ _AS_TYPED = (
     *("scenario_file", "population_file", "events_file", "output.path", *FOR_THE_SHELL),
     *(f"design.{key}" for key in ("file", "sheet", "encoding", "thousands")),
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
+    *(f"cluster.{key}" for key in ("driver_interface", "node_interface", "host", "ports", "python", "wrapper")),
     *(f"cluster.{key}" for key in ("tls_ca_file", "tls_cert", "tls_key")),
 )
 _ALSO_AS_TYPED = re.compile(r"read\.((columns|constants)\..+|(?!(columns|constants)$)\w+)")

@@ -6,101 +6,24 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from naadsm_dist.errors import InputError, suggest
+from naadsm_dist.errors import InputError
+from naadsm_dist.experiment.config.clusters import ClusterSettings, Local, cluster_from
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.limits import MOST_UNITS
 from naadsm_dist.paths import expanded
 from naadsm_dist.scenario.fields import (
     MOST_SEED,
-    ONE_OR_SEVERAL,
     Count,
     Frozen,
     Iterations,
     Label,
-    Labels,
     Number,
     PositiveCount,
 )
 from naadsm_dist.scenario.messages import checked
 
-_CLOCK = re.compile(r"(?:(\d+)-)?(\d+)(?::(\d\d?))?(?::(\d\d?))?", re.ASCII)
 _REMOTE = re.compile(r"://|^[A-Za-z][\w+.@-]+:/|^[\w.-]+@[\w.-]+:")  # but not a drive, such as C:/
 _SHELL_VARIABLE = re.compile(r"(?<![^/\\])(\$[A-Za-z_]\w*|%[A-Za-z_]\w*%)(?=[/\\])")
-
-
-def _shaped(pattern: str, expected: str) -> AfterValidator:
-    """Make a validator that accepts only text which matches the pattern."""
-
-    def check(text: str) -> str:
-        if not re.fullmatch(pattern, text, re.ASCII):
-            raise ValueError(f"expected {expected}")
-        return text
-
-    return AfterValidator(check)
-
-
-def walltime_seconds(text: str) -> int:
-    """Convert a SLURM time limit to seconds, or raise ``ValueError``.
-
-    SLURM's forms are minutes[:seconds], hours:minutes:seconds and days-hours[:minutes[:seconds]].
-    """
-    match = _CLOCK.fullmatch(text)
-    if match:
-        days, *clock = match.groups()
-        units = (3600, 60, 1) if days or clock[2] else (60, 1, 0)
-        seconds = 86400 * int(days or 0) + sum(int(n or 0) * unit for n, unit in zip(clock, units, strict=True))
-        if seconds:
-            return seconds
-    raise ValueError("expected a time such as 04:00:00, 1-12:00:00, or minutes")
-
-
-def _is_walltime(text: str) -> str:
-    walltime_seconds(text)
-    return text
-
-
-Workers = Annotated[PositiveCount, Field(le=4096)]
-# These go into a job script, so they can hold nothing that ends a word or a line there.
-_Name = Annotated[Label, _shaped(r"\w[\w.,:@+/-]*", "a name of letters, digits and . , : @ + / _ -")]
-_Memory = Annotated[Label, _shaped(r"(?i)(?=.*[1-9])\d+(\.\d+)? ?[MGT](i?B)?", "a size such as 2GB or 500MB")]
-_Directive = Annotated[Label, _shaped(r"-[^\x00-\x1f\x7f]+", "an sbatch option on one line, such as --qos=low")]
-
-
-class Local(Frozen):
-    """The settings of ``cluster=local``: worker processes on this machine."""
-
-    kind: Literal["local"] = "local"
-    workers: Workers | None = None
-
-
-class Slurm(Frozen):
-    """The settings of ``cluster=slurm``: workers in SLURM jobs."""
-
-    kind: Literal["slurm"]
-    workers: Workers
-    workers_per_job: Workers
-    partition: _Name | None
-    account: _Name | None
-    walltime: Annotated[Label, AfterValidator(_is_walltime)]
-    memory: _Memory
-    interface: _Name | None
-    directives: Annotated[tuple[_Directive, ...], ONE_OR_SEVERAL]
-    setup: Labels
-    tls: bool
-
-
-class Existing(Frozen):
-    """The settings of ``cluster=existing``: a Dask scheduler that is already running."""
-
-    kind: Literal["existing"]
-    address: Label
-    workers: Workers | None
-    tls_ca_file: Label | None
-    tls_cert: Label | None
-    tls_key: Label | None
-
-
-ClusterSettings = Local | Slurm | Existing
 
 
 class Range(Frozen):
@@ -206,16 +129,6 @@ class Settings(Frozen):
     dry_run: bool
 
 
-_CLUSTERS: dict[str, type[ClusterSettings]] = {"local": Local, "slurm": Slurm, "existing": Existing}
-
-
-def _cluster(data: Any) -> ClusterSettings:
-    kind = str(data.get("kind") if isinstance(data, dict) else data)
-    if kind not in _CLUSTERS:
-        raise InputError(f"setting cluster.kind: found {kind!r}; {suggest(kind, _CLUSTERS)}")
-    return checked(_CLUSTERS[kind], data, "cluster")
-
-
 def _design(data: Any) -> Design | TableDesign | None:
     if data is None:
         return None
@@ -235,7 +148,7 @@ def settings_from(data: dict[str, Any]) -> Settings:
         "cluster": Local(),
         "design": None,
     }  # each of these has several kinds, with their own keys
-    for group, check in (("cluster", _cluster), ("design", _design)):
+    for group, check in (("cluster", cluster_from), ("design", _design)):
         try:
             groups[group] = check(data.get(group))
         except InputError as error:

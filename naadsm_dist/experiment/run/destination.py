@@ -18,6 +18,7 @@ from naadsm_dist.results.store.format import require_store, root_attributes
 from naadsm_dist.results.store.lease import is_unused, live_driver
 from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.upkeep import successors
+from naadsm_dist.results.store.upkeep.heirs import Heirs
 
 _OUTPUTS = Path("outputs")
 _USUAL_ITERATIONS = 1000
@@ -37,6 +38,7 @@ class Destination:
     extended: Receipts | None = None  # of the store at the path, if this study adds to it
     superseded: Receipts | None = None  # of a stopped extension of that store, if this study adds to it too
     replacing: bool = False  # the store at the path stays until a new one is whole
+    heirs: Heirs | None = None  # once the run has returned: the SLURM jobs that it left the work to
 
 
 def _afresh(study: Study, path: Path) -> Destination:

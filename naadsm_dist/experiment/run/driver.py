@@ -1,47 +1,66 @@
 """Run the blocks that a store lacks, and mark it finished. All that this needs of the study is in the store."""
 
-import json
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 
-from naadsm_dist.errors import RunError
-from naadsm_dist.experiment.config.settings import ClusterSettings
+import numpy as np
+
+from naadsm_dist.experiment.config.clusters import ClusterSettings, SlurmArray
 from naadsm_dist.experiment.executors.dask.choosing import cluster_for
 from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
+from naadsm_dist.experiment.executors.job_script import require_commands
+from naadsm_dist.experiment.executors.slurm_array.submitting import submit
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
+from naadsm_dist.experiment.run.finishing import finish, recording_errors
 from naadsm_dist.experiment.run.pilot import compiling
 from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.experiment.study.stored_description import Described
-from naadsm_dist.results.points import VARIED, point_name
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.format import LAST_ERROR, root_attributes
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.lease import Handover
 from naadsm_dist.results.store.metadata import Metadata
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.receipts import Check, Receipts
-from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.carrying import Carrier
 from naadsm_dist.results.store.upkeep.history import Command
 from naadsm_dist.results.store.upkeep.strays import remove_strays
 
-_MOST_NAMED = 20
-
 
 @dataclass
 class Driver:
-    """The driver of one run, which holds the lease on a store."""
+    """The driver of one run, which holds the lease on a store. With a job array it only prepares and submits."""
 
-    outbox: Outbox
+    handover: Handover  # the last of its outboxes is that of the store to be written
     command: Command
     config: str | None  # the composed config; None keeps the store's
     cluster: ClusterSettings
     client: object  # the user's own Dask client, which takes the place of the cluster, or None
     observer: LoggedObserver
 
+    @property
+    def outbox(self) -> Outbox:
+        """The outbox of the store that is written."""
+        return self.handover.outboxes[-1]
+
+    def _array(self) -> SlurmArray | None:
+        """Give the settings of the job array, if the run is to submit one."""
+        if not isinstance(self.cluster, SlurmArray) or self.client is not None:
+            return None
+        require_commands(self.cluster.kind, "sbatch")
+        return self.cluster
+
     def start(self, planning: AbstractContextManager[Callable[[], Metadata]], most_workers: int) -> None:
         """Run a new store. ``planning`` works out its metadata while the cluster starts."""
+        array = self._array()
+        if array:
+            with planning as planned:
+                metadata = planned()
+            with self._opened(metadata):
+                self._submit(array, audit(metadata.receipts(self.outbox.store), Check.SIZES))
+            return
         with ExitStack() as to_the_end:
             with ExitStack() as while_running:
                 with planning as planned:
@@ -69,6 +88,7 @@ class Driver:
             if found.bad_files:
                 count, example = len(found.bad_files), found.bad_files[0]
                 self.observer.say(f"Missing or damaged, and so made again: {count:,} files, such as {example}")
+        array = self._array()
         with self._opened(metadata, extended):
             if extended:
                 for earlier in filter(None, (superseded, extended)):
@@ -76,6 +96,9 @@ class Driver:
                 found = audit(receipts, Check.CONTENTS)
             lost: dict[int, str] = {}
             if not (found.done.all() and found.summed.all()):
+                if array:
+                    self._submit(array, found)
+                    return
                 blocks = int(found.tiling.blocks - found.blocks_done().sum())
                 with ExitStack() as while_running:
                     with compiling(store.population, store.scenario, store.output, self.observer.say) as wait:
@@ -85,23 +108,17 @@ class Driver:
             self._finish(metadata, lost)
 
     def _cluster(self, most_workers: int) -> AbstractContextManager[Cluster]:
-        return cluster_for(self.cluster, self.outbox, most_workers, self.client)
+        return cluster_for(self.cluster, self.outbox, most_workers, self.client, self.observer.say)
 
     @contextmanager
     def _opened(self, metadata: Metadata, extended: Receipts | None = None) -> Iterator[None]:
-        """Mark the store as unfinished, and record the command. Record any error too, since nobody may be watching."""
+        """Mark the store as unfinished, and record the command. Record any error too."""
         metadata.open(self.outbox)
         self.command.record(self.outbox, self.config)
         self.observer.log_in(extended.store if extended else self.outbox.store)
         (self.outbox.store / LAST_ERROR).unlink(missing_ok=True)
-        try:
+        with recording_errors(self.outbox, self.observer.log):
             yield
-        except BaseException as error:
-            text = str(error) or "interrupted"
-            self.observer.log(f"error: {text}")
-            with suppress(RunError):
-                self.outbox.publish({LAST_ERROR: text.encode(errors="replace")})
-            raise
 
     def _dispatch(self, found: Audit, cluster: Cluster) -> dict[int, str]:
         """Run the missing blocks on the cluster, and give the scenarios that were given up, with the reasons."""
@@ -116,27 +133,16 @@ class Driver:
             theirs.revoke()  # a worker that was taken for dead may yet deliver
         return tasks.lost
 
-    def _finish(self, metadata: Metadata, lost: dict[int, str]) -> None:
-        """Mark the store as finished, or raise ``RunError`` if it is not whole."""
-        found = audit(metadata.receipts(self.outbox.store), Check.SIZES)
-        if not found.is_whole:
-            raise RunError("\n".join(self._why_incomplete(metadata, lost | found.failed)))
-        metadata.finish(self.outbox, found.rows)
-        self.observer.log("Finished")
+    def _submit(self, settings: SlurmArray, found: Audit) -> None:
+        """Submit jobs for the missing blocks, and leave the lease to them."""
+        done, total = found.iterations_done, found.tiling.scenarios * found.tiling.iterations
+        if done:
+            self.observer.say(f"{done:,} of {total:,} iterations are already done")
+        places = [(int(band), int(column)) for band, column in np.argwhere(~found.blocks_done())]
+        submit(settings, self.handover, places, self.observer.say)
+        if self.handover.heirs:
+            self.observer.log(f"Left to {self.handover.heirs.title}")
 
-    def _why_incomplete(self, metadata: Metadata, failed: dict[int, str]) -> Iterator[str]:
-        """Yield the lines of the error that ends a run without a whole store. They name the scenarios that failed."""
-        store = self.outbox.store
-        varied = {name: metadata.coordinates[name][1] for name in json.loads(metadata.attributes[VARIED])}
-        for number, reason in sorted(failed.items())[:_MOST_NAMED]:
-            yield f"{point_name(varied, number)} failed: {reason}"
-        if failed:
-            yield (
-                f"{len(failed):,} of {metadata.tiling.scenarios:,} scenarios failed. The rest are kept, for "
-                f"open_results({str(store)!r}, partial=True), and the same command will run only what is missing"
-            )
-        else:
-            yield "some of the store's files were lost during the run; the same command will make them again"
-        earlier = successors.predecessor(store)
-        if earlier and self.command.is_for_a_successor:
-            yield f"{earlier} still holds the earlier study, until its {successors.kind_of(store)} is whole"
+    def _finish(self, metadata: Metadata, lost: dict[int, str]) -> None:
+        finish(self.outbox, metadata, lost, self.observer.say)
+        self.observer.log("Finished")

@@ -7,16 +7,17 @@ from pathlib import Path
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.executors.hosting import uninterrupted
 from naadsm_dist.results.store.format import PROGRESS, open_root
-from naadsm_dist.results.store.lease import Outbox, lease
+from naadsm_dist.results.store.lease import Handover, lease
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.upkeep import successors
 
 
 @contextmanager
-def holding(path: Path) -> Iterator[Outbox]:
+def holding(path: Path, handover: Handover | None = None) -> Iterator[Outbox]:
     """Hold the lease on a store, and give its outbox. A folder that was made for it and never used is removed."""
     existed = path.exists()
     try:
-        with lease(path.resolve()) as outbox:
+        with lease(path.resolve(), handover) as outbox:
             yield outbox
     finally:
         with suppress(OSError):
@@ -40,15 +41,22 @@ def _array_folders(store: Path) -> set[str]:
     return {file.parent.name for file in store.glob("*/zarr.json")} - {PROGRESS}
 
 
+def put_in_place(folder: Path, store: Path) -> None:
+    """Put a whole successor in its store's place. The caller must hold the store's lease, and not the successor's."""
+    uninterrupted(successors.take_place, folder, store, _array_folders(store))
+
+
 @contextmanager
-def succeeding(store: Path, folder: Path) -> Iterator[Outbox]:
+def succeeding(store: Path, folder: Path, handover: Handover) -> Iterator[Outbox]:
     """Give the outbox of a store's successor in this folder, and afterwards put that in the store's place.
 
-    The caller must hold the lease on the store. If the ``with`` ends in an error, both stay where they are.
+    The caller must hold the lease on the store. If the ``with`` ends in an error, both stay where they are. If the
+    leases are handed over, it is for their heirs to put it in place.
     """
-    with holding(folder) as outbox:
+    with holding(folder, handover) as outbox:
         yield outbox
-    uninterrupted(successors.take_place, folder, store, _array_folders(store))
+    if not handover.heirs:
+        put_in_place(folder, store)
 
 
 def note_successors(store: Path) -> None:

@@ -8,20 +8,21 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from naadsm_dist.experiment.config.settings import Slurm, walltime_seconds
+from naadsm_dist.experiment.config.clusters import InJobs
 from naadsm_dist.experiment.run.costs import Cost, Timing
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results.arrays import Array, bytes_in_a_row
 from naadsm_dist.results.store.spool import MOST_IN_MEMORY
 from naadsm_dist.results.store.tiling import ROWS_IN_A_CHUNK, Tiling
 from naadsm_dist.results.store.writing import MOST_HELD_BYTES
+from naadsm_dist.slurm.site import walltime_seconds
 
 _FEWEST_BLOCKS, _USUAL_BLOCKS, _MANY_BLOCKS = 4, 16, 1024
 _SHORTEST_SECONDS = 1.0  # for a block to run: long compared with the time that it takes to write one
 _USUAL_SECONDS = 60.0  # beyond which a study gets more than the usual blocks, to feed more workers
 _USUAL_ITERATIONS = 1250  # the fewest in such a block, since it is about a hundred files
 _LONGEST_SECONDS = 300.0  # for a block to run: the most work that a killed worker loses
-_BLOCKS_IN_A_JOB = 10  # the fewest that should fit in a SLURM job's walltime
+BLOCKS_IN_A_JOB = 10  # the fewest that should fit in a SLURM job's walltime
 _POINT_SECONDS, _POINT_SECONDS_A_BYTE = 5e-4, 1e-9  # to prepare a point, and write what describes it whole
 _BLOCK_BYTES, _BLOCK_PIECES = 100e6, 2048
 _PIECE_BYTES, _PIECE_ITERATIONS = 32e6, 256
@@ -75,8 +76,8 @@ class Planner:
     def _largest_block(self, in_piece: int) -> int:
         """Give the most iterations that a block may have, counted over all its points."""
         cluster, longest = self.study.settings.cluster, _LONGEST_SECONDS
-        if isinstance(cluster, Slurm):
-            longest = min(longest, walltime_seconds(cluster.walltime) / _BLOCKS_IN_A_JOB)
+        if isinstance(cluster, InJobs):
+            longest = min(longest, walltime_seconds(cluster.walltime) / BLOCKS_IN_A_JOB)
         return max(1, int(min(longest / self._seconds, _BLOCK_BYTES / self._total_bytes, _BLOCK_PIECES * in_piece)))
 
     def _rows(self, block: tuple[int, int], piece: tuple[int, int]) -> dict[str, tuple[int, int]]:

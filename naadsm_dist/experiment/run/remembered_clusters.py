@@ -11,7 +11,7 @@ from pathlib import Path
 import platformdirs
 from pydantic import TypeAdapter
 
-from naadsm_dist.experiment.config.settings import ClusterSettings, Local
+from naadsm_dist.experiment.config.clusters import ClusterSettings, Local
 
 
 def _file(name: str) -> Path:

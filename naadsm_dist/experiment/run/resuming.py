@@ -7,7 +7,7 @@ from pathlib import Path
 
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.errors import InputError
-from naadsm_dist.experiment.config.settings import ClusterSettings
+from naadsm_dist.experiment.config.clusters import ClusterSettings
 from naadsm_dist.experiment.run.driver import Driver
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.holding import holding, note_successors, settle, succeeding
@@ -16,9 +16,11 @@ from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.results.store.audit import audit
 from naadsm_dist.results.store.format import DamageError, require_store, root_attributes
-from naadsm_dist.results.store.lease import Outbox, is_unused
+from naadsm_dist.results.store.lease import Handover, is_unused
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.receipts import Check, Receipts
 from naadsm_dist.results.store.upkeep import successors
+from naadsm_dist.results.store.upkeep.heirs import Heirs
 from naadsm_dist.results.store.upkeep.history import Command, recorded_command
 from naadsm_dist.results.store.upkeep.spare import restore
 
@@ -83,20 +85,23 @@ def _described(found: Resumption, outbox: Outbox, observer: Observer) -> Describ
     raise InputError(f"{found.folder}: that copy is damaged too; only the command that made it can repair it{which}")
 
 
-def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, typed: str) -> None:
-    """Run what a store or its successor lacks, on this cluster. ``typed`` is the command, for the log."""
+def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, typed: str) -> Heirs | None:
+    """Run what a store or its successor lacks, on this cluster. ``typed`` is the command, for the log.
+
+    If the work is left to SLURM jobs, they are given.
+    """
     attributes = require_store(found.folder)
     if attributes.get("engine_sha256") != engine_hash():
         if not found.is_successor and _is_whole(found.folder):
             observer.say("Nothing to run: the store is complete")
-            return
+            return None
         raise InputError(
             f"{found.folder} cannot be carried on: it was made by other code (naadsm-dist "
             f"{attributes.get('naadsm_dist_version')}); expected that very version, or a new run"
         )
-    logged = LoggedObserver(observer, typed)
+    logged, handover = LoggedObserver(observer, typed), Handover()
     with ExitStack() as stack:
-        outbox = stack.enter_context(holding(found.store))
+        outbox = stack.enter_context(holding(found.store, handover))
         if recorded_command(found.folder) != found.command:
             raise InputError(f"{found.store}: has just been changed by another run; give the command again")
         command = replace(found.command or Command("", "", 0), time=time.time(), cluster=remember(cluster))
@@ -104,7 +109,9 @@ def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, type
         if found.is_successor:
             if command.extends:
                 extended = Receipts.of(outbox.store, require_store(outbox.store))
-            outbox = stack.enter_context(succeeding(outbox.store, found.folder))
+            outbox = stack.enter_context(succeeding(outbox.store, found.folder, handover))
         store = _described(found, outbox, logged)
-        Driver(outbox, command, None, cluster, None, logged).carry_on(store, extended)
-    note_successors(found.store)
+        Driver(handover, command, None, cluster, None, logged).carry_on(store, extended)
+    if not handover.heirs:
+        note_successors(found.store)
+    return handover.heirs

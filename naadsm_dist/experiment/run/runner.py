@@ -22,8 +22,9 @@ from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.paths import moved
 from naadsm_dist.results.store.format import DamageError
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.lease import Handover
 from naadsm_dist.results.store.metadata import Metadata
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.history import Command
@@ -114,23 +115,23 @@ def _successor(destination: Destination, outbox: Outbox) -> Path | None:
 def run(study: Study, destination: Destination, observer: Observer, client: object = None) -> Destination:
     """Run a study until its store is whole, and give the destination that was used in the end, with its seed.
 
-    A Dask ``client`` takes the place of the cluster that the settings name.
+    A Dask ``client`` takes the place of the cluster that the settings name. A job array is only submitted.
     """
-    logged = LoggedObserver(observer, study.command)
+    logged, handover = LoggedObserver(observer, study.command), Handover()
     with ExitStack() as stack:
-        outbox = stack.enter_context(holding(destination.path))
+        outbox = stack.enter_context(holding(destination.path, handover))
         destination = choose(study, destination.path)  # again, now that no other run can change it
         if destination.superseded:  # it is read from the outbox, and goes with that
             kept = moved(destination.superseded.store, outbox.folder / "superseded")
             destination = replace(destination, superseded=replace(destination.superseded, store=kept))
         extended, folder = destination.extended, _successor(destination, outbox)
         if folder:
-            outbox = stack.enter_context(succeeding(outbox.store, folder))
+            outbox = stack.enter_context(succeeding(outbox.store, folder, handover))
         cluster = study.settings.cluster
         command = Command(study.command, str(Path.cwd()), time.time(), remember(cluster), destination.replacing)
         if extended:
             command = replace(command, extends=extended.study)
-        driver = Driver(outbox, command, study.config, cluster, client, logged)
+        driver = Driver(handover, command, study.config, cluster, client, logged)
         if destination.begun or extended:
             store = _described(study, destination, logged)
             _note_other_blocks(study, store.metadata.tiling)
@@ -139,6 +140,8 @@ def run(study: Study, destination: Destination, observer: Observer, client: obje
             driver.carry_on(store, extended, destination.superseded)
         else:
             driver.start(_planning(study, destination, logged), len(study.points) * destination.iterations)
+        if handover.heirs:
+            return replace(destination, heirs=handover.heirs)
         if not folder and successors.successors(outbox.store):
             command.record(outbox)  # so that `resume` follows this command, and not the successor's earlier one
     note_successors(destination.path)

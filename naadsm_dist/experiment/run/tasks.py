@@ -5,10 +5,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from naadsm_dist.experiment.executors.dask.dispatch import Task
+from naadsm_dist.experiment.executors.work import Task
 from naadsm_dist.experiment.run import worker
 from naadsm_dist.results.store.audit import Audit
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.outbox import Outbox
 
 
 class Observer(Protocol):
@@ -59,6 +59,7 @@ class Tasks:
         """
         if task.function is worker.sum_band:
             return []
+        result = result or {}
         band, column = task.arguments[1]
         tiling = self._found.tiling
         if not self._failed and result:
@@ -78,3 +79,7 @@ class Tasks:
     def staffed(self, workers: int) -> None:
         """Tell the observer how many workers are connected."""
         self._observer.staffed(workers)
+
+    def say(self, text: str) -> None:
+        """Pass a message on to the observer."""
+        self._observer.say(text)

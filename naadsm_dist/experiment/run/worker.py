@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from naadsm_dist.code_hash import engine_hash
@@ -15,8 +16,10 @@ from naadsm_dist.experiment.study.from_store import StoredStudy
 from naadsm_dist.results.arrays import iterations_in
 from naadsm_dist.results.labels import relabelled
 from naadsm_dist.results.store import bands
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.format import require_store
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.tiling import parts
+from naadsm_dist.results.store.upkeep.shared_disk import looks
 from naadsm_dist.results.store.writing import BlockFiles
 
 Result = TypeVar("Result")
@@ -38,16 +41,26 @@ def _return_free_memory() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
+def require_own_engine(store: Path) -> None:
+    """Raise ``RunError`` unless the store was begun by the code that this process has."""
+    if require_store(store)["engine_sha256"] != engine_hash():
+        raise RunError("a worker has another version of naadsm-dist than the driver; expected the same one")
+
+
+def _read_study(store: Path) -> StoredStudy:
+    """Read the study in a store. If the store's folder could be shared, it is looked for until it must show."""
+    for _ in looks(store, is_expected=store.parent.is_dir()):
+        with suppress(InputError):
+            require_own_engine(store)
+            return StoredStudy(store)
+    raise RunError(f"a worker cannot read {store}; expected a path that all machines share")
+
+
 def _recorded(outbox: Outbox) -> StoredStudy:
     """Give the study in the store, which each thread reads once in a run. The driver must have the same engine."""
     if getattr(_thread, "outbox", None) != outbox:
-        try:
-            recorded = StoredStudy(outbox.store)
-        except InputError:
-            raise RunError(f"a worker cannot read {outbox.store}; expected a path that all machines share") from None
-        if recorded.attributes["engine_sha256"] != engine_hash():
-            raise RunError("a worker has another version of naadsm-dist than the driver; expected the same one")
-        _thread.outbox, _thread.recorded = outbox, recorded
+        _thread.recorded = _read_study(outbox.store)
+        _thread.outbox = outbox
         _return_free_memory()
     return _thread.recorded
 
@@ -69,6 +82,8 @@ class _Points:
             self.announce(number)
             try:
                 return step(*arguments)
+            except OSError:  # the machine's fault, so the block is tried again
+                raise
             except Exception as error:
                 self.failed[number] = _reason(error)
         return None

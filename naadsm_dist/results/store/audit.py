@@ -13,6 +13,7 @@ from naadsm_dist.results.store.files import file_bytes
 from naadsm_dist.results.store.format import NOT_YET_RUN, PROGRESS, RECEIPTS, ROOT
 from naadsm_dist.results.store.receipts import Check, Receipt, Receipts
 from naadsm_dist.results.store.tiling import Tiling
+from naadsm_dist.results.store.upkeep.shared_disk import refresh
 
 
 @dataclass
@@ -67,6 +68,7 @@ def audit(receipts: Receipts, check: Check, *, finished: bool = False) -> Audit:
     In a store that says it is ``finished``, a receipt that is missing, or lacks a scenario, is damage too.
     """
     store, tiling = receipts.store, receipts.tiling
+    refresh(store / RECEIPTS)  # an earlier audit has looked for those that other machines had yet to write
     bands, columns = tiling.grid
     done, summed = np.zeros((tiling.scenarios, columns), bool), np.zeros(tiling.scenarios, bool)
     found = Audit(tiling, done, summed, dict.fromkeys(tiling.rows, 0))

@@ -4,7 +4,7 @@ The blocks' parts stay in the store, so that it can be extended or repaired.
 """
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,17 +15,22 @@ from naadsm_dist.engine.protocol import Kind
 from naadsm_dist.errors import RunError
 from naadsm_dist.results.arrays import Array
 from naadsm_dist.results.store import shards
-from naadsm_dist.results.store.format import chunk_file
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.format import PROGRESS, chunk_file
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.spool import Spool, SpooledShard
 from naadsm_dist.results.store.tiling import Tiling, parts
+from naadsm_dist.results.store.upkeep.shared_disk import looks
 from naadsm_dist.results.store.writing import part_dtype, part_file
+
+
+class _LostError(RunError):
+    """A block's part cannot be read as it was written."""
 
 
 def _lost(outbox: Outbox, file: str) -> RunError:
     """Make the error for a block's part that is no longer as it was written."""
-    return RunError(f"{outbox.store}: {file} was lost during the run")
+    return _LostError(f"{outbox.store}: {file} was lost during the run")
 
 
 def _failures(outbox: Outbox, arrays: Sequence[Array], receipts: Receipts, band: int) -> dict[int, str]:
@@ -40,6 +45,16 @@ def _failures(outbox: Outbox, arrays: Sequence[Array], receipts: Receipts, band:
                 if not (receipt and file in receipt.files and receipt.is_as_written(outbox.store, file)):
                     raise _lost(outbox, file)
     return failed
+
+
+def _failures_once_seen(outbox: Outbox, arrays: Sequence[Array], receipts: Receipts, band: int) -> dict[int, str]:
+    """Give a band's failures, looking again for any file that a shared disk may be hiding from this machine."""
+    for is_last in looks(outbox.store / PROGRESS):
+        if not is_last:
+            with suppress(_LostError):
+                return _failures(outbox, arrays, receipts, band)
+            outbox.require_open()
+    return _failures(outbox, arrays, receipts, band)
 
 
 def _read_part(outbox: Outbox, file: str, place: int, places: int, part: NDArray[Any]) -> None:
@@ -80,7 +95,7 @@ def sum_band(outbox: Outbox, arrays: Sequence[Array], sizes: Mapping[str, int], 
     """
     tiling = receipts.tiling
     arrays = [array for array in arrays if not array.per_iteration]
-    failed = _failures(outbox, arrays, receipts, band)
+    failed = _failures_once_seen(outbox, arrays, receipts, band)
     files = {}
     with outbox.writing(), closing(Spool(outbox.folder)) as spool:
         for array in arrays:

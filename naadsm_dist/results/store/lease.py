@@ -4,7 +4,8 @@ Each driver has its own folder in the store, its outbox. Every file is written t
 A new driver first removes a dead driver's folder, so any worker that outlived that driver has nothing to rename.
 This needs only that renaming is atomic: many cluster file systems have no locks that span their nodes.
 
-A driver shows other machines that it is alive by a *beat*: it touches a file in its folder every second.
+A driver shows other machines that it is alive by a *beat*: it touches a file in its folder every second. A job array
+has no driver, so its lease is handed over to its jobs.
 """
 
 import json
@@ -14,78 +15,25 @@ import shutil
 import socket
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import psutil
 
-from naadsm_dist.errors import InputError, RunError
+from naadsm_dist.errors import InputError
 from naadsm_dist.paths import moved
-from naadsm_dist.results.store.format import PROGRESS, ROOT
+from naadsm_dist.results.store.format import PROGRESS
+from naadsm_dist.results.store.outbox import Outbox, is_revoked
 from naadsm_dist.results.store.safety import require_no_links
+from naadsm_dist.results.store.upkeep.heirs import HEIRS, Heirs, heirs_of, view_of
 
-_PREFIX, _REVOKED, _OWNER = "driver-", "-", "owner.json"
+_PREFIX, _OWNER = "driver-", "owner.json"
 _BEAT_SECONDS = 1.0
 _WATCH_SECONDS = 15.0  # for a beat, before a driver on another machine is taken for dead
 _LONG_DEAD_SECONDS = 900.0  # more than the clocks of a cluster differ
 _ATTEMPTS = 3
-
-
-@dataclass(frozen=True)
-class Outbox:
-    """The folder in which the holder of the lease writes files, before they are renamed into the store."""
-
-    store: Path
-    folder: Path
-
-    def require_open(self) -> None:
-        """Raise ``RunError`` if the outbox has been revoked, or the store has been moved."""
-        if not self.folder.is_dir():
-            raise RunError(f"{self.store}: was moved, or another run has taken it over") from None
-
-    def within(self, name: str) -> "Outbox":
-        """Make an outbox inside this one, as a driver does for its workers.
-
-        It can be revoked alone, and is also revoked with this one.
-        """
-        (self.folder / name).mkdir()
-        return Outbox(self.store, self.folder / name)
-
-    @contextmanager
-    def writing(self) -> Iterator[None]:
-        """Report a failure to write in the outbox or the store, as when the disk is full, as a ``RunError``."""
-        try:
-            yield
-        except OSError as error:
-            self.require_open()
-            raise RunError(f"{self.store}: cannot be written ({error.strerror})") from None
-
-    def publish(self, files: Mapping[str, bytes | Iterable[bytes]]) -> None:
-        """Put these files in the store, in order. None is moved until all are written. A file may come as a stream."""
-        token = secrets.token_hex(8)
-        temporaries = {name: self.folder / f"{token}.{number}" for number, name in enumerate(files)}
-        with self.writing():
-            try:
-                for name, contents in files.items():
-                    with temporaries[name].open("wb") as file:
-                        file.writelines([contents] if isinstance(contents, bytes) else contents)
-                        if name == ROOT:  # the one file that cannot be made again after a power cut
-                            file.flush()
-                            os.fsync(file.fileno())
-                for name, temporary in temporaries.items():
-                    moved(temporary, self.store / name)
-            except Exception:
-                for temporary in temporaries.values():
-                    temporary.unlink(missing_ok=True)
-                raise
-
-    def revoke(self) -> None:
-        """Remove the outbox, so that nothing more is published from it, even by a writer that is half-way."""
-        with suppress(FileNotFoundError):
-            gone = moved(self.folder, self.folder.with_name(self.folder.name + _REVOKED))
-            shutil.rmtree(gone, ignore_errors=True)
 
 
 def _machine() -> str:
@@ -116,10 +64,8 @@ def _still_beats(folder: Path) -> bool:
     return False
 
 
-def _live_owner(folder: Path) -> str | None:
+def _live_process(folder: Path) -> str | None:
     """Name the process that owns a driver's folder, or give None if it is dead or cannot be identified."""
-    if folder.name.endswith(_REVOKED):  # its removal was interrupted, perhaps in a process that lives on
-        return None
     try:
         owner = json.loads((folder / _OWNER).read_bytes())
         if owner["machine"] == _machine():
@@ -138,9 +84,32 @@ def _folders(store: Path) -> list[Path]:
     return sorted((store / PROGRESS).glob(f"{_PREFIX}*"))
 
 
+def _unrevoked(folders: list[Path]) -> list[Path]:
+    """Leave out the folders that have been revoked, perhaps by a process that lives on."""
+    return [folder for folder in folders if not is_revoked(folder)]
+
+
+def _live_owner(folder: Path) -> str | None:
+    """Name the process or the SLURM jobs that own a driver's folder, or give None if they have ended."""
+    process = _live_process(folder)
+    heirs = None if process else heirs_of(folder)
+    return view_of(heirs).holder if heirs else process
+
+
+def live_process(store: Path) -> str | None:
+    """Name the process that is running this store, or give None if there is none. SLURM is not asked."""
+    return next(filter(None, map(_live_process, _unrevoked(_folders(store)))), None)
+
+
 def live_driver(store: Path) -> str | None:
-    """Name the process that is running this store, or give None if there is none."""
-    return next(filter(None, map(_live_owner, _folders(store))), None)
+    """Name the process or the SLURM jobs that are running this store, or give None if there are none."""
+    return next(filter(None, map(_live_owner, _unrevoked(_folders(store)))), None)
+
+
+def handed_over(store: Path) -> list[tuple[Outbox, Heirs]]:
+    """List the outboxes of a store that were handed to SLURM jobs, whether those are alive or not."""
+    found = ((Outbox(store, folder), heirs_of(folder)) for folder in _unrevoked(_folders(store)))
+    return [(outbox, heirs) for outbox, heirs in found if heirs]
 
 
 def is_unused(folder: Path) -> bool:
@@ -185,12 +154,36 @@ def _beating(folder: Path) -> Iterator[None]:
         stop.set()
 
 
+@dataclass
+class Handover:
+    """The leases that a run holds, and the SLURM jobs, if any, that are to keep them when it ends."""
+
+    outboxes: list[Outbox] = field(default_factory=list)  # the store's, and then that of any successor
+    heirs: Heirs | None = None  # set once they have all been submitted
+
+    def name(self, heirs: Heirs) -> None:
+        """Record the jobs in each outbox. This comes before they are submitted, so that they can always be found."""
+        for outbox in self.outboxes:
+            with outbox.writing():
+                own = heirs.model_copy(update={"path": str(outbox.folder), "inode": outbox.folder.stat().st_ino})
+                draft = outbox.folder / f"{HEIRS}.new"
+                draft.write_text(json.dumps(own.model_dump()), "utf-8")
+                moved(draft, outbox.folder / HEIRS)
+
+
+def _refusal(store: Path, rival: str | None) -> InputError:
+    advice = "`naadsm-dist cancel` it" if handed_over(store) else "stop it"
+    return InputError(f"output.path: {store} is being written by another run ({rival}); wait for it, or {advice}")
+
+
 @contextmanager
-def lease(store: Path) -> Iterator[Outbox]:
+def lease(store: Path, handover: Handover | None = None) -> Iterator[Outbox]:
     """Take the sole right to write to a store, and yield the outbox. Raise ``InputError`` if another run has it.
 
-    Each driver makes its folder before it looks for others, so two cannot both find themselves alone.
+    Each driver makes its folder before it looks for others, so two cannot both find themselves alone. The lease ends
+    with the ``with``, unless the ``handover`` has been given heirs by then.
     """
+    handover = handover or Handover()
     require_no_links(store)
     for _ in range(_ATTEMPTS):
         outbox = Outbox(store, leftovers(store))
@@ -198,14 +191,17 @@ def lease(store: Path) -> Iterator[Outbox]:
             _announce(outbox)  # within the try, since a notebook's process lives on after an interrupt
             with _beating(outbox.folder):
                 others = [folder for folder in _folders(store) if folder != outbox.folder]
-                rival = next(filter(None, map(_live_owner, others)), None)
+                rival = next(filter(None, map(_live_owner, _unrevoked(others))), None)
                 if not rival:
                     for folder in others:
                         Outbox(store, folder).revoke()
+                    handover.outboxes.append(outbox)
                     yield outbox
                     return
         finally:
-            if os.path.isdir(outbox.folder):  # noqa: PTH112 (Path.is_dir raises if the store cannot be entered)
+            if handover.heirs:
+                (outbox.folder / _OWNER).unlink(missing_ok=True)
+            elif os.path.isdir(outbox.folder):  # noqa: PTH112 (Path.is_dir raises if the store cannot be entered)
                 outbox.revoke()
         time.sleep(secrets.randbelow(200) / 1000)  # two that started together have both stepped back
-    raise InputError(f"output.path: {store} is being written by another run ({rival}); wait for it, or stop it")
+    raise _refusal(store, rival)

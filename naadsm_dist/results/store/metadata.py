@@ -18,7 +18,7 @@ from naadsm_dist.results.arrays import MISSING, Array
 from naadsm_dist.results.points import ORDER, SEED
 from naadsm_dist.results.provenance import Coordinate
 from naadsm_dist.results.store.format import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, ROOT_COPY, STUDY, TILING
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.shards import ZSTD_LEVEL, compress
 from naadsm_dist.results.store.tiling import Tiling

@@ -17,7 +17,7 @@ from pydantic import TypeAdapter
 
 from naadsm_dist.results.store.files import file_bytes, file_size
 from naadsm_dist.results.store.format import RECEIPTS, STUDY, tiling_of
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.shards import compress, decompress
 from naadsm_dist.results.store.tiling import Tiling
 

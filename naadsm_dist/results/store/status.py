@@ -1,6 +1,7 @@
 """Find the state of a store, without changing it."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -11,10 +12,12 @@ from naadsm_dist.results.points import VARIED, point_values
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.files import is_packed, record_in
 from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store
-from naadsm_dist.results.store.lease import live_driver
+from naadsm_dist.results.store.lease import handed_over, live_process
 from naadsm_dist.results.store.receipts import Check, Receipts
+from naadsm_dist.results.store.upkeep.heirs import View, quoted_log, view_of
 from naadsm_dist.results.store.upkeep.history import recorded_command
 from naadsm_dist.results.store.upkeep.successors import kind_of, successors
+from naadsm_dist.slurm.queue import tally, why_never
 
 
 @dataclass
@@ -38,6 +41,7 @@ class Status:
     command: str | None  # the latest that asked for this study; None in format 1
     folder: str | None  # where it was given
     successors: list[dict[str, Any]]  # unfinished extensions and replacements: each one's kind, path and status
+    jobs: list[dict[str, Any]]  # of a job array: each one's id, purpose, standing, and tasks in each state
 
 
 def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[dict[str, Any]]:
@@ -52,16 +56,45 @@ def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[d
     return [{"scenario": number, "values": point_values(varied, number), "reason": why} for number, why in failed]
 
 
+def _jobs(view: View) -> list[dict[str, Any]]:
+    """Give SLURM's view of the array and of the job that follows it."""
+    rows = []
+    for job, purpose in ((view.heirs.array, "runs the blocks"), (view.heirs.finisher, "finishes the store")):
+        tasks = [task for task in view.jobs if task.submitted_as == job]
+        standing = tally(tasks) or ("not known" if view.unknown else "ended")
+        never = next(filter(None, map(why_never, {task.reason: task for task in tasks}.values())), None)
+        if never:
+            standing += f"; it can never start ({never})"
+        if job:
+            states = dict(Counter(task.state for task in tasks))
+            rows.append({"id": job, "purpose": purpose, "standing": standing, "states": states})
+    return rows
+
+
+def _last_error(path: Path, view: View | None) -> str | None:
+    """Give the error that the last run recorded. Jobs that ended without recording one have their log quoted."""
+    recorded = record_in(path, LAST_ERROR)
+    if recorded is not None:
+        return recorded.decode("utf-8", "replace")
+    if not view or view.holder:
+        return None
+    quotes = (quoted_log(path, job) for job in (view.heirs.array, view.heirs.finisher) if job)
+    return f"{view.heirs.title} did not finish the store. {next(filter(None, quotes), '')}".rstrip()
+
+
 def status_of(path: Path, check: Check) -> Status:
     """Find whether a store is running, damaged, finished, failed or stopped, and how much of it is done."""
     require_store(path)
     # First, since a run that ends meanwhile must not seem to have stopped.
-    driver = None if is_packed(path) else live_driver(path)
+    driver, view = None, None
+    if not is_packed(path):
+        driver = live_process(path)
+        view = next((view_of(heirs) for _, heirs in handed_over(path)), None)
+        driver = driver or (view.holder if view else None)
     attributes = require_store(path)
     finished = attributes.get("finished") is True
     found = audit(Receipts.of(path, attributes), check, finished=finished)
     tiling = found.tiling
-    last_error = record_in(path, LAST_ERROR)
     command = recorded_command(path)
     signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
     return Status(
@@ -78,11 +111,12 @@ def status_of(path: Path, check: Check) -> Status:
         bytes=found.size,
         failures=_failures(path, attributes, found),
         damaged_files=found.bad_files,
-        last_error=None if last_error is None else last_error.decode("utf-8", "replace"),
+        last_error=_last_error(path, None if finished else view),
         command=command.text if command else None,
         folder=command.folder if command else None,
         successors=[
             {"kind": kind_of(folder), "path": str(folder), **asdict(status_of(folder, Check.SIZES))}
             for folder in ([] if is_packed(path) else successors(path))
         ],
+        jobs=_jobs(view) if view else [],
     )

@@ -5,32 +5,34 @@ from contextlib import AbstractContextManager, contextmanager
 
 import dask.system
 
-from naadsm_dist.experiment.config.settings import ClusterSettings, Existing, Slurm
-from naadsm_dist.experiment.executors.dask.cluster import Cluster
+from naadsm_dist.experiment.config.clusters import ClusterSettings, Existing, Slurm, SlurmAllocation
+from naadsm_dist.experiment.executors.dask.allocation import allocation_cluster
+from naadsm_dist.experiment.executors.dask.cluster import Cluster, Say
 from naadsm_dist.experiment.executors.dask.existing import borrowed_cluster, existing_cluster
 from naadsm_dist.experiment.executors.dask.local import local_cluster
+from naadsm_dist.experiment.executors.dask.slurm import slurm_cluster
 from naadsm_dist.experiment.executors.hosting import silencing_dask
-from naadsm_dist.results.store.lease import Outbox
+from naadsm_dist.results.store.outbox import Outbox
 
 
-def _from_settings(settings: ClusterSettings, outbox: Outbox, most: int) -> AbstractContextManager[Cluster]:
+def _from_settings(settings: ClusterSettings, outbox: Outbox, most: int, say: Say) -> AbstractContextManager[Cluster]:
     if isinstance(settings, Slurm):
-        from naadsm_dist.experiment.executors.dask.slurm import slurm_cluster
-
-        return slurm_cluster(settings, outbox)
+        return slurm_cluster(settings, outbox, say)
+    if isinstance(settings, SlurmAllocation):
+        return allocation_cluster(settings, outbox, say)
     if isinstance(settings, Existing):
-        return existing_cluster(settings)
+        return existing_cluster(settings, say)
     return local_cluster(min(settings.workers or dask.system.CPU_COUNT, most))
 
 
 @contextmanager
-def cluster_for(settings: ClusterSettings, outbox: Outbox, most: int, client: object = None) -> Iterator[Cluster]:
+def cluster_for(settings: ClusterSettings, outbox: Outbox, most: int, client: object, say: Say) -> Iterator[Cluster]:
     """Give the cluster of the user's client, or else the one that the settings ask for, to use in a ``with``.
 
     A local one has at most ``most`` workers.
     """
     if client is not None:
-        yield borrowed_cluster(client)
+        yield borrowed_cluster(client, say)
         return
-    with silencing_dask(), _from_settings(settings, outbox, most) as cluster:
+    with silencing_dask(), _from_settings(settings, outbox, most, say) as cluster:
         yield cluster

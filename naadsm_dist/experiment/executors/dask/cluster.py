@@ -1,13 +1,18 @@
 """What the runner needs of a cluster, and the Dask settings that the local and SLURM clusters share."""
 
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
 import dask
 from distributed import Client
+
+from naadsm_dist.experiment.display.quantities import duration
+
+Say = Callable[[str], None]
 
 LOOPBACK = "127.0.0.1"
 # Left to their defaults, the scheduler's and workers' web servers listen on every interface.
@@ -19,6 +24,7 @@ _DASK_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+_FIRST_REMINDER_SECONDS, _LONGEST_SILENCE_SECONDS = 60.0, 1800.0
 _configuring = threading.Lock()
 
 
@@ -36,9 +42,29 @@ def dask_settings() -> Iterator[None]:
 class Activity:
     """How a run stands, from which a cluster decides whether it needs more workers."""
 
-    workers: int  # connected now
+    workers: int  # connected now, and answering
     blocks_left: int
     tasks_done: int
+    frozen: tuple[str, ...] = ()  # the names of workers that have not answered for so long that they are to be replaced
+
+
+class Reminder:
+    """The times at which a run that is only waiting says so again: after a minute, and then less and less often."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        """Begin a new wait."""
+        self._since, self._next = time.monotonic(), _FIRST_REMINDER_SECONDS
+
+    def due(self) -> str:
+        """Give the length of the wait in words if a reminder is due, and otherwise ""."""
+        waited = time.monotonic() - self._since
+        if waited < self._next:
+            return ""
+        self._next = waited + min(waited, _LONGEST_SILENCE_SECONDS)
+        return duration(waited)
 
 
 class Cluster(Protocol):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from distributed import Client, Security
@@ -10,8 +10,8 @@ from distributed.comm.core import FatalCommClosedError
 from distributed.deploy import Cluster
 
 from naadsm_dist.errors import InputError, RunError
-from naadsm_dist.experiment.config.settings import Existing
-from naadsm_dist.experiment.executors.dask.cluster import Activity
+from naadsm_dist.experiment.config.clusters import Existing
+from naadsm_dist.experiment.executors.dask.cluster import Activity, Reminder, Say
 from naadsm_dist.paths import expanded
 
 _CONNECT_SECONDS = 10
@@ -35,9 +35,19 @@ class _Client(Client):
 class _Existing:
     client: Client
     least_tasks: int
+    say: Say
+    _reminder: Reminder = field(default_factory=Reminder)
 
     def tend(self, activity: Activity) -> None:
-        """Do nothing, since the cluster's owner supplies the workers."""
+        """Say now and then that there is no worker, since only the cluster's owner can supply one."""
+        if activity.workers:
+            self._reminder.reset()
+        waited = self._reminder.due()
+        if waited:
+            self.say(
+                f"The scheduler at {self.client.scheduler.address} has had no worker for {waited}. "
+                "The run waits until its owner, or its adaptive scaling, starts one"
+            )
 
 
 def _security(settings: Existing) -> Security:
@@ -54,7 +64,7 @@ def _security(settings: Existing) -> Security:
 
 
 @contextmanager
-def existing_cluster(settings: Existing) -> Iterator[_Existing]:
+def existing_cluster(settings: Existing, say: Say) -> Iterator[_Existing]:
     """Connect to the scheduler at ``cluster.address``, and disconnect afterwards."""
     security = _security(settings)
     try:
@@ -62,7 +72,7 @@ def existing_cluster(settings: Existing) -> Iterator[_Existing]:
     except (OSError, ValueError, TypeError, RuntimeError, FatalCommClosedError) as error:
         raise RunError(f"cluster.address: cannot connect to {settings.address} ({error})") from None
     with client:
-        yield _Existing(client, settings.workers or 1)
+        yield _Existing(client, settings.workers or _TASKS_TO_GROW_BY, say)
 
 
 def check_client(client: object) -> None:
@@ -79,6 +89,6 @@ def check_client(client: object) -> None:
         raise InputError(f"client: has lost its scheduler; {expected}")
 
 
-def borrowed_cluster(client: Client) -> _Existing:
+def borrowed_cluster(client: Client, say: Say) -> _Existing:
     """Give the cluster of the user's own client, which stays open."""
-    return _Existing(client, _TASKS_TO_GROW_BY)
+    return _Existing(client, _TASKS_TO_GROW_BY, say)
