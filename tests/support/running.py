@@ -86,6 +86,7 @@ class Faults:
     def __init__(self, folder):
         self.folder, self.store, self._started = folder, folder / "out.zarr", []
         self.env = os.environ | {"PYTHONPATH": str(Path(__file__).with_name("injected")), "FAULTS": str(folder)}
+        self.before = []  # a command that the driver is started through
 
     def __enter__(self):
         return self
@@ -121,7 +122,7 @@ class Faults:
         self.set("hold_after_iteration", 12)
         with (self.folder / "said.txt").open("w") as said:
             options = {"cwd": self.folder, "env": self.env, "stdout": said, "stderr": said, "start_new_session": True}
-            driver = psutil.Popen([*COMMAND, *self.arguments(*more)], **options)
+            driver = psutil.Popen([*self.before, *COMMAND, *self.arguments(*more)], **options)
         self._started.append(driver)
         wait_for(lambda: (len(self.held()) >= 2 and blocks_in(self.store)) or driver.poll() is not None)
         assert driver.poll() is None, self.said()

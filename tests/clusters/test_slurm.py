@@ -1,11 +1,9 @@
-"""Against a real SLURM: ``tests/with_slurm python -m pytest tests/experiment/test_slurm.py``."""
+"""``cluster=slurm`` on a real SLURM: ``tests/with_slurm python -m pytest tests/clusters -m slow``."""
 
 import os
 import re
 import signal
-import subprocess
-import sys
-from pathlib import Path
+from contextlib import contextmanager
 
 import psutil
 import pytest
@@ -17,68 +15,24 @@ from naadsm_dist.population.synthetic_farms import synthetic_farms
 from support.farm_builders import EXAMPLE as FARM_EXAMPLE
 from support.running import (
     PATIENCE_SECONDS,
-    SWEEP,
     assert_is_the_sweep,
     assert_point,
     blocks_in,
     command,
     is_alive,
-    sweep_point,
     wait_for,
 )
+from support.slurm import AWKWARD, LOGIN, NEEDS_SLURM, drained, field, job_of, jobs, node_of, restart, slurm, submit
 
-HAS_SLURM = os.environ.get("NAADSM_DIST_TEST_SLURM")
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(not HAS_SLURM, reason="needs the SLURM that tests/with_slurm starts"),
-]
-JOBS = Path(__file__).parents[2] / "jobs"
-AWKWARD = 'it\'s 100%j $(touch oops) `touch oops`; "é".zarr'
+pytestmark = NEEDS_SLURM
 
 
-def slurm(*words, **options):
-    return subprocess.run(words, capture_output=True, text=True, check=True, **options).stdout
-
-
-def jobs():
-    return slurm("squeue", "--noheader", "--format=%A").split()
-
-
-def job_of(process):
-    return process.environ()["SLURM_JOB_ID"]
-
-
-def submit(faults, script, *options):
-    env = faults.env | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    words = ["sbatch", "--parsable", "--output=job.txt", *options, JOBS / script, *SWEEP, f"output.path={AWKWARD}"]
-    words += ["cluster.workers=2"] * (script == "driver.sbatch")
-    return slurm(*words, cwd=faults.folder, env=env).strip()
-
-
-def field(job, name):
-    return re.search(rf"\b{name}=(\S+)", slurm("scontrol", "show", "job", job))[1]
-
-
-def restart(job):
-    """Without SLURM's two minutes of waiting. A node refuses a job that starts in the second that it was killed."""
-    slurm("scontrol", "update", f"JobId={job}", "StartTime=now+2")
-
-
-@pytest.fixture(autouse=True)
-def empty_queue():
-    sweep_point(1)
-    yield
-    if left := jobs():
-        slurm("scancel", *left)
-    wait_for(lambda: not jobs())
-
-
-def test_workers_that_are_cancelled_or_run_out_of_time_are_replaced(faults):
+def test_workers_that_are_cancelled_or_run_out_of_time_are_replaced(faults, assert_as_local):
     faults.store = faults.folder / AWKWARD
     driver = faults.start(
         "cluster=slurm", "cluster.partition=debug", "cluster.account=vets", "cluster.walltime=0:20:00",
-        "cluster.memory=1GB", "cluster.interface=lo", "cluster.directives=--comment=herds",
-        "cluster.setup=export SET_UP=yes",
+        "cluster.memory=1GB", "cluster.driver_interface=br0", "cluster.node_interface=eth0",
+        "cluster.directives=--comment=herds", "cluster.setup=export SET_UP=yes",
     )  # fmt: skip
     cancelled, timed_out = first = faults.held()
     asked = {
@@ -89,6 +43,7 @@ def test_workers_that_are_cancelled_or_run_out_of_time_are_replaced(faults):
         "Comment": "herds",
     }
     assert {name: field(job_of(cancelled), name) for name in asked} == asked and cancelled.environ()["SET_UP"] == "yes"
+    assert {node_of(each) for each in first} == {"n1", "n2"}
     late = job_of(timed_out)
     slurm("scancel", job_of(cancelled))
     slurm("scontrol", "update", f"JobId={late}", "EndTime=now")
@@ -96,8 +51,9 @@ def test_workers_that_are_cancelled_or_run_out_of_time_are_replaced(faults):
     assert field(late, "JobState") in ("TIMEOUT", "COMPLETING")
     faults.release()
     assert driver.wait(PATIENCE_SECONDS) == 0, faults.said()
-    wait_for(lambda: not jobs())
-    assert_is_the_sweep(faults.store)
+    drained()
+    assert_as_local(faults.store)
+    assert f"job {late}" in faults.said() or f", {late}" in faults.said()
     assert not (faults.folder / "oops").exists() and not [*faults.store.rglob("*.pem")]
 
 
@@ -115,8 +71,13 @@ def test_only_the_owner_can_connect_and_an_interrupt_cancels_the_jobs(faults):
     for where, security in ((address, stranger), (address.replace("tls:", "tcp:"), None)):
         with pytest.raises(OSError):
             Client(where, security=security, timeout=1, set_as_default=False)
-    listening = {socket.laddr.ip for socket in psutil.net_connections() if socket.status == psutil.CONN_LISTEN}
-    assert listening == {"127.0.0.1"}
+    listening = {socket.laddr.ip for socket in driver.net_connections() if socket.status == psutil.CONN_LISTEN}
+    for worker in faults.held():
+        table = slurm("nsenter", f"--net=/proc/{worker.pid}/ns/net", "ss", "--listening", "--tcp", "--numeric", "-p")
+        own = {line.split()[3].rpartition(":")[0] for line in table.splitlines() if f"pid={worker.pid}," in line}
+        assert own == {"127.0.0.1", f"10.77.0.{node_of(worker)[1]}"}
+    wait_for(lambda: re.search(r"SLURM jobs? \d+.*: pending \((Resources|Priority)\)", faults.said()))
+    assert listening == {"127.0.0.1", LOGIN}
     os.killpg(driver.pid, signal.SIGINT)
     assert driver.wait(PATIENCE_SECONDS) == 130 and "Traceback" not in faults.said()
     assert slurm("squeue", "--noheader", "--states=PENDING,RUNNING") == ""
@@ -139,17 +100,22 @@ def test_the_jobs_of_a_killed_driver_are_cancelled_by_the_next(faults):
     ("setting", "words"),
     [
         ("cluster.partition=nowhere", "nvalid partition"),
+        ("cluster.partition=short", "can never start (PartitionTimeLimit: it asks for 1:00:00, and short allows 10:00"),
         ("cluster.setup=echo no such module; exit 1", "no such module"),
+        ("cluster.python=/nowhere/python", "/nowhere/python: No such file"),
+        ("cluster.interface=br0", "has no interface br0; expected cluster.node_interface to be one of eth0 (10.77.0."),
+        ("cluster.host=127.0.1.1", "cannot reach the driver at 127.0.1.1:"),
     ],
 )
 def test_jobs_that_cannot_start_end_the_run_with_the_cause(faults, setting, words):
-    done = faults.run("cluster=slurm", "cluster.workers=1", setting)
-    assert done.returncode == 1 and words in done.stderr and "Traceback" not in done.stderr
+    done = command(*faults.arguments("cluster=slurm", "cluster.workers=1", setting), cwd=faults.folder)
+    assert done.returncode == 1 and words in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr
+    assert not jobs("--states=PENDING,RUNNING")
 
 
 def test_the_drivers_script_requeues_itself_at_its_time_limit_and_resumes(faults):
     faults.set("hold_after_iteration", 12)
-    job = submit(faults, "driver.sbatch")
+    job = submit(faults, "driver.sbatch", settings=["cluster.workers=2"])
     workers = wait_for(lambda: len(faults.held()) == 2 and faults.held())
     before = wait_for(lambda: blocks_in(faults.folder / AWKWARD))
     slurm("scancel", "--batch", "--signal=USR1", job)  # as SLURM does shortly before the limit
@@ -157,7 +123,7 @@ def test_the_drivers_script_requeues_itself_at_its_time_limit_and_resumes(faults
     wait_for(lambda: jobs() == [job])
     faults.release()
     restart(job)
-    wait_for(lambda: not jobs())
+    drained()
     assert (field(job, "JobState"), field(job, "Restarts")) == ("COMPLETED", "1"), (
         faults.folder / "job.txt"
     ).read_text()
@@ -173,7 +139,7 @@ def test_the_single_node_script_resumes_when_it_is_requeued(faults):
     wait_for(lambda: field(job, "JobState") == "PENDING")
     faults.release()
     restart(job)
-    wait_for(lambda: not jobs())
+    drained()
     assert field(job, "JobState") == "COMPLETED" and "already done" in (faults.folder / "job.txt").read_text()
     assert_is_the_sweep(faults.folder / AWKWARD)
     assert not (faults.folder / "oops").exists()
@@ -191,3 +157,63 @@ def test_a_sweep_of_the_mhaspread_model_runs(tmp_path):
     done = command("run", *sweep, "seed=1", "cluster=slurm", "cluster.workers=1", "output.path=out.zarr", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert_point(nd.open_results(tmp_path / "out.zarr"), 1, expected)
+
+
+def test_a_driver_whose_name_is_loopback_still_serves_both_nodes(faults):
+    """As on Debian. The site also has a firewall, forbids --mem, and has the user set variables and jobqueue.yaml."""
+    (hosts := faults.folder / "hosts").write_text("127.0.0.1 localhost\n127.0.1.1 login\n")
+    (faults.folder / "jobqueue.yaml").write_text("jobqueue: {slurm: {interface: ib9, queue: nowhere, account: other}}")
+    (wrapper := faults.folder / "a wrapper").write_text('#!/bin/sh\nexport IMAGE="$1"; shift; exec "$@"\n')
+    wrapper.chmod(0o755)
+    faults.env |= {"DASK_CONFIG": str(faults.folder), "SBATCH_PARTITION": "short", "SBATCH_MEM_PER_NODE": "100"}
+    faults.env |= {"SQUEUE_PARTITION": "short", "SCANCEL_PARTITION": "short", "SBATCH_ACCOUNT": "vets"}
+    faults.before = ["unshare", "--mount", "sh", "-ec", 'mount --bind "$0" /etc/hosts; exec "$@"', hosts]
+    with only_port_open(8701):
+        driver = faults.start(
+            "cluster=slurm", "cluster.partition=strict", "cluster.memory_request=per_cpu", "cluster.ports=8701",
+            f"cluster.wrapper='{wrapper}' my.sif ",
+        )  # fmt: skip
+        workers = faults.held()
+        assert {node_of(each) for each in workers} == {"n1", "n2"} and len(jobs()) == 2
+        assert workers[0].environ()["IMAGE"] == "my.sif"
+        asked = {"Partition": "strict", "MinMemoryCPU": "2G", "Account": "vets"}
+        assert {name: field(job_of(workers[0]), name) for name in asked} == asked
+        faults.release()
+        assert driver.wait(PATIENCE_SECONDS) == 0, faults.said()
+    assert f"connect to {LOGIN}:8701" in faults.said() and "SBATCH_ACCOUNT=vets" in faults.said()
+    assert faults.said().count("Submitted") == 1 and not jobs("--states=PENDING,RUNNING")
+    assert_is_the_sweep(faults.store)
+
+
+@contextmanager
+def only_port_open(port):
+    """Between the login node and the others, apart from SLURM's own ports. So no worker can be connected to."""
+    rules = [
+        *(
+            ["priority", "10", end, ports, "lookup", "main"]
+            for end in ("sport", "dport")
+            for ports in ("6817-6818", port)
+        ),
+        ["priority", "20", "to", "10.77.0.0/29", "ipproto", "tcp", "prohibit"],
+    ]
+    for rule in rules:
+        slurm("ip", "rule", "add", *map(str, rule))
+    try:
+        yield
+    finally:
+        for rule in rules:
+            slurm("ip", "rule", "del", *map(str, rule))
+
+
+@pytest.mark.parametrize(
+    ("settings", "status", "words"),
+    [
+        ([], 0, "The site would take it"),
+        (["cluster.partition=strict"], 1, "--mem is not allowed here"),
+        (["cluster.partition=short"], 1, "asks for 01:00:00, and the partition short allows 10:00"),
+    ],
+)
+def test_a_dry_run_asks_the_site(faults, settings, status, words):
+    done = command(*faults.arguments("cluster=slurm", "dry_run=true", *settings), cwd=faults.folder)
+    assert done.returncode == status and words in done.stdout + done.stderr and "#SBATCH --mem=2048M" in done.stdout
+    assert not jobs() and not faults.store.exists()
