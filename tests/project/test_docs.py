@@ -138,12 +138,12 @@ def test_the_examples_of_sweeps_and_analyses(follow):
 
 @follows("docs/clusters.md")
 def test_the_examples_for_slurm_are_valid():
-    """test_slurm.py runs the job scripts."""
+    """tests/clusters runs the job scripts."""
     lines = [shlex.split(line) for block in blocks("sh", "docs/clusters.md") for line in block.splitlines()]
     scripts = [word for words in lines for word in words if word.endswith(".sbatch")]
-    assert [(ROOT / script).exists() for script in scripts] == [True, True]
+    assert [(ROOT / script).exists() for script in scripts] == [True] * 3
     settings = [[word for word in words if re.match(r"[\w.]+=", word)] for words in lines]
-    assert [main(["validate", *words]) for words in settings] == [0, 0, 0]
+    assert [main(["validate", *words]) for words in settings] == [0] * 5
 
 
 @follows("docs/mhaspread.md")
