@@ -19,6 +19,7 @@ from naadsm_dist.experiment.config.request import read_request
 from naadsm_dist.experiment.executors.dask import addresses, allocation, listening
 from naadsm_dist.experiment.executors.dask.slurm import worker_job
 from naadsm_dist.experiment.executors.job_script import inherited_options
+from naadsm_dist.experiment.executors.preview import preview
 from naadsm_dist.slurm.logs import telling_line
 from naadsm_dist.slurm.queue import Job, why_never
 from naadsm_dist.slurm.site import largest_array
@@ -94,6 +95,18 @@ def test_a_bad_setting_is_named(setting, words):
     with pytest.raises(InputError, match=setting.partition("=")[0]) as raised:
         read_request(["cluster=slurm", f"cluster.{setting}"])
     assert words in str(raised.value)
+
+
+def test_a_directive_cannot_make_the_finishing_job_an_array():
+    assert cluster("slurm_array", directives="--wait-all-nodes=1")
+    with pytest.raises(InputError, match=r"cluster.directives.*expected no --array"):
+        cluster("slurm_array", directives=["--qos=low", "--array=0-9"])
+
+
+def test_a_sites_script_can_be_seen_on_a_laptop(site, tmp_path):
+    site.absent.add("sbatch")
+    script, verdict = preview(cluster(interface="ib0"), tmp_path / "out.zarr", 4)
+    assert "tls://HOST:PORT" in script and "--interface=ib0" in script and "was not asked" in verdict
 
 
 def test_the_keys_that_were_released_are_enough():

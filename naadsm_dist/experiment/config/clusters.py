@@ -7,7 +7,7 @@ import re
 import shlex
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator
 
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.scenario.fields import ONE_OR_SEVERAL, Frozen, Label, Labels, PositiveCount
@@ -116,6 +116,13 @@ class SlurmArray(InJobs):
 
     kind: Literal["slurm_array"]
     array_size: PositiveCount | None = None
+
+    @field_validator("directives")
+    @classmethod
+    def _leave_the_array_to_us(cls, directives: tuple[str, ...]) -> tuple[str, ...]:
+        if any(re.search(r"(^|\s)(--array|--wait|-W)([=\s]|$)|^-a", directive) for directive in directives):
+            raise ValueError("expected no --array or --wait; cluster.array_size and cluster.workers shape the array")
+        return directives
 
 
 class SlurmAllocation(OnNodes, Network):

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -45,7 +46,10 @@ def _verdict(script: JobScript) -> str:
 
 
 def _contact(settings: Slurm | SlurmAllocation, credentials: Path | None) -> Contact:
-    return Contact(settings.host or listening_address(settings), "PORT", credentials)
+    """Say where workers would connect. The address is looked up only on a machine that could be the driver's."""
+    could_drive = shutil.which("sbatch") if isinstance(settings, Slurm) else allocated_cores()
+    address = listening_address(settings) if could_drive else "HOST"
+    return Contact(settings.host or address, "PORT", credentials)
 
 
 def _array(settings: SlurmArray, outbox: Outbox, blocks: int) -> Iterator[str]:
@@ -81,7 +85,7 @@ def preview(settings: ClusterSettings, store: Path, blocks: int) -> Iterator[str
         yield _verdict(script)
     elif isinstance(settings, SlurmAllocation):
         cores = allocated_cores()
-        contact = _contact(settings, outbox.folder / "tls") if cores else Contact("HOST", "PORT", outbox.folder / "tls")
+        contact = _contact(settings, outbox.folder / "tls")
         workers = min(cores[0], settings.workers or cores[0]) if cores else 1
         command = srun_command(settings, contact, 0, workers)
         yield f"The command that starts the first node's workers:\n{shlex.join(command)}"

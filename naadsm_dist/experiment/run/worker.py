@@ -17,7 +17,7 @@ from naadsm_dist.results.arrays import iterations_in
 from naadsm_dist.results.labels import relabelled
 from naadsm_dist.results.store import bands
 from naadsm_dist.results.store.format import require_store
-from naadsm_dist.results.store.outbox import Outbox
+from naadsm_dist.results.store.outbox import DiskError, Outbox
 from naadsm_dist.results.store.tiling import parts
 from naadsm_dist.results.store.upkeep.shared_disk import looks
 from naadsm_dist.results.store.writing import BlockFiles
@@ -53,7 +53,7 @@ def _read_study(store: Path) -> StoredStudy:
         with suppress(InputError):
             require_own_engine(store)
             return StoredStudy(store)
-    raise RunError(f"a worker cannot read {store}; expected a path that all machines share")
+    raise DiskError(f"a worker cannot read {store}; expected a path that all machines share")
 
 
 def _recorded(outbox: Outbox) -> StoredStudy:

@@ -36,10 +36,15 @@ def task_count(settings: SlurmArray, blocks: int) -> int:
     return min(blocks, settings.array_size or blocks, largest_array())
 
 
+def _options(settings: SlurmArray, name: str) -> list[str]:
+    """Give the options that both jobs have. Either can carry on after pre-emption, so it asks to be requeued."""
+    return [f"--job-name={name}"] if "--no-requeue" in settings.directives else ["--requeue", f"--job-name={name}"]
+
+
 def array_job(settings: SlurmArray, outbox: Outbox, name: str, tasks: int) -> JobScript:
-    """Give the script of the array. A task that is pre-empted is requeued, where the site allows that."""
+    """Give the script of the array."""
     command = python_command(settings, f"{__package__}.task", *_where(outbox), f"--tasks={tasks}")
-    options = ["--requeue", f"--job-name={name}", f"--array=0-{tasks - 1}%{settings.workers}"]
+    options = [*_options(settings, name), f"--array=0-{tasks - 1}%{settings.workers}"]
     return JobScript(settings, 1, f'{command} --task "$SLURM_ARRAY_TASK_ID"', outbox.store / LOGS, options, True)
 
 
@@ -50,7 +55,7 @@ def finishing_job(settings: SlurmArray, outboxes: Sequence[Outbox], heirs: Heirs
     command = python_command(
         settings, f"{__package__}.finisher", *arguments, f"--array={heirs.array}", f"--tasks={tasks}"
     )
-    options = ["--requeue", f"--job-name={heirs.name}", *on_cluster(heirs.cluster)]
+    options = [*_options(settings, heirs.name), *on_cluster(heirs.cluster)]
     options += [f"--dependency=afterany:{heirs.array}"] if heirs.array else []
     return JobScript(settings, 1, command, outbox.store / LOGS, options)
 
