@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+import llvmlite
 import numba
 import numpy as np
 import platformdirs
@@ -16,14 +17,18 @@ from numba.core import event
 
 from naadsm_dist import code_hash
 
+WAITING = "naadsm_dist:waiting"  # the event, among numba's, of waiting while another process compiles
+
 
 def _folder_name() -> str:
     """Name the cache's folder by a hash of the compiled code's source, and of the compiler's versions and settings.
 
     numba alone does not notice a change to a callee in another file.
     """
-    versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, int(numba.config.OPT)
-    return hashlib.sha256(repr((*versions, code_hash.compiled_hash())).encode()).hexdigest()[:20]
+    config = numba.config
+    versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
+    settings = config.BOUNDSCHECK, repr(config.OPT), config.DEBUGINFO_DEFAULT, config.USING_SVML
+    return hashlib.sha256(repr((*versions, *settings, code_hash.compiled_hash())).encode()).hexdigest()[:20]
 
 
 @cache
@@ -49,7 +54,7 @@ def cache_folder() -> Path | None:
 
 @contextmanager
 def on_compile(announce: Callable[[], None]) -> Iterator[None]:
-    """Call ``announce`` once if anything has to be compiled, rather than loaded from the cache."""
+    """Call ``announce`` once if anything has to be compiled, by this process or by one that it waits for."""
 
     class Listener(event.Listener):
         """A listener to numba that announces only its first compilation."""
@@ -65,5 +70,6 @@ def on_compile(announce: Callable[[], None]) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             """Ignore the end of a compilation. numba requires the method."""
 
-    with event.install_listener("numba:compile", Listener()):
+    listener = Listener()
+    with event.install_listener("numba:compile", listener), event.install_listener(WAITING, listener):
         yield

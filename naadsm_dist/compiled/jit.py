@@ -7,6 +7,7 @@ import numba
 from numba.core import types
 
 from naadsm_dist.compiled.cache import cache_folder
+from naadsm_dist.compiled.entries import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -49,10 +50,7 @@ def inlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk together with all it calls."""
-    folder = cache_folder()
-    # numba reads this global setting while it decorates; other packages keep their own.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return numba.njit(cache=folder is not None, nogil=True, **_SETTINGS)(function)
-    finally:
-        numba.config.CACHE_DIR = theirs
+    compiled, folder = numba.njit(nogil=True, **_SETTINGS)(function), cache_folder()
+    if folder and not numba.config.DISABLE_JIT:
+        keep_on_disk(compiled, folder)
+    return compiled
