@@ -41,6 +41,10 @@ class RunError(RuntimeError):
     """
 
 
+class LimitError(RunError):
+    """The ``RunError`` for work that a limit on the process has stopped, such as ``ulimit -v``."""
+
+
 class InputWarning(UserWarning):
     """The warning given for input that can be used, but does not mean quite what it seems to say.
 

@@ -1,4 +1,9 @@
-"""The limits on input, which docs/files.md lists. Each is above what a real study needs."""
+"""The limits on input, which docs/files.md lists, and the memory that compiling takes.
+
+Each limit is above what a real study needs.
+"""
+
+COMPILING_BYTES = 600 * 10**6  # the peak of a process that compiles the larger engine; see docs/speed.md
 
 MOST_TABLE_BYTES = 2 * 10**9  # of a population or its events
 MOST_SCENARIO_BYTES = 32 * 10**6

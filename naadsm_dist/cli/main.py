@@ -26,6 +26,9 @@ from naadsm_dist.cli import (
     validate,
 )
 from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes, suggest
+from naadsm_dist.ulimits.blame import explained
+from naadsm_dist.ulimits.thrift import thrifty
+from naadsm_dist.ulimits.watcher import watched
 
 COMMANDS = {
     "run": run,
@@ -74,8 +77,11 @@ def _options(arguments: Sequence[str]) -> argparse.Namespace:
     return args
 
 
-def _say(kind: str, text: object) -> None:
-    print(f"{kind}: {text}", file=sys.stderr)
+def _lines(error: Exception) -> Sequence[str]:
+    """Word an error, with a line for each problem."""
+    if isinstance(error, InputError):
+        return error.problems
+    return [f"out of memory: {error}"] if isinstance(error, MemoryError) else str(error).splitlines()
 
 
 def _execute(arguments: Sequence[str]) -> None:
@@ -92,7 +98,7 @@ def _execute(arguments: Sequence[str]) -> None:
             show_other(message, category, *where)
         elif str(message) not in said:
             said.add(str(message))
-            _say("note", message)
+            print(f"note: {message}", file=sys.stderr)
 
     with warnings.catch_warnings(), keeping_notes():
         warnings.simplefilter("always", InputWarning)
@@ -109,21 +115,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    errors = sys.stderr
     try:
-        _execute(sys.argv[1:] if arguments is None else arguments)
-    except InputError as error:
-        for problem in error.problems:
-            _say("error", problem)
-        return _BAD_INPUT
+        if arguments is None:  # the process is ours, so it may fork
+            arguments, errors = sys.argv[1:], watched()
+        with thrifty():
+            _execute(arguments)
     except BrokenPipeError:  # as when the output goes to `head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
-    except (RunError, OSError, MemoryError) as error:
-        lines = [f"out of memory: {error}"] if isinstance(error, MemoryError) else str(error).splitlines()
-        for line in lines:
-            _say("error", line)
-        return _FAILED
     except KeyboardInterrupt as interrupt:
-        _say("error", str(interrupt) or "interrupted before the work was finished")
+        print(f"error: {str(interrupt) or 'interrupted before the work was finished'}", file=errors)
         return _SIGNALLED + getattr(interrupt, "signal", signal.SIGINT)
+    except Exception as raised:
+        error = explained(raised) or raised
+        if not isinstance(error, InputError | RunError | OSError | MemoryError):
+            raise
+        for line in _lines(error):
+            print(f"error: {line}", file=errors)
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
     return 0

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from naadsm_dist.errors import InputError, RunError, keeping_notes
 from naadsm_dist.experiment.executors.hosting import keeping_dask_logging, uninterrupted
+from naadsm_dist.ulimits.blame import naming_limits
+from naadsm_dist.ulimits.thrift import thrifty
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,7 +151,8 @@ def run(
     InputError
         If an argument or any point is not valid, or the store holds another study. The store is left untouched.
     RunError
-        If some scenarios fail, or the cluster is lost. The rest are kept, for ``open_results(path, partial=True)``.
+        If some scenarios fail, the cluster is lost, or a limit such as ``ulimit -v`` stops the work. The rest are kept,
+        for ``open_results(path, partial=True)``.
 
     Examples
     --------
@@ -183,7 +186,7 @@ def run(
         "chunk_size": chunk_size,
     }
     try:
-        with keeping_dask_logging, keeping_notes():
+        with keeping_dask_logging, keeping_notes(), naming_limits(), thrifty(own_process=False):
             return _run(arguments, client, progress)
     except (InputError, RunError) as error:
         error.args = tuple(map(_reworded, error.args))

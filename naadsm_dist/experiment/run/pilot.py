@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from naadsm_dist.engine.protocol import Model
 from naadsm_dist.experiment.config.settings import Output
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.experiment.run.costs import Cost, Timing, counted, stored_sizes, timed
@@ -20,14 +21,32 @@ from naadsm_dist.experiment.run.isolation import CrashError, isolated
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.ulimits.blame import blamed, blamed_for_text, naming_limits, too_low
+from naadsm_dist.ulimits.thrift import thrifty
 
 _MOST_POINTS, _MOST_CRASHES = 24, 2
 _WORK, _TIMED_SECONDS = 0.3, 3.0  # for all the points: nominal seconds to count, and real ones for a dry run to time
 _COMPILING = "Compiling the engine. This takes about a minute, and only the first run does it."
+_READY = "ready"
 
 _Say = Callable[[str], None]
 _Measure = Callable[..., Cost | Timing]  # of a model, a scenario, a seed, and the work or the seconds allowed
 _Trial = tuple[_Measure, Scenario, int, float]
+
+
+def _compile(tell: Callable[[Any], None], model: Model, first: Scenario, output: Output) -> None:
+    """Compile the engine, or load it. A failure is left for a worker to report, unless a limit is its cause."""
+    from naadsm_dist.compiled.cache import on_compile
+
+    try:
+        with on_compile(partial(tell, _COMPILING)):
+            short = first.model_copy(update={"max_days": 1})
+            simulated = model.prepare(short).run(0, 1, 2)
+            for results in ([simulated], [simulated, simulated]):  # joined rows can lie differently in memory
+                stored_sizes(model, short, output.daily, results)
+    except Exception as error:
+        if blamed(error):
+            raise
 
 
 def _fly(
@@ -38,14 +57,10 @@ def _fly(
     None is told for a trial that fails, since a worker will meet that failure and report it. It is told too for a
     trial that is skipped, because single iterations have used twice what was allowed for all the trials of its kind.
     """
-    from naadsm_dist.compiled.cache import on_compile
-
-    model = model_for(population, unit_states=output.unit_states)
-    with on_compile(partial(tell, _COMPILING)), suppress(Exception):
-        short = first.model_copy(update={"max_days": 1})
-        simulated = model.prepare(short).run(0, 1, 2)
-        for results in ([simulated], [simulated, simulated]):  # joined rows can lie differently in memory
-            stored_sizes(model, short, output.daily, results)
+    with naming_limits(), thrifty():
+        model = model_for(population, unit_states=output.unit_states)
+        _compile(tell, model, first, output)
+    tell(_READY)
     left: dict[_Measure, float] = {}
     for measure, _, _, allowed in trials:
         left[measure] = left.get(measure, 0) + 2 * allowed
@@ -81,15 +96,22 @@ def _flying(
     def gather(messages: Iterator[Any]) -> bool:
         """Collect what a process finds, and say whether the pilot is over.
 
-        It goes on only if the process crashed with nothing measured and some trials still to make.
+        It goes on only if the process crashed with nothing measured and some trials still to make. If a limit ended
+        it before the engine was ready, a worker would fare no better, so that is raised.
         """
+        is_ready = False
         try:
             for message in messages:
-                if isinstance(message, str):
+                if message == _READY:
+                    is_ready = True
+                elif isinstance(message, str):
                     say(message)
                 else:
                     found.append(message)
-        except CrashError:
+        except CrashError as crash:
+            met = blamed_for_text(str(crash))
+            if met and not is_ready:
+                raise too_low(met) from None
             found.append(None)
             return any(found) or len(found) >= len(trials)
         return True

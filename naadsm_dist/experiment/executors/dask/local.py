@@ -18,8 +18,9 @@ from naadsm_dist.experiment.executors.dask.cluster import (
     Activity,
     dask_settings,
 )
-from naadsm_dist.experiment.executors.dask.worker_process import start_worker
+from naadsm_dist.experiment.executors.dask.worker_process import limits_met, start_worker
 from naadsm_dist.experiment.executors.hosting import uninterrupted
+from naadsm_dist.ulimits.blame import too_low
 
 _RESTART_SECONDS = 300
 _LOOK_SECONDS = 0.05
@@ -62,12 +63,15 @@ class _Local:
         statuses = {process: process.poll() for process in self._processes}
         self._deaths += [status for status in statuses.values() if status is not None]
         self._processes = [process for process, status in statuses.items() if status is None]
+        for met in filter(None, map(limits_met, self._deaths)):
+            raise too_low(met)  # another worker would meet it too
         usual = {name: str(value) for name, value in (WORKER_ENVIRONMENT | _ONE_THREAD).items()}
         while len(self._processes) < self._wanted:
             self._processes.append(start_worker(self._options, self._config, usual | dict(os.environ)))
 
     def tend(self, activity: Activity) -> None:
         """Replace any worker that has died. Raise ``RunError`` if there has been no worker for too long."""
+        os.close(os.open(os.devnull, os.O_RDONLY))  # with no file to spare, the scheduler would silently accept nobody
         if activity.workers:
             self._last_seen = time.monotonic()
         elif time.monotonic() - self._last_seen > _RESTART_SECONDS:
