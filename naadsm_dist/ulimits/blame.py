@@ -25,7 +25,10 @@ _SIGNS = (
     ),
 )
 _KILLED = r"died \(Killed|status -9\b"
-_CRASHED = r"died \((?:Aborted|Segmentation|Bus error|exit status)|die as they start|worker was lost|load shared object"
+_CRASHED = (
+    r"died \((?:Aborted|Segmentation|Bus error|exit status)|die as they start|worker was lost|load shared object"
+    r"|without exception set|without setting an exception"
+)
 # Native code that is refused memory crashes without a word. Under a larger limit than this, a crash has another cause.
 _SMALL_BYTES = 4 * 2**30
 _NEAR_BYTES = 16 * 2**20

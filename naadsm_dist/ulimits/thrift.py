@@ -9,8 +9,9 @@ import mmap
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from naadsm_dist.ulimits.in_force import MEMORY, low_limits
 
@@ -21,31 +22,36 @@ _FEW_THREADS = {
     "JE_ARROW_MALLOC_CONF": "background_thread:false",
 }
 _SMALL_POOLS = {"DASK_NUM_WORKERS": "2", "ZARR_THREADING__MAX_WORKERS": "2"}
-_NO_RESERVES = {"MALLOC_ARENA_MAX": "1", "MALLOC_TOP_PAD_": str(2**17), "ARROW_DEFAULT_MEMORY_POOL": "system"}
+_SMALL_HEAPS = {"MALLOC_ARENA_MAX": "1", "MALLOC_TOP_PAD_": str(2**17), "ARROW_DEFAULT_MEMORY_POOL": "system"}
+_RESERVE_BYTES = 3 * 2**20  # freed at the end, since it takes memory to report that there is none
 _M_ARENA_MAX = -8  # in glibc's malloc.h
-_LOADERS_OF_BLAS = ("scipy.linalg", "scipy.special")
-_BLAS_BYTES = 64 * 2**20  # the library and its first buffer
+# NumPy and SciPy each have an OpenBLAS: the modules that load it, and the room for the libraries and its first buffer.
+_BLAS_BYTES = {("numpy",): 80 * 2**20, ("scipy.linalg", "scipy.special"): 64 * 2**20}
+_BUFFER_BYTES = 40 * 2**20  # with the libraries' own data
 
 
 class _RoomForBlas:
-    """An import hook that finds nothing. SciPy's OpenBLAS asks for its buffer for ever, so this fails in its place."""
+    """An import hook that fails before OpenBLAS can. Refused its buffer, that exits, or asks again for ever."""
 
     def find_spec(self, name: str, *_: object) -> None:
         """Raise ``MemoryError`` if this import would load OpenBLAS, and there is no room for it."""
-        if name in _LOADERS_OF_BLAS and not any(loader in sys.modules for loader in _LOADERS_OF_BLAS):
-            try:
-                mmap.mmap(-1, _BLAS_BYTES, access=mmap.ACCESS_COPY).close()
-            except OSError as error:
-                raise MemoryError("there is no room to load SciPy") from error
+        for loaders, size in _BLAS_BYTES.items():
+            if name in loaders and not any(loader in sys.modules for loader in loaders):
+                try:
+                    # Only the buffer is written to, so only that counts as data.
+                    with mmap.mmap(-1, size - _BUFFER_BYTES), mmap.mmap(-1, _BUFFER_BYTES, access=mmap.ACCESS_COPY):
+                        pass
+                except OSError as error:
+                    raise MemoryError(f"there is no room to load {name}") from error
 
 
 def _environment(own_process: bool) -> dict[str, str]:
     """Choose the variables that suit the limits. Those of Dask and Zarr would outlast a call in a user's process."""
-    chosen = {}
+    chosen: dict[str, str] = {}
     if low_limits(f"{MEMORY}u"):
         chosen |= _FEW_THREADS | (_SMALL_POOLS if own_process else {})
     if low_limits(MEMORY):
-        chosen |= _NO_RESERVES
+        chosen |= _SMALL_HEAPS
     if low_limits("f"):
         chosen["PYTHONDONTWRITEBYTECODE"] = "1"  # Python would keep a file that was cut short, and later fail on it
     return chosen
@@ -56,8 +62,9 @@ def thrifty(*, own_process: bool = True) -> Iterator[None]:
     """Have the libraries that are loaded meanwhile, and new processes, reserve little. The user's own settings win."""
     added = {name: value for name, value in _environment(own_process).items() if name not in os.environ}
     os.environ.update(added)
-    hook = _RoomForBlas()
+    hook, reserve = _RoomForBlas(), None
     if low_limits(MEMORY):
+        reserve = mmap.mmap(-1, _RESERVE_BYTES, access=mmap.ACCESS_COPY)
         sys.meta_path.insert(0, hook)
     if "MALLOC_ARENA_MAX" in added:  # glibc read its variables as this process started
         with suppress(AttributeError, OSError):
@@ -67,10 +74,27 @@ def thrifty(*, own_process: bool = True) -> Iterator[None]:
     try:
         yield
     finally:
+        if reserve is not None:
+            reserve.close()
         with suppress(ValueError):
             sys.meta_path.remove(hook)
         for name in added:
             os.environ.pop(name, None)
+
+
+def require_spare(files: int) -> None:
+    """Under a low limit, raise the system's error unless this many files can be opened and a thread can be started.
+
+    Dask loses a connection or a result for which it has no file or no thread, and then waits for it for ever.
+    """
+    if low_limits("n"):
+        with ExitStack() as opened:
+            for _ in range(files):
+                opened.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+    if low_limits(f"{MEMORY}u"):
+        thread = threading.Thread()
+        thread.start()
+        thread.join()
 
 
 def child_stderr() -> int | None:

@@ -38,8 +38,11 @@ def _become_watched(parent: int, pipe: int) -> TextIO:
 
     def holding(hook: Callable[..., object]) -> Callable[..., None]:
         def call(*arguments: object) -> None:
-            with redirect_stderr(held):
-                hook(*arguments)
+            try:
+                with redirect_stderr(held):
+                    hook(*arguments)
+            except MemoryError:
+                os.write(2, b"MemoryError\n")
 
         return call
 

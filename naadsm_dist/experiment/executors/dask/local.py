@@ -1,5 +1,6 @@
 """Workers on this machine, which listen on loopback only."""
 
+import logging
 import os
 import subprocess
 import time
@@ -20,12 +21,19 @@ from naadsm_dist.experiment.executors.dask.cluster import (
 )
 from naadsm_dist.experiment.executors.dask.worker_process import limits_met, start_worker
 from naadsm_dist.experiment.executors.hosting import uninterrupted
-from naadsm_dist.ulimits.blame import too_low
+from naadsm_dist.ulimits.blame import blamed, too_low
+from naadsm_dist.ulimits.in_force import low_limits
+from naadsm_dist.ulimits.thrift import require_spare
 
 _RESTART_SECONDS = 300
 _LOOK_SECONDS = 0.05
 _FAILED_ROUNDS = 3  # the run stops once all its workers have died this many times over before any has connected
+_SCHEDULER_FILES = 14  # that the scheduler and its client keep open, besides one for each worker
 _ONE_THREAD = {"OMP_NUM_THREADS": 1, "MKL_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1}
+
+
+def _is_not_of_a_limit(record: logging.LogRecord) -> bool:
+    return not (record.exc_info and record.exc_info[1] and blamed(record.exc_info[1]))
 
 
 class _Local:
@@ -43,6 +51,10 @@ class _Local:
 
     def start(self) -> None:
         """Start the scheduler, connect to it, and start the workers' processes."""
+        require_spare(files=_SCHEDULER_FILES + self._wanted)
+        if low_limits("n"):  # asyncio logs a traceback for each connection that it cannot accept yet
+            logging.getLogger("asyncio").addFilter(_is_not_of_a_limit)
+            self._opened.callback(logging.getLogger("asyncio").removeFilter, _is_not_of_a_limit)
         # A login node's other users share its loopback.
         listening = {"host": LOOPBACK, "protocol": "tls://", "dashboard_address": ANY_LOOPBACK_PORT}
         listening["security"] = Security.temporary()
@@ -71,7 +83,7 @@ class _Local:
 
     def tend(self, activity: Activity) -> None:
         """Replace any worker that has died. Raise ``RunError`` if there has been no worker for too long."""
-        os.close(os.open(os.devnull, os.O_RDONLY))  # with no file to spare, the scheduler would silently accept nobody
+        require_spare(files=1)
         if activity.workers:
             self._last_seen = time.monotonic()
         elif time.monotonic() - self._last_seen > _RESTART_SECONDS:
@@ -108,4 +120,7 @@ def local_cluster(workers: int) -> Iterator[_Local]:
         cluster.wait_for_workers()
         yield cluster
     finally:
-        uninterrupted(cluster.close)
+        try:
+            uninterrupted(cluster.close)
+        except RuntimeError:  # no thread could be started for it
+            cluster.close()
