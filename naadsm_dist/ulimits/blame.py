@@ -50,8 +50,9 @@ def blamed_for_text(text: str) -> list[Limit]:
     if "No usable temporary directory" in text:  # Python tries to write a file in each
         return low_limits("nf")
     if re.search(_KILLED, text):
-        times = os.times()  # the system kills a process that reaches a hard limit on time
-        return [limit for limit in limits("t") if times.children_user + times.children_system > limit.value - 0.5]
+        # The system kills a process at a hard limit on time. It counts by ticks, so it can find more than is reported.
+        times = os.times()
+        return [limit for limit in limits("t") if times.children_user + times.children_system > limit.value / 2]
     if re.search(_CRASHED, text):
         return [limit for limit in limits(MEMORY) if limit.value <= _SMALL_BYTES]
     return []

@@ -77,6 +77,12 @@ def test_other_failures_are_not(error, limit):
     assert blame.explained(error) is None
 
 
+def test_a_killed_child_is_put_down_to_time_though_less_than_the_limit_is_reported(limit, monkeypatch):
+    limit(CPU=20)
+    monkeypatch.setattr(os, "times", lambda: os.times_result((0, 0, 16, 1, 0)))
+    assert "ulimit -t 20 (" in str(blame.explained(CrashError(-9)))
+
+
 def test_a_generous_limit_is_not_blamed_for_a_crash_or_a_thread(limit):
     limit(AS=64 * 2**30)
     assert blame.explained(CrashError(-11)) is None
