@@ -13,4 +13,5 @@
 #SBATCH --time=04:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append
+#SBATCH --propagate=NONE
 exec naadsm-dist run cluster=slurm_allocation "$@"

@@ -13,6 +13,7 @@
 #SBATCH --requeue
 #SBATCH --signal=B:USR1@120
 #SBATCH --open-mode=append
+#SBATCH --propagate=NONE
 set -u
 most_requeues=50
 out_of_time=false

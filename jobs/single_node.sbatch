@@ -14,4 +14,5 @@
 #SBATCH --time=04:00:00
 #SBATCH --requeue
 #SBATCH --open-mode=append
+#SBATCH --propagate=NONE
 exec naadsm-dist run "cluster.workers=${SLURM_CPUS_PER_TASK:?submit this script with sbatch}" "$@"

@@ -21,6 +21,7 @@ _WITHOUT_EFFECT_ON_RESULTS = (
     "experiment/executors",
     "results/naadsm",
     "slurm",
+    "ulimits",
 )
 
 _STRING_OR_COMMENT = re.compile(

@@ -4,7 +4,7 @@ import sys
 
 import dask.system
 
-from naadsm_dist.experiment.config.clusters import SlurmAllocation
+from naadsm_dist.experiment.config.clusters import InJobs, SlurmAllocation
 from naadsm_dist.experiment.display.quantities import counted, duration, size
 from naadsm_dist.experiment.executors.dask.allocation import allocated_cores
 from naadsm_dist.experiment.executors.preview import preview
@@ -15,6 +15,7 @@ from naadsm_dist.experiment.run.plan import Planner
 from naadsm_dist.experiment.run.runner import extended_tiling
 from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.study import Study
+from naadsm_dist.limits import COMPILING_BYTES
 from naadsm_dist.results.points import point_name
 from naadsm_dist.results.store.audit import audit
 from naadsm_dist.results.store.receipts import Check
@@ -66,6 +67,8 @@ def _print_estimates(planner: Planner, destination: Destination, tiling: Tiling,
     print(f" ({duration(seconds)} of one core), once they have started")
     print(f"Memory: about {size(planner.worker_bytes(tiling, timing))} for each worker", end="")
     print(f" ({size(planner.most_worker_bytes(tiling, timing))} if an outbreak lasts until max_days)")
+    if isinstance(study.settings.cluster, InJobs):
+        print(f"  and {size(COMPILING_BYTES)} for the first on each kind of processor, which compiles for the others")
     files = (
         planner.files(tiling) + to_store.description(study, destination.seed, tiling, destination.order).count_files()
     )

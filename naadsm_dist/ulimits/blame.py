@@ -24,6 +24,7 @@ _SIGNS = (
         MEMORY,
     ),
 )
+_OF_A_JOB = re.compile(r"^.*(SLURM job|\.log says: ).*$", re.MULTILINE)  # which ran under limits of its own
 _KILLED = r"died \(Killed|status -9\b"
 _CRASHED = (
     r"died \((?:Aborted|Segmentation|Bus error|exit status)|die as they start|worker was lost|load shared object"
@@ -44,6 +45,7 @@ def _could_be_met(limit: Limit) -> bool:
 
 def blamed_for_text(text: str) -> list[Limit]:
     """List the limits that a message or a traceback points to. There are two if it fits either."""
+    text = _OF_A_JOB.sub("", text)
     for sign, flags in _SIGNS:
         if re.search(sign, text):
             return [limit for limit in limits(flags) if _could_be_met(limit)]

@@ -28,6 +28,7 @@ _M_ARENA_MAX = -8  # in glibc's malloc.h
 # NumPy and SciPy each have an OpenBLAS: the modules that load it, and the room for the libraries and its first buffer.
 _BLAS_BYTES = {("numpy",): 80 * 2**20, ("scipy.linalg", "scipy.special"): 64 * 2**20}
 _BUFFER_BYTES = 40 * 2**20  # with the libraries' own data
+_added: set[str] = set()  # the names of the variables that are set only because of a limit
 
 
 class _RoomForBlas:
@@ -62,6 +63,7 @@ def thrifty(*, own_process: bool = True) -> Iterator[None]:
     """Have the libraries that are loaded meanwhile, and new processes, reserve little. The user's own settings win."""
     added = {name: value for name, value in _environment(own_process).items() if name not in os.environ}
     os.environ.update(added)
+    _added.update(added)
     hook, reserve = _RoomForBlas(), None
     if low_limits(MEMORY):
         reserve = mmap.mmap(-1, _RESERVE_BYTES, access=mmap.ACCESS_COPY)
@@ -80,6 +82,12 @@ def thrifty(*, own_process: bool = True) -> Iterator[None]:
             sys.meta_path.remove(hook)
         for name in added:
             os.environ.pop(name, None)
+        _added.difference_update(added)
+
+
+def users_environment() -> dict[str, str]:
+    """Give the environment without what ``thrifty`` has added, for a job that will run under other limits."""
+    return {name: value for name, value in os.environ.items() if name not in _added}
 
 
 def require_spare(files: int) -> None:

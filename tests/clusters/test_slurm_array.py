@@ -3,7 +3,7 @@
 import json
 import re
 
-from support.running import assert_is_the_sweep, blocks_in, command, is_alive, wait_for
+from support.running import COMMAND, assert_is_the_sweep, blocks_in, command, is_alive, wait_for
 from support.slurm import AWKWARD, NEEDS_SLURM, drained, field, job_of, jobs, node_of, restart, slurm
 
 pytestmark = NEEDS_SLURM
@@ -77,6 +77,14 @@ def test_a_requeued_task_carries_on_and_an_extension_can_be_cancelled_and_resume
     drained()
     assert_is_the_sweep(faults.store, 32)
     assert status(faults)["successors"] == [] and not [*faults.store.glob("progress/driver-*")]
+
+
+def test_a_login_nodes_limit_does_not_follow_the_jobs(faults):
+    limited = ["sh", "-c", 'ulimit -v 4000000; exec "$@"', "sh", *COMMAND]
+    report = "cluster.setup=echo limit $(ulimit -v), arenas ${MALLOC_ARENA_MAX:-any}; exit"
+    slurm(*limited, *faults.arguments(*STRICT, "cluster.array_size=1", report), cwd=faults.folder)
+    drained()
+    assert status(faults)["last_error"].endswith("says: limit unlimited, arenas any")
 
 
 def test_a_scenario_that_crashes_a_task_is_named_and_the_others_are_kept(faults):

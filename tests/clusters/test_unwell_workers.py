@@ -12,6 +12,8 @@ from distributed import LocalCluster, get_worker
 from naadsm_dist.cli.main import main
 from naadsm_dist.experiment.executors import work
 from naadsm_dist.experiment.executors.dask import cluster, roster
+from naadsm_dist.experiment.executors.dask.local import local_cluster
+from naadsm_dist.experiment.executors.hosting import silencing_dask
 from naadsm_dist.experiment.run import worker
 from naadsm_dist.results.store import outbox
 
@@ -37,6 +39,17 @@ def test_the_blocks_of_a_frozen_worker_go_elsewhere_and_the_run_says_so(faults):
     assert faults.said().count("has stopped answering, so its blocks go to other workers") == 1
     wait_for(lambda: not frozen.is_running())
     assert_is_the_sweep(faults.store)
+
+
+@pytest.mark.slow
+def test_a_local_worker_that_stays_frozen_is_replaced():
+    with silencing_dask(), local_cluster(1) as local:
+
+        def names():
+            return [each["name"] for each in local.client.scheduler_info()["workers"].values()]
+
+        assert names() == ["1"]
+        wait_for(lambda: local.tend(cluster.Activity(0, 1, 0, frozen=("1",))) or names() == ["2"])
 
 
 def test_a_worker_is_frozen_only_while_its_heartbeats_stop_and_the_drivers_go_on(monkeypatch):

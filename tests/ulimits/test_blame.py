@@ -77,6 +77,11 @@ def test_other_failures_are_not(error, limit):
     assert blame.explained(error) is None
 
 
+def test_a_job_that_ran_out_of_memory_is_not_put_down_to_the_login_nodes_limit(limit):
+    limit(**ALL)
+    assert blame.explained(RunError("SLURM jobs keep ending. SLURM job 7: out of memory")) is None
+
+
 def test_a_killed_child_is_put_down_to_time_though_less_than_the_limit_is_reported(limit, monkeypatch):
     limit(CPU=20)
     monkeypatch.setattr(os, "times", lambda: os.times_result((0, 0, 16, 1, 0)))

@@ -20,6 +20,7 @@ from dask.utils import parse_bytes
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.clusters import InJobs, OnNodes
 from naadsm_dist.slurm.commands import Answer, SlurmError, ask
+from naadsm_dist.ulimits.thrift import users_environment
 
 _OWN_MEMORY = re.compile(r"(^|\s)--mem(-per-[cg]pu)?([=\s]|$)")
 # Variables that a key overrides, or that would change what kind of job it is. A driver's job sets SLURM_MEM_.
@@ -55,7 +56,8 @@ def _memory_options(settings: InJobs, cores: int) -> list[str]:
 def _environment(settings: InJobs) -> dict[str, str]:
     """Give sbatch's environment: this process's, without the variables that the settings override."""
     stated = {"SBATCH_PARTITION": settings.partition, "SBATCH_ACCOUNT": settings.account}
-    return {name: value for name, value in os.environ.items() if not (_OVERRIDDEN.fullmatch(name) or stated.get(name))}
+    found = users_environment().items()
+    return {name: value for name, value in found if not (_OVERRIDDEN.fullmatch(name) or stated.get(name))}
 
 
 def inherited_options(settings: InJobs) -> str:
@@ -86,6 +88,7 @@ class JobScript:
         keys = {"partition": settings.partition, "account": settings.account, "time": settings.walltime}
         return [
             *("--nodes=1", "--ntasks=1", f"--cpus-per-task={self.cores}", "--open-mode=append"),
+            "--propagate=NONE",  # or a login node's ulimits would follow the job
             *(f"--{option}={value}" for option, value in keys.items() if value),
             *_memory_options(settings, self.cores),
             *settings.directives,

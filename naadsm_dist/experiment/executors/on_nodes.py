@@ -1,4 +1,4 @@
-"""What the programs that run on compute nodes have in common. It imports little, since each of them is one more."""
+"""The environment of a process that simulates, and how a program on a compute node ends. It imports little."""
 
 import os
 import sys
@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.slurm.logs import OWN_ERROR
+from naadsm_dist.ulimits.blame import naming_limits
 
 # Dask has glibc hand freed memory back at once. Taking it again for the next piece costs a fifth of a worker's time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": 2**28, "MALLOC_MMAP_THRESHOLD_": 2**25, "MALLOC_TOP_PAD_": 2**26}
@@ -20,7 +21,8 @@ def worker_environment() -> dict[str, str]:
 def run_program(main: Callable[[], None]) -> None:
     """Run a job's program. A failure ends it with one line for its log, which a driver or ``status`` quotes."""
     try:
-        main()
+        with naming_limits():
+            main()
     except (InputError, RunError, OSError, MemoryError) as error:
         cause = "; ".join(str(error).splitlines()) or type(error).__name__
         sys.exit(f"{OWN_ERROR}{cause}")

@@ -16,6 +16,9 @@ from typing import Any
 
 import psutil
 
+from naadsm_dist.ulimits.blame import naming_limits
+from naadsm_dist.ulimits.thrift import child_stderr, thrifty
+
 _START = (
     "import pickle, sys; sys.path[:], parent, *call = pickle.load(sys.stdin.buffer); "
     f"import {__name__} as m; m.serve(parent, call)"
@@ -55,7 +58,6 @@ def serve(parent: int, call: list[bytes]) -> None:
 
     The call comes in a list so that it can be taken out and freed, since a pickled population can be large.
     """
-    threading.Thread(target=end_with, args=(parent,), daemon=True).start()
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a stray print cannot be taken for a message
 
@@ -64,8 +66,10 @@ def serve(parent: int, call: list[bytes]) -> None:
         pipe.flush()
 
     try:
-        function, arguments = pickle.loads(call.pop())
-        send(_RETURNED, function(lambda value: send(_TOLD, value), *arguments))
+        with naming_limits(), thrifty():
+            threading.Thread(target=end_with, args=(parent,), daemon=True).start()
+            function, arguments = pickle.loads(call.pop())
+            send(_RETURNED, function(lambda value: send(_TOLD, value), *arguments))
     except BrokenPipeError:
         pass
     except Exception as error:
@@ -95,7 +99,8 @@ def isolated(function: Callable[..., Any], *arguments: Any) -> Iterator[Iterator
     The messages are what it passes to ``tell``, then what it returns. The process is killed afterwards.
     """
     command = [sys.executable, "-P", "-c", _START]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **OWN_GROUP)
+    pipe = subprocess.PIPE
+    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=child_stderr(), **OWN_GROUP)
     assert process.stdin
     try:
         with suppress(OSError):  # its death is found when its messages are read

@@ -21,6 +21,7 @@ from naadsm_dist.results.store.outbox import DiskError, Outbox
 from naadsm_dist.results.store.tiling import parts
 from naadsm_dist.results.store.upkeep.shared_disk import looks
 from naadsm_dist.results.store.writing import BlockFiles
+from naadsm_dist.ulimits.blame import explained
 
 Result = TypeVar("Result")
 
@@ -85,6 +86,9 @@ class _Points:
             except OSError:  # the machine's fault, so the block is tried again
                 raise
             except Exception as error:
+                stopped = explained(error)
+                if stopped and not getattr(_thread, "has_simulated", False):  # the engine itself may not fit
+                    raise stopped from None
                 self.failed[number] = _reason(error)
         return None
 
@@ -106,6 +110,7 @@ class _Points:
         """Run these iterations of a scenario, or as many of the first as fit in memory."""
         engine, outputs = self._ready[number]
         simulated = engine.run(self.seeds[number], iterations.start + 1, len(iterations), most_bytes)
+        _thread.has_simulated = True
         return relabelled(simulated, outputs, self.recorded.outputs.labels)
 
     def _add(self, files: BlockFiles, number: int, iterations: range) -> range:

@@ -17,8 +17,6 @@ Say = Callable[[str], None]
 LOOPBACK = "127.0.0.1"
 # Left to their defaults, the scheduler's and workers' web servers listen on every interface.
 ANY_LOOPBACK_PORT = f"{LOOPBACK}:0"
-# Dask has glibc hand freed memory back at once. Taking it again for the next piece costs a fifth of a worker's time.
-WORKER_ENVIRONMENT = {"MALLOC_TRIM_THRESHOLD_": 2**28, "MALLOC_MMAP_THRESHOLD_": 2**25, "MALLOC_TOP_PAD_": 2**26}
 _DASK_SETTINGS = {
     "distributed.scheduler.allowed-failures": 0,  # the driver decides what becomes of a lost block
     "distributed.worker.profile.enabled": False,

@@ -23,6 +23,7 @@ from naadsm_dist.experiment.executors.dask import roster
 from naadsm_dist.experiment.executors.dask.cluster import Activity, Cluster
 from naadsm_dist.experiment.executors.work import DISK_ERRORS, Task, Work, pause_after
 from naadsm_dist.experiment.run.worker import BlockLostError
+from naadsm_dist.ulimits.thrift import require_spare
 
 _TASKS_PER_WORKER = 2  # one running and one waiting
 _LOOK_SECONDS = 1.0
@@ -75,6 +76,7 @@ class Dispatcher:
 
     def _look(self) -> int:
         """Count the workers that answer, tell the cluster and the work, and give that number."""
+        require_spare(files=1)
         try:
             threads = self._cluster.client.nthreads()
             self._call_the_roll()

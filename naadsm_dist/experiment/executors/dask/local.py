@@ -1,12 +1,12 @@
 """Workers on this machine, which listen on loopback only."""
 
 import logging
-import os
 import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from copy import deepcopy
+from itertools import count
 
 import dask
 from distributed import Client, LocalCluster, Security
@@ -15,21 +15,20 @@ from naadsm_dist.errors import RunError
 from naadsm_dist.experiment.executors.dask.cluster import (
     ANY_LOOPBACK_PORT,
     LOOPBACK,
-    WORKER_ENVIRONMENT,
     Activity,
     dask_settings,
 )
 from naadsm_dist.experiment.executors.dask.worker_process import limits_met, start_worker
 from naadsm_dist.experiment.executors.hosting import uninterrupted
+from naadsm_dist.experiment.executors.on_nodes import worker_environment
 from naadsm_dist.ulimits.blame import blamed, too_low
 from naadsm_dist.ulimits.in_force import low_limits
 from naadsm_dist.ulimits.thrift import require_spare
 
-_RESTART_SECONDS = 300
+_RESTART_SECONDS, _LATE_SECONDS = 300, 20
 _LOOK_SECONDS = 0.05
 _FAILED_ROUNDS = 3  # the run stops once all its workers have died this many times over before any has connected
 _SCHEDULER_FILES = 14  # that the scheduler and its client keep open, besides one for each worker
-_ONE_THREAD = {"OMP_NUM_THREADS": 1, "MKL_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1}
 
 
 def _is_not_of_a_limit(record: logging.LogRecord) -> bool:
@@ -44,7 +43,8 @@ class _Local:
 
     def __init__(self, workers: int) -> None:
         self._wanted = workers
-        self._processes: list[subprocess.Popen[bytes]] = []
+        self._processes: dict[str, subprocess.Popen[bytes]] = {}  # by the worker's name
+        self._names = map(str, count(1))
         self._deaths: list[int] = []  # the exit status of each worker that has died
         self._last_seen = time.monotonic()
         self._opened = ExitStack()
@@ -72,30 +72,33 @@ class _Local:
 
     def _replace_the_dead(self) -> None:
         """Start workers until as many are alive as are wanted."""
-        statuses = {process: process.poll() for process in self._processes}
+        statuses = {name: process.poll() for name, process in self._processes.items()}
         self._deaths += [status for status in statuses.values() if status is not None]
-        self._processes = [process for process, status in statuses.items() if status is None]
+        self._processes = {name: self._processes[name] for name, status in statuses.items() if status is None}
         for met in filter(None, map(limits_met, self._deaths)):
             raise too_low(met)  # another worker would meet it too
-        usual = {name: str(value) for name, value in (WORKER_ENVIRONMENT | _ONE_THREAD).items()}
         while len(self._processes) < self._wanted:
-            self._processes.append(start_worker(self._options, self._config, usual | dict(os.environ)))
+            name = next(self._names)
+            self._processes[name] = start_worker(self._options | {"name": name}, self._config, worker_environment())
 
     def tend(self, activity: Activity) -> None:
-        """Replace any worker that has died. Raise ``RunError`` if there has been no worker for too long."""
-        require_spare(files=1)
+        """Replace any worker that has died or is frozen. Raise ``RunError`` if there has been none for too long."""
+        for name in self._processes.keys() & activity.frozen:
+            self._processes[name].kill()
         if activity.workers:
             self._last_seen = time.monotonic()
         elif time.monotonic() - self._last_seen > _RESTART_SECONDS:
             raise RunError("the workers died, and could not be started again")
-        if any(process.poll() is not None for process in self._processes):
+        if any(process.poll() is not None for process in self._processes.values()):
             uninterrupted(self._replace_the_dead)
 
     def wait_for_workers(self) -> None:
-        """Wait until every worker has connected, or one has died and another has connected."""
+        """Wait until every worker has connected, or one has while another has died or is very late."""
+        deadline = time.monotonic() + _LATE_SECONDS
         while True:
+            require_spare(files=1)
             connected = len(self.client.nthreads())
-            if connected == self._wanted or (connected and self._deaths):
+            if connected == self._wanted or (connected and (self._deaths or time.monotonic() > deadline)):
                 return
             if len(self._deaths) >= _FAILED_ROUNDS * self._wanted:
                 raise RunError(f"the workers die as they start (exit status {self._deaths[-1]})")
@@ -104,9 +107,9 @@ class _Local:
 
     def close(self) -> None:
         """End the workers and the scheduler. A block that is being simulated is not waited for."""
-        for process in self._processes:
+        for process in self._processes.values():
             process.kill()
-        for process in self._processes:
+        for process in self._processes.values():
             process.wait()
         self._opened.close()
 
