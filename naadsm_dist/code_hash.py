@@ -66,9 +66,12 @@ def without_prose(source: str) -> str:
 
 
 def _files_in(names: Iterable[str]) -> set[Path]:
-    """List the source files that are named, or lie at any depth in a folder that is."""
+    """List the source files that are named, or lie at any depth in a folder that is.
+
+    Hidden files are not source: on some disks macOS puts a ``._name.py`` beside each.
+    """
     paths = [PACKAGE / name for name in names]
-    return {file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])}
+    return {file for path in paths for file in (path.rglob("[!.]*.py") if path.is_dir() else [path])}
 
 
 def _hash_of(files: Iterable[Path]) -> str:

@@ -1,10 +1,10 @@
 """Print what ends a run: its main outcomes, and what to try next."""
 
 import json
-import shlex
 from pathlib import Path
 
 from naadsm_dist.cli.headline import print_headline
+from naadsm_dist.paths.quoting import quoted
 from naadsm_dist.results.points import VARIED
 from naadsm_dist.results.store.format import open_root, require_store
 
@@ -19,7 +19,7 @@ def print_ending(path: Path) -> None:
         ["summary", "compare", "sensitivity", "report"] if root["scenario"].shape[0] > 1 else ["summary", "report"]
     )
     for command in commands:
-        print(f"  naadsm-dist {command} {shlex.quote(str(path))}")
+        print(f"  naadsm-dist {command} {quoted(path)}")
     if json.loads(attributes["config_json"])["output"]["daily"]:
-        print(f"  naadsm-dist export {shlex.quote(str(path))} -o daily.csv")
+        print(f"  naadsm-dist export {quoted(path)} -o daily.csv")
     print(f"  in Python: naadsm_dist.open_results({str(path)!r})")

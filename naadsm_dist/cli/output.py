@@ -5,12 +5,14 @@ import os
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
+from naadsm_dist.paths.naming import length_fault, name_fault
+from naadsm_dist.paths.sharing import InUseError, moved, remove
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,8 +38,16 @@ def format_for(args: argparse.Namespace, formats: Sequence[str]) -> str:
     return args.format or (ending if ending in formats else formats[0])
 
 
+def _partial(name: str) -> str:
+    """Give the name that a file has until it is whole."""
+    return f".{name}.{os.getpid()}.partial"
+
+
 def check_free(path: Path, *, overwrite: bool) -> None:
-    """Refuse a path that exists, unless it is a file and ``overwrite`` allows replacing it."""
+    """Refuse a path that Windows cannot write to, or that exists, unless ``overwrite`` allows replacing a file."""
+    fault = name_fault(path) or length_fault(path, len(_partial("")))
+    if fault:
+        raise InputError(f"{path}: {fault}")
     if path.exists() and not (overwrite and path.is_file()):
         advice = ", or add --overwrite" if path.is_file() else ""
         raise InputError(f"{path}: exists; choose a new name{advice}")
@@ -50,7 +60,7 @@ def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
         yield sys.stdout
         return
     check_free(path, overwrite=overwrite)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    temporary = path.with_name(_partial(path.name))
     try:
         file = temporary.open("x", encoding="utf-8", newline="")
     except OSError as error:
@@ -58,9 +68,10 @@ def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
     try:
         with file:
             yield file
-        temporary.replace(path)
+        moved(temporary, path)
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(InUseError):  # which would hide the error that matters
+            remove(temporary)
     print(f"Wrote {path}", file=sys.stderr)
 
 

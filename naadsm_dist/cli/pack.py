@@ -8,6 +8,7 @@ Every file is checked as it is packed. To extend or repair the study, unzip it i
 """
 
 import argparse
+from pathlib import Path
 
 from naadsm_dist.cli.output import add_output_arguments, opened_output
 from naadsm_dist.errors import InputError
@@ -20,6 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser, "beside the store, with the ending .zip")
 
 
+def _lies_in(path: Path, store: Path) -> bool:
+    """Tell whether a path is the store or is inside it. Names cannot tell, since macOS ignores their case."""
+    return any(each.exists() and each.samefile(store) for each in (path, *path.parents))
+
+
 def execute(args: argparse.Namespace) -> None:
     """Write the store as a zip, by default beside it."""
     from naadsm_dist.results.store.reading import note_replacement
@@ -29,7 +35,7 @@ def execute(args: argparse.Namespace) -> None:
     note_replacement(args.store)
     place = args.store.resolve()
     path = args.output or place.with_name(f"{place.name.removesuffix('.zip').removesuffix('.zarr')}.zip")
-    if any(target.is_relative_to(place) for target in (path.resolve(), path.parent.resolve())):
+    if _lies_in(path.resolve(), place) or _lies_in(path.parent.resolve(), place):
         raise InputError(f"{path}: is the store or lies inside it; expected -o with a path outside {args.store}")
     with opened_output(path, overwrite=args.overwrite) as file:
         pack(root, file.buffer)

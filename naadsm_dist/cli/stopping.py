@@ -1,4 +1,4 @@
-"""Let SIGTERM and a hang-up end a run in order, as Ctrl-C does."""
+"""Let SIGTERM, a hang-up and Windows' Ctrl-Break end a run in order, as Ctrl-C does."""
 
 import signal
 import sys
@@ -19,13 +19,15 @@ class Stopped(KeyboardInterrupt):
 
 @contextmanager
 def stopping_in_order() -> Iterator[None]:
-    """Raise ``Stopped`` on Ctrl-C, SIGTERM or a hang-up, so that a run can clean up as it ends.
+    """Raise ``Stopped`` on Ctrl-C, Ctrl-Break, SIGTERM or a hang-up, so that a run can clean up as it ends.
 
     After the first signal the others are ignored, so that none cuts short the cancelling of jobs.
     """
     numbers = [signal.SIGINT, signal.SIGTERM]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # not under nohup
         numbers.append(signal.SIGHUP)
+    if hasattr(signal, "SIGBREAK"):
+        numbers.append(signal.SIGBREAK)
     received: list[int] = []
 
     def stop(number: int, _: object) -> None:

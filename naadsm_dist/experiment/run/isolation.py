@@ -29,16 +29,39 @@ OWN_GROUP: dict[str, Any] = {"process_group": 0}
 if sys.platform == "win32":
     OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 _TOLD, _RAISED, _RETURNED = range(3)
+# Windows has no signals to end a process with. Its exit status is then one of the system's codes of failure.
+_FIRST_FAILURE, _CONTROL_BREAK = 0xC0000000, 0xC000013A
+_FAILURES = {
+    0xC0000005: "access violation",
+    0xC0000017: "out of memory",
+    0xC000001D: "illegal instruction",
+    0xC0000094: "division by zero",
+    0xC00000FD: "stack overflow",
+    0xC000012D: "out of memory",
+    0xC0000135: "a library is missing",
+    _CONTROL_BREAK: "interrupted",
+    0xC0000142: "a library could not start",
+    0xC0000374: "corrupt heap",
+    0xC0000409: "aborted",
+}
+
+
+def cause_of_death(status: int) -> str:
+    """Put a process's exit status into words. A negative one is the signal that ended it."""
+    if status >= _FIRST_FAILURE:
+        return f"{_FAILURES.get(status, 'Windows error')}, 0x{status:X}"
+    if status >= 0:
+        return f"exit status {status}"
+    hint = ", most often for lack of memory" if status == -9 else ""
+    return f"{signal.strsignal(-status)}{hint}"
 
 
 class CrashError(Exception):
     """An isolated process died before its function returned. A negative ``status`` is the signal that ended it."""
 
     def __init__(self, status: int) -> None:
-        self.was_asked_to_stop = status == -signal.SIGTERM
-        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        hint = ", most often for lack of memory" if status == -9 else ""
-        super().__init__(f"its process died ({cause}{hint})")
+        self.was_asked_to_stop = status in (-signal.SIGTERM, _CONTROL_BREAK)
+        super().__init__(f"its process died ({cause_of_death(status)})")
 
 
 def end_with(parent: int) -> None:
@@ -48,7 +71,8 @@ def end_with(parent: int) -> None:
     """
     with suppress(psutil.Error):
         process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+        # Windows has no zombies, and finds a process's status only by listing all that are running.
+        while process.is_running() and (psutil.WINDOWS or process.status() != psutil.STATUS_ZOMBIE):
             time.sleep(_WATCH_SECONDS)
     os._exit(1)
 

@@ -1,5 +1,6 @@
 """Read a store's files by name, whether the store is a folder or a zip of one. Nothing here checks their contents."""
 
+import errno
 import io
 import os
 import re
@@ -12,6 +13,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from naadsm_dist.errors import InputError, some_of
+from naadsm_dist.paths.naming import length_fault
+from naadsm_dist.paths.sharing import patiently
 
 _ABSENT = (FileNotFoundError, NotADirectoryError, IsADirectoryError)
 _SIGN_OF_A_STORE = re.compile(r"(?!__MACOSX/)(|.*?/)progress/(?:root|zarr\.json|receipts/[^/]+)")
@@ -121,6 +124,10 @@ def _zip_at(path: Path) -> _Zip | None:
         found = path.stat()
     except _ABSENT:
         return None
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # as for *.zarr on Windows, whose shells leave a wildcard as it is
+            raise InputError(f"{path}: does not exist, and is not a valid name; expected the path of a store") from None
+        raise
     if not stat.S_ISREG(found.st_mode):
         return None
     return _zip_as_it_was(path.absolute(), (found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns))
@@ -139,12 +146,24 @@ def is_packed(path: Path) -> bool:
         return False
 
 
+def _zip_instead(store: Path, name: str) -> _Zip | None:
+    """Give the zipped store in which to look for a file that was not found, or None if the store is a folder.
+
+    Windows reports a file whose path is too long as absent. That is refused, so that it is not taken for damage.
+    """
+    packed = _zip_at(store)
+    fault = None if packed else length_fault(store, len(f"/{name}"))
+    if fault and store.is_dir():
+        raise InputError(f"{store}: {fault}")
+    return packed
+
+
 def file_size(store: Path, name: str) -> int | None:
     """Give the size of one of a store's files, or None if it is absent."""
     try:
         return os.stat(f"{store}/{name}").st_size  # noqa: PTH116 - making a Path takes longer than this call
     except _ABSENT:
-        packed = _zip_at(store)
+        packed = _zip_instead(store, name)
     member = packed.member(name) if packed else None
     return member.file_size if member else None
 
@@ -154,9 +173,11 @@ def file_bytes(store: Path, name: str, size: int | None = None) -> bytes | None:
     file = store / name
     try:
         found = file.stat()
-        return file.read_bytes() if stat.S_ISREG(found.st_mode) and size in (None, found.st_size) else None
+        if not stat.S_ISREG(found.st_mode) or size not in (None, found.st_size):
+            return None
+        return patiently(file.read_bytes, file)  # Windows refuses to open a file while a run is replacing it
     except _ABSENT:
-        packed = _zip_at(store)
+        packed = _zip_instead(store, name)
     return packed.read(name, size) if packed else None
 
 
@@ -174,15 +195,22 @@ def is_own_file(folder: Path, name: str) -> bool:
 
 def record_in(store: Path, name: str) -> bytes | None:
     """Read a small file that no receipt lists, such as a log. Give None if it is absent or unreadable, or is a link."""
-    with suppress(OSError):
+    with suppress(OSError, InputError):
         if store.is_file() or is_own_file(store, name):
             return file_bytes(store, name)
     return None
 
 
+def is_litter(name: str) -> bool:
+    """Tell whether a file's name is one of those that macOS and Windows leave in the folders that they show."""
+    return name.startswith("._") or name.lower() in (".ds_store", "desktop.ini", "thumbs.db")
+
+
 def names_in(store: Path, folder: str) -> list[str]:
-    """List, by their names within the store, what lies directly in one of its folders."""
+    """List, by their names within the store, what lies directly in one of its folders, apart from any litter."""
     packed = _zip_at(store)
     if packed:
-        return sorted(name for name in packed.members if name.rpartition("/")[0] == folder)
-    return sorted(f"{folder}/{entry.name}" for entry in (store / folder).glob("*"))
+        names = [name for name in packed.members if name.rpartition("/")[0] == folder]
+    else:
+        names = [f"{folder}/{entry.name}" for entry in (store / folder).glob("*")]
+    return sorted(name for name in names if not is_litter(name.rpartition("/")[2]))

@@ -2,6 +2,8 @@
 
 import json
 import os
+import stat
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -45,11 +47,18 @@ def require_own_codecs(store: Path, file: str, data: bytes | None) -> None:
         raise damaged(store, f"{file}: has {found[0]}, which naadsm-dist never writes")
 
 
+def _is_link(entry: os.DirEntry[str]) -> bool:
+    """Tell whether a folder's entry is a symbolic link, or the other kind of link that Windows has, a junction."""
+    if sys.platform == "win32" and entry.stat(follow_symlinks=False).st_reparse_tag == stat.IO_REPARSE_TAG_MOUNT_POINT:
+        return True
+    return entry.is_symlink()
+
+
 def require_no_links(store: Path) -> None:
-    """Refuse a store with a symbolic link at any depth, through which a run could write outside it."""
+    """Refuse a store with a link at any depth, through which a run could write outside it."""
     with suppress(FileNotFoundError, NotADirectoryError), os.scandir(store) as entries:
         for entry in entries:
-            if entry.is_symlink():
+            if _is_link(entry):
                 raise InputError(f"{entry.path}: is a link; expected none in a store that a run is to write to")
             if entry.is_dir():
                 require_no_links(Path(entry.path))

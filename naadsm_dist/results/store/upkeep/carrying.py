@@ -5,6 +5,7 @@ A block that keeps its shape is linked, not copied. One whose band or labels cha
 
 import math
 import os
+import secrets
 import shutil
 import zlib
 from collections import defaultdict
@@ -18,7 +19,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import Kind
 from naadsm_dist.errors import RunError
-from naadsm_dist.paths import moved
+from naadsm_dist.paths.sharing import moved, remove
 from naadsm_dist.results.arrays import Array
 from naadsm_dist.results.labels import labels_as_written
 from naadsm_dist.results.store import shards
@@ -164,14 +165,16 @@ class Carrier:
 
     def _link(self, receipt: Receipt) -> None:
         """Give the extension a receipt's files. Sharing them is safe, since a store's files are only ever replaced."""
-        temporary = self._outbox.folder / "carried"
         for name in receipt.files:
-            try:
-                os.link(self._earlier.store / name, temporary)
-            except OSError:  # as on a file system without hard links
-                shutil.copyfile(self._earlier.store / name, temporary)
-            moved(temporary, self._outbox.store / name)
-            temporary.unlink(missing_ok=True)  # renaming does nothing if the two are already links to one file
+            # Windows keeps a removed file's name for as long as a virus scanner has it open, so none is used twice.
+            temporary = self._outbox.folder / secrets.token_hex(8)
+            with self._outbox.writing():
+                try:
+                    os.link(self._earlier.store / name, temporary)
+                except OSError:  # as on a file system without hard links
+                    shutil.copyfile(self._earlier.store / name, temporary)
+                moved(temporary, self._outbox.store / name)
+                remove(temporary)  # renaming does nothing if the two are already links to one file
 
     def _laid_out_again(
         self, array: Array, band: int, column: int, sources: Mapping[int, Receipt]

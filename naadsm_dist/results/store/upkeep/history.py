@@ -51,5 +51,5 @@ def recorded_command(store: Path) -> Command | None:
 def log(store: Path, text: str) -> None:
     """Add some text to the driver's log, with the time on each line. On a full disk it is only lost."""
     now = datetime.now().astimezone().isoformat(" ", "seconds")
-    with suppress(OSError), (store / DRIVER_LOG).open("a", encoding="utf-8", errors="replace") as file:
+    with suppress(OSError), (store / DRIVER_LOG).open("a", encoding="utf-8", errors="replace", newline="") as file:
         file.writelines(f"{now} {line}\n" for line in text.splitlines())

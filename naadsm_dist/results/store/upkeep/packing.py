@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from naadsm_dist.errors import InputError
+from naadsm_dist.paths.quoting import quoted
 from naadsm_dist.results.store.audit import Audit, root_agrees
 from naadsm_dist.results.store.files import file_bytes, is_own_file, names_in
 from naadsm_dist.results.store.format import LOGS, RECEIPTS, ROOT, damaged
@@ -20,7 +21,8 @@ def packable(store: Path) -> Root:
     """Open a store that is to be packed. Refuse one that is unfinished, or whose damage shows without reading it."""
     root = Root(store)
     if not root.finished:
-        raise InputError(f"{store}: the run has not finished, so it cannot be packed; see `naadsm-dist status {store}`")
+        advice = f"see `naadsm-dist status {quoted(store)}`"
+        raise InputError(f"{store}: the run has not finished, so it cannot be packed; {advice}")
     root.require_own_codecs()
     root.require_sound_root()
     for name in root:

@@ -13,6 +13,7 @@ from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.shards import compress, decompress
 
 SPARE = f"{PROGRESS}/spare"
+_UNIX = 3  # a zip names the system that made it, and a store's bytes should not depend on that
 _INSIDE = re.compile(r"(?!\.\.?/)([^/\\:\0]+/)?(zarr\.json|root|c(\.\d+)*)")  # the names that a description has
 
 
@@ -21,7 +22,9 @@ def spare_of(files: Mapping[str, bytes]) -> bytes:
     joined = io.BytesIO()
     with zipfile.ZipFile(joined, "w") as archive:
         for name, data in files.items():
-            archive.writestr(zipfile.ZipInfo(name), data)
+            member = zipfile.ZipInfo(name)
+            member.create_system = _UNIX
+            archive.writestr(member, data)
     return compress(joined.getvalue())
 
 

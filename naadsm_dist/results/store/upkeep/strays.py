@@ -6,6 +6,7 @@ They are left by a block that was stopped before its receipt, or by copying one 
 from collections.abc import Sequence
 from itertools import product
 
+from naadsm_dist.paths.sharing import remove
 from naadsm_dist.results.arrays import Array
 from naadsm_dist.results.store.format import PARTS, RECEIPTS
 from naadsm_dist.results.store.receipts import Receipts
@@ -21,4 +22,4 @@ def remove_strays(receipts: Receipts, arrays: Sequence[Array]) -> None:
     for folder, pattern in (*((array.name, "c.*") for array in arrays), (PARTS, "*"), (RECEIPTS, "*")):
         for file in (receipts.store / folder).glob(pattern):
             if f"{folder}/{file.name}" not in listed and file.is_file():
-                file.unlink()
+                remove(file)

@@ -4,11 +4,12 @@ Until then the store is as it was. An extension is written inside it, so that th
 written beside it, or inside if the store's folder cannot be renamed, as when it is a mount point.
 """
 
-import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from naadsm_dist.paths import moved
+from naadsm_dist.errors import RunError
+from naadsm_dist.paths.sharing import InUseError, clear_away, moved, patiently, remove
 from naadsm_dist.results.store.format import (
     LAST_ERROR,
     LOGS,
@@ -76,12 +77,22 @@ def can_be_renamed(outbox: Outbox) -> bool:
     trial = outbox.folder / "trial"
     trial.touch()
     try:
-        trial.replace(outbox.store.parent / f".{outbox.folder.name}").unlink()
+        remove(moved(trial, outbox.store.parent / f".{outbox.folder.name}"))
     except OSError:
         return False
     return True
 
 
+@contextmanager
+def _stopping_if_in_use() -> Iterator[None]:
+    """Report a file or a folder that Windows will not let go of as a ``RunError``."""
+    try:
+        yield
+    except InUseError as error:
+        raise RunError(f"{error}. The finished work is kept, and the same command carries on from here") from None
+
+
+@_stopping_if_in_use()
 def discard(folder: Path, store: Path) -> None:
     """Remove a folder or file. It is first moved to where the next driver of the store would remove it."""
     with suppress(FileNotFoundError):
@@ -90,9 +101,10 @@ def discard(folder: Path, store: Path) -> None:
         try:
             moved(folder, holder / "old")
         finally:
-            shutil.rmtree(holder, ignore_errors=True)
+            clear_away(holder)
 
 
+@_stopping_if_in_use()
 def take_place(folder: Path, store: Path, own_folders: set[str]) -> None:
     """Put a whole successor in its store's place. The caller must hold the store's lease, and not the successor's.
 
@@ -101,7 +113,7 @@ def take_place(folder: Path, store: Path, own_folders: set[str]) -> None:
     if folder == beside(store):
         old = moved(store, leftovers(folder))
         moved(folder, store)
-        shutil.rmtree(store / old.relative_to(folder), ignore_errors=True)
+        clear_away(store / old.relative_to(folder))
         return
     for name in own_folders:
         (folder / name).mkdir(exist_ok=True)  # one that stays empty only removes the store's
@@ -114,6 +126,7 @@ def is_arriving(store: Path) -> bool:
     return (store / _ARRIVING).is_dir()
 
 
+@_stopping_if_in_use()
 def finish_arriving(store: Path) -> None:
     """Move an arriving successor into its store, under the store's lease. It can be stopped and begun again.
 
@@ -121,13 +134,13 @@ def finish_arriving(store: Path) -> None:
     """
     arriving = store / _ARRIVING
     if (arriving / ROOT).exists():
-        (store / ROOT).unlink(missing_ok=True)
+        remove(store / ROOT)
         arrays = [entry.name for entry in arriving.iterdir() if entry.is_dir() and entry.name != PROGRESS]
         for name in (*arrays, RECEIPTS, PARTS):
             if (arriving / name).exists():
                 discard(store / name, store)
                 if name in arrays and not any((arriving / name).iterdir()):
-                    (arriving / name).rmdir()
+                    patiently((arriving / name).rmdir, arriving / name)
                 else:
                     moved(arriving / name, store / name)
         for name in (LAST_ERROR, f"{PROGRESS}/{EXTENSION}"):

@@ -1,0 +1,48 @@
+"""Processes end, and their ends are reported, in the ways of each system."""
+
+import os
+import signal
+import time
+
+import psutil
+import pytest
+
+from naadsm_dist.cli.stopping import Stopped, stopping_in_order
+from naadsm_dist.experiment.run.isolation import CrashError, isolated
+
+from support.running import is_alive
+
+
+@pytest.mark.parametrize(
+    ("status", "cause", "was_asked"),
+    [
+        (3, "exit status 3", False),
+        (0xC0000005, "access violation, 0xC0000005", False),
+        (0xC0000096, "Windows error, 0xC0000096", False),
+        (0xC000013A, "interrupted, 0xC000013A", True),
+    ],
+)
+def test_an_exit_status_is_put_into_words(status, cause, was_asked):
+    crash = CrashError(status)
+    assert (str(crash), crash.was_asked_to_stop) == (f"its process died ({cause})", was_asked)
+
+
+def test_an_isolated_process_is_ended_even_behind_a_launcher():
+    """In a virtual environment on Windows, the process that is started only starts the real one."""
+
+    class Sleeper:
+        def __reduce__(self):
+            return eval, ("lambda tell: (tell(__import__('os').getpid()), __import__('time').sleep(100))",)
+
+    started = time.monotonic()
+    with isolated(Sleeper()) as messages:
+        process = psutil.Process(next(messages))
+        assert is_alive(process) and process.pid != os.getpid()
+    psutil.wait_procs([process], 10)
+    assert not is_alive(process) and time.monotonic() - started < 60
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows has Ctrl-Break")
+def test_ctrl_break_stops_a_run_in_order():
+    with pytest.raises(Stopped, match="interrupted by SIGBREAK"), stopping_in_order():
+        signal.raise_signal(signal.SIGBREAK)
