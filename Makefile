@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-slow test-oldest lint notebooks bench reference
+.PHONY: run test test-slow test-oldest test-windows lint notebooks bench reference
 
 run: $(VENV)/installed
 	$(BIN)/naadsm-dist run
@@ -22,6 +22,14 @@ test-oldest:
 	$(VENV)-oldest/bin/python -m pip install --quiet --editable '.[test]' \
 		$$(grep -v requires pyproject.toml | grep -v 'bokeh\|jupyterlab\|^dev' | grep -o '"[^" ]*>=[0-9.]*' | sed 's/"//; s/>=/==/')
 	$(VENV)-oldest/bin/python -m pytest
+
+# Windows' Python under Wine, in folders with spaces and accents. Needs root on Debian, and micromamba.
+WINDOWS_TESTS := tests/platforms tests/engine/test_pinned_results.py tests/cli/test_stopping.py \
+	tests/cli/test_commands.py tests/cli/test_analysis_commands.py tests/results/test_packing.py \
+	tests/formats/test_ordinary_files.py
+test-windows: $(VENV)/installed
+	tests/with_wine -m pytest --basetemp=temporary --durations=10 -o faulthandler_timeout=900 \
+		-o faulthandler_exit_on_timeout=true $(WINDOWS_TESTS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
