@@ -7,9 +7,9 @@ examples:
 """
 
 import argparse
-import shlex
 
 from naadsm_dist.paths import expanded
+from naadsm_dist.paths.quoting import quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +25,6 @@ def execute(args: argparse.Namespace) -> None:
     for heirs in cancelled:
         print(f"Cancelled {heirs.title}")
     if cancelled:
-        print(f"To run what is missing: naadsm-dist resume {shlex.quote(str(args.store))}")
+        print(f"To run what is missing: naadsm-dist resume {quoted(args.store)}")
     else:
         print(f"{args.store}: no job array is running it, so there is nothing to cancel")

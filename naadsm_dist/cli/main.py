@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import shlex
 import signal
 import sys
 import warnings
@@ -26,6 +25,8 @@ from naadsm_dist.cli import (
     validate,
 )
 from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes, suggest
+from naadsm_dist.experiment.display.streams import is_closed_pipe, write_utf8
+from naadsm_dist.paths.quoting import command_line, without_single_quotes
 from naadsm_dist.ulimits.blame import explained
 from naadsm_dist.ulimits.thrift import thrifty
 from naadsm_dist.ulimits.watcher import watched
@@ -89,7 +90,7 @@ def _execute(arguments: Sequence[str]) -> None:
     if arguments and not arguments[0].startswith("-") and arguments[0] not in COMMANDS:
         raise InputError(f"there is no command {arguments[0]!r}; {suggest(arguments[0], COMMANDS)}")
     args = _options(arguments)
-    args.typed = shlex.join(["naadsm-dist", *arguments])
+    args.typed = command_line(["naadsm-dist", *arguments])
     show_other = warnings.showwarning
     said = set()
 
@@ -113,21 +114,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     That is 0 for success, 1 for a failure, 2 for bad input, and 128 plus the signal's number for an interruption or a
     closed pipe.
     """
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    write_utf8()
     errors = sys.stderr
     try:
         if arguments is None:  # the process is ours, so it may fork
             arguments, errors = sys.argv[1:], watched()
         with thrifty():
-            _execute(arguments)
-    except BrokenPipeError:  # as when the output goes to `head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
+            _execute(without_single_quotes(arguments))
     except KeyboardInterrupt as interrupt:
         print(f"error: {str(interrupt) or 'interrupted before the work was finished'}", file=errors)
         return _SIGNALLED + getattr(interrupt, "signal", signal.SIGINT)
     except Exception as raised:
+        if is_closed_pipe(raised):  # as when the output goes to `head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _PIPE_CLOSED
         error = explained(raised) or raised
         if not isinstance(error, InputError | RunError | OSError | MemoryError):
             raise

@@ -10,12 +10,12 @@ A job array counts as running while SLURM has any of its jobs, and SLURM's view 
 
 import argparse
 import json
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from naadsm_dist.experiment.display.quantities import counted, size
 from naadsm_dist.paths import expanded
+from naadsm_dist.paths.quoting import quoted
 
 if TYPE_CHECKING:
     from naadsm_dist.results.store.status import Status
@@ -72,12 +72,12 @@ def _print_text(path: Path, status: "Status") -> None:
     if not status.failures:
         _print_last_error(status.last_error)
     if status.state == "running" and status.jobs:
-        print(f"To stop it: naadsm-dist cancel {shlex.quote(str(path))}")
+        print(f"To stop it: naadsm-dist cancel {quoted(path)}")
     if status.state not in ("finished", "running"):
         if expanded(path).is_file():
             print("Unzip it, and `naadsm-dist resume` will run what is missing.")
         else:
-            print(f"To run what is missing: naadsm-dist resume {shlex.quote(str(path))}")
+            print(f"To run what is missing: naadsm-dist resume {quoted(path)}")
     for successor in status.successors:
         _print_successor(successor)
 
@@ -93,7 +93,7 @@ def _print_successor(status: dict[str, Any]) -> None:
     if not status["failures"]:
         _print_last_error(status["last_error"])
     if status["state"] != "running":
-        print(f"To finish it: naadsm-dist resume {shlex.quote(status['path'])}")
+        print(f"To finish it: naadsm-dist resume {quoted(status['path'])}")
 
 
 def execute(args: argparse.Namespace) -> None:

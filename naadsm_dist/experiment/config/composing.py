@@ -71,7 +71,7 @@ def _check_limits(folder: Path) -> None:
 
     All are checked before Hydra opens any, since it cannot say beforehand which it will open.
     """
-    files = (file for group in GROUPS for file in sorted((folder / group).rglob("*.yaml")))
+    files = (file for group in GROUPS for file in sorted((folder / group).rglob("[!.]*.yaml")))
     for file in filter(Path.is_file, files):
         _check_size(file)
 
@@ -174,7 +174,7 @@ class Configs:
         group = key.partition("@")[0]
         if not re.fullmatch(r"[\w-]+(/[\w-]+)*", group):
             return []
-        return sorted({file.stem for folder in self._folders for file in (folder / group).glob("*.yaml")})
+        return sorted({file.stem for folder in self._folders for file in (folder / group).glob("[!.]*.yaml")})
 
     def _own_file(self, config: str) -> Path | None:
         """Find the user's own file for a config such as ``scenario/fmd``, or give None."""
@@ -194,7 +194,7 @@ class Configs:
                     self._primary.write(Path(main))
                 yield
         except UnicodeDecodeError:
-            for file in sorted(self._folders[0].rglob("*.yaml")):
+            for file in sorted(self._folders[0].rglob("[!.]*.yaml")):
                 _check_file(file)
             raise
         except yaml.YAMLError as error:

@@ -30,7 +30,7 @@ def default_data(stated: Mapping[str, Any]) -> dict[str, Any]:
     chosen = usual_choices() | {"scenario": None}
     for group, key in NAMED_BY.items():
         if isinstance(stated.get(group), dict) and key in stated[group]:
-            name, names = str(stated[group][key]), sorted(file.stem for file in (CONF / group).glob("*.yaml"))
+            name, names = str(stated[group][key]), sorted(file.stem for file in (CONF / group).glob("[!.]*.yaml"))
             if name not in names:
                 raise InputError(f"setting {group}: found {name!r}; {suggest(name, names)}")
             chosen[group] = name

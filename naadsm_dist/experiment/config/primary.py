@@ -25,7 +25,7 @@ def primary_file(name: str, folder: Path | None) -> Path | None:
         places.append(expanded(file_name))
     found = next(filter(Path.is_file, places), None)
     if found is None and file_name != "config.yaml":
-        names = sorted(file.stem for file in (folder or Path()).glob("*.yaml"))
+        names = sorted(file.stem for file in (folder or Path()).glob("[!.]*.yaml"))
         advice = suggest(name, names) if names else "expected --config-dir to name the folder that has it"
         raise InputError(f"--config-name {name}: there is no {file_name} in {folder or 'this folder'}; {advice}")
     return found

@@ -1,8 +1,8 @@
 """Print what ends a command that has left its work to SLURM jobs."""
 
-import shlex
 from pathlib import Path
 
+from naadsm_dist.paths.quoting import quoted
 from naadsm_dist.results.store.upkeep.heirs import Heirs
 
 
@@ -14,4 +14,4 @@ def print_submitted(store: Path, heirs: Heirs) -> None:
     print(f"SLURM job {heirs.finisher}{where} finishes the store")
     print("Next:")
     for command in ("status", "cancel"):
-        print(f"  naadsm-dist {command} {shlex.quote(str(store))}")
+        print(f"  naadsm-dist {command} {quoted(store)}")

@@ -19,6 +19,7 @@ from naadsm_dist.results.store.lease import is_unused, live_driver
 from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.heirs import Heirs
+from naadsm_dist.results.store.upkeep.room import require_room
 
 _OUTPUTS = Path("outputs")
 _USUAL_ITERATIONS = 1000
@@ -86,6 +87,7 @@ def _is_free(path: Path) -> bool:
 def _default(study: Study) -> Destination:
     """Choose a store under ``outputs/``: the latest unfinished run of this command, or else a new one."""
     new = _afresh(study, _OUTPUTS / f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(2)}.zarr")
+    require_room(new.path, study.varied)
     for path in sorted(_OUTPUTS.glob("*-*-*_*-*-*_*.zarr"), reverse=True):
         attributes = root_attributes(path)
         if attributes and not attributes.get("finished"):
@@ -134,6 +136,7 @@ def choose(study: Study, path: Path | None = None) -> Destination:
         path = expanded(output.path)
     if not path:
         return _default(study)
+    require_room(path, study.varied)
     new = _afresh(study, path)
     if _is_free(path):
         if path.suffix.lower() in _FILE_ENDINGS:

@@ -18,6 +18,7 @@ from naadsm_dist.experiment.run.finishing import finish, recording_errors
 from naadsm_dist.experiment.run.pilot import compiling
 from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.experiment.study.stored_description import Described
+from naadsm_dist.paths.sharing import remove
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.format import LAST_ERROR, root_attributes
 from naadsm_dist.results.store.lease import Handover
@@ -116,7 +117,7 @@ class Driver:
         metadata.open(self.outbox)
         self.command.record(self.outbox, self.config)
         self.observer.log_in(extended.store if extended else self.outbox.store)
-        (self.outbox.store / LAST_ERROR).unlink(missing_ok=True)
+        remove(self.outbox.store / LAST_ERROR)
         with recording_errors(self.outbox, self.observer.log):
             yield
 

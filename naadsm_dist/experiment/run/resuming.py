@@ -1,5 +1,6 @@
 """Finish or repair a store with nothing but the store."""
 
+import json
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from naadsm_dist.experiment.run.holding import holding, note_successors, settle,
 from naadsm_dist.experiment.run.remembered_clusters import remember
 from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study.stored_description import Described, described
+from naadsm_dist.results.points import VARIED
 from naadsm_dist.results.store.audit import audit
 from naadsm_dist.results.store.format import DamageError, require_store, root_attributes
 from naadsm_dist.results.store.lease import Handover, is_unused
@@ -22,6 +24,7 @@ from naadsm_dist.results.store.receipts import Check, Receipts
 from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.heirs import Heirs
 from naadsm_dist.results.store.upkeep.history import Command, recorded_command
+from naadsm_dist.results.store.upkeep.room import require_room
 from naadsm_dist.results.store.upkeep.spare import restore
 
 
@@ -99,6 +102,7 @@ def resume(found: Resumption, cluster: ClusterSettings, observer: Observer, type
             f"{found.folder} cannot be carried on: it was made by other code (naadsm-dist "
             f"{attributes.get('naadsm_dist_version')}); expected that very version, or a new run"
         )
+    require_room(found.store, json.loads(attributes[VARIED]))
     logged, handover = LoggedObserver(observer, typed), Handover()
     with ExitStack() as stack:
         outbox = stack.enter_context(holding(found.store, handover))

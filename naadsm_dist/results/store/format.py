@@ -11,6 +11,7 @@ from pydantic import TypeAdapter
 
 from naadsm_dist import __version__
 from naadsm_dist.errors import InputError
+from naadsm_dist.paths.quoting import quoted
 from naadsm_dist.results.store.files import file_bytes, file_size, require_readable
 from naadsm_dist.results.store.shards import decompress
 from naadsm_dist.results.store.tiling import Tiling
@@ -106,7 +107,8 @@ def damaged(path: str | Path, cause: object) -> DamageError:
     if Path(path).is_file():
         advice = "copy or pack it again, or unzip it and run `naadsm-dist resume STORE` on the folder"
     else:
-        advice = f"`naadsm-dist resume {path if Path(path).is_dir() else 'STORE'}` will make the damaged part again"
+        store = quoted(path) if Path(path).is_dir() else "STORE"
+        advice = f"`naadsm-dist resume {store}` will make the damaged part again"
     return DamageError(f"{path}: is damaged ({cause}); {advice}")
 
 

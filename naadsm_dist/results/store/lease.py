@@ -11,7 +11,6 @@ has no driver, so its lease is handed over to its jobs.
 import json
 import os
 import secrets
-import shutil
 import socket
 import threading
 import time
@@ -23,7 +22,8 @@ from pathlib import Path
 import psutil
 
 from naadsm_dist.errors import InputError
-from naadsm_dist.paths import moved
+from naadsm_dist.paths.sharing import clear_away, moved
+from naadsm_dist.results.store.files import is_litter
 from naadsm_dist.results.store.format import PROGRESS
 from naadsm_dist.results.store.outbox import Outbox, is_revoked
 from naadsm_dist.results.store.safety import require_no_links
@@ -114,7 +114,7 @@ def handed_over(store: Path) -> list[tuple[Outbox, Heirs]]:
 
 def is_unused(folder: Path) -> bool:
     """Tell whether a folder is empty, apart from what a driver leaves if it dies before its first file."""
-    entries = [*folder.iterdir()]
+    entries = [entry for entry in folder.iterdir() if not is_litter(entry.name)]
     if entries != [folder / PROGRESS]:
         return not entries
     return entries[0].is_dir() and len(_folders(folder)) == len([*entries[0].iterdir()])
@@ -133,7 +133,7 @@ def _announce(outbox: Outbox) -> None:
         owner = {"host": socket.gethostname(), "machine": _machine(), "pid": me.pid, "started": _age_mark(me)}
         (outbox.folder / _OWNER).write_text(json.dumps(owner | {"inode": outbox.folder.stat().st_ino}))
     except OSError as error:
-        shutil.rmtree(outbox.folder, ignore_errors=True)
+        clear_away(outbox.folder)
         raise InputError(f"output.path: {outbox.store} cannot be written ({error.strerror})") from None
 
 

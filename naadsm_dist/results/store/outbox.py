@@ -3,14 +3,13 @@
 import errno
 import os
 import secrets
-import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from naadsm_dist.errors import RunError
-from naadsm_dist.paths import moved
+from naadsm_dist.paths.sharing import clear_away, moved
 from naadsm_dist.results.store.format import ROOT
 
 _REMOVING = "-"  # ends the name of an outbox that is being removed
@@ -77,7 +76,8 @@ class Outbox:
                     moved(temporary, self.store / name)
             except Exception:
                 for temporary in temporaries.values():
-                    temporary.unlink(missing_ok=True)
+                    with suppress(OSError):  # it goes with the outbox
+                        temporary.unlink()
                 raise
 
     def revoke(self) -> None:
@@ -88,7 +88,7 @@ class Outbox:
             except PermissionError:
                 self._close_in_place()
             else:
-                shutil.rmtree(gone, ignore_errors=True)
+                clear_away(gone)
 
     def _close_in_place(self) -> None:
         """Mark the outbox as revoked, with those inside it, and empty them as far as can be.

@@ -21,6 +21,7 @@ from naadsm_dist.experiment.executors.dask.cluster import (
 from naadsm_dist.experiment.executors.dask.worker_process import limits_met, start_worker
 from naadsm_dist.experiment.executors.hosting import uninterrupted
 from naadsm_dist.experiment.executors.on_nodes import worker_environment
+from naadsm_dist.experiment.run.isolation import cause_of_death
 from naadsm_dist.ulimits.blame import blamed, too_low
 from naadsm_dist.ulimits.in_force import low_limits
 from naadsm_dist.ulimits.thrift import require_spare
@@ -101,7 +102,7 @@ class _Local:
             if connected == self._wanted or (connected and (self._deaths or time.monotonic() > deadline)):
                 return
             if len(self._deaths) >= _FAILED_ROUNDS * self._wanted:
-                raise RunError(f"the workers die as they start (exit status {self._deaths[-1]})")
+                raise RunError(f"the workers die as they start ({cause_of_death(self._deaths[-1])})")
             self.tend(Activity(connected, blocks_left=0, tasks_done=0))
             time.sleep(_LOOK_SECONDS)
 
