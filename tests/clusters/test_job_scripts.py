@@ -97,6 +97,17 @@ def test_a_bad_setting_is_named(setting, words):
     assert words in str(raised.value)
 
 
+@pytest.mark.parametrize(
+    ("refusal", "advice"),
+    [("--mem is not allowed", "cluster.memory_request"), ("Access/permission denied", "jobs/allocation.sbatch")],
+)
+def test_a_refusal_points_to_what_would_meet_it(site, monkeypatch, refusal, advice):
+    monkeypatch.setenv("SLURM_JOB_ID", "7")
+    site.failures = [("sbatch", f"sbatch: error: {refusal}", False)]
+    with pytest.raises(RunError, match=f"sbatch failed: {refusal}; .*{advice}"):
+        script().submit()
+
+
 def test_a_directive_cannot_make_the_finishing_job_an_array():
     assert cluster("slurm_array", directives="--wait-all-nodes=1")
     with pytest.raises(InputError, match=r"cluster.directives.*expected no --array"):

@@ -70,6 +70,15 @@ def inherited_options(settings: InJobs) -> str:
     return f"From the environment, sbatch also takes {', '.join(found)}" if found else ""
 
 
+def _advice(refusal: str) -> str:
+    """Word the end of the message about a refusal, if it is one that a setting can meet."""
+    if re.search(r"\bmem", refusal, re.IGNORECASE):
+        return "; see cluster.memory and cluster.memory_request"
+    if "SLURM_JOB_ID" in os.environ and "permission denied" in refusal.lower():
+        return "; if the site takes no jobs from its nodes, use jobs/allocation.sbatch, or submit cluster=slurm_array"
+    return ""
+
+
 @dataclass(frozen=True)
 class JobScript:
     """A job that runs one command on one node."""
@@ -131,9 +140,7 @@ class JobScript:
         try:
             return ask("sbatch", manner, self._output, *words, text=self.text, environment=_environment(self.settings))
         except SlurmError as error:
-            is_about_memory = re.search(r"\bmem", str(error), re.IGNORECASE)
-            hint = "; see cluster.memory and cluster.memory_request" if is_about_memory else ""
-            raise type(error)(f"{error}{hint}") from None
+            raise type(error)(f"{error}{_advice(str(error))}") from None
 
     def submit(self) -> tuple[str, str]:
         """Submit the job. Give its id, and its cluster if that is not the usual one. Raises ``SlurmError``."""

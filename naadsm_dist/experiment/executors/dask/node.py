@@ -15,8 +15,9 @@ from urllib.parse import urlsplit
 
 from naadsm_dist.errors import RunError
 from naadsm_dist.experiment.executors.dask import addresses
-from naadsm_dist.experiment.executors.dask.worker_process import start_worker
+from naadsm_dist.experiment.executors.dask.worker_process import limits_met, start_worker
 from naadsm_dist.experiment.executors.on_nodes import run_program, worker_environment
+from naadsm_dist.ulimits.blame import too_low
 
 CERTIFICATE, KEY = "certificate.pem", "key.pem"
 _CONNECT_SECONDS = 20
@@ -100,12 +101,14 @@ def _keep_workers(args: argparse.Namespace, options: dict[str, Any]) -> None:
     names, brief = (f"{args.name}-{number}" for number in count(1)), 0
     while True:
         while len(started) < args.workers:
-            started[start_worker(options | {"name": next(names)}, _DASK_CONFIG, worker_environment())] = (
-                time.monotonic()
-            )
+            new = start_worker(options | {"name": next(names)}, _DASK_CONFIG, worker_environment())
+            started[new] = time.monotonic()
         time.sleep(_LOOK_SECONDS)
         for process in [process for process in started if process.poll() is not None]:
             lasted = time.monotonic() - started.pop(process)
+            met = limits_met(process.returncode)
+            if met:
+                raise too_low(met)
             try:
                 _reach(args.scheduler, args.credentials)
             except RunError:
