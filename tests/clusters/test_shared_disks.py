@@ -4,6 +4,7 @@ import os
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -62,6 +63,16 @@ def test_files_that_are_really_lost_are_reported_in_the_end(run, tmp_path, monke
     assert run(*SWEEP, f"output.path={tmp_path / 'out.zarr'}") == 1
     said = capsys.readouterr().err
     assert "cannot be seen yet" in said and "files were lost during the run" in said
+
+
+def test_a_slow_first_look_does_not_use_up_the_wait(tmp_path, monkeypatch):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(shared_disk, "time", clock)
+    looks = shared_disk.looks(tmp_path)
+    next(looks)
+    clock.now = 2 * shared_disk.MEMORY_SECONDS
+    is_last = next(looks)
+    assert not is_last
 
 
 def test_an_outbox_that_cannot_be_renamed_is_revoked_all_the_same(tmp_path, monkeypatch):

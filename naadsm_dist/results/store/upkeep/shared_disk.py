@@ -25,8 +25,9 @@ def looks(folder: Path, *, is_expected: bool = True) -> Iterator[bool]:
     What is yielded is whether that look is the last. The caller leaves the loop once it has found what it wants. If
     that is not firmly expected, there are just two looks.
     """
-    deadline, pause = time.monotonic() + (MEMORY_SECONDS if is_expected else 0), _FIRST_PAUSE
     yield False
+    # The wait is counted from the end of the first look, which can itself leave NFS with a failure to remember.
+    deadline, pause = time.monotonic() + (MEMORY_SECONDS if is_expected else 0), _FIRST_PAUSE
     while True:
         is_last = time.monotonic() >= deadline
         for above in (*reversed(folder.parents), folder):
