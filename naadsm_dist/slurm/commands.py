@@ -17,7 +17,7 @@ _COMMAND_SECONDS = 60
 _PAUSES = (1.0, 3.0)  # in seconds, before each further attempt
 _BUSY = re.compile(
     r"timed out|time-?out|unable to contact|temporarily|try again|zero bytes|connection (refused|reset|failure)"
-    r"|transport endpoint|send failure|receive failure",
+    r"|transport endpoint|send failure|receive failure|configuration source",
     re.IGNORECASE,
 )
 # These would narrow or redirect a query, so that a job that is alive would seem to have ended.

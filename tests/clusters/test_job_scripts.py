@@ -120,6 +120,12 @@ def test_a_sites_script_can_be_seen_on_a_laptop(site, tmp_path):
     assert "tls://HOST:PORT" in script and "--interface=ib0" in script and "was not asked" in verdict
 
 
+def test_an_sbatch_that_finds_no_site_is_not_taken_for_a_refusal(site, tmp_path):
+    site.failures += [("sbatch", "sbatch: fatal: Could not establish a configuration source", False)] * 3
+    _, verdict = preview(cluster(interface="lo"), tmp_path / "out.zarr", 4)
+    assert "was not asked" in verdict and "configuration source" in verdict
+
+
 def test_the_keys_that_were_released_are_enough():
     keys = {"kind": "slurm", "workers": 16, "workers_per_job": 1, "walltime": "01:00:00", "memory": "2GB", "tls": True}
     keys |= {"partition": None, "account": None, "interface": None, "directives": [], "setup": []}
