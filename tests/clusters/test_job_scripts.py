@@ -158,6 +158,14 @@ def test_an_allocations_cores_are_read_and_one_is_needed(monkeypatch):
     assert allocation.allocated_cores() == [72, 72, 36, 4, 4, 4]
 
 
+@pytest.mark.parametrize(("workers", "blocks", "on_the_first"), [(None, 100, 8), (6, 100, 3), (None, 4, 2)])
+def test_a_dry_run_shows_the_first_nodes_own_share(monkeypatch, tmp_path, workers, blocks, on_the_first):
+    monkeypatch.setenv("SLURM_JOB_ID", "7")
+    monkeypatch.setenv("SLURM_JOB_CPUS_PER_NODE", "8(x2)")
+    (shown,) = preview(cluster("slurm_allocation", workers=workers, host="127.0.0.1"), tmp_path / "out.zarr", blocks)
+    assert f"--cpus-per-task={on_the_first} " in shown and f"--workers={on_the_first} " in shown
+
+
 @given(st.lists(st.integers(1, 8), min_size=1, max_size=6), st.integers(1, 60))
 def test_workers_are_spread_evenly_within_each_nodes_cores(cores, workers):
     dealt = allocation.shares(cores, workers)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from naadsm_dist.errors import RunError, note
 from naadsm_dist.experiment.config.clusters import ClusterSettings, Slurm, SlurmAllocation, SlurmArray
-from naadsm_dist.experiment.executors.dask.allocation import allocated_cores, srun_command
+from naadsm_dist.experiment.executors.dask.allocation import allocated_cores, srun_command, workers_by_node
 from naadsm_dist.experiment.executors.dask.listening import Contact, listening_address
 from naadsm_dist.experiment.executors.dask.slurm import worker_job
 from naadsm_dist.experiment.executors.job_script import JobScript, inherited_options
@@ -86,7 +86,7 @@ def preview(settings: ClusterSettings, store: Path, blocks: int) -> Iterator[str
     elif isinstance(settings, SlurmAllocation):
         cores = allocated_cores()
         contact = _contact(settings, outbox.folder / "tls")
-        workers = min(cores[0], settings.workers or cores[0]) if cores else 1
+        workers = workers_by_node(settings, blocks)[0] if cores else 1
         command = srun_command(settings, contact, 0, workers)
         yield f"The command that starts the first node's workers:\n{shlex.join(command)}"
         if not cores:

@@ -41,6 +41,12 @@ def shares(cores: list[int], workers: int) -> list[int]:
     return dealt
 
 
+def workers_by_node(settings: SlurmAllocation, blocks: int) -> list[int]:
+    """Give the workers that each node of this job gets, for a run of so many blocks."""
+    cores = allocated_cores()
+    return shares(cores, min(settings.workers or sum(cores), max(1, blocks)))
+
+
 def srun_command(settings: SlurmAllocation, contact: Contact, node: int, workers: int) -> list[str]:
     """Give the command that runs workers on the job's node of this number, counted from 0."""
     options = [
@@ -84,8 +90,7 @@ class _Allocation:
 
     def _start(self, blocks: int) -> None:
         """Start a step on each node that gets a worker."""
-        cores = allocated_cores()
-        dealt = shares(cores, min(self._settings.workers or sum(cores), max(1, blocks)))
+        dealt = workers_by_node(self._settings, blocks)
         for node, workers in enumerate(dealt):
             if workers:
                 command = srun_command(self._settings, self._contact, node, workers)
