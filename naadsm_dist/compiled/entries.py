@@ -24,7 +24,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from naadsm_dist.compiled import claims
 from naadsm_dist.compiled.cache import WAITING
-from naadsm_dist.paths import moved
+from naadsm_dist.paths.sharing import moved
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 

@@ -3,13 +3,10 @@
 import os
 from pathlib import Path
 
-from naadsm_dist.paths.sharing import moved
-
-__all__ = ["CONF", "expanded", "moved"]
-
 _PACKAGE = Path(__file__).parents[1]
 # The bundled configs are inside the package in a wheel, and beside it in a checkout.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+CONFIG_FILES = "[!.]*.yaml"  # not the hidden ._name.yaml that macOS can put beside each
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from naadsm_dist.errors import some_of
 from naadsm_dist.slurm.commands import ask, on_cluster, rows
-from naadsm_dist.slurm.site import partitions
+from naadsm_dist.slurm.site import limits_too_short, partitions
 
 _ENDED = {
     *("BOOT_FAIL", "CANCELLED", "COMPLETED", "COMPLETING", "DEADLINE", "FAILED"),
@@ -117,11 +117,9 @@ def why_never(job: Job) -> str | None:
     if job.state != "PENDING" or not (job.reason == _UNSPECIFIC or _NEVER.fullmatch(job.reason)):
         return None
     offered = partitions(job.partition, job.cluster)
-    is_about_time = job.reason in (_UNSPECIFIC, "PartitionTimeLimit")
-    if is_about_time and offered and all(each.is_too_short_for(job.walltime) for each in offered):
-        limits = ", ".join(f"{each.name} allows {each.time_limit}" for each in offered)
-        if job.reason != _UNSPECIFIC or all(each.is_up for each in offered):
-            return f"PartitionTimeLimit: it asks for {job.walltime}, and {limits}; see cluster.walltime"
+    limits, are_all_up = limits_too_short(offered, job.walltime), all(each.is_up for each in offered)
+    if limits and (job.reason == "PartitionTimeLimit" or (job.reason == _UNSPECIFIC and are_all_up)):
+        return f"PartitionTimeLimit: it asks for {job.walltime}, and {limits}; see cluster.walltime"
     if "," in job.partition or (job.reason == _UNSPECIFIC and not any(each.is_up for each in offered)):
         return None
     return f"{job.reason}, in the partition {job.partition}"

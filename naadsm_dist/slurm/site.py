@@ -5,6 +5,7 @@ Each is only a hint, so a site that does not say gives no error. It is sbatch th
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -51,6 +52,13 @@ def partitions(names: str, cluster: str = "") -> list[Partition]:
         answer = ask("sinfo", "--noheader", f"--partition={names}", "--format=%R|%a|%l", *on_cluster(cluster))
         return [Partition(name, state == "up", limit) for name, state, limit in rows(answer, 3)]
     return []
+
+
+def limits_too_short(offered: Sequence[Partition], walltime: str) -> str:
+    """Word these partitions' time limits if a job of this length is over every one, and otherwise give ""."""
+    if not all(each.is_too_short_for(walltime) for each in offered):
+        return ""
+    return ", ".join(f"{each.name} allows {each.time_limit}" for each in offered)
 
 
 def node_addresses(partition: str | None) -> list[str]:

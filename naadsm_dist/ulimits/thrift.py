@@ -15,12 +15,8 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from naadsm_dist.ulimits.in_force import MEMORY, low_limits
 
-_FEW_THREADS = {
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "JE_ARROW_MALLOC_CONF": "background_thread:false",
-}
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_FEW_THREADS = ONE_THREAD | {"JE_ARROW_MALLOC_CONF": "background_thread:false"}
 _SMALL_POOLS = {"DASK_NUM_WORKERS": "2", "ZARR_THREADING__MAX_WORKERS": "2"}
 _SMALL_HEAPS = {"MALLOC_ARENA_MAX": "1", "MALLOC_TOP_PAD_": str(2**17), "ARROW_DEFAULT_MEMORY_POOL": "system"}
 _RESERVE_BYTES = 3 * 2**20  # freed at the end, since it takes memory to report that there is none

@@ -18,6 +18,7 @@ from support.running import (
     assert_point,
     blocks_in,
     is_alive,
+    results_in,
     sweep_point,
     wait_for,
 )
@@ -49,13 +50,6 @@ def said_by(arguments, folder, status=0, **options):
     )
     assert done.returncode == status and "Traceback" not in done.stdout, done.stdout
     return done.stdout
-
-
-def results_in(store):
-    """The bytes of every file but those of the records of its runs."""
-    files = {file.relative_to(store).as_posix(): file for file in store.rglob("*") if file.is_file()}
-    records = ("progress/logs/", "progress/command.json", "progress/config.yaml")
-    return {name: file.read_bytes() for name, file in files.items() if not name.startswith(records)}
 
 
 def test_the_example_and_the_commands_that_it_suggests(folder):

@@ -55,6 +55,13 @@ def blocks_in(store):
     return found
 
 
+def results_in(store):
+    """The bytes of every file but those of the records of its runs."""
+    files = {file.relative_to(store).as_posix(): file for file in store.rglob("*") if file.is_file()}
+    records = ("progress/logs/", "progress/command.json", "progress/config.yaml")
+    return {name: file.read_bytes() for name, file in files.items() if not name.startswith(records)}
+
+
 def assert_point(results, number, expected):
     """Bit for bit. The store's days and foci go on to the longest of all its scenarios."""
     found = results.isel(

@@ -26,7 +26,7 @@ from naadsm_dist.experiment.config.references import absolute, escaped, has_inte
 from naadsm_dist.formats.files.text import TextFile, too_large
 from naadsm_dist.formats.files.yaml_limits import check_limits
 from naadsm_dist.limits import MOST_YAML_BYTES
-from naadsm_dist.paths import CONF, expanded
+from naadsm_dist.paths import CONF, CONFIG_FILES, expanded
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft
 
@@ -71,7 +71,7 @@ def _check_limits(folder: Path) -> None:
 
     All are checked before Hydra opens any, since it cannot say beforehand which it will open.
     """
-    files = (file for group in GROUPS for file in sorted((folder / group).rglob("[!.]*.yaml")))
+    files = (file for group in GROUPS for file in sorted((folder / group).rglob(CONFIG_FILES)))
     for file in filter(Path.is_file, files):
         _check_size(file)
 
@@ -174,7 +174,7 @@ class Configs:
         group = key.partition("@")[0]
         if not re.fullmatch(r"[\w-]+(/[\w-]+)*", group):
             return []
-        return sorted({file.stem for folder in self._folders for file in (folder / group).glob("[!.]*.yaml")})
+        return sorted({file.stem for folder in self._folders for file in (folder / group).glob(CONFIG_FILES)})
 
     def _own_file(self, config: str) -> Path | None:
         """Find the user's own file for a config such as ``scenario/fmd``, or give None."""
@@ -194,7 +194,7 @@ class Configs:
                     self._primary.write(Path(main))
                 yield
         except UnicodeDecodeError:
-            for file in sorted(self._folders[0].rglob("[!.]*.yaml")):
+            for file in sorted(self._folders[0].rglob(CONFIG_FILES)):
                 _check_file(file)
             raise
         except yaml.YAMLError as error:

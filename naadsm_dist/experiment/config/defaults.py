@@ -10,7 +10,7 @@ import yaml
 
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.experiment.config.settings import Settings, settings_from
-from naadsm_dist.paths import CONF
+from naadsm_dist.paths import CONF, CONFIG_FILES
 
 NAMED_BY = {"cluster": "kind", "design": "method"}  # the key in each of these groups that names its config
 
@@ -30,7 +30,7 @@ def default_data(stated: Mapping[str, Any]) -> dict[str, Any]:
     chosen = usual_choices() | {"scenario": None}
     for group, key in NAMED_BY.items():
         if isinstance(stated.get(group), dict) and key in stated[group]:
-            name, names = str(stated[group][key]), sorted(file.stem for file in (CONF / group).glob("[!.]*.yaml"))
+            name, names = str(stated[group][key]), sorted(file.stem for file in (CONF / group).glob(CONFIG_FILES))
             if name not in names:
                 raise InputError(f"setting {group}: found {name!r}; {suggest(name, names)}")
             chosen[group] = name

@@ -10,7 +10,7 @@ from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.experiment.config.defaults import NAMED_BY, bundled, default_data, usual_choices
 from naadsm_dist.experiment.config.printing import as_yaml
 from naadsm_dist.experiment.config.references import has_interpolation
-from naadsm_dist.paths import expanded
+from naadsm_dist.paths import CONFIG_FILES, expanded
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft, validate
 
@@ -25,7 +25,7 @@ def primary_file(name: str, folder: Path | None) -> Path | None:
         places.append(expanded(file_name))
     found = next(filter(Path.is_file, places), None)
     if found is None and file_name != "config.yaml":
-        names = sorted(file.stem for file in (folder or Path()).glob("[!.]*.yaml"))
+        names = sorted(file.stem for file in (folder or Path()).glob(CONFIG_FILES))
         advice = suggest(name, names) if names else "expected --config-dir to name the folder that has it"
         raise InputError(f"--config-name {name}: there is no {file_name} in {folder or 'this folder'}; {advice}")
     return found

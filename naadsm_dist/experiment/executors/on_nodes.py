@@ -7,15 +7,15 @@ from collections.abc import Callable
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.slurm.logs import OWN_ERROR
 from naadsm_dist.ulimits.blame import naming_limits
+from naadsm_dist.ulimits.thrift import ONE_THREAD
 
 # Dask has glibc hand freed memory back at once. Taking it again for the next piece costs a fifth of a worker's time.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": 2**28, "MALLOC_MMAP_THRESHOLD_": 2**25, "MALLOC_TOP_PAD_": 2**26}
-_ONE_THREAD = {"OMP_NUM_THREADS": 1, "MKL_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1}
 
 
 def worker_environment() -> dict[str, str]:
     """Give the environment of a process that simulates: this one's, with our settings where it has none."""
-    return {name: str(value) for name, value in (_KEEP_MEMORY | _ONE_THREAD).items()} | dict(os.environ)
+    return {name: str(value) for name, value in _KEEP_MEMORY.items()} | ONE_THREAD | dict(os.environ)
 
 
 def run_program(main: Callable[[], None]) -> None:

@@ -16,7 +16,7 @@ from naadsm_dist.experiment.executors.slurm_array import submitting
 from naadsm_dist.results.store.format import PROGRESS
 from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.slurm.commands import AbsentError, BusyError, SlurmError, patiently
-from naadsm_dist.slurm.site import partitions
+from naadsm_dist.slurm.site import limits_too_short, partitions
 
 
 def _require_time(script: JobScript, answer: str) -> None:
@@ -25,8 +25,8 @@ def _require_time(script: JobScript, answer: str) -> None:
     walltime = script.stated("time", "t") or script.settings.walltime
     is_elsewhere = script.stated("clusters", "M") or " on cluster " in answer
     offered = partitions(script.stated("partition", "p") or found[1]) if found and not is_elsewhere else []
-    if offered and all(each.is_too_short_for(walltime) for each in offered):
-        limits = ", ".join(f"{each.name} allows {each.time_limit}" for each in offered)
+    limits = limits_too_short(offered, walltime)
+    if limits:
         problem = f"cluster.walltime: the job asks for {walltime}, and the partition {limits}"
         if not script.stated("qos", "q"):
             raise RunError(f"{problem}, so it would never start")

@@ -21,8 +21,7 @@ from naadsm_dist.experiment.run.isolation import CrashError, isolated
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.ulimits.blame import blamed, blamed_for_text, naming_limits, too_low
-from naadsm_dist.ulimits.thrift import thrifty
+from naadsm_dist.ulimits.blame import blamed, blamed_for_text, too_low
 
 _MOST_POINTS, _MOST_CRASHES = 24, 2
 _WORK, _TIMED_SECONDS = 0.3, 3.0  # for all the points: nominal seconds to count, and real ones for a dry run to time
@@ -57,9 +56,8 @@ def _fly(
     None is told for a trial that fails, since a worker will meet that failure and report it. It is told too for a
     trial that is skipped, because single iterations have used twice what was allowed for all the trials of its kind.
     """
-    with naming_limits(), thrifty():
-        model = model_for(population, unit_states=output.unit_states)
-        _compile(tell, model, first, output)
+    model = model_for(population, unit_states=output.unit_states)
+    _compile(tell, model, first, output)
     tell(_READY)
     left: dict[_Measure, float] = {}
     for measure, _, _, allowed in trials:

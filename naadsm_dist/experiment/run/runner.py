@@ -20,7 +20,7 @@ from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.experiment.study.study import Study
-from naadsm_dist.paths import moved
+from naadsm_dist.paths.sharing import moved
 from naadsm_dist.results.store.format import DamageError
 from naadsm_dist.results.store.lease import Handover
 from naadsm_dist.results.store.metadata import Metadata
