@@ -29,6 +29,7 @@ MOST_ANIMALS = 2 * 10**9  # ever alive on MHASpread's farms, so that no farm's c
 
 MOST_DAYS = 10**6
 MOST_ZONES = 20
+MOST_TRIGGERS = 100  # in each of the lists that start, stop and restart vaccination
 MOST_CONTACTS_A_DAY = 1000  # from one unit to one production type
 MOST_POINTS = 10**6  # in a study
 MOST_COMBINATIONS = 1000  # of config files, since Hydra composes each

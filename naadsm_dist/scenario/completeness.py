@@ -12,17 +12,10 @@ import numpy as np
 from naadsm_dist.errors import some_of
 from naadsm_dist.limits import MOST_CONTACTS_A_DAY
 from naadsm_dist.scenario.charts import MOST_MULTIPLIER, Chart
-from naadsm_dist.scenario.controls import (
-    CullTable,
-    Destruction,
-    Programme,
-    ReasonName,
-    RingTable,
-    TracedCullTable,
-    Vaccination,
-    VaccineTable,
-    Zone,
-)
+from naadsm_dist.scenario.controls.destruction import CullTable, Destruction, ReasonName, RingTable, TracedCullTable
+from naadsm_dist.scenario.controls.programme import Programme
+from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccineTable
+from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM, HerdScenario
 from naadsm_dist.scenario.origin import KeyPath

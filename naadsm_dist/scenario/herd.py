@@ -9,7 +9,11 @@ from pydantic import AfterValidator, BeforeValidator
 from naadsm_dist.limits import MOST_ZONES
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.scenario.controls import CostsTable, Destruction, QuarantineTable, Vaccination, VaccineTable, Zone
+from naadsm_dist.scenario.controls.costs import CostsTable
+from naadsm_dist.scenario.controls.destruction import Destruction
+from naadsm_dist.scenario.controls.quarantine import QuarantineTable
+from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccineTable
+from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.fields import FrozenDict, Label, PositiveDays
 from naadsm_dist.scenario.spread import (
     AirborneTable,
@@ -68,8 +72,8 @@ class HerdScenario(Scenario):
 
     model: Literal["naadsm"] = "naadsm"
     """The other model, `mhaspread`, has [its own parameters](mhaspread-reference.md)."""
-    rules: Literal["specification", "naadsm-3.2"] = "specification"
-    """Whom to follow where NAADSM's program and its specification disagree."""
+    rules: Literal["specification", "naadsm-3.2", "adsm-3.5"] = "specification"
+    """Whom to follow where the specification, NAADSM's program and ADSM's disagree."""
     stop_at_first_detection: bool = False
     """End each iteration on the day of its first detection."""
     ratio_period_days: PositiveDays = 14

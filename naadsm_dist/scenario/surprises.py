@@ -7,7 +7,8 @@ import numpy as np
 
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.completeness import with_prevalence, zone_movements
-from naadsm_dist.scenario.controls import Programme, Zone
+from naadsm_dist.scenario.controls.programme import Programme
+from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.spread import DirectContactTable, DiseaseTable, IndirectContactTable, LocalAreaTable

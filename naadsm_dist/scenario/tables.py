@@ -163,11 +163,8 @@ def _unwrap_single(tables: tuple[Frozen, ...], write: Any) -> Any:
     return written[0] if len(written) == 1 else written
 
 
+ONE_OR_A_LIST = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+WRITTEN_ALONE = WrapSerializer(_unwrap_single)
 MOST_LAYERS = 8
 # One table, or a list of tables that all act, as repeated modules do in NAADSM.
-Layers = Annotated[
-    tuple[Cell, ...],
-    Field(max_length=MOST_LAYERS),
-    BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
-    WrapSerializer(_unwrap_single),
-]
+Layers = Annotated[tuple[Cell, ...], Field(max_length=MOST_LAYERS), ONE_OR_A_LIST, WRITTEN_ALONE]

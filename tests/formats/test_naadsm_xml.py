@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 import naadsm_dist as nd
 from naadsm_dist.formats.factoring import OTHERS, by_pair, by_route
 from naadsm_dist.formats.scenario_yaml import write_scenario_yaml
-from naadsm_dist.scenario.controls import Cull, Ring, RingTable, TracedCullTable
+from naadsm_dist.scenario.controls.destruction import Cull, RingTable, TracedCullTable
+from naadsm_dist.scenario.controls.programme import Ring
 from naadsm_dist.scenario.tables import ROUTES
 
 from support.builders import columns, population, simulate, unit

@@ -9,7 +9,10 @@ from naadsm_dist.formats.files.xml import Element
 from naadsm_dist.formats.naadsm_xml.document import Document, add_to_layers
 from naadsm_dist.formats.naadsm_xml.spread import PAIR, Cells
 from naadsm_dist.formats.naadsm_xml.surveillance import BY_CONTACT, BY_ROUTE
-from naadsm_dist.scenario.controls import Costs, Cull, Destruction, Ring, Vaccination, VaccinationRing, Vaccine
+from naadsm_dist.scenario.controls.costs import Costs
+from naadsm_dist.scenario.controls.destruction import Cull, Destruction
+from naadsm_dist.scenario.controls.programme import Ring
+from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccinationRing, Vaccine
 from naadsm_dist.scenario.tables import ROUTES
 
 _RING = (*PAIR, "production-type")

@@ -11,7 +11,7 @@ from naadsm_dist.formats.naadsm_xml.document import Document
 from naadsm_dist.formats.naadsm_xml.spread import contact_modules, read_contact
 from naadsm_dist.formats.naadsm_xml.surveillance import DETECTION_CHARTS, detection_modules
 from naadsm_dist.names import key_of
-from naadsm_dist.scenario.controls import ZoneRules
+from naadsm_dist.scenario.controls.zones import ZoneRules
 from naadsm_dist.scenario.fields import Frozen, Kilometres, Label, Number
 from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM
 

@@ -13,7 +13,7 @@ from naadsm_dist.compiled.curves import NEVER, CurveBuilder, Curves, look_up, wh
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.charts import Chart
-from naadsm_dist.scenario.controls import Programme
+from naadsm_dist.scenario.controls.programme import Programme
 
 _BITS = 20  # of a rank, for each of the day and the priority number: enough for any
 Order = tuple[str, ...]  # first served first

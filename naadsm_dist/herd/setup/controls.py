@@ -9,20 +9,11 @@ from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.priorities import Numbering, Service, numbering_for
 from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.scenario.completeness import destruction_rules
-from naadsm_dist.scenario.controls import (
-    Costs,
-    CostsTable,
-    CullTable,
-    Destruction,
-    QuarantineTable,
-    ReasonName,
-    RingTable,
-    TracedCullTable,
-    Vaccination,
-    VaccinationRingTable,
-    VaccineTable,
-    Zone,
-)
+from naadsm_dist.scenario.controls.costs import Costs, CostsTable
+from naadsm_dist.scenario.controls.destruction import CullTable, Destruction, ReasonName, RingTable, TracedCullTable
+from naadsm_dist.scenario.controls.quarantine import QuarantineTable
+from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccinationRingTable, VaccineTable
+from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.herd import zone_labels
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.surveillance import LegacyTracing
