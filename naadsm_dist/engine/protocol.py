@@ -86,6 +86,8 @@ class Events:
     unit: NDArray[Any]
     source: NDArray[Any]  # -1 if there is none
     detail: NDArray[Any]  # text
+    zone: NDArray[Any]  # the unit's on that day, as a position along the scenario's zones; -1 if it is not logged
+    source_zone: NDArray[Any]  # likewise
 
 
 def events_from(noted: Any, kinds: type[IntEnum], details: Mapping[Any, type[IntEnum]]) -> Events:
@@ -98,7 +100,7 @@ def events_from(noted: Any, kinds: type[IntEnum], details: Mapping[Any, type[Int
         rows = noted["event"] == kind
         words[rows] = np.array(labels_of(meanings), object)[noted["detail"][rows]]
     names = np.array(labels_of(kinds), object)[noted["event"]]
-    return Events(noted["day"], names, noted["unit"], noted["source"], words)
+    return Events(noted["day"], names, noted["unit"], noted["source"], words, noted["zone"], noted["source_zone"])
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,11 @@ class Event(IntEnum):
     ZONE_FOCUS = 8
     INFECTED = 9
     INFECTION_WITHOUT_EFFECT = 10  # of a unit that cannot take it; see the switch counts_infections_without_effect
+    # Only a detailed log has the rest.
+    STARTED = 11  # in a state other than susceptible
+    EXPOSED = 12  # by any contact, or by another exposure that is adequate
+    REPORTED = 13  # each detection, even a unit's second on one day
+    TRACE_STARTED = 14
 
 
 class Process(IntEnum):

@@ -5,7 +5,8 @@ from naadsm_dist.engine.daily_record import close_day
 from naadsm_dist.herd.control.costs import charge_surveillance
 from naadsm_dist.herd.control.destruction import destruction_is_pending, serve_destruction_queue
 from naadsm_dist.herd.control.response import respond
-from naadsm_dist.herd.control.vaccination import serve_vaccination_queue, vaccination_is_pending
+from naadsm_dist.herd.control.vaccination.programme import serve_vaccination_queue, vaccination_is_pending
+from naadsm_dist.herd.control.vaccination.triggers import review_programme
 from naadsm_dist.herd.control.zones import establish_zones
 from naadsm_dist.herd.outbreak import Outbreak
 from naadsm_dist.herd.spread.airborne import expect_inadequate_exposures, spread_by_air
@@ -57,6 +58,7 @@ def run_day(outbreak: Outbreak) -> tuple[bool, bool]:
     receive_test_results(outbreak)
     receive_trace_results(outbreak)
     respond(outbreak)
+    review_programme(outbreak)
     count_detections(outbreak)
 
     settle_infections(outbreak)

@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 from naadsm_dist.categories import Fate, State
 from naadsm_dist.compiled.calendar import new_calendar
 from naadsm_dist.compiled.heap import new_heap
-from naadsm_dist.compiled.log import new_log
+from naadsm_dist.compiled.log import Log, new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
 from naadsm_dist.compiled.thinning import empty_forest
 from naadsm_dist.engine.daily_record import Values
 from naadsm_dist.engine.protocol import Events, Simulated, events_from
 from naadsm_dist.herd import outbreak, variables
 from naadsm_dist.herd.categories import Cause, Event, Means, Reason, Result, Route
-from naadsm_dist.herd.control.vaccination_queue import new_requests
+from naadsm_dist.herd.control.vaccination.bundle_queue import new_requests
+from naadsm_dist.herd.control.vaccination.unit_queue import new_unit_queue
 from naadsm_dist.herd.control.zone_shapes import new_zones
 from naadsm_dist.herd.iteration import Workspace, run_iterations
 from naadsm_dist.herd.setup.parameters import Parameters
@@ -37,6 +38,10 @@ _DETAILS = {
     Event.EXAMINED: Route,
     Event.INFECTED: Cause,
     Event.INFECTION_WITHOUT_EFFECT: Cause,
+    Event.STARTED: State,
+    Event.EXPOSED: Cause,
+    Event.REPORTED: Means,
+    Event.TRACE_STARTED: Route,
 }
 
 
@@ -50,6 +55,7 @@ class HerdEngine:
         self._radii, self._ratio_period = scenario.zone_radii_km(), scenario.ratio_period_days
         self._parameters = parameters
         self._bundles = int(parameters.vaccination_rings["bundle"].max()) + 1
+        self._ranks_units = parameters.vaccination.order.ranks_units
         self._row_format = territory.row_format(len(self._radii) + 1)
         self._candidates = territory.index_cases.candidates(scenario) if scenario.index_case.drawn else _NO_UNITS
 
@@ -66,7 +72,9 @@ class HerdEngine:
             "contacts": records(FIRST_ROOM, outbreak.CONTACT),
             "sheddings": records(FIRST_ROOM, outbreak.SHEDDING),
             "destruction_queue": new_heap(FIRST_ROOM),
-            "vaccination_queue": new_requests(self._bundles, FIRST_ROOM),
+            "bundle_queue": new_requests(self._bundles, FIRST_ROOM),
+            "unit_queue": new_unit_queue(len(sites) if self._ranks_units else 0, FIRST_ROOM),
+            "tallies": records(FIRST_ROOM, outbreak.TALLY),
             "zones": new_zones(self._radii, sites),
             "living": records(self._parameters.zones.shape, outbreak.LIVING),
             "animals_vaccinated": np.zeros(len(self._parameters.zones), np.int64),
@@ -74,10 +82,10 @@ class HerdEngine:
             **{name: new_calendar(FIRST_ROOM) for name in calendars},
         }
 
-    def new_outbreak(self, days: int, ground: Ground | None = None, *, logged: bool = False) -> outbreak.Outbreak:
+    def new_outbreak(self, days: int, ground: Ground | None = None, *, log: Log | None = None) -> outbreak.Outbreak:
         """Make the clean state of an outbreak, whose daily record has room at first for this many days.
 
-        ``ground`` is used in place of a new one. ``logged`` turns on the event log.
+        ``ground`` is used in place of a new one. Events are logged only if a ``log`` is given.
         """
         territory, ground = self._territory, ground or self._new_ground()
         ground["zones"].radii = np.array(self._radii, float)
@@ -93,7 +101,7 @@ class HerdEngine:
             calm=territory.calm(self._parameters.airborne),
             rates=rates,
             daily=self._row_format.new_record(outbreak.HerdDailyRecord, days),
-            log=new_log(FIRST_ROOM if logged else 0),
+            log=log or new_log(0),
             **ground,
         )
 
@@ -103,8 +111,14 @@ class HerdEngine:
 
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """Run one iteration again, and give its results and its events in order."""
-        simulated, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, logged=True)
+        simulated, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, log=new_log(FIRST_ROOM))
         return simulated, events_from(noted[np.lexsort((noted["event"], noted["day"]))], Event, _DETAILS)
+
+    def replay_in_detail(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
+        """Do as ``replay`` does, with the kinds of event that it leaves out, and all in the order that they happened."""
+        log = new_log(FIRST_ROOM, detailed=True)
+        simulated, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, log=log)
+        return simulated, events_from(noted, Event, _DETAILS)
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
         """Run one iteration again, and give the columns day, unit and state of a table of these units on each day."""
@@ -121,15 +135,15 @@ class HerdEngine:
         most_bytes: float = math.inf,
         *,
         unit_states: bool,
-        logged: bool = False,
+        log: Log | None = None,
     ) -> tuple[Simulated, Records]:
-        """Run consecutive iterations. Give their results, and the event log's entries, which need ``logged``."""
+        """Run consecutive iterations. Give their results, and the entries of the ``log`` if there is one."""
         units = len(self._territory.sites)
         drawn = self._start.to_draw(count)
         room = self._row_format.first_room((FIRST_ROOM // 4 + 1) * count, most_bytes)
-        with self._territory.ground((len(self._radii), self._bundles), self._new_ground) as ground:
+        with self._territory.ground((len(self._radii), self._bundles, self._ranks_units), self._new_ground) as ground:
             workspace = Workspace(
-                outbreak=self.new_outbreak(room, ground, logged=logged),
+                outbreak=self.new_outbreak(room, ground, log=log),
                 candidates=self._candidates,
                 drawn=drawn,
                 outcomes=records(count, _OUTCOME),

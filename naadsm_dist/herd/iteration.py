@@ -16,10 +16,11 @@ from naadsm_dist.compiled.structs import Record, Records, release, unpacker
 from naadsm_dist.engine.daily_record import open_iteration
 from naadsm_dist.herd.categories import Event, Process
 from naadsm_dist.herd.control.costs import charge_destruction, charge_vaccination
-from naadsm_dist.herd.control.vaccination_queue import clear_requests
+from naadsm_dist.herd.control.vaccination.bundle_queue import clear_requests
+from naadsm_dist.herd.control.vaccination.unit_queue import clear_unit_queue
 from naadsm_dist.herd.control.zone_shapes import clear_zones
 from naadsm_dist.herd.day import run_day
-from naadsm_dist.herd.outbreak import Outbreak, log_event, rules_for, touch
+from naadsm_dist.herd.outbreak import Outbreak, log_detail, log_event, rules_for, touch
 from naadsm_dist.herd.spread.disease import is_active, review_on, start_immune, start_infected
 
 _BEFORE_THE_START = -1  # the day of destruction of a unit that starts destroyed
@@ -45,6 +46,7 @@ def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
     """Arrange for one unit to be in its given state on day 1. It stays susceptible if its type cannot be in it."""
     unit = outbreak.unit_of[initial.number]
     rules = rules_for(outbreak, unit)
+    log_detail(outbreak, Event.STARTED, unit, -1, initial.state)
     if initial.state == State.DESTROYED:
         touch(outbreak, unit).destroyed_day = _BEFORE_THE_START
         review_on(outbreak, unit, outbreak.day + 1)
@@ -156,7 +158,8 @@ def _clear(outbreak: Outbreak) -> None:
     for events in (outbreak.reviews, outbreak.arrivals, outbreak.trace_results, outbreak.test_results):
         calendar.clear(events)
     outbreak.destruction_queue.count = 0
-    clear_requests(outbreak.vaccination_queue)
+    clear_requests(outbreak.bundle_queue)
+    clear_unit_queue(outbreak.unit_queue)
     clear_zones(outbreak.zones)
 
 

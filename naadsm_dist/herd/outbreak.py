@@ -25,8 +25,9 @@ from naadsm_dist.compiled.thinning import Forest
 from naadsm_dist.engine.daily_record import DailyRecord
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.herd.categories import Event, Process
-from naadsm_dist.herd.control.vaccination_queue import Requests
-from naadsm_dist.herd.control.zone_shapes import Zones
+from naadsm_dist.herd.control.vaccination.bundle_queue import Requests
+from naadsm_dist.herd.control.vaccination.unit_queue import UnitQueue
+from naadsm_dist.herd.control.zone_shapes import Zones, zone_of
 from naadsm_dist.herd.setup.parameters import Parameters
 
 # What never changes about a unit.
@@ -42,6 +43,7 @@ UNIT = record(
     destroyed_day="i4", last_detection="i4", requested_day="i4", requests="i4", cancellable_requests="i4",
     vaccinations="i4", vaccinated_day="i4", revaccinate_from="i4", protected_from="i4", unprotected_from="i4",
     review_day="i4",
+    listed_day="i4",  # for destruction; kept only if a trigger of vaccination needs it
     # The current or latest infection. Each "from" is the first day in that state.
     episodes="i4", latent_from="i4", subclinical_from="i4", clinical_from="i4", immune_from="i4",
     susceptible_from="i4", active_place="i4", episode_key="i8", today_key="i8",
@@ -63,14 +65,19 @@ TASK = record(unit="i8", other="i8", detail="i8")
 SHEDDING = record(unit="i8", episode_key="i8", latent_from="i8", first_day="i8", last_day="i8")
 # A rate of contact after movement control, and the days since detection for which it was looked up.
 RATE = record(days_since_detection="i8", rate="f8")
+# The units first detected up to a day, and those listed for destruction on that day that still wait.
+TALLY = record(detected="i8", waiting="i8")
 LIVING = record(units="i8", animals="i8")
 # The counters of an iteration. A queue is "dry" once its capacity has run down to a final 0.
 PROGRESS = record(
-    first_detection="i8", units_detected="i8",
+    first_detection="i8",
     # The latest day on which something now under way will arrive.
     infections_due="i8", anything_due="i8",
     destructions_waiting="i8", destruction_dry="?",
     vaccinations_waiting="i8", animals_waiting="i8", vaccination_dry="?",
+    # Whether the vaccination programme is on, the days of its latest start and stop, and the day from which the
+    # capacity after a restart is counted.
+    vaccinating="?", vaccination_started="i8", vaccination_stopped="i8", restart_clock="i8", days_tallied="i8",
     touched="i8", active="i8", exposed="i8", detected="i8", tasks="i8", sheddings="i8",  # lengths of the lists
     foci="i8", foci_in_force="i8", contacts="i8", contacts_forgotten="i8",
 )  # fmt: skip
@@ -116,7 +123,9 @@ class Outbreak:
     trace_results: Calendar
     test_results: Calendar
     destruction_queue: Heap
-    vaccination_queue: Requests
+    bundle_queue: Requests  # the two queues for vaccination, of which one is used
+    unit_queue: UnitQueue
+    tallies: Records  # by day and then by type, for the triggers of vaccination
     zones: Zones
     living: Records  # [type, zone]: the units and animals that are not destroyed
     animals_vaccinated: NDArray[np.int64]  # by type: the total so far, for the surcharge
@@ -191,4 +200,13 @@ def log_event(outbreak: Outbreak, event: Event, unit: int, source: int, detail: 
     """Add an event to the log, if the iteration is being replayed. ``source`` is -1 if no other unit took part."""
     if len(outbreak.log.entries):
         source_number = outbreak.sites[source].number if source >= 0 else -1
-        add_entry(outbreak.log, outbreak.day, event, outbreak.sites[unit].number, source_number, detail)
+        entry = add_entry(outbreak.log, outbreak.day, event, outbreak.sites[unit].number, source_number, detail)
+        entry.zone = zone_of(outbreak.zones, unit)
+        entry.source_zone = zone_of(outbreak.zones, source) if source >= 0 else -1
+
+
+@jit
+def log_detail(outbreak: Outbreak, event: Event, unit: int, source: int, detail: int) -> None:
+    """Do as ``log_event`` does, but only if the log is a detailed one."""
+    if outbreak.log.is_detailed:
+        log_event(outbreak, event, unit, source, detail)

@@ -20,7 +20,7 @@ LABELS = {
     "fate": labels_of(Fate),
 }
 # These count pairs of source and recipient, so one day's figure can be too large for 32 bits.
-_FOR_EACH_PAIR = ("units_exposed", "adequate_exposures")
+_FOR_EACH_PAIR = ("units_exposed", "adequate_exposures", "adequate_contacts")
 
 
 def _daily(kind: Kind, name: str, dims: tuple[str, ...], units: str, long_name: str, naadsm: str = "") -> Variable:
@@ -44,6 +44,7 @@ DAILY = (
     _daily(LEVEL, "prevalence", (), "1", "share of animals infected in latent, subclinical and clinical units"),
     *_both(COUNT, "exposed", ("cause",), "{} exposed, once for each contact or other adequate exposure", "exp"),
     _daily(COUNT, "adequate_exposures", (TYPE,), "units", "adequate exposures, whatever the recipient's state"),
+    _daily(COUNT, "adequate_contacts", ("contact",), "units", "those adequate exposures that are contacts"),
     *_both(COUNT, "infected", ("cause",), "{} newly infected, without those infected at the start", "inf"),
     *_both(COUNT, "detected", ("means",), "{} detected, at most once a day", "det"),
     _daily(COUNT, "units_first_detected", (TYPE,), "units", "units detected for the first time"),
@@ -65,6 +66,8 @@ DAILY = (
     _daily(LEVEL, "peak_animals_in_vaccination_requests", (), "animals", "most animals in such requests so far"),
     _daily(COUNT, "vaccination_wait", (TYPE,), "day", "summed waiting time of the units vaccinated"),
     _daily(LEVEL, "longest_vaccination_wait", (), "day", "longest wait of any unit vaccinated so far"),
+    Variable("vaccination_days", COUNT, (), "i4", "day", "days on which the vaccination programme was on", "day"),
+    Variable("vaccination_trigger", LEVEL, (), "i4", "1", "id of the triggers that last started it; 0 if none", "day"),
     _daily(COUNT, "zone_foci", (), "units", "zone foci that came into force"),
     _daily(LEVEL, "units_in_zone", (TYPE, "zone"), "units", "units whose innermost zone this is, even if destroyed"),
     _daily(COUNT, "unit_days_in_zone", (TYPE, "zone"), "unit days", "days in each zone of units not destroyed"),

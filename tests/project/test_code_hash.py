@@ -92,7 +92,7 @@ def hashes_after(tmp_path, monkeypatch):
         ("compiled/random.py", (True, True)),
         ("engine/protocol.py", (True, True)),
         ("new_model/day.py", (True, False)),
-        ("scenario/controls.py", (True, False)),
+        ("scenario/controls/destruction.py", (True, False)),
         ("population/ids.py", (True, False)),
         ("names.py", (True, False)),
         ("experiment/study/seeds.py", (True, False)),

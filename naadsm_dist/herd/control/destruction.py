@@ -11,7 +11,8 @@ from naadsm_dist.herd.categories import Event, Process, Reason
 from naadsm_dist.herd.control.costs import charge_destruction
 from naadsm_dist.herd.control.priorities import capacity_on, rank_of
 from naadsm_dist.herd.control.quarantine import quarantine
-from naadsm_dist.herd.control.vaccination import cancel_on_destruction
+from naadsm_dist.herd.control.vaccination.programme import cancel_vaccination
+from naadsm_dist.herd.control.vaccination.triggers import tally_destruction
 from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, figures_for, key_for, log_event, rules_for, touch
 from naadsm_dist.herd.spread.disease import review_on
 
@@ -23,6 +24,8 @@ def _change_waiting(outbreak: Outbreak, unit: int, change: int) -> None:
     figures.units_awaiting_destruction += change
     figures.animals_awaiting_destruction += change * outbreak.sites[unit].animals
     outbreak.progress[0].destructions_waiting += change
+    if outbreak.parameters.vaccination.watches_destruction:
+        tally_destruction(outbreak, unit, change)
 
 
 @jit
@@ -68,7 +71,7 @@ def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
     outbreak.units[unit].destroyed_day = outbreak.day
     review_on(outbreak, unit, outbreak.day + 1)
     _change_waiting(outbreak, unit, -1)
-    cancel_on_destruction(outbreak, unit)
+    cancel_vaccination(outbreak, unit, False)
     charge_destruction(outbreak, unit)
     figures.units_destroyed[reason] += 1
     figures.animals_destroyed[reason] += outbreak.sites[unit].animals

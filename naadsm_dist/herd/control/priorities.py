@@ -13,7 +13,6 @@ from naadsm_dist.compiled.curves import NEVER, CurveBuilder, Curves, look_up, wh
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.charts import Chart
-from naadsm_dist.scenario.controls.programme import Programme
 
 _BITS = 20  # of a rank, for each of the day and the priority number: enough for any
 Order = tuple[str, ...]  # first served first
@@ -56,12 +55,8 @@ class Numbering:
         return Service(curves.polyline(vertices), self._tier, NEVER if last_y else math.ceil(last_x) - 1)
 
 
-_shared_numbering = lru_cache(maxsize=64)(Numbering)
-
-
-def numbering_for(programme: Programme, reason_order: Order, types: int, reasons: frozenset[str]) -> Numbering:
-    """Give a programme's numbering, for this many production types. The same orders give the same object."""
-    return _shared_numbering(programme.priority_order, programme.type_order, reason_order, types, reasons)
+# Gives the same object for the same arguments, as ``remembered`` needs.
+numbering_for = lru_cache(maxsize=64)(Numbering)
 
 
 @jit

@@ -5,7 +5,7 @@ from naadsm_dist.compiled.random import fork, uniform
 from naadsm_dist.herd.categories import Process, Reason
 from naadsm_dist.herd.control.destruction import request_destruction, request_destruction_ring
 from naadsm_dist.herd.control.quarantine import quarantine
-from naadsm_dist.herd.control.vaccination import cancel_on_detection, request_vaccination_ring
+from naadsm_dist.herd.control.vaccination.programme import cancel_vaccination, request_vaccination_ring
 from naadsm_dist.herd.control.zones import request_focus
 from naadsm_dist.herd.outbreak import Outbreak, rules_for
 from naadsm_dist.herd.surveillance.detection import register_detection
@@ -48,7 +48,7 @@ def respond(outbreak: Outbreak) -> None:
         for i in range(start, stop):
             if outbreak.tasks[i].other < 0:
                 register_detection(outbreak, outbreak.tasks[i].unit, outbreak.tasks[i].detail)
-                cancel_on_detection(outbreak, outbreak.tasks[i].unit)
+                cancel_vaccination(outbreak, outbreak.tasks[i].unit, True)
         for i in range(start, stop):
             unit, other, detail = outbreak.tasks[i].unit, outbreak.tasks[i].other, outbreak.tasks[i].detail
             if other < 0:

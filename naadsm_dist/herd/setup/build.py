@@ -7,7 +7,7 @@ import numpy as np
 from naadsm_dist.compiled.structs import Records, joined
 from naadsm_dist.herd.categories import Cause
 from naadsm_dist.herd.rule_sets import RULE_SETS
-from naadsm_dist.herd.setup import controls, spread, surveillance
+from naadsm_dist.herd.setup import controls, spread, surveillance, vaccination
 from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import Parameters
 from naadsm_dist.scenario.herd import HerdScenario
@@ -66,7 +66,8 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
     airborne, airborne_sources = spread.airborne(context, scenario.airborne_linear, scenario.airborne_exponential)
     traces = surveillance.traces(context, scenario.tracing)
     destruction = controls.destruction(context, scenario.destruction, scenario.legacy_tracing)
-    vaccination = controls.vaccination(context, scenario.vaccination)
+    rule_set = RULE_SETS[scenario.rules]
+    vaccinating = vaccination.vaccination(context, scenario.vaccination, rule_set)
     types = _by_type(
         context,
         spread.disease(context, scenario.disease),
@@ -76,8 +77,8 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
         surveillance.detection(context, scenario.detection),
         controls.quarantine(context, scenario.quarantine),
         destruction.by_type,
-        vaccination.by_type,
-        controls.vaccine(context, scenario.vaccine),
+        vaccinating.by_type,
+        vaccination.vaccine(context, scenario.vaccine),
         controls.costs(context, scenario.costs),
     )
     return Parameters(
@@ -91,18 +92,17 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
         tests=surveillance.tests(context, scenario.testing),
         traced_destruction=destruction.traced,
         destruction_rings=destruction.rings,
-        vaccination_rings=vaccination.rings,
+        vaccination_rings=vaccinating.rings,
         zones=controls.zones(context, scenario.zones),
         destruction=destruction.service,
-        vaccination=vaccination.service,
+        vaccination=vaccinating.programme,
         curves=context.curves.build(),  # after everything that adds to them
         destruction_delay=scenario.destruction.delay_days,
         quarantine_only=scenario.destruction.quarantine_only,
-        vaccination_threshold=scenario.vaccination.start_after_detections,
         longest_trace_window=_longest_trace_window(context, traces, destruction.legacy_traces),
         max_days=scenario.max_days,
         stop_at_first_detection=scenario.stop_at_first_detection,
         stop_at_disease_end=scenario.stop_at_disease_end,
-        rule_set=RULE_SETS[scenario.rules],
+        rule_set=rule_set,
         fixed_random=-1.0 if context.fixed_random is None else float(context.fixed_random),
     )

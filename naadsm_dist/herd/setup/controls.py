@@ -1,10 +1,10 @@
-"""Set up the control measures and their costs. Each record stands above the function that fills it."""
+"""Set up quarantine, destruction, zones and costs. Each record stands above the function that fills it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from naadsm_dist.compiled.structs import Records, fill, fill_at, record, records
+from naadsm_dist.compiled.structs import Records, fill_at, record, records
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.priorities import Numbering, Service, numbering_for
 from naadsm_dist.herd.setup.context import Context
@@ -12,7 +12,6 @@ from naadsm_dist.scenario.completeness import destruction_rules
 from naadsm_dist.scenario.controls.costs import Costs, CostsTable
 from naadsm_dist.scenario.controls.destruction import CullTable, Destruction, ReasonName, RingTable, TracedCullTable
 from naadsm_dist.scenario.controls.quarantine import QuarantineTable
-from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccinationRingTable, VaccineTable
 from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.herd import zone_labels
 from naadsm_dist.scenario.remembering import remembered
@@ -111,7 +110,9 @@ def _on_detection(context: Context, numbering: Numbering | None, table: CullTabl
 def destruction(context: Context, programme: Destruction, legacy: LegacyTracing) -> DestructionRules:
     """Set up destruction. Legacy tracing belongs here too, since its requests are ranked with the others."""
     reasons = frozenset(rule[0] for rule in destruction_rules(context.types, programme, legacy))
-    numbering = numbering_for(programme, programme.reason_order, context.count, reasons)
+    numbering = numbering_for(
+        programme.priority_order, programme.type_order, programme.reason_order, context.count, reasons
+    )
     in_force = numbering if programme.enabled else None
     rings = _destruction_rings(context, in_force, *programme.ring)
     return DestructionRules(
@@ -120,71 +121,6 @@ def destruction(context: Context, programme: Destruction, legacy: LegacyTracing)
         legacy_traces=_legacy_traces(context, in_force, legacy),
         rings=rings,
         service=numbering.service(programme.capacity_per_day, context.curves),
-    )
-
-
-@dataclass
-class VaccinationRules:
-    """The rings that ask for vaccination, and how the queue is served."""
-
-    by_type: Records
-    rings: Records
-    service: Service
-
-
-_VACCINATION_RING = record(
-    priority="i8", bundle="i8", reach="f8", min_interval="i8", skips_centre="?", skips_detected="?"
-)
-_VACCINATION_CENTRE = record(vaccination_reach="f8")
-_NO_RINGS = VaccinationRingTable()
-
-
-@remembered
-def _vaccination_rings(context: Context, numbering: Numbering, table: VaccinationRingTable) -> tuple[Records, Records]:
-    """Give the reach of each type's rings, and the rings by the detected type and the nearby type."""
-    rings = records((context.count, context.count), _VACCINATION_RING)
-    bundles: dict[int, int] = {}  # a number from 0 for each different priority
-    for (centre, _, nearby, key), rule in zip(context.pairs(), table.by_pair(context.types).values(), strict=True):
-        if rule.radius_km is not None:
-            priority = numbering.number(rule.priority, key, "ring")
-            fill_at(
-                rings,
-                (centre, nearby),
-                priority=priority,
-                bundle=bundles.setdefault(priority, len(bundles)),
-                reach=rule.radius_km + TOLERANCE_KM,
-                min_interval=rule.min_interval_days,
-                skips_centre=rule.detected_units != "vaccinate",
-                skips_detected=rule.detected_units == "skip",
-            )
-    by_type = records(context.count, _VACCINATION_CENTRE)
-    fill(by_type, vaccination_reach=rings["reach"].max(axis=1))
-    return by_type, rings
-
-
-@remembered
-def vaccination(context: Context, programme: Vaccination) -> VaccinationRules:
-    """Set up ring vaccination."""
-    numbering = numbering_for(programme, (), context.count, frozenset(["ring"]))
-    by_type, rings = _vaccination_rings(context, numbering, programme.ring if programme.enabled else _NO_RINGS)
-    return VaccinationRules(by_type, rings, numbering.service(programme.capacity_per_day, context.curves))
-
-
-_VACCINE = record(vaccine_effective="?", vaccine_delay="i8", vaccine_immune="i8", revaccination_immune="i8")
-
-
-@remembered
-def vaccine(context: Context, table: VaccineTable) -> Records:
-    """Set up the effect of the vaccine, by production type."""
-    return context.by_type(
-        _VACCINE,
-        table,
-        lambda rule: {
-            "vaccine_effective": rule.effective and rule.immune_days is not None,
-            "vaccine_delay": rule.delay_days,
-            "vaccine_immune": context.distribution(rule.immune_days),
-            "revaccination_immune": context.distribution(rule.revaccination_immune_days or rule.immune_days),
-        },
     )
 
 

@@ -1,6 +1,6 @@
 """A scenario as the compiled herd engine reads it.
 
-Each array's record is declared beside the function that fills it, in ``spread``, ``surveillance`` or ``controls``.
+Each array's record is declared beside the function that fills it, in a module of this package.
 A field that names a distribution or a chart holds its number in ``curves``. A record of zeros, as for a production
 type that takes no part, means that nothing happens.
 """
@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from naadsm_dist.compiled.curves import Curves
 from naadsm_dist.compiled.structs import Records
 from naadsm_dist.herd.control.priorities import Service
+from naadsm_dist.herd.control.vaccination.rules import Programme
 from naadsm_dist.herd.rule_sets import RuleSet
 
 NONE = -1  # in place of the number of a chart or a distribution; a priority of 0 means "not listed"
@@ -33,10 +34,9 @@ class Parameters:
     vaccination_rings: Records  # [detected type, nearby type]
     zones: Records  # [type, zone]
     destruction: Service
-    vaccination: Service
+    vaccination: Programme
     destruction_delay: int
     quarantine_only: bool
-    vaccination_threshold: int
     longest_trace_window: int  # -1 if nothing is traced
     max_days: int
     stop_at_first_detection: bool

@@ -78,7 +78,8 @@ def _try_candidate(outbreak: Outbreak, source: int, target: int, rule: Record, p
     """Accept a candidate with this probability, and if so send it an adequate exposure. A destroyed unit gets none."""
     state = outbreak.units[target].state
     if state != State.DESTROYED and happens(outbreak, fork(key, Process.ADEQUACY), probability):
-        exposure = Cause.AIRBORNE | ADEQUATE | (INFECTIVE if state == State.SUSCEPTIBLE else 0)
+        may_infect = state == State.SUSCEPTIBLE or outbreak.parameters.rule_set.airborne_is_judged_on_arrival
+        exposure = Cause.AIRBORNE | ADEQUATE | (INFECTIVE if may_infect else 0)
         send(outbreak, source, target, exposure, _delay(outbreak, rule, key), key)
 
 

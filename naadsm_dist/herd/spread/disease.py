@@ -104,6 +104,8 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
         _update_active_list(outbreak, unit, is_active(new))
     if is_shedding(old) and not is_shedding(new) and rules_for(outbreak, unit).airborne_longest_delay > 0:
         _note_end_of_shedding(outbreak, unit)
+    if new == State.CLINICAL and outbreak.parameters.rule_set.signs_are_sought_once_a_spell:
+        status.signs_reported = False
     if new == State.DESTROYED:
         outbreak.barred[unit] |= GONE
         living = outbreak.living[site.type, zone_of(outbreak.zones, unit)]

@@ -4,14 +4,24 @@ from naadsm_dist.categories import State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.herd.categories import Cause, Event, Process
-from naadsm_dist.herd.outbreak import Outbreak, expect, figures_for, happens, key_for, log_event, rules_for, touch
+from naadsm_dist.herd.outbreak import (
+    Outbreak,
+    expect,
+    figures_for,
+    happens,
+    key_for,
+    log_detail,
+    log_event,
+    rules_for,
+    touch,
+)
 from naadsm_dist.herd.spread.disease import has_had_disease, infect
 from naadsm_dist.herd.surveillance.contact_log import log_contact
 
 # An exposure's cause and these flags travel in one number.
 ADEQUATE = 2 ** max(Cause).bit_length()
 CAUSE_BITS = ADEQUATE - 1
-INFECTIVE = 2 * ADEQUATE  # adequate and, unless it is a contact, aimed at a unit that was susceptible when it set out
+INFECTIVE = 2 * ADEQUATE  # adequate, and not ruled out by the recipient's state when it set out
 
 
 @jit
@@ -21,8 +31,11 @@ def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key:
     figures.units_exposed[cause] += 1
     figures.animals_exposed[cause] += outbreak.sites[recipient].animals
     figures.adequate_exposures += exposure & ADEQUATE != 0
-    if cause <= Cause.INDIRECT and outbreak.parameters.longest_trace_window >= 0:
-        log_contact(outbreak, source, recipient, cause, key)
+    log_detail(outbreak, Event.EXPOSED, recipient, source, cause)
+    if cause <= Cause.INDIRECT:
+        outbreak.daily.overall[0].adequate_contacts[cause] += exposure & ADEQUATE != 0
+        if outbreak.parameters.longest_trace_window >= 0:
+            log_contact(outbreak, source, recipient, cause, key)
     if exposure & INFECTIVE and not has_had_disease(outbreak.units[recipient].state):
         status, progress = touch(outbreak, recipient), outbreak.progress[0]
         if not status.exposure_cause:

@@ -13,6 +13,7 @@ from naadsm_dist.herd.outbreak import (
     figures_for,
     happens,
     key_for,
+    log_detail,
     log_event,
     rules_for,
     touch,
@@ -30,9 +31,14 @@ def chance_of_signs(outbreak: Outbreak, unit: int) -> float:
 
 @jit
 def report(outbreak: Outbreak, unit: int, means: Means) -> None:
-    """Report a unit as detected by signs or by a test, for today's response. Its signs are reported only once."""
-    if means == Means.SIGNS:
+    """Report a unit as detected by signs or by a test, for today's response.
+
+    Its signs are reported only once. With the switch ``signs_are_sought_once_a_spell``, a test ends the search for
+    them too, and the search begins again whenever the unit turns clinical.
+    """
+    if means == Means.SIGNS or outbreak.parameters.rule_set.signs_are_sought_once_a_spell:
         outbreak.units[unit].signs_reported = True
+    log_detail(outbreak, Event.REPORTED, unit, -1, means)
     add_task(outbreak, unit, -1, means)
 
 
@@ -63,7 +69,6 @@ def register_detection(outbreak: Outbreak, unit: int, means: int) -> None:
     status, progress = touch(outbreak, unit), outbreak.progress[0]
     if not status.last_detection:
         figures_for(outbreak, unit).units_first_detected += 1
-        progress.units_detected += 1
         if not progress.first_detection:
             progress.first_detection = outbreak.day
     if status.last_detection != outbreak.day:

@@ -63,11 +63,14 @@ def examine(outbreak: Outbreak, unit: int, route: int) -> None:
     A unit that is destroyed, or was detected on an earlier day, is not examined.
     """
     status, site, exams = touch(outbreak, unit), outbreak.sites[unit], outbreak.parameters.exams
+    rule_set = outbreak.parameters.rule_set
     if status.state == State.DESTROYED or last_detection_before_today(outbreak, unit):
+        return
+    if status.exams and rule_set.one_exam_in_all:
         return
     # Each rule examines a unit once a day with the switch exams_repeat_daily, or else once in an iteration.
     # Without a limit, two units that keep tracing and testing each other would never end the day.
-    if status.examined_day != outbreak.day and outbreak.parameters.rule_set.exams_repeat_daily:
+    if status.examined_day != outbreak.day and rule_set.exams_repeat_daily:
         status.examined_day, status.exam_rules_used = outbreak.day, 0
     for layer in range(len(exams)):
         exam, rule_bit = exams[layer, site.type, route], 1 << (layer * _ROUTES + route)
@@ -79,10 +82,11 @@ def examine(outbreak: Outbreak, unit: int, route: int) -> None:
         figures.units_examined[route] += 1
         figures.animals_examined[route] += site.animals
         log_event(outbreak, Event.EXAMINED, unit, -1, route)
-        if status.signs_reported:
-            continue
         key = key_for(outbreak, Process.EXAM, unit, status.exams)
-        if status.state == State.CLINICAL and happens(outbreak, key, chance_of_signs(outbreak, unit) * exam.multiplier):
+        may_show = status.state == State.CLINICAL and not status.signs_reported
+        if may_show and happens(outbreak, key, chance_of_signs(outbreak, unit) * exam.multiplier):
             report(outbreak, unit, Means.SIGNS)
-        elif exam.test:
+        elif exam.test and (not status.signs_reported or rule_set.tests_units_just_detected):
             _order_tests(outbreak, unit, route, key)
+        if rule_set.one_exam_in_all:
+            return

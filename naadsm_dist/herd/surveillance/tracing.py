@@ -5,7 +5,7 @@ from naadsm_dist.compiled.curves import sample_days
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
-from naadsm_dist.herd.categories import Event, Process
+from naadsm_dist.herd.categories import Event, Process, Route
 from naadsm_dist.herd.control.destruction import request_destruction
 from naadsm_dist.herd.control.quarantine import quarantine
 from naadsm_dist.herd.control.zones import request_focus
@@ -13,6 +13,7 @@ from naadsm_dist.herd.outbreak import Outbreak, add_task, expect, figures_for, h
 from naadsm_dist.herd.surveillance.contact_log import contact_number, is_remembered
 from naadsm_dist.herd.surveillance.exams import examine
 
+_ROUTES = len(Route)
 _INWARD = 1  # the bit of a route that says the trace goes from the recipient to the sender
 
 
@@ -38,14 +39,18 @@ def _rule(outbreak: Outbreak, unit: int, route: int) -> Record:
 def _conclude_attempt(outbreak: Outbreak, sender: int, recipient: int, route: int) -> None:
     """Count the unit that a trace sought, whether or not the trace succeeded.
 
-    With the switch ``any_trace_makes_recipient_a_focus``, the contact's recipient can also become a zone focus.
+    With the switch ``any_trace_makes_recipient_a_focus``, the contact's recipient can also become a zone focus. With
+    ``failed_trace_makes_a_focus``, the unit sought can.
     """
     sought = sender if route & _INWARD else recipient
     figures = figures_for(outbreak, sought)
     figures.units_sought[_kind_of(route)] += 1
     figures.animals_sought[_kind_of(route)] += outbreak.sites[sought].animals
-    if outbreak.parameters.rule_set.any_trace_makes_recipient_a_focus and _rule(outbreak, recipient, route).zone_focus:
+    rule_set = outbreak.parameters.rule_set
+    if rule_set.any_trace_makes_recipient_a_focus and _rule(outbreak, recipient, route).zone_focus:
         request_focus(outbreak, recipient)
+    if rule_set.failed_trace_makes_a_focus and _rule(outbreak, sought, route).zone_focus:
+        request_focus(outbreak, sought)
 
 
 @jit
@@ -136,6 +141,10 @@ def _trace_as_legacy(outbreak: Outbreak, contact: Record) -> None:
 @jit
 def trace_contacts(outbreak: Outbreak, detected: int) -> None:
     """Trace out the recent contacts that a detected unit sent, then trace in those that it received, newest first."""
+    if outbreak.log.is_detailed:
+        for route in range(_ROUTES):
+            if _rule(outbreak, detected, route).attempts:
+                log_event(outbreak, Event.TRACE_STARTED, detected, -1, route)
     for inward in range(2):
         serial = outbreak.units[detected].last_received if inward else outbreak.units[detected].last_sent
         while is_remembered(outbreak, serial):
