@@ -115,7 +115,7 @@ class HerdEngine:
         return simulated, events_from(noted[np.lexsort((noted["event"], noted["day"]))], Event, _DETAILS)
 
     def replay_in_detail(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
-        """Do as ``replay`` does, with the kinds of event that it leaves out, and all in the order that they happened."""
+        """Do as ``replay`` does, with the kinds of event that it leaves out, and all in the order they happened."""
         log = new_log(FIRST_ROOM, detailed=True)
         simulated, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, log=log)
         return simulated, events_from(noted, Event, _DETAILS)

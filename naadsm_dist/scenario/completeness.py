@@ -14,7 +14,7 @@ from naadsm_dist.limits import MOST_CONTACTS_A_DAY
 from naadsm_dist.scenario.charts import MOST_MULTIPLIER, Chart
 from naadsm_dist.scenario.controls.destruction import CullTable, Destruction, ReasonName, RingTable, TracedCullTable
 from naadsm_dist.scenario.controls.programme import Programme
-from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccineTable
+from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccinationRingTable, VaccineTable
 from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM, HerdScenario
@@ -224,9 +224,37 @@ def _destruction(types: Types, programme: Destruction, legacy: LegacyTracing) ->
         yield from _priorities("destruction", programme, culls)
 
 
+def _triggers(programme: Vaccination) -> Iterator[Gap]:
+    """Find the triggers of vaccination that compete, or that are only half stated."""
+    if programme.start and "start_after_detections" in programme.model_fields_set:
+        problem = "has no effect beside vaccination.start; expected start.detections in its place"
+        yield ("vaccination", "start_after_detections"), problem, ""
+    for name, listed in (("start", programme.start), ("restart", programme.restart)):
+        for place, triggers in enumerate(listed):
+            if triggers.groups is not None:
+                reason = "how many of the groups must have a detected unit"
+                yield from _needs(("vaccination", name, place), triggers, ["affected_groups"], reason, "")
+
+
+def _protective_rings(types: Types, table: VaccinationRingTable) -> Iterator[Gap]:
+    """Find the protective rings that are inside out, and an inner radius that belongs to no ring at all."""
+    rings = table.by_pair(types)
+    is_unused = all(ring.outer_radius_km is None for ring in rings.values())
+    for pair, ring in rings.items():
+        inner, outer, whom = ring.inner_radius_km, ring.outer_radius_km, " to ".join(pair)
+        if inner is not None and is_unused and "outer_radius_km" not in ring.model_fields_set:
+            reason = "where the protective ring ends, since it has an inner_radius_km"
+            yield from _needs(("vaccination", "ring"), ring, ["outer_radius_km"], reason, whom)
+        elif inner is not None and outer is not None and inner > outer:
+            problem = f"is {inner:g}; expected at most outer_radius_km, which is {outer:g}"
+            yield ("vaccination", "ring", "inner_radius_km"), problem, whom
+
+
 @_check
 def _vaccination(types: Types, programme: Vaccination, table: VaccineTable) -> Iterator[Gap]:
-    rings = {pair: ring for pair, ring in programme.ring.by_pair(types).items() if ring.radius_km is not None}
+    yield from _triggers(programme)
+    yield from _protective_rings(types, programme.ring)
+    rings = {pair: ring for pair, ring in programme.ring.by_pair(types).items() if ring.is_drawn}
     if programme.enabled and rings:
         yield from _needs(("vaccination",), programme, *_CAPACITY)
         rules = [(("vaccination", "ring"), " to ".join(pair), ring.priority) for pair, ring in rings.items()]

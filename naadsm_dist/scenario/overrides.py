@@ -18,6 +18,7 @@ from naadsm_dist.scenario.validation import Draft, describe, salvage
 
 # The way of choosing index cases that each key of `index_case` belongs to.
 _WAYS_TO_START = {"units": "named", "production_types": "drawn", "count": "drawn", "marked": "marked"}
+_WAYS_TO_VACCINATE = {"start", "start_after_detections"}
 _PLAIN = TypeAdapter(dict)
 
 
@@ -153,9 +154,21 @@ def _drop_other_index_cases(data: dict[str, Any], overrides: Mapping[str, Any]) 
     return dropped
 
 
+def _drop_other_start(data: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:
+    """Drop the scenario's own way of starting vaccination if the overrides give the other. List the dropped key."""
+    paths = (path_of(key) for key, value in overrides.items() if value is not None and key.startswith("vaccination."))
+    chosen = {path[1] for path in paths} & _WAYS_TO_VACCINATE
+    programme = data.get("vaccination", {})
+    dropped = [name for name in _WAYS_TO_VACCINATE - chosen if chosen and name in programme]
+    for name in dropped:
+        del programme[name]
+    return dropped
+
+
 def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any], before: Scenario) -> None:
     """Apply overrides in place to the data of ``before``, or of some of its sections. Gives the user no notes."""
     _drop_other_index_cases(data, overrides)
+    _drop_other_start(data, overrides)
     for key, value in overrides.items():
         _set(data, key, value, before)
 
@@ -189,6 +202,8 @@ def with_overrides(original: Draft, overrides: Mapping[str, Any]) -> Draft:
     draft = Draft(scenario.to_data(), deepcopy(original.origin), problems)
     for name in _drop_other_index_cases(draft.data, overrides):
         note(f"the override of index_case takes the place of the scenario's own index_case.{name}")
+    for name in _drop_other_start(draft.data, overrides):
+        note(f"the override of when vaccination starts takes the place of the scenario's own vaccination.{name}")
     for key, value in overrides.items():
         path = path_of(key)
         draft.origin.overridden.add(normal_path(path))

@@ -8,6 +8,7 @@ import numpy as np
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.completeness import with_prevalence, zone_movements
 from naadsm_dist.scenario.controls.programme import Programme
+from naadsm_dist.scenario.controls.vaccination import Vaccination
 from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
@@ -37,11 +38,31 @@ def _certainties(types: tuple[str, ...], table: LocalAreaTable, section: str) ->
     return []
 
 
-def _fractions(programme: Programme, section: str) -> list[str]:
+def _fractions(programme: Programme, section: str, key: str = "capacity_per_day") -> list[str]:
     """Warn of a daily capacity that ends above 0, but rounds to no units."""
-    last = programme.capacity_per_day.scaled[-1][1] if programme.enabled and programme.capacity_per_day else 0
+    capacity = getattr(programme, key)
+    last = capacity.scaled[-1][1] if programme.enabled and capacity else 0
     said = "which rounds to no units, so its queue waits until max_days; a capacity of 0 would end it"
-    return [f"{section}.capacity_per_day ends below 0.5, {said}"] if 0 < last < 0.5 else []
+    return [f"{section}.{key} ends below 0.5, {said}"] if 0 < last < 0.5 else []
+
+
+@remembered
+def _idle_triggers(types: tuple[str, ...], programme: Vaccination) -> list[str]:
+    """Warn of the triggers of vaccination that can never act."""
+    if not programme.enabled:
+        return []
+    found = []
+    has_rings = any(ring.is_drawn for ring in programme.ring.by_pair(types).values())
+    if has_rings and programme.start and not any(triggers.can_fire for triggers in programme.start):
+        found.append("vaccination.start has no trigger, so vaccination never starts")
+    if programme.restart and not programme.stop:
+        found.append("vaccination.restart has no effect without vaccination.stop")
+    for name, listed in (("start", programme.start), ("restart", programme.restart)):
+        for triggers in listed:
+            groups = len(triggers.production_types or types) if triggers.groups is None else len(triggers.groups)
+            if (triggers.affected_groups or 0) > groups:
+                found.append(f"vaccination.{name}.affected_groups is never met, since there are only {groups} groups")
+    return found
 
 
 @remembered
@@ -115,4 +136,6 @@ def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
         *_certainties(types, scenario.local_area, "local_area"),
         *_fractions(scenario.destruction, "destruction"),
         *_fractions(scenario.vaccination, "vaccination"),
+        *_fractions(scenario.vaccination, "vaccination", "restart_capacity_per_day"),
+        *_idle_triggers(types, scenario.vaccination),
     ]

@@ -15,6 +15,7 @@ from naadsm_dist.scenario.kinds import KINDS, USUAL_MODEL, gaps
 from naadsm_dist.scenario.messages import explain
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 
+_TAKE_ONE_TYPE = ("index_case",), ("vaccination",)  # the sections in which one name can stand for a list
 _MOST_SALVAGED = 50  # the most faults that are removed, since each takes another pass of validation
 
 
@@ -51,8 +52,11 @@ def named_types(data: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, str]]:
                 yield from (((*path, key, str(name)), str(name)) for name in value)
             elif key in ("production_types", "type_order") and isinstance(value, list):
                 yield from (((*path, key), str(name)) for name in value)
-            elif key == "production_types" and path == ("index_case",) and isinstance(value, str | int):
+            elif key == "production_types" and path[:1] in _TAKE_ONE_TYPE and isinstance(value, str | int):
                 yield (*path, key), str(value)
+            elif key == "groups" and path[:1] == ("vaccination",) and isinstance(value, list):
+                groups = (group if isinstance(group, list) else [group] for group in value)
+                yield from (((*path, key), str(name)) for group in groups for name in group)
             if isinstance(value, dict | list) and key != "points":
                 yield from named_types(value, (*path, key))
 

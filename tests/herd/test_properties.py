@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import naadsm_dist as nd
+from naadsm_dist.compiled.log import new_log
 from naadsm_dist.herd import engine
 from naadsm_dist.herd.categories import Cause
 from naadsm_dist.herd.model import HerdModel
@@ -70,7 +71,7 @@ def contacts_and_quarantine(parameters, herds, seed):
     """The engine's log of contacts, and the day on which each unit that it names was ordered into quarantine."""
     prepared = HerdModel(herds).prepare(parameters)
     with mock.patch.object(engine, "FIRST_ROOM", 20_000):  # so the log stays where it is
-        outbreak = prepared.new_outbreak(99, logged=True)
+        outbreak = prepared.new_outbreak(99, log=new_log(99))
     with mock.patch.object(prepared, "new_outbreak", return_value=outbreak):
         events = prepared.replay(seed, 1)[1]
     ordered = np.full(len(herds), np.inf)

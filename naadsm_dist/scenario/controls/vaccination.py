@@ -35,10 +35,15 @@ VaccinationCriterion = Literal[
 _OPPOSITES = ("time_waiting", "newest"), ("largest", "smallest"), ("outside_in", "inside_out")
 
 
-def _no_opposites(order: tuple[VaccinationCriterion, ...]) -> tuple[VaccinationCriterion, ...]:
+def _coherent(order: tuple[VaccinationCriterion, ...]) -> tuple[VaccinationCriterion, ...]:
+    """Check that an order has no opposites, and that its round robin has equals to take turns."""
     for one, other in _OPPOSITES:
         if one in order and other in order:
             raise ValueError(f"{one} and {other} are opposites; expected at most one of them")
+    before = order[: order.index("round_robin")] if "round_robin" in order else ()
+    for name in before:
+        if name in ("largest", "smallest", "outside_in", "inside_out"):
+            raise ValueError(f"expected round_robin before {name}, which leaves hardly any equals to take turns")
     return order
 
 
@@ -132,9 +137,9 @@ _FEW = Field(max_length=MOST_TRIGGERS)
 class Vaccination(Programme):
     """The ``vaccination`` section: which units are vaccinated, from when and in what order."""
 
-    priority_order: Annotated[  # type: ignore[assignment]
-        tuple[VaccinationCriterion, ...], ONE_OR_SEVERAL, AfterValidator(no_repeats), AfterValidator(_no_opposites)
-    ] = ("reason", "production_type", "time_waiting")
+    priority_order: Annotated[
+        tuple[VaccinationCriterion, ...], ONE_OR_SEVERAL, AfterValidator(no_repeats), AfterValidator(_coherent)
+    ] = ("reason", "production_type", "time_waiting")  # type: ignore[assignment]
     """The [criteria](../vaccination.md#the-order) by which the queue is served, most important first."""
     start_after_detections: Count = 1
     """Rings count from the day on which this many different units have been detected. Give this or `start`."""
