@@ -17,7 +17,7 @@ from naadsm_dist.engine.daily_record import open_iteration
 from naadsm_dist.herd.categories import Event, Process
 from naadsm_dist.herd.control.costs import charge_destruction, charge_vaccination
 from naadsm_dist.herd.control.vaccination.bundle_queue import clear_requests
-from naadsm_dist.herd.control.vaccination.unit_queue import clear_unit_queue
+from naadsm_dist.herd.control.vaccination.unit_queue import clear_unit_queue, open_unit_queue
 from naadsm_dist.herd.control.zone_shapes import clear_zones
 from naadsm_dist.herd.day import run_day
 from naadsm_dist.herd.outbreak import Outbreak, log_detail, log_event, rules_for, touch
@@ -69,6 +69,7 @@ def start(outbreak: Outbreak, key: int) -> None:
     """Begin an iteration with this random key: reset the daily figures, and set the initial states that are fixed."""
     outbreak.key, outbreak.day = key, 0
     open_iteration(outbreak.daily)
+    open_unit_queue(outbreak.unit_queue)
     types, zones = outbreak.living.shape
     for kind in range(types):
         outbreak.animals_vaccinated[kind] = 0

@@ -57,6 +57,7 @@ def test_only_legal_transitions_happen(seed):
 @given(seeds)
 def test_capacity_is_never_exceeded(seed):
     parameters, herds = case(seed)
+    parameters = nd.load_scenario(parameters, {"vaccination.stop": None})  # a restart's capacity is the twin's to test
     results = simulate(parameters, herds, 4, seed)
     since = (results.day - results.first_detection_day.fillna(10**6)).transpose("iteration", "day").values
     for done, programme, delay in (
@@ -98,7 +99,9 @@ def test_there_is_no_direct_contact_under_quarantine():
 def test_an_iteration_is_unaffected_by_the_iterations_and_scenarios_before_it(seed):
     parameters, herds = case(seed)
     used = HerdModel(herds, unit_states=True)
-    used.prepare(case(seed + 1)[0]).run(seed, 1, 2)
+    with mock.patch.object(engine, "FIRST_ROOM", 1):  # so that buffers grow, and leave their first arrays dirty
+        used.prepare(case(seed + 1)[0]).run(seed, 1, 2)
+        used.prepare(parameters).run(seed + 1, 1, 2)
     alone = HerdModel(herds, unit_states=True).prepare(parameters).run(seed, 6, 1)
     block = used.prepare(parameters).run(seed, 1, 6)
     for variable in used.outputs(parameters).variables:

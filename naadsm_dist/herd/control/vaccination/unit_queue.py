@@ -69,13 +69,18 @@ def new_unit_queue(units: int, room: int) -> UnitQueue:
 
 
 @jit
+def open_unit_queue(queue: UnitQueue) -> None:
+    """Begin an iteration with no requests. Clearing cannot do this: a pool that grew leaves the first one as it was."""
+    queue.requests[0].older = queue.requests[0].newer = 0
+
+
+@jit
 def clear_unit_queue(queue: UnitQueue) -> None:
     """Empty the queue for the next iteration."""
     place = queue.requests[0].newer
     while place:
         queue.waiters[queue.requests[place].unit] = queue.waiters[NOBODY]
         place = queue.requests[place].newer
-    queue.requests[0].older = queue.requests[0].newer = 0
     queue.rings[NOBODY].top = NOBODY
     for i in range(queue.live_count):
         queue.rings[queue.live[i]] = queue.rings[NOBODY]
