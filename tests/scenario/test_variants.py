@@ -30,7 +30,13 @@ from support.pinned import EVERYTHING
 NAMES = {"for": "sheep", "from": "dairy", "to": "beef", "zones": "protection"}
 NEARBY = {"reference_probability": 0.01, "reference_distance_km": 1}
 # With these, the example gives nearly every parameter a value, and has a section with two layers.
-ALL_IN_USE = EVERYTHING | {
+RATES = {"detection_rate": {"detections": 3, "days": 4}, "growth": {"ratio": 1.5, "days": 2}}
+ALL_IN_USE = {key: value for key, value in EVERYTHING.items() if key != "vaccination.start_after_detections"} | {
+    "vaccination.start": RATES,
+    "vaccination.stop": [{"days": 3}, {"days": 2, "production_types": ["beef"]}],
+    "vaccination.restart": RATES,
+    "vaccination.ring.inner_radius_km": 2,
+    "vaccination.ring.outer_radius_km": 6,
     "max_days": 25,
     "local_area": NEARBY | {"reference_shedding_animals": 50, "reference_recipient_animals": 80},
     "airborne_inverse": NEARBY | {"reference_shedding_animals": 20, "reference_recipient_animals": 30},
@@ -170,7 +176,8 @@ class Both:
 def test_every_parameter_is_set_checked_and_run_as_by_the_long_way(model, together, least_keys):
     both, chance = Both(model, with_priorities=model == "naadsm"), random.Random(1)
     values = dict(parameters_of(both.scenario, type(both.scenario)))
-    groups = [[key] for key in values if key.startswith("index_case.")]  # these exclude each other
+    alone = ("index_case.", "vaccination.start_after")  # these exclude each other, or other keys
+    groups = [[key] for key in values if key.startswith(alone)]
     wholes = {key.rpartition(".")[2] for key in values if any(other.startswith(f"{key}.") for other in values)}
     for as_a_whole in (True, False):  # a distribution that has become a number has no other parts to set
         keys = [key for key in values if [key] not in groups and (key.rpartition(".")[2] in wholes) == as_a_whole]

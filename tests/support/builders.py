@@ -77,3 +77,12 @@ def columns(results, *names):
     table = nd.naadsm_table(results, names)
     lists = [[None if np.isnan(value) else value for value in table[name].tolist()] for name in names]
     return lists[0] if len(names) == 1 else lists
+
+
+def vaccinated_by_day(results):
+    """The numbers, from 1, of the units that are vaccinated on each day, for a vaccine that works on the next."""
+    days = {}
+    for number, history in enumerate(histories(results), 1):
+        if "V" in history:
+            days.setdefault(history.index("V"), []).append(number)
+    return days

@@ -34,6 +34,14 @@ EVERYTHING = {
     "vaccination.capacity_per_day": 15,
     "vaccine.delay_days": 0,
 }
+TRIGGERS = {key: value for key, value in EVERYTHING.items() if key != "vaccination.start_after_detections"} | {
+    "vaccination.start": {"detections": 6, "days_after_detection": 4},
+    "vaccination.stop": {"days": 3, "detections": 2},
+    "vaccination.restart": {"growth": {"ratio": 1.5, "days": 3}},
+    "vaccination.retrospective_days": 2,
+    "vaccination.ring": {"inner_radius_km": 5, "outer_radius_km": 9},
+    "vaccination.priority_order": ["production_type", "round_robin", "outside_in", "largest"],
+}
 ON_FARMS = {"max_days": 60, "kernel.probability": 0.3}
 STRICT_ON_FARMS = ON_FARMS | {
     "depopulation.whole_infected_zone": True,
@@ -68,6 +76,8 @@ CASES = {
     )
     for rules in ("specification", "naadsm-3.2")
 } | {
+    "triggers, specification": (EXAMPLE, TRIGGERS, mixed_herds),
+    "triggers, adsm-3.5": (EXAMPLE, TRIGGERS | {"rules": "adsm-3.5"}, mixed_herds),
     "mhaspread": (FARM_EXAMPLE, ON_FARMS, farms),
     "mhaspread, strict": (FARM_EXAMPLE, STRICT_ON_FARMS, farms),
 }

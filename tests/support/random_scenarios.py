@@ -7,9 +7,56 @@ from support.builders import LETTERS, population, scenario, unit
 TYPES = ["a", "b", "c"]
 
 
+def picker(random):
+    return lambda *choices: choices[random.integers(len(choices))]
+
+
+def random_vaccination(random):
+    """A programme with triggers, protective rings and any order."""
+    pick = picker(random)
+
+    def types():
+        return pick(None, None, ["a"], ["b", "c"])
+
+    def triggers():
+        one = pick(
+            {"detections": pick(1, 3, 6)},
+            {"days_after_detection": pick(1, 2, 5)},
+            {"detection_rate": {"detections": pick(2, 3), "days": pick(1, 3)}},
+            {"growth": {"ratio": pick(0.5, 1, 1.5), "days": pick(1, 3)}},
+            {"affected_groups": 2, "groups": pick(None, [["a", "b"], ["b"], ["c"]])},
+            {"destruction_wait_days": pick(0, 1, 3)},
+        )
+        return one | {"production_types": types(), "id": pick(None, 7)}
+
+    def ring():
+        inner, outer = pick((None, None), (None, 3), (1, 3), (2, 5), (3, 4))
+        sizes = {"radius_km": pick(None, 1.5, 2.5), "inner_radius_km": inner, "outer_radius_km": outer}
+        return sizes | {"min_interval_days": pick(0, 4, 99), "detected_units": pick("skip", "vaccinate", "skip_centre")}
+
+    def some(*names):
+        return [name for name in random.permutation(names).tolist() if pick(True, True, False)]
+
+    coarse, fine = ("production_type", pick("time_waiting", "newest")), pick("largest", "smallest")
+    order = some(*coarse, fine, pick("outside_in", "inside_out"), "reason")
+    leading = next((place for place, name in enumerate(order) if name not in coarse), len(order))
+    if pick(True, False):
+        order.insert(random.integers(leading + 1), "round_robin")
+    return {
+        "capacity_per_day": [[x, pick(0, 1, 3, 6, 30)] for x in (0, 4, 9)] + [[15, pick(2, 5)]],
+        "restart_capacity_per_day": pick(None, [[0, 0], [6, 6]]),
+        "priority_order": order,
+        "type_order": some(*TYPES),
+        "retrospective_days": pick(0, 1, 4),
+        "start": [triggers() for _ in range(pick(1, 2, 3))],
+        "restart": [triggers() for _ in range(pick(0, 2, 3))],
+        "stop": [{"days": pick(1, 3), "detections": pick(0, 2), "production_types": types()}] * pick(0, 1, 1),
+        "ring": ring() | {"from": {pick(*TYPES): ring()}, "to": {pick(*TYPES): ring()}},
+    }
+
+
 def random_scenario(random, **fixed):
-    def pick(*choices):
-        return choices[random.integers(len(choices))]
+    pick = picker(random)
 
     def days(most):
         return pick(
@@ -60,7 +107,7 @@ def random_scenario(random, **fixed):
         return pick(True, True, False)
 
     sections = {
-        "rules": pick("specification", "naadsm-3.2"),
+        "rules": pick("specification", "naadsm-3.2", "adsm-3.5"),
         "max_days": pick(1, 25, 60, 60),
         "stop_at_disease_end": not yes(),
         "disease": by_type(
@@ -125,6 +172,8 @@ def random_scenario(random, **fixed):
             for level in range(pick(0, 1, 3))
         },
     }
+    if pick(True, False):
+        sections["vaccination"] = random_vaccination(random)
     return scenario(**sections | fixed)
 
 
