@@ -20,6 +20,9 @@ MOST_SHEET_ROWS = 2**20  # Excel's own limit
 MOST_SHEET_CELLS = 50 * 10**6
 MOST_ROWS_ABOVE_HEADER = 50
 
+MOST_DATABASE_OBJECTS = 10_000  # tables and views
+MOST_DATABASE_ROWS = 200_000  # in each table of a scenario, but for that of the units
+
 MOST_UNITS = 10**7
 MOST_EVENTS = 4 * 10**7
 FARTHEST_KM = 50_000  # of a unit from the origin of its map

@@ -1,0 +1,1 @@
+"""ADSM's scenario databases."""
