@@ -22,6 +22,7 @@ MOST_ROWS_ABOVE_HEADER = 50
 
 MOST_DATABASE_OBJECTS = 10_000  # tables and views
 MOST_DATABASE_ROWS = 200_000  # in each table of a scenario, but for that of the units
+LONGEST_LABEL = 1000  # in characters, of a unit, a production type or a zone in a database
 
 MOST_UNITS = 10**7
 MOST_EVENTS = 4 * 10**7

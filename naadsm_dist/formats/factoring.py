@@ -1,7 +1,7 @@
 """Write a full table of parameters as defaults and the fewest exceptions.
 
-NAADSM's XML states every value for each production type or pair of types. A native scenario states a value once, and
-lists under ``for``, ``from`` and ``to`` only the types that differ.
+NAADSM's XML and ADSM's databases state every value for each production type or pair of types. A native scenario states
+a value once, and lists under ``for``, ``from`` and ``to`` only the types that differ.
 """
 
 import json
@@ -15,6 +15,8 @@ from pydantic import BaseModel
 OTHERS = ""
 # A cell holds only the keys that matter there: where nothing happens, just the key that switches it off.
 Cells = Mapping[tuple[str, str], Mapping[str, Any]]
+# By key: the value that switches something off, for a table whose cells do not show that by having just one key.
+Off = Mapping[str, Any] | None
 Parts = dict[tuple[str, str], dict[str, Any]]  # by row and column, with "" for "any"
 Stated = dict[tuple[str, str], str]  # one key's values as JSON text, by row and column
 
@@ -65,7 +67,7 @@ def _canonical(value: Any) -> str:
     return json.dumps(json.loads(json.dumps(value), parse_int=float))
 
 
-def _factor(model: type[BaseModel], cells: Cells) -> Parts:
+def _factor(model: type[BaseModel], cells: Cells, switches: Off) -> Parts:
     """Reduce a table to the values that must be stated, taking the shorter of two ways for each key."""
     parts: Parts = defaultdict(dict)
     defaults = model().model_dump(mode="json")
@@ -74,6 +76,8 @@ def _factor(model: type[BaseModel], cells: Cells) -> Parts:
         if values:
             built_in = _canonical(defaults[name])
             off = {value for place, value in values.items() if len(cells[place]) == 1}
+            if switches and name in switches:
+                off = {_canonical(switches[name])}
             ways = (_factor_key(values, built_in, off, by_column) for by_column in (False, True))
             for place, value in min(ways, key=len).items():
                 parts[place][name] = json.loads(value)
@@ -97,23 +101,23 @@ def _under(word: str, name: str) -> list[str]:
     return [word, name] if name else []
 
 
-def by_type(model: type[BaseModel], cells: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+def by_type(model: type[BaseModel], cells: Mapping[str, Mapping[str, Any]], off: Off = None) -> dict[str, Any]:
     """Write cells by production type as defaults, with the exceptions under ``for``."""
     placed = {(kind, OTHERS): cell for kind, cell in cells.items()}
-    return _nest(_factor(model, placed), placed, lambda kind, _: _under("for", kind))
+    return _nest(_factor(model, placed, off), placed, lambda kind, _: _under("for", kind))
 
 
-def by_pair(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
+def by_pair(model: type[BaseModel], cells: Cells, off: Off = None) -> dict[str, Any]:
     """Write cells by source and recipient type as defaults, with the exceptions under ``from`` and ``to``."""
     return _nest(
-        _factor(model, cells), cells, lambda source, recipient: _under("from", source) + _under("to", recipient)
+        _factor(model, cells, off), cells, lambda source, recipient: _under("from", source) + _under("to", recipient)
     )
 
 
-def by_route(model: type[BaseModel], cells: Cells) -> dict[str, Any]:
+def by_route(model: type[BaseModel], cells: Cells, off: Off = None) -> dict[str, Any]:
     """Write cells by production type and trace route as defaults, with the exceptions under routes and ``for``."""
 
     def path_of(kind: str, route: str) -> list[str]:
         return [route, *_under("for", kind)] if route else _under("for", kind)
 
-    return _nest(_factor(model, cells), cells, path_of)
+    return _nest(_factor(model, cells, off), cells, path_of)

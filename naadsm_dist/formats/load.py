@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pyproj
 
 from naadsm_dist.errors import InputError, note, suggest, wrong_type
-from naadsm_dist.formats.files.text import TextFile, read_file, read_text
+from naadsm_dist.formats.files.text import DatabaseFile, TextFile, Workbook, not_a_database, read_file
 from naadsm_dist.formats.naadsm_xml.scenario import read_scenario_xml
 from naadsm_dist.formats.null_sections import switched_off
 from naadsm_dist.formats.options import ReadOptions
@@ -41,8 +41,14 @@ FilePath = str | os.PathLike[str]
 
 
 def read_scenario(path: FilePath) -> Draft:
-    """Read a scenario file, in NAADSM XML or native YAML, as a draft that is still to be checked."""
-    file = read_text(path, MOST_SCENARIO_BYTES)
+    """Read NAADSM XML, native YAML or an ADSM database as a draft that is still to be checked."""
+    file = read_file(path, MOST_SCENARIO_BYTES)
+    if isinstance(file, Workbook):
+        raise InputError(f"{file.name}: is a zip archive or a workbook; expected a text file or a database, unpacked")
+    if isinstance(file, DatabaseFile):
+        from naadsm_dist.formats.adsm.scenario import read_scenario_database
+
+        return read_scenario_database(file)
     return read_scenario_xml(file) if file.is_xml else read_scenario_yaml(file)
 
 
@@ -71,7 +77,7 @@ def _changes(overrides: Any) -> dict[str, Any]:
 def load_scenario(
     path: FilePath | Scenario | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """Make a checked scenario from NAADSM XML, native YAML, a dict, a DictConfig or another scenario.
+    """Make a checked scenario from NAADSM XML, an ADSM database, YAML, a dict, a DictConfig or another scenario.
 
     Parameters
     ----------
@@ -126,7 +132,7 @@ def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:
             raise InputError(f"setting read.constants.{key}: these files have no such field to give; {advice}")
 
 
-def _read_table(source: Any, options: ReadOptions, role: str) -> Source:
+def _read_table(source: Any, options: ReadOptions, role: str) -> Source | DatabaseFile:
     """Read a file or take a DataFrame, whose ``role`` is "population" or "events".
 
     A note says if a file is Unicode although another encoding was stated.
@@ -147,8 +153,12 @@ def _read_table(source: Any, options: ReadOptions, role: str) -> Source:
     return file
 
 
-def _units(file: Source, options: ReadOptions, *others: Columns) -> Population:
+def _units(file: Source | DatabaseFile, options: ReadOptions, *others: Columns) -> Population:
     """Read the herds or farms in a file. ``others`` are further kinds of table that the settings may refer to."""
+    if isinstance(file, DatabaseFile):
+        from naadsm_dist.formats.adsm.units import read_units
+
+        return read_units(file, options)
     if isinstance(file, TextFile) and file.is_xml:
         return read_population_xml(file, options)
     header = find_header(file, (HERDS, FARMS), options, "sheet")
@@ -186,7 +196,7 @@ def read_population(source: object, events: object, options: ReadOptions) -> Pop
             raise InputError("read.events_sheet and read.date_order describe events; expected an events_file")
         return _population(source, options)
     farms = _population(source, options, EVENTS)
-    file = _read_table(events, options, "events")
+    file = not_a_database(_read_table(events, options, "events"))
     if not isinstance(farms, Farms):
         raise InputError(f"{file.name}: events go with MHASpread's farms, but {farms.file} is a herd list for NAADSM")
     table = Table(file, find_header(file, [EVENTS], options, "events_sheet"), options)
@@ -206,15 +216,16 @@ def load_population(
     sheet: str | None = None,
     thousands: str | None = None,
 ) -> Population:
-    """Read a NAADSM herd file, a herd list, or MHASpread's farms and their events, from files or DataFrames.
+    """Read a NAADSM herd file, a herd list, an ADSM database's units, or MHASpread's farms and their events.
 
     The keywords settle what a file leaves open. Most files need none, and an error names the one that is needed.
 
     Parameters
     ----------
     path
-        NAADSM's herd XML, or a table of herds or farms with a header, as CSV, xlsx or a DataFrame. A DataFrame gets
-        the checks of a file, and its index counts as a column if it has a name. A population is passed on as it is.
+        NAADSM's herd XML, an ADSM database, or a table of herds or farms with a header, as CSV, xlsx or a DataFrame.
+        A DataFrame gets the checks of a file, and its index counts as a column if it has a name. A population is
+        passed on as it is.
     events_file
         MHASpread's movements, slaughter, births and deaths, as CSV, xlsx or a DataFrame. It goes only with MHASpread's
         farms.
@@ -273,8 +284,13 @@ def load_population(
 
 
 def role_of(path: FilePath) -> str:
-    """Guess from its name and first lines whether a file holds a "scenario", a "population" or "events"."""
+    """Guess from its name and first lines whether a file holds a "scenario", a "population" or "events".
+
+    An ADSM database counts as a scenario, which brings its population with it.
+    """
     file = read_file(path, MOST_TABLE_BYTES, "latin-1")  # Latin-1 can decode any bytes
+    if isinstance(file, DatabaseFile):
+        return "scenario"
     if isinstance(file, TextFile) and file.is_xml:
         return "population" if re.search(r"<(\w+:)?herds\b", file.start) else "scenario"
     if isinstance(file, TextFile) and Path(path).suffix.lower() not in (".csv", ".tsv", ".tab", ".txt", ".dat"):

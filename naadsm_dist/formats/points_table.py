@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from naadsm_dist.errors import InputError, note, wrong_type
-from naadsm_dist.formats.files.text import read_file
+from naadsm_dist.formats.files.text import not_a_database, read_file
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.points.rows import A_HEADER, FileRows, key_in, require_few_points, starts_like_a_key
 from naadsm_dist.formats.points.values import A_VALUE, Numbers, holds_text, value_of
@@ -104,7 +104,7 @@ def _table(
 
 def _from_file(path: str | os.PathLike[str], options: ReadOptions) -> PointsTable:
     """Read the points in a CSV file or a workbook."""
-    file = read_file(path, MOST_TABLE_BYTES, options.encoding)
+    file = not_a_database(read_file(path, MOST_TABLE_BYTES, options.encoding))
     found = FileRows(file, options)
     found.problems.raise_any()
     columns = [[cells[at] for _, cells in found.rows] for at in range(len(found.headings))]

@@ -5,9 +5,11 @@ import io
 import os
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import TypeVar
 
 from naadsm_dist.errors import InputError, suggest
 from naadsm_dist.formats.files.encodings import encoding_of
@@ -15,8 +17,12 @@ from naadsm_dist.limits import LONGEST_LINE
 from naadsm_dist.paths import expanded
 
 _ZIP = b"PK\x03\x04"
-_PACKED = {b"\xd0\xcf\x11\xe0": "an old or protected workbook", b"\x1f\x8b": "compressed", b"SQLite": "a database"}
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_COMPRESSED = (b"\x1f\x8b", b"\xfd7zXZ\0", b"BZh91AY", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd")  # gzip, xz, bzip2, 7z, zstd
+_SQLITE = b"SQLite format 3\0"
+_SQLITE_HEADER_BYTES = 100
 _AT_ONCE = 2**18
+Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,35 @@ class File:
 
 class Workbook(File):
     """A zip archive, which is taken to be an xlsx workbook."""
+
+
+@lru_cache(maxsize=16)
+def _checksum(files: tuple[Path, ...], _version: object) -> str:
+    """Hash some files as one, a little at a time. ``_version`` is anything that changes when they do."""
+    digest = hashlib.sha256()
+    for file in files:
+        with file.open("rb") as stream:
+            while data := stream.read(_AT_ONCE):
+                digest.update(data)
+    return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class DatabaseFile(File):
+    """An SQLite database. It may be huge with old results, so ``data`` holds only its header."""
+
+    path: str | os.PathLike[str]
+
+    @cached_property
+    def sha256(self) -> str:
+        """The checksum of the file, and of any write-ahead log. Its scenario and its population share one reading."""
+        file = Path(os.path.realpath(expanded(self.path)))
+        files = tuple(filter(Path.is_file, (file, Path(f"{file}-wal"))))
+        try:
+            stamps = tuple((found.st_ino, found.st_size, found.st_mtime_ns) for found in map(Path.stat, files))
+            return _checksum(files, (self.data, stamps))
+        except OSError as error:
+            raise InputError(f"{self.name}: cannot be read ({error.strerror}); expected a file") from None
 
 
 @dataclass(frozen=True)
@@ -118,24 +153,44 @@ def _contents(path: Path, most_bytes: int) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}); expected a file") from None
 
 
-def read_file(path: str | os.PathLike[str], most_bytes: int, encoding: str | None = None) -> TextFile | Workbook:
-    """Read a text file or a workbook, and refuse any other kind. ``encoding`` is for text that is not Unicode."""
+def _database_header(path: Path) -> bytes | None:
+    """Give the header of an SQLite database, or None for any other file, for a pipe and for what cannot be read."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                header = stream.read(_SQLITE_HEADER_BYTES)
+            return header if len(header) >= len(b"SQLite") and _SQLITE.startswith(header[: len(_SQLITE)]) else None
+    return None
+
+
+def read_file(
+    path: str | os.PathLike[str], most_bytes: int, encoding: str | None = None
+) -> TextFile | Workbook | DatabaseFile:
+    """Read a text file or a workbook, recognise a database, and refuse any other kind.
+
+    ``encoding`` is for text that is not Unicode. ``most_bytes`` does not apply to a database, whose tables have limits.
+    """
     name = os.fsencode(path).decode(errors="replace")  # the store keeps it, so it must be valid text
+    header = _database_header(expanded(path))
+    if header:
+        return DatabaseFile(name, header, path)
     data = _contents(expanded(path), most_bytes)
     if data.startswith(_ZIP):
         return Workbook(name, data)
-    for signature, kind in _PACKED.items():
-        if data.startswith(signature):
-            raise InputError(f"{name}: is {kind}; expected it saved or exported as CSV, xlsx or XML")
+    if data.startswith(_OLD_WORKBOOK):
+        raise InputError(f"{name}: is an old or protected workbook; expected it saved or exported as CSV, xlsx or XML")
+    if data.startswith(_COMPRESSED):
+        raise InputError(f"{name}: is compressed; expected it unpacked first")
+    if data.startswith(_SQLITE):
+        raise InputError(f"{name}: is a database in a pipe; expected it in an ordinary file")
     file = TextFile(name, data, encoding_of(name, data, encoding))
     if not file.start:
         raise InputError(f"{name}: is empty")
     return file
 
 
-def read_text(path: str | os.PathLike[str], most_bytes: int) -> TextFile:
-    """Read a file that must be text, not a workbook."""
-    file = read_file(path, most_bytes)
-    if isinstance(file, Workbook):
-        raise InputError(f"{file.name}: is a zip archive or a workbook; expected a text file")
+def not_a_database(file: Kind | DatabaseFile) -> Kind:
+    """Pass on a file that can hold a table of events or of points, and refuse a database."""
+    if isinstance(file, DatabaseFile):
+        raise InputError(f"{file.name}: is a database; expected a table saved or exported as CSV or xlsx")
     return file
