@@ -9,8 +9,8 @@ defaults:
   - policy: null
   - experiment: null
 
-scenario_file: null    # NAADSM XML or YAML, in place of the bundled scenario
-population_file: null  # NAADSM XML, CSV or xlsx, in place of the bundled population
+scenario_file: null    # NAADSM XML, YAML or an ADSM database, in place of the bundled scenario
+population_file: null  # NAADSM XML, CSV or xlsx, in place of the bundled population or the database's
 events_file: null      # CSV or xlsx: movements, slaughter, births and deaths, for MHASpread
 read:                  # what those two files leave open; an error names the key that it needs
   columns: {}          # the heading of a field, as in read.columns.size=Head

@@ -3,6 +3,7 @@
 examples:
   naadsm-dist run
   naadsm-dist run scenario_file=fmd.xml population_file=herds.csv iterations=1000 seed=1 output.path=out.zarr
+  naadsm-dist run scenario_file=fmd.db iterations=1000 seed=1 output.path=out.zarr
   naadsm-dist run scenario=mhaspread population_file=farms.xlsx events_file=events.xlsx
   naadsm-dist run -m scenario.destruction.delay_days=1,3,5 policy=baseline,no_vaccination dry_run=true
   naadsm-dist run design=lhs 'scenario.indirect_contact.infection_probability=interval(0.05,0.2)'
@@ -14,8 +15,9 @@ examples:
 
 keys:
   scenario               a bundled one: fmd (the default), prevalence, or mhaspread for that model
-  scenario_file          NAADSM XML or YAML (default: the bundled synthetic example)
-  population_file        NAADSM XML, CSV or xlsx (default: the bundled synthetic example)
+  scenario_file          NAADSM XML, YAML or an ADSM database (default: the bundled synthetic example)
+  population_file        NAADSM XML, CSV, xlsx or an ADSM database (default: the units of a scenario_file
+                         that is a database, or else the bundled synthetic example)
   events_file            CSV or xlsx: movements, slaughter, births and deaths, for MHASpread
   read.KEY               what those two leave open: columns.FIELD, constants.FIELD, crs, date_order,
                          encoding, sheet, events_sheet, thousands

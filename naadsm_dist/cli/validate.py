@@ -2,6 +2,7 @@
 
 examples:
   naadsm-dist validate fmd.yaml herds.csv
+  naadsm-dist validate fmd.db
   naadsm-dist validate farms.xlsx events.xlsx
   naadsm-dist validate herds.xlsx read.sheet=2024 read.crs=EPSG:32614 'read.columns.size=No. of head'
   naadsm-dist validate scenario_file=fmd.xml population_file=herds.xml scenario.max_days=200
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _as_overrides(arguments: list[str]) -> list[str]:
     """Turn each bare file name into an override, such as ``scenario_file=...``, by what kind of file it is."""
     from naadsm_dist.errors import InputError
+    from naadsm_dist.formats.files.text import is_database
     from naadsm_dist.formats.load import role_of
 
     files = [
@@ -38,7 +40,12 @@ def _as_overrides(arguments: list[str]) -> list[str]:
         for argument in arguments
         if os.path.isfile(argument) or not ("=" in argument or _REMOVAL.fullmatch(argument))  # noqa: PTH113  # which allows any length
     ]
-    keyed = {f"{role_of(file)}_file": file for file in files}
+    roles = [role_of(file) for file in files]
+    if roles.count("scenario") + sum(argument.startswith("scenario_file=") for argument in arguments) > 1:
+        # A database beside another scenario gives only its units. Of two databases, the second does.
+        last = max((place for place, file in enumerate(files) if is_database(file)), default=None)
+        roles = ["population" if place == last else role for place, role in enumerate(roles)]
+    keyed = {f"{role}_file": file for role, file in zip(roles, files, strict=True)}
     if len(keyed) < len(files):
         raise InputError(f"{', '.join(files)}: expected one scenario and one population, with any events")
     return [*(f"{key}={file}" for key, file in keyed.items()), *(other for other in arguments if other not in files)]
@@ -83,4 +90,7 @@ def execute(args: argparse.Namespace) -> None:
     else:
         study = load_study(request)
         points = f", at all {len(study.points):,} points" if study.varied else ""
-        print(f"{study.files} and {study.population.file} ({study.population.extent}) are valid{points}.")
+        if study.files == study.population.file:
+            print(f"{study.files} ({study.population.extent}) is valid{points}.")
+        else:
+            print(f"{study.files} and {study.population.file} ({study.population.extent}) are valid{points}.")

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from naadsm_dist.errors import InputError
+from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.config.arguments import Argument, Removal, is_as_typed
 from naadsm_dist.experiment.config.command_line import last_of_each, note_repeats, read_all, with_removals_checked
 from naadsm_dist.experiment.config.completing import settled
@@ -27,6 +27,7 @@ from naadsm_dist.experiment.config.removing import remove_parameter, remove_sett
 from naadsm_dist.experiment.config.settings import Range, settings_from
 from naadsm_dist.experiment.study.outline import Outline, Several, Source, is_parameter, values_of
 from naadsm_dist.experiment.study.stated import Stated
+from naadsm_dist.formats.files.text import is_database
 from naadsm_dist.formats.load import read_scenario
 from naadsm_dist.limits import MOST_COMBINATIONS
 from naadsm_dist.scenario.merging import Change, covers, flattened
@@ -93,15 +94,36 @@ def _compositions(arguments: Sequence[Argument], configs: Configs) -> Iterator[C
         yield composed
 
 
+def _scenario_file(composed: Composed) -> str | None:
+    """Give the scenario's file that composed configs name, if any."""
+    file = composed.interpolation.unresolved().get("scenario_file")
+    if has_interpolation(file):
+        file = composed.interpolation.value("scenario_file", file, {})
+    return str(file) if file else None
+
+
+def _take_population_from_database(compositions: Sequence[Composed], given: Collection[str]) -> list[str]:
+    """Make an ADSM database the ``population_file`` too, unless a population is asked for. List those databases."""
+    files = list(dict.fromkeys(filter(None, map(_scenario_file, compositions))))
+    databases = list(filter(is_database, files))
+    settings = [composed.interpolation.unresolved() for composed in compositions] if databases else []
+    is_asked_for = any(key.partition(".")[0] == "population" for key in given)
+    if not databases or is_asked_for or any(data.get("population_file") for data in settings):
+        return []
+    if len(databases) < len(files):
+        note(f"every scenario runs on the units of {databases[0]}; population_file would name others")
+    for composed, data in zip(compositions, settings, strict=True):
+        composed.interpolation.replace(data | {"population_file": escaped(databases[0])})
+    return databases
+
+
 def _source(composed: Composed, configs: Configs, read: Callable[..., Draft]) -> Source:
     """Take from composed configs where the scenario comes from, and what they change in it."""
     if not all(isinstance(changes, dict) for changes in composed.changes):
         raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
     changes = [change for data in composed.changes for change in flattened(data.items())]
-    file = composed.interpolation.unresolved().get("scenario_file")
-    if has_interpolation(file):
-        file = composed.interpolation.value("scenario_file", file, {})
-    draft = partial(read, str(file) if file else None, composed.choices["scenario"])
+    file = _scenario_file(composed)
+    draft = partial(read, file, composed.choices["scenario"])
     return Source(draft, changes, composed.interpolation.value, is_config=not file)
 
 
@@ -214,6 +236,7 @@ def _request(arguments: list[Argument], configs: Configs, problems: list[str], *
         first = next(compositions)
     composed = [first, *compositions]
     read = _reader(configs)
+    databases = _take_population_from_database(composed, given)
     arguments = [_resolved(argument, first) for argument in arguments]
     sources, changes = _changes(arguments, [_source(each, configs, read) for each in composed])
     settings = settings_from(_settings(composed, sources, changes))
@@ -225,7 +248,9 @@ def _request(arguments: list[Argument], configs: Configs, problems: list[str], *
             each.key: [each.value] for each in arguments if each.key in swept & given & {"scenario", "scenario_file"}
         }
     as_lists = [each.key for each in arguments if isinstance(each.value, Several)]
-    request = settled(Request(settings, sources, axes, changes, as_lists=as_lists, given=given), given)
+    request = settled(
+        Request(settings, sources, axes, changes, databases=databases, as_lists=as_lists, given=given), given
+    )
     _referred_to(first, sources[0], request.all_changes)  # since the design or the table may vary more keys
     request.composed = partial(_composed_config, request, arguments, composed)
     return request

@@ -56,6 +56,9 @@ class Outline:
     axes: dict[str, Sequence[Any]]  # the swept values by key, in order; keys outside `scenario.` choose the source
     changes: list[Change]  # to the scenario, in order, without `scenario.`; a value may be Several or a Range
     population: Population | None = None  # None: the one that the settings name
+    databases: Sequence[
+        str
+    ] = ()  # the scenarios' files, if the population comes from them; it must be the same in each
     table: PointsTable | None = None  # the user's own points
     command: str = ""  # as it was typed, or the call from Python
     config: str = ""  # the composed config, as YAML

@@ -1,5 +1,6 @@
 """Load what a command names, and check every point of it. The problems of all the inputs are reported together."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import Outputs
-from naadsm_dist.errors import InputError, note
+from naadsm_dist.errors import InputError, InputWarning, keeping_notes, note
 from naadsm_dist.experiment.config.settings import Settings
 from naadsm_dist.experiment.models import example_population, model_for
 from naadsm_dist.experiment.study.checking import check_points
@@ -20,6 +21,7 @@ from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import Array, arrays_for
 from naadsm_dist.results.labels import covering
 from naadsm_dist.results.points import point_text, read_point
+from naadsm_dist.results.population import population_hashes
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.variants import Variants
 
@@ -56,13 +58,27 @@ class Study:
         return self.bases[base].scenario(changes)
 
 
+def _require_same_units(population: Population, databases: Sequence[str], settings: Settings) -> None:
+    """Refuse swept databases whose units differ from the population, since a store has only one."""
+    for file in databases:
+        with warnings.catch_warnings(action="ignore", category=InputWarning), keeping_notes():  # as given already
+            other = read_population(file, None, settings.read)
+        if population_hashes(other) != population_hashes(population):
+            raise InputError(
+                f"{other.file}: its units or their initial states differ from those of {population.file}, and a study "
+                "has one population; expected population_file to choose it, or a run for each database"
+            )
+
+
 def requested_population(outline: Outline) -> Population:
     """Give the population that was passed or named, or else make the example population."""
     settings = outline.settings
     if outline.population is not None:
         return outline.population
     if settings.population_file:
-        return read_population(settings.population_file, settings.events_file, settings.read)
+        population = read_population(settings.population_file, settings.events_file, settings.read)
+        _require_same_units(population, outline.databases[1:], settings)
+        return population
     return example_population(outline.model, settings.population.units, settings.population.seed)
 
 

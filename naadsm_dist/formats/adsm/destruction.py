@@ -107,7 +107,7 @@ def _rules(document: Document, listed: Listed, radii: Mapping[str, float], numbe
         for centre, key in document.pairs()
     }
     tables = {
-        "detected": by_type(Cull, {key: cull(key, "detected") for key in document.keys}),
+        "detected": by_type(Cull, {key: cull(key, "detected") for key in document.keys}, off={"destroy": False}),
         "traced": by_route(Cull, {place: cull(*place) for place in product(document.keys, ROUTE_COLUMNS)}),
         "ring": by_pair(Ring, rings, off={"radius_km": None}),
     }

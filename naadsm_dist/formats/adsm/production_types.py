@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.adsm.tables import PREFIX, Row, Tables
+from naadsm_dist.formats.population.herd_csv import FORMULA_STARTS
 from naadsm_dist.limits import LONGEST_LABEL, MOST_TYPES, MOST_UNITS
 from naadsm_dist.names import key_of
 
@@ -15,7 +16,8 @@ def as_label(text: str) -> str:
     """Tidy a name so that it reads the same from a CSV file: on one line, with its accents composed."""
     if text.isascii() and text.isalnum():  # a shortcut for most labels
         return text
-    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+    label = " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+    return label.replace('"', "'") if label.startswith(FORMULA_STARTS) else label  # so that it can be written as text
 
 
 def distinct_labels(rows: Iterable[Row], reserved: Iterable[str] = ()) -> dict[int, str]:

@@ -87,7 +87,7 @@ def tracing(document: Document) -> dict[str, Any]:
             foci = document.ticked(f"{_kind_of(route)}_trace_is_a_zone_trigger")
             for key in document.keys:
                 cells[key, route]["zone_focus"] = key in foci
-    return by_route(Trace, cells, off={"trace": False})
+    return by_route(Trace, cells, off={"trace": False, "zone_focus": False})
 
 
 def _tested_routes(document: Document) -> dict[tuple[str, str], Row]:

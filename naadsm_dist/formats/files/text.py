@@ -163,6 +163,11 @@ def _database_header(path: Path) -> bytes | None:
     return None
 
 
+def is_database(path: str | os.PathLike[str]) -> bool:
+    """Tell from its first bytes whether a file is an SQLite database."""
+    return _database_header(expanded(path)) is not None
+
+
 def read_file(
     path: str | os.PathLike[str], most_bytes: int, encoding: str | None = None
 ) -> TextFile | Workbook | DatabaseFile:
