@@ -65,12 +65,13 @@ def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
 def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     """Open the store, and yield the chosen table in batches of rows."""
     from naadsm_dist.analysis.tidy import iteration_batches, risk_batches
-    from naadsm_dist.results.naadsm.table import suits_naadsm_table, table_batches
+    from naadsm_dist.results.naadsm.batches import is_of_herds
+    from naadsm_dist.results.naadsm.table import table_batches
     from naadsm_dist.results.store.format import noticing_damage
 
     results = opened_results(args)
     columns = args.columns or None
-    table = _table(args, kind, "naadsm" if suits_naadsm_table(results) else "daily")
+    table = _table(args, kind, "naadsm" if is_of_herds(results) else "daily")
     if table == "risk":
         yield from risk_batches(results)
     elif table == "naadsm":

@@ -155,7 +155,7 @@ def test_a_later_format_and_other_paths_are_refused(store, tmp_path):
 
 
 def test_export_writes_naadsms_table(finished, expected, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("naadsm_dist.results.naadsm.table.MOST_CELLS", 400_000)
+    monkeypatch.setattr("naadsm_dist.results.naadsm.batches.MOST_CELLS", 400_000)
     arguments = ["export", str(finished[0]), "-o", str(tmp_path / "daily.csv")]
     assert main(arguments) == 0
     pd.testing.assert_frame_equal(

@@ -86,7 +86,7 @@ def test_milestones_and_queues():
 
 
 def test_the_table_is_the_same_in_any_number_of_pieces(results, table, monkeypatch):
-    monkeypatch.setattr(module, "MOST_CELLS", 100_000)
+    monkeypatch.setattr("naadsm_dist.results.naadsm.batches.MOST_CELLS", 100_000)
     pieces = list(module.table_batches(results))
     assert len(pieces) > 3
     pd.testing.assert_frame_equal(pd.concat(pieces, ignore_index=True), table, check_exact=True)

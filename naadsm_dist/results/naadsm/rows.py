@@ -18,10 +18,11 @@ class Rows:
     """A batch of the table's rows: one for each simulated day of some iterations of one scenario.
 
     ``run``, ``day`` and ``is_last`` give each row's iteration, its day, and whether it ends the iteration. Variables
-    are read when first asked for.
+    are read when first asked for. ``title`` names the table in an error.
     """
 
-    def __init__(self, results: xr.Dataset) -> None:
+    def __init__(self, results: xr.Dataset, title: str) -> None:
+        self._title = title
         self._lengths = results["last_day"].values.astype(np.int64)
         self._results = results.isel(day=slice(self._lengths.max()))
         self._simulated = np.arange(self._results.sizes["day"]) < self._lengths[:, None]
@@ -33,7 +34,7 @@ class Rows:
 
     def _variable(self, name: str) -> xr.DataArray:
         if name not in self._results.variables:
-            raise InputError(f"NAADSM's table needs {name} for these columns, and the results lack it")
+            raise InputError(f"{self._title} needs {name} for these columns, and the results lack it")
         return self._results[name]
 
     def __getitem__(self, name: str) -> Column:
