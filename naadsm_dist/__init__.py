@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from naadsm_dist.experiment.replay import replay
     from naadsm_dist.experiment.simulate import simulate
     from naadsm_dist.formats.load import load_population, load_scenario
+    from naadsm_dist.results.adsm.table import adsm_table
     from naadsm_dist.results.naadsm.table import naadsm_table
     from naadsm_dist.results.selection import select, unstack
     from naadsm_dist.results.store.reading import open_results
@@ -36,6 +37,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "RunError",
+    "adsm_table",
     "compare",
     "load_example",
     "load_population",
@@ -63,6 +65,7 @@ __all__ = [
 
 # Imported on first use: numba, xarray and Dask take seconds to load, and `--help` needs none of them.
 _HOMES = {
+    "adsm_table": "results.adsm.table",
     "compare": "analysis.compare",
     "load_example": "experiment.examples",
     "load_population": "formats.load",

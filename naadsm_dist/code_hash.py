@@ -19,6 +19,7 @@ _WITHOUT_EFFECT_ON_RESULTS = (
     "experiment/config",
     "experiment/display",
     "experiment/executors",
+    "results/adsm",
     "results/naadsm",
     "slurm",
     "ulimits",

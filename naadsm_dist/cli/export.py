@@ -1,4 +1,4 @@
-"""Write a store as NAADSM's table, as tidy CSV or Parquet, or as each unit's risk in GeoJSON.
+"""Write a store as NAADSM's or ADSM's table, as tidy CSV or Parquet, or as each unit's risk in GeoJSON.
 
 examples:
   naadsm-dist export out.zarr -o daily.csv
@@ -8,6 +8,7 @@ examples:
 
 tables:
   naadsm  a row for each day of each iteration, with NAADSM's column names; the default for its model
+  adsm    the same, with ADSM's column names
   totals  tidy: a row for each iteration; the default for Parquet
   daily   tidy: a row for each day of each iteration; the default for MHASpread
   risk    tidy: a row for each unit in each scenario; the only one for GeoJSON
@@ -28,7 +29,13 @@ if TYPE_CHECKING:
 
 _FORMATS = ("csv", "json", "parquet", "geojson")
 # The flags that apply to each table.
-_FLAGS = {"naadsm": ("columns", "last_day"), "totals": ("columns", "by"), "daily": ("columns", "by"), "risk": ()}
+_FLAGS = {
+    "naadsm": ("columns", "last_day"),
+    "adsm": ("columns", "last_day"),
+    "totals": ("columns", "by"),
+    "daily": ("columns", "by"),
+    "risk": (),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--columns", type=listed, metavar="A,B,...", help="besides those that name a row (default: all)"
     )
     parser.add_argument("--by", type=listed, metavar="DIM,...", help="in totals and daily: dimensions to keep, not sum")
-    parser.add_argument("--last-day", action="store_true", help="in naadsm: only the last row of each iteration")
+    parser.add_argument(
+        "--last-day", action="store_true", help="in naadsm and adsm: only the last row of each iteration"
+    )
 
 
 def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
@@ -65,8 +74,9 @@ def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
 def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     """Open the store, and yield the chosen table in batches of rows."""
     from naadsm_dist.analysis.tidy import iteration_batches, risk_batches
+    from naadsm_dist.results.adsm.table import table_batches as adsm_batches
     from naadsm_dist.results.naadsm.batches import is_of_herds
-    from naadsm_dist.results.naadsm.table import table_batches
+    from naadsm_dist.results.naadsm.table import table_batches as naadsm_batches
     from naadsm_dist.results.store.format import noticing_damage
 
     results = opened_results(args)
@@ -74,7 +84,8 @@ def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     table = _table(args, kind, "naadsm" if is_of_herds(results) else "daily")
     if table == "risk":
         yield from risk_batches(results)
-    elif table == "naadsm":
+    elif table in ("naadsm", "adsm"):
+        table_batches = adsm_batches if table == "adsm" else naadsm_batches
         with noticing_damage(args.store):
             yield from table_batches(results, columns, last_day_only=args.last_day)
     else:
