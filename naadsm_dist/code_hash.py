@@ -15,6 +15,7 @@ _WITHOUT_EFFECT_ON_RESULTS = (
     "analysis",
     "cli",
     "formats",
+    "experiment/adsm",
     "experiment/api.py",
     "experiment/config",
     "experiment/display",

@@ -1,10 +1,11 @@
-"""Write a store as NAADSM's or ADSM's table, as tidy CSV or Parquet, or as each unit's risk in GeoJSON.
+"""Write a store as NAADSM's or ADSM's table, as ADSM's results database, as tidy tables, or as a map of risk.
 
 examples:
   naadsm-dist export out.zarr -o daily.csv
   naadsm-dist export out.zarr --last-day --columns infcUAll,descUAll,outbreakDuration
   naadsm-dist export out.zarr --table totals --by production_type -o totals.parquet
   naadsm-dist export out.zarr --select policy=baseline -o risk.geojson
+  naadsm-dist export out.zarr -o results.db --database "Sample Scenario.db"
 
 tables:
   naadsm  a row for each day of each iteration, with NAADSM's column names; the default for its model
@@ -12,22 +13,27 @@ tables:
   totals  tidy: a row for each iteration; the default for Parquet
   daily   tidy: a row for each day of each iteration; the default for MHASpread
   risk    tidy: a row for each unit in each scenario; the only one for GeoJSON
+
+The format db is a copy of the ADSM database that the study was run from, with its Results_ tables filled.
 """
 
 import argparse
 from collections.abc import Iterator
 from importlib.util import find_spec
 from itertools import chain
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.arguments import add_store_arguments, listed, opened_results
-from naadsm_dist.cli.output import add_output_arguments, format_for, opened_output
-from naadsm_dist.errors import InputError
+from naadsm_dist.cli.output import add_output_arguments, appearing_whole, format_for, opened_output
+from naadsm_dist.errors import InputError, some_of
+from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
-_FORMATS = ("csv", "json", "parquet", "geojson")
+_FORMATS = ("csv", "json", "parquet", "geojson", "db")
 # The flags that apply to each table.
 _FLAGS = {
     "naadsm": ("columns", "last_day"),
@@ -49,8 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--by", type=listed, metavar="DIM,...", help="in totals and daily: dimensions to keep, not sum")
     parser.add_argument(
-        "--last-day", action="store_true", help="in naadsm and adsm: only the last row of each iteration"
+        "--last-day", action="store_true", help="in naadsm, adsm and db: only the last row of each iteration"
     )
+    parser.add_argument("--scenario", type=int, metavar="S", help="only the scenario of this number, counted from 0")
+    said = "for db: the study's ADSM database, if it is no longer where the run found it"
+    parser.add_argument("--database", type=expanded, metavar="FILE", help=said)
 
 
 def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
@@ -71,6 +80,18 @@ def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
     return table
 
 
+def _results(args: argparse.Namespace) -> "xr.Dataset":
+    """Open the store, and keep the scenarios that ``--select`` and ``--scenario`` choose."""
+    results = opened_results(args)
+    if args.scenario is None:
+        return results
+    numbers = results["scenario"].values.tolist()
+    if args.scenario not in numbers:
+        raise InputError(f"--scenario: found {args.scenario}; expected one of {some_of(numbers)}")
+    position = numbers.index(args.scenario)
+    return results.isel(scenario=slice(position, position + 1))
+
+
 def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     """Open the store, and yield the chosen table in batches of rows."""
     from naadsm_dist.analysis.tidy import iteration_batches, risk_batches
@@ -79,7 +100,7 @@ def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     from naadsm_dist.results.naadsm.table import table_batches as naadsm_batches
     from naadsm_dist.results.store.format import noticing_damage
 
-    results = opened_results(args)
+    results = _results(args)
     columns = args.columns or None
     table = _table(args, kind, "naadsm" if is_of_herds(results) else "daily")
     if table == "risk":
@@ -92,11 +113,67 @@ def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
         yield from iteration_batches(results, columns, args.by or (), daily=table == "daily")
 
 
+def _check_database_flags(args: argparse.Namespace) -> None:
+    """Refuse the flags that do not suit a results database."""
+    if not args.output:
+        raise InputError("a database is not text; expected -o FILE")
+    for flag in ("columns", "by"):
+        if vars(args)[flag]:
+            raise InputError(f"--{flag} does not apply to a results database, which has all of ADSM's tables")
+    if args.table not in (None, "adsm"):
+        raise InputError(f"a results database has ADSM's tables, not {args.table}; expected no --table")
+
+
+def _check_target(target: Path, originals: list[Path]) -> None:
+    """Refuse to replace a scenario's own database, or one whose journal SQLite would then apply to the new file."""
+    if target.exists() and any(original.exists() and target.samefile(original) for original in originals):
+        raise InputError(f"{target}: is the scenario's own database, which is never changed; choose a new name")
+    for ending in ("-journal", "-wal"):
+        if Path(f"{target}{ending}").exists():
+            raise InputError(f"{target}: is open or half saved, since its {ending} file is there; choose a new name")
+
+
+def _write_database(args: argparse.Namespace) -> None:
+    """Write one scenario's results into a copy of its ADSM database."""
+    _check_database_flags(args)
+
+    from naadsm_dist.experiment.adsm.own_database import recorded_databases
+    from naadsm_dist.experiment.adsm.results_database import write_results_database
+    from naadsm_dist.experiment.rerun import Rerun
+    from naadsm_dist.results.adsm.database_rows import TITLE
+    from naadsm_dist.results.adsm.table import require_whole_results
+    from naadsm_dist.results.store.format import noticing_damage
+
+    results = _results(args)
+    require_whole_results(results, TITLE)
+    if results.sizes["scenario"] > 1:
+        raise InputError(
+            f"{TITLE} holds one scenario, and these results have {results.sizes['scenario']:,}; "
+            "choose one with --select KEY=VALUE or --scenario S"
+        )
+    rerun = Rerun(results, None)
+    originals = [args.database] if args.database else []
+    originals += recorded_databases(rerun.stored, args.store)
+    if not originals:
+        raise InputError(
+            f"{TITLE} is a copy of the scenario's own, and {results.attrs.get('scenario_file')} is missing or is not "
+            "a database; name it with --database FILE, or export --table adsm as CSV"
+        )
+    _check_target(args.output, originals)
+    with appearing_whole(args.output, overwrite=args.overwrite) as copy, noticing_damage(args.store):
+        write_results_database(rerun, originals[0], copy, last_day_only=args.last_day)
+
+
 def execute(args: argparse.Namespace) -> None:
     """Write the chosen table of the store, a batch of rows at a time."""
     from naadsm_dist.formats.export import write_csv, write_geojson, write_json
 
     kind = format_for(args, _FORMATS)
+    if kind == "db":
+        _write_database(args)
+        return
+    if args.database:
+        raise InputError(f"--database does not apply to {kind}; expected -o with a name that ends in .db")
     rest = _batches(args, kind)
     batches = chain([next(rest)], rest)  # bad input is found before anything is written
     with opened_output(args.output, overwrite=args.overwrite) as file:

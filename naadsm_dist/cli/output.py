@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 FORMATS = ("text", "csv", "json")
 _WIDTH = 110
-_TABLE_ENDINGS = ("parquet", "geojson", "xlsx", "xls")  # a file with such a name must not hold another format
+_TABLE_ENDINGS = ("parquet", "geojson", "xlsx", "xls", "db")  # such a file must not hold another format
+_SAME_ENDINGS = {"sqlite": "db", "sqlite3": "db"}
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, usual: str = "standard output") -> None:
@@ -33,6 +34,7 @@ def add_output_arguments(parser: argparse.ArgumentParser, usual: str = "standard
 def format_for(args: argparse.Namespace, formats: Sequence[str]) -> str:
     """Choose the output's format: that of ``--format``, or else the file's ending, or else the first of ``formats``."""
     ending = args.output.suffix[1:].lower() if args.output else ""
+    ending = _SAME_ENDINGS.get(ending, ending)
     if not args.format and ending in _TABLE_ENDINGS and ending not in formats:
         raise InputError(f"{args.output}: cannot be written as {ending}; expected one of: {', '.join(formats)}")
     return args.format or (ending if ending in formats else formats[0])
@@ -54,25 +56,34 @@ def check_free(path: Path, *, overwrite: bool) -> None:
 
 
 @contextmanager
-def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
-    """Open a file for writing, which appears at the path only when it is whole. With None, yield standard output."""
-    if path is None:
-        yield sys.stdout
-        return
+def appearing_whole(path: Path, *, overwrite: bool) -> Iterator[Path]:
+    """Give a new, empty file to write and close, which is then moved to the path. On an error it is removed."""
     check_free(path, overwrite=overwrite)
     temporary = path.with_name(_partial(path.name))
     try:
-        file = temporary.open("x", encoding="utf-8", newline="")
+        temporary.touch(exist_ok=False)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
     try:
-        with file:
-            yield file
+        yield temporary
         moved(temporary, path)
     finally:
         with suppress(InUseError):  # which would hide the error that matters
             remove(temporary)
     print(f"Wrote {path}", file=sys.stderr)
+
+
+@contextmanager
+def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
+    """Open a file for writing, which appears at the path only when it is whole. With None, yield standard output."""
+    if path is None:
+        yield sys.stdout
+        return
+    with (
+        appearing_whole(path, overwrite=overwrite) as temporary,
+        temporary.open("w", encoding="utf-8", newline="") as file,
+    ):
+        yield file
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
@@ -106,19 +117,33 @@ def _lines(table: "Table") -> Iterator[str]:
     yield from (textwrap.fill(remark, _WIDTH) for remark in table.remarks)
 
 
-def write_table(
-    args: argparse.Namespace, table: "pd.DataFrame", as_text: Iterable["Table"], remarks: Iterable[str] = ()
+def _paragraphs(tables: Iterable["Table"], remarks: Iterable[str]) -> Iterator[str]:
+    yield from ("\n".join(_lines(table)) for table in tables)
+    yield "\n".join(textwrap.fill(remark, _WIDTH) for remark in remarks if remark)
+
+
+def write_batches(
+    args: argparse.Namespace, batches: Iterable["pd.DataFrame"], as_text: Iterable["Table"], remarks: Iterable[str] = ()
 ) -> None:
-    """Write an analysis in the format asked for: ``table`` as CSV or JSON, or ``as_text`` and ``remarks`` as text."""
+    """Write ``batches`` of rows as one table in CSV or JSON, or else ``as_text`` and ``remarks`` as text.
+
+    Only what is written is gone through, one item at a time.
+    """
     from naadsm_dist.formats.export import write_csv, write_json
 
     kind = format_for(args, FORMATS)
     with opened_output(args.output, overwrite=args.overwrite) as file:
         if kind == "text":
-            paragraphs = ["\n".join(_lines(each)) for each in as_text]
-            paragraphs.append("\n".join(textwrap.fill(remark, _WIDTH) for remark in remarks if remark))
-            print(*filter(None, paragraphs), sep="\n\n", file=file)
+            for number, paragraph in enumerate(filter(None, _paragraphs(as_text, remarks))):
+                print(f"\n{paragraph}" if number else paragraph, file=file)
         elif kind == "csv":
-            write_csv([table], file)
+            write_csv(batches, file)
         else:
-            write_json([table], file)
+            write_json(batches, file)
+
+
+def write_table(
+    args: argparse.Namespace, table: "pd.DataFrame", as_text: Iterable["Table"], remarks: Iterable[str] = ()
+) -> None:
+    """Write an analysis in the format asked for: ``table`` as CSV or JSON, or ``as_text`` and ``remarks`` as text."""
+    write_batches(args, [table], as_text, remarks)

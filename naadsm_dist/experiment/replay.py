@@ -1,11 +1,14 @@
 """Run one iteration again from its results alone, and give what happened in it."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from naadsm_dist.engine.protocol import Events
-from naadsm_dist.errors import wrong_type
+from naadsm_dist.errors import InputError, suggest, wrong_type
+from naadsm_dist.experiment.adsm.event_tables import TABLES, adsm_tables
 from naadsm_dist.experiment.rerun import Rerun
 from naadsm_dist.population.units import Population, type_labels
 
@@ -27,8 +30,34 @@ def _table(events: Events, population: Population) -> pd.DataFrame:
     )
 
 
+def _days(rerun: Rerun, iteration: int, events: Events) -> pd.DataFrame:
+    """Make a table of how each unit in the events stood on each day."""
+    columns = rerun.engine.follow(rerun.seed, iteration, np.unique(events.unit).astype(np.int64))
+    return pd.DataFrame(columns | {"unit": rerun.population.id[columns["unit"]]})
+
+
+def replayed(
+    rerun: Rerun, iterations: Sequence[int | None], *, daily: bool = False, table: str | None = None
+) -> Iterator[tuple[int, pd.DataFrame]]:
+    """Run these iterations again, and yield each one's number with the table that ``replay`` gives for it."""
+    if table is None:
+        for iteration, events in rerun.each(iterations):
+            yield iteration, _days(rerun, iteration, events) if daily else _table(events, rerun.population)
+        return
+    if table not in TABLES:
+        raise InputError(f"table: found {table!r}; {suggest(table, TABLES)}")
+    if daily:
+        raise InputError(f"daily and the table {table} are two different lists; expected one or the other")
+    yield from adsm_tables(rerun, iterations, table)
+
+
 def replay(
-    results: xr.Dataset, *, scenario: int | None = None, iteration: int | None = None, daily: bool = False
+    results: xr.Dataset,
+    *,
+    scenario: int | None = None,
+    iteration: int | None = None,
+    daily: bool = False,
+    table: str | None = None,
 ) -> pd.DataFrame:
     """Run one iteration again from its results, and list its events: who infected whom, and what was done.
 
@@ -46,6 +75,9 @@ def replay(
     daily
         If true, give instead how each unit in those events stood on each day: its state, or with MHASpread its
         animals by species and compartment.
+    table
+        Give instead the rows and columns of one of ADSM's supplemental files: ``"adsm_events"``, ``"adsm_exposures"``
+        or ``"adsm_states"``. It needs results of NAADSM's model, under any rules.
 
     Returns
     -------
@@ -53,7 +85,7 @@ def replay(
         A row for each event, in order, with its ``day``, ``event`` and ``unit``, and the unit's production type,
         size and location. ``source`` is the unit that infected ``unit``, or that it was traced from, and is empty if
         there is none. ``detail`` is the route, means or reason. With ``daily``, there is a row for each day and
-        unit, and with MHASpread for each of the unit's species.
+        unit, and with MHASpread for each of the unit's species. With ``table``, the columns are ADSM's.
 
     Raises
     ------
@@ -74,14 +106,13 @@ def replay(
     'initially_infected'
     >>> list(nd.replay(results, iteration=3, daily=True).columns)
     ['day', 'unit', 'state']
+    >>> nd.replay(results, iteration=3, table="adsm_exposures").loc[0, ["Day", "Type", "Reason"]].to_dict()
+    {'Day': 0, 'Type': 'Exposure', 'Reason': 'Ini'}
     """
     if not isinstance(results, xr.Dataset):
         raise wrong_type("results", results, "the Dataset that open_results, run or simulate gives")
     if not isinstance(daily, int | np.bool_ | np.integer | None):
         raise wrong_type("daily", daily, "True or False")
-    rerun = Rerun(results, scenario)
-    number, events = next(rerun.each([iteration]))
-    if not daily:
-        return _table(events, rerun.population)
-    columns = rerun.engine.follow(rerun.seed, number, np.unique(events.unit).astype(np.int64))
-    return pd.DataFrame(columns | {"unit": rerun.population.id[columns["unit"]]})
+    if not isinstance(table, str | None):
+        raise wrong_type("table", table, f"one of {', '.join(TABLES)}, or None")
+    return next(replayed(Rerun(results, scenario), [iteration], daily=daily, table=table))[1]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from naadsm_dist import __version__
 from naadsm_dist.analysis.outcomes import as_sweep
@@ -35,14 +36,13 @@ if TYPE_CHECKING:
 _READ_TOGETHER = 200  # iterations, since to read the totals of one takes about as long
 
 
-def position_of(results: xr.Dataset, dim: str, wanted: int | None) -> int:
-    """Find the position of the wanted scenario or iteration along its dimension. None asks for the first."""
+def _positions(results: xr.Dataset, dim: str, wanted: Sequence[int | None]) -> NDArray[np.int64]:
+    """Find the positions of the wanted scenarios or iterations along their dimension. None asks for the first."""
     numbers = results[dim].values
-    if wanted is None:
-        return 0
-    if isinstance(wanted, bool) or not isinstance(wanted, Integral) or wanted not in numbers:
-        raise InputError(f"{dim}: found {wanted!r}; expected one of those from {numbers.min()} to {numbers.max()}")
-    return int(np.argmax(numbers == wanted))
+    for one in wanted:
+        if one is not None and (isinstance(one, bool) or not isinstance(one, Integral) or one not in numbers):
+            raise InputError(f"{dim}: found {one!r}; expected one of those from {numbers.min()} to {numbers.max()}")
+    return np.array([0 if one is None else np.argmax(numbers == one) for one in wanted], np.int64)
 
 
 def _population(stored: xr.Dataset) -> Population:
@@ -110,7 +110,7 @@ class Rerun:
 
     def __init__(self, results: xr.Dataset, scenario: int | None) -> None:
         results = as_sweep(results)
-        self.stored = results.isel(scenario=position_of(results, "scenario", scenario))
+        self.stored = results.isel(scenario=int(_positions(results, "scenario", [scenario])[0]))
         self.population = _population(self.stored)
         self._model = model_for(self.population, fixed_random=self.stored.attrs.get("fixed_random"))
         draft = _draft(self.stored)
@@ -128,7 +128,7 @@ class Rerun:
 
         ``in_detail`` adds the events that only the herd engine logs, such as exposures, and each unit's zone.
         """
-        positions = np.array([position_of(self.stored, "iteration", number) for number in iterations], np.int64)
+        positions = _positions(self.stored, "iteration", iterations)
         outputs = self._model.outputs(self.scenario)
         names = [array.name for array in arrays_for(outputs.variables, daily=False) if array.per_iteration]
         totals = self.stored[[name for name in names if name in self.stored]]

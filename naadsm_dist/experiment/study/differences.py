@@ -17,17 +17,20 @@ def _shown(value: Any) -> str:
     return text if len(text) < 60 else text[:56] + " ..."
 
 
-def _unequal(name: str, stored: Any, asked: Any) -> Iterator[str]:
-    """Yield a message for each difference between two values, going into mappings key by key."""
+def unequal(name: str, stored: Any, asked: Any, *, where: str = "now") -> Iterator[str]:
+    """Yield a message for each difference between two values, going into mappings key by key.
+
+    ``where`` says where the second value is.
+    """
     if isinstance(stored, dict) and isinstance(asked, dict):
         for key in stored | asked:
-            yield from _unequal(f"{name}.{key}".lstrip("."), stored.get(key), asked.get(key))
+            yield from unequal(f"{name}.{key}".lstrip("."), stored.get(key), asked.get(key), where=where)
             if (key in stored) != (key in asked) and stored.get(key) is asked.get(key) is None:
                 yield f"{name}.{key} is null in one and not set in the other"
         if name == "scenario.zones" and stored.keys() == asked.keys() and list(stored) != list(asked):
             yield f"{name} has another order"
     elif stored != asked:
-        yield f"{name} is {_shown(stored)} in the store and {_shown(asked)} now"
+        yield f"{name} is {_shown(stored)} in the store and {_shown(asked)} {where}"
 
 
 def _in_the_sweep(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
@@ -36,8 +39,8 @@ def _in_the_sweep(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[s
     shrunk = [key for key, values in old["lists"].items() if any(v not in new["lists"].get(key, ()) for v in values)]
     lists = [{key: sweep["lists"].get(key) for key in shrunk} for sweep in (old, new)]
     found = [
-        *(f"the sweep of {text}" for text in _unequal("", *lists)),
-        *_unequal("design", old["design"], new["design"]),
+        *(f"the sweep of {text}" for text in unequal("", *lists)),
+        *unequal("design", old["design"], new["design"]),
     ]
     designs = [sweep["design"] or {} for sweep in (old, new)]
     if all(design.get("method") == "lhs" for design in designs) and designs[0]["samples"] != designs[1]["samples"]:
@@ -70,7 +73,7 @@ def why_lost(
     changed: list[str] = []
     if not sweep and label in labels:
         scenarios = old.scenario(first), new.scenario(labels.index(label))
-        changed += islice(dict.fromkeys(_unequal("scenario", *map(effective, scenarios))), _MOST_NAMED)
+        changed += islice(dict.fromkeys(unequal("scenario", *map(effective, scenarios))), _MOST_NAMED)
     if not old.varied and (changed or sweep):
         return [*sweep, *changed]
     lacking = f"the command lacks {len(lost):,} of its {len(old):,} points, such as {name}"
@@ -91,10 +94,10 @@ def _settings(attrs: Mapping[str, Any]) -> dict[str, Any]:
 
 def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
     """List in words what differs between the attributes of two stores, apart from their points and iterations."""
-    found = list(_unequal("the engine version", stored["naadsm_dist_version"], asked["naadsm_dist_version"]))
+    found = list(unequal("the engine version", stored["naadsm_dist_version"], asked["naadsm_dist_version"]))
     if not found and stored["engine_sha256"] != asked["engine_sha256"]:
         found.append("the engine version differs: its number is the same, but its code has changed")
-    found += _unequal("", _settings(stored), _settings(asked))
+    found += unequal("", _settings(stored), _settings(asked))
     old, new = (json.loads(attrs["population_hashes_json"]) for attrs in (stored, asked))
     fields = [field for field in new if old.get(field, new[field]) != new[field]]
     if fields:

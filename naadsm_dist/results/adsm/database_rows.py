@@ -1,0 +1,70 @@
+"""The rows of the four daily tables of ADSM's results database, a few iterations at a time."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from naadsm_dist.results.adsm.figures import Figure, Figures
+from naadsm_dist.results.adsm.parts import parts_of
+from naadsm_dist.results.naadsm.batches import row_batches
+from naadsm_dist.results.naadsm.formulas import ALL, Formula, so_far, summed
+from naadsm_dist.results.naadsm.rows import Column
+
+TITLE = "ADSM's results database"
+EMPTY = -1  # stands for an empty cell, such as the day of a detection that has not happened
+# Only the databases of ADSM 3.3 have these columns.
+_OF_OLDER_LAYOUTS = (
+    Figure("detcUq", so_far(summed("units_first_detected")), "detection"),
+    Figure("averagePrevalence", summed("prevalence")),
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """The rows of one table that are about one production type and one zone. None stands for a NULL in their ids."""
+
+    table: str
+    formulas: dict[str, Formula]
+    production_type: str | None = None
+    zone: str | None = None
+
+
+def series_of(scenario: xr.Dataset) -> list[Series]:
+    """List the series of one scenario's results. They lack the figures that ADSM would not write for it."""
+    figures, parts = Figures(scenario), parts_of(scenario)
+
+    def written(*groups: Iterable[Figure]) -> dict[str, Formula]:
+        return {figure.name: figure.formula for group in groups for figure in group if figure.part in parts}
+
+    types: list[tuple[int | slice, str | None]] = [(ALL, None), *enumerate(scenario["production_type"].values.tolist())]
+    labels, radii = scenario["zone"].values.tolist(), scenario["zone_radius"].values
+    zones = [(zone, label) for zone, label in enumerate(labels) if radii[zone] > 0]  # a sweep's others are left out
+    return [
+        Series("dailycontrols", written(figures.controls(), _OF_OLDER_LAYOUTS)),
+        Series("dailybyproductiontype", written(figures.by_type(ALL), figures.for_all_types())),
+        *(Series("dailybyproductiontype", written(figures.by_type(kind)), name) for kind, name in types[1:]),
+        *(Series("dailybyzone", written(figures.by_zone(zone)), zone=label) for zone, label in zones),
+        *(
+            Series("dailybyzoneandproductiontype", written(figures.by_zone_and_type(zone, kind)), name, label)
+            for zone, label in [*zones, (len(labels) - 1, None)]
+            for kind, name in types
+        ),
+    ]
+
+
+def _with_empty_cells(values: Column) -> Column:
+    return np.where(np.isnan(values), EMPTY, values) if values.dtype.kind == "f" else values
+
+
+def daily_batches(
+    scenario: xr.Dataset, every: list[Series], *, last_day_only: bool
+) -> Iterator[tuple[Series, dict[str, Column]]]:
+    """Yield each series with its columns for the first few iterations, then for the next few, and so on."""
+    for rows in row_batches(scenario, sum(len(series.formulas) for series in every), TITLE):
+        kept = rows.is_last if last_day_only else ALL
+        leading = {"iteration": rows.run[kept], "day": rows.day[kept], "last_day": rows.is_last[kept].astype(np.int8)}
+        for series in every:
+            figures = {name: _with_empty_cells(formula(rows)[kept]) for name, formula in series.formulas.items()}
+            yield series, leading | figures
