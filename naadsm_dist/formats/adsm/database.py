@@ -24,7 +24,13 @@ _HEADER_BYTES = 100
 _JOURNAL_MARK = bytes.fromhex("d9d505f920a163d7")
 _ORDINARY_TABLE = re.compile(r"CREATE\s+TABLE\b", re.IGNORECASE)
 _HARMLESS = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_TRANSACTION, sqlite3.SQLITE_PRAGMA)
-_SETTINGS = ("query_only = ON", "trusted_schema = OFF", "cell_size_check = ON", "mmap_size = 0")
+_SETTINGS = (
+    "query_only = ON",
+    "trusted_schema = OFF",
+    "cell_size_check = ON",
+    "mmap_size = 0",
+    "ignore_check_constraints = ON",
+)
 
 
 def quoted_name(name: str) -> str:
@@ -50,6 +56,7 @@ class Database:
         if len(listed) > MOST_DATABASE_OBJECTS:
             raise InputError(f"{name}: has too many tables; expected at most {MOST_DATABASE_OBJECTS:,}")
         self._definitions = {str(table).lower(): str(sql) for table, sql in listed}
+        self._sound: set[str] = set()
 
     def has(self, table: str) -> bool:
         """Tell whether there is a table of this name, or something else that stands in its place."""
@@ -76,6 +83,14 @@ class Database:
                 )
         return [column for _, column, *_ in described]
 
+    def _require_sound(self, table: str) -> None:
+        """Refuse a table whose pages are damaged, since a query can pass over the rows that it has lost."""
+        if table.lower() not in self._sound:
+            for (finding,) in self._connection.execute(f"PRAGMA quick_check({quoted_name(table)})").fetchall():
+                if finding.startswith("***"):  # the other findings are about single values, which may be unused
+                    raise sqlite3.DatabaseError(finding.splitlines()[-1])
+            self._sound.add(table.lower())
+
     def rows(self, table: str, columns: Sequence[str], most: int) -> Iterator[tuple[Any, ...]]:
         """Yield some columns of each row, in order of ``id``. A table of more than ``most`` rows is refused."""
         try:
@@ -85,6 +100,7 @@ class Database:
             for column in ("id", *columns):
                 if column.lower() not in present:
                     raise InputError(f"{self.name}, table {table}: has no column {column}; expected one, as in ADSM")
+            self._require_sound(table)
             source = f"{quoted_name(table)} NOT INDEXED"
             if self._connection.execute(f"SELECT 1 FROM {source} LIMIT 1 OFFSET ?", [most]).fetchone():
                 raise InputError(f"{self.name}, table {table}: has too many rows; expected at most {most:,}")

@@ -5,6 +5,7 @@ from typing import TextIO
 
 import numpy as np
 
+from naadsm_dist.formats.tables.remarks import names_a_total
 from naadsm_dist.population.units import Herds, type_labels
 
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
@@ -13,8 +14,9 @@ _ROWS_AT_ONCE = 10_000
 
 
 def _as_text(label: str) -> str:
-    """Write a label so that neither a spreadsheet nor the reader of tables takes it for a formula or a remark."""
-    return f'="{label}"' if label.startswith((*FORMULA_STARTS, "#")) and '"' not in label else label
+    """Write a label so that neither a spreadsheet nor the reader of tables takes it for a formula or a total."""
+    is_misleading = label.startswith(FORMULA_STARTS) or (not label.isdigit() and names_a_total(label))
+    return f'="{label}"' if is_misleading and '"' not in label else label
 
 
 def write_herd_csv(herds: Herds, file: TextIO) -> None:

@@ -48,7 +48,8 @@ def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
 
-def _names_a_total(text: str) -> bool:
+def names_a_total(text: str) -> bool:
+    """Say whether a cell could be the label of a row of totals."""
     return bool(TOTAL.fullmatch(text) or _TOTAL_OF.fullmatch(text))
 
 
@@ -101,7 +102,7 @@ class Remarks:
 
     def _label(self, cells: Sequence[str]) -> str:
         """Give the cell that calls the row a total, or "" if none does."""
-        return next(filter(_names_a_total, (cells[at] for at in self._names)), "")
+        return next(filter(names_a_total, (cells[at] for at in self._names)), "")
 
     @cached_property
     def _sums(self) -> list[int]:
@@ -216,7 +217,7 @@ class Remarks:
         if numbers.lower().replace("e", "").islower() or "--" in numbers:
             return False
         hinted = (columns[at] for at in self._names if any(map(texts[at].lower().__contains__, _HINTS)))
-        return not any(_names_a_total(text) for column in hinted for text in set(column))
+        return not any(names_a_total(text) for column in hinted for text in set(column))
 
     def above_header(self, number: int, cells: Sequence[str]) -> None:
         """Skip a row above the header, or refuse it if it looks like a record."""

@@ -56,7 +56,8 @@ def _reading(name: str) -> Iterator[None]:
             yield
     except Exception as error:  # a damaged workbook gives errors of many kinds
         cause = str(error).partition("\n")[0][:100] or type(error).__name__
-        raise InputError(f"{name}: cannot be read as a workbook ({cause}); expected xlsx or CSV") from None
+        expected = "expected xlsx or CSV, or any other zip archive unpacked"
+        raise InputError(f"{name}: cannot be read as a workbook ({cause}); {expected}") from None
 
 
 def _batches(name: str, sheet: Any, size: int) -> Iterator[RawBatch]:
