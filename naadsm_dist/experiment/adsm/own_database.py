@@ -2,8 +2,8 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,25 +12,19 @@ from naadsm_dist.errors import InputError, InputWarning, keeping_notes, note, so
 from naadsm_dist.experiment.rerun import Rerun
 from naadsm_dist.experiment.study.differences import unequal
 from naadsm_dist.experiment.study.matching import effective
+from naadsm_dist.formats.files.text import DatabaseFile, read_file
 from naadsm_dist.formats.load import load_population, load_scenario
 from naadsm_dist.paths import expanded
 from naadsm_dist.population.units import Herds, type_labels
 from naadsm_dist.scenario.base import Scenario
 
-_SIGNATURE = b"SQLite format 3\0"
 _SAME_PLACE_DEGREES = 1e-6  # about 10 cm
-_WITHOUT_EFFECT = ("iterations", "description")  # on any outbreak
 
 
-def is_database(path: Path) -> bool:
-    """Tell whether there is a file at the path, and it starts as an SQLite database does."""
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(len(_SIGNATURE)) == _SIGNATURE
-    except (OSError, ValueError):
-        return False
+def _is_database(path: Path) -> bool:
+    with suppress(InputError, OSError):  # any other file is too large for this limit
+        return path.is_file() and isinstance(read_file(path, most_bytes=0), DatabaseFile)
+    return False
 
 
 def recorded_databases(scenario: xr.Dataset, store: str) -> list[Path]:
@@ -39,7 +33,7 @@ def recorded_databases(scenario: xr.Dataset, store: str) -> list[Path]:
     names = [str(name) for name in (own or scenario.attrs.get("scenario_file"), scenario.attrs.get("population_file"))]
     folder = expanded(store).absolute().parent
     places = [place for name in names for place in (expanded(name), folder / name, folder / PureWindowsPath(name).name)]
-    return [place for place in places if is_database(place)]
+    return [place for place in places if _is_database(place)]
 
 
 def _types(herds: Herds) -> np.ndarray:
@@ -61,13 +55,11 @@ def _require_same_units(path: Path, found: Herds, studied: Herds) -> None:
             raise InputError(f"{path}: unit {some_of(found.id[differs])} has another {what} in the study; {advice}")
 
 
-def _parameters(scenario: Scenario) -> dict[str, Any]:
-    return {key: value for key, value in effective(scenario.to_data()).items() if key not in _WITHOUT_EFFECT}
-
-
 def _differences(rerun: Rerun, studied: Herds, scenario: Scenario, found: Herds) -> Iterator[str]:
     """Yield a message for each parameter, and for the initial states, in which the study differs from the database."""
-    yield from unequal("scenario", _parameters(rerun.scenario), _parameters(scenario), where="in the database")
+    yield from unequal(
+        "scenario", *(effective(each.to_data()) for each in (rerun.scenario, scenario)), where="in the database"
+    )
     fields = ("state", "days_in_state", "days_left_in_state")
     differs = np.any([getattr(found, field) != getattr(studied, field) for field in fields], axis=0)
     if differs.any():
@@ -76,7 +68,7 @@ def _differences(rerun: Rerun, studied: Herds, scenario: Scenario, found: Herds)
 
 def check_database(path: Path, rerun: Rerun, studied: Herds) -> None:
     """Refuse a database that has other units than the study, and say if its parameters are not the study's."""
-    if not is_database(path):
+    if not _is_database(path):
         raise InputError(f"{path}: is {'not a database' if path.exists() else 'missing'}; expected ADSM's scenario")
     with warnings.catch_warnings(action="ignore", category=InputWarning), keeping_notes():  # the run gave these notes
         found, scenario = load_population(path), load_scenario(path)

@@ -32,9 +32,9 @@ def write_results_database(rerun: Rerun, original: Path, copy: Path, *, last_day
     """
     herds = cast(Herds, rerun.population)
     check_database(original, rerun, herds)
-    every = series_of(rerun.stored)
     with copy_for_results(original, copy) as tables:
-        ids = tables.ids
+        ids = tables.subjects
+        every = series_of(rerun.stored, ids.parts)
         if len(ids.units) != len(herds):
             raise InputError(f"{original}: changed while it was being read; try again when ADSM has finished")
         for series, columns in daily_batches(rerun.stored, every, last_day_only=last_day_only):

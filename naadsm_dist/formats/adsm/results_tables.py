@@ -7,7 +7,6 @@ no formula of an index. All but the ``Results_`` tables is left as it is.
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,8 @@ import numpy as np
 
 from naadsm_dist.errors import InputError, note, some_of
 from naadsm_dist.formats.adsm.database import Database, opened, quoted_name
-from naadsm_dist.limits import MOST_DATABASE_OBJECTS, MOST_UNITS
+from naadsm_dist.formats.adsm.results_subjects import Subjects, subjects_of
+from naadsm_dist.limits import MOST_DATABASE_OBJECTS
 
 _PREFIX = "Results_"
 _DAILY = ("iteration", "day", "last_day")
@@ -34,24 +34,6 @@ _OF_OLDER_LAYOUTS = ("dailyreport",)  # which is only emptied
 _SETTINGS = ("journal_mode = OFF", "foreign_keys = OFF", "ignore_check_constraints = ON")
 _HARMLESS = (sqlite3.SQLITE_INSERT, sqlite3.SQLITE_DELETE, sqlite3.SQLITE_TRANSACTION)
 _AN_EXPRESSION = -2  # in place of a column's number, in the description of an index
-
-
-@dataclass(frozen=True)
-class Ids:
-    """The ids by which results refer to a database's production types and zones, by name, and to its units in order."""
-
-    production_types: dict[str, int]
-    zones: dict[str, int]
-    units: list[int]
-
-
-def _ids(database: Database) -> Ids:
-    def by_name(table: str) -> dict[str, int]:
-        rows = database.rows(f"ScenarioCreator_{table}", ("name", "id"), MOST_UNITS)
-        return {str(name): number for name, number in rows}
-
-    units = [number for (number,) in database.rows("ScenarioCreator_unit", ("id",), MOST_UNITS)]
-    return Ids(by_name("productiontype"), by_name("zone"), units)
 
 
 def _columns(database: Database) -> dict[str, list[str]]:
@@ -90,8 +72,8 @@ def _authorize(action: int, _table: str | None, _column: str | None, _schema: st
 class ResultsTables:
     """The empty ``Results_`` tables of a copy, which are named here without that prefix."""
 
-    def __init__(self, connection: sqlite3.Connection, columns: dict[str, list[str]], ids: Ids) -> None:
-        self._connection, self._columns, self.ids = connection, columns, ids
+    def __init__(self, connection: sqlite3.Connection, columns: dict[str, list[str]], subjects: Subjects) -> None:
+        self._connection, self._columns, self.subjects = connection, columns, subjects
         self._rows = dict.fromkeys(columns, 0)
 
     def add(self, table: str, rows: int, values: Mapping[str, Any]) -> None:
@@ -141,13 +123,13 @@ def copy_for_results(original: Path, copy: Path) -> Iterator[ResultsTables]:
         with closing(sqlite3.connect(copy.absolute(), isolation_level=None)) as connection:
             connection.execute("PRAGMA trusted_schema = OFF")
             with opened(original) as database:
-                columns, ids = _columns(database), _ids(database)
+                columns, subjects = _columns(database), subjects_of(database)
                 database.copy_into(connection)
             for setting in _SETTINGS:
                 connection.execute(f"PRAGMA {setting}").fetchall()
             connection.execute("BEGIN")
             _empty(connection, [_PREFIX + table for table in columns], str(original))
-            yield ResultsTables(connection, columns, ids)
+            yield ResultsTables(connection, columns, subjects)
             connection.execute("COMMIT")
     except sqlite3.Error as error:
         if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")):

@@ -31,9 +31,9 @@ class Series:
     zone: str | None = None
 
 
-def series_of(scenario: xr.Dataset) -> list[Series]:
-    """List the series of one scenario's results. They lack the figures that ADSM would not write for it."""
-    figures, parts = Figures(scenario), parts_of(scenario)
+def series_of(scenario: xr.Dataset, more_parts: set[str]) -> list[Series]:
+    """List the series of one scenario's results. They have the figures of its own parts and of ``more_parts``."""
+    figures, parts = Figures(scenario), parts_of(scenario) | more_parts
 
     def written(*groups: Iterable[Figure]) -> dict[str, Formula]:
         return {figure.name: figure.formula for group in groups for figure in group if figure.part in parts}
