@@ -49,6 +49,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/start_up.py
 	$(BIN)/python benchmarks/whole_population.py
 	$(BIN)/python benchmarks/thinning.py
+	$(BIN)/python benchmarks/vaccination_queue.py
 	$(BIN)/python benchmarks/multihost.py
 	$(BIN)/python benchmarks/export_memory.py
 	$(BIN)/python benchmarks/reading.py

@@ -115,7 +115,7 @@ def sections(model: type[BaseModel], path: str, summary: str, usual: Any = None)
 
 def parameters_page() -> Iterator[str]:
     yield "# Parameters"
-    yield f"{NOTICE} These are NAADSM's. [Scenarios and populations](scenarios.md) explains exceptions and charts."
+    yield f"{NOTICE} These are NAADSM's. [Scenarios and populations](../scenarios.md) explains exceptions and charts."
     yield from sections(HerdScenario, "", "Section numbers are those of NAADSM's specification 1.2.0.")
     yield "## Distributions"
     rows = ((f"`{name}`", code(list(family.model_fields)[1:]), family.__doc__) for name, family in FAMILIES.items())
@@ -144,7 +144,7 @@ def population(kind: type) -> Iterator[str]:
 
 def outputs_page() -> Iterator[str]:
     yield "# Outputs"
-    yield f"{NOTICE} [Results](results.md) explains the store, and how NAADSM's column names are formed."
+    yield f"{NOTICE} [Results](../results.md) explains the store, and how NAADSM's column names are formed."
     yield from variables([*VARIABLES, UNIT_STATE])
     yield "## Coordinates"
     yield "`production_type` and `zone` hold the names in your files. NAADSM's word for a label is in brackets."
@@ -159,7 +159,7 @@ def outputs_page() -> Iterator[str]:
 
 def mhaspread_page() -> Iterator[str]:
     yield "# MHASpread's parameters and outputs"
-    yield f"{NOTICE} [The MHASpread model](mhaspread.md) has the rules, and says which figures are ours."
+    yield f"{NOTICE} [The MHASpread model](../mhaspread.md) has the rules, and says which figures are ours."
     yield from sections(
         MultihostScenario, "", "A distribution is a number, or [any family](parameters.md#distributions)."
     )
@@ -176,4 +176,4 @@ def pages() -> dict[str, str]:
 
 if __name__ == "__main__":
     for name, text in pages().items():
-        Path(__file__).with_name(name).write_text(text, "utf-8")
+        (Path(__file__).parent / "reference" / name).write_text(text, "utf-8")

@@ -21,7 +21,7 @@ class Family(Frozen):
     """The base class of every family of distributions.
 
     A family's parameters are declared in the order in which the compiled sampler reads them. Its docstring is its
-    entry in docs/parameters.md.
+    entry in docs/reference/parameters.md.
     """
 
     dist: str

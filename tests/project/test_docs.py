@@ -7,14 +7,16 @@ import shlex
 from pathlib import Path
 
 import pytest
+import yaml
 
+import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 
 from support.later_engine import copy_with_changes, printed_by
 from support.xml_builders import contact, disease, herds_xml, scenario_xml
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
 
 
@@ -89,7 +91,7 @@ def follow(run):
 
 def test_the_reference_pages_are_current():
     for name, text in runpy.run_path(str(ROOT / "docs/generate_reference.py"))["pages"]().items():
-        assert (ROOT / "docs" / name).read_text("utf-8") == text, "run `make reference`"
+        assert (ROOT / "docs/reference" / name).read_text("utf-8") == text, "run `make reference`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -134,6 +136,16 @@ def test_the_examples_of_sweeps_and_analyses(follow):
     names = follow("docs/model.md", "docs/sweeps.md", "docs/resuming.md")
     assert names["table"].shape == (2, 3) and names["prompt"].sizes["scenario"] == 3
     assert len(follow("docs/analysis.md")["table"]) == 8
+
+
+@follows("docs/vaccination.md")
+def test_the_examples_of_vaccination(follow):
+    first, second = (yaml.safe_load(block) for block in blocks("yaml", "docs/vaccination.md"))
+    scenario, population = nd.load_example("fmd")
+    for changes in (first, first | second):
+        assert nd.simulate(nd.load_scenario(scenario, changes), population, 20, 1).total_units_vaccinated.sum() > 0
+    follow("docs/vaccination.md")
+    assert nd.open_results("starts.zarr").sizes["scenario"] == 4
 
 
 @follows("docs/clusters.md")

@@ -144,9 +144,9 @@ class Vaccination(Programme):
     start_after_detections: Count = 1
     """Rings count from the day on which this many different units have been detected. Give this or `start`."""
     start: Annotated[tuple[Triggers, ...], _FEW, ONE_OR_A_LIST, WRITTEN_ALONE] = ()
-    """The triggers of the first start. Give a list for triggers that count different types."""
+    """The triggers of the first start."""
     stop: Annotated[tuple[Stop, ...], _FEW, ONE_OR_A_LIST, WRITTEN_ALONE] = ()
-    """When to stop, after each start. Of a list of rules, any one suffices."""
+    """When to stop, after each start. Any one rule suffices."""
     restart: Annotated[tuple[Triggers, ...], _FEW, ONE_OR_A_LIST, WRITTEN_ALONE] = ()
     """The triggers of each later start. They count only what has happened since the stop."""
     restart_capacity_per_day: Chart | None = None
