@@ -188,6 +188,8 @@ def read_file(
         raise InputError(f"{name}: is compressed; expected it unpacked first")
     if data.startswith(_SQLITE):
         raise InputError(f"{name}: is a database in a pipe; expected it in an ordinary file")
+    if name.lower().endswith((".db", ".sqlite", ".sqlite3")) and b"\0" in data:
+        raise InputError(f"{name}: is not an SQLite database, or its start is damaged; expected one that ADSM saved")
     file = TextFile(name, data, encoding_of(name, data, encoding))
     if not file.start:
         raise InputError(f"{name}: is empty")

@@ -32,6 +32,11 @@ def test_a_database_of_another_program(path):
     assert_refused(path, "has no table ScenarioCreator_unit; expected a scenario that ADSM saved")
 
 
+def test_a_file_that_is_no_database(path):
+    path.write_bytes(bytes(16) + plain_scenario().save(path).read_bytes()[16:])
+    assert_refused(path, "is not an SQLite database, or its start is damaged")
+
+
 def test_a_preview_version(path):
     assert_refused(plain_scenario().drop("diseasedetection", "restart_only").save(path), "from a preview version")
     assert_refused(plain_scenario().drop("diseasedetection").save(path), "from a preview version")
