@@ -28,7 +28,14 @@ from naadsm_dist.scenario.spread import (
     IndirectContactTable,
     LocalAreaTable,
 )
-from naadsm_dist.scenario.surveillance import DiagnosticTestTable, ExamTable, LegacyTrace, LegacyTracing, TraceTable
+from naadsm_dist.scenario.surveillance import (
+    DetectionTable,
+    DiagnosticTestTable,
+    ExamTable,
+    LegacyTrace,
+    LegacyTracing,
+    TraceTable,
+)
 from naadsm_dist.scenario.tables import ROUTES
 
 Gap = tuple[KeyPath, str, str]  # the parameter's path, what is wrong with it, and for which production types
@@ -146,6 +153,13 @@ def _local_area(types: Types, table: LocalAreaTable, section: str) -> Iterator[G
         if rule.by_size != (rule.reference_recipient_animals > 0):
             name = "reference_recipient_animals" if rule.by_size else "reference_shedding_animals"
             yield (section, name), "is 0 or missing; expected both reference sizes, or neither", whom
+
+
+@_check
+def _detection(_: Types, table: DetectionTable) -> Iterator[Gap]:
+    """Find the charts of detection that go above 1, which ADSM alone allows."""
+    for place, name, highest in table.above_1():
+        yield ("detection", *place, name), f"expected every y from 0 to 1, but the chart reaches {highest:g}", ""
 
 
 @_check
@@ -292,6 +306,7 @@ def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, st
         _airborne(types, scenario.airborne_linear),
         _local_area(types, scenario.airborne_inverse, "airborne_inverse"),
         _local_area(types, scenario.local_area, "local_area"),
+        _detection(types, scenario.detection) if scenario.rules != "adsm-3.5" else [],
         _tracing(types, scenario.tracing),
         _testing(types, scenario.exams, scenario.testing),
         _destruction(types, scenario.destruction, scenario.legacy_tracing),

@@ -95,7 +95,7 @@ class HerdScenario(Scenario):
     airborne_inverse: LocalAreaTable = LocalAreaTable()
     """NAADSM 4's airborne spread, with the formula of `local_area`."""
     local_area: LocalAreaTable = LocalAreaTable()
-    """[Spread to neighbours](../model.md#the-prevalence-rfc), by the shedding animals, the recipient's size and 1 / km."""
+    """[Spread to neighbours](../model.md#the-prevalence-rfc), by shedding animals, recipient's size and 1 / km."""
     detection: DetectionTable = DetectionTable()
     """Detection by clinical signs (A5)."""
     tracing: TraceTable = TraceTable()

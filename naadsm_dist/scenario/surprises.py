@@ -13,7 +13,7 @@ from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.spread import DirectContactTable, DiseaseTable, IndirectContactTable, LocalAreaTable
-from naadsm_dist.scenario.surveillance import ExamTable
+from naadsm_dist.scenario.surveillance import DetectionTable, ExamTable
 
 _MOST_MOVEMENT, _MOST_DETECTION = 2, 20  # a multiplier above these is more likely a percentage
 
@@ -125,12 +125,21 @@ def _detection_multipliers(types: tuple[str, ...], zones: Mapping[str, Zone], ex
     ]
 
 
+@remembered
+def _detection_charts(_: None, table: DetectionTable) -> list[str]:
+    """Warn of the charts of detection that go above 1, which ADSM's rules allow."""
+    said = "is it in percent? As in ADSM, it is used as it stands, and a chance of 1 or more is a certainty"
+    keys = (".".join(["detection", *place, name]) for place, name, _ in table.above_1())
+    return [f"{key} goes above 1: {said}" for key in keys]
+
+
 def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
     """List the warnings about a scenario. ``types`` holds the keys of the production types that take part."""
     return [
         *_shipments(types, scenario.direct_contact, scenario.disease),
         *_movements(types, scenario.direct_contact, scenario.zones),
         *_movements(types, scenario.indirect_contact, scenario.zones),
+        *_detection_charts(None, scenario.detection),
         *_detection_multipliers(types, scenario.zones, scenario.exams),
         *_certainties(types, scenario.airborne_inverse, "airborne_inverse"),
         *_certainties(types, scenario.local_area, "local_area"),

@@ -4,18 +4,21 @@ from typing import Annotated
 
 from pydantic import Field
 
-from naadsm_dist.scenario.charts import ProbabilityChart, constant
+from naadsm_dist.scenario.charts import Chart, constant
 from naadsm_dist.scenario.distributions import ZERO, Distribution
 from naadsm_dist.scenario.fields import Days, Frozen, NotNegative, PositiveCount, Priority, Probability
 from naadsm_dist.scenario.tables import ByRoute, ByType, Layers
 
 
 class Detection(Frozen):
-    """The rule for detecting units of one production type by their clinical signs."""
+    """The rule for detecting units of one production type by their clinical signs.
 
-    signs_probability: ProbabilityChart = constant(0)
+    Its charts may go above 1 only under ADSM's rules, so ``completeness`` checks that.
+    """
+
+    signs_probability: Chart = constant(0)
     """Daily chance of seeing signs, by days clinical (0 on the first)."""
-    reporting_probability: ProbabilityChart = constant(1)
+    reporting_probability: Chart = constant(1)
     """Chance that signs seen outside any zone are reported, by days since the first detection."""
     zone_focus: bool = True
     """Whether the zones are drawn around a detected unit."""
@@ -23,6 +26,16 @@ class Detection(Frozen):
 
 class DetectionTable(ByType[Detection], Detection):
     """The ``detection`` section, with exceptions by production type."""
+
+    def above_1(self) -> list[tuple[tuple[str, ...], str, float]]:
+        """List the charts that go above 1: the path to each within the section, its key and its highest value."""
+        rules: dict[tuple[str, ...], Detection] = {(): self} | {("for", key): own for key, own in self.for_.items()}
+        return [
+            (place, name, getattr(rule, name).highest)
+            for place, rule in rules.items()
+            for name in ("signs_probability", "reporting_probability")
+            if getattr(rule, name).highest > 1
+        ]
 
 
 class Trace(Frozen):

@@ -54,6 +54,12 @@ class Document:
         """Give the protocols in force that have a box ticked, by the key of each type that they are assigned to."""
         return {key: protocol for key, protocol in self.controls.items() if protocol.flag(column)}
 
+    def zone_effects(self, zone: Row) -> dict[str, Row]:
+        """Give a zone's effect on each type that has one. With controls disabled it stays empty, and so has none."""
+        assignments = self.tables.rows_with("zoneeffectassignment", "zone_id", zone.id) if self.has_controls else []
+        effects = self.types.assigned(assignments, "effect_id", "zoneeffect", "production_type_id")
+        return {key: row for (key,), row in effects.items()}
+
     def remark_if_unticked(self, row: Row, column: str, remark: str) -> None:
         """Keep a note if a box that has no effect is not ticked. Whatever it holds is no fault."""
         if row.has(column) and not row[column]:

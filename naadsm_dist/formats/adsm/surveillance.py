@@ -3,7 +3,13 @@
 from itertools import product
 from typing import Any
 
-from naadsm_dist.formats.adsm.certain_detection import REPORTING, SIGNS, detection_multiplier, least_signs
+from naadsm_dist.formats.adsm.certain_detection import (
+    EXAM_MULTIPLIERS,
+    REPORTING,
+    SIGNS,
+    detection_multiplier,
+    is_certain,
+)
 from naadsm_dist.formats.adsm.curves import chart, delay
 from naadsm_dist.formats.adsm.document import ROUTE_COLUMNS, Document
 from naadsm_dist.formats.adsm.tables import Row
@@ -12,9 +18,6 @@ from naadsm_dist.scenario.fields import Days, Probability
 from naadsm_dist.scenario.surveillance import Detection, DiagnosticTest, Exam, Trace
 
 _SUCCESS = {"direct": "direct_trace_success_rate", "indirect": "indirect_trace_success"}
-_MULTIPLIERS = {route: f"exam_{spelled}_success_multiplier" for route, spelled in ROUTE_COLUMNS.items()} | {
-    "indirect_in": "examine_indirect_back_success_multiplier"
-}
 Cells = dict[tuple[str, str], dict[str, Any]]
 
 
@@ -27,9 +30,8 @@ def detection(document: Document) -> dict[str, Any]:
     """Read the ``detection`` section, including the types whose detected units become the focus of zones."""
     cells: dict[str, dict[str, Any]] = {key: {"signs_probability": 0} for key in document.keys}
     for key, protocol in document.ticked("use_detection").items():
-        if least_signs(protocol) is None:
-            signs, reporting = chart(protocol, SIGNS, Probability), chart(protocol, REPORTING, Probability)
-        else:
+        signs, reporting = chart(protocol, SIGNS), chart(protocol, REPORTING)
+        if is_certain(document, key):
             signs = reporting = 1
             said = "the detection charts go above 1, and ADSM does not take them for percentages, so both count as 1"
             protocol.remark(SIGNS, f"{said}: a unit is detected on its first clinical day")
@@ -111,7 +113,7 @@ def exams(document: Document) -> dict[str, Any]:
     cells: Cells = {place: {"examine": False} for place in product(document.keys, ROUTE_COLUMNS)}
     for route, spelled in ROUTE_COLUMNS.items():
         for key, protocol in document.ticked(f"examine_{spelled}_traces").items():
-            multiplier = detection_multiplier(protocol, _MULTIPLIERS[route], protocol)
+            multiplier = detection_multiplier(document, key, protocol, EXAM_MULTIPLIERS[route])
             cells[key, route] = {"examine": True, "detection_multiplier": multiplier, "test": (key, route) in tested}
             document.remark_if_unticked(protocol, "use_exams", "as in ADSM, its ticked routes bring exams all the same")
     return by_route(Exam, cells)

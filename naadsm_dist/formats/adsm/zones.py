@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from naadsm_dist.formats.adsm.certain_detection import detection_multiplier
+from naadsm_dist.formats.adsm.certain_detection import ZONE_MULTIPLIER, detection_multiplier
 from naadsm_dist.formats.adsm.curves import Multiplier, optional_chart
 from naadsm_dist.formats.adsm.document import Document
 from naadsm_dist.formats.adsm.production_types import distinct_labels, is_renamed
@@ -14,11 +14,9 @@ from naadsm_dist.scenario.controls.zones import ZoneRules
 from naadsm_dist.scenario.fields import Kilometres, NotNegative
 from naadsm_dist.scenario.herd import BACKGROUND, SMALLEST_ZONE_KM
 
-_ASSIGNMENTS = "zoneeffectassignment"
-
 
 def _effect(document: Document, row: Row, key: str) -> dict[str, Any]:
-    cell = {"detection_multiplier": detection_multiplier(row, "zone_detection_multiplier", document.controls.get(key))}
+    cell = {"detection_multiplier": detection_multiplier(document, key, row, ZONE_MULTIPLIER)}
     for kind in ("direct", "indirect") if document.has_contact else ():
         cell[f"{kind}_movement_multiplier"] = optional_chart(row, f"zone_{kind}_movement_id", Multiplier)
     if document.has_costs:
@@ -27,10 +25,9 @@ def _effect(document: Document, row: Row, key: str) -> dict[str, Any]:
 
 
 def _effects(document: Document, zone: Row) -> dict[str, Any]:
-    """Read a zone's effects, by production type. There are none if controls are disabled, since it stays empty."""
-    assignments = document.tables.rows_with(_ASSIGNMENTS, "zone_id", zone.id) if document.has_controls else []
+    """Read a zone's effects, by production type."""
     cells = {key: ZoneRules().model_dump() for key in document.keys}
-    for (key,), row in document.types.assigned(assignments, "effect_id", "zoneeffect", "production_type_id").items():
+    for key, row in document.zone_effects(zone).items():
         cells[key] |= _effect(document, row, key)
     no_charts = {"direct_movement_multiplier": None, "indirect_movement_multiplier": None}
     return by_type(ZoneRules, cells, off=no_charts)
@@ -49,7 +46,7 @@ def zones(document: Document) -> dict[str, Any]:
     if len(rows) > MOST_ZONES:
         rows[-1].complain("id", f"makes {len(rows):,} zones; expected at most {MOST_ZONES}")
         return {}
-    for assignment in document.tables.rows(_ASSIGNMENTS).values() if rows else ():
+    for assignment in document.tables.rows("zoneeffectassignment").values() if rows else ():
         if assignment["effect_id"] is not None:
             assignment.link("zone_id", "zone")  # a wrong id would lose the effect in silence
     labels, section = distinct_labels(rows, reserved=[BACKGROUND]), {}

@@ -224,10 +224,19 @@ def test_detection_charts_in_percent_make_detection_certain(read, notes, path):
     assert scenario.detection.of("goats").signs_probability.points[0][1] * near >= 1
 
 
-def test_charts_above_1_that_leave_detection_to_chance_are_refused(refusal):
+def test_charts_above_1_that_leave_detection_to_chance_are_used_as_they_stand(read, path):
     built = plain_scenario()
     built.protocol("Goats", **{SIGNS: built.chart(20)})
     built.zone("Near", 1, "Goats", zone_detection_multiplier=0.01)
-    assert "row 1, column zone_detection_multiplier: found 0.01; expected 0 or at least 0.05" in refusal(built)[0]
+    scenario = read(built)
+    assert scenario.detection.of("goats").signs_probability.highest == 20
+    assert scenario.zones["near"].of("goats").detection_multiplier == 0.01
     built.set("controlprotocol", **{REPORTING: built.chart(0.01)})
-    assert refusal(built) == ["relationalpoint, row 1, column y: found 20; expected a probability from 0 to 1"]
+    scenario = read(built)
+    with pytest.warns(nd.InputWarning, match="signs_probability goes above 1: is it in percent"):
+        results = nd.simulate(scenario, nd.load_population(path), iterations=1000, seed=1, daily=False)
+    assert (results.first_detection_day == 3).mean() == pytest.approx(20 * 0.01, abs=0.04)
+    with pytest.raises(
+        nd.InputError, match="signs_probability: expected every y from 0 to 1, but the chart reaches 20"
+    ):
+        nd.load_scenario(scenario, {"rules": "specification"})
