@@ -12,6 +12,8 @@ import yaml
 import naadsm_dist as nd
 from naadsm_dist.cli.main import main
 
+from support.adsm_builders import busy_scenario
+from support.adsm_results import saved_with_results_tables
 from support.later_engine import copy_with_changes, printed_by
 from support.xml_builders import contact, disease, herds_xml, scenario_xml
 
@@ -58,11 +60,12 @@ def commands_in(*names):
 
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
-    """Those that the pages show, and a NAADSM export."""
+    """Those that the pages show, a NAADSM export and an ADSM database."""
     monkeypatch.chdir(tmp_path)
     READ.clear()
     Path("fmd.xml").write_text(scenario_xml(disease(), contact(contact="direct")))
     Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
+    saved_with_results_tables(busy_scenario(), Path("Sample Scenario.db"))
     for language, page, names in (
         ("csv", "files", ["herds.csv", "register.csv"]),
         ("csv", "mhaspread", ["farms.csv", "events.csv"]),
@@ -110,7 +113,7 @@ def test_links_and_named_files_exist(page):
 @follows("docs/validation.md")
 def test_ci_runs_the_commands_of_validation():
     script = (ROOT / ".ci/run").read_text().replace('"', "").replace("$shared", "../shared")
-    assert all(line.partition(" ")[2] in script for line in blocks("sh", "docs/validation.md")[0].splitlines())
+    assert all(line.partition(" ")[2] in script for line in "".join(blocks("sh", "docs/validation.md")).splitlines())
 
 
 def test_every_page_with_an_example_is_followed_here():
@@ -136,6 +139,12 @@ def test_the_examples_of_sweeps_and_analyses(follow):
     names = follow("docs/model.md", "docs/sweeps.md", "docs/resuming.md")
     assert names["table"].shape == (2, 3) and names["prompt"].sizes["scenario"] == 3
     assert len(follow("docs/analysis.md")["table"]) == 8
+
+
+@follows("docs/moving-from-adsm.md")
+def test_the_examples_of_adsm(follow):
+    follow("docs/moving-from-adsm.md")
+    assert all(Path(name).stat().st_size for name in ("sample.herds.csv", "results.db", "combined_daily_events.csv"))
 
 
 @follows("docs/vaccination.md")
