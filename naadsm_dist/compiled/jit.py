@@ -8,6 +8,7 @@ from numba.core import types
 
 from naadsm_dist.compiled.cache import cache_folder
 from naadsm_dist.compiled.entries import keep_on_disk
+from naadsm_dist.compiled.linking import EntryCompiler, InnerCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,7 +28,7 @@ def jit(function: Function) -> Function:
     numba alone would compile it again for each width of integer, each enum and each constant.
     It counts no references, so it can neither make an array nor return one (see ``structs``).
     """
-    compiled = numba.njit(_nrt=False, **_SETTINGS)(function)
+    compiled = numba.njit(_nrt=False, pipeline_class=InnerCompiler, **_SETTINGS)(function)
     as_typed = getattr(compiled, "get_call_template", None)  # there is none when numba is switched off
     if as_typed:
         compiled.get_call_template = lambda kinds, named: as_typed(tuple(map(_widened, kinds)), named)
@@ -50,7 +51,7 @@ def inlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk together with all it calls."""
-    compiled, folder = numba.njit(nogil=True, **_SETTINGS)(function), cache_folder()
+    compiled, folder = numba.njit(nogil=True, pipeline_class=EntryCompiler, **_SETTINGS)(function), cache_folder()
     if folder and not numba.config.DISABLE_JIT:
         keep_on_disk(compiled, folder)
     return compiled
