@@ -1,15 +1,19 @@
 import gc
+import pickle
 from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 from distributed import LocalCluster
 from hypothesis import HealthCheck, settings
+from omegaconf import OmegaConf
 
 from naadsm_dist.cli.main import main
+from naadsm_dist.experiment.config import composing
 from naadsm_dist.experiment.config.clusters import Existing
 from naadsm_dist.experiment.executors.dask import choosing
 from naadsm_dist.experiment.run.costs import Cost
+from naadsm_dist.paths import CONF
 
 from support.running import Faults
 from support.spying import Spy
@@ -69,6 +73,39 @@ def own_state_folder(tmp_path_factory):
     """Keeps the clusters that runs remember out of the user's own files."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hydra_answers_once():
+    """Hydra parses each text once, and composes each choice of the bundled configs once. Every caller gets a copy.
+
+    Doing both again would take a quarter of the time of the tests that run commands.
+    """
+    load, compose, answers = OmegaConf.load, composing.compose, {}
+    only_bundled = f"hydra.searchpath=[{composing.quoted(f'file://{CONF}')}]"
+
+    def once(question, answer):
+        if question not in answers:
+            answers[question] = pickle.dumps(answer())
+        return pickle.loads(answers[question])
+
+    def load_once(file):
+        if not hasattr(file, "read"):
+            return load(file)
+        text = file.read()
+        file.seek(0)
+        return once(text, lambda: load(file))
+
+    def compose_once(name, overrides, **options):
+        if only_bundled not in overrides:
+            return compose(name, overrides, **options)
+        folder = Path.cwd() if options.get("return_hydra_config") else None  # which Hydra's own settings name
+        return once((name, *overrides, *options.items(), folder), lambda: compose(name, overrides, **options))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(OmegaConf, "load", staticmethod(load_once))
+        patch.setattr(composing, "compose", compose_once)
         yield
 
 
