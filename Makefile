@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PIP_INSTALL := $(BIN)/python -m pip install
 
 .PHONY: run test test-slow test-oldest test-windows lint notebooks bench reference
 
@@ -62,8 +63,9 @@ bench: $(VENV)/installed
 reference: $(VENV)/installed
 	$(BIN)/python docs/generate_reference.py
 
+# An environment keeps the interpreter that it was made with: making it again with another would mix the two.
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	[ -x $(BIN)/pip ] || $(PYTHON) -m venv $(VENV)
+	$(PIP_INSTALL) --quiet --editable '.[dev]'
 	touch $@
