@@ -7,6 +7,7 @@ import argparse
 import socket
 import ssl
 import time
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from subprocess import Popen
@@ -50,7 +51,9 @@ def _reach(scheduler: str, credentials: Path | None) -> str:
         with socket.create_connection((where.hostname, where.port or 0), _CONNECT_SECONDS) as connection:
             own = connection.getsockname()[0]
             if context:
-                context.wrap_socket(connection).close()
+                # With OpenSSL 3.6, to close without a goodbye breaks the scheduler's other connections.
+                with context.wrap_socket(connection) as secured, suppress(OSError):
+                    secured.unwrap()
             return own
     except ssl.SSLError as error:
         raise RunError(
