@@ -17,6 +17,7 @@ from numba.core.dispatcher import Dispatcher
 from workloads import WORKLOADS
 
 import naadsm_dist as nd
+from naadsm_dist.compiled.linking import COPY_ENDING
 
 SECONDS, LONGEST_FUNCTION = 3, 2**19
 
@@ -24,12 +25,14 @@ SECONDS, LONGEST_FUNCTION = 3, 2**19
 def name_functions(file: Path) -> None:
     """For perf. Only code that this process has compiled itself has them."""
     names = {
-        compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name): f"{Path(module.__file__).stem}.{name}"
+        start: f"{Path(module.__file__).stem}.{name}"
         for module in list(sys.modules.values())
         if getattr(module, "__name__", "").startswith("naadsm_dist")
         for name, function in vars(module).items()
         if isinstance(function, Dispatcher) and function.__module__ == module.__name__
         for compiled in function.overloads.values()
+        for ending in ("", COPY_ENDING)
+        if (start := compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name + ending))
     }
     starts = sorted(names)
     sizes = (min(end - start, LONGEST_FUNCTION) for start, end in zip(starts, [*starts[1:], math.inf], strict=True))

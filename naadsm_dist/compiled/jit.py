@@ -41,11 +41,7 @@ def allocating(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a function into the body of its caller. Use it near the top of the calls, where there is one caller.
-
-    numba optimises everything below a function again at each level, so with ``jit`` these levels would cost a fifth
-    of the time that compiling takes.
-    """
+    """Compile a function into the body of its caller. Use it near the top of the calls, where there is one caller."""
     return numba.njit(inline="always", **_SETTINGS)(function)
 
 
