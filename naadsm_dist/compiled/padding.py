@@ -27,12 +27,14 @@ def copy_rows(
     target: NDArray[Any],
     totals: NDArray[Any],
     hold: bool,
+    skip_zeros: bool,
 ) -> bool:
     """Copy each iteration's rows into its cell of ``target``, and tell whether any value copied was not 0.
 
     ``target`` is indexed [cell, row, a x b], and ``cells`` gives each iteration's cell. The first ``skipped`` rows
     of each iteration are left out, and so are any that do not fit. The rows copied are also added to ``totals``, as
     by ``sum_rows``, unless it is empty. ``hold`` repeats each iteration's last row to the end of its cell.
+    ``skip_zeros`` is for a target that starts as zeros: memory that is never written need not be provided.
     """
     first, any_value, width = 0, False, target.shape[2]
     for iteration, length in enumerate(lengths):
@@ -42,7 +44,8 @@ def copy_rows(
                 total = totals[iteration, a, b] if len(totals) else 0
                 for row in range(count):
                     value = rows[np.uint64(first + skipped + row), a, b]
-                    values[np.uint64(row * width + a * rows.shape[2] + b)] = value
+                    if value != 0 or not skip_zeros:
+                        values[np.uint64(row * width + a * rows.shape[2] + b)] = value
                     any_value |= value != 0
                     total += value
                 if len(totals):

@@ -24,7 +24,7 @@ from naadsm_dist.herd.setup.parameters import Parameters
 from naadsm_dist.herd.setup.territory import Ground, Territory
 from naadsm_dist.scenario.herd import HerdScenario
 
-FIRST_ROOM = 256  # the first length of each buffer that grows; the daily record gets a quarter for each iteration
+FIRST_ROOM = 256  # the first length of each buffer that grows; the daily record gets half of it for each iteration
 _OUTCOME = record(**{variable.name: variable.dtype for variable in variables.OUTCOMES})
 _NO_UNITS = np.empty(0, np.int64)
 _NO_FOREST = empty_forest()
@@ -140,7 +140,7 @@ class HerdEngine:
         """Run consecutive iterations. Give their results, and the entries of the ``log`` if there is one."""
         units = len(self._territory.sites)
         drawn = self._start.to_draw(count)
-        room = self._row_format.first_room((FIRST_ROOM // 4 + 1) * count, most_bytes)
+        room = self._row_format.first_room((FIRST_ROOM // 2 + 1) * count, most_bytes)
         with self._territory.ground((len(self._radii), self._bundles, self._ranks_units), self._new_ground) as ground:
             workspace = Workspace(
                 outbreak=self.new_outbreak(room, ground, log=log),

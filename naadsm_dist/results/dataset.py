@@ -1,8 +1,11 @@
 """Gather simulated iterations into a Dataset in memory."""
 
 import math
+import mmap
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,14 +16,32 @@ from naadsm_dist.compiled.padding import as_rows, copy_rows
 from naadsm_dist.engine.protocol import Kind, Simulated
 from naadsm_dist.results.arrays import Array
 
+_LARGE_BYTES = 2**22  # from this size, NumPy asks Linux for huge pages
+_LONG_BYTES = 2**13  # an iteration with less than this leaves too few small pages unwritten to repay their cost
+
+
+def _seldom_written_zeros(shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
+    """Make an array of zeros, by iteration, that takes memory only near where it is written.
+
+    Daily counts are nearly all 0. In NumPy's huge pages, each value written would cost the clearing of 2 MiB.
+    """
+    size = math.prod(shape) * dtype.itemsize
+    if sys.platform == "linux" and size >= max(_LARGE_BYTES, shape[0] * _LONG_BYTES):
+        with suppress(OSError):  # NumPy then tries, and says if there is no room
+            memory = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+            memory.madvise(mmap.MADV_NOHUGEPAGE)
+            return np.frombuffer(memory, dtype).reshape(shape)
+    return np.zeros(shape, dtype)
+
 
 def _padded(arrays: Sequence[Array], successive: Sequence[Simulated], iterations: int) -> dict[str, NDArray[Any]]:
     """Join the iterations of each uneven array, padded to the longest. A level is padded with its last value."""
     padded, done = {}, 0
     for array in arrays:
-        longest = max(simulated.lengths[array.along].max() for simulated in successive)
+        longest = max(int(simulated.lengths[array.along].max()) for simulated in successive)
         rest = successive[0].values[array.name].shape[1:]
-        padded[array.name] = np.zeros((iterations, longest, *rest), array.dtype)
+        zeros = np.zeros if array.padding else _seldom_written_zeros
+        padded[array.name] = zeros((iterations, longest, *rest), array.dtype)
         if array.padding and not array.is_level:
             padded[array.name].fill(array.padding)
     for simulated in successive:  # outermost: its variables are interleaved, so read them all while cached
@@ -29,7 +50,7 @@ def _padded(arrays: Sequence[Array], successive: Sequence[Simulated], iterations
             target = padded[array.name].reshape(*padded[array.name].shape[:2], math.prod(rows.shape[1:]))
             cells = np.arange(done, done + len(lengths))
             no_totals = as_rows(array.blank_totals(rows, 0))
-            copy_rows(as_rows(rows), lengths, 0, cells, target, no_totals, array.is_level)
+            copy_rows(as_rows(rows), lengths, 0, cells, target, no_totals, array.is_level, not array.padding)
         done += len(lengths)
     return padded
 

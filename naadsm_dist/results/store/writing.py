@@ -233,7 +233,7 @@ class BlockFiles:
             for each in aside:
                 each.copy_to(chunk, array, number)
             has_values = number * in_chunk < longest and copy_rows(
-                as_rows(rows), lengths, number * in_chunk, cells, chunk, as_rows(totals), False
+                as_rows(rows), lengths, number * in_chunk, cells, chunk, as_rows(totals), False, False
             )
             # A chunk that is left out reads as its padding, so one of zeros is needed only if the padding is not 0.
             if has_values or aside or array.padding:
