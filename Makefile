@@ -27,7 +27,8 @@ test-oldest:
 # Windows' Python under Wine, in folders with spaces and accents. Needs root on Debian, and micromamba.
 WINDOWS_TESTS := tests/platforms tests/engine/test_pinned_results.py tests/cli/test_stopping.py \
 	tests/cli/test_commands.py tests/cli/test_analysis_commands.py tests/results/test_packing.py \
-	tests/formats/test_ordinary_files.py tests/clusters/test_shared_disks.py
+	tests/formats/test_ordinary_files.py tests/clusters/test_shared_disks.py \
+	tests/formats/adsm/test_opening.py tests/adsm/test_results_database.py
 test-windows: $(VENV)/installed
 	tests/with_wine -m pytest --basetemp=temporary --durations=10 -o faulthandler_timeout=900 \
 		-o faulthandler_exit_on_timeout=true $(WINDOWS_TESTS)
