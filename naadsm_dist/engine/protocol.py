@@ -110,6 +110,7 @@ class Outputs:
     variables: Sequence[Variable]
     labels: Mapping[str, Sequence[str]]  # of each dimension other than unit
     longest: Mapping[str, int]  # the most rows an iteration can have along each uneven dimension
+    optional: Sequence[Variable] = ()  # all those that only some scenarios of the model have, such as a measure's own
 
     def sizes(self, population: Population) -> dict[str, int]:
         """Give the length of ``unit`` and of each labelled dimension."""

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import ClassVar
 
 import numpy as np
@@ -34,10 +34,12 @@ class Population:
     file: str = ""
     sha256: str = ""
     places_sha256: str = ""  # from `places_hash`; empty if latitude and longitude alone say where the units are
+    regions: tuple[str, ...] = ()  # labels; there are none unless the file names each unit's region
+    region_number: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))  # empty with no regions
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            values = getattr(self, field.name)
+        for each in fields(self):
+            values = getattr(self, each.name)
             if isinstance(values, np.ndarray):
                 values.flags.writeable = False
 
