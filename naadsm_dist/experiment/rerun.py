@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import xarray as xr
@@ -20,7 +20,7 @@ from naadsm_dist.errors import InputError, InputWarning, RunError
 from naadsm_dist.experiment.models import checked_scenario, model_for, require_same_model
 from naadsm_dist.population.soundness import is_sound
 from naadsm_dist.population.units import Population
-from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.arrays import Array, arrays_for
 from naadsm_dist.results.labels import labels_as_written, relabelled
 from naadsm_dist.results.points import CHANGES, SEED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import is_unchanged, recorded_population
@@ -81,6 +81,19 @@ def _labels(stored: xr.Dataset, outputs: Outputs) -> dict[str, list[str]]:
     return labels
 
 
+def _rerun_values(array: Array, simulated: Simulated, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Give an array's values for one iteration that was run again, to compare with stored ones of this shape.
+
+    Labels that the engine has gained since are left out. Rows are padded as they were stored.
+    """
+    if not array.along:
+        return array.values_from(simulated)[0][tuple(map(slice, shape))]
+    rows = simulated.values[array.name][(slice(None), *map(slice, shape[1:]))]
+    if len(rows) > shape[0]:
+        raise InputError(f"replay checks every total, and these results lack some of the dimension {array.along}")
+    return np.concatenate([rows, np.full((shape[0] - len(rows), *rows.shape[1:]), array.padding, array.dtype)])
+
+
 def _check(stored: xr.Dataset, simulated: Simulated, outputs: Outputs) -> None:
     """Raise an error unless the iteration that was run again has every total that is stored."""
     differing = []
@@ -89,11 +102,11 @@ def _check(stored: xr.Dataset, simulated: Simulated, outputs: Outputs) -> None:
     for array in (array for array in arrays_for(outputs.variables, daily=False) if array.per_iteration):
         if array.name not in stored and not is_same_engine:  # that engine may not have had this output
             continue
-        dims = array.variable.dims
+        dims = array.dims[1:]
         if array.name not in stored or stored[array.name].dims != dims or not set(dims) <= set(stored.coords):
             raise InputError(f"replay checks every total, and these results lack some or all of {array.name}")
         kept = loaded(stored[array.name].variable)
-        found = array.values_from(simulated)[0][tuple(map(slice, kept.shape))]  # without the labels that came later
+        found = _rerun_values(array, simulated, kept.shape)
         # Another machine may round a sum of floats differently in its last digit.
         tolerance = 1e-12 if found.dtype.kind == "f" else 0.0
         if not np.allclose(found, kept, rtol=tolerance, atol=0, equal_nan=True):

@@ -1,6 +1,6 @@
 """The arrays that results are kept in, and how simulated iterations fill them.
 
-A dimension is *uneven* if its length differs between iterations, as with ``day`` and ``focus``.
+A dimension is *uneven* if its length differs between iterations, as with ``day``, ``focus`` and ``reached``.
 """
 
 import math
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import Kind, Simulated, Variable
+from naadsm_dist.engine.regions import REACHED
 
 MISSING = -1  # in an array of whole numbers
 # For each kind of daily output: the prefix of its summary's name, and the form of its description.
@@ -125,7 +126,8 @@ def bytes_in_a_row(arrays: Sequence[Array], sizes: Mapping[str, int]) -> dict[st
 def arrays_for(variables: Sequence[Variable], *, daily: bool) -> list[Array]:
     """List the arrays that hold these variables and their summaries.
 
-    Without ``daily``, the arrays with an uneven dimension are left out, and their summaries stay.
+    Without ``daily``, the arrays with an uneven dimension are left out, and their summaries stay. So do the rows by
+    region, which are totals themselves.
     """
-    declared = [Array(variable) for variable in variables if daily or not variable.along]
+    declared = [Array(variable) for variable in variables if daily or variable.along in ("", REACHED)]
     return declared + [Array(variable, summary=True) for variable in variables if variable.kind in _SUMMARIES]
