@@ -65,6 +65,15 @@ def _extents(population: "Population") -> Iterator[str]:
         yield f"Events from day {days[0]}{date} to day {days[-1]}."
 
 
+def _regions(population: "Population") -> Iterator[str]:
+    """Yield a sentence that counts and names a population's regions, if it has any."""
+    from naadsm_dist.errors import some_of
+
+    count = len(population.regions)
+    if count:
+        yield f"{count:,} region{'' if count == 1 else 's'}: {some_of(list(map(repr, population.regions)), 8)}."
+
+
 def execute(args: argparse.Namespace) -> None:
     """Check a scenario alone, a population alone, or else the whole study, and say that it is valid."""
     from naadsm_dist.experiment.study.study import check_scenarios_alone, load_study, requested_population
@@ -86,7 +95,7 @@ def execute(args: argparse.Namespace) -> None:
     ):
         population = requested_population(request)
         print(f"{population.file} is valid: {population.extent} of {'; '.join(population.production_types)}.")
-        print(*_extents(population), sep="\n")
+        print(*_extents(population), *_regions(population), sep="\n")
     else:
         study = load_study(request)
         points = f", at all {len(study.points):,} points" if study.varied else ""
@@ -94,3 +103,5 @@ def execute(args: argparse.Namespace) -> None:
             print(f"{study.files} ({study.population.extent}) is valid{points}.")
         else:
             print(f"{study.files} and {study.population.file} ({study.population.extent}) are valid{points}.")
+        for sentence in _regions(study.population):
+            print(sentence)

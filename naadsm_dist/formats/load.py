@@ -231,6 +231,7 @@ def load_population(
         farms.
     columns
         The heading of a field, as in ``{"size": "No. of head"}``. ``None`` for a heading leaves the field out.
+        ``{"region": "County"}`` gives each unit's region, as a column called ``region`` does by itself.
     constants
         The value of a field that has no column, as in ``{"event_type": "movement", "host": "cattle"}``.
     crs
@@ -250,7 +251,8 @@ def load_population(
     -------
     Population
         The units in the order of the file, ready for ``simulate`` or ``run``. Arrays such as ``id``, ``size``,
-        ``latitude`` and ``longitude`` have one value for each.
+        ``latitude`` and ``longitude`` have one value for each. ``regions`` holds the names of any regions, and
+        ``region_number`` each unit's position among them.
 
     Raises
     ------

@@ -52,11 +52,24 @@ def _are_sound_farms(farms: Farms, units: tuple[int]) -> bool:
     )
 
 
+def _are_sound_regions(population: Population, units: tuple[int]) -> bool:
+    labels, numbers = population.regions, population.region_number
+    if not labels:
+        return not numbers.size
+    return (
+        _within(numbers, units, 0, len(labels) - 1)
+        and all(isinstance(label, str) for label in labels)
+        and len(np.unique(numbers)) == len(set(labels)) == len(labels)
+    )
+
+
 def is_sound(population: Population) -> bool:
     """Say whether a population's arrays have shapes, types and values that reading a file could have given."""
     units = (population.id.size,)  # the shape of an array with a value for each unit
     places = (population.x_km, population.y_km, population.latitude, population.longitude)
     if not units[0] or not all(_within(each, units, -limits.FARTHEST_KM, limits.FARTHEST_KM, "f") for each in places):
+        return False
+    if not _are_sound_regions(population, units):
         return False
     if isinstance(population, Farms):
         return _are_sound_farms(population, units)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import TYPE
+from naadsm_dist.engine.regions import REGION
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.projection import are_same_places
 from naadsm_dist.population.units import Herds, Population, places_hash
@@ -60,6 +61,15 @@ POPULATION_COORDINATES: dict[type[Population], dict[str, Kept]] = {
         **_of_events("animals", "animals", "number of animals"),
     },
 }
+# Only a population with regions has this coordinate, and their labels as the coordinate `region`.
+UNIT_REGION = "unit_region"
+REGION_COORDINATES = {UNIT_REGION: Kept("region_number", "1", "region, as its position along region")}
+
+
+def kept_arrays(population: Population) -> dict[str, Kept]:
+    """Declare, by name, the coordinates that keep this population's arrays."""
+    own = POPULATION_COORDINATES[type(population)]
+    return own | REGION_COORDINATES if population.regions else own
 
 
 def _texts(kind: type[Population]) -> dict[str, str]:
@@ -80,6 +90,8 @@ def _hashes_of_fields(population: Population) -> dict[str, str]:
     texts |= {field: getattr(population, field) for field in ("events_first_date",) if hasattr(population, field)}
     contents = {name: json.dumps(value).encode() for name, value in texts.items()}
     contents |= {name: values.tobytes() for name, values in arrays.items()}
+    if population.regions:
+        contents["regions"] = json.dumps(population.regions).encode() + population.region_number.astype("<i4").tobytes()
     return {name: hashlib.sha256(data).hexdigest()[:16] for name, data in contents.items()}
 
 
@@ -105,6 +117,15 @@ def is_unchanged(population: Population, hashes: Mapping[str, str]) -> bool:
     return hashes.items() <= population_hashes(population).items() and are_same_places(population.projection, *places)
 
 
+def _recorded_regions(read: Callable[[str], NDArray[Any]]) -> dict[str, Any]:
+    """Read the fields of a population that hold its regions. Gives nothing if the results have none."""
+    try:
+        numbers = np.asarray(read(UNIT_REGION)).view()
+    except KeyError:
+        return {}
+    return {"regions": tuple(np.ravel(read(REGION)).tolist()), "region_number": numbers}
+
+
 def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[Any]]) -> Population:
     """Rebuild a population from the attributes of a store or a Dataset. ``read`` gives one of its arrays by name."""
     kind = {kind.model: kind for kind in POPULATION_COORDINATES}[attrs["model"]]
@@ -117,5 +138,5 @@ def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[
                 raise
             values[kept.field] = np.zeros(len(values["id"]), np.int8)
     attrs = {"places_sha256": "", **attrs}  # stores of format 1 lack it
-    values |= {field: attrs[name] for name, field in _texts(kind).items()}
+    values |= {field: attrs[name] for name, field in _texts(kind).items()} | _recorded_regions(read)
     return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object, copy=False)})

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from naadsm_dist import __version__
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.engine.protocol import Outputs
+from naadsm_dist.engine.regions import FIGURE, REACHED, REGION
 from naadsm_dist.population.units import Population
 from naadsm_dist.results.labels import LABELS_KEY
 from naadsm_dist.results.points import CHANGES, SEED
-from naadsm_dist.results.population import POPULATION_COORDINATES, population_attributes
+from naadsm_dist.results.population import POPULATION_COORDINATES, UNIT_REGION, kept_arrays, population_attributes
 from naadsm_dist.results.store.format import FORMAT_KEY, FORMAT_VERSION
 from naadsm_dist.scenario.origin import Origin
 
@@ -30,6 +31,7 @@ NAMES = {
     "progress",
     CHANGES,
     "event",
+    *(REGION, UNIT_REGION, REACHED, FIGURE),
     *(name for kept in POPULATION_COORDINATES.values() for name in kept),
 }
 Coordinate = tuple[str | tuple[str, ...], NDArray[Any], dict[str, str]]  # dimensions, values, attributes
@@ -40,12 +42,13 @@ def coordinates(outputs: Outputs, population: Population, iterations: int) -> di
 
     The caller adds ``scenario``, and the uneven dimensions, which count from 1.
     """
+    labels = {**outputs.labels, REGION: population.regions} if population.regions else outputs.labels
     return {
         "iteration": ("iteration", np.arange(1, iterations + 1), {}),
-        **{dim: (dim, np.array(labels, object), {}) for dim, labels in outputs.labels.items()},
+        **{dim: (dim, np.array(each, object), {}) for dim, each in labels.items()},
         **{
             name: (dims, getattr(population, field), {"units": units, "long_name": long_name})
-            for name, (field, units, long_name, dims) in POPULATION_COORDINATES[type(population)].items()
+            for name, (field, units, long_name, dims) in kept_arrays(population).items()
         },
     }
 

@@ -100,6 +100,8 @@ def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str
     found += unequal("", _settings(stored), _settings(asked))
     old, new = (json.loads(attrs["population_hashes_json"]) for attrs in (stored, asked))
     fields = [field for field in new if old.get(field, new[field]) != new[field]]
+    if ("regions" in old) != ("regions" in new):
+        fields.append(f"regions, which only {'the store' if 'regions' in old else 'this one'} has")
     if fields:
         named = dict.fromkeys("events" if field.startswith("event") else field for field in fields)
         where = "number of units" if "units" in fields else ", ".join(named)

@@ -1,14 +1,17 @@
 """Read MHASpread's population file: a row for each farm, and a column for each species and compartment."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.categories import SPECIES_SPELLINGS, Compartment, Species
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.formats.population import coordinates as places
+from naadsm_dist.formats.population.regions import RegionReader
 from naadsm_dist.formats.tables.body import Table
 from naadsm_dist.formats.tables.cells import NOTHING
-from naadsm_dist.formats.tables.headers import Columns
+from naadsm_dist.formats.tables.headers import REGION, Columns
 from naadsm_dist.formats.tables.row_batch import Gathered, RowBatch, refuse_repeats
 from naadsm_dist.limits import MOST_ANIMALS, MOST_ANIMALS_IN_A_CELL, MOST_UNITS
 from naadsm_dist.population.farms import Farms, farms_of
@@ -24,6 +27,7 @@ FARMS = Columns(
     {
         "node": ("id", "farmid", "unitid", "herdid", "premisesid"),
         **places.SPELLINGS,
+        REGION: (),
         **{
             field: [f"{field[0].lower()}{word}{end}" for word in SPECIES_SPELLINGS[species] for end in ("pop", "")]
             for field, (species, _) in _COUNTS.items()
@@ -65,11 +69,12 @@ def read_farms(table: Table) -> Farms:
     if unknown:
         expected = "S, E, I, R, V or D, then bov, swi or small, as in S_bov_pop"
         raise InputError(f"{name}: the counts in {', '.join(unknown)} would be lost; expected {expected}")
+    regions = RegionReader(problems)
     for batch in table.batches():
         ids = np.array(batch.cells["node"], object)
         batch.refuse("node", ids == "", "the farm's id")
         arrays = {"id": ids, "animals": _animals(batch), "has_empty": _has_empty_counts(batch)}
-        gathered.add(batch, arrays | places.read_places(batch))
+        gathered.add(batch, arrays | places.read_places(batch) | regions.read(batch))
     farms = gathered.joined()
     if farms:
         refuse_repeats(farms["id"], farms["row"], table.headings["node"], problems)
@@ -96,4 +101,4 @@ def read_farms(table: Table) -> Farms:
         )
     about = {"projection": projection, "file": name, "sha256": table.file.sha256}
     about["places_sha256"] = places.given_places_hash(farms, table.options.crs)
-    return farms_of(farms["id"], farms["animals"], latitude, longitude, x, y, **about)
+    return replace(farms_of(farms["id"], farms["animals"], latitude, longitude, x, y, **about), **regions.fields(farms))

@@ -5,11 +5,22 @@ from typing import TextIO
 
 import numpy as np
 
+from naadsm_dist.formats.tables.headers import REGION
 from naadsm_dist.formats.tables.remarks import names_a_total
 from naadsm_dist.population.units import Herds, type_labels
 
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
 _STATE_LETTERS = np.array(list("SLBCNVD"))
+_HEADINGS = (
+    "id",
+    "production-type",
+    "size",
+    "latitude",
+    "longitude",
+    "status",
+    "days-in-status",
+    "days-left-in-status",
+)
 _ROWS_AT_ONCE = 10_000
 
 
@@ -22,10 +33,9 @@ def _as_text(label: str) -> str:
 def write_herd_csv(herds: Herds, file: TextIO) -> None:
     """Write a row for each unit, in order, with every digit of its coordinates."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(
-        ["id", "production-type", "size", "latitude", "longitude", "status", "days-in-status", "days-left-in-status"]
-    )
+    writer.writerow([*_HEADINGS, REGION] if herds.regions else _HEADINGS)
     types = tuple(map(_as_text, herds.production_types))
+    regions = np.array(list(map(_as_text, herds.regions)), object)
     for start in range(0, len(herds), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
         columns = [
@@ -35,4 +45,6 @@ def write_herd_csv(herds: Herds, file: TextIO) -> None:
             _STATE_LETTERS[herds.state[rows]].tolist(),
             *([days or "" for days in each[rows].tolist()] for each in (herds.days_in_state, herds.days_left_in_state)),
         ]
+        if herds.regions:
+            columns.append(regions[herds.region_number[rows]].tolist())
         writer.writerows(zip(*columns, strict=True))

@@ -8,7 +8,7 @@ from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.population import coordinates as places
 from naadsm_dist.formats.population.herds import MARKED, HerdReader, state_named
 from naadsm_dist.formats.tables.body import Table
-from naadsm_dist.formats.tables.headers import Columns, Header, word_of
+from naadsm_dist.formats.tables.headers import REGION, Columns, Header, word_of
 from naadsm_dist.limits import MOST_UNITS
 from naadsm_dist.population.units import Herds
 
@@ -31,6 +31,7 @@ HERDS = Columns(
             *("diasapermanacereneseestado", "diasapermanecereneseestado"),  # the first is as NAADSM spells it
         ),
         MARKED: (),
+        REGION: (),
     },
     ("production-type", "size", "latitude", "longitude"),
     "production-type, size, latitude, longitude, and optionally id and status",
@@ -49,7 +50,8 @@ def _with_state(header: Header, options: ReadOptions) -> Header:
     the status letters, or codes with a 0 among them, are enough. A column that could be either is refused.
     """
     words = list(map(word_of, header.cells))
-    at = next((at for at, word in enumerate(words) if word in ("state", "estado") and not header.fields[at]), None)
+    unused = (at for at, field in enumerate(header.fields) if not field and at not in header.region_columns(options))
+    at = next((at for at in unused if words[at] in ("state", "estado")), None)
     if "status" in (*header.fields, *header.given, *HERDS.chosen(options)) or at is None:
         return header
     values = {row[at] for row in header.below if len(row) > at} - {""}

@@ -11,7 +11,8 @@ from naadsm_dist.errors import InputError, note, some_of
 from naadsm_dist.formats.files.text import File
 from naadsm_dist.formats.options import ReadOptions, setting
 from naadsm_dist.formats.population.coordinates import checked_places, given_places_hash, plane_for, read_places
-from naadsm_dist.formats.tables.cells import NOTHING, SWITCHES, whole_number
+from naadsm_dist.formats.population.regions import RegionReader
+from naadsm_dist.formats.tables.cells import NOTHING, SPREADSHEET_ERROR, SWITCHES, whole_number
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.row_batch import Arrays, Gathered, RowBatch, refuse_repeats
 from naadsm_dist.limits import FARTHEST_KM, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_TYPES
@@ -48,7 +49,6 @@ def state_named(text: str) -> int | None:
 _DAYS = ("days-in-status", "days-left-in-status")
 MARKED = "may-be-initially-infected"
 _NOT_KNOWN = (*NOTHING, "-1", "-1.0")  # NAADSM's own exports write -1
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def _status_expected(text: str) -> str:
@@ -69,14 +69,14 @@ class HerdReader:
         self._file, self._problems, self._crs = file, problems, options.crs
         self._labels: dict[str, str] = {}  # by key
         self._id_heading = "id"
-        self._gathered = Gathered()
+        self._gathered, self._regions = Gathered(), RegionReader(problems)
 
     def _type_number(self, label: str) -> int | None:
         """Give a production type's number, in order of first appearance.
 
         Gives None for an empty cell, a spreadsheet's error, or a different name that has an earlier type's key.
         """
-        if not label or _SPREADSHEET_ERROR.fullmatch(label):
+        if not label or SPREADSHEET_ERROR.fullmatch(label):
             return None
         key = key_of(label)
         same = self._labels.setdefault(key, label.replace("\N{NO-BREAK SPACE}", " "))
@@ -97,6 +97,7 @@ class HerdReader:
             "type": batch.read("production-type", self._type_number, self._type_expected),
             "size": batch.counts("size", 1, MOST_ANIMALS_IN_A_CELL),
             **read_places(batch),
+            **self._regions.read(batch),
             MARKED: not_given.astype(np.int8),
         }
         if any(batch.cells.get(MARKED, ())):
@@ -173,5 +174,5 @@ class HerdReader:
             tuple(self._labels.values()), units["id"], units["type"], units["size"], latitude, longitude, x, y,
             units["state"].astype(np.int8), units["days-in-status"], units["days-left-in-status"], units[MARKED],
             projection=projection, file=name, sha256=self._file.sha256,
-            places_sha256=given_places_hash(units, self._crs, proj4),
+            places_sha256=given_places_hash(units, self._crs, proj4), **self._regions.fields(units),
         )  # fmt: skip

@@ -8,7 +8,7 @@ from naadsm_dist.formats.files.text import File, TextFile
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.tables.cells import settled_mark, ungrouped
 from naadsm_dist.formats.tables.frames import Frame
-from naadsm_dist.formats.tables.headers import PLANE, Header
+from naadsm_dist.formats.tables.headers import PLANE, REGION, Header
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.remarks import Remarks
 from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH, RowBatch
@@ -25,6 +25,17 @@ def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
     if '="' not in joined:
         return column
     return [match[1] if (match := AS_TEXT.fullmatch(text)) else text for text in column]
+
+
+def _region_column(header: Header, options: ReadOptions) -> int | None:
+    """Find the column of regions, if there is just one. Several are an error only if the user asked for them."""
+    found = header.region_columns(options)
+    if len(found) > 1:
+        said = header.about_repeats(REGION, [header.cells[at] for at in found])
+        if REGION in header.columns.chosen(options):
+            raise InputError(said)
+        note(f"{said}. Until then the population has no regions")
+    return found[0] if len(found) == 1 else None
 
 
 class Table:
@@ -44,9 +55,12 @@ class Table:
         pairs = list(zip(header.cells, header.fields, strict=True))
         self.headings = {field: cell for cell, field in pairs if field}
         self.headings |= {field: f"read.constants.{field}" for field in header.given}
+        self._region = _region_column(header, options)
+        if self._region is not None:
+            self.headings[REGION] = header.cells[self._region]
         self._remarks = Remarks(header, self.problems, self._every_row)
         self._marks: dict[tuple[str, ...], str | None] = {}  # the thousands separator of each group of fields
-        self.ignored = [cell for cell, field in pairs if cell and not field]
+        self.ignored = [cell for at, (cell, field) in enumerate(pairs) if cell and not field and at != self._region]
         self._width = max(position for position, cell in enumerate(header.cells) if cell) + 1
         self._unnamed = [position for position in range(self._width) if not header.cells[position]]
         if header.others:
@@ -144,6 +158,8 @@ class Table:
                 note(f"{self.file.name}: ignored column {position + 1}, which has no heading")
                 self._unnamed.remove(position)
             cells = {field: column for field, column in zip(self._header.fields, columns, strict=False) if field}
+            if self._region is not None:
+                cells[REGION] = columns[self._region]
             self._ungroup(cells, self._header.columns.counts)
             self._ungroup(cells, PLANE)
             cells |= {field: [value] * len(numbers) for field, value in self._header.given.items()}

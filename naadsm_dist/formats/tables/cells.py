@@ -15,6 +15,7 @@ _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ \xa0\u202f'\u2019.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _IN_LAKHS = re.compile(r"[1-9]\d?(,)\d\d(?:,\d\d)*,\d{3}", re.ASCII)  # 1,20,000
 NOTHING = ("", "NA", "N/A", "n/a", "NaN", "nan", "<NA>", "NULL", "null", "None", "-")  # as programs write an empty cell
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 SWITCHES = dict.fromkeys(("1", "t", "y", "true", "yes"), True) | dict.fromkeys(("0", "f", "n", "false", "no"), False)
 _PLAIN = str.maketrans("", "", "0123456789+-.eE\n")  # deletes the characters of plain numbers
 

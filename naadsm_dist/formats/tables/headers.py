@@ -17,6 +17,9 @@ from naadsm_dist.formats.tables.workbooks import worksheets
 from naadsm_dist.limits import MOST_ROWS_ABOVE_HEADER
 
 DEGREES, PLANE = ("latitude", "longitude"), ("y", "x")
+# This field only groups the rows. It has no part in finding the header or in telling records from remarks, so it is
+# not among a header's `fields`, and its column may serve another field too.
+REGION = "region"
 Source = TextFile | Workbook | Frame  # what a table can be read from
 
 
@@ -58,7 +61,7 @@ class Columns:
 
     def fields_in(self, header: Sequence[str], options: ReadOptions) -> list[str | None]:
         """Give the field that each cell of a header stands for, or None for a column that is not used."""
-        chosen, words = self.chosen(options), list(map(word_of, header))
+        chosen, words = self.chosen(options) | {REGION: None}, list(map(word_of, header))
         known = {word: self.known[word] for word in words if word in self.known and self.known[word] not in chosen}
         # Of several columns for one field, only those with its most preferred spelling are used.
         best = {known[word]: self._order(word) for word in sorted(known, key=self._order, reverse=True)}
@@ -102,6 +105,22 @@ class Header:
         """How well the row suits its kind of table: whether it lacks no field, then how many fields it names."""
         return not self.missing, len(set(self.fields) - {None})
 
+    def region_columns(self, options: ReadOptions) -> list[int]:
+        """List the positions of the columns that could give the regions: those named, or else any called region."""
+        chosen = self.columns.chosen(options)
+        wanted = chosen.get(REGION, REGION)
+        if not wanted or REGION not in self.columns.spellings:
+            return []
+        if REGION in chosen and wanted in self.cells:
+            return [at for at, cell in enumerate(self.cells) if cell == wanted]
+        alike = [at for at, cell in enumerate(self.cells) if word_of(cell) == word_of(wanted)]
+        return [at for at in alike if REGION in chosen or not self.fields[at]]
+
+    def about_repeats(self, name: str, same: Sequence[str]) -> str:
+        """Word the message for several columns, with these headings, that stand for one field."""
+        advice = setting(f"columns.{name}", "HEADING") if len(set(same)) > 1 else "rename one"
+        return f"{self.place}: {' and '.join(same[:5])} mean the same; expected each column once, so {advice}"
+
     def _about_missing(self) -> str:
         missing, examples = self.missing, self.columns.constants
         said = (
@@ -127,8 +146,7 @@ class Header:
         for name in dict.fromkeys(filter(None, self.fields)):
             same = [cell for cell, other in pairs if other == name]
             if len(same) > 1:
-                advice = setting(f"columns.{name}", "HEADING") if len(set(same)) > 1 else "rename one"
-                yield f"{self.place}: {' and '.join(same[:5])} mean the same; expected each column once, so {advice}"
+                yield self.about_repeats(name, same)
 
 
 def sheets_of(file: Source, title: str | None) -> list[Sheet]:
