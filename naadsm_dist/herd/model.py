@@ -15,10 +15,10 @@ from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.herd import variables
 from naadsm_dist.herd.setup.index_case import INFECTED, IndexCases
 from naadsm_dist.population.units import Herds
+from naadsm_dist.scenario.checks.surprises import surprises_in
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.spread import IndexCase
-from naadsm_dist.scenario.surprises import surprises_in
 
 if TYPE_CHECKING:
     from naadsm_dist.herd.engine import HerdEngine

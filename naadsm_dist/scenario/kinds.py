@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from naadsm_dist.scenario import completeness
 from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.checks import completeness
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath

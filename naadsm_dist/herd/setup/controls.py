@@ -8,7 +8,7 @@ from naadsm_dist.compiled.structs import Records, fill_at, record, records
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.priorities import Numbering, Service, numbering_for
 from naadsm_dist.herd.setup.context import Context
-from naadsm_dist.scenario.completeness import destruction_rules
+from naadsm_dist.scenario.checks.completeness import destruction_rules
 from naadsm_dist.scenario.controls.costs import Costs, CostsTable
 from naadsm_dist.scenario.controls.destruction import CullTable, Destruction, ReasonName, RingTable, TracedCullTable
 from naadsm_dist.scenario.controls.quarantine import QuarantineTable

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from naadsm_dist.scenario.charts import Chart
-from naadsm_dist.scenario.completeness import with_prevalence, zone_movements
+from naadsm_dist.scenario.checks.completeness import with_prevalence, zone_movements
 from naadsm_dist.scenario.controls.programme import Programme
 from naadsm_dist.scenario.controls.vaccination import Vaccination
 from naadsm_dist.scenario.controls.zones import Zone
