@@ -11,6 +11,7 @@ The clocks depend on the key alone. With one key, a higher hazard hits the same 
 
 import math
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +23,23 @@ from naadsm_dist.compiled.structs import Record, Records, record, records
 # A node of n units is followed by the nodes of its first n // 2 units, then by those of the rest.
 NODE = record(min_x="f8", max_x="f8", min_y="f8", max_y="f8", weight="f8", count="i4", unit="i4")
 # How the risk falls with distance. Unless the kernel is weighted, each unit weighs 1.
-KERNEL = record(weighted="?", exponential="?", certain_km="f8", decay_per_km="f8", max_km="f8")
+KERNEL = record(weighted="?", shape_number="i1", certain_km="f8", decay_per_km="f8", power="f8", max_km="f8")
 _BRANCH = record(node="i8", clock="f8", drawn="?")  # until it is drawn, the clock is that of the node's parent
 _HIT = record(unit="i8", distance="f8")
 _DEEPEST = 64  # the most branches that can wait to be visited
+
+
+class Shape(IntEnum):
+    """The shapes of kernel. None rises with distance, which is all that the thinning needs.
+
+    Apart from the inverse, each is a function of x, the distance times ``decay_per_km``.
+    """
+
+    INVERSE = 0  # the hazard is strength / distance
+    POWER = 1  # strength / (1 + x^power)
+    EXPONENTIAL = 2  # strength x exp(-x)
+    GAUSSIAN = 3  # strength x exp(-x^2)
+    EXPONENTIAL_CHANCE = 4  # the probability, and not the hazard, is strength x exp(-x)
 
 
 @dataclass
@@ -38,14 +52,19 @@ class Forest:
     found: Records  # the result of the latest search
 
 
-def inverse_kernel(weighted: bool, certain_km: float) -> Record:
-    """Make a kernel whose hazard is strength / distance, and infinite nearer than ``certain_km``."""
-    return weighted, False, certain_km, 0.0, 0.0
+def inverse_kernel(weighted: bool, certain_km: float, max_km: float) -> Record:
+    """Make a kernel whose hazard is strength / distance, infinite nearer than ``certain_km``, 0 beyond ``max_km``."""
+    return weighted, Shape.INVERSE, certain_km, 0.0, 0.0, max_km
+
+
+def scaled_kernel(weighted: bool, shape: Shape, scale_km: float, power: float, max_km: float) -> Record:
+    """Make a kernel of a shape that has a scale. Its hazard is 0 beyond ``max_km``."""
+    return weighted, shape, 0.0, 1 / scale_km, power, max_km
 
 
 def exponential_kernel(decay_per_km: float, max_km: float) -> Record:
     """Make a kernel whose probability (not hazard) is strength x exp(-decay x distance), and 0 beyond ``max_km``."""
-    return False, True, 0.0, decay_per_km, max_km
+    return False, Shape.EXPONENTIAL_CHANCE, 0.0, decay_per_km, 0.0, max_km
 
 
 def _fill_tree(
@@ -94,10 +113,19 @@ def empty_forest() -> Forest:
 
 @jit
 def _hazard(kernel: Record, strength: float, distance: float) -> float:
-    if kernel.exponential:
-        chance = strength * math.exp(-kernel.decay_per_km * distance) if distance <= kernel.max_km else 0.0
-        return math.inf if chance >= 1.0 else -math.log1p(-chance)
-    return math.inf if distance < kernel.certain_km else strength / distance
+    if distance > kernel.max_km:
+        return 0.0
+    if kernel.shape_number == Shape.INVERSE:
+        return math.inf if distance < kernel.certain_km else strength / distance
+    x = kernel.decay_per_km * distance
+    if kernel.shape_number == Shape.POWER:
+        return strength / (1.0 + x**kernel.power)
+    if strength == math.inf:
+        return strength
+    value = strength * math.exp(-x * x if kernel.shape_number == Shape.GAUSSIAN else -x)
+    if kernel.shape_number == Shape.EXPONENTIAL_CHANCE:
+        return math.inf if value >= 1.0 else -math.log1p(-value)
+    return value
 
 
 @jit

@@ -4,7 +4,7 @@ A row is one NumPy record, with a field for each daily output that the model dec
 needs no names, so those steps treat it as a run of 8-byte words.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -40,16 +40,26 @@ class RowFormat:
     ``{"by_type": ("production_type",)}``, so that the figures which are counted together lie together. An output
     belongs to the part that has most of its leading dimensions, or else to ``overall``.
 
+    An output that is named in ``apart`` is a plain array instead, and a part of its own. The shape of a record's field
+    is compiled in and that of an array is not, so this suits an output whose labels differ between scenarios.
+
     The engine fills ``opening`` with the population's figures before the initial states are set.
     """
 
     def __init__(
-        self, variables: Sequence[Variable], sizes: Mapping[str, int], parts: Mapping[str, tuple[str, ...]]
+        self,
+        variables: Sequence[Variable],
+        sizes: Mapping[str, int],
+        parts: Mapping[str, tuple[str, ...]],
+        apart: Collection[str] = (),
     ) -> None:
-        self._parts = {**parts, "overall": ()}
+        self._parts, self._apart = {**parts, "overall": ()}, apart
         self._part_of = {variable.name: self._choose_part(variable) for variable in variables}
         self.names = self._part_of.keys()
-        self._dtype = record(**{part: self._declare_part(part, variables, sizes) for part in self._parts})
+        fields: dict[str, Any] = {part: self._declare_part(part, variables, sizes) for part in self._parts}
+        for each in (variable for variable in variables if variable.name in apart):
+            fields[each.name] = each.dtype, tuple(sizes[dim] for dim in each.dims)
+        self._dtype = record(**fields)
         self._places = {
             part: (field[0].shape or 1, field[0].base, field[1]) for part, field in (self._dtype.fields or {}).items()
         }
@@ -60,6 +70,8 @@ class RowFormat:
             mask.view(f"i{mask.itemsize}")[...] = -1
 
     def _choose_part(self, variable: Variable) -> str:
+        if variable.name in self._apart:
+            return variable.name
         fitting = [part for part, dims in self._parts.items() if variable.dims[: len(dims)] == dims]
         return max(fitting, key=lambda part: len(self._parts[part]))
 
@@ -74,11 +86,12 @@ class RowFormat:
         """Give a view of each output in some rows, by row and then by its own dimensions."""
         rows = words.view(self._dtype)
         parts = {part: rows[part] for part in self._parts}
-        return {name: parts[part][name] for name, part in self._part_of.items()}
+        return {name: rows[name] if name == part else parts[part][name] for name, part in self._part_of.items()}
 
     def column(self, words: NDArray[np.int64], name: str) -> NDArray[Any]:
         """Give a view of one output in some rows, as ``by_name`` does."""
-        return words.view(self._dtype)[self._part_of[name]][name]
+        part = words.view(self._dtype)[self._part_of[name]]
+        return part if name in self._apart else part[name]
 
     def first_room(self, days: int, most_bytes: float) -> int:
         """Give the number of rows to make room for at first: these days, or as many as just pass ``most_bytes``."""

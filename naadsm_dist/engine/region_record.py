@@ -58,7 +58,19 @@ def count_in_region(record: RegionRecord, region: int, figure: int, amount: floa
 
 
 @jit
+def regions_reached(record: RegionRecord) -> int:
+    """Count the regions that have a row in the iteration in hand."""
+    return (record.used - record.finished) // _WIDTH
+
+
+@jit
+def region_reached(record: RegionRecord, row: int) -> int:
+    """Give the region that has this row, from 0, of the iteration in hand."""
+    return int(record.rows[record.finished + row * _WIDTH])
+
+
+@jit
 def close_regions(record: RegionRecord, iteration: int) -> None:
     """Finish the rows of the iteration that has this position in the run."""
-    record.lengths[iteration] = (record.used - record.finished) // _WIDTH
+    record.lengths[iteration] = regions_reached(record)
     record.finished = record.used

@@ -1,6 +1,9 @@
-"""The specification's categories. In lower case, their names label the results."""
+"""The specification's categories. In lower case, their names label the results.
 
-from enum import IntEnum
+A member that is numbered by ``auto`` belongs to a response measure. Results have it only if they use that measure.
+"""
+
+from enum import IntEnum, auto
 
 
 class Cause(IntEnum):
@@ -10,6 +13,7 @@ class Cause(IntEnum):
     INDIRECT = 1
     AIRBORNE = 2
     LOCAL_AREA = 3
+    INTRODUCTION = auto()
 
 
 class Stage(IntEnum):
@@ -21,10 +25,11 @@ class Stage(IntEnum):
 
 
 class Means(IntEnum):
-    """How a unit was detected: by its clinical signs, or by a diagnostic test."""
+    """How a unit was detected: by its clinical signs, by a diagnostic test, or at a surveillance visit."""
 
     SIGNS = 0
     TEST = 1
+    VISIT = auto()
 
 
 class Route(IntEnum):
@@ -48,6 +53,7 @@ class Reason(IntEnum):
     INDIRECT_IN = 3
     DETECTED = 4
     RING = 5
+    VACCINATED = auto()
 
 
 class Result(IntEnum):
@@ -60,7 +66,7 @@ class Result(IntEnum):
 
 
 class CostItem(IntEnum):
-    """What a direct cost pays for (A10)."""
+    """What a cost pays for (A10)."""
 
     APPRAISAL = 0
     CLEANING = 1
@@ -70,27 +76,43 @@ class CostItem(IntEnum):
     VACCINATION_SETUP = 5
     VACCINATION = 6
     SURVEILLANCE = 7
+    TESTS = auto()
+    VISITS = auto()
+    STANDSTILL = auto()
+    TRADE_LOSS = auto()
 
 
 class Event(IntEnum):
     """The kinds of event that a replay logs, in the order of a day."""
 
     INITIALLY_INFECTED = 0
-    DESTROYED = 1
-    VACCINATED = 2
-    TEST_RESULT = 3
-    DETECTED = 4
-    TRACED = 5
-    EXAMINED = 6
-    QUARANTINED = 7
-    ZONE_FOCUS = 8
-    INFECTED = 9
-    INFECTION_WITHOUT_EFFECT = 10  # of a unit that cannot take it; see the switch counts_infections_without_effect
+    ZONE_LIFTED = 1  # the unit is a focus of the area
+    STANDSTILL_ENDED = 2  # the unit is the one for which it was last ordered or renewed
+    DESTROYED = 3
+    CULL_BEGUN = 4  # and not finished that day
+    VACCINATED = 5
+    VACCINE_FAILED = 6
+    NO_DOSES = 7  # the request is dropped
+    AWAITING_DOSES = 8
+    VISITED = 9
+    TEST_RESULT = 10
+    DETECTED = 11
+    TRACE_QUEUED = 12  # the unit is the one sought
+    TRACED = 13
+    EXAMINED = 14
+    TEST_QUEUED = 15
+    QUARANTINED = 16
+    ZONE_FOCUS = 17
+    STANDSTILL_ORDERED = 18
+    STANDSTILL_RENEWED = 19
+    INFECTED = 20
+    INFECTION_WITHOUT_EFFECT = 21  # of a unit that cannot take it; see the switch counts_infections_without_effect
+    FREEDOM = 22  # the unit is the last case
     # Only a detailed log has the rest.
-    STARTED = 11  # in a state other than susceptible
-    EXPOSED = 12  # by any contact, or by another exposure that is adequate
-    REPORTED = 13  # each detection, even a unit's second on one day
-    TRACE_STARTED = 14
+    STARTED = 23  # in a state other than susceptible
+    EXPOSED = 24  # by any contact, or by another exposure that is adequate
+    REPORTED = 25  # each detection, even a unit's second on one day
+    TRACE_STARTED = 26
 
 
 class Process(IntEnum):
@@ -122,6 +144,11 @@ class Process(IntEnum):
     INDEX_CASE = 23
     SHIPMENT = 24
     LOCAL_AREA = 25
+    EFFICACY = 26
+    STANDSTILL = 27
+    VISIT_LOT = 28
+    VISIT = 29
+    INTRODUCTION = 30
 
 
 TOLERANCE_KM = 0.01  # added to every radius; distances that differ by less are equal

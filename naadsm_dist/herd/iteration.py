@@ -14,14 +14,21 @@ from naadsm_dist.compiled.jit import entry_point, inlined, jit
 from naadsm_dist.compiled.random import fork, iteration_key, uniform
 from naadsm_dist.compiled.structs import Record, Records, release, unpacker
 from naadsm_dist.engine.daily_record import open_iteration
+from naadsm_dist.engine.region_record import close_regions
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.herd.categories import Event, Process
 from naadsm_dist.herd.control.costs import charge_destruction, charge_vaccination
+from naadsm_dist.herd.control.queues import clear_queue
+from naadsm_dist.herd.control.running_costs import settle_running_costs
+from naadsm_dist.herd.control.standstill import clear_standstills
 from naadsm_dist.herd.control.vaccination.bundle_queue import clear_requests
 from naadsm_dist.herd.control.vaccination.unit_queue import clear_unit_queue, open_unit_queue
 from naadsm_dist.herd.control.zone_shapes import clear_zones
 from naadsm_dist.herd.day import run_day
-from naadsm_dist.herd.outbreak import Outbreak, log_detail, log_event, rules_for, touch
+from naadsm_dist.herd.ending import Phase, has_ended
+from naadsm_dist.herd.outbreak import Outbreak, count_by_region, log_detail, log_event, rules_for, touch
 from naadsm_dist.herd.spread.disease import is_active, review_on, start_immune, start_infected
+from naadsm_dist.herd.surveillance.visits import clear_visits
 
 _BEFORE_THE_START = -1  # the day of destruction of a unit that starts destroyed
 
@@ -62,6 +69,7 @@ def _set_initial_state(outbreak: Outbreak, initial: Record) -> None:
         outbreak.units[unit].started_immune = initial.state == State.NATURALLY_IMMUNE
         if is_active(initial.state):
             log_event(outbreak, Event.INITIALLY_INFECTED, unit, -1, initial.state)
+            count_by_region(outbreak, unit, Figure.INDEX_CASES, 1.0)
 
 
 @jit
@@ -109,23 +117,31 @@ def _keep_unit_states(workspace: Workspace) -> None:
 
 
 @inlined
-def _run_to_end(workspace: Workspace, outcome: Record) -> None:
-    """Run day after day until the iteration ends or reaches ``max_days``, and fill in its outcome."""
-    outbreak, parameters, progress = workspace.outbreak, workspace.outbreak.parameters, workspace.outbreak.progress[0]
-    outcome.disease_duration = outcome.outbreak_duration = math.nan
-    ended = False
-    while not ended and outbreak.day < parameters.max_days:
-        disease_over, outbreak_over = run_day(outbreak)
+def _run_to_end(workspace: Workspace) -> Phase:
+    """Run day after day until the iteration ends or reaches ``max_days``. Give the phase that its last day began in."""
+    outbreak = workspace.outbreak
+    while True:
+        phase = run_day(outbreak)
         if len(workspace.unit_states):
             _keep_unit_states(workspace)
-        if disease_over and math.isnan(outcome.disease_duration):
-            outcome.disease_duration = outbreak.day - 1
-        if outbreak_over and not parameters.stop_at_disease_end:
-            outcome.outbreak_duration = outbreak.day - 1
-        ended = disease_over if parameters.stop_at_disease_end else outbreak_over
-        ended |= parameters.stop_at_first_detection and progress.first_detection > 0
-    outcome.last_day, outcome.cut_off = outbreak.day, not ended
+        if has_ended(outbreak, phase) or outbreak.day == outbreak.parameters.max_days:
+            return phase
+
+
+@jit
+def _fill_outcome(outbreak: Outbreak, phase: Phase, outcome: Record) -> None:
+    """Fill in the outcome of an iteration whose last day began in this phase."""
+    progress, has_duration = outbreak.progress[0], phase == Phase.OVER and not outbreak.parameters.stop_at_disease_end
+    outcome.last_day, outcome.cut_off = outbreak.day, not has_ended(outbreak, phase)
     outcome.first_detection_day = progress.first_detection if progress.first_detection else math.nan
+    outcome.disease_duration = progress.last_day_of_disease if phase > Phase.DISEASE else math.nan
+    outcome.outbreak_duration = outbreak.day - 1 if has_duration else math.nan
+    outcome.free_day = progress.free_day if phase >= Phase.RESTRICTIONS else math.nan
+    outcome.earliest_free_day = progress.free_day
+    outcome.peak_traces_waiting = progress.most_traces_waiting
+    outcome.peak_tests_waiting = progress.most_tests_waiting
+    outcome.peak_visits_waiting = progress.most_visits_waiting
+    outcome.standstill_days, outcome.days_without_trade = progress.standstill_days, progress.days_without_trade
 
 
 @jit
@@ -152,13 +168,18 @@ def _keep_foci_and_fates(workspace: Workspace) -> None:
 @jit
 def _clear(outbreak: Outbreak) -> None:
     """Undo all that an iteration did to the units, queues and zones, ready for the next."""
+    clear_standstills(outbreak)
+    clear_visits(outbreak)
     for i in range(outbreak.progress[0].touched):
         outbreak.units[outbreak.touched[i]] = outbreak.units[-1]
         outbreak.barred[outbreak.touched[i]] = 0
     outbreak.progress[0] = outbreak.progress[1]
     for events in (outbreak.reviews, outbreak.arrivals, outbreak.trace_results, outbreak.test_results):
         calendar.clear(events)
-    outbreak.destruction_queue.count = 0
+    calendar.clear(outbreak.zone_cases)
+    calendar.clear(outbreak.zone_ends)
+    for queue in (outbreak.destruction_queue, outbreak.trace_queue, outbreak.laboratory_queue):
+        clear_queue(queue)
     clear_requests(outbreak.bundle_queue)
     clear_unit_queue(outbreak.unit_queue)
     clear_zones(outbreak.zones)
@@ -171,10 +192,13 @@ def _run_each(workspace: Workspace, seed: int, first: int, most_bytes: float) ->
     for i in range(len(workspace.outcomes)):
         start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
         _draw_index_cases(outbreak, workspace.candidates, workspace.drawn[i])
-        _run_to_end(workspace, workspace.outcomes[i])
+        _fill_outcome(outbreak, _run_to_end(workspace), workspace.outcomes[i])
+        settle_running_costs(outbreak)
+        close_regions(outbreak.regions, i)
         _keep_foci_and_fates(workspace)
         _clear(outbreak)
         held = outbreak.daily.used * outbreak.daily.rows.itemsize + workspace.focus_count * workspace.foci.itemsize
+        held += outbreak.regions.used * outbreak.regions.rows.itemsize
         if held + workspace.unit_state_count * workspace.unit_states.itemsize > most_bytes:
             return i + 1
     return len(workspace.outcomes)
@@ -188,12 +212,13 @@ def run_iterations(packed: tuple[Any, ...], seed: int, first: int, most_bytes: f
     """Run consecutive iterations, numbered from ``first``, in a packed ``Workspace``.
 
     The outcomes and fates are filled in place. Give the number of iterations that ran, and the buffers that may
-    have moved as they grew: the daily record's rows, the events, the foci and the unit states.
+    have moved as they grew: the daily record's rows, the events, the foci, the unit states and the regions' rows.
     """
     workspace = _unpack(packed)
     done = _run_each(workspace, seed, first, most_bytes)
     outbreak = workspace.outbreak
     rows, events = outbreak.daily.rows[: outbreak.daily.used], outbreak.log.entries[: outbreak.log.count]
     foci, unit_states = workspace.foci[: workspace.focus_count], workspace.unit_states[: workspace.unit_state_count]
+    by_region = outbreak.regions.rows[: outbreak.regions.used]
     release(workspace)
-    return done, rows, events, foci, unit_states
+    return done, rows, events, foci, unit_states, by_region

@@ -7,13 +7,15 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from naadsm_dist.categories import State
+from naadsm_dist.engine import regions
 from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.herd import variables
+from naadsm_dist.herd.measures import InUse, labels_for, measures_in, variables_for
 from naadsm_dist.herd.setup.index_case import INFECTED, IndexCases
+from naadsm_dist.herd.setup.regions import RegionNames
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.checks.surprises import surprises_in
 from naadsm_dist.scenario.herd import HerdScenario
@@ -32,6 +34,7 @@ class _DayOne:
 
     rule: IndexCase
     warnings: list[str]
+    has_disease: bool
     infected: list[bool]  # by production type: whether any unit starts infected or naturally immune
     vaccine_immune: list[bool]  # likewise
 
@@ -47,7 +50,8 @@ class HerdModel:
         if fixed_random is not None and not (isinstance(fixed_random, Real) and 0 < fixed_random < 1):
             raise InputError(f"fixed_random: found {fixed_random!r}; expected a number between 0 and 1")
         self.population, self._unit_states, self._fixed_random = population, unit_states, fixed_random
-        self._index_cases = IndexCases(population)
+        self._regions = RegionNames(population)
+        self._index_cases = IndexCases(population, self._regions)
         self._present = np.zeros((len(population.production_types), len(State)), bool)
         self._present[population.type_number, population.state] = True
         self._marked_types = np.unique(population.type_number[self._index_cases.marked])
@@ -57,18 +61,30 @@ class HerdModel:
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
         """Describe a scenario's results: the variables, their labels, and the most days and foci in an iteration."""
-        return Outputs(
-            (*variables.VARIABLES, variables.UNIT_STATE) if self._unit_states else variables.VARIABLES,
-            {variables.TYPE: self.population.production_types, "zone": scenario.zone_labels(), **variables.LABELS},
-            {"day": scenario.max_days, "focus": len(self.population)},
-        )
+        measures, declared = self._measures(scenario), variables.VARIABLES
+        labels = {variables.TYPE: self.population.production_types, "zone": scenario.zone_labels()}
+        labels, longest = labels | labels_for(measures), {"day": scenario.max_days, "focus": len(self.population)}
+        if self._unit_states:
+            declared += (variables.UNIT_STATE,)
+        if self._regions.count:
+            declared += regions.BY_REGION + regions.SHARED_COSTS
+            labels |= regions.FIGURE_LABELS
+            longest[regions.REACHED] = self._regions.count
+        return Outputs(declared + variables_for(measures), labels, longest, variables.OPTIONAL)
+
+    def _measures(self, scenario: HerdScenario) -> InUse:
+        return measures_in(scenario, scenario.taking_part(self._keys))
 
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
-        """Yield the key and a message for each index case setting that this population cannot meet."""
-        return self._index_cases.faults(scenario)
+        """Yield the key and a message for each setting of index cases or regions that this population cannot meet."""
+        yield from self._index_cases.faults(scenario)
+        for name, fault in self._regions.faults(scenario.introductions.regions):
+            yield ("introductions", "regions", name), fault
+        if scenario.standstill.is_on and scenario.standstill.scope == "regional" and not self._regions.count:
+            yield ("standstill", "scope"), f"is regional, but {self._regions.lack}"
 
-    def _about_the_start(self, rule: IndexCase, present: NDArray[np.bool_]) -> Iterator[str]:
-        """Yield the warnings about which units start infected. ``present`` marks the initial states of each type."""
+    def _about_the_start(self, rule: IndexCase) -> Iterator[str]:
+        """Yield the warnings about which units start infected."""
         file, infected = self.population.file, self._infected_ids
         which = f"{len(infected):,} infected unit{'' if len(infected) == 1 else 's'} ({some_of(infected)})"
         if len(infected) and rule.replaces_population:
@@ -80,11 +96,6 @@ class HerdModel:
             yield f"the {which} in {file} start so in every iteration, as well as the units that index_case draws"
         if len(self._marked_types) and not rule.marked.states:
             yield f"{file} marks herds may-be-initially-infected, but the scenario does not draw from them"
-        if not rule.replaces_population and not present[:, INFECTED].any():
-            yield (
-                f"{file}: no unit starts infected, so there is no outbreak; "
-                "give an index unit a status, or set scenario.index_case"
-            )
 
     def _day_one(self, rule: IndexCase) -> _DayOne:
         """Describe the units' states on day 1. The answer is kept for as long as the rule stays the same."""
@@ -94,7 +105,8 @@ class HerdModel:
                 present[self._marked_types, State[state.upper()]] = True
             ill = [State.NATURALLY_IMMUNE] if rule.replaces_population else [*INFECTED, State.NATURALLY_IMMUNE]
             infected, immune = [bool(row.any()) for row in present[:, ill]], present[:, State.VACCINE_IMMUNE].tolist()
-            self._start = _DayOne(rule, list(self._about_the_start(rule, present)), infected, immune)
+            has_disease = rule.replaces_population or bool(present[:, INFECTED].any())
+            self._start = _DayOne(rule, list(self._about_the_start(rule)), has_disease, infected, immune)
         return self._start
 
     def surprises(self, scenario: HerdScenario) -> Iterator[str]:
@@ -102,6 +114,11 @@ class HerdModel:
         day_one = self._day_one(scenario.index_case)
         yield from day_one.warnings
         types = scenario.taking_part(self._keys)
+        if not day_one.has_disease and not scenario.introductions.last_day(types):
+            yield (
+                f"{self.population.file}: no unit starts infected, so there is no outbreak; "
+                "give an index unit a status, or set scenario.index_case"
+            )
         for number, (label, key) in enumerate(zip(self.population.production_types, self._keys, strict=True)):
             if key not in types:
                 yield f"the scenario does not name the production type {label}, so its units take no part"
@@ -123,10 +140,11 @@ class HerdModel:
     def _builder(self) -> "ParameterBuilder":
         from naadsm_dist.herd.setup.build import ParameterBuilder
 
-        return ParameterBuilder(self.population.type_keys, self._fixed_random)
+        return ParameterBuilder(self.population.type_keys, self._regions, self._fixed_random)
 
     def prepare(self, scenario: HerdScenario) -> "HerdEngine":
         """Set up the engine that runs a scenario on this population."""
         from naadsm_dist.herd.engine import HerdEngine
 
-        return HerdEngine(scenario, self._builder.build(scenario), self._territory, unit_states=self._unit_states)
+        measures, parameters = self._measures(scenario), self._builder.build(scenario)
+        return HerdEngine(scenario, measures, parameters, self._territory, unit_states=self._unit_states)

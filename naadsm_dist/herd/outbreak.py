@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from naadsm_dist.compiled.buffers import doubled
 from naadsm_dist.compiled.calendar import Calendar
-from naadsm_dist.compiled.heap import Heap
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.log import Log, add_entry
 from naadsm_dist.compiled.random import fork, uniform
@@ -24,14 +23,18 @@ from naadsm_dist.compiled.structs import Record, Records, record
 from naadsm_dist.compiled.thinning import Forest
 from naadsm_dist.engine.daily_record import DailyRecord
 from naadsm_dist.engine.protocol import TYPE
+from naadsm_dist.engine.region_record import RegionRecord, count_in_region
 from naadsm_dist.herd.categories import Event, Process
+from naadsm_dist.herd.control.queues import Queue
 from naadsm_dist.herd.control.vaccination.bundle_queue import Requests
 from naadsm_dist.herd.control.vaccination.unit_queue import UnitQueue
 from naadsm_dist.herd.control.zone_shapes import Zones, zone_of
+from naadsm_dist.herd.measure_state import Outside, Standstills, Visits
 from naadsm_dist.herd.setup.parameters import Parameters
+from naadsm_dist.herd.variables import DAILY, LABELLED_BY_MEASURES
 
 # What never changes about a unit.
-SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4")
+SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4", region="i4")
 # The state that a unit starts in, with its days so far and to come in that state, or 0 where they are not given.
 INITIAL = record(number="i8", state="i8", days_in="i8", days_left="i8")
 # What can change about a unit. The code calls this record its status.
@@ -44,6 +47,8 @@ UNIT = record(
     vaccinations="i4", vaccinated_day="i4", revaccinate_from="i4", protected_from="i4", unprotected_from="i4",
     review_day="i4",
     listed_day="i4",  # for destruction; kept only if a trigger of vaccination needs it
+    vaccine_failed="?",  # at its latest vaccination
+    holds_zones="?",  # whether it is a case that has waited for destruction, and so kept its zones from being lifted
     # The current or latest infection. Each "from" is the first day in that state.
     episodes="i4", latent_from="i4", subclinical_from="i4", clinical_from="i4", immune_from="i4",
     susceptible_from="i4", active_place="i4", episode_key="i8", today_key="i8",
@@ -63,8 +68,10 @@ CONTACT = record(
 TASK = record(unit="i8", other="i8", detail="i8")
 # A finished spell of shedding, whose airborne exposures may still be in transit.
 SHEDDING = record(unit="i8", episode_key="i8", latent_from="i8", first_day="i8", last_day="i8")
-# A rate of contact after movement control, and the days since detection for which it was looked up.
-RATE = record(days_since_detection="i8", rate="f8")
+# A multiplier of a rate of contact, and the days since detection for which it was looked up.
+RATE = record(days_since_detection="i8", multiplier="f8")
+# The unit whose destruction has begun, and the request for it. Its animals are those that are still to be destroyed.
+_CULL = record(unit="i8", reason="i8", requested_day="i8", animals="i8")
 # The units first detected up to a day, and those listed for destruction on that day that still wait.
 TALLY = record(detected="i8", waiting="i8")
 LIVING = record(units="i8", animals="i8")
@@ -73,7 +80,10 @@ PROGRESS = record(
     first_detection="i8",
     # The latest day on which something now under way will arrive.
     infections_due="i8", anything_due="i8",
-    destructions_waiting="i8", destruction_dry="?",
+    restricted_until="i8",  # the last day of a standstill, or of a zone that is to be lifted
+    last_day_of_disease="i8", free_day="i8", days_without_trade="i8", standstill_days="i8",  # the last if national
+    cull=_CULL, is_removing="?", doses_delivered="f8", doses_used="i8",
+    most_traces_waiting="i8", most_tests_waiting="i8", most_visits_waiting="i8",
     vaccinations_waiting="i8", animals_waiting="i8", vaccination_dry="?",
     # Whether the vaccination programme is on, the days of its latest start and stop, and the day from which the
     # capacity after a restart is counted.
@@ -84,14 +94,24 @@ PROGRESS = record(
 
 
 DAILY_PARTS = {"by_type": (TYPE,), "by_zone": (TYPE, "zone")}
+APART = tuple(variable.name for variable in DAILY if set(variable.dims) & set(LABELLED_BY_MEASURES.values()))
 
 
 @dataclass
 class HerdDailyRecord(DailyRecord):
-    """Today's figures, with a field for each of ``DAILY_PARTS``."""
+    """Today's figures, with a field for each of ``DAILY_PARTS`` and ``APART``."""
 
     by_type: Records
     by_zone: Records
+    units_exposed: NDArray[np.int64]  # [type, cause]
+    animals_exposed: NDArray[np.int64]
+    units_infected: NDArray[np.int32]
+    animals_infected: NDArray[np.int64]
+    units_detected: NDArray[np.int32]  # [type, means]
+    animals_detected: NDArray[np.int64]
+    units_destroyed: NDArray[np.int32]  # [type, reason]
+    animals_destroyed: NDArray[np.int64]
+    cost: NDArray[np.float64]  # [type, item]
 
 
 @dataclass
@@ -105,7 +125,10 @@ class Outbreak:
     forest: Forest  # empty unless there is local-area spread
     initial: Records  # the units that do not start susceptible
     calm: NDArray[np.float64]  # by unit: the chance of a day with no airborne candidate, or -1 until needed
-    rates: Records  # [contact rule, zone]: the rates of contact, as last looked up
+    rates: Records  # [contact rule, zone]: the movement multipliers, as last looked up
+    local_strengths: NDArray[np.float64]  # by rule of local-area spread: its constant, times today's multiplier
+    outside: Outside
+    animal_shares: NDArray[np.float64]  # by type: its share of the population's animals
     units: Records  # with a spare at the end, which stays zero and is copied to reset the others
     barred: NDArray[np.int8]  # by unit: what bars it from contact; kept apart, since searches read it for many units
     progress: Records  # this iteration's counters, and a spare that stays zero
@@ -122,7 +145,13 @@ class Outbreak:
     arrivals: Calendar  # the exposures in transit
     trace_results: Calendar
     test_results: Calendar
-    destruction_queue: Heap
+    zone_cases: Calendar  # tomorrow's notes of today's cases, if zones are lifted
+    zone_ends: Calendar  # the days on which areas may be lifted
+    destruction_queue: Queue
+    trace_queue: Queue
+    laboratory_queue: Queue
+    visits: Visits
+    standstills: Standstills
     bundle_queue: Requests  # the two queues for vaccination, of which one is used
     unit_queue: UnitQueue
     tallies: Records  # by day and then by type, for the triggers of vaccination
@@ -130,6 +159,8 @@ class Outbreak:
     living: Records  # [type, zone]: the units and animals that are not destroyed
     animals_vaccinated: NDArray[np.int64]  # by type: the total so far, for the surcharge
     daily: HerdDailyRecord
+    regions: RegionRecord
+    running_costs: Records  # by region
     log: Log
     key: int = 0  # the iteration's random key, from which all its others derive
     day: int = 0
@@ -159,6 +190,12 @@ def figures_for(outbreak: Outbreak, unit: int) -> Record:
 
 
 @jit
+def count_by_region(outbreak: Outbreak, unit: int, figure: int, amount: float) -> None:
+    """Add to one of the figures of the unit's region, if the population has regions."""
+    count_in_region(outbreak.regions, outbreak.sites[unit].region, figure, amount)
+
+
+@jit
 def key_for(outbreak: Outbreak, process: Process, unit: int, occasion: int) -> int:
     """Give the random key of one decision about a unit. ``occasion``, such as the day, tells its repeats apart."""
     return fork(fork(fork(outbreak.key, process), outbreak.sites[unit].number), occasion)
@@ -182,6 +219,12 @@ def days_since_detection(outbreak: Outbreak) -> int:
 def expect(outbreak: Outbreak, day: int) -> None:
     """Note that an exposure or a result will arrive on this day, so that the iteration goes on until then."""
     outbreak.progress[0].anything_due = max(outbreak.progress[0].anything_due, day)
+
+
+@jit
+def restrict_until(outbreak: Outbreak, day: int) -> None:
+    """Note that a standstill or a zone holds up to and on this day, so that the iteration goes on until then."""
+    outbreak.progress[0].restricted_until = max(outbreak.progress[0].restricted_until, day)
 
 
 @jit

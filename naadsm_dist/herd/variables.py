@@ -7,7 +7,7 @@ from naadsm_dist.categories import Fate, State
 from naadsm_dist.engine.protocol import INDEX_UNIT, LENGTH, TYPE, UNIT_RISK, Kind, Variable, labels_of, outcome
 from naadsm_dist.herd.categories import Cause, CostItem, Means, Reason, Result, Route, Stage
 
-LABELS = {
+ALL_LABELS = {
     "state": labels_of(State),
     "stage": labels_of(Stage),
     "cause": labels_of(Cause),
@@ -19,6 +19,14 @@ LABELS = {
     "cost_item": labels_of(CostItem),
     "fate": labels_of(Fate),
 }
+# The labels that all results have. Those of a measure, which come last, are there only if it is in use.
+LABELS = ALL_LABELS | {
+    "cause": ALL_LABELS["cause"][: Cause.INTRODUCTION],
+    "means": ALL_LABELS["means"][: Means.VISIT],
+    "reason": ALL_LABELS["reason"][: Reason.VACCINATED],
+    "cost_item": ALL_LABELS["cost_item"][: CostItem.TESTS],
+}
+LABELLED_BY_MEASURES = {"introductions": "cause", "visits": "means", "removal": "reason", "further_costs": "cost_item"}
 # These count pairs of source and recipient, so one day's figure can be too large for 32 bits.
 _FOR_EACH_PAIR = ("units_exposed", "adequate_exposures", "adequate_contacts")
 
@@ -51,7 +59,7 @@ DAILY = (
     *_both(COUNT, "sought", ("contact",), "{} sought, once for each contact whose tracing was tried", "tr*p"),
     *_both(COUNT, "traced", ("contact",), "{} found, once for each contact traced", "tr"),
     *_both(COUNT, "examined", ("route",), "{} examined after a trace", "exm"),
-    *_both(COUNT, "tested", ("route",), "{} for which a test was ordered", "tst"),
+    *_both(COUNT, "tested", ("route",), "{} whose test was ordered, and taken in by the laboratory", "tst"),
     _daily(COUNT, "test_results", (TYPE, "result"), "units", "test results received"),
     _daily(COUNT, "units_quarantined", (TYPE,), "units", "units ordered into quarantine"),
     *_both(COUNT, "destroyed", ("reason",), "{} destroyed", "des"),
@@ -72,7 +80,7 @@ DAILY = (
     _daily(LEVEL, "units_in_zone", (TYPE, "zone"), "units", "units whose innermost zone this is, even if destroyed"),
     _daily(COUNT, "unit_days_in_zone", (TYPE, "zone"), "unit days", "days in each zone of units not destroyed"),
     _daily(COUNT, "animal_days_in_zone", (TYPE, "zone"), "animal days", "days in each zone of living animals"),
-    _daily(COUNT, "cost", (TYPE, "cost_item"), "currency", "direct costs"),
+    _daily(COUNT, "cost", (TYPE, "cost_item"), "currency", "costs"),
 )
 OUTCOMES = (
     *LENGTH,
@@ -94,3 +102,39 @@ UNIT_STATE = Variable(
 ZONE_RADIUS = Variable("zone_radius", Kind.SETTING, ("zone",), "f8", "km", "radius of each zone; 0 for the background")
 RATIO_PERIOD = Variable("ratio_period", Kind.SETTING, (), "i4", "day", "period of NAADSM's ratio output")
 VARIABLES = (*OUTCOMES, *INITIAL, INDEX_UNIT, *DAILY, FOCUS_UNIT, UNIT_RISK, ZONE_RADIUS, RATIO_PERIOD)
+
+
+def _overall(kind: Kind, name: str, units: str, long_name: str) -> Variable:
+    """Declare a daily output that is one whole number for the whole population."""
+    return Variable(name, kind, (), "i4", units, long_name, "day")
+
+
+def _backlog(name: str, units: str, long_name: str) -> tuple[Variable, Variable]:
+    """Declare the length of a queue on each day, and its peak."""
+    return (
+        _overall(LEVEL, f"{name}_waiting", units, f"{long_name} at the end of the day"),
+        outcome(f"peak_{name}_waiting", "i4", units, f"most {long_name} at the end of any day"),
+    )
+
+
+# The outputs that results have only if a measure is in use, by its name in ``measures.InUse``.
+OF_MEASURES = {
+    "standstill": (_overall(COUNT, "unit_days_in_standstill", "unit days", "days under a standstill of living units"),),
+    "lifting": (_overall(COUNT, "zone_areas_lifted", "areas", "connected areas of any zone that were lifted"),),
+    "tracing_limit": _backlog("traces", "contacts", "contacts waiting to be traced"),
+    "laboratory_limit": _backlog("tests", "units", "tests waiting for the laboratory"),
+    "visits": (
+        _overall(COUNT, "units_visited", "units", "surveillance visits made"),
+        *_backlog("visits", "units", "units overdue for a visit"),
+    ),
+    "doses": (
+        _overall(COUNT, "days_short_of_doses", "day", "days on which vaccination waited for a delivery"),
+        _overall(COUNT, "requests_without_doses", "units", "vaccination requests dropped for lack of doses"),
+    ),
+    "efficacy": (_overall(COUNT, "vaccine_failures", "units", "vaccinations that failed"),),
+    "freedom": (
+        outcome("free_day", "f8", "day", "day on which freedom is regained; 0 if never lost, NaN if not settled"),
+        outcome("earliest_free_day", "f8", "day", "free_day or, where that is not settled, the earliest it could be"),
+    ),
+}
+OPTIONAL = tuple(variable for own in OF_MEASURES.values() for variable in own)

@@ -1,5 +1,6 @@
 """Relational charts: a value that depends on a number of days."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from operator import itemgetter
@@ -64,6 +65,21 @@ class Chart(Frozen):
         """The largest y, after scaling."""
         return max(self.points, key=itemgetter(1))[1] * self.scale
 
+    @property
+    def last_day_above_0(self) -> float:
+        """The last whole day, from 1, on which y can be above 0. It is 0 if there is none, and infinite for no end."""
+        above = [position for position, (_, y) in enumerate(self.scaled) if y > 0]
+        if not above:
+            return 0
+        return math.inf if above[-1] == len(self.points) - 1 else max(0, math.ceil(self.points[above[-1] + 1][0]) - 1)
+
+    def never_falling(self) -> Self:
+        """Check that the chart never falls, as a total so far cannot, and return it."""
+        for (_, before), (day, after) in pairwise(self.points):
+            if after < before:
+                raise ValueError(f"expected a running total, but it falls from {before:g} to {after:g} at {day:g}")
+        return self
+
     def at_most(self, limit: float) -> Self:
         """Check that the chart never rises above ``limit``, and return it."""
         highest = self.highest
@@ -78,4 +94,5 @@ def constant(value: float) -> Chart:
 
 
 ProbabilityChart = Annotated[Chart, AfterValidator(lambda chart: chart.at_most(1))]
+RunningTotal = Annotated[Chart, AfterValidator(Chart.never_falling)]
 MultiplierChart = Annotated[Chart, AfterValidator(lambda chart: chart.at_most(MOST_MULTIPLIER))]

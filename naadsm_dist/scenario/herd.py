@@ -9,12 +9,16 @@ from pydantic import AfterValidator, BeforeValidator
 from naadsm_dist.limits import MOST_ZONES
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.controls.costs import CostsTable
 from naadsm_dist.scenario.controls.destruction import Destruction
+from naadsm_dist.scenario.controls.freedom import Freedom
 from naadsm_dist.scenario.controls.quarantine import QuarantineTable
+from naadsm_dist.scenario.controls.standstill import Standstill
 from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccineTable
 from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.fields import FrozenDict, Label, PositiveDays
+from naadsm_dist.scenario.introductions import IntroductionsTable
 from naadsm_dist.scenario.spread import (
     AirborneTable,
     DirectContactTable,
@@ -29,6 +33,7 @@ from naadsm_dist.scenario.surveillance import (
     ExamTable,
     LegacyTracing,
     TraceTable,
+    VisitTable,
 )
 from naadsm_dist.scenario.tables import Keyed, Layers
 
@@ -95,7 +100,9 @@ class HerdScenario(Scenario):
     airborne_inverse: LocalAreaTable = LocalAreaTable()
     """NAADSM 4's airborne spread, with the formula of `local_area`."""
     local_area: LocalAreaTable = LocalAreaTable()
-    """[Spread to neighbours](../model.md#the-prevalence-rfc), by shedding animals, recipient's size and 1 / km."""
+    """[Spread to neighbours](../model.md#the-prevalence-rfc), by shedding animals, recipient's size and a kernel."""
+    introductions: IntroductionsTable = IntroductionsTable()
+    """[Infection from outside](../response.md#spread), as by wild birds."""
     detection: DetectionTable = DetectionTable()
     """Detection by clinical signs (A5)."""
     tracing: TraceTable = TraceTable()
@@ -106,6 +113,10 @@ class HerdScenario(Scenario):
     """Exams of units found by tracing (A6.1)."""
     testing: Layers[DiagnosticTestTable] = ()
     """Diagnostic tests ordered at exams (A6.1)."""
+    visits: VisitTable = VisitTable()
+    """[Surveillance visits](../response.md#visits) to the units in zones."""
+    standstill: Standstill = Standstill()
+    """[A limit on movement](../response.md#a-standstill) in the whole country, or in the regions with a detection."""
     quarantine: QuarantineTable = QuarantineTable()
     """A quarantined unit has no direct contact (A7.1)."""
     destruction: Destruction = Destruction()
@@ -116,13 +127,30 @@ class HerdScenario(Scenario):
     """The effect of vaccination (A8)."""
     zones: Annotated[Keyed[Zone], BeforeValidator(_named), AfterValidator(_nested)] = FrozenDict()
     """Zones by name or key, innermost first (A7.4)."""
+    freedom: Freedom = Freedom()
+    """[The return to trade](../response.md#the-end-of-an-outbreak)."""
     costs: CostsTable = CostsTable()
-    """Direct costs, in any one currency (A10)."""
+    """Costs, in any one currency (A10)."""
 
     @property
     def variant(self) -> tuple[str, str]:
         """The key that chooses the rule set, and its value, such as ``("rules", "specification")``."""
         return "rules", self.rules
+
+    @property
+    def laboratory_capacity(self) -> Chart | None:
+        """The limit on tests a day, which any layer of ``testing`` can state for all of them."""
+        return next((table.capacity_per_day for table in self.testing if table.capacity_per_day), None)
+
+    @property
+    def removes_vaccinated(self) -> bool:
+        """Whether the vaccinated units are destroyed once the disease is over."""
+        return self.vaccination.remove_vaccinated and self.vaccination.enabled and self.destruction.destroys
+
+    @property
+    def reckons_freedom(self) -> bool:
+        """Whether the results have the day on which freedom is regained."""
+        return self.freedom.waiting_days is not None or self.costs.trade_loss_per_day > 0
 
     def takes_part(self, production_type: str) -> bool:
         """Say whether the production type with this key takes part in the scenario."""

@@ -14,7 +14,8 @@ from naadsm_dist.scenario.messages import fields_by_key, models_in
 from naadsm_dist.scenario.origin import normal_path
 
 SELECTORS = ("for", "from", "to")
-BY_NAME = (*SELECTORS, "zones")  # what follows these is the user's own name for something
+REGIONS = "regions"
+BY_NAME = (*SELECTORS, "zones", REGIONS)  # what follows these is the user's own name for something
 Change = tuple[str, Any]  # a dotted key and its new value
 
 
@@ -73,7 +74,9 @@ def _flattened(key: str, value: Any) -> Iterator[Change]:
         return
     for name, part in ((str(name), part) for name, part in value.items()):
         # The dot in "St. Kitts" is part of a name, and that in "swine.latent_days" is not.
-        is_a_label = key.rpartition(".")[2] in BY_NAME and _has_parts(part) and not re.fullmatch(r"[a-z0-9_.]+", name)
+        holder = key.rpartition(".")[2]
+        is_named = holder == REGIONS or (holder in BY_NAME and _has_parts(part))
+        is_a_label = is_named and not re.fullmatch(r"[a-z0-9_.]+", name)
         if key == "zones" and is_a_label and "radius_km" in part:
             part = {"name": name, **part}
         yield from _flattened(f"{key}.{key_of(name) if is_a_label else normal_key(name)}", part)

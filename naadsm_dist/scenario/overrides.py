@@ -10,15 +10,22 @@ from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import Family
-from naadsm_dist.scenario.merging import BY_NAME, SELECTORS, covers, is_section, path_of
+from naadsm_dist.scenario.merging import BY_NAME, REGIONS, SELECTORS, covers, is_section, path_of
 from naadsm_dist.scenario.messages import fields_by_key
 from naadsm_dist.scenario.origin import normal_path
 from naadsm_dist.scenario.tables import ROUTES, ByPair, ByRoute, ByType
 from naadsm_dist.scenario.validation import Draft, describe, salvage
 
 # The way of choosing index cases that each key of `index_case` belongs to.
-_WAYS_TO_START = {"units": "named", "production_types": "drawn", "count": "drawn", "marked": "marked"}
+_WAYS_TO_START = {
+    "units": "named",
+    "production_types": "drawn",
+    "regions": "drawn",
+    "count": "drawn",
+    "marked": "marked",
+}
 _WAYS_TO_VACCINATE = {"start", "start_after_detections"}
+_MULTIPLIERS = ["introductions", REGIONS]  # charts by name, which can be removed as sections can
 _PLAIN = TypeAdapter(dict)
 
 
@@ -31,7 +38,7 @@ def value_in_force(node: Any, path: Sequence[str]) -> Any:
         return value_in_force(node[position], rest) if position < len(node) else None
     if isinstance(node, dict):
         return value_in_force(node.get(path[0]), path[1:])
-    if isinstance(node, ByType | ByPair | ByRoute) and len(path) > 1:
+    if isinstance(node, ByType | ByPair | ByRoute) and len(path) > 1 and path[0] in (*SELECTORS, *ROUTES):
         chosen = {word: path[i + 1] for i, word in enumerate(path[:-1]) if word in SELECTORS}
         if isinstance(node, ByPair):
             node = node.of(chosen.get("from", ""), chosen.get("to", ""))
@@ -103,7 +110,7 @@ def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
     """
     path = path_of(key)
     value = deepcopy(value)
-    if value is None and is_section(type(before), path):
+    if value is None and (is_section(type(before), path) or _MULTIPLIERS in (path, path[:-1])):
         _remove_section(data, path, key)
         return
     if not _is_stated(data, path[:-1]):

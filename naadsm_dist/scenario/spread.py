@@ -73,8 +73,10 @@ class IndexCase(Frozen):
     """The ids of the units that start infected."""
     production_types: Labels = ()
     """Draw the index cases in each iteration, from the units of these types."""
+    regions: Labels = ()
+    """Draw them from the units in these regions."""
     count: PositiveCount | None = None
-    """How many to draw: 1 if not given. Without `production_types`, they are drawn from all types."""
+    """How many to draw: 1 if not given. Without `production_types` or `regions`, they are drawn from all units."""
     state: Literal["latent", "subclinical", "clinical"] = "latent"
     """The state that they start in."""
     marked: MarkedDraw = MarkedDraw()
@@ -82,13 +84,17 @@ class IndexCase(Frozen):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        if bool(self.units) + bool(self.production_types or self.count) + bool(self.marked.states) > 1:
-            raise ValueError("expected either units, or production_types and count to draw by, or marked")
+        if bool(self.units) + self._draws_by_kind + bool(self.marked.states) > 1:
+            raise ValueError("expected either units, or production_types, regions and count to draw by, or marked")
         if len(set(self.units)) < len(self.units):
             raise ValueError("expected each of the units once")
         if self.state != "latent" and not self.replaces_population:
-            raise ValueError("state has no effect alone; expected units, production_types or count with it")
+            raise ValueError("state has no effect alone; expected units, production_types, regions or count with it")
         return self
+
+    @property
+    def _draws_by_kind(self) -> bool:
+        return bool(self.count or self.production_types or self.regions)
 
     @property
     def drawn(self) -> int:
@@ -98,14 +104,14 @@ class IndexCase(Frozen):
     @property
     def drawn_states(self) -> list[tuple[str, int]]:
         """The states of the units that each iteration draws, with their numbers. The infected come first."""
-        if self.count or self.production_types:
+        if self._draws_by_kind:
             return [(self.state, self.count or 1)]
         return self.marked.states
 
     @property
     def replaces_population(self) -> bool:
         """Whether these index cases take the place of the population's infected units. Marked herds add to them."""
-        return bool(self.units or self.count or self.production_types)
+        return bool(self.units) or self._draws_by_kind
 
 
 class Contact(Frozen):
@@ -182,12 +188,26 @@ class LocalArea(Frozen):
 
     reference_probability: Probability | None = None
     """Daily chance of infection in a reference case, which the next three describe. Without it, no such spread."""
-    reference_distance_km: Annotated[Kilometres, Field(gt=0)] | None = None
-    """Distance between the two units of the reference case."""
+    reference_distance_km: Kilometres | None = None
+    """Distance between the two units of the reference case. It can be 0, unless the kernel is inverse."""
     reference_shedding_animals: NotNegative = 0
     """Shedding animals in the source unit. If this and the next are both 0, sizes and prevalence have no effect."""
     reference_recipient_animals: NotNegative = 0
     """Animals in the unit at risk."""
+    kernel: Literal["inverse", "power", "exponential", "gaussian"] = "inverse"
+    """How the hazard falls with distance d: as 1 / d, 1 / (1 + (d / d0)^a), exp(-d / d0) or exp(-(d / d0)^2)."""
+    kernel_scale_km: Annotated[Kilometres, Field(ge=0.001)] | None = None
+    """The distance d0 of a kernel other than the inverse."""
+    kernel_power: Annotated[NotNegative, Field(le=20)] | None = None
+    """The power a of the kernel `power`."""
+    max_distance_km: Annotated[Kilometres, Field(gt=0)] | None = None
+    """There is no such spread beyond this. Without it, no limit."""
+    infectivity: NotNegative = 1
+    """Multiplies the hazard. State it by the source's type, under `from`."""
+    susceptibility: NotNegative = 1
+    """Multiplies the hazard. State it by the recipient's type, under `to`."""
+    day_multiplier: MultiplierChart | None = None
+    """Multiplies the hazard, by the day of the simulation, from 1."""
     wind_start_deg: Degrees = 0
     """Start of the sector at risk: a bearing from the source, clockwise from north."""
     wind_end_deg: Degrees = 360
@@ -200,16 +220,27 @@ class LocalArea(Frozen):
         """Whether the risk depends on the number of shedding animals and on the recipient's size."""
         return self.reference_shedding_animals > 0
 
+    def kernel_at(self, distance_km: float) -> float:
+        """Give the kernel's value at a distance, whatever ``max_distance_km`` is."""
+        if self.kernel == "inverse":
+            return 1 / distance_km
+        scaled = distance_km / (self.kernel_scale_km or math.nan)
+        if self.kernel == "power":
+            return 1 / (1 + scaled ** (self.kernel_power or 0))
+        return math.exp(-scaled if self.kernel == "exponential" else -(scaled**2))
+
     @property
     def k(self) -> float:
-        """The constant in the daily chance 1 - exp(-k x shedding animals x recipient's animals / km).
+        """The constant in the daily chance 1 - exp(-k x shedding animals x recipient's animals x kernel).
 
-        The two numbers of animals drop out unless ``by_size`` is true. It is 0 if there is no such spread.
+        It includes the infectivity and the susceptibility. The two numbers of animals drop out unless ``by_size`` is
+        true. It is 0 if there is no such spread.
         """
-        if not self.reference_probability or not self.reference_distance_km:
+        distance, factor = self.reference_distance_km, self.infectivity * self.susceptibility
+        if not self.reference_probability or distance is None or not factor:
             return 0
         hazard = -math.log1p(-self.reference_probability) if self.reference_probability < 1 else math.inf
-        k = hazard * self.reference_distance_km
+        k = factor * (hazard * distance if self.kernel == "inverse" else hazard / self.kernel_at(distance))
         return k / self.reference_shedding_animals / self.reference_recipient_animals if self.by_size else k
 
 

@@ -1,4 +1,4 @@
-"""Parameters of detection, tracing, exams and tests (specification A5 and A6)."""
+"""Parameters of detection, tracing, exams, tests and visits (specification A5 and A6)."""
 
 from typing import Annotated
 
@@ -66,6 +66,9 @@ class TraceOnRoute(ByType[Trace], Trace):
 class TraceTable(ByRoute[Trace, TraceOnRoute], Trace):
     """The ``tracing`` section, with exceptions by trace route and production type."""
 
+    capacity_per_day: Chart | None = None
+    """Contacts a day in all, by days since the day after the first detection. The rest wait. Without it, no limit."""
+
 
 class LegacyTrace(Frozen):
     """The rule for NAADSM 3.1's trace-out to recipients of one production type."""
@@ -127,3 +130,22 @@ class DiagnosticTest(Frozen):
 
 class DiagnosticTestTable(ByType[DiagnosticTest], DiagnosticTest):
     """One layer of the ``testing`` section, with exceptions by production type."""
+
+    capacity_per_day: Chart | None = None
+    """Units tested a day in all, by days since the day after the first detection. Without it, no limit."""
+
+
+class Visit(Frozen):
+    """What a surveillance visit finds in a unit of one production type."""
+
+    sensitivity: Probability | None = None
+    """Chance that a visit detects a subclinical or clinical unit."""
+
+
+class VisitTable(ByType[Visit], Visit):
+    """The ``visits`` section, with exceptions by production type. Each zone has its own schedule."""
+
+    enabled: bool = True
+    """Switches all visits off without removing their parameters."""
+    capacity_per_day: Chart | None = None
+    """Visits a day in all, by days since the day after the first detection. Without it, no limit."""

@@ -16,6 +16,7 @@ from naadsm_dist.compiled.structs import pack
 from naadsm_dist.experiment.models import example_population, model_for
 from naadsm_dist.herd.setup import build
 from naadsm_dist.herd.setup.context import Context
+from naadsm_dist.herd.setup.regions import RegionNames
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.messages import models_in
@@ -144,7 +145,8 @@ class Both:
 
     def assert_same_parameters(self, engine, long_way):
         if long_way.model == "naadsm":  # it shares the curves, since their numbers depend on the earlier points
-            context = Context(self.population.type_keys, long_way.taking_part(self.population.type_keys), None)
+            keys = self.population.type_keys
+            context = Context(keys, RegionNames(self.population), long_way.taking_part(keys), None)
             context.curves = self.model._builder._context.curves
             assert_same_arrays(pack(engine._parameters), pack(build._parameters(context, long_way)))
 

@@ -7,14 +7,30 @@ and is passed over when it comes to its head.
 from naadsm_dist.compiled import heap
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.herd.categories import Event, Process, Reason
+from naadsm_dist.herd.control import queues
 from naadsm_dist.herd.control.costs import charge_destruction
 from naadsm_dist.herd.control.priorities import capacity_on, rank_of
 from naadsm_dist.herd.control.quarantine import quarantine
 from naadsm_dist.herd.control.vaccination.programme import cancel_vaccination
 from naadsm_dist.herd.control.vaccination.triggers import tally_destruction
-from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, figures_for, key_for, log_event, rules_for, touch
+from naadsm_dist.herd.control.zone_lifting import note_case
+from naadsm_dist.herd.outbreak import (
+    Outbreak,
+    count_by_region,
+    days_since_detection,
+    figures_for,
+    key_for,
+    log_event,
+    rules_for,
+    touch,
+)
 from naadsm_dist.herd.spread.disease import review_on
+from naadsm_dist.herd.surveillance.visits import review_visits
+
+_BEGUN, _LAST = 1, 2**62  # ranks before and after those of all requests
+_ALL_ANIMALS = 2**62
 
 
 @jit
@@ -23,9 +39,22 @@ def _change_waiting(outbreak: Outbreak, unit: int, change: int) -> None:
     figures = figures_for(outbreak, unit)
     figures.units_awaiting_destruction += change
     figures.animals_awaiting_destruction += change * outbreak.sites[unit].animals
-    outbreak.progress[0].destructions_waiting += change
+    outbreak.destruction_queue.waiting += change
     if outbreak.parameters.vaccination.watches_destruction:
         tally_destruction(outbreak, unit, change)
+
+
+@jit
+def _enqueue(outbreak: Outbreak, unit: int, reason: int, rank: int) -> None:
+    """Give a unit this rank in the queue, in place of any that it has."""
+    status = outbreak.units[unit]
+    if not status.destruction_rank:
+        _change_waiting(outbreak, unit, 1)
+        if status.last_detection or status.is_focus:
+            note_case(outbreak, unit, False)
+    status.destruction_rank = rank
+    lot = key_for(outbreak, Process.DESTRUCTION_LOT, unit, outbreak.day)
+    heap.push(outbreak.destruction_queue.heap, rank, lot, unit, outbreak.day, reason)
 
 
 @jit
@@ -42,11 +71,7 @@ def request_destruction(outbreak: Outbreak, unit: int, reason: int, priority: in
     status, rank = touch(outbreak, unit), rank_of(outbreak.parameters.destruction, priority, outbreak.day)
     if outbreak.parameters.quarantine_only or 0 < status.destruction_rank <= rank:
         return
-    if not status.destruction_rank:
-        _change_waiting(outbreak, unit, 1)
-    status.destruction_rank = rank
-    lot = key_for(outbreak, Process.DESTRUCTION_LOT, unit, outbreak.day)
-    heap.push(outbreak.destruction_queue, rank, lot, unit, outbreak.day, reason)
+    _enqueue(outbreak, unit, reason, rank)
 
 
 @jit
@@ -67,35 +92,71 @@ def request_destruction_ring(outbreak: Outbreak, centre: int) -> None:
 @jit
 def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
     """Destroy a unit today, charge for it and count it. Its state shows this from tomorrow."""
-    figures, overall = figures_for(outbreak, unit), outbreak.daily.overall[0]
-    outbreak.units[unit].destroyed_day = outbreak.day
+    status, site, overall = outbreak.units[unit], outbreak.sites[unit], outbreak.daily.overall[0]
+    status.destroyed_day = outbreak.day
     review_on(outbreak, unit, outbreak.day + 1)
     _change_waiting(outbreak, unit, -1)
     cancel_vaccination(outbreak, unit, False)
     charge_destruction(outbreak, unit)
-    figures.units_destroyed[reason] += 1
-    figures.animals_destroyed[reason] += outbreak.sites[unit].animals
-    figures.destruction_wait += waited
+    review_visits(outbreak, unit)
+    if status.last_detection or status.is_focus:
+        note_case(outbreak, unit, False)
+    outbreak.daily.units_destroyed[site.type, reason] += 1
+    outbreak.daily.animals_destroyed[site.type, reason] += site.animals
+    count_by_region(outbreak, unit, Figure.UNITS_DESTROYED, 1.0)
+    count_by_region(outbreak, unit, Figure.ANIMALS_DESTROYED, float(site.animals))
+    figures_for(outbreak, unit).destruction_wait += waited
     log_event(outbreak, Event.DESTROYED, unit, -1, reason)
     overall.longest_destruction_wait = max(overall.longest_destruction_wait, waited)
 
 
 @jit
-def serve_destruction_queue(outbreak: Outbreak) -> None:
-    """Destroy waiting units in order, up to today's capacity, once the programme's delay has passed."""
-    service, progress, days = outbreak.parameters.destruction, outbreak.progress[0], days_since_detection(outbreak)
-    if days <= outbreak.parameters.destruction_delay:
-        return
-    capacity = capacity_on(service, outbreak.parameters.curves, days)
-    while capacity and progress.destructions_waiting:
-        rank, unit, requested_day, reason = heap.pop(outbreak.destruction_queue)
-        if rank == outbreak.units[unit].destruction_rank:
-            _destroy(outbreak, unit, reason, outbreak.day - requested_day)
-            capacity -= 1
-    progress.destruction_dry = days - 1 >= service.dry_from
+def _begin_next(outbreak: Outbreak) -> None:
+    """Take the unit at the head of the queue, and begin to destroy it. No request can then replace its own."""
+    cull = outbreak.progress[0].cull
+    while True:
+        rank, cull.unit, cull.requested_day, cull.reason = heap.pop(outbreak.destruction_queue.heap)
+        if rank == outbreak.units[cull.unit].destruction_rank:
+            outbreak.units[cull.unit].destruction_rank, cull.animals = _BEGUN, outbreak.sites[cull.unit].animals
+            return
 
 
 @jit
-def destruction_is_pending(outbreak: Outbreak) -> bool:
-    """Tell whether units are waiting for destruction, and there is capacity still to come."""
-    return outbreak.progress[0].destructions_waiting > 0 and not outbreak.progress[0].destruction_dry
+def serve_destruction_queue(outbreak: Outbreak) -> None:
+    """Destroy waiting units in order, up to today's capacities, once the programme's delay has passed.
+
+    A unit with more animals than are left of the day's is begun, and goes first on the next days. It counts as
+    destroyed, and takes one of the day's units, on the day that it is finished.
+    """
+    parameters, queue, days = outbreak.parameters, outbreak.destruction_queue, days_since_detection(outbreak)
+    if days <= parameters.destruction_delay:
+        return
+    queues.open_day(queue, parameters.destruction, parameters.curves, days)
+    cull, animals = outbreak.progress[0].cull, _ALL_ANIMALS
+    if parameters.measures.limits_animals:
+        animals = capacity_on(parameters.destruction_in_animals, parameters.curves, days)
+        queue.is_dry |= days - 1 >= parameters.destruction_in_animals.dry_from
+    while animals and queues.has_work(queue):
+        is_new = cull.animals == 0
+        if is_new:
+            _begin_next(outbreak)
+        done = min(animals, cull.animals)
+        animals, cull.animals = animals - done, cull.animals - done
+        if not cull.animals:
+            _destroy(outbreak, cull.unit, cull.reason, outbreak.day - cull.requested_day)
+            queue.turns -= 1
+        elif is_new:
+            log_event(outbreak, Event.CULL_BEGUN, cull.unit, -1, cull.reason)
+
+
+@jit
+def remove_vaccinated(outbreak: Outbreak) -> None:
+    """If the scenario says so, stop vaccination for good, and list the vaccinated units for destruction, last."""
+    progress = outbreak.progress[0]
+    if progress.is_removing or not outbreak.parameters.measures.removes_vaccinated:
+        return
+    progress.is_removing, progress.vaccinating = True, False
+    for i in range(progress.touched):
+        status = outbreak.units[outbreak.touched[i]]
+        if status.vaccinations and not status.destroyed_day and not status.destruction_rank:
+            _enqueue(outbreak, outbreak.touched[i], Reason.VACCINATED, _LAST)

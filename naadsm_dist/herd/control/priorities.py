@@ -27,6 +27,13 @@ class Service:
     dry_from: int  # the day of that chart after which the capacity is 0 for good, or NEVER
 
 
+def service_of(chart: Chart | None, curves: CurveBuilder, tier: int = 1) -> Service:
+    """Set up how a queue is served, and add its capacity chart to ``curves``. With no chart, the capacity is 0."""
+    vertices = chart.scaled if chart else [(0.0, 0.0)]
+    last_x, last_y = vertices[-1] if len(vertices) > 1 else (0, vertices[0][1])
+    return Service(curves.polyline(vertices), tier, NEVER if last_y else math.ceil(last_x) - 1)
+
+
 class Numbering:
     """The priority numbers of a programme's production types and reasons, for a scenario that gives orders instead."""
 
@@ -50,9 +57,7 @@ class Numbering:
 
     def service(self, chart: Chart | None, curves: CurveBuilder) -> Service:
         """Set up how the programme's queue is served, and add its capacity chart to ``curves``."""
-        vertices = chart.scaled if chart else [(0.0, 0.0)]
-        last_x, last_y = vertices[-1] if len(vertices) > 1 else (0, vertices[0][1])
-        return Service(curves.polyline(vertices), self._tier, NEVER if last_y else math.ceil(last_x) - 1)
+        return service_of(chart, curves, self._tier)
 
 
 # Gives the same object for the same arguments, as ``remembered`` needs.

@@ -5,21 +5,29 @@ from naadsm_dist.compiled.random import fork, uniform
 from naadsm_dist.herd.categories import Process, Reason
 from naadsm_dist.herd.control.destruction import request_destruction, request_destruction_ring
 from naadsm_dist.herd.control.quarantine import quarantine
+from naadsm_dist.herd.control.standstill import order_standstill
 from naadsm_dist.herd.control.vaccination.programme import cancel_vaccination, request_vaccination_ring
+from naadsm_dist.herd.control.zone_lifting import note_case
 from naadsm_dist.herd.control.zones import request_focus
 from naadsm_dist.herd.outbreak import Outbreak, rules_for
 from naadsm_dist.herd.surveillance.detection import register_detection
 from naadsm_dist.herd.surveillance.tracing import follow_up_trace, trace_contacts
+from naadsm_dist.herd.surveillance.visits import review_visits
 
 
 @inlined
 def _respond_to_detection(outbreak: Outbreak, unit: int) -> None:
-    """Take the measures that a detection brings: quarantine, a zone focus, destruction, rings and traces."""
+    """Take the measures that a detection brings: quarantine, zones, a standstill, destruction, rings and traces."""
     rules = rules_for(outbreak, unit)
     if rules.quarantine:
         quarantine(outbreak, unit)
     if rules.zone_focus:
         request_focus(outbreak, unit)
+    else:
+        note_case(outbreak, unit, False)
+    if outbreak.parameters.measures.standstill_days and not outbreak.units[unit].earlier_detection:
+        order_standstill(outbreak, unit)
+    review_visits(outbreak, unit)
     request_destruction(outbreak, unit, Reason.DETECTED, rules.destruction_priority)
     request_destruction_ring(outbreak, unit)
     request_vaccination_ring(outbreak, unit)

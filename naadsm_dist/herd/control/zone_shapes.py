@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.compiled.buffers import doubled_results
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.spatial import Index, find_within
 from naadsm_dist.compiled.structs import Records, record, records
@@ -28,7 +29,7 @@ _APOTHEM = math.cos(_SIDE_ANGLE / 2)  # in radii: from a polygon's centre to the
 _OCTANTS = 8
 _COVERING = 0.95  # in radii: foci this near in every octant cover a polygon, and its circle
 _NO_GAP = 1.7  # in radii, under the root of 3: circles on a triangle's corners cover it if no side is longer
-_SQUARES = 128  # the rows, and the columns, of the grid of foci; beyond them it wraps round
+SQUARES = 128  # the rows, and the columns, of the grid of foci; beyond them it wraps round
 
 # How one unit stands in one zone. Links hold a unit plus 1, so that zeros are the clean state.
 PLACE = record(
@@ -38,6 +39,8 @@ PLACE = record(
     on_path="i4",  # foci only: its position from 1 on the path that _tree_path is following
     next="i4",  # foci only: the one before it in its square
 )
+# What lifting needs to know of a focus. Those of one area form a circular list, and its root has the area's last case.
+_AREA = record(next_focus="i4", last_case="i4")
 
 
 @dataclass
@@ -47,10 +50,11 @@ class Zones:
     radii: NDArray[np.float64]
     sites: Records  # with the x and y of each unit
     places: Records  # [unit, zone]
+    areas: Records  # likewise; empty unless zones are lifted
     depth: NDArray[np.int16]  # how many zones a unit is inside
     counted_depth: NDArray[np.int16]  # the depth at which the daily record has counted the unit
     squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
-    joined: NDArray[np.int32]  # a unit is added each time it joins a zone
+    joined: NDArray[np.int32]  # a unit is added each time it joins a zone, or leaves one
     # Work space for the focus that is being drawn: see _find_neighbours and _tree_path.
     neighbours: NDArray[np.int64]
     nearest: NDArray[np.int64]
@@ -59,16 +63,17 @@ class Zones:
     joined_count: int = 0
 
 
-def new_zones(radii: list[float], sites: Records) -> Zones:
+def new_zones(radii: list[float], sites: Records, *, are_lifted: bool) -> Zones:
     """Make zones of these radii in km, innermost first, with no focus yet."""
     units, zones = len(sites), len(radii)
     return Zones(
         radii=np.array(radii, float),
         sites=sites,
         places=records((units, zones), PLACE),
+        areas=records((units if are_lifted else 0, zones), _AREA),
         depth=np.zeros(units, np.int16),
         counted_depth=np.zeros(units, np.int16),
-        squares=np.zeros((zones, _SQUARES, _SQUARES), np.int32),
+        squares=np.zeros((zones, SQUARES, SQUARES), np.int32),
         joined=np.empty(units * zones, np.int32),
         neighbours=np.empty(units, np.int64),
         nearest=np.empty(_OCTANTS, np.int64),
@@ -78,10 +83,10 @@ def new_zones(radii: list[float], sites: Records) -> Zones:
 
 
 @jit
-def _square(zones: Zones, unit: int, zone: int) -> tuple[int, int]:
+def square_of(zones: Zones, unit: int, zone: int) -> tuple[int, int]:
     """Give the row and column of the square that a unit lies in, on the grid by which nearby foci are found."""
     site, width = zones.sites[unit], 2 * zones.radii[zone]
-    return math.floor(site.y / width) % _SQUARES, math.floor(site.x / width) % _SQUARES
+    return math.floor(site.y / width) % SQUARES, math.floor(site.x / width) % SQUARES
 
 
 @jit
@@ -93,7 +98,7 @@ def clear_zones(zones: Zones) -> None:
         for zone in range(len(zones.radii)):
             place = zones.places[unit, zone]
             if place.area:
-                row, column = _square(zones, unit, zone)
+                row, column = square_of(zones, unit, zone)
                 zones.squares[zone, row, column] = 0
             place.focus = place.area = place.parent = 0
     zones.joined_count = 0
@@ -136,7 +141,20 @@ def may_move(zones: Zones, source: int, recipient: int, background_may_enter: bo
 @jit
 def _merge(zones: Zones, one: int, other: int, zone: int) -> None:
     """Make one connected area of the areas that two units are in."""
-    zones.places[area_of(zones, one, zone), zone].area = area_of(zones, other, zone) + 1
+    one, other = area_of(zones, one, zone), area_of(zones, other, zone)
+    zones.places[one, zone].area = other + 1
+    if len(zones.areas):  # exchanging two links joins two circular lists
+        first, second = zones.areas[one, zone], zones.areas[other, zone]
+        first.next_focus, second.next_focus = second.next_focus, first.next_focus
+
+
+@jit
+def list_for_counting(zones: Zones, unit: int) -> None:
+    """Note that a unit's zone may have changed."""
+    if zones.joined_count == len(zones.joined):  # only if zones are lifted
+        zones.joined = doubled_results(zones.joined)
+    zones.joined[zones.joined_count] = unit
+    zones.joined_count += 1
 
 
 @jit
@@ -144,12 +162,11 @@ def _join(zones: Zones, unit: int, focus: int, zone: int) -> None:
     """Put a unit in a zone, as part of this focus's area."""
     zones.places[unit, zone].focus = focus + 1
     zones.depth[unit] = max(zones.depth[unit], len(zones.radii) - zone)
-    zones.joined[zones.joined_count] = unit
-    zones.joined_count += 1
+    list_for_counting(zones, unit)
 
 
 @jit
-def _offset(zones: Zones, start: int, end: int) -> tuple[float, float]:
+def offset(zones: Zones, start: int, end: int) -> tuple[float, float]:
     """Give the km east and north from one unit to another."""
     return zones.sites[end].x - zones.sites[start].x, zones.sites[end].y - zones.sites[start].y
 
@@ -192,9 +209,9 @@ def _circles_cover_triangle(ax: float, ay: float, bx: float, by: float, radius: 
 def _inside_loop(zones: Zones, corners: int, unit: int) -> bool:
     """Tell whether a unit lies inside the polygon formed by the first ``corners`` foci of ``loop``."""
     inside = False
-    x0, y0 = _offset(zones, unit, zones.loop[corners - 1])
+    x0, y0 = offset(zones, unit, zones.loop[corners - 1])
     for i in range(corners):
-        x1, y1 = _offset(zones, unit, zones.loop[i])
+        x1, y1 = offset(zones, unit, zones.loop[i])
         if (y0 > 0) != (y1 > 0) and (x0 * y1 - x1 * y0 > 0) == (y1 > y0):
             inside = not inside
         x0, y0 = x1, y1
@@ -265,7 +282,7 @@ def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, z
     ``linked`` is a neighbour to which the focus already has a line, or -1.
     """
     if linked >= 0:
-        (ax, ay), (bx, by) = _offset(zones, focus, linked), _offset(zones, focus, neighbour)
+        (ax, ay), (bx, by) = offset(zones, focus, linked), offset(zones, focus, neighbour)
         if _overlap(ax - bx, ay - by, zones.radii[zone]):  # only this triangle can be newly enclosed
             if not _circles_cover_triangle(ax, ay, bx, by, zones.radii[zone]):
                 zones.loop[0], zones.loop[1], zones.loop[2] = focus, linked, neighbour
@@ -287,13 +304,13 @@ def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
     ``neighbours``, and their number is given.
     """
     radius, count = zones.radii[zone], 0
-    row, column = _square(zones, focus, zone)
+    row, column = square_of(zones, focus, zone)
     for octant in range(_OCTANTS):
         zones.nearest[octant], zones.nearest_squared[octant] = -1, math.inf
     for square in range(9):
-        other = zones.squares[zone, (row + square // 3 - 1) % _SQUARES, (column + square % 3 - 1) % _SQUARES] - 1
+        other = zones.squares[zone, (row + square // 3 - 1) % SQUARES, (column + square % 3 - 1) % SQUARES] - 1
         while other >= 0:
-            dx, dy = _offset(zones, focus, other)
+            dx, dy = offset(zones, focus, other)
             if _overlap(dx, dy, radius):
                 squared, octant = dx * dx + dy * dy, _octant(dx, dy)
                 zones.neighbours[count] = other
@@ -317,8 +334,10 @@ def _is_covered(zones: Zones, zone: int) -> bool:
 def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
     """Draw one zone around a focus: enter the focus in the grid, and take in the units within the radius."""
     place, site = zones.places[focus, zone], zones.sites[focus]
-    row, column = _square(zones, focus, zone)
+    row, column = square_of(zones, focus, zone)
     place.area = focus + 1
+    if len(zones.areas):
+        zones.areas[focus, zone].next_focus, zones.areas[focus, zone].last_case = focus, 0
     place.next, zones.squares[zone, row, column] = zones.squares[zone, row, column], focus + 1
     if place.focus:  # in a filled hole, it may touch no other polygon
         _merge(zones, focus, place.focus - 1, zone)
@@ -329,8 +348,10 @@ def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
 
 @jit
 def add_focus(zones: Zones, index: Index, focus: int) -> None:
-    """Draw every zone around a unit that is not yet a focus."""
+    """Draw every zone around a unit, unless it is drawn there already."""
     for zone in range(len(zones.radii)):
+        if zones.places[focus, zone].area:
+            continue
         count = _find_neighbours(zones, focus, zone)
         if _is_covered(zones, zone):
             continue
@@ -344,6 +365,6 @@ def add_focus(zones: Zones, index: Index, focus: int) -> None:
                 previous = neighbour
         for i in range(count):
             neighbour = zones.neighbours[i]
-            nearest = zones.nearest[_octant(*_offset(zones, focus, neighbour))]
+            nearest = zones.nearest[_octant(*offset(zones, focus, neighbour))]
             if neighbour != nearest:
                 _link(zones, index, focus, neighbour, nearest, zone)

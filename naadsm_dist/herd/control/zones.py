@@ -2,14 +2,18 @@
 
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.herd.categories import Event
+from naadsm_dist.herd.control.running_costs import move_surveillance_cost
+from naadsm_dist.herd.control.zone_lifting import lift_zones, note_case
 from naadsm_dist.herd.control.zone_shapes import add_focus, zone_of
 from naadsm_dist.herd.outbreak import GONE, Outbreak, log_event, touch
+from naadsm_dist.herd.surveillance.visits import review_visits
 
 
 @jit
 def request_focus(outbreak: Outbreak, unit: int) -> None:
-    """Make a unit a zone focus from tomorrow, unless it already is one or the scenario has no zones."""
+    """Make a unit a zone focus from tomorrow, if the scenario has zones. It is counted only the first time."""
     status, progress = touch(outbreak, unit), outbreak.progress[0]
+    note_case(outbreak, unit, status.is_focus)
     if len(outbreak.zones.radii) and not status.is_focus:
         status.is_focus = True
         outbreak.foci[progress.foci] = unit
@@ -28,15 +32,21 @@ def _recount(outbreak: Outbreak, unit: int) -> None:
         if not outbreak.barred[unit] & GONE:
             outbreak.living[site.type, zone].units += change
             outbreak.living[site.type, zone].animals += change * site.animals
+    if old != new:
+        if not outbreak.barred[unit] & GONE:
+            move_surveillance_cost(outbreak, unit, old, new)
+        review_visits(outbreak, unit)
 
 
 @jit
 def establish_zones(outbreak: Outbreak) -> None:
-    """Draw the zones around the foci that were requested yesterday, and count the units that they take in."""
+    """Draw the zones around the foci that were requested yesterday, lift any that are due, and count their units."""
     zones, progress, counted = outbreak.zones, outbreak.progress[0], outbreak.zones.joined_count
     outbreak.daily.overall[0].zone_foci = progress.foci - progress.foci_in_force
     for i in range(progress.foci_in_force, progress.foci):
         add_focus(zones, outbreak.index, outbreak.foci[i])
     progress.foci_in_force = progress.foci
+    if len(zones.areas):
+        lift_zones(outbreak)
     for i in range(counted, zones.joined_count):
         _recount(outbreak, zones.joined[i])

@@ -7,9 +7,10 @@ import numpy as np
 from naadsm_dist.compiled.structs import Records, joined
 from naadsm_dist.herd.categories import Cause
 from naadsm_dist.herd.rule_sets import RULE_SETS
-from naadsm_dist.herd.setup import controls, spread, surveillance, vaccination
+from naadsm_dist.herd.setup import controls, measures, spread, surveillance, vaccination
 from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import Parameters
+from naadsm_dist.herd.setup.regions import RegionNames
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
 
@@ -19,8 +20,8 @@ _SPARE_CURVES = 2000  # how many curves later scenarios may add before the numbe
 class ParameterBuilder:
     """Builds the parameters of the scenarios of a sweep. A section that they share is set up only once."""
 
-    def __init__(self, type_keys: Sequence[str], fixed_random: float | None) -> None:
-        self._keys, self._fixed_random = tuple(type_keys), fixed_random
+    def __init__(self, type_keys: Sequence[str], regions: RegionNames, fixed_random: float | None) -> None:
+        self._keys, self._regions, self._fixed_random = tuple(type_keys), regions, fixed_random
         self._context: Context | None = None
         self._most_curves = 0
 
@@ -29,7 +30,7 @@ class ParameterBuilder:
         types = scenario.taking_part(self._keys)
         if self._context and self._context.types == types and self._context.held <= self._most_curves:
             return _parameters(self._context, scenario)
-        self._context = Context(self._keys, types, self._fixed_random)
+        self._context = Context(self._keys, self._regions, types, self._fixed_random)
         parameters = _parameters(self._context, scenario)
         self._most_curves = self._context.held + _SPARE_CURVES
         return parameters
@@ -80,6 +81,9 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
         vaccinating.by_type,
         vaccination.vaccine(context, scenario.vaccine),
         controls.costs(context, scenario.costs),
+        measures.standstill(context, scenario.standstill),
+        measures.visits(context, scenario.visits),
+        measures.introductions(context, scenario.introductions),
     )
     return Parameters(
         types=types,
@@ -94,7 +98,15 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
         destruction_rings=destruction.rings,
         vaccination_rings=vaccinating.rings,
         zones=controls.zones(context, scenario.zones),
+        lift_after_days=measures.lift_after_days(context, scenario.zones),
+        visit_intervals=measures.visit_intervals(context, scenario.zones),
+        region_multipliers=measures.region_multipliers(context, scenario.introductions),
         destruction=destruction.service,
+        destruction_in_animals=measures.limit(context, scenario.destruction.animals_per_day),
+        tracing=measures.limit(context, scenario.tracing.capacity_per_day),
+        laboratory=measures.limit(context, scenario.laboratory_capacity),
+        visits=measures.limit(context, scenario.visits.capacity_per_day),
+        measures=measures.measures(context, scenario),
         vaccination=vaccinating.programme,
         curves=context.curves.build(),  # after everything that adds to them
         destruction_delay=scenario.destruction.delay_days,

@@ -11,6 +11,7 @@ from naadsm_dist.compiled.curves import CurveBuilder, Family
 from naadsm_dist.compiled.structs import Records, fill_at, records
 from naadsm_dist.engine.distributions import add_distribution
 from naadsm_dist.herd.setup.parameters import NONE
+from naadsm_dist.herd.setup.regions import RegionNames
 from naadsm_dist.scenario import distributions
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.remembering import Memory
@@ -21,13 +22,16 @@ FieldsFrom = Callable[[Any], dict[str, Any] | None]
 
 
 class Context(Memory):
-    """The production types of a population, and the distributions and charts that have been numbered so far.
+    """A population's production types and regions, and the distributions and charts that have been numbered so far.
 
     ``keys`` has every type, ``types`` those that take part, and ``kinds`` each of those with its number.
     """
 
-    def __init__(self, keys: Sequence[str], types: tuple[str, ...], fixed_random: float | None) -> None:
+    def __init__(
+        self, keys: Sequence[str], regions: RegionNames, types: tuple[str, ...], fixed_random: float | None
+    ) -> None:
         super().__init__()
+        self.regions = regions
         self.keys, self.count, self.types, self.fixed_random = keys, len(keys), types, fixed_random
         self.kinds = [(number, key) for number, key in enumerate(keys) if key in types]
         self.curves = CurveBuilder()

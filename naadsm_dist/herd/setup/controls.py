@@ -8,6 +8,7 @@ from naadsm_dist.compiled.structs import Records, fill_at, record, records
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.priorities import Numbering, Service, numbering_for
 from naadsm_dist.herd.setup.context import Context
+from naadsm_dist.herd.setup.measures import NO_LIMIT
 from naadsm_dist.scenario.checks.completeness import destruction_rules
 from naadsm_dist.scenario.controls.costs import Costs, CostsTable
 from naadsm_dist.scenario.controls.destruction import CullTable, Destruction, ReasonName, RingTable, TracedCullTable
@@ -114,13 +115,14 @@ def destruction(context: Context, programme: Destruction, legacy: LegacyTracing)
         programme.priority_order, programme.type_order, programme.reason_order, context.count, reasons
     )
     in_force = numbering if programme.enabled else None
+    units_if_not_stated = NO_LIMIT if programme.animals_per_day else None
     rings = _destruction_rings(context, in_force, *programme.ring)
     return DestructionRules(
         by_type=_on_detection(context, in_force, programme.detected, rings),
         traced=_traced_destruction(context, in_force, programme.traced),
         legacy_traces=_legacy_traces(context, in_force, legacy),
         rings=rings,
-        service=numbering.service(programme.capacity_per_day, context.curves),
+        service=numbering.service(programme.capacity_per_day or units_if_not_stated, context.curves),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.categories import State
+from naadsm_dist.herd.setup.regions import RegionNames
 from naadsm_dist.names import key_of
 from naadsm_dist.population.ids import Ids
 from naadsm_dist.population.units import Herds
@@ -21,13 +22,13 @@ class IndexCases:
     The scenarios of a sweep share this, so that checking one does not take a pass over the population.
     """
 
-    def __init__(self, population: Herds) -> None:
-        self._population, self._keys = population, population.type_keys
+    def __init__(self, population: Herds, regions: RegionNames) -> None:
+        self._population, self._keys, self._regions = population, population.type_keys, regions
         self._ids = Ids(population)
         self.infected = np.isin(population.state, INFECTED)
         self._eligible = self.infected | (population.state == State.SUSCEPTIBLE)
         self.marked = np.flatnonzero((population.marked == 1) & (population.state == State.SUSCEPTIBLE))
-        self._candidates: dict[tuple[int, ...], NDArray[np.int64]] = {}
+        self._candidates: dict[tuple[tuple[int, ...], tuple[str, ...]], NDArray[np.int64]] = {}
 
     def _takes_disease(self, scenario: HerdScenario, kind: int) -> bool:
         return scenario.takes_part(self._keys[kind]) and scenario.disease.of(self._keys[kind]).susceptible
@@ -42,9 +43,14 @@ class IndexCases:
             return self.marked
         wanted = [key_of(label) for label in scenario.index_case.production_types] or self._keys
         kinds = tuple(n for n, key in enumerate(self._keys) if key in wanted and self._takes_disease(scenario, n))
-        if kinds not in self._candidates:
-            self._candidates[kinds] = np.flatnonzero(self._eligible & np.isin(self._population.type_number, kinds))
-        return self._candidates[kinds]
+        regions = scenario.index_case.regions
+        if (kinds, regions) not in self._candidates:
+            chosen = self._eligible & np.isin(self._population.type_number, kinds)
+            if regions:
+                numbers = [number for name in regions for number in self._regions.numbers(name)]
+                chosen &= np.isin(self._population.region_number, numbers)
+            self._candidates[kinds, regions] = np.flatnonzero(chosen)
+        return self._candidates[kinds, regions]
 
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         """Yield the key and a message for each index case setting that this population cannot meet."""
@@ -61,12 +67,16 @@ class IndexCases:
         for label in rule.production_types:
             if not self._takes_disease(scenario, self._keys.index(key_of(label))):
                 yield ("index_case", "production_types"), f"the scenario gives {label} no disease; expected another"
-        if not rule.drawn:
+        unknown = [(("index_case", "regions"), fault) for _, fault in self._regions.faults(rule.regions)]
+        yield from unknown
+        if unknown or not rule.drawn:
             return
         most = len(self.candidates(scenario))
         if rule.drawn > most:
             if rule.marked.states:
                 units = f"susceptible herds that {population.file} marks may-be-initially-infected"
                 yield ("index_case", "marked"), f"draws {rule.drawn:,} units; expected at most the {most:,} {units}"
+            elif rule.regions and not most:
+                yield ("index_case", "regions"), "no unit there can be an index case; expected other regions or types"
             else:
                 yield ("index_case", "count"), f"found {rule.drawn}; expected at most the {most:,} units to draw from"

@@ -7,6 +7,9 @@ type that takes no part, means that nothing happens.
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from naadsm_dist.compiled.curves import Curves
 from naadsm_dist.compiled.structs import Records
 from naadsm_dist.herd.control.priorities import Service
@@ -14,6 +17,28 @@ from naadsm_dist.herd.control.vaccination.rules import Programme
 from naadsm_dist.herd.rule_sets import RuleSet
 
 NONE = -1  # in place of the number of a chart or a distribution; a priority of 0 means "not listed"
+
+
+@dataclass
+class Measures:
+    """The single values of the response measures that NAADSM and ADSM lack."""
+
+    standstill_days: int  # 0 for no standstill
+    standstill_delay: int
+    standstill_is_regional: bool
+    standstill_renews: bool
+    limits_animals: bool
+    limits_tracing: bool
+    limits_laboratory: bool
+    doses: int  # the chart, or NONE
+    doses_in_all: float
+    removes_vaccinated: bool
+    reckons_freedom: bool
+    waiting_days: int
+    vaccinated_waiting_days: int  # or NONE
+    removed_waiting_days: int
+    trade_loss_per_day: float
+    last_introduction: int  # the last day that can have one, or 0
 
 
 @dataclass
@@ -33,7 +58,15 @@ class Parameters:
     destruction_rings: Records  # [layer, detected type, nearby type]
     vaccination_rings: Records  # [detected type, nearby type]
     zones: Records  # [type, zone]
+    lift_after_days: NDArray[np.int64]  # [zone]; 0 for never
+    visit_intervals: NDArray[np.int64]  # [type, zone]; 0 for no visits
+    region_multipliers: Records  # [region], for introductions
     destruction: Service
+    destruction_in_animals: Service
+    tracing: Service
+    laboratory: Service
+    visits: Service
+    measures: Measures
     vaccination: Programme
     destruction_delay: int
     quarantine_only: bool

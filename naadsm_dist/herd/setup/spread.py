@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from naadsm_dist.compiled.curves import NEVER
-from naadsm_dist.compiled.structs import Records, fill, record, records
-from naadsm_dist.compiled.thinning import KERNEL, inverse_kernel
+from naadsm_dist.compiled.structs import Record, Records, fill, record, records
+from naadsm_dist.compiled.thinning import KERNEL, Shape, inverse_kernel, scaled_kernel
 from naadsm_dist.herd.categories import TOLERANCE_KM, Cause
 from naadsm_dist.herd.setup.context import Context
 from naadsm_dist.herd.setup.parameters import NONE
@@ -164,7 +164,16 @@ def airborne(context: Context, linear: AirborneTable, exponential: AirborneTable
     return rules, sources
 
 
-LOCAL_AREA = record(cause="i8", recipient_type="i8", k="f8", kernel=KERNEL, wind=_WIND, delay="i8")
+LOCAL_AREA = record(cause="i8", recipient_type="i8", k="f8", day_multiplier="i8", kernel=KERNEL, wind=_WIND, delay="i8")
+
+
+def _kernel(rule: LocalArea) -> Record:
+    """Give the fields of a rule's kernel."""
+    max_km = rule.max_distance_km + TOLERANCE_KM if rule.max_distance_km else math.inf
+    if rule.kernel == "inverse" or rule.kernel_scale_km is None:
+        return inverse_kernel(rule.by_size, _CERTAIN_KM, max_km)
+    shape = Shape[rule.kernel.upper()]
+    return scaled_kernel(rule.by_size, shape, rule.kernel_scale_km, rule.kernel_power or 0, max_km)
 
 
 @remembered
@@ -178,7 +187,8 @@ def local_area(context: Context, table: LocalAreaTable, cause: Cause) -> list[by
             "cause": cause,
             "recipient_type": NONE,  # see _by_source
             "k": rule.k,
-            "kernel": inverse_kernel(rule.by_size, _CERTAIN_KM),
+            "day_multiplier": context.chart(rule.day_multiplier),
+            "kernel": _kernel(rule),
             "wind": _wind(rule),
             "delay": context.distribution(rule.delay_days),
         }

@@ -1,6 +1,6 @@
 """A population as compiled code needs it, set up once for all the scenarios of a sweep."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -14,13 +14,16 @@ from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import Forest, build_forest
 from naadsm_dist.engine.daily_record import RowFormat
 from naadsm_dist.herd import outbreak
+from naadsm_dist.herd.measure_state import Outside
 from naadsm_dist.herd.setup.index_case import IndexCases
 from naadsm_dist.herd.setup.start import Start
-from naadsm_dist.herd.variables import DAILY, LABELS, TYPE
+from naadsm_dist.herd.variables import DAILY, OPTIONAL, TYPE
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
 
 Ground = dict[str, Any]  # the fields of an outbreak that every iteration leaves as it found them
+_IN_A_ROW = (*DAILY, *(variable for variable in OPTIONAL if variable.along))
+_NO_OUTSIDE = Outside(np.empty(0, np.int32), np.empty(0, np.int64), np.empty((0, 0)))
 
 
 def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -44,7 +47,8 @@ class Territory:
         self.population, self.index_cases, self.type_keys = population, index_cases, population.type_keys
         x, y, size, kind = population.x_km, population.y_km, population.size, population.type_number
         order = spatial_order(x, y)
-        self.sites = _columns(outbreak.SITE, x, y, size_factors(size), size, kind, np.arange(len(x)))[order]
+        region = population.region_number if population.regions else np.zeros(len(x), np.int32)
+        self.sites = _columns(outbreak.SITE, x, y, size_factors(size), size, kind, np.arange(len(x)), region)[order]
         self.unit_of = np.empty(len(x), np.int32)
         self.unit_of[order] = np.arange(len(x))
         self.index = build_index(x[order], y[order], kind[order], len(self.type_keys))
@@ -52,7 +56,8 @@ class Territory:
         days = population.days_in_state[given], population.days_left_in_state[given]
         self.initial = _columns(outbreak.INITIAL, given, population.state[given], *days)
         self.totals = np.array([np.bincount(kind), np.bincount(kind, size)], np.int64)  # [units or animals, type]
-        self._row_formats: dict[int, RowFormat] = {}
+        self.animal_shares = self.totals[1] / self.totals[1].sum()
+        self._row_formats: dict[tuple[int, ...], RowFormat] = {}
         self._calm: tuple[bytes, NDArray[np.float64]] = b"", np.empty(0)
         self._start: Start | None = None
         self._clean: tuple[tuple[int, ...], Ground] | None = None
@@ -65,15 +70,35 @@ class Territory:
         forest.nodes["unit"] = self.unit_of[forest.nodes["unit"]]
         return forest
 
-    def row_format(self, zones: int) -> RowFormat:
-        """Give the format of the daily record for this many zones, opening with every unit susceptible."""
-        if zones not in self._row_formats:
-            sizes = {dim: len(labels) for dim, labels in LABELS.items()} | {TYPE: len(self.type_keys), "zone": zones}
-            row_format = self._row_formats[zones] = RowFormat(DAILY, sizes, outbreak.DAILY_PARTS)
+    @cached_property
+    def units_by_region(self) -> NDArray[np.int64]:
+        """The number of units by region and production type. A population without regions counts as one."""
+        regions, types = max(1, len(self.population.regions)), len(self.type_keys)
+        cells = self.sites["region"].astype(np.int64) * types + self.sites["type"]
+        return np.bincount(cells, minlength=regions * types).reshape(regions, types)
+
+    @cached_property
+    def _by_type_and_region(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+        order = np.lexsort((self.sites["number"], self.sites["region"], self.sites["type"]))
+        return order.astype(np.int32), np.append(0, self.units_by_region.T.cumsum())
+
+    def outside(self, multipliers: Records) -> Outside:
+        """Arrange the units for introductions with these multipliers by region. With none, there are no units."""
+        if not len(multipliers):
+            return _NO_OUTSIDE
+        weights = (self.units_by_region.T * multipliers["highest"]).cumsum(axis=1)
+        return Outside(*self._by_type_and_region, np.ascontiguousarray(weights))
+
+    def row_format(self, zones: int, labels: Mapping[str, Sequence[str]]) -> RowFormat:
+        """Give the format of the daily record for this many zones and these labels. It opens with no disease."""
+        key = zones, *map(len, labels.values())
+        if key not in self._row_formats:
+            sizes = {dim: len(own) for dim, own in labels.items()} | {TYPE: len(self.type_keys), "zone": zones}
+            row_format = self._row_formats[key] = RowFormat(_IN_A_ROW, sizes, outbreak.DAILY_PARTS, outbreak.APART)
             values, (units, animals) = row_format.by_name(row_format.opening), self.totals
             values["units_in_state"][0, :, State.SUSCEPTIBLE] = values["units_in_zone"][0, :, -1] = units
             values["animals_in_state"][0, :, State.SUSCEPTIBLE] = animals
-        return self._row_formats[zones]
+        return self._row_formats[key]
 
     def calm(self, airborne: Records) -> NDArray[np.float64]:
         """Give each unit's chance of a day with no airborne candidate, or -1 where that is not yet known.

@@ -199,7 +199,9 @@ def vaccination(context: Context, programme: Vaccination, rule_set: RuleSet) -> 
     )
 
 
-_VACCINE = record(vaccine_effective="?", vaccine_delay="i8", vaccine_immune="i8", revaccination_immune="i8")
+_VACCINE = record(
+    vaccine_effective="?", vaccine_efficacy="f8", vaccine_delay="i8", vaccine_immune="i8", revaccination_immune="i8"
+)
 
 
 @remembered
@@ -210,6 +212,7 @@ def vaccine(context: Context, table: VaccineTable) -> Records:
         table,
         lambda rule: {
             "vaccine_effective": rule.effective and rule.immune_days is not None,
+            "vaccine_efficacy": rule.efficacy,
             "vaccine_delay": rule.delay_days,
             "vaccine_immune": context.distribution(rule.immune_days),
             "revaccination_immune": context.distribution(rule.revaccination_immune_days or rule.immune_days),

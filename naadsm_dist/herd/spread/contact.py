@@ -9,6 +9,7 @@ from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.compiled.variates import chance_of_any, poisson
 from naadsm_dist.herd.categories import Cause, Process
+from naadsm_dist.herd.control.standstill import is_under_standstill
 from naadsm_dist.herd.control.zone_shapes import zone_of
 from naadsm_dist.herd.outbreak import QUARANTINED, Outbreak, days_since_detection, happens, rules_for
 from naadsm_dist.herd.setup.parameters import NONE
@@ -28,17 +29,15 @@ def _can_send(status: Record, quarantined: bool, rule: Record) -> bool:
 
 
 @jit
-def _look_up_rate(outbreak: Outbreak, number: int, source_type: int, zone: int) -> None:
-    """Work out today's rate of contact rule ``number`` for sources in a zone, and keep it in ``outbreak.rates``.
+def _look_up_multiplier(outbreak: Outbreak, number: int, source_type: int, zone: int) -> None:
+    """Look up today's multiplier of contact rule ``number`` for sources in a zone, and keep it in ``outbreak.rates``.
 
     The zone's movement multiplier, if it has one, takes the place of the rule's own.
     """
     rule, current = outbreak.parameters.contacts[number], outbreak.rates[number, zone]
     chart = outbreak.parameters.zones[source_type, zone].movement[rule.kind]
     current.days_since_detection = days = days_since_detection(outbreak)
-    current.rate = rule.rate * look_up(
-        outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days)
-    )
+    current.multiplier = look_up(outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days))
 
 
 @inlined
@@ -54,12 +53,18 @@ def _infection_probability(outbreak: Outbreak, source: int, rule: Record, key: i
 
 
 @inlined
-def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> None:
-    """Make one contact: draw its distance, choose its recipient, decide whether it is adequate, and send it."""
+def _make_contact(outbreak: Outbreak, source: int, rule: Record, let_in: float, key: int) -> None:
+    """Make one contact: draw its distance, choose its recipient, decide whether it is adequate, and send it.
+
+    ``let_in`` is the chance that it takes place if its recipient is under a standstill.
+    """
     curves, direct = outbreak.parameters.curves, rule.kind == Cause.DIRECT
     distance = sample(curves, rule.distance, fork(key, Process.DISTANCE))
     recipient = choose_recipient(outbreak, source, rule.recipient_type, direct, distance, fork(key, Process.RECIPIENT))
     if recipient < 0:
+        return
+    may_be_stopped = let_in < 1 and is_under_standstill(outbreak, recipient)
+    if may_be_stopped and not happens(outbreak, fork(key, Process.STANDSTILL), let_in):
         return
     probability = _infection_probability(outbreak, source, rule, key)
     adequacy = ADEQUATE | INFECTIVE if happens(outbreak, fork(key, Process.ADEQUACY), probability) else 0
@@ -75,9 +80,12 @@ def _make_contact(outbreak: Outbreak, source: int, rule: Record, key: int) -> No
 
 @inlined
 def spread_by_contact(outbreak: Outbreak) -> None:
-    """Make today's direct and indirect contacts from every active unit."""
+    """Make today's direct and indirect contacts from every active unit.
+
+    A contact with either end under a standstill has the standstill's multiplier, if that is the stricter.
+    """
     day, days, random = outbreak.day, days_since_detection(outbreak), outbreak.parameters.fixed_random < 0
-    contacts, rates = outbreak.parameters.contacts, outbreak.rates
+    contacts, rates, has_standstills = outbreak.parameters.contacts, outbreak.rates, outbreak.standstills.in_force > 0
     for i in range(outbreak.progress[0].active):
         source = outbreak.active[i]
         status, rules, zone = outbreak.units[source], rules_for(outbreak, source), zone_of(outbreak.zones, source)
@@ -87,11 +95,17 @@ def spread_by_contact(outbreak: Outbreak) -> None:
             if not _can_send(status, outbreak.barred[source] & QUARANTINED != 0, rule):
                 continue
             if rates[number, zone].days_since_detection != days:
-                _look_up_rate(outbreak, number, outbreak.sites[source].type, zone)
-            rate, key = rates[number, zone].rate, fork(source_key, 2 * rule.recipient_type + rule.kind)
+                _look_up_multiplier(outbreak, number, outbreak.sites[source].type, zone)
+            multiplier, let_in = rates[number, zone].multiplier, 1.0
+            if has_standstills and rules.standstill_multiplier[rule.kind] < multiplier:
+                if is_under_standstill(outbreak, source):
+                    multiplier = rules.standstill_multiplier[rule.kind]
+                else:
+                    let_in = rules.standstill_multiplier[rule.kind] / multiplier
+            rate, key = rule.rate * multiplier, fork(source_key, 2 * rule.recipient_type + rule.kind)
             if rule.fixed_rate:
                 count = math.floor((day + 1) * rate) - math.floor(day * rate)
             else:
                 count = poisson(key, rate) if random else 0  # as in NAADSM's test mode
             for contact in range(count):
-                _make_contact(outbreak, source, rule, fork(key, contact))
+                _make_contact(outbreak, source, rule, let_in, fork(key, contact))

@@ -12,6 +12,8 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.herd.categories import Process
+from naadsm_dist.herd.control.running_costs import move_surveillance_cost
+from naadsm_dist.herd.control.standstill import release_from_standstill
 from naadsm_dist.herd.control.zone_shapes import zone_of
 from naadsm_dist.herd.outbreak import GONE, Outbreak, figures_for, key_for, rules_for, touch
 
@@ -111,6 +113,9 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
         living = outbreak.living[site.type, zone_of(outbreak.zones, unit)]
         living.units -= 1
         living.animals -= site.animals
+        move_surveillance_cost(outbreak, unit, zone_of(outbreak.zones, unit), -1)
+        if outbreak.parameters.measures.standstill_days:
+            release_from_standstill(outbreak, unit)
 
 
 @jit

@@ -3,9 +3,11 @@
 from naadsm_dist.categories import State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.jit import jit
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.herd.categories import Cause, Event, Process
 from naadsm_dist.herd.outbreak import (
     Outbreak,
+    count_by_region,
     expect,
     figures_for,
     happens,
@@ -27,10 +29,10 @@ INFECTIVE = 2 * ADEQUATE  # adequate, and not ruled out by the recipient's state
 @jit
 def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key: int) -> None:
     """Count an exposure that arrives today, log it if it is a contact to trace, and note it if it could infect."""
-    cause, figures = exposure & CAUSE_BITS, figures_for(outbreak, recipient)
-    figures.units_exposed[cause] += 1
-    figures.animals_exposed[cause] += outbreak.sites[recipient].animals
-    figures.adequate_exposures += exposure & ADEQUATE != 0
+    cause, site = exposure & CAUSE_BITS, outbreak.sites[recipient]
+    outbreak.daily.units_exposed[site.type, cause] += 1
+    outbreak.daily.animals_exposed[site.type, cause] += site.animals
+    figures_for(outbreak, recipient).adequate_exposures += exposure & ADEQUATE != 0
     log_detail(outbreak, Event.EXPOSED, recipient, source, cause)
     if cause <= Cause.INDIRECT:
         outbreak.daily.overall[0].adequate_contacts[cause] += exposure & ADEQUATE != 0
@@ -47,7 +49,10 @@ def _arrive(outbreak: Outbreak, recipient: int, source: int, exposure: int, key:
 
 @jit
 def send(outbreak: Outbreak, source: int, recipient: int, exposure: int, delay: int, key: int) -> None:
-    """Send an exposure, to arrive after ``delay`` days, or at once for 0. ``exposure`` holds its cause and flags."""
+    """Send an exposure, to arrive after ``delay`` days, or at once for 0. ``exposure`` holds its cause and flags.
+
+    ``source`` is -1 for an exposure from outside the population.
+    """
     if delay == 0:
         _arrive(outbreak, recipient, source, exposure, key)
         return
@@ -76,7 +81,8 @@ def _control_came_first(outbreak: Outbreak, unit: int) -> bool:
     Destruction, or a vaccine that works at once, on the same day has an even chance against the infection.
     """
     status, rules, day = outbreak.units[unit], rules_for(outbreak, unit), outbreak.day
-    protected_today = status.vaccinated_day == day and rules.vaccine_effective and rules.vaccine_delay == 0
+    works_at_once = rules.vaccine_effective and rules.vaccine_delay == 0
+    protected_today = status.vaccinated_day == day and works_at_once and not status.vaccine_failed
     contested = protected_today or status.destroyed_day == day
     return contested and happens(outbreak, key_for(outbreak, Process.CONFLICT, unit, day), 0.5)
 
@@ -97,9 +103,11 @@ def settle_infections(outbreak: Outbreak) -> None:
         if takes_hold:
             infect(outbreak, unit)
         if takes_hold or outbreak.parameters.rule_set.counts_infections_without_effect:
-            figures = figures_for(outbreak, unit)
-            figures.units_infected[cause] += 1
-            figures.animals_infected[cause] += outbreak.sites[unit].animals
+            site = outbreak.sites[unit]
+            outbreak.daily.units_infected[site.type, cause] += 1
+            outbreak.daily.animals_infected[site.type, cause] += site.animals
+            count_by_region(outbreak, unit, Figure.UNITS_INFECTED, 1.0)
+            count_by_region(outbreak, unit, Figure.ANIMALS_INFECTED, float(site.animals))
             event = Event.INFECTED if takes_hold else Event.INFECTION_WITHOUT_EFFECT
             log_event(outbreak, event, unit, status.exposure_source, cause)
     outbreak.progress[0].exposed = 0

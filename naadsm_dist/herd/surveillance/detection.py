@@ -4,11 +4,13 @@ from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import look_up
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.herd.categories import Event, Means, Process
 from naadsm_dist.herd.control.zone_shapes import zone_of
 from naadsm_dist.herd.outbreak import (
     Outbreak,
     add_task,
+    count_by_region,
     days_since_detection,
     figures_for,
     happens,
@@ -19,7 +21,7 @@ from naadsm_dist.herd.outbreak import (
     touch,
 )
 
-_BOTH_MEANS = 1 << Means.SIGNS | 1 << Means.TEST
+_MEANS = len(Means)
 
 
 @jit
@@ -31,12 +33,13 @@ def chance_of_signs(outbreak: Outbreak, unit: int) -> float:
 
 @jit
 def report(outbreak: Outbreak, unit: int, means: Means) -> None:
-    """Report a unit as detected by signs or by a test, for today's response.
+    """Report a unit as detected by this means, for today's response.
 
-    Its signs are reported only once. With the switch ``signs_are_sought_once_a_spell``, a test ends the search for
-    them too, and the search begins again whenever the unit turns clinical.
+    Its signs are reported only once, and not after a visit has found it. With the switch
+    ``signs_are_sought_once_a_spell``, a test ends the search for them too, and the search begins again whenever the
+    unit turns clinical.
     """
-    if means == Means.SIGNS or outbreak.parameters.rule_set.signs_are_sought_once_a_spell:
+    if means != Means.TEST or outbreak.parameters.rule_set.signs_are_sought_once_a_spell:
         outbreak.units[unit].signs_reported = True
     log_detail(outbreak, Event.REPORTED, unit, -1, means)
     add_task(outbreak, unit, -1, means)
@@ -86,17 +89,29 @@ def last_detection_before_today(outbreak: Outbreak, unit: int) -> int:
 
 
 @jit
+def _credited_means(outbreak: Outbreak, unit: int) -> int:
+    """Choose, with equal chances, one of the means by which a unit was detected today."""
+    found, left = outbreak.units[unit].means_today, 0
+    for means in range(_MEANS):
+        left += found >> means & 1
+    key = key_for(outbreak, Process.MEANS, unit, outbreak.day)
+    for means in range(_MEANS - 1, 0, -1):
+        if found >> means & 1:
+            if left == 1 or happens(outbreak, key, 1 / left):
+                return means
+            key, left = fork(key, means), left - 1
+    return 0
+
+
+@jit
 def count_detections(outbreak: Outbreak) -> None:
-    """Count today's detected units, once each. If both means found a unit, one chosen at random gets the credit."""
+    """Count today's detected units, once each. If several means found a unit, one of them gets the credit."""
     for i in range(outbreak.progress[0].detected):
         unit = outbreak.detected[i]
-        status, figures = outbreak.units[unit], figures_for(outbreak, unit)
-        by_test = status.means_today & 1 << Means.TEST != 0
-        if status.means_today == _BOTH_MEANS:
-            by_test = happens(outbreak, key_for(outbreak, Process.MEANS, unit, outbreak.day), 0.5)
-        means = Means.TEST if by_test else Means.SIGNS
-        figures.units_detected[means] += 1
-        figures.animals_detected[means] += outbreak.sites[unit].animals
+        site, means = outbreak.sites[unit], _credited_means(outbreak, unit)
+        outbreak.daily.units_detected[site.type, means] += 1
+        outbreak.daily.animals_detected[site.type, means] += site.animals
+        count_by_region(outbreak, unit, Figure.UNITS_DETECTED, 1.0)
         log_event(outbreak, Event.DETECTED, unit, -1, means)
-        status.means_today = 0
+        outbreak.units[unit].means_today = 0
     outbreak.progress[0].detected = 0

@@ -6,15 +6,19 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.herd.categories import Event, Process, Route
+from naadsm_dist.herd.control import queues
 from naadsm_dist.herd.control.destruction import request_destruction
 from naadsm_dist.herd.control.quarantine import quarantine
 from naadsm_dist.herd.control.zones import request_focus
-from naadsm_dist.herd.outbreak import Outbreak, add_task, expect, figures_for, happens, log_event
+from naadsm_dist.herd.outbreak import Outbreak, add_task, days_since_detection, expect, figures_for, happens, log_event
 from naadsm_dist.herd.surveillance.contact_log import contact_number, is_remembered
 from naadsm_dist.herd.surveillance.exams import examine
 
 _ROUTES = len(Route)
 _INWARD = 1  # the bit of a route that says the trace goes from the recipient to the sender
+# A trace is one number: its route, plus how it ends. Each further layer of legacy tracing adds _ROUTES to the last.
+_FAILED, _FOUND, _FOUND_AS_LEGACY = 0, _ROUTES, 2 * _ROUTES
+_TRACES = 2**16  # more than any such number
 
 
 @jit
@@ -75,14 +79,49 @@ def follow_up_trace(outbreak: Outbreak, sender: int, recipient: int, route: int)
 
 
 @jit
+def _serve(outbreak: Outbreak, sender: int, recipient: int, trace: int) -> None:
+    """Finish the trace of one contact: count it if it failed, or else list it for today's response."""
+    route, ending = trace % _ROUTES, trace - trace % _ROUTES
+    outbreak.trace_queue.turns -= 1
+    if ending == _FAILED:
+        _conclude_attempt(outbreak, sender, recipient, route)
+        return
+    add_task(outbreak, sender, recipient, route)
+    if ending >= _FOUND_AS_LEGACY:
+        layer = (ending - _FOUND_AS_LEGACY) // _ROUTES
+        rule = outbreak.parameters.legacy_traces[layer, outbreak.sites[recipient].type, _kind_of(route)]
+        if rule.quarantine_only:
+            quarantine(outbreak, recipient)
+        else:
+            request_destruction(outbreak, recipient, route, rule.destruction_priority)
+
+
+@jit
+def _finish(outbreak: Outbreak, sender: int, recipient: int, trace: int) -> None:
+    """Finish a trace whose delay is over: at once, unless today's capacity is used up and it has to wait."""
+    if outbreak.trace_queue.turns > 0 or not outbreak.parameters.measures.limits_tracing:
+        _serve(outbreak, sender, recipient, trace)
+        return
+    queues.join_in_turn(outbreak.trace_queue, sender, outbreak.day, recipient * _TRACES + trace)
+    sought, origin = (sender, recipient) if trace & _INWARD else (recipient, sender)
+    log_event(outbreak, Event.TRACE_QUEUED, sought, origin, trace % _ROUTES)
+
+
+@jit
 def receive_trace_results(outbreak: Outbreak) -> None:
-    """List the delayed traces whose results are due today, for today's response."""
+    """Finish the traces that waited, up to today's capacity, and then the delayed ones that are due today."""
+    parameters, queue = outbreak.parameters, outbreak.trace_queue
+    if parameters.measures.limits_tracing:
+        queues.open_day(queue, parameters.tracing, parameters.curves, days_since_detection(outbreak))
+        while queues.has_work(queue):
+            sender, _, packed = queues.take_in_turn(queue)
+            _serve(outbreak, sender, packed // _TRACES, packed % _TRACES)
     calendar.open_day(outbreak.trace_results, outbreak.day)
     while True:
         sender, recipient, route, _ = calendar.take(outbreak.trace_results, outbreak.day)
         if sender < 0:
             return
-        add_task(outbreak, sender, recipient, route)
+        _finish(outbreak, sender, recipient, route + _FOUND)
 
 
 @jit
@@ -106,14 +145,14 @@ def _trace(outbreak: Outbreak, detected: int, contact: Record, route: int) -> No
         key = _attempt_key(contact, Process.TRACE)
         contact.traced = happens(outbreak, key, rule.success)
         if not contact.traced:
-            _conclude_attempt(outbreak, contact.sender, contact.recipient, route)
+            _finish(outbreak, contact.sender, contact.recipient, route + _FAILED)
             continue
         delay = sample_days(outbreak.parameters.curves, rule.delay, fork(key, Process.DELAY))
         if delay:
             calendar.schedule(outbreak.trace_results, outbreak.day + delay, contact.sender, contact.recipient, route, 0)
             expect(outbreak, outbreak.day + delay)
         else:
-            add_task(outbreak, contact.sender, contact.recipient, route)
+            _finish(outbreak, contact.sender, contact.recipient, route + _FOUND)
 
 
 @jit
@@ -128,14 +167,9 @@ def _trace_as_legacy(outbreak: Outbreak, contact: Record) -> None:
         rule = rules[layer, outbreak.sites[contact.recipient].type, contact.kind]
         if not rule.configured or outbreak.day - contact.day > rule.window:
             continue
-        if not happens(outbreak, _attempt_key(contact, Process.LEGACY_TRACE), rule.success):
-            _conclude_attempt(outbreak, contact.sender, contact.recipient, route)
-            continue
-        add_task(outbreak, contact.sender, contact.recipient, route)
-        if rule.quarantine_only:
-            quarantine(outbreak, contact.recipient)
-        else:
-            request_destruction(outbreak, contact.recipient, route, rule.destruction_priority)
+        is_found = happens(outbreak, _attempt_key(contact, Process.LEGACY_TRACE), rule.success)
+        ending = _FOUND_AS_LEGACY + layer * _ROUTES if is_found else _FAILED
+        _finish(outbreak, contact.sender, contact.recipient, route + ending)
 
 
 @jit

@@ -1,10 +1,11 @@
 """Check that a herd scenario states all that each production type, and each pair of types, will use.
 
-A gap is a value that is missing, or that does not fit with the others. Each check yields the gaps in one section.
+Each check yields the gaps in one section.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, product
 
 import numpy as np
@@ -12,11 +13,13 @@ import numpy as np
 from naadsm_dist.errors import some_of
 from naadsm_dist.limits import MOST_CONTACTS_A_DAY
 from naadsm_dist.scenario.charts import MOST_MULTIPLIER, Chart
+from naadsm_dist.scenario.checks.gap import Gap, Types, check, needs
+from naadsm_dist.scenario.checks.measure_gaps import measure_gaps
 from naadsm_dist.scenario.controls.destruction import CullTable, Destruction, ReasonName, RingTable, TracedCullTable
 from naadsm_dist.scenario.controls.programme import Programme
 from naadsm_dist.scenario.controls.vaccination import Vaccination, VaccinationRingTable, VaccineTable
 from naadsm_dist.scenario.controls.zones import Zone
-from naadsm_dist.scenario.fields import Frozen
+from naadsm_dist.scenario.fields import SMALLEST
 from naadsm_dist.scenario.herd import SMALLEST_ZONE_KM, HerdScenario
 from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.remembering import remembered
@@ -26,6 +29,7 @@ from naadsm_dist.scenario.spread import (
     DirectContactTable,
     DiseaseTable,
     IndirectContactTable,
+    LocalArea,
     LocalAreaTable,
 )
 from naadsm_dist.scenario.surveillance import (
@@ -38,22 +42,10 @@ from naadsm_dist.scenario.surveillance import (
 )
 from naadsm_dist.scenario.tables import ROUTES
 
-Gap = tuple[KeyPath, str, str]  # the parameter's path, what is wrong with it, and for which production types
-Types = tuple[str, ...]
 DestructionRule = tuple[ReasonName, KeyPath, str, int | None]
 _ROUNDING = 1e-9
 _CONTACTS = "direct", "indirect"
 _CAPACITY = ["capacity_per_day"], "a number of units or a chart", ""
-
-
-def _needs(section: KeyPath, rule: Frozen, names: Sequence[str], reason: str, whom: str) -> list[Gap]:
-    """List a gap for each of the named parameters that the rule leaves unset."""
-    return [((*section, name), f"missing; expected {reason}", whom) for name in names if getattr(rule, name) is None]
-
-
-def _check(find: Callable[..., Iterator[Gap]]) -> Callable[..., list[Gap]]:
-    """Turn a generator of gaps into a function that lists them, and remembers the list for the same sections."""
-    return remembered(lambda types, *sections: list(find(types, *sections)))
 
 
 @remembered
@@ -74,13 +66,13 @@ def _shedding_problem(_: None, infected: Chart | None, shedding: Chart) -> str |
     )
 
 
-@_check
+@check
 def _disease(types: Types, table: DiseaseTable) -> Iterator[Gap]:
     periods = ("latent_days", "subclinical_days", "clinical_days", "immune_days")
     for kind in types:
         disease = table.of(kind)
         if disease.susceptible:
-            yield from _needs(("disease",), disease, periods, "a number or a distribution", kind)
+            yield from needs(("disease",), disease, periods, "a number or a distribution", kind)
         problem = disease.shedding_prevalence and _shedding_problem(
             None, disease.prevalence, disease.shedding_prevalence
         )
@@ -94,7 +86,7 @@ def with_prevalence(types: Types, disease: DiseaseTable) -> frozenset[str]:
     return frozenset(kind for kind in types if disease.of(kind).prevalence)
 
 
-@_check
+@check
 def _contacts(context: tuple[Types, frozenset[str]], table: DirectContactTable | IndirectContactTable) -> Iterator[Gap]:
     """Find what contacts lack. The context is the types, and those of them that have a prevalence chart."""
     types, charted = context
@@ -105,7 +97,7 @@ def _contacts(context: tuple[Types, frozenset[str]], table: DirectContactTable |
         if contact.rate_per_day > 0 and (contact.distance_km is None or contact.infection_probability is None):
             by_prevalence = source in charted and isinstance(contact, DirectContact) and contact.use_prevalence
             names = ["distance_km"] if by_prevalence else ["distance_km", "infection_probability"]
-            yield from _needs((section,), contact, names, reason, f"{source} to {recipient}")
+            yield from needs((section,), contact, names, reason, f"{source} to {recipient}")
 
 
 @remembered
@@ -121,7 +113,7 @@ def zone_movements(types: Types, zones: Mapping[str, Zone]) -> dict[str, dict[st
     return charts
 
 
-@_check
+@check
 def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones: Mapping[str, Zone]) -> Iterator[Gap]:
     """Find the contact rates that a movement multiplier takes above the limit."""
     kind = "direct" if isinstance(table, DirectContactTable) else "indirect"
@@ -135,42 +127,57 @@ def _rates(types: Types, table: DirectContactTable | IndirectContactTable, zones
                 yield (f"{kind}_contact", "rate_per_day"), problem, f"{source} to {recipient}"
 
 
-@_check
+@check
 def _airborne(types: Types, table: AirborneTable) -> Iterator[Gap]:
     for pair, linear in table.by_pair(types).items():
         if linear.probability_at_1km is not None and (linear.max_distance_km or 0) <= 1:
             yield ("airborne_linear", "max_distance_km"), "expected a distance above 1 km", " to ".join(pair)
 
 
-@_check
+def _kernel(section: str, rule: LocalArea, whom: str) -> Iterator[Gap]:
+    """Find what a kernel lacks, and a reference case at a distance where the kernel cannot be scaled to it."""
+    names = {"inverse": [], "power": ["kernel_scale_km", "kernel_power"]}.get(rule.kernel, ["kernel_scale_km"])
+    missing = needs((section,), rule, names, f"a value for the kernel {rule.kernel}", whom)
+    yield from missing
+    distance, path = rule.reference_distance_km, (section, "reference_distance_km")
+    if missing or distance is None:
+        return
+    if rule.kernel == "inverse" and distance == 0:
+        yield path, "found 0; expected a number above 0, since the kernel is inverse", whom
+    elif distance > (rule.max_distance_km or math.inf) or rule.kernel_at(distance) < SMALLEST:
+        yield path, f"is {distance:g}, where the kernel has fallen to nothing; expected a shorter distance", whom
+
+
+@check
 def _local_area(types: Types, table: LocalAreaTable, section: str) -> Iterator[Gap]:
     for pair, rule in table.by_pair(types).items():
         if rule.reference_probability is None:
             continue
         whom = " to ".join(pair)
         reason = "the distance at which reference_probability holds"
-        yield from _needs((section,), rule, ["reference_distance_km"], reason, whom)
+        yield from needs((section,), rule, ["reference_distance_km"], reason, whom)
+        yield from _kernel(section, rule, whom)
         if rule.by_size != (rule.reference_recipient_animals > 0):
             name = "reference_recipient_animals" if rule.by_size else "reference_shedding_animals"
             yield (section, name), "is 0 or missing; expected both reference sizes, or neither", whom
 
 
-@_check
+@check
 def _detection(_: Types, table: DetectionTable) -> Iterator[Gap]:
     """Find the charts of detection that go above 1, which ADSM alone allows."""
     for place, name, highest in table.above_1():
         yield ("detection", *place, name), f"expected every y from 0 to 1, but the chart reaches {highest:g}", ""
 
 
-@_check
+@check
 def _tracing(types: Types, table: TraceTable) -> Iterator[Gap]:
     for (kind, route), trace in table.by_route(types).items():
         if trace.trace and (trace.window_days is None or trace.success_probability is None):
             names = ["window_days", "success_probability"] if trace.keeps_records else ["window_days"]
-            yield from _needs(("tracing",), trace, names, "a value wherever trace is true", f"{kind} on {route}")
+            yield from needs(("tracing",), trace, names, "a value wherever trace is true", f"{kind} on {route}")
 
 
-@_check
+@check
 def _testing(types: Types, exams: Sequence[ExamTable], testing: Sequence[DiagnosticTestTable]) -> Iterator[Gap]:
     for kind in types:
         rules = (table.by_route(types)[kind, route] for table in exams for route in ROUTES)
@@ -181,7 +188,7 @@ def _testing(types: Types, exams: Sequence[ExamTable], testing: Sequence[Diagnos
         for table in testing:
             test = table.of(kind)
             if test.available:
-                yield from _needs(("testing",), test, ("sensitivity", "specificity"), "a probability", kind)
+                yield from needs(("testing",), test, ("sensitivity", "specificity"), "a probability", kind)
 
 
 def _ways_to_destroy(
@@ -230,11 +237,12 @@ def _priorities(name: str, programme: Programme, rules: Sequence[tuple[KeyPath, 
         yield (name, order), "has no effect beside priority numbers; expected one or the other", ""
 
 
-@_check
-def _destruction(types: Types, programme: Destruction, legacy: LegacyTracing) -> Iterator[Gap]:
+@check
+def _destruction(types: Types, programme: Destruction, legacy: LegacyTracing, removes: bool) -> Iterator[Gap]:
     culls = [rule[1:] for rule in destruction_rules(types, programme, legacy)]
-    if programme.enabled and culls and not programme.quarantine_only:
-        yield from _needs(("destruction",), programme, *_CAPACITY)
+    if programme.destroys and (culls or removes):
+        if not programme.animals_per_day:
+            yield from needs(("destruction",), programme, *_CAPACITY)
         yield from _priorities("destruction", programme, culls)
 
 
@@ -247,7 +255,7 @@ def _triggers(programme: Vaccination) -> Iterator[Gap]:
         for place, triggers in enumerate(listed):
             if triggers.groups is not None:
                 reason = "how many of the groups must have a detected unit"
-                yield from _needs(("vaccination", name, place), triggers, ["affected_groups"], reason, "")
+                yield from needs(("vaccination", name, place), triggers, ["affected_groups"], reason, "")
 
 
 def _protective_rings(types: Types, table: VaccinationRingTable) -> Iterator[Gap]:
@@ -258,28 +266,28 @@ def _protective_rings(types: Types, table: VaccinationRingTable) -> Iterator[Gap
         inner, outer, whom = ring.inner_radius_km, ring.outer_radius_km, " to ".join(pair)
         if inner is not None and is_unused and "outer_radius_km" not in ring.model_fields_set:
             reason = "where the protective ring ends, since it has an inner_radius_km"
-            yield from _needs(("vaccination", "ring"), ring, ["outer_radius_km"], reason, whom)
+            yield from needs(("vaccination", "ring"), ring, ["outer_radius_km"], reason, whom)
         elif inner is not None and outer is not None and inner > outer:
             problem = f"is {inner:g}; expected at most outer_radius_km, which is {outer:g}"
             yield ("vaccination", "ring", "inner_radius_km"), problem, whom
 
 
-@_check
+@check
 def _vaccination(types: Types, programme: Vaccination, table: VaccineTable) -> Iterator[Gap]:
     yield from _triggers(programme)
     yield from _protective_rings(types, programme.ring)
     rings = {pair: ring for pair, ring in programme.ring.by_pair(types).items() if ring.is_drawn}
     if programme.enabled and rings:
-        yield from _needs(("vaccination",), programme, *_CAPACITY)
+        yield from needs(("vaccination",), programme, *_CAPACITY)
         rules = [(("vaccination", "ring"), " to ".join(pair), ring.priority) for pair, ring in rings.items()]
         yield from _priorities("vaccination", programme, rules)
         for kind in dict.fromkeys(kind for _, kind in rings):
             vaccine = table.of(kind)
             if vaccine.effective:
-                yield from _needs(("vaccine",), vaccine, ["immune_days"], "a number or a distribution", kind)
+                yield from needs(("vaccine",), vaccine, ["immune_days"], "a number or a distribution", kind)
 
 
-@_check
+@check
 def _zones(types: Types, zones: Mapping[str, Zone]) -> Iterator[Gap]:
     backgrounds = [(key, zone) for key, zone in zones.items() if zone.radius_km < SMALLEST_ZONE_KM]
     for (key, zone), kind in product(backgrounds, types):
@@ -309,9 +317,10 @@ def gaps(scenario: HerdScenario, types: Sequence[str]) -> list[tuple[KeyPath, st
         _detection(types, scenario.detection) if scenario.rules != "adsm-3.5" else [],
         _tracing(types, scenario.tracing),
         _testing(types, scenario.exams, scenario.testing),
-        _destruction(types, scenario.destruction, scenario.legacy_tracing),
+        _destruction(types, scenario.destruction, scenario.legacy_tracing, scenario.removes_vaccinated),
         _vaccination(types, scenario.vaccination, scenario.vaccine),
         _zones(types, scenario.zones),
+        measure_gaps(scenario, types),
     ):
         grouped[path, problem] += [whom] if whom else []
     return [(path, problem + _listed(whom)) for (path, problem), whom in grouped.items()]

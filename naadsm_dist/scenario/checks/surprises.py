@@ -7,7 +7,7 @@ import numpy as np
 
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.checks.completeness import with_prevalence, zone_movements
-from naadsm_dist.scenario.controls.programme import Programme
+from naadsm_dist.scenario.checks.idle_measures import idle_measures
 from naadsm_dist.scenario.controls.vaccination import Vaccination
 from naadsm_dist.scenario.controls.zones import Zone
 from naadsm_dist.scenario.herd import HerdScenario
@@ -38,12 +38,21 @@ def _certainties(types: tuple[str, ...], table: LocalAreaTable, section: str) ->
     return []
 
 
-def _fractions(programme: Programme, section: str, key: str = "capacity_per_day") -> list[str]:
-    """Warn of a daily capacity that ends above 0, but rounds to no units."""
-    capacity = getattr(programme, key)
-    last = capacity.scaled[-1][1] if programme.enabled and capacity else 0
+def _fractions(scenario: HerdScenario) -> list[str]:
+    """Warn of each daily capacity that ends above 0, but rounds to no units."""
+    destruction, vaccination, visits = scenario.destruction, scenario.vaccination, scenario.visits
+    capacities = {
+        "destruction.capacity_per_day": destruction.enabled and destruction.capacity_per_day,
+        "destruction.animals_per_day": destruction.enabled and destruction.animals_per_day,
+        "vaccination.capacity_per_day": vaccination.enabled and vaccination.capacity_per_day,
+        "vaccination.restart_capacity_per_day": vaccination.enabled and vaccination.restart_capacity_per_day,
+        "tracing.capacity_per_day": scenario.tracing.capacity_per_day,
+        "testing.capacity_per_day": scenario.laboratory_capacity,
+        "visits.capacity_per_day": visits.enabled and visits.capacity_per_day,
+    }
     said = "which rounds to no units, so its queue waits until max_days; a capacity of 0 would end it"
-    return [f"{section}.{key} ends below 0.5, {said}"] if 0 < last < 0.5 else []
+    lasts = {key: chart.points[-1][1] * chart.scale for key, chart in capacities.items() if chart}
+    return [f"{key} ends below 0.5, {said}" for key, last in lasts.items() if 0 < last < 0.5]
 
 
 @remembered
@@ -143,8 +152,7 @@ def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
         *_detection_multipliers(types, scenario.zones, scenario.exams),
         *_certainties(types, scenario.airborne_inverse, "airborne_inverse"),
         *_certainties(types, scenario.local_area, "local_area"),
-        *_fractions(scenario.destruction, "destruction"),
-        *_fractions(scenario.vaccination, "vaccination"),
-        *_fractions(scenario.vaccination, "vaccination", "restart_capacity_per_day"),
+        *_fractions(scenario),
         *_idle_triggers(types, scenario.vaccination),
+        *idle_measures(scenario, types),
     ]

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator
 
+from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.controls.programme import Programme, Ring, no_repeats
 from naadsm_dist.scenario.fields import Days, Frozen, Priority
 from naadsm_dist.scenario.tables import ByPair, ByRecipient, ByRoute, ByType, Layers
@@ -39,6 +40,8 @@ class RingTable(ByPair[Ring, RingFrom], Ring):
 class Destruction(Programme):
     """The ``destruction`` section: which units are destroyed, from when and in what order."""
 
+    animals_per_day: Chart | None = None
+    """A limit in animals, on the clock of `capacity_per_day`, beside it or alone. A large unit takes several days."""
     delay_days: Days = 0
     """Destruction starts this many days after the day that follows the first detection."""
     reason_order: Annotated[tuple[ReasonName, ...], AfterValidator(no_repeats)] = get_args(ReasonName)
@@ -51,3 +54,8 @@ class Destruction(Programme):
     """Destruction of units found by tracing."""
     ring: Layers[RingTable] = ()
     """Destruction of units near a detected one."""
+
+    @property
+    def destroys(self) -> bool:
+        """Whether the units that are listed are destroyed."""
+        return self.enabled and not self.quarantine_only

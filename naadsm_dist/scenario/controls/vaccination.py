@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from naadsm_dist.limits import MOST_TRIGGERS, MOST_TYPES
-from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.charts import Chart, RunningTotal
 from naadsm_dist.scenario.controls.programme import Programme, Ring, no_repeats
 from naadsm_dist.scenario.distributions import Distribution
 from naadsm_dist.scenario.fields import (
@@ -18,6 +18,7 @@ from naadsm_dist.scenario.fields import (
     NotNegative,
     PositiveCount,
     PositiveDays,
+    Probability,
 )
 from naadsm_dist.scenario.tables import ONE_OR_A_LIST, WRITTEN_ALONE, ByPair, ByRecipient, ByType
 
@@ -153,6 +154,10 @@ class Vaccination(Programme):
     """Units a day after a restart, on a clock that the stop's next detection starts. Without it, the first chart."""
     retrospective_days: Days = 0
     """At a start, the rings of this many earlier days count too."""
+    doses: RunningTotal | None = None
+    """Doses delivered in all, by days since the first detection. An animal takes one. Without it, no limit."""
+    remove_vaccinated: bool = False
+    """Once the disease is over, stop vaccinating and destroy the vaccinated units."""
     ring: VaccinationRingTable = VaccinationRingTable()
     """Vaccination of units near a detected one."""
 
@@ -162,6 +167,8 @@ class Vaccine(Frozen):
 
     effective: bool = True
     """If false, units of this type can be vaccinated, to no effect."""
+    efficacy: Probability = 1
+    """The chance that a vaccination protects the unit. One that fails has no effect at all."""
     delay_days: Days = 0
     """Time from vaccination to immunity."""
     immune_days: Distribution | None = None

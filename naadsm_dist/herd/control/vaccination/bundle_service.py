@@ -17,6 +17,12 @@ from naadsm_dist.herd.control.vaccination.bundle_queue import (
     take_request,
 )
 from naadsm_dist.herd.control.vaccination.counting import change_requests, is_refused, ring_rule, vaccinate
+from naadsm_dist.herd.control.vaccination.doses import (
+    can_ever_dose,
+    doses_in_stock,
+    is_left_without_doses,
+    must_wait_for_doses,
+)
 from naadsm_dist.herd.outbreak import Outbreak, key_for, rules_for, touch
 
 
@@ -48,22 +54,30 @@ def _serve(outbreak: Outbreak, unit: int, centre_type: int, requested_day: int, 
     if is_refused(status, ring, False):  # it was cancelled
         return 0
     change_requests(outbreak, unit, -1, -int(ring.skips_detected))
-    if not started or outbreak.day < status.revaccinate_from:
+    if not started or outbreak.day < status.revaccinate_from or is_left_without_doses(outbreak, unit):
         return 0
     vaccinate(outbreak, unit, outbreak.day - requested_day, ring.min_interval)
     return 1
 
 
 @jit
+def _is_due(outbreak: Outbreak, unit: int, centre_type: int) -> bool:
+    """Tell whether a request is for a unit that is to be vaccinated today, if there are doses for it."""
+    status = outbreak.units[unit]
+    is_too_soon = outbreak.day < status.revaccinate_from
+    return not is_too_soon and not is_refused(status, ring_rule(outbreak, unit, centre_type), False)
+
+
+@jit
 def _fits(outbreak: Outbreak, place: int, capacity: int) -> bool:
-    """Tell whether serving all of the bundle that starts at ``place`` would leave capacity, so it needs no order."""
-    pool = outbreak.bundle_queue.pool
+    """Tell whether the bundle that starts at ``place`` has its doses and would leave capacity, so it needs no order."""
+    pool, doses = outbreak.bundle_queue.pool, doses_in_stock(outbreak)
     while place and capacity:
         request = pool[place]
-        status, place = outbreak.units[request.unit], request.next
-        if outbreak.day >= status.revaccinate_from:
-            capacity -= not is_refused(status, ring_rule(outbreak, request.unit, request.centre_type), False)
-    return capacity > 0
+        place = request.next
+        if _is_due(outbreak, request.unit, request.centre_type) and can_ever_dose(outbreak, request.unit):
+            capacity, doses = capacity - 1, doses - outbreak.sites[request.unit].animals
+    return capacity > 0 and doses >= 0
 
 
 @jit
@@ -89,6 +103,9 @@ def serve_bundles(outbreak: Outbreak, capacity: int, started: bool) -> None:
     while outbreak.progress[0].vaccinations_waiting and (capacity or not started):
         if bundle_is_next(outbreak.bundle_queue):
             capacity -= _open_bundle(outbreak, capacity, started)
-        else:
-            _, unit, day, centre_type = heap.pop(outbreak.bundle_queue.singles)
-            capacity -= _serve(outbreak, unit, centre_type, day, started)
+            continue
+        head = outbreak.bundle_queue.singles.requests[0]
+        if started and _is_due(outbreak, head.unit, head.detail) and must_wait_for_doses(outbreak, head.unit):
+            return
+        _, unit, day, centre_type = heap.pop(outbreak.bundle_queue.singles)
+        capacity -= _serve(outbreak, unit, centre_type, day, started)

@@ -4,6 +4,7 @@ from naadsm_dist.compiled.jit import jit
 from naadsm_dist.herd.control.priorities import capacity_on
 from naadsm_dist.herd.control.vaccination.bundle_service import request_bundled, serve_bundles
 from naadsm_dist.herd.control.vaccination.counting import change_requests
+from naadsm_dist.herd.control.vaccination.doses import take_delivery
 from naadsm_dist.herd.control.vaccination.requests import drop_requests, request_units
 from naadsm_dist.herd.control.vaccination.unit_service import prune_units, serve_units
 from naadsm_dist.herd.outbreak import Outbreak, days_since_detection, rules_for
@@ -50,6 +51,7 @@ def serve_vaccination_queue(outbreak: Outbreak) -> None:
         capacity = capacity_on(service, outbreak.parameters.curves, days)
         progress.vaccination_dry = days - 1 >= service.dry_from
         outbreak.daily.overall[0].vaccination_days = 1
+        take_delivery(outbreak)
     if not programme.order.ranks_units:
         serve_bundles(outbreak, capacity, progress.vaccinating)
     elif progress.vaccinating:

@@ -86,6 +86,14 @@ def take_next(outbreak: Outbreak, heap: int) -> int:
 
 
 @jit
+def put_back(outbreak: Outbreak, heap: int, unit: int) -> None:
+    """Undo ``take_next``, for a unit that cannot be served yet."""
+    queue = outbreak.unit_queue
+    queue.rings[heap].top = with_node(queue.nodes, queue.rings[heap].top, unit)
+    queue.waiters[unit].is_ranked = True
+
+
+@jit
 def best_of_all(outbreak: Outbreak) -> int:
     """Find the best-ranked unit in any heap, by looking at every request. All the waiting units must be ranked."""
     pool, nodes = outbreak.unit_queue.requests, outbreak.unit_queue.nodes

@@ -97,9 +97,9 @@ def _first_to_fire(outbreak: Outbreak, phase: int, is_evening: bool) -> int:
 
 @jit
 def _consider_starting(outbreak: Outbreak, is_evening: bool) -> None:
-    """Start the programme, unless it is on, if a trigger fires."""
+    """Start the programme, if a trigger fires, unless it is on or the vaccinated units are being removed."""
     progress = outbreak.progress[0]
-    if progress.vaccinating:
+    if progress.vaccinating or progress.is_removing:
         return
     fired = _first_to_fire(outbreak, Phase.RESTART if progress.vaccination_stopped else Phase.START, is_evening)
     if fired:

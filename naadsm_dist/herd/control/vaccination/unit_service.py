@@ -3,12 +3,13 @@
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.linked_heap import NOBODY, agree, precedes
 from naadsm_dist.herd.control.vaccination.counting import ring_rule, vaccinate
+from naadsm_dist.herd.control.vaccination.doses import is_left_without_doses, must_wait_for_doses
 from naadsm_dist.herd.control.vaccination.live_rings import end_rings, place_units
-from naadsm_dist.herd.control.vaccination.ranking import best_of_all, rank_stale_units, take_next
+from naadsm_dist.herd.control.vaccination.ranking import best_of_all, put_back, rank_stale_units, take_next
 from naadsm_dist.herd.control.vaccination.requests import drop_oldest_request, drop_requests, drop_requests_before
 from naadsm_dist.herd.outbreak import Outbreak
 
-_HOLED, _TOO_SOON, _VACCINATED = range(3)  # how a unit's turn can end
+_HOLED, _PASSED_OVER, _VACCINATED, _AWAITING_DOSES = range(4)  # how a unit's turn can end
 
 
 @jit
@@ -23,13 +24,23 @@ def _serve_next(outbreak: Outbreak, heap: int) -> int:
         return _HOLED
     request = queue.requests[queue.waiters[unit].oldest]
     is_due = outbreak.day >= outbreak.units[unit].revaccinate_from
+    if is_due and must_wait_for_doses(outbreak, unit):
+        put_back(outbreak, heap, unit)
+        return _AWAITING_DOSES
+    is_due = is_due and not is_left_without_doses(outbreak, unit)
     if is_due:
         interval = ring_rule(outbreak, unit, request.centre_type).min_interval
         vaccinate(outbreak, unit, outbreak.day - request.day, interval)
     drop_oldest_request(outbreak, unit)
     if not outbreak.parameters.rule_set.one_turn_a_day:
         rank_stale_units(outbreak)
-    return _VACCINATED if is_due else _TOO_SOON
+    return _VACCINATED if is_due else _PASSED_OVER
+
+
+@jit
+def _capacity_left(capacity: int, outcome: int) -> int:
+    """Give the capacity that is left after a turn. A wait for doses ends the day's work."""
+    return 0 if outcome == _AWAITING_DOSES else capacity - (outcome == _VACCINATED)
 
 
 @jit
@@ -59,12 +70,12 @@ def _open_round(outbreak: Outbreak) -> int:
 
 @jit
 def _serve_ring(outbreak: Outbreak, position: int) -> int:
-    """Give a ring its turn, which the units in a hole do not use up. Give the capacity used, 1 or 0."""
+    """Give a ring its turn, which the units in a hole do not use up. Say how it ended."""
     queue, outcome = outbreak.unit_queue, _HOLED
     while outcome == _HOLED and _is_in_round(outbreak, position):
         outcome = _serve_next(outbreak, queue.live[position])
-    queue.turn = position if outcome == _HOLED else (position + 1) % queue.live_count
-    return int(outcome == _VACCINATED)
+    queue.turn = position if outcome in (_HOLED, _AWAITING_DOSES) else (position + 1) % queue.live_count
+    return outcome
 
 
 @jit
@@ -83,7 +94,7 @@ def _serve_in_turn(outbreak: Outbreak, capacity: int) -> None:
         kept = 0
         for i in range(count):
             if capacity:
-                capacity -= _serve_ring(outbreak, queue.work[i])
+                capacity = _capacity_left(capacity, _serve_ring(outbreak, queue.work[i]))
                 queue.work[kept] = queue.work[i]
                 kept += _is_in_round(outbreak, queue.work[i])
         count = kept
@@ -99,7 +110,7 @@ def serve_units(outbreak: Outbreak, capacity: int) -> None:
     rank_stale_units(outbreak)
     if outbreak.parameters.vaccination.order.round_robin_after < 0:
         while capacity and queue.rings[NOBODY].top != NOBODY:
-            capacity -= _serve_next(outbreak, NOBODY) == _VACCINATED
+            capacity = _capacity_left(capacity, _serve_next(outbreak, NOBODY))
     elif has_work:
         _serve_in_turn(outbreak, capacity)
     end_rings(outbreak, outbreak.day)
