@@ -19,8 +19,9 @@ def load_example(name: str = "fmd") -> tuple[Scenario, Population]:
     Parameters
     ----------
     name
-        ``"fmd"`` for foot-and-mouth disease with every control measure, ``"prevalence"`` for prevalence charts and
-        local-area spread, or ``"mhaspread"`` for the MHASpread model.
+        ``"fmd"`` for foot-and-mouth disease with all of NAADSM's control measures, ``"hpai"`` for avian influenza with
+        regions and scarce resources, ``"prevalence"`` for prevalence charts and local-area spread, or
+        ``"mhaspread"`` for the MHASpread model.
 
     Returns
     -------
@@ -46,4 +47,5 @@ def load_example(name: str = "fmd") -> tuple[Scenario, Population]:
         raise InputError(f"no example is called {name!r}; {suggest(name, names)}")
     scenario = load_scenario(CONF / "scenario" / f"{name}.yaml")
     size = YAML(typ="safe").load(CONF / "population" / "example.yaml")
-    return scenario, example_population(draft_of(scenario).model, size["units"], size["seed"])
+    draft = draft_of(scenario)
+    return scenario, example_population(draft.model, size["units"], size["seed"], draft.data.get("production_types"))

@@ -8,7 +8,8 @@ from naadsm_dist.engine.protocol import Model
 from naadsm_dist.errors import InputError
 from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.multihost.model import MultihostModel
-from naadsm_dist.population.synthetic import synthetic_population
+from naadsm_dist.names import key_of
+from naadsm_dist.population.synthetic import FLOCK_TYPES, synthetic_flocks, synthetic_population
 from naadsm_dist.population.synthetic_farms import synthetic_farms
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
@@ -42,8 +43,15 @@ def model_for(population: Population, *, unit_states: bool = False, fixed_random
     return _MODELS[population.model].model(population, unit_states=unit_states, fixed_random=fixed_random)
 
 
-def example_population(model: str, units: int, seed: int) -> Population:
-    """Make a synthetic population of this many units for the named model."""
+def example_population(model: str, units: int, seed: int, types: object = None) -> Population:
+    """Make a synthetic population of this many units for the named model.
+
+    ``types`` is what the scenario states as its ``production_types``. Those of the example's flocks give flocks.
+    """
+    if isinstance(types, list | tuple) and {key_of(str(name)) for name in types} == set(map(key_of, FLOCK_TYPES)):
+        if units < len(FLOCK_TYPES):
+            raise InputError(f"setting population.units: found {units}; expected at least {len(FLOCK_TYPES)} flocks")
+        return synthetic_flocks(units, seed)
     return _MODELS[model].example(units, seed)
 
 

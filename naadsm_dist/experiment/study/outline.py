@@ -79,3 +79,10 @@ class Outline:
         with suppress(InputError):
             return self.sources[0].draft().model
         return USUAL_MODEL
+
+    @property
+    def production_types(self) -> object:
+        """What the first scenario states as its ``production_types``, which has yet to be checked. None if nothing."""
+        with suppress(InputError):
+            return self.sources[0].draft().data.get("production_types")
+        return None

@@ -79,7 +79,8 @@ def requested_population(outline: Outline) -> Population:
         population = read_population(settings.population_file, settings.events_file, settings.read)
         _require_same_units(population, outline.databases[1:], settings)
         return population
-    return example_population(outline.model, settings.population.units, settings.population.seed)
+    size = settings.population
+    return example_population(outline.model, size.units, size.seed, outline.production_types)
 
 
 def check_scenarios_alone(outline: Outline) -> None:

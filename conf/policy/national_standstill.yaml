@@ -1,0 +1,4 @@
+# For scenario=hpai. Synthetic: invented for the bundled example. Stop the whole country for a week.
+standstill:
+  duration_days: 7
+  indirect_movement_multiplier: 0.3

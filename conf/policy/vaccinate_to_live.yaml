@@ -1,0 +1,3 @@
+# For scenario=hpai. Synthetic: invented for the bundled example. Vaccinate, and keep the birds.
+vaccination:
+  enabled: true
