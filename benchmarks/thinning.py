@@ -11,7 +11,7 @@ from measure import CpuTime, report_at_least
 
 from naadsm_dist.compiled.random import fork, uniform
 from naadsm_dist.compiled.structs import Records, pack, records, unpacker
-from naadsm_dist.compiled.thinning import KERNEL, Forest, build_forest, find_hits
+from naadsm_dist.compiled.thinning import KERNEL, Forest, build_forest, find_hits, inverse_kernel
 from naadsm_dist.population.synthetic import synthetic_population
 
 UNITS, SOURCES, SECONDS = 100_000, 4000, 6
@@ -55,7 +55,7 @@ def timed(name: str, task: Callable[[], int]) -> tuple[float, int]:
 herds = synthetic_population(UNITS, seed=1)
 columns = herds.x_km, herds.y_km, herds.size
 forest, kernel = build_forest(*columns, herds.type_number, len(herds.production_types)), records(1, KERNEL)
-kernel["weighted"], kernel["certain_km"] = True, CERTAIN_KM
+kernel[0] = inverse_kernel(True, CERTAIN_KM, math.inf)
 fast, fast_hits = timed("Thinning", lambda: thinned(pack(forest), kernel, *columns))
 slow, slow_hits = timed("All pairs", lambda: all_pairs(*columns))
 agree = abs(fast_hits - slow_hits) < 4 * np.sqrt(fast_hits + slow_hits)

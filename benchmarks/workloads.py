@@ -20,18 +20,20 @@ HEAVY = {"indirect_contact.infection_probability": 0.32, "max_days": 90}
 UNCONTROLLED = HEAVY | {"detection": {}, "max_days": 45}
 
 
+def _by_unit(units: Any) -> dict[str, Any]:
+    arrays = {name: value for name, value in vars(units).items() if isinstance(value, np.ndarray)}
+    return {name: value for name, value in arrays.items() if len(value) and "event" not in name}
+
+
 def central_first(herds: Herds, count: int) -> Herds:
     """The units nearest the centre, in that order, so that each has the same random numbers whatever the count."""
     chosen = np.argsort(np.maximum(abs(herds.x_km), abs(herds.y_km)), kind="stable")[:count]
-    return replace(
-        herds, **{name: value[chosen] for name, value in vars(herds).items() if isinstance(value, np.ndarray)}
-    )
+    return replace(herds, **{name: value[chosen] for name, value in _by_unit(herds).items()})
 
 
 def with_distant_copies(units: Any, copies: int) -> Any:
     """The copies have no events, and lie beyond the reach of the originals."""
-    own = {name: value for name, value in vars(units).items() if isinstance(value, np.ndarray) and "event" not in name}
-    arrays = {name: np.concatenate([value] * copies) for name, value in own.items()}
+    arrays = {name: np.concatenate([value] * copies) for name, value in _by_unit(units).items()}
     arrays["x_km"] += np.repeat(np.arange(copies), len(units)) * (np.ptp(units.x_km) + 1000)
     return replace(units, **arrays | {"id": np.arange(1, copies * len(units) + 1).astype(str).astype(object)})
 

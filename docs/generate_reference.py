@@ -13,8 +13,9 @@ from pydantic import BaseModel, TypeAdapter
 from pydantic.fields import FieldInfo
 from pydantic_core import PydanticUndefined
 
+from naadsm_dist.engine import regions
 from naadsm_dist.engine.protocol import Kind, Variable
-from naadsm_dist.herd.variables import LABELS, UNIT_STATE, VARIABLES
+from naadsm_dist.herd.variables import ALL_LABELS, LABELS, OPTIONAL, UNIT_STATE, VARIABLES
 from naadsm_dist.multihost import variables as multihost
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Herds
@@ -65,6 +66,8 @@ def kind_of(field: FieldInfo) -> str:
     parts = list(leaves(field.annotation))
     choices = [str(choice) for part in parts if get_origin(part) is Literal for choice in get_args(part)]
     if models := list(models_in(field.annotation)):
+        if isinstance(field.default, dict):
+            return "chart for each name"
         return "chart" if models[0] is Chart else "distribution"
     plain = {bool: "true or false", int: "whole number", float: "number", str: "text", datetime.date: "date"}
     kind = code(choices) if choices else next(name for part, name in plain.items() if part in parts)
@@ -72,7 +75,7 @@ def kind_of(field: FieldInfo) -> str:
 
 
 def default_of(field: FieldInfo, default: Any) -> str:
-    if default is PydanticUndefined or default in (None, (), ""):
+    if default is PydanticUndefined or default in (None, (), "", {}):
         return "needed" if default is PydanticUndefined else ""
     value = TypeAdapter(field.rebuild_annotation()).dump_python(default, mode="json")
     if isinstance(value, list):
@@ -133,6 +136,24 @@ def variables(declared: Sequence[Variable]) -> Iterator[str]:
             yield table(("Name", "Dimensions", "Units", "Meaning", "NAADSM")[:columns], (row[:columns] for row in rows))
 
 
+def listed(declared: Sequence[Variable]) -> str:
+    rows = (
+        (f"`{v.name}`", v.kind.value, code(filter(None, [v.along, *v.dims])), v.units, v.long_name) for v in declared
+    )
+    return table(("Name", "Kind", "Dimensions", "Units", "Meaning"), rows)
+
+
+def by_region(declared: Sequence[Variable]) -> Iterator[str]:
+    yield "## With regions"
+    yield "Results have these if the population names regions. Read them with `nd.by_region`, which adds them up."
+    yield listed(declared)
+    yield f"The labels of `{regions.FIGURE}` are {code(regions.FIGURE_LABELS[regions.FIGURE])}."
+
+
+def with_word(label: str, words: dict[str, str]) -> str:
+    return f"`{label}` ({words[label]})" if label in words else f"`{label}`"
+
+
 def population(kind: type) -> Iterator[str]:
     yield "The population lies along `unit`, in the order of its file."
     rows = (
@@ -146,12 +167,17 @@ def outputs_page() -> Iterator[str]:
     yield "# Outputs"
     yield f"{NOTICE} [Results](../results.md) explains the store, and how NAADSM's column names are formed."
     yield from variables([*VARIABLES, UNIT_STATE])
+    yield "## With response measures"
+    yield "Results have each of these only if one of their scenarios uses its [measure](../response.md)."
+    yield listed(OPTIONAL)
+    yield from by_region([*regions.BY_REGION, *regions.SHARED_COSTS])
     yield "## Coordinates"
     yield "`production_type` and `zone` hold the names in your files. NAADSM's word for a label is in brackets."
+    yield "Results have a label with a star only if one of their scenarios uses its measure."
     words = {dim: WORDS if dim != "fate" else {} for dim in LABELS}
     spelled = {
-        dim: ", ".join(f"`{label}`" + (f" ({words[dim][label]})" if label in words[dim] else "") for label in labels)
-        for dim, labels in LABELS.items()
+        dim: ", ".join(with_word(label, words[dim]) if label in LABELS[dim] else f"`{label}`\\*" for label in labels)
+        for dim, labels in ALL_LABELS.items()
     }
     yield table(("Dimension", "Labels"), ((f"`{dim}`", labels) for dim, labels in spelled.items()))
     yield from population(Herds)
@@ -164,6 +190,7 @@ def mhaspread_page() -> Iterator[str]:
         MultihostScenario, "", "A distribution is a number, or [any family](parameters.md#distributions)."
     )
     yield from variables([*multihost.VARIABLES, multihost.UNIT_ANIMALS])
+    yield from by_region(regions.BY_REGION)
     yield "## Coordinates"
     yield table(("Dimension", "Labels"), ((f"`{dim}`", code(labels)) for dim, labels in multihost.LABELS.items()))
     yield from population(Farms)

@@ -10,7 +10,7 @@ import pytest
 import naadsm_dist as nd
 from naadsm_dist.categories import State
 from naadsm_dist.compiled import buffers
-from naadsm_dist.population.synthetic import synthetic_population
+from naadsm_dist.population.synthetic import synthetic_flocks, synthetic_population
 from naadsm_dist.scenario.distributions import FAMILIES
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft, validate
@@ -20,7 +20,15 @@ from support.farm_builders import EXAMPLE as FARM_EXAMPLE
 from support.farm_builders import busy_farms
 
 VALUES = [0, 5e-324, 1e-12, 0.5, 1 - 1e-16, 1, 100, 360, 40_000, 10**6, 10**9, 1e12, -1e12, np.nan, np.inf]
-SCENARIOS = {"fmd": EXAMPLE, "prevalence": EXAMPLE.with_stem("prevalence"), "mhaspread": FARM_EXAMPLE}
+SCENARIOS = {name: EXAMPLE.with_stem(name) for name in ("fmd", "prevalence", "hpai")} | {"mhaspread": FARM_EXAMPLE}
+OTHER_MEASURES = {
+    "index_case": {"regions": None, "count": 3},
+    "standstill": {"duration_days": 5, "delay_days": 1, "scope": "regional", "indirect_movement_multiplier": 0.5},
+    "zones.protection.visit_interval_days": 2,
+    "visits": {"sensitivity": 0.5, "capacity_per_day": 3},
+    "vaccination": {"enabled": True, "remove_vaccinated": True},
+    "local_area": {"day_multiplier": 2, "max_distance_km": 20},
+}
 
 
 def slots(data):
@@ -83,6 +91,8 @@ def check_farms(results, farms):
 def check(name, seeds):
     usual = nd.load_scenario(SCENARIOS[name], {"max_days": 30})
     population = busy_farms(30, 0.5, 3, 30) if name == "mhaspread" else synthetic_population(30, 1)
+    if name == "hpai":
+        usual, population = nd.load_scenario(usual, OTHER_MEASURES), synthetic_flocks(30, 1)
     changed = spread = 0
     for seed in seeds:
         random = np.random.default_rng(seed)

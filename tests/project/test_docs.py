@@ -157,6 +157,20 @@ def test_the_examples_of_vaccination(follow):
     assert nd.open_results("starts.zarr").sizes["scenario"] == 4
 
 
+@follows("docs/response.md")
+def test_the_examples_of_response_measures(follow):
+    scenario, population = nd.load_example("hpai")
+    scenario = nd.load_scenario(scenario, {"vaccination.enabled": True})
+    for block in blocks("yaml", "docs/response.md"):
+        scenario = nd.load_scenario(scenario, yaml.safe_load(block))
+    results = nd.simulate(scenario, population, 20, 1)
+    assert (results.total_cost.sum(["iteration", "production_type"]) > 0).all()
+    follow("docs/response.md")
+    named = set(re.findall(r"^\| [^|]+ \| `(\w+)` \|", (ROOT / "docs/response.md").read_text("utf-8"), re.MULTILINE))
+    swept = yaml.safe_load((ROOT / "conf/experiment/hpai_policies.yaml").read_text())["hydra"]["sweeper"]["params"]
+    assert named | {"baseline"} == set(swept["policy"].split(","))
+
+
 @follows("docs/clusters.md")
 def test_the_examples_for_slurm_are_valid():
     """tests/clusters runs the job scripts."""

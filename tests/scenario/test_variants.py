@@ -5,6 +5,7 @@ The keys are generated from the scenarios' classes, so a new parameter is tested
 
 import random
 import warnings
+from dataclasses import replace
 from functools import cache
 from typing import Literal, get_args, get_origin
 
@@ -28,8 +29,8 @@ from support.builders import EXAMPLE
 from support.farm_builders import EXAMPLE as FARM_EXAMPLE
 from support.pinned import EVERYTHING
 
-NAMES = {"for": "sheep", "from": "dairy", "to": "beef", "zones": "protection"}
-NEARBY = {"reference_probability": 0.01, "reference_distance_km": 1}
+NAMES = {"for": "sheep", "from": "dairy", "to": "beef", "zones": "protection", "regions": "north"}
+NEARBY = {"reference_probability": 0.01, "reference_distance_km": 0.4, "kernel_scale_km": 1, "kernel_power": 2}
 # With these, the example gives nearly every parameter a value, and has a section with two layers.
 RATES = {"detection_rate": {"detections": 3, "days": 4}, "growth": {"ratio": 1.5, "days": 2}}
 ALL_IN_USE = {key: value for key, value in EVERYTHING.items() if key != "vaccination.start_after_detections"} | {
@@ -48,6 +49,12 @@ ALL_IN_USE = {key: value for key, value in EVERYTHING.items() if key != "vaccina
     "direct_contact.shipment_proportion": {"dist": "uniform", "min": 0.1, "max": 0.4},
     "destruction.ring": [{"radius_km": 1}, {"to": {"swine": {"radius_km": 2}}}],
     "index_case.count": 3,
+    "standstill": {"duration_days": 4, "renew": True},
+    "zones.protection.lift_after_days": 5,
+    "zones.surveillance.lift_after_days": 12,
+    "visits": {"sensitivity": 0.8, "capacity_per_day": 20},
+    "freedom.waiting_days": 10,
+    "introductions": {"rate_per_unit_day": 0.001, "regions": {"north": 2}},
 }
 
 
@@ -96,6 +103,8 @@ def parameters_of(scenario, kind, path=()):
         key, now, kinds = ".".join(here), value_in_force(scenario, here), list(plain_kinds(field.annotation))
         choices = [choice for each in kinds if get_origin(each) is Literal for choice in get_args(each)]
         if inner and issubclass(inner, Chart | Family):
+            if isinstance(field.default, dict):
+                key, now = f"{key}.{NAMES[name]}", now[NAMES[name]]
             yield key, near(0.7 if "shedding" not in key else 0.2)
             for part, value in now or ():
                 if isinstance(value, int | float):
@@ -139,6 +148,8 @@ class Both:
     def __init__(self, model, *, with_priorities=False):
         self.scenario = numbered(load(model)) if with_priorities else load(model)
         self.draft, self.population = draft_of(self.scenario), example_population(model, 200, 1)
+        halves = (self.population.y_km < np.median(self.population.y_km)).astype(np.int32)
+        self.population = replace(self.population, regions=("North", "South"), region_number=halves)
         self.types = self.population.production_types
         self.driver, self.worker, self.model = Variants(self.draft), Variants(self.draft), model_for(self.population)
         self.notes = set()
