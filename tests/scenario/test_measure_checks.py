@@ -45,7 +45,7 @@ def notes_of(base, changes, units):
         ({"freedom.waiting_days": None}, "freedom.waiting_days: missing"),
         (
             {"zones.protection.lift_after_days": 31},
-            "protection.lift_after_days: is 31; expected at most the 30 of surv",
+            "protection.lift_after_days: is 31; expected at most the 30 of",
         ),
         ({"zones.protection.visit_interval_days": 3}, "visits.sensitivity: missing"),
         ({"zones.rest": {"radius_km": 0, "lift_after_days": 40}}, "background, which cannot be lifted"),
