@@ -54,8 +54,9 @@ def labels_of(members: Iterable[IntEnum]) -> list[str]:
 # production type. The analyses also use units_destroyed, units_vaccinated and cost (by cost_item) if the model has
 # them, and any other outputs that are named like those in analysis/outcomes.py.
 TYPE = "production_type"
+LAST_DAY = outcome("last_day", "i4", "day", "last day simulated")
 LENGTH = (
-    outcome("last_day", "i4", "day", "last day simulated"),
+    LAST_DAY,
     outcome("cut_off", "i1", "1", "1 if the iteration was still going at max_days"),
     outcome("first_detection_day", "f8", "day", "day of the first detection; NaN if there was none"),
 )
@@ -110,7 +111,8 @@ class Outputs:
     variables: Sequence[Variable]
     labels: Mapping[str, Sequence[str]]  # of each dimension other than unit
     longest: Mapping[str, int]  # the most rows an iteration can have along each uneven dimension
-    optional: Sequence[Variable] = ()  # all those that only some scenarios of the model have, such as a measure's own
+    # All those that only some scenarios of the model have, such as a measure's own. Each is daily or an outcome.
+    optional: Sequence[Variable] = ()
 
     def sizes(self, population: Population) -> dict[str, int]:
         """Give the length of ``unit`` and of each labelled dimension."""

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, cast
@@ -22,6 +23,7 @@ from naadsm_dist.population.soundness import is_sound
 from naadsm_dist.population.units import Population
 from naadsm_dist.results.arrays import Array, arrays_for
 from naadsm_dist.results.labels import labels_as_written, relabelled
+from naadsm_dist.results.optional import optional_as_written, optional_names, with_optional
 from naadsm_dist.results.points import CHANGES, SEED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import is_unchanged, recorded_population
 from naadsm_dist.results.selection import as_indexer
@@ -94,11 +96,14 @@ def _rerun_values(array: Array, simulated: Simulated, shape: tuple[int, ...]) ->
     return np.concatenate([rows, np.full((shape[0] - len(rows), *rows.shape[1:]), array.padding, array.dtype)])
 
 
-def _check(stored: xr.Dataset, simulated: Simulated, outputs: Outputs) -> None:
-    """Raise an error unless the iteration that was run again has every total that is stored."""
+def _check(stored: xr.Dataset, simulated: Simulated, own: Outputs, outputs: Outputs) -> None:
+    """Raise an error unless the iteration that was run again has every total that is stored.
+
+    ``own`` are the outputs of its scenario, and ``outputs`` have the variables of the study's other scenarios too.
+    """
     differing = []
     is_same_engine = stored.attrs.get("engine_sha256", engine_hash()) == engine_hash()
-    simulated = relabelled(simulated, outputs, _labels(stored, outputs))
+    simulated = relabelled(simulated, own, replace(outputs, labels=_labels(stored, own)))
     for array in (array for array in arrays_for(outputs.variables, daily=False) if array.per_iteration):
         if array.name not in stored and not is_same_engine:  # that engine may not have had this output
             continue
@@ -142,7 +147,8 @@ class Rerun:
         ``in_detail`` adds the events that only the herd engine logs, such as exposures, and each unit's zone.
         """
         positions = _positions(self.stored, "iteration", iterations)
-        outputs = self._model.outputs(self.scenario)
+        own = self._model.outputs(self.scenario)
+        outputs = with_optional(own, {*optional_names(own), *optional_as_written(self.stored.attrs)})
         names = [array.name for array in arrays_for(outputs.variables, daily=False) if array.per_iteration]
         totals = self.stored[[name for name in names if name in self.stored]]
         for start in range(0, len(positions), _READ_TOGETHER):
@@ -151,5 +157,5 @@ class Rerun:
             run = cast("HerdEngine", self.engine).replay_in_detail if in_detail else self.engine.replay
             for position, number in enumerate(some["iteration"].values.tolist()):
                 simulated, events = run(self.seed, number)
-                _check(some.isel(iteration=position), simulated, outputs)
+                _check(some.isel(iteration=position), simulated, own, outputs)
                 yield number, events

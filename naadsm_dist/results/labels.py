@@ -11,6 +11,7 @@ import numpy as np
 from naadsm_dist.engine.protocol import Kind, Outputs, Simulated
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.arrays import Array
+from naadsm_dist.results.optional import absent_values, optional_names, with_optional
 
 LABELS_KEY = "labels_json"
 # The labels of the first stores, which do not record theirs. They describe files that exist: never change them.
@@ -70,22 +71,27 @@ def _merged(dim: str, orders: Sequence[Sequence[str]]) -> list[str]:
 
 
 def covering(one: Outputs, others: Sequence[Outputs]) -> Outputs:
-    """Combine the outputs of several scenarios, so that they have every label in an order that suits them all."""
+    """Combine the outputs of several scenarios, to have every variable, and every label in an order that suits all."""
     every = [one, *others]
     return Outputs(
-        one.variables,
+        with_optional(one, {name for outputs in every for name in optional_names(outputs)}).variables,
         {dim: _merged(dim, [outputs.labels[dim] for outputs in every]) for dim in one.labels},
         {dim: max(outputs.longest[dim] for outputs in every) for dim in one.longest},
+        one.optional,
     )
 
 
-def relabelled(simulated: Simulated, own: Outputs, labels: Mapping[str, Sequence[str]]) -> Simulated:
-    """Put one scenario's results, whose outputs are ``own``, under the labels of the whole study.
+def relabelled(simulated: Simulated, own: Outputs, whole: Outputs) -> Simulated:
+    """Give one scenario's results, whose outputs are ``own``, the labels and the variables of the whole study.
 
     Under a label that the scenario lacks, its figures are 0 and its settings are missing.
     """
+    labels = whole.labels
     changed = [dim for dim, wanted in labels.items() if list(own.labels[dim]) != list(wanted)]
-    values = dict(simulated.values) if changed else {}
+    if not changed and len(own.variables) == len(whole.variables):
+        return simulated
+    values, names = dict(simulated.values), {variable.name for variable in own.variables}
+    values |= {each.name: absent_values(each, simulated, labels) for each in whole.variables if each.name not in names}
     for dim in changed:
         positions = [list(labels[dim]).index(label) for label in own.labels[dim]]
         for variable in (variable for variable in own.variables if dim in variable.dims):
@@ -95,4 +101,4 @@ def relabelled(simulated: Simulated, own: Outputs, labels: Mapping[str, Sequence
             wide = np.full((len(labels[dim]), *narrow.shape[1:]), absent, narrow.dtype)
             wide[positions] = narrow
             values[variable.name] = np.moveaxis(wide, 0, axis)
-    return Simulated(values, simulated.lengths) if changed else simulated
+    return Simulated(values, simulated.lengths)

@@ -12,6 +12,7 @@ from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.engine.regions import FIGURE, REACHED, REGION
 from naadsm_dist.population.units import Population
 from naadsm_dist.results.labels import LABELS_KEY
+from naadsm_dist.results.optional import optional_attributes
 from naadsm_dist.results.points import CHANGES, SEED
 from naadsm_dist.results.population import POPULATION_COORDINATES, UNIT_REGION, kept_arrays, population_attributes
 from naadsm_dist.results.store.format import FORMAT_KEY, FORMAT_VERSION
@@ -64,6 +65,7 @@ def attributes(
         "model": population.model,
         "seed": seed,
         LABELS_KEY: json.dumps(outputs.labels, ensure_ascii=False),
+        **optional_attributes(outputs),
         "scenario_json": json.dumps(scenario.to_data(), ensure_ascii=False),
         "scenario_file": origin.file,
         "scenario_sha256": origin.sha256,

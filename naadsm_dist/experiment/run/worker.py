@@ -111,7 +111,7 @@ class _Points:
         engine, outputs = self._ready[number]
         simulated = engine.run(self.seeds[number], iterations.start + 1, len(iterations), most_bytes)
         _thread.has_simulated = True
-        return relabelled(simulated, outputs, self.recorded.outputs.labels)
+        return relabelled(simulated, outputs, self.recorded.outputs)
 
     def _add(self, files: BlockFiles, number: int, iterations: range) -> range:
         """Add the first of these iterations of a scenario to the piece in hand, and give those that are left."""

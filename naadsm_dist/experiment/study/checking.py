@@ -37,7 +37,7 @@ def check_points(points: Points, sweep: Sweep, types: Sequence[str] | None, mode
     they are given.
     """
     problems: dict[str, int] = {}  # the first point that has each
-    outputs: dict[object, Outputs] = {}  # by their labels
+    outputs: dict[object, Outputs] = {}  # by their labels and the names of their variables
     # Each surprise is kept with its text less any figures, so that one whose figures differ by point is said once.
     surprises: dict[str, str] = {}
     bad = 0
@@ -55,10 +55,10 @@ def check_points(points: Points, sweep: Sweep, types: Sequence[str] | None, mode
             if faults:
                 raise refusal(faults, with_overrides(base.draft, changes).origin)
             own = model.outputs(scenario)
-            labels = tuple(map(tuple, own.labels.values()))
-            known = outputs.setdefault(labels, own)
+            names = (*map(tuple, own.labels.values()), *[variable.name for variable in own.variables])
+            known = outputs.setdefault(names, own)
             if any(length > known.longest[dim] for dim, length in own.longest.items()):
-                outputs[labels] = covering(known, [own])
+                outputs[names] = covering(known, [own])
             worded = {text: _FIGURE.sub("", text) for text in model.surprises(scenario) if text not in surprises}
             surprises |= {text: words for text, words in worded.items() if words not in surprises.values()}
         except InputError as error:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.optional import optional_as_written, with_optional
 from naadsm_dist.results.points import CHANGES, SEED, VARIED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import recorded_population
 from naadsm_dist.results.store.format import open_root, require_store
@@ -28,7 +29,7 @@ class StoredStudy:
         self._bases = [Variants(Draft(data, Origin())) for data in recorded_bases(attrs)]
         population = recorded_population(attrs, lambda name: self._root[name][:])
         self.model = model_for(population, unit_states=settings["output"]["unit_states"])
-        outputs = self.model.outputs(self._bases[0].base)
+        outputs = with_optional(self.model.outputs(self._bases[0].base), optional_as_written(attrs))
         self.outputs = replace(outputs, labels={dim: self._root[dim][:].tolist() for dim in outputs.labels})
         self.arrays = arrays_for(outputs.variables, daily=settings["output"]["daily"])
         self.sizes = self.outputs.sizes(population)

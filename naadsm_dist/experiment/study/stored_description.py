@@ -8,6 +8,7 @@ from naadsm_dist.experiment.config.settings import Output
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.population.units import Population
 from naadsm_dist.results.arrays import arrays_for
+from naadsm_dist.results.optional import optional_as_written, with_optional
 from naadsm_dist.results.points import CHANGES, read_point, recorded_bases
 from naadsm_dist.results.population import recorded_population
 from naadsm_dist.results.store.format import require_store
@@ -39,8 +40,8 @@ def described(store: Path) -> Described:
     output = Output(path=None, overwrite=False, **json.loads(attrs["config_json"])["output"])
     base, changes = read_point(stored[CHANGES][1][0]) if CHANGES in stored else (0, {})
     scenario = Variants(Draft(recorded_bases(attrs)[base], Origin())).scenario(changes)
-    variables = model_for(population, unit_states=output.unit_states).outputs(scenario).variables
-    arrays = arrays_for(variables, daily=output.daily)
+    outputs = model_for(population, unit_states=output.unit_states).outputs(scenario)
+    arrays = arrays_for(with_optional(outputs, optional_as_written(attrs)).variables, daily=output.daily)
     others = {*(array.name for array in arrays), *receipts.tiling.rows}
     coordinates = {name: stored[name] for name in stored if name not in others}
     metadata = Metadata(arrays, coordinates, attrs, receipts.tiling, receipts.study)

@@ -116,7 +116,8 @@ def load_study(outline: Outline) -> Study:
     if not settings.iterations and len(set(own)) > 1:
         note("the scenarios ask for different numbers of iterations, and the first decides for all; set iterations")
     outputs = covering(found[0], found[1:])
-    taken = {array.name for array in arrays_for(outputs.variables, daily=True)} | {*outputs.labels, *outputs.longest}
+    possible = arrays_for([*outputs.variables, *outputs.optional], daily=True)  # an extension may bring any of them
+    taken = {array.name for array in possible} | {*outputs.labels, *outputs.longest}
     texts = [point_text(source, changes) for source, changes in points]
     fixed = [{key: value for key, value in each.items() if key not in sweep.keys} for each in points.changes]
     varied = sweep.varied(taken | provenance.NAMES)

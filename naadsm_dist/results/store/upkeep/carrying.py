@@ -1,6 +1,6 @@
 """Carry a store's finished blocks over into its extension, so that only what is new has to be run.
 
-A block that keeps its shape is linked, not copied. One whose band or labels change is laid out again.
+A block that keeps its shape is linked, not copied. One whose band, labels or variables change is laid out again.
 """
 
 import math
@@ -17,11 +17,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.engine.protocol import Kind
+from naadsm_dist.engine.protocol import LAST_DAY, Kind
 from naadsm_dist.errors import RunError
 from naadsm_dist.paths.sharing import moved, remove
 from naadsm_dist.results.arrays import Array
 from naadsm_dist.results.labels import labels_as_written
+from naadsm_dist.results.optional import absent_value, optional_as_written
 from naadsm_dist.results.store import shards
 from naadsm_dist.results.store.format import NOT_YET_RUN, chunk_file, require_store
 from naadsm_dist.results.store.lease import Outbox
@@ -102,15 +103,40 @@ def _relabelled(values: NDArray[Any], array: Array, old: Labels, new: Labels) ->
     return values
 
 
+def _absent_chunks(layout: _Layout, last_days: NDArray[Any], depth: int) -> Iterator[tuple[int, NDArray[Any]]]:
+    """Yield the place and values of each chunk that a block would have written for a variable that its scenarios lack.
+
+    ``last_days`` is the block's, by scenario and iteration, and is missing where nothing was run.
+    """
+    array = layout.array
+
+    def filled(is_run: NDArray[np.bool_]) -> NDArray[Any]:
+        values = layout.values(None)
+        values[is_run] = absent_value(array.variable)
+        return values
+
+    if not array.along:
+        yield 0, filled(last_days > 0)
+    elif array.is_level:  # a daily count needs no chunks, since its padding is 0
+        wide, in_chunk = layout.shape[:2]
+        pieces = last_days.reshape(layout.down, layout.high, -1, wide).swapaxes(1, 2).reshape(-1, layout.high, wide)
+        deep = layout.down * layout.across // len(pieces)  # a piece's chunks in one file
+        for number, piece in enumerate(pieces):
+            for at, before in enumerate(range(depth * deep * in_chunk, int(piece.max()), in_chunk)[:deep]):
+                yield number * deep + at, filled(before + np.arange(in_chunk) < piece[..., None])
+
+
 class Carrier:
     """The means of filling an extension, which has the earlier scenarios in their places, from the earlier store."""
 
     def __init__(self, earlier: Receipts, new: Metadata, outbox: Outbox) -> None:
         self._earlier, self._new, self._outbox = earlier, new, outbox
         self._own = new.receipts(outbox.store)
-        self._labels = labels_as_written(require_store(earlier.store)), labels_as_written(new.attributes)
+        attributes = require_store(earlier.store)
+        self._labels = labels_as_written(attributes), labels_as_written(new.attributes)
+        self._gained = optional_as_written(new.attributes) - optional_as_written(attributes)  # names of variables
         has_same_cuts = (earlier.tiling.block, earlier.tiling.piece) == (new.tiling.block, new.tiling.piece)
-        self._is_alike = has_same_cuts and self._labels[0] == self._labels[1]
+        self._is_alike = has_same_cuts and self._labels[0] == self._labels[1] and not self._gained
 
     def carry(self) -> None:
         """Carry over each block and band that the extension lacks. It can be stopped and begun again.
@@ -192,7 +218,7 @@ class Carrier:
             # The earlier chunks that each new one takes from, with the number of their first scenario.
             parts: dict[int, list[tuple[int, bytes]]] = defaultdict(list)
             for number, receipt in sources.items():
-                for place, chunk in self._chunks(old, receipt, old.file(number, column, depth)).items():
+                for place, chunk in self._earlier_chunks(old, receipt, number, column, depth).items():
                     first = number * self._earlier.tiling.block[0] + place // old.across * old.high
                     shared = range(max(first, scenarios.start), min(first + old.high, scenarios.stop))
                     for down in {(scenario - scenarios.start) // new.high for scenario in shared}:
@@ -207,6 +233,16 @@ class Carrier:
                 chunks[place] = shards.compress(values)
             if chunks:
                 yield new.file(band, column, depth), new.join(chunks)
+
+    def _earlier_chunks(
+        self, layout: _Layout, receipt: Receipt, band: int, column: int, depth: int
+    ) -> dict[int, bytes]:
+        """Give the chunks of an earlier block's file, by place. They are made if only the extension has the array."""
+        if layout.array.variable.name not in self._gained:
+            return self._chunks(layout, receipt, layout.file(band, column, depth))
+        days = _Layout.of(Array(LAST_DAY), self._earlier.tiling, {}, 0)
+        last_days = days.values(self._chunks(days, receipt, days.file(band, column, 0)).get(0))
+        return {place: shards.compress(values) for place, values in _absent_chunks(layout, last_days, depth)}
 
     def _chunks(self, layout: _Layout, receipt: Receipt, name: str) -> dict[int, bytes]:
         """Read the chunks of a file of the earlier store, by place. A file that was never written has none."""
