@@ -1,10 +1,11 @@
 """Depopulate the farms that wait for it. A depopulated farm stays empty."""
 
 from naadsm_dist.compiled.jit import inlined
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.multihost.animals import ALIVE, D, herd_size, shift
 from naadsm_dist.multihost.categories import CostItem, Event, Reason
 from naadsm_dist.multihost.infection import notice_end
-from naadsm_dist.multihost.outbreak import Outbreak, figures_for, log_event
+from naadsm_dist.multihost.outbreak import Outbreak, count_by_region, figures_for, log_event
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.queues import next_in, review_queues
 from naadsm_dist.multihost.zones import is_under_surveillance
@@ -19,11 +20,15 @@ def _destroy(outbreak: Outbreak, farm: int) -> None:
     status.destroyed = True
     figures.units_destroyed[reason] += 1
     figures.cost[CostItem.DEPOPULATION_PER_FARM] += parameters.destruction_price
+    count_by_region(outbreak, farm, Figure.UNITS_DESTROYED, 1)
+    count_by_region(outbreak, farm, Figure.COST, parameters.destruction_price)
     for species in range(SPECIES):
         animals = herd_size(status, species, ALIVE)
         status.untried[species] = 0
         figures.animals_destroyed[species] += animals
         figures.cost[CostItem.DEPOPULATION_PER_ANIMAL] += animals * parameters.carcass_price[species]
+        count_by_region(outbreak, farm, Figure.ANIMALS_DESTROYED, animals)
+        count_by_region(outbreak, farm, Figure.COST, animals * parameters.carcass_price[species])
         for compartment in range(ALIVE):
             shift(outbreak, status, species, compartment, D, int(status.animals[species, compartment]))
     log_event(outbreak, Event.DESTROYED, farm, -1, reason)

@@ -2,8 +2,9 @@
 
 from naadsm_dist.compiled.jit import inlined, jit
 from naadsm_dist.compiled.random import uniform
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.multihost.categories import Event, Means, Process
-from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_for, key_for, log_event, touch
+from naadsm_dist.multihost.outbreak import Outbreak, count_by_region, enlist, figures_for, key_for, log_event, touch
 from naadsm_dist.multihost.queues import review_queues
 from naadsm_dist.multihost.zones import establish_zones, is_under_surveillance
 
@@ -15,6 +16,7 @@ def _register_detection(outbreak: Outbreak, farm: int, means: int) -> None:
     figures.units_under_surveillance -= is_under_surveillance(status)
     status.detected = True
     figures.units_detected[means] += 1
+    count_by_region(outbreak, farm, Figure.UNITS_DETECTED, 1)
     figures.units_detected_without_infection += not status.has_infection
     log_event(outbreak, Event.DETECTED, farm, -1, means)
     establish_zones(outbreak, status)

@@ -12,6 +12,8 @@ from naadsm_dist.compiled.log import new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
 from naadsm_dist.engine.daily_record import DailyRecord, Values
 from naadsm_dist.engine.protocol import TYPE, UNIT_RISK, Events, Simulated, events_from
+from naadsm_dist.engine.region_record import new_region_record, region_values
+from naadsm_dist.engine.regions import REACHED
 from naadsm_dist.multihost import variables
 from naadsm_dist.multihost.categories import Barrier, Cause, Event, Means, Reason, Zone
 from naadsm_dist.multihost.index_case import IndexCases
@@ -46,7 +48,7 @@ class MultihostEngine:
         self._index_farms = index_cases.infected, index_cases.named(scenario), index_cases.candidates(scenario)
         self._followed = np.arange(len(territory.population) if unit_states else 0)
 
-    def _new_outbreak(self, farms: Records, days: int, *, logged: bool) -> Outbreak:
+    def _new_outbreak(self, farms: Records, days: int, iterations: int, *, logged: bool) -> Outbreak:
         """Make the clean state of an outbreak, whose daily record has room at first for this many days."""
         territory = self._territory
         lists: dict[str, Any] = {
@@ -68,6 +70,8 @@ class MultihostEngine:
             arrivals_start=territory.arrivals_start,
             drawn=np.zeros(COMPARTMENTS, np.int64),
             daily=territory.row_format.new_record(DailyRecord, days),
+            regions=new_region_record(len(territory.population.regions), iterations),
+            region_of=territory.region_of,
             log=new_log(FIRST_ROOM if logged else 0),
             first_event=self._first_event,
             **lists,
@@ -91,7 +95,7 @@ class MultihostEngine:
         room = self._territory.row_format.first_room((FIRST_ROOM // 4 + 1) * count, most_bytes)
         with self._territory.ground() as farms:
             workspace = Workspace(
-                self._new_outbreak(farms, room, logged=logged),
+                self._new_outbreak(farms, room, count, logged=logged),
                 *self._index_farms,
                 initial=self._territory.herds,
                 blank_farm=records(1, FARM),
@@ -100,13 +104,17 @@ class MultihostEngine:
                 followed=followed,
                 unit_animals=np.empty(len(followed) * SPECIES * COMPARTMENTS, np.int32),
             )
-            done, rows, events, animals = run_iterations(pack(workspace), seed, first, float(most_bytes))
+            done, rows, events, animals, by_region = run_iterations(pack(workspace), seed, first, float(most_bytes))
         outcomes = workspace.outcomes[:done]
         days = outcomes["last_day"].astype(np.int64)
         values = {variable.name: outcomes[variable.name] for variable in variables.OUTCOMES}
         values[UNIT_RISK.name] = workspace.fates
         values[variables.UNIT_ANIMALS.name] = animals.reshape(days.sum(), len(followed), SPECIES, COMPARTMENTS)
-        return Simulated(Values(rows, self._territory.row_format, values), {"day": days}), events
+        lengths = {"day": days}
+        if self._territory.population.regions:
+            values |= region_values(by_region)
+            lengths[REACHED] = workspace.outbreak.regions.lengths[:done]
+        return Simulated(Values(rows, self._territory.row_format, values), lengths), events
 
     def run(self, seed: int, first: int, count: int, most_bytes: float = math.inf) -> Simulated:
         """Run ``count`` consecutive iterations, numbered from ``first``, or fewer if they pass ``most_bytes``."""

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.categories import Compartment, Species
+from naadsm_dist.errors import some_of
 from naadsm_dist.population.farms import Farms, spreadsheet_date
 from naadsm_dist.population.ids import Ids
+from naadsm_dist.population.regions import Regions
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.origin import KeyPath
 
@@ -26,9 +28,10 @@ class IndexCases:
     def __init__(self, population: Farms) -> None:
         self._population, self._susceptible = population, population.animals[..., Compartment.SUSCEPTIBLE]
         infected = population.animals[..., [Compartment.EXPOSED, Compartment.INFECTIOUS]]
-        self._ids = Ids(population)
+        self._ids, self._regions = Ids(population), Regions(population)
         self.infected = np.flatnonzero(infected.any(axis=(1, 2)))
         self._keepers = [np.flatnonzero(herds) for herds in self._susceptible.T]  # farms, by species
+        self._keepers_in: dict[tuple[Species, tuple[str, ...]], NDArray[np.int64]] = {}  # by species and regions
 
     def named(self, scenario: MultihostScenario) -> NDArray[np.int64]:
         """List the index farms that the scenario names."""
@@ -40,8 +43,27 @@ class IndexCases:
 
     def candidates(self, scenario: MultihostScenario) -> NDArray[np.int64]:
         """List the farms that the index farm is drawn from. There are none if it is not drawn."""
-        keepers = self._keepers[Species[scenario.index_case.species.upper()]]
-        return keepers if self._is_drawn(scenario) else keepers[:0]
+        species, regions = Species[scenario.index_case.species.upper()], scenario.index_case.regions
+        keepers = self._keepers[species]
+        if not self._is_drawn(scenario):
+            return keepers[:0]
+        if regions and (species, regions) not in self._keepers_in:
+            positions = np.array(list(map(self._regions.position, regions)))
+            self._keepers_in[species, regions] = keepers[np.isin(self._population.region_number[keepers], positions)]
+        return self._keepers_in[species, regions] if regions else keepers
+
+    def _faults_of_the_draw(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
+        """Yield the key and a message for each unknown region, or else if there is no farm to draw."""
+        regions, species = scenario.index_case.regions, scenario.index_case.species.replace("_", " ")
+        unknown = [name for name in regions if self._regions.position(name) is None]
+        for name in unknown:
+            yield ("index_case", "regions"), self._regions.unknown(name)
+        if not unknown and self._is_drawn(scenario) and not len(self.candidates(scenario)):
+            lack = f"{self._population.file} has no susceptible {species}"
+            if regions:
+                yield ("index_case", "regions"), f"{lack} in {some_of(regions)}; expected other regions or species"
+            else:
+                yield ("index_case", "species"), f"{lack}; expected another species"
 
     def day(self, scenario: MultihostScenario) -> int:
         """Give the day of the events file that is day 1 of the outbreak."""
@@ -63,8 +85,7 @@ class IndexCases:
                 yield ("index_case", "units"), self._ids.unknown(unit_id, "farm")
             elif not self._herd(scenario, unit_id):
                 yield ("index_case", "units"), f"farm {unit_id} has no susceptible {species}; expected one that has"
-        if self._is_drawn(scenario) and not len(self.candidates(scenario)):
-            yield ("index_case", "species"), f"{population.file} has no susceptible {species}; expected another species"
+        yield from self._faults_of_the_draw(scenario)
         if scenario.start.date and not population.events_first_date:
             yield ("start", "date"), "the events have no dates; expected start.day"
 

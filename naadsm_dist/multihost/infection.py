@@ -6,16 +6,18 @@ An episode is one such spell. A farm can have several.
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.multihost.animals import E, S, shift
 from naadsm_dist.multihost.categories import Event, Process
-from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_for, key_for, log_event
+from naadsm_dist.multihost.outbreak import Outbreak, count_by_region, enlist, figures_for, key_for, log_event
 
 
 @jit
-def expose(outbreak: Outbreak, status: Record, species: int, animals: int) -> None:
+def expose(outbreak: Outbreak, farm: int, species: int, animals: int) -> None:
     """Move some of a farm's susceptible animals to the exposed compartment, and count them as infected."""
-    shift(outbreak, status, species, S, E, animals)
+    shift(outbreak, outbreak.farms[farm], species, S, E, animals)
     figures_for(outbreak).animals_infected[species] += animals
+    count_by_region(outbreak, farm, Figure.ANIMALS_INFECTED, animals)
     outbreak.animals_ever_infected += animals
 
 
@@ -38,6 +40,7 @@ def notice_infection(outbreak: Outbreak, farm: int, source: int, cause: int) -> 
     status, figures = outbreak.farms[farm], figures_for(outbreak)
     if status.infected and not status.has_infection:
         figures.units_infected[cause] += status.episodes == 0
+        count_by_region(outbreak, farm, Figure.UNITS_INFECTED, int(status.episodes == 0))
         figures.units_reinfected[cause] += status.episodes > 0
         log_event(outbreak, Event.REINFECTED if status.episodes else Event.INFECTED, farm, source, cause)
         start_episode(outbreak, farm)

@@ -13,11 +13,13 @@ from naadsm_dist.compiled.jit import entry_point, inlined, jit
 from naadsm_dist.compiled.random import fork, iteration_key, uniform
 from naadsm_dist.compiled.structs import Record, Records, prefetch, release, unpacker
 from naadsm_dist.engine.daily_record import close_day, open_iteration
+from naadsm_dist.engine.region_record import close_regions
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.multihost.animals import ALIVE, E, I, S, shift
 from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.day import run_day
 from naadsm_dist.multihost.infection import start_episode
-from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, figures_for, log_event, touch
+from naadsm_dist.multihost.outbreak import COMPARTMENTS, Outbreak, count_by_region, figures_for, log_event, touch
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.spread import draw_course
 
@@ -50,6 +52,7 @@ def _start_infected(outbreak: Outbreak, farm: int, most: int) -> None:
     outbreak.animals_ever_infected += animals if status.has_infection else status.infected
     if not status.has_infection:
         start_episode(outbreak, farm)
+        count_by_region(outbreak, farm, Figure.INDEX_CASES, 1)
         log_event(outbreak, Event.INITIALLY_INFECTED, farm, -1, 0)
 
 
@@ -168,15 +171,14 @@ def _keep_fates_and_clear(workspace: Workspace, outcome: Record) -> None:
 @jit
 def _run_each(workspace: Workspace, seed: int, first: int, most_bytes: float) -> int:
     """Run one iteration for each record of ``outcomes``, until the results pass ``most_bytes``. Give how many ran."""
-    daily = workspace.outbreak.daily
+    daily, regions = workspace.outbreak.daily, workspace.outbreak.regions
     for i in range(len(workspace.outcomes)):
         _start(workspace, iteration_key(seed, first + i))
         _run_to_end(workspace, workspace.outcomes[i])
         _keep_fates_and_clear(workspace, workspace.outcomes[i])
-        if (
-            daily.used * daily.rows.itemsize + workspace.unit_animal_count * workspace.unit_animals.itemsize
-            > most_bytes
-        ):
+        close_regions(regions, i)
+        held = daily.used * daily.rows.itemsize + regions.used * regions.rows.itemsize
+        if held + workspace.unit_animal_count * workspace.unit_animals.itemsize > most_bytes:
             return i + 1
     return len(workspace.outcomes)
 
@@ -189,12 +191,13 @@ def run_iterations(packed: tuple[Any, ...], seed: int, first: int, most_bytes: f
     """Run consecutive iterations, numbered from ``first``, in a packed ``Workspace``.
 
     The outcomes and fates are filled in place. Give the number of iterations that ran, and the buffers that may
-    have moved as they grew: the daily record's rows, the events and the followed farms' animals.
+    have moved as they grew: the daily record's rows, the events, the followed farms' animals and the regions' rows.
     """
     workspace = _unpack(packed)
     done = _run_each(workspace, seed, first, most_bytes)
     daily, outbreak = workspace.outbreak.daily, workspace.outbreak
     rows, events = daily.rows[: daily.used], outbreak.log.entries[: outbreak.log.count]
     unit_animals = workspace.unit_animals[: workspace.unit_animal_count]
+    by_region = outbreak.regions.rows[: outbreak.regions.used]
     release(workspace)
-    return done, rows, events, unit_animals
+    return done, rows, events, unit_animals, by_region

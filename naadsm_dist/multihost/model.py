@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from naadsm_dist.engine.protocol import Outputs
+from naadsm_dist.engine.regions import BY_REGION, FIGURE_LABELS, REACHED
 from naadsm_dist.errors import InputError
 from naadsm_dist.multihost import variables
 from naadsm_dist.multihost.index_case import IndexCases
@@ -29,9 +30,12 @@ class MultihostModel:
         self.population, self._unit_states, self._index_cases = population, unit_states, IndexCases(population)
 
     def outputs(self, scenario: MultihostScenario) -> Outputs:
-        """Describe a scenario's results: the variables, their labels, and the most days in an iteration."""
+        """Describe a scenario's results: the variables, their labels, and the most days and regions in an iteration."""
         declared = (*variables.VARIABLES, variables.UNIT_ANIMALS) if self._unit_states else variables.VARIABLES
-        return Outputs(declared, variables.LABELS, {"day": scenario.max_days})
+        longest, regions = {"day": scenario.max_days}, len(self.population.regions)
+        if regions:
+            return Outputs(declared + BY_REGION, variables.LABELS | FIGURE_LABELS, longest | {REACHED: regions})
+        return Outputs(declared, variables.LABELS, longest)
 
     def faults(self, scenario: MultihostScenario) -> Iterator[tuple[KeyPath, str]]:
         """Yield the key and a message for each index case or start setting that this population cannot meet."""

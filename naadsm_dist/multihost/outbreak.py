@@ -19,6 +19,7 @@ from naadsm_dist.compiled.spatial import Index
 from naadsm_dist.compiled.structs import Record, Records, record
 from naadsm_dist.compiled.thinning import Forest
 from naadsm_dist.engine.daily_record import DailyRecord
+from naadsm_dist.engine.region_record import RegionRecord, count_in_region
 from naadsm_dist.multihost.categories import Event, Process
 from naadsm_dist.multihost.parameters import SPECIES
 
@@ -89,6 +90,8 @@ class Outbreak:
     buffer_zone_queue: Heap  # for vaccination
     drawn: NDArray[np.int64]  # by compartment, the result of the latest draw from a herd
     daily: DailyRecord
+    regions: RegionRecord
+    region_of: NDArray[np.int32]  # by farm; empty if the population has no regions
     log: Log
     first_event: int  # the number of the first animal event on or after day 1
     next_event: int = 0
@@ -119,6 +122,13 @@ def touch(outbreak: Outbreak, farm: int) -> Record:
 def figures_for(outbreak: Outbreak) -> Record:
     """Give today's figures, in which the daily outputs are counted."""
     return outbreak.daily.overall[0]
+
+
+@jit
+def count_by_region(outbreak: Outbreak, farm: int, figure: int, amount: float) -> None:
+    """Add to one of the figures of a farm's region, if the population has regions."""
+    if len(outbreak.region_of):
+        count_in_region(outbreak.regions, outbreak.region_of[farm], figure, float(amount))
 
 
 @jit

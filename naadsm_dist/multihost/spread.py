@@ -35,8 +35,9 @@ def _some(outbreak: Outbreak, status: Record, process: Process, species: int, an
 
 
 @inlined
-def _progress(outbreak: Outbreak, status: Record) -> None:
+def _progress(outbreak: Outbreak, farm: int) -> None:
     """Move a farm's animals from S to E, E to I and I to R for one day. Every draw is from the morning's counts."""
+    status = outbreak.farms[farm]
     course, animals = outbreak.course[0], status.animals
     infectious = of_each_species(status, I)
     for species in range(SPECIES):
@@ -46,7 +47,7 @@ def _progress(outbreak: Outbreak, status: Record) -> None:
         exposures = _some(outbreak, status, Process.EXPOSURE, species, int(animals[species, S]), force / status.living)
         onsets = _some(outbreak, status, Process.ONSET, species, int(animals[species, E]), course.onset[species])
         ends = _some(outbreak, status, Process.RECOVERY, species, int(animals[species, I]), course.recovery[species])
-        expose(outbreak, status, species, exposures)
+        expose(outbreak, farm, species, exposures)
         shift(outbreak, status, species, E, I, onsets)
         shift(outbreak, status, species, I, R, ends)
 
@@ -59,7 +60,7 @@ def spread_within_farms(outbreak: Outbreak) -> None:
         farm = active.farms[i]
         status = outbreak.farms[farm]
         if status.has_infection:
-            _progress(outbreak, status)
+            _progress(outbreak, farm)
             notice_end(outbreak, farm)
         status.is_active, active.farms[kept] = status.has_infection, farm
         kept += status.is_active
@@ -94,7 +95,7 @@ def _expose_one_animal(outbreak: Outbreak, farm: int) -> None:
     status = outbreak.farms[farm]
     cattle, swine, small = of_each_species(status, S)
     animal = uniform(key_for(outbreak, Process.SPECIES, farm, status.episodes)) * (cattle + swine + small)
-    expose(outbreak, status, int(animal >= cattle) + int(animal >= cattle + swine), 1)
+    expose(outbreak, farm, int(animal >= cattle) + int(animal >= cattle + swine), 1)
     notice_infection(outbreak, farm, status.exposure_source, Cause.KERNEL)
 
 

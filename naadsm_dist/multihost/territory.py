@@ -34,6 +34,7 @@ class Territory:
         moves = np.flatnonzero(farms.event_type == EventType.MOVEMENT)
         self.arrivals = moves[np.argsort(farms.event_to[moves], kind="stable")].astype(np.int32)
         self.arrivals_start = np.searchsorted(farms.event_to[self.arrivals], np.arange(len(farms) + 1)).astype(np.int32)
+        self.region_of = np.array(farms.region_number, np.int32)
         self.row_format = RowFormat(DAILY, {dim: len(labels) for dim, labels in LABELS.items()}, parts={})
         opening = self.row_format.by_name(self.row_format.opening)
         opening["animals_in_state"][0] = farms.animals.sum(axis=0, dtype=np.int64)

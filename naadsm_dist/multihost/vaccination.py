@@ -4,10 +4,11 @@ from naadsm_dist.compiled.heap import Heap
 from naadsm_dist.compiled.jit import inlined, jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.variates import binomial
+from naadsm_dist.engine.regions import Figure
 from naadsm_dist.multihost.animals import UNPROTECTED, V, draw, shift
 from naadsm_dist.multihost.categories import CostItem, Event, Process, Zone
 from naadsm_dist.multihost.infection import notice_end
-from naadsm_dist.multihost.outbreak import Outbreak, enlist, figures_for, key_for, log_event
+from naadsm_dist.multihost.outbreak import Outbreak, count_by_region, enlist, figures_for, key_for, log_event
 from naadsm_dist.multihost.parameters import SPECIES
 from naadsm_dist.multihost.queues import doses_for, next_in, review_queues
 
@@ -28,6 +29,9 @@ def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
         figures.units_vaccinated += 1
         figures.units_first_vaccinated += 1
         figures.cost[CostItem.VACCINATION_PER_FARM] += parameters.vaccination_price
+        count_by_region(outbreak, farm, Figure.UNITS_VACCINATED, 1)
+        count_by_region(outbreak, farm, Figure.UNITS_FIRST_VACCINATED, 1)
+        count_by_region(outbreak, farm, Figure.COST, parameters.vaccination_price)
         log_event(outbreak, Event.VACCINATED, farm, -1, zone)
         review_queues(outbreak, farm)
 
@@ -50,6 +54,8 @@ def _give_doses(outbreak: Outbreak, farm: int, species: int) -> None:
     figures.animals_vaccinated[species] += doses
     figures.animals_protected[species] += protected
     figures.cost[CostItem.VACCINATION_PER_ANIMAL] += doses * parameters.dose_price[species]
+    count_by_region(outbreak, farm, Figure.ANIMALS_VACCINATED, doses)
+    count_by_region(outbreak, farm, Figure.COST, doses * parameters.dose_price[species])
 
 
 @jit

@@ -90,6 +90,8 @@ class IndexCase(Frozen):
 
     units: Labels = ()
     """The ids of the index farms. With none, and no infected animals in the population, each iteration draws one."""
+    regions: Labels = ()
+    """In place of `units`: each iteration draws its index farm from those in these regions."""
     species: SpeciesKey = "cattle"
     """The species that starts infected."""
     animals: PositiveCount = 10
@@ -98,9 +100,11 @@ class IndexCase(Frozen):
     """The compartment that they start in."""
 
     @model_validator(mode="after")
-    def _each_once(self) -> Self:
+    def _one_way_and_each_once(self) -> Self:
         if len(set(self.units)) < len(self.units):
             raise ValueError("expected each of the units once")
+        if self.units and self.regions:
+            raise ValueError("expected either units, or regions to draw the index farm from")
         return self
 
 

@@ -53,6 +53,13 @@ def busy_farms(units, units_per_km2, events_per_unit, days):
     return replace(made, event_animals=3 * made.event_animals)
 
 
+def in_regions(population, count):
+    """Of farms or herds: strips from west to east, with as near the same number of units as can be."""
+    numbers = population.x_km.argsort().argsort() * count // len(population)
+    labels = tuple(f"Region {number}" for number in range(count))
+    return replace(population, regions=labels, region_number=numbers.astype(np.int32))
+
+
 def scenario(changes):
     return validate(with_overrides(Draft({"model": "mhaspread"}, Origin()), changes))
 

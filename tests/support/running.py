@@ -63,9 +63,10 @@ def results_in(store):
 
 
 def assert_point(results, number, expected):
-    """Bit for bit. The store's days and foci go on to the longest of all its scenarios."""
+    """Bit for bit. The store's days, foci and rows by region go on to the longest of all its scenarios."""
     found = results.isel(
-        scenario=number, **{dim: slice(expected.sizes[dim]) for dim in ("day", "focus") if dim in expected.dims}
+        scenario=number,
+        **{dim: slice(expected.sizes[dim]) for dim in ("day", "focus", "reached") if dim in expected.dims},
     )
     found = found.reset_coords(
         [name for name in found.coords if name not in expected.coords and name not in found.dims], drop=True
