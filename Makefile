@@ -46,19 +46,20 @@ notebooks: $(VENV)/installed
 bench: $(VENV)/installed
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/overhead.py
-	$(BIN)/python benchmarks/million_units.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/million_units.py
 	$(BIN)/python benchmarks/loading.py
 	$(BIN)/python benchmarks/start_up.py
-	$(BIN)/python benchmarks/whole_population.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/whole_population.py
 	$(BIN)/python benchmarks/thinning.py
 	$(BIN)/python benchmarks/vaccination_queue.py
 	$(BIN)/python benchmarks/multihost.py
+	$(BIN)/python benchmarks/regions.py
 	$(BIN)/python benchmarks/export_memory.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/many_points.py
 	$(BIN)/python benchmarks/dispatch_rate.py
-	$(BIN)/python benchmarks/endemic.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/endemic.py
 	$(BIN)/python benchmarks/analysis.py
 	$(BIN)/python benchmarks/interval_coverage.py
 

@@ -42,6 +42,6 @@ def test_conditionals_are_written_as_conditionals():
 
 
 def test_no_folder_has_more_than_twenty_modules():
-    files = [*SOURCES, *ROOT.glob("tests/**/*.py"), *ROOT.glob("benchmarks/*.py"), *ROOT.glob("docs/*.md")]
+    files = [*SOURCES, *ROOT.glob("tests/**/*.py"), *ROOT.glob("benchmarks/**/*.py"), *ROOT.glob("docs/*.md")]
     counts = Counter(file.parent.relative_to(ROOT).as_posix() for file in files if file.name != "__init__.py")
     assert len(counts) > 30 and {folder: count for folder, count in counts.items() if count > 20} == {}

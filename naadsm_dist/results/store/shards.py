@@ -16,13 +16,17 @@ from numpy.typing import NDArray
 
 ZSTD_LEVEL = 1
 _CODEC, _CHECKSUM = Zstd(ZSTD_LEVEL), CRC32C()  # Zstd's own checksum would read all the padding once more
+_TIGHT_CODEC = Zstd(3)  # the level makes no difference to decoding
 _ABSENT = 2**64 - 1  # in a shard's index, the offset and the size of a chunk that is left out
 _ENTRY_BYTES, _CHECKSUM_BYTES = 16, 4
 
 
-def compress(data: bytes | NDArray[Any]) -> bytes:
-    """Encode data as a chunk: compressed with Zstd, and followed by a checksum."""
-    return bytes(_CHECKSUM.encode(_CODEC.encode(data)))
+def compress(data: bytes | NDArray[Any], *, tightly: bool = False) -> bytes:
+    """Encode data as a chunk: compressed with Zstd, and followed by a checksum.
+
+    ``tightly`` is for the rows by region, which have few runs of zeros. It makes them a sixth smaller.
+    """
+    return bytes(_CHECKSUM.encode((_TIGHT_CODEC if tightly else _CODEC).encode(data)))
 
 
 def decompress(chunk: bytes) -> bytes:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import Kind, Simulated
+from naadsm_dist.engine.regions import REACHED
 from naadsm_dist.results.arrays import Array, bytes_in_a_row, iterations_in
 from naadsm_dist.results.store import shards
 from naadsm_dist.results.store.format import PARTS, chunk_file
@@ -237,7 +238,7 @@ class BlockFiles:
             )
             # A chunk that is left out reads as its padding, so one of zeros is needed only if the padding is not 0.
             if has_values or aside or array.padding:
-                self._uneven_shard(array, along).put(place, shards.compress(chunk))
+                self._uneven_shard(array, along).put(place, shards.compress(chunk, tightly=array.along == REACHED))
         return totals
 
     def close_scenarios(self) -> None:

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import LAST_DAY, Kind
+from naadsm_dist.engine.regions import REACHED
 from naadsm_dist.errors import RunError
 from naadsm_dist.paths.sharing import moved, remove
 from naadsm_dist.results.arrays import Array
@@ -230,7 +231,7 @@ class Carrier:
                     low, high = max(first, start), min(first + old.high, start + new.high)
                     taken = old.values(chunk)[low - first : high - first]
                     values[low - start : high - start] = _relabelled(taken, array, *self._labels)
-                chunks[place] = shards.compress(values)
+                chunks[place] = shards.compress(values, tightly=array.along == REACHED)
             if chunks:
                 yield new.file(band, column, depth), new.join(chunks)
 
