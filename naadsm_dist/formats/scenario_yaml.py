@@ -20,7 +20,7 @@ from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 from naadsm_dist.scenario.validation import Draft
 
 CORE = "tag:yaml.org,2002:"
-OF_TEXT = ("units", "name", "production_types", "type_order")  # keys under which 007 and 1.10 are text
+OF_TEXT = ("units", "regions", "name", "production_types", "type_order")  # keys under which 007 and 1.10 are text
 
 
 def _is_a_key(part: str | int) -> bool:

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import naadsm_dist as nd
+from naadsm_dist.cli.main import main
 from naadsm_dist.formats.population.herd_csv import write_herd_csv
 from naadsm_dist.population.regions import Regions
 from naadsm_dist.population.soundness import is_sound
@@ -147,6 +148,22 @@ def test_the_hashes_and_the_soundness_of_a_population_cover_its_regions():
     assert is_unchanged(usual, hashes) and not any(is_unchanged(each, hashes) for each in (renamed, moved, without))
     for regions in [(), ("a",), ("a", "a"), ("a", "b", "c")]:
         assert not is_sound(replace(usual, regions=regions))
+
+
+@pytest.mark.parametrize("where", ["command line", "scenario file", "table of points"])
+def test_a_code_in_a_scenario_is_text(where, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    table(["01001", "1.10"], kind="farms").to_csv("farms.csv", index=False)
+    in_file = "index_case: {regions: [01001, 1.10]}" if where == "scenario file" else ""
+    (tmp_path / "scenario.yaml").write_text(f"model: mhaspread\n{in_file}")
+    (tmp_path / "points.csv").write_text("index_case.regions\n01001\n1.10\n")
+    given = {
+        "command line": ["-m", "scenario.index_case.regions=01001,1.10,[1.10,01001]"],
+        "table of points": ["design=table", "design.file=points.csv"],
+    }
+    with warnings.catch_warnings(action="ignore", category=nd.InputWarning):
+        assert main(["validate", "scenario.yaml", "farms.csv", *given.get(where, [])]) == 0
+    assert "2 regions: '1.10', '01001'." in capsys.readouterr().out
 
 
 def test_a_region_is_found_by_its_key_unless_another_shares_that():

@@ -30,6 +30,7 @@ _AS_TYPED = (
 )
 _ALSO_AS_TYPED = re.compile(r"read\.((columns|constants)\..+|(?!(columns|constants)$)\w+)")
 _FREE_TEXT = re.compile(r"scenario\.(description|zones\.[^.]+\.name)")
+_OF_CODES = ("scenario.index_case.units", "scenario.index_case.regions")
 _NOT_A_PLAIN_NUMBER = re.compile(r"(?<![^\[,\s])(?!(?:0|[1-9]\d*)(?![^\],\s]))[-+]?[\d.][\d._eE+-]*(?![^\],\s])")
 _NOT_ASCII, _ESCAPED = re.compile(r"[^\x00-\x7f]"), re.compile(r"%u([0-9a-f]+)%")
 
@@ -138,7 +139,7 @@ def read_value(key: str, text: str) -> Any:
 
 
 def _value(key: str, text: str, *, multirun: bool) -> Any:
-    """Read a value in the way that its key calls for: as typed, as free text, as unit ids or in Hydra's grammar."""
+    """Read a value in the way that its key calls for: as typed, as free text, as codes or in Hydra's grammar."""
     if is_as_typed(key):
         return _typed(key, text, multirun=multirun)
     if _FREE_TEXT.fullmatch(key):
@@ -148,7 +149,7 @@ def _value(key: str, text: str, *, multirun: bool) -> Any:
                 if isinstance(value, Several):
                     return value
         return _typed(key, text, multirun=False)
-    if key == "scenario.index_case.units" and not set(text) & set("'\"("):  # 1.10 and 1_2 are ids, not 1.1 and 12
+    if key in _OF_CODES and not set(text) & set("'\"("):  # 1.10 and 1_2 are codes, not 1.1 and 12
         return read_value(key, _NOT_A_PLAIN_NUMBER.sub(r"'\g<0>'", text))
     return read_value(key, text)
 
