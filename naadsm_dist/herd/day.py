@@ -37,6 +37,7 @@ def run_day(outbreak: Outbreak) -> Phase:
     if disease_over:
         remove_vaccinated(outbreak)
     phase = phase_of(outbreak, disease_over)
+    outbreak.progress[0].is_winding_down |= phase == Phase.RESTRICTIONS
 
     serve_destruction_queue(outbreak)
     serve_vaccination_queue(outbreak)

@@ -78,7 +78,7 @@ class HerdModel:
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         """Yield the key and a message for each setting of index cases or regions that this population cannot meet."""
         yield from self._index_cases.faults(scenario)
-        for name, fault in self._regions.faults(scenario.introductions.regions):
+        for name, fault in self._regions.faults_of_keys(scenario.introductions.regions):
             yield ("introductions", "regions", name), fault
         if scenario.standstill.is_on and scenario.standstill.scope == "regional" and not self._regions.count:
             yield ("standstill", "scope"), f"is regional, but {self._regions.lack}"

@@ -81,6 +81,7 @@ PROGRESS = record(
     # The latest day on which something now under way will arrive.
     infections_due="i8", anything_due="i8",
     restricted_until="i8",  # the last day of a standstill, or of a zone that is to be lifted
+    is_winding_down="?",  # whether the iteration has gone on for those alone
     last_day_of_disease="i8", free_day="i8", days_without_trade="i8", standstill_days="i8",  # the last if national
     cull=_CULL, is_removing="?", doses_delivered="f8", doses_used="i8",
     most_traces_waiting="i8", most_tests_waiting="i8", most_visits_waiting="i8",

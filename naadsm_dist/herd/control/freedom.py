@@ -3,6 +3,7 @@
 The wait is computed when the iteration ends, and is not simulated. A *case* is a unit that has been detected.
 """
 
+from naadsm_dist.compiled.curves import NEVER
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.herd.categories import CostItem, Event
 from naadsm_dist.herd.outbreak import Outbreak, log_event
@@ -42,11 +43,13 @@ def _reckon_freedom(outbreak: Outbreak, is_settled: bool) -> None:
         return
     last_case = last_kept = last_removed = 0
     latest_unit = -1
+    # A case that waits is sure to be destroyed only if neither capacity ever runs down to a final 0.
+    dry_from = min(outbreak.parameters.destruction.dry_from, outbreak.parameters.destruction_in_animals.dry_from)
     for i in range(progress.touched):
         unit = outbreak.touched[i]
         status = outbreak.units[unit]
         if status.last_detection:
-            is_to_come = not is_settled and status.destruction_rank > 0 and not outbreak.destruction_queue.is_dry
+            is_to_come = not is_settled and status.destruction_rank > 0 and dry_from == NEVER
             end = outbreak.day if is_to_come and not status.destroyed_day else _end_of_case(outbreak, unit)
             if latest_unit < 0 or end > last_case:
                 last_case, latest_unit = end, unit

@@ -47,7 +47,7 @@ class IndexCases:
         if (kinds, regions) not in self._candidates:
             chosen = self._eligible & np.isin(self._population.type_number, kinds)
             if regions:
-                numbers = [number for name in regions for number in self._regions.numbers(name)]
+                numbers = np.array([self._regions.position(name) for name in regions])
                 chosen &= np.isin(self._population.region_number, numbers)
             self._candidates[kinds, regions] = np.flatnonzero(chosen)
         return self._candidates[kinds, regions]

@@ -86,7 +86,7 @@ def region_multipliers(context: Context, table: IntroductionsTable) -> Records:
     multipliers = records(max(1, context.regions.count), _MULTIPLIER)
     multipliers[:] = context.chart(table.other_regions), table.other_regions.highest
     for key, chart in table.regions.items():
-        multipliers[context.regions.numbers(key)] = context.chart(chart), chart.highest
+        multipliers[context.regions.position(key)] = context.chart(chart), chart.highest
     return multipliers
 
 

@@ -1,30 +1,25 @@
 """A population's regions as a scenario names them."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from naadsm_dist.errors import suggest
+from naadsm_dist.errors import some_of
 from naadsm_dist.names import key_of
+from naadsm_dist.population.regions import Regions
 from naadsm_dist.population.units import Population
 
 
-class RegionNames:
+class RegionNames(Regions):
     """Finds regions by name or key. The scenarios of a sweep share this, since there can be thousands."""
 
     def __init__(self, population: Population) -> None:
-        self._population, self.count = population, len(population.regions)
+        super().__init__(population)
+        self.count = len(population.regions)
 
     @cached_property
-    def _by_key(self) -> dict[str, list[int]]:
-        numbers = defaultdict(list)
-        for number, label in enumerate(self._population.regions):
-            numbers[key_of(label)].append(number)
-        return dict(numbers)
-
-    def numbers(self, name: str) -> list[int]:
-        """Give the positions of the regions with this name or key, of which there is usually one."""
-        return self._by_key.get(key_of(name), [])
+    def _shared_keys(self) -> set[str]:
+        return {key for key, count in Counter(map(key_of, self._population.regions)).items() if count > 1}
 
     @property
     def lack(self) -> str:
@@ -32,9 +27,17 @@ class RegionNames:
         return f"{self._population.file} names no regions; expected a column region, or read.columns.region to name one"
 
     def faults(self, names: Iterable[str]) -> Iterator[tuple[str, str]]:
-        """Yield each of these names that is no region's, with a message."""
+        """Yield each of these names that is not that of one region, with a message."""
         for name in names:
-            if not self.count:
-                yield name, self.lack
-            elif not self.numbers(name):
-                yield name, f"{self._population.file} has no region {name!r}; {suggest(name, self._population.regions)}"
+            if self.position(name) is None:
+                yield name, self.unknown(name) if self.count else self.lack
+
+    def faults_of_keys(self, keys: Iterable[str]) -> Iterator[tuple[str, str]]:
+        """Do likewise for the keys of a table, which no longer have the spelling that tells Habo from Håbo."""
+        for key in keys:
+            if key in self._shared_keys:
+                alike = some_of([repr(label) for label in self._population.regions if key_of(label) == key])
+                problem = f"could be any of {alike} in {self._population.file}"
+                yield key, f"{problem}; expected names there that differ in more than accents and punctuation"
+            else:
+                yield from self.faults([key])

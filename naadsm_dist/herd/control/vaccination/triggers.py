@@ -97,9 +97,12 @@ def _first_to_fire(outbreak: Outbreak, phase: int, is_evening: bool) -> int:
 
 @jit
 def _consider_starting(outbreak: Outbreak, is_evening: bool) -> None:
-    """Start the programme, if a trigger fires, unless it is on or the vaccinated units are being removed."""
+    """Start the programme, if a trigger fires, unless it is on or the vaccinated units are being removed.
+
+    Nor does it start on the days that a standstill or a zone adds to an iteration, which would otherwise have ended.
+    """
     progress = outbreak.progress[0]
-    if progress.vaccinating or progress.is_removing:
+    if progress.vaccinating or progress.is_removing or progress.is_winding_down:
         return
     fired = _first_to_fire(outbreak, Phase.RESTART if progress.vaccination_stopped else Phase.START, is_evening)
     if fired:
