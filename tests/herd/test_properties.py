@@ -14,10 +14,15 @@ from naadsm_dist.herd.categories import Cause
 from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.population.synthetic import synthetic_population
 
+from support import random_scenarios
 from support.builders import EXAMPLE, LETTERS, simulate
-from support.random_scenarios import case
 
 seeds = st.integers(0, 10**9)
+
+
+def case(seed, **fixed):
+    """Three in four have regions and response measures."""
+    return (random_scenarios.case_with_measures if seed % 4 else random_scenarios.case)(seed, **fixed)
 
 
 @given(seeds)
@@ -100,7 +105,8 @@ def test_an_iteration_is_unaffected_by_the_iterations_and_scenarios_before_it(se
     parameters, herds = case(seed)
     used = HerdModel(herds, unit_states=True)
     with mock.patch.object(engine, "FIRST_ROOM", 1):  # so that buffers grow, and leave their first arrays dirty
-        used.prepare(case(seed + 1)[0]).run(seed, 1, 2)
+        used.prepare(case(seed + 4)[0]).run(seed, 1, 2)
+        used.prepare(nd.load_scenario(parameters, {"max_days": 9})).run(seed + 2, 1, 2)  # ends with work in hand
         used.prepare(parameters).run(seed + 1, 1, 2)
     alone = HerdModel(herds, unit_states=True).prepare(parameters).run(seed, 6, 1)
     block = used.prepare(parameters).run(seed, 1, 6)
@@ -108,6 +114,7 @@ def test_an_iteration_is_unaffected_by_the_iterations_and_scenarios_before_it(se
         if variable.kind.value not in ("share", "setting"):
             ours, theirs = alone.values[variable.name], block.values[variable.name]
             np.testing.assert_array_equal(ours, theirs[len(theirs) - len(ours) :], variable.name)
+    assert all(lengths[0] == block.lengths[along][-1] for along, lengths in alone.lengths.items())
 
 
 @settings(max_examples=30)

@@ -1,10 +1,15 @@
 """Random scenarios of the herd model, with every section, and random populations for them."""
 
+from dataclasses import replace
+
 import numpy as np
+
+from naadsm_dist.scenario.controls.costs import Costs
 
 from support.builders import LETTERS, population, scenario, unit
 
 TYPES = ["a", "b", "c"]
+REGIONS = ["r0", "r1", "r2", "r3", "r4"]  # every population has the first three
 
 
 def picker(random):
@@ -55,7 +60,72 @@ def random_vaccination(random):
     }
 
 
-def random_scenario(random, **fixed):
+def random_prices(random):
+    names = [name for name in Costs.model_fields if name != "vaccination_threshold_animals"]
+    return {name: random.uniform(0, 9) * (random.uniform() < 0.8) for name in names}
+
+
+def with_measures(random, sections, share):
+    """Add each response measure to a scenario's sections with this chance. A zone keeps its radius."""
+    pick, added = picker(random), dict(sections)
+
+    def is_on():
+        return random.uniform() < share
+
+    def add(name, **values):
+        added[name] = added.get(name, {}) | values
+
+    def capacity(most):
+        return [[x, random.uniform(0, most)] for x in (0, 5)] + [[pick(9, 20), pick(0, most, most, most / 2)]]
+
+    def limits():
+        return {f"{kind}_movement_multiplier": pick(0, 0.4, 1) for kind in ("direct", "indirect")}
+
+    def rate():
+        return {"rate_per_unit_day": [[1, pick(0, 0.003)], [pick(4, 12), 0.004], [15, pick(0, 0, 0, 0.001)]]}
+
+    if is_on():
+        terms = {"duration_days": pick(1, 3, 8), "delay_days": pick(0, 0, 2), "renew": pick(True, True, False)}
+        add("standstill", scope=pick("national", "regional"), **terms, **limits(), **{"for": {pick(*TYPES): limits()}})
+    zones = added["zones"] = {name: dict(zone) for name, zone in sections["zones"].items()}
+    if is_on():
+        for zone, days in zip(zones.values(), sorted(random.integers(1, 9, len(zones)).tolist()), strict=True):
+            zone["lift_after_days"] = pick(days, days, days, None)
+    if is_on():
+        for zone in zones.values():
+            zone["visit_interval_days"] = pick(None, 1, 3, 7)
+            zone["for"] = {pick(*TYPES): {"visit_interval_days": pick(None, 2), "cost_per_animal_day": 0.7}}
+        add("visits", sensitivity=pick(0.3, 1), capacity_per_day=pick(None, capacity(4), capacity(12)))
+    if is_on():
+        zones["elsewhere"] = {"radius_km": 0, "for": {pick(*TYPES): {"cost_per_animal_day": 0.03}}}
+    if is_on():
+        add("destruction", animals_per_day=capacity(pick(60, 300)))
+    if is_on():
+        add("vaccination", doses=[[pick(0, 4), pick(0, 90)], [8, 300], [12, 300], [pick(13, 25), pick(400, 2000)]])
+    if is_on():
+        add("vaccination", remove_vaccinated=True)
+    if is_on():
+        add("vaccine", efficacy=pick(0, 0.6, 0.9))
+    if is_on():
+        add("tracing", capacity_per_day=capacity(pick(4, 30)))
+    if is_on():
+        add("testing", capacity_per_day=capacity(pick(2, 6)))
+    if is_on():
+        waits = {"vaccinated_waiting_days": pick(None, 3, 30), "removed_waiting_days": pick(0, 20)}
+        add("freedom", waiting_days=pick(0, 2, 10), **waits)
+    if is_on():
+        add("costs", **random_prices(random), **{"for": {pick(*TYPES): random_prices(random)}})
+        add("costs", trade_loss_per_day=pick(0, 500, 500), vaccination_threshold_animals=150)
+    if is_on():
+        by_region = {"regions": {pick(*REGIONS[:3]): pick(0, 3, [[1, 0], [9, 4]])}, "other_regions": pick(1, 0.5)}
+        add("introductions", **rate(), **by_region, **{"for": {pick(*TYPES): rate()}})
+    if is_on():
+        add("local_area", kernel=pick("power", "exponential", "gaussian"), kernel_scale_km=2, kernel_power=2.5)
+        add("local_area", max_distance_km=pick(None, 3), day_multiplier=pick(None, [[1, 2], [9, 0], [20, 1]]))
+    return added
+
+
+def random_sections(random):
     pick = picker(random)
 
     def days(most):
@@ -174,7 +244,7 @@ def random_scenario(random, **fixed):
     }
     if pick(True, False):
         sections["vaccination"] = random_vaccination(random)
-    return scenario(**sections | fixed)
+    return sections
 
 
 def random_population(random):
@@ -187,5 +257,25 @@ def random_population(random):
 
 
 def case(seed, **fixed):
+    """A scenario with no response measures, and a population with no regions."""
     random = np.random.default_rng(seed)
-    return random_scenario(random, **fixed), random_population(random)
+    return scenario(**random_sections(random) | fixed), random_population(random)
+
+
+def case_with_measures(seed, **fixed):
+    """A scenario with some or most of the response measures, and a population with regions."""
+    random = np.random.default_rng(seed)
+    sections, herds = random_sections(random), random_population(random)
+    sections = with_measures(random, sections, random.choice([0.3, 0.8]))
+    return scenario(**sections | fixed), in_strips(herds)
+
+
+def in_strips(herds):
+    """The same herds in regions 3 km wide, but for the first three, which have a region each."""
+    return in_regions(herds, [*REGIONS[:3], *(REGIONS[int(x / 3) % 5] for x in herds.x_km[3:])])
+
+
+def in_regions(herds, names):
+    """The same herds, with these names of their regions."""
+    labels, numbers = np.unique(names, return_inverse=True)
+    return replace(herds, regions=tuple(labels.tolist()), region_number=numbers.astype(np.int32))
