@@ -54,6 +54,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/vaccination_queue.py
 	$(BIN)/python benchmarks/multihost.py
 	$(BIN)/python benchmarks/regions.py
+	$(BIN)/python benchmarks/response.py
 	$(BIN)/python benchmarks/export_memory.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/scaling.py

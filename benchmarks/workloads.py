@@ -18,6 +18,7 @@ FMD, PREVALENCE, MHASPREAD = (CONF / f"scenario/{name}.yaml" for name in ("fmd",
 # Hundreds of units are infected, and every control has work to do.
 HEAVY = {"indirect_contact.infection_probability": 0.32, "max_days": 90}
 UNCONTROLLED = HEAVY | {"detection": {}, "max_days": 45}
+REGIONS_ACROSS = 55  # which makes 3,025 regions
 
 
 def _by_unit(units: Any) -> dict[str, Any]:
@@ -47,6 +48,41 @@ def in_regions(count: int) -> tuple[Any, Any]:
     return nd.load_scenario(FMD, HEAVY | changes | {"max_days": 40}), regions
 
 
+def with_regions(herds: Any) -> Any:
+    column, row = (np.minimum((km - km.min()) / np.ptp(km), 0.999) * REGIONS_ACROSS for km in (herds.x_km, herds.y_km))
+    numbers = (column.astype(int) * REGIONS_ACROSS + row.astype(int)).astype(np.int32)
+    return replace(herds, regions=tuple(f"r{n}" for n in range(REGIONS_ACROSS**2)), region_number=numbers)
+
+
+def every_measure(units: int, scale: int) -> dict[str, Any]:
+    """Each acts, and each limit is reached in some iteration."""
+    return {
+        "standstill": {"duration_days": 5, "scope": "regional", "renew": True, "direct_movement_multiplier": 0.05},
+        "standstill.indirect_movement_multiplier": 0.6,
+        "zones.protection": {"lift_after_days": 15, "visit_interval_days": 7},
+        "zones.surveillance": {"lift_after_days": 21, "visit_interval_days": 21},
+        "visits": {"sensitivity": 0.3, "capacity_per_day": 20 * scale},
+        "destruction.animals_per_day": 4000 * scale,
+        "tracing.capacity_per_day": 20 * scale,
+        "testing.capacity_per_day": 5 * scale,
+        "vaccination": {"doses": [[0, 0], [60, 20_000 * scale]], "remove_vaccinated": True},
+        "vaccine.efficacy": 0.9,
+        "freedom": {"waiting_days": 90},
+        "costs": {"trade_loss_per_day": 1e6, "standstill_per_unit_day": 9, "test_per_unit": 9, "visit_per_unit": 9},
+        "introductions": {"rate_per_unit_day": [[1, 0.05 / units], [20, 0]], "regions": {"r1512": 9}},
+        "local_area": {"kernel": "power", "kernel_scale_km": 2, "kernel_power": 2.5, "reference_distance_km": 0},
+        "local_area.reference_probability": 0.0005,
+        "local_area.day_multiplier": [[1, 1], [99, 0.9]],
+        "local_area.from.swine.infectivity": 2,
+        "local_area.to.sheep.susceptibility": 0.5,
+    }
+
+
+def _heavy_with_every_measure(units: int) -> tuple[Any, Any]:
+    herds = with_regions(synthetic_population(units, 1, index_units=10))
+    return nd.load_scenario(nd.load_scenario(FMD, HEAVY), every_measure(units, 10)), herds
+
+
 def _national_farms() -> tuple[Any, Any]:
     farms = synthetic_farms(300_000, 1, 0.45, events_per_unit=10 / 3)
     index = farms.id[np.flatnonzero(farms.animals[:, Species.SWINE, Compartment.SUSCEPTIBLE])[:3]].tolist()
@@ -59,6 +95,7 @@ WORKLOADS = {
     "example": (4000, lambda: (nd.load_scenario(FMD), synthetic_population(5000, 1))),
     "heavy": (200, lambda: (nd.load_scenario(FMD, HEAVY), synthetic_population(20_000, 1, index_units=10))),
     "no control": (100, lambda: (nd.load_scenario(FMD, UNCONTROLLED), synthetic_population(10_000, 1, index_units=10))),
+    "every measure": (200, lambda: _heavy_with_every_measure(20_000)),
     "ten regions": (20, lambda: in_regions(10)),
     "local area": (200, lambda: (nd.load_scenario(PREVALENCE, {"max_days": 30}), synthetic_population(100_000, 1))),
     "mhaspread": (2000, lambda: (nd.load_scenario(MHASPREAD), synthetic_farms(5000, 1))),

@@ -24,7 +24,8 @@ def new_heap(room: int) -> Heap:
 
 @jit
 def _precedes(rank: int, lot: int, other: Record) -> bool:
-    return rank < other.rank or (rank == other.rank and lot < other.lot)
+    """Compare without a branch, which the processor would guess wrongly half the time."""
+    return (rank < other.rank) | ((rank == other.rank) & (lot < other.lot))
 
 
 @jit
@@ -50,8 +51,7 @@ def pop(heap: Heap) -> tuple[int, int, int, int]:
     last, place = heap.count, 0
     while 2 * place + 1 < last:
         child = 2 * place + 1
-        if child + 1 < last and _precedes(requests[child + 1].rank, requests[child + 1].lot, requests[child]):
-            child += 1
+        child += (child + 1 < last) & _precedes(requests[child + 1].rank, requests[child + 1].lot, requests[child])
         if _precedes(requests[last].rank, requests[last].lot, requests[child]):
             break
         requests[place] = requests[child]

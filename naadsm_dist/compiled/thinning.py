@@ -25,8 +25,9 @@ NODE = record(min_x="f8", max_x="f8", min_y="f8", max_y="f8", weight="f8", count
 # How the risk falls with distance. Unless the kernel is weighted, each unit weighs 1.
 KERNEL = record(weighted="?", shape_number="i1", certain_km="f8", decay_per_km="f8", power="f8", max_km="f8")
 _BRANCH = record(node="i8", clock="f8", drawn="?")  # until it is drawn, the clock is that of the node's parent
-_HIT = record(unit="i8", distance="f8")
+_HIT = record(unit="i8", distance="f8", clock="f8")
 _DEEPEST = 64  # the most branches that can wait to be visited
+_BITS_OF_ONE = 1023 << 52
 
 
 class Shape(IntEnum):
@@ -112,7 +113,15 @@ def empty_forest() -> Forest:
 
 
 @jit
-def _hazard(kernel: Record, strength: float, distance: float) -> float:
+def is_same_kernel(one: Record, other: Record) -> bool:
+    """Tell whether two kernels with a scale are the same."""
+    is_alike = one.shape_number == other.shape_number and one.weighted == other.weighted and one.power == other.power
+    return is_alike and one.decay_per_km == other.decay_per_km and one.max_km == other.max_km
+
+
+@jit
+def hazard(kernel: Record, strength: float, distance: float) -> float:
+    """Give the hazard for each unit of weight. A unit is hit if its clock is below it."""
     if distance > kernel.max_km:
         return 0.0
     if kernel.shape_number == Shape.INVERSE:
@@ -126,6 +135,26 @@ def _hazard(kernel: Record, strength: float, distance: float) -> float:
     if kernel.shape_number == Shape.EXPONENTIAL_CHANCE:
         return math.inf if value >= 1.0 else -math.log1p(-value)
     return value
+
+
+@jit
+def power_at_least(x: float, power: float) -> float:
+    """Give a little less than ``x**power``, for an ``x`` of 1 or more, far more quickly.
+
+    A float's bits rise with its logarithm, in straight lines between the powers of 2. Reading them so gives too small
+    a logarithm, and writing them so gives a number that is too large by at most 6.2%.
+    """
+    bits = power * (np.float64(x).view(np.int64) - _BITS_OF_ONE)
+    return 0.94 * np.int64(_BITS_OF_ONE + int(min(bits, 1000 * 2.0**52))).view(np.float64)
+
+
+@jit
+def _hazard_at_most(kernel: Record, strength: float, distance: float) -> float:
+    """Give the hazard, or a little more if that is quicker. A branch can be left by either, with the same hits."""
+    if kernel.shape_number != Shape.POWER or distance > kernel.max_km:
+        return hazard(kernel, strength, distance)
+    x = kernel.decay_per_km * distance
+    return strength / (1.0 + power_at_least(x, kernel.power)) if x > 1.0 else strength
 
 
 @jit
@@ -156,7 +185,7 @@ def find_hits(
         place, clock = branches[waiting].node, branches[waiting].clock
         node = nodes[place]
         distance, weight = _distance(node, x, y), _weight(kernel, node)
-        deadline = _hazard(kernel, strength, distance)
+        deadline = _hazard_at_most(kernel, strength, distance)
         if fixed_random >= 0.0:
             clock = -math.log1p(-fixed_random) / weight
         elif clock < deadline and not branches[waiting].drawn:
@@ -168,8 +197,8 @@ def find_hits(
         if clock >= deadline:
             continue
         if node.count == 1:
-            found[count].unit, found[count].distance = node.unit, distance
-            count += 1
+            found[count].unit, found[count].distance, found[count].clock = node.unit, distance, clock
+            count += clock < hazard(kernel, strength, distance)
             continue
         left, right = branches[waiting], branches[waiting + 1]
         left.node, right.node = place + 1, place + 2 * (node.count // 2)

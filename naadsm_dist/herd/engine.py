@@ -10,7 +10,7 @@ from naadsm_dist.categories import Fate, State
 from naadsm_dist.compiled.calendar import new_calendar
 from naadsm_dist.compiled.log import Log, new_log
 from naadsm_dist.compiled.structs import Records, pack, record, records
-from naadsm_dist.compiled.thinning import empty_forest
+from naadsm_dist.compiled.thinning import Shape, empty_forest
 from naadsm_dist.engine import regions
 from naadsm_dist.engine.daily_record import Values
 from naadsm_dist.engine.protocol import Events, Simulated, events_from
@@ -125,12 +125,14 @@ class HerdEngine:
         ground["zones"].radii = np.array(self._radii, float)
         rates = records((len(self._parameters.contacts), len(self._radii) + 1), outbreak.RATE)
         rates["days_since_detection"] = -1
+        shapes = set(self._parameters.local_area["kernel"]["shape_number"].tolist())
         return outbreak.Outbreak(
             parameters=self._parameters,
             sites=territory.sites,
             unit_of=territory.unit_of,
             index=territory.index,
-            forest=territory.forest if len(self._parameters.local_area) else _NO_FOREST,
+            forest=territory.forest if Shape.INVERSE in shapes else _NO_FOREST,
+            forest_of_all=territory.forest_of_all if shapes - {Shape.INVERSE} else _NO_FOREST,
             initial=self._start.initial,
             calm=territory.calm(self._parameters.airborne),
             rates=rates,

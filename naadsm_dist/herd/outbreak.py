@@ -123,7 +123,8 @@ class Outbreak:
     sites: Records
     unit_of: NDArray[np.int32]  # by number: the unit's position in spatial order
     index: Index
-    forest: Forest  # empty unless there is local-area spread
+    forest: Forest  # empty unless local-area spread has the inverse kernel
+    forest_of_all: Forest  # empty unless it has another
     initial: Records  # the units that do not start susceptible
     calm: NDArray[np.float64]  # by unit: the chance of a day with no airborne candidate, or -1 until needed
     rates: Records  # [contact rule, zone]: the movement multipliers, as last looked up

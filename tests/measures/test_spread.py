@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from measures.small_cases import Case, found_on
 from scipy import stats
 
 import naadsm_dist as nd
+from naadsm_dist.compiled.thinning import power_at_least
 
 from support.builders import DISEASE, population, scenario, simulate, unit
 from support.random_scenarios import in_regions
@@ -111,6 +114,23 @@ def assert_more_are_hit(weaker, stronger, herds):
 def test_a_stronger_kernel_hits_the_same_units_and_more(name, more):
     rule = kernel(name, 0.4, max_distance_km=2.5)
     assert_more_are_hit({"local_area": rule}, {"local_area": rule | more}, field(150, 2))
+
+
+@pytest.mark.parametrize("name", SHAPES)
+@pytest.mark.parametrize("change", [{"susceptibility": 9}, {"susceptibility": 0}, {"max_distance_km": 1}], ids=str)
+def test_a_change_for_one_type_leaves_the_hits_among_the_others_as_they_were(name, change):
+    herds, rule = field(150, 2), kernel(name, 0.3)
+    before, after = (
+        simulate(scenario(max_days=2, local_area=each), herds, 50).unit_state[:, -1].values
+        for each in (rule, rule | {"to": {"b": change}})
+    )
+    is_changed = herds.type_number == 1
+    assert (before == after)[:, ~is_changed].all() and (before != after)[:, is_changed].any()
+
+
+@given(st.floats(1, 1e7), st.floats(0, 20))
+def test_the_quick_power_is_never_too_large_and_never_far_too_small(x, power):
+    assert 0.93 * (x / 1.0615) ** power <= power_at_least(x, power) <= x**power
 
 
 def test_a_higher_rate_introduces_it_to_the_same_units_and_more():

@@ -62,13 +62,21 @@ class Territory:
         self._start: Start | None = None
         self._clean: tuple[tuple[int, ...], Ground] | None = None
 
-    @cached_property
-    def forest(self) -> Forest:
-        """The k-d trees that local-area spread searches, one for each production type."""
+    def _new_forest(self, group: NDArray[np.int64], groups: int) -> Forest:
         units = self.population
-        forest = build_forest(units.x_km, units.y_km, units.size, units.type_number, len(self.type_keys))
+        forest = build_forest(units.x_km, units.y_km, units.size, group, groups)
         forest.nodes["unit"] = self.unit_of[forest.nodes["unit"]]
         return forest
+
+    @cached_property
+    def forest(self) -> Forest:
+        """The k-d trees that the inverse kernel of local-area spread searches, one for each production type."""
+        return self._new_forest(self.population.type_number, len(self.type_keys))
+
+    @cached_property
+    def forest_of_all(self) -> Forest:
+        """The one k-d tree that the other kernels search."""
+        return self._new_forest(np.zeros(len(self.population), np.int64), 1)
 
     @cached_property
     def units_by_region(self) -> NDArray[np.int64]:
