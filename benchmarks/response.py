@@ -11,8 +11,10 @@ import naadsm_dist as nd
 from naadsm_dist.population.synthetic import synthetic_population
 
 TURNS = 5
+# Index cases are drawn, as introductions are, so that neither side finds its units already in the processor's cache.
 # The daily series are padded to the longest iteration. Without a limit, one rare outbreak would decide that cost.
-SMALL = {"max_days": 150}
+SMALL = {"index_case.count": 3, "max_days": 150}
+LARGE = HEAVY | {"index_case.count": 10}
 
 
 def infections(results: Any) -> float:
@@ -30,10 +32,10 @@ def as_large(scenario: Any, herds: Any, iterations: int, wanted: float) -> Any:
     return changed
 
 
-def cost_ratio(name: str, changes: dict[str, Any], herds: Any, scale: int, iterations: int) -> float:
+def cost_ratio(name: str, changes: dict[str, Any], units: int, scale: int, iterations: int) -> float:
     """For each infection. The two take turns, and the best of each counts."""
-    plain = nd.load_scenario(FMD, changes)
-    on = nd.load_scenario(plain, every_measure(len(herds), scale)), with_regions(herds)
+    plain, herds = nd.load_scenario(FMD, changes), synthetic_population(units, 1)
+    on = nd.load_scenario(plain, every_measure(units, scale)), with_regions(herds)
     size = infections(nd.simulate(*on, iterations + 1, seed=1, daily=False))
     cases = {"off": (as_large(plain, herds, iterations + 1, size), herds), "on": on}
     one, many, results = dict.fromkeys(cases, math.inf), dict.fromkeys(cases, math.inf), {}
@@ -54,10 +56,10 @@ def cost_ratio(name: str, changes: dict[str, Any], herds: Any, scale: int, itera
 
 
 CASES = {
-    "5,000 units": (SMALL, synthetic_population(5000, 1), 1, 1000),
-    "20,000 units": (HEAVY, synthetic_population(20_000, 1, index_units=10), 10, 100),
-    "400,000 units": (HEAVY, synthetic_population(400_000, 1, index_units=10), 10, 100),
-    "400,000 units, small outbreaks": (SMALL, synthetic_population(400_000, 1), 1, 2000),
+    "small outbreaks among 5,000 units": (SMALL, 5000, 1, 1000),
+    "small outbreaks among 400,000": (SMALL, 400_000, 1, 2000),
+    "large outbreaks among 20,000": (LARGE, 20_000, 10, 100),
+    "large outbreaks among 400,000": (LARGE, 400_000, 10, 200),
 }
 ratios = {name: cost_ratio(name, *case) for name, case in CASES.items()}
 sys.exit(not all([report(f"Every measure, {name}", ratio, 2, "times the cost") for name, ratio in ratios.items()]))
