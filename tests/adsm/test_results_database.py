@@ -229,3 +229,13 @@ def test_one_scenario_of_a_stored_sweep_is_exported_from_another_folder(run, tmp
     assert main([*command, "--select", "delay_days=2"]) == 0
     assert "destruction.delay_days is 2 in the store" in capsys.readouterr().err
     assert query("results.sqlite3", "SELECT max(firstDestruction) FROM Results_dailybyproductiontype") == [5]
+
+
+def test_a_lifted_zone_has_no_shape_and_further_costs_count_in_the_total(export):
+    """The case is destroyed on day 3, so the inner zone is in force on days 3 and 4, and freedom comes on day 13."""
+    measures = {"zones.near_by.lift_after_days": 1, "freedom.waiting_days": 10, "costs.trade_loss_per_day": 100}
+    status, said = export(study(overrides=measures, iterations=1))
+    assert status == 0 and "empty from the day" in said and "no columns for the loss of trade" in said
+    shapes = "SELECT day, max(zoneArea) > 0, max(numSeparateAreas) FROM Results_dailybyzone GROUP BY day"
+    assert query(COPY, shapes)[1:5] == [(2, 0, 0), (3, 1, 1), (4, 1, 1), (5, None, None)]
+    assert query(COPY, "SELECT costsTotal FROM Results_dailycontrols WHERE last_day") == [42.5 + 100 * (13 - 2)]

@@ -55,8 +55,9 @@ def _as_stored(rerun: Rerun) -> tuple[Counts, list[int]]:
     has_zones = bool(loaded(stored["zone_radius"].variable).any())
     signs = ("units_infected", "units_detected", "units_sought") if has_zones else ("units_infected",)
     for rows in row_batches(stored, _WIDTH, TITLE):
-        foci = rows.setting("focus_unit")  # in which a unit comes at most once for each iteration
-        np.add.at(counts["zone_focus"], foci[foci >= 0], 1)
+        foci = np.sort(rows.setting("focus_unit"), axis=1)
+        is_first = np.diff(foci, axis=1, prepend=-1) > 0  # once its zone is lifted, a unit can be a focus again
+        np.add.at(counts["zone_focus"], foci[is_first], 1)
         unsure += rows.run[rows.is_last & (sum(summed(name)(rows) for name in signs) > 0)].tolist()
     return counts, unsure
 
@@ -70,7 +71,8 @@ def _from_the_store(rerun: Rerun) -> Counts:
             is_last = events.day == last_days[iteration]
             too_late = np.setdiff1d(_units(events, "infected", is_last), _units(events, "infected", ~is_last))
             changes["infected"][too_late] -= 1
-            changes["zone_focus"][_units(events, "zone_focus", is_last)] += 1
+            unstored = np.setdiff1d(_units(events, "zone_focus", is_last), _units(events, "zone_focus", ~is_last))
+            changes["zone_focus"][unstored] += 1
     except RunError as error:
         note(f"unlike ADSM's, Results_unitstats counts the infections of a last day and not its foci, since {error}")
         return counts

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from naadsm_dist.errors import note
 from naadsm_dist.results.adsm.figures import Figure, Figures
 from naadsm_dist.results.adsm.parts import parts_of
-from naadsm_dist.results.naadsm.batches import row_batches
+from naadsm_dist.results.naadsm.batches import note_measures, row_batches
 from naadsm_dist.results.naadsm.formulas import ALL, Formula, so_far, summed
 from naadsm_dist.results.naadsm.rows import Column
 
@@ -19,6 +20,16 @@ _OF_OLDER_LAYOUTS = (
     Figure("detcUq", so_far(summed("units_first_detected")), "detection"),
     Figure("averagePrevalence", summed("prevalence")),
 )
+# The labels of the response measures, each with a total and a dimension that has it.
+_FURTHER = {
+    ("total_units_exposed", "cause", "introduction"): "introductions from outside",
+    ("total_units_detected", "means", "visit"): "detections by a visit",
+    ("total_units_destroyed", "reason", "vaccinated"): "the removal of vaccinated units",
+    ("total_cost", "cost_item", "tests"): "the cost of tests",
+    ("total_cost", "cost_item", "visits"): "the cost of visits",
+    ("total_cost", "cost_item", "standstill"): "the cost of a standstill",
+    ("total_cost", "cost_item", "trade_loss"): "the loss of trade",
+}
 
 
 @dataclass(frozen=True)
@@ -54,17 +65,36 @@ def series_of(scenario: xr.Dataset, more_parts: set[str]) -> list[Series]:
     ]
 
 
-def _with_empty_cells(values: Column) -> Column:
-    return np.where(np.isnan(values), EMPTY, values) if values.dtype.kind == "f" else values
+def _with_empty_cells(values: Column, table: str) -> Column:
+    """Mark the empty cells as ADSM does. It has no mark for a zone's unknown shape, whose NaN becomes NULL."""
+    return np.where(np.isnan(values), EMPTY, values) if values.dtype.kind == "f" and table != "dailybyzone" else values
+
+
+def _note_further_labels(scenario: xr.Dataset) -> None:
+    """Name the causes and costs that the scenario's totals include, and for which the database has no column."""
+    found = [
+        words
+        for (total, dim, label), words in _FURTHER.items()
+        if total in scenario and label in scenario[dim] and scenario[total].sel({dim: label}).any()
+    ]
+    if found:
+        note(
+            f"{TITLE} has no columns for {', '.join(found)}: they count in its totals, which are therefore more than "
+            "the sum of their parts; export --table adsm has them"
+        )
 
 
 def daily_batches(
     scenario: xr.Dataset, every: list[Series], *, last_day_only: bool
 ) -> Iterator[tuple[Series, dict[str, Column]]]:
     """Yield each series with its columns for the first few iterations, then for the next few, and so on."""
+    note_measures(scenario, [name for series in every for name in series.formulas], TITLE)
+    _note_further_labels(scenario)
     for rows in row_batches(scenario, sum(len(series.formulas) for series in every), TITLE):
         kept = rows.is_last if last_day_only else ALL
         leading = {"iteration": rows.run[kept], "day": rows.day[kept], "last_day": rows.is_last[kept].astype(np.int8)}
         for series in every:
-            figures = {name: _with_empty_cells(formula(rows)[kept]) for name, formula in series.formulas.items()}
+            figures = {
+                name: _with_empty_cells(formula(rows)[kept], series.table) for name, formula in series.formulas.items()
+            }
             yield series, leading | figures

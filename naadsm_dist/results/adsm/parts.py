@@ -11,7 +11,7 @@ from naadsm_dist.scenario.merging import path_of
 
 # Each part that a scenario can lack, and the sections that give it that part.
 _SECTIONS = {
-    "detection": ("detection",),
+    "detection": ("detection", "visits"),
     "exams": ("exams",),
     "tests": ("testing",),
     "vaccination": ("vaccination", "vaccine"),
@@ -35,7 +35,7 @@ def _stated(path: list[str], value: Any) -> Iterator[list[str]]:
         yield path
 
 
-def _stated_by_any(results: xr.Dataset) -> Iterator[list[str]]:
+def stated_by_any(results: xr.Dataset) -> Iterator[list[str]]:
     """Yield the path of each value that a scenario of the results states."""
     texts = np.ravel(results[CHANGES]).tolist() if CHANGES in results.coords else []
     points = [read_point(text) for text in texts] or [(0, {})]
@@ -54,7 +54,7 @@ def parts_of(results: xr.Dataset) -> set[str]:
     that have lost the record of their scenario are taken to have every part.
     """
     try:
-        paths = {(path[0], path[-1]) for path in _stated_by_any(results)}
+        paths = {(path[0], path[-1]) for path in stated_by_any(results)}
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError):
         return {ALWAYS, *_SECTIONS}
     by_section = {part for part, sections in _SECTIONS.items() if any(first in sections for first, _ in paths)}

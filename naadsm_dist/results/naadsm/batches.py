@@ -1,22 +1,23 @@
 """What NAADSM's and ADSM's daily tables share: the checks on the results, and their cutting into batches of rows."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.errors import InputError, suggest, wrong_type
+from naadsm_dist.errors import InputError, note, suggest, wrong_type
 from naadsm_dist.herd.variables import LABELS, RATIO_PERIOD, ZONE_RADIUS
 from naadsm_dist.population.units import Herds
 from naadsm_dist.results.labels import labels_as_written
 from naadsm_dist.results.naadsm.formulas import Formula
-from naadsm_dist.results.naadsm.rows import Rows
+from naadsm_dist.results.naadsm.rows import LIFTED, Rows
 
 # The most cells in one batch of rows, and the most days of padded input that it may read.
 MOST_CELLS = 10_000_000
 MOST_DAYS_READ = 200_000
+_OF_SHAPES = ("zoneArea", "zonePerimeter", "maxZone", "finalZone", "num-separate-areas", "numSeparateAreas")
 
 
 def is_of_herds(results: xr.Dataset) -> bool:
@@ -64,6 +65,26 @@ def chosen_columns(formulas: Mapping[str, Formula], columns: Sequence[str]) -> d
     return {name: formulas[name] for name in ("Run", "Day", *columns)}
 
 
+def note_measures(results: xr.Dataset, columns: Collection[str], title: str) -> None:
+    """Say what the response measures do to these columns, if a reader of NAADSM's or ADSM's would not expect it."""
+    lifted = results.get(f"total_{LIFTED}", results.get(LIFTED))
+    if lifted is not None and any(name.startswith(_OF_SHAPES) for name in columns) and lifted.any():
+        note(
+            f"in {title}, the zones' areas, perimeters and separate areas, and their maxima, are empty from the day on "
+            "which an iteration first lifts a zone, since they are worked out from the foci alone"
+        )
+    has_trade_loss = "trade_loss" in results["cost_item"] and "cost" in results
+    if (
+        has_trade_loss
+        and "costsTotal" in columns
+        and results.get("total_cost", results["cost"]).sel(cost_item="trade_loss").any()
+    ):
+        note(
+            f"in {title}, costsTotal includes the loss of trade, which is national, and which production types share "
+            "by their animals; what is lost after an iteration's last day is booked on that day"
+        )
+
+
 def _batch_slices(last_days: NDArray[np.int_], columns: int) -> Iterator[slice]:
     """Cut the iterations into slices whose rows fit in one batch. A slice has at least one iteration."""
     start = rows = longest = 0
@@ -88,6 +109,7 @@ def frames(
     results: xr.Dataset, formulas: Mapping[str, Formula], title: str, *, last_day_only: bool
 ) -> Iterator[pd.DataFrame]:
     """Yield the table that has these columns, in batches of rows. Several scenarios get the column ``Scenario``."""
+    note_measures(results, formulas, title)
     several = results.sizes.get("scenario", 1) > 1
     for position in range(results.sizes.get("scenario", 1)):
         scenario = results.isel(scenario=position, missing_dims="ignore")

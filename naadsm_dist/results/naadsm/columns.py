@@ -39,6 +39,8 @@ WORDS = {
     "local_area": "Lcl", "signs": "Clin", "test": "Test", "direct_out": "DirFwd", "direct_in": "DirBack",
     "indirect_out": "IndFwd", "indirect_in": "IndBack", "detected": "Det", "ring": "Ring", "true_positive": "TruePos",
     "false_positive": "FalsePos", "true_negative": "TrueNeg", "false_negative": "FalseNeg",
+    # These are not NAADSM's, but without their columns the causes would not add up to the totals.
+    "introduction": "Intro", "visit": "Visit", "vaccinated": "Vacc",
 }  # fmt: skip
 # For each stem of a column's name, the first and the last of the initial states that its "Ini" columns sum.
 INITIAL_STATES = {
@@ -58,6 +60,13 @@ _COSTS = {
     "vaccVaccination": ("vaccination", "vaccination"),
     "vaccSubtotal": ("vaccination_setup", "vaccination"),
     "costSurveillance": ("surveillance", "surveillance"),
+}
+# The column of each item that only a scenario with the response measures has. They are not NAADSM's.
+FURTHER_COSTS = {
+    "tests": "costTests",
+    "visits": "costVisits",
+    "standstill": "costStandstill",
+    "trade_loss": "costTradeLoss",
 }
 LETTERS = {"units": "U", "animals": "A"}
 
@@ -79,6 +88,10 @@ class Dimensions:
     def parts(self, dim: str) -> Parts:
         """List the labels that NAADSM has a word for. Any other counts in the totals, and has no column."""
         return [(WORDS[label], position) for position, label in enumerate(self._labels[dim]) if label in WORDS]
+
+    def has(self, dim: str, label: str) -> bool:
+        """Say whether a dimension has a label."""
+        return label in self._labels[dim]
 
     def span(self, dim: str, first: str, last: str) -> slice:
         """Give the positions from one label to another, inclusive."""
@@ -180,8 +193,13 @@ def queue_columns(stem: str, action: str, done: str, types: Parts) -> Named:
 def zone_measure(zone: int, measure: int) -> Formula:
     """Make the formula for one zone's area, perimeter or number of separate areas."""
     if measure == SEPARATE_AREAS:
-        return lambda rows: rows.zone_measures[:, zone, measure].astype(np.int64)
+        return lambda rows: rows.zone_measures[:, zone, measure].astype(float if rows.lifts_zones else np.int64)
     return lambda rows: rows.zone_measures[:, zone, measure]
+
+
+def _day_of_known_max(rows: Rows, values: Column) -> Column:
+    """Give the day of the highest value so far, and NaN once the values are no longer known."""
+    return np.where(np.isnan(values), np.nan, rows.day_of_max(values))
 
 
 def in_zone(zone: int, kind: int | slice) -> Named:
@@ -197,7 +215,7 @@ def _zones(zones: Sequence[str], types: Parts) -> Named:
         for word, measure in (("Area", zone_measure(zone, AREA)), ("Perimeter", zone_measure(zone, PERIMETER))):
             yield f"zone{word}{name}", measure
             yield f"maxZone{word}{name}", then(Rows.running_max, measure)
-            yield f"maxZone{word}Day{name}", then(Rows.day_of_max, measure)
+            yield f"maxZone{word}Day{name}", then(_day_of_known_max, measure)
             yield f"finalZone{word}{name}", on_last_row(measure)
         yield f"num-separate-areas{name}", zone_measure(zone, SEPARATE_AREAS)
     for (zone, name), (word, kind) in product(enumerate(zones), types):
@@ -208,6 +226,9 @@ def cost_columns(dims: Dimensions) -> Named:
     """Yield the columns of the costs so far: each item, the subtotals and the total."""
     for name, items in _COSTS.items():
         yield name, so_far(summed("cost", ALL, dims.span("cost_item", *items)))
+    for item, name in FURTHER_COSTS.items():
+        if dims.has("cost_item", item):
+            yield name, so_far(summed("cost", ALL, dims.span("cost_item", item, item)))
     yield "costsTotal", so_far(summed("cost"))
 
 

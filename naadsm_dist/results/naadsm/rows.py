@@ -12,6 +12,7 @@ from naadsm_dist.errors import InputError
 from naadsm_dist.results.naadsm.zone_geometry import measure_zones
 
 Column = NDArray[Any]
+LIFTED = "zone_areas_lifted"
 
 
 class Rows:
@@ -79,13 +80,22 @@ class Rows:
         """Give the first day on which the highest value so far was reached; NaN while that value is 0."""
         return self.latest(self.day, values > self.earlier(self.running_max(values), 1))
 
+    @property
+    def lifts_zones(self) -> bool:
+        """Whether the results are of a study in which zones can be lifted."""
+        return LIFTED in self._results or f"total_{LIFTED}" in self._results
+
     @cached_property
     def zone_measures(self) -> Column:
-        """The zones' areas, perimeters and numbers of separate areas, as [row, zone, measure]."""
+        """The zones' areas, perimeters and numbers of separate areas, as [row, zone, measure].
+
+        They follow from the foci, which say nothing of lifting. So they are NaN from the day that an area is lifted.
+        """
+        is_known = self.running_sum(self[LIFTED]) == 0 if self.lifts_zones else np.ones(len(self.day), bool)
         positions = np.column_stack([self.setting("unit_x"), self.setting("unit_y")])
         foci = self._variable("focus_unit").transpose("iteration", "focus").values
         radii = self.setting("zone_radius")
-        new_foci = np.split(self["zone_foci"], np.cumsum(self._lengths)[:-1])
+        new_foci = np.split(self["zone_foci"] * is_known, np.cumsum(self._lengths)[:-1])
         drawn = radii > 0  # not the background, nor a zone that only other scenarios of the sweep have
         found = np.concatenate(
             [
@@ -95,4 +105,5 @@ class Rows:
         )
         measures = np.zeros((len(found), len(radii), found.shape[2]))
         measures[:, drawn] = found
+        measures[~is_known] = np.nan
         return measures
