@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from naadsm_dist.analysis.plots.distributions import plot_outcomes
     from naadsm_dist.analysis.plots.maps import plot_outbreak, plot_risk
     from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
+    from naadsm_dist.analysis.regions.dense import by_region
     from naadsm_dist.analysis.report.page import report
     from naadsm_dist.analysis.sensitivity.table import sensitivity
     from naadsm_dist.analysis.summary import summary
@@ -38,6 +39,7 @@ __all__ = [
     "InputWarning",
     "RunError",
     "adsm_table",
+    "by_region",
     "compare",
     "load_example",
     "load_population",
@@ -66,6 +68,7 @@ __all__ = [
 # Imported on first use: numba, xarray and Dask take seconds to load, and `--help` needs none of them.
 _HOMES = {
     "adsm_table": "results.adsm.table",
+    "by_region": "analysis.regions.dense",
     "compare": "analysis.compare",
     "load_example": "experiment.examples",
     "load_population": "formats.load",

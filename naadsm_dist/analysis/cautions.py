@@ -12,15 +12,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from naadsm_dist.analysis.censoring import FREE_DAY
+from naadsm_dist.analysis.costs import currencies_of, has_trade_loss, outcome_label
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
 from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
-from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.outcomes import COST
+from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.wording import label_columns, percent, rounded
-from naadsm_dist.errors import InputWarning
+from naadsm_dist.engine.protocol import TYPE
+from naadsm_dist.errors import InputWarning, some_of
 from naadsm_dist.results.points import DESIGN_POINT
 
-CENSORED, MISSING, TOO_FEW = "censored", "missing", "too_few"  # the values of the column no_winner
+CENSORED, MISSING, TOO_FEW, CURRENCY = "censored", "missing", "too_few", "currency"  # the values of no_winner
+_WHY_MISSING = {"first_detection_day": "ended with no detection", FREE_DAY: "have no rule of freedom"}
 _NOTABLE_SHORTAGE = 0.01  # as a share of the animals that events ask for
 _EVENTS_TAKE = ("total_animals_moved", "total_animals_slaughtered", "total_animals_died")
 
@@ -45,10 +50,10 @@ def unspoken() -> Iterator[None]:
 def by_outcome(table: pd.DataFrame, about: Callable[[pd.DataFrame], list[str]]) -> list[str]:
     """Apply ``about`` to each outcome's rows, and join its sentences into a caution that names the outcome."""
     cautions = []
-    for name, rows in table.groupby("outcome", sort=False):
+    for _, rows in table.groupby("outcome", sort=False):
         said = about(rows)
         if said:
-            cautions.append(f"{label_of(str(name))}: {' '.join(said)}")
+            cautions.append(f"{outcome_label(rows)}: {' '.join(said)}")
     return cautions
 
 
@@ -65,6 +70,39 @@ def about_design(results: xr.Dataset) -> str:
         f"{len(points) * iterations:,} iterations hold only {iterations:,} distinct outbreaks, and spreads and "
         "percentiles may be far too small. Run the study again: each sample now gets its own random numbers."
     )
+
+
+def about_currencies(results: xr.Dataset) -> str:
+    """Give a caution if the scenarios name different currencies."""
+    names = [name or "none" for name in dict.fromkeys(currencies_of(results))]
+    if len(names) == 1:
+        return ""
+    return (
+        f"The scenarios name different currencies ({some_of(names)}). Costs are not converted, so they cannot be "
+        "compared or pooled between currencies."
+    )
+
+
+def about_trade_loss(results: xr.Dataset, part: str) -> str:
+    """Give a caution if a cost by region or by production type, which ``part`` names, includes a loss of trade."""
+    if not has_trade_loss(results):
+        return ""
+    return (
+        f"The cost includes the loss of trade, which is national. Each {part} bears a share of it by its animals, "
+        "whether or not the disease reaches it."
+    )
+
+
+def about_results(results: xr.Dataset, table: pd.DataFrame) -> list[str]:
+    """List the cautions for any table of these results: about their design, and about any costs in the table."""
+    said = [about_design(results)]
+    if (table["outcome"] == COST).any():
+        said.append(about_currencies(results))
+        if "region" in label_columns(table):
+            said.append(about_trade_loss(results, "region"))
+        elif is_selected(results, TYPE):
+            said.append(about_trade_loss(results, "production type"))
+    return said
 
 
 def about_shortage(results: xr.Dataset) -> str:
@@ -118,17 +156,32 @@ def about_missing(rows: pd.DataFrame) -> list[str]:
     count = rows["missing"].sum()
     if not count:
         return []
-    cause = "ended with no detection" if rows["outcome"].iloc[0] == "first_detection_day" else "have no value"
+    cause = _WHY_MISSING.get(rows["outcome"].iloc[0], "have no value")
     return [f"The figures leave out {count:,} iterations that {cause}."]
 
 
-def about_summary(table: pd.DataFrame) -> list[str]:
-    """Say which outcomes of a summary were censored in some iterations."""
-    censored = table[table["censored"] > 0]
-    if censored.empty:
+def about_freedom(rows: pd.DataFrame) -> list[str]:
+    """Say how the iterations without a settled day of freedom count, if these are that outcome's rows."""
+    if rows["outcome"].iloc[0] != FREE_DAY:
         return []
-    names = ", ".join(dict.fromkeys(censored["outcome"]))
-    return [f"Some iterations were stopped before these were settled, and count as they stood: {names}."]
+    rows = _once_each(rows)
+    said, ruled = [], rows[rows["missing"] < rows["iterations"]]
+    if "never_detected" in ruled and ruled["never_detected"].any() and not ruled["missing"].any():
+        said.append(f"It is day 0 in {ruled['never_detected'].sum():,} iterations that never detected the disease.")
+    elif "never_detected" in ruled and ruled["never_detected"].any():  # some may be among those that have no rule
+        said.append("It is day 0 in an iteration that never detected the disease.")
+    if rows["censored"].any():
+        said.append("Where it was not settled, it counts as the earliest day that it could be.")
+    return said
+
+
+def about_summary(table: pd.DataFrame) -> list[str]:
+    """Say which outcomes of a summary were censored in some iterations, and how any day of freedom counts."""
+    said = by_outcome(table[table["outcome"] == FREE_DAY], about_freedom)
+    names = ", ".join(dict.fromkeys(table.loc[table["censored"] > 0, "outcome"]))
+    if names:
+        said.insert(0, f"Some iterations were stopped before these were settled, and count as they stood: {names}.")
+    return said
 
 
 def _needs(rows: pd.DataFrame) -> str:
@@ -161,6 +214,10 @@ def why_no_winner(rows: pd.DataFrame) -> list[str]:
     reason = rows["no_winner"].iloc[0]
     if reason == CENSORED:
         return [_about_censoring(rows), "That could change the ranking.", _to_finish(rows)]
+    if reason == CURRENCY:
+        return ["The options' costs are in different currencies."]
+    if reason == MISSING and rows["outcome"].iloc[0] == FREE_DAY:
+        return [*about_missing(rows), "Give every scenario freedom.waiting_days, or select those that have it."]
     if reason == MISSING:
         return [*about_missing(rows), "So the options' means are of different outbreaks: compare how many each lacks."]
     return [f"{_too_few(with_too_few(rows))} to tell.", _needs(with_too_few(rows))] if reason else []
@@ -176,6 +233,7 @@ def about_comparison(rows: pd.DataFrame) -> list[str]:
         if reason != CENSORED:
             said.append(_about_censoring(rows))
         said.append("The differences are of the outbreaks up to then.")
+    said += about_freedom(rows)
     vague = with_too_few(others)
     if len(vague):
         few = vague.loc[vague["iterations_needed"].notna() & vague["low"].isna(), "pairs_differing"]
@@ -207,6 +265,7 @@ def about_sensitivity(rows: pd.DataFrame) -> list[str]:
     said, counts = about_missing(rows), _once_each(rows)
     if said:
         said.append("A parameter that changes which those are can seem to matter more, or less, than it does.")
+    said += about_freedom(rows)
     if counts["censored"].any():
         effect = "The effects are on the outbreaks up to then, and the parameters could rank otherwise on whole ones."
         said += [_about_censoring(counts), effect, _to_finish(counts)]

@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from naadsm_dist.errors import InputError
+
 DURATION = "disease_duration"
+FREE_DAY, EARLIEST_FREE_DAY = "free_day", "earliest_free_day"
 # These outcomes are settled once the disease is over, even if culling or vaccination goes on until max_days.
 _OF_THE_DISEASE = frozenset(
     {
@@ -40,6 +43,19 @@ def stopped_early(results: xr.Dataset) -> xr.Variable:
     return (results["cut_off"].variable == 1) | _disease_goes_on(results)
 
 
+def _freedom_unsettled(results: xr.Dataset) -> xr.Variable:
+    """Mark the iterations that stopped before their day of freedom was settled.
+
+    A scenario with no rule of freedom has no earliest day either: its day is missing, and not censored.
+    """
+    if EARLIEST_FREE_DAY not in results or FREE_DAY not in results:
+        raise InputError(
+            f"the results have only one of {FREE_DAY} and {EARLIEST_FREE_DAY}; expected both, which tell the "
+            "iterations that were stopped before freedom and its cost were settled"
+        )
+    return results[FREE_DAY].variable.isnull() & results[EARLIEST_FREE_DAY].variable.notnull()
+
+
 def censoring_of(results: xr.Dataset, source: str) -> Censoring:
     """Find the censored values of the variable ``source``, and fill in any day that had not yet come."""
     values, last_day = results[source].variable, results["last_day"].variable
@@ -52,6 +68,11 @@ def censoring_of(results: xr.Dataset, source: str) -> Censoring:
     if name == "first_detection_day":  # an outbreak that died out undetected has no such day, and stays missing
         may_yet_come = values.isnull() & cut_off
         return Censoring(values.where(~may_yet_come, last_day), may_yet_come)
+    if name == FREE_DAY:  # its bound can lie beyond the last day, since the wait is not simulated
+        unsettled = _freedom_unsettled(results)
+        return Censoring(values.fillna(results[EARLIEST_FREE_DAY].variable), unsettled)
+    if name == "cost" and (FREE_DAY in results or EARLIEST_FREE_DAY in results):  # trade is lost until freedom
+        return Censoring(values, cut_off | _freedom_unsettled(results), source.startswith(_ONLY_GROW))
     if name in _OF_THE_DISEASE:
         return Censoring(values, cut_off & _disease_goes_on(results))
     return Censoring(values, cut_off & (name != "cut_off"), source.startswith(_ONLY_GROW))

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.costs import currencies_of, with_currency
 from naadsm_dist.analysis.differences import Differences, values_of
 from naadsm_dist.analysis.mean_errors import Means, chance_lowest
 from naadsm_dist.analysis.options import (
@@ -19,8 +20,11 @@ from naadsm_dist.analysis.options import (
     marked_if_a_table,
     pooled_over_design,
 )
-from naadsm_dist.analysis.outcomes import DECISIVE, OVER_BY, Names, Outcome, as_sweep, choose
-from naadsm_dist.analysis.statistics import allowing_nan, exact_up_to, percentiles_of
+from naadsm_dist.analysis.outcomes import COST, DECISIVE, OVER_BY, Names, Outcome, as_sweep, choose
+from naadsm_dist.analysis.regions import text as regional_text
+from naadsm_dist.analysis.regions.record import Record, wants_regions
+from naadsm_dist.analysis.regions.tables import comparison_by_region
+from naadsm_dist.analysis.statistics import TIMES_THE_LARGEST, allowing_nan, exact_up_to, percentiles_of
 from naadsm_dist.analysis.streaming import (
     Values,
     in_memory_if_small,
@@ -32,7 +36,6 @@ from naadsm_dist.analysis.streaming import (
 )
 from naadsm_dist.errors import InputError
 
-_TIMES_THE_LARGEST = 10  # a censored outcome is taken to be able to reach this many times the largest value seen
 _TOLERATED_CHANCE = 0.05  # no winner is named if that could lower the leader's chance of being best by more than this
 
 
@@ -43,7 +46,7 @@ def _ceiling(results: xr.Dataset, outcome: Outcome, largest: float) -> float:
     everyone = 0.0
     if "unit_size" in results.coords and outcome.name.startswith(("units_", "animals_", "final_size_")):
         everyone = results.sizes["unit"] if "units" in outcome.name else float(results["unit_size"].sum())
-    return max(_TIMES_THE_LARGEST * largest, everyone)
+    return max(TIMES_THE_LARGEST * largest, everyone)
 
 
 @dataclass
@@ -58,6 +61,7 @@ class _Standing:
     room: Values  # [option]: how far censoring could raise its mean
     can_fall: bool  # whether censoring could lower the mean too
     misses_differ: bool  # whether the options lack values in different outbreaks
+    currencies_differ: bool  # whether it is a cost, and the options have it in different currencies
 
     @classmethod
     def of(cls, results: xr.Dataset, outcome: Outcome, options: Options, pairing: Pairing) -> Self:
@@ -87,7 +91,8 @@ class _Standing:
         most = table["censored"] * _ceiling(results, outcome, largest) - table.pop("so_far")
         room = np.where(table["censored"] > 0, most / (first.size - table["missing"]), 0)
         freedom, can_fall = means.degrees_of_freedom, not outcome.is_lower_bound
-        return cls(table, np.concatenate(sketches), freedom, lowest, ties, room, can_fall, misses_differ)
+        is_mixed = outcome.name == COST and len(set(currencies_of(results)[options.positions].ravel())) > 1
+        return cls(table, np.concatenate(sketches), freedom, lowest, ties, room, can_fall, misses_differ, is_mixed)
 
     def could_reverse(self, reference: int) -> np.ndarray:
         """Say for each option whether censoring could change the sign of its difference from option ``reference``."""
@@ -124,6 +129,8 @@ def _verdict(standing: _Standing, leader: int, from_leader: pd.DataFrame) -> tup
 
     The leader is the option with the lowest mean, and ``from_leader`` holds the differences from it.
     """
+    if standing.currencies_differ:
+        return np.nan, cautions.CURRENCY
     if standing.could_reverse(leader).any():
         return np.nan, cautions.CENSORED
     if standing.misses_differ or standing.table["mean"].isna().any():
@@ -150,7 +157,7 @@ def _figures(
     needs = from_baseline[["iterations_needed", "samples_needed"]]
     if reason == cautions.TOO_FEW:
         needs = np.fmax(needs, from_leader[list(needs)])
-    has_shares = paired and reason not in (cautions.CENSORED, cautions.MISSING)
+    has_shares = paired and reason in ("", cautions.TOO_FEW)
     columns = {
         **own[["missing", "mean"]],
         **from_baseline[["difference", "low", "high"]],
@@ -190,10 +197,12 @@ def comparison_of(results: xr.Dataset, options: Options, outcomes: Names, baseli
             standing = _Standing.of(results, outcome, options, pairing)
             figures = _figures(outcome, options, baseline, standing, differences, paired=paired)
             tables.append(pd.concat([options.labels.assign(outcome=outcome.name), flags, counts, figures], axis=1))
-    return with_details_last(marked_if_a_table(pd.concat(tables), results))
+    return with_details_last(marked_if_a_table(with_currency(pd.concat(tables), results, options.positions), results))
 
 
-def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline = None) -> pd.DataFrame:
+def compare(
+    results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline = None, by: str | None = None
+) -> pd.DataFrame:
     """Compare each scenario's mean outcomes with a baseline's, and say which is best. Lower is taken as better.
 
     Policies that were crossed with a design are compared over all its points. Iterations are paired only if the
@@ -209,10 +218,13 @@ def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline =
         The results of two or more scenarios, from ``run`` or ``open_results``.
     outcomes
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
-        animals destroyed, the disease's duration, the length with its control, and the cost.
+        animals destroyed, the disease's duration, the length with its control, any day of freedom, and the cost.
     baseline
         A scenario's number, or its values, as in ``{"delay_days": 1}``. By default it is the policy called
         ``baseline``, or else the first scenario.
+    by
+        ``"region"`` gives the differences in each region, and names no best. The outcomes are those of ``by_region``:
+        by default the chance of being ``reached``, the units infected, the animals destroyed and the cost.
 
     Returns
     -------
@@ -230,7 +242,8 @@ def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline =
     ------
     InputError
         If there is only one scenario, an outcome is unknown, or ``baseline`` does not pick exactly one option.
-        ``over_by_day_N`` is refused, since higher is better: use ``ongoing_after_day_N``.
+        ``over_by_day_N`` is refused, since higher is better: use ``ongoing_after_day_N``. So is ``by``, if the
+        results or an outcome are not kept by region.
 
     Examples
     --------
@@ -247,12 +260,18 @@ def compare(results: xr.Dataset, outcomes: Names = None, *, baseline: Baseline =
     early_vaccination      -104.0   -247.0    -33.0          1.0
     ring_cull             13014.0  10690.0  15958.0          0.0
     """
-    results = as_sweep(results)
+    record = Record.of(results) if wants_regions(by) else None
+    results = record.results if record else as_sweep(results)
     options = pooled_over_design(results)
     if len(options) == 1:
         options = each_scenario(results)
     if len(options) == 1:
         raise InputError("there is one scenario, so nothing to compare; expected a sweep, such as -m policy=a,b")
-    table = comparison_of(results, options, outcomes, baseline_among(options, results, baseline)).reset_index(drop=True)
-    cautions.warn(cautions.about_design(results), *cautions.by_outcome(table, cautions.about_comparison))
+    base = baseline_among(options, results, baseline)
+    if record:
+        table, about = comparison_by_region(record, options, outcomes, base), regional_text.about_comparison
+    else:
+        table, about = comparison_of(results, options, outcomes, base), cautions.about_comparison
+    table = table.reset_index(drop=True)
+    cautions.warn(*cautions.about_results(results, table), *cautions.by_outcome(table, about))
     return table

@@ -24,13 +24,18 @@ def values_of(outcome: Outcome, options: Options, option: int) -> Values:
     return values
 
 
+def only_reckoning_varies(results: xr.Dataset) -> bool:
+    """Say whether the scenarios differ only in prices and the waits for freedom, which change no outbreak."""
+    names = [name for name in varied_names(results) if name != DESIGN_POINT]
+    return bool(names) and all(name.startswith(("costs", "freedom")) for name in names)
+
+
 def infections_behind(results: xr.Dataset) -> Outcome | None:
     """Give the outcome ``units_infected``, which shows whether two scenarios had different outbreaks.
 
-    It is None if only prices vary, or if the results lack it.
+    It is None if nothing varies that could change an outbreak, or if the results lack it.
     """
-    names = [name for name in varied_names(results) if name != DESIGN_POINT]
-    if "total_units_infected" not in results or (names and all(name.startswith("costs") for name in names)):
+    if "total_units_infected" not in results or only_reckoning_varies(results):
         return None
     return in_memory_if_small(choose(results, "units_infected")[0])
 

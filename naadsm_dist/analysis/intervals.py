@@ -52,19 +52,39 @@ class Margins(NamedTuple):
     students: Values  # Student's margin, which either side would have with no skew or heavy tails
 
 
+class Moments(NamedTuple):
+    """All that an interval needs of a source of error: for each estimate, the sums of powers of its parts."""
+
+    variance: Values
+    cubes: Values
+    cubed_sizes: Values
+    draws: Any
+
+
 def margins(sources: Sequence[Source]) -> Margins:
-    """Work out the margins of 95% intervals from independent sources of error.
+    """Work out the margins of 95% intervals from independent sources of error."""
+    cubes = [source.parts**3 for source in sources]
+    return margins_of(
+        [
+            Moments(np.square(source.parts).sum(axis=1), own.sum(axis=1), np.abs(own).sum(axis=1), source.draws)
+            for source, own in zip(sources, cubes, strict=True)
+        ]
+    )
+
+
+def margins_of(sources: Sequence[Moments]) -> Margins:
+    """Work out the margins of 95% intervals from the moments of independent sources of error.
 
     They are Student's, with Satterthwaite's degrees of freedom, stretched towards a long tail and never shortened.
     As in Wilson's interval for a share, the variance is taken to grow as the true mean moves into the tail.
     """
-    variances = [np.square(source.parts).sum(axis=1) for source in sources]
+    variances = [source.variance for source in sources]
     total = np.sum(variances, axis=0)
     pairs = list(zip(variances, (np.asarray(source.draws, float) for source in sources), strict=True))
     critical = critical_value(total**2 / sum(variance**2 / (draws - 1) for variance, draws in pairs))
-    skew = sum((source.parts**3).sum(axis=1) for source in sources) / total**1.5
+    skew = sum(source.cubes for source in sources) / total**1.5
     if_normal = sum(_NORMAL_TAILS * variance**1.5 / np.sqrt(draws) for variance, draws in pairs)
-    tails = np.maximum(0, sum(np.abs(source.parts**3).sum(axis=1) for source in sources) - if_normal) / total**1.5
+    tails = np.maximum(0, sum(source.cubed_sizes for source in sources) - if_normal) / total**1.5
     students = np.where(total == 0, 0, critical * np.sqrt(total))
 
     def stretched(towards: int) -> Values:
@@ -75,11 +95,23 @@ def margins(sources: Sequence[Source]) -> Margins:
     return Margins(stretched(-1), stretched(1), students)
 
 
-def wilson_interval(share: float, count: int) -> tuple[float, float]:
+def wilson_interval(share: Any, count: int) -> tuple[Any, Any]:
     """Give the low and high ends of Wilson's 95% interval for a share of ``count`` independent iterations."""
     added = critical_value() ** 2 / max(count, 1)
-    centre, margin = share + added / 2, math.sqrt(added * share * (1 - share) + added**2 / 4)
-    return max(0, (centre - margin) / (1 + added)), min(1, (centre + margin) / (1 + added))
+    centre, margin = share + added / 2, np.sqrt(added * share * (1 - share) + added**2 / 4)
+    low, high = (centre - margin) / (1 + added), (centre + margin) / (1 + added)
+    return np.clip(low, 0, share), np.clip(high, share, 1)
+
+
+def paired_shares_interval(net: Values, discordant: Values, pairs: int) -> tuple[Values, Values]:
+    """Give Bonett and Price's 95% interval for the difference of two shares of the same ``pairs`` of iterations.
+
+    ``discordant`` counts the pairs in which only one has the event, and ``net`` those of the first less the second's.
+    One pair of each kind is added, so the interval holds with few such pairs, or none.
+    """
+    centre = net / (pairs + 2)
+    margin = critical_value() * np.sqrt(((discordant + 2) / (pairs + 2) - centre**2) / (pairs + 2))
+    return np.maximum(centre - margin, -1), np.minimum(centre + margin, 1)
 
 
 def count_differing(values: Values) -> NDArray[np.int64]:

@@ -11,16 +11,22 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.analysis.censoring import DURATION, Censoring, censoring_of, over_by
+from naadsm_dist.analysis.censoring import DURATION, EARLIEST_FREE_DAY, FREE_DAY, Censoring, censoring_of, over_by
+from naadsm_dist.analysis.selected import is_selected
+from naadsm_dist.engine.regions import BY_REGION, REGION, SHARED_COSTS
 from naadsm_dist.errors import InputError, suggest, wrong_type
+from naadsm_dist.results.store.format import noticing_damage
 
 BY_ITERATION = ("scenario", "iteration")
 # A sum over one of these dimensions is not a total that anyone wants: every unit is in some state and some zone.
 NEVER_SUMMED = frozenset({"state", "zone", "unit", "focus"})
-_NOT_QUANTITIES = ("index_unit",)
+# These are positions, or the parts from which outcomes are worked out.
+_NOT_QUANTITIES = ("index_unit", EARLIEST_FREE_DAY, *(variable.name for variable in (*BY_REGION, *SHARED_COSTS)))
+COST, REACHED_AT_ALL = "cost", "reached"  # the second is only by region
 LABELS = {
     DURATION: "Disease duration (days)",
     "length_days": "Length with control (days)",
+    FREE_DAY: "Freedom regained (day)",
     "units_infected": "Units infected",
     "animals_infected": "Animals infected",
     "units_destroyed": "Units destroyed",
@@ -31,10 +37,10 @@ LABELS = {
     "shipments_blocked": "Shipments blocked",
     "peak_prevalence": "Peak prevalence",
     "first_detection_day": "First detection (day)",
-    "cost": "Cost",
+    COST: "Cost",
 }
 # The outcomes that are compared, analysed and plotted unless others are named.
-DECISIVE = ("units_infected", "animals_destroyed", DURATION, "length_days", "cost")
+DECISIVE = ("units_infected", "animals_destroyed", DURATION, "length_days", FREE_DAY, COST)
 OVER_BY, _ONGOING = "over_by_day_", "ongoing_after_day_"
 _BY_DAY = re.compile(rf"({OVER_BY}|{_ONGOING})(\d{{1,7}})", re.ASCII)
 Names = str | Sequence[str] | None
@@ -51,8 +57,12 @@ class Outcome:
     follows_infections: bool = False  # whether it is one of the engine's figures, which a larger outbreak changes
 
 
-def label_of(name: str) -> str:
-    """Give the label that tables and plots show for an outcome, or for any other name."""
+def label_of(name: str, currency: str = "") -> str:
+    """Give the label that tables and plots show for an outcome, or for any other name. A cost's has its currency."""
+    if name == COST and currency:
+        return f"{LABELS[COST]} ({currency})"
+    if name == REACHED_AT_ALL:
+        return "Chance that the disease reaches the region"
     if name.startswith(OVER_BY):
         return f"Chance that the disease is over by day {name.removeprefix(OVER_BY)}"
     return LABELS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
@@ -64,9 +74,17 @@ def require_results(results: object) -> None:
         raise wrong_type("results", results, "the results of run, simulate or open_results(path), as an xarray Dataset")
 
 
-def as_sweep(results: xr.Dataset) -> xr.Dataset:
-    """Check the results, and give them both ``scenario`` and ``iteration`` as dimensions, as in a whole store."""
+def as_sweep(results: xr.Dataset, *, by_region: bool = False) -> xr.Dataset:
+    """Check the results, and give them both ``scenario`` and ``iteration`` as dimensions, as in a whole store.
+
+    A selection of regions leaves the totals those of the whole population, so only an analysis ``by_region`` takes one.
+    """
     require_results(results)
+    if not by_region and is_selected(results, REGION):
+        raise InputError(
+            "some regions have been selected, but this is of the whole population; expected every region, or else "
+            'by_region, or summary or compare with by="region"'
+        )
     if not {"last_day", "cut_off"} <= results.keys():
         raise InputError("expected the results of open_results or simulate, with last_day and cut_off among them")
     extra = [str(dim) for dim in results["last_day"].dims if dim not in BY_ITERATION]
@@ -95,6 +113,14 @@ def totals_in(results: xr.Dataset) -> dict[str, str]:
     return {name: found[name] for name in (*LABELS, *found) if name in found and name not in _NOT_QUANTITIES}
 
 
+def reckons_freedom(results: xr.Dataset) -> NDArray[np.bool_]:
+    """Mark the scenarios that have a rule of freedom. In a study, the others have the variable too, with no values."""
+    if FREE_DAY not in results:
+        return np.zeros(results.sizes["scenario"], bool)
+    with noticing_damage("the store"):
+        return censoring_of(results, FREE_DAY).values.notnull().any("iteration").values
+
+
 def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[str]:
     """Check the names of the outcomes asked for, and list each once. None stands for the ``usual`` ones.
 
@@ -103,7 +129,7 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
     totals = totals_in(results)
     known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
     if names is None:
-        names = [name for name in usual if name in known]
+        names = [name for name in usual if name in known and (name != FREE_DAY or reckons_freedom(results).any())]
     elif isinstance(names, str):
         names = [names]
     else:
@@ -173,7 +199,7 @@ def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:
     """Give each iteration's outcomes, such as the units that it infected, summed over production types and causes.
 
     An iteration that was cut off counts as it stood, so a duration or a first detection that had not come is its
-    last day. The results' own variables are NaN there.
+    last day, and a day of freedom is the earliest that it could be. The results' own variables are NaN there.
 
     Parameters
     ----------
@@ -181,9 +207,9 @@ def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:
         The results of ``run``, ``simulate`` or ``open_results``.
     names
         An outcome's name, or a list of them. By default they are the usual ones: the disease's duration, the length
-        with its control, the units and animals infected, destroyed and vaccinated, the day of first detection and
-        the cost. A name can also be that of any ``total_`` or ``final_`` variable that is not by state or zone,
-        ``over_by_day_N``, or a variable of your own with a value for each iteration.
+        with its control, any day of freedom, the units and animals infected, destroyed and vaccinated, the day of
+        first detection and the cost. A name can also be that of any ``total_`` or ``final_`` variable that is not by
+        state or zone, ``over_by_day_N``, or a variable of your own with a value for each iteration.
 
     Returns
     -------

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 CONFIDENCE = 0.95
 USUAL_PERCENTILES = (5, 25, 50, 75, 95)
+USUAL_PRECISION = 0.05
+TIMES_THE_LARGEST = 10  # a censored outcome is taken to be able to reach this many times the largest value seen
 
 
 @contextmanager

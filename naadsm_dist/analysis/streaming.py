@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.censoring import EARLIEST_FREE_DAY, FREE_DAY
 from naadsm_dist.analysis.options import seeds_of
 from naadsm_dist.analysis.outcomes import BY_ITERATION, Outcome, summed
 from naadsm_dist.errors import InputError
@@ -18,10 +19,19 @@ from naadsm_dist.results.store.format import noticing_damage
 
 MOST_VALUES = 250_000  # read at once, unless one group has more
 _MOST_HELD = 4  # a variable is kept in memory if it has at most this many times MOST_VALUES
-_ENDINGS = ("last_day", "cut_off", "disease_duration", "first_detection_day")
+_ENDINGS = ("last_day", "cut_off", "disease_duration", "first_detection_day", FREE_DAY, EARLIEST_FREE_DAY)
 _DETAILS = (
     *("iterations_needed", "samples_needed", "pairs_differing", "distinct_outbreaks", "cut_off_share"),
-    *("censored", "exact_to_percentile", "is_lower_bound", "could_reverse", "no_winner", "remark", "design"),
+    *(
+        "censored",
+        "exact_to_percentile",
+        "is_lower_bound",
+        "could_reverse",
+        "no_winner",
+        "remark",
+        "design",
+        "currency",
+    ),
 )
 Values = NDArray[np.float64]
 
@@ -82,6 +92,12 @@ def with_endings_in_memory(results: xr.Dataset) -> xr.Dataset:
     return results.assign({name: _in_memory(results[name].variable) for name in _ENDINGS if name in results})
 
 
+def require_all_run(results: xr.Dataset) -> None:
+    """Refuse the results of an unfinished store that hold work which has not run, as plain xarray gives them."""
+    if not results.attrs.get("finished", True) and loaded((results["last_day"].variable < 0).any()):
+        raise InputError("the results hold work that has not run; expected those of open_results(path, partial=True)")
+
+
 def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataFrame:
     """Count each group's iterations: all, those cut off, those with no detection, and the distinct outbreaks.
 
@@ -92,9 +108,8 @@ def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataF
         found = read_groups(Outcome("", flags.transpose(*BY_ITERATION)), groups)
         return np.concatenate([values.sum(axis=(1, 2)) for _, values in found]).astype(np.int64)
 
-    length, cut_off, iterations = results["last_day"].variable, results["cut_off"].variable, results.sizes["iteration"]
-    if not results.attrs.get("finished", True) and count(length < 0).any():
-        raise InputError("the results hold work that has not run; expected those of open_results(path, partial=True)")
+    require_all_run(results)
+    cut_off, iterations = results["cut_off"].variable, results.sizes["iteration"]
     counts: dict[str, Any] = {"iterations": groups.shape[1] * iterations, "cut_off": count(cut_off == 1)}
     if "first_detection_day" in results:
         counts["never_detected"] = count(results["first_detection_day"].variable.isnull() & cut_off.notnull())

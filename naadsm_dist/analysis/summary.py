@@ -10,9 +10,19 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import DURATION
+from naadsm_dist.analysis.costs import with_currency
 from naadsm_dist.analysis.options import Options, each_scenario
 from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose, names_of
-from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, allowing_nan, critical_value, exact_up_to, percentiles_of
+from naadsm_dist.analysis.regions.record import Record, wants_regions
+from naadsm_dist.analysis.regions.tables import summary_by_region
+from naadsm_dist.analysis.statistics import (
+    USUAL_PERCENTILES,
+    USUAL_PRECISION,
+    allowing_nan,
+    critical_value,
+    exact_up_to,
+    percentiles_of,
+)
 from naadsm_dist.analysis.streaming import (
     Values,
     iteration_counts,
@@ -23,7 +33,6 @@ from naadsm_dist.analysis.streaming import (
 from naadsm_dist.errors import InputError, wrong_type
 from naadsm_dist.limits import MOST_DAYS
 
-USUAL_PRECISION = 0.05
 USUAL_DAYS = (30, 90, 180)  # for the chance that the disease is over
 
 
@@ -79,7 +88,7 @@ def summary_of(
         figures = pd.concat([_figures(*some, percentiles, precision) for some in read], ignore_index=True)
         figures["is_lower_bound"] = outcome.is_lower_bound
         tables.append(pd.concat([options.labels.assign(outcome=outcome.name), counts, figures], axis=1))
-    table = with_details_last(pd.concat(tables).sort_index(kind="stable"))
+    table = with_details_last(with_currency(pd.concat(tables).sort_index(kind="stable"), results, options.positions))
     return table.drop(columns=["standard_error", "iterations_needed"]) if options.points > 1 else table
 
 
@@ -90,6 +99,7 @@ def summary(
     percentiles: Sequence[float] = USUAL_PERCENTILES,
     precision: float = USUAL_PRECISION,
     over_by: Sequence[int] | None = None,
+    by: str | None = None,
 ) -> pd.DataFrame:
     """Summarise each scenario's outcomes by their mean, standard error and percentiles.
 
@@ -110,6 +120,9 @@ def summary(
     over_by
         Days, each of which adds the outcome ``over_by_day_N``, whose mean is the chance that the disease is over by
         then. They replace the three usual days.
+    by
+        ``"region"`` gives a row for each region too, with the outcomes of ``by_region``. The mean of ``reached`` is
+        the chance that the region has an index case or any infection. ``low`` and ``high`` are a mean's 95% interval.
 
     Returns
     -------
@@ -128,7 +141,8 @@ def summary(
     Raises
     ------
     InputError
-        If an outcome is unknown, or a percentile, the precision or a day is out of range.
+        If an outcome is unknown, or a percentile, the precision or a day is out of range. Also if the results,
+        or an outcome, are not kept by region and ``by`` asks for that.
 
     Examples
     --------
@@ -152,6 +166,13 @@ def summary(
     percentiles = list(percentiles)
     if not percentiles or not all(isinstance(each, Real) and 0 <= each <= 100 for each in percentiles):
         raise InputError(f"percentiles: found {percentiles}; expected numbers from 0 to 100")
+    if wants_regions(by):
+        if over_by is not None:
+            raise InputError("over_by: the end of the disease is not kept by region; expected over_by or by, not both")
+        record = Record.of(results)
+        table = summary_by_region(record, each_scenario(record.results), outcomes, percentiles, precision)
+        cautions.warn(*cautions.about_results(record.results, table), *cautions.about_summary(table))
+        return table.reset_index(drop=True)
     results = as_sweep(results)
     if over_by is not None:
         days = np.array(over_by, object).ravel()
@@ -161,5 +182,5 @@ def summary(
             raise InputError(f"over_by: found {over_by!r}; expected days from 1 to {MOST_DAYS:,}, such as [30, 60]")
         outcomes = [*names_of(results, outcomes), *(f"{OVER_BY}{day}" for day in days)]
     table = summary_of(results, each_scenario(results), outcomes, percentiles, precision).reset_index(drop=True)
-    cautions.warn(cautions.about_design(results), *cautions.about_summary(table))
+    cautions.warn(*cautions.about_results(results, table), *cautions.about_summary(table))
     return table

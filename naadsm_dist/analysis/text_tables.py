@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 
 from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.censoring import FREE_DAY
+from naadsm_dist.analysis.costs import outcome_label
 from naadsm_dist.analysis.intervals import wilson_interval
 from naadsm_dist.analysis.options import value_label
-from naadsm_dist.analysis.outcomes import OVER_BY, label_of
+from naadsm_dist.analysis.outcomes import OVER_BY
 from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, percent, rounded
 
 METHODS = {
@@ -70,8 +72,8 @@ def caveats(rows: list[dict[str, Any]]) -> list[str]:
     return [said]
 
 
-def _marks(rows: list[dict[str, Any]]) -> list[str]:
-    """Explain the signs that ``_sign`` puts before the figures of these rows."""
+def marks(rows: list[dict[str, Any]]) -> list[str]:
+    """Explain the signs that ``sign`` puts before the figures of these rows."""
     kinds = {row["is_lower_bound"] for row in rows if row["censored"]}
     meanings = {
         True: "≥ marks a lower bound: some iterations were stopped before the outcome was settled.",
@@ -80,7 +82,7 @@ def _marks(rows: list[dict[str, Any]]) -> list[str]:
     return [text for kind, text in meanings.items() if kind in kinds]
 
 
-def _sign(row: dict[str, Any], column: str) -> str:
+def sign(row: dict[str, Any], column: str) -> str:
     """Give the sign for a mean or a percentile that censoring affects: ≥ for a lower bound, and otherwise ~.
 
     A percentile that lies below every censored lower bound is exact, and has no sign.
@@ -93,10 +95,12 @@ def _sign(row: dict[str, Any], column: str) -> str:
 
 
 def _left_out(rows: list[dict[str, Any]]) -> list[str]:
-    """Say how many iterations one outcome's rows leave out for lack of a value, if any."""
-    if not any(row["missing"] for row in rows):
+    """Say how many iterations one outcome's rows leave out for lack of a value, and how a day of freedom counts."""
+    if rows[0]["outcome"] != FREE_DAY and not any(row["missing"] for row in rows):
         return []
-    return [f"{label_of(rows[0]['outcome'])}: {text}" for text in cautions.about_missing(pd.DataFrame(rows))]
+    return cautions.by_outcome(
+        pd.DataFrame(rows), lambda own: cautions.about_missing(own) + cautions.about_freedom(own)
+    )
 
 
 def _is_a_chance(row: dict[str, Any]) -> bool:
@@ -104,7 +108,7 @@ def _is_a_chance(row: dict[str, Any]) -> bool:
 
 
 def _chance_cell(row: dict[str, Any]) -> str:
-    return _sign(row, "mean") + percent(row["mean"])
+    return sign(row, "mean") + percent(row["mean"])
 
 
 def _chances(rows: list[dict[str, Any]]) -> list[str]:
@@ -124,26 +128,26 @@ def summary_tables(table: pd.DataFrame, precision: float) -> Iterator[Table]:
     for rows in _groups(table, names):
         chances, others = [row for row in rows if _is_a_chance(row)], [row for row in rows if not _is_a_chance(row)]
         cells = [
-            {"": label_of(row["outcome"]), "Mean": _sign(row, "mean") + rounded(row["mean"])}
+            {"": outcome_label([row]), "Mean": sign(row, "mean") + rounded(row["mean"])}
             | {"Std error": rounded(row["standard_error"])}
-            | {f"{column[1:]}%": _sign(row, column) + rounded(row[column]) for column in percentiles}
+            | {f"{column[1:]}%": sign(row, column) + rounded(row[column]) for column in percentiles}
             | {f"Iterations for ±{100 * precision:g}%": rounded(row["iterations_needed"])}
             for row in others or rows
         ]
         title = described({name: rows[0][name] for name in names})
         left_out = [remark for row in rows for remark in _left_out([row])]
-        remarks = [*_chances(chances), *caveats(rows[:1]), *_marks(rows), *left_out]
+        remarks = [*_chances(chances), *caveats(rows[:1]), *marks(rows), *left_out]
         yield _table(title[0].upper() + title[1:], cells, 1, remarks)
 
 
-def _headline_cell(row: dict[str, Any]) -> str:
+def headline_cell(row: dict[str, Any]) -> str:
     """Write a mean with any standard error, and below it the 5th to 95th percentiles."""
     if _is_a_chance(row):
         return _chance_cell(row)
     error = f" ± {brief(row['standard_error'])}" if row.get("standard_error", 0) > 0 else ""
-    low, high = (_sign(row, column) + brief(row[column]) for column in ("p5", "p95"))
+    low, high = (sign(row, column) + brief(row[column]) for column in ("p5", "p95"))
     spread = f"\n({low} to {high})" if row["missing"] < row["iterations"] else ""
-    return _sign(row, "mean") + brief(row["mean"]) + error + spread
+    return sign(row, "mean") + brief(row["mean"]) + error + spread
 
 
 def headline_table(table: pd.DataFrame) -> Table:
@@ -151,14 +155,14 @@ def headline_table(table: pd.DataFrame) -> Table:
     outcomes = _groups(table, ["outcome"])
     options = outcomes[0]
     labels = [[name, *(value_label(row[name]) for row in options)] for name in label_columns(table)]
-    lines = [[label_of(rows[0]["outcome"]), *map(_headline_cell, rows)] for rows in outcomes]
+    lines = [[outcome_label(rows), *map(headline_cell, rows)] for rows in outcomes]
     counts = {"iterations": "Iterations", "never_detected": "Never detected"}
     if (table["distinct_outbreaks"] < table["iterations"]).any():
         counts["distinct_outbreaks"] = "Distinct outbreaks among them"
     lines += [[label, *(f"{row[key]:,}" for row in options)] for key, label in counts.items() if key in table]
     lines.append(["Cut off by max_days", *map(_share_cut_off, options)])
     left_out = [remark for rows in outcomes for remark in _left_out(rows)]
-    return Table("", labels, lines, 1, [*_marks(table.to_dict("records")), *left_out])
+    return Table("", labels, lines, 1, [*marks(table.to_dict("records")), *left_out])
 
 
 def _interval(row: dict[str, Any], *, signed: bool = False) -> str:
@@ -170,10 +174,10 @@ def _interval(row: dict[str, Any], *, signed: bool = False) -> str:
 def _comparison_cells(row: dict[str, Any], shown: dict[str, bool]) -> dict[str, str]:
     """Write one option's cells, without the columns that are false in ``shown``."""
     cells = {
-        "Mean": _sign(row, "mean") + rounded(row["mean"]),
+        "Mean": sign(row, "mean") + rounded(row["mean"]),
         "Difference": "baseline" if row["is_baseline"] else rounded(row["difference"], signed=True),
         "95% interval": "" if row["is_baseline"] else _interval(row, signed=True),
-        "95th percentile": _sign(row, "p95") + rounded(row["p95"]),
+        "95th percentile": sign(row, "p95") + rounded(row["p95"]),
         "Chance best": chance(row["chance_best"]),
         "Best in outbreaks": percent(row["share_best"]),
         "Pairing worth": "" if row["is_baseline"] else rounded(row["iterations_worth"]),
@@ -202,7 +206,7 @@ def comparison_tables(table: pd.DataFrame, whole: pd.DataFrame | None = None) ->
         }
         cells = [_labels(row, names) | _comparison_cells(row, shown) for row in rows.to_dict("records")]
         said = cautions.about_comparison(whole[whole["outcome"] == outcome])
-        yield _table(label_of(outcome), cells, len(names), [" ".join(said)] if said else [])
+        yield _table(outcome_label(rows), cells, len(names), [" ".join(said)] if said else [])
 
 
 def comparison_remarks(table: pd.DataFrame) -> list[str]:
@@ -225,7 +229,7 @@ def comparison_remarks(table: pd.DataFrame) -> list[str]:
         )
     elif "scenario" not in table:
         remarks.append("Each option covers all the points of the design, and the intervals allow for sampling them.")
-    return [*remarks, *caveats(rows), *_marks(table.to_dict("records"))]
+    return [*remarks, *caveats(rows), *marks(table.to_dict("records"))]
 
 
 def _about_chance(row: dict[str, Any]) -> str:
@@ -261,7 +265,7 @@ def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
     names = label_columns(table)
     for rows in _groups(table, ["outcome", *names]):
         cells = [_sensitivity_cells(row) for row in rows]
-        title = label_of(rows[0]["outcome"])
+        title = outcome_label(rows)
         if names:
             title += f", with {described(_labels(rows[0], names))}"
         cut_off = [f"Cut off by max_days: {_share_cut_off(rows[0])}."] if rows[0]["cut_off"] else []
@@ -273,7 +277,7 @@ def chance_table(table: pd.DataFrame) -> Table:
     """Tabulate how much of the variance is the model's own chance, for each outcome and policy."""
     names = label_columns(table)
     cells = [
-        {"Outcome": label_of(row["outcome"])}
+        {"Outcome": outcome_label([row])}
         | _labels(row, names)
         | {
             "Chance's share of the variance between single outbreaks": percent(row["chance_share"]),

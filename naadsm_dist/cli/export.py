@@ -4,13 +4,15 @@ examples:
   naadsm-dist export out.zarr -o daily.csv
   naadsm-dist export out.zarr --last-day --columns infcUAll,descUAll,outbreakDuration
   naadsm-dist export out.zarr --table totals --by production_type -o totals.parquet
+  naadsm-dist export out.zarr --by region -o regions.csv
   naadsm-dist export out.zarr --select policy=baseline -o risk.geojson
   naadsm-dist export out.zarr -o results.db --database "Sample Scenario.db"
 
 tables:
   naadsm  a row for each day of each iteration, with NAADSM's column names; the default for its model
   adsm    the same, with ADSM's column names
-  totals  tidy: a row for each iteration; the default for Parquet
+  totals  tidy: a row for each iteration; the default for Parquet, and with --by region, which gives a row for
+          every iteration and region
   daily   tidy: a row for each day of each iteration; the default for MHASpread
   risk    tidy: a row for each unit in each scenario; the only one for GeoJSON
 
@@ -64,6 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
     """Choose the table to export in the format ``kind``, and refuse flags or a format that do not suit it."""
+    if "region" in (args.by or ()):
+        usual = "totals"
     table = args.table or {"geojson": "risk", "parquet": "totals"}.get(kind, usual)
     unused = [flag for flag in ("columns", "by", "last_day") if vars(args)[flag] and flag not in _FLAGS[table]]
     if unused:

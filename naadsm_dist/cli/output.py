@@ -92,6 +92,12 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser)
 
 
+def add_region_argument(parser: argparse.ArgumentParser) -> None:
+    """Add ``--by``, with which an analysis has rows for each region."""
+    said = "give each region's figures, with the chance that it is reached; text shows those most at risk"
+    parser.add_argument("--by", metavar="region", help=said)
+
+
 def cautions_once(args: argparse.Namespace) -> AbstractContextManager[None]:
     """Give the context to run an analysis in, so that its cautions are said only once.
 

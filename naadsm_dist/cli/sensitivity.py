@@ -14,17 +14,17 @@ from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_tab
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``naadsm-dist sensitivity``."""
     add_store_arguments(parser)
-    add_outcome_argument(parser, "units_infected,animals_destroyed,disease_duration,length_days,cost")
+    add_outcome_argument(parser, "units_infected,animals_destroyed,disease_duration,length_days,cost, and any free_day")
     add_table_arguments(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
     """Measure how much each varied parameter matters to the outcomes, and write the table."""
-    from naadsm_dist.analysis.cautions import about_design
+    from naadsm_dist.analysis.cautions import about_results
     from naadsm_dist.analysis.sensitivity.table import sensitivity
     from naadsm_dist.analysis.text_tables import sensitivity_remarks, sensitivity_tables
 
     results = opened_results(args)
     with cautions_once(args):
         table = sensitivity(results, args.outcomes)
-    write_table(args, table, sensitivity_tables(table), [*sensitivity_remarks(table), about_design(results)])
+    write_table(args, table, sensitivity_tables(table), [*sensitivity_remarks(table), *about_results(results, table)])

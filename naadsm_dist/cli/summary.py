@@ -3,13 +3,14 @@
 examples:
   naadsm-dist summary out.zarr
   naadsm-dist summary out.zarr --over-by 28,56
+  naadsm-dist summary out.zarr --by region
   naadsm-dist summary out.zarr --outcome units_infected,cost --precision 0.01 --format csv
 """
 
 import argparse
 
 from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed, opened_results
-from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_table
+from naadsm_dist.cli.output import add_region_argument, add_table_arguments, cautions_once, write_table
 
 
 def numbers(text: str) -> list[float]:
@@ -25,7 +26,7 @@ def days(text: str) -> list[int]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``naadsm-dist summary``."""
     add_store_arguments(parser)
-    usual = "duration, length, units and animals infected, destroyed and vaccinated, first detection, cost"
+    usual = "duration, length, freedom, units and animals infected, destroyed and vaccinated, first detection, cost"
     add_outcome_argument(parser, usual)
     said = "give the chance that the disease is over by these days (default: 30,90,180)"
     parser.add_argument("--over-by", type=days, metavar="N,M,...", help=said)
@@ -34,17 +35,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     said = "wanted half-width of the mean's 95%% interval, as a share of the mean (default: %(default)s)"
     parser.add_argument("--precision", type=float, default=0.05, metavar="SHARE", help=said)
+    add_region_argument(parser)
     add_table_arguments(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
     """Summarise each scenario's outcomes, and write the table."""
-    from naadsm_dist.analysis.cautions import about_design
+    from naadsm_dist.analysis.cautions import about_results
+    from naadsm_dist.analysis.regions import text as regional
     from naadsm_dist.analysis.summary import summary
     from naadsm_dist.analysis.text_tables import summary_tables
 
     results = opened_results(args)
-    asked = {name: vars(args)[name] for name in ("percentiles", "precision", "over_by")}
+    asked = {name: vars(args)[name] for name in ("percentiles", "precision", "over_by", "by")}
     with cautions_once(args):
         table = summary(results, args.outcomes, **asked)
-    write_table(args, table, summary_tables(table, args.precision), [about_design(results)])
+    if args.by:
+        in_full = args.outcomes is not None
+        as_text, remarks = (
+            regional.summary_tables(table, in_full=in_full),
+            regional.summary_remarks(table, in_full=in_full),
+        )
+    else:
+        as_text, remarks = summary_tables(table, args.precision), []
+    write_table(args, table, as_text, [*remarks, *about_results(results, table)])

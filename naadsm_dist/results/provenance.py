@@ -21,6 +21,8 @@ from naadsm_dist.scenario.origin import Origin
 if TYPE_CHECKING:
     from naadsm_dist.scenario.base import Scenario
 
+# A coordinate along region, and an attribute. By them, the rows by region can be read after a selection of regions.
+REGION_NUMBER, REGION_COUNT = "region_number", "region_count"
 # Names that results use for their own coordinates, and that a varied parameter therefore cannot take.
 NAMES = {
     "scenario",
@@ -32,7 +34,7 @@ NAMES = {
     "progress",
     CHANGES,
     "event",
-    *(REGION, UNIT_REGION, REACHED, FIGURE),
+    *(REGION, REGION_NUMBER, UNIT_REGION, REACHED, FIGURE),
     *(name for kept in POPULATION_COORDINATES.values() for name in kept),
 }
 Coordinate = tuple[str | tuple[str, ...], NDArray[Any], dict[str, str]]  # dimensions, values, attributes
@@ -44,9 +46,12 @@ def coordinates(outputs: Outputs, population: Population, iterations: int) -> di
     The caller adds ``scenario``, and the uneven dimensions, which count from 1.
     """
     labels = {**outputs.labels, REGION: population.regions} if population.regions else outputs.labels
+    about = {"units": "1", "long_name": "position of the region among all, before any selection"}
+    numbers = {REGION_NUMBER: (REGION, np.arange(len(population.regions)), about)} if population.regions else {}
     return {
         "iteration": ("iteration", np.arange(1, iterations + 1), {}),
         **{dim: (dim, np.array(each, object), {}) for dim, each in labels.items()},
+        **numbers,
         **{
             name: (dims, getattr(population, field), {"units": units, "long_name": long_name})
             for name, (field, units, long_name, dims) in kept_arrays(population).items()
@@ -70,4 +75,5 @@ def attributes(
         "scenario_file": origin.file,
         "scenario_sha256": origin.sha256,
         **population_attributes(population),
+        **({REGION_COUNT: len(population.regions)} if population.regions else {}),
     }

@@ -4,12 +4,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.cautions import about_currencies, about_trade_loss
+from naadsm_dist.analysis.costs import currencies_of, has_trade_loss
+from naadsm_dist.analysis.currency import MIXED, common_currency
+from naadsm_dist.analysis.outcomes import COST, choose, label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
+from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.analysis.streaming import Values, loaded
+from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.selection import as_indexer
+
+# These labels come with a response measure, and some with another's. They are drawn only if they have a part.
+_OF_MEASURES = ("introduction", "tests", "visits", "standstill", "trade_loss")
 
 
 def mean_parts(shown: Shown, name: str, dim: str) -> Values:
@@ -22,13 +30,17 @@ def mean_parts(shown: Shown, name: str, dim: str) -> Values:
     return np.array([loaded(each) for each in sums]) / count
 
 
-def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str) -> Figure:
+def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str, *remarks: str) -> Figure:
     """Draw a bar for each option, in which the parts from ``mean_parts`` are stacked."""
     names, keys = style.option_names(shown.options.labels)
     figure, [axes] = style.panels(1, style.rows_height(names))
     starts = np.cumsum(means, axis=1) - means
     for number, item in enumerate(shown.results[dim].values):
+        if item in _OF_MEASURES and not means[:, number].any():
+            continue
         look = {"color": style.COLOURS[number % len(style.COLOURS)], "edgecolor": "white", "linewidth": 0.5}
+        if number >= len(style.COLOURS):  # its colour has been used
+            look["hatch"] = "////"
         axes.barh(
             range(len(names)), means[:, number], 0.7, starts[:, number], label=style.plain(label_of(item)), **look
         )
@@ -36,7 +48,7 @@ def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str) -> Figu
     axes.set_xlim(left=0)
     style.name_axis(axes, names, keys)
     style.number_axis(axes.xaxis, axis_label)
-    style.caption(figure, shown.remark, *shown.cautions())
+    style.caption(figure, shown.remark, *shown.cautions(), *remarks)
     style.legend_below(figure)
     return figure
 
@@ -44,11 +56,22 @@ def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str) -> Figu
 def costs(shown: Shown) -> Figure:
     """Draw the mean cost of each option shown, by item."""
     means = mean_parts(shown, "total_cost", "cost_item")
-    return stacked_bars(shown, means, "cost_item", "Mean direct cost of an outbreak, in the scenario's currency")
+    results, points = shown.results, shown.options.positions.ravel()
+    currency = common_currency(currencies_of(results)[points])
+    label = f"Mean {'' if has_trade_loss(results) else 'direct '}cost of an outbreak"
+    label += f" ({currency})" if currency else ", in the scenario's currency"
+    remarks = [about_currencies(results) if currency == MIXED else ""]
+    if is_selected(results, TYPE):
+        remarks.append(about_trade_loss(results, "production type"))
+    censored = choose(results, COST)[0].censored
+    assert censored is not None
+    if loaded((censored & (results["cut_off"].variable == 0))[as_indexer(points)].any()):
+        remarks.append("Some iterations were stopped before freedom was settled, so the means are lower bounds.")
+    return stacked_bars(shown, means, "cost_item", label, *remarks)
 
 
 def plot_costs(results: xr.Dataset) -> Figure:
-    """Plot the mean direct cost of an outbreak, split by item.
+    """Plot the mean cost of an outbreak, split by item.
 
     Parameters
     ----------

@@ -4,18 +4,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from naadsm_dist.analysis.censoring import DURATION
+from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
 from naadsm_dist.analysis.outcomes import choose
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import read_with_censoring
 
 _MOST_STEPS = 1000
+# For each outcome that is a day: what has happened by then, and the name of a lone option's line.
+_WORDS = {DURATION: ("the disease is over", "Known to be over"), FREE_DAY: ("freedom is regained", "Known to be free")}
 
 
-def chance_over(shown: Shown) -> Figure:
-    """Draw the chance that the disease is over by each day, with a line for each option shown."""
-    [outcome] = choose(shown.results, DURATION)
+def chance_over(shown: Shown, ending: str = DURATION) -> Figure:
+    """Draw the chance that the disease is over, or that freedom is regained, by each day. Each option has a line."""
+    [outcome], (event, alone) = choose(shown.results, ending), _WORDS[ending]
     names, keys = style.option_names(shown.options.labels)
     ended, stopped = [], []  # for each option, the sorted days on which the disease ended or the iteration was stopped
     for _, values, censored in read_with_censoring(outcome, shown.options.positions):
@@ -25,16 +27,18 @@ def chance_over(shown: Shown) -> Figure:
     days = np.unique(np.linspace(0, np.ceil(1.08 * last), _MOST_STEPS).round())
     figure, [axes] = style.panels(1, 3.6)
     for number, (name, over, unknown) in enumerate(zip(names, ended, stopped, strict=True)):
+        if ending == FREE_DAY and not len(over) + len(unknown):  # it has no rule of freedom
+            continue
         total, colour = max(1, len(over) + len(unknown)), style.COLOURS[number]
         known, in_doubt = (100 * np.searchsorted(each, days, side="right") / total for each in (over, unknown))
         look = {"color": colour, "linestyle": style.LINES[number % len(style.LINES)], "drawstyle": "steps-post"}
         # A name that starts with an underscore would be left out of the legend.
-        axes.plot(days, known, label=" " + style.plain(name or "Known to be over", 36), **look)
+        axes.plot(days, known, label=" " + style.plain(name or alone, 36), **look)
         if len(unknown):
             axes.fill_between(days, known, known + in_doubt, step="post", color=colour, alpha=0.2, linewidth=0)
     axes.set(xlim=(0, days[-1]), ylim=(0, 101))
     style.number_axis(axes.xaxis, "Day")
-    style.number_axis(axes.yaxis, "Chance that the disease is over (%)")
+    style.number_axis(axes.yaxis, f"Chance that {event} (%)")
     doubt = "Shading is where it is not known, since outbreaks were stopped." if any(map(len, stopped)) else ""
     style.caption(figure, f"Lines: {keys}." if keys else "", shown.remark, doubt, *shown.cautions())
     style.legend_below(figure)

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from naadsm_dist.analysis.costs import outcome_label
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.wording import cut_off_by_option, percent
@@ -23,6 +24,7 @@ def _named(axes: Axes, rows: pd.DataFrame) -> None:
     axes.hlines(at, rows["low"], rows["high"], color=style.BLUE, label="95% interval")
     open_ = rows["could_reverse"].to_numpy(bool)
     vague = (rows["low"].isna() | rows["iterations_needed"].gt(0)).to_numpy() & ~open_
+    vague &= rows["difference"].notna().to_numpy()
     kinds = {
         "Difference in the mean": (~open_ & ~vague, "o", style.BLUE),
         "Too few iterations or samples": (vague, "s", "white"),
@@ -97,7 +99,7 @@ def plot_comparison(table: pd.DataFrame) -> Figure:
     names, keys = style.option_names(outcomes[0][1])
     are_few = len(names) <= MOST_NAMED
     figure, every_axes = style.panels(len(outcomes), style.rows_height(names) if are_few else 2.6)
-    for axes, (outcome, rows) in zip(every_axes, outcomes, strict=True):
+    for axes, (_, rows) in zip(every_axes, outcomes, strict=True):
         if len(rows) <= MOST_NAMED:
             _named(axes, rows)
             own = style.option_names(rows)[0]
@@ -105,7 +107,7 @@ def plot_comparison(table: pd.DataFrame) -> Figure:
             style.name_axis(axes, [""] * len(own) if is_repeat else own, keys)
         else:
             _ranked(axes, rows)
-        style.number_axis(axes.xaxis, f"{label_of(outcome)}: difference from the baseline")
+        style.number_axis(axes.xaxis, f"{outcome_label(rows)}: difference from the baseline")
     style.caption(figure, *_cautions(outcomes))
     style.legend_below(figure)
     return figure

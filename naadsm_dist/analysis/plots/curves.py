@@ -10,7 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from naadsm_dist.analysis.censoring import stopped_early
-from naadsm_dist.analysis.outcomes import NEVER_SUMMED, label_of, summed
+from naadsm_dist.analysis.costs import currencies_of, has_trade_loss
+from naadsm_dist.analysis.currency import common_currency
+from naadsm_dist.analysis.outcomes import COST, NEVER_SUMMED, label_of, summed
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, percentiles_of
@@ -18,6 +20,7 @@ from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError, suggest, wrong_type
 
 _ENDED = 99  # the percentile of the iterations' lengths at which the curves stop
+_TRADE_LOSS = "The trade that is lost after an iteration's last day is booked on that day."
 
 
 def daily_names(results: xr.Dataset) -> list[str]:
@@ -63,9 +66,11 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     figure, every_axes = style.panels(
         len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
     )
-    y_label = label_of(name)
+    y_label = label_of(name, common_currency(currencies_of(results)[shown.options.positions.ravel()]))
     if cumulative:
         y_label += " so far"
+    elif name == "unit_days_in_standstill":
+        y_label = "Units under a standstill"
     elif is_count:
         y_label += " a day"
     stopped, stops = stopped_early(results), ""
@@ -83,7 +88,8 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     every_axes[0].set_ylim(bottom=0)
     total = shown.options.points * results.sizes["iteration"]
     subset = f"From {lengths.shape[1]:,} of {total:,} iterations in each panel." if lengths.shape[1] < total else ""
-    style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, subset, stops, *shown.cautions())
+    lump = _TRADE_LOSS if name == COST and has_trade_loss(results) else ""
+    style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, subset, stops, lump, *shown.cautions())
     style.legend_below(figure)
     return figure
 

@@ -8,7 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from naadsm_dist.analysis.outcomes import DECISIVE, Names, Outcome, choose, label_of
+from naadsm_dist.analysis.costs import outcome_label
+from naadsm_dist.analysis.outcomes import DECISIVE, Names, Outcome, choose
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import read_groups
@@ -60,7 +61,7 @@ def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) 
             style.name_axis(axes, names, keys)
         missing = f", without {rows['missing'].sum():,} iterations that have none" if rows["missing"].any() else ""
         censored = f", with {rows['censored'].sum():,} iterations stopped early" if rows["censored"].any() else ""
-        style.number_axis(axes.xaxis, label_of(outcome.name) + missing + censored)
+        style.number_axis(axes.xaxis, outcome_label(rows) + missing + censored)
     style.caption(figure, shown.remark, *shown.cautions())
     style.legend_below(figure)
     return figure
@@ -75,7 +76,7 @@ def plot_outcomes(results: xr.Dataset, outcomes: Names = None) -> Figure:
         The results of ``run``, ``simulate`` or ``open_results``.
     outcomes
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
-        animals destroyed, the disease's duration, the length with its control, and the cost.
+        animals destroyed, the disease's duration, the length with its control, any day of freedom, and the cost.
 
     Returns
     -------

@@ -178,13 +178,14 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     figure, [axes] = style.panels(1, 7.6)
     _ground(axes, places, involved if len(involved) else places)
     infected = of_kind["infected"]
+    is_introduced = infected["detail"] == "introduction"  # from outside, so with no source
     size, raster = 1.5 * _size(len(involved)), len(involved) > _MANY
     for kind, (marker, colour) in _MARKS.items():
         look = {"markersize": 1.5 * math.sqrt(size), "markeredgewidth": 0.8, "fillstyle": "none", "zorder": 2}
         axes.plot(
             *where(of_kind[kind]["unit"]).T, marker, color=colour, label=label_of(kind), rasterized=raster, **look
         )
-    for number, (cause, rows) in enumerate(infected.groupby("detail")):
+    for number, (cause, rows) in enumerate(infected[~is_introduced].groupby("detail")):
         lines = np.stack([where(rows["source"]), where(rows["unit"])], axis=1)
         line_look = {
             "linestyles": style.LINES[number % 4],
@@ -201,6 +202,9 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     marks = axes.scatter(*where(infected["unit"]).T, s=size, c=infected["day"], label="Infected", **dots)
     if len(infected):
         figure.colorbar(marks, ax=axes, shrink=0.7, label="Day of infection", ticks=MaxNLocator(integer=True))
+    if is_introduced.any():
+        ring = {"markersize": 2 * math.sqrt(size), "fillstyle": "none", "color": style.BLUE, "rasterized": raster}
+        axes.plot(*where(infected["unit"][is_introduced]).T, "D", label="Introduced from outside", **ring)
     start = {"markersize": 15, "color": style.ORANGE, "markeredgecolor": "black", "zorder": 4}
     axes.plot(*where(of_kind["initially_infected"]["unit"]).T, "*", label="Infected at the start", **start)
     style.legend_below(figure)

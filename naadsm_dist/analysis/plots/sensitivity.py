@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from naadsm_dist.analysis.cautions import about_columns
-from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.costs import outcome_label
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.wording import described, label_columns, percent
 from naadsm_dist.errors import InputError, wrong_type
@@ -115,7 +115,7 @@ def plot_sensitivity(table: pd.DataFrame) -> Figure:
     for axes, rows in zip(every_axes, groups, strict=False):
         _bars(axes, rows, method, axis_title)
         first = rows.iloc[0]
-        title = [label_of(first["outcome"])]
+        title = [outcome_label(rows)]
         if keys:
             title.append(described(first[keys].to_dict()))
         if pd.notna(first["chance_share"]):

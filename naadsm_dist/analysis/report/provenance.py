@@ -49,6 +49,7 @@ def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
         yield kind.capitalize(), attrs.get(f"{kind}_file")
         yield "Its SHA-256", attrs.get(f"{kind}_sha256")
     yield "Units", f"{results.sizes['unit']:,}" if "unit" in results.dims else None
+    yield "Regions", f"{results.sizes['region']:,}" if "region" in results.dims else None
     yield "Production types", _listed(results["production_type"].values.ravel().tolist())
     yield "Zones", _listed(results["zone"].values.ravel().tolist()) if "zone" in results.coords else None
     yield "Scenarios", f"{results.sizes['scenario']:,}"

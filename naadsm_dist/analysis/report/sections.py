@@ -10,10 +10,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from naadsm_dist.analysis import cautions, text_tables
-from naadsm_dist.analysis.censoring import DURATION
+from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
 from naadsm_dist.analysis.compare import comparison_of
+from naadsm_dist.analysis.costs import has_trade_loss, outcome_label
 from naadsm_dist.analysis.options import Baseline, baseline_among, pooled_over_design
-from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
+from naadsm_dist.analysis.outcomes import DECISIVE, REACHED_AT_ALL, as_sweep, choose, label_of
 from naadsm_dist.analysis.plots.breakdown import costs, mean_parts, stacked_bars
 from naadsm_dist.analysis.plots.chance_over import chance_over
 from naadsm_dist.analysis.plots.comparison import MOST_NAMED, plot_comparison
@@ -23,12 +24,17 @@ from naadsm_dist.analysis.plots.maps import risk_map
 from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.plots.style import drawn
+from naadsm_dist.analysis.regions.record import Record
+from naadsm_dist.analysis.regions.tables import summary_by_region
+from naadsm_dist.analysis.regions.text import reach_table
+from naadsm_dist.analysis.report.measures import BACKLOGS, STANDSTILL, measures_table, outputs_in_use
 from naadsm_dist.analysis.report.provenance import provenance_tables
 from naadsm_dist.analysis.sensitivity.table import sensitivity
 from naadsm_dist.analysis.streaming import iteration_counts, with_endings_in_memory
 from naadsm_dist.analysis.summary import summary_of
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, rounded
+from naadsm_dist.engine.regions import REGION
 from naadsm_dist.errors import InputError
 
 _BEST = 10  # if there are many options, a table lists this many of the lowest
@@ -64,9 +70,12 @@ def _picture(figure: Figure, description: str) -> Picture:
     return Picture(description, f"data:image/svg+xml;base64,{data}")
 
 
-def _finding(rows: pd.DataFrame) -> str:
+def _finding(rows: pd.DataFrame, *, with_freedom: bool) -> str:
     """Say which option is lowest in one outcome's rows of a comparison, and how sure that is."""
-    if rows["mean"].nunique() == 1 and not (rows["censored"].any() or rows["missing"].any()):
+    is_comparable = not (
+        rows["censored"].any() or rows["missing"].any() or (rows["no_winner"] == cautions.CURRENCY).any()
+    )
+    if rows["mean"].nunique() == 1 and is_comparable:
         return "every option has the same mean in these iterations."
     if rows["no_winner"].iloc[0]:
         return f"no option can be named the best. {' '.join(cautions.why_no_winner(rows))}"
@@ -79,7 +88,8 @@ def _finding(rows: pd.DataFrame) -> str:
     else:
         said += f", {mean} That is {rounded(-best['difference'])} below the baseline"
         if best["censored"] or base["censored"]:
-            said += " up to max_days"
+            is_reckoned = with_freedom and best["outcome"] in (FREE_DAY, "cost")  # perhaps beyond max_days
+            said += " as far as they were settled" if is_reckoned else " up to max_days"
         said += f" (95% interval {interval(-best['high'], -best['low'])})."
     if len(lowest) > 1:
         return f"{said} {len(lowest):,} options have exactly that mean."
@@ -96,9 +106,14 @@ def _headline(shown: Shown, table: pd.DataFrame, comparison: pd.DataFrame | None
         f"{said} Infections do not include the units that start infected. The length includes the culling and "
         f"vaccination that go on after the disease is over. A unit can have several vaccinations. {shown.remark}",
     ]
-    outcomes = [] if comparison is None else comparison.dropna(subset="mean").groupby("outcome", sort=False)
-    findings = [f"{label_of(name)}: {_finding(rows)}" for name, rows in outcomes if rows["is_baseline"].any()]
-    warnings = list(filter(None, (cautions.about_design(results), cautions.about_shortage(results))))
+    if {f"total_{STANDSTILL}", "total_zone_areas_lifted"} & results.keys():
+        paragraphs.append("The length also includes the wait for a standstill to end, or for a zone to be lifted.")
+    findings = []
+    for name, every_row in [] if comparison is None else comparison.groupby("outcome", sort=False):
+        rows = every_row if name == FREE_DAY else every_row.dropna(subset="mean")  # to say which have no rule
+        if rows["is_baseline"].any():
+            findings.append(f"{outcome_label(rows)}: {_finding(rows, with_freedom=FREE_DAY in results)}")
+    warnings = list(filter(None, (*cautions.about_results(results, table), cautions.about_shortage(results))))
     return Section(
         "Headline", paragraphs, tables=[text_tables.headline_table(table)], findings=findings, warnings=warnings
     )
@@ -133,8 +148,40 @@ def _epidemic(shown: Shown) -> Section:
 
 def _ending(shown: Shown) -> Section:
     said = "The disease is over when no unit is infected any more. Culling and vaccination may go on after that."
+    if "cause" in shown.results.dims and "introduction" in shown.results["cause"]:
+        said += " Where it is introduced from outside, it is over only if no later introduction brings it back."
     picture = _picture(chance_over(shown), "The chance that the disease is over, by day")
     return Section("When the disease is over", [said], [picture])
+
+
+def _freedom(shown: Shown, table: pd.DataFrame) -> Iterator[Section]:
+    rows = table[table["outcome"] == FREE_DAY]
+    if rows["mean"].notna().any():
+        said = ["Freedom from the disease is regained when the scenario's waiting periods have passed."]
+        said += [
+            *cautions.about_freedom(rows.assign(censored=0)),
+            *cautions.about_missing(rows),
+        ]  # the plot shades those
+        picture = _picture(chance_over(shown, FREE_DAY), "The chance that freedom is regained, by day")
+        yield Section("When freedom is regained", [" ".join(said)], [picture])
+
+
+def _regions(shown: Shown) -> Section:
+    try:
+        table = summary_by_region(Record.of(shown.results), shown.options, REACHED_AT_ALL)
+    except InputError as error:
+        return Section("Regions", [f"They cannot be shown: {error}."])
+    said = f"Each cell has the chance that the disease reaches the region, with its 95% interval. {shown.remark}"
+    return Section("Regions", [said], tables=[reach_table(table)])
+
+
+def _measures(shown: Shown, in_use: list[str]) -> Iterator[Section]:
+    table = measures_table(shown, in_use)
+    if table:
+        said = "Each cell is as in the first table. An option that lacks a measure has 0 for it."
+        is_drawn = STANDSTILL in in_use and STANDSTILL in daily_names(shown.results)
+        pictures = [_picture(curves(shown, STANDSTILL), "Units under a standstill, by day")] if is_drawn else []
+        yield Section("Response measures", [said], pictures, [table])
 
 
 def _causes(shown: Shown) -> Section:
@@ -148,8 +195,10 @@ def _causes(shown: Shown) -> Section:
     return Section("Causes of infection", [said], [_picture(figure, "Mean units infected, by cause")])
 
 
-def _backlogs(shown: Shown) -> Section:
-    queues = [name for name in daily_names(shown.results) if name.startswith("units_awaiting_")]
+def _backlogs(shown: Shown, in_use: list[str]) -> Section:
+    daily = daily_names(shown.results)
+    queues = [name for name in daily if name.startswith("units_awaiting_")]
+    queues += [name for name in BACKLOGS if name in daily and f"peak_{name}" in in_use]
     pictures = [_picture(curves(shown, name), f"{label_of(name)}, by day") for name in queues]
     said = "A backlog that lasts shows that the response starts late, or has too little capacity."
     return Section("Queue backlogs", [said if queues else _NO_DAYS], pictures)
@@ -158,7 +207,10 @@ def _backlogs(shown: Shown) -> Section:
 def _costs(shown: Shown, table: pd.DataFrame) -> Section:
     if not table.loc[table["outcome"] == "cost", "mean"].any():
         return Section("Costs", ["No costs arose: the scenario gives no prices, or nothing that has one was done."])
-    return Section("Costs", ["These are the direct costs of control."], [_picture(costs(shown), "Mean costs, by item")])
+    said = "These are the direct costs of control."
+    if has_trade_loss(shown.results):
+        said = "These are the direct costs of control, and the loss of trade from the first detection until freedom."
+    return Section("Costs", [said], [_picture(costs(shown), "Mean costs, by item")])
 
 
 def _sensitivity(results: xr.Dataset) -> Section:
@@ -199,12 +251,17 @@ def sections(results: xr.Dataset, baseline: Baseline) -> Iterator[Section]:
     yield _epidemic(shown)
     if DURATION in results:
         yield _ending(shown)
+    yield from _freedom(shown, table)
     yield _causes(shown)
     spread = distributions(shown, choose(results, None, DECISIVE), table)
     yield Section("Outcome distributions", pictures=[_picture(spread, "The spread of outcomes between iterations")])
-    yield _backlogs(shown)
+    in_use = outputs_in_use(results)
+    yield _backlogs(shown, in_use)
+    yield from _measures(shown, in_use)
     yield _costs(shown, table)
     yield _sensitivity(results)
+    if REGION in results.dims:
+        yield _regions(shown)
     yield _risk(shown)
     facts, *details = provenance_tables(results)
     yield Section("Provenance", tables=[facts], folded=details)

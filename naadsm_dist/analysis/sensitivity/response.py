@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.intervals import (
     FEWEST_DIFFERING,
     FEWEST_OUTBREAKS,
@@ -55,6 +56,8 @@ class Response:
             values = read[:, 0]
             censored += int(flags.sum())
             present = (~np.isnan(values)).sum(axis=1, keepdims=True)
+            if not present.all() and outcome.name == FREE_DAY:
+                raise InputError(f"{FREE_DAY}: some scenarios have no rule of freedom; select those that have one")
             if not present.all():
                 raise InputError(
                     f"{outcome.name}: some scenarios have no value in any iteration, and leaving them out would bias "

@@ -9,6 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.censoring import FREE_DAY
+from naadsm_dist.analysis.costs import with_currency
 from naadsm_dist.analysis.differences import infections_behind
 from naadsm_dist.analysis.intervals import rounded_up
 from naadsm_dist.analysis.options import (
@@ -21,7 +23,7 @@ from naadsm_dist.analysis.options import (
     pooled_over_design,
     seeds_of,
 )
-from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose
+from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose, reckons_freedom
 from naadsm_dist.analysis.sensitivity.columns import TableColumns
 from naadsm_dist.analysis.sensitivity.grid import Grid
 from naadsm_dist.analysis.sensitivity.morris import elementary_effects
@@ -119,7 +121,8 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
         The results of a design or a sweep, from ``run`` or ``open_results``.
     outcomes
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
-        animals destroyed, the disease's duration, the length with its control, and the cost.
+        animals destroyed, the disease's duration, the length with its control, the cost, and the day of freedom if
+        every scenario has a rule for it.
 
     Returns
     -------
@@ -158,7 +161,8 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
     are too few for an interval.
     """
     results = with_endings_in_memory(as_sweep(results))
-    chosen = choose(results, outcomes, DECISIVE)
+    usual = [name for name in DECISIVE if name != FREE_DAY or reckons_freedom(results).all()]
+    chosen = choose(results, outcomes, usual)
     design = design_of(results)
     method, options, analyse = _for_design(results, design) if design else _for_grid(results)
     counts = iteration_counts(results, options.positions).to_dict("records")
@@ -173,8 +177,10 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
                 table = _measures(method, analyse, response)
                 labels = options.labels.iloc[[number] * len(table)].reset_index(drop=True)
                 table = table.assign(**counts[number], missing=response.missing, censored=response.censored)
-                tables.append(pd.concat([labels.assign(outcome=outcome.name, method=method), table], axis=1))
-    table = with_details_last(marked_if_a_table(pd.concat(tables, ignore_index=True), results))
-    cautions.warn(cautions.about_design(results), *cautions.about_columns(table))
+                table = pd.concat([labels.assign(outcome=outcome.name, method=method), table], axis=1)
+                tables.append(table.set_axis([number] * len(table)))
+    table = with_currency(pd.concat(tables), results, options.positions).reset_index(drop=True)
+    table = with_details_last(marked_if_a_table(table, results))
+    cautions.warn(*cautions.about_results(results, table), *cautions.about_columns(table))
     cautions.warn(*cautions.by_outcome(table, cautions.about_sensitivity))
     return table

@@ -1,0 +1,47 @@
+"""What must be known to read a cost: its currency, and whether it includes a share of the loss of trade."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from naadsm_dist.analysis.currency import common_currency, currencies_in
+from naadsm_dist.analysis.outcomes import COST, label_of
+from naadsm_dist.analysis.streaming import loaded
+from naadsm_dist.results.points import CHANGES
+
+
+def currencies_of(results: xr.Dataset) -> NDArray[np.object_]:
+    """Give each scenario's currency. It is "" if none is named, or the results have no record of their scenarios."""
+    points = np.ravel(results[CHANGES]).tolist() if CHANGES in results.coords else []
+    found = currencies_in(results.attrs, points) if "scenario_json" in results.attrs else [""]
+    return np.broadcast_to(np.array(found, object), results.sizes.get("scenario", 1))
+
+
+def with_currency(table: pd.DataFrame, results: xr.Dataset, positions: NDArray[np.int64]) -> pd.DataFrame:
+    """Add the column ``currency`` to a table that is indexed by option, if any scenario names one.
+
+    ``positions`` holds each option's scenarios. The column is empty in the rows of other outcomes than the cost.
+    """
+    currencies = currencies_of(results)
+    if not any(currencies):
+        return table
+    by_option = np.array([common_currency(currencies[each]) for each in positions], object)
+    return table.assign(currency=np.where(table["outcome"] == COST, by_option[table.index], ""))
+
+
+def outcome_label(rows: pd.DataFrame | list[dict[str, Any]]) -> str:
+    """Give the label of the outcome that some rows of a table are about, with any currency."""
+    if isinstance(rows, pd.DataFrame):
+        return label_of(str(rows["outcome"].iloc[0]), common_currency(rows.get("currency", ())))
+    return label_of(rows[0]["outcome"], common_currency(row.get("currency") for row in rows))
+
+
+def has_trade_loss(results: xr.Dataset) -> bool:
+    """Say whether any of the costs in the results is a loss of trade."""
+    if "total_cost" not in results or "cost_item" not in results.coords:
+        return False
+    is_trade = (results["cost_item"] == "trade_loss").variable
+    return bool(is_trade.any() and loaded(((results["total_cost"].variable > 0) & is_trade).any()))
