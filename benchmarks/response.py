@@ -62,4 +62,5 @@ CASES = {
     "large outbreaks among 400,000": (LARGE, 400_000, 10, 200),
 }
 ratios = {name: cost_ratio(name, *case) for name, case in CASES.items()}
-sys.exit(not all([report(f"Every measure, {name}", ratio, 2, "times the cost") for name, ratio in ratios.items()]))
+met = [report(f"Every measure, {name}", ratio, 2, "times the cost") for name, ratio in ratios.items()]
+sys.exit(not all(met))

@@ -34,7 +34,9 @@ FOR_SWEEPS = ["compare {} --format csv", "sensitivity {} --format csv", "export 
 
 
 def add_label(file, enum):
-    [members] = re.findall(rf"class {enum}\(IntEnum\):\n.*? = \d+\n(?=\n|\Z)", file.read_text("utf-8"), re.DOTALL)
+    """After the numbered members, and so before any that only a measure has."""
+    numbered = rf"class {enum}\(IntEnum\):\n.*? = \d+\n(?!    \w+ = \d)"
+    [members] = re.findall(numbered, file.read_text("utf-8"), re.DOTALL)
     change(file, members, f"{members}    LATER = {members.count(' = ')}\n")
 
 
@@ -47,10 +49,10 @@ def later(tmp_path_factory):
     for name, enums in LATER_LABELS.items():
         for enum in enums:
             add_label(package / name, enum)
-    output = '_daily(COUNT, "units_visited", (TYPE, "visit"), "units", "units visited", "vis")'
+    output = '_daily(COUNT, "units_audited", (TYPE, "audit"), "units", "units audited", "aud")'
     change(package / "herd/variables.py", "\nDAILY = (\n", f"\nDAILY = (\n    {output},\n")
     for model in ("herd", "multihost"):
-        change(package / model / "variables.py", "\nLABELS = {\n", '\nLABELS = {\n    "visit": ["first", "repeat"],\n')
+        change(package / model / "variables.py", "LABELS = {\n", 'LABELS = {\n    "audit": ["first", "repeat"],\n')
     return folder
 
 
@@ -108,7 +110,7 @@ for function in (nd.naadsm_table, nd.replay):
         function(results.drop_sel(cause="later"))
 results.cost.loc[dict(day=1, production_type="Beef", cost_item="quarantine")] = 5
 added = (nd.naadsm_table(results) - before).iloc[-1].round(3)
-print(added[added > 0].to_dict(), "viscUAll" in before, int(results.total_units_infected.sum()))
+print(added[added > 0].to_dict(), "audcUAll" in before, int(results.total_units_infected.sum()))
 """
     today = nd.simulate(nd.load_scenario(EXAMPLE), synthetic_population(40, 1), seed=1)
     assert printed_by(script, later) == f"{ {'costsTotal': 5.0} } True {int(today.total_units_infected.sum())}\n"

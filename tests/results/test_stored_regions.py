@@ -125,7 +125,7 @@ def test_a_replay_checks_the_rows_and_needs_every_region():
     with pytest.raises(nd.InputError, match="lack some of the dimension reached"):
         nd.replay(results.isel(reached=[0]), iteration=longest)
     for part in (0, slice(5)):
-        with pytest.raises(nd.InputError, match="replay needs"):
+        with pytest.raises(nd.InputError, match="expected every region"):
             nd.replay(results.isel(region=part))
 
 

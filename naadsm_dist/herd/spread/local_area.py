@@ -1,7 +1,7 @@
 """Local-area spread, and NAADSM 4's airborne spread, which has the same formula (the prevalence RFC, change 5).
 
 The inverse kernel has a search for each type of recipient, in that type's tree. The other kernels search one tree of
-all the units, once for all the types that have the same kernel. A unit's clock there does not depend on which those are.
+all the units, once for all the types that have the same kernel. A unit's clock is the same whichever those are.
 """
 
 from naadsm_dist.categories import State
