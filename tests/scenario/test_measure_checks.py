@@ -95,6 +95,11 @@ def test_removal_needs_a_capacity_and_animals_alone_are_one():
             RING | {"vaccination.remove_vaccinated": True, "destruction.capacity_per_day": 1, "stop_at_disease_end": 1},
             "stop_at_disease_end ends each iteration",
         ),
+        (
+            RING
+            | {"vaccination.remove_vaccinated": True, "destruction.capacity_per_day": 1, "freedom.waiting_days": 9},
+            "with no freedom.removed_waiting_days",
+        ),
         (RING | {"freedom.waiting_days": 30}, "with no freedom.vaccinated_waiting_days"),
         (RING | {"freedom": {"waiting_days": 30, "vaccinated_waiting_days": 9}}, "is less than freedom.waiting_days"),
         ({"destruction.animals_per_day": 100}, "no rule destroys a unit"),

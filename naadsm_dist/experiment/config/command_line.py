@@ -26,8 +26,10 @@ def _in_group(argument: Argument, choices: list[str]) -> Argument:
     for choice in values_of(value):
         if str(choice) not in choices and choice is not None:
             instead = {"scenario": "scenario_file", "population": "population_file", "output": "output.path"}
-            hint = f" For a file or folder, use {instead[key]}=." if key in instead else ""
-            raise InputError(f"{argument}: no such {key} config; {suggest(str(choice), choices)}.{hint}")
+            hint = f"For a file or folder, use {instead[key]}=" if key in instead else "For your own, use --config-dir"
+            nearest = suggest(str(choice), choices)
+            stop = "" if nearest.endswith("?") else "."
+            raise InputError(f"{argument}: no such {key} config as {str(choice)!r}; {nearest}{stop} {hint}.")
     return replace(argument, value=value)
 
 

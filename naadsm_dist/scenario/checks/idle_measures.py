@@ -84,6 +84,8 @@ def _vaccination(scenario: HerdScenario, types: Types) -> Iterator[str]:
         yield "vaccination.remove_vaccinated has no effect, since destruction is switched off or only quarantines"
     elif scenario.stop_at_disease_end:
         yield "stop_at_disease_end ends each iteration on the day that vaccination.remove_vaccinated begins to act"
+    elif freedom.waiting_days and "removed_waiting_days" not in freedom.model_fields_set:
+        yield "with no freedom.removed_waiting_days, freedom can come on the day that the last vaccinated unit goes"
 
 
 def _capacities(scenario: HerdScenario, types: Types) -> Iterator[str]:
