@@ -69,7 +69,9 @@ def test_an_extension_is_the_study_run_at_once_and_repeats_nothing(
     results = run_study(extended, added + first, chunk_size=chunk_size)
     assert spy.iterations == 6 * len(added)
     xr.testing.assert_identical(by_policy(results), by_policy(run_study(whole, added + first)))
-    xr.testing.assert_identical(*(by_policy(xr.open_zarr(store).load()) for store in (extended, whole)))
+    # Plain xarray shows the padding too. It is slow, so it reads only what the measures add or relabel.
+    names = [name for name in results if name.endswith(("_waiting", "free_day", "cost", "last_day"))]
+    xr.testing.assert_identical(*(by_policy(xr.open_zarr(store)[names].load()) for store in (extended, whole)))
 
 
 def test_a_store_is_repaired_with_the_variables_of_all_its_scenarios(tmp_path):

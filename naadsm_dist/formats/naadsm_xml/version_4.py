@@ -21,6 +21,8 @@ def _read(document: Document, module: Element) -> dict[str, Any]:
     wind = [tag for tag in spread.wind_children(document) if module.first(tag)]
     required = ["prob", "herd-distance", *(spread.wind_children(document) if wind else ())]
     cell = document.read(module, LocalArea, children, defaults=LocalArea().model_dump(mode="json"), required=required)
+    if cell["reference_distance_km"] == 0:  # which only NAADSM's own kernel cannot take
+        document.complain(module.first("herd-distance") or module, "found 0; expected a distance above 0")
     if bool(cell["reference_shedding_animals"]) != bool(cell["reference_recipient_animals"]):
         document.complain(
             module, "expected <herd-size-infectious> and <herd-size-susceptible> both above 0, or neither"

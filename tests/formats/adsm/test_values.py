@@ -40,10 +40,9 @@ def test_a_whole_scenario_is_read_value_by_value(read, notes):
     assert [scenario.zones["outer"].of(kind).detection_multiplier for kind in ("goats", "pigs")] == [1, 1.2]
     assert scenario.zones["inner"].of("goats").direct_movement_multiplier.highest == 0.1
     assert scenario.zones["inner"].of("goats").indirect_movement_multiplier is None
-    costs = scenario.costs.of("pigs").model_dump(exclude={"for_"})
-    assert (
-        list(costs.values()) == [1, 2, 3, 4, 5, 6, 7, 500, 8] and not scenario.costs.of("agua_bufalo").cleaning_per_unit
-    )
+    costs = scenario.costs.of("pigs").model_dump(exclude={"for_"}, exclude_defaults=True)
+    assert list(costs.values()) == [1, 2, 3, 4, 5, 6, 7, 500, 8]
+    assert not scenario.costs.of("agua_bufalo").cleaning_per_unit
 
 
 def test_an_override_reaches_what_is_in_use_and_turns_nothing_on(read):
