@@ -35,13 +35,18 @@ def _seldom_written_zeros(shape: tuple[int, ...], dtype: np.dtype) -> NDArray[An
 
 
 def _padded(arrays: Sequence[Array], successive: Sequence[Simulated], iterations: int) -> dict[str, NDArray[Any]]:
-    """Join the iterations of each uneven array, padded to the longest. A level is padded with its last value."""
-    padded, done = {}, 0
+    """Join the iterations of each uneven array, padded to the longest. A level is padded with its last value.
+
+    The totals of the counts are given too, since they cost almost nothing while the rows are being copied.
+    """
+    padded, totals, done = {}, {}, 0
     for array in arrays:
         longest = max(int(simulated.lengths[array.along].max()) for simulated in successive)
         rest = successive[0].values[array.name].shape[1:]
         zeros = np.zeros if array.padding else _seldom_written_zeros
         padded[array.name] = zeros((iterations, longest, *rest), array.dtype)
+        is_count = array.variable.kind is Kind.COUNT
+        totals[array.name] = array.blank_totals(successive[0].values[array.name], iterations if is_count else 0)
         if array.padding and not array.is_level:
             padded[array.name].fill(array.padding)
     for simulated in successive:  # outermost: its variables are interleaved, so read them all while cached
@@ -49,10 +54,11 @@ def _padded(arrays: Sequence[Array], successive: Sequence[Simulated], iterations
             rows, lengths = simulated.values[array.name], simulated.lengths[array.along]
             target = padded[array.name].reshape(*padded[array.name].shape[:2], math.prod(rows.shape[1:]))
             cells = np.arange(done, done + len(lengths))
-            no_totals = as_rows(array.blank_totals(rows, 0))
-            copy_rows(as_rows(rows), lengths, 0, cells, target, no_totals, array.is_level, not array.padding)
+            sums = as_rows(totals[array.name][done : done + len(lengths)])
+            copy_rows(as_rows(rows), lengths, 0, cells, target, sums, array.is_level, not array.padding)
         done += len(lengths)
-    return padded
+    counts = (array.variable for array in arrays if array.variable.kind is Kind.COUNT)
+    return padded | {Array(count, summary=True).name: totals[count.name] for count in counts}
 
 
 def gather(arrays: Sequence[Array], successive: Iterable[Simulated], iterations: int) -> xr.Dataset:
@@ -60,11 +66,12 @@ def gather(arrays: Sequence[Array], successive: Iterable[Simulated], iterations:
     values: dict[str, NDArray[Any]] = {}
     parts = defaultdict(list)
     uneven = [array for array in arrays if array.along]
-    kept = []
+    kept, copied = [], {array.name for array in uneven}
+    others = [array for array in arrays if not (array.is_sum and array.variable.name in copied)]
     for simulated in successive:
         if uneven:
             kept.append(Simulated({array.name: simulated.values[array.name] for array in uneven}, simulated.lengths))
-        for array in arrays:
+        for array in others:
             if array.variable.kind is Kind.SHARE:
                 values[array.name] = values.get(array.name, 0) + array.values_from(simulated)
             elif array.variable.kind is Kind.SETTING:

@@ -32,7 +32,7 @@ def _recount(outbreak: Outbreak, unit: int) -> None:
         if not outbreak.barred[unit] & GONE:
             outbreak.living[site.type, zone].units += change
             outbreak.living[site.type, zone].animals += change * site.animals
-    if old != new:
+    if old != new and (len(outbreak.running_costs) or len(outbreak.visits.units)):
         if not outbreak.barred[unit] & GONE:
             move_surveillance_cost(outbreak, unit, old, new)
         review_visits(outbreak, unit)

@@ -113,7 +113,8 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
         living = outbreak.living[site.type, zone_of(outbreak.zones, unit)]
         living.units -= 1
         living.animals -= site.animals
-        move_surveillance_cost(outbreak, unit, zone_of(outbreak.zones, unit), -1)
+        if len(outbreak.running_costs):
+            move_surveillance_cost(outbreak, unit, zone_of(outbreak.zones, unit), -1)
         if outbreak.parameters.measures.standstill_days:
             release_from_standstill(outbreak, unit)
 

@@ -18,6 +18,7 @@ from naadsm_dist.herd.control.vaccination.bundle_queue import (
 )
 from naadsm_dist.herd.control.vaccination.counting import change_requests, is_refused, ring_rule, vaccinate
 from naadsm_dist.herd.control.vaccination.doses import (
+    are_doses_limited,
     can_ever_dose,
     doses_in_stock,
     is_left_without_doses,
@@ -76,7 +77,9 @@ def _fits(outbreak: Outbreak, place: int, capacity: int) -> bool:
         request = pool[place]
         place = request.next
         if _is_due(outbreak, request.unit, request.centre_type) and can_ever_dose(outbreak, request.unit):
-            capacity, doses = capacity - 1, doses - outbreak.sites[request.unit].animals
+            capacity -= 1
+            if are_doses_limited(outbreak):
+                doses -= outbreak.sites[request.unit].animals
     return capacity > 0 and doses >= 0
 
 
@@ -104,8 +107,8 @@ def serve_bundles(outbreak: Outbreak, capacity: int, started: bool) -> None:
         if bundle_is_next(outbreak.bundle_queue):
             capacity -= _open_bundle(outbreak, capacity, started)
             continue
-        head = outbreak.bundle_queue.singles.requests[0]
-        if started and _is_due(outbreak, head.unit, head.detail) and must_wait_for_doses(outbreak, head.unit):
+        head, may_wait = outbreak.bundle_queue.singles.requests[0], started and are_doses_limited(outbreak)
+        if may_wait and _is_due(outbreak, head.unit, head.detail) and must_wait_for_doses(outbreak, head.unit):
             return
         _, unit, day, centre_type = heap.pop(outbreak.bundle_queue.singles)
         capacity -= _serve(outbreak, unit, centre_type, day, started)

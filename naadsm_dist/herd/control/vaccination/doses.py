@@ -30,8 +30,16 @@ def doses_in_stock(outbreak: Outbreak) -> float:
 
 
 @jit
+def are_doses_limited(outbreak: Outbreak) -> bool:
+    """Tell whether the scenario limits the doses. If not, no unit's size need be fetched."""
+    return outbreak.parameters.measures.doses != NONE
+
+
+@jit
 def can_ever_dose(outbreak: Outbreak, unit: int) -> bool:
     """Tell whether the doses in stock and those still to come are enough for a unit."""
+    if not are_doses_limited(outbreak):
+        return True
     needed = outbreak.progress[0].doses_used + outbreak.sites[unit].animals
     return needed <= outbreak.parameters.measures.doses_in_all + _ROUNDING
 
