@@ -34,11 +34,7 @@ class StockedTwin(Twin):
         capacity, events, had_turn, doses = self.board.capacity(today), [], set(), self.programme.doses
         if self.adsm and not (capacity and self.waiting):
             return []
-        for unit, waiter in self.waiting.items():
-            for ring, suppressive in waiter.to_meet:
-                if ring in self.rings:
-                    self.act(ring, unit, suppressive)
-            waiter.to_meet = []
+        self.meet_rings()
         while capacity and (units := [unit for unit in self.waiting if unit not in had_turn]):
             unit = self.next_unit(units)
             if self.waiting[unit].holed:

@@ -234,6 +234,14 @@ class Twin:
         if not self.adsm:
             self.end_rings(oldest)
 
+    def meet_rings(self):
+        """Let each live ring act on the waiting units that it has not yet met."""
+        for unit, waiter in self.waiting.items():
+            for ring, suppressive in waiter.to_meet:
+                if ring in self.rings:
+                    self.act(ring, unit, suppressive)
+            waiter.to_meet = []
+
     def serve(self, today):
         """Give the units vaccinated today, in order, each with its days of waiting."""
         if not self.board.on:
@@ -242,11 +250,7 @@ class Twin:
         capacity, done, had_turn = self.board.capacity(today), [], set()
         if self.adsm and not (capacity and self.waiting):
             return []
-        for unit, waiter in self.waiting.items():
-            for ring, suppressive in waiter.to_meet:
-                if ring in self.rings:
-                    self.act(ring, unit, suppressive)
-            waiter.to_meet = []
+        self.meet_rings()
         while len(done) < capacity and (units := [unit for unit in self.waiting if unit not in had_turn]):
             unit = self.next_unit(units)
             if self.waiting[unit].holed:

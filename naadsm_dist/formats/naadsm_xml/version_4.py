@@ -21,7 +21,7 @@ def _read(document: Document, module: Element) -> dict[str, Any]:
     wind = [tag for tag in spread.wind_children(document) if module.first(tag)]
     required = ["prob", "herd-distance", *(spread.wind_children(document) if wind else ())]
     cell = document.read(module, LocalArea, children, defaults=LocalArea().model_dump(mode="json"), required=required)
-    if cell["reference_distance_km"] == 0:  # which only NAADSM's own kernel cannot take
+    if cell["reference_distance_km"] == 0:  # NAADSM's kernel is the inverse, which has no value at 0
         document.complain(module.first("herd-distance") or module, "found 0; expected a distance above 0")
     if bool(cell["reference_shedding_animals"]) != bool(cell["reference_recipient_animals"]):
         document.complain(
