@@ -63,6 +63,7 @@ bench: $(VENV)/installed
 	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/endemic.py
 	$(BIN)/python benchmarks/analysis.py
 	$(BIN)/python benchmarks/interval_coverage.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/rounds/stopping_coverage.py
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/generate_reference.py

@@ -22,6 +22,8 @@ read:                  # what those two files leave open; an error names the key
   sheet: null
   thousands: null      # "," or "."
 iterations: null       # of each scenario; null: the scenario's own number, or 1000
+precision: null        # such as 0.05: run in rounds until the mean is known to that share; iterations is then the most
+precision_outcome: units_infected  # whose mean, or differences between policies, that is
 seed: null             # null: chosen, and recorded in the store
 common_random_numbers: true  # policies meet the same outbreaks; false gives each scenario its own
 chunk_size: null       # iterations in a block; null: chosen from a short pilot. Changes speed only

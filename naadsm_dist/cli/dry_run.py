@@ -11,12 +11,12 @@ from naadsm_dist.experiment.executors.preview import preview
 from naadsm_dist.experiment.run.costs import Timing
 from naadsm_dist.experiment.run.destination import Destination
 from naadsm_dist.experiment.run.pilot import timed_pilot
-from naadsm_dist.experiment.run.plan import Planner
-from naadsm_dist.experiment.run.runner import extended_tiling
+from naadsm_dist.experiment.run.plan import Planner, extended_tiling
 from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.limits import COMPILING_BYTES
 from naadsm_dist.results.points import point_name
+from naadsm_dist.results.precision import Precision
 from naadsm_dist.results.store.audit import audit
 from naadsm_dist.results.store.receipts import Check
 from naadsm_dist.results.store.tiling import Tiling
@@ -44,11 +44,14 @@ def print_dry_run(study: Study, destination: Destination) -> None:
         tiling = extended_tiling(study, iterations, destination.extended.tiling, lambda: cost)
     else:
         tiling = planner.tiling()
-    workers = min(workers, tiling.blocks)
     print(f"\n{counted(points, 'point')} of {counted(iterations, 'iteration')}, in {counted(tiling.blocks, 'block')}")
+    if destination.goal:
+        print(Precision(goal=destination.goal).in_words())
     found = audit(earlier, Check.SIZES) if earlier else None
     if timing:
-        _print_estimates(planner, destination, tiling, timing, workers)
+        _print_estimates(study, planner, destination, tiling, timing, min(workers, tiling.blocks))
+        if destination.goal:
+            _print_most(Planner(study, destination.goal.most_iterations, cost), timing, workers)
         if earlier and found:
             print(f"{earlier.store} already holds {found.iterations_done:,} of the {points * iterations:,} iterations.")
         print("These come from a short pilot, which can miss rare large outbreaks. Nothing was written.")
@@ -59,9 +62,20 @@ def print_dry_run(study: Study, destination: Destination) -> None:
         print(f"\n{paragraph.rstrip()}", flush=True)
 
 
-def _print_estimates(planner: Planner, destination: Destination, tiling: Tiling, timing: Timing, workers: int) -> None:
+def _print_most(planner: Planner, timing: Timing, workers: int) -> None:
+    """Print the time and the disk that a run to a precision would take if it went on to its limit."""
+    tiling = planner.tiling()
+    workers = min(workers, tiling.blocks)
+    print(
+        f"If all {planner.iterations:,} iterations are needed: about {duration(planner.seconds(timing) / workers)} on "
+        f"{counted(workers, 'worker')}, and {size(planner.stored_bytes(tiling, timing))}"
+    )
+
+
+def _print_estimates(
+    study: Study, planner: Planner, destination: Destination, tiling: Tiling, timing: Timing, workers: int
+) -> None:
     """Print the time, memory and disk that the whole study would take."""
-    study = planner.study
     seconds = planner.seconds(timing)
     print(f"Time: about {duration(seconds / workers)} on {counted(workers, 'worker')}", end="")
     print(f" ({duration(seconds)} of one core), once they have started")

@@ -3,9 +3,11 @@
 import json
 from pathlib import Path
 
+from naadsm_dist.analysis.wording import printable
 from naadsm_dist.cli.headline import print_headline
 from naadsm_dist.paths.quoting import quoted
 from naadsm_dist.results.points import VARIED
+from naadsm_dist.results.precision import recorded_precision
 from naadsm_dist.results.store.format import open_root, require_store
 
 
@@ -14,6 +16,9 @@ def print_ending(path: Path) -> None:
     attributes, root = require_store(path), open_root(path)
     varied = {name: root[name][:] for name in json.loads(attributes[VARIED])}
     print_headline(path, varied)
+    record = recorded_precision(attributes)
+    if record:
+        print(f"\n{printable(record.in_words())}")
     print(f"\nResults: {path} (seed={attributes['seed']})\nNext:")
     commands = (
         ["summary", "compare", "sensitivity", "report"] if root["scenario"].shape[0] > 1 else ["summary", "report"]

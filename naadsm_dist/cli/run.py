@@ -6,6 +6,7 @@ examples:
   naadsm-dist run scenario_file=fmd.db iterations=1000 seed=1 output.path=out.zarr
   naadsm-dist run scenario=mhaspread population_file=farms.xlsx events_file=events.xlsx
   naadsm-dist run -m scenario.destruction.delay_days=1,3,5 policy=baseline,no_vaccination dry_run=true
+  naadsm-dist run -m policy=baseline,ring_cull precision=0.05 precision_outcome=cost iterations=100000
   naadsm-dist run design=lhs 'scenario.indirect_contact.infection_probability=interval(0.05,0.2)'
   naadsm-dist run -m design=table design.file=points.csv policy=baseline,ring_cull
   naadsm-dist run -m scenario.destruction.delay_days=1,3 'scenario.vaccine.delay_days=${..destruction.delay_days}'
@@ -29,6 +30,9 @@ keys:
   design                 lhs, sobol or morris; with design.samples, design.seed and design.ranges.
                          Or table, with design.file: a row for each point, a column for each key
   iterations             of each scenario (default: its own number, or 1000); more extends a store
+  precision              such as 0.05: run in rounds until the 95% interval of the mean, or with policies of
+                         each difference, is within that share of the baseline's mean, or iterations is reached
+  precision_outcome      the outcome that is to have the precision (default: units_infected)
   seed                   default: chosen, and recorded in the store
   common_random_numbers  true pairs the policies; false gives each scenario its own random numbers
   dry_run                true prints the points and the time, memory and disk to expect; on SLURM also

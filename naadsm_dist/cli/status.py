@@ -57,6 +57,13 @@ def _print_last_error(error: str | None) -> None:
         print("The last run ended with:", "\n  ".join(map(_printable, error.splitlines())))
 
 
+def _print_precision(record: dict[str, Any] | None) -> None:
+    from naadsm_dist.results.precision import Precision
+
+    if record:
+        print(_printable(Precision.model_validate(record).in_words()))
+
+
 def _print_text(path: Path, status: "Status") -> None:
     print(f"{path}: {status.state}" + (f" ({status.driver})" if status.driver else ""))
     percent = 100 * status.iterations_done // status.iterations
@@ -64,6 +71,7 @@ def _print_text(path: Path, status: "Status") -> None:
     print(f"{status.blocks_done:,} of {counted(status.blocks, 'block')}", end=", ")
     print(f"{status.scenarios_done:,} of {counted(status.scenarios, 'scenario')}")
     print(f"{size(status.bytes)} in {counted(status.files, 'file')}; seed {status.seed}")
+    _print_precision(status.precision)
     _print_jobs(status.jobs)
     if status.command:
         print(f"Command: {_printable(status.command)}\nGiven in: {_printable(status.folder or '')}")
@@ -87,6 +95,7 @@ def _print_successor(status: dict[str, Any]) -> None:
     print(f"\nThe figures above are those of the earlier study. Its {status['kind']} is not yet whole:")
     print(f"{status['path']}: {status['state']}")
     print(f"{status['iterations_done']:,} of {status['iterations']:,} iterations done")
+    _print_precision(status["precision"])
     if status["command"]:
         print(f"Command: {_printable(status['command'])}")
     _print_failures(status["failures"])

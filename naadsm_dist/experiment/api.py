@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from naadsm_dist.errors import InputError, RunError, keeping_notes
+from naadsm_dist.errors import InputError, RunError, keeping_notes, note
 from naadsm_dist.experiment.executors.hosting import keeping_dask_logging, uninterrupted
 from naadsm_dist.ulimits.blame import naming_limits
 from naadsm_dist.ulimits.thrift import thrifty
@@ -54,6 +54,8 @@ def _run(arguments: dict[str, Any], client: object, progress: object) -> "xr.Dat
         from naadsm_dist.experiment.executors.dask.existing import check_client
         from naadsm_dist.experiment.run import destination, runner
         from naadsm_dist.experiment.study.study import load_study
+        from naadsm_dist.results.precision import recorded_precision
+        from naadsm_dist.results.store.format import require_store
         from naadsm_dist.results.store.reading import open_results
 
         display = NotebookDisplay() if in_notebook() else ProgressDisplay()
@@ -63,10 +65,16 @@ def _run(arguments: dict[str, Any], client: object, progress: object) -> "xr.Dat
             check_client(client)
             if arguments["workers"] is not None:
                 raise InputError("workers: is for a cluster on this machine; expected either it or a client")
+        if arguments["precision"] is not None:
+            uninterrupted(import_module, "naadsm_dist.experiment.rounds.running")
         study = load_study(Call(**arguments).outline())
     chosen = destination.choose(study)
     with display:
         chosen = runner.run(study, chosen, display, client)
+        record = recorded_precision(require_store(chosen.path))
+        if record:
+            tell = display.say if record.is_reached else note
+            tell(record.in_words())
     with warnings.catch_warnings():  # and xarray adds one as it opens a store
         return open_results(chosen.path)
 
@@ -77,6 +85,8 @@ def run(
     path: str | os.PathLike[str],
     *,
     iterations: int | None = None,
+    precision: float | None = None,
+    precision_outcome: str = "units_infected",
     seed: int | None = None,
     policies: Mapping[str, Mapping[str, Any]] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
@@ -109,6 +119,13 @@ def run(
         The store's folder, such as ``"study.zarr"``. Every worker must be able to write there.
     iterations
         The number of outbreaks of each scenario. With none, it is the store's number, the scenario's own, or 1000.
+        With a ``precision``, it is the most that are run.
+    precision
+        A share such as 0.05. The run then goes in rounds, until the 95% interval of the outcome's mean is within that
+        share of the mean. With policies, that of each difference must be within that share of the baseline's mean.
+        ``attrs["precision_json"]`` says how it ended, and there is an ``InputWarning`` if it fell short.
+    precision_outcome
+        The outcome that is to have the precision, by any name that ``outcomes`` takes.
     seed
         The seed of the random numbers. With none, the store's is used or one is chosen. It is in ``attrs["seed"]``.
     policies
@@ -173,6 +190,8 @@ def run(
         "population": population,
         "path": path,
         "iterations": iterations,
+        "precision": precision,
+        "precision_outcome": precision_outcome,
         "seed": seed,
         "policies": policies,
         "sweep": sweep,

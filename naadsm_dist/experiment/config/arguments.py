@@ -22,7 +22,7 @@ from naadsm_dist.scenario.messages import checked
 # brackets and accents in their values.
 FOR_THE_SHELL = ("cluster.directives", "cluster.setup")
 _AS_TYPED = (
-    *("scenario_file", "population_file", "events_file", "output.path", *FOR_THE_SHELL),
+    *("scenario_file", "population_file", "events_file", "output.path", "precision_outcome", *FOR_THE_SHELL),
     *(f"design.{key}" for key in ("file", "sheet", "encoding", "thousands")),
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
     *(f"cluster.{key}" for key in ("driver_interface", "node_interface", "host", "ports", "python", "wrapper")),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, fields
 from itertools import islice
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from pydantic import BaseModel
 from naadsm_dist.errors import InputError, wrong_type
 from naadsm_dist.experiment.config.completing import complete
 from naadsm_dist.experiment.config.defaults import settings_with
-from naadsm_dist.experiment.config.settings import Settings
+from naadsm_dist.experiment.config.settings import USUAL_OUTCOME, Settings
 from naadsm_dist.experiment.study.outline import Outline, Several, Source
 from naadsm_dist.formats.load import load_population, scenario_draft
 from naadsm_dist.formats.points_table import PointsTable, read_points
@@ -144,6 +144,8 @@ class Call:
     overwrite: Any = False
     workers: Any = None
     chunk_size: Any = None
+    precision: Any = None
+    precision_outcome: Any = USUAL_OUTCOME
 
     def _draft(self) -> Draft:
         return scenario_draft(self.scenario)
@@ -159,6 +161,11 @@ class Call:
             raise InputError(f"path: found {self.path!r}; expected the name of a folder, such as 'study.zarr'")
         values |= {key: _whole(name, getattr(self, name)) for name, key in _NUMBERS.items()}
         values |= {key: flag(name, getattr(self, name)) for name, key in _FLAGS.items()}
+        if self.precision is not None and not isinstance(self.precision, Real):
+            raise wrong_type("precision", self.precision, "a share of the mean, such as 0.05, or None")
+        if not isinstance(self.precision_outcome, str):
+            raise wrong_type("precision_outcome", self.precision_outcome, "one outcome's name, such as 'cost'")
+        values |= {name: plain_data(getattr(self, name), name) for name in ("precision", "precision_outcome")}
         if self.design is not None:
             if not isinstance(self.design, str | Mapping):
                 raise wrong_type("design", self.design, f"{_A_DESIGN}. A table of your own goes in points")

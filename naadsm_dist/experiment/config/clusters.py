@@ -153,6 +153,12 @@ _KINDS: dict[str, type[ClusterSettings]] = {
 }
 
 
+NO_DRIVER = (
+    "precision needs a driver to judge each round, and cluster=slurm_array has none; expected cluster=slurm, "
+    "cluster=slurm_allocation or cluster=local, in a job of its own if need be (jobs/driver.sbatch)"
+)
+
+
 def cluster_from(data: Any) -> ClusterSettings:
     """Check the settings of a cluster against those of the kind that they name."""
     kind = str(data.get("kind") if isinstance(data, dict) else data)

@@ -5,7 +5,8 @@ from itertools import combinations, product
 from typing import Any
 
 from naadsm_dist.errors import note
-from naadsm_dist.experiment.config.settings import Design, Range
+from naadsm_dist.experiment.config.clusters import NO_DRIVER, SlurmArray
+from naadsm_dist.experiment.config.settings import USUAL_OUTCOME, Design, Range
 from naadsm_dist.experiment.study.outline import Outline, Several, values_of
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.scenario.merging import Change, covers, flattened
@@ -40,6 +41,8 @@ def note_overridden(outline: Outline) -> None:
     changed = dict([*configured, *changes])
     if settings.iterations and changed.get("iterations", settings.iterations) != settings.iterations:
         note(f"scenario.iterations has no effect, since iterations is {settings.iterations:,}")
+    if settings.precision is None and settings.precision_outcome != USUAL_OUTCOME:
+        note("precision_outcome has no effect, since no precision is given")
     design = settings.design
     if isinstance(design, Design) and design.method != "morris" and "levels" in design.model_fields_set:
         note("design.levels has no effect, since only design=morris has levels")
@@ -71,5 +74,7 @@ def conflicts(outline: Outline, given: Collection[str]) -> Iterator[str]:
     for_a_table = {} if outline.table is None else dict.fromkeys(("sheet", "encoding", "thousands"))
     if settings.read.model_copy(update=for_a_table) != ReadOptions() and not settings.population_file:
         yield "the keys under read describe a population's files; expected a population_file"
+    if settings.precision is not None and isinstance(settings.cluster, SlurmArray):
+        yield NO_DRIVER
     if settings.events_file and not settings.population_file:
         yield "events_file names farms; expected their population_file with it"

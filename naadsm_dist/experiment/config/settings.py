@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -22,6 +23,8 @@ from naadsm_dist.scenario.fields import (
 )
 from naadsm_dist.scenario.messages import checked
 
+USUAL_OUTCOME = "units_infected"  # of a precision
+_FINEST_PRECISION = 1e-6
 _REMOTE = re.compile(r"://|^[A-Za-z][\w+.@-]+:/|^[\w.-]+@[\w.-]+:")  # but not a drive, such as C:/
 _SHELL_VARIABLE = re.compile(r"(?<![^/\\])(\$[A-Za-z_]\w*|%[A-Za-z_]\w*%)(?=[/\\])")
 
@@ -111,6 +114,14 @@ def _from_digits(value: Any) -> Any:
     return int(value) if isinstance(value, str) and re.fullmatch(r"\d{1,20}", value, re.ASCII) else value
 
 
+def _is_a_share(value: Any) -> Any:
+    """Refuse a precision that is not between 0 and 1, such as a percentage."""
+    with suppress(TypeError, ValueError, OverflowError):
+        if _FINEST_PRECISION <= float(value) < 1:
+            return value
+    raise ValueError(f"expected a share of the mean from {_FINEST_PRECISION:f} to below 1, such as 0.05 for 5%")
+
+
 class Settings(Frozen):
     """All the checked settings of a run, with the keys of ``conf/config.yaml``."""
 
@@ -123,6 +134,8 @@ class Settings(Frozen):
     events_file: Label | None
     read: ReadOptions
     iterations: Iterations | None
+    precision: Annotated[float, BeforeValidator(_is_a_share)] | None = None
+    precision_outcome: Label = USUAL_OUTCOME
     seed: Annotated[int, Field(ge=0, le=MOST_SEED, strict=True), BeforeValidator(_from_digits)] | None
     common_random_numbers: bool
     chunk_size: PositiveCount | None

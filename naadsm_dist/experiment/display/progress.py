@@ -41,7 +41,10 @@ class ProgressDisplay:
         self.say(text)
 
     def started(self, done: int, total: int) -> None:
-        """Announce the run, and start the bar on a terminal. Both figures are iterations, over all scenarios."""
+        """Announce the run or its next round, and start the bar on a terminal. The figures are over all scenarios."""
+        if self._bar:
+            self._bar.stop()
+        self._start = None
         self._total, self._done, self._done_before = total, done, done
         already = f"; {done:,} of {total:,} are already done" if done else ""
         self.say(f"Running {counted(total - done, 'iteration')}{already}")

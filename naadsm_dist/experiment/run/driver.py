@@ -1,24 +1,29 @@
 """Run the blocks that a store lacks, and mark it finished. All that this needs of the study is in the store."""
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from importlib.util import find_spec
 
 import numpy as np
 
-from naadsm_dist.experiment.config.clusters import ClusterSettings, SlurmArray
+from naadsm_dist.errors import InputError
+from naadsm_dist.experiment.config.clusters import NO_DRIVER, ClusterSettings, SlurmArray
+from naadsm_dist.experiment.config.defaults import settings_with
 from naadsm_dist.experiment.executors.dask.choosing import cluster_for
 from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.executors.job_script import require_commands
 from naadsm_dist.experiment.executors.slurm_array.submitting import submit
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
-from naadsm_dist.experiment.run.finishing import finish, recording_errors
+from naadsm_dist.experiment.run.finishing import finish, recording_errors, require_whole
 from naadsm_dist.experiment.run.pilot import compiling
 from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.experiment.study.stored_description import Described
 from naadsm_dist.paths.sharing import remove
+from naadsm_dist.results.precision import open_goal, recorded_precision
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.format import LAST_ERROR, root_attributes
 from naadsm_dist.results.store.lease import Handover
@@ -40,6 +45,8 @@ class Driver:
     cluster: ClusterSettings
     client: object  # the user's own Dask client, which takes the place of the cluster, or None
     observer: LoggedObserver
+    chunk_size: int | None = None  # for the blocks of further rounds
+    _has_dispatched: bool = field(default=False, init=False)
 
     @property
     def outbox(self) -> Outbox:
@@ -53,8 +60,11 @@ class Driver:
         require_commands(self.cluster.kind, "sbatch")
         return self.cluster
 
-    def start(self, planning: AbstractContextManager[Callable[[], Metadata]], most_workers: int) -> None:
-        """Run a new store. ``planning`` works out its metadata while the cluster starts."""
+    def start(self, planning: AbstractContextManager[Callable[[], Metadata]], most_workers: int | None) -> None:
+        """Run a new store. ``planning`` works out its metadata while the cluster starts.
+
+        ``most_workers`` is None for a run in rounds, which cannot yet know how many it can use.
+        """
         array = self._array()
         if array:
             with planning as planned:
@@ -68,7 +78,8 @@ class Driver:
                     cluster = while_running.enter_context(self._cluster(most_workers))
                     metadata = planned()
                 to_the_end.enter_context(self._opened(metadata))
-                lost = self._dispatch(audit(metadata.receipts(self.outbox.store), Check.SIZES), cluster)
+                lost = self._dispatch(self.outbox, audit(metadata.receipts(self.outbox.store), Check.SIZES), cluster)
+                metadata = self._after_rounds(metadata, lost, lambda: cluster)
             self._finish(metadata, lost)
 
     def carry_on(self, store: Described, extended: Receipts | None = None, superseded: Receipts | None = None) -> None:
@@ -89,26 +100,50 @@ class Driver:
             if found.bad_files:
                 count, example = len(found.bad_files), found.bad_files[0]
                 self.observer.say(f"Missing or damaged, and so made again: {count:,} files, such as {example}")
+        goal = open_goal(metadata.attributes)
+        if goal and isinstance(self.cluster, SlurmArray) and self.client is None:
+            raise InputError(f"{path}: {NO_DRIVER}")
         array = self._array()
         with self._opened(metadata, extended):
             if extended:
                 for earlier in filter(None, (superseded, extended)):
                     Carrier(earlier, metadata, self.outbox).carry()
                 found = audit(receipts, Check.CONTENTS)
-            lost: dict[int, str] = {}
-            if not (found.done.all() and found.summed.all()):
-                if array:
-                    self._submit(array, found)
-                    return
-                blocks = int(found.tiling.blocks - found.blocks_done().sum())
-                with ExitStack() as while_running:
-                    with compiling(store.population, store.scenario, store.output, self.observer.say) as wait:
-                        cluster = while_running.enter_context(self._cluster(max(1, blocks)))
-                        wait()
-                    lost = self._dispatch(found, cluster)
+            has_work = not (found.done.all() and found.summed.all())
+            if array and has_work:
+                self._submit(array, found)
+                return
+            blocks = None if goal else max(1, int(found.tiling.blocks - found.blocks_done().sum()))
+            with ExitStack() as while_running:
+                cluster = cache(lambda: self._compiled_cluster(store, blocks, while_running))
+                lost = self._dispatch(self.outbox, found, cluster()) if has_work else {}
+                metadata = self._after_rounds(metadata, lost, cluster)
             self._finish(metadata, lost)
 
-    def _cluster(self, most_workers: int) -> AbstractContextManager[Cluster]:
+    def _compiled_cluster(self, store: Described, most_workers: int | None, while_running: ExitStack) -> Cluster:
+        """Start the cluster, which lasts as long as ``while_running``, and compile the engine meanwhile."""
+        with compiling(store.population, store.scenario, store.output, self.observer.say) as wait:
+            cluster = while_running.enter_context(self._cluster(most_workers))
+            wait()
+        return cluster
+
+    def _after_rounds(self, metadata: Metadata, lost: dict[int, str], cluster: Callable[[], Cluster]) -> Metadata:
+        """Run any further rounds that the store's precision needs, all on one cluster, and give its metadata then."""
+        goal = open_goal(metadata.attributes)
+        if not goal:
+            return metadata
+        from naadsm_dist.experiment.rounds.running import Rounds  # here, since it loads the analyses
+
+        def dispatch(outbox: Outbox, found: Audit) -> dict[int, str]:
+            return self._dispatch(outbox, found, cluster())
+
+        require_whole(self.outbox, metadata, lost, self.observer.say)
+        output = json.loads(metadata.attributes["config_json"])["output"]
+        stated = {"output": output, "chunk_size": self.chunk_size, "precision": goal.precision}
+        settings = settings_with(stated).model_copy(update={"cluster": self.cluster})
+        return Rounds(self.outbox, goal, settings, dispatch, self.observer.say).run(metadata)
+
+    def _cluster(self, most_workers: int | None) -> AbstractContextManager[Cluster]:
         return cluster_for(self.cluster, self.outbox, most_workers, self.client, self.observer.say)
 
     @contextmanager
@@ -121,12 +156,13 @@ class Driver:
         with recording_errors(self.outbox, self.observer.log):
             yield
 
-    def _dispatch(self, found: Audit, cluster: Cluster) -> dict[int, str]:
-        """Run the missing blocks on the cluster, and give the scenarios that were given up, with the reasons."""
-        if find_spec("bokeh") and cluster.client.cluster:
+    def _dispatch(self, outbox: Outbox, found: Audit, cluster: Cluster) -> dict[int, str]:
+        """Run the missing blocks of the store or a round, and give the scenarios that were given up, with reasons."""
+        if find_spec("bokeh") and cluster.client.cluster and not self._has_dispatched:
             self.observer.say(f"Dashboard: {cluster.client.dashboard_link}")
+        self._has_dispatched = True
         self.observer.started(found.iterations_done, found.tiling.scenarios * found.tiling.iterations)
-        theirs = self.outbox.within("workers")
+        theirs = outbox.within("workers")
         try:
             tasks = Tasks(theirs, found, self.observer)
             Dispatcher(cluster, tasks).run()
@@ -146,4 +182,7 @@ class Driver:
 
     def _finish(self, metadata: Metadata, lost: dict[int, str]) -> None:
         finish(self.outbox, metadata, lost, self.observer.say)
+        record = recorded_precision(metadata.attributes)
+        if record:
+            self.observer.log(record.in_words())
         self.observer.log("Finished")

@@ -55,8 +55,10 @@ def audit_after_a_run(receipts: Receipts, unrun: Collection[tuple[int, int]], sa
     return _audit_until(receipts, is_all_there, say)
 
 
-def finish(outbox: Outbox, metadata: Metadata, lost: dict[int, str], say: _Say, causes: Sequence[str] = ()) -> None:
-    """Mark the store as finished, or raise ``RunError`` if it is not whole.
+def require_whole(
+    outbox: Outbox, metadata: Metadata, lost: dict[int, str], say: _Say, causes: Sequence[str] = ()
+) -> Audit:
+    """Audit a store whose blocks have run, and raise ``RunError`` if it is not whole.
 
     ``lost`` are the scenarios that were given up, with the reasons. ``causes`` say why any other blocks were not run.
     """
@@ -67,6 +69,13 @@ def finish(outbox: Outbox, metadata: Metadata, lost: dict[int, str], say: _Say, 
     found = _audit_until(metadata.receipts(outbox.store), is_explained, say)
     if not found.is_whole:
         raise RunError("\n".join(_why_incomplete(outbox, metadata, lost | found.failed, causes)))
+    return found
+
+
+def finish(outbox: Outbox, metadata: Metadata, lost: dict[int, str], say: _Say, causes: Sequence[str] = ()) -> None:
+    """Mark the store as finished, or raise ``RunError`` if it is not whole. The arguments are ``require_whole``'s."""
+    found = require_whole(outbox, metadata, lost, say, causes)
+    successors.discard_rounds(outbox.store)
     metadata.finish(outbox, found.rows)
 
 

@@ -18,7 +18,7 @@ from naadsm_dist.experiment.config.settings import Output
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.experiment.run.costs import Cost, Timing, counted, stored_sizes, timed
 from naadsm_dist.experiment.run.isolation import CrashError, isolated
-from naadsm_dist.experiment.study.study import Study
+from naadsm_dist.experiment.study.study import Plannable, Study
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.ulimits.blame import blamed, blamed_for_text, too_low
@@ -126,14 +126,14 @@ def _flying(
         yield result
 
 
-def _trials(study: Study, measure: _Measure, allowed: float) -> list[_Trial]:
+def _trials(study: Plannable, measure: _Measure, allowed: float) -> list[_Trial]:
     """Choose some of a study's points to measure, each with a seed of its own and a share of what is allowed."""
     numbers = np.random.RandomState(0).permutation(len(study.points))[:_MOST_POINTS]  # the same in every NumPy
     return [(measure, study.scenario(number), seed, allowed / len(numbers)) for seed, number in enumerate(numbers)]
 
 
 @contextmanager
-def pilot(study: Study, say: _Say) -> Iterator[Callable[[], Cost]]:
+def pilot(study: Plannable, say: _Say) -> Iterator[Callable[[], Cost]]:
     """Start a study's pilot, and give a function that waits for its cost."""
     trials = _trials(study, counted, _WORK)
     with _flying(study.population, trials[0][1], study.settings.output, trials, say) as result:

@@ -5,12 +5,13 @@ Times here are the pilot's nominal seconds.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from naadsm_dist.experiment.config.clusters import InJobs
 from naadsm_dist.experiment.run.costs import Cost, Timing
-from naadsm_dist.experiment.study.study import Study
+from naadsm_dist.experiment.study.study import Plannable
 from naadsm_dist.results.arrays import Array, bytes_in_a_row
 from naadsm_dist.results.store.spool import MOST_IN_MEMORY
 from naadsm_dist.results.store.tiling import ROWS_IN_A_CHUNK, Tiling
@@ -28,13 +29,16 @@ _BLOCK_BYTES, _BLOCK_PIECES = 100e6, 2048
 _PIECE_BYTES, _PIECE_ITERATIONS = 32e6, 256
 _CHUNKS_IN_A_FILE = 16  # along an uneven dimension, at least
 _SMALL_INDEX = 256  # the places in a shard whose index takes no more than one block of a disk
+_FEW_BLOCKS, _EXCESS_OF_BLOCKS = 40, 2  # an extension keeps so many blocks, or so many times a new study's
+_GROWTH_TO_RECUT, _BLOCKS_TO_RECUT = 10, 100  # it takes both to run the earlier iterations again
+_GROWTH_TO_RECUT_A_ROUND = 4  # less, since the first round's blocks are tiny and further rounds may follow
 
 
 @dataclass
 class Planner:
     """A planner of a study's blocks, which also estimates the time, memory and disk space that they will take."""
 
-    study: Study
+    study: Plannable
     iterations: int  # of each scenario
     cost: Cost
 
@@ -105,6 +109,9 @@ class Planner:
         wanted, largest = self._wanted_blocks(), chosen or self._largest_block(in_piece)
         columns = max(round(wanted / scenarios), math.ceil(_FEWEST_BLOCKS / scenarios), math.ceil(iterations / largest))
         width = min(chosen, iterations) if chosen else math.ceil(iterations / columns)
+        if self.study.settings.precision is not None and not chosen:  # a part-filled block would be run again
+            width = _divisor_near(iterations, width)
+            widths = widths or _divided(width, _divisor_near(width, in_piece))
         width, piece_width = widths or _divided(width, in_piece)
 
         height = min(scenarios, largest // min(width, iterations))
@@ -146,6 +153,32 @@ class Planner:
         longest = self.study.outputs.longest["day"] * bytes_in_a_row(self.study.arrays, sizes)["day"]
         growth = 3 * (min(MOST_HELD_BYTES, math.prod(tiling.piece) * longest) + longest)  # a buffer doubles when full
         return self.worker_bytes(tiling, timing) + growth
+
+
+def extended_tiling(study: Plannable, iterations: int, old: Tiling, cost: Callable[[], Cost]) -> Tiling:
+    """Choose the blocks of an extension or a round. They are the store's own, unless those would make a flood of files.
+
+    With ten times the iterations, or four in a round, they are planned afresh, which repeats at most that part of the
+    work. Otherwise only their height changes, which repeats none.
+    """
+    kept = replace(old, scenarios=len(study.points), iterations=iterations)
+    if kept.blocks <= _FEW_BLOCKS or (study.settings.chunk_size or math.inf) <= math.prod(old.block):
+        return kept
+    planner = Planner(study, iterations, cost())
+    if study.settings.precision is None:
+        is_recut = iterations >= _GROWTH_TO_RECUT * old.iterations and kept.blocks > _BLOCKS_TO_RECUT
+    else:
+        is_recut = iterations >= _GROWTH_TO_RECUT_A_ROUND * old.iterations
+    if is_recut:
+        planned = planner.tiling()
+    else:
+        planned = replace(planner.tiling(widths=(old.block[1], old.piece[1])), rows=old.rows)
+    return planned if kept.blocks > _EXCESS_OF_BLOCKS * planned.blocks else kept
+
+
+def _divisor_near(whole: int, most: int) -> int:
+    """Give the largest divisor of a whole that is at most ``most`` and over half of it, or else ``most``."""
+    return next((part for part in range(most, most // 2, -1) if whole % part == 0), most)
 
 
 def _divided(whole: int, most: int) -> tuple[int, int]:

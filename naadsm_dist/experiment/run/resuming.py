@@ -58,6 +58,8 @@ def resumption(path: Path) -> Resumption:
     if path.is_file():
         raise InputError(f"{path}: is a file; expected the folder of a store, so unzip one that is packed")
     settle(path)
+    for each in _successors(path):
+        settle(each.folder)  # in which a round may have been arriving
     earlier = successors.predecessor(path)
     for each in _successors(earlier) if earlier else []:
         if each.folder == path.resolve():

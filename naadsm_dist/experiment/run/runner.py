@@ -14,13 +14,14 @@ from naadsm_dist.experiment.run.driver import Driver
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.holding import holding, note_successors, succeeding
 from naadsm_dist.experiment.run.pilot import pilot
-from naadsm_dist.experiment.run.plan import Planner
+from naadsm_dist.experiment.run.plan import Planner, extended_tiling
 from naadsm_dist.experiment.run.remembered_clusters import remember
 from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.experiment.study import to_store
 from naadsm_dist.experiment.study.stored_description import Described, described
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.paths.sharing import moved
+from naadsm_dist.results.precision import Goal, Precision, recorded_goal, with_precision
 from naadsm_dist.results.store.format import DamageError
 from naadsm_dist.results.store.lease import Handover
 from naadsm_dist.results.store.metadata import Metadata
@@ -28,26 +29,6 @@ from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.history import Command
-
-_FEW_BLOCKS, _EXCESS_OF_BLOCKS = 40, 2  # an extension keeps so many blocks, or so many times a new study's
-_GROWTH_TO_RECUT, _BLOCKS_TO_RECUT = 10, 100  # it takes both to run the earlier iterations again
-
-
-def extended_tiling(study: Study, iterations: int, old: Tiling, cost: Callable[[], Cost]) -> Tiling:
-    """Choose an extension's blocks. They are the store's own, unless those would make a flood of files.
-
-    With ten times the iterations they are planned afresh, which repeats at most a tenth of the work. Otherwise only
-    their height changes, which repeats none.
-    """
-    kept = replace(old, scenarios=len(study.points), iterations=iterations)
-    if kept.blocks <= _FEW_BLOCKS or (study.settings.chunk_size or math.inf) <= math.prod(old.block):
-        return kept
-    planner = Planner(study, iterations, cost())
-    if iterations >= _GROWTH_TO_RECUT * old.iterations and kept.blocks > _BLOCKS_TO_RECUT:
-        planned = planner.tiling()
-    else:
-        planned = replace(planner.tiling(widths=(old.block[1], old.piece[1])), rows=old.rows)
-    return planned if kept.blocks > _EXCESS_OF_BLOCKS * planned.blocks else kept
 
 
 def _note_other_blocks(study: Study, kept: Tiling) -> None:
@@ -59,6 +40,13 @@ def _note_other_blocks(study: Study, kept: Tiling) -> None:
             f"chunk_size={asked} has no effect: the store is carried on with its blocks of "
             f"{math.prod(kept.block):,} iterations. For other blocks, choose a new output.path"
         )
+
+
+def _with_goal(metadata: Metadata, goal: Goal | None) -> Metadata:
+    """Give a store's metadata the goal of this run. If it has that goal already, any record of its stop is kept."""
+    if recorded_goal(metadata.attributes) == goal:
+        return metadata
+    return replace(metadata, attributes=with_precision(metadata.attributes, Precision(goal=goal) if goal else None))
 
 
 def _described(study: Study, destination: Destination, observer: Observer) -> Described:
@@ -88,7 +76,7 @@ def _planning(study: Study, destination: Destination, observer: Observer) -> Ite
 
     def planned() -> Metadata:
         tiling = Planner(study, destination.iterations, cost()).tiling()
-        return to_store.description(study, destination.seed, tiling, destination.order)
+        return _with_goal(to_store.description(study, destination.seed, tiling, destination.order), destination.goal)
 
     with pilot(study, observer.say) as cost:
         yield planned
@@ -131,15 +119,17 @@ def run(study: Study, destination: Destination, observer: Observer, client: obje
         command = Command(study.command, str(Path.cwd()), time.time(), remember(cluster), destination.replacing)
         if extended:
             command = replace(command, extends=extended.study)
-        driver = Driver(handover, command, study.config, cluster, client, logged)
+        driver = Driver(handover, command, study.config, cluster, client, logged, study.settings.chunk_size)
         if destination.begun or extended:
             store = _described(study, destination, logged)
+            store = replace(store, metadata=_with_goal(store.metadata, destination.goal))
             _note_other_blocks(study, store.metadata.tiling)
             if list(destination.order) != list(range(len(study.points))):
                 note("the store's earlier scenarios keep their positions, so the order is not that of this sweep")
             driver.carry_on(store, extended, destination.superseded)
         else:
-            driver.start(_planning(study, destination, logged), len(study.points) * destination.iterations)
+            most_workers = None if destination.goal else len(study.points) * destination.iterations
+            driver.start(_planning(study, destination, logged), most_workers)
         if handover.heirs:
             return replace(destination, heirs=handover.heirs)
         if not folder and successors.successors(outbox.store):

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
@@ -24,6 +24,22 @@ from naadsm_dist.results.points import point_text, read_point
 from naadsm_dist.results.population import population_hashes
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.variants import Variants
+
+
+class Plannable(Protocol):
+    """What the pilot and the planner of blocks need of a study. A store can supply it too."""
+
+    settings: Settings
+    population: Population
+    points: list[str]
+    outputs: Outputs
+
+    @property
+    def arrays(self) -> list[Array]:
+        """The arrays of results that the study's store holds."""
+
+    def scenario(self, number: int) -> Scenario:
+        """Make the scenario of the point with this number."""
 
 
 @dataclass
@@ -51,6 +67,11 @@ class Study:
     def files(self) -> str:
         """The names of the scenarios' files, as text for a message."""
         return ", ".join(dict.fromkeys(base.draft.origin.file for base in self.bases))
+
+    @property
+    def samples(self) -> int:
+        """The number of samples in the design, or of rows in the table. It is 1 if there is neither."""
+        return len(set(self.sweep.streams(common=True))) if self.sweep.definition()["design"] else 1
 
     def scenario(self, number: int) -> Scenario:
         """Make the scenario of the point with this number."""
@@ -123,4 +144,9 @@ def load_study(outline: Outline) -> Study:
     varied = sweep.varied(taken | provenance.NAMES)
     unvaried = sweep.unvaried({*taken, *provenance.NAMES, *varied})
     described = outline.command, outline.config
-    return Study(settings, population, points.bases, fixed, texts, sweep, varied, outputs, *described, unvaried)
+    study = Study(settings, population, points.bases, fixed, texts, sweep, varied, outputs, *described, unvaried)
+    if settings.precision is not None:
+        from naadsm_dist.experiment.rounds.asking import checked_outcome  # here, since it loads the analyses
+
+        study.settings = settings.model_copy(update={"precision_outcome": checked_outcome(study)})
+    return study

@@ -20,8 +20,11 @@ from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 
-# These settings change no result, and a cluster's settings may be private.
-_NOT_RECORDED: Any = {"cluster": True, "chunk_size": True, "dry_run": True, "output": {"path", "overwrite"}}
+# These settings change no result, and a cluster's settings may be private. A precision has its own attribute.
+_NOT_RECORDED: Any = {
+    **dict.fromkeys(("cluster", "chunk_size", "dry_run", "precision", "precision_outcome"), True),
+    "output": {"path", "overwrite"},
+}
 
 
 def _json(value: Any) -> str:

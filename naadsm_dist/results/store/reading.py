@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, note, wrong_type
 from naadsm_dist.paths import expanded
+from naadsm_dist.results.precision import open_goal
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store.audit import Audit
 from naadsm_dist.results.store.daily_states import HeldLevel
@@ -72,12 +73,15 @@ def _finished_part(results: xr.Dataset, found: Audit) -> xr.Dataset:
     )
 
 
-def _unfinished(path: Path, found: Audit) -> InputError:
+def _unfinished(path: Path, found: Audit, *, in_rounds: bool) -> InputError:
     """Make the error that refuses an unfinished store, and says how far its run got."""
     total, done = found.tiling.scenarios * found.tiling.iterations, found.iterations_done
     failed = f", and {len(found.failed):,} of its scenarios failed" if found.failed else ""
     advice = "; --partial, or open_results(path, partial=True), gives the finished part" if done else ""
-    return InputError(f"{path}: the run has not finished: {done:,} of {total:,} iterations are done{failed}{advice}")
+    progress = f"{done:,} of {total:,} iterations are done"
+    if in_rounds:
+        progress = f"{done:,} iterations are done, on the way to its precision"
+    return InputError(f"{path}: the run has not finished: {progress}{failed}{advice}")
 
 
 def note_replacement(store: Path) -> None:
@@ -95,7 +99,7 @@ def _open(path: Path, *, partial: bool) -> xr.Dataset:
         root.require_sound_root()
         return _dataset(root)
     if not (partial and root.found.done.any()):
-        raise _unfinished(path, root.found)
+        raise _unfinished(path, root.found, in_rounds=bool(open_goal(root.attrs)))
     return _finished_part(_dataset(root), root.found)
 
 

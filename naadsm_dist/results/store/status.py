@@ -4,11 +4,13 @@ import json
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from naadsm_dist.errors import InputError
 from naadsm_dist.results.points import VARIED, point_values
+from naadsm_dist.results.precision import recorded_precision
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.files import is_packed, record_in
 from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store
@@ -16,7 +18,7 @@ from naadsm_dist.results.store.lease import handed_over, live_process
 from naadsm_dist.results.store.receipts import Check, Receipts
 from naadsm_dist.results.store.upkeep.heirs import View, quoted_log, view_of
 from naadsm_dist.results.store.upkeep.history import recorded_command
-from naadsm_dist.results.store.upkeep.successors import kind_of, successors
+from naadsm_dist.results.store.upkeep.successors import kind_of, rounds, successors
 from naadsm_dist.slurm.queue import tally, why_never
 
 
@@ -42,6 +44,7 @@ class Status:
     folder: str | None  # where it was given
     successors: list[dict[str, Any]]  # unfinished extensions and replacements: each one's kind, path and status
     jobs: list[dict[str, Any]]  # of a job array: each one's id, purpose, standing, and tasks in each state
+    precision: dict[str, Any] | None  # of a run to a precision: its goal, and its stop once it has one
 
 
 def _failures(path: Path, attributes: Mapping[str, Any], found: Audit) -> list[dict[str, Any]]:
@@ -82,6 +85,15 @@ def _last_error(path: Path, view: View | None) -> str | None:
     return f"{view.heirs.title} did not finish the store. {next(filter(None, quotes), '')}".rstrip()
 
 
+def _with_its_round(path: Path, own: Audit, check: Check) -> Audit:
+    """Give the audit of the round that is under way in a store, with any damage to either. With none, give its own."""
+    for folder in [] if is_packed(path) else rounds(path):
+        with suppress(InputError):  # it has just been moved in
+            found = audit(Receipts.of(folder, require_store(folder)), check)
+            return replace(found, bad_files=list(dict.fromkeys([*own.bad_files, *found.bad_files])))
+    return own
+
+
 def status_of(path: Path, check: Check) -> Status:
     """Find whether a store is running, damaged, finished, failed or stopped, and how much of it is done."""
     require_store(path)
@@ -94,7 +106,8 @@ def status_of(path: Path, check: Check) -> Status:
     attributes = require_store(path)
     finished = attributes.get("finished") is True
     found = audit(Receipts.of(path, attributes), check, finished=finished)
-    tiling = found.tiling
+    found = _with_its_round(path, found, check)
+    tiling, precision = found.tiling, recorded_precision(attributes)
     command = recorded_command(path)
     signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
     return Status(
@@ -119,4 +132,5 @@ def status_of(path: Path, check: Check) -> Status:
             for folder in ([] if is_packed(path) else successors(path))
         ],
         jobs=_jobs(view) if view else [],
+        precision=precision.model_dump() if precision else None,
     )

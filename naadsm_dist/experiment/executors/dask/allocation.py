@@ -82,9 +82,12 @@ class _Allocation:
 
     least_tasks = 0
 
-    def __init__(self, client: Client, contact: Contact, settings: SlurmAllocation, store: Path, say: Say) -> None:
+    def __init__(
+        self, client: Client, contact: Contact, settings: SlurmAllocation, store: Path, say: Say, least_blocks: int
+    ) -> None:
         self.client, self._contact, self._settings, self._store, self._say = client, contact, settings, store, say
         self._job = os.environ["SLURM_JOB_ID"]
+        self._least_blocks = least_blocks  # to start workers for, however few there are at first
         self._steps: list[_Step] = []
         self._reminder = Reminder()
 
@@ -104,7 +107,7 @@ class _Allocation:
     def tend(self, activity: Activity) -> None:
         """Start the steps, and again any that has ended or is frozen. Raise ``RunError`` if no node is left."""
         if not self._steps:
-            uninterrupted(self._start, activity.blocks_left)
+            uninterrupted(self._start, max(activity.blocks_left, self._least_blocks))
         frozen = {name.partition("-")[0] for name in activity.frozen}
         for step in self._steps:
             if step.process and step.process.poll() is not None:
@@ -144,8 +147,13 @@ class _Allocation:
 
 
 @contextmanager
-def allocation_cluster(settings: SlurmAllocation, outbox: Outbox, say: Say) -> Iterator[_Allocation]:
-    """Start a scheduler on this machine for workers on the nodes of its job, and end them afterwards."""
+def allocation_cluster(
+    settings: SlurmAllocation, outbox: Outbox, say: Say, *, is_open_ended: bool = False
+) -> Iterator[_Allocation]:
+    """Start a scheduler on this machine for workers on the nodes of its job, and end them afterwards.
+
+    If the work ``is_open_ended``, every worker is started, however few blocks there are at first.
+    """
     if not allocated_cores():
         raise InputError(
             "cluster=slurm_allocation: this is not inside a SLURM job; expected to be run by "
@@ -153,7 +161,9 @@ def allocation_cluster(settings: SlurmAllocation, outbox: Outbox, say: Say) -> I
         )
     require_commands(settings.kind, "srun")
     with scheduler_for_nodes(settings, outbox.folder / "tls") as (client, contact):
-        cluster = _Allocation(client, contact, settings, outbox.store, say)
+        cluster = _Allocation(
+            client, contact, settings, outbox.store, say, sum(allocated_cores()) if is_open_ended else 0
+        )
         try:
             yield cluster
         finally:

@@ -26,6 +26,7 @@ from naadsm_dist.results.store.upkeep.history import COMMAND, CONFIG, recorded_c
 from naadsm_dist.results.store.upkeep.spare import SPARE
 
 EXTENSION, REPLACEMENT = "extension", "replacement"
+_ROUND = "round-"  # and its iterations: the next round of a run to a precision, which arrives as an extension does
 _ARRIVING = f"{PROGRESS}/arriving"  # a whole successor that is being moved in, folder by folder
 
 
@@ -38,6 +39,22 @@ def beside(store: Path) -> Path:
     """Name the folder beside a store in which its replacement is written."""
     store = store.resolve()
     return store.parent / f"{store.name}.{REPLACEMENT}"
+
+
+def round_of(store: Path, iterations: int) -> Path:
+    """Name the folder inside a store in which the round that ends at this many iterations is written."""
+    return inside(store, f"{_ROUND}{iterations}")
+
+
+def rounds(store: Path) -> list[Path]:
+    """List the rounds that have been begun in a store. There is more than one only while its goal is being changed."""
+    return list(filter(root_attributes, sorted((store / PROGRESS).glob(f"{_ROUND}*"))))
+
+
+def discard_rounds(store: Path) -> None:
+    """Remove any stopped rounds from a store that has no more use for them. The caller must hold its lease."""
+    for folder in list((store / PROGRESS).glob(f"{_ROUND}*")):
+        discard(folder, store)
 
 
 def kind_of(folder: Path) -> str:
@@ -145,6 +162,7 @@ def finish_arriving(store: Path) -> None:
                     moved(arriving / name, store / name)
         for name in (LAST_ERROR, f"{PROGRESS}/{EXTENSION}"):
             discard(store / name, store)
+        discard_rounds(store)
         (store / LOGS).mkdir(exist_ok=True)
         logs = [f"{LOGS}/{file.name}" for file in (arriving / LOGS).glob("*")]
         for name in (*logs, COMMAND, CONFIG, SPARE, f"{PROGRESS}/{ROOT}", ROOT_COPY, ROOT):

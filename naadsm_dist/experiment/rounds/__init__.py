@@ -1,0 +1,1 @@
+"""Run a study in rounds, until an outcome is known to a precision."""

@@ -1,0 +1,128 @@
+"""The figures that a run to a precision judges, with the intervals and the rules for too few that ``compare`` has."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from naadsm_dist.analysis.differences import Differences
+from naadsm_dist.analysis.intervals import Source, count_differing, margins, needs_of_difference
+from naadsm_dist.analysis.mean_errors import Means
+from naadsm_dist.analysis.options import Pairing, baseline_among, pooled_over_design
+from naadsm_dist.analysis.outcomes import Outcome, choose
+from naadsm_dist.analysis.statistics import allowing_nan
+from naadsm_dist.analysis.streaming import Values, in_memory_if_small, read_groups, read_with_censoring
+from naadsm_dist.results.precision import Subject
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A mean, or a difference from the baseline's, with its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+    students: float  # Student's margin, before it is stretched towards a long tail
+    scale: float  # the size of the mean of which the precision is a share
+    outbreaks: int  # the distinct ones that have a value
+    differing: int  # those whose value is not the usual one
+    fewest: float  # the iterations that a reliable interval needs, or NaN if it has them
+    chance_share: float  # of the variance; the rest comes from which points of a design were sampled
+
+    @property
+    def margin(self) -> float:
+        """The longer side of the interval."""
+        return max(self.value - self.low, self.high - self.value)
+
+
+def _by_outbreak(values: Values, samples: int) -> Values:
+    """Average over the points of each sample, which share their outbreaks, to give [option, sample, iteration]."""
+    if values.shape[1] == samples:
+        return values
+    return np.nanmean(values.reshape(len(values), samples, -1, values.shape[2]), axis=2)
+
+
+def _chance_shares(outbreaks: Values) -> Values:
+    """Give the share of each option's variance between its samples' means that is the model's own chance."""
+    if outbreaks.shape[1] == 1:
+        return np.ones(len(outbreaks))
+    within = np.nanmean(np.nanvar(outbreaks, axis=2, ddof=1) / (~np.isnan(outbreaks)).sum(axis=2), axis=1)
+    return np.fmin(1, within / np.nanvar(np.nanmean(outbreaks, axis=2), axis=1, ddof=1))
+
+
+def _rows(columns: dict[str, Any]) -> list[Figure]:
+    each = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [Figure(**dict(zip(columns, row, strict=True))) for row in each]
+
+
+def _counts(outbreaks: Values) -> dict[str, Any]:
+    """Give the fields of figures that follow from their values in each distinct outbreak."""
+    return {
+        "outbreaks": (~np.isnan(outbreaks)).sum(axis=(1, 2)),
+        "differing": count_differing(outbreaks),
+        "chance_share": _chance_shares(outbreaks),
+    }
+
+
+class Figures:
+    """The means or the differences of one study. A design is pooled, as by ``compare``."""
+
+    def __init__(self, results: xr.Dataset, outcome: str) -> None:
+        self._results, self._name = results, outcome
+        self._options = pooled_over_design(results)
+        self._pairing = Pairing.of(results, self._options)
+        self.samples = len(np.unique(self._options.samples))
+        labels = self._options.labels
+        self.subject: Subject = "mean" if len(labels) == 1 else "means"
+        if "policy" in labels and labels["policy"].nunique() > 1:
+            self.subject = "differences"
+
+    def after(self, iterations: int) -> list[Figure]:
+        """Work out the figures from the first so many iterations of each scenario."""
+        results = self._results.isel(iteration=slice(iterations))
+        outcome = in_memory_if_small(choose(results, self._name)[0])
+        with allowing_nan():
+            return self._differences(results, outcome) if self.subject == "differences" else self._means(outcome)
+
+    def censored_and_missing(self) -> tuple[int, int]:
+        """Count the values that were not final, and the iterations that have none."""
+        read = read_with_censoring(choose(self._results, self._name)[0], self._options.positions)
+        censored, missing = np.sum([(flags.sum(), np.isnan(values).sum()) for _, values, flags in read], axis=0)
+        return int(censored), int(missing)
+
+    def _means(self, outcome: Outcome) -> list[Figure]:
+        figures = []
+        for _, values in read_groups(outcome, self._options.positions):
+            means = Means.of(values, self._options.samples, self._pairing)
+            if self.samples > 1:
+                found = margins([Source(means.by_sample, self.samples)])
+            else:
+                found = margins([Source(means.by_iteration, means.iterations)])
+            counts = _counts(_by_outbreak(values, self.samples))
+            columns = {
+                "value": means.mean,
+                "low": means.mean - found.below,
+                "high": means.mean + found.above,
+                "students": found.students,
+                "scale": np.abs(means.mean),
+                "fewest": needs_of_difference(values.shape[2], counts["outbreaks"], counts["differing"]).iterations,
+            }
+            figures += _rows(columns | counts)
+        return figures
+
+    def _differences(self, results: xr.Dataset, outcome: Outcome) -> list[Figure]:
+        options = self._options
+        baseline = baseline_among(options, results, None)
+        table = Differences(results, options, self._pairing).from_option(outcome, baseline)
+        [(_, theirs)] = read_groups(outcome, options.positions[baseline : baseline + 1])
+        base = Means.of(theirs, options.samples, self._pairing)
+        given = {"value": "difference", "low": "low", "high": "high", "fewest": "iterations_needed"}
+        figures = []
+        for some, values in read_groups(outcome, options.positions):
+            columns = {field: table[column].to_numpy()[some] for field, column in given.items()}
+            columns["students"] = margins(Means.of(values, options.samples, self._pairing).errors_from(base)).students
+            columns["scale"] = np.abs(base.mean).repeat(len(values))
+            figures += _rows(columns | _counts(_by_outbreak(values - theirs, self.samples)))
+        del figures[baseline]
+        return figures
