@@ -12,7 +12,9 @@ import psutil
 import xarray as xr
 
 import naadsm_dist as nd
+from naadsm_dist.experiment.rounds.rule import Rule
 from naadsm_dist.population.synthetic import synthetic_population
+from naadsm_dist.results.precision import recorded_precision
 
 from support.builders import EXAMPLE
 
@@ -20,6 +22,8 @@ COMMAND = [sys.executable, "-m", "naadsm_dist"]
 # Two scenarios of six blocks each.
 SWEEP = ["-m", "scenario.destruction.delay_days=1,7", "population.units=300", "iterations=24", "seed=3", "chunk_size=4"]
 PATIENCE_SECONDS = 150  # for something that should take a few
+# The same sweep in two rounds, of which the second has four blocks for each scenario.
+IN_ROUNDS = ["precision=0.04", "iterations=100000", "chunk_size=500", "output.daily=false"]
 
 
 def command(*arguments, cwd, env=None):
@@ -88,12 +92,24 @@ def assert_is_the_sweep(store, iterations=24):
         assert_point(results, number, sweep_point(delay_days, iterations))
 
 
+def assert_stopped_as_ever(store):
+    """It is the sweep, with the rounds that the rule asks for of those very iterations."""
+    results = nd.open_results(store)
+    record = recorded_precision(results.attrs)
+    assert record.is_reached and len(record.stop.rounds) > 1 and Rule(record.goal).decide(results) == record.stop
+    for number, delay_days in enumerate((1, 7)):
+        scenario = nd.load_scenario(EXAMPLE, {"destruction.delay_days": delay_days})
+        expected = nd.simulate(scenario, synthetic_population(300, 1), record.stop.iterations, seed=3, daily=False)
+        assert_point(results, number, expected)
+
+
 class Faults:
     """Starts commands with ``injected/sitecustomize.py``, and ends whatever is left of them."""
 
     def __init__(self, folder):
         self.folder, self.store, self._started = folder, folder / "out.zarr", []
-        self.env = os.environ | {"PYTHONPATH": str(Path(__file__).with_name("injected")), "FAULTS": str(folder)}
+        paths = filter(None, [str(Path(__file__).with_name("injected")), os.environ.get("PYTHONPATH")])
+        self.env = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "FAULTS": str(folder)}
         self.before = []  # a command that the driver is started through
 
     def __enter__(self):
@@ -125,9 +141,9 @@ class Faults:
     def run(self, *more):
         return command(*self.arguments(*more), cwd=self.folder, env=self.env)
 
-    def start(self, *more):
+    def start(self, *more, hold_after=12):
         """Give the driver, once it has done some blocks and two of its workers are held."""
-        self.set("hold_after_iteration", 12)
+        self.set("hold_after_iteration", hold_after)
         with (self.folder / "said.txt").open("w") as said:
             options = {"cwd": self.folder, "env": self.env, "stdout": said, "stderr": said, "start_new_session": True}
             driver = psutil.Popen([*self.before, *COMMAND, *self.arguments(*more)], **options)

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -22,9 +21,9 @@ from naadsm_dist.scenario.base import Scenario
 class BlockPlans:
     """A store's study as the pilot and the planner need it, from which the blocks of each round are chosen."""
 
-    def __init__(self, store: Path, settings: Settings, say: Callable[[str], None]) -> None:
+    def __init__(self, store: Path, settings: Settings, cost: Cost | None, say: Callable[[str], None]) -> None:
         self._stored = stored = StoredStudy(store)
-        self._say = say
+        self._known_cost, self._say = cost, say
         self.settings, self.population, self.arrays = settings, stored.model.population, stored.arrays
         self.points = list(stored.points(range(stored.tiling.scenarios)).values())
         # The store's files are deep enough for every point, and its outputs know only of the first.
@@ -35,14 +34,15 @@ class BlockPlans:
         """Make the scenario of the point with this number."""
         return self._stored.scenario(self.points[number])
 
-    @cached_property
     def _cost(self) -> Cost:
-        with pilot(self, self._say) as measured:
-            return measured()
+        if not self._known_cost:
+            with pilot(self, self._say) as measured:
+                self._known_cost = measured()
+        return self._known_cost
 
     def tiling(self, old: Tiling, iterations: int) -> Tiling:
         """Choose the blocks of a round that brings a store with the ``old`` ones to this many iterations."""
-        return extended_tiling(self, iterations, old, lambda: self._cost)
+        return extended_tiling(self, iterations, old, self._cost)
 
 
 def grown(metadata: Metadata, tiling: Tiling) -> Metadata:

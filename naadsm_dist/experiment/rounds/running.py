@@ -12,6 +12,7 @@ from functools import cached_property
 from naadsm_dist.experiment.config.settings import Settings
 from naadsm_dist.experiment.rounds.growing import BlockPlans, grown
 from naadsm_dist.experiment.rounds.rule import GoOn, Rule
+from naadsm_dist.experiment.run.costs import Cost
 from naadsm_dist.experiment.run.finishing import require_whole
 from naadsm_dist.experiment.run.holding import succeeding
 from naadsm_dist.results.precision import Goal, Precision, Stop, percent, with_precision
@@ -34,12 +35,13 @@ class Rounds:
     outbox: Outbox
     goal: Goal
     settings: Settings  # for the plan of blocks
+    cost: Cost | None  # likewise, if the run has had a pilot
     dispatch: Callable[[Outbox, Audit], dict[int, str]]  # runs what a folder lacks, and gives the scenarios given up
     say: Callable[[str], None]
 
     @cached_property
     def _plans(self) -> BlockPlans:
-        return BlockPlans(self.outbox.store, self.settings, self.say)
+        return BlockPlans(self.outbox.store, self.settings, self.cost, self.say)
 
     def run(self, metadata: Metadata) -> Metadata:
         """Take a store whose blocks are all done through its rounds. Give its metadata, with the record of its stop."""

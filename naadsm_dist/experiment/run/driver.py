@@ -17,6 +17,7 @@ from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.executors.job_script import require_commands
 from naadsm_dist.experiment.executors.slurm_array.submitting import submit
+from naadsm_dist.experiment.run.costs import Cost
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.finishing import finish, recording_errors, require_whole
 from naadsm_dist.experiment.run.pilot import compiling
@@ -46,6 +47,7 @@ class Driver:
     client: object  # the user's own Dask client, which takes the place of the cluster, or None
     observer: LoggedObserver
     chunk_size: int | None = None  # for the blocks of further rounds
+    cost: Cost | None = None  # likewise, once a pilot has counted it
     _has_dispatched: bool = field(default=False, init=False)
 
     @property
@@ -141,7 +143,7 @@ class Driver:
         output = json.loads(metadata.attributes["config_json"])["output"]
         stated = {"output": output, "chunk_size": self.chunk_size, "precision": goal.precision}
         settings = settings_with(stated).model_copy(update={"cluster": self.cluster})
-        return Rounds(self.outbox, goal, settings, dispatch, self.observer.say).run(metadata)
+        return Rounds(self.outbox, goal, settings, self.cost, dispatch, self.observer.say).run(metadata)
 
     def _cluster(self, most_workers: int | None) -> AbstractContextManager[Cluster]:
         return cluster_for(self.cluster, self.outbox, most_workers, self.client, self.observer.say)

@@ -31,7 +31,7 @@ _CHUNKS_IN_A_FILE = 16  # along an uneven dimension, at least
 _SMALL_INDEX = 256  # the places in a shard whose index takes no more than one block of a disk
 _FEW_BLOCKS, _EXCESS_OF_BLOCKS = 40, 2  # an extension keeps so many blocks, or so many times a new study's
 _GROWTH_TO_RECUT, _BLOCKS_TO_RECUT = 10, 100  # it takes both to run the earlier iterations again
-_GROWTH_TO_RECUT_A_ROUND = 4  # less, since the first round's blocks are tiny and further rounds may follow
+_GROWTH_TO_RECUT_A_ROUND = 4  # however few its blocks, since the first round's are small and more rounds may follow
 
 
 @dataclass
@@ -162,13 +162,14 @@ def extended_tiling(study: Plannable, iterations: int, old: Tiling, cost: Callab
     work. Otherwise only their height changes, which repeats none.
     """
     kept = replace(old, scenarios=len(study.points), iterations=iterations)
-    if kept.blocks <= _FEW_BLOCKS or (study.settings.chunk_size or math.inf) <= math.prod(old.block):
-        return kept
-    planner = Planner(study, iterations, cost())
     if study.settings.precision is None:
         is_recut = iterations >= _GROWTH_TO_RECUT * old.iterations and kept.blocks > _BLOCKS_TO_RECUT
     else:
         is_recut = iterations >= _GROWTH_TO_RECUT_A_ROUND * old.iterations
+    has_chosen_blocks = (study.settings.chunk_size or math.inf) <= math.prod(old.block)
+    if has_chosen_blocks or (kept.blocks <= _FEW_BLOCKS and not is_recut):
+        return kept
+    planner = Planner(study, iterations, cost())
     if is_recut:
         planned = planner.tiling()
     else:

@@ -71,14 +71,15 @@ def _described(study: Study, destination: Destination, observer: Observer) -> De
 
 
 @contextmanager
-def _planning(study: Study, destination: Destination, observer: Observer) -> Iterator[Callable[[], Metadata]]:
+def _planning(study: Study, destination: Destination, driver: Driver) -> Iterator[Callable[[], Metadata]]:
     """Start the pilot of a new store, and give a function that waits for it and then describes the store."""
 
     def planned() -> Metadata:
-        tiling = Planner(study, destination.iterations, cost()).tiling()
+        driver.cost = cost()
+        tiling = Planner(study, destination.iterations, driver.cost).tiling()
         return _with_goal(to_store.description(study, destination.seed, tiling, destination.order), destination.goal)
 
-    with pilot(study, observer.say) as cost:
+    with pilot(study, driver.observer.say) as cost:
         yield planned
 
 
@@ -129,7 +130,7 @@ def run(study: Study, destination: Destination, observer: Observer, client: obje
             driver.carry_on(store, extended, destination.superseded)
         else:
             most_workers = None if destination.goal else len(study.points) * destination.iterations
-            driver.start(_planning(study, destination, logged), most_workers)
+            driver.start(_planning(study, destination, driver), most_workers)
         if handover.heirs:
             return replace(destination, heirs=handover.heirs)
         if not folder and successors.successors(outbox.store):
