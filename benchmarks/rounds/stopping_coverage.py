@@ -24,7 +24,8 @@ from naadsm_dist.experiment.rounds.rule import GoOn, Rule
 from naadsm_dist.experiment.rounds.sizes import first_round
 from naadsm_dist.results.precision import Goal, Stop
 
-TRIALS, TARGET, MOST_ITERATIONS = 1000, 92, 100_000
+TARGET, MOST_ITERATIONS = 92, 100_000
+FEWEST_TRIALS, MOST_TRIALS, BUDGET = 300, 1000, 3e6  # the last in iterations, which long runs use up in fewer trials
 PRECISIONS = (0.3, 0.2, 0.1, 0.05, 0.02)
 SAMPLES = 100  # of a design, which are drawn from the pool too
 NEAR_THRESHOLD = "scenario.indirect_contact.infection_probability=0.2"
@@ -72,15 +73,15 @@ def new_study(pool: xr.Dataset, samples: int, random: np.random.Generator) -> Dr
     points, (policy, sample) = pool.sizes["scenario"] // policies, np.indices((policies, samples)).reshape(2, -1)
     rows = policy * points + random.integers(points, size=samples)[sample]
     columns = random.integers(pool.sizes["iteration"], size=(samples, MOST_ITERATIONS // samples))
-    coordinates = {name: ("scenario", pool[name].values[rows]) for name in pool.scenario.coords}
-    coordinates |= {"scenario": np.arange(len(rows)), "scenario_seed": ("scenario", sample)}
+    coordinates = {"scenario": np.arange(len(rows)), "scenario_seed": ("scenario", sample)}
+    coordinates["policy"] = "scenario", pool.policy.values[rows]
     if samples > 1:
         coordinates["design_point"] = "scenario", sample
 
     def draw(iterations: int) -> xr.Dataset:
         places = rows[:, None], columns[sample, :iterations]
         values = {name: (each.dims, each.values[places]) for name, each in pool.items()}
-        return xr.Dataset(values, coordinates, pool.attrs)
+        return xr.Dataset(values, coordinates, pool.attrs | {"varied_json": '["policy"]'})
 
     return draw
 
@@ -98,7 +99,7 @@ def trials(title: str, pool: xr.Dataset, samples: int, goal: Goal) -> bool:
     means = pool[f"total_{goal.outcome}"].values.reshape(len(np.unique(pool.policy)), -1).mean(axis=1)
     truths = means[1:] - means[0] if len(means) > 1 else means
     random, stops, held = np.random.default_rng(1), [], []
-    for _ in range(TRIALS):
+    while len(stops) < FEWEST_TRIALS or (len(stops) < MOST_TRIALS and sum(stop.iterations for stop in stops) < BUDGET):
         draw = new_study(pool, samples, random)
         stops.append(run_to_a_stop(draw, samples, goal))
         figures = Figures(draw(stops[-1].iterations), goal.outcome).after(stops[-1].iterations)

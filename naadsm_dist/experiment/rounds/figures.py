@@ -15,6 +15,8 @@ from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import Values, in_memory_if_small, read_groups, read_with_censoring
 from naadsm_dist.results.precision import Subject
 
+_FROM_THE_TABLE = ("value", "low", "high", "students", "scale", "fewest")
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -116,13 +118,12 @@ class Figures:
         baseline = baseline_among(options, results, None)
         table = Differences(results, options, self._pairing).from_option(outcome, baseline)
         [(_, theirs)] = read_groups(outcome, options.positions[baseline : baseline + 1])
-        base = Means.of(theirs, options.samples, self._pairing)
-        given = {"value": "difference", "low": "low", "high": "high", "fewest": "iterations_needed"}
+        table = table.rename(columns={"difference": "value", "iterations_needed": "fewest"})
+        towards_zero = np.where(table["value"] > 0, table["value"] - table["low"], table["high"] - table["value"])
+        table = table.assign(students=towards_zero / table["stretch"], scale=abs(np.nanmean(theirs)))
         figures = []
         for some, values in read_groups(outcome, options.positions):
-            columns = {field: table[column].to_numpy()[some] for field, column in given.items()}
-            columns["students"] = margins(Means.of(values, options.samples, self._pairing).errors_from(base)).students
-            columns["scale"] = np.abs(base.mean).repeat(len(values))
+            columns = {name: table[name].to_numpy()[some] for name in _FROM_THE_TABLE}
             figures += _rows(columns | _counts(_by_outbreak(values - theirs, self.samples)))
         del figures[baseline]
         return figures
