@@ -11,11 +11,13 @@ from naadsm_dist.errors import InputError, InputWarning, RunError
 
 if TYPE_CHECKING:
     from naadsm_dist.analysis.compare import compare
+    from naadsm_dist.analysis.decision.table import decide
     from naadsm_dist.analysis.outcomes import outcomes
     from naadsm_dist.analysis.plots.breakdown import plot_costs
     from naadsm_dist.analysis.plots.chance_over import plot_chance_over
     from naadsm_dist.analysis.plots.comparison import plot_comparison
     from naadsm_dist.analysis.plots.curves import plot_curves
+    from naadsm_dist.analysis.plots.decision import plot_decision
     from naadsm_dist.analysis.plots.distributions import plot_outcomes
     from naadsm_dist.analysis.plots.maps import plot_outbreak, plot_risk
     from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
@@ -41,6 +43,7 @@ __all__ = [
     "adsm_table",
     "by_region",
     "compare",
+    "decide",
     "load_example",
     "load_population",
     "load_scenario",
@@ -51,6 +54,7 @@ __all__ = [
     "plot_comparison",
     "plot_costs",
     "plot_curves",
+    "plot_decision",
     "plot_outbreak",
     "plot_outcomes",
     "plot_risk",
@@ -70,6 +74,7 @@ _HOMES = {
     "adsm_table": "results.adsm.table",
     "by_region": "analysis.regions.dense",
     "compare": "analysis.compare",
+    "decide": "analysis.decision.table",
     "load_example": "experiment.examples",
     "load_population": "formats.load",
     "load_scenario": "formats.load",
@@ -80,6 +85,7 @@ _HOMES = {
     "plot_comparison": "analysis.plots.comparison",
     "plot_costs": "analysis.plots.breakdown",
     "plot_curves": "analysis.plots.curves",
+    "plot_decision": "analysis.plots.decision",
     "plot_outbreak": "analysis.plots.maps",
     "plot_outcomes": "analysis.plots.distributions",
     "plot_risk": "analysis.plots.maps",

@@ -20,7 +20,15 @@ from naadsm_dist.analysis.options import (
     marked_if_a_table,
     pooled_over_design,
 )
-from naadsm_dist.analysis.outcomes import COST, DECISIVE, OVER_BY, Names, Outcome, as_sweep, choose
+from naadsm_dist.analysis.outcomes import (
+    DECISIVE,
+    Names,
+    Outcome,
+    as_sweep,
+    choose,
+    includes_cost,
+    require_lower_is_better,
+)
 from naadsm_dist.analysis.regions import text as regional_text
 from naadsm_dist.analysis.regions.record import Record, wants_regions
 from naadsm_dist.analysis.regions.tables import comparison_by_region
@@ -91,7 +99,7 @@ class _Standing:
         most = table["censored"] * _ceiling(results, outcome, largest) - table.pop("so_far")
         room = np.where(table["censored"] > 0, most / (first.size - table["missing"]), 0)
         freedom, can_fall = means.degrees_of_freedom, not outcome.is_lower_bound
-        is_mixed = outcome.name == COST and len(set(currencies_of(results)[options.positions].ravel())) > 1
+        is_mixed = includes_cost(outcome.name) and len(set(currencies_of(results)[options.positions].ravel())) > 1
         return cls(table, np.concatenate(sketches), freedom, lowest, ties, room, can_fall, misses_differ, is_mixed)
 
     def could_reverse(self, reference: int) -> np.ndarray:
@@ -184,10 +192,8 @@ def comparison_of(results: xr.Dataset, options: Options, outcomes: Names, baseli
     results = with_endings_in_memory(results)
     chosen = choose(results, outcomes, DECISIVE)
     pairing = Pairing.of(results, options)
-    higher = next((outcome.name for outcome in chosen if outcome.name.startswith(OVER_BY)), None)
-    if higher:
-        day = higher.removeprefix(OVER_BY)
-        raise InputError(f"{higher}: compare takes lower as better; expected its opposite, ongoing_after_day_{day}")
+    for outcome in chosen:
+        require_lower_is_better(outcome.name, "compare")
     counts, paired = iteration_counts(results, options.positions), pairing.across_options
     flags = pd.DataFrame({"is_baseline": np.arange(len(options)) == baseline, "paired": paired})
     differences = Differences(results, options, pairing)

@@ -8,8 +8,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.currency import common_currency, currencies_in
-from naadsm_dist.analysis.outcomes import COST, label_of
+from naadsm_dist.analysis.outcomes import includes_cost, label_of
 from naadsm_dist.analysis.streaming import loaded
+from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.results.points import CHANGES
 
 
@@ -29,7 +30,16 @@ def with_currency(table: pd.DataFrame, results: xr.Dataset, positions: NDArray[n
     if not any(currencies):
         return table
     by_option = np.array([common_currency(currencies[each]) for each in positions], object)
-    return table.assign(currency=np.where(table["outcome"] == COST, by_option[table.index], ""))
+    return table.assign(currency=np.where(table["outcome"].map(includes_cost), by_option[table.index], ""))
+
+
+def require_one_currency(results: xr.Dataset, outcome: str, positions: NDArray[np.int64]) -> str:
+    """Give the currency of an outcome in these scenarios, which is "" if it has none. Refuse several."""
+    found = list(dict.fromkeys(currencies_of(results)[positions].ravel())) if includes_cost(outcome) else [""]
+    if len(found) > 1:
+        named = some_of([each or "none" for each in found])
+        raise InputError(f"{outcome}: the scenarios name different currencies ({named}); expected one for all")
+    return found[0]
 
 
 def outcome_label(rows: pd.DataFrame | list[dict[str, Any]]) -> str:

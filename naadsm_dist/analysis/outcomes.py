@@ -1,10 +1,11 @@
 """Find the outcomes in results. An outcome is one number for each iteration, such as the units that it infected."""
 
 import math
+import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.censoring import DURATION, EARLIEST_FREE_DAY, FREE_DAY, Censoring, censoring_of, over_by
 from naadsm_dist.analysis.selected import is_selected
+from naadsm_dist.analysis.weights import require_sum, terms_of, written
 from naadsm_dist.engine.regions import BY_REGION, REGION, SHARED_COSTS
 from naadsm_dist.errors import InputError, suggest, wrong_type
 from naadsm_dist.results.store.format import noticing_damage
@@ -57,8 +59,22 @@ class Outcome:
     follows_infections: bool = False  # whether it is one of the engine's figures, which a larger outbreak changes
 
 
+def includes_cost(name: str) -> bool:
+    """Say whether an outcome is the cost, or a weighted sum that has it, and so is in the scenario's currency."""
+    return COST in terms_of(name)
+
+
+def _within_a_sum(name: str) -> str:
+    label = label_of(name)
+    return label[:1].lower() + label[1:]
+
+
 def label_of(name: str, currency: str = "") -> str:
     """Give the label that tables and plots show for an outcome, or for any other name. A cost's has its currency."""
+    terms = terms_of(name)
+    if terms != {name: 1}:
+        said = written({_within_a_sum(each): weight for each, weight in terms.items()}, " \N{MULTIPLICATION SIGN} ")
+        return said[:1].upper() + said[1:] + (f" ({currency})" if currency and COST in terms else "")
     if name == COST and currency:
         return f"{LABELS[COST]} ({currency})"
     if name == REACHED_AT_ALL:
@@ -66,6 +82,14 @@ def label_of(name: str, currency: str = "") -> str:
     if name.startswith(OVER_BY):
         return f"Chance that the disease is over by day {name.removeprefix(OVER_BY)}"
     return LABELS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
+
+
+def require_lower_is_better(name: str, analysis: str) -> None:
+    """Refuse an outcome of which more is better, for an analysis that looks for the lowest."""
+    for part, weight in terms_of(name).items():
+        if part.startswith(OVER_BY) and weight > 0:
+            opposite = _ONGOING + part.removeprefix(OVER_BY)
+            raise InputError(f"{part}: {analysis} takes lower as better; expected its opposite, {opposite}")
 
 
 def require_results(results: object) -> None:
@@ -121,10 +145,21 @@ def reckons_freedom(results: xr.Dataset) -> NDArray[np.bool_]:
         return censoring_of(results, FREE_DAY).values.notnull().any("iteration").values
 
 
+def _weights(text: str, by_source: Mapping[str, str]) -> dict[str, float]:
+    """Give the weight of each outcome that a text names. ``by_source`` has the outcome of each variable."""
+    is_plain = text in by_source or text in by_source.values()
+    weights: dict[str, float] = {}
+    for part, weight in ({text: 1.0} if is_plain else require_sum(text)).items():
+        name = by_source.get(part, part)
+        weights[name] = weights.get(name, 0) + weight
+    return weights
+
+
 def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[str]:
     """Check the names of the outcomes asked for, and list each once. None stands for the ``usual`` ones.
 
-    ``results`` come from ``as_sweep``. An outcome also goes by its variable's name, such as ``total_cost``.
+    ``results`` come from ``as_sweep``. An outcome also goes by its variable's name, such as ``total_cost``. A
+    weighted sum of outcomes is given its standard form.
     """
     totals = totals_in(results)
     known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
@@ -139,8 +174,10 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
                 raise wrong_type("outcomes", name, 'an outcome\'s name, such as "units_infected", or a list of them')
         names = given
     by_source = {source: name for name, source in known.items()}
-    names = list(dict.fromkeys(by_source.get(name, name) for name in names))
-    unknown = [name for name in names if name not in known and not (_BY_DAY.fullmatch(name) and DURATION in known)]
+    sums = [_weights(name, by_source) for name in names]
+    names = list(dict.fromkeys(written(weights) for weights in sums))
+    parts = dict.fromkeys(name for weights in sums for name in weights)
+    unknown = [name for name in parts if name not in known and not (_BY_DAY.fullmatch(name) and DURATION in known)]
     if unknown:
         usual_ones = ", ".join(name for name in LABELS if name in known)
         raise InputError(
@@ -154,7 +191,23 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
 def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[Outcome]:
     """Look up the named outcomes, or the ``usual`` ones that the results have if ``names`` is None."""
     sources = totals_in(results)
-    return [_outcome(results, name, sources.get(name)) for name in names_of(results, names, usual)]
+    return [
+        _outcome(results, name, sources.get(name))
+        if name in sources or _BY_DAY.fullmatch(name)
+        else _weighed(results, name, sources)
+        for name in names_of(results, names, usual)
+    ]
+
+
+def _weighed(results: xr.Dataset, name: str, sources: Mapping[str, str]) -> Outcome:
+    """Add up the outcomes of a weighted sum. It is censored wherever one of them is."""
+    parts = [(_outcome(results, each, sources.get(each)), weight) for each, weight in terms_of(name).items()]
+    parts = [(part, weight) for part, weight in parts if weight] or parts[:1]
+    values = reduce(operator.add, (summed(part.variable) * weight for part, weight in parts))
+    values.attrs = {}
+    censored = reduce(operator.or_, (part.censored for part, _ in parts))
+    is_lower_bound = all(part.is_lower_bound and weight >= 0 for part, weight in parts)
+    return Outcome(name, values, censored, is_lower_bound, any(part.follows_infections for part, _ in parts))
 
 
 def _by_day(results: xr.Dataset, name: str) -> Censoring:
@@ -209,7 +262,8 @@ def outcomes(results: xr.Dataset, names: Names = None) -> xr.Dataset:
         An outcome's name, or a list of them. By default they are the usual ones: the disease's duration, the length
         with its control, any day of freedom, the units and animals infected, destroyed and vaccinated, the day of
         first detection and the cost. A name can also be that of any ``total_`` or ``final_`` variable that is not by
-        state or zone, ``over_by_day_N``, or a variable of your own with a value for each iteration.
+        state or zone, ``over_by_day_N``, a variable of your own with a value for each iteration, or a weighted sum
+        of these, such as ``"cost + 20*animals_destroyed"``.
 
     Returns
     -------

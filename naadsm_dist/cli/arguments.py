@@ -108,6 +108,15 @@ def baseline_in(results: "xr.Dataset", args: argparse.Namespace) -> int | dict[s
     return _values(results, args.baseline, "--baseline")
 
 
+def difference_in(results: "xr.Dataset", args: argparse.Namespace) -> list[dict[str, Any]] | None:
+    """Read ``--difference`` as the values that pick each of two options. None means that it was not given."""
+    if args.difference is None:
+        return None
+    if len(args.difference) != 2:
+        raise InputError("--difference: expected two policies with a comma between them, such as ring_cull,baseline")
+    return [_values(results, [side if "=" in side else f"policy={side}"], "--difference") for side in args.difference]
+
+
 def opened_results(args: argparse.Namespace) -> "xr.Dataset":
     """Open the store that the command names, and apply any ``--select``. Add a note if its run has not finished."""
     from naadsm_dist.results.selection import select

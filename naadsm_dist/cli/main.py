@@ -12,6 +12,7 @@ from naadsm_dist import __version__
 from naadsm_dist.cli import (
     cancel,
     compare,
+    decide,
     export,
     import_,
     pack,
@@ -40,6 +41,7 @@ COMMANDS = {
     "summary": summary,
     "compare": compare,
     "sensitivity": sensitivity,
+    "decide": decide,
     "replay": replay,
     "report": report,
     "export": export,

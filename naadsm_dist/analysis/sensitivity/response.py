@@ -42,13 +42,13 @@ class Response:
     infections: "Response | None" = None  # the units infected at the same points, if this outcome follows them
 
     @classmethod
-    def read(cls, outcome: Outcome, positions: NDArray[np.int64], *, is_shared: bool) -> Self:
-        """Read an outcome at these positions along ``scenario``, and average it in batches of iterations.
+    def read(cls, outcome: Outcome, positions: NDArray[np.int64], *, is_shared: bool, most: int = _MOST_MEANS) -> Self:
+        """Read an outcome at these positions along ``scenario``, and average it in at most ``most`` batches.
 
         A missing value takes its point's mean, and the others get more weight, which keeps the mean and its error.
         """
         iterations = outcome.variable.sizes["iteration"]
-        count = min(iterations, max(_FEWEST_BATCHES, _MOST_MEANS // len(positions)))
+        count = min(iterations, most, max(_FEWEST_BATCHES, _MOST_MEANS // len(positions)))
         edges = np.arange(count + 1) * iterations // count
         batches, variances = np.empty((len(positions), count)), np.empty(len(positions))
         missing = censored = 0

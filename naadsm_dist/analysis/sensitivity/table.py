@@ -1,6 +1,7 @@
 """Choose the method that fits the design of a sweep, and apply it to each outcome."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -25,6 +26,7 @@ from naadsm_dist.analysis.options import (
 )
 from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose, reckons_freedom
 from naadsm_dist.analysis.sensitivity.columns import TableColumns
+from naadsm_dist.analysis.sensitivity.difference import Contrast, Side
 from naadsm_dist.analysis.sensitivity.grid import Grid
 from naadsm_dist.analysis.sensitivity.morris import elementary_effects
 from naadsm_dist.analysis.sensitivity.prcc import partial_rank_correlations
@@ -103,7 +105,9 @@ def _measures(method: str, analyse: Callable[[Response], pd.DataFrame], response
     return table.assign(iterations_needed=np.fmax(table["iterations_needed"], against_noise), **response.shares())
 
 
-def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
+def sensitivity(
+    results: xr.Dataset, outcomes: Names = None, *, difference: Sequence[Side] | None = None
+) -> pd.DataFrame:
     """Measure how much each varied parameter matters to each outcome, by the method that fits the study.
 
     That is Sobol's indices, Morris's effects, partial rank correlation (PRCC) for a Latin hypercube or a table of
@@ -123,11 +127,15 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
         An outcome's name, or a list of them, as for ``outcomes``. By default they are the units infected, the
         animals destroyed, the disease's duration, the length with its control, the cost, and the day of freedom if
         every scenario has a rule for it.
+    difference
+        Two policies' names. The analysis is then of the first one's outcome less the second's, which says what the
+        choice between them turns on. In place of a name, a dictionary can give the listed values of an option.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each ``outcome``, ``parameter`` and ``measure``, and each policy of a design. The main columns are:
+        A row for each ``outcome``, ``parameter`` and ``measure``, and each policy of a design. A ``difference``
+        is named in a column of that name. The main columns are:
 
         - ``measure``: ``first_order`` and ``total`` for Sobol; ``mu_star``, ``mu`` and ``sigma`` for Morris;
           ``prcc``; or for a grid ``first_order``, and a ``main_effect`` from ``first_level`` to each other ``level``;
@@ -163,10 +171,17 @@ def sensitivity(results: xr.Dataset, outcomes: Names = None) -> pd.DataFrame:
     results = with_endings_in_memory(as_sweep(results))
     usual = [name for name in DECISIVE if name != FREE_DAY or reckons_freedom(results).all()]
     chosen = choose(results, outcomes, usual)
+    infections = infections_behind(results)
+    contrast = None if difference is None else Contrast.of(results, difference)
+    if contrast:
+        chosen = [contrast.outcome(outcome.name) for outcome in chosen]
+        results, infections = contrast.pairs, infections and contrast.outcome(infections.name)
     design = design_of(results)
     method, options, analyse = _for_design(results, design) if design else _for_grid(results)
     counts = iteration_counts(results, options.positions).to_dict("records")
-    infections = infections_behind(results)
+    if contrast:
+        varied = options.labels.loc[:, options.labels.nunique(dropna=False) > 1]
+        options = replace(options, labels=varied.assign(difference=contrast.name))
     tables = []
     with allowing_nan():
         for outcome in chosen:

@@ -1,0 +1,53 @@
+"""What must be said with a decision's figures, so that they are not taken for more than they are."""
+
+from collections.abc import Iterator
+
+from naadsm_dist.analysis.decision.answer import FEWEST_FOR_A_CURVE
+from naadsm_dist.analysis.decision.study import Study
+from naadsm_dist.analysis.options import TABLE
+from naadsm_dist.analysis.wording import percent
+from naadsm_dist.errors import some_of
+
+
+def _about_censoring(study: Study) -> str:
+    counts = study.counts
+    shares = zip(counts["censored"] / counts["iterations"], study.names, strict=True)
+    each = some_of([f"{percent(share)} with {name}" for share, name in sorted(shares, reverse=True)])
+    return (
+        f"{counts['censored'].sum():,} of {counts['iterations'].sum():,} iterations were stopped before this outcome "
+        f"was settled ({each}), and count as they stood. That flatters a policy that lets outbreaks run on, so whole "
+        "outbreaks could change the answer. Run it again with a larger scenario.max_days, and no earlier stop."
+    )
+
+
+def _about_too_few(study: Study) -> str:
+    iterations, samples = study.counts[["iterations_needed", "samples_needed"]].max().fillna(0)
+    needs = [f"iterations={iterations:.0f}"] if iterations else []
+    if samples:
+        rows = f"{samples:,.0f} rows in the table of points"
+        needs.insert(0, rows if study.method == TABLE else f"design.samples={samples:.0f}")
+    if not needs:
+        return ""
+    aim = "to rely on the intervals" if study.counts["has_interval"].all() else "for some or all of the intervals"
+    return f"The study is too small {aim}. It needs about {' and '.join(needs)}, or more."
+
+
+def limits_of(study: Study) -> Iterator[str]:
+    """Yield the cautions for a decision. Some may be empty."""
+    if study.counts["censored"].any():
+        yield _about_censoring(study)
+    yield _about_too_few(study)
+    if study.excesses.sample_count < FEWEST_FOR_A_CURVE:
+        yield f"With fewer than {FEWEST_FOR_A_CURVE} samples, no parameter has a value or a switch of its own."
+    else:
+        yield from (f"{each.name} {each.fault}, so it has no figure." for each in study.parameters if each.fault)
+    if study.excesses.noise.shape[2] == 1:
+        yield (
+            "With one iteration at each point, whatever the regression cannot follow counts as chance, so the value "
+            "of knowing every parameter may be too low."
+        )
+    if study.method == "morris":
+        yield (
+            "Morris's points lie on a few levels of each range, so the shares and values are of those levels, and a "
+            "switch is known only to lie between two. design=lhs covers the ranges evenly."
+        )

@@ -1,0 +1,93 @@
+"""A decision as tables and sentences, for a terminal."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from naadsm_dist.analysis.decision.sentences import when_to_choose
+from naadsm_dist.analysis.decision.table import Decision
+from naadsm_dist.analysis.outcomes import label_of
+from naadsm_dist.analysis.text_tables import Table
+from naadsm_dist.analysis.wording import NO_VALUE, interval, percent, rounded
+
+_INTERVAL = "95% interval"
+MEANINGS = (
+    "A policy is the best where its mean outcome is the lowest, with the model's own chance taken out. Its regret is "
+    "its expected excess over the best policy at the same parameters. The intervals cover that chance and the "
+    "sampling of the stated ranges, and nothing else."
+)
+
+
+def _leader(decision: Decision) -> str:
+    """Say which option has the lowest mean, and whether that hides a rival that is more often the best."""
+    study, worth = decision.study, decision.answer.worth
+    leader, shares = study.excesses.leader, [each.value for each in worth.shares]
+    said = f"With nothing more known, {study.names[leader]} has the lowest mean."
+    often = int(np.argmax(shares))
+    if shares[often] > shares[leader]:
+        said += (
+            f" But it is the best at only {percent(shares[leader])} of the sampled parameters, and "
+            f"{study.names[often]} at {percent(shares[often])}."
+        )
+    if not decision.is_leader_sure:
+        said += " Its lead could be chance: compare gives the differences."
+    return said
+
+
+def _rule(decision: Decision) -> Iterator[str]:
+    answer = decision.answer
+    for option in dict.fromkeys(branch.option for branch in answer.rule):
+        yield f"Choose {decision.study.names[option]} {when_to_choose(answer.rule, option)}."
+    if answer.rule:
+        yield f"That rule gains about {percent(answer.rule_share)} of the value of knowing every parameter."
+    elif answer.worth.gain.value:
+        yield "No short rule for when another policy is better is supported by these results."
+    else:
+        yield "No parameters were found at which another policy is better."
+
+
+def _policies(decision: Decision) -> Table:
+    study, table = decision.study, decision.table
+    shares, regrets = (table[table["measure"] == name].to_dict("records") for name in ("share_best", "regret"))
+    rows = [
+        [
+            share["policy"],
+            rounded(mean),
+            percent(share["value"]),
+            NO_VALUE if np.isnan(share["low"]) else f"{percent(share['low'])} to {percent(share['high'])}",
+            rounded(regret["value"]),
+            interval(regret["low"], regret["high"]),
+        ]
+        for mean, share, regret in zip(study.counts["mean"], shares, regrets, strict=True)
+    ]
+    title = f"{label_of(study.outcome, study.currency)}, over {study.options.points:,} points"
+    headers = ["Policy", "Mean", "Best at", _INTERVAL, "Regret", _INTERVAL]
+    return Table(title, [headers], rows, 1, [_leader(decision), *_rule(decision)])
+
+
+def _values(decision: Decision) -> Table:
+    table = decision.table
+    found = table[table["measure"].isin(["evpi", "evppi"])].sort_values("value", ascending=False, kind="stable")
+    rows = [
+        [
+            "All of them (EVPI)" if row.measure == "evpi" else row.parameter,
+            rounded(row.value),
+            interval(row.low, row.high),
+        ]
+        for row in found.itertuples()
+    ]
+    return Table("The expected gain from knowing a parameter (EVPPI)", [["Parameter", "Gain", _INTERVAL]], rows)
+
+
+def decision_tables(decision: Decision) -> Iterator[Table]:
+    """Yield the tables of the policies, of any switches, and of the value of knowing each parameter."""
+    yield _policies(decision)
+    table = decision.table
+    rows = [
+        [row.parameter, row.policy_below, row.policy_above, rounded(row.value), interval(row.low, row.high)]
+        for row in table[table["measure"] == "switch"].itertuples()
+    ]
+    if rows:
+        title = "Where the best policy changes, if only that parameter is known"
+        yield Table(title, [["Parameter", "Best below", "Best above", "Switch", _INTERVAL]], rows, 3)
+    yield _values(decision)
