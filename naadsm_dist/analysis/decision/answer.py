@@ -1,30 +1,14 @@
 """Work out every figure of a decision from the options' excesses and the parameters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Self
 
-import numpy as np
-
-from naadsm_dist.analysis.decision.parameters import Parameter, interactions, own_terms
+from naadsm_dist.analysis.decision.parameters import Parameter
 from naadsm_dist.analysis.decision.rule import Branch, gain_of, rule_of
-from naadsm_dist.analysis.decision.surface import Excesses, Surface
+from naadsm_dist.analysis.decision.surface import FEWEST_FOR_A_CURVE, Excesses, Surface
 from naadsm_dist.analysis.decision.switches import Curves, Switch, switches_of
 from naadsm_dist.analysis.decision.value import Estimate, Worth, worth_of
-
-FEWEST_FOR_A_CURVE = 10  # samples of the design
-
-
-def _alone(parameter: Parameter, whole: Surface, rivals: int, *, is_independent: bool) -> Surface:
-    """Regress on one parameter. If the others were sampled independently, their own effects are taken out first.
-
-    In a table of points they stay, since knowing one column also tells something of those that go with it.
-    """
-    excesses = whole.excesses
-    if is_independent:
-        others = np.array([each.effects_besides(parameter.name) for each in whole.regressions])
-        excesses = replace(excesses, means=excesses.means - others)
-    return Surface(excesses, [term._replace(rivals=rivals) for term in parameter.terms], is_whole=False)
 
 
 def _at_most(part: Estimate, whole: Estimate) -> Estimate:
@@ -48,10 +32,10 @@ class Answer:
         """Fit the regressions, and read the figures from them."""
         has_enough = excesses.sample_count >= FEWEST_FOR_A_CURVE
         usable = [each for each in parameters if has_enough and not each.fault]
-        whole = Surface(excesses, [*own_terms(usable), *interactions(usable, excesses.means)], is_whole=True)
+        whole = Surface.of_all(excesses, usable)
         found, fullest = cls(worth_of(whole)), whole
         for parameter in usable:
-            surface = _alone(parameter, whole, len(usable), is_independent=is_independent)
+            surface = whole.of_only(parameter, len(usable), is_independent=is_independent)
             worth = worth_of(surface)
             found.partial[parameter.name] = worth.gain
             if parameter.is_number:

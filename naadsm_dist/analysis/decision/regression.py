@@ -25,8 +25,9 @@ _MOST_SWEEPS = 6
 _DOUBTFUL_TERMS = 4  # the dropped terms may together be as large as the noise in this many
 # No point is trusted without limit: its variance is at least this quantile of them all, and this share of their mean.
 _LEAST_QUANTILE, _LEAST_VARIANCE = 0.25, 1e-6
-_LOCAL_SHAPES, _LOCAL_DOUBT = 5, 10  # from each term of the spread; their prior variance, against that of noise
-_REWEIGHTINGS, _VARIANCE_PENALTY = 2, 1.0
+_LOCAL_SHAPES = 5  # from each term that the spread depends on
+_LOCAL_PRIOR, _LOCAL_DOUBT = 3, 10  # their prior variances in the two fits, as multiples of what noise gives them
+_REWEIGHTINGS, _VARIANCE_PENALTY = 2, 5.0
 
 
 @dataclass
@@ -122,7 +123,7 @@ class _Spread(NamedTuple):
         return np.column_stack([np.ones(len(self.variances)), self.variances - 1])
 
     def local_columns(self) -> list[Values]:
-        """Give columns by which the fit can be wrong, in any part of a range, by as much as the spread there allows."""
+        """Give columns that let the fit move, in any part of a range, in proportion to the spread there."""
         shapes = [shape for term in self.terms for shape in term.columns.T[:_LOCAL_SHAPES]]
         spreads = np.sqrt(self.variances)
         return [spreads, *(spreads * shape / (shape.std() or 1) for shape in shapes)] if shapes else []
@@ -146,6 +147,7 @@ class Regression:
         likelihood = _Likelihood(columns, response, weights, sharing)
         priors, doubts = np.zeros(columns.shape[1]), np.zeros(columns.shape[1])
         priors[:2] = _FREE * free.any(axis=0)
+        priors[ends[-1] :] = _LOCAL_PRIOR * sharing / len(response)
         doubts[ends[-1] :] = _LOCAL_DOUBT * sharing / len(response)
         for _ in range(_MOST_SWEEPS):
             before = priors.copy()
@@ -155,12 +157,12 @@ class Regression:
                 doubts[span] = max(prior, likelihood.unit(span) * min(1, _DOUBTFUL_TERMS / len(terms)))
             if np.array_equal(priors, before):
                 break
-        fits = (
+        supported, doubtful = (
             Fit(columns, weights, likelihood.covariance(each), response, sharing)
             for each in (priors, np.maximum(priors, doubts))
         )
         owners = [term.owners for term in terms for _ in term.columns.T]
-        return cls(*fits, [(), (), *owners, *[()] * len(local)])
+        return cls(supported, doubtful, [(), (), *owners, *[()] * len(local)])
 
     @property
     def kept(self) -> set[tuple[str, ...]]:

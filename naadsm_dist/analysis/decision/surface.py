@@ -1,18 +1,19 @@
 """Each option's true mean at each point, with the model's chance taken out, and random draws of what it could be."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import chi2
 
-from naadsm_dist.analysis.decision.parameters import Term
+from naadsm_dist.analysis.decision.parameters import Parameter, Term, interactions, own_terms
 from naadsm_dist.analysis.decision.regression import Fit, regression_of
 from naadsm_dist.analysis.streaming import Values
 
 DRAWS = 1000
+FEWEST_FOR_A_CURVE = 10  # samples of the design
 _MOST_VALUES = 1_000_000  # drawn at once
 _MISFIT_LEVEL = 0.99  # residuals count as more than chance if chance is below them this often
 
@@ -31,6 +32,11 @@ class Excesses:
     def sample_count(self) -> int:
         """How many independent samples of the parameters there are."""
         return int(self.samples.max()) + 1
+
+    @property
+    def sharing(self) -> float:
+        """How many points count as one observation, since those of a sample have the same random numbers."""
+        return len(self.samples) / self.sample_count
 
 
 class _Misfit(NamedTuple):
@@ -68,11 +74,10 @@ class Surface:
     """
 
     def __init__(self, excesses: Excesses, terms: Sequence[Term], *, is_whole: bool) -> None:
-        self.excesses = excesses
+        self.excesses, self.terms = excesses, terms
         means, random = excesses.means, np.random.default_rng(0)
-        sharing = means.shape[1] / excesses.sample_count
         self.regressions = [
-            regression_of(terms, own, np.square(noise).sum(axis=1), sharing)
+            regression_of(terms, own, np.square(noise).sum(axis=1), excesses.sharing)
             for own, noise in zip(means, excesses.noise, strict=True)
         ]
         supported = [each.supported for each in self.regressions]
@@ -91,6 +96,25 @@ class Surface:
         self._mixing = _mixing((means - fitted) * np.sqrt([fit.weights for fit in supported]))
         self._spreads = [np.sqrt(fit.scale / fit.weights) for fit in supported]
         self._coefficients = self._drawn_coefficients(random)
+        batches = excesses.noise.shape[2]
+        self._luck = random.standard_t(max(1, batches - 1), (batches, DRAWS)) if excesses.is_shared else None
+
+    @classmethod
+    def of_all(cls, excesses: Excesses, parameters: Sequence[Parameter]) -> "Surface":
+        """Regress on all these parameters, and on the strongest of their pairs."""
+        return cls(excesses, [*own_terms(parameters), *interactions(parameters, excesses.means)], is_whole=True)
+
+    def of_only(self, parameter: Parameter, among: int, *, is_independent: bool) -> "Surface":
+        """Regress on just one of the ``among`` parameters of this surface.
+
+        If they were sampled independently, the others' own effects are taken out first. In a table of points they
+        stay, since knowing one column also tells something of those that go with it.
+        """
+        excesses = self.excesses
+        if is_independent:
+            others = np.array([each.effects_besides(parameter.name) for each in self.regressions])
+            excesses = replace(excesses, means=excesses.means - others)
+        return Surface(excesses, [term._replace(rivals=among) for term in parameter.terms], is_whole=False)
 
     def _normal(self, random: np.random.Generator, *shape: int) -> Values:
         """Draw standard normal values for each option, as [option, ...], correlated as the options' errors are."""
@@ -98,14 +122,11 @@ class Surface:
 
     def _drawn_coefficients(self, random: np.random.Generator) -> list[Values]:
         """Draw each option's coefficients, as [column, draw]."""
-        batches = self.excesses.noise.shape[2]
         normal = self._normal(random, max(len(fit.covariance) for fit in self._fits), DRAWS)
-        quantiles, luck = random.random(DRAWS), random.standard_t(max(1, batches - 1), (batches, DRAWS))
+        quantiles = random.random(DRAWS)
         drawn = []
-        for fit, own, noise in zip(self._fits, normal, self.excesses.noise, strict=True):
+        for fit, own in zip(self._fits, normal, strict=True):
             errors = fit.root @ own[: len(fit.covariance)] * np.sqrt(fit.freedom / chi2.ppf(quantiles, fit.freedom))
-            if self.excesses.is_shared:  # luck that all the points share leaves no residual
-                errors += fit.coefficients(noise) @ luck
             drawn.append(fit.coefficients(fit.response)[:, None] + errors)
         return drawn
 
@@ -121,6 +142,8 @@ class Surface:
             if shares.any():
                 spreads = np.array(self._spreads)[:, points, None] * np.sqrt(shares * (1 - shares))
                 drawn += shares * (means[:, :, None] - drawn) + spreads * self._normal(random, *drawn.shape[1:])
+            if self._luck is not None:  # luck that all the points share leaves no residual, and so is added here
+                drawn += self.excesses.noise[:, points] @ self._luck[:, some]
             yield drawn
 
     def is_surely_lower(self, option: int, rival: int, where: NDArray[np.bool_], level: float) -> bool:

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.decision.parameters import Parameter
+from naadsm_dist.analysis.decision.regression import regression_of
 from naadsm_dist.analysis.decision.surface import Surface
 from naadsm_dist.analysis.decision.value import TAILS, Estimate
+from naadsm_dist.analysis.statistics import critical_value
 from naadsm_dist.analysis.streaming import Values
 
 SURE = 0.95  # the chance with which an option must be the better one on its side
 _SMALLEST_SHARE, _FEWEST_POINTS = 0.03, 3
-_MOST_STEPS = 400
+_MOST_STEPS, _HALVES = 400, 20
 
 
 def fewest_points(count: int) -> int:
@@ -81,6 +83,25 @@ def _doubtful_run(parameter: Parameter, surface: Surface, curves: Curves, best: 
     return None
 
 
+def _error_of_rank(parameter: Parameter, surface: Surface, options: tuple[int, int], where: NDArray[np.bool_]) -> float:
+    """Give the standard error of a switch's place among the points ``where``, by fitting random halves of the samples.
+
+    The draws take the spread as known. Where a switch rests on a few large outbreaks, it is not, and this is wider.
+    """
+    excesses, random = surface.excesses, np.random.default_rng(3)
+    gaps, noise = (each[options[0]] - each[options[1]] for each in (excesses.means, excesses.noise))
+    variances, order, ranks = np.square(noise).sum(axis=1), np.argsort(parameter.values, kind="stable"), []
+    order = order[where[order]]
+    for _ in range(_HALVES):
+        half = random.permutation(excesses.sample_count)[excesses.samples] % 2 == 0
+        terms = [term._replace(columns=term.columns[half]) for term in surface.terms]
+        fit = regression_of(terms, gaps[half], variances[half], excesses.sharing).doubtful
+        fitted = np.zeros(len(gaps))
+        fitted[half] = fit.smoothed(fit.response)
+        ranks.append(np.argmin(np.cumsum([0, *fitted[order]])) / len(gaps))
+    return float(np.std(ranks, ddof=1))
+
+
 def switches_of(parameter: Parameter, surface: Surface, curves: Curves) -> list[Switch]:
     """List the switches that the data support on both sides. A doubtful stretch goes to the options beside it."""
     best = curves.estimate.argmin(axis=0)
@@ -91,5 +112,13 @@ def switches_of(parameter: Parameter, surface: Surface, curves: Curves) -> list[
         taken = int(np.argmin(np.cumsum([0, *gaps])))  # by the option below, so that the two lose the least
         best[run] = np.repeat([beside[0], beside[-1]], [taken, len(gaps) - taken])
         run = _doubtful_run(parameter, surface, curves, best)
-    changes = [(int(best[step]), int(best[step + 1]), int(step)) for step in np.flatnonzero(np.diff(best))]
-    return [Switch(parameter.name, curves.switch(*change), *change[:2]) for change in changes]
+    found = []
+    for before, after in itertools.pairwise(_runs(best)):
+        below, above = int(best[before.start]), int(best[after.start])
+        at = curves.switch(below, above, before.stop - 1)
+        where = (parameter.values >= curves.steps[before.start]) & (parameter.values <= curves.steps[after.stop - 1])
+        margin = critical_value(_HALVES - 1) * _error_of_rank(parameter, surface, (below, above), where)
+        rank = np.mean(parameter.values <= at.value)
+        low, high = np.quantile(parameter.values, np.clip([rank - margin, rank + margin], 0, 1)).tolist()
+        found.append(Switch(parameter.name, Estimate(at.value, min(at.low, low), max(at.high, high)), below, above))
+    return found

@@ -56,7 +56,7 @@ def _contenders(surface: Surface, tie: float) -> NDArray[np.bool_]:
         is_ahead = (_lowest(estimate, tie) > 0) & (estimate < -tie)
         doubtful = [
             option
-            for option in np.flatnonzero(is_ahead.any(axis=1))
+            for option in np.flatnonzero(is_ahead.any(axis=1)).tolist()
             if not surface.is_surely_lower(option, leader, is_ahead[option], _LIKELY)
         ]
         if not doubtful:

@@ -16,6 +16,7 @@ _MEASURES = {  # the measures that are drawn for each method; the first sets the
     "sobol": {"total": "With interactions (total)", "first_order": "Alone (first order)"},
     "morris": {"mu_star": "Mean size of the effect (mu star)"},
     "prcc": {"prcc": "Partial rank correlation"},
+    "regression": {"first_order": "Alone (first order)"},
     "grid": {"first_order": "Alone (first order)"},
     "list": {"main_effect": "Main effect"},
 }
@@ -23,6 +24,7 @@ _AXES = {
     "sobol": "Share of the variance in the means",
     "morris": "Change over the parameter's range",
     "prcc": "Partial rank correlation",
+    "regression": "Share of the variance in the means",
     "grid": "Share of the variance in the means",
     "list": "Change in the mean, from the first value",
 }

@@ -55,11 +55,17 @@ def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
     return Options(options.positions[:, is_whole[sample]], options.labels, options.samples[is_whole[sample]])
 
 
-def _for_design(results: xr.Dataset, design: dict[str, Any]) -> Method:
-    """Choose Sobol's method, Morris's or PRCC, by how the design was sampled."""
+def _for_design(results: xr.Dataset, design: dict[str, Any], *, is_difference: bool) -> Method:
+    """Choose Sobol's method, Morris's, PRCC or regression, by how the design was sampled."""
     options, parameters = pooled_over_design(results), sampled_names(results)
     if len(parameters) != len(design_keys(design)) or any(name not in results.coords for name in parameters):
         raise InputError("some of the design's parameters have been dropped; expected every one, along parameter")
+    if is_difference and design["method"] not in ("sobol", "morris"):
+        # Only this method needs scikit-learn, which is slow to import.
+        from naadsm_dist.analysis.sensitivity.curved import Parameter, shares_by_regression
+
+        sampled = [Parameter(name, results[name].values[options.positions[0]]) for name in parameters]
+        return "regression", options, partial(shares_by_regression, sampled, is_independent=design["method"] != TABLE)
     if design["method"] == TABLE:
         columns = TableColumns({name: results[name].values[options.positions[0]] for name in parameters})
         return "prcc", options, columns.correlations
@@ -87,7 +93,7 @@ def _for_grid(results: xr.Dataset) -> Method:
 def _iterations_against_noise(method: str, response: Response) -> float:
     """Give the iterations needed to tell the parameters' effects from chance, or NaN if there are enough."""
     iterations, share = response.sizes.sum(), min(response.shares()["noise_share"], 0.99)
-    if iterations == 1 and method != "prcc" and not response.is_flat:
+    if iterations == 1 and method not in ("prcc", "regression") and not response.is_flat:
         return 2  # the fewest from which noise can be measured, and so taken out
     growth = share / (1 - share) * (1 - _LITTLE_NOISE) / _LITTLE_NOISE
     return float(rounded_up(iterations * growth)) if share > _MUCH_NOISE else np.nan
@@ -129,7 +135,9 @@ def sensitivity(
         every scenario has a rule for it.
     difference
         Two policies' names. The analysis is then of the first one's outcome less the second's, which says what the
-        choice between them turns on. In place of a name, a dictionary can give the listed values of an option.
+        choice between them turns on. In place of a name, a dictionary can give the listed values of an option. A
+        difference often falls and then rises, which PRCC misses, so a regression's ``first_order`` share takes its
+        place, with the ``direction`` of the effect.
 
     Returns
     -------
@@ -177,7 +185,9 @@ def sensitivity(
         chosen = [contrast.outcome(outcome.name) for outcome in chosen]
         results, infections = contrast.pairs, infections and contrast.outcome(infections.name)
     design = design_of(results)
-    method, options, analyse = _for_design(results, design) if design else _for_grid(results)
+    method, options, analyse = (
+        _for_design(results, design, is_difference=bool(contrast)) if design else _for_grid(results)
+    )
     counts = iteration_counts(results, options.positions).to_dict("records")
     if contrast:
         varied = options.labels.loc[:, options.labels.nunique(dropna=False) > 1]
