@@ -46,6 +46,7 @@ CASES = {
     "hpai_differences": ("hpai", "animals_destroyed", None),
     "mhaspread_mean": ("mhaspread", "animals_infected", "baseline"),
     "mhaspread_differences": ("mhaspread", "units_infected", None),
+    "mhaspread_costs": ("mhaspread", "cost", None),
     "design_mean": ("lhs", "units_infected", "baseline"),
     "design_differences": ("lhs", "animals_destroyed", None),
 }

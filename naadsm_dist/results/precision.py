@@ -88,7 +88,10 @@ def _causes(stop: Stop, outcome: str) -> list[str]:
             f"It would take about {stop.needed or 0:,} samples."
         ]
     if stop.reason == "iterations" and stop.reached is None:
-        return [f"Too few outbreaks differ in {outcome} for a sure interval; try {stop.needed or 0:,} iterations."]
+        return [
+            f"There are too few outbreaks, or too few that differ, to be sure of the mean of {outcome}. "
+            f"It would take at least {stop.needed or 0:,} iterations."
+        ]
     if stop.reason == "iterations":
         return [f"It would take about {stop.needed or 0:,} iterations."]
     return []

@@ -28,6 +28,7 @@ def run(run, monkeypatch):
     """With a first round of 50, and no pilot."""
     monkeypatch.setattr(sizes, "_FIRST_OUTBREAKS", 50)
     monkeypatch.setattr(rule, "_FEWEST_WITH_A_VALUE", 25)
+    monkeypatch.setattr(rule, "_FEWEST_DIFFERING", 20)
     monkeypatch.setattr("naadsm_dist.experiment.rounds.growing.pilot", lambda *_: nullcontext(Cost))
     return run
 
@@ -94,6 +95,7 @@ def test_every_interruption_and_size_of_block_gives_the_same_stop(run, spy, sche
     xr.testing.assert_identical(nd.open_results(store).load(), nd.open_results(whole).load())
 
 
+@pytest.mark.slow
 def test_a_new_goal_carries_on_and_keeps_the_earlier_results_until_it_stops(run, spy, tmp_path, capsys):
     store, fresh = tmp_path / "out.zarr", tmp_path / "fresh.zarr"
     common = [*SMALL, "chunk_size=50", f"output.path={store}"]

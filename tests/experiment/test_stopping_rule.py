@@ -89,7 +89,17 @@ def test_a_start_with_nothing_but_zeros_does_not_stop_the_run(random, policies):
     rare = 100.0 * (random.random(MOST) < 0.005) * (np.arange(MOST) >= 2000)
     base = random.exponential(10, MOST)
     stop = stop_of(np.array([base, base + rare] if policies else [rare]), 0.3, policies)
-    assert stop.reason == "precision" and np.count_nonzero(rare[: stop.iterations]) >= 20
+    assert stop.reason == "precision" and np.count_nonzero(rare[: stop.iterations]) >= 100
+
+
+def test_a_cost_that_always_differs_waits_for_enough_outbreaks_whose_infections_do(random):
+    infected = random.poisson(5, MOST) + np.array([[0], [1]]) * (random.random(MOST) < 0.03)
+    results = results_of(infected, ["baseline", "other"])
+    results["total_cost"] = results.total_units_infected + random.normal(100, 1, (2, MOST))
+    rule = Rule(Goal(precision=0.1, outcome="cost", most_iterations=MOST))
+    decision = rule.decide(results.isel(iteration=slice(1000)))
+    assert isinstance(decision, GoOn) and 2500 <= decision.iterations <= 5000
+    assert rule.decide(results.isel(iteration=slice(6000))).reason == "precision"
 
 
 @pytest.mark.parametrize(

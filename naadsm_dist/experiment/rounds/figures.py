@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from naadsm_dist.analysis.differences import Differences
+from naadsm_dist.analysis.differences import Differences, infections_behind, values_of
 from naadsm_dist.analysis.intervals import Source, count_differing, margins, needs_of_difference
 from naadsm_dist.analysis.mean_errors import Means
 from naadsm_dist.analysis.options import Pairing, baseline_among, pooled_over_design
@@ -28,7 +28,7 @@ class Figure:
     students: float  # Student's margin, before it is stretched towards a long tail
     scale: float  # the size of the mean of which the precision is a share
     outbreaks: int  # the distinct ones that have a value
-    differing: int  # those whose value is not the usual one
+    differing: int  # those whose value is not the usual one, or if fewer those whose infections differ
     fewest: float  # the iterations that a reliable interval needs, or NaN if it has them
     chance_share: float  # of the variance; the rest comes from which points of a design were sampled
 
@@ -117,13 +117,20 @@ class Figures:
         options = self._options
         baseline = baseline_among(options, results, None)
         table = Differences(results, options, self._pairing).from_option(outcome, baseline)
-        [(_, theirs)] = read_groups(outcome, options.positions[baseline : baseline + 1])
+        theirs = values_of(outcome, options, baseline)
         table = table.rename(columns={"difference": "value", "iterations_needed": "fewest"})
         towards_zero = np.where(table["value"] > 0, table["value"] - table["low"], table["high"] - table["value"])
         table = table.assign(students=towards_zero / table["stretch"], scale=abs(np.nanmean(theirs)))
-        figures = []
-        for some, values in read_groups(outcome, options.positions):
-            columns = {name: table[name].to_numpy()[some] for name in _FROM_THE_TABLE}
-            figures += _rows(columns | _counts(_by_outbreak(values - theirs, self.samples)))
+        counts = self._counts_of_differences(outcome, baseline)
+        infections = infections_behind(results) if outcome.follows_infections else None
+        if infections and infections.name != outcome.name:  # a cost can differ in all, and yet rest on these few
+            in_infections = self._counts_of_differences(infections, baseline)["differing"]
+            counts["differing"] = np.minimum(counts["differing"], in_infections)
+        figures = _rows({name: table[name].to_numpy() for name in _FROM_THE_TABLE} | counts)
         del figures[baseline]
         return figures
+
+    def _counts_of_differences(self, outcome: Outcome, baseline: int) -> dict[str, Any]:
+        theirs, read = values_of(outcome, self._options, baseline), read_groups(outcome, self._options.positions)
+        parts = [_counts(_by_outbreak(values - theirs, self.samples)) for _, values in read]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -18,6 +18,7 @@ from naadsm_dist.results.precision import Goal, Reason, Stop
 # differs, fewer than 0.1% of all do.
 _FEWEST_ALL_ALIKE = 3000
 _FEWEST_WITH_A_VALUE = 500
+_FEWEST_DIFFERING = 100  # more than an interval needs, since a run is likeliest to stop when it has missed the largest
 # A design is given up once its points alone take this share of the variance that is allowed, and the model's chance
 # is a small enough share of the variance for that to be known.
 _MOST_FROM_POINTS, _MOST_FROM_CHANCE = 0.9, 0.25
@@ -53,6 +54,8 @@ def _verdict(figure: Figure, iterations: int, samples: int, precision: float) ->
     if not figure.scale:
         return _Verdict("zero_mean")
     too_few = _FEWEST_WITH_A_VALUE / figure.outbreaks
+    if figure.differing:
+        too_few = max(too_few, _FEWEST_DIFFERING / figure.differing)
     if not math.isnan(figure.fewest):
         too_few = max(too_few, figure.fewest / iterations)
     if math.isnan(figure.margin):
