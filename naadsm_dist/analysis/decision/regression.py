@@ -26,7 +26,8 @@ _DOUBTFUL_TERMS = 4  # the dropped terms may together be as large as the noise i
 # No point is trusted without limit: its variance is at least this quantile of them all, and this share of their mean.
 _LEAST_QUANTILE, _LEAST_VARIANCE = 0.25, 1e-6
 _LOCAL_SHAPES = 5  # from each term that the spread depends on
-_LOCAL_PRIOR, _LOCAL_DOUBT = 3, 10  # their prior variances in the two fits, as multiples of what noise gives them
+_LOCAL_EVIDENCE = 0.5  # they need less than other terms, since an uneven spread already speaks for them
+_LOCAL_DOUBT = 10  # their least prior variance in the doubtful fit, as a multiple of what noise gives them
 _REWEIGHTINGS, _VARIANCE_PENALTY = 2, 5.0
 
 
@@ -147,7 +148,6 @@ class Regression:
         likelihood = _Likelihood(columns, response, weights, sharing)
         priors, doubts = np.zeros(columns.shape[1]), np.zeros(columns.shape[1])
         priors[:2] = _FREE * free.any(axis=0)
-        priors[ends[-1] :] = _LOCAL_PRIOR * sharing / len(response)
         doubts[ends[-1] :] = _LOCAL_DOUBT * sharing / len(response)
         for _ in range(_MOST_SWEEPS):
             before = priors.copy()
@@ -155,6 +155,10 @@ class Regression:
                 prior, evidence = likelihood.best_prior(span, priors)
                 priors[span] = prior if evidence > _LEAST_EVIDENCE + math.log(term.rivals) else 0
                 doubts[span] = max(prior, likelihood.unit(span) * min(1, _DOUBTFUL_TERMS / len(terms)))
+            if local:
+                span = np.arange(ends[-1], len(priors))
+                prior, evidence = likelihood.best_prior(span, priors)
+                priors[span] = prior if evidence > _LOCAL_EVIDENCE else 0
             if np.array_equal(priors, before):
                 break
         supported, doubtful = (
