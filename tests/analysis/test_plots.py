@@ -50,6 +50,7 @@ def test_costs_and_risks_are_the_stores(policies):
         [bar.datavalues for bar in bars], results.total_cost.sum("production_type").mean("iteration").T
     )
     risk = results.unit_risk.sel(scenario=1, fate="destroyed").values
+    risk = risk[results.unit_initial_state.values == 0]  # the index cases are stars
     np.testing.assert_array_equal(
         nd.plot_risk(results, "destroyed").axes[1].collections[0].get_array(), np.sort(risk[risk > 0])
     )

@@ -1,6 +1,7 @@
 """Plot maps of the units: each one's risk, and the course of one outbreak."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,87 +15,98 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from naadsm_dist.analysis.outcomes import label_of, require_results
 from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.plots.map_parts import captions
+from naadsm_dist.analysis.plots.map_parts.frame import Frame, draw_ground, draw_scale_bar, mark_size, places_of
+from naadsm_dist.analysis.plots.map_parts.index_cases import Starts
+from naadsm_dist.analysis.plots.map_parts.outlines import draw_outlines, outlines_in
+from naadsm_dist.analysis.plots.map_parts.region_names import RegionNames, names_in
+from naadsm_dist.analysis.plots.map_parts.risks import Risks
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError, suggest, wrong_type
+from naadsm_dist.formats.boundaries import BoundarySource, load_boundaries
 
 _COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # without yellow, lost on grey
-_MARGIN_DEGREES = 0.02
 _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
 _MANY = 5000  # more marks than this are drawn as pixels, not as shapes
+_FEW_STARS = 20  # more than this are drawn smaller, and names may cover them
 
 
-def _places(results: xr.Dataset) -> Values:
-    """Give each unit's longitude and latitude, as [unit, 2], with no break in longitude at the 180th meridian."""
-    longitude = loaded(results["unit_longitude"].variable)
-    centre = np.degrees(np.angle(np.exp(1j * np.radians(longitude)).mean()))
-    return np.column_stack([(longitude - centre + 180) % 360 - 180 + centre, loaded(results["unit_latitude"].variable)])
+class _Map:
+    """What the panels of one figure share: the frame, the boundaries in it, and the names of its regions."""
+
+    def __init__(self, results: xr.Dataset, places: Values, weights: Values, boundaries: BoundarySource | None) -> None:
+        """Frame the units that have some weight, or else all. The regions with most weight are named first."""
+        self._places = places
+        self._frame = Frame.around(places[weights > 0] if weights.any() else places)
+        self._names = names_in(self._frame, results, places, weights)
+        self._lines = [] if boundaries is None else outlines_in(self._frame, load_boundaries(boundaries), places)
+        self.remark = "No boundary crosses the area shown." if boundaries is not None and not self._lines else ""
+
+    def draw(self, axes: Axes, others: str, starts: Values, start_label: str, start_colour: str) -> None:
+        """Draw all but a panel's own marks. ``others`` labels the grey units, and ``starts`` are marked by stars."""
+        draw_ground(axes, self._frame, self._places, others)
+        draw_outlines(axes, self._lines)
+        keep_clear = draw_scale_bar(axes, self._frame)
+        star = {"color": start_colour, "markeredgecolor": "black", "markeredgewidth": 0.7, "label": start_label}
+        if len(starts) > _FEW_STARS:
+            axes.plot(*starts.T, "*", markersize=7, zorder=4, rasterized=len(starts) > _MANY, **star)
+        else:
+            keep_clear += [axes.plot(*place, "*", markersize=11, zorder=4, **star)[0] for place in starts]
+        RegionNames(axes, self._names, keep_clear)
 
 
-def _size(count: int) -> float:
-    """Give the area of a mark in square points, which is smaller the more marks there are."""
-    return float(np.clip(20_000 / max(count, 1), 1, 30))
-
-
-def _ground(axes: Axes, places: Values, view: Values) -> None:
-    """Draw the units in grey as a map's background, in a square frame round the places in ``view``."""
-    centre = (view.min(axis=0) + view.max(axis=0)) / 2
-    squeeze = max(0.05, math.cos(math.radians(view[:, 1].mean())))  # a degree of longitude over one of latitude
-    half = (0.53 * (np.ptp(view, axis=0) * [squeeze, 1]).max() + _MARGIN_DEGREES) / np.array([squeeze, 1])
-    seen = places[(np.abs(places - centre) <= half).all(axis=1)]
-    look = {"markersize": 0.7 * math.sqrt(_size(len(seen))), "markeredgewidth": 0, "color": "#C8C8C8", "zorder": 0}
-    axes.plot(*seen.T, "o", rasterized=True, label="Other units", **look)
-    axes.set(xlim=centre[0] + half[0] * np.array([-1, 1]), ylim=centre[1] + half[1] * np.array([-1, 1]))
-    axes.set(xlabel="Longitude (°)", aspect=1 / squeeze)
-    if axes.get_subplotspec().is_first_col():
-        axes.set_ylabel("Latitude (°)")
-    axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round((value + 180) % 360 - 180, 6):g}"))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6):g}"))
-
-
-def _mean_risk(shown: Shown, option: int, fate: str) -> Values:
-    """Give each unit's risk of a fate under one option, averaged over some of its points."""
-    risk, points = shown.results["unit_risk"].sel(fate=fate).variable, shown.some_points(option)
-    return np.divide(sum(loaded(risk.isel(scenario=point)) for point in points), len(points))
-
-
-def risk_map(shown: Shown, fate: str) -> Figure:
-    """Draw a map of each unit's risk of a fate, such as ``"infected"``, for each option shown."""
-    if "unit_risk" not in shown.results:
+def _require_fate(results: xr.Dataset, fate: str) -> None:
+    """Refuse a fate that the results have no risk of."""
+    if "unit_risk" not in results:
         raise InputError("these results have no unit_risk; expected all the iterations of a finished run")
-    fates = shown.results["fate"].values.tolist()
+    fates = results["fate"].values.tolist()
     if not isinstance(fate, str):
         raise wrong_type("fate", fate, f"one of: {', '.join(fates)}")
     if fate not in fates:
         raise InputError(f"fate: found {fate!r}; {suggest(fate, fates)}")
-    places, count = _places(shown.results), len(shown.options)
-    risks = [_mean_risk(shown, option, fate) for option in range(count)]
-    at_risk = np.any([risk > 0 for risk in risks], axis=0)
-    lowest = min(risk[risk > 0].min(initial=0.1) for risk in risks)
-    scale = LogNorm(lowest, max(10 * lowest, *(risk.max() for risk in risks)))
-    names, keys = style.option_names(shown.options.labels)
+
+
+def risk_map(
+    shown: Shown, fate: str, boundaries: BoundarySource | None = None, titles: Sequence[str] | None = None
+) -> Figure:
+    """Draw a map of each unit's risk of a fate, such as ``"infected"``, for each option shown.
+
+    ``titles`` names those options, in their order. Without it, they go by the values that vary between them.
+    """
+    results, count = shown.results, len(shown.options)
+    _require_fate(results, fate)
+    names, keys = style.option_names(shown.options.labels) if titles is None else (list(titles), "")
+    places, starts = places_of(results), Starts(results)
+    risks = [Risks.of(results, starts, shown.some_points(option), fate) for option in range(count)]
+    weights = np.sum([risk.shares + risk.always_starts for risk in risks], axis=0)
+    common = _Map(results, places, weights, boundaries)
+    lowest = min(risk.shares[risk.shares > 0].min(initial=0.1) for risk in risks)
+    scale = LogNorm(lowest, max(10 * lowest, *(risk.shares.max() for risk in risks)))
     columns = 2 if count == 4 else min(count, 3)
     figure, every_axes = style.panels(count, (7, 4.2, 3.1)[columns - 1], columns, sharey=True)
+    size = max(1, 2 * mark_size(np.count_nonzero(weights)) / columns)
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
-        _ground(axes, places, places[at_risk] if at_risk.any() else places)
-        ranked = np.argsort(risk, kind="stable")  # so that the highest are drawn on top
-        order = ranked[risk[ranked] > 0]
+        ranked = np.argsort(risk.shares, kind="stable")  # so that the highest are drawn on top
+        order = ranked[risk.shares[ranked] > 0]
         look = {"cmap": _COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
-        marks = axes.scatter(*places[order].T, s=max(1, 2 * _size(at_risk.sum()) / columns), c=risk[order], **look)
-        axes.set_title(style.plain(name, 36), fontsize=10)
-    bar = figure.colorbar(marks, ax=every_axes, shrink=0.8, label=f"Share of iterations in which the unit is {fate}")
+        marks = axes.scatter(*places[order].T, s=size, c=risk.shares[order], **look)
+        common.draw(axes, f"Never {fate}", places[risk.always_starts], "Always infected at the start", "white")
+        axes.set_title(style.plain(name, (80, 48, 30)[columns - 1]), fontsize=10)
+    bar = figure.colorbar(marks, ax=every_axes, shrink=0.8, label=captions.colour_label(fate))
     bar.locator = LogLocator(subs=(1, 2, 5) if scale.vmax <= 100 * lowest else (1,))
     bar.formatter, bar.minorformatter = FuncFormatter(lambda value, _: f"{100 * value:g}%"), NullFormatter()
-    points, total = len(shown.some_points(0)), shown.options.points
-    subset = f"From {points} of the design's {total:,} points." if points < total else ""
-    grey = f"Grey units were never {fate}."
-    style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, subset, grey, *shown.cautions())
+    panels = f"Panels: {keys}." if keys not in ("", "policy") else ""
+    about = (*captions.about_marks(risks, fate), common.remark, *captions.about_outbreaks(shown, titles))
+    style.caption(figure, panels, shown.remark, *about)
     return figure
 
 
-def plot_risk(results: xr.Dataset, fate: str = "infected") -> Figure:
+def plot_risk(results: xr.Dataset, fate: str = "infected", *, boundaries: BoundarySource | None = None) -> Figure:
     """Map each unit's risk: the share of iterations in which it is infected, detected, destroyed or vaccinated.
+
+    A unit's risk of infection leaves out the iterations in which it was drawn as an index case. For the other fates
+    the results do not allow that, and the caption says so. A unit that always starts infected is a star.
 
     Parameters
     ----------
@@ -102,6 +114,8 @@ def plot_risk(results: xr.Dataset, fate: str = "infected") -> Figure:
         The results of ``run``, ``simulate`` or ``open_results``, with all the iterations of a finished run.
     fate
         ``"infected"``, ``"detected"``, ``"destroyed"`` or ``"vaccinated"``.
+    boundaries
+        Borders to draw: the path of a GeoJSON file, or its content as a dictionary.
 
     Returns
     -------
@@ -112,7 +126,7 @@ def plot_risk(results: xr.Dataset, fate: str = "infected") -> Figure:
     Raises
     ------
     InputError
-        If the results lack ``unit_risk``, or the fate is unknown.
+        If the results lack ``unit_risk``, the fate is unknown, or the boundaries are unreadable or miss the units.
 
     Examples
     --------
@@ -121,14 +135,15 @@ def plot_risk(results: xr.Dataset, fate: str = "infected") -> Figure:
     >>> results = nd.simulate(scenario, population, iterations=20, seed=1)
     >>> figure = nd.plot_risk(results, "destroyed")
     >>> ground, colour_bar = figure.axes
-    >>> colour_bar.get_ylabel()
-    'Share of iterations in which the unit is destroyed'
+    >>> print(colour_bar.get_ylabel())
+    Share of simulated outbreaks
+    in which the farm is destroyed
     >>> figure.savefig("risk.png")
     """
-    return risk_map(Shown.of(results), fate)
+    return risk_map(Shown.of(results), fate, boundaries)
 
 
-def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
+def plot_outbreak(results: xr.Dataset, events: pd.DataFrame, *, boundaries: BoundarySource | None = None) -> Figure:
     """Map one replayed outbreak: who infected whom, how and when, and the units destroyed and vaccinated.
 
     Parameters
@@ -137,6 +152,8 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
         The results that were replayed, which give the units' places.
     events
         The table of events from ``replay``.
+    boundaries
+        Borders to draw: the path of a GeoJSON file, or its content as a dictionary.
 
     Returns
     -------
@@ -146,7 +163,8 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     Raises
     ------
     InputError
-        If ``events`` is not a table of events, or names units that the results lack.
+        If ``events`` is not a table of events, or names units that the results lack, or the boundaries are
+        unreadable or miss the units.
 
     Examples
     --------
@@ -164,7 +182,7 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
         raise wrong_type("events", events, "the table that replay gives, which is a DataFrame")
     if "unit_id" not in results.coords or not {"day", "event", "unit", "source", "detail"} <= set(events):
         raise InputError("expected the results, then the table that replay gives")
-    places, ids = _places(results), pd.Index(loaded(results["unit_id"].variable))
+    places, ids = places_of(results), pd.Index(loaded(results["unit_id"].variable))
 
     def where(column: pd.Series) -> Values:
         """Give the longitude and latitude of each unit in a column of ids."""
@@ -175,11 +193,11 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
 
     of_kind = {kind: events[events["event"] == kind] for kind in ("initially_infected", "infected", *_MARKS)}
     involved = where(pd.concat(of_kind.values())["unit"])
+    common = _Map(results, places, ids.isin(pd.concat(of_kind.values())["unit"]).astype(float), boundaries)
     figure, [axes] = style.panels(1, 7.6)
-    _ground(axes, places, involved if len(involved) else places)
     infected = of_kind["infected"]
     is_introduced = infected["detail"] == "introduction"  # from outside, so with no source
-    size, raster = 1.5 * _size(len(involved)), len(involved) > _MANY
+    size, raster = 1.5 * mark_size(len(involved)), len(involved) > _MANY
     for kind, (marker, colour) in _MARKS.items():
         look = {"markersize": 1.5 * math.sqrt(size), "markeredgewidth": 0.8, "fillstyle": "none", "zorder": 2}
         axes.plot(
@@ -205,7 +223,8 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame) -> Figure:
     if is_introduced.any():
         ring = {"markersize": 2 * math.sqrt(size), "fillstyle": "none", "color": style.BLUE, "rasterized": raster}
         axes.plot(*where(infected["unit"][is_introduced]).T, "D", label="Introduced from outside", **ring)
-    start = {"markersize": 15, "color": style.ORANGE, "markeredgecolor": "black", "zorder": 4}
-    axes.plot(*where(of_kind["initially_infected"]["unit"]).T, "*", label="Infected at the start", **start)
+    starts = where(of_kind["initially_infected"]["unit"])
+    common.draw(axes, "Other units", starts, "Infected at the start", style.ORANGE)
+    style.caption(figure, common.remark)
     style.legend_below(figure)
     return figure
