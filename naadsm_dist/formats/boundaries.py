@@ -6,7 +6,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,7 +102,7 @@ def _is_position(value: Any) -> bool:
     """Say whether a value starts with two finite numbers. What follows them, such as a height, is not used."""
     if not isinstance(value, list | tuple) or len(value) < 2:
         return False
-    return all(isinstance(each, Real) and not isinstance(each, bool) and abs(each) < 1e12 for each in value[:2])
+    return all(isinstance(each, int | float) and not isinstance(each, bool) and abs(each) < 1e12 for each in value[:2])
 
 
 def _line(positions: list[Any], place: str) -> Line:

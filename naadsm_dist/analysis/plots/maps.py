@@ -85,7 +85,7 @@ def risk_map(
     scale = LogNorm(lowest, max(10 * lowest, *(risk.shares.max() for risk in risks)))
     columns = 2 if count == 4 else min(count, 3)
     figure, every_axes = style.panels(count, (7, 4.2, 3.1)[columns - 1], columns, sharey=True)
-    size = max(1, 2 * mark_size(np.count_nonzero(weights)) / columns)
+    size = max(1, 2 * mark_size(int(np.count_nonzero(weights))) / columns)
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
         ranked = np.argsort(risk.shares, kind="stable")  # so that the highest are drawn on top
         order = ranked[risk.shares[ranked] > 0]

@@ -60,7 +60,7 @@ class Frame:
 
     def holds(self, places: Values) -> NDArray[np.bool_]:
         """Mark the places that lie in the frame."""
-        return ((places >= self.low) & (places <= self.high)).all(axis=1)
+        return np.asarray(((places >= self.low) & (places <= self.high)).all(axis=1))
 
 
 def draw_ground(axes: Axes, frame: Frame, places: Values, label: str) -> None:
@@ -73,8 +73,8 @@ def draw_ground(axes: Axes, frame: Frame, places: Values, label: str) -> None:
     if axes.get_subplotspec().is_first_col():
         axes.set_ylabel("Latitude (°)")
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(near(value, 0), 6):g}"))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6):g}"))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{near(np.array(value), 0).round(6) + 0:.9g}"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6):.9g}"))
 
 
 def _km_between(west: float, east: float, latitude: float) -> float:

@@ -27,7 +27,8 @@ def _drawn_again(candidates: Units, count: int, seed: int, iterations: Units) ->
     from naadsm_dist.compiled import random  # numba is slow to import, and most maps do not need it
     from naadsm_dist.herd.categories import Process
 
-    fork, uniform = (getattr(each, "py_func", each) for each in (random.fork, random.uniform))
+    compiled: list[Any] = [random.fork, random.uniform]
+    fork, uniform = (getattr(each, "py_func", each) for each in compiled)  # as plain Python, they take arrays
     drawn, done, attempt = np.full((len(iterations), count), -1), np.zeros(len(iterations), int), 0
     with np.errstate(over="ignore"):
         keys = fork(fork(fork(0, seed), iterations), Process.INDEX_CASE)
@@ -58,7 +59,7 @@ class Starts:
         """A mask of the units to which the population's file gives the disease."""
         population: Any = self._population
         if isinstance(population, Farms):
-            return population.animals[..., [Compartment.EXPOSED, Compartment.INFECTIOUS]].any(axis=(1, 2))
+            return population.animals[..., [Compartment.EXPOSED, Compartment.INFECTIOUS]].sum(axis=(1, 2)) > 0
         return np.isin(population.state, _INFECTED)
 
     @cached_property

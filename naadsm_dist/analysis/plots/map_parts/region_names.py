@@ -51,7 +51,7 @@ def names_in(frame: Frame, results: xr.Dataset, places: Values, weights: Values)
     is_named = (totals > 0) | (counts > _SLIVER * np.bincount(numbers, minlength=len(labels)))
     order = [each for each in np.lexsort((-counts, -totals)) if is_named[each] and labels[each] != NO_REGION]
     scaled = (places - frame.low) / (frame.high - frame.low)
-    weight_map = np.histogram2d(*scaled[seen].T, _CELLS, [(0, 1), (0, 1)], weights=weights[seen])[0]
+    weight_map = np.histogramdd(scaled[seen], _CELLS, [(0, 1), (0, 1)], weights=weights[seen])[0]
     hidden = ndimage.correlate(weight_map, np.ones(_CELLS_OF_A_NAME), mode="constant")
     members = (np.flatnonzero(seen & (numbers == region)) for region in order[:_MOST_TRIED])
     return [(str(labels[numbers[own[0]]]), places[own[_anchor(scaled[own], hidden)]]) for own in members]
