@@ -19,6 +19,7 @@ from naadsm_dist.population.reference_systems import from_system
 MOST_BYTES = 200 * 10**6  # parsing takes about seven times as much memory
 Line = NDArray[np.float64]  # [position, east or north]
 
+_LARGEST = 1e12  # of a coordinate
 _CONVERT = "expected GeoJSON, to which QGIS or ogr2ogr can convert it"
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}  # of the lists around each line
 _MEMBERS = {"FeatureCollection": ("features", "feature"), "GeometryCollection": ("geometries", "geometry")}
@@ -99,17 +100,18 @@ def _system_of(member: Any, place: str) -> str:
 
 
 def _is_position(value: Any) -> bool:
-    """Say whether a value starts with two finite numbers. What follows them, such as a height, is not used."""
-    if not isinstance(value, list | tuple) or len(value) < 2:
+    """Say whether a value starts with two finite numbers, which may be in quotes. A height may follow them."""
+    try:
+        return isinstance(value, list | tuple) and abs(float(value[0])) < _LARGEST and abs(float(value[1])) < _LARGEST
+    except (TypeError, ValueError, IndexError, OverflowError):
         return False
-    return all(isinstance(each, int | float) and not isinstance(each, bool) and abs(each) < 1e12 for each in value[:2])
 
 
 def _line(positions: list[Any], place: str) -> Line:
     """Read a list of positions."""
     try:
         line = np.array([(position[0], position[1]) for position in positions])
-        if line.ndim == 2 and line.dtype.kind in "if" and (np.abs(line) < 1e12).all():
+        if line.ndim == 2 and line.dtype.kind in "if" and (np.abs(line) < _LARGEST).all():
             return line.astype(float)
     except (TypeError, ValueError, LookupError):
         pass
@@ -117,7 +119,7 @@ def _line(positions: list[Any], place: str) -> Line:
         if not _is_position(position):
             expected = "two numbers, as [longitude, latitude]"
             raise InputError(f"{place}, position {number:,}: found {_shown(position)}; expected {expected}")
-    return np.array([position[:2] for position in positions], float)
+    return np.array([(float(position[0]), float(position[1])) for position in positions])
 
 
 def _listed(value: Any, place: str, what: str) -> list[Any]:

@@ -116,9 +116,9 @@ def test_longitude_comes_first_in_any_system_of_degrees(name):
     np.testing.assert_allclose(lines_in(collection(POLYGON, crs=named(name))), [RING], atol=1e-4)
 
 
-def test_a_sequence_a_long_line_and_an_open_ring_are_read(tmp_path):
+def test_a_sequence_a_long_line_an_open_ring_and_quoted_numbers_are_read(tmp_path):
     file = tmp_path / "a.geojsonl"
-    open_ring = feature({"type": "Polygon", "coordinates": [RING[:-1]]})
+    open_ring = feature({"type": "Polygon", "coordinates": [[["5.0", "52"], *RING[1:-1]]]})
     file.write_text(f"{json.dumps(open_ring)}\n\x1e{json.dumps(line(*RING * 50_000), separators=(',', ':'))}\n")
     assert lines_in(file) == [RING, RING * 50_000]
 
@@ -133,7 +133,7 @@ def test_a_sequence_a_long_line_and_an_open_ring_are_read(tmp_path):
         ({"type": "Topology"}, "b.json: is TopoJSON"),
         ({"geometryType": "esriGeometryPolygon"}, "b.json: is Esri JSON"),
         (collection(None, {"type": "Poligon"}), "b.json, feature 2: type: found 'Poligon'; did you mean 'Polygon'"),
-        (collection(line([5, 52], ["6", "52"])), r"feature 1, position 2: found \['6', '52'\]; expected two numbers"),
+        (collection(line([5, 52], ["6,5", 52])), r"feature 1, position 2: found \['6,5', 52\]; expected two numbers"),
         (collection(line([5, 52], [6, float("nan")])), r"feature 1, position 2: found \[6, nan\]"),
         (POLYGON | {"coordinates": RING}, "b.json, ring 1, position 1: found 5; expected two numbers"),
         (POLYGON | {"coordinates": [[RING]]}, r"ring 1, position 1: found \[\[...\], "),
