@@ -171,12 +171,12 @@ def with_regions(results, names):
 )
 def test_the_scale_bar_is_as_long_on_the_earth_as_it_says(everywhere, west, south, degrees, where):
     axes = nd.plot_risk(moved(everywhere, west, south, degrees)).axes[0]
-    [bar] = [line for line in axes.lines if line.get_gid() == "scale-bar"]
+    bars = [line for line in axes.lines if str(line.get_gid()).startswith("scale-bar")]
     [label] = [text.get_text() for text in axes.texts]
-    metres = pyproj.Geod(ellps="WGS84").inv(*bar.get_xydata().ravel())[2]
-    assert metres == pytest.approx(1000 * float(label.split()[0].replace(",", "")), rel=1e-4)
+    metres = [pyproj.Geod(ellps="WGS84").inv(*bar.get_xydata().ravel())[2] for bar in bars]
+    assert metres == pytest.approx([1000 * float(label.split()[0].replace(",", ""))] * (2 if where else 1), rel=1e-4)
     assert label.endswith(where or " km")
-    assert 0.1 < np.ptp(bar.get_xdata()) / np.ptp(axes.get_xlim()) <= 0.3
+    assert 0.1 < np.ptp(bars[0].get_xdata()) / np.ptp(axes.get_xlim()) <= 0.3
 
 
 @pytest.mark.parametrize(("count", "least"), [(4, 4), (400, 15)])

@@ -18,7 +18,7 @@ BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}  # behi
 _EARTH = pyproj.Geod(ellps="WGS84")
 _MARGIN_DEGREES = 0.02
 _FOOT = 0.1  # the share of the frame's height that is added below the units, for the scale bar
-_EVEN_SCALE = 1.05  # if a frame's scale varies by more than this factor, the bar says where it holds
+_EVEN_SCALE = 1.03  # if a frame's scale varies by more than this factor, the bar says where it holds
 
 
 def near(longitude: Values, centre: float) -> Values:
@@ -83,23 +83,25 @@ def _km_between(west: float, east: float, latitude: float) -> float:
 
 
 def draw_scale_bar(axes: Axes, frame: Frame) -> list[Artist]:
-    """Draw a bar whose ends are a round number of km apart on the earth. Give the bar and its label.
+    """Draw a bar whose ends are a round number of km apart on the earth. Give what was drawn.
 
-    A degree of longitude shrinks towards the poles, so on a tall map the label gives the bar's latitude.
+    A degree of longitude shrinks towards the poles. So on a tall map the label gives the bar's latitude, and a second
+    bar gives the same distance to the north, which holds anywhere.
     """
     width, height = frame.high - frame.low
-    west, latitude = frame.low[0] + 0.04 * width, frame.low[1] + 0.025 * height
+    west, latitude = frame.low[0] + 0.025 * width, frame.low[1] + 0.025 * height
     degrees = min(0.3 * width, 60)
     most = _km_between(west, west + degrees, latitude)
     power = 10.0 ** math.floor(math.log10(most))
     km = max(step * power for step in (1, 2, 5) if step * power <= most)
     for _ in range(4):  # distance is so nearly proportional to longitude that this converges at once
         degrees *= km / _km_between(west, west + degrees, latitude)
-    scales = np.cos(np.radians(np.linspace(latitude, frame.high[1], 9)))
-    text = f"{km:,g} km"
+    look = {"color": "black", "linewidth": 1.5, "markersize": 5, "solid_capstyle": "butt", "zorder": 6}
+    bars = axes.plot([west, west + degrees], [latitude, latitude], marker="|", gid="scale-bar", **look)
+    text, scales = f"{km:,g} km", np.cos(np.radians(np.linspace(latitude, frame.high[1], 9)))
     if scales.max() > _EVEN_SCALE * scales.min():
         text += f" at {abs(latitude):.0f}°{'N' if latitude >= 0 else 'S'}"
-    look = {"color": "black", "linewidth": 1.5, "marker": "|", "markersize": 5, "solid_capstyle": "butt", "zorder": 6}
-    [bar] = axes.plot([west, west + degrees], [latitude, latitude], gid="scale-bar", **look)
-    above = {"xytext": (1, 4), "textcoords": "offset points", "va": "bottom", "in_layout": False}
-    return [bar, axes.annotate(text, (west, latitude), fontsize=8, bbox=BACKING, zorder=6, **above)]
+        north = _EARTH.fwd(west, latitude, 0, 1000 * km)[1]
+        bars += axes.plot([west, west], [latitude, north], marker="_", gid="scale-bar-north", **look)
+    above = {"xytext": (4, 4), "textcoords": "offset points", "va": "bottom", "in_layout": False}
+    return [*bars, axes.annotate(text, (west, latitude), fontsize=8, bbox=BACKING, zorder=6, **above)]
