@@ -35,6 +35,17 @@ class Options:
         """The number of design points in each option, which is 1 if each is a single scenario."""
         return self.positions.shape[1]
 
+    def by_outbreak(self, values: NDArray[np.float64], pairing: "Pairing") -> NDArray[np.float64]:
+        """Average over the points that share their random numbers, so that each distinct outbreak counts once.
+
+        ``values`` are [option, design point, iteration], and the result [option, set of random numbers, iteration].
+        """
+        if values.shape[1] == 1:
+            return values
+        starts = [0] if pairing.across_samples else np.unique(self.samples, return_index=True)[1]
+        sums = np.add.reduceat(np.nan_to_num(values), starts, axis=1)
+        return sums / np.add.reduceat((~np.isnan(values)).astype(int), starts, axis=1)
+
 
 def design_of(results: xr.Dataset) -> dict[str, Any] | None:
     """Give the recorded settings of the study's design, or None if it has none or only one point of it is left."""

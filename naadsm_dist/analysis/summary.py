@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.costs import with_currency
-from naadsm_dist.analysis.options import Options, each_scenario
+from naadsm_dist.analysis.options import Options, each_scenario, marked_if_a_table, pooled_over_design
 from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose, names_of
+from naadsm_dist.analysis.pooled_means import Pooling
 from naadsm_dist.analysis.regions.record import Record, wants_regions
 from naadsm_dist.analysis.regions.tables import summary_by_region
 from naadsm_dist.analysis.statistics import (
@@ -30,6 +31,7 @@ from naadsm_dist.analysis.streaming import (
     with_details_last,
     with_endings_in_memory,
 )
+from naadsm_dist.analysis.text_tables import about_too_few
 from naadsm_dist.errors import InputError, wrong_type
 from naadsm_dist.limits import MOST_DAYS
 
@@ -59,6 +61,12 @@ def _figures(
         )
 
 
+def _with_errors(figures: pd.DataFrame, errors: pd.DataFrame) -> pd.DataFrame:
+    """Put a pooled mean's errors after it, in place of those that take the iterations to be independent."""
+    rest = figures.drop(columns=["missing", "mean", "standard_error", "iterations_needed"])
+    return pd.concat([figures[["missing", "mean"]], errors, rest], axis=1)
+
+
 def _usual_outcomes(results: xr.Dataset) -> list[str]:
     names = names_of(results, None)
     return [*names, *(f"{OVER_BY}{day}" for day in USUAL_DAYS)] if DURATION in names else names
@@ -73,23 +81,26 @@ def summary_of(
 ) -> pd.DataFrame:
     """Summarise the outcomes of the given options, in a table that is indexed by the option's position.
 
-    Iterations that are pooled over a design are not independent, so they are given no standard error.
+    Options that are pooled over a design also get ``points``, ``low`` and ``high``. Their standard errors allow for
+    sampling the points, and they have ``samples_needed`` in place of ``iterations_needed``.
     """
     results = with_endings_in_memory(results)
     names = _usual_outcomes(results) if outcomes is None else names_of(results, outcomes)
     counts = iteration_counts(results, options.positions)
+    pooling = Pooling.of(results, options) if options.points > 1 else None
+    if pooling:
+        counts.insert(0, "points", options.points)
     tables = []
     for name in names:
         [outcome] = choose(results, name)  # one at a time, to bound the memory
-        read = (
-            (values.reshape(len(values), -1), censored.reshape(len(values), -1))
-            for _, values, censored in read_with_censoring(outcome, options.positions)
-        )
-        figures = pd.concat([_figures(*some, percentiles, precision) for some in read], ignore_index=True)
-        figures["is_lower_bound"] = outcome.is_lower_bound
+        parts = []
+        for which, values, censored in read_with_censoring(outcome, options.positions):
+            part = _figures(values.reshape(len(values), -1), censored.reshape(len(values), -1), percentiles, precision)
+            parts.append(_with_errors(part, pooling.errors(outcome, which, values, precision)) if pooling else part)
+        figures = pd.concat(parts, ignore_index=True).assign(is_lower_bound=outcome.is_lower_bound)
         tables.append(pd.concat([options.labels.assign(outcome=outcome.name), counts, figures], axis=1))
-    table = with_details_last(with_currency(pd.concat(tables).sort_index(kind="stable"), results, options.positions))
-    return table.drop(columns=["standard_error", "iterations_needed"]) if options.points > 1 else table
+    table = with_currency(pd.concat(tables).sort_index(kind="stable"), results, options.positions)
+    return with_details_last(marked_if_a_table(table, results) if pooling else table)
 
 
 def summary(
@@ -100,6 +111,7 @@ def summary(
     precision: float = USUAL_PRECISION,
     over_by: Sequence[int] | None = None,
     by: str | None = None,
+    pooled: bool = False,
 ) -> pd.DataFrame:
     """Summarise each scenario's outcomes by their mean, standard error and percentiles.
 
@@ -123,6 +135,10 @@ def summary(
     by
         ``"region"`` gives a row for each region too, with the outcomes of ``by_region``. The mean of ``reached`` is
         the chance that the region has an index case or any infection. ``low`` and ``high`` are a mean's 95% interval.
+    pooled
+        If true, the points of a design or of a table are pooled, as in ``compare``: a row is then about a policy, or
+        other listed values, over all the ``points``. ``standard_error`` and the 95% interval, ``low`` to ``high``,
+        allow for sampling them, and ``samples_needed`` replaces ``iterations_needed``. Other results are unaffected.
 
     Returns
     -------
@@ -166,12 +182,17 @@ def summary(
     percentiles = list(percentiles)
     if not percentiles or not all(isinstance(each, Real) and 0 <= each <= 100 for each in percentiles):
         raise InputError(f"percentiles: found {percentiles}; expected numbers from 0 to 100")
+    if not isinstance(pooled, bool | np.bool_):
+        raise wrong_type("pooled", pooled, "True or False")
+    options_of = pooled_over_design if pooled else each_scenario
     if wants_regions(by):
         if over_by is not None:
             raise InputError("over_by: the end of the disease is not kept by region; expected over_by or by, not both")
         record = Record.of(results)
-        table = summary_by_region(record, each_scenario(record.results), outcomes, percentiles, precision)
-        cautions.warn(*cautions.about_results(record.results, table), *cautions.about_summary(table))
+        table = summary_by_region(record, options_of(record.results), outcomes, percentiles, precision)
+        cautions.warn(
+            *cautions.about_results(record.results, table), *cautions.about_summary(table), about_too_few(table)
+        )
         return table.reset_index(drop=True)
     results = as_sweep(results)
     if over_by is not None:
@@ -181,6 +202,6 @@ def summary(
         ):
             raise InputError(f"over_by: found {over_by!r}; expected days from 1 to {MOST_DAYS:,}, such as [30, 60]")
         outcomes = [*names_of(results, outcomes), *(f"{OVER_BY}{day}" for day in days)]
-    table = summary_of(results, each_scenario(results), outcomes, percentiles, precision).reset_index(drop=True)
-    cautions.warn(*cautions.about_results(results, table), *cautions.about_summary(table))
+    table = summary_of(results, options_of(results), outcomes, percentiles, precision).reset_index(drop=True)
+    cautions.warn(*cautions.about_results(results, table), *cautions.about_summary(table), about_too_few(table))
     return table

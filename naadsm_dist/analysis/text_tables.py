@@ -9,10 +9,21 @@ import pandas as pd
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import outcome_label
-from naadsm_dist.analysis.intervals import wilson_interval
+from naadsm_dist.analysis.intervals import FEWEST_DIFFERING, FEWEST_SAMPLES, wilson_interval
 from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.outcomes import OVER_BY
-from naadsm_dist.analysis.wording import brief, chance, described, interval, label_columns, percent, rounded
+from naadsm_dist.analysis.wording import (
+    NO_VALUE,
+    brief,
+    chance,
+    described,
+    interval,
+    label_columns,
+    percent,
+    rounded,
+    rounded_alike,
+    with_error,
+)
 
 METHODS = {
     "sobol": "Sobol indices: the share of the variance that a parameter explains alone (first order), and with its "
@@ -75,8 +86,10 @@ def caveats(rows: list[dict[str, Any]]) -> list[str]:
 def marks(rows: list[dict[str, Any]]) -> list[str]:
     """Explain the signs that ``sign`` puts before the figures of these rows."""
     kinds = {row["is_lower_bound"] for row in rows if row["censored"]}
+    has_zero = any(row["censored"] and 0 in (row.get("mean"), row.get("p5")) for row in rows)
+    zero = " A 0 is as it stood then." if has_zero else ""
     meanings = {
-        True: "≥ marks a lower bound: some iterations were stopped before the outcome was settled.",
+        True: f"≥ marks a lower bound: some iterations were stopped before the outcome was settled.{zero}",
         False: "~ marks a figure that could have risen or fallen, had no iteration been stopped.",
     }
     return [text for kind, text in meanings.items() if kind in kinds]
@@ -85,12 +98,15 @@ def marks(rows: list[dict[str, Any]]) -> list[str]:
 def sign(row: dict[str, Any], column: str) -> str:
     """Give the sign for a mean or a percentile that censoring affects: ≥ for a lower bound, and otherwise ~.
 
-    A percentile that lies below every censored lower bound is exact, and has no sign.
+    A percentile that lies below every censored lower bound is exact, and has no sign. Nor has an amount of 0, since
+    "at least 0" says nothing.
     """
     if not row["censored"]:
         return ""
     if not row["is_lower_bound"]:
         return "~"
+    if row.get(column) == 0 and not _is_a_chance(row):
+        return ""
     return "" if column != "mean" and float(column[1:]) <= row["exact_to_percentile"] else "≥"
 
 
@@ -108,46 +124,111 @@ def _is_a_chance(row: dict[str, Any]) -> bool:
 
 
 def _chance_cell(row: dict[str, Any]) -> str:
-    return sign(row, "mean") + percent(row["mean"])
+    """Write the chance that the disease is over. A lower bound near 0 says nothing, so it is given as a range."""
+    text = percent(row["mean"])
+    if row["censored"] and row["mean"] < 0.01:
+        return f"{text} to {percent(min(1, row['mean'] + row['censored'] / (row['iterations'] - row['missing'])))}"
+    return text if text.startswith(">") else sign(row, "mean") + text
 
 
 def _chances(rows: list[dict[str, Any]]) -> list[str]:
     """Put the rows of ``over_by_day_N`` in one sentence, with an interval for each that is not censored."""
-    parts = []
+    parts, has_intervals = [], False
     for row in rows:
-        low, high = wilson_interval(row["mean"], row["iterations"] - row["missing"])
-        sure = "" if row["censored"] else f" ({percent(low)} to {percent(high)})"
+        count = row["iterations"] - row["missing"]
+        low, high = (row["low"], row["high"]) if "low" in row else wilson_interval(row["mean"], count)
+        sure = "" if row["censored"] or pd.isna(low) else f" ({percent(low)} to {percent(high)})"
+        has_intervals |= bool(sure)
         parts.append(f"by day {row['outcome'].removeprefix(OVER_BY)}, {_chance_cell(row)}{sure}")
-    return [f"The chance that the disease is over, with its 95% interval: {'; '.join(parts)}."] if parts else []
+    start = f"The chance that the disease is over{', with its 95% interval' if has_intervals else ''}"
+    return [f"{start}: {'; '.join(parts)}."] if parts else []
+
+
+def percentile_columns(table: pd.DataFrame) -> list[str]:
+    """List a summary's columns of percentiles."""
+    needed = "samples_needed" if "points" in table else "iterations_needed"
+    return list(table.columns[table.columns.get_loc("sd") + 1 : table.columns.get_loc(needed)])
+
+
+def summary_title(row: dict[str, Any], names: list[str]) -> str:
+    """Name the scenario, or the option and its points, that a summary's row is about. ``names`` label it."""
+    title = described({name: row[name] for name in names})
+    if "points" not in row:
+        return title[0].upper() + title[1:] if "scenario" in names or not names else title
+    points = f"{row['points']:,} {'rows of the table of points' if 'design' in row else 'points of the design'}"
+    return f"{title}, over {points}" if names else f"Over {points}"
+
+
+def mean_and_interval(row: dict[str, Any]) -> tuple[str, str]:
+    """Write a summary's mean and its 95% interval in one rounding."""
+    mean, low, high = rounded_alike(row["mean"], row["standard_error"], row["low"], row["high"])
+    mark = sign(row, "mean")
+    if not row["sd"] > 0:
+        return mark + mean, NO_VALUE
+    return mark + mean, "too few" if pd.isna(row["low"]) else f"{low} to {mark}{high}"
+
+
+def _summary_cells(row: dict[str, Any], percentiles: list[str], precision: float) -> dict[str, str]:
+    """Write one outcome's cells. A pooled mean has its interval, and any other its standard error."""
+    if "points" in row:
+        mean, error = mean_and_interval(row)
+        kind, needed = "95% interval", row["samples_needed"]
+        draws = "Rows" if "design" in row else "Samples"
+    else:
+        mean, error = rounded_alike(row["mean"], row["standard_error"], row["standard_error"])
+        mean, kind, needed, draws = sign(row, "mean") + mean, "Std error", row["iterations_needed"], "Iterations"
+    return {
+        "": outcome_label([row]),
+        "Mean": mean,
+        kind: error,
+        **{f"{column[1:]}%": sign(row, column) + rounded(row[column]) for column in percentiles},
+        f"{draws} for ±{100 * precision:g}%": rounded(needed),
+    }
 
 
 def summary_tables(table: pd.DataFrame, precision: float) -> Iterator[Table]:
-    """Yield a table of text for each scenario of a summary, with a row for each outcome."""
-    names, after_sd = label_columns(table), table.columns.get_loc("sd") + 1
-    percentiles = list(table.columns[after_sd : table.columns.get_loc("iterations_needed")])
+    """Yield a table of text for each scenario or pooled option of a summary, with a row for each outcome."""
+    names, percentiles = label_columns(table), percentile_columns(table)
     for rows in _groups(table, names):
         chances, others = [row for row in rows if _is_a_chance(row)], [row for row in rows if not _is_a_chance(row)]
-        cells = [
-            {"": outcome_label([row]), "Mean": sign(row, "mean") + rounded(row["mean"])}
-            | {"Std error": rounded(row["standard_error"])}
-            | {f"{column[1:]}%": sign(row, column) + rounded(row[column]) for column in percentiles}
-            | {f"Iterations for ±{100 * precision:g}%": rounded(row["iterations_needed"])}
-            for row in others or rows
-        ]
-        title = described({name: rows[0][name] for name in names})
+        cells = [_summary_cells(row, percentiles, precision) for row in others or rows]
         left_out = [remark for row in rows for remark in _left_out([row])]
         remarks = [*_chances(chances), *caveats(rows[:1]), *marks(rows), *left_out]
-        yield _table(title[0].upper() + title[1:], cells, 1, remarks)
+        yield _table(summary_title(rows[0], names), cells, 1, remarks)
+
+
+def about_too_few(table: pd.DataFrame) -> str:
+    """Say why some means of a pooled summary have no interval, if any has none."""
+    if "points" not in table or not (table["low"].isna() & (table["sd"] > 0)).any():
+        return ""
+    samples = "rows of the table" if "design" in table else "samples of the design"
+    return (
+        f"Some means have no interval: one needs at least {FEWEST_SAMPLES} {samples}, and {FEWEST_DIFFERING} outbreaks "
+        "that differ from the usual."
+    )
+
+
+def pooling_remarks(table: pd.DataFrame) -> list[str]:
+    """Say what a pooled summary's figures cover, and how to get each point's. The list is empty for any other."""
+    if "points" not in table:
+        return []
+    if "design" in table:
+        point, errors = "row", "take the rows as a random sample"
+    else:
+        point, errors = "point", "allow for sampling the points"
+    return [
+        f"The figures are of the outbreaks at all the {point}s together, and the errors and intervals {errors}. "
+        f"--no-pooled gives a table for each {point}, and --select design_point=0 for one."
+    ]
 
 
 def headline_cell(row: dict[str, Any]) -> str:
     """Write a mean with any standard error, and below it the 5th to 95th percentiles."""
     if _is_a_chance(row):
         return _chance_cell(row)
-    error = f" ± {brief(row['standard_error'])}" if row.get("standard_error", 0) > 0 else ""
     low, high = (sign(row, column) + brief(row[column]) for column in ("p5", "p95"))
     spread = f"\n({low} to {high})" if row["missing"] < row["iterations"] else ""
-    return sign(row, "mean") + brief(row["mean"]) + error + spread
+    return sign(row, "mean") + with_error(row["mean"], row.get("standard_error", 0), row["mean"]) + spread
 
 
 def headline_table(table: pd.DataFrame) -> Table:

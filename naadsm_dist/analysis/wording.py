@@ -12,11 +12,23 @@ NO_VALUE = "n/a"
 _LONGEST_NAME = 60
 
 
+def _decimals(value: float, figures: int) -> int:
+    """Count the decimal places that show this many significant figures of a number."""
+    if not value or not math.isfinite(value):
+        return 0
+    return min(10, max(0, figures - 1 - math.floor(math.log10(abs(value)))))
+
+
+def _unit(value: float) -> tuple[float, str]:
+    """Choose the unit in which to write a number in brief, and give its size and its suffix."""
+    return (1e9, " bn") if abs(value) >= 1e9 else (1e6, " M") if abs(value) >= 1e6 else (1, "")
+
+
 def rounded(value: float, *, signed: bool = False) -> str:
     """Write a number to three significant figures, or as a whole number if that has more digits."""
     if math.isnan(value):
         return NO_VALUE
-    decimals = min(10, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
+    decimals = _decimals(value, 3)
     sign = "+" if signed else ""
     text = f"{value:{sign},.{decimals}f}"
     text = text.rstrip("0").rstrip(".") if decimals else text
@@ -25,8 +37,27 @@ def rounded(value: float, *, signed: bool = False) -> str:
 
 def brief(value: float) -> str:
     """Write a rounded number with millions and billions abbreviated, such as ``1.25 M``."""
-    size, suffix = (1e9, " bn") if abs(value) >= 1e9 else (1e6, " M") if abs(value) >= 1e6 else (1, "")
+    size, suffix = _unit(value)
     return rounded(value / size) + suffix
+
+
+def rounded_alike(mean: float, error: float, *others: float, largest: float = 0) -> list[str]:
+    """Write a mean, then ``others`` such as its error or its interval's ends, in one rounding and one unit.
+
+    The rounding shows two figures of the ``error``, or one if the mean would otherwise have over three. The unit is
+    that in which ``brief`` writes ``largest``.
+    """
+    size, suffix = _unit(largest)
+    if not error > 0:
+        return [rounded(value / size) + (suffix if abs(value) > 0 else "") for value in (mean, *others)]
+    decimals = min(_decimals(error / size, 2), max(_decimals(mean / size, 3), _decimals(error / size, 1)))
+    return [NO_VALUE if math.isnan(value) else f"{value / size:z,.{decimals}f}{suffix}" for value in (mean, *others)]
+
+
+def with_error(mean: float, error: float, largest: float) -> str:
+    """Write a mean with any standard error, such as ``1.72 M ± 0.17 M``, in the unit that suits ``largest``."""
+    written = rounded_alike(mean, error, error, largest=largest)
+    return " ± ".join(written) if error > 0 else written[0]
 
 
 def percent(share: float) -> str:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.currency import MIXED, common_currency, currencies_in
 from naadsm_dist.analysis.statistics import percentiles_of
-from naadsm_dist.results.points import CHANGES, point_values
+from naadsm_dist.results.points import CHANGES, DESIGN_POINT, point_values
 from naadsm_dist.results.store.format import open_root
 
 _MEASURES = {
@@ -22,8 +22,8 @@ _MEASURES = {
     "Vaccinations": "total_units_vaccinated",
 }
 _MOST_SCENARIOS = 24
-_DURATION = "disease_duration"
-_BOUNDS = {_DURATION: "last_day", "free_day": "earliest_free_day"}  # what a day counts as if it was not reached
+_MOST_POOLED = 5_000_000  # iterations, which are read whole
+_DURATION, _FREE_DAY = "disease_duration", "free_day"
 _COST = "total_cost"
 
 
@@ -33,10 +33,27 @@ def _totals(array: Any, scenarios: slice) -> NDArray[np.int64]:
     return np.hstack([array[scenarios, at : at + width].sum(rest) for at in range(0, array.shape[1], width)])
 
 
+def _freedom(root: Any, scenarios: slice) -> tuple[NDArray[Any], bool]:
+    """Read these scenarios' days of freedom as the analyses count them, and say whether any is only a bound."""
+    days = _totals(root[_FREE_DAY], scenarios)
+    if not np.isnan(days).any():  # as in most runs, which are so spared the import of xarray
+        return days, False
+    import xarray as xr
+
+    from naadsm_dist.analysis.censoring import EARLIEST_FREE_DAY, censoring_of
+
+    names = ("last_day", "cut_off", _FREE_DAY, EARLIEST_FREE_DAY)
+    endings = xr.Dataset({name: (("scenario", "iteration"), _totals(root[name], scenarios)) for name in names})
+    found = censoring_of(endings, _FREE_DAY)
+    return found.values.values, bool(found.censored.any())
+
+
 def _values(root: Any, name: str) -> NDArray[Any]:
     """Read one measure as [scenario, iteration]. A day that was not reached counts as its lower bound."""
+    if name == _FREE_DAY:
+        return _freedom(root, slice(None))[0]
     values = _totals(root[name], slice(None))
-    return np.where(np.isnan(values), _totals(root[_BOUNDS[name]], slice(None)), values) if name in _BOUNDS else values
+    return np.where(np.isnan(values), _totals(root["last_day"], slice(None)), values) if name == _DURATION else values
 
 
 def _figure(value: float, name: str) -> str:
@@ -54,42 +71,63 @@ def _cost(root: Any) -> dict[str, str]:
     return {f"Cost ({currency})": _COST} if currency else {}
 
 
-def _is_freedom_unsettled(root: Any, band: slice) -> bool:
-    """Say whether any iteration of these scenarios stopped before its day of freedom was settled."""
-    if "free_day" not in root:
-        return False
-    return bool((np.isnan(_totals(root["free_day"], band)) & ~np.isnan(_totals(root[_BOUNDS["free_day"]], band))).any())
+def _options(path: Path, varied: Mapping[str, Any], scenarios: int) -> tuple[NDArray[np.int64], dict[str, Any]]:
+    """Group the scenarios as the text of ``summary`` does, as [option, point]. Give each option's values too."""
+    if DESIGN_POINT not in varied:
+        return np.arange(scenarios)[:, None], dict(varied)
+    from naadsm_dist.analysis.options import pooled_over_design
+    from naadsm_dist.results.store.reading import open_results
+
+    options = pooled_over_design(open_results(path))
+    return options.positions, {name: varied[name][options.positions[:, 0]] for name in options.labels if name in varied}
+
+
+def _print_options(
+    root: Any,
+    measures: Mapping[str, str],
+    positions: NDArray[np.int64],
+    labels: Mapping[str, Any],
+    cut_off: NDArray[Any],
+) -> None:
+    """Print the medians of each option, or for a single one its spread too. ``cut_off`` is each scenario's share."""
+    count, points = positions.shape
+    percentiles = [50, 5, 95] if count == 1 else [50]
+    found = [
+        percentiles_of(_values(root, name)[positions].reshape(count, -1), percentiles) for name in measures.values()
+    ]
+    over = f" over all {points:,} points" if points > 1 else ""
+    if count == 1:
+        corner = over.strip().capitalize()
+        width = max(18, len(corner), *map(len, measures))
+        print(f"\n{corner:<{width}}{'median':>10}{'5%':>10}{'95%':>10}")
+        for (label, name), figures in zip(measures.items(), found, strict=True):
+            print(f"{label:<{width}}" + "".join(f"{_figure(value, name):>10}" for value in figures[:, 0]))
+        return
+    widths = [max(17, len(label) + 1) for label in measures]
+    print(f"\nMedians{over}\n{'' if over else 'scenario'}" + "".join(map(str.rjust, measures, widths)) + "  Cut off")
+    for number, row in enumerate(np.concatenate(found).T):
+        share = cut_off[positions[number]].mean()
+        cut = "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+        cells = "".join(map(str.rjust, map(_figure, row, measures.values()), widths))
+        print(f"{'' if over else f'{number:>8}'}{cells}{cut:>9}  {point_values(labels, number)}")
 
 
 def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
     """Print a finished run's main outcomes, and any cautions about them.
 
-    One scenario gets its medians and its 5th and 95th percentiles. Several get their medians, unless there are too
-    many to list.
+    A design's points are pooled, for each policy. One scenario or policy gets its medians and its 5th and 95th
+    percentiles. Several get their medians, unless there are too many to list.
     """
     root = open_root(path)
     measures = {label: name for label, name in _MEASURES.items() if name in root}
     scenarios, iterations = root["cut_off"].shape
-    if scenarios <= _MOST_SCENARIOS:
-        measures |= _cost(root)
     height = root["cut_off"].chunks[0]
     bands = [slice(at, at + height) for at in range(0, scenarios, height)]
     cut_off = np.concatenate([_totals(root["cut_off"], band).sum(axis=1) for band in bands])
-    if scenarios == 1:
-        width = max(18, *map(len, measures))
-        print(f"\n{'':<{width}}{'median':>10}{'5%':>10}{'95%':>10}")
-        for label, name in measures.items():
-            figures = percentiles_of(_values(root, name), [50, 5, 95])[:, 0]
-            print(f"{label:<{width}}" + "".join(f"{_figure(value, name):>10}" for value in figures))
-    elif scenarios <= _MOST_SCENARIOS:
-        medians = [percentiles_of(_values(root, name), [50])[0] for name in measures.values()]
-        widths = [max(17, len(label) + 1) for label in measures]
-        print("\nMedians\nscenario" + "".join(map(str.rjust, measures, widths)) + "  Cut off")
-        for number, row in enumerate(np.transpose(medians)):
-            share = cut_off[number] / iterations
-            cut = "<1%" if 0 < share < 0.01 else f"{share:.0%}"
-            cells = "".join(map(str.rjust, map(_figure, row, measures.values()), widths))
-            print(f"{number:>8}{cells}{cut:>9}  {point_values(varied, number)}")
+    positions, labels = _options(path, varied, scenarios)
+    if len(positions) <= _MOST_SCENARIOS and (positions.shape[1] == 1 or scenarios * iterations <= _MOST_POOLED):
+        measures |= _cost(root)
+        _print_options(root, measures, positions, labels, cut_off / iterations)
     else:
         print(f"\n{scenarios:,} scenarios, which vary in {', '.join(varied)}")
     if cut_off.any():
@@ -97,7 +135,7 @@ def print_headline(path: Path, varied: Mapping[str, Any]) -> None:
         print(f"\n{cut_off.sum():,} of {total:,} iterations were cut off by max_days: their figures are lower bounds.")
     elif any(np.isnan(_totals(root[_DURATION], band)).any() for band in bands):
         print("\nSome iterations stopped at the first detection, so the disease's duration is a lower bound.")
-    if any(_is_freedom_unsettled(root, band) for band in bands):
+    if _FREE_DAY in root and any(_freedom(root, band)[1] for band in bands):
         print("\nSome iterations stopped before freedom was settled, so its day and the cost are lower bounds.")
     if f"Cost ({MIXED})" in measures:
         print("\nThe scenarios name different currencies, so their costs cannot be compared.")

@@ -1,16 +1,26 @@
 """Give each scenario's outcomes: mean, standard error, percentiles, and the iterations that a precision needs.
 
+Text pools the points of a design, with a table for each policy. CSV and JSON have a row for each point.
+
 examples:
   naadsm-dist summary out.zarr
   naadsm-dist summary out.zarr --over-by 28,56
   naadsm-dist summary out.zarr --by region
+  naadsm-dist summary design.zarr --pooled -o policies.csv
   naadsm-dist summary out.zarr --outcome units_infected,cost --precision 0.01 --format csv
 """
 
 import argparse
 
 from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed, opened_results
-from naadsm_dist.cli.output import add_region_argument, add_table_arguments, cautions_once, write_table
+from naadsm_dist.cli.output import (
+    FORMATS,
+    add_region_argument,
+    add_table_arguments,
+    cautions_once,
+    format_for,
+    write_table,
+)
 
 
 def numbers(text: str) -> list[float]:
@@ -35,6 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     said = "wanted half-width of the mean's 95%% interval, as a share of the mean (default: %(default)s)"
     parser.add_argument("--precision", type=float, default=0.05, metavar="SHARE", help=said)
+    said = "pool the points of a design or a table, for each policy (default: in text, but not in CSV or JSON)"
+    parser.add_argument("--pooled", action=argparse.BooleanOptionalAction, help=said)
     add_region_argument(parser)
     add_table_arguments(parser)
 
@@ -44,12 +56,13 @@ def execute(args: argparse.Namespace) -> None:
     from naadsm_dist.analysis.cautions import about_results
     from naadsm_dist.analysis.regions import text as regional
     from naadsm_dist.analysis.summary import summary
-    from naadsm_dist.analysis.text_tables import summary_tables
+    from naadsm_dist.analysis.text_tables import about_too_few, pooling_remarks, summary_tables
 
     results = opened_results(args)
     asked = {name: vars(args)[name] for name in ("percentiles", "precision", "over_by", "by")}
+    pooled = format_for(args, FORMATS) == "text" if args.pooled is None else args.pooled
     with cautions_once(args):
-        table = summary(results, args.outcomes, **asked)
+        table = summary(results, args.outcomes, pooled=pooled, **asked)
     if args.by:
         in_full = args.outcomes is not None
         as_text, remarks = (
@@ -57,5 +70,5 @@ def execute(args: argparse.Namespace) -> None:
             regional.summary_remarks(table, in_full=in_full),
         )
     else:
-        as_text, remarks = summary_tables(table, args.precision), []
-    write_table(args, table, as_text, [*remarks, *about_results(results, table)])
+        as_text, remarks = summary_tables(table, args.precision), [about_too_few(table)]
+    write_table(args, table, as_text, [*pooling_remarks(table), *remarks, *about_results(results, table)])

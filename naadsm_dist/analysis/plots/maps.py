@@ -28,6 +28,7 @@ from naadsm_dist.formats.boundaries import BoundarySource, load_boundaries
 
 _COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # without yellow, lost on grey
 _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
+_STAR = "#7FFFD4"  # a pale green, which is unlike every colour of the scale
 _MANY = 5000  # more marks than this are drawn as pixels, not as shapes
 _FEW_STARS = 20  # more than this are drawn smaller, and names may cover them
 
@@ -52,7 +53,7 @@ class _Map:
         if len(starts) > _FEW_STARS:
             axes.plot(*starts.T, "*", markersize=7, zorder=4, rasterized=len(starts) > _MANY, **star)
         else:
-            keep_clear += [axes.plot(*place, "*", markersize=11, zorder=4, **star)[0] for place in starts]
+            keep_clear += [axes.plot(*place, "*", markersize=12, zorder=4, **star)[0] for place in starts]
         RegionNames(axes, self._names, keep_clear)
 
 
@@ -91,7 +92,7 @@ def risk_map(
         order = ranked[risk.shares[ranked] > 0]
         look = {"cmap": _COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
         marks = axes.scatter(*places[order].T, s=size, c=risk.shares[order], **look)
-        common.draw(axes, f"Never {fate}", places[risk.always_starts], "Always infected at the start", "white")
+        common.draw(axes, f"Never {fate}", places[risk.always_starts], "Always infected at the start", _STAR)
         axes.set_title(style.plain(name, (80, 48, 30)[columns - 1]), fontsize=10)
     bar = figure.colorbar(marks, ax=every_axes, shrink=0.8, label=captions.colour_label(fate))
     bar.locator = LogLocator(subs=(1, 2, 5) if scale.vmax <= 100 * lowest else (1,))

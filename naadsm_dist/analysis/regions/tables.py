@@ -12,6 +12,7 @@ from naadsm_dist.analysis.differences import only_reckoning_varies
 from naadsm_dist.analysis.intervals import Needs, margins_of, paired_shares_interval, wilson_interval
 from naadsm_dist.analysis.options import Options, Pairing, marked_if_a_table
 from naadsm_dist.analysis.outcomes import COST, REACHED_AT_ALL, Names
+from naadsm_dist.analysis.pooled_means import samples_needed
 from naadsm_dist.analysis.regions.estimates import Interval, Sampling, Unsettled
 from naadsm_dist.analysis.regions.reading import OptionRows, bands
 from naadsm_dist.analysis.regions.record import INDEX_CASES, INFECTED, OUTCOMES, Record, outcome_names
@@ -93,21 +94,27 @@ def _summarised(
     values, stopped = replace(rows.values(name), percentiles=percentiles), rows.censored(name)
     unsettled, mean = Unsettled.of(name, values, stopped), values.mean
     sd = np.sqrt(values.spread.squares / (values.count - 1))
+    errors = sampling.errors(values)
     if name == REACHED_AT_ALL:
         low, high = _chance_interval(values, unsettled, sampling)
     else:
-        found = sampling.interval(values, sampling.errors(values), rows.infections if name == COST else None)
+        found = sampling.interval(values, errors, rows.infections if name == COST else None)
         low, high = (np.where(found.differing > 0, np.maximum(end, 0), np.nan) for end in found[:2])
-    needed = np.maximum(2, np.ceil((critical_value() * sd / (precision * mean)) ** 2))
+    if sampling.options.points > 1:
+        error = np.sqrt(sum(each.variance for each in errors))
+        needs = {"samples_needed": samples_needed(sampling.options, sampling.pairing, mean, error, precision)}
+    else:
+        error, needed = sd / np.sqrt(values.count), np.ceil((critical_value() * sd / (precision * mean)) ** 2)
+        needs = {"iterations_needed": np.where((sd > 0) & (mean != 0), np.maximum(2, needed), np.nan)}
     return {
         "missing": 0,
         "mean": mean,
         "low": low,
         "high": high,
-        "standard_error": sd / np.sqrt(values.count),
+        "standard_error": error,
         "sd": sd,
         **{f"p{each:g}": row for each, row in zip(percentiles, values.spread.percentiles, strict=True)},
-        "iterations_needed": np.where((sd > 0) & (mean != 0), needed, np.nan),
+        **needs,
         "censored": unsettled.outbreaks,
         "exact_to_percentile": _exact_up_to(name, values, stopped, unsettled),
     }
@@ -132,8 +139,10 @@ def summary_by_region(
                 for order, name in enumerate(names):
                     keys = dict(zip(_KEYS, (option, places[band], order), strict=True))
                     parts.append(pd.DataFrame(keys | _summarised(rows, name, sampling, percentiles, precision)))
-    table = with_details_last(_assembled(record, options, names, parts, _KEYS, {}))
-    return table.drop(columns=["standard_error", "iterations_needed"]) if options.points > 1 else table
+    if options.points == 1:
+        return with_details_last(_assembled(record, options, names, parts, _KEYS, {}))
+    table = _assembled(record, options, names, parts, _KEYS, {"points": np.full(len(options), options.points)})
+    return with_details_last(marked_if_a_table(table, record.results))
 
 
 class _Standing:

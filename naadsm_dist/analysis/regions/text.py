@@ -10,8 +10,17 @@ from naadsm_dist.analysis.costs import outcome_label
 from naadsm_dist.analysis.intervals import FEWEST_DIFFERING
 from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.outcomes import COST, REACHED_AT_ALL
-from naadsm_dist.analysis.text_tables import Table, caveats, marks, sign
-from naadsm_dist.analysis.wording import brief, described, interval, label_columns, rounded
+from naadsm_dist.analysis.text_tables import (
+    Table,
+    about_too_few,
+    caveats,
+    marks,
+    mean_and_interval,
+    percentile_columns,
+    sign,
+    summary_title,
+)
+from naadsm_dist.analysis.wording import interval, label_columns, rounded, with_error
 from naadsm_dist.engine.regions import REGION
 
 _MOST_REGIONS, _MOST_COMPARED = 15, 10
@@ -31,16 +40,15 @@ def _percent(share: float) -> str:
 
 
 def _mean(row: dict[str, Any]) -> str:
-    return sign(row, "mean") + (_percent(row["mean"]) if row["outcome"] == REACHED_AT_ALL else brief(row["mean"]))
+    if row["outcome"] != REACHED_AT_ALL:
+        return sign(row, "mean") + rounded(row["mean"])
+    text = _percent(row["mean"])
+    return text if text[0] in "<>" else sign(row, "mean") + text
 
 
 def _interval(row: dict[str, Any]) -> str:
-    """Write the interval of a mean. That of a chance already allows for the outbreaks that were stopped."""
-    if pd.isna(row["low"]):
-        return "too few"
-    if row["outcome"] == REACHED_AT_ALL:
-        return f"{_percent(row['low'])} to {_percent(row['high'])}"
-    return f"{brief(row['low'])} to {sign(row, 'mean')}{brief(row['high'])}"
+    """Write the interval of a chance, which already allows for the outbreaks that were stopped."""
+    return "too few" if pd.isna(row["low"]) else f"{_percent(row['low'])} to {_percent(row['high'])}"
 
 
 def _option_columns(table: pd.DataFrame) -> list[str]:
@@ -91,8 +99,9 @@ def _at_a_glance(rows: pd.DataFrame, title: str) -> Table:
         ["95% interval", *map(_interval, chances)],
     ]
     for own in others:
-        errors = [f" ± {brief(row['standard_error'])}" if row["standard_error"] > 0 else "" for row in own]
-        columns.append([outcome_label(own), *(_mean(row) + error for row, error in zip(own, errors, strict=True))])
+        largest = max(row["mean"] for row in own)
+        cells = [sign(row, "mean") + with_error(row["mean"], row["standard_error"], largest) for row in own]
+        columns.append([outcome_label(own), *cells])
     header, *lines = map(list, zip(*columns, strict=True))
     return Table(title, [header], lines, 1, caveats(chances[:1]))
 
@@ -100,22 +109,25 @@ def _at_a_glance(rows: pd.DataFrame, title: str) -> Table:
 def _in_full(rows: pd.DataFrame, title: str) -> Table:
     """Lay out one outcome of one scenario, with its percentiles, for the regions where it is highest."""
     shown = _records(rows, _highest(rows, _MOST_REGIONS))
-    names = list(rows.columns[rows.columns.get_loc("sd") + 1 : rows.columns.get_loc("iterations_needed")])
     if shown[0]["outcome"] == REACHED_AT_ALL:
-        names = []
-    header = ["Region", "Mean" if names else "Chance", "95% interval", *(f"{name[1:]}%" for name in names)]
-    lines = [
-        [row[REGION], _mean(row), _interval(row), *(sign(row, name) + brief(row[name]) for name in names)]
-        for row in shown
-    ]
+        header, lines = (
+            ["Region", "Chance", "95% interval"],
+            [[row[REGION], _mean(row), _interval(row)] for row in shown],
+        )
+    else:
+        names = percentile_columns(rows)
+        header = ["Region", "Mean", "95% interval", *(f"{name[1:]}%" for name in names)]
+        lines = [
+            [row[REGION], *mean_and_interval(row), *(sign(row, name) + rounded(row[name]) for name in names)]
+            for row in shown
+        ]
     return Table(f"{title}: {outcome_label(shown)}", [header], lines, 1, caveats(shown[:1]))
 
 
 def summary_tables(table: pd.DataFrame, *, in_full: bool) -> Iterator[Table]:
     """Yield a table for each scenario of a summary by region, or ``in_full`` for each scenario and outcome."""
     for rows in _by_option(table):
-        title = described(rows[_option_columns(table)].head(1).to_dict("records")[0])
-        title = title[0].upper() + title[1:]
+        title = summary_title(rows.head(1).to_dict("records")[0], _option_columns(table))
         if in_full:
             yield from (_in_full(own, title) for _, own in rows.groupby("outcome", sort=False))
         else:
@@ -123,15 +135,20 @@ def summary_tables(table: pd.DataFrame, *, in_full: bool) -> Iterator[Table]:
 
 
 def _marks(table: pd.DataFrame) -> list[str]:
-    return marks(table[table["censored"] > 0].head(1).to_dict("records"))
+    censored = table[table["censored"] > 0]
+    return marks(censored.nsmallest(1, "mean").to_dict("records"))
 
 
 def summary_remarks(table: pd.DataFrame, *, in_full: bool) -> list[str]:
     """List the remarks that go below the tables of ``summary_tables``."""
     which = "with the highest mean" if in_full else "most likely to be reached"
     said = [*_about_choice(table, _MOST_REGIONS, which, "--format csv"), *_about_reach(table), *_marks(table)]
+    if in_full and "points" not in table:
+        said.append(_TOO_FEW if table["low"].isna().any() else "")
+    elif in_full or table.loc[table["outcome"] == REACHED_AT_ALL, "low"].isna().any():
+        said.append(about_too_few(table))
     if in_full:
-        return [*said, _TOO_FEW if table["low"].isna().any() else ""]
+        return said
     return [
         *said,
         "The other figures are means ± their standard errors, over all outbreaks, whether or not they reach the "

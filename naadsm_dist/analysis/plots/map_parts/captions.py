@@ -46,13 +46,15 @@ def about_outbreaks(shown: Shown, titles: Sequence[str] | None) -> list[str]:
     if used < points:
         sentences.append(f"Drawn from {used} of the {points:,} sets of assumptions that were tried.")
     if shares.any():
+        unended = "outbreaks had not ended when the simulation stopped"
         if len(shares) == 1:
-            listed = percent(shares.iloc[0])
+            reason = f"{percent(shares.iloc[0])} of the {unended}"
         elif titles is None:
-            listed = cut_off_by_option(shown.options.labels, shares)
+            reason = f"some {unended}: {cut_off_by_option(shown.options.labels, shares)}"
         else:
-            listed = "; ".join(f"{percent(share)} with {title}" for share, title in zip(shares, titles, strict=True))
-        sentences.append(f"Some outbreaks had not ended when the simulation stopped, so risks may be higher: {listed}.")
+            listed = (f"{percent(share)} with {title}" for share, title in zip(shares, titles, strict=True))
+            reason = f"some {unended}: {'; '.join(listed)}"
+        sentences.append(f"Risks may be higher than shown, since {reason}.")
     distinct = counts["distinct_outbreaks"].min()
     if distinct < counts["iterations"].min() and distinct == shown.results.sizes["iteration"]:
         sentences.append(f"All the sets of assumptions shared {distinct:,} sequences of chance, so the map is rough.")

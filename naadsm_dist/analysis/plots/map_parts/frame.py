@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.streaming import Values, loaded
 
-BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}  # behind text that lies on a map
+BACKING = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}  # behind text that lies on a map
 _EARTH = pyproj.Geod(ellps="WGS84")
 _MARGIN_DEGREES = 0.02
 _FOOT = 0.1  # the share of the frame's height that is added below the units, for the scale bar
@@ -45,6 +45,7 @@ class Frame:
     low: Values  # the longitude and latitude of its south-west corner
     high: Values  # those of its north-east corner
     squeeze: float  # the drawn length of a degree of longitude, over that of a degree of latitude
+    foot: float  # the latitude of the scale bar, which is near the units' so that it has their scale
 
     @classmethod
     def around(cls, places: Values) -> Self:
@@ -56,7 +57,7 @@ class Frame:
         centre[1] -= _FOOT * half
         reach = np.array([min(half / squeeze, 190), half])
         low, high = np.maximum(centre - reach, [-np.inf, -90]), np.minimum(centre + reach, [np.inf, 90])
-        return cls(low, high, squeeze)
+        return cls(low, high, squeeze, max(low[1] + 0.05 * half, places[:, 1].min() - 2 * _FOOT * half))
 
     def holds(self, places: Values) -> NDArray[np.bool_]:
         """Mark the places that lie in the frame."""
@@ -88,8 +89,8 @@ def draw_scale_bar(axes: Axes, frame: Frame) -> list[Artist]:
     A degree of longitude shrinks towards the poles. So on a tall map the label gives the bar's latitude, and a second
     bar gives the same distance to the north, which holds anywhere.
     """
-    width, height = frame.high - frame.low
-    west, latitude = frame.low[0] + 0.025 * width, frame.low[1] + 0.025 * height
+    width = frame.high[0] - frame.low[0]
+    west, latitude = frame.low[0] + 0.025 * width, frame.foot
     degrees = min(0.3 * width, 60)
     most = _km_between(west, west + degrees, latitude)
     power = 10.0 ** math.floor(math.log10(most))

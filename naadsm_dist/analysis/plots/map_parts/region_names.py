@@ -24,6 +24,7 @@ _MOST_TRIED = 60
 _MOST_COVERED = 0.12  # the share of a map that names may hide
 _LONGEST = 40  # characters
 _GAP_POINTS = 3
+_CENTRAL = 0.25  # how far a name may stand from its region's middle, as a share of the region's width
 _CELLS, _CELLS_OF_A_NAME = 60, (11, 3)  # across the frame; and those that a name is taken to cover, across and up
 _SLIVER = 0.05  # a region is not named if the map holds less than this share of its units, and none of those matters
 
@@ -34,8 +35,9 @@ def _anchor(own: Values, hidden: Values) -> int:
     On a unit, it is inside a region of any shape. ``own`` has their places as shares of the frame, and ``hidden``
     the weight that a name would cover in each cell of the frame.
     """
-    apart = np.hypot(*(own - np.quantile(own, [0.05, 0.95], axis=0).mean(axis=0)).T)
-    central = np.flatnonzero(apart <= apart.min() + 0.5 * np.quantile(apart, 0.9))
+    low, high = np.quantile(own, [0.05, 0.95], axis=0)
+    apart = np.hypot(*((own - (low + high) / 2) / np.maximum(high - low, 1e-9)).T)
+    central = np.flatnonzero(apart <= apart.min() + _CENTRAL)
     covered = hidden[tuple(np.minimum(own[central] * _CELLS, _CELLS - 1).astype(int).T)]
     return central[np.lexsort((apart[central], covered))[0]]
 
