@@ -44,13 +44,13 @@ def brief(value: float) -> str:
 def rounded_alike(mean: float, error: float, *others: float, largest: float = 0) -> list[str]:
     """Write a mean, then ``others`` such as its error or its interval's ends, in one rounding and one unit.
 
-    The rounding shows two figures of the ``error``, or one if the mean would otherwise have over three. The unit is
+    The rounding shows three figures of the mean, or more if the ``error`` would otherwise show none. The unit is
     that in which ``brief`` writes ``largest``.
     """
     size, suffix = _unit(largest)
     if not error > 0:
         return [rounded(value / size) + (suffix if abs(value) > 0 else "") for value in (mean, *others)]
-    decimals = min(_decimals(error / size, 2), max(_decimals(mean / size, 3), _decimals(error / size, 1)))
+    decimals = max(_decimals(mean / size, 3), _decimals(error / size, 1))
     return [NO_VALUE if math.isnan(value) else f"{value / size:z,.{decimals}f}{suffix}" for value in (mean, *others)]
 
 

@@ -1,5 +1,4 @@
 import re
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ from naadsm_dist.analysis.text_tables import summary_tables
 from naadsm_dist.analysis.wording import with_error
 from naadsm_dist.cli.main import main
 
-from support.release import RELEASED
 from support.stated_results import designed, on, printed_table, stated
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
@@ -85,8 +83,8 @@ def test_without_a_design_there_is_nothing_to_pool():
         (1_723_456, 310, "1.7235 M ± 0.0003 M"),
         (2.5e9, 4e7, "2.50 bn ± 0.04 bn"),
         (38_901.2, 22_759.4, "38,901 ± 22,759"),
-        (1.9, 1.19, "1.9 ± 1.2"),
-        (0.4, 0.221, "0.40 ± 0.22"),
+        (1.9, 1.19, "1.90 ± 1.19"),
+        (0.4, 0.221, "0.400 ± 0.221"),
         (12.25, 0, "12.2"),
         (3, np.nan, "3"),
     ],
@@ -141,9 +139,3 @@ def test_the_commands_pool_a_table_of_points_in_text_and_on_request(run, tmp_pat
     means = nd.by_region(nd.select(results, policy="ring_cull")).units_destroyed.mean("iteration")
     np.testing.assert_allclose(table["mean"], means.mean("scenario"))
     np.testing.assert_allclose(table.standard_error, means.std("scenario", ddof=1) / np.sqrt(20))
-
-
-def test_a_released_store_is_pooled_if_it_has_a_design(tmp_path, capsys):
-    shutil.unpack_archive(RELEASED / "0.1.0/sweep.tar.xz", tmp_path)
-    print(said(capsys, "summary", tmp_path / "store.zarr", "--outcome", "cost"))
-    assert 0
