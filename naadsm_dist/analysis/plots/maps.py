@@ -30,6 +30,8 @@ _COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  
 _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
 _STAR = "#7FFFD4"  # a pale green, which is unlike every colour of the scale
 _MANY = 5000  # more marks than this are drawn as pixels, not as shapes
+_LINE_INCHES = 0.17
+_FEW_NAMES = 4  # of regions, which always find room
 _FEW_STARS = 20  # more than this are drawn smaller, and names may cover them
 
 
@@ -42,7 +44,10 @@ class _Map:
         self._frame = Frame.around(places[weights > 0] if weights.any() else places)
         self._names = names_in(self._frame, results, places, weights)
         self._lines = [] if boundaries is None else outlines_in(self._frame, load_boundaries(boundaries), places)
-        self.remark = "No boundary crosses the area shown." if boundaries is not None and not self._lines else ""
+        self.remarks = [
+            "Regions are named where there is room." if len(self._names) > _FEW_NAMES else "",
+            "No boundary crosses the area shown." if boundaries is not None and not self._lines else "",
+        ]
 
     def draw(self, axes: Axes, others: str, starts: Values, start_label: str, start_colour: str) -> None:
         """Draw all but a panel's own marks. ``others`` labels the grey units, and ``starts`` are marked by stars."""
@@ -68,6 +73,14 @@ def _require_fate(results: xr.Dataset, fate: str) -> None:
         raise InputError(f"fate: found {fate!r}; {suggest(fate, fates)}")
 
 
+def _fit_text(figure: Figure, every_axes: list[Axes], columns: int) -> None:
+    """Make a figure of square maps taller by the lines of its caption and titles, which would otherwise overlap."""
+    title_lines = max(len(axes.get_title().splitlines()) for axes in every_axes)
+    lines = len(figure.get_suptitle().splitlines()) + title_lines * math.ceil(len(every_axes) / columns)
+    figure.set_figheight(figure.get_figheight() + _LINE_INCHES * lines)
+    figure.get_layout_engine().set(h_pad=0.08)
+
+
 def risk_map(
     shown: Shown, fate: str, boundaries: BoundarySource | None = None, titles: Sequence[str] | None = None
 ) -> Figure:
@@ -85,7 +98,8 @@ def risk_map(
     lowest = min(risk.shares[risk.shares > 0].min(initial=0.1) for risk in risks)
     scale = LogNorm(lowest, max(10 * lowest, *(risk.shares.max() for risk in risks)))
     columns = 2 if count == 4 else min(count, 3)
-    figure, every_axes = style.panels(count, (7, 4.2, 3.1)[columns - 1], columns, sharey=True)
+    height = {1: 7, 2: 3.9, 4: 3.5}.get(count, 2.9)  # of a row of panels, in inches
+    figure, every_axes = style.panels(count, height, columns, sharey=True)
     size = max(1, 2 * mark_size(int(np.count_nonzero(weights))) / columns)
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
         ranked = np.argsort(risk.shares, kind="stable")  # so that the highest are drawn on top
@@ -98,8 +112,9 @@ def risk_map(
     bar.locator = LogLocator(subs=(1, 2, 5) if scale.vmax <= 100 * lowest else (1,))
     bar.formatter, bar.minorformatter = FuncFormatter(lambda value, _: f"{100 * value:g}%"), NullFormatter()
     panels = f"Panels: {keys}." if keys not in ("", "policy") else ""
-    about = (*captions.about_marks(risks, fate), common.remark, *captions.about_outbreaks(shown, titles))
+    about = (*captions.about_marks(risks, fate), *common.remarks, *captions.about_outbreaks(shown, titles))
     style.caption(figure, panels, shown.remark, *about)
+    _fit_text(figure, every_axes, columns)
     return figure
 
 
@@ -226,6 +241,6 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame, *, boundaries: Boun
         axes.plot(*where(infected["unit"][is_introduced]).T, "D", label="Introduced from outside", **ring)
     starts = where(of_kind["initially_infected"]["unit"])
     common.draw(axes, "Other units", starts, "Infected at the start", style.ORANGE)
-    style.caption(figure, common.remark)
+    style.caption(figure, *common.remarks)
     style.legend_below(figure)
     return figure
