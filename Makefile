@@ -63,7 +63,8 @@ bench: $(VENV)/installed
 	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/endemic.py
 	$(BIN)/python benchmarks/analysis.py
 	$(BIN)/python benchmarks/interval_coverage.py
-	PYTHONPATH=benchmarks $(BIN)/python benchmarks/rounds/stopping_coverage.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/coverage/stopping.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/coverage/decisions.py
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/generate_reference.py

@@ -43,7 +43,7 @@ def main():
     """Print a table for each size of study."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=200)
-    parser.add_argument("--samples", type=int, nargs="+", default=[40, 200])
+    parser.add_argument("--samples", type=int, nargs="+", default=[100, 40])
     parser.add_argument("--iterations", type=int, default=10)
     args = parser.parse_args()
     for samples in args.samples:

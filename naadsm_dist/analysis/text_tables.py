@@ -32,6 +32,8 @@ METHODS = {
     "mean (mu) and a spread (sigma). Noise is the mean size that chance alone would give, and has been taken out.",
     "prcc": "Partial rank correlations, from -1 to 1. They are of the points' means, so noise draws them towards 0, "
     "and they miss an effect that rises and then falls.",
+    "regression": "First order is the share of the variance in the difference that a parameter explains alone, by a "
+    "regression that follows an effect which falls and then rises. The part that is due to noise has been taken out.",
     "grid": "Main effects: the change from a parameter's first value, averaged over the other parameters. First order "
     "is the share of the variance between scenarios that the parameter explains alone, with noise taken out.",
 }
@@ -336,7 +338,9 @@ def _sensitivity_cells(row: dict[str, Any]) -> dict[str, str]:
         "Value": rounded(round(row["value"], 3)),
         "95% interval": _interval(row | {end: round(row[end], 3) for end in ("low", "high")}),
     }
-    if row["method"] != "prcc":
+    if row["method"] == "regression":
+        cells["As the parameter grows, it"] = row["direction"].replace("both", "goes both")
+    elif row["method"] != "prcc":
         cells["Noise"] = "" if pd.isna(row["noise"]) else rounded(round(row["noise"], 3))
     return cells
 

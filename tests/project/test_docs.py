@@ -141,6 +141,12 @@ def test_the_examples_of_sweeps_and_analyses(follow):
     assert len(follow("docs/analysis.md")["table"]) == 8
 
 
+@follows("docs/decisions/decide.md")
+def test_the_examples_of_decisions(follow):
+    assert set(follow("docs/decisions/decide.md")["table"]["outcome"]) == {"cost + 20*animals_destroyed"}
+    assert all(Path(name).stat().st_size for name in ("choice.png", "choice.csv", "cost.png"))
+
+
 @follows("docs/moving-from-adsm.md")
 def test_the_examples_of_adsm(follow):
     follow("docs/moving-from-adsm.md")

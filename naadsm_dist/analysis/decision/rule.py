@@ -125,9 +125,12 @@ def rule_of(parameters: Sequence[Parameter], whole: Surface, switches: Mapping[s
     rule = max(simple, key=lambda each: gain_of(each, estimate), default=[])
     if not parameters or most <= 0 or not np.ptp(estimate.argmin(axis=0)):
         return rule
+    numbers = {each.name for each in parameters if each.is_number}
     for branches in range(2, _MOST_BRANCHES + 1):
         tree = _from_tree(parameters, estimate, branches)
         is_better = gain_of(tree, estimate) > gain_of(rule, estimate) + _WORTH_A_BRANCH * most
-        if len(tree) > 1 and is_better and _is_supported(tree, whole):
+        named = {condition.parameter for branch in tree for condition in branch.conditions}
+        is_new = len(named) > 1 or not named <= numbers  # a rule in one number is that of its switches, or none
+        if is_new and is_better and _is_supported(tree, whole):
             rule = tree
     return rule

@@ -17,6 +17,7 @@ from naadsm_dist.analysis.streaming import Values
 SURE = 0.95  # the chance with which an option must be the better one on its side
 _SMALLEST_SHARE, _FEWEST_POINTS = 0.03, 3
 _MOST_STEPS, _HALVES = 400, 20
+_FOR_THE_UNSEEN = 1.5  # where the spread is uneven, both halves can lack the same rare large outbreaks
 
 
 def fewest_points(count: int) -> int:
@@ -99,7 +100,8 @@ def _error_of_rank(parameter: Parameter, surface: Surface, options: tuple[int, i
         fitted = np.zeros(len(gaps))
         fitted[half] = fit.smoothed(fit.response)
         ranks.append(np.argmin(np.cumsum([0, *fitted[order]])) / len(gaps))
-    return float(np.std(ranks, ddof=1))
+    is_uneven = any(np.ptp(surface.regressions[option].supported.weights) for option in options)
+    return float(np.std(ranks, ddof=1)) * (_FOR_THE_UNSEEN if is_uneven else 1)
 
 
 def switches_of(parameter: Parameter, surface: Surface, curves: Curves) -> list[Switch]:

@@ -141,7 +141,14 @@ def decide(results: xr.Dataset, outcome: Weighed = COST) -> pd.DataFrame:
 
     Examples
     --------
-    EXAMPLE
+    After ``naadsm-dist run experiment=when_to_vaccinate seed=1 output.path=choice.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("choice.zarr")
+    >>> table = nd.decide(results, outcome="cost")
+    >>> [switch] = table[table["measure"] == "switch"].itertuples()
+    >>> switch.parameter, round(switch.value, 2), switch.policy_above
+    ('indirect_contact.infection_probability', 0.15, 'early_vaccination')
     """
     decision = decision_of(results, outcome)
     cautions.warn(cautions.about_design(results), *limits_of(decision.study))

@@ -192,7 +192,14 @@ def plot_decision(results: xr.Dataset, outcome: Weighed = COST) -> Figure:
 
     Examples
     --------
-    EXAMPLE
+    After ``naadsm-dist run experiment=when_to_vaccinate seed=1 output.path=choice.zarr``:
+
+    >>> import naadsm_dist as nd
+    >>> results = nd.open_results("choice.zarr")
+    >>> figure = nd.plot_decision(results)
+    >>> [axes.get_xlabel() for axes in figure.axes]
+    ['indirect_contact.infection_probability', 'Cost: expected saving']
+    >>> figure.savefig("decision.png")
     """
     decision = decision_of(results, outcome)
     return decision_figure(decision, own_words(decision))

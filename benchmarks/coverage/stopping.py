@@ -4,7 +4,7 @@ Each study is run once, with many iterations, as a pool. A trial draws its itera
 round by round as the product's own rule asks, so the pool's means are the exact truth. The target is that every
 figure is covered in 92% of the trials, at every precision.
 
-Usage: stopping_coverage.py [FOLDER [CASE ...]]     The pools are kept in the folder, if one is given.
+Usage: stopping.py [FOLDER [CASE ...]]     The pools are kept in the folder, if one is given.
 """
 
 import sys
