@@ -29,6 +29,13 @@ class Term(NamedTuple):
     rivals: int = 1  # how many terms of its kind there were to pick from
 
 
+def figures_within(value: float, width: float) -> int:
+    """Give the significant figures, at least three, that place a value to a twentieth of a range of this width."""
+    if not value or not width:
+        return 3
+    return max(3, math.floor(math.log10(abs(value))) - math.floor(math.log10(width / 20)) + 1)
+
+
 def _standard(columns: Values) -> Values:
     """Centre some columns, and scale them together so that their variances add up to 1."""
     centred = columns - columns.mean(axis=0)
@@ -74,6 +81,11 @@ class Parameter:
         if not self.is_number and count > min(_MOST_LEVELS, len(self.values) / _POINTS_FOR_A_LEVEL):
             return "is not a number at every point, and has too many values"
         return ""
+
+    def written(self, value: float) -> str:
+        """Write a value within its range, to three figures, or more if the range is narrow, as from 0.999 to 1."""
+        figures = figures_within(value, float(np.ptp(self.values)))
+        return np.format_float_positional(value, figures, unique=False, fractional=False, trim="-")
 
     @cached_property
     def ranks(self) -> Values:

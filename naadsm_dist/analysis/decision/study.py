@@ -81,6 +81,11 @@ class Study:
         return {key: None if pd.isna(value) else value for key, value in found.items()}
 
     @cached_property
+    def by_name(self) -> dict[str, Parameter]:
+        """The parameters by their keys."""
+        return {each.name: each for each in self.parameters}
+
+    @cached_property
     def names(self) -> list[str]:
         """Each option's name."""
         return [option_name(self.values_of(option)) for option in range(len(self.options))]

@@ -57,7 +57,7 @@ class Decision:
         study, answer, names = self.study, self.answer, self.study.names
         own = study.counts["has_interval"].tolist()
         for option, share in enumerate(answer.worth.shares):
-            remark = when_to_choose(answer.rule, option)
+            remark = when_to_choose(answer.rule, option, study.by_name)
             yield {"measure": "share_best", "policy": names[option], "remark": remark}, share, own[option]
         for option, regret in enumerate(answer.worth.regrets):
             yield {"measure": "regret", "policy": names[option]}, regret, own[option]

@@ -37,7 +37,7 @@ def _leader(decision: Decision) -> str:
 def _rule(decision: Decision) -> Iterator[str]:
     answer = decision.answer
     for option in dict.fromkeys(branch.option for branch in answer.rule):
-        yield f"Choose {decision.study.names[option]} {when_to_choose(answer.rule, option)}."
+        yield f"Choose {decision.study.names[option]} {when_to_choose(answer.rule, option, decision.study.by_name)}."
     if answer.rule:
         yield f"That rule gains about {percent(answer.rule_share)} of the value of knowing every parameter."
     elif answer.worth.gain.value:
@@ -82,11 +82,11 @@ def _values(decision: Decision) -> Table:
 def decision_tables(decision: Decision) -> Iterator[Table]:
     """Yield the tables of the policies, of any switches, and of the value of knowing each parameter."""
     yield _policies(decision)
-    table = decision.table
-    rows = [
-        [row.parameter, row.policy_below, row.policy_above, rounded(row.value), interval(row.low, row.high)]
-        for row in table[table["measure"] == "switch"].itertuples()
-    ]
+    names, rows = decision.study.names, []
+    for switch in decision.answer.switches:
+        at, low, high = map(decision.study.by_name[switch.parameter].written, switch.at)
+        ends = f"{low} to {high}" if decision.has_intervals else NO_VALUE
+        rows.append([switch.parameter, names[switch.below], names[switch.above], at, ends])
     if rows:
         title = "Where the best policy changes, if only that parameter is known"
         yield Table(title, [["Parameter", "Best below", "Best above", "Switch", _INTERVAL]], rows, 3)

@@ -14,7 +14,7 @@ from naadsm_dist.analysis.decision.table import Decision, Weighed, decision_of
 from naadsm_dist.analysis.decision.value import TAILS
 from naadsm_dist.analysis.outcomes import COST, label_of
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.wording import brief, percent, rounded
+from naadsm_dist.analysis.wording import brief, percent
 
 _MOST_CURVES, _MOST_OPTIONS, _MOST_BARS, _MOST_DOTS = 2, 4, 8, 400
 _MARKS = "os^Dv<>P"
@@ -58,7 +58,7 @@ def _parameter_axis(axes: Axes, which: str, parameter: Parameter, words: Words) 
         axes.set(**{f"{which}scale": "log"})
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if values.max() < 1000 * values.min() else (1,)))
         axis.set_minor_formatter(NullFormatter())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: parameter.written(value)))
 
 
 def _excess_axis(axes: Axes, excesses: np.ndarray, label: str) -> None:
@@ -94,7 +94,7 @@ def _curves(axes: Axes, decision: Decision, parameter: Parameter, words: Words) 
         axes.axvline(at.value, color="black", linewidth=1)
         if decision.has_intervals:
             axes.axvspan(at.low, at.high, color=style.GREY, alpha=0.12, linewidth=0)
-    said = " and ".join(rounded(at.value) for at in switches)
+    said = " and ".join(parameter.written(at.value) for at in switches)
     axes.set_title(f"The best policy changes at {said}" if said else "No change of policy found", fontsize=10)
     _parameter_axis(axes, "x", parameter, words)
 

@@ -101,6 +101,12 @@ def test_a_switch_says_which_policy_is_on_which_side():
     assert figures(table, "share_best")["remark"].tolist() == [f"if {X} is above {at}", f"if {X} is below {at}"]
 
 
+def test_a_switch_in_a_narrow_range_is_written_with_enough_figures():
+    results, _ = without_noise(lambda x, *_: x - 0.3)
+    table = nd.decide(results.assign_coords({X: 0.999 + results[X] / 1000}), "y")
+    assert figures(table, "share_best")["remark"]["baseline"] == f"if {X} is above 0.9993"
+
+
 def test_a_rule_can_need_two_parameters():
     results, _ = without_noise(lambda x, y, *_: np.where((x > 0.6) & (y < 0.5), -1, 1), 300)
     words = figures(nd.decide(results, "y"), "share_best")["remark"]["no_vaccination"].removeprefix("if ")
