@@ -113,7 +113,7 @@ class _Spread(NamedTuple):
     """How the variance about a fit changes from point to point."""
 
     variances: Values  # [point]: with a mean of 1
-    terms: Sequence[Term] = ()  # those that it depends on
+    terms: Sequence[Term] = ()  # those that it depends on. With none, the variances only weigh the points
 
     def free_columns(self) -> Values:
         """Give the columns that have no penalty: a constant, and the variance.
@@ -121,7 +121,7 @@ class _Spread(NamedTuple):
         The second keeps the fit's mean at the response's, which the weights would otherwise draw towards the quiet
         points. It also lets the mean grow with the spread, as an outbreak's does.
         """
-        return np.column_stack([np.ones(len(self.variances)), self.variances - 1])
+        return np.column_stack([np.ones(len(self.variances)), self.variances - 1 if self.terms else 0 * self.variances])
 
     def local_columns(self) -> list[Values]:
         """Give columns that let the fit move, in any part of a range, in proportion to the spread there."""
@@ -174,12 +174,6 @@ class Regression:
         is_kept = np.diag(self.supported.covariance) > 0
         return {owners for owners, flag in zip(self.owners, is_kept, strict=True) if flag and owners}
 
-    def effects_besides(self, parameter: str) -> Values:
-        """Give the sum at each point of the other parameters' own effects, which has a mean of 0."""
-        fit = self.supported
-        is_other = [len(owners) == 1 and owners != (parameter,) for owners in self.owners]
-        return fit.columns @ (fit.coefficients(fit.response) * is_other)
-
 
 def _spread_of(terms: Sequence[Term], squares: Values, sharing: float) -> _Spread:
     """Smooth some squared errors into a variance for each point."""
@@ -214,3 +208,17 @@ def regression_of(terms: Sequence[Term], response: Values, noise: Values, sharin
             break
         found = Regression.of(terms, response, spread, sharing)
     return found
+
+
+def own_effects(terms: Sequence[Term], fit: Fit) -> dict[str, Values]:
+    """Give each parameter's own effect on a fit's response at each point, with a mean of 0.
+
+    They come from a fit with the same weights and no other columns, since those of the spread can stand in for one.
+    """
+    own = [term for term in terms if len(term.owners) == 1]
+    additive = Regression.of(own, fit.response, _Spread(1 / fit.weights), fit.sharing)
+    parts = additive.supported.columns * additive.supported.coefficients(fit.response)
+    return {
+        owners[0]: parts[:, [each == owners for each in additive.owners]].sum(axis=1)
+        for owners in sorted(additive.kept)
+    }

@@ -15,7 +15,8 @@ def _in_words(condition: Condition, parameter: Parameter) -> str:
         return f"{condition.parameter} is below {parameter.written(condition.up_to)}"
     if math.isinf(condition.up_to):
         return f"{condition.parameter} is above {parameter.written(condition.above)}"
-    return f"{condition.parameter} is between {parameter.written(condition.above)} and {parameter.written(condition.up_to)}"
+    low, high = parameter.written(condition.above), parameter.written(condition.up_to)
+    return f"{condition.parameter} is between {low} and {high}"
 
 
 def when_to_choose(rule: Sequence[Branch], option: int, parameters: Mapping[str, Parameter]) -> str:

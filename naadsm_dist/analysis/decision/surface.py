@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.stats import chi2
 
 from naadsm_dist.analysis.decision.parameters import Parameter, Term, interactions, own_terms
-from naadsm_dist.analysis.decision.regression import Fit, regression_of
+from naadsm_dist.analysis.decision.regression import Fit, own_effects, regression_of
 from naadsm_dist.analysis.streaming import Values
 
 DRAWS = 1000
@@ -104,6 +105,10 @@ class Surface:
         """Regress on all these parameters, and on the strongest of their pairs."""
         return cls(excesses, [*own_terms(parameters), *interactions(parameters, excesses.means)], is_whole=True)
 
+    @cached_property
+    def _own_effects(self) -> list[dict[str, Values]]:
+        return [own_effects(self.terms, each.supported) for each in self.regressions]
+
     def of_only(self, parameter: Parameter, among: int, *, is_independent: bool) -> "Surface":
         """Regress on just one of the ``among`` parameters of this surface.
 
@@ -112,7 +117,9 @@ class Surface:
         """
         excesses = self.excesses
         if is_independent:
-            others = np.array([each.effects_besides(parameter.name) for each in self.regressions])
+            others = np.zeros(excesses.means.shape)
+            for row, effects in zip(others, self._own_effects, strict=True):
+                row += sum(effect for name, effect in effects.items() if name != parameter.name)
             excesses = replace(excesses, means=excesses.means - others)
         return Surface(excesses, [term._replace(rivals=among) for term in parameter.terms], is_whole=False)
 
