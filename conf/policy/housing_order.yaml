@@ -1,4 +1,5 @@
 # For scenario=hpai. Synthetic: invented for the bundled example. Keep all birds indoors from day 15.
+description: Keep all birds indoors, which lowers the risk from wild birds and from neighbours.
 introductions:
   rate_per_unit_day: [[14, 0.000004], [15, 0.000001], [40, 0.000001], [60, 0]]
   for:

@@ -1,4 +1,5 @@
 # For scenario=hpai. Synthetic: invented for the bundled example. Visit the flocks in the zones.
+description: Visit the farms in the control zones to look for disease.
 zones:
   protection: {visit_interval_days: 3}
   surveillance:

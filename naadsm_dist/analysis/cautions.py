@@ -105,27 +105,35 @@ def about_results(results: xr.Dataset, table: pd.DataFrame) -> list[str]:
     return said
 
 
-def about_shortage(results: xr.Dataset) -> str:
-    """Give a caution if MHASpread's events take animals that their farms do not have.
+def shortage_of(results: xr.Dataset) -> tuple[float, float] | None:
+    """Give the mean number of animals that MHASpread's events lack, and that they ask for. None if few or none lack.
 
     A standstill causes a little of that, so a small shortage is passed over if it comes only with blocked shipments.
     """
     if not {"total_animals_short", "total_shipments_blocked", *_EVENTS_TAKE} <= results.keys():
-        return ""
+        return None
 
     def total(name: str, *kept: str) -> xr.Variable:
         return results[name].variable.sum([dim for dim in results[name].dims if dim not in kept])
 
     short = float(loaded(total("total_animals_short")))
     if not short:
-        return ""
+        return None
     asked = short + sum(float(loaded(total(name))) for name in _EVENTS_TAKE)
     own, blocked = (total(name, "scenario", "iteration") for name in ("total_animals_short", "total_shipments_blocked"))
     if short < _NOTABLE_SHORTAGE * asked and not loaded(((own > 0) & (blocked == 0)).any()):
+        return None
+    return short / results["last_day"].size, asked / results["last_day"].size
+
+
+def about_shortage(results: xr.Dataset) -> str:
+    """Give a caution if MHASpread's events take animals that their farms do not have."""
+    shortage = shortage_of(results)
+    if not shortage:
         return ""
-    count = results["last_day"].size
+    short, asked = shortage
     return (
-        f"In an average iteration, {rounded(short / count)} of the {rounded(asked / count)} animals "
+        f"In an average iteration, {rounded(short)} of the {rounded(asked)} animals "
         f"({percent(short / asked)}) that events should move, slaughter or remove do not exist on their farm, so "
         "fewer move than the events file says. Check that the farms' counts are those of the outbreak's first day."
     )

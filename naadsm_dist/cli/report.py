@@ -3,6 +3,7 @@
 examples:
   naadsm-dist report out.zarr
   naadsm-dist report out.zarr --baseline policy=baseline --title "Vaccination options" -o options.html
+  naadsm-dist report out.zarr --outcome "cost + 20*animals_destroyed,units_infected" --boundaries counties.geojson
 """
 
 import argparse
@@ -17,6 +18,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``naadsm-dist report``."""
     store.add_store_arguments(parser)
     store.add_baseline_argument(parser)
+    store.add_outcome_argument(
+        parser, "any cost, units_infected,animals_destroyed,disease_duration, and any free_day; the first is the main one"
+    )
+    parser.add_argument("--boundaries", metavar="FILE", help="GeoJSON with borders to draw on the maps")
     parser.add_argument("--title", metavar="TEXT", help="the page's heading")
     add_output_arguments(parser, "beside the store, with the ending .html")
 
@@ -31,6 +36,7 @@ def execute(args: argparse.Namespace) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the report is a web page; expected a name that ends in .html")
     check_free(path, overwrite=args.overwrite)
-    page = report(results, baseline=store.baseline_in(results, args), title=args.title)
+    baseline = store.baseline_in(results, args)
+    page = report(results, baseline=baseline, title=args.title, outcomes=args.outcomes, boundaries=args.boundaries)
     with opened_output(path, overwrite=args.overwrite) as file:
         file.write(page)

@@ -7,7 +7,7 @@ from scipy.stats import rankdata
 
 import naadsm_dist as nd
 from naadsm_dist.analysis.plots.shown import Shown
-from naadsm_dist.analysis.report.provenance import provenance_tables
+from naadsm_dist.analysis.report.details.provenance import provenance_tables
 
 from support.stated_results import PARAMETERS, designed, on, stated, swept
 

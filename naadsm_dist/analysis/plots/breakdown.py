@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis.cautions import about_currencies, about_trade_loss
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss
 from naadsm_dist.analysis.currency import MIXED, common_currency
-from naadsm_dist.analysis.outcomes import COST, choose, label_of
+from naadsm_dist.analysis.outcomes import COST, choose
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.selected import is_selected
@@ -30,19 +30,24 @@ def mean_parts(shown: Shown, name: str, dim: str) -> Values:
     return np.array([loaded(each) for each in sums]) / count
 
 
-def stacked_bars(shown: Shown, means: Values, dim: str, axis_label: str, *remarks: str) -> Figure:
-    """Draw a bar for each option, in which the parts from ``mean_parts`` are stacked."""
-    names, keys = style.option_names(shown.options.labels)
+def stacked_bars(
+    shown: Shown, means: Values, dim: str, axis_label: str, *remarks: str, with_empty: bool = True
+) -> Figure:
+    """Draw a bar for each option, in which the parts from ``mean_parts`` are stacked.
+
+    The legend has the usual parts that are 0 in every bar only ``with_empty``.
+    """
+    names, keys = shown.names()
     figure, [axes] = style.panels(1, style.rows_height(names))
     starts = np.cumsum(means, axis=1) - means
     for number, item in enumerate(shown.results[dim].values):
-        if item in _OF_MEASURES and not means[:, number].any():
+        if (item in _OF_MEASURES or not with_empty) and not means[:, number].any():
             continue
         look = {"color": style.COLOURS[number % len(style.COLOURS)], "edgecolor": "white", "linewidth": 0.5}
         if number >= len(style.COLOURS):  # its colour has been used
             look["hatch"] = "////"
         axes.barh(
-            range(len(names)), means[:, number], 0.7, starts[:, number], label=style.plain(label_of(item)), **look
+            range(len(names)), means[:, number], 0.7, starts[:, number], label=style.plain(shown.label(item)), **look
         )
     axes.use_sticky_edges = False
     axes.set_xlim(left=0)

@@ -12,13 +12,13 @@ from naadsm_dist.analysis.streaming import read_with_censoring
 
 _MOST_STEPS = 1000
 # For each outcome that is a day: what has happened by then, and the name of a lone option's line.
-_WORDS = {DURATION: ("the disease is over", "Known to be over"), FREE_DAY: ("freedom is regained", "Known to be free")}
+_WORDS = {DURATION: ("the disease is over", "Known to be over"), FREE_DAY: ("disease-free status is regained", "Known to be free")}
 
 
 def chance_over(shown: Shown, ending: str = DURATION) -> Figure:
     """Draw the chance that the disease is over, or that freedom is regained, by each day. Each option has a line."""
     [outcome], (event, alone) = choose(shown.results, ending), _WORDS[ending]
-    names, keys = style.option_names(shown.options.labels)
+    names, keys = shown.names()
     ended, stopped = [], []  # for each option, the sorted days on which the disease ended or the iteration was stopped
     for _, values, censored in read_with_censoring(outcome, shown.options.positions):
         ended += [np.sort(own[~flags & ~np.isnan(own)]) for own, flags in zip(values, censored, strict=True)]
@@ -39,7 +39,7 @@ def chance_over(shown: Shown, ending: str = DURATION) -> Figure:
     axes.set(xlim=(0, days[-1]), ylim=(0, 101))
     style.number_axis(axes.xaxis, "Day")
     style.number_axis(axes.yaxis, f"Chance that {event} (%)")
-    doubt = "Shading is where it is not known, since outbreaks were stopped." if any(map(len, stopped)) else ""
+    doubt = "Shading is where it is not known, since outbreaks were cut short." if any(map(len, stopped)) else ""
     style.caption(figure, f"Lines: {keys}." if keys else "", shown.remark, doubt, *shown.cautions())
     style.legend_below(figure)
     return figure

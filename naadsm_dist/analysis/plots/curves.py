@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis.censoring import stopped_early
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss
 from naadsm_dist.analysis.currency import common_currency
-from naadsm_dist.analysis.outcomes import COST, NEVER_SUMMED, label_of, summed
+from naadsm_dist.analysis.outcomes import COST, NEVER_SUMMED, summed
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.statistics import USUAL_PERCENTILES, percentiles_of
@@ -38,10 +38,10 @@ def _read_picks(variable: xr.Variable, picks: Sequence[tuple[int, slice]], **day
 def _draw(axes: Axes, days: Values, values: Values) -> None:
     """Draw the median, the mean and the shaded percentiles of values by [iteration, day]."""
     lowest, low, median, high, highest = percentiles_of(values.T, USUAL_PERCENTILES)
-    axes.fill_between(days, lowest, highest, color=style.BLUE, alpha=0.18, linewidth=0, label="5% to 95% of iterations")
+    axes.fill_between(days, lowest, highest, color=style.BLUE, alpha=0.18, linewidth=0, label="5% to 95% of outbreaks")
     axes.fill_between(days, low, high, color=style.BLUE, alpha=0.35, linewidth=0, label="25% to 75%")
     axes.plot(days, median, color=style.BLUE, label="Median")
-    axes.plot(days, values.mean(axis=0), color=style.VERMILION, linestyle="--", label="Mean")
+    axes.plot(days, values.mean(axis=0), color=style.VERMILION, linestyle="--", label="Average")
     axes.margins(x=0)
 
 
@@ -62,15 +62,15 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     lengths = np.array([_read_picks(results["last_day"].variable, each) for each in picks])
     every = results["day"].values
     days = every[every <= max(every[0], math.ceil(percentiles_of(lengths, [_ENDED]).max()))]
-    names, keys = style.option_names(shown.options.labels)
+    names, keys = shown.names()
     figure, every_axes = style.panels(
         len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
     )
-    y_label = label_of(name, common_currency(currencies_of(results)[shown.options.positions.ravel()]))
+    y_label = shown.label(name, common_currency(currencies_of(results)[shown.options.positions.ravel()]))
     if cumulative:
         y_label += " so far"
     elif name == "unit_days_in_standstill":
-        y_label = "Units under a standstill"
+        y_label = shown.label("units_under_a_standstill")
     elif is_count:
         y_label += " a day"
     stopped, stops = stopped_early(results), ""
@@ -78,7 +78,7 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
         # After its last day, an iteration that was stopped would read as one with no more disease.
         known = days[days <= own_lengths[_read_picks(stopped, each) == 1].min(initial=np.inf)]
         if len(known) < len(days):
-            stops = "A curve ends on the day that its first iteration was stopped."
+            stops = "A curve ends on the day that the first of its outbreaks was cut short."
         values = _read_picks(results[name].variable, each, day=slice(len(known)))
         _draw(axes, known, values.cumsum(axis=1) if cumulative else values)
         axes.set_title(style.plain(title, 36), fontsize=10)
@@ -87,7 +87,7 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
         style.number_axis(axes.yaxis, y_label if is_first else "")
     every_axes[0].set_ylim(bottom=0)
     total = shown.options.points * results.sizes["iteration"]
-    subset = f"From {lengths.shape[1]:,} of {total:,} iterations in each panel." if lengths.shape[1] < total else ""
+    subset = f"From {lengths.shape[1]:,} of {total:,} outbreaks in each panel." if lengths.shape[1] < total else ""
     lump = _TRADE_LOSS if name == COST and has_trade_loss(results) else ""
     style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, subset, stops, lump, *shown.cautions())
     style.legend_below(figure)

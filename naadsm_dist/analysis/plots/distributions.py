@@ -18,7 +18,7 @@ from naadsm_dist.analysis.summary import summary_of
 _BINS = 40
 
 
-def _histogram(axes: Axes, shown: Shown, outcome: Outcome, row: pd.Series) -> None:
+def histogram(axes: Axes, shown: Shown, outcome: Outcome, row: pd.Series) -> None:
     """Draw the histogram of a single option, with the mean and percentiles from its ``row`` of a summary."""
     [(_, values)] = read_groups(outcome, shown.options.positions)
     known = values[~np.isnan(values)]
@@ -30,18 +30,18 @@ def _histogram(axes: Axes, shown: Shown, outcome: Outcome, row: pd.Series) -> No
             edges = np.histogram_bin_edges(known, _BINS)
         axes.stairs(100 * np.histogram(known, edges)[0] / values.size, edges, fill=True, color=style.BLUE, alpha=0.6)
     axes.axvline(row["p50"], color="black", label="Median")
-    axes.axvline(row["mean"], color=style.VERMILION, linestyle="--", label="Mean")
-    axes.axvline(row["p95"], color="black", linestyle=":", label="95th percentile")
-    style.number_axis(axes.yaxis, "Iterations (%)")
+    axes.axvline(row["mean"], color=style.VERMILION, linestyle="--", label="Average")
+    axes.axvline(row["p95"], color="black", linestyle=":", label="1 outbreak in 20 is above this")
+    style.number_axis(axes.yaxis, "Outbreaks (%)")
 
 
 def _boxes(axes: Axes, rows: pd.DataFrame) -> None:
     """Draw a box of percentiles for each option, from one outcome's rows of a summary."""
     at = np.arange(len(rows))
-    axes.hlines(at, rows["p5"], rows["p95"], color=style.BLUE, label="5% to 95% of iterations")
+    axes.hlines(at, rows["p5"], rows["p95"], color=style.BLUE, label="5% to 95% of outbreaks")
     axes.hlines(at, rows["p25"], rows["p75"], color=style.COLOURS[4], linewidth=11, label="25% to 75%")
     axes.plot(rows["p50"], at, "|", color="black", markersize=11, markeredgewidth=2, label="Median")
-    axes.plot(rows["mean"], at, "D", color=style.VERMILION, markersize=5, label="Mean")
+    axes.plot(rows["mean"], at, "D", color=style.VERMILION, markersize=5, label="Average")
     is_bound = ~(rows["exact_to_percentile"] >= 95).to_numpy()
     if is_bound.any():
         axes.plot(rows["p95"][is_bound], at[is_bound], ">", color=style.BLUE, label="Cut off, so at least this")
@@ -55,7 +55,7 @@ def distributions(shown: Shown, chosen: Sequence[Outcome], table: pd.DataFrame) 
     for axes, outcome in zip(every_axes, chosen, strict=True):
         rows = table[table["outcome"] == outcome.name]
         if alone:
-            _histogram(axes, shown, outcome, rows.iloc[0])
+            histogram(axes, shown, outcome, rows.iloc[0])
         else:
             _boxes(axes, rows)
             style.name_axis(axes, names, keys)

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from naadsm_dist.analysis.cautions import about_design
 from naadsm_dist.analysis.options import Baseline, Options, baseline_among, pooled_over_design
 from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
+from naadsm_dist.analysis.plots.style import option_names
 from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import iteration_counts, read_groups
 from naadsm_dist.analysis.wording import cut_off_by_option
 
-_MOST_OPTIONS = 6
+MOST_OPTIONS = 6
 _MOST_POINTS, _MOST_ITERATIONS = 50, 2000  # read for each option, in plots by day or by unit
 
 
@@ -39,7 +40,7 @@ class Shown:
         """
         results = as_sweep(results)
         options = pooled_over_design(results)
-        if len(options) <= _MOST_OPTIONS:
+        if len(options) <= MOST_OPTIONS:
             return cls(results, options, "")
         lead, base = choose(results, None, DECISIVE)[0], baseline_among(options, results, baseline)
         with allowing_nan():
@@ -48,13 +49,21 @@ class Shown:
             )
         order = np.argsort(means, kind="stable")
         ranked = order[order != base]
-        chosen = [base, *ranked[_evenly(len(ranked), _MOST_OPTIONS - 1)]]
+        chosen = [base, *ranked[_evenly(len(ranked), MOST_OPTIONS - 1)]]
         remark = (
-            f"{_MOST_OPTIONS} of {len(options):,} options: the baseline, then others evenly spaced "
+            f"{MOST_OPTIONS} of {len(options):,} options: the baseline, then others evenly spaced "
             f"from the lowest mean {label_of(lead.name).lower()} to the highest."
         )
         labels = options.labels.iloc[chosen].reset_index(drop=True)
         return cls(results, Options(options.positions[chosen], labels, options.samples), remark)
+
+    def names(self) -> tuple[list[str], str]:
+        """Give each option's name in a figure, and the keys whose values make up those names."""
+        return option_names(self.options.labels)
+
+    def label(self, name: str, currency: str = "") -> str:
+        """Give the label in a figure of an outcome, a daily variable, a cause of infection or an item of cost."""
+        return label_of(name, currency)
 
     def cautions(self) -> list[str]:
         """Give a caption's two cautions, each empty if it does not apply.

@@ -69,14 +69,15 @@ def option_names(table: pd.DataFrame) -> tuple[list[str], str]:
     return [f"{name[:half]}…{name[-half:]}" if len(name) > _LONGEST_NAME else name for name in names], ", ".join(keys)
 
 
-def panels(count: int, height: float, columns: int = 2, **shared: Any) -> tuple[Figure, list[Axes]]:
+def panels(count: int, height: float, columns: int = 2, width: float = WIDTH, **shared: Any) -> tuple[Figure, list[Axes]]:
     """Make a figure with ``count`` panels, and give it with their axes.
 
-    ``height`` is that of one row of panels, in inches. ``shared`` takes matplotlib's ``sharex`` and ``sharey``.
+    ``height`` is that of one row of panels, and ``width`` that of the figure, in inches. ``shared`` takes
+    matplotlib's ``sharex`` and ``sharey``.
     """
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = _Figure((WIDTH, rows * height + 0.7), layout="constrained")
+    figure = _Figure((width, rows * height + 0.7), layout="constrained")
     figure.get_layout_engine().set(hspace=0.08, wspace=0.04)
     every = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in every[count:]:
@@ -109,11 +110,17 @@ def number_axis(axis: Axis, label: str) -> None:
     axis.grid(color=PALE, linewidth=0.6)
 
 
+def number_axes(figure: Figure) -> list[Axis]:
+    """List those of a figure's axes that ``number_axis`` has labelled."""
+    every = [axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)]
+    return [axis for axis in every if getattr(axis.get_major_formatter(), "func", None) is _short]
+
+
 def name_axis(axes: Axes, names: Sequence[str], keys: str) -> None:
     """Label the y axis with a row for each name, the first at the top. ``keys`` is its title, in the first column."""
     axes.set_yticks(range(len(names)), [plain(name, 32) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
-    if axes.get_subplotspec().is_first_col():
+    if axes.get_subplotspec().is_first_col() and (keys or not any(names)):
         axes.set_ylabel(",\n".join(plain_key(key, 36) for key in (keys or "Scenario").split(", ")), fontsize=8)
 
 

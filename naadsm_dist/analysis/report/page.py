@@ -1,6 +1,5 @@
 """Fill the report's template. Everything that goes into it is escaped."""
 
-import json
 import re
 from numbers import Real
 from os import PathLike
@@ -10,8 +9,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from naadsm_dist.analysis.options import Baseline
-from naadsm_dist.analysis.report.sections import sections
+from naadsm_dist.analysis.outcomes import Names
+from naadsm_dist.analysis.report.conditions import Conditions
+from naadsm_dist.analysis.report.details.sections import sections
+from naadsm_dist.analysis.report.first_page import FirstPage
+from naadsm_dist.analysis.report.standing import Standing
+from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.errors import wrong_type
+from naadsm_dist.formats.boundaries import BoundarySource, load_boundaries
 
 
 def _breakable(text: str) -> Markup:
@@ -19,11 +24,19 @@ def _breakable(text: str) -> Markup:
     return Markup("<wbr>").join(re.split(r"(?<=[a-z][._])", text))
 
 
-def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None = None) -> str:
+def report(
+    results: xr.Dataset,
+    *,
+    baseline: Baseline = None,
+    title: str | None = None,
+    outcomes: Names = None,
+    boundaries: BoundarySource | None = None,
+) -> str:
     """Write a report for a decision maker, as one HTML page that needs no network and runs no script.
 
-    It has the summary, the comparison of policies, the sensitivity analysis, the plots, and where the results come
-    from. Its risk map shows where farms are, so treat it as you would the herd list.
+    Its first page stands alone, in plain words: the answer, what was compared, what is traded, when the answer
+    changes, and what the figures rest on. The details follow, folded. Its risk map shows where farms are, so treat
+    it as you would the herd list.
 
     Parameters
     ----------
@@ -33,6 +46,12 @@ def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None 
         The option that the others are compared with: a scenario's number or its values, as for ``compare``.
     title
         The page's title. By default it is "Outbreak simulation report".
+    outcomes
+        The outcomes on which the options are judged, as for ``compare``. The first is the main one. By default they
+        are the cost if any arose, the units infected, the animals destroyed, the disease's duration, and the day of
+        freedom if every scenario has a rule for it.
+    boundaries
+        Borders to draw on the maps: the path of a GeoJSON file, or its content as a dictionary.
 
     Returns
     -------
@@ -42,7 +61,7 @@ def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None 
     Raises
     ------
     InputError
-        If ``baseline`` does not pick exactly one option.
+        If ``baseline`` does not pick exactly one option, an outcome is unknown, or the boundaries cannot be read.
 
     Examples
     --------
@@ -63,10 +82,14 @@ def report(results: xr.Dataset, *, baseline: Baseline = None, title: str | None 
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["breakable"] = _breakable
-    filled = list(sections(results, baseline))
+    borders = None if boundaries is None else load_boundaries(boundaries)
+    study = Study(results, baseline, outcomes)
+    conditions = Conditions(study)
+    standing = Standing(study, conditions.favoured) if len(study.options) > 1 else None
+    first = FirstPage.of(study, standing, conditions)
     return environment.get_template("page.html").render(
         title=title or "Outbreak simulation report",
-        description=json.loads(results.attrs.get("scenario_json", "{}")).get("description"),
-        unfinished=not results.attrs.get("finished", True),
-        sections=filled,
+        first=first,
+        is_a_comparison=standing is not None,
+        sections=sections(study, standing, conditions, first, borders),
     )

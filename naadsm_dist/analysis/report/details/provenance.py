@@ -10,6 +10,7 @@ import xarray as xr
 
 from naadsm_dist import __version__
 from naadsm_dist.analysis.options import TABLE, design_of, seeds_of, value_label
+from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.results.points import DESIGN_POINT
 from naadsm_dist.results.selection import listed_names, sampled_names
@@ -91,3 +92,12 @@ def provenance_tables(results: xr.Dataset) -> Iterator[Table]:
     for number, fixed in enumerate(json.loads(results.attrs.get("sweep_json", "{}")).get("fixed", [])[:_MOST_LISTED]):
         if fixed:
             yield Table(f"Changes that go with config {number + 1}", [["Key", "Value"]], list(_flattened(fixed)), 2)
+
+
+def options_table(study: Study, listed: list[int]) -> Table:
+    """Tabulate the labels by which the other commands know the options that the report names."""
+    labels = study.subset(listed).labels
+    rows = zip(listed, labels.to_numpy(object), strict=True)
+    lines = [[study.name(option), *map(value_label, values)] for option, values in rows]
+    said = "naadsm-dist compare, decide and sensitivity give every figure of every option, unrounded."
+    return Table("The options in the store", [["Option", *labels]], lines, len(lines[0]), [said])

@@ -1,0 +1,174 @@
+"""Say under which conditions the answer changes, and what is most worth finding out."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+from naadsm_dist.analysis.decision.answer import FEWEST_FOR_A_CURVE
+from naadsm_dist.analysis.decision.rule import Condition
+from naadsm_dist.analysis.decision.table import Decision, decision_of
+from naadsm_dist.analysis.report.grounds import needs_of
+from naadsm_dist.analysis.report.study import Study
+from naadsm_dist.analysis.report.words.numbers import joined
+from naadsm_dist.analysis.report.words.outcomes import Quantity
+from naadsm_dist.analysis.wording import percent
+from naadsm_dist.errors import InputError
+
+_MOST_OPTIONS_FOR_EVERY_OUTCOME = 12  # with more, only the main outcome is analysed
+_CANNOT_TELL = "This study cannot tell when the answer would change, or what is most worth finding out"
+
+
+def _decision(study: Study, quantity: Quantity) -> Decision | None:
+    with suppress(InputError):  # there is no design or no choice, or the outcome lacks values or mixes currencies
+        return decision_of(study.results, quantity.key)
+    return None
+
+
+def _most_often_best(decision: Decision) -> int:
+    shares = [share.value for share in decision.answer.worth.shares]
+    return shares.index(max(shares))
+
+
+class Conditions:
+    """The decision on a study's main outcome, in plain words. ``decision`` is None if the study allows none."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self.decision = _decision(study, study.main)
+        self._rule = self.decision.answer.rule if self.decision else []
+        self.favoured = list(dict.fromkeys(branch.option for branch in self._rule))
+
+    @property
+    def _is_leader_seldom_best(self) -> bool:
+        """Whether the option with the lowest mean is best at a minority of the conditions, and not only by ties."""
+        if not self.decision or not self.decision.answer.worth.gain.value:
+            return False
+        return self.decision.answer.worth.shares[self.decision.study.leader].value < 0.5
+
+    @property
+    def headline(self) -> str:
+        """The report's headline if the best option changes with the conditions, and otherwise ""."""
+        if not self.decision or not (self._rule or self._is_leader_seldom_best):
+            return ""
+        keys = dict.fromkeys(each.parameter for branch in self._rule for each in branch.conditions)
+        on = joined([self._the(key) for key in keys], most=2) or "the conditions"
+        verb = "depends" if self.decision.has_intervals else "seems to depend"
+        return f"Which option has {self._study.main.lowest()} {verb} on {on}."
+
+    @property
+    def against_the_average(self) -> str:
+        """A sentence that keeps the lowest mean from being taken for the usual winner, or "" if it is that."""
+        if not self.decision or not (self._rule or self._is_leader_seldom_best):
+            return ""
+        study, shares = self._study, self.decision.answer.worth.shares
+        leader, usual = self.decision.study.leader, _most_often_best(self.decision)
+        own = percent(shares[leader].value)
+        if not self._is_leader_seldom_best:
+            return f"{study.called(leader)} is the lowest in {own} of the conditions tried."
+        said = f"But {study.called(leader)} is the lowest in only {own} of the conditions tried"
+        if usual == leader:
+            return f"{said}, and no other option is lowest more often."
+        return f"{said}, and {study.called(usual)} in {percent(shares[usual].value)}."
+
+    def _the(self, key: str) -> str:
+        name = self._study.words.of(key).name
+        if name.startswith(("farms ", "animals ", "contacts ")):
+            return f"the number of {name}"
+        return name if name.startswith("a ") else f"the {name}"
+
+    def _condition(self, condition: Condition) -> str:
+        parameter, name = self._study.words.of(condition.parameter), self._the(condition.parameter)
+        if condition.levels:
+            return f"{name} is {joined([parameter.label(each) for each in condition.levels], 'or')}"
+        if math.isinf(condition.above):
+            return f"{name} is below {parameter.amount(condition.up_to, is_rounded=True)}"
+        if math.isinf(condition.up_to):
+            return f"{name} is above {parameter.amount(condition.above, is_rounded=True)}"
+        return f"{name} is {parameter.span(condition.above, condition.up_to, is_rounded=True)}"
+
+    def _the_rule(self, decision: Decision) -> str:
+        """Put the rule in words. The option that it chooses most often comes last, for all other cases."""
+        study, rule = self._study, self._rule
+        reach = {option: sum(each.points.sum() for each in rule if each.option == option) for option in self.favoured}
+        *others, usual = sorted(reach, key=reach.__getitem__)
+        said = []
+        for option in others:
+            cases = (" and ".join(map(self._condition, each.conditions)) for each in rule if each.option == option)
+            said.append(f"{study.called(option)} has {study.main.lowest()} if {', or if '.join(cases)}.")
+        said.append(f"Otherwise {study.called(usual)} has.")
+        first = rule[0].conditions[0]
+        switches = [each for each in decision.answer.switches if each.at.value == first.up_to]
+        if len(rule) == 2 and switches and decision.has_intervals:
+            span = study.words.of(first.parameter).span(switches[0].at.low, switches[0].at.high, is_rounded=True)
+            said.append(f"The 95% interval of that turning point is {span}.")
+        return " ".join(said)
+
+    def _without_a_rule(self, decision: Decision) -> str:
+        study, leader, worth = self._study, decision.study.leader, decision.answer.worth
+        if not worth.gain.value:
+            return f"No conditions were found in which another option beats {study.called(leader)} on {study.main.name}."
+        return (
+            f"{study.called(leader)} has {study.main.lowest()} in {percent(worth.shares[leader].value)} of the "
+            "conditions tried. No short rule was found for the rest."
+        )
+
+    def _worth_knowing(self, decision: Decision) -> str:
+        main, answer = self._study.main, decision.answer
+        key = max(answer.partial, key=lambda each: answer.partial[each].value, default="")
+        if not key:
+            return "The study is too small to say what is most worth finding out."
+        gain = answer.partial[key]
+        if not gain.value:
+            said = "No single condition is shown to be worth finding out before choosing."
+            if decision.has_intervals and answer.worth.gain.high:
+                said += f" Knowing them all would save at most {main.with_name(answer.worth.gain.high)} on average."
+            return said
+        sure = f" (95% interval {main.figure(gain.low)} to {main.figure(gain.high)})" if decision.has_intervals else ""
+        verb = "is" if decision.has_intervals and gain.low else "may be"
+        return (
+            f"Most worth finding out {verb} {self._the(key)}: knowing it before choosing would save "
+            f"{main.with_name(gain.value)} on average{sure}."
+        )
+
+    def _elsewhere(self, decision: Decision) -> str:
+        """Say if another outcome surely favours, in most conditions, an option that the main one does not."""
+        study, usual = self._study, _most_often_best(decision)
+        if len(study.quantities) == 1:
+            return ""
+        if len(study.options) > _MOST_OPTIONS_FOR_EVERY_OUTCOME:
+            return f"That is for {study.main.name} alone; the other counts may point elsewhere."
+        favouring: dict[int, list[str]] = {}
+        for quantity in study.quantities[1:]:
+            other = _decision(study, quantity)
+            if other and _most_often_best(other) != usual and other.answer.worth.regrets[usual].low > 0:
+                favouring.setdefault(_most_often_best(other), []).append(quantity.name)
+        parts = [f"{study.called(option)} is most often lowest on {joined(names)}" for option, names in favouring.items()]
+        return f"Other counts point elsewhere: {'; '.join(parts)}." if parts else ""
+
+    def _limits(self, decision: Decision) -> Iterator[str]:
+        counts = decision.study.counts
+        if counts["censored"].any():
+            yield "Outbreaks that were cut short flatter an option that lets them run on, and could change this."
+        if not decision.has_intervals:
+            yield f"The study is too small to be sure of this. {needs_of(self._study, counts)}"
+
+    def _why_none(self) -> str:
+        study = self._study
+        if study.design and len(study.options) == 1:
+            return "There is only one option, so there is no choice to change. The details show what drives the results."
+        if study.design:
+            return f"{_CANNOT_TELL}, since the options cannot be compared on {study.main.name} in each condition."
+        if study.naming.swept:
+            return f"{_CANNOT_TELL}: each value that was tried counts as an option, and nothing else was varied."
+        return f"{_CANNOT_TELL}: no assumption was varied."
+
+    def sentences(self) -> list[str]:
+        """List the first page's sentences on the conditions."""
+        decision = self.decision
+        if not decision:
+            return [self._why_none()]
+        if decision.study.excesses.sample_count < FEWEST_FOR_A_CURVE:
+            return [f"{_CANNOT_TELL}: too few conditions were tried. {needs_of(self._study, decision.study.counts)}"]
+        when = self._the_rule(decision) if self._rule else self._without_a_rule(decision)
+        said = [when, self._worth_knowing(decision), self._elsewhere(decision), " ".join(self._limits(decision))]
+        return list(filter(None, said))

@@ -1,0 +1,1 @@
+"""The folded details that follow the report's first page."""

@@ -1,0 +1,161 @@
+"""The folds on the uncertain conditions: how the choice turns on them, and how much each drives the results."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from naadsm_dist.analysis import cautions
+from naadsm_dist.analysis.decision.table import Decision
+from naadsm_dist.analysis.decision.value import Estimate
+from naadsm_dist.analysis.report.grounds import MOST_RANGES, needs_of, ranges_of
+from naadsm_dist.analysis.report.parts import Section
+from naadsm_dist.analysis.report.study import Study
+from naadsm_dist.analysis.report.words.numbers import capital, number
+from naadsm_dist.analysis.report.words.outcomes import Quantity
+from naadsm_dist.analysis.sensitivity.table import sensitivity
+from naadsm_dist.analysis.text_tables import Table
+from naadsm_dist.analysis.wording import percent
+from naadsm_dist.errors import InputError
+
+_MOST_ROWS = 20
+# For each method of the sensitivity analysis: the measure that is shown, and what it means.
+_MEASURES = {
+    "prcc": (
+        "prcc",
+        "Each cell says whether a higher value raises or lowers the outcome, and how closely the two go together, "
+        "from 0% to 100%. Chance weakens these links, and they miss an effect that rises and then falls.",
+    ),
+    "sobol": ("total", "Each cell is the share of the variation in the average that involves the condition."),
+    "morris": ("mu_star", "Each cell is how much the outcome changes, up or down, over the condition's whole range."),
+    "grid": ("first_order", "Each cell is the share of the variation between the options that a setting explains alone."),
+}
+
+
+def _with_interval(write: Callable[[float], str], figure: Estimate, has_interval: bool) -> str:
+    ends = write(figure.low), write(figure.high)
+    return write(figure.value) + (f" ({ends[0]} to {ends[1]})" if has_interval and ends[0] != ends[1] else "")
+
+
+def _limits(study: Study, decision: Decision) -> Iterator[str]:
+    needs = needs_of(study, decision.study.counts)
+    if needs:
+        yield f"The study is too small for all these intervals to be given, or relied on. {needs}"
+    if study.results.sizes["iteration"] == 1:
+        yield "With one outbreak in each set of conditions, the worth of knowing them all may be too low."
+    if decision.study.method == "morris":
+        yield "Only a few values of each range were tried, so a turning point is known only to lie between two."
+
+
+def choice(study: Study, decision: Decision | None, listed: list[int]) -> Section:
+    """Tabulate how often each option is best, what is lost by choosing it, and what each condition is worth."""
+    if not decision:
+        return Section("")
+    main, answer, is_sure = study.main, decision.answer, decision.study.counts["has_interval"]
+    lines = [
+        [
+            study.name(option),
+            _with_interval(percent, answer.worth.shares[option], is_sure[option]),
+            _with_interval(main.figure, answer.worth.regrets[option], is_sure[option]),
+        ]
+        for option in listed
+    ]
+    header = ["Option", "Share of conditions in which it is lowest", "Average excess over the lowest"]
+    tables = [Table(f"Choosing one option whatever the conditions: {main.heading}", [header], lines, 1)]
+    gains = [(capital(study.words.of(key).name), gain) for key, gain in answer.partial.items()]
+    gains = sorted(gains, key=lambda each: -each[1].value)[:_MOST_ROWS]
+    lines = [
+        [name, _with_interval(main.figure, gain, decision.has_intervals)]
+        for name, gain in [("All the conditions", answer.worth.gain), *gains]
+    ]
+    unmeasured = [
+        f"{capital(study.words.of(each.name).name)} has too few or too many distinct values to be given a figure."
+        for each in decision.study.parameters
+        if each.fault
+    ]
+    header = ["If this were known before choosing", "Average saving"]
+    tables.append(Table(f"What is worth finding out: {main.heading}", [header], lines, 1, unmeasured))
+    said = "A smooth curve through the simulations keeps the model's chance from being read as a difference between "
+    said += "options. In brackets are 95% intervals."
+    return Section("How the choice turns on the conditions", [said, *_limits(study, decision)], tables=tables)
+
+
+def _cell(quantity: Quantity, row: dict[str, Any]) -> str:
+    value, low, high = row["value"], row["low"], row["high"]
+    if np.isnan(value):
+        return "not measured"
+    if np.isnan(low):
+        return "too few to tell"
+    if row["method"] == "prcc":
+        if low <= 0 <= high:
+            return "no clear link"
+        ends = sorted((abs(low), abs(high)))
+        return f"{'raises' if value > 0 else 'lowers'}, {percent(abs(value))}\n({percent(ends[0])} to {percent(ends[1])})"
+    if row["method"] == "morris":
+        value, low, high = (quantity.figure(max(each, 0)) for each in (value, low, high))
+    else:
+        value, low, high = (percent(min(max(each, 0), 1)) for each in (value, low, high))
+    return value if low == high else f"{value}\n({low} to {high})"
+
+
+def _name(study: Study, key: str) -> str:
+    return capital(study.words.of(key).name if study.words.knows(key) else key.replace("_", " "))
+
+
+def _remarks(study: Study, table: pd.DataFrame) -> Iterator[str]:
+    if table["censored"].any():
+        yield "Some outbreaks were cut short. The effects are on them up to then, and could rank otherwise on whole ones."
+    if table["missing"].any():
+        yield "Outbreaks with no figure are left out, so a condition that changes which those are can mislead."
+    if needs_of(study, table):
+        yield f"The study is too small to rely on all these figures. {needs_of(study, table)}"
+    keys = sorted(table["parameter"].unique(), key=len, reverse=True)
+    remarks = table.drop_duplicates("parameter").set_index("parameter").get("remark", pd.Series()).fillna("")
+    for key, remark in remarks[remarks != ""].items():
+        plain = remark.replace("every row", "every set of conditions").replace("a column", "a condition")
+        for other in keys:
+            plain = plain.replace(other, study.words.of(other).name)
+        yield f"{_name(study, key)} {plain}."
+
+
+def _sensitivity(study: Study) -> Iterator[tuple[Quantity, pd.DataFrame]]:
+    """Yield each count's sensitivity, if it has one. Over a design, it is that of the baseline."""
+    results = study.results
+    if study.design:
+        results = results.isel(scenario=np.sort(study.options.positions[study.baseline]))
+    for quantity in study.quantities:
+        if quantity.is_money and len(set(study.currencies)) > 1:
+            continue
+        try:
+            with cautions.unspoken():
+                table = sensitivity(results, quantity.key)
+        except InputError:  # a grid with gaps, too few whole samples, or an outcome that some scenario lacks
+            continue
+        yield quantity, table[table["measure"] == _MEASURES[table["method"].iloc[0]][0]]
+
+
+def drivers(study: Study) -> Section:
+    """Tabulate how much each condition, or each setting of a grid, drives each count."""
+    ranges, tables = ranges_of(study), []
+    if len(ranges) > MOST_RANGES:
+        lines = [[capital(name), values] for name, values in ranges]
+        tables.append(Table("The conditions that were varied", [["Condition", "Range"]], lines, 2))
+    varied = study.options.labels.drop(columns="scenario", errors="ignore").nunique(dropna=False) > 1
+    found = list(_sensitivity(study)) if study.design or varied.sum() > 1 else []
+    if not found:
+        return Section("What drives the results", tables=tables)
+    whole = pd.concat([table for _, table in found])
+    keys = found[0][1].set_index("parameter")["value"].abs().sort_values(ascending=False, kind="stable").index
+    columns = [[_cell(each, table.set_index("parameter").loc[key].to_dict()) for key in keys] for each, table in found]
+    lines = [[_name(study, key), *cells] for key, *cells in zip(keys, *columns, strict=True)][:_MOST_ROWS]
+    shares = [table["chance_share"].iloc[0] for _, table in found]
+    if not np.isnan(shares).any():
+        lines.append(["Share of the variation between single outbreaks that is pure chance", *map(percent, shares)])
+    said = [f"{_MEASURES[whole['method'].iloc[0]][1]} In brackets are 95% intervals."]
+    if study.design and len(study.options) > 1:
+        said.append("This is for the baseline. What drives the size of an outbreak need not change the best option.")
+    if len(keys) > _MOST_ROWS:
+        said.append(f"These are the {_MOST_ROWS} strongest of {number(len(keys))}.")
+    header = ["Condition" if study.design else "Setting", *(each.heading for each, _ in found)]
+    return Section("What drives the results", said, tables=[Table("", [header], lines, 1, list(_remarks(study, whole))), *tables])

@@ -1,0 +1,61 @@
+"""Choose the folds of the details. One that would be empty, or repeat the first page, is left out."""
+
+from naadsm_dist.analysis.report.conditions import Conditions
+from naadsm_dist.analysis.report.details import drivers, figures
+from naadsm_dist.analysis.report.details.course import Course
+from naadsm_dist.analysis.report.first_page import FirstPage
+from naadsm_dist.analysis.report.parts import Section
+from naadsm_dist.analysis.report.details.provenance import options_table, provenance_tables
+from naadsm_dist.analysis.report.standing import Standing
+from naadsm_dist.analysis.report.study import Study
+from naadsm_dist.analysis.text_tables import Table
+from naadsm_dist.formats.boundaries import Boundaries
+
+PROVENANCE = "Provenance: the files, settings and versions, for a specialist"
+
+
+def _options(study: Study, listed: list[int], first: FirstPage) -> Section:
+    """Describe the scenario and the listed options in full, if the first page does not."""
+    about, order = study.naming.about_scenario, sorted(listed, key=lambda option: (option != study.baseline, option))
+    section = Section("The options in full", [about] if about != first.scenario else [])
+    lines = [[study.name(option), study.naming.described(option, in_full=True)] for option in order]
+    if [text for _, text in lines] != [text for _, text in first.options]:
+        section.tables.append(Table("", [["Option", "What it is, and how it differs from the baseline"]], lines, 2))
+    return section
+
+
+def _verdicts(study: Study, standing: Standing | None) -> list[Table]:
+    """Tabulate which rival each listed option loses to, and on which counts, if any does."""
+    losers = {**standing.behind, **standing.beaten} if standing else {}
+    lines = [
+        [study.name(option), study.name(rival), *(each.value for each in standing.relations[rival][option])]
+        for option, rival in losers.items()
+        if standing and option in standing.listed and rival != study.baseline
+    ]
+    header = ["Option", "Set against", *(each.heading for each in study.quantities)]
+    return [Table("Options that lose to another than the baseline", [header], lines, len(header))] if lines else []
+
+
+def sections(
+    study: Study, standing: Standing | None, conditions: Conditions, first: FirstPage, boundaries: Boundaries | None
+) -> list[Section]:
+    """Write the details, in order. ``standing`` is None if there is only one option."""
+    listed = standing.listed if standing else [0]
+    course, in_full = Course(study, listed), figures.in_full(study, standing)
+    in_full.tables += _verdicts(study, standing)
+    facts, *long = provenance_tables(study.results)
+    keys = [options_table(study, listed)] if standing else []
+    every = [
+        _options(study, listed, first),
+        in_full,
+        drivers.choice(study, conditions.decision, listed),
+        drivers.drivers(study),
+        course.costs(),
+        course.causes(),
+        course.over_time(),
+        course.response(),
+        course.places(boundaries),
+        figures.other_outcomes(study, listed),
+        Section(PROVENANCE, tables=[facts, *keys], folded=long),
+    ]
+    return list(filter(None, every))

@@ -1,0 +1,115 @@
+"""Gather the report's first page, which stands alone."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from naadsm_dist.analysis.outcomes import choose
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.plots.distributions import histogram
+from naadsm_dist.analysis.plots.trade_offs import Bar, Group, Reading, trade_offs
+from naadsm_dist.analysis.report import answer
+from naadsm_dist.analysis.report.conditions import Conditions
+from naadsm_dist.analysis.report.grounds import grounds_of, warnings_of
+from naadsm_dist.analysis.report.parts import Picture, marked
+from naadsm_dist.analysis.report.standing import Relation, Standing
+from naadsm_dist.analysis.report.study import Study
+from naadsm_dist.analysis.report.words.numbers import shortened
+
+_LETTERS_FOR_OPTIONS, _LETTERS_FOR_SCENARIO = 1000, 260  # longer descriptions are whole only in the details
+_READINGS: dict[Relation, Reading] = {
+    Relation.LOWER: "lower",
+    Relation.HIGHER: "higher",
+    Relation.EQUAL: "level",
+    Relation.CLOSE: "level",
+}
+
+
+def _bars(study: Study, standing: Standing, count: int) -> list[Bar]:
+    """Give the listed options' bars for one count."""
+    quantity, rows = study.quantities[count], standing.tables[study.baseline][count].to_dict("records")
+    base, bars = rows[study.baseline]["mean"], []
+    for option in standing.listed:
+        row, relation = rows[option], standing.relations[study.baseline][option][count]
+        reading = "baseline" if option == study.baseline else _READINGS.get(relation, "unknown")
+        text = marked(quantity.figure(row["mean"]), row["censored"])
+        if relation == Relation.CURRENCY or (quantity.is_money and len(set(study.currencies)) > 1):
+            text = f"{study.currencies[option]} {text}".strip()
+        ends = (math.nan, math.nan) if reading == "unknown" else (base + row["low"], base + row["high"])
+        bars.append(Bar(math.nan if relation == Relation.CURRENCY else row["mean"], text, reading, *ends))
+    return bars
+
+
+def _trade_offs(study: Study, standing: Standing) -> Picture:
+    kinds = {
+        "In the running": standing.remaining,
+        "No clear advantage": standing.behind,
+        "Beaten": standing.beaten,
+    }
+    has_kinds = len(standing.remaining) < len(study.options)
+    groups = [
+        Group(heading if has_kinds else "", [study.name(option) for option in standing.listed if option in options])
+        for heading, options in kinds.items()
+    ]
+    columns = {each.heading: _bars(study, standing, count) for count, each in enumerate(study.quantities)}
+    figure = trade_offs([group for group in groups if group.names], columns)
+    return Picture.of(figure, "Each option's average on each count, against the baseline's")
+
+
+def _spread(study: Study) -> Picture:
+    shown, outcomes = study.shown([0]), choose(study.results, [each.key for each in study.quantities])
+    figure, every_axes = style.panels(len(outcomes), 1.6 if len(outcomes) <= 4 else 1.25, width=7.4)
+    for axes, quantity, outcome in zip(every_axes, study.quantities, outcomes, strict=True):
+        row = study.rows(quantity.key).iloc[0]
+        histogram(axes, shown, outcome, row)
+        style.number_axis(axes.xaxis, marked(quantity.heading, row["censored"]))
+    style.legend_below(figure)
+    return Picture.of(figure, "How much the simulated outbreaks differ, on each count")
+
+
+@dataclass
+class FirstPage:
+    """All that the first page says."""
+
+    warnings: list[str]
+    answer: answer.Answer
+    scenario: str  # its description
+    options: list[tuple[str, str]]  # each one's name and description, the baseline first
+    more_options: str  # a sentence on those that are not listed, if there are any
+    caption: str
+    picture: Picture
+    conditions: list[str]
+    grounds: list[str]
+
+    @classmethod
+    def of(cls, study: Study, standing: Standing | None, conditions: Conditions) -> Self:
+        """Write the first page. ``standing`` is None if there is only one option."""
+        listed = sorted(standing.listed if standing else [0], key=lambda option: (option != study.baseline, option))
+        descriptions = _within(_LETTERS_FOR_OPTIONS, [study.naming.described(option) for option in listed])
+        more, count = "", len(study.options)
+        if len(listed) < count:
+            more = f"These are {len(listed)} of {count:,} options: the baseline, and some of those that did best."
+        if standing:
+            over = "over all the conditions tried" if study.design else "for one outbreak"
+            caption = f"Averages {over}. Less is better. Colours and intervals are of the gap to the baseline."
+        else:
+            caption = "The share of the simulated outbreaks that come to each figure."
+        return cls(
+            list(warnings_of(study)),
+            answer.of_several_options(study, standing, conditions) if standing else answer.of_one_option(study),
+            shortened(study.naming.about_scenario, _LETTERS_FOR_SCENARIO),
+            [(study.name(each) if standing else "", text) for each, text in zip(listed, descriptions, strict=True)],
+            more,
+            caption,
+            _trade_offs(study, standing) if standing else _spread(study),
+            conditions.sentences(),
+            grounds_of(study, standing),
+        )
+
+
+def _within(letters: int, texts: list[str]) -> list[str]:
+    """Shorten the longest of some texts, until together they have at most this many letters."""
+    most = max(map(len, texts))
+    while sum(min(len(text), most) for text in texts) > letters:
+        most = most * 19 // 20
+    return [shortened(text, most) for text in texts]

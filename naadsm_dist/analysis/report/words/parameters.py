@@ -1,0 +1,182 @@
+"""Put any parameter of a scenario, and any value of it, in plain words."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from naadsm_dist.analysis.currency import MIXED
+from naadsm_dist.analysis.report.words import vocabulary
+from naadsm_dist.analysis.report.words.numbers import NONE, joined, number, stated
+from naadsm_dist.names import key_of
+from naadsm_dist.scenario.charts import Chart
+from naadsm_dist.scenario.distributions import FAMILIES, Family
+from naadsm_dist.scenario.merging import path_of
+
+_MOST_POINTS, _MOST_ITEMS = 4, 6  # of a chart and of a list; longer ones are summed up
+_EXCEPTIONS = {"for": "for {} farms", "from": "from {} farms", "to": "to {} farms"}
+_IN_RINGS = {"from": "when that is a {} farm", "to": "for {} farms"}
+_WITH_NAMES = re.compile(r"(\.units|\.regions|production_types|type_order|\.groups|\.name|currency|description)$")
+_CHARTS = re.compile(r"(capacity|animals)_per_day|(_|^)multiplier|_probability|prevalence|doses|_unit_day|regions")
+_TIMES = "{} times the usual"
+# The form of a parameter's numbers, by the end of its key. The first that fits applies.
+_FORMS = (
+    (r"(_|\.)days(_after_detection)?", "{} days"),
+    (r"(?<!_per)_km", "{} km"),
+    (r"_deg", "{}°"),
+    (r"probability(_at_1km)?|sensitivity|specificity|efficacy|_share|_proportion|prevalence", "{}%"),
+    (r"movement_multiplier|rate_per_unit_day", "{}%"),
+    (r"_multiplier|infectivity|susceptibility|introductions\.(other_)?regions", _TIMES),
+    (r"ratio", "{} times"),
+)
+_MONEY = re.compile(r"costs\.(?!vaccination_threshold)|.*cost_per_animal_day")
+_UNLIMITED = re.compile(r"(tracing|testing|visits)\.capacity_per_day|.*(animals_per_day|doses|max_distance_km)")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter as the report speaks of it."""
+
+    key: str  # its key in the vocabulary
+    name: str  # in plain words, with any farm type, zone or route that it is limited to
+    form: str  # in which a number takes the place of {}
+
+    def figure(self, value: float, *, is_rounded: bool = False) -> str:
+        """Write a number without its unit. A value that was worked out, and not stated, ``is_rounded``."""
+        value = 100 * value if self.form == "{}%" else value
+        return number(value) if is_rounded else stated(value)
+
+    def amount(self, value: float, *, is_rounded: bool = False) -> str:
+        """Write a number with its unit."""
+        text = self.form.replace("{}", self.figure(value, is_rounded=is_rounded), 1)
+        return "1 day" if text == "1 days" else text
+
+    def span(self, low: float, high: float, *, is_rounded: bool = False) -> str:
+        """Write a range of numbers, such as ``5 to 21 days``."""
+        start = self.figure if self.form.startswith("{} ") else self.amount
+        return f"{start(low, is_rounded=is_rounded)} to {self.amount(high, is_rounded=is_rounded)}"
+
+    def _chart(self, chart: Chart) -> str:
+        points = chart.scaled
+        low, high = min(y for _, y in points), max(y for _, y in points)
+        if low == high:
+            return self.amount(low)
+        if len(points) > _MOST_POINTS or self.key.endswith("prevalence"):
+            return f"{self.span(low, high)} over time"
+        clock = "the response"
+        if self.key.endswith("signs_probability"):
+            clock = "signs"
+        elif self.key.startswith("introductions") or self.key.endswith("day_multiplier"):
+            clock = "the outbreak"
+        return f"{joined([f'{self.amount(y)} on day {stated(x)}' for x, y in points])} of {clock}"
+
+    def _distribution(self, family: Family) -> str:
+        if family.only_value is not None:
+            return self.amount(family.only_value)
+        low, middle, high = map(family.quantile, (0.05, 0.5, 0.95))
+        return f"about {self.amount(middle, is_rounded=True)} (mostly {self.span(low, high, is_rounded=True)})"
+
+    def _list(self, values: Sequence[Any]) -> str:
+        parts = [f"({self._list(each)})" if isinstance(each, list | tuple) else self.value(each) for each in values]
+        if self.key.endswith("order"):
+            return ", then ".join(parts) or NONE
+        return joined(parts, most=_MOST_ITEMS) or NONE
+
+    def label(self, label: Any) -> str:
+        """Write a value as a coordinate of the results holds it, where a chart or a distribution is JSON."""
+        if isinstance(label, str) and not _WITH_NAMES.search(self.key):
+            with suppress(ValueError):
+                label = json.loads(label)
+        if isinstance(label, dict | list):
+            with suppress(ValueError):
+                is_drawn = isinstance(label, dict) and "dist" in label
+                return self.value((FAMILIES[label["dist"]] if is_drawn else Chart).model_validate(label))
+            return "a set of values" if isinstance(label, dict) else self.value(label)
+        return self.value(label.item() if isinstance(label, np.generic) else label)
+
+    def value(self, value: Any) -> str:
+        """Write any value that the parameter can have."""
+        if value is None or (isinstance(value, float) and math.isnan(value)):
+            return "no limit" if _UNLIMITED.fullmatch(self.key) else NONE
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, int | float):
+            return self.amount(value)
+        if isinstance(value, Chart):
+            return self._chart(value)
+        if isinstance(value, Family):
+            return self._distribution(value)
+        if isinstance(value, list | tuple):
+            return self._list(value)
+        if _WITH_NAMES.search(self.key):
+            return str(value) or NONE
+        return vocabulary.CHOICES.get(value, str(value).replace("_", " "))
+
+
+class Parameters:
+    """The plain words for the parameters of one study."""
+
+    def __init__(self, model: str, labels: Iterable[str] = (), currency: str = "") -> None:
+        """``labels`` are the study's own names of farm types, zones and regions, which keys spell in another way."""
+        self._model, self._currency = model, "" if currency == MIXED else currency
+        self._names: Mapping[str, str] = vocabulary.PARAMETERS.get(model, {})
+        self._labels = {key_of(label): label for label in labels}
+
+    def knows(self, key: str) -> bool:
+        """Say whether a dotted key is a parameter of the scenario, as opposed to a policy or another config."""
+        return path_of(key)[0] in self._names
+
+    def _label(self, key: str) -> str:
+        return self._labels.get(key, key.replace("_", " "))
+
+    def _split(self, path: list[str]) -> tuple[str, list[str], list[str]]:
+        """Split a path into its key in the vocabulary, the words that limit it, and any part of a value after it."""
+        known: list[str] = []
+        limits: list[str] = []
+        rest = list(path)
+        while rest:
+            part = rest[0]
+            if part in _EXCEPTIONS and len(rest) > 1:
+                words = _IN_RINGS if "ring" in known else _EXCEPTIONS
+                limits.append(words.get(part, _EXCEPTIONS[part]).format(self._label(rest.pop(1))))
+            elif part in vocabulary.ROUTES:
+                limits.append(f"for {vocabulary.ROUTES[part]}")
+            elif part.isdigit():
+                limits += [f"(rule {int(part) + 1})"] if int(part) else []
+            elif ".".join([*known, part]) not in self._names:
+                break
+            else:
+                known.append(part)
+                if len(rest) > 1 and known == ["introductions", "regions"]:
+                    limits.append(f"in {self._label(rest.pop(1))}")
+                elif len(rest) > 1 and known == ["zones"] and self._model == "naadsm":
+                    is_of = rest[-1] in ("name", "radius_km", "lift_after_days")
+                    zone = self._label(rest.pop(1))
+                    limits.append(f"{'of' if is_of else 'in'} the {zone}{'' if 'zone' in zone.lower() else ' zone'}")
+            rest.pop(0)
+        return ".".join(known), limits, rest
+
+    def _form(self, key: str) -> str:
+        if _MONEY.match(key):
+            return f"{self._currency} {{}}".lstrip()
+        return next((form for ending, form in _FORMS if re.search(f"({ending})$", key)), "{}")
+
+    def of(self, dotted: str) -> Parameter:
+        """Describe the parameter with this dotted key, which may be one part of a chart or a distribution."""
+        key, limits, rest = self._split(path_of(dotted))
+        name, form = " ".join([self._names.get(key, ""), *limits]), self._form(key)
+        part = rest[0] if rest else ""
+        if part in ("scale", "points") and _CHARTS.search(key.rpartition(".")[2]):
+            return Parameter(key, name, _TIMES if part == "scale" else form)
+        if part in vocabulary.PARTS_WITH_UNITS:
+            return Parameter(key, f"{name} ({vocabulary.PARTS_WITH_UNITS[part]})", form)
+        if part in vocabulary.OTHER_PARTS:
+            return Parameter(key, f"{name} ({vocabulary.OTHER_PARTS[part]})", "{}")
+        if rest and part not in _EXCEPTIONS:  # not of this version's scenarios
+            return Parameter(key, " ".join([name, *rest]).replace("_", " ").strip(), "{}")
+        return Parameter(key, name, form)
