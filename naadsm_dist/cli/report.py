@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     store.add_store_arguments(parser)
     store.add_baseline_argument(parser)
     store.add_outcome_argument(
-        parser, "any cost, units_infected,animals_destroyed,disease_duration, and any free_day; the first is the main one"
+        parser,
+        "any cost, units_infected,animals_destroyed,disease_duration, and any free_day; the first is the main one",
     )
     parser.add_argument("--boundaries", metavar="FILE", help="GeoJSON with borders to draw on the maps")
     parser.add_argument("--title", metavar="TEXT", help="the page's heading")

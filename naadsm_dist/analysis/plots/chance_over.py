@@ -12,7 +12,10 @@ from naadsm_dist.analysis.streaming import read_with_censoring
 
 _MOST_STEPS = 1000
 # For each outcome that is a day: what has happened by then, and the name of a lone option's line.
-_WORDS = {DURATION: ("the disease is over", "Known to be over"), FREE_DAY: ("disease-free status is regained", "Known to be free")}
+_WORDS = {
+    DURATION: ("the disease is over", "Known to be over"),
+    FREE_DAY: ("disease-free status is regained", "Known to be free"),
+}
 
 
 def chance_over(shown: Shown, ending: str = DURATION) -> Figure:

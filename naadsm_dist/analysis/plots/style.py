@@ -69,7 +69,9 @@ def option_names(table: pd.DataFrame) -> tuple[list[str], str]:
     return [f"{name[:half]}…{name[-half:]}" if len(name) > _LONGEST_NAME else name for name in names], ", ".join(keys)
 
 
-def panels(count: int, height: float, columns: int = 2, width: float = WIDTH, **shared: Any) -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int, height: float, columns: int = 2, width: float = WIDTH, **shared: Any
+) -> tuple[Figure, list[Axes]]:
     """Make a figure with ``count`` panels, and give it with their axes.
 
     ``height`` is that of one row of panels, and ``width`` that of the figure, in inches. ``shared`` takes

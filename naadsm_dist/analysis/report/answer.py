@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from naadsm_dist.analysis.report.conditions import Conditions
-from naadsm_dist.analysis.report.standing import UNRANKED, Relation, Standing
+from naadsm_dist.analysis.report.standing import MOST_LISTED, UNRANKED, Relation, Standing
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.report.words.numbers import capital, joined
 from naadsm_dist.scenario.merging import path_of
@@ -131,29 +131,42 @@ def _contrasts(study: Study, standing: Standing) -> list[str]:
     return list(filter(None, (_contrast(study, standing, *pair) for pair in pairs)))[:_MOST_CONTRASTS]
 
 
-def _by_rival(study: Study, losers: dict[int, int], word: str) -> str:
-    """Name some options, each with the rival that it loses to."""
+def _groups(study: Study, losers: dict[int, int]) -> list[tuple[str, str, list[int]]]:
+    """Gather options by the rival that they lose to. Give each group's subject with its verb, and the rival's name."""
     rivals = list(dict.fromkeys(losers.values()))
-    if len(losers) > 2 * _MOST_NAMED or len(rivals) > _MOST_NAMED:
-        return f"{len(losers):,} options ({word} {study.called(*rivals, most=2).replace(' and ', ' or ')})"
-    groups = [[option for option in losers if losers[option] == rival] for rival in rivals]
-    return "; ".join(
-        f"{study.called(*group, most=6)} ({word} {study.called(rival)})"
-        for rival, group in zip(rivals, groups, strict=True)
-    )
+    if len(rivals) > _MOST_CONTRASTS or len(study.options) > MOST_LISTED:
+        subject = "1 option is" if len(losers) == 1 else f"{len(losers):,} options are each"
+        return [(subject, study.called(*rivals) if len(rivals) == 1 else "another", list(losers))]
+    groups = {rival: [option for option in losers if losers[option] == rival] for rival in rivals}
+    return [
+        (f"{study.called(*group, most=5)} {'is' if len(group) == 1 else 'are each'}", study.called(rival), group)
+        for rival, group in groups.items()
+    ]
 
 
 def _set_aside(study: Study, standing: Standing) -> Iterator[str]:
+    """Yield a sentence on the options that are beaten, and one on those that are behind."""
     counts = "every count" if len(study.quantities) > 1 else study.main.name
-    average = ", on average" if study.design else ""
+    start = "On average, " if study.design else ""
+    said = []
+    for subject, rival, group in _groups(study, standing.beaten):
+        has_ties = any(Relation.EQUAL in standing.relations[standing.beaten[each]][each] for each in group)
+        said.append(f"{subject} {'beaten or equalled' if has_ties else 'beaten'} on {counts} by {rival}")
     if standing.beaten:
-        has_ties = any(Relation.EQUAL in standing.relations[rival][each] for each, rival in standing.beaten.items())
-        verb = "Beaten or equalled" if has_ties else "Beaten"
-        yield f"{verb} on {counts}{average}: {_by_rival(study, standing.beaten, 'by')}."
+        yield f"{start}{'; '.join(said)}."
     elif len(study.quantities) > 1 and len(standing.tables) == len(study.options) and not standing.behind:
         yield "No option is shown to be beaten on every count."
+    said = []
+    for subject, rival, group in _groups(study, standing.behind):
+        worse = {standing.relations[standing.behind[each]][each] for each in group}
+        names = {
+            joined([each.name for each, own in zip(study.quantities, row, strict=True) if own == Relation.HIGHER])
+            for row in worse
+        }
+        on = names.pop() if len(names) == 1 else "some counts"
+        said.append(f"{subject} clearly worse than {rival} on {on}, with no clear gain on the rest")
     if standing.behind:
-        yield f"Clearly worse on some counts, and clearly better on none: {_by_rival(study, standing.behind, 'than')}."
+        yield f"{start}{'; '.join(said)}."
 
 
 def _about_assumptions(study: Study, swept: Sequence[str]) -> str:

@@ -24,6 +24,11 @@ def _decision(study: Study, quantity: Quantity) -> Decision | None:
     return None
 
 
+def _about(share: float) -> str:
+    """Write an estimated share of the conditions."""
+    return f"about {percent(share)}" if 0.01 <= share <= 0.99 else percent(share)
+
+
 def _most_often_best(decision: Decision) -> int:
     shares = [share.value for share in decision.answer.worth.shares]
     return shares.index(max(shares))
@@ -43,7 +48,7 @@ class Conditions:
         """Whether the option with the lowest mean is best at a minority of the conditions, and not only by ties."""
         if not self.decision or not self.decision.answer.worth.gain.value:
             return False
-        return self.decision.answer.worth.shares[self.decision.study.leader].value < 0.5
+        return self.decision.answer.worth.shares[self.decision.study.excesses.leader].value < 0.5
 
     @property
     def headline(self) -> str:
@@ -61,14 +66,14 @@ class Conditions:
         if not self.decision or not (self._rule or self._is_leader_seldom_best):
             return ""
         study, shares = self._study, self.decision.answer.worth.shares
-        leader, usual = self.decision.study.leader, _most_often_best(self.decision)
-        own = percent(shares[leader].value)
+        leader, usual = self.decision.study.excesses.leader, _most_often_best(self.decision)
+        own = _about(shares[leader].value)
         if not self._is_leader_seldom_best:
             return f"{study.called(leader)} is the lowest in {own} of the conditions tried."
         said = f"But {study.called(leader)} is the lowest in only {own} of the conditions tried"
         if usual == leader:
             return f"{said}, and no other option is lowest more often."
-        return f"{said}, and {study.called(usual)} in {percent(shares[usual].value)}."
+        return f"{said}, and {study.called(usual)} in {_about(shares[usual].value)}."
 
     def _the(self, key: str) -> str:
         name = self._study.words.of(key).name
@@ -104,11 +109,13 @@ class Conditions:
         return " ".join(said)
 
     def _without_a_rule(self, decision: Decision) -> str:
-        study, leader, worth = self._study, decision.study.leader, decision.answer.worth
+        study, leader, worth = self._study, decision.study.excesses.leader, decision.answer.worth
         if not worth.gain.value:
-            return f"No conditions were found in which another option beats {study.called(leader)} on {study.main.name}."
+            return (
+                f"No conditions were found in which another option beats {study.called(leader)} on {study.main.name}."
+            )
         return (
-            f"{study.called(leader)} has {study.main.lowest()} in {percent(worth.shares[leader].value)} of the "
+            f"{study.called(leader)} has {study.main.lowest()} in {_about(worth.shares[leader].value)} of the "
             "conditions tried. No short rule was found for the rest."
         )
 
@@ -124,9 +131,9 @@ class Conditions:
                 said += f" Knowing them all would save at most {main.with_name(answer.worth.gain.high)} on average."
             return said
         sure = f" (95% interval {main.figure(gain.low)} to {main.figure(gain.high)})" if decision.has_intervals else ""
-        verb = "is" if decision.has_intervals and gain.low else "may be"
+        start = "Most" if decision.has_intervals and gain.low else "Perhaps most"
         return (
-            f"Most worth finding out {verb} {self._the(key)}: knowing it before choosing would save "
+            f"{start} worth finding out: {self._the(key)}. Knowing it before choosing would save "
             f"{main.with_name(gain.value)} on average{sure}."
         )
 
@@ -142,7 +149,9 @@ class Conditions:
             other = _decision(study, quantity)
             if other and _most_often_best(other) != usual and other.answer.worth.regrets[usual].low > 0:
                 favouring.setdefault(_most_often_best(other), []).append(quantity.name)
-        parts = [f"{study.called(option)} is most often lowest on {joined(names)}" for option, names in favouring.items()]
+        parts = [
+            f"{study.called(option)} is most often lowest on {joined(names)}" for option, names in favouring.items()
+        ]
         return f"Other counts point elsewhere: {'; '.join(parts)}." if parts else ""
 
     def _limits(self, decision: Decision) -> Iterator[str]:
@@ -155,7 +164,9 @@ class Conditions:
     def _why_none(self) -> str:
         study = self._study
         if study.design and len(study.options) == 1:
-            return "There is only one option, so there is no choice to change. The details show what drives the results."
+            return (
+                "There is only one option, so there is no choice to change. The details show what drives the results."
+            )
         if study.design:
             return f"{_CANNOT_TELL}, since the options cannot be compared on {study.main.name} in each condition."
         if study.naming.swept:

@@ -90,8 +90,8 @@ class FirstPage:
         if len(listed) < count:
             more = f"These are {len(listed)} of {count:,} options: the baseline, and some of those that did best."
         if standing:
-            over = "over all the conditions tried" if study.design else "for one outbreak"
-            caption = f"Averages {over}. Less is better. Colours and intervals are of the gap to the baseline."
+            over = "over the conditions tried" if study.design else "for one outbreak"
+            caption = f"Averages {over}, set against the baseline. Less is better."
         else:
             caption = "The share of the simulated outbreaks that come to each figure."
         return cls(

@@ -37,7 +37,7 @@ def ranges_of(study: Study) -> list[tuple[str, str]]:
     for key in sampled_names(study.results) if study.design else []:
         parameter, stated = study.words.of(key), (study.design or {}).get("ranges") or {}
         if key in stated:
-            favours_low = ", more often low" if stated[key]["scale"] == "log" else ""
+            favours_low = ", low values more often" if stated[key]["scale"] == "log" else ""
             found.append((parameter.name, parameter.span(stated[key]["min"], stated[key]["max"]) + favours_low))
         elif key in study.results.coords:
             column = study.results[key].values
@@ -83,12 +83,14 @@ def _what_was_simulated(study: Study) -> str:
 def _what_was_cut_short(study: Study) -> str:
     counts = study.counts
     unsettled = np.max([study.rows(each.key)["censored"] for each in study.quantities], axis=0)
-    shares = np.maximum(counts["cut_off"], unsettled) / counts["iterations"]
+    stopped = np.maximum(counts["cut_off"], unsettled)
+    shares = stopped / counts["iterations"]
     if not shares.any():
         return "No outbreak was cut short by the end of the simulation."
-    said = f"{percent(shares.mean())} of the outbreaks were cut short by the end of the simulation"
+    share = percent(shares.mean())
     if percent(shares.min()) != percent(shares.max()):
-        said += f" ({percent(shares.min())} to {percent(shares.max())}, by option)"
+        share += f"; {percent(shares.min())} to {percent(shares.max())} by option"
+    said = f"The end of the simulation cut short {stopped.sum():,} of the {counts['iterations'].sum():,} outbreaks ({share})"
     if not unsettled.any():
         return f"{said}, but only after these figures were settled."
     are_bounds = study.summary.loc[study.summary["censored"] > 0, "is_lower_bound"].all()
@@ -132,6 +134,8 @@ def _about_the_data(study: Study) -> Iterator[str]:
         )
     if study.currency == MIXED:
         yield "The costs are in different currencies. They are not converted, so they cannot be compared or added."
+    elif not study.currency and any(each.is_money for each in study.quantities):
+        yield "Costs are in the currency of the scenario's prices, which it does not name."
     if is_selected(results, TYPE):
         types = joined([str(each) for each in np.ravel(results[TYPE])], most=5)
         shared = " They bear a share of the national loss of trade, by their animals."

@@ -118,10 +118,13 @@ class Naming:
         is_enough = bool(own) and self._common is not None and not in_full
         changes = self._swept_values(option) if is_enough else self.changes(option)
         said = [own or (self._policies[option] if self.are_numbered else ""), capital("; ".join(changes))]
-        scenario = self.scenario(option)
+        scenario, base = self.scenario(option), self.scenario(self._baseline)
         if scenario and option == self._baseline and not is_enough:
             measures = measures_in(scenario, self._words)
             said.append(f"Uses {joined(measures)}" if measures else "Uses no culling, vaccination, tracing or zones")
-        elif scenario and not changes and not is_enough and self.scenario(self._baseline):
+        elif scenario and base and changes and not own and not any(each.startswith("with ") for each in changes):
+            added = [each for each in measures_in(scenario, self._words) if each not in measures_in(base, self._words)]
+            said.insert(1, f"Adds {joined(added)}" if added else "")
+        elif scenario and not changes and not is_enough and base:
             said.append("No setting differs from the baseline's")
         return " ".join(_sentence(each) for each in said if each) or "The results do not record what this is."

@@ -35,7 +35,7 @@ class Picture:
         """
         for axis in number_axes(figure):
             is_wide = abs(axis.get_view_interval()).max() >= 1
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=is_wide))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=is_wide))
             axis.set_major_formatter(FuncFormatter(lambda value, _: stated(round(value, 9))))
         with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "naadsm-dist", "svg.image_inline": True}):
             data = base64.b64encode(drawn(figure, "svg", dpi=130)).decode()

@@ -42,14 +42,20 @@ class Course:
         self._few, self._all = study.shown(few), study.shown(listed)
         self._which = []
         if len(few) < len(study.options):
-            self._which = [f"Of the {len(study.options):,} options, these are the baseline and {len(few) - 1} that did well."]
+            self._which = [
+                f"Of the {len(study.options):,} options, these are the baseline and {len(few) - 1} that did well."
+            ]
 
     def _about_stops(self, key: str) -> list[str]:
         """Say so if any outbreak of the listed options was cut short before an outcome was settled."""
         censored = choose(self._results, key)[0].censored
         assert censored is not None
         is_cut_short = loaded(censored[as_indexer(self._all.options.positions.ravel())].any())
-        return ["Some outbreaks were cut short and count as they stood, so the bars are too short."] if is_cut_short else []
+        return (
+            ["Some outbreaks were cut short and count as they stood, so the bars are too short."]
+            if is_cut_short
+            else []
+        )
 
     def over_time(self) -> Section:
         """Show the epidemic curve, and the chances by day that the disease is over and that freedom is regained."""
@@ -110,7 +116,9 @@ class Course:
         names = [name for name in daily if name.startswith("units_awaiting_")]
         names += [name for name in BACKLOGS if name in daily and f"peak_{name}" in in_use]
         names = list(filter(self._is_ever_above_0, names))
-        said = ["A backlog that lasts shows that the response starts late, or has too little capacity."] if names else []
+        said = (
+            ["A backlog that lasts shows that the response starts late, or has too little capacity."] if names else []
+        )
         if STANDSTILL in in_use and STANDSTILL in daily and self._is_ever_above_0(STANDSTILL):
             names.append(STANDSTILL)
         pictures = [Picture.of(curves(self._few, name), f"{capital(plain_name(name))}, by day") for name in names]
@@ -130,7 +138,11 @@ class Course:
 
         lines = [[region, *map(cell, table[table[REGION] == region].to_dict("records"))] for region in regions]
         remarks = ["A region is reached if the outbreak starts there, or infects any of its farms."]
-        remarks.append("There are too few outbreaks for intervals." if table["low"].isna().all() else "In brackets are 95% intervals.")
+        remarks.append(
+            "There are too few outbreaks for intervals."
+            if table["low"].isna().all()
+            else "In brackets are 95% intervals."
+        )
         if len(regions) < len(highest):
             remarks.append(f"These are the {len(regions)} of {len(highest):,} regions that are most often reached.")
         if table["censored"].any():

@@ -1,14 +1,12 @@
-"""The folds on the uncertain conditions: how the choice turns on them, and how much each drives the results."""
+"""The fold on how much each uncertain condition, or each setting of a grid, drives the results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from naadsm_dist.analysis import cautions
-from naadsm_dist.analysis.decision.table import Decision
-from naadsm_dist.analysis.decision.value import Estimate
 from naadsm_dist.analysis.report.grounds import MOST_RANGES, needs_of, ranges_of
 from naadsm_dist.analysis.report.parts import Section
 from naadsm_dist.analysis.report.study import Study
@@ -29,56 +27,11 @@ _MEASURES = {
     ),
     "sobol": ("total", "Each cell is the share of the variation in the average that involves the condition."),
     "morris": ("mu_star", "Each cell is how much the outcome changes, up or down, over the condition's whole range."),
-    "grid": ("first_order", "Each cell is the share of the variation between the options that a setting explains alone."),
+    "grid": (
+        "first_order",
+        "Each cell is the share of the variation between the options that a setting explains alone.",
+    ),
 }
-
-
-def _with_interval(write: Callable[[float], str], figure: Estimate, has_interval: bool) -> str:
-    ends = write(figure.low), write(figure.high)
-    return write(figure.value) + (f" ({ends[0]} to {ends[1]})" if has_interval and ends[0] != ends[1] else "")
-
-
-def _limits(study: Study, decision: Decision) -> Iterator[str]:
-    needs = needs_of(study, decision.study.counts)
-    if needs:
-        yield f"The study is too small for all these intervals to be given, or relied on. {needs}"
-    if study.results.sizes["iteration"] == 1:
-        yield "With one outbreak in each set of conditions, the worth of knowing them all may be too low."
-    if decision.study.method == "morris":
-        yield "Only a few values of each range were tried, so a turning point is known only to lie between two."
-
-
-def choice(study: Study, decision: Decision | None, listed: list[int]) -> Section:
-    """Tabulate how often each option is best, what is lost by choosing it, and what each condition is worth."""
-    if not decision:
-        return Section("")
-    main, answer, is_sure = study.main, decision.answer, decision.study.counts["has_interval"]
-    lines = [
-        [
-            study.name(option),
-            _with_interval(percent, answer.worth.shares[option], is_sure[option]),
-            _with_interval(main.figure, answer.worth.regrets[option], is_sure[option]),
-        ]
-        for option in listed
-    ]
-    header = ["Option", "Share of conditions in which it is lowest", "Average excess over the lowest"]
-    tables = [Table(f"Choosing one option whatever the conditions: {main.heading}", [header], lines, 1)]
-    gains = [(capital(study.words.of(key).name), gain) for key, gain in answer.partial.items()]
-    gains = sorted(gains, key=lambda each: -each[1].value)[:_MOST_ROWS]
-    lines = [
-        [name, _with_interval(main.figure, gain, decision.has_intervals)]
-        for name, gain in [("All the conditions", answer.worth.gain), *gains]
-    ]
-    unmeasured = [
-        f"{capital(study.words.of(each.name).name)} has too few or too many distinct values to be given a figure."
-        for each in decision.study.parameters
-        if each.fault
-    ]
-    header = ["If this were known before choosing", "Average saving"]
-    tables.append(Table(f"What is worth finding out: {main.heading}", [header], lines, 1, unmeasured))
-    said = "A smooth curve through the simulations keeps the model's chance from being read as a difference between "
-    said += "options. In brackets are 95% intervals."
-    return Section("How the choice turns on the conditions", [said, *_limits(study, decision)], tables=tables)
 
 
 def _cell(quantity: Quantity, row: dict[str, Any]) -> str:
@@ -91,7 +44,9 @@ def _cell(quantity: Quantity, row: dict[str, Any]) -> str:
         if low <= 0 <= high:
             return "no clear link"
         ends = sorted((abs(low), abs(high)))
-        return f"{'raises' if value > 0 else 'lowers'}, {percent(abs(value))}\n({percent(ends[0])} to {percent(ends[1])})"
+        return (
+            f"{'raises' if value > 0 else 'lowers'}, {percent(abs(value))}\n({percent(ends[0])} to {percent(ends[1])})"
+        )
     if row["method"] == "morris":
         value, low, high = (quantity.figure(max(each, 0)) for each in (value, low, high))
     else:
@@ -105,7 +60,7 @@ def _name(study: Study, key: str) -> str:
 
 def _remarks(study: Study, table: pd.DataFrame) -> Iterator[str]:
     if table["censored"].any():
-        yield "Some outbreaks were cut short. The effects are on them up to then, and could rank otherwise on whole ones."
+        yield "Some outbreaks were cut short. The effects are those up to then, and whole ones could differ."
     if table["missing"].any():
         yield "Outbreaks with no figure are left out, so a condition that changes which those are can mislead."
     if needs_of(study, table):
@@ -158,4 +113,6 @@ def drivers(study: Study) -> Section:
     if len(keys) > _MOST_ROWS:
         said.append(f"These are the {_MOST_ROWS} strongest of {number(len(keys))}.")
     header = ["Condition" if study.design else "Setting", *(each.heading for each, _ in found)]
-    return Section("What drives the results", said, tables=[Table("", [header], lines, 1, list(_remarks(study, whole))), *tables])
+    return Section(
+        "What drives the results", said, tables=[Table("", [header], lines, 1, list(_remarks(study, whole))), *tables]
+    )

@@ -11,12 +11,11 @@ from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_OUTBREAKS, FEWEST_SAMPLES, Source, margins
 from naadsm_dist.analysis.mean_errors import Means
 from naadsm_dist.analysis.options import Pairing
-from naadsm_dist.analysis.outcomes import COST, OVER_BY, choose, names_of, terms_of
+from naadsm_dist.analysis.outcomes import COST, OVER_BY, choose, names_of
 from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.parts import CUT_SHORT_MARK, Section, marked
 from naadsm_dist.analysis.report.standing import UNRANKED, Relation, Standing
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import capital
 from naadsm_dist.analysis.report.words.outcomes import Quantity
 from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import read_groups
@@ -29,7 +28,7 @@ _SPREAD = "9 in 10 outbreaks"
 _MEANINGS = {
     "units_infected": "Farms infected leave out those where the outbreak starts.",
     DURATION: "The disease is over when no farm is infected any more. Control may go on after that.",
-    "length_days": "Control ends with the last culling or vaccination, and once any standstill or timed zone is lifted.",
+    "length_days": "Control ends with the last culling or vaccination, or the lifting of a standstill or a zone.",
     "units_vaccinated": "A farm can have several vaccinations.",
     FREE_DAY: "Disease-free status returns once the waiting periods have passed. It counts as day 0 if the disease "
     "was never detected, and as the earliest that it could be if the outbreak was cut short.",
@@ -99,19 +98,18 @@ def averages(study: Study, results: xr.Dataset, listed: Sequence[int], keys: Seq
         lines = [{"Option": study.name(option)} for option in listed]
         for place, row in zip(table.index, table.to_dict("records"), strict=True):
             quantity = study.quantity(row["outcome"])
-            lines[place][quantity.heading] = marked(quantity.figure(row["mean"]), row["censored"])
+            lines[place][quantity.heading] = marked(quantity.figure(row["mean"]), row["mean"] and row["censored"])
         yield _without_blanks("", lines, 1, _notes(study, table))
 
 
-def _gap(quantity: Quantity, row: dict[str, Any], relation: Relation) -> dict[str, str]:
-    """Write the cells that set an option against the baseline."""
-    gap = interval = ""
+def _gap(quantity: Quantity, row: dict[str, Any], relation: Relation) -> str:
+    """Write an option's gap to the baseline, with its interval if that can be relied on."""
+    gap = ""
     if not row["is_baseline"] and relation != Relation.CURRENCY and not np.isnan(row["difference"]):
         gap = quantity.change(row["difference"])
         if relation not in (*UNRANKED, Relation.TOO_FEW, Relation.EQUAL):
-            interval = f"{quantity.change(row['low'])} to {quantity.change(row['high'])}"
-    reading = "" if row["is_baseline"] else relation.value
-    return {"Against the baseline": gap, "95% interval of that": interval, "Reading": reading}
+            gap += f"\n({quantity.change(row['low'])} to {quantity.change(row['high'])})"
+    return gap
 
 
 def _against_the_baseline(study: Study, standing: Standing, count: int) -> Table:
@@ -125,9 +123,10 @@ def _against_the_baseline(study: Study, standing: Standing, count: int) -> Table
         lines.append(
             {
                 "Option": study.name(option),
+                "Against the baseline": "" if row["is_baseline"] else relations[option].value,
                 "Average": f"{currency} {marked(quantity.figure(row['mean']), row['censored'])}".strip(),
                 _SPREAD: _spread(quantity, own[option]),
-                **_gap(quantity, row, relations[option]),
+                "Gap to the baseline (95% interval)": _gap(quantity, row, relations[option]),
                 "Chance its average is lowest": "" if np.isnan(row["chance_best"]) else chance(row["chance_best"]),
             }
         )
@@ -138,14 +137,14 @@ def _against_the_baseline(study: Study, standing: Standing, count: int) -> Table
         most = 3 / max(table["distinct_outbreaks"].min(), FEWEST_ALL_EQUAL)  # the rule of three
         share = "1%" if most > 0.005 else percent(most)
         remarks.append(f"Where the gap was the same in every outbreak, it could still differ in {share} of others.")
-    return _without_blanks(quantity.heading, lines, 1, remarks)
+    return _without_blanks(quantity.heading, lines, 2, remarks)
 
 
 def in_full(study: Study, standing: Standing | None) -> Section:
     """Tabulate the outcomes that count."""
     said = (
-        f"“{capital(_SPREAD)}” is the range that holds all but the smallest and the largest twentieth of them. "
-        "A 95% interval shows how well an average is known, and is much narrower."
+        f"“{_SPREAD}” is the range that holds all but the smallest and the largest twentieth of them. "
+        "A 95% interval shows how well an average is known."
     )
     if standing is None:
         table = _of_one_option(study, study.results, [each.key for each in study.quantities], with_intervals=True)
@@ -162,7 +161,7 @@ def other_outcomes(study: Study, listed: Sequence[int]) -> Section:
         keys += [f"{OVER_BY}{day}" for day in USUAL_DAYS]
     keys = [key for key in keys if key not in set(study.summary["outcome"])]
     if len(set(study.currencies)) > 1:
-        keys = [key for key in keys if COST not in terms_of(key)]
+        keys = [key for key in keys if key != COST]
     if keys:
         table = summary_of(study.results, study.subset(listed), keys)
         means = {key: rows["mean"].fillna(0).tolist() for key, rows in table.groupby("outcome", sort=False)}

@@ -2,6 +2,7 @@
 
 from naadsm_dist.analysis.report.conditions import Conditions
 from naadsm_dist.analysis.report.details import drivers, figures
+from naadsm_dist.analysis.report.details.choice import choice
 from naadsm_dist.analysis.report.details.course import Course
 from naadsm_dist.analysis.report.first_page import FirstPage
 from naadsm_dist.analysis.report.parts import Section
@@ -33,7 +34,9 @@ def _verdicts(study: Study, standing: Standing | None) -> list[Table]:
         if standing and option in standing.listed and rival != study.baseline
     ]
     header = ["Option", "Set against", *(each.heading for each in study.quantities)]
-    return [Table("Options that lose to another than the baseline", [header], lines, len(header))] if lines else []
+    return (
+        [Table("Options that lose to an option other than the baseline", [header], lines, len(header))] if lines else []
+    )
 
 
 def sections(
@@ -48,7 +51,7 @@ def sections(
     every = [
         _options(study, listed, first),
         in_full,
-        drivers.choice(study, conditions.decision, listed),
+        choice(study, conditions.decision, listed),
         drivers.drivers(study),
         course.costs(),
         course.causes(),

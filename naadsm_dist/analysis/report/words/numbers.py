@@ -11,7 +11,8 @@ NONE = "none"
 def _written(value: float, figures: int) -> str:
     text = np.format_float_positional(abs(value), figures, unique=False, fractional=False, trim="-")
     whole, point, decimals = text.partition(".")
-    return f"{'−' if value < 0 else ''}{int(whole):,}{point}{decimals}"
+    sign = "\N{MINUS SIGN}" if value < 0 else ""
+    return f"{sign}{int(whole):,}{point}{decimals}"
 
 
 def number(value: float, *, whole: bool = False) -> str:

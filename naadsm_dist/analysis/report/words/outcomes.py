@@ -6,8 +6,9 @@ from typing import Self
 
 from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
 from naadsm_dist.analysis.currency import MIXED
-from naadsm_dist.analysis.outcomes import COST, terms_of
-from naadsm_dist.analysis.report.words.numbers import capital, number, stated
+from naadsm_dist.analysis.outcomes import COST
+from naadsm_dist.analysis.report.words.numbers import capital, number
+from naadsm_dist.analysis.weights import terms_of, written
 from naadsm_dist.analysis.wording import percent
 
 _NAMES = {
@@ -97,12 +98,8 @@ class Quantity:
     def of(cls, key: str, currency: str = "") -> Self:
         """Describe an outcome or a weighted sum of outcomes. ``currency`` is that of the study's costs."""
         terms = terms_of(key)
-        parts = [
-            f"{'minus' if weight < 0 else 'plus'} {'' if abs(weight) == 1 else stated(abs(weight)) + ' × '}"
-            + plain_name(term)
-            for term, weight in terms.items()
-        ]
-        name, is_alone = " ".join(parts).removeprefix("plus "), list(terms.values()) == [1]
+        name = written({plain_name(term): weight for term, weight in terms.items()}, " \N{MULTIPLICATION SIGN} ")
+        is_alone = list(terms.values()) == [1]
         if COST in terms:
             return cls(key, name, is_money=True, currency=currency)
         is_share = is_alone and (key in _SHARES or bool(_BY_DAY.fullmatch(key)))

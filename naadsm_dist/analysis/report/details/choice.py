@@ -1,0 +1,80 @@
+"""The fold on how the choice between the options turns on the uncertain conditions."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from matplotlib.ticker import FuncFormatter
+
+from naadsm_dist.analysis.decision.table import Decision
+from naadsm_dist.analysis.decision.value import Estimate
+from naadsm_dist.analysis.plots import style
+from naadsm_dist.analysis.plots.decision import Words, decision_figure
+from naadsm_dist.analysis.report.grounds import needs_of
+from naadsm_dist.analysis.report.parts import Picture, Section
+from naadsm_dist.analysis.report.study import Study
+from naadsm_dist.analysis.report.words.numbers import capital
+from naadsm_dist.analysis.text_tables import Table
+from naadsm_dist.analysis.wording import percent
+
+
+def _picture(study: Study, decision: Decision) -> Picture:
+    """Draw the decision, with its axes in the report's words and units."""
+    parameters = {each.name: study.words.of(each.name) for each in decision.study.parameters}
+    names = [study.name(option) for option in range(len(study.options))]
+    words = Words(study.main.heading, names, {key: capital(each.name) for key, each in parameters.items()})
+    figure = decision_figure(decision, words)
+    writers = {
+        style.plain(words.parameters[key], 60): partial(each.amount, is_rounded=True)
+        for key, each in parameters.items()
+    }
+    for axes in figure.axes:
+        is_of_gaps = axes.get_xlabel() in writers and axes.get_ylabel() not in writers
+        for axis in (axes.xaxis, axes.yaxis):
+            write = study.main.change if is_of_gaps and axis is axes.yaxis else writers.get(axis.get_label_text())
+            if write:
+                axis.set_major_formatter(FuncFormatter(lambda value, _, write=write: style.plain(write(value))))
+        if is_of_gaps:
+            axes.set_title("Each option against the one with the lowest average", fontsize=10)
+    return Picture.of(figure, "How the best option changes with the conditions, and what each is worth knowing")
+
+
+def _with_interval(write: Callable[[float], str], figure: Estimate, has_interval: bool) -> str:
+    ends = write(figure.low), write(figure.high)
+    return write(figure.value) + (f" ({ends[0]} to {ends[1]})" if has_interval and ends[0] != ends[1] else "")
+
+
+def _limits(study: Study, decision: Decision) -> Iterator[str]:
+    needs = needs_of(study, decision.study.counts)
+    if needs:
+        yield f"The study is too small for all these intervals to be given, or relied on. {needs}"
+    for each in decision.study.parameters:
+        if each.fault:
+            yield f"{capital(study.words.of(each.name).name)} has too few or too many values to be given a figure."
+    if study.results.sizes["iteration"] == 1:
+        yield "With one outbreak in each set of conditions, the worth of knowing them all may be too low."
+    if decision.study.method == "morris":
+        yield "Only a few values of each range were tried, so a turning point is known only to lie between two."
+
+
+def choice(study: Study, decision: Decision | None, listed: list[int]) -> Section:
+    """Show how often each option is best, what is lost by choosing it, and what each condition is worth."""
+    if not decision:
+        return Section("")
+    main, answer, is_sure = study.main, decision.answer, decision.study.counts["has_interval"]
+    lines = [
+        [
+            study.name(option),
+            _with_interval(percent, answer.worth.shares[option], is_sure[option]),
+            _with_interval(main.figure, answer.worth.regrets[option], is_sure[option]),
+        ]
+        for option in listed
+    ]
+    header = ["Option", "Share of conditions in which it is lowest", "Average excess over the lowest"]
+    table = Table(f"If one option is chosen whatever the conditions: {main.heading}", [header], lines, 1)
+    table.remarks = ["In brackets are 95% intervals."] if is_sure.any() else []
+    said = (
+        "The lowest option is read from smooth curves through the simulations, so that the model's own chance is not "
+        "taken for a difference. A vertical line marks a turning point."
+    )
+    pictures = [_picture(study, decision)] if answer.partial else []
+    return Section("How the choice turns on the conditions", [said, *_limits(study, decision)], pictures, [table])
