@@ -4,16 +4,16 @@ defaults:
   - override /scenario: hpai
   - override /design: lhs
 
-iterations: 20
+iterations: 30
 output:
   daily: false
 design:
   samples: 60
   ranges:
-    local_area.reference_probability: [0.004, 0.024]
-    indirect_contact.infection_probability: [0.05, 0.15]
+    local_area.reference_probability: [0.004, 0.017]
+    indirect_contact.infection_probability: [0.06, 0.14]
     vaccine.delay_days: {min: 4, max: 14, scale: integer}
 hydra:
   sweeper:
     params:
-      policy: baseline,more_culling,ring_cull,vaccinate_to_remove
+      policy: baseline,regional_standstill,ring_cull,vaccinate_to_live

@@ -11,6 +11,7 @@ import naadsm_dist as nd
 from naadsm_dist.analysis.plots.style import drawn
 from naadsm_dist.cli.main import main
 
+from support.report_pages import words_of
 from support.stated_results import AWKWARD_TYPE, printed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
@@ -22,7 +23,16 @@ EVERY_MEASURE = {
     "standstill.duration_days": 5,
     "introductions.rate_per_unit_day": [[1, 0.00005], [10, 0.00005], [11, 0]],
 }
-OF_MEASURES = ("Regions", "Response measures", "freedom", "Traces waiting", "standstill", "doses", "lifted", "trade")
+OF_MEASURES = (
+    "region",
+    "measures did",
+    "disease-free",
+    "Traces waiting",
+    "standstill",
+    "of doses",
+    "lifted",
+    "Lost trade",
+)
 
 
 @pytest.fixture(scope="module")
@@ -100,11 +110,12 @@ def test_a_cost_by_type_says_that_trade_is_shared_out(results):
 
 
 def test_the_report_shows_the_measures_in_use_and_no_others(results):
-    page = re.sub(r'src="[^"]*"', "", nd.report(results))
+    whole = nd.report(results)
+    page = words_of(whole)
     removed = results.total_units_destroyed.sel(reason="vaccinated").sum("production_type").mean().item()
-    assert [words for words in OF_MEASURES if words not in page] == [] and "<script>" not in page
-    assert float(re.search(r"units removed</td><td[^>]*>([\d.]+)", page)[1]) == pytest.approx(removed, abs=0.05)
-    plain = re.sub(r'src="[^"]*"', "", nd.report(nd.simulate(*nd.load_example("fmd"), iterations=3, seed=1)))
+    assert [words for words in OF_MEASURES if words not in page] == [] and "<script>" not in whole
+    assert float(re.search(r"farms destroyed afterwards (\d+)", page)[1]) == pytest.approx(removed, abs=0.5)
+    plain = words_of(nd.report(nd.simulate(*nd.load_example("fmd"), iterations=3, seed=1)))
     assert [words for words in OF_MEASURES if words in plain] == []
 
 

@@ -65,7 +65,10 @@ def test_a_sweep_of_files_is_resumed_and_analysed_from_its_store_alone(run, file
     assert main(["export", "out.zarr", "-o", "risk.geojson"]) == main(["report", "out.zarr"]) == 0
     units = [feature["properties"] for feature in json.loads(Path("risk.geojson").read_text())["features"]]
     assert {unit["production_type"] for unit in units if not unit["size"]} == {""}
-    assert all(words in Path("out.html").read_text() for words in ("Shipments blocked", "kernel", "mhaspread"))
+    assert all(
+        words in Path("out.html").read_text()
+        for words in ("Shipments blocked", "local spread", "mhaspread", "no reference")
+    )
     assert main(["export", "out.zarr", "--table", "naadsm"]) == 2 and "of mhaspread" in capsys.readouterr().err
 
 

@@ -190,4 +190,4 @@ def test_the_bundled_example_is_swept_replayed_and_reported(run, tmp_path):
     assert (events[events.event == "infected"].detail == "local_area").sum() == local.max() > 0
     assert nd.naadsm_table(results.sel(scenario=15), ["infnULcl"]).infnULcl.sum() == local.sum()
     share = infected[15, 3] / infected[15].sum()
-    assert f"local area {share:.1%}" in nd.report(results.isel(scenario=[15]))
+    assert f"{share:.0%} by local spread" in nd.report(results.isel(scenario=[15]))

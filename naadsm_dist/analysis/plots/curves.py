@@ -35,6 +35,41 @@ def _read_picks(variable: xr.Variable, picks: Sequence[tuple[int, slice]], **day
     return loaded(joined.transpose("iteration", ...)).astype(float)
 
 
+class _Picked:
+    """The iterations that stand for each option shown, and the days for which they are all known."""
+
+    def __init__(self, shown: Shown) -> None:
+        self._results = results = shown.results
+        self._picks = [shown.some_iterations(option) for option in range(len(shown.options))]
+        lengths = np.array([_read_picks(results["last_day"].variable, each) for each in self._picks])
+        every, stopped = results["day"].values, stopped_early(results)
+        days = every[every <= max(every[0], math.ceil(percentiles_of(lengths, [_ENDED]).max()))]
+        # After its last day, an iteration that was stopped would read as one with no more disease.
+        self.days = [
+            days[days <= own[_read_picks(stopped, each) == 1].min(initial=np.inf)]
+            for each, own in zip(self._picks, lengths, strict=True)
+        ]
+        total = shown.options.points * results.sizes["iteration"]
+        self.remarks = []
+        if lengths.shape[1] < total:
+            self.remarks.append(f"From {lengths.shape[1]:,} of the {total:,} outbreaks of each.")
+        if any(len(own) < len(days) for own in self.days):
+            self.remarks.append("A curve ends on the day that the first of its outbreaks was cut short.")
+
+    def values(self, name: str, option: int) -> Values:
+        """Read a daily variable for one option, as [iteration, day]."""
+        return _read_picks(self._results[name].variable, self._picks[option], day=slice(len(self.days[option])))
+
+
+def _axis_label(shown: Shown, name: str, *, cumulative: bool) -> str:
+    label = shown.label(name, common_currency(currencies_of(shown.results)[shown.options.positions.ravel()]))
+    if cumulative:
+        return f"{label} so far"
+    if name == "unit_days_in_standstill":
+        return shown.label("units_under_a_standstill")
+    return f"{label} a day" if f"total_{name}" in shown.results else label
+
+
 def _draw(axes: Axes, days: Values, values: Values) -> None:
     """Draw the median, the mean and the shaded percentiles of values by [iteration, day]."""
     lowest, low, median, high, highest = percentiles_of(values.T, USUAL_PERCENTILES)
@@ -58,38 +93,48 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
     is_count = f"total_{name}" in results
     if cumulative and not (is_count and results["day"][0] == 1):
         raise InputError(f"cumulative: expected a daily count from day 1, such as units_infected; found {name}")
-    picks = [shown.some_iterations(option) for option in range(len(shown.options))]
-    lengths = np.array([_read_picks(results["last_day"].variable, each) for each in picks])
-    every = results["day"].values
-    days = every[every <= max(every[0], math.ceil(percentiles_of(lengths, [_ENDED]).max()))]
-    names, keys = shown.names()
+    picked, (names, keys) = _Picked(shown), shown.names()
+    count = len(names)
     figure, every_axes = style.panels(
-        len(picks), 3.2 if len(picks) == 1 else 2.4, 2 if len(picks) == 4 else 3, sharex=True, sharey=True
+        count, 3.2 if count == 1 else 2.4, 2 if count == 4 else 3, sharex=True, sharey=True
     )
-    y_label = shown.label(name, common_currency(currencies_of(results)[shown.options.positions.ravel()]))
-    if cumulative:
-        y_label += " so far"
-    elif name == "unit_days_in_standstill":
-        y_label = shown.label("units_under_a_standstill")
-    elif is_count:
-        y_label += " a day"
-    stopped, stops = stopped_early(results), ""
-    for axes, title, each, own_lengths in zip(every_axes, names, picks, lengths, strict=True):
-        # After its last day, an iteration that was stopped would read as one with no more disease.
-        known = days[days <= own_lengths[_read_picks(stopped, each) == 1].min(initial=np.inf)]
-        if len(known) < len(days):
-            stops = "A curve ends on the day that the first of its outbreaks was cut short."
-        values = _read_picks(results[name].variable, each, day=slice(len(known)))
-        _draw(axes, known, values.cumsum(axis=1) if cumulative else values)
+    y_label = _axis_label(shown, name, cumulative=cumulative)
+    for option, (axes, title) in enumerate(zip(every_axes, names, strict=True)):
+        values = picked.values(name, option)
+        _draw(axes, picked.days[option], values.cumsum(axis=1) if cumulative else values)
         axes.set_title(style.plain(title, 36), fontsize=10)
         style.number_axis(axes.xaxis, "Day")
         is_first = axes.get_subplotspec().is_first_col()
         style.number_axis(axes.yaxis, y_label if is_first else "")
     every_axes[0].set_ylim(bottom=0)
-    total = shown.options.points * results.sizes["iteration"]
-    subset = f"From {lengths.shape[1]:,} of {total:,} outbreaks in each panel." if lengths.shape[1] < total else ""
     lump = _TRADE_LOSS if name == COST and has_trade_loss(results) else ""
-    style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, subset, stops, lump, *shown.cautions())
+    style.caption(figure, f"Panels: {keys}." if keys else "", shown.remark, *picked.remarks, lump, *shown.cautions())
+    style.legend_below(figure)
+    return figure
+
+
+def mean_curves(shown: Shown, names: Sequence[str], *, cumulative: bool = False, least: float = 0) -> Figure | None:
+    """Draw the means of some daily variables, with a panel for each variable and a line for each option.
+
+    A variable whose means never rise above ``least`` has no panel, and a line that stays at 0 is not drawn. With no
+    panel, there is no figure.
+    """
+    picked, titles = _Picked(shown), shown.names()[0]
+    means = {name: [picked.values(name, option).mean(axis=0) for option in range(len(titles))] for name in names}
+    means = {name: lines for name, lines in means.items() if any((line > least).any() for line in lines)}
+    if not means:
+        return None
+    figure, every_axes = style.panels(len(means), 2.8)
+    for axes, (name, lines) in zip(every_axes, means.items(), strict=True):
+        for option, line in enumerate(lines):
+            look = {"color": style.COLOURS[option], "linestyle": style.LINES[option % len(style.LINES)]}
+            if line.any():
+                label = " " + style.plain(titles[option] or "Average", 36)  # a leading underscore would hide it
+                axes.plot(picked.days[option], line.cumsum() if cumulative else line, label=label, **look)
+        axes.set(xlim=(0, None), ylim=(0, None))
+        style.number_axis(axes.xaxis, "Day")
+        style.number_axis(axes.yaxis, _axis_label(shown, name, cumulative=cumulative))
+    style.caption(figure, shown.remark, *picked.remarks, *shown.cautions())
     style.legend_below(figure)
     return figure
 

@@ -1,7 +1,7 @@
 """Plot what is traded between options: a row for each option, and a column of bars for each outcome."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ _LOOKS: dict[Reading, dict[str, str]] = {
     "lower": {"label": "Clearly less", "facecolor": style.COLOURS[4]},
     "higher": {"label": "Clearly more", "facecolor": style.ORANGE, "hatch": "////", "edgecolor": "white"},
     "level": {"label": "Same, or too close to tell", "facecolor": style.PALE},
-    "unknown": {"label": "Cannot be told", "facecolor": "white", "edgecolor": "#8A8A8A"},
+    "unknown": {"facecolor": "white", "edgecolor": "#8A8A8A"},
 }
 _FEW_ROWS = 7  # more are drawn closer together
 _WIDTH, _MOST_COLUMNS, _LETTERS_IN_A_NAME, _FONT = 7.4, 5, 24, 9
@@ -64,8 +64,11 @@ def _draw_column(axes: Axes, bars: Sequence[Bar], places: Sequence[float], thick
     axes.set_axis_off()
 
 
-def trade_offs(groups: Sequence[Group], columns: dict[str, Sequence[Bar]]) -> Figure:
-    """Draw the options of these groups against the baseline. ``columns`` has their bars under each heading."""
+def trade_offs(groups: Sequence[Group], columns: Mapping[str, Sequence[Bar]], unknown: str) -> Figure:
+    """Draw the options of these groups against the baseline. ``columns`` has their bars under each heading.
+
+    ``unknown`` is the legend's label for the bars whose gap to the baseline cannot be told.
+    """
     labels: list[tuple[float, str, bool]] = []  # each one's place in lines of text, and whether it is a heading
     at, row = 0.0, 2.2 if sum(len(group.names) for group in groups) <= _FEW_ROWS else 1.75
     for group in groups:
@@ -90,10 +93,16 @@ def trade_offs(groups: Sequence[Group], columns: dict[str, Sequence[Bar]]) -> Fi
         if axes.get_subplotspec().is_first_col():
             _name_rows(axes, labels)
     used = {bar.reading for bars in columns.values() for bar in bars}
-    keys = [Patch(**look) for reading, look in _LOOKS.items() if reading in used]
+    keys = [Patch(**{"label": unknown} | look) for reading, look in _LOOKS.items() if reading in used]
     if any(bar.high > bar.low for bars in columns.values() for bar in bars):
         keys.append(Line2D([], [], color="black", linewidth=1, label="95% interval of the gap"))
-    look = {"frameon": False, "fontsize": _FONT - 1, "handlelength": 1.2, "columnspacing": 0.9, "handletextpad": 0.4}
+    look = {
+        "frameon": False,
+        "fontsize": _FONT - (1 if len(keys) < 6 else 1.7),
+        "handlelength": 1.2,
+        "columnspacing": 0.9,
+        "handletextpad": 0.4,
+    }
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), **look)
     return figure
 

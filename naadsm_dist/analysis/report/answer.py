@@ -42,19 +42,19 @@ def of_one_option(study: Study) -> Answer:
     means = [each.with_name(row["mean"]) for each, row in rows]
     is_cut_short = any(row["censored"] for _, row in rows)
     start = "As far as it was simulated, an average" if is_cut_short else "An average"
-    said = [f"It also comes to {joined(means[_MOST_NAMED:])}."] if means[_MOST_NAMED:] else []
+    said = [f"It also means {joined(means[_MOST_NAMED:])}."] if means[_MOST_NAMED:] else []
     spread = [(each, row) for each, row in rows if not each.is_share]
     if spread and study.counts["iterations"][0] >= 20:
         middle, worst = ([each.with_name(row[column]) for each, row in spread] for column in ("p50", "p95"))
         said.append(f"Outbreaks vary. Taking each count alone, half come to no more than {joined(middle, 'or')}.")
         said.append(f"The worst one in twenty reach at least {joined(worst, 'or')}.")
     said.append("Only one option was simulated, so this does not show whether another would do better.")
-    return Answer(f"{start} outbreak comes to {joined(means[:_MOST_NAMED])}.", said)
+    return Answer(f"{start} outbreak means {joined(means[:_MOST_NAMED])}.", said)
 
 
 def _headline(study: Study, standing: Standing) -> str:
     remaining, count = standing.remaining, len(study.options)
-    counts = "every count" if len(study.quantities) > 1 else study.main.name
+    counts = "any count" if len(study.quantities) > 1 else study.main.name
     average = "on average " if study.design else ""
     among = {
         relations
@@ -65,9 +65,11 @@ def _headline(study: Study, standing: Standing) -> str:
     found = {relation for relations in among for relation in relations}
     if len(remaining) == 1:
         best = study.called(*remaining)
-        if standing.behind:
-            return f"{best} comes out ahead{' on average' if average else ''}: no other option is clearly better."
-        return f"{best} is the best option: {average}no other does better on {counts.replace('every', 'any')}."
+        if not standing.behind:
+            return f"{best} is the best of these options: {average}no other does better on {counts}."
+        is_unrivalled = not any(Relation.LOWER in each for each in standing.relations[remaining[0]])
+        why = f": no other option is clearly better on {counts}" if is_unrivalled else ""
+        return f"{best} comes out ahead {average}".strip() + f"{why}."
     if found == {Relation.EQUAL}:
         if len(remaining) == count:
             return "The options gave the same results on every count."
@@ -104,7 +106,7 @@ def _on_the_main_count(study: Study, standing: Standing) -> str:
     ):
         these = [option for option, own in others.items() if own == relation]
         if these:
-            said += words.format(study.called(*these, most=2))
+            said += words.format(study.called(*these) if len(these) <= _MOST_NAMED else f"{len(these):,} others")
     return said + "."
 
 
@@ -134,6 +136,8 @@ def _contrasts(study: Study, standing: Standing) -> list[str]:
 def _groups(study: Study, losers: dict[int, int]) -> list[tuple[str, str, list[int]]]:
     """Gather options by the rival that they lose to. Give each group's subject with its verb, and the rival's name."""
     rivals = list(dict.fromkeys(losers.values()))
+    if len(rivals) == 1 and len(losers) == len(study.options) - 1 > 2:
+        return [("every other option is", study.called(*rivals), list(losers))]
     if len(rivals) > _MOST_CONTRASTS or len(study.options) > MOST_LISTED:
         subject = "1 option is" if len(losers) == 1 else f"{len(losers):,} options are each"
         return [(subject, study.called(*rivals) if len(rivals) == 1 else "another", list(losers))]
@@ -154,7 +158,7 @@ def _set_aside(study: Study, standing: Standing) -> Iterator[str]:
         said.append(f"{subject} {'beaten or equalled' if has_ties else 'beaten'} on {counts} by {rival}")
     if standing.beaten:
         yield f"{start}{'; '.join(said)}."
-    elif len(study.quantities) > 1 and len(standing.tables) == len(study.options) and not standing.behind:
+    elif len(study.quantities) > 1:
         yield "No option is shown to be beaten on every count."
     said = []
     for subject, rival, group in _groups(study, standing.behind):
@@ -189,4 +193,4 @@ def of_several_options(study: Study, standing: Standing, conditions: Conditions)
         *_contrasts(study, standing),
         *_set_aside(study, standing),
     ]
-    return Answer(headline, list(filter(None, said)))
+    return Answer(capital(headline), [capital(each) for each in said if each])

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
+from naadsm_dist.analysis.currency import MIXED
 from naadsm_dist.analysis.outcomes import choose
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.distributions import histogram
@@ -14,9 +15,10 @@ from naadsm_dist.analysis.report.grounds import grounds_of, warnings_of
 from naadsm_dist.analysis.report.parts import Picture, marked
 from naadsm_dist.analysis.report.standing import Relation, Standing
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import shortened
+from naadsm_dist.analysis.report.words.numbers import capital, shortened
 
 _LETTERS_FOR_OPTIONS, _LETTERS_FOR_SCENARIO = 1000, 260  # longer descriptions are whole only in the details
+_LETTERS_IN_A_LINE, _MOST_LINES = 105, 36  # on a printed sheet, with the figure's rows
 _READINGS: dict[Relation, Reading] = {
     Relation.LOWER: "lower",
     Relation.HIGHER: "higher",
@@ -33,11 +35,19 @@ def _bars(study: Study, standing: Standing, count: int) -> list[Bar]:
         row, relation = rows[option], standing.relations[study.baseline][option][count]
         reading = "baseline" if option == study.baseline else _READINGS.get(relation, "unknown")
         text = marked(quantity.figure(row["mean"]), row["censored"])
-        if relation == Relation.CURRENCY or (quantity.is_money and len(set(study.currencies)) > 1):
+        if quantity.is_money and study.currency == MIXED:
             text = f"{study.currencies[option]} {text}".strip()
         ends = (math.nan, math.nan) if reading == "unknown" else (base + row["low"], base + row["high"])
         bars.append(Bar(math.nan if relation == Relation.CURRENCY else row["mean"], text, reading, *ends))
     return bars
+
+
+def _why_unknown(study: Study, standing: Standing) -> str:
+    """Give the legend's words for the bars that cannot be told from the baseline's."""
+    found = {each for option in standing.listed for each in standing.relations[study.baseline][option]} - set(_READINGS)
+    if found == {Relation.TOO_FEW}:
+        return "Too few outbreaks to tell"
+    return "Unknown: cut short" if found == {Relation.CUT_SHORT} else "Cannot be told"
 
 
 def _trade_offs(study: Study, standing: Standing) -> Picture:
@@ -52,7 +62,7 @@ def _trade_offs(study: Study, standing: Standing) -> Picture:
         for heading, options in kinds.items()
     ]
     columns = {each.heading: _bars(study, standing, count) for count, each in enumerate(study.quantities)}
-    figure = trade_offs([group for group in groups if group.names], columns)
+    figure = trade_offs([group for group in groups if group.names], columns, _why_unknown(study, standing))
     return Picture.of(figure, "Each option's average on each count, against the baseline's")
 
 
@@ -81,6 +91,13 @@ class FirstPage:
     conditions: list[str]
     grounds: list[str]
 
+    @property
+    def is_dense(self) -> bool:
+        """Whether it says so much that it needs smaller type to fit a screen or a sheet."""
+        texts = [*self.warnings, *self.answer.sentences, self.scenario, *self.conditions, *self.grounds]
+        texts += [f"{name} {text}" for name, text in self.options]
+        return sum(len(text) // _LETTERS_IN_A_LINE + 1 for text in texts) + len(self.options) > _MOST_LINES
+
     @classmethod
     def of(cls, study: Study, standing: Standing | None, conditions: Conditions) -> Self:
         """Write the first page. ``standing`` is None if there is only one option."""
@@ -102,7 +119,7 @@ class FirstPage:
             more,
             caption,
             _trade_offs(study, standing) if standing else _spread(study),
-            conditions.sentences(),
+            list(map(capital, conditions.sentences())),
             grounds_of(study, standing),
         )
 

@@ -26,7 +26,7 @@ def warnings_of(study: Study) -> Iterator[str]:
     """Yield what must be read before the answer."""
     invented = invented_parts(study.results, study.naming.scenario(study.baseline))
     if invented:
-        yield f"Not for a real decision: {joined(invented)} are invented ones, from this program's examples."
+        yield f"Not for a real decision: {joined(invented)} are the invented ones of a bundled example."
     if not study.results.attrs.get("finished", True):
         yield "The run has not finished. This report covers only its finished part."
 
@@ -90,12 +90,13 @@ def _what_was_cut_short(study: Study) -> str:
     share = percent(shares.mean())
     if percent(shares.min()) != percent(shares.max()):
         share += f"; {percent(shares.min())} to {percent(shares.max())} by option"
-    said = f"The end of the simulation cut short {stopped.sum():,} of the {counts['iterations'].sum():,} outbreaks ({share})"
+    total = counted(counts["iterations"].sum(), "outbreak")
+    said = f"The end of the simulation cut short {stopped.sum():,} of the {total} ({share})"
     if not unsettled.any():
         return f"{said}, but only after these figures were settled."
     are_bounds = study.summary.loc[study.summary["censored"] > 0, "is_lower_bound"].all()
     effect = "are too low" if are_bounds else "could yet change"
-    return f"{said}. They count as they stood, so figures marked * {effect}. A longer simulation would settle them."
+    return f"{said}. They count as they stood, so figures marked * {effect}. Simulate for longer to settle them."
 
 
 def _about_size(study: Study, standing: Standing | None) -> Iterator[str]:
@@ -134,8 +135,10 @@ def _about_the_data(study: Study) -> Iterator[str]:
         )
     if study.currency == MIXED:
         yield "The costs are in different currencies. They are not converted, so they cannot be compared or added."
-    elif not study.currency and any(each.is_money for each in study.quantities):
-        yield "Costs are in the currency of the scenario's prices, which it does not name."
+    elif any(each.is_money for each in study.quantities):
+        trade = "lost trade among them" if has_trade_loss(results) else "with no lost trade"
+        unnamed = "" if study.currency else " It does not name their currency."
+        yield f"Costs cover only the items that the scenario prices, {trade}.{unnamed}"
     if is_selected(results, TYPE):
         types = joined([str(each) for each in np.ravel(results[TYPE])], most=5)
         shared = " They bear a share of the national loss of trade, by their animals."

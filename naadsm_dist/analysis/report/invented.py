@@ -56,7 +56,7 @@ def invented_parts(results: xr.Dataset, scenario: Scenario | None) -> list[str]:
     is_bundled = results.attrs.get("scenario_file") == _BUNDLED_FILE and (kept > 0 or scenario is None)
     parts = []
     if is_bundled or kept >= _LEAST_SHARE:
-        figures = "prices" if results.attrs.get("model") == "mhaspread" else "figures for the disease and its control"
+        figures = "prices" if results.attrs.get("model") == "mhaspread" else "parameters"
         parts.append(f"the {figures}" if kept == 1 else f"{'most' if kept > 0.5 else 'some'} of the {figures}")
     if _has_example_ranges(results):
         parts.append("the ranges of conditions")

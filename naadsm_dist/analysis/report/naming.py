@@ -38,7 +38,7 @@ class Naming:
     def __init__(self, results: xr.Dataset, options: Options, baseline: int, words: Parameters) -> None:
         self._baseline, self._words, self._sampled = baseline, words, sampled_names(results)
         self._bases = recorded_bases(results.attrs) if "scenario_json" in results.attrs else []
-        texts = np.ravel(results[CHANGES])[options.positions[:, 0]] if CHANGES in results.coords else []
+        texts = np.ravel(results[CHANGES])[options.positions[:, 0]].tolist() if CHANGES in results.coords else []
         self._points = [read_point(text) for text in texts] or [(0, {})] * len(options)
         labels = options.labels.drop(columns=["scenario", DESIGN_POINT], errors="ignore")
         self._labels: list[dict[str, Any]] = labels.to_dict("records") or [{}] * len(options)
@@ -116,7 +116,12 @@ class Naming:
         """Say what an option is, by its own description or else its changes. ``in_full`` gives both."""
         own = "" if self._description(option) == self._common else self._description(option)
         is_enough = bool(own) and self._common is not None and not in_full
-        changes = self._swept_values(option) if is_enough else self.changes(option)
+        swept = self._swept_values(option)
+        is_in_a_grid = len(swept) == len(self.swept) > 1 and self._policy(option) == self._policy(self._baseline)
+        if is_in_a_grid and option != self._baseline and not in_full:
+            changes = [each for each in swept if each not in self._swept_values(self._baseline)]
+        else:
+            changes = swept if is_enough else self.changes(option)
         said = [own or (self._policies[option] if self.are_numbered else ""), capital("; ".join(changes))]
         scenario, base = self.scenario(option), self.scenario(self._baseline)
         if scenario and option == self._baseline and not is_enough:

@@ -12,6 +12,7 @@ from naadsm_dist.analysis.plots.style import drawn, number_axes
 from naadsm_dist.analysis.report.words.numbers import stated
 from naadsm_dist.analysis.text_tables import Table
 
+_MOST_STEPS, _INCHES_FOR_A_DIGIT = 6, 0.075  # between an axis's numbers, which must not touch
 CUT_SHORT_MARK = "* Some outbreaks were cut short before this was settled, and count as they stood."
 
 
@@ -34,8 +35,11 @@ class Picture:
         Its text stays text, so the browser's fonts can show names in any script.
         """
         for axis in number_axes(figure):
-            is_wide = abs(axis.get_view_interval()).max() >= 1
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=is_wide))
+            largest, steps = abs(axis.get_view_interval()).max(), _MOST_STEPS
+            if axis.axis_name == "x":
+                inches = axis.axes.get_position().width * figure.get_figwidth()
+                steps = min(steps, max(2, int(inches / _INCHES_FOR_A_DIGIT / len(f" {largest:,.0f} "))))
+            axis.set_major_locator(MaxNLocator(steps, steps=[1, 2, 5, 10], integer=largest >= 1))
             axis.set_major_formatter(FuncFormatter(lambda value, _: stated(round(value, 9))))
         with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "naadsm-dist", "svg.image_inline": True}):
             data = base64.b64encode(drawn(figure, "svg", dpi=130)).decode()

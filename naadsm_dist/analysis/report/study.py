@@ -89,12 +89,17 @@ class Study:
     def name(self, option: int) -> str:
         """Give an option's name for a table or a figure, which says if it is the baseline."""
         name = shortened(self.naming.names[option], _LONGEST_NAME)
-        return f"{name} (baseline)" if option == self.baseline and name.lower() != "baseline" else name
+        if name.lower() == "baseline":
+            return name if option == self.baseline else f"{name} (in name only)"
+        return f"{name} (baseline)" if option == self.baseline else name
 
     def called(self, *options: int, most: int = 4) -> str:
         """Name some options in a sentence."""
         names = [shortened(self.naming.names[option], _LONGEST_NAME) for option in options]
-        return joined([name if self.naming.are_numbered else f"“{name}”" for name in names], most=most)
+        names = [name if self.naming.are_numbered else f"“{name}”" for name in names]
+        if self.baseline in options and self.naming.names[self.baseline].lower() == "baseline":
+            names[options.index(self.baseline)] = "the baseline"
+        return joined(names, most=most)
 
     def subset(self, chosen: Sequence[int]) -> Options:
         """Give the options at these positions."""

@@ -11,7 +11,7 @@ from naadsm_dist.analysis.currency import MIXED
 from naadsm_dist.analysis.outcomes import COST, REACHED_AT_ALL, choose, reckons_freedom
 from naadsm_dist.analysis.plots.breakdown import mean_parts, stacked_bars
 from naadsm_dist.analysis.plots.chance_over import chance_over
-from naadsm_dist.analysis.plots.curves import curves, daily_names
+from naadsm_dist.analysis.plots.curves import curves, daily_names, mean_curves
 from naadsm_dist.analysis.plots.maps import risk_map
 from naadsm_dist.analysis.plots.shown import MOST_OPTIONS
 from naadsm_dist.analysis.regions.record import Record
@@ -20,7 +20,7 @@ from naadsm_dist.analysis.report.details.figures import averages
 from naadsm_dist.analysis.report.details.measures import BACKLOGS, STANDSTILL, outputs_in_use, with_parts
 from naadsm_dist.analysis.report.parts import CUT_SHORT_MARK, Picture, Section, marked
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import capital, joined
+from naadsm_dist.analysis.report.words.numbers import joined
 from naadsm_dist.analysis.report.words.outcomes import plain_name
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.text_tables import Table
@@ -30,7 +30,7 @@ from naadsm_dist.errors import InputError
 from naadsm_dist.formats.boundaries import Boundaries
 from naadsm_dist.results.selection import as_indexer
 
-_MOST_REGIONS = 15
+_MOST_REGIONS = 16
 
 
 class Course:
@@ -43,7 +43,7 @@ class Course:
         self._which = []
         if len(few) < len(study.options):
             self._which = [
-                f"Of the {len(study.options):,} options, these are the baseline and {len(few) - 1} that did well."
+                f"The plots show the baseline and {len(few) - 1} others of the {len(study.options):,} options."
             ]
 
     def _about_stops(self, key: str) -> list[str]:
@@ -58,13 +58,17 @@ class Course:
         )
 
     def over_time(self) -> Section:
-        """Show the epidemic curve, and the chances by day that the disease is over and that freedom is regained."""
+        """Show the farms infected so far, and the chances by day that the disease is over and that freedom is regained."""
         results, said, pictures = self._results, list(self._which), []
         if "units_infected" not in daily_names(results):
             said.append("The study kept only totals, so there are no curves of infections or backlogs by day.")
         elif loaded(results["total_units_infected"].variable.any()):
-            said.append("The curves of infections include the outbreaks that have already ended, as none a day.")
-            pictures.append(Picture.of(curves(self._few, "units_infected"), "Farms infected each day"))
+            if len(self._few.options) == 1:
+                figure = curves(self._few, "units_infected", cumulative=True)
+            else:
+                figure = mean_curves(self._few, ["units_infected"], cumulative=True)
+            said.append("Each day's average of the farms infected includes the outbreaks that have already ended.")
+            pictures += [Picture.of(figure, "Farms infected so far, by day")] if figure else []
         if DURATION in results and loaded(results[DURATION].variable.notnull().any()):
             if "cause" in results.dims and "introduction" in results["cause"]:
                 said.append("The disease is over only if no later infection from outside brings it back.")
@@ -105,27 +109,25 @@ class Course:
         picture = Picture.of(stacked_bars(self._all, means, "cost_item", label, with_empty=False), "Costs, by item")
         return Section("Where the money goes", [said, *self._about_stops(COST)], [picture])
 
-    def _is_ever_above_0(self, name: str) -> bool:
-        picks = [pick for option in range(len(self._few.options)) for pick in self._few.some_iterations(option)]
-        variable = self._results[name].variable
-        return any(loaded(variable.isel(scenario=point, iteration=some).any()) for point, some in picks)
-
     def response(self) -> Section:
         """Show any backlogs by day, and what each response measure did."""
         daily, in_use = daily_names(self._results), outputs_in_use(self._results)
         names = [name for name in daily if name.startswith("units_awaiting_")]
         names += [name for name in BACKLOGS if name in daily and f"peak_{name}" in in_use]
-        names = list(filter(self._is_ever_above_0, names))
-        said = (
-            ["A backlog that lasts shows that the response starts late, or has too little capacity."] if names else []
-        )
-        if STANDSTILL in in_use and STANDSTILL in daily and self._is_ever_above_0(STANDSTILL):
-            names.append(STANDSTILL)
-        pictures = [Picture.of(curves(self._few, name), f"{capital(plain_name(name))}, by day") for name in names]
-        tables = list(averages(self._study, with_parts(self._results), self._listed, in_use)) if in_use else []
-        if tables:
-            said.append("The figures in tables are for one outbreak. An option that lacks a measure has 0 for it.")
-        return Section("Whether the response keeps up", [*said, *(self._which if pictures else [])], pictures, tables)
+        names += [STANDSTILL] if STANDSTILL in in_use and STANDSTILL in daily else []
+        section = Section("Whether the response keeps up")
+        figure = mean_curves(self._few, names, least=1) if names else None
+        if figure:
+            said = (
+                "The curves are averages, and are left out if they stay below one. A backlog that lasts shows that the "
+                "response starts late, or has too little capacity."
+            )
+            section.paragraphs += [said, *self._which]
+            section.pictures.append(Picture.of(figure, "Backlogs, and any standstill, by day"))
+        if in_use:
+            section.tables += averages(self._study, with_parts(self._results), self._listed, in_use)
+            section.tables[0].title = "What the measures did in an average outbreak"
+        return section
 
     def _regions(self) -> Table:
         table = summary_by_region(Record.of(self._results), self._few.options, REACHED_AT_ALL)

@@ -4,9 +4,9 @@ from naadsm_dist.analysis.report.conditions import Conditions
 from naadsm_dist.analysis.report.details import drivers, figures
 from naadsm_dist.analysis.report.details.choice import choice
 from naadsm_dist.analysis.report.details.course import Course
+from naadsm_dist.analysis.report.details.provenance import options_table, provenance_tables
 from naadsm_dist.analysis.report.first_page import FirstPage
 from naadsm_dist.analysis.report.parts import Section
-from naadsm_dist.analysis.report.details.provenance import options_table, provenance_tables
 from naadsm_dist.analysis.report.standing import Standing
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.text_tables import Table
@@ -26,12 +26,13 @@ def _options(study: Study, listed: list[int], first: FirstPage) -> Section:
 
 
 def _verdicts(study: Study, standing: Standing | None) -> list[Table]:
-    """Tabulate which rival each listed option loses to, and on which counts, if any does."""
+    """Tabulate the counts on which each listed option loses to its rival, unless the first page shows that."""
     losers = {**standing.behind, **standing.beaten} if standing else {}
     lines = [
         [study.name(option), study.name(rival), *(each.value for each in standing.relations[rival][option])]
         for option, rival in losers.items()
         if standing and option in standing.listed and rival != study.baseline
+        if len(set(standing.relations[rival][option])) > 1
     ]
     header = ["Option", "Set against", *(each.heading for each in study.quantities)]
     return (

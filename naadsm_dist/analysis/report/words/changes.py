@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterator
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
-from naadsm_dist.analysis.report.words.numbers import NONE, joined
+from naadsm_dist.analysis.report.words.numbers import NONE, joined, number
 from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.charts import Chart
@@ -44,6 +45,16 @@ def _in_force(scenario: Scenario, key: str) -> Any:
     return None if is_section or value == () else value
 
 
+def _ratio(old: Any, new: Any) -> float:
+    """Give the factor by which one chart that changes over time is a multiple of another, or 0 if it is not."""
+    if not (
+        isinstance(old, Chart) and isinstance(new, Chart) and old.highest and 1 < len(old.points) == len(new.points)
+    ):
+        return 0
+    ratio = new.highest / old.highest
+    return ratio if np.allclose(np.multiply(old.scaled, [1, ratio]), new.scaled, atol=0) else 0
+
+
 def changes_between(base: Scenario, other: Scenario, words: Parameters, ignored: Collection[str] = ()) -> list[str]:
     """List how ``other`` differs from ``base``, a clause for each value. The ``ignored`` keys are left out."""
     keys = dict.fromkeys(key for scenario in (other, base) for key, _ in stated_values(scenario))
@@ -60,6 +71,8 @@ def changes_between(base: Scenario, other: Scenario, words: Parameters, ignored:
         before, after = parameter.value(old), parameter.value(new)
         if isinstance(new, bool):
             clause = f"{'with' if new else 'without'} {parameter.name}"
+        elif _ratio(old, new):
+            clause = f"{parameter.name}: {number(_ratio(old, new))} times the baseline's"
         elif before == after:
             clause = f"{parameter.name}: another pattern, still {after}"
         else:

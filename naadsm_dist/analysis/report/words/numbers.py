@@ -47,5 +47,9 @@ def capital(text: str) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """Cut some text to at most ``most`` characters, at a space if it has one."""
-    return text if len(text) <= most else (text[: most - 1].rpartition(" ")[0] or text[: most - 1]) + "…"
+    """Cut some text to about ``most`` characters: after a whole clause if it can, and otherwise between words."""
+    if len(text) <= most:
+        return text
+    start = text[:most]
+    end = max(start.rfind("; "), start.rfind(". "))
+    return f"{start[: end + 1] if end > most // 3 else start.rpartition(' ')[0] or start} …"

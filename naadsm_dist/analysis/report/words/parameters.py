@@ -54,7 +54,7 @@ class Parameter:
     def amount(self, value: float, *, is_rounded: bool = False) -> str:
         """Write a number with its unit."""
         text = self.form.replace("{}", self.figure(value, is_rounded=is_rounded), 1)
-        return "1 day" if text == "1 days" else text
+        return {"1 days": "1 day", _TIMES.format(1): "the usual"}.get(text, text)
 
     def span(self, low: float, high: float, *, is_rounded: bool = False) -> str:
         """Write a range of numbers, such as ``5 to 21 days``."""
@@ -94,8 +94,8 @@ class Parameter:
                 label = json.loads(label)
         if isinstance(label, dict | list):
             with suppress(ValueError):
-                is_drawn = isinstance(label, dict) and "dist" in label
-                return self.value((FAMILIES[label["dist"]] if is_drawn else Chart).model_validate(label))
+                kind = FAMILIES.get(label.get("dist", ""), Chart) if isinstance(label, dict) else Chart
+                return self.value(kind.model_validate(label))
             return "a set of values" if isinstance(label, dict) else self.value(label)
         return self.value(label.item() if isinstance(label, np.generic) else label)
 

@@ -314,7 +314,7 @@ _MULTIHOST = {
             "delay_days": "delay before {} starts",
             "farms_per_day": "farms that can be culled a day",
             "whole_infected_zone": "{} of every farm in the infected zone",
-            "detected_first": "{} detected farms before others",
+            "detected_first": "detected farms first in the {} queue",
             "order": "order of {}, largest first",
         },
     ),
