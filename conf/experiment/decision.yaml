@@ -5,12 +5,14 @@ defaults:
   - override /design: lhs
 
 iterations: 30
+scenario:
+  max_days: 2000
 output:
   daily: false
 design:
   samples: 60
   ranges:
-    local_area.reference_probability: [0.004, 0.017]
+    local_area.reference_probability: [0.003, 0.015]
     indirect_contact.infection_probability: [0.06, 0.14]
     vaccine.delay_days: {min: 4, max: 14, scale: integer}
 hydra:

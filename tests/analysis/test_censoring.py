@@ -153,7 +153,7 @@ def test_the_commands_figures_and_report_show_what_was_cut_off(run, tmp_path, ca
         assert main([command, str(store)]) == 0
     text, page = " ".join(capsys.readouterr().out.split()), (tmp_path / "out.html").read_text("utf-8")
     assert "No option is named the best" in text and "≥15" in text and all(share in text for share in shares)
-    assert "cannot be ranked on cost" in page and "has the lowest" not in page and "comes out ahead" not in page
+    assert "cannot be ranked against" in page and "has the lowest" not in page and "comes out ahead" not in page
     curves = nd.plot_curves(results)
     assert [axes.lines[0].get_xdata()[-1] for axes in curves.axes] == [15, 30]
     figures = [plot(results) for plot in (nd.plot_outcomes, nd.plot_costs, nd.plot_risk, nd.plot_chance_over)]

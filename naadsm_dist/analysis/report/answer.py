@@ -92,8 +92,10 @@ def _on_the_main_count(study: Study, standing: Standing) -> str:
     main, leader = study.main, standing.leader
     others = {option: standing.relations[leader][option][0] for option in standing.ranked if option != leader}
     for relation in UNRANKED:
-        if relation in others.values():
-            return f"The options cannot be ranked on {main.name}: {_CANNOT[relation]}."
+        these = [option for option, own in others.items() if own == relation]
+        if these:
+            rivals = study.called(*these) if len(these) <= _MOST_NAMED else f"{len(these):,} others"
+            return f"On {main.name}, {study.called(leader)} cannot be ranked against {rivals}: {_CANNOT[relation]}."
     row = study.rows(main.key).iloc[leader]
     amount = f"{main.amount(row['mean'])} on average{', as far as simulated' if row['censored'] else ''}"
     if set(others.values()) == {Relation.EQUAL}:

@@ -9,7 +9,7 @@ from naadsm_dist.analysis.decision.rule import Condition
 from naadsm_dist.analysis.decision.table import Decision, decision_of
 from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import joined
+from naadsm_dist.analysis.report.words.numbers import capital, joined
 from naadsm_dist.analysis.report.words.outcomes import Quantity
 from naadsm_dist.analysis.wording import percent
 from naadsm_dist.errors import InputError
@@ -73,7 +73,10 @@ class Conditions:
         said = f"But {study.called(leader)} is the lowest in only {own} of the conditions tried"
         if usual == leader:
             return f"{said}, and no other option is lowest more often."
-        return f"{said}, and {study.called(usual)} in {_about(shares[usual].value)}."
+        return (
+            f"{said}, and {study.called(usual)} in {_about(shares[usual].value)}. It leads on average because it gains "
+            "more where it wins than it loses elsewhere."
+        )
 
     def _the(self, key: str) -> str:
         name = self._study.words.of(key).name
@@ -92,14 +95,18 @@ class Conditions:
         return f"{name} is {parameter.span(condition.above, condition.up_to, is_rounded=True)}"
 
     def _the_rule(self, decision: Decision) -> str:
-        """Put the rule in words. The option that it chooses most often comes last, for all other cases."""
+        """Put the rule in words. The option that would take the most words comes last, for all other cases."""
         study, rule = self._study, self._rule
-        reach = {option: sum(each.points.sum() for each in rule if each.option == option) for option in self.favoured}
-        *others, usual = sorted(reach, key=reach.__getitem__)
+
+        def reach(option: int) -> tuple[int, int]:
+            own = [each for each in rule if each.option == option]
+            return sum(len(each.conditions) for each in own), sum(each.points.sum() for each in own)
+
+        *others, usual = sorted(self.favoured, key=reach)
         said = []
         for option in others:
             cases = (" and ".join(map(self._condition, each.conditions)) for each in rule if each.option == option)
-            said.append(f"{study.called(option)} has {study.main.lowest()} if {', or if '.join(cases)}.")
+            said.append(f"{capital(study.called(option))} has {study.main.lowest()} if {', or if '.join(cases)}.")
         said.append(f"Otherwise {study.called(usual)} has.")
         first = rule[0].conditions[0]
         switches = [each for each in decision.answer.switches if each.at.value == first.up_to]

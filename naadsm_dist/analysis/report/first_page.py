@@ -18,7 +18,8 @@ from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.report.words.numbers import capital, shortened
 
 _LETTERS_FOR_OPTIONS, _LETTERS_FOR_SCENARIO = 1000, 260  # longer descriptions are whole only in the details
-_LETTERS_IN_A_LINE, _MOST_LINES = 105, 36  # on a printed sheet, with the figure's rows
+# A printed sheet, in lines of its full-sized type. The template gives the figure at most these lines.
+_LETTERS_IN_A_LINE, _LINES_ON_A_SHEET, _LINES_OF_HEADINGS, _LINES_OF_FIGURE = 100, 59, 13, 19
 _READINGS: dict[Relation, Reading] = {
     Relation.LOWER: "lower",
     Relation.HIGHER: "higher",
@@ -54,7 +55,7 @@ def _trade_offs(study: Study, standing: Standing) -> Picture:
     kinds = {
         "In the running": standing.remaining,
         "No clear advantage": standing.behind,
-        "Beaten": standing.beaten,
+        "Beaten on average" if study.design else "Beaten": standing.beaten,
     }
     has_kinds = len(standing.remaining) < len(study.options)
     groups = [
@@ -92,11 +93,18 @@ class FirstPage:
     grounds: list[str]
 
     @property
-    def is_dense(self) -> bool:
-        """Whether it says so much that it needs smaller type to fit a screen or a sheet."""
+    def scale(self) -> float:
+        """The size of its type and its figure, from 1 down, at which it should fit one sheet even in a wide font."""
         texts = [*self.warnings, *self.answer.sentences, self.scenario, *self.conditions, *self.grounds]
-        texts += [f"{name} {text}" for name, text in self.options]
-        return sum(len(text) // _LETTERS_IN_A_LINE + 1 for text in texts) + len(self.options) > _MOST_LINES
+        texts += [self.more_options, *(f"{name} {text}" for name, text in self.options)]
+
+        def lines(scale: float) -> float:
+            per_line = _LETTERS_IN_A_LINE / scale
+            of_text = sum(math.ceil(len(text) / per_line) + 0.15 for text in texts if text)
+            of_headline = 1.3 * math.ceil(1.75 * len(self.answer.headline) / per_line)
+            return scale * (of_text + of_headline + _LINES_OF_HEADINGS + _LINES_OF_FIGURE)
+
+        return next((step / 50 for step in range(50, 35, -1) if lines(step / 50) <= _LINES_ON_A_SHEET), 0.7)
 
     @classmethod
     def of(cls, study: Study, standing: Standing | None, conditions: Conditions) -> Self:
@@ -115,7 +123,10 @@ class FirstPage:
             list(warnings_of(study)),
             answer.of_several_options(study, standing, conditions) if standing else answer.of_one_option(study),
             shortened(study.naming.about_scenario, _LETTERS_FOR_SCENARIO),
-            [(study.name(each) if standing else "", text) for each, text in zip(listed, descriptions, strict=True)],
+            [
+                (study.name(each) if standing or not study.naming.are_numbered else "", text)
+                for each, text in zip(listed, descriptions, strict=True)
+            ],
             more,
             caption,
             _trade_offs(study, standing) if standing else _spread(study),

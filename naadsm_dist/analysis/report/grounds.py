@@ -88,7 +88,7 @@ def _what_was_cut_short(study: Study) -> str:
     if not shares.any():
         return "No outbreak was cut short by the end of the simulation."
     share = percent(shares.mean())
-    if percent(shares.min()) != percent(shares.max()):
+    if np.ptp(shares) >= 0.01:
         share += f"; {percent(shares.min())} to {percent(shares.max())} by option"
     total = counted(counts["iterations"].sum(), "outbreak")
     said = f"The end of the simulation cut short {stopped.sum():,} of the {total} ({share})"

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from naadsm_dist.analysis.options import Options, value_label
 from naadsm_dist.analysis.report.invented import bundled_scenarios
-from naadsm_dist.analysis.report.words.changes import changes_between, measures_in
+from naadsm_dist.analysis.report.words.changes import changes_between, measures_changed, measures_in
 from naadsm_dist.analysis.report.words.numbers import capital, joined
 from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.analysis.wording import printable
@@ -45,6 +45,8 @@ class Naming:
         varied = [key for key in labels if labels[key].nunique(dropna=False) > 1]
         self.swept = [key for key in varied if words.knows(key) and key != "description"]
         self._configs = [key for key in varied if key not in self.swept]
+        if len(options) == 1 and "policy" in labels:
+            self._configs = ["policy"]
         self.scenario = cache(self._scenario)
         self.names = self._names()
         self._common = self._common_description()
@@ -127,9 +129,8 @@ class Naming:
         if scenario and option == self._baseline and not is_enough:
             measures = measures_in(scenario, self._words)
             said.append(f"Uses {joined(measures)}" if measures else "Uses no culling, vaccination, tracing or zones")
-        elif scenario and base and changes and not own and not any(each.startswith("with ") for each in changes):
-            added = [each for each in measures_in(scenario, self._words) if each not in measures_in(base, self._words)]
-            said.insert(1, f"Adds {joined(added)}" if added else "")
+        elif scenario and base and changes and not own and not changes[0].startswith(("with ", "without ")):
+            said[1:1] = measures_changed(base, scenario, self._words)
         elif scenario and not changes and not is_enough and base:
             said.append("No setting differs from the baseline's")
         return " ".join(_sentence(each) for each in said if each) or "The results do not record what this is."

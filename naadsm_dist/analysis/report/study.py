@@ -91,7 +91,7 @@ class Study:
         name = shortened(self.naming.names[option], _LONGEST_NAME)
         if name.lower() == "baseline":
             return name if option == self.baseline else f"{name} (in name only)"
-        return f"{name} (baseline)" if option == self.baseline else name
+        return f"{name} (baseline)" if option == self.baseline and len(self.options) > 1 else name
 
     def called(self, *options: int, most: int = 4) -> str:
         """Name some options in a sentence."""

@@ -78,7 +78,7 @@ def test_an_option_that_is_low_because_it_was_cut_short_is_not_the_best():
     cut_off[1, :100] = 1
     said = FirstLines(compared([5000, 4000, 6000], [30, 20, 40], cut_off=cut_off), BOTH)
     assert said.standing.beaten == {2: 0} and sorted(said.standing.remaining) == [0, 1]
-    assert "cannot be ranked on cost" in said.answer and "lowest" not in said.answer
+    assert "On cost, “Ring cull” cannot be ranked against" in said.answer and "lowest" not in said.answer
     assert "cut short 100 of the 1,200 outbreaks (8%; 0% to 25% by option)" in said.grounds
 
 

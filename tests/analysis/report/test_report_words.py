@@ -12,7 +12,7 @@ import naadsm_dist as nd
 from naadsm_dist.analysis.outcomes import NEVER_SUMMED, totals_in
 from naadsm_dist.analysis.report.invented import invented_parts
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.changes import changes_between, measures_in
+from naadsm_dist.analysis.report.words.changes import changes_between, measures_changed, measures_in
 from naadsm_dist.analysis.report.words.numbers import number, shortened
 from naadsm_dist.analysis.report.words.outcomes import Quantity, plain_name
 from naadsm_dist.analysis.report.words.parameters import Parameters
@@ -96,16 +96,28 @@ def test_every_key_of_each_model_has_a_plain_name_of_its_own(model):
     [
         ("destruction.capacity_per_day.scale", 2, "farms that can be culled a day: 2 times the usual"),
         ("disease.latent_days.scale", 2, "time from infection to being infectious (scale of its distribution): 2"),
-        ("disease.for.beef_cattle.clinical_days.mode", 1, "time infectious with signs for Beef Cattle farms (most likely value): 1 day"),
+        (
+            "disease.for.beef_cattle.clinical_days.mode",
+            1,
+            "time infectious with signs for Beef Cattle farms (most likely value): 1 day",
+        ),
         ("local_area.reference_probability", 0.0007, "daily chance of local spread: 0.07%"),
         ("tracing.direct_in.success_probability", 0.8, "chance that a contact is traced for animals brought in: 80%"),
         ("zones.outer.radius_km", 12.5, "radius of the outer zone: 12.5 km"),
         ("costs.trade_loss_per_day", 1234567, "daily loss of trade: NZD 1,234,567"),
         ("tracing.capacity_per_day", "null", "contacts that can be traced a day: no limit"),
-        ("vaccine.immune_days", '{"dist": "uniform", "min": 0, "max": 100}', "length of the vaccine's protection: about 50 days (mostly 5 to 95 days)"),
-        ("vaccination.doses", "[[0, 5], [7, 9000]]", "vaccine doses delivered in all: 5 on day 0 and 9,000 on day 7 of the response"),
+        (
+            "vaccine.immune_days",
+            '{"dist": "uniform", "min": 0, "max": 100}',
+            "length of the vaccine's protection: about 50 days (mostly 5 to 95 days)",
+        ),
+        (
+            "vaccination.doses",
+            "[[0, 5], [7, 9000]]",
+            "vaccine doses delivered in all: 5 on day 0 and 9,000 on day 7 of the response",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_value_has_its_unit(key, value, text):
     parameter = Parameters("naadsm", ["Beef Cattle"], "NZD").of(key)
     assert f"{parameter.name}: {parameter.label(value)}" == text
@@ -117,14 +129,34 @@ def test_a_value_has_its_unit(key, value, text):
         (FMD, {"description": "Another", "iterations": 5, "vaccination.enabled": True}, []),
         (FMD, {"vaccination.enabled": False}, ["without vaccination"]),
         (FMD, {"destruction.capacity_per_day.scale": 3}, ["farms that can be culled a day: 3 times the baseline's"]),
-        (FMD, {"vaccination.ring.to.beef": None}, ["radius of vaccination around a detected farm for beef farms: none, instead of 4 km"]),
-        (FMD, {"vaccination.ring.radius_km": 9}, ["radius of vaccination around a detected farm: 9 km (except where it is set separately)"]),
-        (FMD, {"destruction.ring.radius_km": 2, "destruction.ring.from": {}}, ["radius of culling around a detected farm: 2 km"]),
-        (HPAI, {"costs.for.duck.visit_per_unit": 1}, ["price of a surveillance visit for duck farms: 1, instead of 300"]),
+        (
+            FMD,
+            {"vaccination.ring.to.beef": None},
+            ["radius of vaccination around a detected farm for beef farms: none, instead of 4 km"],
+        ),
+        (
+            FMD,
+            {"vaccination.ring.radius_km": 9},
+            ["radius of vaccination around a detected farm: 9 km (except where it is set separately)"],
+        ),
+        (
+            FMD,
+            {"destruction.ring.radius_km": 2, "destruction.ring.from": {}},
+            ["radius of culling around a detected farm: 2 km, now alike for every farm"],
+        ),
+        (
+            HPAI,
+            {"costs.for.duck.visit_per_unit": 1},
+            ["price of a surveillance visit for duck farms: 1, instead of 300"],
+        ),
         (MHASPREAD, {"zones.buffer_km": 9}, ["radius of the buffer zone: 9 km, instead of 7 km"]),
-        (MHASPREAD, {"vaccination.species": ["swine", "small_ruminants"]}, ["species vaccinated: swine and small ruminants, instead of cattle"]),
+        (
+            MHASPREAD,
+            {"vaccination.species": ["swine", "small_ruminants"]},
+            ["species vaccinated: swine and small ruminants, instead of cattle"],
+        ),
     ],
-)  # fmt: skip
+)
 def test_changes_are_of_the_values_in_force(base, changes, clauses):
     assert changes_between(base, nd.load_scenario(base, changes), Parameters(base.model)) == clauses
 
@@ -134,6 +166,7 @@ def test_a_measure_that_is_switched_off_is_not_said_to_be_used():
     assert measures_in(HPAI, words) == ["culling of detected farms", "tracing", "control zones"]
     changed = nd.load_scenario(HPAI, {"vaccination.enabled": True, "destruction.quarantine_only": True})
     assert measures_in(changed, words) == ["tracing", "control zones", "ring vaccination"]
+    assert measures_changed(HPAI, changed, words) == ["Adds ring vaccination", "Drops culling of detected farms"]
 
 
 @pytest.mark.parametrize("name", ["hpai", "mhaspread"])

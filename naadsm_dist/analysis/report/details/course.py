@@ -51,11 +51,7 @@ class Course:
         censored = choose(self._results, key)[0].censored
         assert censored is not None
         is_cut_short = loaded(censored[as_indexer(self._all.options.positions.ravel())].any())
-        return (
-            ["Some outbreaks were cut short and count as they stood, so the bars are too short."]
-            if is_cut_short
-            else []
-        )
+        return ["Outbreaks that were cut short count as they stood, so the bars are too short."] if is_cut_short else []
 
     def over_time(self) -> Section:
         """Show the farms infected so far, and the chances by day that the disease is over and that freedom is regained."""
@@ -157,6 +153,7 @@ class Course:
         section = Section("Where the disease goes", list(self._which))
         if "unit_risk" in self._results:
             figure = risk_map(self._few, "infected", boundaries, self._few.titles)
+            section.paragraphs.append("The map shows where farms are, so treat it as you would the list of farms.")
             section.pictures.append(Picture.of(figure, "Each farm's risk of infection"))
         else:
             section.paragraphs.append("There is no map: a farm's risk is known only from all the outbreaks of a run.")

@@ -40,6 +40,15 @@ def _verdicts(study: Study, standing: Standing | None) -> list[Table]:
     )
 
 
+def _with_remarks_once(section: Section) -> Section:
+    """Keep each remark only below the first of a section's tables that has it."""
+    said: list[str] = []
+    for table in section.tables:
+        table.remarks = [remark for remark in table.remarks if remark not in said]
+        said += table.remarks
+    return section
+
+
 def sections(
     study: Study, standing: Standing | None, conditions: Conditions, first: FirstPage, boundaries: Boundaries | None
 ) -> list[Section]:
@@ -62,4 +71,4 @@ def sections(
         figures.other_outcomes(study, listed),
         Section(PROVENANCE, tables=[facts, *keys], folded=long),
     ]
-    return list(filter(None, every))
+    return [_with_remarks_once(section) for section in every if section]

@@ -77,9 +77,11 @@ def changes_between(base: Scenario, other: Scenario, words: Parameters, ignored:
             clause = f"{parameter.name}: another pattern, still {after}"
         else:
             clause = f"{parameter.name}: {after}" + ("" if before == NONE else f", instead of {before}")
-        exceptions = [each for each in keys if each != key and parameters[each].key == key and each not in changed]
-        if any(values[each][1] != new for each in exceptions):
+        exceptions = [each for each in keys if each != key and parameters[each].key == key]
+        if any(values[each][1] != new and each not in changed for each in exceptions):
             clause += " (except where it is set separately)"
+        elif any(values[each][0] != old for each in exceptions) and all(values[each][1] == new for each in exceptions):
+            clause += ", now alike for every farm"
         clauses.append(clause)
     return clauses
 
@@ -88,8 +90,9 @@ def _multihost_measures(scenario: MultihostScenario) -> Iterator[str]:
     if not scenario.detection.enabled:
         return
     if scenario.depopulation.enabled and scenario.depopulation.farms_per_day:
-        whole = scenario.depopulation.whole_infected_zone
-        yield "culling of the whole infected zone" if whole else "culling of detected farms"
+        yield "culling of detected farms"
+        if scenario.depopulation.whole_infected_zone:
+            yield "culling of the whole infected zone"
     if scenario.tracing.steps:
         yield "tracing"
     if scenario.standstill.enabled and scenario.standstill.duration_days:
@@ -109,9 +112,9 @@ def _herd_measures(scenario: Scenario, words: Parameters) -> Iterator[str]:
         return _in_force(scenario, f"{section}.enabled") and any(f"{section}.{key}" in given for key in needs)
 
     if is_on("destruction", "capacity_per_day", "animals_per_day") and "destruction.quarantine_only" not in given:
-        farms = [kind for kind in ("detected", "traced") if f"destruction.{kind}.destroy" in given]
-        if farms:
-            yield f"culling of {joined(farms)} farms"
+        for kind in ("detected", "traced"):
+            if f"destruction.{kind}.destroy" in given:
+                yield f"culling of {kind} farms"
         if "destruction.ring.radius_km" in given:
             yield "ring culling"
     if "tracing.trace" in given or any(key.startswith("legacy_tracing") for key in given):
@@ -129,3 +132,13 @@ def measures_in(scenario: Scenario, words: Parameters) -> list[str]:
     if isinstance(scenario, MultihostScenario):
         return list(_multihost_measures(scenario))
     return list(_herd_measures(scenario, words))
+
+
+def measures_changed(base: Scenario, other: Scenario, words: Parameters) -> list[str]:
+    """Say which of the main measures ``other`` adds to those of ``base``, and which it drops."""
+    before, after = measures_in(base, words), measures_in(other, words)
+    found = {
+        "Adds": [each for each in after if each not in before],
+        "Drops": [each for each in before if each not in after],
+    }
+    return [f"{verb} {joined(measures)}" for verb, measures in found.items() if measures]
