@@ -54,7 +54,7 @@ class Course:
         return ["Outbreaks that were cut short count as they stood, so the bars are too short."] if is_cut_short else []
 
     def over_time(self) -> Section:
-        """Show the farms infected so far, and the chances by day that the disease is over and that freedom is regained."""
+        """Show the farms infected so far, and the chances by day that the disease is over and freedom is back."""
         results, said, pictures = self._results, list(self._which), []
         if "units_infected" not in daily_names(results):
             said.append("The study kept only totals, so there are no curves of infections or backlogs by day.")
