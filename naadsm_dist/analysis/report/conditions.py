@@ -145,20 +145,23 @@ class Conditions:
         )
 
     def _elsewhere(self, decision: Decision) -> str:
-        """Say if another outcome surely favours, in most conditions, an option that the main one does not."""
+        """Say if the main outcome's usual winner is surely not another's. Its rival is named only if that is sure."""
         study, usual = self._study, _most_often_best(decision)
         if len(study.quantities) == 1:
             return ""
         if len(study.options) > _MOST_OPTIONS_FOR_EVERY_OUTCOME:
             return f"That is for {study.main.name} alone; the other counts may point elsewhere."
-        favouring: dict[int, list[str]] = {}
+        claims: dict[str, list[str]] = {}
         for quantity in study.quantities[1:]:
             other = _decision(study, quantity)
-            if other and _most_often_best(other) != usual and other.answer.worth.regrets[usual].low > 0:
-                favouring.setdefault(_most_often_best(other), []).append(quantity.name)
-        parts = [
-            f"{study.called(option)} is most often lowest on {joined(names)}" for option, names in favouring.items()
-        ]
+            if not other or not other.has_intervals or not other.answer.worth.regrets[usual].low:
+                continue
+            shares, best = other.answer.worth.shares, _most_often_best(other)
+            if best != usual and shares[best].low > 0.5:
+                claims.setdefault(f"{study.called(best)} is usually", []).append(quantity.name)
+            elif best != usual and shares[usual].high < 0.5:
+                claims.setdefault(f"{study.called(usual)} is usually not", []).append(quantity.name)
+        parts = [f"{claim} the lowest on {joined(names)}" for claim, names in claims.items()]
         return f"Other counts point elsewhere: {'; '.join(parts)}." if parts else ""
 
     def _limits(self, decision: Decision) -> Iterator[str]:

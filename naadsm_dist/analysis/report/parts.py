@@ -38,7 +38,7 @@ class Picture:
             largest, steps = abs(axis.get_view_interval()).max(), _MOST_STEPS
             if axis.axis_name == "x":
                 inches = axis.axes.get_position().width * figure.get_figwidth()
-                steps = min(steps, max(2, int(inches / _INCHES_FOR_A_DIGIT / len(f" {largest:,.0f} "))))
+                steps = min(steps, max(2, int(inches / _INCHES_FOR_A_DIGIT / len(f" {largest:,.0f}"))))
             axis.set_major_locator(MaxNLocator(steps, steps=[1, 2, 5, 10], integer=largest >= 1))
             axis.set_major_formatter(FuncFormatter(lambda value, _: stated(round(value, 9))))
         with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "naadsm-dist", "svg.image_inline": True}):

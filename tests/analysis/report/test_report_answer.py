@@ -141,7 +141,7 @@ def test_a_pooled_mean_does_not_hide_that_its_winner_usually_loses():
     assert float(turning_point[1]) == pytest.approx(80, abs=4)
     saving = re.search(r"finding out: the chance that indirect .*? would save (\d+) in cost", said.conditions)
     assert int(saving[1]) == pytest.approx(80, rel=0.2)
-    assert "elsewhere: “Ring cull” is most often lowest on farms infected" in said.conditions
+    assert "elsewhere: “Ring cull” is usually the lowest on farms infected" in said.conditions
     assert "carry infection (0% to 100%); chance that a test finds an infected farm (50% to 90%)" in said.grounds
 
 
