@@ -76,4 +76,4 @@ def test_a_design_is_pooled_and_its_curves_say_that_they_are_a_sample():
     results["units_infected"] = xr.ones_like(results.y).expand_dims(day=[1, 2], axis=2)
     figure = nd.plot_curves(results)
     assert len(figure.axes) == 1
-    assert "From 2,000 of 8,000 iterations" in figure.get_suptitle()
+    assert "From 2,000 of the 8,000 outbreaks" in figure.get_suptitle()

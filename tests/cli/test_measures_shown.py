@@ -11,7 +11,7 @@ import naadsm_dist as nd
 from naadsm_dist.analysis.plots.style import drawn
 from naadsm_dist.cli.main import main
 
-from support.report_pages import words_of
+from support.reports.reading import words_of
 from support.stated_results import AWKWARD_TYPE, printed_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from naadsm_dist.analysis.report.conditions import Conditions
 from naadsm_dist.analysis.report.standing import MOST_LISTED, UNRANKED, Relation, Standing
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import capital, joined
+from naadsm_dist.analysis.report.words.numbers import capital, counted, joined
 from naadsm_dist.scenario.merging import path_of
 
 _MOST_CONTRASTS, _MOST_NAMED = 2, 3
@@ -87,6 +87,13 @@ def _headline(study: Study, standing: Standing) -> str:
     return f"No option is clearly the best: {choice}."
 
 
+def _some(study: Study, standing: Standing, options: list[int]) -> str:
+    """Name some options if they are few and the page describes them, and otherwise count them."""
+    if len(options) <= _MOST_NAMED and set(options) <= set(standing.listed):
+        return study.called(*options)
+    return counted(len(options), "other")
+
+
 def _on_the_main_count(study: Study, standing: Standing) -> str:
     """Say which option is lowest on the main count, and which of the others cannot be told from it."""
     main, leader = study.main, standing.leader
@@ -94,7 +101,7 @@ def _on_the_main_count(study: Study, standing: Standing) -> str:
     for relation in UNRANKED:
         these = [option for option, own in others.items() if own == relation]
         if these:
-            rivals = study.called(*these) if len(these) <= _MOST_NAMED else f"{len(these):,} others"
+            rivals = _some(study, standing, these)
             return f"On {main.name}, {study.called(leader)} cannot be ranked against {rivals}: {_CANNOT[relation]}."
     row = study.rows(main.key).iloc[leader]
     amount = f"{main.amount(row['mean'])} on average{', as far as simulated' if row['censored'] else ''}"
@@ -108,7 +115,7 @@ def _on_the_main_count(study: Study, standing: Standing) -> str:
     ):
         these = [option for option, own in others.items() if own == relation]
         if these:
-            said += words.format(study.called(*these) if len(these) <= _MOST_NAMED else f"{len(these):,} others")
+            said += words.format(_some(study, standing, these))
     return said + "."
 
 

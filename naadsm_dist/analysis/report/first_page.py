@@ -19,7 +19,7 @@ from naadsm_dist.analysis.report.words.numbers import capital, shortened
 
 _LETTERS_FOR_OPTIONS, _LETTERS_FOR_SCENARIO = 1000, 260  # longer descriptions are whole only in the details
 # A printed sheet, in lines of its full-sized type. The template gives the figure at most these lines.
-_LETTERS_IN_A_LINE, _LINES_ON_A_SHEET, _LINES_OF_HEADINGS, _LINES_OF_FIGURE = 100, 59, 13, 19
+_LETTERS_IN_A_LINE, _LINES_ON_A_SHEET, _LINES_OF_HEADINGS, _LINES_OF_FIGURE = 100, 59, 10, 23
 _READINGS: dict[Relation, Reading] = {
     Relation.LOWER: "lower",
     Relation.HIGHER: "higher",

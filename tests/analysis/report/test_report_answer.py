@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from support.report_pages import FirstLines
+from support.reports.reading import FirstLines
 from support.stated_results import on, swept
 
 BOTH = ["cost", "units_infected"]

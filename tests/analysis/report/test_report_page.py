@@ -15,7 +15,7 @@ from naadsm_dist.cli.main import main
 from naadsm_dist.population.synthetic import synthetic_population
 
 from support.builders import EXAMPLE
-from support.report_pages import JARGON, folds_of, words_of
+from support.reports.reading import JARGON, folds_of, words_of
 from support.stated_results import AWKWARD_TYPE
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")

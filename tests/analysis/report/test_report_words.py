@@ -24,7 +24,7 @@ from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.kinds import KINDS
 from naadsm_dist.scenario.messages import fields_by_key, models_in
 
-from support.report_pages import JARGON
+from support.reports.reading import JARGON
 from support.stated_results import on, swept
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")

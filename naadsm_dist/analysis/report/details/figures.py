@@ -28,7 +28,7 @@ _SPREAD = "9 in 10 outbreaks"
 _MEANINGS = {
     "units_infected": "Farms infected leave out those where the outbreak starts.",
     DURATION: "The disease is over when no farm is infected any more. Control may go on after that.",
-    "length_days": "Control ends with the last culling or vaccination, or the lifting of a standstill or a zone.",
+    "length_days": "Control ends with the last culling or vaccination, or the end of any timed restriction.",
     "units_vaccinated": "A farm can have several vaccinations.",
     FREE_DAY: "Disease-free status returns once the waiting periods have passed. It counts as day 0 if the disease "
     "was never detected, and as the earliest that it could be if the outbreak was cut short.",
