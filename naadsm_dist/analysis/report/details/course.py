@@ -119,7 +119,7 @@ class Course:
                 "response starts late, or has too little capacity."
             )
             section.paragraphs += [said, *self._which]
-            section.pictures.append(Picture.of(figure, "Backlogs, and any standstill, by day"))
+            section.pictures.append(Picture.of(figure, "The farms or tasks held up, by day"))
         if in_use:
             section.tables += averages(self._study, with_parts(self._results), self._listed, in_use)
             section.tables[0].title = "What the measures did in an average outbreak"
