@@ -8,6 +8,7 @@ COMPILING_BYTES = 600 * 10**6  # the peak of a process that compiles the larger 
 MOST_TABLE_BYTES = 2 * 10**9  # of a population or its events
 MOST_SCENARIO_BYTES = 32 * 10**6
 MOST_YAML_BYTES = 2 * 10**6
+MOST_BOUNDARY_BYTES = 200 * 10**6  # parsing GeoJSON takes about seven times as much memory
 LONGEST_LINE = 10**6  # in characters; in XML, a tag, a comment or a value
 DEEPEST = 30  # nesting, in XML and YAML
 MOST_XML_ELEMENTS = 500_000  # in a scenario

@@ -1,5 +1,5 @@
 # For scenario=hpai. Synthetic: invented for the bundled example. Three times the crews.
-description: More culling crews.
+description: Three times as many culling crews.
 destruction:
   capacity_per_day: [[0, 6], [14, 18]]
   animals_per_day: [[0, 75000], [14, 210000]]

@@ -47,18 +47,6 @@ class Differences:
         self._results, self._options, self._pairing = results, options, pairing
         self._infections_differing: dict[int, NDArray[np.int64]] = {}
 
-    def _by_outbreak(self, values: Values) -> Values:
-        """Average over the points that share their random numbers, so that each distinct outbreak counts once.
-
-        The result is [option, set of random numbers, iteration].
-        """
-        if values.shape[1] == 1:
-            return values
-        starts = [0] if self._pairing.across_samples else np.unique(self._options.samples, return_index=True)[1]
-        sums = np.add.reduceat(np.nan_to_num(values), starts, axis=1)
-        known = np.add.reduceat((~np.isnan(values)).astype(int), starts, axis=1)
-        return sums / known
-
     @cached_property
     def _infections(self) -> Outcome | None:
         return infections_behind(self._results)
@@ -74,7 +62,7 @@ class Differences:
         if reference not in self._infections_differing:
             theirs = values_of(infections, self._options, reference)
             read = read_groups(infections, self._options.positions)
-            counts = [count_differing(self._by_outbreak(values - theirs)) for _, values in read]
+            counts = [count_differing(self._options.by_outbreak(values - theirs, self._pairing)) for _, values in read]
             self._infections_differing[reference] = np.concatenate(counts)
         return self._infections_differing[reference]
 
@@ -104,7 +92,7 @@ class Differences:
         tables = []
         for _, values in read_groups(outcome, options.positions):
             means = Means.of(values, options.samples, self._pairing)
-            pairs = self._by_outbreak(values - theirs)
+            pairs = self._options.by_outbreak(values - theirs, self._pairing)
             difference, found = means.mean - base.mean, margins(means.errors_from(base))
             correlation, gain = means.pairing_with(base)
             columns = {

@@ -14,7 +14,6 @@ from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.outcomes import OVER_BY
 from naadsm_dist.analysis.wording import (
     NO_VALUE,
-    brief,
     chance,
     described,
     interval,
@@ -22,7 +21,6 @@ from naadsm_dist.analysis.wording import (
     percent,
     rounded,
     rounded_alike,
-    with_error,
 )
 
 METHODS = {
@@ -224,30 +222,6 @@ def pooling_remarks(table: pd.DataFrame) -> list[str]:
     ]
 
 
-def headline_cell(row: dict[str, Any]) -> str:
-    """Write a mean with any standard error, and below it the 5th to 95th percentiles."""
-    if _is_a_chance(row):
-        return _chance_cell(row)
-    low, high = (sign(row, column) + brief(row[column]) for column in ("p5", "p95"))
-    spread = f"\n({low} to {high})" if row["missing"] < row["iterations"] else ""
-    return sign(row, "mean") + with_error(row["mean"], row.get("standard_error", 0), row["mean"]) + spread
-
-
-def headline_table(table: pd.DataFrame) -> Table:
-    """Lay out a summary as the report's first table, with a row for each outcome and a column for each option."""
-    outcomes = _groups(table, ["outcome"])
-    options = outcomes[0]
-    labels = [[name, *(value_label(row[name]) for row in options)] for name in label_columns(table)]
-    lines = [[outcome_label(rows), *map(headline_cell, rows)] for rows in outcomes]
-    counts = {"iterations": "Iterations", "never_detected": "Never detected"}
-    if (table["distinct_outbreaks"] < table["iterations"]).any():
-        counts["distinct_outbreaks"] = "Distinct outbreaks among them"
-    lines += [[label, *(f"{row[key]:,}" for row in options)] for key, label in counts.items() if key in table]
-    lines.append(["Cut off by max_days", *map(_share_cut_off, options)])
-    left_out = [remark for rows in outcomes for remark in _left_out(rows)]
-    return Table("", labels, lines, 1, [*marks(table.to_dict("records")), *left_out])
-
-
 def _interval(row: dict[str, Any], *, signed: bool = False) -> str:
     if pd.isna(row["low"]) and not (pd.isna(row["iterations_needed"]) and pd.isna(row["samples_needed"])):
         return "too few"
@@ -356,22 +330,6 @@ def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
         cut_off = [f"Cut off by max_days: {_share_cut_off(rows[0])}."] if rows[0]["cut_off"] else []
         said = [_about_chance(rows[0]), *cut_off, *cautions.about_sensitivity(pd.DataFrame(rows))]
         yield _table(title, cells, 2, [" ".join(said)])
-
-
-def chance_table(table: pd.DataFrame) -> Table:
-    """Tabulate how much of the variance is the model's own chance, for each outcome and policy."""
-    names = label_columns(table)
-    cells = [
-        {"Outcome": outcome_label([row])}
-        | _labels(row, names)
-        | {
-            "Chance's share of the variance between single outbreaks": percent(row["chance_share"]),
-            "Its share between the scenarios' means": percent(row["noise_share"]),
-            "Cut off": percent(row["cut_off_share"]),
-        }
-        for row, *_ in _groups(table, ["outcome", *names])
-    ]
-    return _table("", cells, 1 + len(names), [])
 
 
 def sensitivity_remarks(table: pd.DataFrame) -> list[str]:

@@ -35,6 +35,13 @@ def rounded(value: float, *, signed: bool = False) -> str:
     return "0" if text in ("+0", "-0") else text
 
 
+def figures_within(value: float, width: float) -> int:
+    """Give the significant figures, at least three, that place a value to a twentieth of a range of this width."""
+    if not value or not width:
+        return 3
+    return max(3, math.floor(math.log10(abs(value))) - math.floor(math.log10(width / 20)) + 1)
+
+
 def brief(value: float) -> str:
     """Write a rounded number with millions and billions abbreviated, such as ``1.25 M``."""
     size, suffix = _unit(value)

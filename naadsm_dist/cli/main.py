@@ -9,22 +9,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from naadsm_dist import __version__
-from naadsm_dist.cli import (
-    cancel,
-    compare,
-    decide,
-    export,
-    import_,
-    pack,
-    replay,
-    report,
-    resume,
-    run,
-    sensitivity,
-    status,
-    summary,
-    validate,
-)
+from naadsm_dist.cli import cancel, export, import_, pack, resume, run, status, validate
+from naadsm_dist.cli.analyses import compare, decide, replay, report, sensitivity, summary
 from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes, suggest
 from naadsm_dist.experiment.display.streams import is_closed_pipe, write_utf8
 from naadsm_dist.paths.quoting import command_line, without_single_quotes

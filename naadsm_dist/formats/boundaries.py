@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, suggest, wrong_type
 from naadsm_dist.formats.files.text import TextFile, read_file
-from naadsm_dist.limits import DEEPEST
+from naadsm_dist.limits import DEEPEST, MOST_BOUNDARY_BYTES
 from naadsm_dist.population.reference_systems import from_system
 
-MOST_BYTES = 200 * 10**6  # parsing takes about seven times as much memory
 Line = NDArray[np.float64]  # [position, east or north]
 
 _LARGEST = 1e12  # of a coordinate
@@ -77,7 +76,7 @@ def _values_in(file: TextFile) -> list[Any]:
 
 def _parsed(path: str | os.PathLike[str]) -> tuple[str, Any]:
     """Read a file, and give its name and its JSON. Several values are given as a list."""
-    file = read_file(path, MOST_BYTES, "latin-1")  # the encoding cannot alter a coordinate
+    file = read_file(path, MOST_BOUNDARY_BYTES, "latin-1")  # the encoding cannot alter a coordinate
     if not isinstance(file, TextFile):
         raise InputError(f"{file.name}: is a zip archive or a database, such as a GeoPackage; {_CONVERT}")
     values = _values_in(file)

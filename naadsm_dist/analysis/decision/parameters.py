@@ -14,6 +14,7 @@ from scipy.stats import rankdata
 from sklearn.preprocessing import SplineTransformer
 
 from naadsm_dist.analysis.streaming import Values
+from naadsm_dist.analysis.wording import figures_within
 
 _MOST_LEVELS, _POINTS_FOR_A_LEVEL = 30, 3  # a column of text is used only if its values are this few and common
 _FEWEST_KNOTS, _MOST_KNOTS = 5, 25
@@ -27,13 +28,6 @@ class Term(NamedTuple):
     owners: tuple[str, ...]  # the parameter that it is a function of, or the two of an interaction
     columns: Values  # [point, column]
     rivals: int = 1  # how many terms of its kind there were to pick from
-
-
-def figures_within(value: float, width: float) -> int:
-    """Give the significant figures, at least three, that place a value to a twentieth of a range of this width."""
-    if not value or not width:
-        return 3
-    return max(3, math.floor(math.log10(abs(value))) - math.floor(math.log10(width / 20)) + 1)
 
 
 def _standard(columns: Values) -> Values:

@@ -70,7 +70,7 @@ class Study:
     parameters: list[Parameter]
     excesses: Excesses
     # A row for each option, with its mean, iterations, cut_off, censored, iterations_needed, samples_needed, the
-    # low end of its excess as in compare, and has_interval,
+    # low and high of its excess as in compare, and has_interval,
     # which is false if its figures rest on too few outbreaks or samples for one.
     counts: pd.DataFrame
 
@@ -113,8 +113,7 @@ class Study:
         counts = counts.assign(
             mean=means.mean(axis=1),
             censored=[each.censored for each in responses],
-            low=needs["low"],
-            **needs[["iterations_needed", "samples_needed"]],
+            **needs[["low", "high", "iterations_needed", "samples_needed"]],
             has_interval=~is_thin & has_samples & has_outbreaks & (not np.delete(is_thin, leader).all()),
         )
         parameters = [Parameter(key, results[key].values[options.positions[0]]) for key in sampled_names(results)]

@@ -15,7 +15,7 @@ from naadsm_dist.analysis.decision.answer import Answer
 from naadsm_dist.analysis.decision.limits import limits_of
 from naadsm_dist.analysis.decision.sentences import when_to_choose
 from naadsm_dist.analysis.decision.study import Study
-from naadsm_dist.analysis.decision.value import Estimate
+from naadsm_dist.analysis.decision.value import Estimate, Worth
 from naadsm_dist.analysis.options import TABLE
 from naadsm_dist.analysis.outcomes import COST, as_sweep
 from naadsm_dist.analysis.streaming import with_endings_in_memory
@@ -98,10 +98,19 @@ def _name_of(outcome: Weighed) -> str:
     return written({name: float(weight) for name, weight in outcome.items()})
 
 
+def _no_surer_than_compare(worth: Worth, counts: pd.DataFrame) -> Iterator[Estimate]:
+    """Widen each regret to hold the option's excess as ``compare`` has it, which allows more for a long tail."""
+    for regret, low, high in zip(worth.regrets, counts["low"], counts["high"], strict=True):
+        least = max(0.0, float(np.fmin(regret.low, low + worth.gain.value)))
+        yield Estimate(regret.value, least, float(np.fmax(regret.high, high + worth.gain.value)))
+
+
 def decision_of(results: xr.Dataset, outcome: Weighed) -> Decision:
     """Analyse the decision between the options of a design, without giving any warning."""
     study = Study.of(with_endings_in_memory(as_sweep(results)), _name_of(outcome))
-    return Decision(study, Answer.of(study.excesses, study.parameters, is_independent=study.method != TABLE))
+    answer = Answer.of(study.excesses, study.parameters, is_independent=study.method != TABLE)
+    answer.worth = answer.worth._replace(regrets=list(_no_surer_than_compare(answer.worth, study.counts)))
+    return Decision(study, answer)
 
 
 def decide(results: xr.Dataset, outcome: Weighed = COST) -> pd.DataFrame:

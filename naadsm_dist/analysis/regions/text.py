@@ -210,17 +210,3 @@ def comparison_remarks(table: pd.DataFrame) -> list[str]:
         *caveats(options),
         *_marks(table),
     ]
-
-
-def reach_table(table: pd.DataFrame) -> Table:
-    """Lay out a summary of the chance of being reached for the report, with a column for each option."""
-    regions = _highest(table, _MOST_REGIONS)
-    options = [_records(rows, regions) for _, rows in table.groupby(level=0)]
-    headers = [[name, *(value_label(rows[0][name]) for rows in options)] for name in _option_columns(table)]
-    lines = [
-        [region, *(f"{_mean(row)}\n({_interval(row)})" for row in rows)]
-        for region, *rows in zip(regions, *options, strict=True)
-    ]
-    which, how = "most likely to be reached under any option shown", "naadsm-dist summary --by region --format csv"
-    remarks = [*_about_choice(table, _MOST_REGIONS, which, how), *_about_reach(table), *_marks(table)]
-    return Table("", headers, lines, 1, remarks)

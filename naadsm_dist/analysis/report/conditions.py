@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from naadsm_dist.analysis.decision.answer import FEWEST_FOR_A_CURVE
 from naadsm_dist.analysis.decision.rule import Condition
+from naadsm_dist.analysis.decision.surface import FEWEST_FOR_A_CURVE
 from naadsm_dist.analysis.decision.table import Decision, decision_of
 from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.report.words.numbers import capital, joined
 from naadsm_dist.analysis.report.words.outcomes import Quantity
+from naadsm_dist.analysis.report.words.parameters import Parameter
 from naadsm_dist.analysis.wording import percent
 from naadsm_dist.errors import InputError
 
@@ -84,8 +85,11 @@ class Conditions:
             return f"the number of {name}"
         return name if name.startswith("a ") else f"the {name}"
 
+    def _sampled(self, key: str) -> Parameter:
+        return self._study.words.of(key).among(self._study.results[key].values)
+
     def _condition(self, condition: Condition) -> str:
-        parameter, name = self._study.words.of(condition.parameter), self._the(condition.parameter)
+        parameter, name = self._sampled(condition.parameter), self._the(condition.parameter)
         if condition.levels:
             return f"{name} is {joined([parameter.label(each) for each in condition.levels], 'or')}"
         if math.isinf(condition.above):
@@ -111,7 +115,7 @@ class Conditions:
         first = rule[0].conditions[0]
         switches = [each for each in decision.answer.switches if each.at.value == first.up_to]
         if len(rule) == 2 and switches and decision.has_intervals:
-            span = study.words.of(first.parameter).span(switches[0].at.low, switches[0].at.high, is_rounded=True)
+            span = self._sampled(first.parameter).span(switches[0].at.low, switches[0].at.high, is_rounded=True)
             said.append(f"The 95% interval of that turning point is {span}.")
         return " ".join(said)
 

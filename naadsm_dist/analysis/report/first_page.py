@@ -116,7 +116,7 @@ class FirstPage:
             more = f"These are {len(listed)} of {count:,} options: the baseline, and some of those that did best."
         if standing:
             over = "over the conditions tried" if study.design else "for one outbreak"
-            caption = f"Averages {over}, set against the baseline before rounding. Less is better."
+            caption = f"Averages {over}. Less is better. The upright line marks the baseline."
         else:
             caption = "The share of the simulated outbreaks that come to each figure."
         return cls(

@@ -13,10 +13,12 @@ from naadsm_dist.analysis.options import TABLE, Pairing
 from naadsm_dist.analysis.report.invented import invented_parts
 from naadsm_dist.analysis.report.standing import MOST_LISTED, Relation, Standing
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import capital, counted, joined, number
+from naadsm_dist.analysis.report.words.numbers import capital, counted, joined, number, stated
+from naadsm_dist.analysis.report.words.outcomes import Quantity
 from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.analysis.wording import percent
 from naadsm_dist.engine.protocol import TYPE
+from naadsm_dist.results.precision import recorded_precision
 from naadsm_dist.results.selection import sampled_names
 
 MOST_RANGES = 6  # on the first page
@@ -35,15 +37,17 @@ def ranges_of(study: Study) -> list[tuple[str, str]]:
     """List each uncertain condition by its name, with its range or its values."""
     found = []
     for key in sampled_names(study.results) if study.design else []:
-        parameter, stated = study.words.of(key), (study.design or {}).get("ranges") or {}
-        if key in stated:
-            favours_low = ", low values more often" if stated[key]["scale"] == "log" else ""
-            found.append((parameter.name, parameter.span(stated[key]["min"], stated[key]["max"]) + favours_low))
+        parameter, ranges = study.words.of(key), (study.design or {}).get("ranges") or {}
+        if key in ranges:
+            favours_low = ", low values more often" if ranges[key]["scale"] == "log" else ""
+            found.append((parameter.name, parameter.span(ranges[key]["min"], ranges[key]["max"]) + favours_low))
         elif key in study.results.coords:
             column = study.results[key].values
             values = pd.unique(column).tolist()
             if column.dtype.kind in "iuf" and not np.isnan(column).any() and len(values) > 1:
-                found.append((parameter.name, parameter.span(column.min(), column.max(), is_rounded=True)))
+                found.append(
+                    (parameter.name, parameter.among(column).span(column.min(), column.max(), is_rounded=True))
+                )
             else:
                 found.append((parameter.name, joined([parameter.label(each) for each in values], "or", most=3)))
     return found
@@ -78,6 +82,19 @@ def _what_was_simulated(study: Study) -> str:
         f"{said}, over {study.options.points:,} sets of conditions{source}. Intervals cover only the model's own "
         f"chance and these ranges, not errors in the model or its other assumptions: {listed}."
     )
+
+
+def _about_precision(study: Study) -> Iterator[str]:
+    """Say whether a run to a precision came to it, unless only some of its outbreaks are shown."""
+    record = recorded_precision(study.results.attrs)
+    if record and record.stop and record.stop.iterations == study.results.sizes["iteration"]:
+        subject = "each gap to the baseline in" if record.stop.of == "differences" else "the average"
+        whose = "the baseline's average" if record.stop.of == "differences" else "itself"
+        name, share = Quantity.of(record.goal.outcome).name, stated(100 * record.goal.precision)
+        aim = f"{subject} {name} was known to {share}% of {whose}"
+        yield (
+            f"The run went on until {aim}." if record.is_reached else f"The run stopped short of its aim, before {aim}."
+        )
 
 
 def _what_was_cut_short(study: Study) -> str:
@@ -137,7 +154,7 @@ def _about_the_data(study: Study) -> Iterator[str]:
         yield "The costs are in different currencies. They are not converted, so they cannot be compared or added."
     elif any(each.is_money for each in study.quantities):
         trade = "lost trade among them" if has_trade_loss(results) else "with no lost trade"
-        unnamed = "" if study.currency else " It does not name their currency."
+        unnamed = "" if study.currency else " No currency was given."
         yield f"Costs cover only the items that the scenario prices, {trade}.{unnamed}"
     if is_selected(results, TYPE):
         types = joined([str(each) for each in np.ravel(results[TYPE])], most=5)
@@ -165,5 +182,5 @@ def _about_the_data(study: Study) -> Iterator[str]:
 
 def grounds_of(study: Study, standing: Standing | None) -> list[str]:
     """List what the figures rest on. ``standing`` is None if there is only one option."""
-    sizes = _about_size(study, standing)
+    sizes = [*_about_precision(study), *_about_size(study, standing)]
     return [_what_was_simulated(study), *sizes, _what_was_cut_short(study), *_about_the_data(study)]

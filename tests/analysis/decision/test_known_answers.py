@@ -51,6 +51,14 @@ def test_the_figures_are_the_right_ones(case):
     assert {Z, DUMMY}.isdisjoint(figures(table, "switch").index)
 
 
+def test_a_regret_is_no_surer_than_its_difference_in_compare():
+    results = study("rare large outbreaks", 40)
+    results["y"][39, 0] = 2000
+    regrets = figures(nd.decide(results, "y"), "regret")
+    gap = nd.compare(results, "y", baseline={"policy": "no_vaccination"}).iloc[0]
+    assert regrets["high"]["baseline"] == pytest.approx(gap["high"] + regrets["value"]["no_vaccination"])
+
+
 def test_chance_is_not_read_as_value():
     """The minimum of these noisy means would give 0.12, and each policy half of the points."""
     tables = [nd.decide(study("no difference", seed=seed), "y") for seed in range(5)]

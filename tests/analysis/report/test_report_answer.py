@@ -6,6 +6,8 @@ import re
 import numpy as np
 import pytest
 
+from naadsm_dist.results.precision import Goal, Precision, Stop, with_precision
+
 from support.reports.reading import FirstLines
 from support.stated_results import on, swept
 
@@ -53,6 +55,26 @@ def test_a_count_that_is_too_close_to_tell_beats_nobody():
     assert said.headline.startswith("No option is clearly the best")
     assert "the gap to “No vaccination” is too close to tell" in said.answer
     assert "“Ring cull” is clearly worse than the baseline on cost, with no clear gain on the rest" in said.answer
+
+
+@pytest.mark.parametrize(
+    ("reason", "start"), [("precision", "went on until"), ("iterations", "stopped short of its aim, before")]
+)
+def test_a_run_to_a_precision_says_whether_it_came_to_it(reason, start):
+    goal = Goal(precision=0.025, outcome="units_infected", most_iterations=400)
+    stop = Stop(reason=reason, iterations=400, reached=0.02, of="differences", rounds=[400])
+    results = compared([5000, 9000, 9500], [30, 20, 25])
+    results.attrs = with_precision(results.attrs, Precision(goal=goal, stop=stop))
+    aim = "each gap to the baseline in farms infected was known to 2.5% of the baseline's average."
+    assert f"The run {start} {aim}" in FirstLines(results, BOTH).grounds
+    assert aim not in FirstLines(results.isel(iteration=slice(100)), BOTH).grounds
+
+
+def test_a_turning_point_in_a_narrow_range_has_enough_figures():
+    sweep = swept("policy=baseline,ring_cull", "design=lhs", "scenario.testing.specificity=interval(0.999,1)")
+    gaps = 1e7 * (sweep["testing.specificity"].values - 0.9993) * (sweep["policy"].values == "ring_cull")
+    results = on(sweep, np.zeros((200, 3)), total_cost=1e5 + gaps[:, None] + noise(200, 3))
+    assert "is below 99.93%" in FirstLines(results, ["cost"]).conditions
 
 
 def test_ties_are_said_to_be_ties():

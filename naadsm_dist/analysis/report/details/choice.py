@@ -19,7 +19,7 @@ from naadsm_dist.analysis.wording import percent
 
 def _picture(study: Study, decision: Decision) -> Picture:
     """Draw the decision, with its axes in the report's words and units."""
-    parameters = {each.name: study.words.of(each.name) for each in decision.study.parameters}
+    parameters = {each.name: study.words.of(each.name).among(each.values) for each in decision.study.parameters}
     names = [study.name(option) for option in range(len(study.options))]
     words = Words(study.main.heading, names, {key: capital(each.name) for key, each in parameters.items()})
     figure = decision_figure(decision, words)

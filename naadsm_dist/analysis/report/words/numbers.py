@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from naadsm_dist.analysis.wording import figures_within
+
 NONE = "none"
 
 
@@ -22,6 +24,11 @@ def number(value: float, *, whole: bool = False) -> str:
     if whole and 0 < value < 1:
         return "<1"
     return _written(math.copysign(math.floor(abs(value) + 0.5), value) if whole and abs(value) < 1000 else value, 3)
+
+
+def within(value: float, width: float) -> str:
+    """Write a result that lies in a range of this width, with more than three figures if the range needs them."""
+    return _written(value, figures_within(value, width)) if math.isfinite(value) else NONE
 
 
 def stated(value: float) -> str:

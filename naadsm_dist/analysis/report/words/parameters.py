@@ -5,14 +5,15 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from naadsm_dist.analysis.currency import MIXED
 from naadsm_dist.analysis.report.words import vocabulary
-from naadsm_dist.analysis.report.words.numbers import NONE, joined, number, stated
+from naadsm_dist.analysis.report.words.numbers import NONE, joined, stated, within
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import FAMILIES, Family
@@ -45,11 +46,17 @@ class Parameter:
     key: str  # its key in the vocabulary
     name: str  # in plain words, with any farm type, zone or route that it is limited to
     form: str  # in which a number takes the place of {}
+    width: float = 0  # of the range that was sampled, if any
 
     def figure(self, value: float, *, is_rounded: bool = False) -> str:
         """Write a number without its unit. A value that was worked out, and not stated, ``is_rounded``."""
-        value = 100 * value if self.form == "{}%" else value
-        return number(value) if is_rounded else stated(value)
+        scale = 100 if self.form == "{}%" else 1
+        return within(scale * value, scale * self.width) if is_rounded else stated(scale * value)
+
+    def among(self, values: NDArray[Any]) -> "Parameter":
+        """Give a copy that rounds finely enough to tell these values apart, as from 99.9% to 100%."""
+        is_number = values.dtype.kind in "iuf" and not np.isnan(values).any()
+        return replace(self, width=float(np.ptp(values))) if is_number else self
 
     def amount(self, value: float, *, is_rounded: bool = False) -> str:
         """Write a number with its unit."""

@@ -49,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     said = "counted from 1; several as in 1-10,17, or all (default: the first)"
     parser.add_argument("--iteration", type=_spans, metavar="I", help=said)
     parser.add_argument("--map", type=expanded, metavar="PICTURE", help="also draw the outbreak, as .png, .svg or .pdf")
+    parser.add_argument("--boundaries", metavar="FILE", help="GeoJSON with borders to draw on that map")
     said = "list instead each day's state of the units in the events, or their animals by species and compartment"
     parser.add_argument("--daily", action="store_true", help=said)
     parser.add_argument("--table", choices=_ADSM_TABLES, help="list instead the rows of a supplemental file of ADSM")
@@ -78,6 +79,8 @@ def _chosen(spans: list[range] | None, stored: list[int]) -> list[int]:
 
 def execute(args: argparse.Namespace) -> None:
     """Replay the chosen iterations, write their events or another of their tables, and draw a map if asked."""
+    if args.boundaries and not args.map:
+        raise InputError("--boundaries are drawn on a map; expected --map with it")
     if args.map:
         if args.map.suffix.lower() not in _PICTURES or args.map == args.output:
             raise InputError(f"--map {args.map}: expected a name of its own that ends in {', '.join(_PICTURES)}")
@@ -111,7 +114,7 @@ def execute(args: argparse.Namespace) -> None:
         from naadsm_dist.analysis.plots.maps import plot_outbreak
         from naadsm_dist.analysis.plots.style import drawn
 
-        figure = plot_outbreak(results, next(replayed(rerun, iterations))[1])
+        figure = plot_outbreak(results, next(replayed(rerun, iterations))[1], boundaries=args.boundaries)
         figure.suptitle(title)
         with opened_output(args.map, overwrite=args.overwrite) as file:
             file.buffer.write(drawn(figure, args.map.suffix[1:].lower()))
