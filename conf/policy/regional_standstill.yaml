@@ -1,5 +1,5 @@
 # For scenario=hpai. Synthetic: invented for the bundled example. Stop each region with a recent case.
-description: Stop movements in a region until 14 days after its latest case.
+description: Stop movements in each region with a recent case.
 standstill:
   duration_days: 14
   scope: regional

@@ -1,5 +1,5 @@
 # For scenario=hpai. Synthetic: invented for the bundled example. Lift the zones sooner.
-description: Lift the control zones sooner: the inner after 7 days, and the outer after 10.
+description: Lift the control zones sooner.
 zones:
   protection: {lift_after_days: 7}
   surveillance: {lift_after_days: 10}

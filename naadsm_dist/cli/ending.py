@@ -6,7 +6,7 @@ from pathlib import Path
 from naadsm_dist.analysis.wording import printable
 from naadsm_dist.cli.headline import print_headline
 from naadsm_dist.paths.quoting import quoted
-from naadsm_dist.results.points import VARIED
+from naadsm_dist.results.points import DESIGN_POINT, VARIED
 from naadsm_dist.results.precision import recorded_precision
 from naadsm_dist.results.store.format import open_root, require_store
 
@@ -20,10 +20,11 @@ def print_ending(path: Path) -> None:
     if record:
         print(f"\n{printable(record.in_words())}")
     print(f"\nResults: {path} (seed={attributes['seed']})\nNext:")
-    commands = (
-        ["summary", "compare", "sensitivity", "report"] if root["scenario"].shape[0] > 1 else ["summary", "report"]
-    )
-    for command in commands:
+    scenarios = root["scenario"].shape[0]
+    commands = ["summary", "compare", "sensitivity"] if scenarios > 1 else ["summary"]
+    if DESIGN_POINT in varied and scenarios > len(set(varied[DESIGN_POINT].tolist())):
+        commands.append("decide")
+    for command in (*commands, "report"):
         print(f"  naadsm-dist {command} {quoted(path)}")
     if json.loads(attributes["config_json"])["output"]["daily"]:
         print(f"  naadsm-dist export {quoted(path)} -o daily.csv")

@@ -70,8 +70,7 @@ class Study:
     parameters: list[Parameter]
     excesses: Excesses
     # A row for each option, with its mean, iterations, cut_off, censored, iterations_needed, samples_needed, the
-    # low and high of its excess as in compare, and has_interval,
-    # which is false if its figures rest on too few outbreaks or samples for one.
+    # low and high of its excess as in compare, and has_interval: whether it has enough outbreaks and samples.
     counts: pd.DataFrame
 
     def values_of(self, option: int) -> dict[str, Any]:

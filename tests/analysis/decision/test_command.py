@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import naadsm_dist as nd
+from naadsm_dist.cli.ending import print_ending
 from naadsm_dist.cli.main import main
 
 from support.stated_results import PARAMETERS, designed, on, printed_table, stated
@@ -47,6 +48,12 @@ def test_the_text_has_every_part_and_the_figure_is_drawn(priced, capsys, tmp_pat
     for words in ("Cost ($US$), over 21 points", "has the lowest mean", "(EVPI)", PRICE, "What moves the difference"):
         assert words in text
     assert "=no $vaccine$" in (tmp_path / "decision.svg").read_text().replace("\\$", "$")
+
+
+def test_the_end_of_a_run_suggests_it_only_for_policies_in_a_design(priced, policies, capsys):
+    for store, is_suggested in ((priced, True), (policies, False)):
+        print_ending(store)
+        assert ("naadsm-dist decide" in capsys.readouterr().out) == is_suggested
 
 
 def test_sensitivity_takes_a_difference(priced, capsys):

@@ -9,7 +9,7 @@ from naadsm_dist.analysis.currency import MIXED
 from naadsm_dist.analysis.outcomes import COST
 from naadsm_dist.analysis.report.words.numbers import capital, number
 from naadsm_dist.analysis.weights import terms_of, written
-from naadsm_dist.analysis.wording import percent
+from naadsm_dist.analysis.wording import chance, percent
 
 _NAMES = {
     DURATION: "days of disease",
@@ -112,6 +112,8 @@ class Quantity:
 
     def figure(self, value: float) -> str:
         """Write a value as it stands under the heading."""
+        if _BY_DAY.fullmatch(self.key):  # some hundreds of outbreaks never show that a thing is certain
+            return chance(value)
         return percent(value) if self.is_share else number(value, whole=self.is_money or self.is_count)
 
     def amount(self, value: float) -> str:
