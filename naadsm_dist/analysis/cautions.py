@@ -16,7 +16,7 @@ from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss, outcome_label
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
 from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
-from naadsm_dist.analysis.outcomes import COST
+from naadsm_dist.analysis.outcomes import includes_cost
 from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.wording import label_columns, percent, rounded
@@ -96,7 +96,7 @@ def about_trade_loss(results: xr.Dataset, part: str) -> str:
 def about_results(results: xr.Dataset, table: pd.DataFrame) -> list[str]:
     """List the cautions for any table of these results: about their design, and about any costs in the table."""
     said = [about_design(results)]
-    if (table["outcome"] == COST).any():
+    if any(map(includes_cost, table["outcome"].unique())):
         said.append(about_currencies(results))
         if "region" in label_columns(table):
             said.append(about_trade_loss(results, "region"))

@@ -92,6 +92,11 @@ def test_each_scenario_has_the_currency_of_its_base_and_its_changes():
     assert "currency" not in nd.summary(results.isel(scenario=1))
 
 
+def test_a_weighted_cost_has_the_caution_about_currencies_too():
+    with pytest.warns(nd.InputWarning, match=r"different currencies \(EUR, none\)"):
+        nd.summary(priced((0, {}), (1, {})), "cost + 2*y")
+
+
 def test_a_cost_has_its_label_and_none_is_best_across_currencies():
     results = priced((0, {}), (1, {"costs.currency": "EUR"}), (0, {"costs.currency": "$US$"}))
     same, mixed = nd.compare(results.isel(scenario=[0, 1]), "cost"), nd.compare(results, "cost")
