@@ -67,6 +67,12 @@ class Means:
         """The degrees of freedom of the errors: one less than the samples or the iterations, whichever are fewer."""
         return min(parts.shape[1] for parts in (self.by_sample, self.by_iteration) if parts.size) - 1
 
+    @property
+    def errors(self) -> list[Source]:
+        """The independent sources of error in each mean."""
+        sources = Source(self.by_sample, self.by_sample.shape[1]), Source(self.by_iteration, self.iterations)
+        return [source for source in sources if source.parts.size]
+
     def errors_from(self, other: "Means") -> list[Source]:
         """List the independent sources of error in each mean's difference from ``other``, which holds one option."""
         sources = []

@@ -64,6 +64,14 @@ def design_keys(design: Mapping[str, Any]) -> list[str]:
     return list(design["columns" if design["method"] == TABLE else "ranges"])
 
 
+def sampled_values(results: xr.Dataset, options: Options, design: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
+    """Give each parameter of a design with its value at each point. None of them may have been dropped."""
+    names = sampled_names(results)
+    if len(names) != len(design_keys(design)) or any(name not in results.coords for name in names):
+        raise InputError("some of the design's parameters have been dropped; expected every one, along parameter")
+    return {name: results[name].values[options.positions[0]] for name in names}
+
+
 def marked_if_a_table(table: pd.DataFrame, results: xr.Dataset) -> pd.DataFrame:
     """Add the column ``design`` to an analysis of a table of points, by which its cautions know to speak of rows."""
     design = design_of(results)

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.intervals import (
     FEWEST_SAMPLES,
-    Source,
     count_differing,
     margins,
     needs_of_difference,
@@ -64,12 +63,9 @@ class Pooling:
         samples = len(np.unique(self.options.samples))
         with allowing_nan():
             means = Means.of(values, self.options.samples, self.pairing)
-            sources = [Source(means.by_sample, samples)]
-            if means.by_iteration.size:
-                sources.append(Source(means.by_iteration, means.iterations))
-            found, mean = margins(sources), means.mean
+            found, mean = margins(means.errors), means.mean
             low, high = mean - found.below, mean + found.above
-            error = np.sqrt(sum(np.square(source.parts).sum(axis=1) for source in sources))
+            error = np.sqrt(sum(np.square(source.parts).sum(axis=1) for source in means.errors))
             distinct = self.options.by_outbreak(values, self.pairing)
             outbreaks, differing = (~np.isnan(distinct)).sum(axis=(1, 2)), count_differing(distinct)
             is_void: Any = samples < FEWEST_SAMPLES

@@ -16,10 +16,12 @@ from naadsm_dist.paths.sharing import InUseError, moved, remove
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from naadsm_dist.analysis.text_tables import Table
 
 FORMATS = ("text", "csv", "json")
+PICTURES = (".png", ".svg", ".pdf")
 _WIDTH = 110
 _TABLE_ENDINGS = ("parquet", "geojson", "xlsx", "xls", "db")  # such a file must not hold another format
 _SAME_ENDINGS = {"sqlite": "db", "sqlite3": "db"}
@@ -84,6 +86,14 @@ def opened_output(path: Path | None, *, overwrite: bool) -> Iterator[TextIO]:
         temporary.open("w", encoding="utf-8", newline="") as file,
     ):
         yield file
+
+
+def write_figure(figure: "Figure", path: Path, *, overwrite: bool) -> None:
+    """Draw a figure into a file, in the format of its ending, which is one of ``PICTURES``."""
+    from naadsm_dist.analysis.plots.style import drawn
+
+    with appearing_whole(path, overwrite=overwrite) as temporary:
+        temporary.write_bytes(drawn(figure, path.suffix[1:].lower()))
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import rankdata
-from sklearn.preprocessing import SplineTransformer
 
 from naadsm_dist.analysis.streaming import Values
 from naadsm_dist.analysis.wording import figures_within
@@ -41,6 +40,8 @@ def _bends(ranks: Values) -> Values:
 
     An equal penalty on their coefficients is Eilers and Marx's penalty on the spline's second differences.
     """
+    from sklearn.preprocessing import SplineTransformer  # slow to import, and only a design needs it
+
     knots = min(max(round(math.sqrt(len(ranks))), _FEWEST_KNOTS), _MOST_KNOTS)
     splines = SplineTransformer(n_knots=knots, degree=3).fit_transform(ranks[:, None])
     shapes = splines @ np.linalg.pinv(np.diff(np.eye(splines.shape[1]), 2, axis=0))

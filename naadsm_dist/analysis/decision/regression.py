@@ -13,7 +13,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.linear_model import GammaRegressor
 
 from naadsm_dist.analysis.decision.parameters import Term
 from naadsm_dist.analysis.streaming import Values
@@ -177,6 +176,8 @@ class Regression:
 
 def _spread_of(terms: Sequence[Term], squares: Values, sharing: float) -> _Spread:
     """Smooth some squared errors into a variance for each point."""
+    from sklearn.linear_model import GammaRegressor  # slow to import, and only a design needs it
+
     even = _Spread(np.ones(len(squares)))
     if not squares.any():
         return even

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.tree import DecisionTreeClassifier
 
 from naadsm_dist.analysis.decision.parameters import Parameter
 from naadsm_dist.analysis.decision.surface import Surface
@@ -78,6 +77,8 @@ def _features(parameters: Sequence[Parameter]) -> Iterator[_Feature]:
 
 def _from_tree(parameters: Sequence[Parameter], estimate: Values, most_branches: int) -> list[Branch]:
     """Grow a tree that tells the best option, in which a point weighs as much as there is to lose at it."""
+    from sklearn.tree import DecisionTreeClassifier  # slow to import, and only a design needs it
+
     features, count = list(_features(parameters)), estimate.shape[1]
     best = estimate.argmin(axis=0)
     contenders = np.sort(estimate[np.unique(best)], axis=0)

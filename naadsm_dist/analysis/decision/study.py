@@ -13,20 +13,19 @@ from naadsm_dist.analysis.decision.parameters import Parameter
 from naadsm_dist.analysis.decision.surface import Excesses
 from naadsm_dist.analysis.differences import Differences
 from naadsm_dist.analysis.intervals import FEWEST_DIFFERING, FEWEST_SAMPLES, count_differing
-from naadsm_dist.analysis.options import Options, Pairing, design_keys, design_of, pooled_over_design
+from naadsm_dist.analysis.options import Options, Pairing, design_of, pooled_over_design, sampled_values
 from naadsm_dist.analysis.outcomes import Outcome, choose, require_lower_is_better
 from naadsm_dist.analysis.sensitivity.difference import option_name
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import in_memory_if_small, iteration_counts
 from naadsm_dist.errors import InputError
-from naadsm_dist.results.selection import sampled_names
 
 _MOST_BATCHES = 50
 
 
-def _options_of(results: xr.Dataset) -> Options:
-    """Give the options, which must be at least two, each at several points of a design."""
+def _design_and_options(results: xr.Dataset) -> tuple[dict[str, Any], Options]:
+    """Give the design, and the options, which must be at least two, each at several of its points."""
     design = design_of(results)
     if not design:
         raise InputError(
@@ -38,11 +37,7 @@ def _options_of(results: xr.Dataset) -> Options:
         raise InputError("there is only one policy, so nothing to decide; expected several, as from -m policy=A,B")
     if len(np.unique(options.samples)) < 2:
         raise InputError("the policies have only one sample of the design in common; expected at least 2")
-    if len(sampled_names(results)) != len(design_keys(design)) or not set(sampled_names(results)) <= set(
-        results.coords
-    ):
-        raise InputError("some of the design's parameters have been dropped; expected every one, along parameter")
-    return options
+    return design, options
 
 
 def _responses(outcome: Outcome, options: Options) -> list[Response]:
@@ -92,7 +87,8 @@ class Study:
     @classmethod
     def of(cls, results: xr.Dataset, name: str) -> Self:
         """Read one outcome from results that ``as_sweep`` has checked."""
-        options = _options_of(results)
+        design, options = _design_and_options(results)
+        parameters = [Parameter(*each) for each in sampled_values(results, options, design).items()]
         outcome = in_memory_if_small(choose(results, name)[0])
         currency = require_one_currency(results, outcome.name, options.positions)
         counts, pairing = iteration_counts(results, options.positions), Pairing.of(results, options)
@@ -115,6 +111,4 @@ class Study:
             **needs[["low", "high", "iterations_needed", "samples_needed"]],
             has_interval=~is_thin & has_samples & has_outbreaks & (not np.delete(is_thin, leader).all()),
         )
-        parameters = [Parameter(key, results[key].values[options.positions[0]]) for key in sampled_names(results)]
-        method = (design_of(results) or {})["method"]
-        return cls(outcome.name, currency, method, options, parameters, excesses, counts)
+        return cls(outcome.name, currency, design["method"], options, parameters, excesses, counts)

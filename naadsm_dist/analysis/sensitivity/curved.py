@@ -4,10 +4,12 @@ A difference between two policies often falls and then rises, as when a measure 
 Rank correlation misses that, and would call the parameter that decides the choice unimportant.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.stats import spearmanr
 
 from naadsm_dist.analysis.decision.parameters import Parameter
@@ -54,9 +56,11 @@ def _direction(parameter: Parameter, curve: Values) -> str:
     return "rises" if correlation > 0 else "falls"
 
 
-def shares_by_regression(parameters: Sequence[Parameter], response: Response, *, is_independent: bool) -> pd.DataFrame:
+def shares_by_regression(
+    sampled: Mapping[str, NDArray[Any]], response: Response, *, is_independent: bool
+) -> pd.DataFrame:
     """Estimate each parameter's first-order share, and say whether the response rises or falls with it."""
-    count = len(response.mean)
+    parameters, count = [Parameter(*each) for each in sampled.items()], len(response.mean)
     if count < FEWEST_FOR_A_CURVE:
         raise InputError(f"the design has {count} points; expected at least {FEWEST_FOR_A_CURVE} for a difference")
     usable = [each for each in parameters if not each.fault and not response.is_flat]

@@ -17,15 +17,16 @@ from naadsm_dist.analysis.intervals import rounded_up
 from naadsm_dist.analysis.options import (
     TABLE,
     Options,
-    design_keys,
     design_of,
     each_scenario,
     marked_if_a_table,
     pooled_over_design,
+    sampled_values,
     seeds_of,
 )
 from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose, reckons_freedom
 from naadsm_dist.analysis.sensitivity.columns import TableColumns
+from naadsm_dist.analysis.sensitivity.curved import shares_by_regression
 from naadsm_dist.analysis.sensitivity.difference import Contrast, Side
 from naadsm_dist.analysis.sensitivity.grid import Grid
 from naadsm_dist.analysis.sensitivity.morris import elementary_effects
@@ -36,7 +37,7 @@ from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import iteration_counts, with_details_last, with_endings_in_memory
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.results.points import points_in_a_sample
-from naadsm_dist.results.selection import listed_names, sampled_names
+from naadsm_dist.results.selection import listed_names
 
 # A method's name, the options that are analysed one by one, and the function that analyses each.
 Method = tuple[str, Options, Callable[[Response], pd.DataFrame]]
@@ -57,18 +58,14 @@ def _whole_samples(options: Options, design: dict[str, Any]) -> Options:
 
 def _for_design(results: xr.Dataset, design: dict[str, Any], *, is_difference: bool) -> Method:
     """Choose Sobol's method, Morris's, PRCC or regression, by how the design was sampled."""
-    options, parameters = pooled_over_design(results), sampled_names(results)
-    if len(parameters) != len(design_keys(design)) or any(name not in results.coords for name in parameters):
-        raise InputError("some of the design's parameters have been dropped; expected every one, along parameter")
+    options = pooled_over_design(results)
+    sampled = sampled_values(results, options, design)
+    parameters = list(sampled)
     if is_difference and design["method"] not in ("sobol", "morris"):
-        # Only this method needs scikit-learn, which is slow to import.
-        from naadsm_dist.analysis.sensitivity.curved import Parameter, shares_by_regression
-
-        sampled = [Parameter(name, results[name].values[options.positions[0]]) for name in parameters]
-        return "regression", options, partial(shares_by_regression, sampled, is_independent=design["method"] != TABLE)
+        is_independent = design["method"] != TABLE
+        return "regression", options, partial(shares_by_regression, sampled, is_independent=is_independent)
     if design["method"] == TABLE:
-        columns = TableColumns({name: results[name].values[options.positions[0]] for name in parameters})
-        return "prcc", options, columns.correlations
+        return "prcc", options, TableColumns(sampled).correlations
     options = _whole_samples(options, design)
     points = options.positions[0]
     if design["method"] == "sobol":

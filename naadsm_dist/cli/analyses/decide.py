@@ -7,17 +7,17 @@ examples:
 
 import argparse
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.arguments import add_store_arguments, opened_results
 from naadsm_dist.cli.output import (
     FORMATS,
+    PICTURES,
     add_table_arguments,
-    appearing_whole,
     cautions_once,
     check_free,
     format_for,
+    write_figure,
     write_table,
 )
 from naadsm_dist.errors import InputError
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
 
     from naadsm_dist.analysis.decision.table import Decision
     from naadsm_dist.analysis.text_tables import Table
-
-_FIGURES = (".png", ".svg", ".pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,8 +45,8 @@ def _checked_outcome(args: argparse.Namespace) -> str:
     if len(given) > 1 or "," in given[0]:
         raise InputError('--outcome: expected one, or a sum with no commas, such as "cost + 2000*units_infected"')
     format_for(args, FORMATS)
-    if args.figure and args.figure.suffix.lower() not in _FIGURES:
-        raise InputError(f"{args.figure}: expected a name that ends in one of: {', '.join(_FIGURES)}")
+    if args.figure and args.figure.suffix.lower() not in PICTURES:
+        raise InputError(f"{args.figure}: expected a name that ends in one of: {', '.join(PICTURES)}")
     if args.figure and args.figure == args.output:
         raise InputError(f"{args.figure}: is named for both the figure and the table; expected two files")
     for path in filter(None, (args.figure, args.output)):
@@ -78,14 +76,6 @@ def _tables(results: "xr.Dataset", decision: "Decision") -> Iterator["Table"]:
         yield each
 
 
-def _draw(decision: "Decision", path: Path, *, overwrite: bool) -> None:
-    from naadsm_dist.analysis.plots.decision import decision_figure, own_words
-    from naadsm_dist.analysis.plots.style import drawn
-
-    with appearing_whole(path, overwrite=overwrite) as temporary:
-        temporary.write_bytes(drawn(decision_figure(decision, own_words(decision)), path.suffix[1:].lower()))
-
-
 def execute(args: argparse.Namespace) -> None:
     """Analyse the decision, and write its table and any figure."""
     from naadsm_dist.analysis.cautions import about_design, warn
@@ -101,4 +91,6 @@ def execute(args: argparse.Namespace) -> None:
         warn(*limits)
     write_table(args, decision.table, _tables(results, decision), [MEANINGS, *limits])
     if args.figure:
-        _draw(decision, args.figure, overwrite=args.overwrite)
+        from naadsm_dist.analysis.plots.decision import decision_figure, own_words
+
+        write_figure(decision_figure(decision, own_words(decision)), args.figure, overwrite=args.overwrite)

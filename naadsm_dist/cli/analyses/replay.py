@@ -14,7 +14,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.arguments import add_store_arguments, opened_results
-from naadsm_dist.cli.output import add_table_arguments, check_free, opened_output, write_batches
+from naadsm_dist.cli.output import PICTURES, add_table_arguments, check_free, write_batches, write_figure
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
 
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
     from naadsm_dist.analysis.text_tables import Table
 
-_PICTURES = (".png", ".svg", ".pdf")
 _ADSM_TABLES = ("adsm_events", "adsm_exposures", "adsm_states")
 _PLACES = ["latitude", "longitude", "Lat", "Lon", "S_Lat", "S_Lon", "R_Lat", "R_Lon"]
 
@@ -82,8 +81,8 @@ def execute(args: argparse.Namespace) -> None:
     if args.boundaries and not args.map:
         raise InputError("--boundaries are drawn on a map; expected --map with it")
     if args.map:
-        if args.map.suffix.lower() not in _PICTURES or args.map == args.output:
-            raise InputError(f"--map {args.map}: expected a name of its own that ends in {', '.join(_PICTURES)}")
+        if args.map.suffix.lower() not in PICTURES or args.map == args.output:
+            raise InputError(f"--map {args.map}: expected a name of its own that ends in {', '.join(PICTURES)}")
         check_free(args.map, overwrite=args.overwrite)
 
     from naadsm_dist.experiment.replay import replayed
@@ -112,9 +111,7 @@ def execute(args: argparse.Namespace) -> None:
     print(f"{title} matches every stored total.{hint}", file=sys.stderr)
     if args.map:
         from naadsm_dist.analysis.plots.maps import plot_outbreak
-        from naadsm_dist.analysis.plots.style import drawn
 
         figure = plot_outbreak(results, next(replayed(rerun, iterations))[1], boundaries=args.boundaries)
         figure.suptitle(title)
-        with opened_output(args.map, overwrite=args.overwrite) as file:
-            file.buffer.write(drawn(figure, args.map.suffix[1:].lower()))
+        write_figure(figure, args.map, overwrite=args.overwrite)

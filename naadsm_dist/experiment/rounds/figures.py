@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from naadsm_dist.analysis.differences import Differences, infections_behind, values_of
-from naadsm_dist.analysis.intervals import Source, count_differing, margins, needs_of_difference
+from naadsm_dist.analysis.intervals import count_differing, margins, needs_of_difference
 from naadsm_dist.analysis.mean_errors import Means
 from naadsm_dist.analysis.options import Pairing, baseline_among, pooled_over_design
 from naadsm_dist.analysis.outcomes import Outcome, choose
@@ -36,13 +36,6 @@ class Figure:
     def margin(self) -> float:
         """The longer side of the interval."""
         return max(self.value - self.low, self.high - self.value)
-
-
-def _by_outbreak(values: Values, samples: int) -> Values:
-    """Average over the points of each sample, which share their outbreaks, to give [option, sample, iteration]."""
-    if values.shape[1] == samples:
-        return values
-    return np.nanmean(values.reshape(len(values), samples, -1, values.shape[2]), axis=2)
 
 
 def _chance_shares(outbreaks: Values) -> Values:
@@ -97,11 +90,7 @@ class Figures:
         figures = []
         for _, values in read_groups(outcome, self._options.positions):
             means = Means.of(values, self._options.samples, self._pairing)
-            if self.samples > 1:
-                found = margins([Source(means.by_sample, self.samples)])
-            else:
-                found = margins([Source(means.by_iteration, means.iterations)])
-            counts = _counts(_by_outbreak(values, self.samples))
+            found, counts = margins(means.errors), _counts(self._options.by_outbreak(values, self._pairing))
             columns = {
                 "value": means.mean,
                 "low": means.mean - found.below,
@@ -132,5 +121,5 @@ class Figures:
 
     def _counts_of_differences(self, outcome: Outcome, baseline: int) -> dict[str, Any]:
         theirs, read = values_of(outcome, self._options, baseline), read_groups(outcome, self._options.positions)
-        parts = [_counts(_by_outbreak(values - theirs, self.samples)) for _, values in read]
+        parts = [_counts(self._options.by_outbreak(values - theirs, self._pairing)) for _, values in read]
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
-from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_OUTBREAKS, FEWEST_SAMPLES, Source, margins
+from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_OUTBREAKS, FEWEST_SAMPLES, margins
 from naadsm_dist.analysis.mean_errors import Means
 from naadsm_dist.analysis.options import Pairing
 from naadsm_dist.analysis.outcomes import COST, OVER_BY, choose, names_of
@@ -68,7 +68,7 @@ def _interval_of_mean(study: Study, quantity: Quantity, row: dict[str, Any]) -> 
     [(_, values)] = read_groups(choose(study.results, quantity.key)[0], options.positions)
     with allowing_nan():
         means = Means.of(values, options.samples, Pairing.of(study.results, options))
-        found = margins([Source(each, each.shape[1]) for each in (means.by_sample, means.by_iteration) if each.size])
+        found = margins(means.errors)
     low = max(row["mean"] - found.below[0], min(0, np.nanmin(values)))
     return marked(f"{quantity.figure(low)} to {quantity.figure(row['mean'] + found.above[0])}", row["censored"])
 
