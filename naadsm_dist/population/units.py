@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import some_of
 from naadsm_dist.names import key_of
+from naadsm_dist.population.under_way import UnderWay
 
 NO_TYPE = -1  # the type number of a unit that holds no animals
 
@@ -36,6 +37,7 @@ class Population:
     places_sha256: str = ""  # from `places_hash`; empty if latitude and longitude alone say where the units are
     regions: tuple[str, ...] = ()  # labels; there are none unless the file names each unit's region
     region_number: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))  # empty with no regions
+    under_way: UnderWay | None = None  # the outbreak that a forecast starts from, in place of any index case
 
     def __post_init__(self) -> None:
         for each in fields(self):

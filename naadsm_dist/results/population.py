@@ -14,6 +14,7 @@ from naadsm_dist.engine.regions import REGION
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.projection import are_same_places
 from naadsm_dist.population.units import Herds, Population, places_hash
+from naadsm_dist.results.under_way import recorded_under_way, under_way_attributes, under_way_hashes
 
 
 class Kept(NamedTuple):
@@ -80,7 +81,8 @@ def _texts(kind: type[Population]) -> dict[str, str]:
 
 def population_attributes(population: Population) -> dict[str, str]:
     """Give the attributes that record a population's text fields, such as its file's name and checksum."""
-    return {name: getattr(population, field) for name, field in _texts(type(population)).items()}
+    texts = {name: getattr(population, field) for name, field in _texts(type(population)).items()}
+    return texts | (under_way_attributes(population.under_way) if population.under_way else {})
 
 
 def _hashes_of_fields(population: Population) -> dict[str, str]:
@@ -103,7 +105,8 @@ def population_hashes(population: Population) -> dict[str, str]:
     """
     hashes = {name: digest for name, digest in _hashes_of_fields(population).items() if name not in _PLACES}
     locations = population.places_sha256 or places_hash(population.longitude, population.latitude, [])
-    return hashes | {"locations": locations[:16]}
+    hashes["locations"] = locations[:16]
+    return hashes | (under_way_hashes(population.under_way) if population.under_way else {})
 
 
 def is_unchanged(population: Population, hashes: Mapping[str, str]) -> bool:
@@ -139,4 +142,5 @@ def recorded_population(attrs: Mapping[str, Any], read: Callable[[str], NDArray[
             values[kept.field] = np.zeros(len(values["id"]), np.int8)
     attrs = {"places_sha256": "", **attrs}  # stores of format 1 lack it
     values |= {field: attrs[name] for name, field in _texts(kind).items()} | _recorded_regions(read)
+    values["under_way"] = recorded_under_way(attrs, read)
     return kind(production_types=tuple(read(TYPE).tolist()), **values | {"id": values["id"].astype(object, copy=False)})

@@ -11,6 +11,7 @@ from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.engine.regions import FIGURE, REACHED, REGION
 from naadsm_dist.population.units import Population
+from naadsm_dist.results import under_way
 from naadsm_dist.results.labels import LABELS_KEY
 from naadsm_dist.results.optional import optional_attributes
 from naadsm_dist.results.points import CHANGES, SEED
@@ -36,6 +37,7 @@ NAMES = {
     "event",
     *(REGION, REGION_NUMBER, UNIT_REGION, REACHED, FIGURE),
     *(name for kept in POPULATION_COORDINATES.values() for name in kept),
+    *under_way.NAMES,
 }
 Coordinate = tuple[str | tuple[str, ...], NDArray[Any], dict[str, str]]  # dimensions, values, attributes
 
@@ -56,6 +58,7 @@ def coordinates(outputs: Outputs, population: Population, iterations: int) -> di
             name: (dims, getattr(population, field), {"units": units, "long_name": long_name})
             for name, (field, units, long_name, dims) in kept_arrays(population).items()
         },
+        **(under_way.under_way_coordinates(population.under_way) if population.under_way else {}),
     }
 
 

@@ -44,6 +44,8 @@ class Destruction(Programme):
     """A limit in animals, on the clock of `capacity_per_day`, beside it or alone. A large unit takes several days."""
     delay_days: Days = 0
     """Destruction starts this many days after the day that follows the first detection."""
+    wait_days: Days = 0
+    """A unit that is listed today is destroyed tomorrow at the earliest, plus this many days."""
     reason_order: Annotated[tuple[ReasonName, ...], AfterValidator(no_repeats)] = get_args(ReasonName)
     """Reasons, first served first. Those left out come last, as equals."""
     quarantine_only: bool = False

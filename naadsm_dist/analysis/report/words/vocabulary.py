@@ -319,6 +319,7 @@ _MULTIHOST = {
         },
     ),
     "vaccination.species": "species vaccinated",
+    "destruction.wait_days": "wait before a listed farm is culled",
     "vaccination.delay_days": "delay before vaccination starts",
     "vaccination.infected_zone_farms_per_day": "farms that can start vaccination a day in the infected zone",
     "vaccination.buffer_zone_farms_per_day": "farms that can start vaccination a day in the buffer zone",
