@@ -147,3 +147,10 @@ def close_day(daily: DailyRecord) -> None:
         row[i] = today[i]
         today[i] &= carried[i]
     daily.used += len(today)
+
+
+@jit
+def skip_day(daily: DailyRecord) -> None:
+    """Clear the counts for tomorrow, without keeping today's figures."""
+    for i in range(len(daily.today)):
+        daily.today[i] &= daily.carried[i]

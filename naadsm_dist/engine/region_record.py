@@ -70,6 +70,14 @@ def region_reached(record: RegionRecord, row: int) -> int:
 
 
 @jit
+def clear_figures(record: RegionRecord) -> None:
+    """Set the figures of the iteration in hand back to 0. Its regions keep their rows."""
+    for start in range(record.finished, record.used, _WIDTH):
+        for i in range(1, _WIDTH):
+            record.rows[start + i] = 0.0
+
+
+@jit
 def close_regions(record: RegionRecord, iteration: int) -> None:
     """Finish the rows of the iteration that has this position in the run."""
     record.lengths[iteration] = regions_reached(record)

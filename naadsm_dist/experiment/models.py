@@ -7,6 +7,7 @@ from typing import Any
 from naadsm_dist.engine.protocol import Model
 from naadsm_dist.errors import InputError
 from naadsm_dist.herd.model import HerdModel
+from naadsm_dist.herd.under_way.model import ForecastModel
 from naadsm_dist.multihost.model import MultihostModel
 from naadsm_dist.names import key_of
 from naadsm_dist.population.synthetic import FLOCK_TYPES, synthetic_flocks, synthetic_population
@@ -40,7 +41,8 @@ _MODELS = {
 
 def model_for(population: Population, *, unit_states: bool = False, fixed_random: float | None = None) -> Model[Any]:
     """Prepare a population for simulation, with the model that it was made for."""
-    return _MODELS[population.model].model(population, unit_states=unit_states, fixed_random=fixed_random)
+    model: Callable[..., Model[Any]] = ForecastModel if population.under_way else _MODELS[population.model].model
+    return model(population, unit_states=unit_states, fixed_random=fixed_random)
 
 
 def example_population(model: str, units: int, seed: int, types: object = None) -> Population:

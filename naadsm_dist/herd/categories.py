@@ -149,6 +149,7 @@ class Process(IntEnum):
     VISIT_LOT = 28
     VISIT = 29
     INTRODUCTION = 30
+    HIDDEN_PAST = 31
 
 
 TOLERANCE_KM = 0.01  # added to every radius; distances that differ by less are equal

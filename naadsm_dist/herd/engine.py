@@ -1,6 +1,8 @@
 """The herd engine, which hands a scenario and a territory to the compiled code and collects the results."""
 
 import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -53,6 +55,14 @@ _DETAILS = {
 }
 
 
+def states_by_day(values: Mapping[str, NDArray[Any]], units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
+    """Give the columns day, unit and state of a table of these units, from the results of one iteration."""
+    states = values[variables.UNIT_STATE.name][:, units]
+    day, unit = np.indices(states.shape).reshape(2, -1)
+    names = np.array(variables.LABELS["state"], object)[states.ravel()]
+    return {"day": day + 1, "unit": units[unit], "state": names}
+
+
 class HerdEngine:
     """One scenario on one territory, ready to run any number of iterations."""
 
@@ -68,7 +78,7 @@ class HerdEngine:
         self._territory, self._unit_states, self._start = territory, unit_states, territory.start(scenario)
         self._radii, self._ratio_period = scenario.zone_radii_km(), scenario.ratio_period_days
         self._parameters, self._measures, self._zone_labels = parameters, measures, scenario.zone_labels()
-        self._regions = len(territory.population.regions)
+        self.max_days, self._regions = scenario.max_days, len(territory.population.regions)
         self._outside = territory.outside(parameters.region_multipliers)
         self._bundles = int(parameters.vaccination_rings["bundle"].max()) + 1
         self._ranks_units = parameters.vaccination.order.ranks_units
@@ -92,7 +102,7 @@ class HerdEngine:
         """Make the ground that an outbreak runs on: untouched units, zones with no focus, empty lists and queues."""
         sites = self._territory.sites
         lists = ("touched", "active", "exposed", "detected", "foci", "ties")
-        calendars = ("reviews", "arrivals", "trace_results", "test_results", "zone_cases", "zone_ends")
+        calendars = ("reviews", "arrivals", "trace_results", "test_results", "zone_cases", "zone_ends", "cull_orders")
         return {
             "units": records(len(sites) + 1, outbreak.UNIT),
             "barred": np.zeros(len(sites), np.int8),
@@ -152,7 +162,11 @@ class HerdEngine:
     def replay(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """Run one iteration again, and give its results and its events in order."""
         simulated, noted = self._run(seed, iteration, 1, unit_states=self._unit_states, log=new_log(FIRST_ROOM))
-        return simulated, self._events(noted[np.lexsort((noted["event"], noted["day"]))])
+        return simulated, self.events_in_order(noted)
+
+    def events_in_order(self, noted: Records) -> Events:
+        """Put the entries of a log into words, by day and then by kind."""
+        return self._events(noted[np.lexsort((noted["event"], noted["day"]))])
 
     def replay_in_detail(self, seed: int, iteration: int) -> tuple[Simulated, Events]:
         """Do as ``replay`` does, with the kinds of event that it leaves out, and all in the order they happened."""
@@ -176,10 +190,7 @@ class HerdEngine:
 
     def follow(self, seed: int, iteration: int, units: NDArray[np.int64]) -> dict[str, NDArray[Any]]:
         """Run one iteration again, and give the columns day, unit and state of a table of these units on each day."""
-        states = self._run(seed, iteration, 1, unit_states=True)[0].values[variables.UNIT_STATE.name][:, units]
-        day, unit = np.indices(states.shape).reshape(2, -1)
-        names = np.array(variables.LABELS["state"], object)[states.ravel()]
-        return {"day": day + 1, "unit": units[unit], "state": names}
+        return states_by_day(self._run(seed, iteration, 1, unit_states=True)[0].values, units)
 
     def _run(
         self,
@@ -192,21 +203,41 @@ class HerdEngine:
         log: Log | None = None,
     ) -> tuple[Simulated, Records]:
         """Run consecutive iterations. Give their results, and the entries of the ``log`` if there is one."""
-        units = len(self._territory.sites)
-        drawn = self._start.to_draw(count)
         room = self._row_format.first_room((FIRST_ROOM // 2 + 1) * count, most_bytes)
-        with self._territory.ground(self._ground_sizes, self._new_ground) as ground:
-            workspace = Workspace(
-                outbreak=self.new_outbreak(room, ground, iterations=count, log=log),
+        with self.workspace(count, room, self.no_fates(), unit_states=unit_states, log=log) as workspace:
+            done, buffers = run_iterations(pack(workspace), seed, first, float(most_bytes))
+        return self.results(workspace, done, buffers)
+
+    def no_fates(self) -> NDArray[np.int32]:
+        """Make the array in which iterations count the fates of the units."""
+        return np.zeros((len(self._territory.sites), len(Fate)), np.int32)
+
+    @contextmanager
+    def lent_outbreak(self, days: int, iterations: int, log: Log | None, use: str) -> Iterator[outbreak.Outbreak]:
+        """Lend a clean outbreak on the territory's ground for this ``use``, which must be left clean."""
+        with self._territory.ground(self._ground_sizes, self._new_ground, use) as ground:
+            yield self.new_outbreak(days, ground, iterations=iterations, log=log)
+
+    @contextmanager
+    def workspace(
+        self, iterations: int, days: int, fates: NDArray[np.int32], *, unit_states: bool, log: Log | None
+    ) -> Iterator[Workspace]:
+        """Lend the workspace of some iterations, with room at first for this many days in all."""
+        with self.lent_outbreak(days, iterations, log, "results") as clean:
+            yield Workspace(
+                outbreak=clean,
                 candidates=self._candidates,
-                drawn=drawn,
-                outcomes=records(count, _OUTCOME),
-                fates=np.zeros((units, len(Fate)), np.int32),
+                drawn=self._start.to_draw(iterations),
+                outcomes=records(iterations, _OUTCOME),
+                fates=fates,
                 foci=np.empty(FIRST_ROOM, np.int32),
-                unit_states=np.empty(units if unit_states else 0, np.int8),
+                unit_states=np.empty(len(fates) if unit_states else 0, np.int8),
             )
-            filled = run_iterations(pack(workspace), seed, first, float(most_bytes))
-        done, rows, events, foci, states, by_region = filled
+
+    def results(self, workspace: Workspace, done: int, buffers: tuple[Any, ...]) -> tuple[Simulated, Records]:
+        """Collect the results of the ``done`` iterations that ran in a workspace, and the entries of its log."""
+        rows, events, foci, states, by_region = buffers
+        drawn, units = workspace.drawn, len(self._territory.sites)
         outcomes = workspace.outcomes[:done]
         values = self._start.outputs(drawn[:done])
         values |= {variable.name: outcomes[variable.name] for variable in _OUTCOMES}

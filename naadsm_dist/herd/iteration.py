@@ -117,7 +117,7 @@ def _keep_unit_states(workspace: Workspace) -> None:
 
 
 @inlined
-def _run_to_end(workspace: Workspace) -> Phase:
+def run_to_end(workspace: Workspace) -> Phase:
     """Run day after day until the iteration ends or reaches ``max_days``. Give the phase that its last day began in."""
     outbreak = workspace.outbreak
     while True:
@@ -129,7 +129,7 @@ def _run_to_end(workspace: Workspace) -> Phase:
 
 
 @jit
-def _fill_outcome(outbreak: Outbreak, phase: Phase, outcome: Record) -> None:
+def fill_outcome(outbreak: Outbreak, phase: Phase, outcome: Record) -> None:
     """Fill in the outcome of an iteration whose last day began in this phase."""
     progress, has_duration = outbreak.progress[0], phase == Phase.OVER and not outbreak.parameters.stop_at_disease_end
     outcome.last_day, outcome.cut_off = outbreak.day, not has_ended(outbreak, phase)
@@ -145,15 +145,21 @@ def _fill_outcome(outbreak: Outbreak, phase: Phase, outcome: Record) -> None:
 
 
 @jit
-def _keep_foci_and_fates(workspace: Workspace) -> None:
-    """Add the finished iteration's zone foci, and the fates that its units met, to the results."""
-    outbreak, progress = workspace.outbreak, workspace.outbreak.progress[0]
-    for i in range(progress.foci_in_force):
+def keep_foci(workspace: Workspace, first: int) -> None:
+    """Add the finished iteration's zone foci to the results, from the one at this position."""
+    outbreak = workspace.outbreak
+    for i in range(first, outbreak.progress[0].foci_in_force):
         if workspace.focus_count == len(workspace.foci):
             workspace.foci = doubled_results(workspace.foci)
         workspace.foci[workspace.focus_count] = outbreak.sites[outbreak.foci[i]].number
         workspace.focus_count += 1
-    for i in range(progress.touched):
+
+
+@jit
+def _keep_fates(workspace: Workspace) -> None:
+    """Add the fates that the finished iteration's units met to the results."""
+    outbreak = workspace.outbreak
+    for i in range(outbreak.progress[0].touched):
         unit = outbreak.touched[i]
         status = outbreak.units[unit]
         if not (status.episodes | status.last_detection | status.destroyed_day | status.vaccinations):
@@ -166,7 +172,7 @@ def _keep_foci_and_fates(workspace: Workspace) -> None:
 
 
 @jit
-def _clear(outbreak: Outbreak) -> None:
+def clear(outbreak: Outbreak) -> None:
     """Undo all that an iteration did to the units, queues and zones, ready for the next."""
     clear_standstills(outbreak)
     clear_visits(outbreak)
@@ -178,6 +184,7 @@ def _clear(outbreak: Outbreak) -> None:
         calendar.clear(events)
     calendar.clear(outbreak.zone_cases)
     calendar.clear(outbreak.zone_ends)
+    calendar.clear(outbreak.cull_orders)
     for queue in (outbreak.destruction_queue, outbreak.trace_queue, outbreak.laboratory_queue):
         clear_queue(queue)
     clear_requests(outbreak.bundle_queue)
@@ -192,16 +199,29 @@ def _run_each(workspace: Workspace, seed: int, first: int, most_bytes: float) ->
     for i in range(len(workspace.outcomes)):
         start(outbreak, iteration_key(seed, first + i) if outbreak.parameters.fixed_random < 0 else 0)
         _draw_index_cases(outbreak, workspace.candidates, workspace.drawn[i])
-        _fill_outcome(outbreak, _run_to_end(workspace), workspace.outcomes[i])
+        fill_outcome(outbreak, run_to_end(workspace), workspace.outcomes[i])
         settle_running_costs(outbreak)
         close_regions(outbreak.regions, i)
-        _keep_foci_and_fates(workspace)
-        _clear(outbreak)
+        keep_foci(workspace, 0)
+        _keep_fates(workspace)
+        clear(outbreak)
         held = outbreak.daily.used * outbreak.daily.rows.itemsize + workspace.focus_count * workspace.foci.itemsize
         held += outbreak.regions.used * outbreak.regions.rows.itemsize
         if held + workspace.unit_state_count * workspace.unit_states.itemsize > most_bytes:
             return i + 1
     return len(workspace.outcomes)
+
+
+@inlined
+def buffers_of(workspace: Workspace) -> tuple[Any, ...]:
+    """Give the buffers that may have moved as they grew.
+
+    They are the daily record's rows, the events, the foci, the unit states and the regions' rows.
+    """
+    outbreak = workspace.outbreak
+    rows, events = outbreak.daily.rows[: outbreak.daily.used], outbreak.log.entries[: outbreak.log.count]
+    foci, unit_states = workspace.foci[: workspace.focus_count], workspace.unit_states[: workspace.unit_state_count]
+    return rows, events, foci, unit_states, outbreak.regions.rows[: outbreak.regions.used]
 
 
 _unpack = unpacker(Workspace)
@@ -211,14 +231,10 @@ _unpack = unpacker(Workspace)
 def run_iterations(packed: tuple[Any, ...], seed: int, first: int, most_bytes: float) -> tuple[Any, ...]:
     """Run consecutive iterations, numbered from ``first``, in a packed ``Workspace``.
 
-    The outcomes and fates are filled in place. Give the number of iterations that ran, and the buffers that may
-    have moved as they grew: the daily record's rows, the events, the foci, the unit states and the regions' rows.
+    The outcomes and fates are filled in place. Give the number of iterations that ran, and ``buffers_of``.
     """
     workspace = _unpack(packed)
     done = _run_each(workspace, seed, first, most_bytes)
-    outbreak = workspace.outbreak
-    rows, events = outbreak.daily.rows[: outbreak.daily.used], outbreak.log.entries[: outbreak.log.count]
-    foci, unit_states = workspace.foci[: workspace.focus_count], workspace.unit_states[: workspace.unit_state_count]
-    by_region = outbreak.regions.rows[: outbreak.regions.used]
+    buffers = buffers_of(workspace)
     release(workspace)
-    return done, rows, events, foci, unit_states, by_region
+    return done, buffers

@@ -19,6 +19,7 @@ from naadsm_dist.herd.setup.regions import RegionNames
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.checks.surprises import surprises_in
 from naadsm_dist.scenario.herd import HerdScenario
+from naadsm_dist.scenario.introductions import IntroductionsTable
 from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.spread import IndexCase
 
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from naadsm_dist.herd.engine import HerdEngine
     from naadsm_dist.herd.setup.build import ParameterBuilder
     from naadsm_dist.herd.setup.territory import Territory
+
+_TAKES_NO_PART = "the scenario does not name the production type {}, so its units take no part"
 
 
 @dataclass
@@ -61,7 +64,11 @@ class HerdModel:
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
         """Describe a scenario's results: the variables, their labels, and the most days and foci in an iteration."""
-        measures, declared = self._measures(scenario), variables.VARIABLES
+        return self.outputs_with(scenario, self.measures(scenario))
+
+    def outputs_with(self, scenario: HerdScenario, measures: InUse) -> Outputs:
+        """Describe the results of a scenario, as if it used these measures."""
+        declared = variables.VARIABLES
         labels = {variables.TYPE: self.population.production_types, "zone": scenario.zone_labels()}
         labels, longest = labels | labels_for(measures), {"day": scenario.max_days, "focus": len(self.population)}
         if self._unit_states:
@@ -72,7 +79,8 @@ class HerdModel:
             longest[regions.REACHED] = self._regions.count
         return Outputs(declared + variables_for(measures), labels, longest, variables.OPTIONAL)
 
-    def _measures(self, scenario: HerdScenario) -> InUse:
+    def measures(self, scenario: HerdScenario) -> InUse:
+        """Find the measures that a scenario uses in this population."""
         return measures_in(scenario, scenario.taking_part(self._keys))
 
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
@@ -121,7 +129,7 @@ class HerdModel:
             )
         for number, (label, key) in enumerate(zip(self.population.production_types, self._keys, strict=True)):
             if key not in types:
-                yield f"the scenario does not name the production type {label}, so its units take no part"
+                yield _TAKES_NO_PART.format(label)
             elif day_one.infected[number] and not scenario.disease.of(key).susceptible:
                 yield f"the scenario gives {label} no disease, so its infected units start susceptible"
             elif day_one.vaccine_immune[number]:
@@ -130,14 +138,24 @@ class HerdModel:
                     yield f"the scenario gives {label} no vaccine, so its vaccine-immune units start susceptible"
         yield from surprises_in(scenario, types)
 
+    def surprises_after_day_one(self, scenario: HerdScenario) -> Iterator[str]:
+        """Yield the warnings that have nothing to do with how an outbreak starts, or with whether it ever ends."""
+        types = scenario.taking_part(self._keys)
+        for label, key in zip(self.population.production_types, self._keys, strict=True):
+            if key not in types:
+                yield _TAKES_NO_PART.format(label)
+        yield from surprises_in(scenario.model_copy(update={"introductions": IntroductionsTable()}), types)
+
     @cached_property
-    def _territory(self) -> "Territory":
+    def territory(self) -> "Territory":
+        """The population as compiled code needs it."""
         from naadsm_dist.herd.setup.territory import Territory
 
         return Territory(self.population, self._index_cases)
 
     @cached_property
-    def _builder(self) -> "ParameterBuilder":
+    def builder(self) -> "ParameterBuilder":
+        """What sets up a scenario's parameters for compiled code."""
         from naadsm_dist.herd.setup.build import ParameterBuilder
 
         return ParameterBuilder(self.population.type_keys, self._regions, self._fixed_random)
@@ -146,5 +164,5 @@ class HerdModel:
         """Set up the engine that runs a scenario on this population."""
         from naadsm_dist.herd.engine import HerdEngine
 
-        measures, parameters = self._measures(scenario), self._builder.build(scenario)
-        return HerdEngine(scenario, measures, parameters, self._territory, unit_states=self._unit_states)
+        measures, parameters = self.measures(scenario), self.builder.build(scenario)
+        return HerdEngine(scenario, measures, parameters, self.territory, unit_states=self._unit_states)

@@ -149,6 +149,7 @@ class Outbreak:
     test_results: Calendar
     zone_cases: Calendar  # tomorrow's notes of today's cases, if zones are lifted
     zone_ends: Calendar  # the days on which areas may be lifted
+    cull_orders: Calendar  # the requests for destruction that cannot be served before a later day
     destruction_queue: Queue
     trace_queue: Queue
     laboratory_queue: Queue

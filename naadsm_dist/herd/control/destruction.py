@@ -1,10 +1,10 @@
 """Destruction and its queue (A7.2).
 
 A unit has one place in the queue. A request that a more urgent one has replaced stays in the heap,
-and is passed over when it comes to its head.
+and is passed over when it comes to its head. With ``wait_days``, a request joins the heap once it can be served.
 """
 
-from naadsm_dist.compiled import heap
+from naadsm_dist.compiled import calendar, heap
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.spatial import find_within
 from naadsm_dist.engine.regions import Figure
@@ -45,6 +45,24 @@ def _change_waiting(outbreak: Outbreak, unit: int, change: int) -> None:
 
 
 @jit
+def _join_heap(outbreak: Outbreak, unit: int, day: int, reason: int, rank: int) -> None:
+    """Let a request that was made on this day be served."""
+    lot = key_for(outbreak, Process.DESTRUCTION_LOT, unit, day)
+    heap.push(outbreak.destruction_queue.heap, rank, lot, unit, day, reason)
+
+
+@jit
+def admit_orders(outbreak: Outbreak) -> None:
+    """Let the requests be served whose wait ends this morning."""
+    calendar.open_day(outbreak.cull_orders, outbreak.day)
+    while True:
+        unit, day, reason, rank = calendar.take(outbreak.cull_orders, outbreak.day)
+        if unit < 0:
+            return
+        _join_heap(outbreak, unit, day, reason, rank)
+
+
+@jit
 def _enqueue(outbreak: Outbreak, unit: int, reason: int, rank: int) -> None:
     """Give a unit this rank in the queue, in place of any that it has."""
     status = outbreak.units[unit]
@@ -53,8 +71,19 @@ def _enqueue(outbreak: Outbreak, unit: int, reason: int, rank: int) -> None:
         if status.last_detection or status.is_focus:
             note_case(outbreak, unit, False)
     status.destruction_rank = rank
-    lot = key_for(outbreak, Process.DESTRUCTION_LOT, unit, outbreak.day)
-    heap.push(outbreak.destruction_queue.heap, rank, lot, unit, outbreak.day, reason)
+    wait = outbreak.parameters.destruction_wait
+    if wait:
+        calendar.schedule(outbreak.cull_orders, outbreak.day + 1 + wait, unit, outbreak.day, reason, rank)
+    else:
+        _join_heap(outbreak, unit, outbreak.day, reason, rank)
+
+
+@jit
+def withdraw_request(outbreak: Outbreak, unit: int) -> None:
+    """Take a unit out of the queue, if it is waiting there and has not been begun."""
+    if outbreak.units[unit].destruction_rank > _BEGUN:
+        _change_waiting(outbreak, unit, -1)
+        outbreak.units[unit].destruction_rank = 0
 
 
 @jit
@@ -111,14 +140,28 @@ def _destroy(outbreak: Outbreak, unit: int, reason: int, waited: int) -> None:
 
 
 @jit
-def _begin_next(outbreak: Outbreak) -> None:
-    """Take the unit at the head of the queue, and begin to destroy it. No request can then replace its own."""
+def destroy_out_of_turn(outbreak: Outbreak, unit: int) -> None:
+    """Destroy a unit today because that is known to have happened, whatever the queue and the capacity."""
+    status = touch(outbreak, unit)
+    if not status.destruction_rank:
+        _change_waiting(outbreak, unit, 1)
+    status.destruction_rank = _BEGUN
+    _destroy(outbreak, unit, Reason.DETECTED, 0)
+
+
+@jit
+def _begin_next(outbreak: Outbreak) -> bool:
+    """Take the unit at the head of the queue, and begin to destroy it. No request can then replace its own.
+
+    Tell whether there was one that can be served today.
+    """
     cull = outbreak.progress[0].cull
-    while True:
+    while outbreak.destruction_queue.heap.count:
         rank, cull.unit, cull.requested_day, cull.reason = heap.pop(outbreak.destruction_queue.heap)
         if rank == outbreak.units[cull.unit].destruction_rank:
             outbreak.units[cull.unit].destruction_rank, cull.animals = _BEGUN, outbreak.sites[cull.unit].animals
-            return
+            return True
+    return False
 
 
 @jit
@@ -129,6 +172,8 @@ def serve_destruction_queue(outbreak: Outbreak) -> None:
     destroyed, and takes one of the day's units, on the day that it is finished.
     """
     parameters, queue, days = outbreak.parameters, outbreak.destruction_queue, days_since_detection(outbreak)
+    if parameters.destruction_wait:
+        admit_orders(outbreak)
     if days <= parameters.destruction_delay:
         return
     queues.open_day(queue, parameters.destruction, parameters.curves, days)
@@ -138,8 +183,8 @@ def serve_destruction_queue(outbreak: Outbreak) -> None:
         queue.is_dry |= days - 1 >= parameters.destruction_in_animals.dry_from
     while animals and queues.has_work(queue):
         is_new = cull.animals == 0
-        if is_new:
-            _begin_next(outbreak)
+        if is_new and not _begin_next(outbreak):
+            return
         done = min(animals, cull.animals)
         animals, cull.animals = animals - done, cull.animals - done
         if not cull.animals:

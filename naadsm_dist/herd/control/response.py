@@ -16,7 +16,7 @@ from naadsm_dist.herd.surveillance.visits import review_visits
 
 
 @inlined
-def _respond_to_detection(outbreak: Outbreak, unit: int) -> None:
+def respond_to_detection(outbreak: Outbreak, unit: int) -> None:
     """Take the measures that a detection brings: quarantine, zones, a standstill, destruction, rings and traces."""
     rules = rules_for(outbreak, unit)
     if rules.quarantine:
@@ -60,7 +60,7 @@ def respond(outbreak: Outbreak) -> None:
         for i in range(start, stop):
             unit, other, detail = outbreak.tasks[i].unit, outbreak.tasks[i].other, outbreak.tasks[i].detail
             if other < 0:
-                _respond_to_detection(outbreak, unit)
+                respond_to_detection(outbreak, unit)
             else:
                 follow_up_trace(outbreak, unit, other, detail)
         start = stop

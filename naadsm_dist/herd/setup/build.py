@@ -110,6 +110,7 @@ def _parameters(context: Context, scenario: HerdScenario) -> Parameters:
         vaccination=vaccinating.programme,
         curves=context.curves.build(),  # after everything that adds to them
         destruction_delay=scenario.destruction.delay_days,
+        destruction_wait=scenario.destruction.wait_days,
         quarantine_only=scenario.destruction.quarantine_only,
         longest_trace_window=_longest_trace_window(context, traces, destruction.legacy_traces),
         max_days=scenario.max_days,

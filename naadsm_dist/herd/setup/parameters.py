@@ -69,6 +69,7 @@ class Parameters:
     measures: Measures
     vaccination: Programme
     destruction_delay: int
+    destruction_wait: int
     quarantine_only: bool
     longest_trace_window: int  # -1 if nothing is traced
     max_days: int

@@ -60,7 +60,7 @@ class Territory:
         self._row_formats: dict[tuple[int, ...], RowFormat] = {}
         self._calm: tuple[bytes, NDArray[np.float64]] = b"", np.empty(0)
         self._start: Start | None = None
-        self._clean: tuple[tuple[int, ...], Ground] | None = None
+        self._clean: dict[str, tuple[tuple[int, ...], Ground]] = {}
 
     def _new_forest(self, group: NDArray[np.int64], groups: int) -> Forest:
         units = self.population
@@ -125,12 +125,12 @@ class Territory:
         return self._start
 
     @contextmanager
-    def ground(self, sizes: tuple[int, ...], new_ground: Callable[[], Ground]) -> Iterator[Ground]:
+    def ground(self, sizes: tuple[int, ...], new_ground: Callable[[], Ground], use: str) -> Iterator[Ground]:
         """Lend the ground that outbreaks run on, and keep it for the next run of these sizes unless this one fails.
 
-        Whole iterations leave it clean, and new memory is slow.
+        Whole iterations leave it clean, and new memory is slow. One is kept for each ``use``.
         """
-        clean, self._clean = self._clean, None
+        clean = self._clean.pop(use, None)
         ground = clean[1] if clean and clean[0] == sizes else new_ground()
         yield ground
-        self._clean = sizes, ground
+        self._clean[use] = sizes, ground

@@ -150,11 +150,18 @@ def _period(curves: Curves, number: int, key: int) -> int:
 
 
 @jit
-def _draw_periods(outbreak: Outbreak, unit: int) -> tuple[int, int, int, int]:
-    """Start a new episode of infection in a unit, and draw its latent, subclinical, clinical and immune days."""
-    status, rules, curves = touch(outbreak, unit), rules_for(outbreak, unit), outbreak.parameters.curves
-    key = status.episode_key = key_for(outbreak, Process.EPISODE, unit, status.episodes)
+def begin_episode(outbreak: Outbreak, unit: int) -> int:
+    """Start a new episode of infection in a unit, and give its random key."""
+    status = touch(outbreak, unit)
+    status.episode_key = key_for(outbreak, Process.EPISODE, unit, status.episodes)
     status.episodes += 1
+    return status.episode_key
+
+
+@jit
+def draw_periods(outbreak: Outbreak, unit: int, key: int) -> tuple[int, int, int, int]:
+    """Draw the latent, subclinical, clinical and immune days of an episode in a unit."""
+    rules, curves = rules_for(outbreak, unit), outbreak.parameters.curves
     return (
         _period(curves, rules.latent, fork(key, Process.LATENT_PERIOD)),
         _period(curves, rules.subclinical, fork(key, Process.SUBCLINICAL_PERIOD)),
@@ -164,7 +171,7 @@ def _draw_periods(outbreak: Outbreak, unit: int) -> tuple[int, int, int, int]:
 
 
 @jit
-def _set_course(outbreak: Outbreak, unit: int, start: int, periods: tuple[int, int, int, int]) -> None:
+def set_course(outbreak: Outbreak, unit: int, start: int, periods: tuple[int, int, int, int]) -> None:
     """Store the first day of each state, for an infection with these periods that is latent from day ``start``."""
     status = outbreak.units[unit]
     status.latent_from = start
@@ -180,7 +187,7 @@ def _set_course(outbreak: Outbreak, unit: int, start: int, periods: tuple[int, i
 @jit
 def infect(outbreak: Outbreak, unit: int) -> None:
     """Infect a unit, which is latent from tomorrow, and draw the course of its disease."""
-    _set_course(outbreak, unit, outbreak.day + 1, _draw_periods(outbreak, unit))
+    set_course(outbreak, unit, outbreak.day + 1, draw_periods(outbreak, unit, begin_episode(outbreak, unit)))
 
 
 @jit
@@ -189,7 +196,7 @@ def start_infected(outbreak: Outbreak, unit: int, state: int, days_in: int, days
 
     ``days_in`` and ``days_left`` are its days so far and to come in that state. Either is 0 if it was not given.
     """
-    drawn = _draw_periods(outbreak, unit)
+    drawn = draw_periods(outbreak, unit, begin_episode(outbreak, unit))
     stage = state - State.LATENT
     length = days_in + days_left if days_in and days_left else max(drawn[stage], days_in, days_left)
     elapsed = length - days_left if days_left else days_in
@@ -201,7 +208,7 @@ def start_infected(outbreak: Outbreak, unit: int, state: int, days_in: int, days
         length if stage == 2 else drawn[2],
         length if stage == 3 else drawn[3],
     )
-    _set_course(outbreak, unit, 1 - elapsed, periods)
+    set_course(outbreak, unit, 1 - elapsed, periods)
 
 
 @jit
