@@ -33,6 +33,8 @@ MOST_ANIMALS_IN_A_CELL = 10**9
 MOST_ANIMALS = 2 * 10**9  # ever alive on MHASpread's farms, so that no farm's count can overflow
 
 MOST_DAYS = 10**6
+MOST_PAST_DAYS = 730  # from the first case or cull of an outbreak under way to as_of
+MOST_FORECAST_DAYS = 3650
 MOST_ZONES = 20
 MOST_TRIGGERS = 100  # in each of the lists that start, stop and restart vaccination
 MOST_CONTACTS_A_DAY = 1000  # from one unit to one production type

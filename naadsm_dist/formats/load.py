@@ -132,8 +132,8 @@ def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:
             raise InputError(f"setting read.constants.{key}: these files have no such field to give; {advice}")
 
 
-def _read_table(source: Any, options: ReadOptions, role: str) -> Source | DatabaseFile:
-    """Read a file or take a DataFrame, whose ``role`` is "population" or "events".
+def read_table(source: Any, options: ReadOptions, role: str) -> Source | DatabaseFile:
+    """Read a file or take a DataFrame, whose ``role`` is "population", "events", "cases" or "culls".
 
     A note says if a file is Unicode although another encoding was stated.
     """
@@ -181,7 +181,7 @@ def _without_collecting() -> Iterator[None]:
 def _population(source: object, options: ReadOptions, *others: Columns) -> Population:
     """Read the units in a file or a DataFrame, or pass on those that are already loaded."""
     if not isinstance(source, Population):
-        return _units(_read_table(source, options, "population"), options, *others)
+        return _units(read_table(source, options, "population"), options, *others)
     if options.crs or options.sheet or (not others and options != ReadOptions()):
         raise InputError("the population is already loaded; expected no keyword about how to read it")
     _require_known(options, others)
@@ -196,7 +196,7 @@ def read_population(source: object, events: object, options: ReadOptions) -> Pop
             raise InputError("read.events_sheet and read.date_order describe events; expected an events_file")
         return _population(source, options)
     farms = _population(source, options, EVENTS)
-    file = not_a_database(_read_table(events, options, "events"))
+    file = not_a_database(read_table(events, options, "events"))
     if not isinstance(farms, Farms):
         raise InputError(f"{file.name}: events go with MHASpread's farms, but {farms.file} is a herd list for NAADSM")
     table = Table(file, find_header(file, [EVENTS], options, "events_sheet"), options)

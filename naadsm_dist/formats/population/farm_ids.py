@@ -1,4 +1,4 @@
-"""Find the farm that an event names, even if a data-frame library has turned its id into a decimal number."""
+"""Find the farm that an event or a case names, even if a data-frame library has turned its id into a decimal number."""
 
 import re
 from collections import defaultdict
@@ -6,7 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 
 from naadsm_dist.formats.tables.cells import NOTHING, thousands_mark
-from naadsm_dist.population.farms import NO_FARM, Farms
+from naadsm_dist.population.farms import NO_FARM
+from naadsm_dist.population.units import Population
 
 UNKNOWN = -2  # the position of an id that no farm has
 _NUMBER = re.compile(r"\d{1,25}([.,]0{1,2}|[.,]0{4,}|\.)?|\d([.,]\d{1,25})?[eE]\+?\d\d?", re.ASCII)
@@ -31,9 +32,9 @@ def _may_have_lost_digits(text: str, value: int) -> bool:
 
 
 class FarmIds:
-    """The farms' ids, for looking up the farm that an event names."""
+    """The farms' ids, for looking up the farm that an event or a case names."""
 
-    def __init__(self, farms: Farms) -> None:
+    def __init__(self, farms: Population) -> None:
         self._file = farms.file
         self._positions = dict.fromkeys(NOTHING, NO_FARM) | {node: at for at, node in enumerate(farms.id.tolist())}
 

@@ -1,0 +1,1 @@
+"""Read the lists of cases and culls of an outbreak that is under way."""
