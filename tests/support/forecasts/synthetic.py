@@ -28,7 +28,7 @@ def facts_in(events, population, day):
 
 
 def under_way(population, facts, in_force, changes=({},)):
-    """Give the population with an outbreak under way, in which each draw makes its own changes and nothing is fitted."""
+    """Give the population with an outbreak under way. Each draw makes its own changes, and nothing is fitted."""
     nothing, days = np.empty((len(changes), 0)), len(facts.daily_cases)
     fit = Fit("none", tuple(map(json.dumps, changes)), (), nothing, nothing, np.full((len(changes), days), np.nan))
     return replace(population, under_way=UnderWay(facts, json.dumps(in_force.to_data()), fit))

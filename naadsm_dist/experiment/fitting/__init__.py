@@ -1,0 +1,1 @@
+"""Fit a scenario to an outbreak that is under way."""
