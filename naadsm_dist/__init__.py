@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from naadsm_dist.analysis.summary import summary
     from naadsm_dist.experiment.api import run
     from naadsm_dist.experiment.examples import load_example
+    from naadsm_dist.experiment.forecast.api import forecast
     from naadsm_dist.experiment.replay import replay
     from naadsm_dist.experiment.simulate import simulate
     from naadsm_dist.formats.load import load_population, load_scenario
@@ -44,6 +45,7 @@ __all__ = [
     "by_region",
     "compare",
     "decide",
+    "forecast",
     "load_example",
     "load_population",
     "load_scenario",
@@ -75,6 +77,7 @@ _HOMES = {
     "by_region": "analysis.regions.dense",
     "compare": "analysis.compare",
     "decide": "analysis.decision.table",
+    "forecast": "experiment.forecast.api",
     "load_example": "experiment.examples",
     "load_population": "formats.load",
     "load_scenario": "formats.load",

@@ -81,6 +81,13 @@ def keeping_notes() -> Iterator[None]:
         _notes.reset(token)
 
 
+@contextmanager
+def without_notes() -> Iterator[None]:
+    """Neither show nor keep the notes that are given meanwhile, since they have been given already."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning), keeping_notes():
+        yield
+
+
 def kept_notes() -> list[str]:
     """Give the list of the notes that have been kept. Outside ``keeping_notes`` it is a new, empty one."""
     return _notes.get([])

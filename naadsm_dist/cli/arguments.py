@@ -31,26 +31,36 @@ def add_study_arguments(parser: argparse.ArgumentParser, metavar: str, meaning: 
     parser.add_argument("-p", "--package", metavar="KEY", help="with --cfg, print only this part, such as scenario")
 
 
-def requested(args: argparse.Namespace, overrides: Sequence[str]) -> "Request":
-    """Read the study that these overrides and the command's flags ask for."""
-    from naadsm_dist.experiment.config.request import read_request
-
+def config_flags(args: argparse.Namespace) -> dict[str, Any]:
+    """Check the flags that say how to compose the config, and give them as keywords for the reader of a request."""
     if not args.cfg and (args.resolve or args.package):
         raise InputError("--resolve and --package say how to print the config; expected --cfg job with them")
     if args.config_path and args.config_dir and args.config_path.resolve() != args.config_dir.resolve():
         raise InputError("--config-path and --config-dir name two folders; expected one folder of your own configs")
     name = args.config_name or ("config" if args.config_path else None)
     folder = args.config_path or args.config_dir
-    return read_request(overrides, multirun=args.multirun, config_dir=folder, config_name=name)
+    return {"multirun": args.multirun, "config_dir": folder, "config_name": name}
+
+
+def requested(args: argparse.Namespace, overrides: Sequence[str]) -> "Request":
+    """Read the study that these overrides and the command's flags ask for."""
+    from naadsm_dist.experiment.config.request import read_request
+
+    return read_request(overrides, **config_flags(args))
 
 
 def print_config(request: "Request", args: argparse.Namespace) -> None:
     """Print the composed config, as ``--cfg`` asks, once its first point's scenario is found to be valid."""
-    from naadsm_dist.experiment.config.printing import as_yaml
     from naadsm_dist.experiment.study.points import check_first_point
 
     check_first_point(request)
-    data = request.composed(args.resolve)
+    print_composed(request.composed(args.resolve), args)
+
+
+def print_composed(data: dict[str, Any], args: argparse.Namespace) -> None:
+    """Print the part of a composed config that ``--cfg`` and ``--package`` ask for."""
+    from naadsm_dist.experiment.config.printing import as_yaml
+
     if args.cfg == "hydra":  # the only one of Hydra's own settings that has an effect is the sweep
         data = {"hydra": data.get("hydra", {"sweeper": {"params": None}})}
     print(as_yaml(data, args.package), end="")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from naadsm_dist import __version__
-from naadsm_dist.cli import cancel, export, import_, pack, resume, run, status, validate
+from naadsm_dist.cli import cancel, export, forecast, import_, pack, resume, run, status, validate
 from naadsm_dist.cli.analyses import compare, decide, replay, report, sensitivity, summary
 from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes, suggest
 from naadsm_dist.experiment.display.streams import is_closed_pipe, write_utf8
@@ -20,6 +20,7 @@ from naadsm_dist.ulimits.watcher import watched
 
 COMMANDS = {
     "run": run,
+    "forecast": forecast,
     "resume": resume,
     "cancel": cancel,
     "validate": validate,

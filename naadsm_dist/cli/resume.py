@@ -6,7 +6,7 @@ examples:
   naadsm-dist resume out.zarr cluster.walltime=08:00:00
 
 It uses the cluster that you last ran the store on. Only the keys of `cluster` can be changed here;
-to add iterations or points, give `run` the larger study.
+to add iterations or points, give `run` or `forecast` the larger study.
 """
 
 import argparse
@@ -64,9 +64,11 @@ def execute(args: argparse.Namespace) -> None:
     from naadsm_dist.cli.ending import print_ending
     from naadsm_dist.experiment.display.progress import ProgressDisplay
     from naadsm_dist.experiment.display.submitted import print_submitted
+    from naadsm_dist.experiment.forecast.unfinished import require_no_fit_alone
     from naadsm_dist.experiment.run.resuming import resume, resumption
     from naadsm_dist.results.store.upkeep.successors import kind_of
 
+    require_no_fit_alone(args.store)
     found = resumption(args.store)
     cluster = _cluster(args, found.command.cluster if found.command else "")
     successor = f" (its {kind_of(found.folder)})" if found.is_successor else ""

@@ -3,7 +3,8 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from naadsm_dist.experiment.display.progress import ProgressDisplay
     from naadsm_dist.population.units import Population
     from naadsm_dist.scenario.base import Scenario
 
@@ -31,11 +33,41 @@ _WORDS = (
 )
 
 
-def _reworded(message: str) -> str:
-    """Make a message name the arguments of ``run``, and not the settings of the command."""
-    for pattern, words in _WORDS:
+def _reworded(message: str, more_words: Iterable[tuple[str, str]]) -> str:
+    """Make a message name the arguments of a function, and not the settings of the command."""
+    for pattern, words in (*_WORDS, *more_words):
         message = re.sub(pattern, words, message)
     return message
+
+
+@contextmanager
+def called_from_python(more_words: Iterable[tuple[str, str]] = ()) -> Iterator[None]:
+    """Leave the user's process as it was after a run, and word the run's errors for Python."""
+    try:
+        with keeping_dask_logging, keeping_notes(), naming_limits(), thrifty(own_process=False):
+            yield
+    except (InputError, RunError) as error:
+        error.args = tuple(_reworded(message, more_words) for message in error.args)
+        raise error.with_traceback(None) from error.__cause__  # the message says it all
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt("the run was interrupted; the same call carries on from here") from None
+
+
+def checked_display(client: object, workers: object, progress: object) -> "ProgressDisplay":
+    """Check the arguments that say where to run and what to show, and give the display of the progress."""
+    from naadsm_dist.experiment.config.call import flag
+    from naadsm_dist.experiment.display.notebook import NotebookDisplay, in_notebook
+    from naadsm_dist.experiment.display.progress import NoDisplay, ProgressDisplay
+    from naadsm_dist.experiment.executors.dask.existing import check_client
+
+    display = NotebookDisplay() if in_notebook() else ProgressDisplay()
+    if not flag("progress", progress):
+        display = NoDisplay()
+    if client is not None:
+        check_client(client)
+        if workers is not None:
+            raise InputError("workers: is for a cluster on this machine; expected either it or a client")
+    return display
 
 
 def _import_all() -> None:
@@ -48,23 +80,14 @@ def _run(arguments: dict[str, Any], client: object, progress: object) -> "xr.Dat
     with warnings.catch_warnings():  # several libraries add filters as they are imported
         uninterrupted(_import_all)  # a library whose import was cut short cannot be imported again
 
-        from naadsm_dist.experiment.config.call import Call, flag
-        from naadsm_dist.experiment.display.notebook import NotebookDisplay, in_notebook
-        from naadsm_dist.experiment.display.progress import NoDisplay, ProgressDisplay
-        from naadsm_dist.experiment.executors.dask.existing import check_client
+        from naadsm_dist.experiment.config.call import Call
         from naadsm_dist.experiment.run import destination, runner
         from naadsm_dist.experiment.study.study import load_study
         from naadsm_dist.results.precision import recorded_precision
         from naadsm_dist.results.store.format import require_store
         from naadsm_dist.results.store.reading import open_results
 
-        display = NotebookDisplay() if in_notebook() else ProgressDisplay()
-        if not flag("progress", progress):
-            display = NoDisplay()
-        if client is not None:
-            check_client(client)
-            if arguments["workers"] is not None:
-                raise InputError("workers: is for a cluster on this machine; expected either it or a client")
+        display = checked_display(client, arguments["workers"], progress)
         if arguments["precision"] is not None:
             uninterrupted(import_module, "naadsm_dist.experiment.rounds.running")
         study = load_study(Call(**arguments).outline())
@@ -204,11 +227,5 @@ def run(
         "workers": workers,
         "chunk_size": chunk_size,
     }
-    try:
-        with keeping_dask_logging, keeping_notes(), naming_limits(), thrifty(own_process=False):
-            return _run(arguments, client, progress)
-    except (InputError, RunError) as error:
-        error.args = tuple(map(_reworded, error.args))
-        raise error.with_traceback(None) from error.__cause__  # the message says it all
-    except KeyboardInterrupt:
-        raise KeyboardInterrupt("the run was interrupted; the same call carries on from here") from None
+    with called_from_python():
+        return _run(arguments, client, progress)

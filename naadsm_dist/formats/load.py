@@ -63,7 +63,7 @@ def scenario_draft(source: object) -> Draft:
     raise wrong_type("scenario", source, "the path of a scenario file, a scenario, a dict or a DictConfig")
 
 
-def _changes(overrides: Any) -> dict[str, Any]:
+def stated_changes(overrides: Any) -> dict[str, Any]:
     """Give the single values that a user's overrides state, by dotted key. A row of a DataFrame counts as a mapping."""
     if overrides is None or (isinstance(overrides, list | tuple) and not overrides):
         return {}
@@ -117,7 +117,7 @@ def load_scenario(
     <Scenario of the naadsm model, for up to 200 days, that sets disease>
     """
     draft = scenario_draft(path)
-    return validate(with_overrides(draft, switched_off(draft, _changes(overrides))))
+    return validate(with_overrides(draft, switched_off(draft, stated_changes(overrides))))
 
 
 def _require_known(options: ReadOptions, kinds: Sequence[Columns]) -> None:

@@ -23,6 +23,7 @@ from naadsm_dist.scenario.messages import checked
 FOR_THE_SHELL = ("cluster.directives", "cluster.setup")
 _AS_TYPED = (
     *("scenario_file", "population_file", "events_file", "output.path", "precision_outcome", *FOR_THE_SHELL),
+    *("cases_file", "culls_file", "as_of"),
     *(f"design.{key}" for key in ("file", "sheet", "encoding", "thousands")),
     *(f"cluster.{key}" for key in ("partition", "account", "walltime", "memory", "interface", "address")),
     *(f"cluster.{key}" for key in ("driver_interface", "node_interface", "host", "ports", "python", "wrapper")),
@@ -55,6 +56,12 @@ class Argument:
     key: str
     value: Any  # a plain value, Several, a Glob, a Range or a Removal
     text: str  # the value as it was typed
+    starts_later: bool = False  # a sweep in a forecast, beside which the key may also have the one value in force
+
+    @property
+    def slot(self) -> tuple[str, bool]:
+        """What two arguments share if the later one replaces the earlier."""
+        return self.key, self.starts_later
 
     def __str__(self) -> str:
         return f"{self.key}={self.text}"

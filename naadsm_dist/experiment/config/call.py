@@ -48,7 +48,8 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
-def _whole(name: str, value: object) -> int | None:
+def whole(name: str, value: object) -> int | None:
+    """Check that an argument is a whole number or None."""
     if value is not None and (isinstance(value, bool) or not isinstance(value, Integral)):
         raise wrong_type(name, value, "a whole number, or None")
     return plain_data(value, name)
@@ -118,7 +119,7 @@ def _brief(value: Any) -> str:
     return f"{{{', '.join(items)}}}" if isinstance(value, dict) else f"[{', '.join(items)}]"
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
     """Write an argument briefly, for the record of the call."""
     if is_frame(value):
         return f"<DataFrame of {len(value):,} rows>"
@@ -159,7 +160,7 @@ class Call:
         values: dict[str, Any] = {"output.path": os.fsdecode(self.path)}
         if not values["output.path"] or "\0" in values["output.path"]:
             raise InputError(f"path: found {self.path!r}; expected the name of a folder, such as 'study.zarr'")
-        values |= {key: _whole(name, getattr(self, name)) for name, key in _NUMBERS.items()}
+        values |= {key: whole(name, getattr(self, name)) for name, key in _NUMBERS.items()}
         values |= {key: flag(name, getattr(self, name)) for name, key in _FLAGS.items()}
         if self.precision is not None and not isinstance(self.precision, Real):
             raise wrong_type("precision", self.precision, "a share of the mean, such as 0.05, or None")
@@ -218,11 +219,11 @@ class Call:
             "policies": {name: dict(changes) for name, changes in policies.items()} or None,
             "sweep": sweep or None,
         }
-        parts = [f"<{files[0]}>", f"<{files[1]}>", _shown(self.path)]
+        parts = [f"<{files[0]}>", f"<{files[1]}>", shown(self.path)]
         for field in fields(self)[len(parts) :]:
             value = plain.get(field.name, getattr(self, field.name))
             if value is not field.default:
-                parts.append(f"{field.name}={_shown(value)}")
+                parts.append(f"{field.name}={shown(value)}")
         return f"nd.run({', '.join(parts)})"
 
     def outline(self) -> Outline:

@@ -11,7 +11,7 @@ from naadsm_dist.experiment.config.composing import Configs, quoted
 from naadsm_dist.experiment.config.removing import require_value
 from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.study.outline import Several, is_parameter, values_of
-from naadsm_dist.scenario.merging import flattened, in_order, normal_key
+from naadsm_dist.scenario.merging import flattened, normal_key
 
 
 def _in_group(argument: Argument, choices: list[str]) -> Argument:
@@ -40,7 +40,8 @@ def _read(text: str, configs: Configs, *, multirun: bool) -> Argument:
     if choices:
         argument = _in_group(argument, choices)
     if is_parameter(argument.key):
-        argument = replace(argument, key=normal_key(argument.key))
+        starts_later = configs.base == "forecast" and isinstance(argument.value, Several)
+        argument = replace(argument, key=normal_key(argument.key), starts_later=starts_later)
     may_vary = argument.key != "scenario.iterations" and (is_parameter(argument.key) or argument.key == "scenario_file")
     if isinstance(argument.value, Glob):
         raise InputError(f"{argument}: {argument.key} is not a config group; expected a list or a range")
@@ -72,7 +73,8 @@ def read_all(texts: Sequence[str], configs: Configs, problems: list[str], *, mul
 
 def last_of_each(arguments: Sequence[Argument]) -> list[Argument]:
     """Keep only the last argument for each key."""
-    return list(in_order((each.key, each) for each in arguments).values())
+    last = {each.slot: at for at, each in enumerate(arguments)}
+    return [each for at, each in enumerate(arguments) if at == last[each.slot]]
 
 
 def with_removals_checked(arguments: Sequence[Argument]) -> list[Argument]:
@@ -91,6 +93,6 @@ def with_removals_checked(arguments: Sequence[Argument]) -> list[Argument]:
 def note_repeats(arguments: Sequence[Argument]) -> None:
     """Warn of each key that is given two different values."""
     arguments = [each for each in arguments if not isinstance(each.value, Removal)]
-    last = {each.key: each.value for each in arguments}
-    for key in dict.fromkeys(each.key for each in arguments if each.value != last[each.key]):
+    last = {each.slot: each.value for each in arguments}
+    for key in dict.fromkeys(each.key for each in arguments if each.value != last[each.slot]):
         note(f"{key} is given more than once, and only the last counts; for a sweep, give -m and one list")

@@ -19,9 +19,10 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from naadsm_dist.errors import InputError, note, some_of
-from naadsm_dist.experiment.config.defaults import default_data, usual_choices
+from naadsm_dist.experiment.config.defaults import bundled_primary, default_data, usual_choices
 from naadsm_dist.experiment.config.interpolation import Interpolation
 from naadsm_dist.experiment.config.primary import USERS, WHOLE, Primary, primary_file
+from naadsm_dist.experiment.config.printing import as_yaml
 from naadsm_dist.experiment.config.references import absolute, escaped, has_interpolation, references
 from naadsm_dist.formats.files.text import TextFile, too_large
 from naadsm_dist.formats.files.yaml_limits import check_limits
@@ -31,7 +32,6 @@ from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft
 
 GROUPS = ("scenario", "population", "cluster", "design", "output", "policy", "experiment")
-_BUNDLED = "_bundled"  # the name under which Hydra finds conf/config.yaml, even if the user has a config.yaml
 _NOT_SETTINGS = (
     "hydra.sweeper.params",
     "hydra.mode",
@@ -122,9 +122,14 @@ def _remove_groups(config: DictConfig, groups: Sequence[str]) -> None:
 
 
 class Configs:
-    """The configs that a command can choose from: those in the user's ``--config-dir``, then the bundled ones."""
+    """The configs that a command can choose from: those in the user's ``--config-dir``, then the bundled ones.
 
-    def __init__(self, folder: Path | None = None, name: str | None = None) -> None:
+    ``base`` names the command's bundled primary config.
+    """
+
+    def __init__(self, folder: Path | None = None, name: str | None = None, base: str = "config") -> None:
+        self.base = base
+        self._bundled = f"_{base}"  # the name under which Hydra finds it, even if the user has a config.yaml
         self._own = expanded(folder).absolute() if folder else None
         if self._own and not self._own.is_dir():
             raise InputError(f"--config-dir {folder}: is not a folder; expected one with folders such as experiment/")
@@ -149,7 +154,7 @@ class Configs:
             return
         with self._hydra([]):
             _check_file(self._file)
-            self._primary = primary = Primary(self._file)
+            self._primary = primary = Primary(self._file, self.base)
         with self._hydra([]):
             loader = GlobalHydra.instance().config_loader()
             try:
@@ -188,8 +193,9 @@ class Configs:
             with TemporaryDirectory() as main, initialize_config_dir(config_dir=main, version_base="1.3"):
                 own = self._own_file("config")
                 is_a_base = own and self._file and not own.samefile(self._file)  # which the primary config may include
-                shutil.copyfile(own if own and is_a_base else CONF / "config.yaml", Path(main, "config.yaml"))
-                shutil.copyfile(CONF / "config.yaml", Path(main, f"{_BUNDLED}.yaml"))
+                bundled = Path(main, f"{self._bundled}.yaml")
+                bundled.write_text(as_yaml(bundled_primary(self.base)), "utf-8")
+                shutil.copyfile(own if own and is_a_base else bundled, Path(main, "config.yaml"))
                 if self._primary:
                     self._primary.write(Path(main))
                 yield
@@ -211,7 +217,7 @@ class Configs:
         """Warn that Hydra's own settings have no effect, if a user's configs change any from its default."""
         if self._usual_hydra is None:
             self._usual_hydra = _hydra_settings(
-                compose(_BUNDLED, [self._search, "~scenario"], return_hydra_config=True)
+                compose(self._bundled, [self._search, "~scenario"], return_hydra_config=True)
             )
         stated = [key for key, value in _hydra_settings(config).items() if self._usual_hydra.get(key) != value]
         if stated:
@@ -223,7 +229,7 @@ class Configs:
 
         ``typed`` holds the settings that Hydra's grammar cannot express.
         """
-        name = WHOLE if self._primary else _BUNDLED
+        name = WHOLE if self._primary else self._bundled
         with self._hydra(overrides):
             loader = GlobalHydra.instance().config_loader()
             used = loader.compute_defaults_list(name, [self._search, *overrides], RunMode.RUN)

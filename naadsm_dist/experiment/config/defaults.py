@@ -20,9 +20,17 @@ def bundled(name: str) -> dict[str, Any]:
     return yaml.safe_load((CONF / f"{name}.yaml").read_text("utf-8"))
 
 
-def usual_choices() -> dict[str, str | None]:
-    """Give the config that ``conf/config.yaml`` chooses from each group, or None."""
-    return {group: name for entry in bundled("config")["defaults"][1:] for group, name in entry.items()}
+def bundled_primary(name: str) -> dict[str, Any]:
+    """Give a command's primary config: ``config`` for a run, or that with what ``forecast`` adds and chooses."""
+    usual, own = bundled("config"), bundled(name)
+    entries = [entry for data in (usual, own) for entry in data["defaults"] if entry != "_self_"]
+    choices = {group: choice for entry in entries for group, choice in entry.items()}
+    return usual | own | {"defaults": ["_self_", *({group: choice} for group, choice in choices.items())]}
+
+
+def usual_choices(primary: str = "config") -> dict[str, str | None]:
+    """Give the config that a bundled primary config chooses from each group, or None."""
+    return {group: name for entry in bundled_primary(primary)["defaults"][1:] for group, name in entry.items()}
 
 
 def default_data(stated: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from naadsm_dist.errors import InputError, note, suggest
-from naadsm_dist.experiment.config.defaults import NAMED_BY, bundled, default_data, usual_choices
+from naadsm_dist.experiment.config.defaults import NAMED_BY, bundled_primary, default_data, usual_choices
 from naadsm_dist.experiment.config.printing import as_yaml
 from naadsm_dist.experiment.config.references import has_interpolation
 from naadsm_dist.paths import CONFIG_FILES, expanded
@@ -43,10 +43,10 @@ def _stands_alone(scenario: dict[str, Any]) -> bool:
 
 
 class Primary:
-    """The data of a user's primary config, and the way to compose it."""
+    """The data of a user's primary config, and the way to compose it over the bundled one called ``base``."""
 
-    def __init__(self, file: Path) -> None:
-        self.file = file
+    def __init__(self, file: Path, base: str) -> None:
+        self.file, self._base = file, base
         data: Any = OmegaConf.to_container(OmegaConf.load(file))
         if not isinstance(data, dict):
             raise InputError(f"{file}: is a list; expected settings, such as iterations: 1000")
@@ -73,7 +73,8 @@ class Primary:
             else:
                 self.scenario = scenario
         elif not has_file:
-            note(f"{self.file} chooses no scenario, so its keys under scenario are changes to the bundled example")
+            usual = "the bundled example" if self._base == "config" else "the general one"
+            note(f"{self.file} chooses no scenario, so its keys under scenario are changes to {usual}")
 
     def complete(self, listed: Mapping[str, str | None], given: Collection[str]) -> None:
         """Work out the defaults that the config lacks.
@@ -89,12 +90,11 @@ class Primary:
         for name, data in ((USERS, self._data), (WHOLE, self._whole)):
             (folder / f"{name}.yaml").write_text(as_yaml(data), "utf-8")
 
-    @staticmethod
     def _completion(
-        data: dict[str, Any], listed: Mapping[str, str | None], given: Collection[str]
+        self, data: dict[str, Any], listed: Mapping[str, str | None], given: Collection[str]
     ) -> Mapping[str, Any]:
         """Give the config that completes the user's. A group that the command line replaces is taken from ``data``."""
-        choices = {group: name for group, name in usual_choices().items() if group not in listed}
+        choices = {group: name for group, name in usual_choices(self._base).items() if group not in listed}
         for group, key in NAMED_BY.items():
             is_usual = listed.get(group) in (None, usual_choices()[group])
             if is_usual and isinstance(data.get(group), dict) and key in data[group]:
@@ -109,4 +109,4 @@ class Primary:
                 choices[group] = data.pop(group)
         entries = [{group: name} for group, name in choices.items() if group != "experiment"]
         last = [{"experiment": choices["experiment"]}] if "experiment" in choices else []
-        return bundled("config") | {"defaults": ["_self_", *entries, USERS, *last]}
+        return bundled_primary(self._base) | {"defaults": ["_self_", *entries, USERS, *last]}

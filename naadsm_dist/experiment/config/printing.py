@@ -59,18 +59,18 @@ def as_yaml(data: Any, package: str | None = None) -> str:
     return heading + yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=120)
 
 
-def _in_grammar(value: Any) -> str:
+def in_grammar(value: Any) -> str:
     """Write a value, several values or a range in the grammar of Hydra's overrides."""
     if isinstance(value, Several):
-        listed = ",".join(map(_in_grammar, value.values))
+        listed = ",".join(map(in_grammar, value.values))
         return listed if len(value.values) > 1 else f"choice({listed})"
     if isinstance(value, Range):
         interval = f"interval({value.min!r},{value.max!r})"
         return {"uniform": interval, "log": f"tag(log,{interval})", "integer": f"int({interval})"}[value.scale]
     if isinstance(value, dict):
-        return "{" + ",".join(f"{name}:{_in_grammar(part)}" for name, part in value.items()) + "}"
+        return "{" + ",".join(f"{name}:{in_grammar(part)}" for name, part in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return f"[{','.join(map(_in_grammar, value))}]"
+        return f"[{','.join(map(in_grammar, value))}]"
     if isinstance(value, str):
         quoted = re.sub(r"(\\*)('|$)", lambda match: 2 * match[1] + ("\\'" if match[2] else ""), value)
         return value if _BARE.fullmatch(value) else f"'{quoted}'"
@@ -121,7 +121,7 @@ def _swept_and_made(
         is_a_late_null = value is None and not has_one_scenario
         comes_later = isinstance(value, Several | Range) or any(_interact(key, other, kind) for other in before)
         if (comes_later or is_a_late_null) and key not in elsewhere:
-            sweep[f"scenario.{key}"] = _in_grammar(value)
+            sweep[f"scenario.{key}"] = in_grammar(value)
             before.add(key)
         if value is not None or f"scenario.{key}" not in sweep:  # an exception cannot be removed twice
             made.append((key, value))

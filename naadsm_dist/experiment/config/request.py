@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from naadsm_dist.errors import InputError, note
 from naadsm_dist.experiment.config.arguments import Argument, Removal, is_as_typed
 from naadsm_dist.experiment.config.command_line import last_of_each, note_repeats, read_all, with_removals_checked
 from naadsm_dist.experiment.config.completing import settled
 from naadsm_dist.experiment.config.composing import GROUPS, Composed, Configs, quoted
+from naadsm_dist.experiment.config.defaults import bundled
 from naadsm_dist.experiment.config.printing import as_yaml, config_data
 from naadsm_dist.experiment.config.references import (
     absolute,
@@ -33,6 +34,8 @@ from naadsm_dist.limits import MOST_COMBINATIONS
 from naadsm_dist.scenario.merging import Change, covers, flattened
 from naadsm_dist.scenario.validation import Draft
 
+Built = TypeVar("Built")
+
 
 @dataclass
 class Request(Outline):
@@ -41,6 +44,32 @@ class Request(Outline):
     given: set[str] = field(default_factory=set)  # the keys that the command line sets
     # Gives the composed config as plain data. Its argument says whether to resolve the interpolations.
     composed: Callable[[bool], dict[str, Any]] = lambda _: {}
+
+
+@dataclass
+class Reading:
+    """A command's arguments, and the configs that they compose."""
+
+    arguments: list[Argument]  # with any sweep that those configs hold
+    configs: Configs
+    compositions: list[Composed]  # for each combination of the swept groups and files
+    given: set[str]  # the keys that the command line sets
+    swept: set[str]  # the keys that are part of a sweep, if only with one value
+    databases: list[str]  # the scenarios' files, if the population comes from them
+
+    def sources(self, *, with_policies: bool = True) -> tuple[list[Source], list[Change]]:
+        """Give the source of each composition's scenario, and the changes that the arguments make to all of them."""
+        read = _reader(self.configs)
+        each = [own if with_policies else replace(own, changes=own.changes[:-1]) for own in self.compositions]
+        return _changes(self.arguments, [_source(own, read) for own in each])
+
+    def settings(self, sources: Sequence[Source], changes: Sequence[Change]) -> dict[str, Any]:
+        """Give the resolved settings as plain data."""
+        return _settings(self.compositions, sources, changes)
+
+    def axes(self) -> dict[str, Sequence[Any]]:
+        """Give the values of each key that is swept."""
+        return _axes(self.arguments, self.swept, self.configs)
 
 
 def _reader(configs: Configs) -> Callable[[str | None, str | None], Draft]:
@@ -117,11 +146,16 @@ def _take_population_from_database(compositions: Sequence[Composed], given: Coll
     return databases
 
 
-def _source(composed: Composed, configs: Configs, read: Callable[..., Draft]) -> Source:
-    """Take from composed configs where the scenario comes from, and what they change in it."""
-    if not all(isinstance(changes, dict) for changes in composed.changes):
+def changes_in(*configs: Any) -> list[Change]:
+    """List the changes to a scenario that some policies, or the ``scenario`` keys of other configs, hold."""
+    if not all(isinstance(data, dict) for data in configs):
         raise InputError("a policy, or `scenario` in a config, is a list or a value; expected the keys of a scenario")
-    changes = [change for data in composed.changes for change in flattened(data.items())]
+    return [change for data in configs for change in flattened(data.items())]
+
+
+def _source(composed: Composed, read: Callable[..., Draft]) -> Source:
+    """Take from composed configs where the scenario comes from, and what they change in it."""
+    changes = changes_in(*composed.changes)
     file = _scenario_file(composed)
     draft = partial(read, file, composed.choices["scenario"])
     return Source(draft, changes, composed.interpolation.value, is_config=not file)
@@ -217,7 +251,7 @@ def _composed_config(
     return config_data(request, settings, own, again, resolve=resolve)
 
 
-def _request(arguments: list[Argument], configs: Configs, problems: list[str], *, multirun: bool) -> Request:
+def _reading(arguments: list[Argument], configs: Configs, problems: list[str], *, multirun: bool) -> Reading:
     """Compose the configs that the arguments name, with any sweep that those configs hold."""
     given = {each.key for each in arguments if not isinstance(each.value, Removal) and each.value is not None}
     swept = {each.key for each in arguments} if multirun else set()
@@ -235,44 +269,60 @@ def _request(arguments: list[Argument], configs: Configs, problems: list[str], *
         compositions = _compositions(arguments, configs)
         first = next(compositions)
     composed = [first, *compositions]
-    read = _reader(configs)
     databases = _take_population_from_database(composed, given)
     arguments = [_resolved(argument, first) for argument in arguments]
-    sources, changes = _changes(arguments, [_source(each, configs, read) for each in composed])
-    settings = settings_from(_settings(composed, sources, changes))
+    return Reading(arguments, configs, composed, given, swept, databases)
+
+
+def _request(reading: Reading) -> Request:
+    """Make the request of a run."""
+    arguments, given, swept, first = reading.arguments, reading.given, reading.swept, reading.compositions[0]
+    sources, changes = reading.sources()
+    data = reading.settings(sources, changes)
+    of_forecasts = [key for key in bundled("forecast") if key in data]
+    if of_forecasts:
+        advice = "expected `naadsm-dist forecast` for an outbreak that is under way"
+        advice += ", or scenario.max_days" if of_forecasts == ["days"] else ""
+        raise InputError(f"{', '.join(of_forecasts)}: only a forecast has such a setting; {advice}")
+    settings = settings_from(data)
     if first.choices["population"] is None and not settings.population_file:
         raise InputError("no population is left; expected population=NAME or a population_file")
-    axes = _axes(arguments, swept, configs)
+    axes = reading.axes()
     if not axes and not settings.design:  # the scenario is all that could be swept
         axes = {
             each.key: [each.value] for each in arguments if each.key in swept & given & {"scenario", "scenario_file"}
         }
     as_lists = [each.key for each in arguments if isinstance(each.value, Several)]
     request = settled(
-        Request(settings, sources, axes, changes, databases=databases, as_lists=as_lists, given=given), given
+        Request(settings, sources, axes, changes, databases=reading.databases, as_lists=as_lists, given=given), given
     )
     _referred_to(first, sources[0], request.all_changes)  # since the design or the table may vary more keys
-    request.composed = partial(_composed_config, request, arguments, composed)
+    request.composed = partial(_composed_config, request, arguments, reading.compositions)
     return request
+
+
+def read_command(texts: Sequence[str], configs: Configs, build: Callable[[Reading], Built], *, multirun: bool) -> Built:
+    """Read a command's arguments and the configs that they name, and build on them. Problems are raised together."""
+    problems: list[str] = []
+    typed = with_removals_checked(read_all(texts, configs, problems, multirun=multirun))
+    note_repeats(typed)
+    try:
+        built = build(_reading(last_of_each(typed), configs, problems, multirun=multirun))
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return built
 
 
 def read_request(
     texts: Sequence[str], *, multirun: bool = False, config_dir: Path | None = None, config_name: str | None = None
 ) -> Request:
-    """Read a command's arguments and the configs that they name. Their problems are raised together.
+    """Read the arguments of a run, and the configs that they name. Their problems are raised together.
 
     Changes to the scenario are kept from Hydra: it takes a fifth of a second for a point, and cannot read XML.
     """
-    configs = Configs(config_dir, config_name)
-    problems: list[str] = []
-    typed = with_removals_checked(read_all(texts, configs, problems, multirun=multirun))
-    note_repeats(typed)
-    try:
-        request = _request(last_of_each(typed), configs, problems, multirun=multirun)
-    except InputError as error:
-        problems += error.problems
-    if problems:
-        raise InputError(*problems)
+    request = read_command(texts, Configs(config_dir, config_name), _request, multirun=multirun)
     with suppress(InputError):  # a fault in a scenario is reported with all the others, when the study is loaded
         request.config = as_yaml(request.composed(False))
     return request

@@ -24,7 +24,7 @@ from naadsm_dist.results.store.upkeep import successors
 from naadsm_dist.results.store.upkeep.heirs import Heirs
 from naadsm_dist.results.store.upkeep.room import require_room
 
-_OUTPUTS = Path("outputs")
+OUTPUTS, USUAL_NAMES = Path("outputs"), "*-*-*_*-*-*_*.zarr"  # of stores that are given no path
 _USUAL_ITERATIONS = 1000
 # Endings which suggest that the user expects a single file.
 _FILE_ENDINGS = (".csv", ".db", ".h5", ".html", ".json", ".nc", ".parquet", ".xlsx", ".zip")
@@ -122,9 +122,9 @@ def _is_free(path: Path) -> bool:
 
 def _default(study: Study) -> Destination:
     """Choose a store under ``outputs/``: the latest unfinished run of this command, or else a new one."""
-    new = _afresh(study, _OUTPUTS / f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(2)}.zarr")
+    new = _afresh(study, OUTPUTS / f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(2)}.zarr")
     require_room(new.path, study.varied)
-    for path in sorted(_OUTPUTS.glob("*-*-*_*-*-*_*.zarr"), reverse=True):
+    for path in sorted(OUTPUTS.glob(USUAL_NAMES), reverse=True):
         attributes = root_attributes(path)
         if attributes and not attributes.get("finished"):
             found = _interrupted(study, path, new)

@@ -1,14 +1,17 @@
 """Name what differs between the study in a store and the one that is asked for."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
 from naadsm_dist.experiment.study.matching import Listing, effective
 from naadsm_dist.results.points import VARIED, point_name, recorded_bases
+from naadsm_dist.results.under_way import AS_OF, is_forecast
 
 _MOST_NAMED = 5  # differences between the scenarios
+_OF_A_FORECAST = {"as_of", "cases_and_culls", "controls_in_force", "posterior"}  # among a population's hashes
 
 
 def _shown(value: Any) -> str:
@@ -92,6 +95,28 @@ def _settings(attrs: Mapping[str, Any]) -> dict[str, Any]:
     return {"seed": attrs["seed"], **{key: settings[key] for key in ("common_random_numbers", "output")}}
 
 
+def _in_the_forecast(stored: Mapping[str, Any], asked: Mapping[str, Any], fields: Collection[str]) -> list[str]:
+    """List what differs in the facts and the controls in force. ``fields`` name the hashes that differ."""
+    if is_forecast(stored) != is_forecast(asked):
+        return ["it is a forecast, which only `forecast` extends" if is_forecast(stored) else "it is not a forecast"]
+    if not is_forecast(stored):
+        return []
+    old, new = (json.loads(attrs["forecast_json"]) for attrs in (stored, asked))
+    found = []
+    if "as_of" in fields:
+        found.append(f"as_of is {stored[AS_OF]} in the store and {asked[AS_OF]} now")
+    elif "cases_and_culls" in fields:
+        found.append(f"the cases or the culls up to {stored[AS_OF]} differ from the store's")
+    before, now = (json.loads(about["in_force"]) for about in (old, new))
+    changed = [] if found else list(islice(unequal("scenario", before, now), _MOST_NAMED))  # some go by the cases
+    return found + [re.sub(r"^scenario\.max_days ", "days ", text) for text in changed]
+
+
+def _has_another_fit(stored: Mapping[str, Any], asked: Mapping[str, Any], fields: Collection[str]) -> bool:
+    inputs = {json.loads(attrs["forecast_json"])["inputs_sha256"] for attrs in (stored, asked) if is_forecast(attrs)}
+    return len(inputs) > 1 or not _OF_A_FORECAST.isdisjoint(fields)
+
+
 def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
     """List in words what differs between the attributes of two stores, apart from their points and iterations."""
     found = list(unequal("the engine version", stored["naadsm_dist_version"], asked["naadsm_dist_version"]))
@@ -99,11 +124,15 @@ def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str
         found.append("the engine version differs: its number is the same, but its code has changed")
     found += unequal("", _settings(stored), _settings(asked))
     old, new = (json.loads(attrs["population_hashes_json"]) for attrs in (stored, asked))
-    fields = [field for field in new if old.get(field, new[field]) != new[field]]
+    differing = [field for field in new if old.get(field, new[field]) != new[field]]
+    fields = [field for field in differing if field not in _OF_A_FORECAST]
     if ("regions" in old) != ("regions" in new):
         fields.append(f"regions, which only {'the store' if 'regions' in old else 'this one'} has")
     if fields:
         named = dict.fromkeys("events" if field.startswith("event") else field for field in fields)
         where = "number of units" if "units" in fields else ", ".join(named)
         found.append(f"the population differs from the store's ({stored['population_file']}) in its {where}")
+    found += _in_the_forecast(stored, asked, differing)
+    if not found and _has_another_fit(stored, asked, differing):
+        found.append("it has another fit: its ranges, its fit.simulations or its way of fitting differ")
     return found

@@ -1,6 +1,5 @@
 """Load what a command names, and check every point of it. The problems of all the inputs are reported together."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -8,7 +7,7 @@ from typing import Any, Protocol
 from numpy.typing import NDArray
 
 from naadsm_dist.engine.protocol import Outputs
-from naadsm_dist.errors import InputError, InputWarning, keeping_notes, note
+from naadsm_dist.errors import InputError, note, without_notes
 from naadsm_dist.experiment.config.settings import Settings
 from naadsm_dist.experiment.models import example_population, model_for
 from naadsm_dist.experiment.study.checking import check_points
@@ -82,7 +81,7 @@ class Study:
 def _require_same_units(population: Population, databases: Sequence[str], settings: Settings) -> None:
     """Refuse swept databases whose units differ from the population, since a store has only one."""
     for file in databases:
-        with warnings.catch_warnings(action="ignore", category=InputWarning), keeping_notes():  # as given already
+        with without_notes():
             other = read_population(file, None, settings.read)
         if population_hashes(other) != population_hashes(population):
             raise InputError(
