@@ -59,7 +59,7 @@ def _note_culls_that_stop(population: Population, facts: Facts, scenario: HerdSc
     """Warn if there have lately been preventive culls, but the scenario in force has no rule that orders any."""
     is_recent = (facts.culled_day != NOT_YET) & (facts.culled_day > -_WEEK)
     is_preventive = is_recent & (facts.culled_day < facts.confirmed_day)
-    rules = destruction_rules(population.type_keys, scenario.destruction, scenario.legacy_tracing)
+    rules = destruction_rules(tuple(population.type_keys), scenario.destruction, scenario.legacy_tracing)
     has_a_rule = scenario.destruction.destroys and any(reason != "detected" for reason, *_ in rules)
     if has_a_rule or not (facts.has_preventive_culls and is_preventive.any()):
         return

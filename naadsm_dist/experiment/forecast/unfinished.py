@@ -70,7 +70,7 @@ class FitFolder:
 
 
 def require_no_fit_alone(path: Path) -> None:
-    """Say how to carry on, if the path is that of a forecast that was stopped during its fit, or of the fit's folder."""
+    """Say how to carry on, if the path names a forecast that was stopped during its fit, or the fit's folder."""
     folders = [FitFolder(path), FitFolder(Path(str(path).removesuffix(SUFFIX)))]
     record = next(filter(None, (folder.begun() for folder in folders)), None)
     if record and not root_attributes(path):

@@ -134,7 +134,7 @@ def read_list(file: Source, kind: Columns, as_of: AsOf, options: ReadOptions) ->
         gathered.add(batch, {field: np.array(cells, object) for field, cells in batch.cells.items()})
     columns = gathered.joined()
     rows = columns.get("row", np.empty(0, np.int64))
-    cells = {field: columns[field].tolist() if columns else [] for field in table.headings}
+    cells: dict[str, list[str]] = {field: columns[field].tolist() if columns else [] for field in table.headings}
     days = _read_days(RowBatch(rows.tolist(), cells, table.headings, table.problems), as_of, options.date_order)
     table.problems.raise_any()
     return Listed(rows, np.array(cells[FARM], object), days, table.headings, table.problems)
