@@ -113,7 +113,8 @@ def _set(data: dict[str, Any], key: str, value: Any, before: Scenario) -> None:
     if value is None and (is_section(type(before), path) or _MULTIPLIERS in (path, path[:-1])):
         _remove_section(data, path, key)
         return
-    if not _is_stated(data, path[:-1]):
+    is_under_a_type = len(path) > 3 and path[-3] in SELECTORS and path[-4] not in BY_NAME
+    if not is_under_a_type and not _is_stated(data, path[:-1]):
         now = salvage({path[0]: data[path[0]]}, type(before))[0] if path[0] in data else before
         whole = value_in_force(now, path[:-1]) or value_in_force(before, path[:-1])
         if isinstance(whole, Family | Chart):

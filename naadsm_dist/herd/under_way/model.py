@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,12 +14,11 @@ from naadsm_dist.herd.measures import InUse
 from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.calendar_charts import moved_later
+from naadsm_dist.scenario.draws import Draws
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.merging import path_of
-from naadsm_dist.scenario.origin import KeyPath, Origin
+from naadsm_dist.scenario.origin import KeyPath
 from naadsm_dist.scenario.overrides import value_in_force
-from naadsm_dist.scenario.validation import Draft
-from naadsm_dist.scenario.variants import Variants
 
 if TYPE_CHECKING:
     from naadsm_dist.herd.engine import HerdEngine
@@ -46,21 +45,21 @@ class ForecastModel:
         self._last_day = _LEAD_IN_DAYS - min(facts.first_day, int(facts.culled_day.min()))
         self._in_force_data = json.loads(self._under_way.in_force)
 
-    def _variants(self, data: dict[str, Any], days: int) -> Variants:
+    def _with_past(self, data: dict[str, Any], days: int) -> Draws:
         """Make a scenario into one that starts with the past, and goes on for these days after it."""
         data = moved_later({key: value for key, value in data.items() if key != "index_case"}, self._last_day)
         data |= {"max_days": self._last_day + days, "stop_at_first_detection": False}
-        return Variants(Draft(data, Origin()))
+        return Draws(data)
 
-    def _drawn(self, variants: Variants, draw: int) -> HerdScenario:
+    def _drawn(self, scenarios: Draws, draw: int) -> HerdScenario:
         changes = moved_later(json.loads(self._under_way.fit.changes[draw]), self._last_day)
-        return cast(HerdScenario, variants.scenario(changes))
+        return scenarios.scenario(changes)
 
     @cached_property
-    def _in_force(self) -> Variants:
-        return self._variants(self._in_force_data, 1)
+    def _in_force(self) -> Draws:
+        return self._with_past(self._in_force_data, 1)
 
-    def _measures(self, policy: Variants) -> InUse:
+    def _measures(self, policy: Draws) -> InUse:
         """Find the measures that a policy uses in any draw. Those with the extreme values stand for all."""
         posterior = self._under_way.fit.posterior
         extremes = (
@@ -71,7 +70,9 @@ class ForecastModel:
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
         """Describe a policy's results."""
-        return self._herds.outputs_with(scenario, self._measures(self._variants(scenario.to_data(), scenario.max_days)))
+        return self._herds.outputs_with(
+            scenario, self._measures(self._with_past(scenario.to_data(), scenario.max_days))
+        )
 
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         """Yield the key and a message for each thing that the population, the cases or the fit rule out."""
@@ -115,7 +116,7 @@ class ForecastModel:
         from naadsm_dist.herd.engine import HerdEngine
         from naadsm_dist.herd.under_way.engine import ForecastEngine, matched
 
-        herds, policy = self._herds, self._variants(scenario.to_data(), scenario.max_days)
+        herds, policy = self._herds, self._with_past(scenario.to_data(), scenario.max_days)
         measures = self._measures(policy)
 
         def engines(draw: int) -> tuple["HerdEngine", "HerdEngine"]:

@@ -9,7 +9,7 @@ import numpy as np
 from naadsm_dist.experiment.fitting.likelihood.prior import Array
 
 _WALKERS, _STEPS_IN_A_ROUND, _THINNING = 128, 1000, 20
-_FEWEST_ROUNDS, _MOST_ROUNDS = 3, 12
+_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 12
 ENOUGH = 400  # independent draws that the slowest parameter should be worth
 
 
