@@ -19,7 +19,7 @@ keys:
   iterations       of each policy (default: 10000); more extends a store without fitting again
   read.KEY         as for `run`; for the two lists, date_order, encoding, and the headings
                    columns.farm, columns.date_confirmed and columns.cull_start
-  dry_run          true checks everything and prints what the forecast would take, without fitting
+  dry_run          true checks the input and prints what the forecast would take, without fitting
   seed, output.KEY, cluster, cluster.KEY and the other keys are those of `run --help`
 """
 

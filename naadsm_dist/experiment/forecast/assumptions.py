@@ -73,8 +73,8 @@ def _note_culls_that_stop(population: Population, facts: Facts, scenario: HerdSc
     note(
         f"the last {_WEEK} days had {int(is_preventive.sum()):,} preventive culls, but the scenario in force has no "
         f"ring or traced culling, so the forecast assumes that they stop.{where} If they go on, add the rule, as in "
-        f"scenario.destruction.ring.radius_km={radius:g}, and any limit on all culls, as in "
-        f"scenario.destruction.capacity_per_day={math.ceil(is_recent.sum() / _WEEK)}"
+        f"scenario.destruction.ring.radius_km={radius:g}. If culls are held up, also add the most that can begin in a "
+        f"day, as scenario.destruction.capacity_per_day; the lists have {is_recent.sum() / _WEEK:.1f} a day lately"
     )
 
 

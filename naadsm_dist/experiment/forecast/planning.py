@@ -17,7 +17,7 @@ from naadsm_dist.results.store.format import root_attributes
 from naadsm_dist.results.store.lease import live_driver
 from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 from naadsm_dist.results.store.upkeep.successors import successors
-from naadsm_dist.results.under_way import recorded_under_way
+from naadsm_dist.results.under_way import is_forecast, recorded_under_way
 
 USUAL_ITERATIONS = 10_000  # each farm's chance is a count, and ranking farms takes this many
 
@@ -75,6 +75,8 @@ def _plan_at(inputs: Inputs, study: Study, path: Path | None) -> Plan:
     """Plan the forecast into a path, or else into a new store. What is left open is taken from a store there."""
     settings = study.settings
     stored = root_attributes(path) if path and not settings.output.overwrite else None
+    if path and stored and is_forecast(stored) and not stored_fit(path):
+        raise InputError(f"{path} cannot be carried on: its fit is damaged; first repair it with `naadsm-dist resume`")
     seed, fit = (_earlier(inputs, path) if path else None) or (settings.seed, None)
     if seed is None:
         seed = stored.get("seed", 0) if stored else new_seed()

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from naadsm_dist.analysis.wording import printable
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths.sharing import clear_away
-from naadsm_dist.results.store.files import names_in, record_in
+from naadsm_dist.results.store.files import is_litter, record_in
 from naadsm_dist.results.store.format import root_attributes
 from naadsm_dist.results.store.lease import is_unused, live_driver
 
@@ -42,7 +42,8 @@ class FitFolder:
 
     def require_free(self) -> None:
         """Refuse a folder that holds anything but a fit, or a fit that is still running."""
-        is_a_fit = self.path.is_dir() and set(names_in(self.path, "")) <= {_RECORD, _ROUNDS}
+        names = {entry.name for entry in self.path.glob("*") if not is_litter(entry.name)}
+        is_a_fit = self.path.is_dir() and names <= {_RECORD, _ROUNDS}
         if self.path.exists() and not (is_a_fit and (self.begun() or not self.rounds.exists())):
             raise InputError(f"output.path: {self.path} is in the way of the fit's rounds; move it")
         driver = live_driver(self.rounds)

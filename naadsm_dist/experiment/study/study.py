@@ -126,9 +126,10 @@ def load_study(outline: Outline) -> Study:
         found = check_points(points, sweep, types, model)
     except InputError as error:
         problems = [*error.problems, *problems]
-        if settings.scenario_file and not settings.population_file and "the population has" in str(error):
+        is_a_mismatch = outline.population is None and "the population has" in str(error)
+        if settings.scenario_file and not settings.population_file and is_a_mismatch:
             problems.append("no population_file was given, so the population is the bundled example")
-        if settings.population_file and not settings.scenario_file and "the population has" in str(error):
+        if settings.population_file and not settings.scenario_file and is_a_mismatch:
             problems.append("no scenario_file was given, so the scenario is a bundled example")
     if problems:
         raise InputError(*problems)

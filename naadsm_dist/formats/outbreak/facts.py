@@ -1,6 +1,6 @@
 """Turn the lists of cases and culls into the facts as they stood on ``as_of``."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +28,7 @@ from naadsm_dist.population.under_way import NOT_YET, Facts
 from naadsm_dist.population.units import Population
 
 _LONG_GAP_DAYS = 90  # between one day of the lists and the next, which suggests a mistyped year
-_WEEK = 7
+_WEEK, _LONG_WAIT_DAYS = 7, 21
 _MANY_MISSING = 10  # cases that the days since the last one would have brought, at the rate of the week before
 
 
@@ -128,14 +128,29 @@ def _note_silence(cases: Listed, as_of: AsOf) -> None:
         )
 
 
-def _note_waiting(cases: Listed, as_of: AsOf) -> None:
+def _note_waiting(cases: Listed, is_culled: NDArray[np.bool_], as_of: AsOf) -> None:
     """Say what is assumed of the cases' culls that the list does not have by ``as_of``."""
     if CULLED not in cases.days:
         note(f"{cases.problems.name}: has no column {CULLED}, so cases are taken to be culled as the scenario says")
         return
     days = cases.days[CULLED]
     remark = f"taken to be still waiting, since {cases.headings[CULLED]} is after as_of, {as_of.text()}"
-    cases.problems.point_out(cases.rows[(days > 0) & (days != BLANK)], remark)
+    cases.problems.point_out(cases.rows[(days > 0) & (days != BLANK) & ~is_culled], remark)
+    is_overdue = (cases.days[CONFIRMED] < -_LONG_WAIT_DAYS) & (days == BLANK) & ~is_culled
+    remark = (
+        f"confirmed over {_LONG_WAIT_DAYS} days ago, and taken to be still waiting, since {cases.headings[CULLED]} is "
+        "empty. If the days of the culls are not known, leave that column out"
+    )
+    cases.problems.point_out(cases.rows[is_overdue], remark)
+
+
+def _note_lost_culls(cases: Listed, ids: FarmIds, culled: Collection[int]) -> None:
+    """Point out the rows that are left out although their farm was culled by ``as_of``, if no list has that cull."""
+    if CULLED in cases.days:
+        rows = cases.only((cases.days[CONFIRMED] > 0) & (cases.days[CULLED] <= 0))
+        lost = [row for row, text in zip(rows.rows.tolist(), rows.ids, strict=True) if ids.position(text) not in culled]
+        remark = "not a case by as_of, so its cull is left out too; a preventive cull belongs in the list of culls"
+        cases.problems.point_out(lost, remark)
 
 
 def read_facts(population: Population, cases: object, culls: object, as_of: str, options: ReadOptions) -> Facts:
@@ -158,7 +173,8 @@ def read_facts(population: Population, cases: object, culls: object, as_of: str,
     _raise_any(lists)
     culled = _cull_days(lists, units, day_0)
     _raise_any(lists)
-    _note_waiting(lists[0], day_0)
+    _note_waiting(lists[0], np.isin(units[0], list(culled)), day_0)
+    _note_lost_culls(whole[0], ids, culled)
     _note_early_rows(lists, day_0)
     _note_silence(whole[0], day_0)
     known = sorted({*confirmed, *culled})

@@ -123,7 +123,10 @@ def _read_days(batch: RowBatch, as_of: AsOf, order: str | None) -> dict[str, NDA
             alone, said_alone = days_from(as_of, name, own, order)
             if sum(alone[text] is None for text in own) < sum(together[text] is None for text in own):
                 days, said = alone, said_alone
-        found[field] = batch.read(field, (days | dict.fromkeys(_NO_DATE, BLANK)).get, said)
+        if own and all(days[text] is None for text in own):  # one message says it all
+            batch.problems.refuse(batch.rows[batch.cells[field].index(own[0])], batch.headings[field], own[0], said)
+        else:
+            found[field] = batch.read(field, (days | dict.fromkeys(_NO_DATE, BLANK)).get, said)
     return found
 
 

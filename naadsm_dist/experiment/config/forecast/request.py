@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from naadsm_dist.errors import InputError, note
+from naadsm_dist.errors import InputError, note, suggest
 from naadsm_dist.experiment.config.arguments import Removal
 from naadsm_dist.experiment.config.composing import Configs
 from naadsm_dist.experiment.config.conflicts import conflicts, note_overridden
@@ -106,6 +106,10 @@ def _request(reading: Reading) -> ForecastRequest:
     sources, changes = reading.sources(with_policies=False)
     data = reading.settings(sources, changes)
     usual = {key: value for key, value in bundled("forecast").items() if key != "defaults"}
+    known = [*Settings.model_fields, *usual]
+    unknown = [f"setting {key}: unknown key; {suggest(key, known)}" for key in data if key not in known]
+    if unknown:
+        raise InputError(*unknown)
     own = checked(ForecastSettings, {key: data.get(key, value) for key, value in usual.items()})
     settings = settings_from({key: value for key, value in data.items() if key not in (*usual, "design")})
     overrides = [change for change in changes if not isinstance(change[1], Several)]
