@@ -14,6 +14,7 @@ import xarray as xr
 
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss, outcome_label
+from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
 from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
 from naadsm_dist.analysis.outcomes import includes_cost
@@ -93,6 +94,25 @@ def about_trade_loss(results: xr.Dataset, part: str) -> str:
     )
 
 
+def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:
+    """Say what a comparison of a forecast's policies leaves out. ``has_cases`` is whether it counts detections."""
+    timeline = Timeline.of(results)
+    if not timeline:
+        return []
+    said = [
+        f"The policies are compared only up to {timeline.name(timeline.horizon)}. Culling and vaccination cost at "
+        "once and pay later, so a longer forecast could rank them otherwise."
+    ]
+    if has_cases:
+        said.append(
+            "Fewer new cases need not mean less disease: a farm that is culled before it is found is never a case, "
+            "and better surveillance finds more. The farms infected show the disease itself."
+        )
+    if has_trade_loss(results):
+        said.append("Lost trade alone is counted further, to the earliest day on which freedom could return.")
+    return said
+
+
 def about_results(results: xr.Dataset, table: pd.DataFrame) -> list[str]:
     """List the cautions for any table of these results: about their design, and about any costs in the table."""
     said = [about_design(results)]
@@ -102,6 +122,8 @@ def about_results(results: xr.Dataset, table: pd.DataFrame) -> list[str]:
             said.append(about_trade_loss(results, "region"))
         elif is_selected(results, TYPE):
             said.append(about_trade_loss(results, "production type"))
+    if "is_baseline" in table:
+        said += about_horizon(results, has_cases=table["outcome"].str.contains("detected").any())
     return said
 
 
@@ -148,6 +170,8 @@ def _once_each(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _to_finish(rows: pd.DataFrame) -> str:
     """Say how to run the study again so that no outcome is censored."""
+    if HORIZON in rows:
+        return "A forecast cannot see beyond its last day: forecast more days to see further."
     if (rows["censored"] > rows["cut_off"]).any():
         return "Run it again without stop_at_first_detection or stop_at_disease_end, and with enough max_days."
     return "Run it again with a larger scenario.max_days."
@@ -196,7 +220,9 @@ def _needs(rows: pd.DataFrame) -> str:
     """Say how many samples and iterations would be enough for all these rows."""
     iterations, samples = rows["iterations_needed"].max(), rows["samples_needed"].max()
     needs = []
-    if not np.isnan(samples):
+    if not np.isnan(samples) and HORIZON in rows and "design" in rows:
+        needs.append(f"{samples:,.0f} draws from the posterior, with an iteration for each")
+    elif not np.isnan(samples):
         needs.append(
             f"{samples:,.0f} rows in the table of points" if "design" in rows else f"design.samples={samples:.0f}"
         )
@@ -209,7 +235,7 @@ def _too_few(rows: pd.DataFrame) -> str:
     """Begin a sentence that says whether it is samples, iterations or both that are too few."""
     kinds = [kind for kind in ("samples", "iterations") if rows[f"{kind}_needed"].notna().any()]
     said = f"There are too few {' and '.join(kinds)}"
-    return said.replace("samples", "rows") if "design" in rows else said
+    return said.replace("samples", "draws" if HORIZON in rows else "rows") if "design" in rows else said
 
 
 def with_too_few(rows: pd.DataFrame) -> pd.DataFrame:
@@ -265,7 +291,8 @@ def about_columns(table: pd.DataFrame) -> list[str]:
     if "remark" not in table:
         return []
     remarks = table[["parameter", "remark"]].fillna("").drop_duplicates()
-    return [f"The column {name} {remark}." for name, remark in remarks.itertuples(index=False) if remark]
+    kind = "fitted quantity" if HORIZON in table else "column"
+    return [f"The {kind} {name} {remark}." for name, remark in remarks.itertuples(index=False) if remark]
 
 
 def about_sensitivity(rows: pd.DataFrame) -> list[str]:

@@ -2,13 +2,18 @@
 
 Such a value is censored. It is kept as it stood on the last day, and marked. Leaving it out instead would keep
 only the short outbreaks, and so favour the policy that lets the most of them run on.
+
+A forecast asks only about its own days, so nothing in it is censored but the days on which things end.
 """
 
 from typing import NamedTuple
 
 import xarray as xr
 
+from naadsm_dist.analysis.forecast.ending import clear_from
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.under_way import is_forecast
 
 DURATION = "disease_duration"
 FREE_DAY, EARLIEST_FREE_DAY = "free_day", "earliest_free_day"
@@ -19,6 +24,7 @@ _OF_THE_DISEASE = frozenset(
         *("peak_prevalence", "peak_day", "peak_units_with_infection"),
     }
 )
+ENDS = (DURATION, "outbreak_duration", FREE_DAY, "last_day", "length_days")  # as variables, and as outcomes
 # A variable whose name starts with one of these cannot fall as an iteration goes on.
 _ONLY_GROW = ("total_", "peak_", "final_size_", "final_longest_", "final_peak_", "last_day")
 
@@ -60,6 +66,8 @@ def censoring_of(results: xr.Dataset, source: str) -> Censoring:
     """Find the censored values of the variable ``source``, and fill in any day that had not yet come."""
     values, last_day = results[source].variable, results["last_day"].variable
     cut_off, name = results["cut_off"].variable == 1, source.removeprefix("total_")
+    if is_forecast(results.attrs) and name not in ENDS:
+        return Censoring(values, cut_off & False, source.startswith(_ONLY_GROW))
     if name == DURATION:
         return Censoring(values.fillna(last_day), _disease_goes_on(results))
     if name == "outbreak_duration":  # stop_at_disease_end stops on the day after the disease's last
@@ -80,6 +88,8 @@ def censoring_of(results: xr.Dataset, source: str) -> Censoring:
 
 def over_by(results: xr.Dataset, day: int) -> Censoring:
     """Give 1 for each iteration whose disease is known to be over by ``day``, and otherwise 0, with its censoring."""
-    last_day = results["last_day"].variable
+    last_day, timeline = results["last_day"].variable, Timeline.of(results)
+    if timeline and day <= timeline.horizon:
+        return Censoring((clear_from(results) <= day).where(last_day.notnull()), last_day < 0)
     is_over = (results[DURATION].variable <= day).where(last_day.notnull())
     return Censoring(is_over, _disease_goes_on(results) & (last_day <= day))

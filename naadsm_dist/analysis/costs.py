@@ -7,8 +7,10 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.censoring import ENDS
 from naadsm_dist.analysis.currency import common_currency, currencies_in
-from naadsm_dist.analysis.outcomes import includes_cost, label_of
+from naadsm_dist.analysis.forecast.timeline import Timeline
+from naadsm_dist.analysis.outcomes import BY_DAY, NEW_CASES, OVER_BY, includes_cost, label_of
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.results.points import CHANGES
@@ -42,11 +44,23 @@ def require_one_currency(results: xr.Dataset, outcome: str, positions: NDArray[n
     return found[0]
 
 
+def label_within(name: str, currency: str, timeline: Timeline | None) -> str:
+    """Give the label of an outcome, which in a forecast says up to which day it counts."""
+    if not timeline or name in (*ENDS, "first_detection_day"):
+        return label_of(name, currency)
+    by_day = BY_DAY.fullmatch(name)
+    if by_day:
+        return f"Chance that it is {'' if by_day[1] == OVER_BY else 'not '}over by {timeline.name(int(by_day[2]))}"
+    return f"{'New cases' if name == NEW_CASES else label_of(name, currency)} {timeline.within}"
+
+
 def outcome_label(rows: pd.DataFrame | list[dict[str, Any]]) -> str:
-    """Give the label of the outcome that some rows of a table are about, with any currency."""
+    """Give the label of the outcome that some rows of a table are about, with any currency and last date."""
     if isinstance(rows, pd.DataFrame):
-        return label_of(str(rows["outcome"].iloc[0]), common_currency(rows.get("currency", ())))
-    return label_of(rows[0]["outcome"], common_currency(row.get("currency") for row in rows))
+        first, currency = rows.iloc[0], common_currency(rows.get("currency", ()))
+    else:
+        first, currency = rows[0], common_currency(row.get("currency") for row in rows)
+    return label_within(str(first["outcome"]), currency, Timeline.in_row(first))
 
 
 def has_trade_loss(results: xr.Dataset) -> bool:

@@ -58,9 +58,12 @@ class Means:
         if values.shape[1] > 1:
             starts = np.unique(samples, return_index=True)[1]
             by_sample = _unbiased(*(np.add.reduceat(each.sum(axis=2), starts, axis=1) for each in (moves, present)))
+        moved, counts = moves.sum(axis=1), present.sum(axis=1)
+        if pairing.draws is not None:  # the iterations of one draw from a posterior err together, so they count as one
+            moved, counts = (np.array([np.bincount(pairing.draws, row) for row in each]) for each in (moved, counts))
         if pairing.across_samples or values.shape[1] == 1:
-            by_iteration = _unbiased(moves.sum(axis=1), present.sum(axis=1))
-        return cls(mean, by_sample, by_iteration, present.any(axis=1).sum(axis=1), pairing.across_options)
+            by_iteration = _unbiased(moved, counts)
+        return cls(mean, by_sample, by_iteration, (counts > 0).sum(axis=1), pairing.across_options)
 
     @property
     def degrees_of_freedom(self) -> int:

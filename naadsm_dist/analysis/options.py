@@ -1,7 +1,7 @@
 """The options that a decision is between: each scenario, or each policy with all the points of a design."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Self
@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 from naadsm_dist.errors import InputError, note, wrong_type
 from naadsm_dist.results.points import DESIGN_POINT, SEED, as_label, points_in_a_sample
 from naadsm_dist.results.selection import listed_names, matching, sampled_names, varied_names
+from naadsm_dist.results.under_way import DRAW, FITTED
 
 Baseline = int | Mapping[str, Any] | None
 TABLE = "table"  # the method of a design whose points are the rows of the user's own table
+_FEWEST_DRAWS = 20  # of a posterior, from which the error of having only those can be measured
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ class Options:
     def points(self) -> int:
         """The number of design points in each option, which is 1 if each is a single scenario."""
         return self.positions.shape[1]
+
+    def subset(self, chosen: Sequence[int]) -> "Options":
+        """Give the options at these positions."""
+        labels = self.labels.iloc[list(chosen)].reset_index(drop=True)
+        return Options(self.positions[list(chosen)], labels, self.samples)
 
     def by_outbreak(self, values: NDArray[np.float64], pairing: "Pairing") -> NDArray[np.float64]:
         """Average over the points that share their random numbers, so that each distinct outbreak counts once.
@@ -78,19 +85,29 @@ def marked_if_a_table(table: pd.DataFrame, results: xr.Dataset) -> pd.DataFrame:
     return table.assign(design=TABLE) if design and design["method"] == TABLE else table
 
 
+def _shared_draws(results: xr.Dataset) -> NDArray[np.int64] | None:
+    """Number each iteration of a forecast by its draw from the posterior, if some have the same and there are many."""
+    if not {DRAW, FITTED} <= set(results.dims):
+        return None
+    draws, numbers = np.unique((results["iteration"].values - 1) % results.sizes[DRAW], return_inverse=True)
+    return numbers if _FEWEST_DRAWS <= len(draws) < len(numbers) else None
+
+
 @dataclass(frozen=True)
 class Pairing:
     """Which scenarios share their random numbers."""
 
     across_options: bool  # whether all the options do, at each point of the design
     across_samples: bool  # whether all the samples of the design do, as in the first version's stores
+    draws: NDArray[np.int64] | None = None  # [iteration]: in a forecast, equal for those that share their parameters
 
     @classmethod
     def of(cls, results: xr.Dataset, options: Options) -> Self:
         """Find from the scenarios' seeds whether the options, and the samples of a design, share random numbers."""
         seeds = seeds_of(results)[options.positions]
         has_samples = len(np.unique(options.samples)) > 1
-        return cls(bool((seeds == seeds[0]).all()), has_samples and bool((seeds[:, 0] == seeds.T).all()))
+        across_samples = has_samples and bool((seeds[:, 0] == seeds.T).all())
+        return cls(bool((seeds == seeds[0]).all()), across_samples, _shared_draws(results))
 
 
 def seeds_of(results: xr.Dataset) -> NDArray[np.int64]:

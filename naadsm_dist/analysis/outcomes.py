@@ -12,12 +12,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.analysis.censoring import DURATION, EARLIEST_FREE_DAY, FREE_DAY, Censoring, censoring_of, over_by
+from naadsm_dist.analysis.censoring import DURATION, EARLIEST_FREE_DAY, ENDS, FREE_DAY, Censoring, censoring_of, over_by
 from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.analysis.weights import require_sum, terms_of, written
 from naadsm_dist.engine.regions import BY_REGION, REGION, SHARED_COSTS
 from naadsm_dist.errors import InputError, suggest, wrong_type
 from naadsm_dist.results.store.format import noticing_damage
+from naadsm_dist.results.under_way import is_forecast
 
 BY_ITERATION = ("scenario", "iteration")
 # A sum over one of these dimensions is not a total that anyone wants: every unit is in some state and some zone.
@@ -43,8 +44,9 @@ LABELS = {
 }
 # The outcomes that are compared, analysed and plotted unless others are named.
 DECISIVE = ("units_infected", "animals_destroyed", DURATION, "length_days", FREE_DAY, COST)
+NEW_CASES = "units_first_detected"
 OVER_BY, _ONGOING = "over_by_day_", "ongoing_after_day_"
-_BY_DAY = re.compile(rf"({OVER_BY}|{_ONGOING})(\d{{1,7}})", re.ASCII)
+BY_DAY = re.compile(rf"({OVER_BY}|{_ONGOING})(\d{{1,7}})", re.ASCII)
 Names = str | Sequence[str] | None
 
 
@@ -155,6 +157,25 @@ def _weights(text: str, by_source: Mapping[str, str]) -> dict[str, float]:
     return weights
 
 
+def has_any(results: xr.Dataset, name: str) -> bool:
+    """Say whether the total of a daily count, such as the cost, is above 0 in any iteration."""
+    with noticing_damage("the store"):
+        return f"total_{name}" in results and bool(results[f"total_{name}"].variable.any())
+
+
+def _usual_in_a_forecast(results: xr.Dataset, usual: Sequence[str]) -> list[str]:
+    """Adapt the usual outcomes to a forecast: with cases and culls, and without days, or costs and vaccine it lacks."""
+    names = []
+    for name in usual:
+        if name == "units_infected":
+            names += [name, NEW_CASES, "units_destroyed"]
+        elif name == COST or name.endswith("_vaccinated"):
+            names += [name] if has_any(results, name) else []
+        elif name not in (*ENDS, "first_detection_day"):
+            names.append(name)
+    return names
+
+
 def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABELS)) -> list[str]:
     """Check the names of the outcomes asked for, and list each once. None stands for the ``usual`` ones.
 
@@ -164,6 +185,7 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
     totals = totals_in(results)
     known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
     if names is None:
+        usual = _usual_in_a_forecast(results, usual) if is_forecast(results.attrs) else usual
         names = [name for name in usual if name in known and (name != FREE_DAY or reckons_freedom(results).any())]
     elif isinstance(names, str):
         names = [names]
@@ -177,7 +199,7 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
     sums = [_weights(name, by_source) for name in names]
     names = list(dict.fromkeys(written(weights) for weights in sums))
     parts = dict.fromkeys(name for weights in sums for name in weights)
-    unknown = [name for name in parts if name not in known and not (_BY_DAY.fullmatch(name) and DURATION in known)]
+    unknown = [name for name in parts if name not in known and not (BY_DAY.fullmatch(name) and DURATION in known)]
     if unknown:
         usual_ones = ", ".join(name for name in LABELS if name in known)
         raise InputError(
@@ -193,7 +215,7 @@ def choose(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LABEL
     sources = totals_in(results)
     return [
         _outcome(results, name, sources.get(name))
-        if name in sources or _BY_DAY.fullmatch(name)
+        if name in sources or BY_DAY.fullmatch(name)
         else _weighed(results, name, sources)
         for name in names_of(results, names, usual)
     ]

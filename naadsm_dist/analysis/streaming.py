@@ -11,11 +11,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.censoring import EARLIEST_FREE_DAY, FREE_DAY
+from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
 from naadsm_dist.analysis.options import seeds_of
 from naadsm_dist.analysis.outcomes import BY_ITERATION, Outcome, summed
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store.format import noticing_damage
+from naadsm_dist.results.under_way import AS_OF
 
 MOST_VALUES = 250_000  # read at once, unless one group has more
 _MOST_HELD = 4  # a variable is kept in memory if it has at most this many times MOST_VALUES
@@ -32,6 +34,7 @@ _DETAILS = (
         "design",
         "currency",
     ),
+    *(AS_OF, HORIZON),
 )
 Values = NDArray[np.float64]
 
@@ -101,7 +104,8 @@ def require_all_run(results: xr.Dataset) -> None:
 def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataFrame:
     """Count each group's iterations: all, those cut off, those with no detection, and the distinct outbreaks.
 
-    ``groups`` holds positions along ``scenario``, as [group, member]. The table has a row for each group.
+    ``groups`` holds positions along ``scenario``, as [group, member]. The table has a row for each group. That
+    of a forecast also has its timeline, by which the text of any analysis knows it for one.
     """
 
     def count(flags: xr.Variable) -> NDArray[np.int64]:
@@ -115,7 +119,8 @@ def iteration_counts(results: xr.Dataset, groups: NDArray[np.int64]) -> pd.DataF
         counts["never_detected"] = count(results["first_detection_day"].variable.isnull() & cut_off.notnull())
     seeds = 1 + (np.diff(np.sort(seeds_of(results)[groups], axis=1), axis=1) != 0).sum(axis=1)
     counts |= {"cut_off_share": counts["cut_off"] / counts["iterations"], "distinct_outbreaks": seeds * iterations}
-    return pd.DataFrame(counts)
+    timeline = Timeline.of(results)
+    return pd.DataFrame(counts | (timeline.columns if timeline else {}))
 
 
 def with_details_last(table: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.costs import with_currency
-from naadsm_dist.analysis.options import Options, each_scenario, marked_if_a_table, pooled_over_design
+from naadsm_dist.analysis.forecast.ending import CLEAR_FROM, clear_from
+from naadsm_dist.analysis.forecast.timeline import Timeline
+from naadsm_dist.analysis.mean_errors import Means
+from naadsm_dist.analysis.options import Options, Pairing, each_scenario, marked_if_a_table, pooled_over_design
 from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose, names_of
 from naadsm_dist.analysis.pooled_means import Pooling
 from naadsm_dist.analysis.regions.record import Record, wants_regions
@@ -68,7 +71,9 @@ def _with_errors(figures: pd.DataFrame, errors: pd.DataFrame) -> pd.DataFrame:
 
 
 def _usual_outcomes(results: xr.Dataset) -> list[str]:
-    names = names_of(results, None)
+    names, timeline = names_of(results, None), Timeline.of(results)
+    if timeline:
+        return [*names, *(f"{OVER_BY}{day}" for day in timeline.milestones)]
     return [*names, *(f"{OVER_BY}{day}" for day in USUAL_DAYS)] if DURATION in names else names
 
 
@@ -90,12 +95,19 @@ def summary_of(
     pooling = Pooling.of(results, options) if options.points > 1 else None
     if pooling:
         counts.insert(0, "points", options.points)
-    tables = []
+    pairing, tables = Pairing.of(results, options), []
+    if Timeline.of(results) and any(name.startswith(OVER_BY) for name in names):  # to read the days only once
+        results = results.assign({CLEAR_FROM: clear_from(results).compute()})
     for name in names:
         [outcome] = choose(results, name)  # one at a time, to bound the memory
         parts = []
         for which, values, censored in read_with_censoring(outcome, options.positions):
             part = _figures(values.reshape(len(values), -1), censored.reshape(len(values), -1), percentiles, precision)
+            if pairing.draws is not None:
+                with allowing_nan():
+                    part["standard_error"] = np.linalg.norm(
+                        Means.of(values, options.samples, pairing).by_iteration, axis=1
+                    )
             parts.append(_with_errors(part, pooling.errors(outcome, which, values, precision)) if pooling else part)
         figures = pd.concat(parts, ignore_index=True).assign(is_lower_bound=outcome.is_lower_bound)
         tables.append(pd.concat([options.labels.assign(outcome=outcome.name), counts, figures], axis=1))

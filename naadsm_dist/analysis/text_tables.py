@@ -9,6 +9,7 @@ import pandas as pd
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import outcome_label
+from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
 from naadsm_dist.analysis.intervals import FEWEST_DIFFERING, FEWEST_SAMPLES, wilson_interval
 from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.outcomes import OVER_BY
@@ -76,6 +77,9 @@ def caveats(rows: list[dict[str, Any]]) -> list[str]:
     total, cut_off, undetected = (
         sum(row.get(key, 0) for row in rows) for key in ("iterations", "cut_off", "never_detected")
     )
+    timeline = Timeline.in_row(rows[0])
+    if timeline:
+        return [f"The figures count only {timeline.period}, and leave out the cases and culls before."]
     said = f"Of {total:,} iterations, {cut_off:,} were cut off by max_days"
     said += f" and {undetected:,} never detected the disease." if "never_detected" in rows[0] else "."
     if cut_off:
@@ -139,7 +143,8 @@ def _chances(rows: list[dict[str, Any]]) -> list[str]:
         low, high = (row["low"], row["high"]) if "low" in row else wilson_interval(row["mean"], count)
         sure = "" if row["censored"] or pd.isna(low) else f" ({percent(low)} to {percent(high)})"
         has_intervals |= bool(sure)
-        parts.append(f"by day {row['outcome'].removeprefix(OVER_BY)}, {_chance_cell(row)}{sure}")
+        day, timeline = row["outcome"].removeprefix(OVER_BY), Timeline.in_row(row)
+        parts.append(f"by {timeline.name(int(day)) if timeline else f'day {day}'}, {_chance_cell(row)}{sure}")
     start = f"The chance that the disease is over{', with its 95% interval' if has_intervals else ''}"
     return [f"{start}: {'; '.join(parts)}."] if parts else []
 
@@ -257,7 +262,7 @@ def comparison_tables(table: pd.DataFrame, whole: pd.DataFrame | None = None) ->
         shown = {
             "Best in outbreaks": rows["paired"].any(),
             "Pairing worth": rows["iterations_worth"].notna().any(),
-            "Cut off": rows["cut_off"].any(),
+            "Cut off": rows["censored" if HORIZON in rows else "cut_off"].any(),
             "Left out": rows["missing"].any(),
             "Could reverse": rows["could_reverse"].any(),
         }
@@ -327,7 +332,8 @@ def sensitivity_tables(table: pd.DataFrame) -> Iterator[Table]:
         title = outcome_label(rows)
         if names:
             title += f", with {described(_labels(rows[0], names))}"
-        cut_off = [f"Cut off by max_days: {_share_cut_off(rows[0])}."] if rows[0]["cut_off"] else []
+        is_cut_off = rows[0]["cut_off"] and HORIZON not in table
+        cut_off = [f"Cut off by max_days: {_share_cut_off(rows[0])}."] if is_cut_off else []
         said = [_about_chance(rows[0]), *cut_off, *cautions.about_sensitivity(pd.DataFrame(rows))]
         yield _table(title, cells, 2, [" ".join(said)])
 

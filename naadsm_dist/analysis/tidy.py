@@ -10,6 +10,7 @@ import xarray as xr
 
 from naadsm_dist.analysis.cautions import about_trade_loss, warn
 from naadsm_dist.analysis.censoring import EARLIEST_FREE_DAY
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.options import each_scenario
 from naadsm_dist.analysis.outcomes import BY_ITERATION, COST, NEVER_SUMMED, as_sweep, summed, totals_in
 from naadsm_dist.analysis.regions.dense import outcomes_of
@@ -75,6 +76,9 @@ def _row_batch(part: xr.Dataset, sources: dict[str, str], dims: list[str]) -> pd
     where = dict(zip(dims, np.nonzero(kept), strict=True))
     labels = each_scenario(part).labels.iloc[where["scenario"]].reset_index(drop=True)
     keys = {dim: loaded(part["unit_id" if dim == "unit" else dim].variable)[where[dim]] for dim in dims[1:]}
+    timeline = Timeline.of(part)
+    if timeline and "day" in dims:
+        keys[timeline.column] = timeline.values(keys["day"])
     values = {name: spread(part[source].variable)[kept] for name, source in sources.items()}
     return pd.concat([labels, pd.DataFrame(keys | values)], axis=1)
 
@@ -129,16 +133,22 @@ def iteration_batches(
             yield _row_batch(part, sources, dims)
 
 
-def risk_batches(results: xr.Dataset) -> Iterator[pd.DataFrame]:
-    """Yield the row batches of a table of each unit's risks, with a row for each scenario and unit."""
-    results = as_sweep(results)
-    if "unit_risk" not in results:
-        raise InputError("each unit's risk is known only once all the iterations have run; finish the run first")
+def described_units(results: xr.Dataset) -> pd.DataFrame:
+    """Tabulate each unit's id, production type, any region, size and place."""
     fields = {"unit": "id", "production_type": "type", "size": "size", "latitude": "latitude", "longitude": "longitude"}
     units = pd.DataFrame({name: loaded(results[f"unit_{field}"].variable) for name, field in fields.items()})
     units["production_type"] = type_labels(results["production_type"].values, units["production_type"].to_numpy())
     if "unit_region" in results.coords:
         units.insert(2, REGION, results[REGION].values[loaded(results["unit_region"].variable)])
+    return units
+
+
+def risk_batches(results: xr.Dataset) -> Iterator[pd.DataFrame]:
+    """Yield the row batches of a table of each unit's risks, with a row for each scenario and unit."""
+    results = as_sweep(results)
+    if "unit_risk" not in results:
+        raise InputError("each unit's risk is known only once all the iterations have run; finish the run first")
+    units = described_units(results)
     labels, names = each_scenario(results).labels, [f"risk_{fate}" for fate in results["fate"].values]
     for high in parts(range(len(labels)), max(1, _MOST_ROWS // len(units))):
         risks = loaded(results["unit_risk"].variable[high.start : high.stop]).reshape(-1, len(names))

@@ -7,6 +7,7 @@ examples:
   naadsm-dist export out.zarr --by region -o regions.csv
   naadsm-dist export out.zarr --select policy=baseline -o risk.geojson
   naadsm-dist export out.zarr -o results.db --database "Sample Scenario.db"
+  naadsm-dist export forecast.zarr --table posterior -o posterior.csv
 
 tables:
   naadsm  a row for each day of each iteration, with NAADSM's column names; the default for its model
@@ -15,6 +16,12 @@ tables:
           every iteration and region
   daily   tidy: a row for each day of each iteration; the default for MHASpread
   risk    tidy: a row for each unit in each scenario; the only one for GeoJSON
+
+tables of a forecast, which has none of NAADSM's or ADSM's:
+  forecast   new cases by day and by week, culling, vaccine and the chance that it is over; the default
+  risk       the farms in order of their risk, or with --by region the regions
+  fit        a row for each fitted quantity, with its prior and its posterior
+  posterior  a row for each draw, which design=table runs; the only one for the format xlsx
 
 The format db is a copy of the ADSM database that the study was run from, with its Results_ tables filled.
 """
@@ -35,7 +42,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-_FORMATS = ("csv", "json", "parquet", "geojson", "db")
+_FORMATS = ("csv", "json", "parquet", "geojson", "db", "xlsx")
 # The flags that apply to each table.
 _FLAGS = {
     "naadsm": ("columns", "last_day"),
@@ -43,6 +50,9 @@ _FLAGS = {
     "totals": ("columns", "by"),
     "daily": ("columns", "by"),
     "risk": (),
+    "forecast": (),
+    "fit": (),
+    "posterior": (),
 }
 
 
@@ -64,12 +74,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--database", type=expanded, metavar="FILE", help=said)
 
 
-def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
+def _table(args: argparse.Namespace, kind: str, usual: str, *, is_of_a_forecast: bool) -> str:
     """Choose the table to export in the format ``kind``, and refuse flags or a format that do not suit it."""
     if "region" in (args.by or ()):
         usual = "totals"
     table = args.table or {"geojson": "risk", "parquet": "totals"}.get(kind, usual)
-    unused = [flag for flag in ("columns", "by", "last_day") if vars(args)[flag] and flag not in _FLAGS[table]]
+    if is_of_a_forecast and not args.table and table == "forecast" and (args.columns or args.by):
+        table = "daily"
+    allowed = ("by",) if is_of_a_forecast and table == "risk" else _FLAGS[table]
+    unused = [flag for flag in ("columns", "by", "last_day") if vars(args)[flag] and flag not in allowed]
     if unused:
         tables = " or ".join(name for name, flags in _FLAGS.items() if unused[0] in flags)
         raise InputError(
@@ -77,8 +90,14 @@ def _table(args: argparse.Namespace, kind: str, usual: str) -> str:
         )
     if kind == "geojson" and table != "risk":
         raise InputError(f"the table {table} has no places; expected --table risk for GeoJSON")
-    if kind == "parquet" and not args.output:
-        raise InputError("Parquet is not text; expected -o FILE")
+    if kind == "geojson" and args.by:
+        raise InputError("regions have no places; expected no --by for GeoJSON")
+    if kind == "xlsx" and table != "posterior":
+        raise InputError(
+            f"{args.output or table}: cannot be written as xlsx; expected one of: {', '.join(_FORMATS[:-1])}"
+        )
+    if kind in ("parquet", "xlsx") and not args.output:
+        raise InputError(f"{'Parquet' if kind == 'parquet' else 'a workbook'} is not text; expected -o FILE")
     if kind == "parquet" and not find_spec("pyarrow"):
         raise InputError("Parquet needs pyarrow, which is not installed; run `pip install pyarrow`, or export CSV")
     return table
@@ -98,17 +117,22 @@ def _results(args: argparse.Namespace) -> "xr.Dataset":
 
 def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     """Open the store, and yield the chosen table in batches of rows."""
+    from naadsm_dist.analysis.forecast.table import TABLES, forecast_batches
     from naadsm_dist.analysis.tidy import iteration_batches, risk_batches
     from naadsm_dist.results.adsm.table import table_batches as adsm_batches
     from naadsm_dist.results.naadsm.batches import is_of_herds
     from naadsm_dist.results.naadsm.table import table_batches as naadsm_batches
     from naadsm_dist.results.store.format import noticing_damage
+    from naadsm_dist.results.under_way import is_forecast
 
     results = _results(args)
-    columns = args.columns or None
-    table = _table(args, kind, "naadsm" if is_of_herds(results) else "daily")
-    if table == "risk":
+    columns, is_of_a_forecast = args.columns or None, is_forecast(results.attrs)
+    usual = "forecast" if is_of_a_forecast else "naadsm" if is_of_herds(results) else "daily"
+    table = _table(args, kind, usual, is_of_a_forecast=is_of_a_forecast)
+    if table == "risk" and not is_of_a_forecast:
         yield from risk_batches(results)
+    elif table in TABLES:
+        yield from forecast_batches(results, table, args.by)
     elif table in ("naadsm", "adsm"):
         table_batches = adsm_batches if table == "adsm" else naadsm_batches
         with noticing_damage(args.store):
@@ -185,5 +209,7 @@ def execute(args: argparse.Namespace) -> None:
             from naadsm_dist.formats.export import write_parquet
 
             write_parquet(batches, file.buffer)
+        elif kind == "xlsx":
+            next(batches).to_excel(file.buffer, index=False, engine="openpyxl")
         else:
             {"csv": write_csv, "json": write_json, "geojson": write_geojson}[kind](batches, file)

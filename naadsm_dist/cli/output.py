@@ -138,6 +138,12 @@ def _paragraphs(tables: Iterable["Table"], remarks: Iterable[str]) -> Iterator[s
     yield "\n".join(textwrap.fill(remark, _WIDTH) for remark in remarks if remark)
 
 
+def print_text(tables: Iterable["Table"], remarks: Iterable[str] = (), file: TextIO | None = None) -> None:
+    """Print some tables and then some remarks, with blank lines between them."""
+    for number, paragraph in enumerate(filter(None, _paragraphs(tables, remarks))):
+        print(f"\n{paragraph}" if number else paragraph, file=file)
+
+
 def write_batches(
     args: argparse.Namespace, batches: Iterable["pd.DataFrame"], as_text: Iterable["Table"], remarks: Iterable[str] = ()
 ) -> None:
@@ -150,8 +156,7 @@ def write_batches(
     kind = format_for(args, FORMATS)
     with opened_output(args.output, overwrite=args.overwrite) as file:
         if kind == "text":
-            for number, paragraph in enumerate(filter(None, _paragraphs(as_text, remarks))):
-                print(f"\n{paragraph}" if number else paragraph, file=file)
+            print_text(as_text, remarks, file)
         elif kind == "csv":
             write_csv(batches, file)
         else:

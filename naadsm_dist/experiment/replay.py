@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.engine.protocol import Events
 from naadsm_dist.errors import InputError, suggest, wrong_type
 from naadsm_dist.experiment.adsm.event_tables import TABLES, adsm_tables
 from naadsm_dist.experiment.rerun import Rerun
 from naadsm_dist.population.units import Population, type_labels
+from naadsm_dist.results.naadsm.batches import refuse_forecast
 
 
 def _table(events: Events, population: Population) -> pd.DataFrame:
@@ -36,18 +38,30 @@ def _days(rerun: Rerun, iteration: int, events: Events) -> pd.DataFrame:
     return pd.DataFrame(columns | {"unit": rerun.population.id[columns["unit"]]})
 
 
+def _dated(table: pd.DataFrame, rerun: Rerun) -> pd.DataFrame:
+    """Add to a forecast's table each day's date, and whether each unit was a known case on day 0."""
+    timeline, population = Timeline.of(rerun.stored), rerun.population
+    if timeline and population.under_way:
+        facts = population.under_way.facts
+        table.insert(1, timeline.column, timeline.values(table["day"]))
+        table["is_known_case"] = table["unit"].isin(population.id[facts.unit[facts.is_case]])
+    return table
+
+
 def replayed(
     rerun: Rerun, iterations: Sequence[int | None], *, daily: bool = False, table: str | None = None
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     """Run these iterations again, and yield each one's number with the table that ``replay`` gives for it."""
     if table is None:
         for iteration, events in rerun.each(iterations):
-            yield iteration, _days(rerun, iteration, events) if daily else _table(events, rerun.population)
+            found = _days(rerun, iteration, events) if daily else _table(events, rerun.population)
+            yield iteration, _dated(found, rerun)
         return
     if table not in TABLES:
         raise InputError(f"table: found {table!r}; {suggest(table, TABLES)}")
     if daily:
         raise InputError(f"daily and the table {table} are two different lists; expected one or the other")
+    refuse_forecast(rerun.stored, f"ADSM's table {table}")
     yield from adsm_tables(rerun, iterations, table)
 
 
@@ -85,7 +99,9 @@ def replay(
         A row for each event, in order, with its ``day``, ``event`` and ``unit``, and the unit's production type,
         size and location. ``source`` is the unit that infected ``unit``, or that it was traced from, and is empty if
         there is none. ``detail`` is the route, means or reason. With ``daily``, there is a row for each day and
-        unit, and with MHASpread for each of the unit's species. With ``table``, the columns are ADSM's.
+        unit, and with MHASpread for each of the unit's species. With ``table``, the columns are ADSM's. A forecast's
+        rows also have the ``date``, or the user's ``day_number``, and ``is_known_case``. Its first events list every
+        unit that is infected on day 0.
 
     Raises
     ------

@@ -13,10 +13,13 @@ def _about_censoring(study: Study) -> str:
     counts = study.counts
     shares = zip(counts["censored"] / counts["iterations"], study.names, strict=True)
     each = some_of([f"{percent(share)} with {name}" for share, name in sorted(shares, reverse=True)])
+    advice = "Run it again with a larger scenario.max_days, and no earlier stop."
+    if study.timeline:
+        advice = "Forecast more days to see further."
     return (
         f"{counts['censored'].sum():,} of {counts['iterations'].sum():,} iterations were stopped before this outcome "
         f"was settled ({each}), and count as they stood. That flatters a policy that lets outbreaks run on, so whole "
-        "outbreaks could change the answer. Run it again with a larger scenario.max_days, and no earlier stop."
+        f"outbreaks could change the answer. {advice}"
     )
 
 
@@ -25,6 +28,8 @@ def _about_too_few(study: Study) -> str:
     needs = [f"iterations={iterations:.0f}"] if iterations else []
     if samples:
         rows = f"{samples:,.0f} rows in the table of points"
+        if study.is_over_draws:
+            rows = f"{samples:,.0f} draws from the posterior, with an iteration for each"
         needs.insert(0, rows if study.method == TABLE else f"design.samples={samples:.0f}")
     if not needs:
         return ""
@@ -45,6 +50,11 @@ def limits_of(study: Study) -> Iterator[str]:
         yield (
             "With one iteration at each point, whatever the regression cannot follow counts as chance, so the value "
             "of knowing every parameter may be too low."
+        )
+    if study.is_over_draws:
+        yield (
+            "The parameters are the fit's draws. They go together, so knowing one also tells of others. Knowing them "
+            "all includes whatever else a draw fixes, such as how transmission will drift, which nobody can find out."
         )
     if study.method == "morris":
         yield (

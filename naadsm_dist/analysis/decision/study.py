@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from naadsm_dist.analysis.costs import require_one_currency
+from naadsm_dist.analysis.costs import label_within, require_one_currency
 from naadsm_dist.analysis.decision.parameters import Parameter
 from naadsm_dist.analysis.decision.surface import Excesses
 from naadsm_dist.analysis.differences import Differences
+from naadsm_dist.analysis.forecast.draws import in_whole_iterations, over_draws, varies_by_draw
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.intervals import FEWEST_DIFFERING, FEWEST_SAMPLES, count_differing
 from naadsm_dist.analysis.options import Options, Pairing, design_of, pooled_over_design, sampled_values
-from naadsm_dist.analysis.outcomes import Outcome, choose, require_lower_is_better
+from naadsm_dist.analysis.outcomes import Outcome, choose, names_of, require_lower_is_better
 from naadsm_dist.analysis.sensitivity.difference import option_name
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import in_memory_if_small, iteration_counts
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.under_way import is_forecast
 
 _MOST_BATCHES = 50
 
@@ -27,6 +30,11 @@ _MOST_BATCHES = 50
 def _design_and_options(results: xr.Dataset) -> tuple[dict[str, Any], Options]:
     """Give the design, and the options, which must be at least two, each at several of its points."""
     design = design_of(results)
+    if not design and is_forecast(results.attrs):
+        raise InputError(
+            "no parameter is uncertain in this forecast, since nothing was fitted or it has one iteration; compare "
+            "says which policy is the best"
+        )
     if not design:
         raise InputError(
             "no parameter is uncertain in these results; expected policies crossed with a design, such as design=lhs "
@@ -67,6 +75,13 @@ class Study:
     # A row for each option, with its mean, iterations, cut_off, censored, iterations_needed, samples_needed, the
     # low and high of its excess as in compare, and has_interval: whether it has enough outbreaks and samples.
     counts: pd.DataFrame
+    timeline: Timeline | None = None  # of a forecast
+    is_over_draws: bool = False  # whether the points are a forecast's draws from its posterior
+
+    @property
+    def label(self) -> str:
+        """The outcome's label."""
+        return label_within(self.outcome, self.currency, self.timeline)
 
     def values_of(self, option: int) -> dict[str, Any]:
         """Give the listed values that tell an option from the rest. None stands for a null."""
@@ -87,6 +102,9 @@ class Study:
     @classmethod
     def of(cls, results: xr.Dataset, name: str) -> Self:
         """Read one outcome from results that ``as_sweep`` has checked."""
+        is_over_draws = varies_by_draw(results)
+        if is_over_draws:
+            results = over_draws(results, names_of(results, name))
         design, options = _design_and_options(results)
         parameters = [Parameter(*each) for each in sampled_values(results, options, design).items()]
         outcome = in_memory_if_small(choose(results, name)[0])
@@ -111,4 +129,7 @@ class Study:
             **needs[["low", "high", "iterations_needed", "samples_needed"]],
             has_interval=~is_thin & has_samples & has_outbreaks & (not np.delete(is_thin, leader).all()),
         )
-        return cls(outcome.name, currency, design["method"], options, parameters, excesses, counts)
+        counts, timeline = in_whole_iterations(counts, results), Timeline.of(results)
+        return cls(
+            outcome.name, currency, design["method"], options, parameters, excesses, counts, timeline, is_over_draws
+        )

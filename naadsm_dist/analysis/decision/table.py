@@ -17,10 +17,11 @@ from naadsm_dist.analysis.decision.sentences import when_to_choose
 from naadsm_dist.analysis.decision.study import Study
 from naadsm_dist.analysis.decision.value import Estimate, Worth
 from naadsm_dist.analysis.options import TABLE
-from naadsm_dist.analysis.outcomes import COST, as_sweep
+from naadsm_dist.analysis.outcomes import COST, as_sweep, has_any
 from naadsm_dist.analysis.streaming import with_endings_in_memory
 from naadsm_dist.analysis.weights import written
-from naadsm_dist.errors import wrong_type
+from naadsm_dist.errors import InputError, note, wrong_type
+from naadsm_dist.results.under_way import is_forecast
 
 Weighed = str | Mapping[str, float]
 _COLUMNS = ("outcome", "measure", "policy", "parameter", "value", "low", "high", "policy_below", "policy_above")
@@ -85,7 +86,7 @@ class Decision:
         )
         if self.study.currency:
             table["currency"] = np.where(table["measure"].isin(["share_best", "switch"]), "", self.study.currency)
-        return table
+        return table.assign(**self.study.timeline.columns) if self.study.timeline else table
 
 
 def _name_of(outcome: Weighed) -> str:
@@ -98,6 +99,27 @@ def _name_of(outcome: Weighed) -> str:
     return written({name: float(weight) for name, weight in outcome.items()})
 
 
+def _chosen(results: xr.Dataset, outcome: Weighed | None) -> str:
+    """Name the outcome to decide by. None stands for the cost or, in a forecast that has none, the units infected."""
+    name = COST if outcome is None else _name_of(outcome)
+    if name != COST or not is_forecast(results.attrs) or has_any(results, COST):
+        return name
+    example = 'such as "units_infected + 0.2*units_destroyed"'
+    if outcome is not None:
+        raise InputError(f"{COST}: this forecast's scenario prices nothing; expected another outcome, {example}")
+    note(
+        "the scenario prices nothing, so the policies are judged by the units infected alone, which favours any "
+        f"culling; to weigh that too, give an outcome {example}"
+    )
+    return "units_infected"
+
+
+def cautions_of(results: xr.Dataset, study: Study) -> list[str]:
+    """List all that must be said with a decision. Some may be empty."""
+    horizon = cautions.about_horizon(results, has_cases="detected" in study.outcome)
+    return [cautions.about_design(results), *horizon, *limits_of(study)]
+
+
 def _no_surer_than_compare(worth: Worth, counts: pd.DataFrame) -> Iterator[Estimate]:
     """Widen each regret to hold the option's excess as ``compare`` has it, which allows more for a long tail."""
     for regret, low, high in zip(worth.regrets, counts["low"], counts["high"], strict=True):
@@ -105,19 +127,21 @@ def _no_surer_than_compare(worth: Worth, counts: pd.DataFrame) -> Iterator[Estim
         yield Estimate(regret.value, least, float(np.fmax(regret.high, high + worth.gain.value)))
 
 
-def decision_of(results: xr.Dataset, outcome: Weighed) -> Decision:
+def decision_of(results: xr.Dataset, outcome: Weighed | None) -> Decision:
     """Analyse the decision between the options of a design, without giving any warning."""
-    study = Study.of(with_endings_in_memory(as_sweep(results)), _name_of(outcome))
+    results = with_endings_in_memory(as_sweep(results))
+    study = Study.of(results, _chosen(results, outcome))
     answer = Answer.of(study.excesses, study.parameters, is_independent=study.method != TABLE)
     answer.worth = answer.worth._replace(regrets=list(_no_surer_than_compare(answer.worth, study.counts)))
     return Decision(study, answer)
 
 
-def decide(results: xr.Dataset, outcome: Weighed = COST) -> pd.DataFrame:
+def decide(results: xr.Dataset, outcome: Weighed | None = None) -> pd.DataFrame:
     """Say how often each policy is the best, where that changes, and what it is worth to know the parameters.
 
     The policies must have been crossed with a design or a table of points. The best has the lowest mean outcome at
     the given parameters. Those means come from a regression, so the model's own chance is not read as a difference.
+    In a forecast, the draws from the posterior take the place of the design.
 
     Outcomes that were cut off, and too few samples or iterations, give an ``InputWarning``. An interval that would
     not cover is NaN.
@@ -128,7 +152,8 @@ def decide(results: xr.Dataset, outcome: Weighed = COST) -> pd.DataFrame:
         The results of ``run`` or ``open_results``.
     outcome
         An outcome's name, or a weighted sum: ``"cost + 20*animals_destroyed"``, which can also be given as
-        ``{"cost": 1, "animals_destroyed": 20}``.
+        ``{"cost": 1, "animals_destroyed": 20}``. By default it is the cost or, in a forecast whose scenario prices
+        nothing, the units infected.
 
     Returns
     -------
@@ -160,5 +185,5 @@ def decide(results: xr.Dataset, outcome: Weighed = COST) -> pd.DataFrame:
     ('indirect_contact.infection_probability', 0.15, 'early_vaccination')
     """
     decision = decision_of(results, outcome)
-    cautions.warn(cautions.about_design(results), *limits_of(decision.study))
+    cautions.warn(*cautions_of(results, decision.study))
     return decision.table

@@ -6,16 +6,20 @@ import numpy as np
 
 from naadsm_dist.analysis.decision.sentences import when_to_choose
 from naadsm_dist.analysis.decision.table import Decision
-from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import NO_VALUE, interval, percent, rounded
 
 _INTERVAL = "95% interval"
-MEANINGS = (
+_MEANINGS = (
     "A policy is the best where its mean outcome is the lowest, with the model's own chance taken out. Its regret is "
     "its expected excess over the best policy at the same parameters. The intervals cover that chance and the "
-    "sampling of the stated ranges, and nothing else."
+    "sampling of the {}, and nothing else."
 )
+
+
+def meanings(decision: Decision) -> str:
+    """Say what a decision's figures mean."""
+    return _MEANINGS.format("fit's draws" if decision.study.is_over_draws else "stated ranges")
 
 
 def _leader(decision: Decision) -> str:
@@ -60,7 +64,7 @@ def _policies(decision: Decision) -> Table:
         ]
         for mean, share, regret in zip(study.counts["mean"], shares, regrets, strict=True)
     ]
-    title = f"{label_of(study.outcome, study.currency)}, over {study.options.points:,} points"
+    title = f"{study.label}, over {study.options.points:,} {'draws from the fit' if study.is_over_draws else 'points'}"
     headers = ["Policy", "Mean", "Best at", _INTERVAL, "Regret", _INTERVAL]
     return Table(title, [headers], rows, 1, [_leader(decision), *_rule(decision)])
 

@@ -63,7 +63,8 @@ def costs(shown: Shown) -> Figure:
     means = mean_parts(shown, "total_cost", "cost_item")
     results, points = shown.results, shown.options.positions.ravel()
     currency = common_currency(currencies_of(results)[points])
-    label = f"Mean {'' if has_trade_loss(results) else 'direct '}cost of an outbreak"
+    extent = shown.timeline.within if shown.timeline else "of an outbreak"
+    label = f"Mean {'' if has_trade_loss(results) else 'direct '}cost {extent}"
     label += f" ({currency})" if currency else ", in the scenario's currency"
     remarks = [about_currencies(results) if currency == MIXED else ""]
     if is_selected(results, TYPE):

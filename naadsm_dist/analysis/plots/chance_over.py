@@ -5,6 +5,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
+from naadsm_dist.analysis.forecast.figures import Outlook
+from naadsm_dist.analysis.forecast.recorded import Forecast
+from naadsm_dist.analysis.forecast.text import about_being_over
 from naadsm_dist.analysis.outcomes import choose
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.shown import Shown
@@ -18,8 +21,31 @@ _WORDS = {
 }
 
 
+def _line(number: int, name: str) -> dict[str, str]:
+    """Give the look of an option's line. A name that starts with an underscore would be left out of the legend."""
+    look = {"color": style.COLOURS[number], "linestyle": style.LINES[number % len(style.LINES)]}
+    return look | {"drawstyle": "steps-post", "label": " " + style.plain(name, 36)}
+
+
+def _in_a_forecast(shown: Shown) -> Figure:
+    """Draw the chance that no unit is infected from each day of a forecast to its last."""
+    forecast, (names, keys) = Forecast(shown.results, shown.options), shown.names()
+    figure, [axes] = style.panels(1, 3.6)
+    for number, name in enumerate(names):
+        chances = Outlook(forecast, number).chance_over
+        axes.plot(np.arange(1, len(chances) + 1), 100 * chances, **_line(number, name or "Over"))
+    axes.set(xlim=(0, forecast.timeline.horizon), ylim=(-1, 101))
+    style.day_axis(axes.xaxis, forecast.timeline, most=8)
+    style.number_axis(axes.yaxis, "Chance that it is over (%)")
+    style.caption(figure, f"Lines: {keys}." if keys else "", shown.remark, about_being_over(forecast))
+    style.legend_below(figure)
+    return figure
+
+
 def chance_over(shown: Shown, ending: str = DURATION) -> Figure:
     """Draw the chance that the disease is over, or that freedom is regained, by each day. Each option has a line."""
+    if shown.timeline and ending == DURATION:
+        return _in_a_forecast(shown)
     [outcome], (event, alone) = choose(shown.results, ending), _WORDS[ending]
     names, keys = shown.names()
     ended, stopped = [], []  # for each option, the sorted days on which the disease ended or the iteration was stopped
@@ -34,13 +60,11 @@ def chance_over(shown: Shown, ending: str = DURATION) -> Figure:
             continue
         total, colour = max(1, len(over) + len(unknown)), style.COLOURS[number]
         known, in_doubt = (100 * np.searchsorted(each, days, side="right") / total for each in (over, unknown))
-        look = {"color": colour, "linestyle": style.LINES[number % len(style.LINES)], "drawstyle": "steps-post"}
-        # A name that starts with an underscore would be left out of the legend.
-        axes.plot(days, known, label=" " + style.plain(name or alone, 36), **look)
+        axes.plot(days, known, **_line(number, name or alone))
         if len(unknown):
             axes.fill_between(days, known, known + in_doubt, step="post", color=colour, alpha=0.2, linewidth=0)
     axes.set(xlim=(0, days[-1]), ylim=(0, 101))
-    style.number_axis(axes.xaxis, "Day")
+    style.day_axis(axes.xaxis, shown.timeline)
     style.number_axis(axes.yaxis, f"Chance that {event} (%)")
     doubt = "Shading is where it is not known, since outbreaks were cut short." if any(map(len, stopped)) else ""
     style.caption(figure, f"Lines: {keys}." if keys else "", shown.remark, doubt, *shown.cautions())
@@ -52,7 +76,7 @@ def plot_chance_over(results: xr.Dataset) -> Figure:
     """Plot the chance that the disease is over by each day.
 
     An iteration that was cut off counts as not over. From its last day on, shading shows how much higher the
-    chance could be.
+    chance could be. In a forecast, over means that no unit is infected from that day to the last.
 
     Parameters
     ----------

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from naadsm_dist.analysis.costs import outcome_label
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.wording import cut_off_by_option, percent
@@ -50,8 +51,10 @@ def _ranked(axes: Axes, rows: pd.DataFrame) -> None:
 def _cautions(outcomes: Sequence[tuple[str, pd.DataFrame]]) -> Iterator[str]:
     """Yield the caption's sentences: how much was cut off, and the outcomes that have no best option."""
     first = outcomes[0][1]
-    shares = first["cut_off_share"]
-    if shares.any():
+    shares, timeline = first["cut_off_share"], Timeline.in_row(first.iloc[0])
+    if timeline:
+        yield f"Only {timeline.period} count. Culling and vaccination cost at once, and pay later."
+    elif shares.any():
         in_range = f"{percent(shares.min())} to {percent(shares.max())} of each option"
         yield f"Cut off by max_days: {cut_off_by_option(first, shares) if len(first) <= MOST_NAMED else in_range}."
     undecided = [

@@ -103,7 +103,7 @@ def curves(shown: Shown, name: str, *, cumulative: bool = False) -> Figure:
         values = picked.values(name, option)
         _draw(axes, picked.days[option], values.cumsum(axis=1) if cumulative else values)
         axes.set_title(style.plain(title, 36), fontsize=10)
-        style.number_axis(axes.xaxis, "Day")
+        style.day_axis(axes.xaxis, shown.timeline)
         is_first = axes.get_subplotspec().is_first_col()
         style.number_axis(axes.yaxis, y_label if is_first else "")
     every_axes[0].set_ylim(bottom=0)
@@ -132,7 +132,7 @@ def mean_curves(shown: Shown, names: Sequence[str], *, cumulative: bool = False,
                 label = " " + style.plain(titles[option] or "Average", 36)  # a leading underscore would hide it
                 axes.plot(picked.days[option], line.cumsum() if cumulative else line, label=label, **look)
         axes.set(xlim=(0, None), ylim=(0, None))
-        style.number_axis(axes.xaxis, "Day")
+        style.day_axis(axes.xaxis, shown.timeline)
         style.number_axis(axes.yaxis, _axis_label(shown, name, cumulative=cumulative))
     style.caption(figure, shown.remark, *picked.remarks, *shown.cautions())
     style.legend_below(figure)

@@ -12,7 +12,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from naadsm_dist.analysis.decision.parameters import Parameter
 from naadsm_dist.analysis.decision.table import Decision, Weighed, decision_of
 from naadsm_dist.analysis.decision.value import TAILS
-from naadsm_dist.analysis.outcomes import COST, label_of
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.wording import brief, percent
 
@@ -164,12 +163,10 @@ def decision_figure(decision: Decision, words: Words) -> Figure:
 def own_words(decision: Decision) -> Words:
     """Call everything by the name that the results give it."""
     study = decision.study
-    return Words(
-        label_of(study.outcome, study.currency), study.names, {each.name: each.name for each in study.parameters}
-    )
+    return Words(study.label, study.names, {each.name: each.name for each in study.parameters})
 
 
-def plot_decision(results: xr.Dataset, outcome: Weighed = COST) -> Figure:
+def plot_decision(results: xr.Dataset, outcome: Weighed | None = None) -> Figure:
     """Plot where the best policy changes, and what it is worth to know each parameter.
 
     Parameters

@@ -13,6 +13,8 @@ from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from naadsm_dist.analysis.forecast.recorded import Forecast
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.outcomes import label_of, require_results
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.map_parts import captions
@@ -31,6 +33,7 @@ _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMIL
 _STAR = "#7FFFD4"  # a pale green, which is unlike every colour of the scale
 _MANY = 5000  # more marks than this are drawn as pixels, not as shapes
 _LINE_INCHES = 0.17
+_LEAST_COLOURED = 0.01  # of the highest risk, on a forecast's map
 _FEW_NAMES = 4  # of regions, which always find room
 _FEW_STARS = 20  # more than this are drawn smaller, and names may cover them
 
@@ -81,6 +84,24 @@ def _fit_text(figure: Figure, every_axes: list[Axes], columns: int) -> None:
     figure.get_layout_engine().set(h_pad=0.08)
 
 
+def _risks_ahead(forecast: Forecast, option: int, fate: str) -> Risks:
+    """Give the risks of a forecast, which has no index cases. The known cases and culls have marks of their own."""
+    shares = forecast.risks(option, fate).copy()
+    shares[forecast.facts.unit] = 0
+    return Risks(shares, np.zeros(len(shares), bool), sometimes_starts=False, most_included=0, is_known=True)
+
+
+def _draw_known(axes: Axes, forecast: Forecast, places: Values, size: float) -> None:
+    """Mark a forecast's known cases, and the other units that have been culled."""
+    look = {"markersize": max(2.5, 0.9 * math.sqrt(size)), "rasterized": True, "zorder": 3}
+    if len(forecast.other_culls):
+        label = "Culled, and not a case"
+        axes.plot(
+            *places[forecast.other_culls].T, "x", color=style.COLOURS[2], markeredgewidth=0.7, label=label, **look
+        )
+    axes.plot(*places[forecast.cases].T, "^", color="black", markeredgewidth=0, label="Known case", **look)
+
+
 def risk_map(
     shown: Shown, fate: str, boundaries: BoundarySource | None = None, titles: Sequence[str] | None = None
 ) -> Figure:
@@ -92,10 +113,18 @@ def risk_map(
     _require_fate(results, fate)
     names, keys = style.option_names(shown.options.labels) if titles is None else (list(titles), "")
     places, starts = places_of(results), Starts(results)
-    risks = [Risks.of(results, starts, shown.some_points(option), fate) for option in range(count)]
+    forecast = Forecast(results, shown.options) if shown.timeline else None
+    risks = [
+        _risks_ahead(forecast, option, fate) if forecast else Risks.of(results, starts, shown.some_points(option), fate)
+        for option in range(count)
+    ]
     weights = np.sum([risk.shares + risk.always_starts for risk in risks], axis=0)
+    if forecast:
+        weights[forecast.facts.unit] = 1
     common = _Map(results, places, weights, boundaries)
     lowest = min(risk.shares[risk.shares > 0].min(initial=0.1) for risk in risks)
+    if forecast:  # infection from outside gives every unit a little risk, which would take up most of the colours
+        lowest = max(lowest, _LEAST_COLOURED * max(risk.shares.max() for risk in risks))
     scale = LogNorm(lowest, max(10 * lowest, *(risk.shares.max() for risk in risks)))
     columns = 2 if count == 4 else min(count, 3)
     height = {1: 7, 2: 3.9, 4: 3.5}.get(count, 2.9)  # of a row of panels, in inches
@@ -103,16 +132,24 @@ def risk_map(
     size = max(1, 2 * mark_size(int(np.count_nonzero(weights))) / columns)
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
         ranked = np.argsort(risk.shares, kind="stable")  # so that the highest are drawn on top
-        order = ranked[risk.shares[ranked] > 0]
+        order = ranked[risk.shares[ranked] >= lowest]
         look = {"cmap": _COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
         marks = axes.scatter(*places[order].T, s=size, c=risk.shares[order], **look)
-        common.draw(axes, f"Never {fate}", places[risk.always_starts], "Always infected at the start", _STAR)
+        if forecast:
+            _draw_known(axes, forecast, places, size)
+            common.draw(axes, f"Under {100 * lowest:.2g}%", places[:0], "", _STAR)
+        else:
+            common.draw(axes, f"Never {fate}", places[risk.always_starts], "Always infected at the start", _STAR)
         axes.set_title(style.plain(name, (80, 48, 30)[columns - 1]), fontsize=10)
-    bar = figure.colorbar(marks, ax=every_axes, shrink=0.8, label=captions.colour_label(fate))
+    bar = figure.colorbar(marks, ax=every_axes, shrink=0.8, label=captions.colour_label(fate, shown.timeline))
     bar.locator = LogLocator(subs=(1, 2, 5) if scale.vmax <= 100 * lowest else (1,))
     bar.formatter, bar.minorformatter = FuncFormatter(lambda value, _: f"{100 * value:g}%"), NullFormatter()
     panels = f"Panels: {keys}." if keys not in ("", "policy") else ""
-    about = (*captions.about_marks(risks, fate), *common.remarks, *captions.about_outbreaks(shown, titles))
+    if forecast:
+        about = [captions.about_forecast(fate, forecast.timeline), *common.remarks]
+        style.legend_below(figure, scale=2)
+    else:
+        about = [*captions.about_marks(risks, fate), *common.remarks, *captions.about_outbreaks(shown, titles)]
     style.caption(figure, panels, shown.remark, *about)
     _fit_text(figure, every_axes, columns)
     return figure
@@ -123,6 +160,7 @@ def plot_risk(results: xr.Dataset, fate: str = "infected", *, boundaries: Bounda
 
     A unit's risk of infection leaves out the iterations in which it was drawn as an index case. For the other fates
     the results do not allow that, and the caption says so. A unit that always starts infected is a star.
+    In a forecast, the risks are those of its own days, and the known cases and culls are marked.
 
     Parameters
     ----------
@@ -211,7 +249,7 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame, *, boundaries: Boun
     involved = where(pd.concat(of_kind.values())["unit"])
     common = _Map(results, places, ids.isin(pd.concat(of_kind.values())["unit"]).astype(float), boundaries)
     figure, [axes] = style.panels(1, 7.6)
-    infected = of_kind["infected"]
+    infected, timeline = of_kind["infected"], Timeline.of(results)
     is_introduced = infected["detail"] == "introduction"  # from outside, so with no source
     size, raster = 1.5 * mark_size(len(involved)), len(involved) > _MANY
     for kind, (marker, colour) in _MARKS.items():
@@ -235,12 +273,15 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame, *, boundaries: Boun
     dots = {"cmap": _COLOUR_MAP, "edgecolors": "black", "linewidths": 0.3, "zorder": 3, "rasterized": raster}
     marks = axes.scatter(*where(infected["unit"]).T, s=size, c=infected["day"], label="Infected", **dots)
     if len(infected):
-        figure.colorbar(marks, ax=axes, shrink=0.7, label="Day of infection", ticks=MaxNLocator(integer=True))
+        bar = figure.colorbar(marks, ax=axes, shrink=0.7, label="Day of infection", ticks=MaxNLocator(integer=True))
+        if timeline:
+            bar.formatter = FuncFormatter(lambda day, _: timeline.name(round(day)))
     if is_introduced.any():
         ring = {"markersize": 2 * math.sqrt(size), "fillstyle": "none", "color": style.BLUE, "rasterized": raster}
         axes.plot(*where(infected["unit"][is_introduced]).T, "D", label="Introduced from outside", **ring)
     starts = where(of_kind["initially_infected"]["unit"])
-    common.draw(axes, "Other units", starts, "Infected at the start", style.ORANGE)
+    at_start = f"Infected on {timeline.name(0)}, known or not" if timeline else "Infected at the start"
+    common.draw(axes, "Other units", starts, at_start, style.ORANGE)
     style.caption(figure, *common.remarks)
     style.legend_below(figure)
     return figure

@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.cautions import about_design
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.options import Baseline, Options, baseline_among, pooled_over_design
 from naadsm_dist.analysis.outcomes import DECISIVE, as_sweep, choose, label_of
 from naadsm_dist.analysis.plots.style import option_names
@@ -54,8 +55,12 @@ class Shown:
             f"{MOST_OPTIONS} of {len(options):,} options: the baseline, then others evenly spaced "
             f"from the lowest mean {label_of(lead.name).lower()} to the highest."
         )
-        labels = options.labels.iloc[chosen].reset_index(drop=True)
-        return cls(results, Options(options.positions[chosen], labels, options.samples), remark)
+        return cls(results, options.subset(chosen), remark)
+
+    @property
+    def timeline(self) -> Timeline | None:
+        """The days of the results, if they are a forecast."""
+        return Timeline.of(self.results)
 
     def names(self) -> tuple[list[str], str]:
         """Give each option's name in a figure, and the keys whose values make up those names."""
@@ -68,8 +73,11 @@ class Shown:
     def cautions(self) -> list[str]:
         """Give a caption's two cautions, each empty if it does not apply.
 
-        They are the share of each option that was cut off, and that a design holds few distinct outbreaks.
+        They are the share of each option that was cut off, and that a design holds few distinct outbreaks. A forecast
+        has one, on its days.
         """
+        if self.timeline:
+            return [f"The forecast counts only {self.timeline.period}."]
         shares = iteration_counts(self.results, self.options.positions)["cut_off_share"]
         cut_off = f"Cut off by max_days, and counted as they stood: {cut_off_by_option(self.options.labels, shares)}."
         return [cut_off if shares.any() else "", about_design(self.results)]

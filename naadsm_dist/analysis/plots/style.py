@@ -11,8 +11,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
+from naadsm_dist.analysis.forecast.timeline import WEEK, Timeline
 from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.wording import label_columns, printable
 
@@ -84,11 +85,15 @@ def panels(
     every = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for spare in every[count:]:
         spare.remove()
-    for axes in every[:count]:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.tick_params(labelsize=9, labelbottom=True)
-        axes.set_axisbelow(True)
-    return figure, every[:count]
+    return figure, list(map(tidied, every[:count]))
+
+
+def tidied(axes: Axes) -> Axes:
+    """Give a panel the usual look, and return it."""
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=9, labelbottom=True)
+    axes.set_axisbelow(True)
+    return axes
 
 
 def caption(figure: Figure, *sentences: str) -> None:
@@ -112,6 +117,18 @@ def number_axis(axis: Axis, label: str) -> None:
     axis.grid(color=PALE, linewidth=0.6)
 
 
+def day_axis(axis: Axis, timeline: Timeline | None, most: int = 4) -> None:
+    """Label an axis of days whose limits are settled. A forecast's has up to ``most`` dates, whole weeks apart."""
+    if not timeline:
+        number_axis(axis, "Day")
+        return
+    low, high = axis.get_view_interval()
+    days = math.ceil((high - low) / most)
+    axis.set_major_locator(MultipleLocator(days if days < WEEK / 2 else WEEK * math.ceil(days / WEEK)))
+    axis.set_major_formatter(FuncFormatter(lambda day, _: timeline.name(round(day))))
+    axis.grid(color=PALE, linewidth=0.6)
+
+
 def number_axes(figure: Figure) -> list[Axis]:
     """List those of a figure's axes that ``number_axis`` has labelled."""
     every = [axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)]
@@ -131,9 +148,10 @@ def rows_height(names: Sequence[str]) -> float:
     return 1.3 + len(names) * (0.12 + 0.16 * max(plain(name, 32).count("\n") + 1 for name in names))
 
 
-def legend_below(figure: Figure) -> None:
-    """Put one legend below a figure, with each label of its panels once."""
+def legend_below(figure: Figure, columns: int = 4, scale: float = 1) -> None:
+    """Put one legend below a figure, with each label of its panels once. ``scale`` enlarges its marks."""
     entries = {
         label: mark for axes in figure.axes for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    look = {"ncols": columns, "frameon": False, "fontsize": 9, "markerscale": scale}
+    figure.legend(entries.values(), entries, loc="outside lower center", **look)

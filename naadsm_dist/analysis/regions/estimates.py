@@ -51,7 +51,8 @@ class Sampling:
 
     @property
     def _iteration(self) -> NDArray[np.int64]:
-        return np.tile(np.arange(self.iterations), self.options.points)
+        draws = self.pairing.draws  # the iterations of one draw from a posterior err together
+        return np.tile(np.arange(self.iterations) if draws is None else draws, self.options.points)
 
     @property
     def has_few_samples(self) -> bool:
@@ -62,7 +63,9 @@ class Sampling:
         """Average over the points that share their random numbers, so that each distinct outbreak counts once."""
         if self.pairing.across_samples:
             return values.means_by(self._iteration)
-        return values.means_by(self._sample * self.iterations + self._iteration)
+        return values.means_by(
+            self._sample * self.iterations + np.tile(np.arange(self.iterations), self.options.points)
+        )
 
     def errors(self, values: RegionValues, unpaired: tuple[RegionValues, RegionValues] | None = None) -> list[Moments]:
         """List the independent errors in the mean of ``values``, which may be the difference of two ``unpaired``."""

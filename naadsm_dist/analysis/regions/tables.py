@@ -70,7 +70,7 @@ def _chance_interval(values: RegionValues, unsettled: Unsettled, sampling: Sampl
     low, high = wilson_interval(values.mean, count)[0], wilson_interval(np.minimum(values.mean + doubt, 1), count)[1]
     if sampling.has_few_samples:
         return low * np.nan, high * np.nan
-    if sampling.options.points > 1:
+    if sampling.options.points > 1 or sampling.pairing.draws is not None:
         found = margins_of(sampling.errors(values))
         low, high = np.minimum(low, values.mean - found.below), np.maximum(high, values.mean + doubt + found.above)
     return low.clip(0, 1), high.clip(0, 1)
@@ -105,6 +105,8 @@ def _summarised(
         needs = {"samples_needed": samples_needed(sampling.options, sampling.pairing, mean, error, precision)}
     else:
         error, needed = sd / np.sqrt(values.count), np.ceil((critical_value() * sd / (precision * mean)) ** 2)
+        if sampling.pairing.draws is not None:
+            error = np.sqrt(errors[0].variance)
         needs = {"iterations_needed": np.where((sd > 0) & (mean != 0), np.maximum(2, needed), np.nan)}
     return {
         "missing": 0,
@@ -167,7 +169,7 @@ class _Standing:
 def _difference(own: _Standing, base: _Standing, sampling: Sampling, infections: RegionValues | None) -> Interval:
     """Give the interval of each region's difference from the baseline."""
     differences, paired = own.values - base.values, sampling.pairing.across_options
-    if own.name == REACHED_AT_ALL and paired and sampling.options.points == 1:
+    if own.name == REACHED_AT_ALL and paired and sampling.options.points == 1 and sampling.pairing.draws is None:
         discordant = abs(differences.own).sum(axis=1)
         low, high = paired_shares_interval(differences.total, discordant, differences.count)
         return Interval(low, high, discordant.astype(np.int64), Needs())

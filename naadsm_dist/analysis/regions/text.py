@@ -7,6 +7,7 @@ import pandas as pd
 
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.costs import outcome_label
+from naadsm_dist.analysis.forecast.timeline import HORIZON
 from naadsm_dist.analysis.intervals import FEWEST_DIFFERING
 from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.outcomes import COST, REACHED_AT_ALL
@@ -25,6 +26,7 @@ from naadsm_dist.engine.regions import REGION
 
 _MOST_REGIONS, _MOST_COMPARED = 15, 10
 _AT_A_GLANCE = ("units_infected", "units_destroyed", "animals_destroyed", "units_first_vaccinated", COST)
+_OF_A_FORECAST = ("units_detected", "units_infected", "units_destroyed")
 _REACHED = "A region is reached if it has an index case or any infection. Infections do not include the index cases."
 _TOO_FEW = (
     f"An interval is left out as too few if it would rest on under {FEWEST_DIFFERING} outbreaks that differ from the "
@@ -84,6 +86,8 @@ def _about_reach(table: pd.DataFrame) -> list[str]:
     rows = table[table["outcome"] == REACHED_AT_ALL]
     if rows.empty:
         return []
+    if HORIZON in rows:
+        return ["A region is reached if it has an infected farm, known or not, now or on any day of the forecast."]
     if "difference" in rows or not rows["censored"].any():
         return [_REACHED]
     return [_REACHED, "The high end of a chance's interval allows for every stopped outbreak going on to the region."]
@@ -92,7 +96,8 @@ def _about_reach(table: pd.DataFrame) -> list[str]:
 def _at_a_glance(rows: pd.DataFrame, title: str) -> Table:
     """Lay out one scenario's usual outcomes side by side, for the regions most likely to be reached."""
     regions = _highest(rows[rows["outcome"] == REACHED_AT_ALL], _MOST_REGIONS)
-    chances, *others = (_records(rows[rows["outcome"] == name], regions) for name in (REACHED_AT_ALL, *_AT_A_GLANCE))
+    names = _OF_A_FORECAST if HORIZON in rows else _AT_A_GLANCE
+    chances, *others = (_records(rows[rows["outcome"] == name], regions) for name in (REACHED_AT_ALL, *names))
     columns = [
         ["Region", *regions],
         ["Chance reached", *map(_mean, chances)],

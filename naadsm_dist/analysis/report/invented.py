@@ -6,15 +6,17 @@ from typing import Any
 import xarray as xr
 from ruamel.yaml import YAML
 
-from naadsm_dist.analysis.options import design_of
+from naadsm_dist.analysis.options import TABLE, design_of
 from naadsm_dist.analysis.report.words.changes import stated_values
 from naadsm_dist.formats.load import load_scenario
 from naadsm_dist.paths import CONF
+from naadsm_dist.results.under_way import is_forecast
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.merging import section_of
 from naadsm_dist.scenario.overrides import value_in_force
 
 _BUNDLED_FILE = "bundled example scenario"
+_GENERAL = CONF / "scenario" / "general.yaml"
 _SYNTHETIC_FILES = ("synthetic population", "synthetic farms")
 _LEAST_SHARE = 0.4  # of an example's figures that a scenario from another file must have, to be taken for a copy
 
@@ -39,6 +41,13 @@ def _share_kept(scenario: Scenario, example: Scenario) -> float:
     return sum(value_in_force(scenario, key.split(".")) == value for key, value in figures.items()) / len(figures)
 
 
+def is_the_general_scenario(scenario: Scenario) -> bool:
+    """Say whether a scenario is the bundled one that forecasts start from, with or without overrides."""
+    examples = [each for each in bundled_scenarios() if each.model == scenario.model]
+    nearest = max(examples, key=lambda each: _share_kept(scenario, each))
+    return nearest == load_scenario(_GENERAL) and _share_kept(scenario, nearest) >= _LEAST_SHARE
+
+
 def _has_example_ranges(results: xr.Dataset) -> bool:
     ranges = (design_of(results) or {}).get("ranges") or {}
     examples = YAML(typ="safe").load(CONF / "example_ranges.yaml").get(results.attrs.get("model"), {})
@@ -52,6 +61,9 @@ def invented_parts(results: xr.Dataset, scenario: Scenario | None) -> list[str]:
     A scenario is known by its figures as well as by its file, since an example can be copied or loaded from Python.
     """
     examples = [each for each in bundled_scenarios() if scenario and each.model == scenario.model]
+    is_fitted = is_forecast(results.attrs) or (design_of(results) or {}).get("method") == TABLE
+    if scenario and is_fitted and is_the_general_scenario(scenario):  # its placeholders have been replaced
+        examples = []
     kept = max((_share_kept(scenario, each) for each in examples if scenario), default=0)
     is_bundled = results.attrs.get("scenario_file") == _BUNDLED_FILE and (kept > 0 or scenario is None)
     parts = []

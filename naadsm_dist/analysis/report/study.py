@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -54,9 +53,7 @@ class Study:
         self.design = design_of(results)
         self.currencies = [common_currency(each) for each in currencies_of(results)[self.options.positions]]
         self.currency = common_currency(self.currencies)
-        dims = [dim for dim in ("production_type", "zone", "region") if dim in results.coords]
-        labels = [str(label) for dim in dims for label in np.ravel(results[dim])]
-        self.words = Parameters(results.attrs.get("model", ""), labels, self.currency)
+        self.words = Parameters.of_results(results, self.currency)
         self.naming = Naming(results, self.options, self.baseline, self.words)
         self.summary = summary_of(results, self.options, self._usual() if outcomes is None else outcomes)
         keys = list(dict.fromkeys(self.summary["outcome"]))
@@ -103,8 +100,7 @@ class Study:
 
     def subset(self, chosen: Sequence[int]) -> Options:
         """Give the options at these positions."""
-        labels = self.options.labels.iloc[list(chosen)].reset_index(drop=True)
-        return Options(self.options.positions[list(chosen)], labels, self.options.samples)
+        return self.options.subset(chosen)
 
     def shown(self, chosen: Sequence[int]) -> PlainlyShown:
         """Give these options as a figure takes them."""

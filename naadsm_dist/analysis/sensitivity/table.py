@@ -13,6 +13,7 @@ from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import with_currency
 from naadsm_dist.analysis.differences import infections_behind
+from naadsm_dist.analysis.forecast.draws import in_whole_iterations, over_draws, varies_by_draw
 from naadsm_dist.analysis.intervals import rounded_up
 from naadsm_dist.analysis.options import (
     TABLE,
@@ -24,7 +25,7 @@ from naadsm_dist.analysis.options import (
     sampled_values,
     seeds_of,
 )
-from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose, reckons_freedom
+from naadsm_dist.analysis.outcomes import DECISIVE, Names, as_sweep, choose, names_of, reckons_freedom
 from naadsm_dist.analysis.sensitivity.columns import TableColumns
 from naadsm_dist.analysis.sensitivity.curved import shares_by_regression
 from naadsm_dist.analysis.sensitivity.difference import Contrast, Side
@@ -115,6 +116,7 @@ def sensitivity(
 
     That is Sobol's indices, Morris's effects, partial rank correlation (PRCC) for a Latin hypercube or a table of
     points, or main effects for a grid of listed values. A design that was crossed with policies is analysed for each.
+    In a forecast, the draws from the posterior are taken as a table of points.
 
     A table's column has no figure if it is constant, is not a number, or moves in step with others. ``remark`` and an
     ``InputWarning`` say so, and also if it is strongly correlated with others.
@@ -175,6 +177,9 @@ def sensitivity(
     """
     results = with_endings_in_memory(as_sweep(results))
     usual = [name for name in DECISIVE if name != FREE_DAY or reckons_freedom(results).all()]
+    if varies_by_draw(results):
+        outcomes = names_of(results, outcomes, usual)
+        results = over_draws(results, outcomes)
     chosen = choose(results, outcomes, usual)
     infections = infections_behind(results)
     contrast = None if difference is None else Contrast.of(results, difference)
@@ -202,7 +207,7 @@ def sensitivity(
                 table = pd.concat([labels.assign(outcome=outcome.name, method=method), table], axis=1)
                 tables.append(table.set_axis([number] * len(table)))
     table = with_currency(pd.concat(tables), results, options.positions).reset_index(drop=True)
-    table = with_details_last(marked_if_a_table(table, results))
+    table = with_details_last(marked_if_a_table(in_whole_iterations(table, results), results))
     cautions.warn(*cautions.about_results(results, table), *cautions.about_columns(table))
     cautions.warn(*cautions.by_outcome(table, cautions.about_sensitivity))
     return table

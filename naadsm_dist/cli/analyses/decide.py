@@ -33,16 +33,17 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments of ``naadsm-dist decide``."""
     add_store_arguments(parser)
-    said = 'an outcome, or a weighted sum such as "cost + 20*animals_destroyed" (default: cost)'
+    said = 'an outcome, or a weighted sum such as "cost + 20*animals_destroyed" (default: cost'
+    said += ", or in a forecast without costs, units_infected)"
     parser.add_argument("--outcome", action="append", metavar="NAME", help=said)
     parser.add_argument("--figure", type=expanded, metavar="FILE", help="also draw the decision, as PNG, SVG or PDF")
     add_table_arguments(parser)
 
 
-def _checked_outcome(args: argparse.Namespace) -> str:
-    """Refuse arguments that cannot be met, before any work is done, and give the outcome."""
-    given = args.outcome or ["cost"]
-    if len(given) > 1 or "," in given[0]:
+def _checked_outcome(args: argparse.Namespace) -> str | None:
+    """Refuse arguments that cannot be met, before any work is done, and give any outcome."""
+    given = args.outcome or []
+    if len(given) > 1 or "," in "".join(given):
         raise InputError('--outcome: expected one, or a sum with no commas, such as "cost + 2000*units_infected"')
     format_for(args, FORMATS)
     if args.figure and args.figure.suffix.lower() not in PICTURES:
@@ -51,7 +52,7 @@ def _checked_outcome(args: argparse.Namespace) -> str:
         raise InputError(f"{args.figure}: is named for both the figure and the table; expected two files")
     for path in filter(None, (args.figure, args.output)):
         check_free(path, overwrite=args.overwrite)
-    return given[0]
+    return given[0] if given else None
 
 
 def _tables(results: "xr.Dataset", decision: "Decision") -> Iterator["Table"]:
@@ -78,18 +79,17 @@ def _tables(results: "xr.Dataset", decision: "Decision") -> Iterator["Table"]:
 
 def execute(args: argparse.Namespace) -> None:
     """Analyse the decision, and write its table and any figure."""
-    from naadsm_dist.analysis.cautions import about_design, warn
-    from naadsm_dist.analysis.decision.limits import limits_of
-    from naadsm_dist.analysis.decision.table import decision_of
-    from naadsm_dist.analysis.decision.text import MEANINGS
+    from naadsm_dist.analysis.cautions import warn
+    from naadsm_dist.analysis.decision.table import cautions_of, decision_of
+    from naadsm_dist.analysis.decision.text import meanings
 
     outcome = _checked_outcome(args)
     results = opened_results(args)
     decision = decision_of(results, outcome)
-    limits = [about_design(results), *limits_of(decision.study)]
+    limits = cautions_of(results, decision.study)
     with cautions_once(args):
         warn(*limits)
-    write_table(args, decision.table, _tables(results, decision), [MEANINGS, *limits])
+    write_table(args, decision.table, _tables(results, decision), [meanings(decision), *limits])
     if args.figure:
         from naadsm_dist.analysis.plots.decision import decision_figure, own_words
 

@@ -1,6 +1,7 @@
 """Give each scenario's outcomes: mean, standard error, percentiles, and the iterations that a precision needs.
 
 Text pools the points of a design, with a table for each policy. CSV and JSON have a row for each point.
+For a forecast, text gives the forecast itself, the farms most at risk, the fit and what it assumes.
 
 examples:
   naadsm-dist summary out.zarr
@@ -19,8 +20,11 @@ from naadsm_dist.cli.output import (
     add_table_arguments,
     cautions_once,
     format_for,
+    write_batches,
     write_table,
 )
+
+_PERCENTILES = "5,25,50,75,95"
 
 
 def numbers(text: str) -> list[float]:
@@ -41,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     said = "give the chance that the disease is over by these days (default: 30,90,180)"
     parser.add_argument("--over-by", type=days, metavar="N,M,...", help=said)
     parser.add_argument(
-        "--percentiles", type=numbers, default="5,25,50,75,95", metavar="P,Q,...", help="default: %(default)s"
+        "--percentiles", type=numbers, default=_PERCENTILES, metavar="P,Q,...", help="default: %(default)s"
     )
     said = "wanted half-width of the mean's 95%% interval, as a share of the mean (default: %(default)s)"
     parser.add_argument("--precision", type=float, default=0.05, metavar="SHARE", help=said)
@@ -57,8 +61,15 @@ def execute(args: argparse.Namespace) -> None:
     from naadsm_dist.analysis.regions import text as regional
     from naadsm_dist.analysis.summary import summary
     from naadsm_dist.analysis.text_tables import about_too_few, pooling_remarks, summary_tables
+    from naadsm_dist.results.under_way import is_forecast
 
     results = opened_results(args)
+    is_usual = not (args.outcomes or args.over_by or args.by) and args.percentiles == numbers(_PERCENTILES)
+    if is_forecast(results.attrs) and is_usual and format_for(args, FORMATS) == "text":
+        from naadsm_dist.cli.forecast_text import forecast_tables
+
+        write_batches(args, [], list(forecast_tables(results, in_full=True)))
+        return
     asked = {name: vars(args)[name] for name in ("percentiles", "precision", "over_by", "by")}
     pooled = format_for(args, FORMATS) == "text" if args.pooled is None else args.pooled
     with cautions_once(args):

@@ -13,6 +13,7 @@ from naadsm_dist.population.units import Herds
 from naadsm_dist.results.labels import labels_as_written
 from naadsm_dist.results.naadsm.formulas import Formula
 from naadsm_dist.results.naadsm.rows import LIFTED, Rows
+from naadsm_dist.results.under_way import is_forecast
 
 # The most cells in one batch of rows, and the most days of padded input that it may read.
 MOST_CELLS = 10_000_000
@@ -38,8 +39,18 @@ def checked_arguments(results: xr.Dataset, columns: Sequence[str] | None, expect
     return names
 
 
+def refuse_forecast(results: xr.Dataset, title: str) -> None:
+    """Refuse a forecast, which lacks the days that NAADSM's and ADSM's tables count from. ``title`` names the table."""
+    if is_forecast(results.attrs):
+        raise InputError(
+            f"{title} follows an outbreak from its first day, so a forecast has none; expected another table, such "
+            "as forecast, risk, totals or daily, or the events of a replay"
+        )
+
+
 def require_daily_results(results: xr.Dataset, title: str) -> None:
     """Refuse results from which a daily table would be wrong, or cannot be made. ``title`` names the table."""
+    refuse_forecast(results, title)
     if not is_of_herds(results):
         raise InputError(f"{title} needs results of NAADSM's model, and these are of {results.attrs['model']}")
     if "units_in_state" not in results:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, note, wrong_type
 from naadsm_dist.paths import expanded
+from naadsm_dist.population.under_way import is_day_number
 from naadsm_dist.results.precision import open_goal
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store.audit import Audit
@@ -22,6 +23,7 @@ from naadsm_dist.results.store.lease import live_driver
 from naadsm_dist.results.store.root import Root
 from naadsm_dist.results.store.stored_array import StoredArray
 from naadsm_dist.results.store.upkeep.successors import REPLACEMENT, kind_of, successors
+from naadsm_dist.results.under_way import AS_OF, is_forecast
 
 _NOT_SHOWN = ("tiling_json", STUDY, "coordinates")  # the first two depend on how the study was cut into blocks
 _PATIENCE_SECONDS = 10.0  # for a live run to finish rewriting the metadata
@@ -59,6 +61,9 @@ def _dataset(root: Root) -> xr.Dataset:
             coordinates[name] = xr.Variable(array.dims, array[:], array.attrs)
         else:
             coordinates[name] = _variable(array, arrays)
+    if is_forecast(root.attrs) and "day" in coordinates and not is_day_number(root.attrs[AS_OF]):
+        dates = np.datetime64(root.attrs[AS_OF], "D") + coordinates["day"].values
+        coordinates["date"] = xr.Variable("day", dates.astype("datetime64[s]"), {"long_name": "date of the day"})
     attributes: dict[str, Any] = {key: value for key, value in root.attrs.items() if key not in _NOT_SHOWN}
     return xr.Dataset(variables, coordinates, attributes | {"finished": int(root.finished)})  # NetCDF has no booleans
 
@@ -130,7 +135,8 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
     -------
     xarray.Dataset
         The results by ``scenario``, which counts from 0, and by ``iteration`` and ``day``, which count from 1. After
-        an iteration's ``last_day``, counts are 0 and states keep their last value.
+        an iteration's ``last_day``, counts are 0 and states keep their last value. A forecast from a date also has
+        the coordinate ``date`` along ``day``.
 
     Raises
     ------

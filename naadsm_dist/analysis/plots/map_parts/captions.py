@@ -3,14 +3,23 @@
 import math
 from collections.abc import Sequence
 
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.plots.map_parts.risks import INFECTED, Risks
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import iteration_counts
 from naadsm_dist.analysis.wording import cut_off_by_option, percent
 
 
-def colour_label(fate: str) -> str:
+def about_forecast(fate: str, timeline: Timeline) -> str:
+    """Explain the map of a forecast."""
+    hidden = " It includes being infected but undetected already." if fate == INFECTED else ""
+    return f"Each dot is a farm, with its risk in {timeline.period}.{hidden} Known cases and culls have no colour."
+
+
+def colour_label(fate: str, timeline: Timeline | None) -> str:
     """Say what the colours measure."""
+    if timeline:
+        return f"Chance that the farm is\n{'confirmed as a case' if fate == 'detected' else fate} {timeline.within}"
     return f"Share of simulated outbreaks\nin which the farm is {fate}"
 
 

@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.currency import MIXED
@@ -133,6 +134,13 @@ class Parameters:
         self._model, self._currency = model, "" if currency == MIXED else currency
         self._names: Mapping[str, str] = vocabulary.PARAMETERS.get(model, {})
         self._labels = {key_of(label): label for label in labels}
+
+    @classmethod
+    def of_results(cls, results: xr.Dataset, currency: str = "") -> Self:
+        """Give the words for the parameters of some results."""
+        dims = [dim for dim in ("production_type", "zone", "region") if dim in results.coords]
+        labels = [str(label) for dim in dims for label in np.ravel(results[dim])]
+        return cls(results.attrs.get("model", ""), labels, currency)
 
     def knows(self, key: str) -> bool:
         """Say whether a dotted key is a parameter of the scenario, as opposed to a policy or another config."""

@@ -1,0 +1,1 @@
+"""Read a forecast: its figures, its ranked risks, its fit and what it assumes."""

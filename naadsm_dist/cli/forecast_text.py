@@ -1,0 +1,62 @@
+"""Choose what the terminal says about a forecast, at the end of its run and in its summary."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from naadsm_dist.analysis.cautions import about_horizon
+from naadsm_dist.analysis.forecast.assumptions import Assumptions
+from naadsm_dist.analysis.forecast.fit import Verdict
+from naadsm_dist.analysis.forecast.recorded import Forecast
+from naadsm_dist.analysis.forecast.text import Text, about_being_over
+from naadsm_dist.analysis.options import baseline_among
+from naadsm_dist.analysis.report.naming import Naming
+from naadsm_dist.analysis.report.words.numbers import counted
+from naadsm_dist.analysis.report.words.parameters import Parameters
+from naadsm_dist.analysis.sensitivity.difference import option_name
+from naadsm_dist.analysis.text_tables import Table
+from naadsm_dist.analysis.wording import printable
+from naadsm_dist.engine.regions import REGION
+
+_MOST_POLICIES, _MOST_RANKED = 6, 10
+
+
+def _sentences(title: str, sentences: list[str]) -> Table:
+    return Table(title, [], [], remarks=[f"- {printable(each)}" for each in sentences])
+
+
+def forecast_tables(results: xr.Dataset, *, in_full: bool) -> Iterator[Table]:
+    """Yield the forecast, its fit and its assumptions. ``in_full`` adds the ranked lists and the fitted values."""
+    whole = Forecast(results)
+    baseline = baseline_among(whole.options, whole.results, None)
+    shown = list(dict.fromkeys([baseline, *range(len(whole.options))]))[:_MOST_POLICIES]
+    forecast = Forecast(whole.results, whole.options.subset(shown))
+    labels = forecast.options.labels
+    names = list(
+        map(option_name, labels[[key for key in labels if key != "scenario"] or list(labels)].to_dict("records"))
+    )
+    text, verdict, every = Text(forecast, names), Verdict.of(forecast), range(len(shown))
+    if verdict.alarms:
+        yield _sentences("Warning", verdict.alarms)
+    tables = [text.in_full(0)] if len(shown) == 1 else list(text.side_by_side(every))
+    runs = counted(forecast.results.sizes["iteration"] * forecast.options.points, "iteration")
+    said = [f"{text.situation} The figures leave those out, and are of {runs}.", about_being_over(forecast)]
+    if len(shown) < len(whole.options):
+        said.append(f"These are {len(shown)} of {len(whole.options):,} policies; export --table forecast gives all.")
+    if len(shown) > 1:
+        said += about_horizon(forecast.results, has_cases=True)
+    tables[-1].remarks += said
+    yield from tables
+    if in_full and "unit_risk" in forecast.results:
+        yield text.farms(0, _MOST_RANKED)
+        if REGION in forecast.results.dims:
+            yield text.regions(0, _MOST_RANKED)
+    if in_full:
+        yield from text.fitted()
+    yield _sentences("The fit", verdict.findings)
+    words = Parameters.of_results(forecast.results)
+    assumptions, naming = Assumptions(forecast, words), Naming(forecast.results, forecast.options, 0, words)
+    subjects = [f"The policy {name}" for name in names] if len(labels.columns) > 1 else ["The forecast"] * len(names)
+    changes = [f"{subjects[option]} {assumptions.changes_of(naming.scenario(option))}." for option in every]
+    is_told = len(shown) == 1 and changes[0].endswith("in force.")
+    yield _sentences("What it assumes", [*assumptions.sentences(), *([] if is_told else changes)])
