@@ -19,7 +19,9 @@ def _has_every_day(results: xr.Dataset) -> bool:
         return False
     days = results["day"].values
     is_whole = not any(is_selected(results, dim) for dim in (TYPE, "state", "cause"))
-    return is_whole and np.array_equal(days, np.arange(1, len(days) + 1)) and len(days) >= results["last_day"].max()
+    return (
+        is_whole and np.array_equal(days, np.arange(1, len(days) + 1)) and len(days) >= float(results["last_day"].max())
+    )
 
 
 def clear_from(results: xr.Dataset) -> xr.Variable:

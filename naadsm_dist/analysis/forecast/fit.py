@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.timeline import WEEK
@@ -39,7 +40,7 @@ class Check:
     simulated: Values  # [draw, span]
 
     @classmethod
-    def of(cls, fit: Fit, daily_cases: Values) -> Self | None:
+    def of(cls, fit: Fit, daily_cases: NDArray[np.int64]) -> Self | None:
         """Add up the days that the model does not take as given. None stands for there being no such day."""
         is_free = ~np.isnan(fit.cases).any(axis=0)
         if not is_free.any():

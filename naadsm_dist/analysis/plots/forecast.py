@@ -31,10 +31,6 @@ def _draw_bands(axes: Axes, days: Any, spread: Mapping[str, Any]) -> None:
     axes.plot(days, spread["p50"], color=style.BLUE, marker="o" if len(days) == 1 else "", label="Median")
 
 
-def _draw_cases(axes: Axes, days: Values, cases: Values) -> None:
-    axes.bar(days, cases, 0.7, color=style.GREY, linewidth=0, label="Confirmed so far", zorder=2)
-
-
 def forecast_figure(
     forecast: Forecast, table: pd.DataFrame, titles: Mapping[int, str], *, cumulative: bool, width: float = style.WIDTH
 ) -> Figure:
@@ -48,7 +44,8 @@ def forecast_figure(
     figure, every_axes = style.panels(count, 3.2 if count == 1 else 2.5, columns, width, sharex=True, sharey=True)
     for axes, (option, title) in zip(every_axes, titles.items(), strict=True):
         rows = rows_of(table, option, CASES_SO_FAR if cumulative else CASES, DAY)
-        _draw_cases(axes, days[seen], (cases.cumsum() if cumulative else cases)[seen])
+        heights = cases.cumsum() if cumulative else cases
+        axes.bar(days[seen], heights[seen], 0.7, color=style.GREY, linewidth=0, label="Confirmed so far")
         start = cases.sum() if cumulative else 0
         _draw_bands(axes, rows["last_day"], rows.select_dtypes("number") + start)
         axes.axvline(0.5, color="black", linewidth=0.8, linestyle=":")

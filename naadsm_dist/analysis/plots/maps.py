@@ -103,7 +103,11 @@ def _draw_known(axes: Axes, forecast: Forecast, places: Values, size: float) -> 
 
 
 def risk_map(
-    shown: Shown, fate: str, boundaries: BoundarySource | None = None, titles: Sequence[str] | None = None
+    shown: Shown,
+    fate: str,
+    boundaries: BoundarySource | None = None,
+    titles: Sequence[str] | None = None,
+    width: float = style.WIDTH,
 ) -> Figure:
     """Draw a map of each unit's risk of a fate, such as ``"infected"``, for each option shown.
 
@@ -128,7 +132,7 @@ def risk_map(
     scale = LogNorm(lowest, max(10 * lowest, *(risk.shares.max() for risk in risks)))
     columns = 2 if count == 4 else min(count, 3)
     height = {1: 7, 2: 3.9, 4: 3.5}.get(count, 2.9)  # of a row of panels, in inches
-    figure, every_axes = style.panels(count, height, columns, sharey=True)
+    figure, every_axes = style.panels(count, height * width / style.WIDTH, columns, width, sharey=True)
     size = max(1, 2 * mark_size(int(np.count_nonzero(weights))) / columns)
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
         ranked = np.argsort(risk.shares, kind="stable")  # so that the highest are drawn on top

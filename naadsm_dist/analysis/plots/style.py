@@ -100,7 +100,9 @@ def caption(figure: Figure, *sentences: str) -> None:
     """Put the sentences that are not empty above a figure, in small grey text."""
     text = " ".join(filter(None, sentences))
     if text:
-        figure.suptitle(plain(text, 135), fontsize=9, color=GREY, x=0.01, ha="left")
+        figure.suptitle(
+            plain(text, round(135 * figure.get_figwidth() / WIDTH)), fontsize=9, color=GREY, x=0.01, ha="left"
+        )
 
 
 def _short(value: float, _: object) -> str:

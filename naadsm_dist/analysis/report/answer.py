@@ -190,15 +190,15 @@ def _about_assumptions(study: Study, swept: Sequence[str]) -> str:
     return f"The options differ in what is assumed ({names}), so a lower figure need not mean a better policy."
 
 
-def of_several_options(study: Study, standing: Standing, conditions: Conditions) -> Answer:
+def of_several_options(study: Study, standing: Standing, conditions: Conditions | None) -> Answer:
     """Say which options are worth choosing between, and what is traded among them."""
     on_main = _on_the_main_count(study, standing)
     is_ranked = not any(relations[0] in UNRANKED for relations in standing.relations[standing.leader])
-    headline = (conditions.headline if is_ranked else "") or _headline(study, standing)
+    headline = (conditions.headline if conditions and is_ranked else "") or _headline(study, standing)
     said = [
         _about_assumptions(study, study.naming.swept),
         on_main,
-        conditions.against_the_average,
+        conditions.against_the_average if conditions else "",
         *_contrasts(study, standing),
         *_set_aside(study, standing),
     ]

@@ -51,7 +51,8 @@ def _why_unknown(study: Study, standing: Standing) -> str:
     return "Unknown: cut short" if found == {Relation.CUT_SHORT} else "Cannot be told"
 
 
-def _trade_offs(study: Study, standing: Standing) -> Picture:
+def trade_offs_of(study: Study, standing: Standing) -> Picture:
+    """Draw the listed options against the baseline, on each count."""
     kinds = {
         "In the running": standing.remaining,
         "No clear advantage": standing.behind,
@@ -129,7 +130,7 @@ class FirstPage:
             ],
             more,
             caption,
-            _trade_offs(study, standing) if standing else _spread(study),
+            trade_offs_of(study, standing) if standing else _spread(study),
             list(map(capital, conditions.sentences())),
             grounds_of(study, standing),
         )

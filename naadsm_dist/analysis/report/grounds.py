@@ -180,6 +180,11 @@ def _about_the_data(study: Study) -> Iterator[str]:
             yield f"{capital(quantity.name)}: {share} of the outbreaks have no such figure, and are left out."
 
 
+def limits_of(study: Study, standing: Standing | None) -> list[str]:
+    """List what limits the figures of a forecast, whose outbreaks are not cut short by its end."""
+    return [*_about_precision(study), *_about_size(study, standing), *_about_the_data(study)]
+
+
 def grounds_of(study: Study, standing: Standing | None) -> list[str]:
     """List what the figures rest on. ``standing`` is None if there is only one option."""
     sizes = [*_about_precision(study), *_about_size(study, standing)]

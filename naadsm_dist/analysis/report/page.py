@@ -11,8 +11,9 @@ from markupsafe import Markup
 from naadsm_dist.analysis.options import Baseline
 from naadsm_dist.analysis.outcomes import Names
 from naadsm_dist.analysis.report.conditions import Conditions
-from naadsm_dist.analysis.report.details.sections import sections
+from naadsm_dist.analysis.report.details.sections import forecast_sections, sections
 from naadsm_dist.analysis.report.first_page import FirstPage
+from naadsm_dist.analysis.report.forecast.lead import Lead
 from naadsm_dist.analysis.report.standing import Standing
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.errors import wrong_type
@@ -36,7 +37,8 @@ def report(
 
     Its first page stands alone, in plain words: the answer, what was compared, what is traded, when the answer
     changes, and what the figures rest on. The details follow, folded. Its risk map shows where farms are, so treat
-    it as you would the herd list.
+    it as you would the herd list. The report of a forecast leads with that, and goes on to what it assumes, the
+    policies, the farms at risk and the fit.
 
     Parameters
     ----------
@@ -84,6 +86,13 @@ def report(
     environment.filters["breakable"] = _breakable
     borders = None if boundaries is None else load_boundaries(boundaries)
     study = Study(results, baseline, outcomes)
+    if study.timeline:
+        standing = Standing(study) if len(study.options) > 1 else None
+        return environment.get_template("forecast/page.html").render(
+            title=title or f"Outbreak forecast as of {study.timeline.name(0, with_year=True)}",
+            first=Lead.of(study, standing, borders),
+            sections=forecast_sections(study, standing),
+        )
     conditions = Conditions(study)
     standing = Standing(study, conditions.favoured) if len(study.options) > 1 else None
     first = FirstPage.of(study, standing, conditions)

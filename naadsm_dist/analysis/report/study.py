@@ -10,8 +10,9 @@ import xarray as xr
 from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
 from naadsm_dist.analysis.costs import currencies_of
 from naadsm_dist.analysis.currency import common_currency
+from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.options import Baseline, Options, baseline_among, design_of, pooled_over_design
-from naadsm_dist.analysis.outcomes import COST, Names, as_sweep, names_of, reckons_freedom
+from naadsm_dist.analysis.outcomes import COST, NEW_CASES, Names, as_sweep, names_of, reckons_freedom
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.report.naming import Naming
 from naadsm_dist.analysis.report.words.numbers import capital, joined, shortened
@@ -50,7 +51,7 @@ class Study:
         self.results = results = with_endings_in_memory(as_sweep(results))
         self.options = pooled_over_design(results)
         self.baseline = baseline_among(self.options, results, baseline)
-        self.design = design_of(results)
+        self.design, self.timeline = design_of(results), Timeline.of(results)
         self.currencies = [common_currency(each) for each in currencies_of(results)[self.options.positions]]
         self.currency = common_currency(self.currencies)
         self.words = Parameters.of_results(results, self.currency)
@@ -62,6 +63,8 @@ class Study:
         self.quantities = [self.quantity(key) for key in keys]
 
     def _usual(self) -> list[str]:
+        if self.timeline:  # without the new cases, of which fewer need not be better
+            return [key for key in names_of(self.results, None, _USUAL) if key != NEW_CASES]
         has_freedom = reckons_freedom(self.results).all()
         return names_of(self.results, None, [key for key in _USUAL if key != FREE_DAY or has_freedom])
 

@@ -33,11 +33,13 @@ _MEANINGS = {
     FREE_DAY: "Disease-free status returns once the waiting periods have passed. It counts as day 0 if the disease "
     "was never detected, and as the earliest that it could be if the outbreak was cut short.",
 }
+_IN_A_FORECAST = {"units_infected": "Farms infected leave out those that already are, whether known or not."}
 
 
 def _notes(study: Study, table: pd.DataFrame) -> list[str]:
     """List the remarks for the outcomes in a summary: what they mean, and what they leave out."""
-    said = [_MEANINGS[key] for key in dict.fromkeys(table["outcome"]) if key in _MEANINGS]
+    meanings = _MEANINGS | (_IN_A_FORECAST if study.timeline else {})
+    said = [meanings[key] for key in dict.fromkeys(table["outcome"]) if key in meanings]
     for key, rows in table.groupby("outcome", sort=False):
         if rows["missing"].any():
             why = {"first_detection_day": "were never detected", FREE_DAY: "have no rule for it"}.get(key, "lack it")

@@ -14,6 +14,7 @@ from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.results.points import DESIGN_POINT
 from naadsm_dist.results.selection import listed_names, sampled_names
+from naadsm_dist.results.under_way import AS_OF
 
 _MOST_LISTED = 12
 
@@ -49,6 +50,7 @@ def _facts(results: xr.Dataset) -> Iterator[tuple[str, Any]]:
     for kind in ("scenario", "population", "events"):
         yield kind.capitalize(), attrs.get(f"{kind}_file")
         yield "Its SHA-256", attrs.get(f"{kind}_sha256")
+    yield "Forecast as of", attrs.get(AS_OF)
     yield "Units", f"{results.sizes['unit']:,}" if "unit" in results.dims else None
     yield "Regions", f"{results.sizes['region']:,}" if "region" in results.dims else None
     yield "Production types", _listed(results["production_type"].values.ravel().tolist())

@@ -49,6 +49,23 @@ def _with_remarks_once(section: Section) -> Section:
     return section
 
 
+def _provenance(study: Study, standing: Standing | None) -> Section:
+    facts, *long = provenance_tables(study.results)
+    keys = [options_table(study, standing.listed)] if standing else []
+    return Section(PROVENANCE, tables=[facts, *keys], folded=long)
+
+
+def forecast_sections(study: Study, standing: Standing | None) -> list[Section]:
+    """Write the details of a forecast, in order."""
+    assert study.timeline
+    course, in_full = Course(study, standing.listed if standing else [0]), figures.in_full(study, standing)
+    in_full.tables += _verdicts(study, standing)
+    every = [in_full, course.costs(), course.causes(), course.response()]
+    for section in filter(None, every):
+        section.paragraphs.insert(0, f"Here an outbreak means only what happens in {study.timeline.period}.")
+    return [_with_remarks_once(section) for section in (*every, _provenance(study, standing)) if section]
+
+
 def sections(
     study: Study, standing: Standing | None, conditions: Conditions, first: FirstPage, boundaries: Boundaries | None
 ) -> list[Section]:
@@ -56,8 +73,6 @@ def sections(
     listed = standing.listed if standing else [0]
     course, in_full = Course(study, listed), figures.in_full(study, standing)
     in_full.tables += _verdicts(study, standing)
-    facts, *long = provenance_tables(study.results)
-    keys = [options_table(study, listed)] if standing else []
     every = [
         _options(study, listed, first),
         in_full,
@@ -69,6 +84,6 @@ def sections(
         course.response(),
         course.places(boundaries),
         figures.other_outcomes(study, listed),
-        Section(PROVENANCE, tables=[facts, *keys], folded=long),
+        _provenance(study, standing),
     ]
     return [_with_remarks_once(section) for section in every if section]
