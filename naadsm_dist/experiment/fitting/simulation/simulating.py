@@ -17,7 +17,10 @@ from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.calendar_charts import moved_later
 from naadsm_dist.scenario.herd import HerdScenario
 
-RUNAWAY_TIMES, RUNAWAY_MARGIN = 10, 100  # a stretch has run away with this many times the real cases, and this many more
+RUNAWAY_TIMES, RUNAWAY_MARGIN = (
+    10,
+    100,
+)  # a stretch has run away with this many times the real cases, and this many more
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,8 @@ def require_enough_cases(facts: Facts) -> None:
     otherwise = "Without ranges, the scenario is forecast as it is stated"
     if cases < _FEWEST_CASES:
         raise InputError(
-            f"too few cases to fit: found {cases} by as_of={facts.as_of}; expected at least {_FEWEST_CASES}. {otherwise}"
+            f"too few cases to fit: found {cases} by as_of={facts.as_of}; expected at least {_FEWEST_CASES}. "
+            f"{otherwise}"
         )
     if days < _FEWEST_DAYS:
         raise InputError(
