@@ -7,20 +7,18 @@ from typing import Any
 import numpy as np
 
 from naadsm_dist.categories import Fate
-from naadsm_dist.engine.protocol import UNIT_RISK
+from naadsm_dist.engine.protocol import UNIT_RISK, Engine
 from naadsm_dist.experiment.fitting.simulation.smc import Floats
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch
 from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
 from naadsm_dist.experiment.models import model_for
-from naadsm_dist.population.under_way import Facts, Fit, UnderWay
+from naadsm_dist.population.under_way import NOT_YET, Facts, Fit, UnderWay
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.calendar_charts import moved_later
 from naadsm_dist.scenario.herd import HerdScenario
 
-RUNAWAY_TIMES, RUNAWAY_MARGIN = (
-    10,
-    100,
-)  # a stretch has run away with this many times the real cases, and this many more
+RUNAWAY_TIMES, _RUNAWAY_MARGIN = 10, 100  # a stretch runs away beyond these times its real cases, plus the margin
+_FACTS = ("detected", "destroyed")  # the kinds of event that facts record
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,22 +57,32 @@ class Simulator:
         forecasts = map(round_.forecast_of, round_.summaries.stretches)
         self._models = [(model_for(population), scenario) for population, scenario in forecasts]
 
+    def _add(self, tally: Floats, engine: Engine, stretch: Stretch, position: int) -> None:
+        """Simulate a stretch with one proposal, and add it to the tally."""
+        summaries = self._round.summaries
+        seed = self._round.seed + summaries.stretches.index(stretch)
+        if summaries.with_culls:  # only the events tell on which day each unit was culled
+            simulated, events = engine.replay(seed, position + 1)
+            days = (np.where(events.event == kind, events.day + stretch.start, NOT_YET) for kind in _FACTS)
+            summaries.add_culls(tally, stretch, events.unit, *days)
+        else:
+            simulated = engine.run(seed, position + 1, 1)
+        cases = np.flatnonzero(simulated.values[UNIT_RISK.name][:, Fate.DETECTED])
+        most = RUNAWAY_TIMES * summaries.observed[summaries.days_of(stretch)].sum() + _RUNAWAY_MARGIN
+        if self._round.gives_up and len(cases) > most:
+            tally[:] = np.nan
+        else:
+            summaries.add_cases(tally, stretch, simulated.values["units_first_detected"].sum(axis=1), cases)
+
     def tallies(self, proposals: range) -> Floats:
         """Simulate the proposals at these positions, and give a tally of each. One that is given up is all NaN."""
         summaries = self._round.summaries
         tallies = np.tile(summaries.empty_tally(), (len(proposals), 1))
-        for number, (stretch, (model, scenario)) in enumerate(zip(summaries.stretches, self._models, strict=True)):
+        for stretch, (model, scenario) in zip(summaries.stretches, self._models, strict=True):
             engine = model.prepare(scenario)
-            most = RUNAWAY_TIMES * summaries.observed[summaries.days_of(stretch)].sum() + RUNAWAY_MARGIN
             for tally, position in zip(tallies, proposals, strict=True):
-                if np.isnan(tally[0]):
-                    continue
-                values = engine.run(self._round.seed + number, position + 1, 1).values
-                cases, culled = (np.flatnonzero(values[UNIT_RISK.name][:, f]) for f in (Fate.DETECTED, Fate.DESTROYED))
-                if self._round.gives_up and len(cases) > most:
-                    tally[:] = np.nan
-                else:
-                    summaries.add(tally, stretch, values["units_first_detected"].sum(axis=1), cases, culled)
+                if not np.isnan(tally[0]):
+                    self._add(tally, engine, stretch, position)
         return tallies
 
 

@@ -1,7 +1,7 @@
 """Describe the new cases of the stretches, in the same way whether they are real or simulated.
 
-A *tally* is what a simulation leaves: its cases on each day of the stretches, and then sums over all of those cases.
-The summaries, which the fit compares, are worked out from it.
+A *tally* is what a simulation leaves: its cases on each day of the stretches, the sums of their traits, and its
+figures of culling. The summaries, which the fit compares, are worked out from it.
 """
 
 import numpy as np
@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 
 from naadsm_dist.experiment.fitting.simulation.smc import Floats
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch
-from naadsm_dist.population.under_way import Facts, is_day_number
+from naadsm_dist.population.under_way import NOT_YET, Facts, is_day_number
 from naadsm_dist.population.units import Population
 
-Units = NDArray[np.int64]
+Units = Days = NDArray[np.int64]
 
 _WITHIN_KM = (1, 3, 10, 30)
 _LEAST_KM = 0.1  # added to a distance, so that it has a logarithm
@@ -21,7 +21,7 @@ _MOST_TYPES, _PARTS = 6, 3  # the types that are told apart, and the parts of a 
 
 
 class Summaries:
-    """The summaries of one outbreak's stretches. Culls are among them only ``with_culls``, and if they are known."""
+    """The summaries of one outbreak's stretches. Culls are among them only ``with_culls``, and where known."""
 
     def __init__(
         self, population: Population, facts: Facts, stretches: tuple[Stretch, ...], *, with_culls: bool
@@ -32,7 +32,7 @@ class Summaries:
         self._known = {each: facts.unit[facts.confirmed_day <= each.start] for each in stretches}
         self._trees = {each: KDTree(self._places[known]) for each, known in self._known.items()}
         self._types = np.argsort(-np.bincount(population.type_number), kind="stable")[:_MOST_TYPES]
-        self._counts_culls = np.array([facts.has_case_culls, facts.has_preventive_culls]) & with_culls
+        self.with_culls = with_culls and (facts.has_case_culls or facts.has_preventive_culls)
         self._traits = [  # of a case, as the subjects of a sentence
             *(f"the share of new cases within {km} km of an earlier one" for km in _WITHIN_KM),
             "the distance of new cases from earlier ones",
@@ -40,23 +40,21 @@ class Summaries:
             "the size of the farms that became cases",
             *(f"the share of {population.production_types[number]} among new cases" for number in self._types),
         ]
-        self._usual = np.zeros(len(self._traits))
+        self._sums = slice(self.days, self.days + len(self._traits))
         self.observed = self._observed()
-        self._usual = self.observed[self.days : -2] / max(self.observed[: self.days].sum(), 1)
 
     def _observed(self) -> Floats:
         facts, tally = self._facts, self.empty_tally()
         for stretch in self.stretches:
-            is_new, is_culled = (
-                (days > stretch.start) & (days <= stretch.end) for days in (facts.confirmed_day, facts.culled_day)
-            )
+            is_new = (facts.confirmed_day > stretch.start) & (facts.confirmed_day <= stretch.end)
             daily = np.bincount(facts.confirmed_day[is_new] - stretch.start - 1)
-            self.add(tally, stretch, daily, facts.unit[is_new], facts.unit[is_culled])
+            self.add_cases(tally, stretch, daily, facts.unit[is_new])
+            self.add_culls(tally, stretch, facts.unit, facts.confirmed_day, facts.culled_day)
         return tally
 
     def empty_tally(self) -> Floats:
-        """Make a tally of nothing: for the days, the traits of cases, and the culls of cases and of other farms."""
-        return np.zeros(self.days + len(self._traits) + 2)
+        """Make a tally of nothing. Each stretch has two figures of culling."""
+        return np.zeros(self._sums.stop + 2 * len(self.stretches))
 
     def days_of(self, stretch: Stretch) -> slice:
         """Give the place of a stretch's days in a tally."""
@@ -74,30 +72,51 @@ class Summaries:
             *(population.type_number[cases, None] == self._types).sum(axis=0),
         ]
 
-    def add(self, tally: Floats, stretch: Stretch, daily: NDArray[np.int64], cases: Units, culled: Units) -> None:
-        """Add a stretch to a tally: its cases by day from its first, which units they are, and which were culled."""
+    def add_cases(self, tally: Floats, stretch: Stretch, daily: NDArray[np.int64], cases: Units) -> None:
+        """Add a stretch's new cases to a tally: their number by day from its first, and which units they are."""
         tally[self.days_of(stretch)][: len(daily)] = daily
         if len(cases):
-            tally[self.days : -2] += self._summed_traits(stretch, cases)
-        if self._counts_culls.any():
-            of_cases = np.isin(culled, np.concatenate([self._known[stretch], cases])).sum()
-            tally[-2:] += of_cases, len(culled) - of_cases
+            tally[self._sums] += self._summed_traits(stretch, cases)
+
+    def add_culls(self, tally: Floats, stretch: Stretch, units: Units, confirmed: Days, culled: Days) -> None:
+        """Add the days that cases spent waiting for their cull in a stretch, and the other farms culled in it.
+
+        The days of the units' confirmations and culls count from ``as_of``. The facts supply those before the stretch.
+        """
+        facts = self._facts
+        listed, positions = np.unique(np.concatenate([facts.unit, units]), return_inverse=True)
+        days = np.full((2, len(listed)), stretch.end + 1)
+        for own, known, new in zip(days, (facts.confirmed_day, facts.culled_day), (confirmed, culled), strict=True):
+            np.minimum.at(own, positions, np.concatenate([np.where(known <= stretch.start, known, NOT_YET), new]))
+        confirmed, culled = days
+        waited = np.maximum(culled - np.maximum(confirmed, stretch.start + 1), 0).sum()
+        others = np.sum((culled > stretch.start) & (culled < confirmed))
+        tally[self._sums.stop :].reshape(-1, 2)[self.stretches.index(stretch)] = waited, others
+
+    def _dates(self, stretch: Stretch) -> str:
+        first, last = (self._facts.known_on(day).as_of for day in (stretch.start + 1, stretch.end))
+        return f"from day {first} to day {last}" if is_day_number(first) else f"from {first} to {last}"
 
     def counts(self, tallies: Floats) -> dict[str, Floats]:
-        """Give each tally's numbers of cases and culls, by their names in a sentence."""
-        counts = {"the number of new cases": tallies[:, : self.days].sum(axis=1)}
+        """Give each tally's numbers of cases and figures of culling, by their names in a sentence."""
+        counts = {}
         if len(self.stretches) > 1:
-            for each in self.stretches:
-                first, last = (self._facts.known_on(day).as_of for day in (each.start + 1, each.end))
-                days = f"day {first} to day {last}" if is_day_number(first) else f"{first} to {last}"
-                counts[f"the number of new cases from {days}"] = tallies[:, self.days_of(each)].sum(axis=1)
-        culls = zip(("cases", "other farms"), tallies[:, -2:].T, self._counts_culls, strict=True)
-        return counts | {f"the number of {whose} culled": culled for whose, culled, is_used in culls if is_used}
+            counts["the number of new cases"] = tallies[:, : self.days].sum(axis=1)
+        culling = tallies[:, self._sums.stop :].T.reshape(len(self.stretches), 2, -1)
+        for stretch, (waited, others) in zip(self.stretches, culling, strict=True):
+            dates = self._dates(stretch)
+            counts[f"the number of new cases {dates}"] = tallies[:, self.days_of(stretch)].sum(axis=1)
+            if self.with_culls and self._facts.has_case_culls:
+                counts[f"the time that cases spent waiting to be culled {dates}"] = waited
+            if self.with_culls and self._facts.has_preventive_culls:
+                counts[f"the number of preventive culls {dates}"] = others
+        return counts
 
     def traits(self, tallies: Floats) -> dict[str, Floats]:
         """Give the mean traits of each tally's cases, by name. One more case, like the real ones, is counted in."""
+        usual = self.observed[self._sums] / max(self.observed[: self.days].sum(), 1)
         cases = tallies[:, : self.days].sum(axis=1, keepdims=True)
-        return dict(zip(self._traits, ((tallies[:, self.days : -2] + self._usual) / (cases + 1)).T, strict=True))
+        return dict(zip(self._traits, ((tallies[:, self._sums] + usual) / (cases + 1)).T, strict=True))
 
     def of(self, tallies: Floats) -> Floats:
         """Give the summaries of each tally. Counts are on a log scale, and cases are also by part of a stretch."""
