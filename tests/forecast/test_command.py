@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from contextlib import nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -18,33 +17,14 @@ from naadsm_dist.experiment.fitting.simulation import rounds
 from naadsm_dist.experiment.forecast import running
 from naadsm_dist.experiment.forecast.inputs import load_inputs
 from naadsm_dist.experiment.forecast.planning import planned, stored_fit
-from naadsm_dist.experiment.run.costs import Cost
+
+from support.forecasts.commands import SCENARIO, forecast_command, write_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
 FILES = ("population_file=farms.csv", "cases_file=cases.csv", "as_of=2026-03-16")
 RING, RATE = "scenario.destruction.ring.radius_km", "scenario.local_area.reference_probability"
 OWN = ("scenario_file=own.yaml", "days=7")
 RANGED = (*OWN, f"{RATE}=tag(log,interval(0.002,0.05))", "fit.simulations=100")
-SCENARIO = {
-    "format": 1,
-    "disease": {"latent_days": 2, "subclinical_days": 1, "clinical_days": 20, "immune_days": 500},
-    "detection": {"signs_probability": 0.5},
-    "destruction": {"capacity_per_day": 50, "detected": {"destroy": True}},
-    "local_area": {"reference_distance_km": 1, "reference_probability": 0.01},
-}
-
-
-def write_files():
-    """A grid of 144 farms 1.1 km apart, with a case a day for 16 days, each culled three days later."""
-    farms = pd.DataFrame({"id": range(144)})
-    farms = farms.assign(type=farms.id.mod(2).map({0: "Hens", 1: "Ducks"}), size=100)
-    farms.assign(lat=farms.id // 12 / 100, lon=20 + farms.id % 12 / 100).to_csv("farms.csv", index=False)
-    days = pd.date_range("2026-03-01", periods=16)
-    ids = [65, 66, 77, 54, 78, 53, 64, 67, 89, 42, 79, 76, 90, 41, 55, 68]
-    cases = pd.DataFrame({"id": ids, "date_confirmed": days, "cull_start": days + pd.Timedelta(days=3)})
-    cases.to_csv("cases.csv", index=False)
-    Path("culls.csv").write_text("id,cull_start\n52,2026-03-14\n88,2026-03-15\n")
-    Path("own.yaml").write_text(yaml.safe_dump(SCENARIO))
 
 
 @pytest.fixture(autouse=True)
@@ -53,20 +33,9 @@ def _files(tmp_path, monkeypatch):
     write_files()
 
 
-def without_pilots(patch):
-    for name in ("run.runner.pilot", "run.driver.compiling", "fitting.simulation.rounds.compiling"):
-        patch.setattr(f"naadsm_dist.experiment.{name}", lambda *_: nullcontext(Cost))
-
-
-def command_on(scheduler):
-    cluster = ("cluster=existing", f"cluster.address={scheduler}")
-    return lambda *arguments: main(["forecast", *FILES, *arguments, *cluster])
-
-
 @pytest.fixture
 def forecast(run, scheduler, monkeypatch):
-    without_pilots(monkeypatch)
-    return command_on(scheduler)
+    return forecast_command(scheduler, monkeypatch, *FILES)
 
 
 GENERAL = ("-m", "policy=baseline,ring_cull", f"{RING}=1.2", "days=7", "output.path=out.zarr")
@@ -77,9 +46,8 @@ def general_store(scheduler, tmp_path_factory):
     folder = tmp_path_factory.mktemp("general")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        without_pilots(patch)
         write_files()
-        assert command_on(scheduler)(*GENERAL, "iterations=20", "seed=3") == 0
+        assert forecast_command(scheduler, patch, *FILES)(*GENERAL, "iterations=20", "seed=3") == 0
     return folder / "out.zarr"
 
 

@@ -14,6 +14,7 @@ from naadsm_dist.cli.main import main
 
 from support.adsm_builders import busy_scenario
 from support.adsm_results import saved_with_results_tables
+from support.forecasts.commands import forecast_command, write_files
 from support.later_engine import copy_with_changes, printed_by
 from support.xml_builders import contact, disease, herds_xml, scenario_xml
 
@@ -54,7 +55,8 @@ def follows(*names):
 
 
 def commands_in(*names):
-    lines = (shlex.split(line, comments=True) for block in blocks("sh", *names) for line in block.splitlines())
+    joined = (block.replace("\\\n", "") for block in blocks("sh", *names))
+    lines = (shlex.split(line, comments=True) for block in joined for line in block.splitlines())
     return [words[1:] for words in lines if words[0] == "naadsm-dist"]
 
 
@@ -145,6 +147,18 @@ def test_the_examples_of_sweeps_and_analyses(follow):
 def test_the_examples_of_decisions(follow):
     assert set(follow("docs/decisions/decide.md")["table"]["outcome"]) == {"cost + 20*animals_destroyed"}
     assert all(Path(name).stat().st_size for name in ("choice.png", "choice.csv", "cost.png"))
+
+
+@pytest.mark.slow
+@follows("docs/forecasts/forecast.md")
+def test_the_examples_of_forecasting(run, scheduler, monkeypatch):
+    write_files()
+    forecast = forecast_command(scheduler, monkeypatch, "iterations=20")
+    for _, *arguments in commands_in("docs/forecasts/forecast.md"):
+        assert forecast(*arguments, "fit.simulations=100") == 0
+    exec(*blocks("python", "docs/forecasts/forecast.md"), names := {})
+    assert names["chance"].shape == (2, 144) and names["new_cases"].sizes["iteration"] == 20
+    assert nd.open_results("own.zarr")["fitted"].values.tolist() == ["local_area.reference_probability"]
 
 
 @follows("docs/moving-from-adsm.md")
