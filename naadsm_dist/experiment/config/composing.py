@@ -130,6 +130,7 @@ class Configs:
     def __init__(self, folder: Path | None = None, name: str | None = None, base: str = "config") -> None:
         self.base = base
         self._bundled = f"_{base}"  # the name under which Hydra finds it, even if the user has a config.yaml
+        self._bundled_text = as_yaml(bundled_primary(base))
         self._own = expanded(folder).absolute() if folder else None
         if self._own and not self._own.is_dir():
             raise InputError(f"--config-dir {folder}: is not a folder; expected one with folders such as experiment/")
@@ -194,7 +195,7 @@ class Configs:
                 own = self._own_file("config")
                 is_a_base = own and self._file and not own.samefile(self._file)  # which the primary config may include
                 bundled = Path(main, f"{self._bundled}.yaml")
-                bundled.write_text(as_yaml(bundled_primary(self.base)), "utf-8")
+                bundled.write_text(self._bundled_text, "utf-8")
                 shutil.copyfile(own if own and is_a_base else bundled, Path(main, "config.yaml"))
                 if self._primary:
                     self._primary.write(Path(main))

@@ -22,7 +22,10 @@ def bundled(name: str) -> dict[str, Any]:
 
 def bundled_primary(name: str) -> dict[str, Any]:
     """Give a command's primary config: ``config`` for a run, or that with what ``forecast`` adds and chooses."""
-    usual, own = bundled("config"), bundled(name)
+    usual = bundled("config")
+    if name == "config":
+        return usual
+    own = bundled(name)
     entries = [entry for data in (usual, own) for entry in data["defaults"] if entry != "_self_"]
     choices = {group: choice for entry in entries for group, choice in entry.items()}
     return usual | own | {"defaults": ["_self_", *({group: choice} for group, choice in choices.items())]}

@@ -94,9 +94,9 @@ def forecast(
     overwrite
         If true, replace a store at the path, once the new one is whole.
     client
-        Your ``dask.distributed.Client``, which is left open. With none, workers are started on this machine.
+        Your Dask client, for the forecast and for a fit by simulation. The general scenario is fitted in this process.
     workers
-        How many workers to start on this machine. With none, there is one for each core. It changes only the speed.
+        Without a client, how many workers to start on this machine. With none, there is one for each core.
     progress
         If true, show a bar in a notebook or a terminal, and elsewhere a few lines on standard error.
 
