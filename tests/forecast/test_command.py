@@ -175,6 +175,12 @@ def test_a_fault_is_refused_before_the_fit(arguments, message, no_fit, capsys):
     assert message in capsys.readouterr().err and not Path("outputs").exists()
 
 
+def test_the_farms_of_mhaspread_are_refused_by_name():
+    Path("farms.csv").write_text("node,latitude,longitude,S_bov_pop\n65,1,1,10\n")
+    with pytest.raises(nd.InputError, match="holds MHASpread's farms, which cannot be forecast"):
+        plan_of()
+
+
 def test_run_points_to_forecast_and_has_none_of_its_settings(capsys):
     assert main(["run", "cases_file=cases.csv"]) == 2 and "naadsm-dist forecast" in capsys.readouterr().err
     assert main(["run", "--cfg", "job"]) == 0

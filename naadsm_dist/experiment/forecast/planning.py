@@ -97,6 +97,8 @@ def planned(inputs: Inputs) -> Plan:
         if _earlier(inputs, path):
             with suppress(InputError):
                 plan = _plan_at(inputs, study, path)
-                if not (plan.destination.extended or plan.destination.replacing):
+                found = plan.destination
+                is_as_long = found.goal or found.iterations == (study.settings.iterations or USUAL_ITERATIONS)
+                if is_as_long and not (found.extended or found.replacing):
                     return plan
     return _plan_at(inputs, study, None)
