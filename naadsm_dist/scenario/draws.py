@@ -1,6 +1,6 @@
 """Make the scenario of each draw from a posterior.
 
-``Variants`` is quick when points differ in single numbers. Draws can differ in whole charts, and are shared by policies.
+``Variants`` is quick when points differ in single numbers. Draws can differ in whole charts.
 """
 
 import json

@@ -8,7 +8,12 @@ from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.engine.daily_record import skip_day
 from naadsm_dist.herd.categories import Event, Means, Reason
-from naadsm_dist.herd.control.destruction import admit_orders, destroy_out_of_turn, request_destruction
+from naadsm_dist.herd.control.destruction import (
+    admit_orders,
+    destroy_out_of_turn,
+    request_destruction,
+    withdraw_request,
+)
 from naadsm_dist.herd.control.quarantine import quarantine
 from naadsm_dist.herd.control.standstill import order_standstill, review_standstills
 from naadsm_dist.herd.control.vaccination.triggers import review_programme
@@ -18,6 +23,7 @@ from naadsm_dist.herd.outbreak import Outbreak, rules_for
 from naadsm_dist.herd.spread.disease import advance_states
 from naadsm_dist.herd.surveillance.detection import count_detections, register_detection
 from naadsm_dist.herd.surveillance.visits import review_visits
+from naadsm_dist.herd.under_way.hidden import end_infection
 from naadsm_dist.herd.under_way.past import Past
 from naadsm_dist.herd.under_way.past_day import is_cull_simulated
 
@@ -43,6 +49,19 @@ def _preventive_priority(outbreak: Outbreak, unit: int, reason: int) -> int:
 
 
 @jit
+def _is_overtaken(past: Past, unit: int, reason: int) -> bool:
+    """Tell whether today's request comes from a trace, and would have led to a cull that the facts do not have.
+
+    The past invents its contacts. The units that were really traced and culled are among the known culls.
+    """
+    outbreak, parameters = past.outbreak, past.outbreak.parameters
+    if reason >= Reason.DETECTED or not past.has_preventive_culls or past.fact_of[unit] >= 0:
+        return False
+    has_begun = past.last_day - outbreak.progress[0].first_detection > parameters.destruction_delay
+    return has_begun and outbreak.day + parameters.destruction_wait <= past.last_day
+
+
+@jit
 def pass_on_orders(past: Past, follower: Outbreak, is_followed: bool) -> None:
     """Let the past's queue serve those of today's requests that the facts leave open, and tell the follower of all.
 
@@ -54,9 +73,15 @@ def pass_on_orders(past: Past, follower: Outbreak, is_followed: bool) -> None:
         unit, day, reason, rank = calendar.take(orders, caught_day)
         if unit < 0:
             return
+        if _is_overtaken(past, unit, reason):
+            withdraw_request(past.outbreak, unit)
+            end_infection(past, unit)
+            continue
         if is_cull_simulated(past, unit):
             calendar.schedule(orders, caught_day - 1, unit, day, reason, rank)
         if is_followed and reason != Reason.DETECTED:
+            if reason < Reason.DETECTED and past.hidden_of[unit] and not follower.units[unit].destruction_rank:
+                past.hidden[past.hidden_of[unit]].is_traced = True
             request_destruction(follower, unit, reason, _preventive_priority(follower, unit, reason))
 
 

@@ -10,6 +10,7 @@ from naadsm_dist.engine.region_record import clear_figures, count_in_region, reg
 from naadsm_dist.engine.regions import Figure
 from naadsm_dist.herd.categories import Event
 from naadsm_dist.herd.control import queues
+from naadsm_dist.herd.control.destruction import withdraw_request
 from naadsm_dist.herd.control.standstill import order_standstill
 from naadsm_dist.herd.control.vaccination.programme import request_vaccination_ring
 from naadsm_dist.herd.outbreak import Outbreak, count_by_region, expect, log_event, rules_for, touch
@@ -95,6 +96,14 @@ def _take_over_surveillance(past: Past, follower: Outbreak) -> None:
 
 
 @jit
+def _withdraw_void_traces(past: Past, follower: Outbreak) -> None:
+    """Spare the units that a trace listed along a contact whose infection was then ruled out."""
+    for place in range(1, past.hidden_count + 1):
+        if past.hidden[place].is_void and past.hidden[place].is_traced:
+            withdraw_request(follower, past.hidden[place].unit)
+
+
+@jit
 def _request_again(past: Past, follower: Outbreak, centre: int) -> None:
     """Request the vaccination of those units in a case's ring that still wait for it."""
     site, found, reach = follower.sites[centre], follower.index.found, rules_for(follower, centre).vaccination_reach
@@ -149,6 +158,7 @@ def hand_over(past: Past, follower: Outbreak) -> None:
     _take_over_contacts(past, follower)
     _take_over_events(past, follower, past.outbreak.arrivals, follower.arrivals, _ARRIVALS)
     _take_over_surveillance(past, follower)
+    _withdraw_void_traces(past, follower)
     _take_over_vaccination(past, follower)
     _order_new_standstill(past, follower)
     _open_accounts(follower)

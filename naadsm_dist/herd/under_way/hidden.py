@@ -13,14 +13,20 @@ from naadsm_dist.herd.under_way.past import Past, is_case, is_void
 
 
 @jit
+def end_infection(past: Past, unit: int) -> None:
+    """End any hidden infection in a unit, which is susceptible from tomorrow. What it has caused stays."""
+    status = past.outbreak.units[unit]
+    status.latent_from = status.subclinical_from = status.clinical_from = 0
+    status.immune_from = status.susceptible_from = 0
+    review_on(past.outbreak, unit, past.outbreak.day + 1)
+
+
+@jit
 def _make_void(past: Past, place: int) -> None:
-    """Rule out a hidden infection. If it is its unit's latest, the unit is susceptible from tomorrow."""
+    """Rule out a hidden infection, and end it if it is its unit's latest."""
     past.hidden[place].is_void, unit = True, past.hidden[place].unit
     if past.hidden_of[unit] == place:
-        status = past.outbreak.units[unit]
-        status.latent_from = status.subclinical_from = status.clinical_from = 0
-        status.immune_from = status.susceptible_from = 0
-        review_on(past.outbreak, unit, past.outbreak.day + 1)
+        end_infection(past, unit)
 
 
 @jit
@@ -28,7 +34,7 @@ def rule_out(past: Past, unit: int) -> None:
     """Take note that surveillance has found a unit that is no case, and make its infection void if it has one."""
     status, place = past.outbreak.units[unit], past.hidden_of[unit]
     status.signs_reported = False
-    if not place or past.hidden[place].is_void:
+    if not status.latent_from:
         return
     if past.find_count == len(past.finds):
         past.finds = doubled(past.finds)
@@ -50,6 +56,7 @@ def _note_infection(past: Past, unit: int, source: int) -> None:
         past.hidden = doubled(past.hidden)
     infection = past.hidden[past.hidden_count]
     infection.unit, infection.parent, infection.is_void = unit, past.hidden_of[source] if source >= 0 else 0, False
+    infection.is_traced = False
     past.hidden_of[unit] = past.hidden_count
 
 

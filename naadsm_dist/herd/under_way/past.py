@@ -19,7 +19,8 @@ COURSE = record(latent="i8", subclinical="i8", clinical="i8", immune="i8", age="
 # A unit that is a case or culled. A day of 0 means that this has not happened.
 FACT = record(unit="i8", confirmed_day="i8", culled_day="i8", course=COURSE, latent_from="i8")
 # A hidden infection. Its parent is the place of the hidden one that caused it, or 0.
-HIDDEN = record(unit="i8", parent="i8", is_void="?")
+# It is traced if a trace has listed its unit for destruction.
+HIDDEN = record(unit="i8", parent="i8", is_void="?", is_traced="?")
 # A hidden infection that the scenario's surveillance found.
 FIND = record(day="i8", type="i8", course=COURSE)
 

@@ -72,7 +72,7 @@ class Likelihood:
         self._counted = np.bincount(self._kinds[self._days > self.first_day], minlength=len(farms.keys))
 
     def _leavers(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Give the known units that were at risk, and a cell for each: by the first day that it is not, and its kind."""
+        """Give the known units that were at risk, and a cell for each: by its first day out of risk, and its kind."""
         was_at_risk = self._farms.is_at_risk[self._facts.unit]
         units, gone = self._facts.unit[was_at_risk], np.maximum(self._left[was_at_risk] + 1 - self.first_day, 0)
         return units, gone * len(self._farms.keys) + self._farms.kind[units]

@@ -25,6 +25,6 @@ class Distances:
         below, nodes = np.floor(position), len(self.nodes_km)
         cells = groups * nodes + below.astype(np.int64)
         to_next = np.bincount(cells, position - below, group_count * nodes)
-        counts = np.bincount(cells, minlength=group_count * nodes) - to_next
+        counts = np.bincount(cells, minlength=group_count * nodes).astype(float) - to_next
         counts[1:] += to_next[:-1]
         return counts.reshape(group_count, nodes)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from naadsm_dist.errors import InputError
+from naadsm_dist.experiment.display.quantities import counted
 from naadsm_dist.experiment.fitting.likelihood.cases import Likelihood
 from naadsm_dist.experiment.fitting.likelihood.farms import Farms
 from naadsm_dist.experiment.fitting.likelihood.prior import Prior
@@ -24,9 +25,7 @@ def _require_enough(population: Herds, facts: Facts, farms: Farms) -> None:
     """Raise ``InputError`` unless the scenario can give these cases, and there are enough of them to fit."""
     cases, days = facts.unit[facts.is_case], np.minimum(facts.confirmed_day, facts.culled_day)[facts.is_case]
     if len(cases) < FEWEST_CASES or days.min() == days.max():
-        found = (
-            f"{len(cases):,} case{'' if len(cases) == 1 else 's'}{', all of one day' * (len(cases) >= FEWEST_CASES)}"
-        )
+        found = counted(len(cases), "case") + ("" if len(cases) < FEWEST_CASES else ", all of one day,")
         raise InputError(
             f"too few cases to fit: found {found} by {facts.as_of}; expected at least {FEWEST_CASES}, on more than one "
             "day. Until then, a scenario_file without ranges forecasts with its own parameters"

@@ -36,8 +36,8 @@ def require_general_spread(scenario: HerdScenario) -> None:
     if changed:
         raise InputError(
             f"scenario.{changed[0]}: the general scenario fits all spread itself, from the cases; expected overrides "
-            "only of its delays and controls. To change spread from day 1, use a policy. To fit other routes of spread, "
-            "give a scenario_file with ranges"
+            "only of its delays and controls. To change spread from day 1, use a policy. To fit other routes of "
+            "spread, give a scenario_file with ranges"
         )
 
 
