@@ -64,7 +64,7 @@ def speed(folder: Path, scratch: Path) -> bool:
     for number, (name, as_of) in enumerate(runs.items()):
         used = forecast(folder, folder / "farms.csv", as_of, scratch / f"{number}.zarr", **cache)
         met.append(report(name, used.seconds, 300, "s"))
-        met.append(report("  the driver and two workers", used.driver_megabytes + 2 * used.worker_megabytes, 2000, "MB"))
+        met.append(report("  in three processes", used.driver_megabytes + 2 * used.worker_megabytes, 2000, "MB"))
     for name, is_denser in (("as dense", True), ("as wide", False)):
         farms = more_farms(folder, scratch, is_denser=is_denser)
         larger = forecast(folder, farms, LAST_DAY, scratch / f"{is_denser}.zarr", **cache)

@@ -16,7 +16,7 @@ keys:
                    interval(a,b), int(interval(a,b)) or tag(log,interval(a,b)): your scenario's key is fitted
   policy           changes that start on day 1, on top of what is in force; from conf/policy or --config-dir
   fit.simulations  with which to fit those ranges (default: 1000 for each, and 1000 more)
-  iterations       of each policy (default: 10000); more extends a store without fitting again
+  iterations       of each policy (default: 4000); more extends a store without fitting again
   read.KEY         as for `run`; for the two lists, date_order, encoding, and the headings
                    columns.farm, columns.date_confirmed and columns.cull_start
   dry_run          true checks the input and prints what the forecast would take, without fitting

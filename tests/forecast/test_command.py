@@ -97,10 +97,10 @@ def test_single_values_are_in_force_and_policies_come_after_them(arguments, expe
     assert radii(plan_of(*arguments)) == expected
 
 
-def test_the_defaults_are_28_days_10000_iterations_and_the_wait_of_the_cases():
+def test_the_defaults_are_28_days_4000_iterations_and_the_wait_of_the_cases():
     plan = plan_of()
     in_force, policy = scenarios_of(plan)
-    assert plan.inputs.outline.is_general and plan.destination.iterations == 10_000
+    assert plan.inputs.outline.is_general and plan.destination.iterations == 4000
     assert (policy.max_days, in_force.destruction.wait_days) == (28, 2) and not Path("outputs").exists()
     in_force, policy = scenarios_of(plan_of("scenario=general", "days=9", "scenario.destruction.wait_days=0"))
     assert (policy.max_days, in_force.destruction.wait_days) == (9, 0)
@@ -133,7 +133,7 @@ def test_ranges_are_read_in_every_form_without_a_design():
         (("culls_file=culls.csv",), r"2 preventive culls, .* assumes that they stop.*ring\.radius_km=1\.2\."),
         (("scenario.destruction.capacity_per_day=5,9",), "Up to as_of it is taken to have been 100000;"),
         ((f"{RING}=1,2",), "Up to as_of it is taken to have been not set;"),
-        (("iterations=999",), "ranking farms takes about 10,000"),
+        (("iterations=999",), "ranking farms takes about 4,000"),
         (OWN, "nothing is fitted"),
         (("policy=baseline,national_standstill",), "the general scenario has no movements"),
     ],

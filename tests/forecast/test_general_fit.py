@@ -120,13 +120,15 @@ def test_spread_that_the_fit_would_not_know_is_refused(general, key):
     ("changes", "said"),
     [
         ({"vaccination.enabled": True}, "vaccinations so far"),
+        ({"destruction.capacity_per_day": 0.1}, "backlog"),
         ({"disease.for.a.clinical_days": 1}, "many infected a farms"),
     ],
 )
 def test_what_the_likelihood_leaves_out_is_said(general, changes, said):
-    assert not cautions_about(general, Farms(HERDS, general))
+    facts = stated_facts(CONFIRMED, has_case_culls=False)
+    assert not cautions_about(general, Farms(HERDS, general), facts)
     changed = nd.load_scenario(general, changes)
-    assert said in cautions_about(changed, Farms(HERDS, changed))[0]
+    assert said in cautions_about(changed, Farms(HERDS, changed), facts)[0]
 
 
 def test_the_wait_for_a_cull_comes_from_the_cases():

@@ -84,7 +84,7 @@ def forecast(
     sweep
         The values of each key to vary, as in ``{"destruction.capacity_per_day": [10, 20]}``. They too start on day 1.
     iterations
-        The number of outbreaks of each policy. With none, it is the store's number, or 10,000.
+        The number of outbreaks of each policy. With none, it is the store's number, or 4,000.
     simulations
         The number of outbreaks with which to fit the ranges. With none, it is 1000 for each range, and 1000 more.
     seed

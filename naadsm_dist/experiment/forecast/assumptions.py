@@ -84,7 +84,7 @@ def note_assumptions(outline: ForecastOutline, population: Population, facts: Fa
     if iterations and iterations < _ENOUGH_ITERATIONS:
         note(
             f"with iterations={iterations}, each farm's chance is a count among few runs, so many will tie at 0; "
-            "ranking farms takes about 10,000"
+            "ranking farms takes about 4,000"
         )
     if not outline.is_general and not outline.ranges:
         note(

@@ -19,7 +19,7 @@ from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 from naadsm_dist.results.store.upkeep.successors import successors
 from naadsm_dist.results.under_way import is_forecast, recorded_under_way
 
-USUAL_ITERATIONS = 10_000  # each farm's chance is a count, and ranking farms takes this many
+USUAL_ITERATIONS = 4000  # each farm's chance is a count, and ranking farms takes this many
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ def fit_general(
     rates, shown = prior.rates(found.draws), slice(facts.first_day - likelihood.first_day, None)
     cases = random.poisson(likelihood.expected_cases(rates)).astype(float)
     cases[:, 0] = np.nan
-    cautions = cautions_about(in_force, farms)
+    cautions = cautions_about(in_force, farms, facts)
     if found.effective < ENOUGH:
         cautions.append(
             f"The fit settled slowly: its draws are worth about {found.effective:.0f} independent ones, so its bands "

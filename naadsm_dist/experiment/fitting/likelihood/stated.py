@@ -41,7 +41,16 @@ def require_general_spread(scenario: HerdScenario) -> None:
         )
 
 
-def cautions_about(scenario: HerdScenario, farms: Farms) -> list[str]:
+def _is_short_of_capacity(scenario: HerdScenario, facts: Facts) -> bool:
+    """Tell whether some week had more cases than the scenario could cull in it."""
+    chart, cases = scenario.destruction.capacity_per_day, facts.daily_cases
+    if not chart:
+        return False
+    excess = cases - np.interp(np.arange(len(cases)), *np.transpose(chart.scaled))
+    return bool(np.convolve(excess, np.ones(7), "valid").max() > 0)
+
+
+def cautions_about(scenario: HerdScenario, farms: Farms, facts: Facts) -> list[str]:
     """Say where the scenario in force goes beyond what the likelihood knows."""
     found = []
     hastened = any(
@@ -54,6 +63,11 @@ def cautions_about(scenario: HerdScenario, farms: Farms) -> list[str]:
         found.append(f"The fit does not know of visits or of better detection in zones. {twice}")
     if scenario.vaccination.enabled:
         found.append(f"The fit does not know of the vaccinations so far. {twice}")
+    if not facts.has_case_culls and _is_short_of_capacity(scenario, facts):
+        found.append(
+            "The fit takes every case to have been culled after the stated wait, but the capacity is too low for that. "
+            "The forecast starts with a backlog, and may be too high. The cases' cull_start would mend this."
+        )
     missed = [label for label, own in zip(farms.labels, farms.delays, strict=True) if own.found < _MOSTLY_FOUND]
     if missed:
         found.append(
