@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import naadsm_dist as nd
-from naadsm_dist.experiment.fitting.likelihood.cases import Likelihood
+from naadsm_dist.experiment.fitting.likelihood.cases import Likelihood, growth_rates
 from naadsm_dist.experiment.fitting.likelihood.delays import delays_of
 from naadsm_dist.experiment.fitting.likelihood.farms import Farms
 from naadsm_dist.experiment.fitting.likelihood.fit import fit_general
@@ -35,6 +35,7 @@ def literal_rate(general, drawn, farm, day):
         {i: min(d, CULLED.get(i, d)) for i, d in CONFIRMED.items()},
     )
     delays, rule = {key: delays_of(general, key, 99) for key in "ab"}, drawn.local_area.of("a", keys[farm])
+    growth = dict(zip(found, growth_rates(np.array(list(found.values()))), strict=True))
     lags, confirmation = np.arange(121), delays[keys[farm]].to_confirmation
     rate = confirmation @ np.interp(
         day - lags, *np.transpose(drawn.introductions.of(keys[farm]).rate_per_unit_day.scaled)
@@ -48,7 +49,7 @@ def literal_rate(general, drawn, farm, day):
             days = confirmed - lags
             shedding = np.where(
                 days <= since,
-                own.shed_before[np.minimum(abs(days - since), 120)],
+                own.shed_before_when(growth[source])[np.minimum(abs(days - since), 120)],
                 own.shed_after[abs(days - since) % 121],
             )
             hazard = rule.k * rule.kernel_at(distance) * np.interp(days, *np.transpose(rule.day_multiplier.scaled))
@@ -82,6 +83,13 @@ def test_the_delays_are_the_engines(general):
     delays = delays_of(general, "a", 0)
     np.testing.assert_allclose(np.bincount(days.astype(int), minlength=121) / 4000, delays.to_confirmation, atol=0.02)
     assert delays.to_confirmation @ np.arange(121) == pytest.approx(days.mean(), abs=0.15)
+
+
+def test_cases_are_younger_while_an_outbreak_grows(general):
+    days = np.repeat(np.arange(-40, 1), np.round(50 * np.exp(0.1 * np.arange(41))).astype(int) // 10)
+    assert growth_rates(days)[days > -20] == pytest.approx(0.1, abs=0.005)
+    daily = nd.load_scenario(general, {"disease.for.a.subclinical_days": 0, "detection.signs_probability": 0.5})
+    assert delays_of(daily, "a", 0).shed_before_when(np.log(2))[:3] == pytest.approx([1, 1 / 4, 1 / 16])
 
 
 def test_the_sampler_finds_a_known_posterior():

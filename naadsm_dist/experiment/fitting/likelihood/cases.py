@@ -20,12 +20,23 @@ from naadsm_dist.population.under_way import NOT_YET, Facts
 
 _LAGS = np.arange(-LONGEST, LONGEST + 1)  # days from a source's confirmation
 _NEGLIGIBLE = 1e-4  # the share of a day's rate below which a knot is left out
+_FEW_CASES = 2  # added to each week's, which draws a rate of growth that rests on few cases towards 0
 _SMOOTHING_DAYS = 4.0  # the standard deviation of the window of cases whose neighbourhoods stand for a day
 
 
 def _knot_weights(knots: NDArray[np.int64], days: NDArray[np.int64]) -> Array:
     """Give the weight of each knot on each day, as a chart is read: by [day, knot]."""
     return np.transpose([np.interp(days, knots, one) for one in np.eye(len(knots))])
+
+
+def growth_rates(days: NDArray[np.int64]) -> Array:
+    """Estimate the daily rate of growth of the cases around each one's day, from the weeks before and after it.
+
+    The last week has the rate of the day before it, since it has no whole week after it.
+    """
+    middle = np.minimum(days, -7)[:, None]
+    before, after = (((days >= middle + first) & (days < middle + first + 7)).sum(axis=1) for first in (-7, 1))
+    return np.log((after + _FEW_CASES) / (before + _FEW_CASES)) / 8
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,7 @@ class Likelihood:
         if not facts.has_case_culls:
             culled = np.where(culled == NOT_YET, self._days + farms.cull_delay, culled)
         self._standing = culled - self._days  # days from each case's confirmation to its cull
+        self._growth = growth_rates(self._days)
 
         shape = len(farms.keys), len(farms.distances.nodes_km), len(prior.knots)
         self._exposure = np.zeros((len(self._span), *shape))  # [day, kind, node, knot]
@@ -92,7 +104,8 @@ class Likelihood:
     def _add_source(self, source: int, pressure: Array) -> None:
         """Add what one case gives to the rates of the farms at risk, and to those of the later cases on their days."""
         day, own, unit = int(self._days[source]), self._farms.delays[self._kinds[source]], self._units[source]
-        shedding = np.append(own.shed_before[:0:-1], own.shed_after) * (self._standing[source] >= _LAGS)
+        shedding = np.append(own.shed_before_when(self._growth[source])[:0:-1], own.shed_after)
+        shedding *= self._standing[source] >= _LAGS
         by_knot = shedding[:, None] * _knot_weights(self._prior.knots, day + _LAGS)
         lags = min(LONGEST, -day) + 1
         by_lag = np.array([matrix @ by_knot for matrix in self._to_confirmation])  # [kind, lag, knot]

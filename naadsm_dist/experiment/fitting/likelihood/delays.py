@@ -26,6 +26,11 @@ class Delays:
         """The share of the infected units that are ever confirmed."""
         return float(self.to_confirmation.sum())
 
+    def shed_before_when(self, growth: float) -> NDArray[np.float64]:
+        """Give ``shed_before`` for a case in an outbreak that grows at this daily rate, and so has younger cases."""
+        lengths = -np.diff(self.shed_before, append=0) * np.exp(-growth * np.arange(LONGEST + 1))
+        return _at_least(lengths) / lengths.sum()
+
 
 @lru_cache(maxsize=256)
 def _whole_days(period: Family) -> NDArray[np.float64]:
