@@ -27,6 +27,7 @@ from naadsm_dist.results.points import DESIGN_POINT
 
 CENSORED, MISSING, TOO_FEW, CURRENCY = "censored", "missing", "too_few", "currency"  # the values of no_winner
 _WHY_MISSING = {"first_detection_day": "ended with no detection", FREE_DAY: "have no rule of freedom"}
+_WAITING = "final_units_awaiting_destruction"
 _NOTABLE_SHORTAGE = 0.01  # as a share of the animals that events ask for
 _EVENTS_TAKE = ("total_animals_moved", "total_animals_slaughtered", "total_animals_died")
 
@@ -103,6 +104,8 @@ def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:
         f"The policies are compared only up to {timeline.name(timeline.horizon)}. Culling and vaccination cost at "
         "once and pay later, so a longer forecast could rank them otherwise."
     ]
+    if _WAITING in results and loaded(results[_WAITING].variable.any()):
+        said[0] += " Farms that are still waiting to be culled then are not counted as culled."
     if has_cases:
         said.append(
             "Fewer new cases need not mean less disease: a farm that is culled before it is found is never a case, "

@@ -1,6 +1,8 @@
 """Choose what the terminal says about a forecast, at the end of its run and in its summary."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import xarray as xr
 
@@ -15,14 +17,24 @@ from naadsm_dist.analysis.report.words.numbers import counted
 from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.analysis.sensitivity.difference import option_name
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import printable
+from naadsm_dist.analysis.wording import brief, printable
 from naadsm_dist.engine.regions import REGION
 
 _MOST_POLICIES, _MOST_RANKED = 6, 10
+_MILLIONS = re.compile(r"\d+(,\d{3}){2,}")
 
 
 def _sentences(title: str, sentences: list[str]) -> Table:
     return Table(title, [], [], remarks=[f"- {printable(each)}" for each in sentences])
+
+
+def _narrowed(table: Table) -> Table:
+    """Abbreviate the millions in a table's figures."""
+
+    def short(text: str) -> str:
+        return _MILLIONS.sub(lambda found: brief(float(found[0].replace(",", ""))), text)
+
+    return replace(table, rows=[[label, *map(short, cells)] for label, *cells in table.rows])
 
 
 def forecast_tables(results: xr.Dataset, *, in_full: bool) -> Iterator[Table]:
@@ -38,7 +50,7 @@ def forecast_tables(results: xr.Dataset, *, in_full: bool) -> Iterator[Table]:
     text, verdict, every = Text(forecast, names), Verdict.of(forecast), range(len(shown))
     if verdict.alarms:
         yield _sentences("Warning", verdict.alarms)
-    tables = [text.in_full(0)] if len(shown) == 1 else list(text.side_by_side(every))
+    tables = [text.in_full(0)] if len(shown) == 1 else list(map(_narrowed, text.side_by_side(every)))
     runs = counted(forecast.results.sizes["iteration"] * forecast.options.points, "iteration")
     said = [f"{text.situation} The figures leave those out, and are of {runs}.", about_being_over(forecast)]
     if len(shown) < len(whole.options):

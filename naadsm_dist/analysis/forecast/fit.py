@@ -55,10 +55,10 @@ class Check:
     def _distances(self) -> Values:
         """How far the cases, and then each draw's, are from the usual in each span, in standard deviations.
 
-        The square root evens out a count's chance. The cases are scaled along with the draws, so that if the model
-        made them, they are as likely to take any rank among those.
+        The scale is a square root for few cases and a logarithm for many, which evens out their spread.
+        The cases are scaled along with the draws, so if the model made them, they are as likely to take any rank.
         """
-        roots = np.sqrt(np.vstack([self.observed, self.simulated]))
+        roots = np.arcsinh(np.sqrt(np.vstack([self.observed, self.simulated])))
         spread = roots.std(axis=0)
         return np.abs(roots - np.median(roots, axis=0)) / np.where(spread > 1e-9, spread, np.inf)
 

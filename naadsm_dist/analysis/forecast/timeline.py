@@ -82,7 +82,8 @@ class Timeline:
     def span(self, first: int, last: int, *, with_year: bool = False) -> str:
         """Write a run of days, as in ``15 Feb to 21 Feb``."""
         end = self.name(last, with_year=with_year)
-        return end if first == last else f"{self.name(first)} to {end}"
+        years = {str(each)[:4] for each in self.values([first, last])}
+        return end if first == last else f"{self.name(first, with_year=with_year and len(years) > 1)} to {end}"
 
     @property
     def period(self) -> str:

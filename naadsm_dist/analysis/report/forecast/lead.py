@@ -47,6 +47,9 @@ def _outlook(study: Study, text: Text, findings: list[str]) -> Answer:
     needs = f"To be culled: {_likely(rows['units_destroyed'], 'farms')}, with "
     needs += f"{_likely(rows['animals_destroyed'], 'animals')}."
     said.append(needs if rows["units_destroyed"]["mean"] else "No farm is culled.")
+    waiting = rows["final_units_awaiting_destruction"]
+    if waiting["p50"] >= 1:
+        said[-1] += f" Still waiting for that at the end: {_likely(waiting, 'more farms')}."
     if rows["animals_vaccinated"]["mean"]:
         said[-1] += f" Vaccine needed: {_likely(rows['animals_vaccinated'], 'doses')}."
     for day, chance in list(text.chances_over(0).items())[-1:]:
