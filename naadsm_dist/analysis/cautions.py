@@ -12,6 +12,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from naadsm_dist.analysis.forecast.fit import Verdict
+from naadsm_dist.analysis.forecast.recorded import Forecast
+from naadsm_dist.results.under_way import is_forecast
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss, outcome_label
 from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
@@ -95,6 +98,12 @@ def about_trade_loss(results: xr.Dataset, part: str) -> str:
     )
 
 
+def about_fit(results: xr.Dataset) -> list[str]:
+    """List the warnings about a forecast's fit, unless the results have been parted from its record."""
+    is_recorded = is_forecast(results.attrs) and "fitted_cases" in results.coords
+    return Verdict.of(Forecast(results)).alarms if is_recorded else []
+
+
 def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:
     """Say what a comparison of a forecast's policies leaves out. ``has_cases`` is whether it counts detections."""
     timeline = Timeline.of(results)
@@ -117,8 +126,8 @@ def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:
 
 
 def about_results(results: xr.Dataset, table: pd.DataFrame) -> list[str]:
-    """List the cautions for any table of these results: about their design, and about any costs in the table."""
-    said = [about_design(results)]
+    """List the cautions for any table of these results: about their design or fit, and about any costs in the table."""
+    said = [about_design(results), *about_fit(results)]
     if any(map(includes_cost, table["outcome"].unique())):
         said.append(about_currencies(results))
         if "region" in label_columns(table):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.censoring import DURATION
 from naadsm_dist.analysis.costs import with_currency
-from naadsm_dist.analysis.forecast.ending import CLEAR_FROM, clear_from
+from naadsm_dist.analysis.forecast.ending import CLEAR_FROM, clear_from, has_every_day
 from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.mean_errors import Means
 from naadsm_dist.analysis.options import Options, Pairing, each_scenario, marked_if_a_table, pooled_over_design
@@ -70,10 +70,19 @@ def _with_errors(figures: pd.DataFrame, errors: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([figures[["missing", "mean"]], errors, rest], axis=1)
 
 
+def _by_draws(figures: pd.DataFrame, values: Values, options: Options, pairing: Pairing) -> pd.DataFrame:
+    """Allow for a forecast's iterations sharing their draws. More iterations than draws promise no precision."""
+    assert pairing.draws is not None
+    with allowing_nan():
+        errors = np.linalg.norm(Means.of(values, options.samples, pairing).by_iteration, axis=1)
+    needed = figures["iterations_needed"]
+    return figures.assign(standard_error=errors, iterations_needed=needed.where(needed <= pairing.draws.max() + 1))
+
+
 def _usual_outcomes(results: xr.Dataset) -> list[str]:
     names, timeline = names_of(results, None), Timeline.of(results)
     if timeline:
-        return [*names, *(f"{OVER_BY}{day}" for day in timeline.milestones)]
+        return [*names, *(f"{OVER_BY}{day}" for day in timeline.milestones if has_every_day(results))]
     return [*names, *(f"{OVER_BY}{day}" for day in USUAL_DAYS)] if DURATION in names else names
 
 
@@ -96,18 +105,15 @@ def summary_of(
     if pooling:
         counts.insert(0, "points", options.points)
     pairing, tables = Pairing.of(results, options), []
-    if Timeline.of(results) and any(name.startswith(OVER_BY) for name in names):  # to read the days only once
-        results = results.assign({CLEAR_FROM: clear_from(results).compute()})
+    if Timeline.of(results) and any(name.startswith(OVER_BY) for name in names) and has_every_day(results):
+        results = results.assign({CLEAR_FROM: clear_from(results).compute()})  # so that the days are read only once
     for name in names:
         [outcome] = choose(results, name)  # one at a time, to bound the memory
         parts = []
         for which, values, censored in read_with_censoring(outcome, options.positions):
             part = _figures(values.reshape(len(values), -1), censored.reshape(len(values), -1), percentiles, precision)
             if pairing.draws is not None:
-                with allowing_nan():
-                    part["standard_error"] = np.linalg.norm(
-                        Means.of(values, options.samples, pairing).by_iteration, axis=1
-                    )
+                part = _by_draws(part, values, options, pairing)
             parts.append(_with_errors(part, pooling.errors(outcome, which, values, precision)) if pooling else part)
         figures = pd.concat(parts, ignore_index=True).assign(is_lower_bound=outcome.is_lower_bound)
         tables.append(pd.concat([options.labels.assign(outcome=outcome.name), counts, figures], axis=1))

@@ -79,8 +79,8 @@ def _table(args: argparse.Namespace, kind: str, usual: str, *, is_of_a_forecast:
     if "region" in (args.by or ()):
         usual = "totals"
     table = args.table or {"geojson": "risk", "parquet": "totals"}.get(kind, usual)
-    if is_of_a_forecast and not args.table and table == "forecast" and (args.columns or args.by):
-        table = "daily"
+    if is_of_a_forecast and not args.table and table == "forecast" and (args.columns or args.by or args.last_day):
+        table = "naadsm" if args.last_day else "daily"
     allowed = ("by",) if is_of_a_forecast and table == "risk" else _FLAGS[table]
     unused = [flag for flag in ("columns", "by", "last_day") if vars(args)[flag] and flag not in allowed]
     if unused:

@@ -117,7 +117,7 @@ def _chosen(results: xr.Dataset, outcome: Weighed | None) -> str:
 def cautions_of(results: xr.Dataset, study: Study) -> list[str]:
     """List all that must be said with a decision. Some may be empty."""
     horizon = cautions.about_horizon(results, has_cases="detected" in study.outcome)
-    return [cautions.about_design(results), *horizon, *limits_of(study)]
+    return [cautions.about_design(results), *cautions.about_fit(results), *horizon, *limits_of(study)]
 
 
 def _no_surer_than_compare(worth: Worth, counts: pd.DataFrame) -> Iterator[Estimate]:

@@ -60,7 +60,7 @@ def over_draws(results: xr.Dataset, outcomes: Sequence[str]) -> xr.Dataset:
     terms = [term for outcome in outcomes for term in terms_of(outcome)]
     names = [*_ALWAYS_KEPT, *(sources[term] for term in terms if term in sources)]
     variables = {name: summed(results[name].variable) for name in dict.fromkeys(names) if name in results}
-    if any(term not in sources for term in terms):
+    if any(term not in sources for term in terms):  # whether it is over by some day
         variables[CLEAR_FROM] = clear_from(results)
     policies, fitted = results.sizes["scenario"], [each.name for each in fit.fitted]
 

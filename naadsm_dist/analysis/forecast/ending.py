@@ -7,6 +7,7 @@ on. A forecast asks instead from which day no unit is infected, up to the last d
 import numpy as np
 import xarray as xr
 
+from naadsm_dist.errors import InputError
 from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.engine.protocol import TYPE
 
@@ -14,7 +15,8 @@ CLEAR_FROM = "clear_from_day"
 INFECTED_STATES = ["latent", "subclinical", "clinical"]
 
 
-def _has_every_day(results: xr.Dataset) -> bool:
+def has_every_day(results: xr.Dataset) -> bool:
+    """Say whether the results have the whole population's states on every day."""
     if "units_in_state" not in results or not {"day", "state"} <= set(results.dims):
         return False
     days = results["day"].values
@@ -25,14 +27,14 @@ def _has_every_day(results: xr.Dataset) -> bool:
 
 
 def clear_from(results: xr.Dataset) -> xr.Variable:
-    """Give each iteration's first day from which no unit is infected. It is NaN if some unit is on the last day.
-
-    Without the whole daily results, that day is known only where the engine found the disease to be over.
-    """
+    """Give each iteration's first day from which no unit is infected. It is NaN if some unit is on the last day."""
     if CLEAR_FROM in results:
         return results[CLEAR_FROM].variable
-    if not _has_every_day(results):
-        return results["disease_duration"].variable + 1
+    if not has_every_day(results):
+        raise InputError(
+            "whether a forecast's outbreak is over needs the states on every day; expected the daily results "
+            "(output.daily=true), with no selection of days, production types or states"
+        )
 
     def by_day(variable: xr.Variable) -> xr.Variable:
         return variable.sum([dim for dim in variable.dims if dim not in ("scenario", "iteration", "day")])

@@ -126,7 +126,8 @@ class Verdict:
         if unknown:
             findings.append(
                 f"Not identified: {joined([f'“{label}”' for label in unknown], most=6)}. The cases hardly narrow "
-                f"the range that was assumed for {'it' if len(unknown) == 1 else 'each'}, so the forecast rests on it."
+                f"the range that was assumed for {'it' if len(unknown) == 1 else 'each'}, so the forecast rests on "
+                "that assumption."
             )
         if fit.reproduction.size and not np.isnan(fit.reproduction[:, -1]).any():
             low, middle, high = np.percentile(fit.reproduction[:, -1], [5, 50, 95])

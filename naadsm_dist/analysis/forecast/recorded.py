@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from naadsm_dist.engine.regions import REGION
 from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.options import Options, pooled_over_design
 from naadsm_dist.analysis.outcomes import as_sweep, require_results
@@ -30,7 +31,7 @@ class Forecast:
     """The results of a forecast, checked once for all that reads them. Its options are its policies."""
 
     def __init__(self, results: xr.Dataset, options: Options | None = None) -> None:
-        self.results = results = with_endings_in_memory(as_sweep(results))
+        self.results = results = with_endings_in_memory(as_sweep(results, by_region=True))
         require_all_run(results)
         try:
             under_way = recorded_under_way(results.attrs, lambda name: loaded(results[name].variable))
@@ -70,9 +71,9 @@ class Forecast:
         return int((self.facts.culled_day == NOT_YET).sum()) if self.facts.has_case_culls else 0
 
     def require_whole(self, *dims: str) -> None:
-        """Refuse a selection along these dimensions, which the known cases would not follow."""
+        """Refuse a selection along these dimensions or of regions, which the known cases would not follow."""
         results = self.results
-        for dim in dims:
+        for dim in (*dims, REGION) if REGION in results.coords else dims:
             if dim == "unit" and dim in results.dims and "initial_units" in results and not is_selected(results, TYPE):
                 is_part = results.sizes[dim] != loaded(results["initial_units"].variable[0, 0]).sum()
             else:

@@ -108,7 +108,7 @@ def _draw_quantity(axes: Axes, row: Mapping[str, Any], prior: Values, posterior:
         axes.stairs(counts, 10**edges if is_log else edges, fill=True, **look)
     if is_log and high - low > 1:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(numticks=4))
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high - low < 2.2 else (1,), numticks=5))
         axes.xaxis.set_minor_formatter(NullFormatter())
     elif is_log:
         axes.set_xscale("function", functions=(lambda x: np.log(np.maximum(x, 1e-300)), np.exp))

@@ -33,7 +33,7 @@ _MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMIL
 _STAR = "#7FFFD4"  # a pale green, which is unlike every colour of the scale
 _MANY = 5000  # more marks than this are drawn as pixels, not as shapes
 _LINE_INCHES = 0.17
-_LEAST_COLOURED = 0.01  # of the highest risk, on a forecast's map
+_LEAST_COLOURED = 0.01  # of about the highest risk, on a forecast's map
 _FEW_NAMES = 4  # of regions, which always find room
 _FEW_STARS = 20  # more than this are drawn smaller, and names may cover them
 
@@ -93,13 +93,14 @@ def _risks_ahead(forecast: Forecast, option: int, fate: str) -> Risks:
 
 def _draw_known(axes: Axes, forecast: Forecast, places: Values, size: float) -> None:
     """Mark a forecast's known cases, and the other units that have been culled."""
-    look = {"markersize": max(2.5, 0.9 * math.sqrt(size)), "rasterized": True, "zorder": 3}
+    edge = {"markeredgecolor": "black", "markeredgewidth": 0.4}
+    look = {"markersize": max(3.5, 1.1 * math.sqrt(size)), "rasterized": True, "zorder": 3}
     if len(forecast.other_culls):
         label = "Culled, and not a case"
         axes.plot(
             *places[forecast.other_culls].T, "x", color=style.COLOURS[2], markeredgewidth=0.7, label=label, **look
         )
-    axes.plot(*places[forecast.cases].T, "^", color="black", markeredgewidth=0, label="Known case", **look)
+    axes.plot(*places[forecast.cases].T, "^", color=_STAR, label="Known case", **edge, **look)
 
 
 def risk_map(
@@ -128,7 +129,7 @@ def risk_map(
     common = _Map(results, places, weights, boundaries)
     lowest = min(risk.shares[risk.shares > 0].min(initial=0.1) for risk in risks)
     if forecast:  # infection from outside gives every unit a little risk, which would take up most of the colours
-        lowest = max(lowest, _LEAST_COLOURED * max(risk.shares.max() for risk in risks))
+        lowest = max(lowest, _LEAST_COLOURED * 10 ** round(math.log10(max(lowest, *(risk.shares.max() for risk in risks)))))
     scale = LogNorm(lowest, max(10 * lowest, *(risk.shares.max() for risk in risks)))
     columns = 2 if count == 4 else min(count, 3)
     height = {1: 7, 2: 3.9, 4: 3.5}.get(count, 2.9)  # of a row of panels, in inches

@@ -179,6 +179,7 @@ def sensitivity(
     usual = [name for name in DECISIVE if name != FREE_DAY or reckons_freedom(results).all()]
     if varies_by_draw(results):
         outcomes = names_of(results, outcomes, usual)
+        cautions.warn(*cautions.about_fit(results))
         results = over_draws(results, outcomes)
     chosen = choose(results, outcomes, usual)
     infections = infections_behind(results)
