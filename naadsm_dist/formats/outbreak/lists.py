@@ -123,7 +123,10 @@ def _read_days(batch: RowBatch, as_of: AsOf, order: str | None) -> dict[str, NDA
             alone, said_alone = days_from(as_of, name, own, order)
             if sum(alone[text] is None for text in own) < sum(together[text] is None for text in own):
                 days, said = alone, said_alone
-        found[field] = batch.read(field, (days | dict.fromkeys(_NO_DATE, BLANK)).get, said)
+        if own and all(days[text] is None for text in own):  # one message says it all
+            batch.problems.refuse(batch.rows[batch.cells[field].index(own[0])], batch.headings[field], own[0], said)
+        else:
+            found[field] = batch.read(field, (days | dict.fromkeys(_NO_DATE, BLANK)).get, said)
     return found
 
 
@@ -134,7 +137,7 @@ def read_list(file: Source, kind: Columns, as_of: AsOf, options: ReadOptions) ->
         gathered.add(batch, {field: np.array(cells, object) for field, cells in batch.cells.items()})
     columns = gathered.joined()
     rows = columns.get("row", np.empty(0, np.int64))
-    cells = {field: columns[field].tolist() if columns else [] for field in table.headings}
+    cells: dict[str, list[str]] = {field: columns[field].tolist() if columns else [] for field in table.headings}
     days = _read_days(RowBatch(rows.tolist(), cells, table.headings, table.problems), as_of, options.date_order)
     table.problems.raise_any()
     return Listed(rows, np.array(cells[FARM], object), days, table.headings, table.problems)
