@@ -12,11 +12,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from naadsm_dist.analysis.forecast.fit import Verdict
-from naadsm_dist.analysis.forecast.recorded import Forecast
-from naadsm_dist.results.under_way import is_forecast
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss, outcome_label
+from naadsm_dist.analysis.forecast.fit import Verdict
+from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
 from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
@@ -27,6 +26,7 @@ from naadsm_dist.analysis.wording import label_columns, percent, rounded
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.errors import InputWarning, some_of
 from naadsm_dist.results.points import DESIGN_POINT
+from naadsm_dist.results.under_way import is_forecast
 
 CENSORED, MISSING, TOO_FEW, CURRENCY = "censored", "missing", "too_few", "currency"  # the values of no_winner
 _WHY_MISSING = {"first_detection_day": "ended with no detection", FREE_DAY: "have no rule of freedom"}

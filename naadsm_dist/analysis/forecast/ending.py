@@ -7,9 +7,9 @@ on. A forecast asks instead from which day no unit is infected, up to the last d
 import numpy as np
 import xarray as xr
 
-from naadsm_dist.errors import InputError
 from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.engine.protocol import TYPE
+from naadsm_dist.errors import InputError
 
 CLEAR_FROM = "clear_from_day"
 INFECTED_STATES = ["latent", "subclinical", "clinical"]

@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.engine.regions import REGION
 from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.options import Options, pooled_over_design
 from naadsm_dist.analysis.outcomes import as_sweep, require_results
 from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.analysis.streaming import Values, loaded, require_all_run, with_endings_in_memory
 from naadsm_dist.engine.protocol import TYPE
+from naadsm_dist.engine.regions import REGION
 from naadsm_dist.errors import InputError
 from naadsm_dist.population.under_way import NOT_YET
 from naadsm_dist.results.under_way import is_forecast, recorded_under_way

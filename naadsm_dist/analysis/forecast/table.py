@@ -68,6 +68,14 @@ def forecast_table(results: xr.Dataset, table: str = "forecast", *, by: str | No
 
     Examples
     --------
+    >>> import naadsm_dist as nd
+    >>> import pandas as pd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> cases = pd.DataFrame({"id": population.id[:3], "date_confirmed": ["2026-02-12", "2026-02-13", "2026-02-14"]})
+    >>> results = nd.forecast(population, cases, "out.zarr", as_of="2026-02-14", scenario=scenario, iterations=20)
+    >>> weeks = nd.forecast_table(results).query("period == 'week'")
+    >>> weeks["first_date"].tolist()
+    ['2026-02-15', '2026-02-22', '2026-03-01', '2026-03-08']
     """
     if not isinstance(table, str):
         raise wrong_type("table", table, f"one of: {', '.join(TABLES)}")

@@ -23,7 +23,9 @@ def _horizon_of(results: xr.Dataset) -> int:
     """Find the number of days that were forecast, which must be the same in every scenario."""
     points = np.ravel(results[CHANGES]).tolist() if CHANGES in results.coords else [point_text(0, {})]
     bases, usual = recorded_bases(results.attrs), HerdScenario.model_fields["max_days"].default
-    found = {changes.get("max_days", bases[base].get("max_days", usual)) for base, changes in map(read_point, set(points))}
+    found = {
+        changes.get("max_days", bases[base].get("max_days", usual)) for base, changes in map(read_point, set(points))
+    }
     if len(found) > 1:
         raise InputError(
             f"the scenarios forecast different numbers of days ({some_of(sorted(found))}), so their figures cannot "

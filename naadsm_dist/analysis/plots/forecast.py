@@ -81,6 +81,14 @@ def plot_forecast(results: xr.Dataset, *, cumulative: bool = False) -> Figure:
 
     Examples
     --------
+    >>> import naadsm_dist as nd
+    >>> import pandas as pd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> cases = pd.DataFrame({"id": population.id[:3], "date_confirmed": ["2026-02-12", "2026-02-13", "2026-02-14"]})
+    >>> results = nd.forecast(population, cases, "out.zarr", as_of="2026-02-14", scenario=scenario, iterations=20)
+    >>> figure = nd.plot_forecast(results)
+    >>> figure.get_suptitle()[:27]
+    'Forecast as of 14 Feb 2026.'
     """
     require_forecast(results, "plot_forecast")
     if not isinstance(cumulative, Integral | np.bool_ | None):
@@ -182,6 +190,14 @@ def plot_fit(results: xr.Dataset) -> Figure:
 
     Examples
     --------
+    >>> import naadsm_dist as nd
+    >>> import pandas as pd
+    >>> scenario, population = nd.load_example("fmd")
+    >>> cases = pd.DataFrame({"id": population.id[:3], "date_confirmed": ["2026-02-12", "2026-02-13", "2026-02-14"]})
+    >>> results = nd.forecast(population, cases, "out.zarr", as_of="2026-02-14", scenario=scenario, iterations=20)
+    >>> figure = nd.plot_fit(results)
+    >>> figure.get_suptitle()[:18]
+    'Nothing was fitted'
     """
     require_forecast(results, "plot_fit")
     forecast = Forecast(results)

@@ -129,7 +129,9 @@ def risk_map(
     common = _Map(results, places, weights, boundaries)
     lowest = min(risk.shares[risk.shares > 0].min(initial=0.1) for risk in risks)
     if forecast:  # infection from outside gives every unit a little risk, which would take up most of the colours
-        lowest = max(lowest, _LEAST_COLOURED * 10 ** round(math.log10(max(lowest, *(risk.shares.max() for risk in risks)))))
+        lowest = max(
+            lowest, _LEAST_COLOURED * 10 ** round(math.log10(max(lowest, *(risk.shares.max() for risk in risks))))
+        )
     scale = LogNorm(lowest, max(10 * lowest, *(risk.shares.max() for risk in risks)))
     columns = 2 if count == 4 else min(count, 3)
     height = {1: 7, 2: 3.9, 4: 3.5}.get(count, 2.9)  # of a row of panels, in inches

@@ -169,3 +169,13 @@ def test_results_that_would_give_a_wrong_table_are_refused(change, table, said):
 def test_the_tables_of_naadsm_and_adsm_are_refused_by_name(table):
     with pytest.raises(nd.InputError, match=r"A?ADSM's table .* a forecast has none"):
         table(stated_forecast())
+
+
+def test_with_totals_only_there_are_totals_and_no_guess_at_when_it_is_over():
+    results = stated_forecast(units_first_detected=EACH).drop_dims("day")
+    assert rows(results, "new_cases")["p50"].item() == 20 and set(forecast_table(results)["period"]) == {"all"}
+    assert not nd.summary(results)["outcome"].str.startswith("over").any()
+    assert "Expect about 20 new cases" in nd.report(results)
+    for reading in (plot_forecast, nd.plot_chance_over, lambda each: nd.summary(each, over_by=[7])):
+        with pytest.raises(nd.InputError, match=r"output\.daily="):
+            reading(results)
