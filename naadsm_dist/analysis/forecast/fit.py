@@ -31,6 +31,11 @@ def fit_table(fit: Fit) -> pd.DataFrame:
     return table.assign(is_identified=~(table["width_kept"] > _NEARLY_AS_WIDE))
 
 
+def _evened(counts: Values) -> Values:
+    """Put counts on a scale that evens out their spread: a square root for few, and a logarithm for many."""
+    return np.arcsinh(np.sqrt(counts))
+
+
 @dataclass(frozen=True)
 class Check:
     """The weekly cases so far, against those that the model gives. The last week ends on day 0."""
@@ -55,12 +60,12 @@ class Check:
     def _distances(self) -> Values:
         """How far the cases, and then each draw's, are from the usual in each span, in standard deviations.
 
-        The scale is a square root for few cases and a logarithm for many, which evens out their spread.
         The cases are scaled along with the draws, so if the model made them, they are as likely to take any rank.
         """
-        roots = np.arcsinh(np.sqrt(np.vstack([self.observed, self.simulated])))
-        spread = roots.std(axis=0)
-        return np.abs(roots - np.median(roots, axis=0)) / np.where(spread > 1e-9, spread, np.inf)
+        counts = np.vstack([self.observed, self.simulated])
+        usual = np.median(counts, axis=0)
+        one_case = _evened(usual + 1) - _evened(usual)  # else a rare case in a quiet week would outweigh all else
+        return np.abs(_evened(counts) - _evened(usual)) / np.maximum(_evened(counts).std(axis=0), one_case)
 
     @property
     def p_value(self) -> float:

@@ -24,22 +24,21 @@ ITERATIONS, DAYS = 30, 10
 
 def check_against_events(results):
     """Count in the second policy's events what its tables say."""
-    events = pd.concat(
-        nd.replay(results, scenario=1, iteration=each + 1).assign(run=each) for each in range(ITERATIONS)
-    )
+    assert main(shlex.split("replay forecast.zarr --scenario 1 --iteration all -o all.csv")) == 0
+    events = pd.read_csv("all.csv")
     assert (pd.to_datetime(events["date"]) - pd.Timestamp("2026-03-16")).dt.days.tolist() == events["day"].tolist()
     new = events[~events["is_known_case"]]
     hidden, cases = (new[new["event"] == kind] for kind in ("initially_infected", "detected"))
     ring = nd.select(results, policy="ring_cull")
     table = forecast_table(ring).query("period == 'all'").set_index("quantity")
     for name, rows in {"undetected": hidden, "new_cases": cases}.items():
-        counts = np.bincount(rows["run"], minlength=ITERATIONS)
+        counts = np.bincount(rows["iteration"] - 1, minlength=ITERATIONS)
         expected = [counts.mean(), *np.percentile(counts, [5, 95])]
         assert counts.std() > 0 and table.loc[name, ["mean", "p5", "p95"]].tolist() == pytest.approx(expected)
     regions = forecast_table(ring, "risk", by="region").set_index("region")
-    in_north = cases[cases["unit"].astype(int) >= 72]
+    in_north = cases[cases["unit"] >= 72]
     assert regions.loc["North", ["known_cases", "mean_new_cases", "chance_of_a_detection"]].tolist() == pytest.approx(
-        [6, len(in_north) / ITERATIONS, in_north["run"].nunique() / ITERATIONS]
+        [6, len(in_north) / ITERATIONS, in_north["iteration"].nunique() / ITERATIONS]
     )
 
 
