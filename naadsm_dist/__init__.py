@@ -12,6 +12,7 @@ from naadsm_dist.errors import InputError, InputWarning, RunError
 if TYPE_CHECKING:
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.decision.table import decide
+    from naadsm_dist.analysis.forecast.table import forecast_table
     from naadsm_dist.analysis.outcomes import outcomes
     from naadsm_dist.analysis.plots.breakdown import plot_costs
     from naadsm_dist.analysis.plots.chance_over import plot_chance_over
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from naadsm_dist.analysis.plots.curves import plot_curves
     from naadsm_dist.analysis.plots.decision import plot_decision
     from naadsm_dist.analysis.plots.distributions import plot_outcomes
+    from naadsm_dist.analysis.plots.forecast import plot_fit, plot_forecast
     from naadsm_dist.analysis.plots.maps import plot_outbreak, plot_risk
     from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
     from naadsm_dist.analysis.regions.dense import by_region
@@ -46,6 +48,7 @@ __all__ = [
     "compare",
     "decide",
     "forecast",
+    "forecast_table",
     "load_example",
     "load_population",
     "load_scenario",
@@ -57,6 +60,8 @@ __all__ = [
     "plot_costs",
     "plot_curves",
     "plot_decision",
+    "plot_fit",
+    "plot_forecast",
     "plot_outbreak",
     "plot_outcomes",
     "plot_risk",
@@ -78,6 +83,7 @@ _HOMES = {
     "compare": "analysis.compare",
     "decide": "analysis.decision.table",
     "forecast": "experiment.forecast.api",
+    "forecast_table": "analysis.forecast.table",
     "load_example": "experiment.examples",
     "load_population": "formats.load",
     "load_scenario": "formats.load",
@@ -89,6 +95,8 @@ _HOMES = {
     "plot_costs": "analysis.plots.breakdown",
     "plot_curves": "analysis.plots.curves",
     "plot_decision": "analysis.plots.decision",
+    "plot_fit": "analysis.plots.forecast",
+    "plot_forecast": "analysis.plots.forecast",
     "plot_outbreak": "analysis.plots.maps",
     "plot_outcomes": "analysis.plots.distributions",
     "plot_risk": "analysis.plots.maps",
