@@ -46,8 +46,10 @@ def require_one_currency(results: xr.Dataset, outcome: str, positions: NDArray[n
 
 def label_within(name: str, currency: str, timeline: Timeline | None) -> str:
     """Give the label of an outcome, which in a forecast says up to which day it counts."""
-    if not timeline or name in (*ENDS, "first_detection_day"):
+    if not timeline:
         return label_of(name, currency)
+    if name in (*ENDS, "first_detection_day"):
+        return f"{label_of(name)}, counted from {timeline.name(0)}"
     by_day = BY_DAY.fullmatch(name)
     if by_day:
         return f"Chance that it is {'' if by_day[1] == OVER_BY else 'not '}over by {timeline.name(int(by_day[2]))}"

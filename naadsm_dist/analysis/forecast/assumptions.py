@@ -71,9 +71,11 @@ class Assumptions:
         source = "The stated delays are taken as known."
         if is_the_general_scenario(self._scenario):
             source = "These delays are assumed, and are not estimated from this outbreak."
+        latent, subclinical = period("latent_days"), period("subclinical_days")
+        by_type = ", depending on its type" if " to " in latent + subclinical + report else ""
         yield (
-            f"A farm starts to spread the disease {period('latent_days')} after it is infected, shows signs "
-            f"{period('subclinical_days')} later, and is confirmed by them after {report} more. {source}"
+            f"A farm starts to spread the disease {latent} after it is infected, shows signs {subclinical} later, and "
+            f"is confirmed by them after {report} more{by_type}. {source}"
         )
 
     def _with_radius(self, measure: str) -> str:
@@ -85,7 +87,10 @@ class Assumptions:
         layers: Any = scenario.destruction.ring if measure == _RING_CULLING else [scenario.vaccination.ring]
         rules = [rule for layer in layers for rule in layer.by_pair(self._types).values()]
         radii = [radius for rule in rules if (radius := getattr(rule, "outer_radius_km", None) or rule.radius_km)]
-        return f"{measure} within {_range(radii, 'km')}" if radii else measure
+        if not radii:
+            return measure
+        is_alike = len(radii) == len(self._types) ** 2 and len(set(radii)) == 1
+        return f"{measure} within {_range(radii, 'km')}{'' if is_alike else ' (by type of farm)'}"
 
     def _controls(self) -> Iterator[str]:
         said = "No control is in force, and none begins unless a policy adds it."
@@ -110,7 +115,7 @@ class Assumptions:
             return f"a fitted number of {unit} a day"
         if chart is None:
             return ""
-        limits = _values_of(chart, np.arange(forecast.timeline.horizon) - forecast.facts.first_day)
+        limits = np.floor(_values_of(chart, np.arange(forecast.timeline.horizon) - forecast.facts.first_day))
         is_beyond_reach = unit == "farms" and limits.min() >= forecast.results.sizes.get("unit", np.inf)
         return "" if is_beyond_reach else f"{_range(limits, unit)} a day"
 

@@ -38,7 +38,9 @@ def test_a_comparison_names_a_winner_within_the_horizon_and_says_what_that_leave
 
 def test_a_duration_is_still_unknown():
     with pytest.warns(nd.InputWarning, match="cannot see beyond its last day"):
-        assert set(nd.compare(crossing(50, 50), "disease_duration")["no_winner"]) == {"censored"}
+        table = nd.compare(crossing(50, 50), "disease_duration")
+    assert set(table["no_winner"]) == {"censored"}
+    assert "counted from 20 Feb" in nd.plot_comparison(table).axes[0].get_xlabel()
 
 
 def test_running_the_same_draws_again_does_not_narrow_an_interval():

@@ -109,7 +109,7 @@ def test_the_reproduction_number_is_that_of_the_last_day():
         (
             RING | {"destruction.capacity_per_day": [[0, 0], [13, 2], [31, 6]]},
             {},
-            ["ring culling within 1.5 km", "capacity is 2 to 4 farms a day", "that the list of culls lacks"],
+            ["ring culling within 1.5 km. ", "capacity is 2 to 4 farms a day", "that the list of culls lacks"],
             ["Yet", "were simulated"],
         ),
         (

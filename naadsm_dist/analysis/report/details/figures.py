@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
+from naadsm_dist.analysis.censoring import DURATION, ENDS, FREE_DAY
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_OUTBREAKS, FEWEST_SAMPLES, margins
 from naadsm_dist.analysis.mean_errors import Means
 from naadsm_dist.analysis.options import Pairing
@@ -33,7 +33,10 @@ _MEANINGS = {
     FREE_DAY: "Disease-free status returns once the waiting periods have passed. It counts as day 0 if the disease "
     "was never detected, and as the earliest that it could be if the outbreak was cut short.",
 }
-_IN_A_FORECAST = {"units_infected": "Farms infected leave out those that already are, whether known or not."}
+_IN_A_FORECAST = {
+    "units_infected": "Farms infected leave out those that already are, whether known or not.",
+    **dict.fromkeys(ENDS, "Days are counted from the date of the forecast, and not from the outbreak's start."),
+}
 
 
 def _notes(study: Study, table: pd.DataFrame) -> list[str]:
