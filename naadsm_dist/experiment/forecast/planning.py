@@ -19,7 +19,7 @@ from naadsm_dist.results.store.upkeep.coordinates import StoredCoordinates
 from naadsm_dist.results.store.upkeep.successors import successors
 from naadsm_dist.results.under_way import is_forecast, recorded_under_way
 
-USUAL_ITERATIONS = 10_000  # each farm's chance is a count, and ranking farms takes this many
+USUAL_ITERATIONS = 4000  # each farm's chance is a count, and ranking farms takes this many
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,8 @@ def planned(inputs: Inputs) -> Plan:
         if _earlier(inputs, path):
             with suppress(InputError):
                 plan = _plan_at(inputs, study, path)
-                if not (plan.destination.extended or plan.destination.replacing):
+                found = plan.destination
+                is_as_long = found.goal or found.iterations == (study.settings.iterations or USUAL_ITERATIONS)
+                if is_as_long and not (found.extended or found.replacing):
                     return plan
     return _plan_at(inputs, study, None)
