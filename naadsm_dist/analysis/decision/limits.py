@@ -54,7 +54,8 @@ def limits_of(study: Study) -> Iterator[str]:
     if study.is_over_draws:
         yield (
             "The parameters are the fit's draws. They go together, so knowing one also tells of others. Knowing them "
-            "all includes whatever else a draw fixes, such as any future drift in transmission, which nobody can find out."
+            "all includes whatever else a draw fixes, such as any future drift in transmission, which nobody can "
+            "find out."
         )
     if study.method == "morris":
         yield (
