@@ -15,10 +15,11 @@ from pydantic_core import PydanticUndefined
 
 from naadsm_dist.engine import regions
 from naadsm_dist.engine.protocol import Kind, Variable
-from naadsm_dist.herd.variables import ALL_LABELS, LABELS, OPTIONAL, UNIT_STATE, VARIABLES
+from naadsm_dist.herd.variables import ALL_LABELS, LABELS, OPTIONAL, UNIT_STATE, UNITS_UNDETECTED, VARIABLES
 from naadsm_dist.multihost import variables as multihost
 from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Herds
+from naadsm_dist.results import under_way
 from naadsm_dist.results.naadsm.columns import WORDS
 from naadsm_dist.results.population import POPULATION_COORDINATES
 from naadsm_dist.scenario.charts import Chart
@@ -170,6 +171,10 @@ def outputs_page() -> Iterator[str]:
     yield "## With response measures"
     yield "Results have each of these only if one of their scenarios uses its [measure](../response.md)."
     yield listed(OPTIONAL)
+    recorded = [Variable(name, Kind.SETTING, dims, "", *about) for name, (dims, *about) in under_way.DECLARED.items()]
+    yield "## In a forecast"
+    yield "Its other outputs count only the days after `as_of`. All but the first here are coordinates."
+    yield listed([UNITS_UNDETECTED, *recorded])
     yield from by_region([*regions.BY_REGION, *regions.SHARED_COSTS])
     yield "## Coordinates"
     yield "`production_type` and `zone` hold the names in your files. NAADSM's word for a label is in brackets."

@@ -102,6 +102,8 @@ UNIT_STATE = Variable(
 ZONE_RADIUS = Variable("zone_radius", Kind.SETTING, ("zone",), "f8", "km", "radius of each zone; 0 for the background")
 RATIO_PERIOD = Variable("ratio_period", Kind.SETTING, (), "i4", "day", "period of NAADSM's ratio output")
 VARIABLES = (*OUTCOMES, *INITIAL, INDEX_UNIT, *DAILY, FOCUS_UNIT, UNIT_RISK, ZONE_RADIUS, RATIO_PERIOD)
+# Only a forecast has this.
+UNITS_UNDETECTED = outcome("units_undetected", "i4", "units", "units that are infected on day 0, but not confirmed")
 
 
 def _overall(kind: Kind, name: str, units: str, long_name: str) -> Variable:

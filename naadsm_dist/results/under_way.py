@@ -15,7 +15,7 @@ AS_OF, _ABOUT = "as_of", "forecast_json"  # attributes, which only a forecast ha
 KNOWN, DRAW, FITTED, PAST_DAY = "known", "draw", "fitted", "past_day"  # dimensions
 _WHEN = f"counted from as_of; {NOT_YET} if it had not happened by then"
 # Each coordinate's dimensions, units and description.
-_DECLARED: dict[str, tuple[tuple[str, ...], str, str]] = {
+DECLARED: dict[str, tuple[tuple[str, ...], str, str]] = {
     "known_unit": ((KNOWN,), "1", "position along unit of each case and each culled unit"),
     "known_confirmed_day": ((KNOWN,), "day", f"day of its confirmation, {_WHEN}"),
     "known_culled_day": ((KNOWN,), "day", f"day of its cull, {_WHEN}"),
@@ -27,9 +27,9 @@ _DECLARED: dict[str, tuple[tuple[str, ...], str, str]] = {
     PAST_DAY: ((PAST_DAY,), "day", "day, from the first case to as_of, which is day 0"),
     "past_cases": ((PAST_DAY,), "units", "cases confirmed"),
     "fitted_cases": ((DRAW, PAST_DAY), "units", "cases that the fitted model gives; NaN where it takes them as given"),
-    "fitted_reproduction": ((DRAW, PAST_DAY), "1", "units that one typical unit would infect, with none immune"),
+    "fitted_reproduction": ((DRAW, PAST_DAY), "1", "units that a case of about that day would infect"),
 }
-NAMES = {KNOWN, *_DECLARED}
+NAMES = {KNOWN, *DECLARED}
 
 
 def is_forecast(attrs: Mapping[str, Any]) -> bool:
@@ -61,7 +61,7 @@ def under_way_coordinates(under_way: UnderWay) -> dict[str, Any]:
     """Give the coordinates that record the facts and the fit, each as its dimensions, values and attributes."""
     found = {}
     for name, values in _arrays(under_way).items():
-        dims, units, long_name = _DECLARED[name]
+        dims, units, long_name = DECLARED[name]
         found[name] = (dims if len(dims) > 1 else dims[0]), values, {"units": units, "long_name": long_name}
     return found
 

@@ -136,7 +136,7 @@ def test_an_infection_that_would_have_been_confirmed_is_ruled_out():
     results = forecast(pair, stated_facts({0: 0}), certain)
     assert daily(results, "units_first_detected")[:3] == [0, 1, 0]
     assert results.unit_risk.sel(fate=["infected", "detected"]).values.tolist() == [[0, 0], [1, 1]]
-    assert results.total_units_infected.sum() == 0
+    assert (results.units_undetected.item(), results.total_units_infected.sum()) == (1, 0)
     # Culled on day -5, it could only have caused a case by day -1, and there was none.
     assert histories(forecast(pair, stated_facts({0: -6}, {0: -5}), certain))[1][0] == "S"
 

@@ -10,7 +10,6 @@ import pandas as pd
 from naadsm_dist.analysis.forecast.ending import INFECTED_STATES, clear_from
 from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.outcomes import BY_ITERATION, COST, summed
-from naadsm_dist.analysis.plots.map_parts.risks import has_every_iteration
 from naadsm_dist.analysis.statistics import percentiles_of
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.engine.protocol import TYPE
@@ -82,27 +81,11 @@ class Outlook:
         first = loaded(clear_from(self._results)).ravel()
         return np.searchsorted(np.sort(first), np.arange(1, self._horizon + 1), side="right") / len(first)
 
-    def _undetected(self, infections: Values) -> Values | None:
-        """Give the units that are infected but undetected on day 0, or None if the results no longer tell.
-
-        The units' risks of infection count them and the new infections, which gives their mean. They vary as do all
-        the units that start infected, of which the rest are known cases.
-        """
-        results = self._results
-        if "unit_risk" not in results:
-            return None
-        risks = self._forecast.risks(self._option, "infected")
-        if not has_every_iteration(results, (risks * len(infections)).round(6)):
-            return None
-        at_start = self._total("initial_units", state=INFECTED_STATES)
-        known = at_start.mean() - (risks.sum() - infections.mean())
-        return np.maximum(0, at_start - round(known, 6))
-
     def totals(self) -> dict[str, Values]:
         """Give each iteration's value of those of the ``NAMES`` that the results hold."""
         found: dict[str, Values | None] = {name: self._total(f"total_{name}") for name in (*_TOTALS, COST)}
         found[CASES] = self._total("total_units_first_detected")
-        found[UNDETECTED] = self._undetected(self._total("total_units_infected"))
+        found[UNDETECTED] = self._total("units_undetected")
         found["infected_at_end"] = self._total("final_units_in_state", state=INFECTED_STATES)
         found |= {name: self._total(name) for name in NAMES if name.startswith("final_")}
         if self.has_days:

@@ -101,7 +101,7 @@ class ForecastEngine:
             policy.workspace(1, days, fates, unit_states=unit_states, log=log) as workspace,
         ):
             workspace.outbreak.initial = history.initial
-            buffers = run_forecast(pack(Forecast(past, workspace)), seed, iteration)
+            undetected, buffers = run_forecast(pack(Forecast(past, workspace)), seed, iteration)
         for name in _DAYS:
             workspace.outcomes[name] -= history.last_day
         simulated, noted = policy.results(workspace, 1, buffers)
@@ -111,4 +111,5 @@ class ForecastEngine:
             day_one = values.row_format.column(values.words, f"{units}_in_state")[:1]
             values.others[f"initial_{units}"] = day_one.astype(np.int64)
         values.others[variables.INDEX_UNIT.name] = np.full(1, -1)
+        values.others[variables.UNITS_UNDETECTED.name] = np.full(1, undetected)
         return values, simulated.lengths, noted

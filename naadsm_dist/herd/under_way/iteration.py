@@ -17,7 +17,7 @@ from naadsm_dist.herd.under_way.courses import draw_courses
 from naadsm_dist.herd.under_way.following import follow_day, pass_on_orders
 from naadsm_dist.herd.under_way.handover import hand_over
 from naadsm_dist.herd.under_way.hidden import clear_hidden
-from naadsm_dist.herd.under_way.past import Past
+from naadsm_dist.herd.under_way.past import Past, is_case
 from naadsm_dist.herd.under_way.past_day import run_past_day, schedule_facts
 
 
@@ -75,13 +75,17 @@ def _keep_fates(workspace: Workspace, past: Past) -> None:
 
 
 @jit
-def _run(past: Past, workspace: Workspace, key: int) -> None:
+def _run(past: Past, workspace: Workspace, key: int) -> int:
+    """Run the iteration with this random key, and give the units that were infected but undetected as it began."""
     outbreak, outcome = workspace.outbreak, workspace.outcomes[0]
     _draw_past(past, outbreak, fork(fork(key, Process.HIDDEN_PAST), 0), False)
     _clear_past(past)
     start(outbreak, key)
     _draw_past(past, outbreak, fork(fork(key, Process.HIDDEN_PAST), 1), True)
     hand_over(past, outbreak)
+    undetected = 0
+    for i in range(outbreak.progress[0].active):
+        undetected += not is_case(past, outbreak.active[i])
     _clear_past(past)
 
     progress = outbreak.progress[0]
@@ -98,6 +102,7 @@ def _run(past: Past, workspace: Workspace, key: int) -> None:
     keep_foci(workspace, foci)
     _keep_fates(workspace, past)
     clear(outbreak)
+    return undetected
 
 
 _unpack = unpacker(Forecast)
@@ -105,12 +110,12 @@ _unpack = unpacker(Forecast)
 
 @entry_point
 def run_forecast(packed: tuple[Any, ...], seed: int, iteration: int) -> tuple[Any, ...]:
-    """Run one iteration in a packed ``Forecast``, and give ``buffers_of`` its workspace.
+    """Run one iteration in a packed ``Forecast``, and give its undetected units and ``buffers_of`` its workspace.
 
     The daily rows start after the last day of the past. The days in the outcome and the log are the compiled code's.
     """
     forecast = _unpack(packed)
-    _run(forecast.past, forecast.workspace, iteration_key(seed, iteration))
+    undetected = _run(forecast.past, forecast.workspace, iteration_key(seed, iteration))
     buffers = buffers_of(forecast.workspace)
     release(forecast)
-    return buffers
+    return undetected, buffers

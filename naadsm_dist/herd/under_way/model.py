@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from naadsm_dist.engine.protocol import Outputs
 from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.herd.measures import InUse
 from naadsm_dist.herd.model import HerdModel
+from naadsm_dist.herd.variables import UNITS_UNDETECTED
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.calendar_charts import moved_later
 from naadsm_dist.scenario.draws import Draws
@@ -70,9 +72,9 @@ class ForecastModel:
 
     def outputs(self, scenario: HerdScenario) -> Outputs:
         """Describe a policy's results."""
-        return self._herds.outputs_with(
-            scenario, self._measures(self._with_past(scenario.to_data(), scenario.max_days))
-        )
+        policy = self._with_past(scenario.to_data(), scenario.max_days)
+        usual = self._herds.outputs_with(scenario, self._measures(policy))
+        return replace(usual, variables=(UNITS_UNDETECTED, *usual.variables))
 
     def faults(self, scenario: HerdScenario) -> Iterator[tuple[KeyPath, str]]:
         """Yield the key and a message for each thing that the population, the cases or the fit rule out."""

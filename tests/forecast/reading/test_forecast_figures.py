@@ -84,12 +84,9 @@ def test_peaks_are_of_each_iteration_and_the_backlog_counts_the_first_days_culls
     ]
 
 
-def test_the_undetected_leave_out_the_known_cases_and_the_new_infections():
-    """One known case and 0 to 4 others start infected, and one more is infected later: 3 farms at risk on average."""
-    risk = {"infected": [0, 0, 0, 1, 0.8, 0.6, 0.4, 0.2]}
-    results = stated_forecast(infected=1 + EACH, units_infected=np.eye(1, 10, 4), risk=risk)
+def test_the_undetected_are_those_of_day_0():
+    results = stated_forecast(units_undetected=[0, 1, 2, 3, 4])
     assert rows(results, "undetected")[["mean", "p25", "p75"]].to_numpy().tolist() == [[2, 1, 3]]
-    assert rows(results.isel(iteration=[1, 2, 3]), "undetected").empty  # the risks are those of all five
 
 
 def comings_and_goings():

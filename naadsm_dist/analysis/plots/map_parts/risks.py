@@ -41,7 +41,7 @@ def _read(results: xr.Dataset, points: NDArray[np.int64]) -> Iterator[_Point]:
             yield _Point(position, by_fate, None if firsts is None else firsts[row].astype(np.int64))
 
 
-def has_every_iteration(results: xr.Dataset, infected: Values) -> bool:
+def _has_every_iteration(results: xr.Dataset, infected: Values) -> bool:
     """Say whether the results have all the iterations behind ``unit_risk``, which a selection does not change."""
     count = results.sizes["iteration"]
     recorded = json.loads(results.attrs.get("config_json", "{}")).get("iterations", count)
@@ -62,7 +62,7 @@ def _starts_of(results: xr.Dataset, starts: Starts, point: _Point) -> tuple[NDAr
         raise
     except (LookupError, TypeError, ValueError):
         return fixed, None
-    if drawn.any() and (len(drawn) > len(fixed) or not has_every_iteration(results, infected)):
+    if drawn.any() and (len(drawn) > len(fixed) or not _has_every_iteration(results, infected)):
         return fixed, None
     drawn[starts.marked & (infected == 0)] = 0  # a marked herd can be drawn even if its type has no disease
     return fixed, drawn.astype(float) if (drawn <= infected).all() else None
