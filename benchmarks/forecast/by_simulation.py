@@ -52,10 +52,10 @@ SCENARIO = {
     "destruction": {"delay_days": 1, "capacity_per_day": 4, "detected": {"destroy": True}},
 }
 RANGES = {
-    "direct_contact.rate_per_day": Range(min=0.008, max=0.04, scale="log"),
-    "indirect_contact.infection_probability": Range(min=0.15, max=0.45),
-    "indirect_contact.distance_km.mean": Range(min=1.5, max=12, scale="log"),
-    "destruction.capacity_per_day": Range(min=1, max=6, scale="integer"),
+    "direct_contact.rate_per_day": Range(min=0.01, max=0.08, scale="log"),
+    "indirect_contact.infection_probability": Range(min=0.15, max=0.7),
+    "indirect_contact.distance_km.mean": Range(min=1, max=15, scale="log"),
+    "destruction.capacity_per_day": Range(min=1, max=8, scale="integer"),
 }
 UNITS, DAYS_FITTED, DAYS_FORECAST, LAST_START, FEWEST_CASES = 2000, 21, 28, 100, 10
 FUTURE = f"cases in the next {DAYS_FORECAST} days"
