@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from distributed import Client
+from scipy.stats import norm
 
 import naadsm_dist as nd
 from naadsm_dist.experiment.config.clusters import Local, SlurmArray
@@ -14,9 +15,11 @@ from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.display.progress import NoDisplay
 from naadsm_dist.experiment.fitting.simulation import fit as fitting
 from naadsm_dist.experiment.fitting.simulation import rounds
+from naadsm_dist.experiment.fitting.simulation.cautions import about_the_posterior
 from naadsm_dist.experiment.fitting.simulation.fit import Fitting, fit_by_simulation
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
 from naadsm_dist.experiment.fitting.simulation.simulating import Simulator
+from naadsm_dist.experiment.fitting.simulation.smc import Posterior
 from naadsm_dist.experiment.fitting.simulation.stretches import stretches_of
 from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
 from naadsm_dist.population.synthetic import synthetic_population
@@ -162,6 +165,24 @@ def test_a_range_that_misses_the_truth_is_reported(few_draws):
     assert "piled at the lower end of its range, 0.004" in text
     assert "fitted scenario does not reproduce the number of new cases" in text
     assert "Fit with more simulations" in text
+
+
+@pytest.mark.parametrize(
+    ("bounds", "places", "is_piled"),
+    [
+        ((0.2, 0.9), (0, 0.1), True),
+        ((0.2, 0.9), (0.9, 1), True),
+        ((0.2, 0.9), (0.05, 0.07), False),  # near the end, but clear of it
+        ((0.2, 0.9), (0, 1), False),
+        ((0, 0.9), (0, 0.1), False),
+        ((0.2, 1), (0.9, 1), False),  # no share is greater
+    ],
+)
+def test_only_a_range_that_can_be_widened_is_said_to_be_too_narrow(bounds, places, is_piled):
+    priors = Priors({"vaccine.efficacy": Range(min=bounds[0], max=bounds[1])}, nd.load_scenario(OUTSIDE), FARMS)
+    scores = norm.ppf(np.linspace(*places, 202)[1:-1, None])
+    said = list(about_the_posterior(Posterior(scores, np.full(200, 1 / 200)), scores, priors))
+    assert len(said) == is_piled
 
 
 def test_a_simulation_that_runs_away_skips_its_later_stretches(monkeypatch):

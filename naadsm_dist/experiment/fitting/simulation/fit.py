@@ -14,9 +14,8 @@ from naadsm_dist.experiment.fitting.simulation import cautions, smc
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
 from naadsm_dist.experiment.fitting.simulation.rounds import Rounds
 from naadsm_dist.experiment.fitting.simulation.simulating import RUNAWAY_TIMES, Round, in_this_process
-from naadsm_dist.experiment.fitting.simulation.smc import Floats
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch, require_enough_cases, stretches_of
-from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
+from naadsm_dist.experiment.fitting.simulation.summaries import Floats, Summaries
 from naadsm_dist.experiment.models import model_for, refusal
 from naadsm_dist.experiment.run.holding import holding
 from naadsm_dist.experiment.run.tasks import Observer

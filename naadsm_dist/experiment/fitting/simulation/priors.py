@@ -8,7 +8,7 @@ from scipy.stats import norm
 from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.settings import Range
-from naadsm_dist.experiment.fitting.simulation.smc import Floats
+from naadsm_dist.experiment.fitting.simulation.summaries import Floats
 from naadsm_dist.experiment.study.design import values_at
 from naadsm_dist.experiment.study.keys import unknown_key
 from naadsm_dist.population.under_way import Fitted
@@ -63,6 +63,15 @@ class Priors:
                 hint = ", so a range with scale: integer"
                 problems = (f"{each}{hint if 'expected a whole number' in each else ''}" for each in error.problems)
                 raise InputError(*(f"{each} (the ranges allow {point})" for each in problems)) from None
+
+    def can_pass(self, key: str, bound: float, direction: int) -> bool:
+        """Tell whether a parameter can lie beyond an end of its range, in this direction. It cannot pass 0."""
+        beyond = int(bound) + direction if self.ranges[key].scale == "integer" else bound + direction * abs(bound) / 1e6
+        try:
+            self._variants.checked({key: beyond}, self._types)
+        except InputError:
+            return False
+        return bound != 0
 
     def values(self, scores: Floats) -> list[list[float]]:
         """Give the values that these scores stand for, by point and key."""

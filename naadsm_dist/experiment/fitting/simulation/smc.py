@@ -16,7 +16,8 @@ from scipy.special import logsumexp
 from scipy.stats import multivariate_normal, norm, qmc
 from sklearn.linear_model import LinearRegression, RidgeCV
 
-Floats = NDArray[np.float64]
+from naadsm_dist.experiment.fitting.simulation.summaries import Floats
+
 # From a round's number and its scores to the summaries of a simulation of each. A row of NaN is one that was given up.
 Simulate = Callable[[int, Floats], Floats]
 
