@@ -1,16 +1,20 @@
 """Fitting a scenario by simulation: stretches, summaries, the fit, its cautions, resuming and bad input."""
 
 import json
+import os
+import subprocess
 from contextlib import nullcontext
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from distributed import Client
 from scipy.stats import norm
 
 import naadsm_dist as nd
-from naadsm_dist.experiment.config.clusters import Local, SlurmArray
+from naadsm_dist.experiment.config.clusters import Local, SlurmArray, cluster_from
 from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.display.progress import NoDisplay
 from naadsm_dist.experiment.fitting.simulation import fit as fitting
@@ -22,10 +26,12 @@ from naadsm_dist.experiment.fitting.simulation.simulating import Simulator
 from naadsm_dist.experiment.fitting.simulation.smc import Posterior
 from naadsm_dist.experiment.fitting.simulation.stretches import stretches_of
 from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
+from naadsm_dist.paths import CONF
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.population.under_way import Fitted
 
 from support.forecasts.synthetic import stated_facts
+from support.mock_slurm import MockSlurm, option
 
 FARMS = synthetic_population(2000, 1, index_units=0)
 RATE = "introductions.rate_per_unit_day"
@@ -255,5 +261,24 @@ def test_a_job_array_can_check_a_scenario_but_not_fit_it(on_cluster, tmp_path):
 
 
 @pytest.mark.slow
-def test_worker_processes_give_the_same_fit(on_cluster):
-    assert_same(on_cluster(Listener(), cluster=Local(workers=2), client=None), fitted())
+def test_workers_in_slurm_jobs_give_the_same_fit(on_cluster, monkeypatch):
+    """The stand-in for SLURM runs each job's real script on this machine, by loopback."""
+    site, processes = MockSlurm(monkeypatch), []
+    accept = site._sbatch
+
+    def accept_and_run(words, script):
+        answer, job = accept(words, script), site.jobs[-1]
+        assert Path(option(words, "output")).parent.is_dir()
+        processes.append(subprocess.Popen(["bash", "-c", script], env=os.environ | {"SLURM_JOB_ID": job.id}))
+        job.state = "RUNNING"
+        return answer
+
+    site._sbatch = accept_and_run
+    stated = yaml.safe_load((CONF / "cluster/slurm.yaml").read_text()) | {"workers": 2, "host": "127.0.0.1"}
+    try:
+        assert_same(on_cluster(Listener(), cluster=cluster_from(stated), client=None), fitted())
+    finally:
+        for process in processes:
+            process.terminate()
+            process.wait()
+    assert [job.state for job in site.jobs] == ["CANCELLED"] * 2

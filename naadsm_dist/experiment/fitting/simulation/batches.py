@@ -59,7 +59,7 @@ class Posted:
         """Read the round, and set it up."""
         if self.engine_sha256 != engine_hash():
             raise RunError("a worker has another version of naadsm-dist than the driver; expected the same one")
-        for _ in looks(self.file.parent, is_expected=self.file.parents[3].is_dir()):
+        for _ in looks(self.file.parent):
             with suppress(OSError):
                 data = self.file.read_bytes()
                 if hashlib.sha256(data).hexdigest() == self.sha256:

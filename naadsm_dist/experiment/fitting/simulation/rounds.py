@@ -11,7 +11,7 @@ import numpy as np
 
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.errors import RunError
-from naadsm_dist.experiment.config.clusters import ClusterSettings
+from naadsm_dist.experiment.config.clusters import ClusterSettings, OnNodes
 from naadsm_dist.experiment.config.settings import Output
 from naadsm_dist.experiment.executors.dask.choosing import cluster_for
 from naadsm_dist.experiment.executors.dask.cluster import Cluster
@@ -23,6 +23,7 @@ from naadsm_dist.experiment.fitting.simulation.summaries import Floats
 from naadsm_dist.experiment.run.pilot import compiling
 from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.results.population import population_hashes
+from naadsm_dist.results.store.format import LOGS
 from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.tiling import parts
 from naadsm_dist.results.store.upkeep.shared_disk import looks
@@ -87,6 +88,9 @@ class Rounds:
                     cluster_for(self._settings, self._outbox, None, self._client, say)
                 )
                 wait()
+            if isinstance(self._settings, OnNodes):
+                with self._outbox.writing():
+                    (self._outbox.store / LOGS).mkdir(exist_ok=True)  # a job that cannot write its log does not start
         return self._cluster
 
     def _report(self, batches: list[Batch], missing: list[Batch]) -> None:
