@@ -12,7 +12,7 @@ import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count, islice
+from itertools import compress, count, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 import naadsm_dist as nd
 from naadsm_dist.engine.protocol import Events
 from naadsm_dist.experiment.config.settings import Range
+from naadsm_dist.experiment.fitting.simulation.cautions import CROWDED
 from naadsm_dist.experiment.fitting.simulation.fit import Fitting
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
 from naadsm_dist.experiment.models import model_for
@@ -161,6 +162,14 @@ def main() -> int:
         relative = f"{width[number]:15.2f}" if name in RANGES else ""
         print(f"{name:40}{covered[number]:20.1%}{ranks[number]:11.2f}{relative}")
     print(f"{'all parameters':40}{covered[:-1].mean():20.1%}{ranks[:-1].mean():11.2f}{width.mean():15.2f}")
+    is_crowded = np.array(known) > CROWDED * UNITS
+    for which, is_among in (("at most", ~is_crowded), ("over", is_crowded)):
+        if is_among.any():
+            shares, ranks = (
+                np.mean([result[part] for result in compress(results, is_among)], axis=0) for part in (0, 1)
+            )
+            figures = ", ".join(f"{share:.0%} ({rank:.2f})" for share, rank in zip(shares, ranks, strict=True))
+            print(f"In the {is_among.sum()} with {which} {CROWDED:.0%} of the farms as cases, in that order: {figures}")
     print(f"{time.process_time() - began:.0f} s of CPU")
 
     shares = [(name, share, form.each) for name, share in zip([*RANGES, FUTURE], covered, strict=True)]

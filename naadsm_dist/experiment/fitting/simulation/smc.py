@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal, norm, qmc
-from sklearn.linear_model import LinearRegression, RidgeCV
+from sklearn.linear_model import RidgeCV
 
 from naadsm_dist.experiment.fitting.simulation.summaries import Floats
 
@@ -27,6 +27,7 @@ _WIDENING = 2.0  # of the posterior's covariance, for a proposal
 _NEAREST = 10  # times the square root of the number of simulations, are kept
 _FOR_EACH_SUMMARY = 15  # simulations, that a regression on only the nearer ones needs
 _PENALTY = 1.0  # of the regression; only enough to cope with summaries that repeat each other
+_LEAST_FREEDOM = 0.25  # one less a leverage, which is 0 for a simulation that alone sets a slope
 _SMOOTHING = 0.2  # of the draws, in standard deviations of the posterior
 _DECIMALS = 6  # of a score, since the last bits of linear algebra can differ between machines
 
@@ -103,6 +104,14 @@ def _nearest(distances: Floats, count: int) -> NDArray[np.bool_]:
     return distances <= np.sort(distances)[count - 1]
 
 
+def _at_no_gap(errors: Floats, gaps: Floats, weights: Floats) -> Floats:
+    """Take from the errors what a weighted regression on the gaps explains. Each is judged by the fit without it."""
+    design, roots = np.column_stack([np.ones(len(gaps)), gaps]), np.sqrt(weights)[:, None]
+    solver = np.linalg.pinv(design * roots) * roots.T
+    terms, leverage = solver @ errors, np.sum(design * solver.T, axis=1, keepdims=True)
+    return terms[0] + (errors - design @ terms) / np.maximum(1 - leverage, _LEAST_FREEDOM)
+
+
 def _posterior(scores: Floats, summaries: Floats, importance: Floats, observed: Floats) -> Posterior:
     """Keep the simulations that are nearest to the observation, and adjust their scores for the gap that remains."""
     count = min(round(_NEAREST * math.sqrt(len(scores))), len(scores) // 2)
@@ -113,8 +122,7 @@ def _posterior(scores: Floats, summaries: Floats, importance: Floats, observed: 
     kept = _nearest(learnt.distances, count)
     distances, gaps, errors = learnt.distances[kept], learnt.gaps[kept], learnt.errors[kept]
     weights = importance[kept] * (1 - (distances / (1.05 * distances.max() + 1e-9)) ** 2)
-    slopes = LinearRegression().fit(gaps, errors, sample_weight=weights).coef_
-    return Posterior(learnt.target + errors - gaps @ slopes.T, weights / weights.sum())
+    return Posterior(learnt.target + _at_no_gap(errors, gaps, weights), weights / weights.sum())
 
 
 def _importance(scores: Floats, prior: Any, proposals: list[Any]) -> Floats:
