@@ -13,7 +13,7 @@ from naadsm_dist.population.under_way import NOT_YET, Facts, is_day_number
 from naadsm_dist.population.units import Population
 
 Floats = NDArray[np.float64]
-Units = Days = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 _WITHIN_KM = (1, 3, 10, 30)
 _LEAST_KM = 0.1  # added to a distance, so that it has a logarithm
@@ -60,7 +60,7 @@ class Summaries:
         """Give the place of a stretch's days in a tally."""
         return slice(self.days + stretch.start, self.days + stretch.end)
 
-    def _summed_traits(self, stretch: Stretch, cases: Units) -> list[float]:
+    def _summed_traits(self, stretch: Stretch, cases: Integers) -> list[float]:
         places, population = self._places[cases], self._population
         from_known = self._trees[stretch].query(places)[0]
         from_any = np.minimum(from_known, KDTree(places).query(places, k=2)[0][:, 1])
@@ -72,13 +72,15 @@ class Summaries:
             *(population.type_number[cases, None] == self._types).sum(axis=0),
         ]
 
-    def add_cases(self, tally: Floats, stretch: Stretch, daily: NDArray[np.int64], cases: Units) -> None:
+    def add_cases(self, tally: Floats, stretch: Stretch, daily: Integers, cases: Integers) -> None:
         """Add a stretch's new cases to a tally: their number by day from its first, and which units they are."""
         tally[self.days_of(stretch)][: len(daily)] = daily
         if len(cases):
             tally[self._sums] += self._summed_traits(stretch, cases)
 
-    def add_culls(self, tally: Floats, stretch: Stretch, units: Units, confirmed: Days, culled: Days) -> None:
+    def add_culls(
+        self, tally: Floats, stretch: Stretch, units: Integers, confirmed: Integers, culled: Integers
+    ) -> None:
         """Add the days that cases spent waiting for their cull in a stretch, and the other farms culled in it.
 
         The days of the units' confirmations and culls count from ``as_of``. The facts supply those before the stretch.
