@@ -14,6 +14,8 @@ import xarray as xr
 
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss, outcome_label
+from naadsm_dist.analysis.forecast.fit import Verdict
+from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
 from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
@@ -24,9 +26,11 @@ from naadsm_dist.analysis.wording import label_columns, percent, rounded
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.errors import InputWarning, some_of
 from naadsm_dist.results.points import DESIGN_POINT
+from naadsm_dist.results.under_way import is_forecast
 
 CENSORED, MISSING, TOO_FEW, CURRENCY = "censored", "missing", "too_few", "currency"  # the values of no_winner
 _WHY_MISSING = {"first_detection_day": "ended with no detection", FREE_DAY: "have no rule of freedom"}
+_WAITING = "final_units_awaiting_destruction"
 _NOTABLE_SHORTAGE = 0.01  # as a share of the animals that events ask for
 _EVENTS_TAKE = ("total_animals_moved", "total_animals_slaughtered", "total_animals_died")
 
@@ -94,6 +98,12 @@ def about_trade_loss(results: xr.Dataset, part: str) -> str:
     )
 
 
+def about_fit(results: xr.Dataset) -> list[str]:
+    """List the warnings about a forecast's fit, unless the results have been parted from its record."""
+    is_recorded = is_forecast(results.attrs) and "fitted_cases" in results.coords
+    return Verdict.of(Forecast(results)).alarms if is_recorded else []
+
+
 def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:
     """Say what a comparison of a forecast's policies leaves out. ``has_cases`` is whether it counts detections."""
     timeline = Timeline.of(results)
@@ -103,6 +113,8 @@ def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:
         f"The policies are compared only up to {timeline.name(timeline.horizon)}. Culling and vaccination cost at "
         "once and pay later, so a longer forecast could rank them otherwise."
     ]
+    if _WAITING in results and loaded(results[_WAITING].variable.any()):
+        said[0] += " Farms that are still waiting to be culled then are not counted as culled."
     if has_cases:
         said.append(
             "Fewer new cases need not mean less disease: a farm that is culled before it is found is never a case, "
@@ -114,8 +126,8 @@ def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:
 
 
 def about_results(results: xr.Dataset, table: pd.DataFrame) -> list[str]:
-    """List the cautions for any table of these results: about their design, and about any costs in the table."""
-    said = [about_design(results)]
+    """List the cautions for any table of these results: about their design or fit, and about any costs in the table."""
+    said = [about_design(results), *about_fit(results)]
     if any(map(includes_cost, table["outcome"].unique())):
         said.append(about_currencies(results))
         if "region" in label_columns(table):

@@ -31,6 +31,11 @@ def fit_table(fit: Fit) -> pd.DataFrame:
     return table.assign(is_identified=~(table["width_kept"] > _NEARLY_AS_WIDE))
 
 
+def _evened(counts: Values) -> Values:
+    """Put counts on a scale that evens out their spread: a square root for few, and a logarithm for many."""
+    return np.arcsinh(np.sqrt(counts))
+
+
 @dataclass(frozen=True)
 class Check:
     """The weekly cases so far, against those that the model gives. The last week ends on day 0."""
@@ -55,12 +60,12 @@ class Check:
     def _distances(self) -> Values:
         """How far the cases, and then each draw's, are from the usual in each span, in standard deviations.
 
-        The square root evens out a count's chance. The cases are scaled along with the draws, so that if the model
-        made them, they are as likely to take any rank among those.
+        The cases are scaled along with the draws, so if the model made them, they are as likely to take any rank.
         """
-        roots = np.sqrt(np.vstack([self.observed, self.simulated]))
-        spread = roots.std(axis=0)
-        return np.abs(roots - np.median(roots, axis=0)) / np.where(spread > 1e-9, spread, np.inf)
+        counts = np.vstack([self.observed, self.simulated])
+        usual = np.median(counts, axis=0)
+        one_case = _evened(usual + 1) - _evened(usual)  # else a rare case in a quiet week would outweigh all else
+        return np.abs(_evened(counts) - _evened(usual)) / np.maximum(_evened(counts).std(axis=0), one_case)
 
     @property
     def p_value(self) -> float:
@@ -126,7 +131,8 @@ class Verdict:
         if unknown:
             findings.append(
                 f"Not identified: {joined([f'“{label}”' for label in unknown], most=6)}. The cases hardly narrow "
-                f"the range that was assumed for {'it' if len(unknown) == 1 else 'each'}, so the forecast rests on it."
+                f"the range that was assumed for {'it' if len(unknown) == 1 else 'each'}, so the forecast rests on "
+                "that assumption."
             )
         if fit.reproduction.size and not np.isnan(fit.reproduction[:, -1]).any():
             low, middle, high = np.percentile(fit.reproduction[:, -1], [5, 50, 95])

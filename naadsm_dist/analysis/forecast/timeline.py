@@ -23,7 +23,9 @@ def _horizon_of(results: xr.Dataset) -> int:
     """Find the number of days that were forecast, which must be the same in every scenario."""
     points = np.ravel(results[CHANGES]).tolist() if CHANGES in results.coords else [point_text(0, {})]
     bases, usual = recorded_bases(results.attrs), HerdScenario.model_fields["max_days"].default
-    found = {changes.get("max_days", bases[base].get("max_days", usual)) for base, changes in map(read_point, points)}
+    found = {
+        changes.get("max_days", bases[base].get("max_days", usual)) for base, changes in map(read_point, set(points))
+    }
     if len(found) > 1:
         raise InputError(
             f"the scenarios forecast different numbers of days ({some_of(sorted(found))}), so their figures cannot "
@@ -82,7 +84,8 @@ class Timeline:
     def span(self, first: int, last: int, *, with_year: bool = False) -> str:
         """Write a run of days, as in ``15 Feb to 21 Feb``."""
         end = self.name(last, with_year=with_year)
-        return end if first == last else f"{self.name(first)} to {end}"
+        years = {str(each)[:4] for each in self.values([first, last])}
+        return end if first == last else f"{self.name(first, with_year=with_year and len(years) > 1)} to {end}"
 
     @property
     def period(self) -> str:
