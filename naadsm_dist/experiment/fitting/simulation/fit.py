@@ -14,9 +14,8 @@ from naadsm_dist.experiment.fitting.simulation import cautions, smc
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
 from naadsm_dist.experiment.fitting.simulation.rounds import Rounds
 from naadsm_dist.experiment.fitting.simulation.simulating import RUNAWAY_TIMES, Round, in_this_process
-from naadsm_dist.experiment.fitting.simulation.smc import Floats
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch, require_enough_cases, stretches_of
-from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
+from naadsm_dist.experiment.fitting.simulation.summaries import Floats, Summaries
 from naadsm_dist.experiment.models import model_for, refusal
 from naadsm_dist.experiment.run.holding import holding
 from naadsm_dist.experiment.run.tasks import Observer
@@ -115,6 +114,7 @@ class Fitting:
             posterior = self._posterior(run, random)
             draws, prior = posterior.draws(DRAWS, random), smc.prior_scores(DRAWS, len(priors.keys), random)
             said += cautions.about_the_posterior(posterior, draws, priors)
+            said += cautions.about_the_size(int(self._facts.is_case.sum()), len(self._population))
         check, cases = self._round(0, draws), np.full((DRAWS, 1 - self._facts.first_day), np.nan)
         if is_checked and summaries.stretches:
             tallies = run(check)
