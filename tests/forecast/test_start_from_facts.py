@@ -143,13 +143,25 @@ def test_an_infection_that_would_have_been_confirmed_is_ruled_out():
 
 def test_the_undetected_are_those_that_the_rate_gives_in_the_days_before_detection():
     herds = population(*(unit(x=x) for x in range(400)))
-    chart = [[-3, 0.02], [-2, 0.005], [0, 0.005], [1, 0]]  # exposed on days -3 to 0, a unit is still unconfirmed
+    chart = [
+        [-4, 0.2],
+        [-3, 0.02],
+        [-2, 0.005],
+        [0, 0.005],
+        [1, 0],
+    ]  # exposed on days -3 to 0, a unit is still unconfirmed
     results = forecast(
         herds, stated_facts({0: -8}, {0: -8}), {"introductions": {"rate_per_unit_day": chart}}, None, 400
     )
     by_day = results.units_first_detected.sum("production_type").mean("iteration").values
-    # A unit is at risk unless it is already infected, as it is for five days by each exposure that is ruled out.
-    np.testing.assert_allclose(by_day[:5], 399 * 0.925 * np.array([0.02, 0.005, 0.005, 0.005, 0]), rtol=0.1)
+    escaped = np.exp(-np.cumsum([0, 0.02, 0.005, 0.005, 0.005, 0]))  # an infection that is ruled out shields no unit
+    np.testing.assert_allclose(by_day[:5], -399 * np.diff(escaped), rtol=0.08)
+
+
+def test_an_infection_that_is_ruled_out_cancels_no_vaccination():
+    in_force = VACCINATION | {"vaccine": {"delay_days": 9, "immune_days": 100}}
+    in_force["introductions"] = {"rate_per_unit_day": [[-6, 1], [-5, 0], [9, 0], [10, 1e-9]]}
+    assert histories(forecast(ROW[:2], stated_facts({0: -9}, {0: -9}), in_force))[1][:3] == "SVV"
 
 
 def test_contacts_made_before_day_1_are_traced():

@@ -243,3 +243,12 @@ def apply_vaccine(outbreak: Outbreak, unit: int) -> None:
     else:
         return
     review_on(outbreak, unit, day + 1)
+
+
+@jit
+def restore_vaccine(outbreak: Outbreak, unit: int) -> None:
+    """Give a unit the immunity of its latest vaccination, which an infection that is now undone had cancelled."""
+    status, rules = outbreak.units[unit], rules_for(outbreak, unit)
+    if status.vaccinations and rules.vaccine_effective and not (status.vaccine_failed or status.unprotected_from):
+        status.protected_from = status.vaccinated_day + 1 + rules.vaccine_delay
+        status.unprotected_from = status.protected_from + _immune_days(outbreak, unit, rules.vaccine_immune)

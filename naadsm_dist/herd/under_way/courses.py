@@ -74,10 +74,7 @@ def _infect_case(past: Past, fact: Record) -> None:
 @jit
 def draw_courses(past: Past) -> None:
     """Draw every case's course, by the finds so far, and arrange for its infection."""
-    first_day = past.last_day
-    for i in range(len(past.facts)):
-        if past.facts[i].confirmed_day:
-            first_day = min(first_day, past.facts[i].confirmed_day)
+    first_day = past.facts[0].confirmed_day
     for i in range(len(past.facts)):
         fact = past.facts[i]
         if not fact.confirmed_day:

@@ -62,7 +62,7 @@ def _is_overtaken(past: Past, unit: int, reason: int) -> bool:
 
 
 @jit
-def pass_on_orders(past: Past, follower: Outbreak, is_followed: bool) -> None:
+def pass_on_orders(past: Past, follower: Outbreak) -> None:
     """Let the past's queue serve those of today's requests that the facts leave open, and tell the follower of all.
 
     The past has a wait that is one day too long, so that every request is caught in its calendar.
@@ -79,7 +79,7 @@ def pass_on_orders(past: Past, follower: Outbreak, is_followed: bool) -> None:
             continue
         if is_cull_simulated(past, unit):
             calendar.schedule(orders, caught_day - 1, unit, day, reason, rank)
-        if is_followed and reason != Reason.DETECTED:
+        if past.is_final and reason != Reason.DETECTED:
             if reason < Reason.DETECTED and past.hidden_of[unit] and not follower.units[unit].destruction_rank:
                 past.hidden[past.hidden_of[unit]].is_traced = True
             request_destruction(follower, unit, reason, _preventive_priority(follower, unit, reason))
@@ -121,7 +121,7 @@ def follow_day(past: Past, follower: Outbreak) -> None:
             quarantine(follower, unit)
         elif entry.event == Event.ZONE_FOCUS and not past.outbreak.units[unit].last_detection:
             request_focus(follower, unit)
-    pass_on_orders(past, follower, True)
+    pass_on_orders(past, follower)
     review_programme(follower)
     count_detections(follower)
     follower.log.count = 0

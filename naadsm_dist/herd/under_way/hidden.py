@@ -3,11 +3,18 @@
 The cases and the introductions spread the disease by the scenario's own rules. An infection that surveillance then
 finds cannot have happened, since it would be among the cases. So it is made void, with all that it caused. What is left
 on the last day is a draw of the units that are infected but undetected.
+
+Until it is made void, an infection would shield its unit from others that stay hidden. So in the final pass, one whose
+signs are sure to be reported is made void at once.
 """
 
 from naadsm_dist.compiled.buffers import doubled
+from naadsm_dist.compiled.curves import look_up
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.herd.spread.disease import review_on
+from naadsm_dist.compiled.random import fork
+from naadsm_dist.herd.categories import Process
+from naadsm_dist.herd.outbreak import happens, rules_for
+from naadsm_dist.herd.spread.disease import key_on, restore_vaccine, review_on
 from naadsm_dist.herd.spread.exposure import settle_infections
 from naadsm_dist.herd.under_way.past import Past, is_case, is_void
 
@@ -18,6 +25,7 @@ def end_infection(past: Past, unit: int) -> None:
     status = past.outbreak.units[unit]
     status.latent_from = status.subclinical_from = status.clinical_from = 0
     status.immune_from = status.susceptible_from = 0
+    restore_vaccine(past.outbreak, unit)
     review_on(past.outbreak, unit, past.outbreak.day + 1)
 
 
@@ -61,6 +69,23 @@ def _note_infection(past: Past, unit: int, source: int) -> None:
 
 
 @jit
+def _is_sure_to_be_found(past: Past, unit: int) -> bool:
+    """Tell, from the draws that ``detect_by_signs`` would make, whether a unit is reported in time in whatever zone."""
+    outbreak, status, rules = past.outbreak, past.outbreak.units[unit], rules_for(past.outbreak, unit)
+    curves, last_day = outbreak.parameters.curves, min(past.last_day, status.immune_from - 1)
+    if past.fact_of[unit] >= 0:
+        last_day = min(last_day, past.facts[past.fact_of[unit]].culled_day)
+    for day in range(status.clinical_from, last_day + 1):
+        vigilance = look_up(curves, rules.reporting, float(max(0, day - past.facts[0].confirmed_day)))
+        for zone in range(len(outbreak.zones.radii)):
+            vigilance = min(vigilance, outbreak.parameters.zones[outbreak.sites[unit].type, zone].detection_multiplier)
+        chance = vigilance * look_up(curves, rules.signs, float(day - status.clinical_from))
+        if happens(outbreak, fork(key_on(status.episode_key, day - status.latent_from), Process.SIGNS), chance):
+            return True
+    return False
+
+
+@jit
 def settle_hidden_infections(past: Past) -> None:
     """Make void all that void infections caused. Then infect the units exposed today, unless they are cases."""
     outbreak, kept = past.outbreak, 0
@@ -81,6 +106,8 @@ def settle_hidden_infections(past: Past) -> None:
         unit = outbreak.exposed[i]
         if outbreak.units[unit].latent_from > outbreak.day:
             _note_infection(past, unit, outbreak.units[unit].exposure_source)
+            if past.is_final and _is_sure_to_be_found(past, unit):
+                _make_void(past, past.hidden_count)
 
 
 @jit

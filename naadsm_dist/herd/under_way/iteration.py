@@ -30,9 +30,9 @@ class Forecast:
 
 
 @jit
-def _draw_past(past: Past, follower: Outbreak, key: int, is_followed: bool) -> None:
+def _draw_past(past: Past, follower: Outbreak, key: int, is_final: bool) -> None:
     """Simulate the past up to its last day. The cases take their courses from the finds of the draw before."""
-    outbreak = past.outbreak
+    outbreak, past.is_final = past.outbreak, is_final
     start(outbreak, key)
     for i in range(len(outbreak.initial)):  # these units' days of immunity count from the last day
         status = outbreak.units[outbreak.unit_of[outbreak.initial[i].number]]
@@ -43,10 +43,10 @@ def _draw_past(past: Past, follower: Outbreak, key: int, is_followed: bool) -> N
     schedule_facts(past)
     while outbreak.day < past.last_day:
         run_past_day(past)
-        if is_followed:
+        if is_final:
             follow_day(past, follower)
         else:
-            pass_on_orders(past, follower, False)
+            pass_on_orders(past, follower)
 
 
 @jit

@@ -31,7 +31,7 @@ class Past:
 
     outbreak: Outbreak
     last_day: int
-    facts: Records
+    facts: Records  # the cases first, in order of time
     fact_of: NDArray[np.int32]  # by unit: its position in facts, or -1
     has_case_culls: bool
     has_preventive_culls: bool
@@ -43,6 +43,7 @@ class Past:
     finds: Records  # in order of time
     hidden_count: int = 0
     find_count: int = 0
+    is_final: bool = False  # whether this is the past that the policy takes over, and not the first pass for finds
 
 
 @jit
