@@ -5,7 +5,6 @@ from pathlib import Path
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.fitting.likelihood.fit import fit_general
-from naadsm_dist.experiment.fitting.simulation.fit import fit_by_simulation
 from naadsm_dist.experiment.forecast.planning import Plan, stored_fit
 from naadsm_dist.experiment.forecast.unfinished import Begun, FitFolder
 from naadsm_dist.experiment.run import runner
@@ -21,6 +20,8 @@ def _fitted(plan: Plan, inputs_sha256: str, observer: Observer, client: object) 
     outline, known = inputs.outline, (inputs.population, inputs.facts, inputs.in_force.scenario)
     if outline.is_general:
         return fit_general(*known, days=outline.settings.days, seed=seed, say=observer.say)
+    from naadsm_dist.experiment.fitting.simulation.fit import fit_by_simulation  # here, since it loads scikit-learn
+
     folder = FitFolder(plan.destination.path)
     folder.begin(Begun(seed, inputs_sha256, plan.study.command, str(Path.cwd())))
     try:
