@@ -20,13 +20,13 @@ from numpy.typing import NDArray
 import naadsm_dist as nd
 from naadsm_dist.engine.protocol import Events
 from naadsm_dist.experiment.config.settings import Range
-from naadsm_dist.experiment.fitting.simulation.cautions import CROWDED
 from naadsm_dist.experiment.fitting.simulation.fit import Fitting
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.population.under_way import NOT_YET, Facts, UnderWay
 
+CROWDED = 0.1  # the share of the farms that are cases, above which an outbreak is also reported apart
 SCENARIO = {
     "max_days": 150,
     "index_case": {"count": 1},

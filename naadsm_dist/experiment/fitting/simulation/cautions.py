@@ -13,7 +13,6 @@ from naadsm_dist.experiment.fitting.simulation.summaries import Floats, Summarie
 _FEWEST_EFFECTIVE = 100
 _EDGE = 0.1  # the share of a range that holds three quarters of the draws, if they are piled at its end
 _AGAINST = 0.4  # their lower quartile over their upper one is below this, as it is for any density that falls
-CROWDED = 0.1  # the share of the farms that are cases, above which the benchmark shows a bias
 _RARE = 0.002  # the share of the simulations that reach a real figure, below which it is not reproduced
 
 
@@ -38,15 +37,6 @@ def about_the_posterior(posterior: Posterior, draws: Floats, priors: Priors) -> 
                     f"The fit of {key} is piled at the {end} end of its range, {bound:g}. "
                     "If it can lie beyond that, widen the range."
                 )
-
-
-def about_the_size(cases: int, units: int) -> Iterator[str]:
-    """Yield a caution if the outbreak is so large that the simulated past has too few undetected infections."""
-    if cases > CROWDED * units:
-        yield (
-            f"{cases / units:.0%} of the farms are cases. In so dense an outbreak, a fit by simulation tends to "
-            "overstate transmission, and its intervals can be too narrow."
-        )
 
 
 def about_the_data(summaries: Summaries, tallies: Floats, *, is_fitted: bool) -> Iterator[str]:

@@ -114,7 +114,6 @@ class Fitting:
             posterior = self._posterior(run, random)
             draws, prior = posterior.draws(DRAWS, random), smc.prior_scores(DRAWS, len(priors.keys), random)
             said += cautions.about_the_posterior(posterior, draws, priors)
-            said += cautions.about_the_size(int(self._facts.is_case.sum()), len(self._population))
         check, cases = self._round(0, draws), np.full((DRAWS, 1 - self._facts.first_day), np.nan)
         if is_checked and summaries.stretches:
             tallies = run(check)
