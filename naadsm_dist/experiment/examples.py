@@ -20,8 +20,8 @@ def load_example(name: str = "fmd") -> tuple[Scenario, Population]:
     ----------
     name
         ``"fmd"`` for foot-and-mouth disease with all of NAADSM's control measures, ``"hpai"`` for avian influenza with
-        regions and scarce resources, ``"prevalence"`` for prevalence charts and local-area spread, or
-        ``"mhaspread"`` for the MHASpread model.
+        regions and scarce resources, ``"prevalence"`` for prevalence charts and local-area spread,
+        ``"mhaspread"`` for the MHASpread model, or ``"general"`` for the scenario that ``forecast`` fits.
 
     Returns
     -------

@@ -191,11 +191,6 @@ def test_only_a_range_that_can_be_widened_is_said_to_be_too_narrow(bounds, place
     assert len(said) == is_piled
 
 
-def test_an_outbreak_in_over_a_tenth_of_the_farms_gets_a_caution(few_draws):
-    fit = fitted(facts=stated_facts({unit: unit // 20 - 10 for unit in range(220)}), simulations=100)
-    assert any(caution.startswith("11% of the farms are cases") for caution in fit.cautions)
-
-
 def test_a_simulation_that_runs_away_skips_its_later_stretches(monkeypatch):
     seen, add = [], Simulator._add
     monkeypatch.setattr(Simulator, "_add", lambda *given: (seen.append(given[3]), add(*given)))

@@ -58,8 +58,7 @@ def store(general_store):
 
 @pytest.fixture
 def no_fit(monkeypatch):
-    for name in ("fit_general", "fit_by_simulation"):
-        monkeypatch.setattr(running, name, lambda *_, **__: pytest.fail("it was fitted"))
+    monkeypatch.setattr(running, "_fitted", lambda *_: pytest.fail("it was fitted"))
 
 
 def plan_of(*arguments, **flags):

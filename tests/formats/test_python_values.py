@@ -174,7 +174,7 @@ def test_a_populations_repr_is_short_however_many_types_it_has():
         (nd.load_scenario, [{"disease": DISEASE}, {"max_days": {3}}], "a number, text"),
         (nd.load_population, [HERDS.to_dict()], "a pandas DataFrame"),
         (nd.load_population, [HERDS, 3], "a pandas DataFrame"),
-        (nd.load_example, [np.arange(2)], "fmd, hpai, mhaspread"),
+        (nd.load_example, [np.arange(2)], "fmd, general, hpai, mhaspread"),
     ],
 )
 def test_a_wrong_type_says_what_is_accepted(function, arguments, accepted):

@@ -158,7 +158,7 @@ class Both:
         if long_way.model == "naadsm":  # it shares the curves, since their numbers depend on the earlier points
             keys = self.population.type_keys
             context = Context(keys, RegionNames(self.population), long_way.taking_part(keys), None)
-            context.curves = self.model._builder._context.curves
+            context.curves = self.model.builder._context.curves
             assert_same_arrays(pack(engine._parameters), pack(build._parameters(context, long_way)))
 
     def compare(self, changes, *, run=True):
