@@ -249,8 +249,8 @@ def test_a_long_study_numbers_its_curves_afresh_and_gives_the_same_results(monke
         assert both.compare(
             {"disease.latent_days.shape": 2 + step / 10, "destruction.capacity_per_day.scale": step + 1}
         )
-        most = max(most, len(both.model._builder._context.curves))
-    assert most <= len(both.model._builder.build(both.scenario).curves.table) + 8
+        most = max(most, len(both.model.builder._context.curves))
+    assert most <= len(both.model.builder.build(both.scenario).curves.table) + 8
 
 
 def test_points_after_the_first_are_not_taken_the_long_way(monkeypatch):
