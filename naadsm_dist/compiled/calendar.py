@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from naadsm_dist.compiled.buffers import doubled
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.structs import Records, record, records
+from naadsm_dist.compiled.structs import Records, prefetch_start, record, records
 
 SLOTS = 512
 # Next is the place of the next event in the same list. The caller decides what other, detail and key mean.
-EVENT = record(day="i8", next="i8", unit="i8", other="i8", detail="i8", key="i8")
+EVENT = record(day="i8", key="i8", next="i4", unit="i4", other="i4", detail="i4")
 
 
 @dataclass
@@ -61,6 +61,15 @@ def schedule(calendar: Calendar, day: int, unit: int, other: int, detail: int, k
 def open_day(calendar: Calendar, day: int) -> None:
     """Start reading a day's events with ``take``."""
     calendar.unread, calendar.slots[day % SLOTS] = calendar.slots[day % SLOTS], 0
+
+
+@jit
+def prefetch_units(calendar: Calendar, units: Records) -> None:
+    """Start to fetch the record of each unit that has an event on the open day, so that the waits overlap."""
+    place = calendar.unread
+    while place:
+        prefetch_start(units[calendar.events[place].unit])
+        place = calendar.events[place].next
 
 
 @jit

@@ -137,13 +137,11 @@ def _triangular(u: float, low: float, mode: float, high: float) -> float:
 
 
 @jit
-def sample(curves: Curves, number: int, key: int) -> float:
-    """Draw a value from the distribution with this number. The same random key always gives the same value."""
+def _draw(curves: Curves, number: int, key: int) -> float:
+    """Draw a value from a distribution that is not a constant."""
     curve = curves.table[number]
     family, a, b, c, d = curve.family, curve.a, curve.b, curve.c, curve.d
     u = uniform(key)
-    if family == Family.CONSTANT:
-        return a
     if family == Family.UNIFORM:
         return a + u * (b - a)
     if family == Family.TRIANGULAR:
@@ -181,6 +179,13 @@ def sample(curves: Curves, number: int, key: int) -> float:
     if family == Family.HYPERGEOMETRIC:
         return variates.hypergeometric(key, int(a), int(b), int(c))
     return _piecewise(curves, number, u)
+
+
+@jit
+def sample(curves: Curves, number: int, key: int) -> float:
+    """Draw a value from the distribution with this number. The same random key always gives the same value."""
+    curve = curves.table[number]
+    return curve.a if curve.family == Family.CONSTANT else _draw(curves, number, key)
 
 
 @jit

@@ -21,6 +21,7 @@ from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from naadsm_dist.compiled import claims
 from naadsm_dist.compiled.cache import WAITING
@@ -107,7 +108,7 @@ class _Entries(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Give the compiled function, waiting if another process is compiling it. Give None to have it compiled."""
-        context.refresh()
+        rtsys.initialize(context)  # all that loading needs; numba does the rest of its slow start if it compiles
         entry = self._entry(signature, context.codegen())
         contents = _read(entry)
         if not contents:

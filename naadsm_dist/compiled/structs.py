@@ -30,11 +30,13 @@ from numba.extending import (
     register_model,
 )
 
+from naadsm_dist.compiled.aliasing import mark
+
 Struct = TypeVar("Struct")
 # Record arrays and their elements, whose named fields a type checker cannot see.
 Records: TypeAlias = Any
 Record: TypeAlias = Any
-_CACHE_LINE = 64
+CACHE_LINE = 64  # bytes
 
 
 def record(**fields: Any) -> np.dtype:
@@ -44,9 +46,21 @@ def record(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
+def in_whole_lines(dtype: np.dtype) -> np.dtype:
+    """Lengthen a type of record to a whole number of the processor's cache lines."""
+    fields = {name: dtype[name] for name in dtype.names or ()}
+    return record(**fields, unused=("i1", (-dtype.itemsize % CACHE_LINE,)))
+
+
 def records(shape: int | tuple[int, ...], dtype: np.dtype) -> Records:
     """Make an array of records whose fields are all 0."""
     return np.zeros(shape, dtype)
+
+
+def aligned_records(count: int, dtype: np.dtype) -> Records:
+    """Do as ``records`` does, with the first record at the start of one of the processor's cache lines."""
+    memory = np.zeros(count * dtype.itemsize + CACHE_LINE, np.uint8)
+    return np.ndarray(count, dtype, memory, -memory.ctypes.data % CACHE_LINE)
 
 
 def fill(target: Record, **values: Any) -> None:
@@ -131,7 +145,14 @@ class _StructType(types.Type):
 
     def load(self, context: Any, builder: Any, struct: Any, name: str) -> Any:
         """Emit the code that reads a field."""
-        return context.unpack_value(builder, self.fields[name], self.address(context, builder, struct, name))
+        data = builder.load(self.address(context, builder, struct, name))
+        mark(data, f"{self.name}.{name}")
+        return context.data_model_manager[self.fields[name]].from_data(builder, data)
+
+    def store(self, context: Any, builder: Any, struct: Any, name: str, value: Any) -> None:
+        """Emit the code that writes a field."""
+        data = context.data_model_manager[self.fields[name]].as_data(builder, value)
+        mark(builder.store(data, self.address(context, builder, struct, name)), f"{self.name}.{name}")
 
 
 register_model(_StructType)(models.OpaqueModel)
@@ -161,7 +182,7 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) 
     member = kind.fields[name]
     value = imputils.impl_ret_borrowed(context, builder, member, context.cast(builder, value, given, member))
     NRTContext(context, True).decref(builder, member, kind.load(context, builder, struct, name))
-    context.pack_value(builder, member, value, kind.address(context, builder, struct, name))
+    kind.store(context, builder, struct, name, value)
 
 
 def _struct_type(declared: Any, packed: Any) -> Any:
@@ -179,8 +200,7 @@ def _build(context: Any, builder: Any, wanted: Any, value: Any) -> Any:
         return value
     struct = builder.bitcast(cgutils.alloca_once(builder, wanted.llvm_type(context)), cgutils.voidptr_t)
     for (name, member), given in zip(wanted.fields.items(), cgutils.unpack_tuple(builder, value), strict=True):
-        built = _build(context, builder, member, given)
-        context.pack_value(builder, member, built, wanted.address(context, builder, struct, name))
+        wanted.store(context, builder, struct, name, _build(context, builder, member, given))
     return struct
 
 
@@ -225,19 +245,29 @@ def unpacker(declared: type[Struct]) -> Callable[[tuple[Any, ...]], Struct]:
     return unpack
 
 
-@intrinsic
-def _prefetch(_: Any, item: Any) -> Any:
+def _fetching(offsets: tuple[int, ...]) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        """Emit a prefetch of each cache line that the record covers."""
+        """Emit a prefetch of the cache line at each of these bytes of a record."""
         word, start = ir.IntType(32), builder.bitcast(arguments[0], cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for offset in (*range(0, item.size, _CACHE_LINE), item.size - 1):
+        for offset in offsets:
             builder.call(fetch, [builder.gep(start, [word(offset)]), word(1), word(3), word(1)])
         return context.get_dummy_value()
 
-    return types.none(item), emit
+    return emit
 
 
-# Start to bring a record into the processor's cache, ahead of its use.
+@intrinsic
+def _prefetch(_: Any, item: Any) -> Any:
+    return types.none(item), _fetching((*range(0, item.size, CACHE_LINE), item.size - 1))
+
+
+@intrinsic
+def _prefetch_start(_: Any, item: Any) -> Any:
+    return types.none(item), _fetching((0,))
+
+
+# Start to bring a record, or only its first line, into the processor's cache ahead of its use.
 prefetch: Callable[[Record], None] = (lambda _: None) if numba.config.DISABLE_JIT else _prefetch
+prefetch_start: Callable[[Record], None] = (lambda _: None) if numba.config.DISABLE_JIT else _prefetch_start

@@ -96,6 +96,17 @@ def _log_choose(n: int, k: int) -> float:
 
 
 @jit
+def _count_up(u: float, mean: float, mass: float) -> int:
+    """Give the quantile ``u`` of a Poisson distribution, by counting up from 0, whose probability is ``mass``."""
+    count = 0
+    while u > mass > 0.0:
+        u -= mass
+        count += 1
+        mass *= mean / count
+    return count
+
+
+@jit
 def poisson(key: int, mean: float) -> int:
     """Draw a Poisson count with this mean."""
     u = uniform(key)
@@ -105,13 +116,16 @@ def poisson(key: int, mean: float) -> int:
         mode = int(mean)
         mass = math.exp(mode * math.log(mean) - mean - math.lgamma(mode + 1.0))
         return _search_from_mode(u, mode, mass, (mean, 0.0, 0.0, 1.0, 0.0))
-    count = 0
-    mass = math.exp(-mean)
-    while u > mass > 0.0:
-        u -= mass
-        count += 1
-        mass *= mean / count
-    return count
+    return _count_up(u, mean, math.exp(-mean))
+
+
+@jit
+def poisson_again(key: int, mean: float, none: float) -> int:
+    """Draw as ``poisson`` does, for a mean that is used many times. ``none`` is exp(-mean), the chance of 0."""
+    if mean > _SMALL_POISSON_MEAN:
+        return poisson(key, mean)
+    u = uniform(key)
+    return 0 if (u <= none) | (u <= 1.0 - mean) else _count_up(u, mean, none)
 
 
 @jit

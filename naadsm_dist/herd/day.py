@@ -1,6 +1,6 @@
 """The order of a day (A2 and A9). All that is done on a day first shows in the next day's states."""
 
-from naadsm_dist.compiled.jit import inlined
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.engine.daily_record import close_day
 from naadsm_dist.herd.control.costs import charge_surveillance
 from naadsm_dist.herd.control.destruction import remove_vaccinated, serve_destruction_queue
@@ -25,7 +25,7 @@ from naadsm_dist.herd.surveillance.tracing import receive_trace_results
 from naadsm_dist.herd.surveillance.visits import make_visits
 
 
-@inlined
+@jit
 def run_day(outbreak: Outbreak) -> Phase:
     """Simulate the next day, and give the phase that the outbreak was in as the day began."""
     outbreak.day += 1

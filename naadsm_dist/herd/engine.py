@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from naadsm_dist.categories import Fate, State
 from naadsm_dist.compiled.calendar import new_calendar
 from naadsm_dist.compiled.log import Log, new_log
-from naadsm_dist.compiled.structs import Records, pack, record, records
+from naadsm_dist.compiled.structs import Records, aligned_records, pack, record, records
 from naadsm_dist.compiled.thinning import Shape, empty_forest
 from naadsm_dist.engine import regions
 from naadsm_dist.engine.daily_record import Values
@@ -31,6 +31,7 @@ from naadsm_dist.herd.setup.territory import Ground, Territory
 from naadsm_dist.scenario.herd import HerdScenario
 
 FIRST_ROOM = 256  # the first length of each buffer that grows; the daily record gets half of it for each iteration
+_CONTACTS_AT_ONCE = 32
 _OUTCOMES = (*variables.OUTCOMES, *(variable for variable in variables.OPTIONAL if not variable.along))
 _OUTCOME = record(**{each.name: each.dtype for each in _OUTCOMES}, standstill_days="i4", days_without_trade="i4")
 _NO_UNITS = np.empty(0, np.int64)
@@ -104,9 +105,10 @@ class HerdEngine:
         lists = ("touched", "active", "exposed", "detected", "foci", "ties")
         calendars = ("reviews", "arrivals", "trace_results", "test_results", "zone_cases", "zone_ends", "cull_orders")
         return {
-            "units": records(len(sites) + 1, outbreak.UNIT),
+            "units": aligned_records(len(sites) + 1, outbreak.UNIT),
             "barred": np.zeros(len(sites), np.int8),
             "progress": records(2, outbreak.PROGRESS),
+            "departures": records(_CONTACTS_AT_ONCE, outbreak.DEPARTURE),
             "tasks": records(FIRST_ROOM, outbreak.TASK),
             "contacts": records(FIRST_ROOM, outbreak.CONTACT),
             "sheddings": records(FIRST_ROOM, outbreak.SHEDDING),
@@ -141,10 +143,11 @@ class HerdEngine:
             sites=territory.sites,
             unit_of=territory.unit_of,
             index=territory.index,
+            rings=territory.rings,
             forest=territory.forest if Shape.INVERSE in shapes else _NO_FOREST,
             forest_of_all=territory.forest_of_all if shapes - {Shape.INVERSE} else _NO_FOREST,
             initial=self._start.initial,
-            calm=territory.calm(self._parameters.airborne),
+            plumes=territory.plumes(self._parameters.airborne),
             rates=rates,
             local_strengths=np.empty(len(self._parameters.local_area)),
             outside=self._outside,

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from naadsm_dist.categories import Fate, State
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.buffers import doubled_results
-from naadsm_dist.compiled.jit import entry_point, inlined, jit
+from naadsm_dist.compiled.jit import allocating, entry_point, jit
 from naadsm_dist.compiled.random import fork, iteration_key, uniform
-from naadsm_dist.compiled.structs import Record, Records, release, unpacker
+from naadsm_dist.compiled.structs import Record, Records, prefetch, release, unpacker
 from naadsm_dist.engine.daily_record import open_iteration
 from naadsm_dist.engine.region_record import close_regions
 from naadsm_dist.engine.regions import Figure
@@ -31,6 +31,7 @@ from naadsm_dist.herd.spread.disease import is_active, review_on, start_immune, 
 from naadsm_dist.herd.surveillance.visits import clear_visits
 
 _BEFORE_THE_START = -1  # the day of destruction of a unit that starts destroyed
+_AHEAD = 12  # units, by which their records are fetched before they are read
 
 
 @dataclass
@@ -116,7 +117,7 @@ def _keep_unit_states(workspace: Workspace) -> None:
     workspace.unit_state_count += count
 
 
-@inlined
+@jit
 def run_to_end(workspace: Workspace) -> Phase:
     """Run day after day until the iteration ends or reaches ``max_days``. Give the phase that its last day began in."""
     outbreak = workspace.outbreak
@@ -159,12 +160,11 @@ def keep_foci(workspace: Workspace, first: int) -> None:
 def _keep_fates(workspace: Workspace) -> None:
     """Add the fates that the finished iteration's units met to the results."""
     outbreak = workspace.outbreak
-    for i in range(outbreak.progress[0].touched):
+    count = outbreak.progress[0].touched
+    for i in range(count):
+        prefetch(outbreak.units[outbreak.touched[min(i + _AHEAD, count - 1)]])
         unit = outbreak.touched[i]
-        status = outbreak.units[unit]
-        if not (status.episodes | status.last_detection | status.destroyed_day | status.vaccinations):
-            continue
-        number = outbreak.sites[unit].number
+        status, number = outbreak.units[unit], outbreak.sites[unit].number
         workspace.fates[number, Fate.INFECTED] += status.episodes > status.started_immune
         workspace.fates[number, Fate.DETECTED] += status.last_detection > 0
         workspace.fates[number, Fate.DESTROYED] += status.destroyed_day > 0
@@ -212,7 +212,7 @@ def _run_each(workspace: Workspace, seed: int, first: int, most_bytes: float) ->
     return len(workspace.outcomes)
 
 
-@inlined
+@allocating
 def buffers_of(workspace: Workspace) -> tuple[Any, ...]:
     """Give the buffers that may have moved as they grew.
 

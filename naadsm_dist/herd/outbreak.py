@@ -18,8 +18,9 @@ from naadsm_dist.compiled.calendar import Calendar
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.log import Log, add_entry
 from naadsm_dist.compiled.random import fork, uniform
+from naadsm_dist.compiled.rings import Rings
 from naadsm_dist.compiled.spatial import Index
-from naadsm_dist.compiled.structs import Record, Records, record
+from naadsm_dist.compiled.structs import Record, Records, in_whole_lines, record
 from naadsm_dist.compiled.thinning import Forest
 from naadsm_dist.engine.daily_record import DailyRecord
 from naadsm_dist.engine.protocol import TYPE
@@ -31,32 +32,34 @@ from naadsm_dist.herd.control.vaccination.unit_queue import UnitQueue
 from naadsm_dist.herd.control.zone_shapes import Zones, zone_of
 from naadsm_dist.herd.measure_state import Outside, Standstills, Visits
 from naadsm_dist.herd.setup.parameters import Parameters
+from naadsm_dist.herd.spread.plumes import Plumes
 from naadsm_dist.herd.variables import DAILY, LABELLED_BY_MEASURES
 
 # What never changes about a unit.
-SITE = record(x="f8", y="f8", size_factor="f8", animals="i4", type="i4", number="i4", region="i4")
+SITE = record(x="f8", y="f8", animals="i4", type="i4", number="i4", region="i4")
 # The state that a unit starts in, with its days so far and to come in that state, or 0 where they are not given.
 INITIAL = record(number="i8", state="i8", days_in="i8", days_left="i8")
-# What can change about a unit. The code calls this record its status.
-UNIT = record(
+# What can change about a unit. The code calls this record its status. Each paragraph is one of the processor's cache
+# lines, and most units that an outbreak touches need only the first.
+UNIT = in_whole_lines(record(
     state="i1", touched="?", signs_reported="?", is_focus="?", started_immune="?",
     means_today="i1",  # a bit for each means by which it was detected today
     exposure_cause="i1",  # 1 plus the cause of the adequate exposure that wins so far today; 0 if there is none
-    # Rings read and write these for many units, so they are kept together.
+    vaccine_failed="?",  # at its latest vaccination
     destroyed_day="i4", last_detection="i4", requested_day="i4", requests="i4", cancellable_requests="i4",
     vaccinations="i4", vaccinated_day="i4", revaccinate_from="i4", protected_from="i4", unprotected_from="i4",
-    review_day="i4",
-    listed_day="i4",  # for destruction; kept only if a trigger of vaccination needs it
-    vaccine_failed="?",  # at its latest vaccination
-    holds_zones="?",  # whether it is a case that has waited for destruction, and so kept its zones from being lifted
+    review_day="i4", susceptible_from="i4",
+    last_received="i8",  # like last_sent, a serial number in the contact log
+
     # The current or latest infection. Each "from" is the first day in that state.
-    episodes="i4", latent_from="i4", subclinical_from="i4", clinical_from="i4", immune_from="i4",
-    susceptible_from="i4", active_place="i4", episode_key="i8", today_key="i8",
-    prevalence="f8", shedding_prevalence="f8",
+    episodes="i4", latent_from="i4", subclinical_from="i4", clinical_from="i4", immune_from="i4", active_place="i4",
+    episode_key="i8", today_key="i8", prevalence="f8", shedding_prevalence="f8", last_sent="i8",
+
     exposure_lot="i8", exposure_source="i4", earlier_detection="i4", exams="i4", examined_day="i4",
-    last_sent="i8", last_received="i8",  # serial numbers in the contact log
     exam_rules_used="i8", destruction_rank="i8",
-)  # fmt: skip
+    listed_day="i4",  # for destruction; kept only if a trigger of vaccination needs it
+    holds_zones="?",  # whether it is a case that has waited for destruction, and so kept its zones from being lifted
+))  # fmt: skip
 GONE, QUARANTINED = 1, 2  # the bits of Outbreak.barred; GONE is set when the unit's state becomes destroyed
 # An entry in the contact log.
 CONTACT = record(
@@ -68,8 +71,10 @@ CONTACT = record(
 TASK = record(unit="i8", other="i8", detail="i8")
 # A finished spell of shedding, whose airborne exposures may still be in transit.
 SHEDDING = record(unit="i8", episode_key="i8", latent_from="i8", first_day="i8", last_day="i8")
-# A multiplier of a rate of contact, and the days since detection for which it was looked up.
-RATE = record(days_since_detection="i8", multiplier="f8")
+# A multiplier of a rate of contact, the days since detection for which it was looked up, and the chance of no contact.
+RATE = record(days_since_detection="i8", multiplier="f8", none="f8")
+# A contact that is being made. let_in is the chance that it takes place if its recipient is under a standstill.
+DEPARTURE = record(source="i8", rule="i8", key="i8", let_in="f8", distance="f8", recipient="i8")
 # The unit whose destruction has begun, and the request for it. Its animals are those that are still to be destroyed.
 _CULL = record(unit="i8", reason="i8", requested_day="i8", animals="i8")
 # The units first detected up to a day, and those listed for destruction on that day that still wait.
@@ -123,10 +128,11 @@ class Outbreak:
     sites: Records
     unit_of: NDArray[np.int32]  # by number: the unit's position in spatial order
     index: Index
+    rings: Rings
     forest: Forest  # empty unless local-area spread has the inverse kernel
     forest_of_all: Forest  # empty unless it has another
     initial: Records  # the units that do not start susceptible
-    calm: NDArray[np.float64]  # by unit: the chance of a day with no airborne candidate, or -1 until needed
+    plumes: Plumes
     rates: Records  # [contact rule, zone]: the movement multipliers, as last looked up
     local_strengths: NDArray[np.float64]  # by rule of local-area spread: its constant, times today's multiplier
     outside: Outside
@@ -140,6 +146,7 @@ class Outbreak:
     detected: NDArray[np.int64]  # the units detected today
     foci: NDArray[np.int64]  # the zone foci, in the order of their requests
     ties: NDArray[np.int64]  # work space for the units that are tied to receive a contact
+    departures: Records  # work space for the contacts that are being made
     tasks: Records
     contacts: Records
     sheddings: Records

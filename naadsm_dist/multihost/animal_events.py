@@ -4,7 +4,7 @@ An event's ``number`` is its position in ``outbreak.animal_events``.
 """
 
 from naadsm_dist.categories import EventType
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import prefetch
 from naadsm_dist.multihost.animals import ALIVE, S, V, add, among, draw, herd_size
@@ -18,7 +18,7 @@ _FREE = -1  # in place of a Barrier, when nothing blocks a shipment
 _AHEAD = 8
 
 
-@inlined
+@jit
 def _barrier(outbreak: Outbreak, number: int) -> int:
     """Give the ``Barrier`` that blocks a shipment, or ``_FREE``. If both apply, the standstill is named."""
     events = outbreak.animal_events
@@ -39,7 +39,7 @@ def _changed(outbreak: Outbreak, farm: int) -> None:
         review_queues(outbreak, farm)
 
 
-@inlined
+@jit
 def _remove(outbreak: Outbreak, number: int, key: int) -> int:
     """Take an event's animals from its farm, or as many as are there, and give the number taken.
 
@@ -60,7 +60,7 @@ def _remove(outbreak: Outbreak, number: int, key: int) -> int:
     return taken
 
 
-@inlined
+@jit
 def _deliver(outbreak: Outbreak, number: int) -> None:
     """Add the animals in ``outbreak.drawn`` to a movement's recipient, which they may infect."""
     events = outbreak.animal_events
@@ -73,7 +73,7 @@ def _deliver(outbreak: Outbreak, number: int) -> None:
     _changed(outbreak, farm)
 
 
-@inlined
+@jit
 def _apply(outbreak: Outbreak, number: int) -> None:
     """Carry out one event and count it, unless it is blocked or its farm has been depopulated."""
     events = outbreak.animal_events

@@ -1,6 +1,6 @@
 """The order of a day in the MHASpread model. Each step sees what the steps before it have done."""
 
-from naadsm_dist.compiled.jit import inlined
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.multihost.animal_events import apply_events
 from naadsm_dist.multihost.destruction import serve_destruction_queue
 from naadsm_dist.multihost.detection import detect
@@ -9,7 +9,7 @@ from naadsm_dist.multihost.spread import spread_between_farms, spread_within_far
 from naadsm_dist.multihost.vaccination import serve_vaccination_queues
 
 
-@inlined
+@jit
 def run_day(outbreak: Outbreak) -> None:
     """Simulate the next day."""
     outbreak.day += 1

@@ -1,6 +1,6 @@
 """Depopulate the farms that wait for it. A depopulated farm stays empty."""
 
-from naadsm_dist.compiled.jit import inlined
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.engine.regions import Figure
 from naadsm_dist.multihost.animals import ALIVE, D, herd_size, shift
 from naadsm_dist.multihost.categories import CostItem, Event, Reason
@@ -11,7 +11,7 @@ from naadsm_dist.multihost.queues import next_in, review_queues
 from naadsm_dist.multihost.zones import is_under_surveillance
 
 
-@inlined
+@jit
 def _destroy(outbreak: Outbreak, farm: int) -> None:
     """Destroy all of a farm's animals, count them and their cost, and take the farm out of the queues."""
     parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_for(outbreak)
@@ -36,7 +36,7 @@ def _destroy(outbreak: Outbreak, farm: int) -> None:
     review_queues(outbreak, farm)
 
 
-@inlined
+@jit
 def serve_destruction_queue(outbreak: Outbreak) -> None:
     """Depopulate waiting farms up to the daily limit, once the delay after the first detection has passed."""
     parameters = outbreak.parameters[0]

@@ -1,6 +1,6 @@
 """Find infected farms: by the first detection, then by surveillance, and by tracing back from either."""
 
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import uniform
 from naadsm_dist.engine.regions import Figure
 from naadsm_dist.multihost.categories import Event, Means, Process
@@ -29,7 +29,7 @@ def happens(outbreak: Outbreak, process: Process, farm: int, chance: float) -> b
     return uniform(key_for(outbreak, process, farm, outbreak.day)) < chance
 
 
-@inlined
+@jit
 def _find_first(outbreak: Outbreak) -> None:
     """Choose the share of the infected farms that the first detection finds, and list them in ``outbreak.found``."""
     left = figures_for(outbreak).units_with_infection
@@ -42,7 +42,7 @@ def _find_first(outbreak: Outbreak) -> None:
             left -= 1
 
 
-@inlined
+@jit
 def _inspect(outbreak: Outbreak) -> None:
     """Inspect a share of the farms under surveillance, and list those that test positive in ``outbreak.found``.
 
@@ -63,7 +63,7 @@ def _inspect(outbreak: Outbreak) -> None:
             left -= 1
 
 
-@inlined
+@jit
 def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
     """Trace a farm that sent animals to one found today: apply any standstill, and perhaps count it as detected.
 
@@ -82,7 +82,7 @@ def _trace(outbreak: Outbreak, sender: int, recipient: int) -> None:
         _register_detection(outbreak, sender, Means.TRACE)
 
 
-@inlined
+@jit
 def _was_sent(outbreak: Outbreak, number: int) -> bool:
     """Tell whether a movement carried animals within the days that tracing covers.
 
@@ -94,7 +94,7 @@ def _was_sent(outbreak: Outbreak, number: int) -> bool:
     return events.happened[number] if number >= outbreak.first_event else events.animals[number] > 0
 
 
-@inlined
+@jit
 def _trace_back(outbreak: Outbreak) -> None:
     """Trace the farms that sent animals to those found today, then their senders, and so on for ``trace_steps``."""
     first, found = 0, outbreak.found

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.categories import Fate
 from naadsm_dist.compiled.buffers import doubled_results
-from naadsm_dist.compiled.jit import entry_point, inlined, jit
+from naadsm_dist.compiled.jit import entry_point, jit
 from naadsm_dist.compiled.random import fork, iteration_key, uniform
 from naadsm_dist.compiled.structs import Record, Records, prefetch, release, unpacker
 from naadsm_dist.engine.daily_record import close_day, open_iteration
@@ -56,7 +56,7 @@ def _start_infected(outbreak: Outbreak, farm: int, most: int) -> None:
         log_event(outbreak, Event.INITIALLY_INFECTED, farm, -1, 0)
 
 
-@inlined
+@jit
 def _start(workspace: Workspace, key: int) -> None:
     """Begin an iteration with this random key: reset the daily figures, draw the course, and infect the index farms."""
     outbreak, animals = workspace.outbreak, workspace.outbreak.parameters[0].index_animals
@@ -79,7 +79,7 @@ def _start(workspace: Workspace, key: int) -> None:
         )
 
 
-@inlined
+@jit
 def _note_peaks(outbreak: Outbreak, outcome: Record) -> None:
     """Work out today's prevalence, and update the iteration's peaks of prevalence and of infected farms."""
     figures, infected, living = figures_for(outbreak), 0, 0
@@ -106,7 +106,7 @@ def _keep_unit_animals(workspace: Workspace) -> None:
                 workspace.unit_animal_count += 1
 
 
-@inlined
+@jit
 def _run_to_end(workspace: Workspace, outcome: Record) -> None:
     """Run day after day until the iteration ends or reaches ``max_days``, and fill in its outcome."""
     outbreak = workspace.outbreak
@@ -127,7 +127,7 @@ def _run_to_end(workspace: Workspace, outcome: Record) -> None:
     outcome.final_size_animals = outbreak.animals_ever_infected
 
 
-@inlined
+@jit
 def _restore(workspace: Workspace, farm: int) -> None:
     """Reset a farm's record to how it was before the iteration.
 
@@ -147,7 +147,7 @@ def _restore(workspace: Workspace, farm: int) -> None:
     status.x, status.y, status.living, status.infected = x, y, living, infected
 
 
-@inlined
+@jit
 def _keep_fates_and_clear(workspace: Workspace, outcome: Record) -> None:
     """Add the fates that the farms met to the results, and reset the farms and queues for the next iteration."""
     outbreak = workspace.outbreak

@@ -1,7 +1,7 @@
 """Spread the disease within farms, and between them by the kernel (steps 1 to 3 of MHASpread's overview)."""
 
 from naadsm_dist.compiled.curves import sample
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork, uniform
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.compiled.thinning import find_hits
@@ -13,7 +13,7 @@ from naadsm_dist.multihost.outbreak import Outbreak, enlist, key_for, touch
 from naadsm_dist.multihost.parameters import SPECIES
 
 
-@inlined
+@jit
 def draw_course(outbreak: Outbreak) -> None:
     """Draw the iteration's latent and infectious periods and its transmission coefficients, for all farms."""
     parameters, course, curves = outbreak.parameters[0], outbreak.course[0], outbreak.curves
@@ -34,7 +34,7 @@ def _some(outbreak: Outbreak, status: Record, process: Process, species: int, an
     return binomial(fork(today_key(outbreak, status, process), species), animals, chance) if animals else 0
 
 
-@inlined
+@jit
 def _progress(outbreak: Outbreak, farm: int) -> None:
     """Move a farm's animals from S to E, E to I and I to R for one day. Every draw is from the morning's counts."""
     status = outbreak.farms[farm]
@@ -52,7 +52,7 @@ def _progress(outbreak: Outbreak, farm: int) -> None:
         shift(outbreak, status, species, I, R, ends)
 
 
-@inlined
+@jit
 def spread_within_farms(outbreak: Outbreak) -> None:
     """Advance the disease by a day on each infected farm, and drop the farms without infection from the active list."""
     active, kept = outbreak.active, 0
@@ -67,7 +67,7 @@ def spread_within_farms(outbreak: Outbreak) -> None:
     active.count = kept
 
 
-@inlined
+@jit
 def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None:
     """List the uninfected farms with susceptible animals that a source exposes today by the kernel.
 
@@ -89,7 +89,7 @@ def _expose_neighbours(outbreak: Outbreak, source: int, infectious: int) -> None
             target.exposure_source, target.exposure_lot = source, lot
 
 
-@inlined
+@jit
 def _expose_one_animal(outbreak: Outbreak, farm: int) -> None:
     """Infect a farm by exposing one animal, whose species is drawn in proportion to the susceptible animals."""
     status = outbreak.farms[farm]
@@ -99,7 +99,7 @@ def _expose_one_animal(outbreak: Outbreak, farm: int) -> None:
     notice_infection(outbreak, farm, status.exposure_source, Cause.KERNEL)
 
 
-@inlined
+@jit
 def spread_between_farms(outbreak: Outbreak) -> None:
     """Spread infection by the kernel, from each farm with infectious animals to the uninfected farms around it."""
     outbreak.exposed.count = 0

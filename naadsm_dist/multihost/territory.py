@@ -26,7 +26,7 @@ class Territory:
     def __init__(self, population: Farms) -> None:
         self.population = farms = population
         ones = np.ones(len(farms), np.int64)
-        self.index = build_index(farms.x_km, farms.y_km, ones, 0)
+        self.index = build_index(farms.x_km, farms.y_km)
         self.forest = build_forest(farms.x_km, farms.y_km, ones, ones - 1, 1)
         columns = farms.event_day, farms.event_type, farms.event_from, farms.event_to, farms.event_species
         self.events = AnimalEvents(*columns, farms.event_animals, np.zeros(len(farms.event_day), bool))

@@ -1,7 +1,7 @@
 """Vaccinate farms. A farm starts once, and the animals that it has then get their doses over ``herd_days``."""
 
 from naadsm_dist.compiled.heap import Heap
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.variates import binomial
 from naadsm_dist.engine.regions import Figure
@@ -36,7 +36,7 @@ def _start_farms(outbreak: Outbreak, queue: Heap, zone: int) -> None:
         review_queues(outbreak, farm)
 
 
-@inlined
+@jit
 def _give_doses(outbreak: Outbreak, farm: int, species: int) -> None:
     """Give one species on a farm today's share of its doses, and move the animals that they protect to V."""
     parameters, status, figures = outbreak.parameters[0], outbreak.farms[farm], figures_for(outbreak)

@@ -12,10 +12,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from naadsm_dist.compiled.padding import as_rows, copy_rows
+from naadsm_dist.compiled.changes import list_changes, write_changes
+from naadsm_dist.compiled.padding import as_rows
 from naadsm_dist.engine.protocol import Kind, Simulated
 from naadsm_dist.results.arrays import Array
 
+_FIRST_ROOM = 2**12  # for the changes of one array in one set of iterations
 _LARGE_BYTES = 2**22  # from this size, NumPy asks Linux for huge pages
 _LONG_BYTES = 2**13  # an iteration with less than this leaves too few small pages unwritten to repay their cost
 
@@ -34,31 +36,50 @@ def _seldom_written_zeros(shape: tuple[int, ...], dtype: np.dtype) -> NDArray[An
     return np.zeros(shape, dtype)
 
 
-def _padded(arrays: Sequence[Array], successive: Sequence[Simulated], iterations: int) -> dict[str, NDArray[Any]]:
-    """Join the iterations of each uneven array, padded to the longest. A level is padded with its last value.
+class _Uneven:
+    """The values of an uneven array, which are kept as changes until its longest iteration is known."""
 
-    The totals of the counts are given too, since they cost almost nothing while the rows are being copied.
-    """
-    padded, totals, done = {}, {}, 0
-    for array in arrays:
-        longest = max(int(simulated.lengths[array.along].max()) for simulated in successive)
-        rest = successive[0].values[array.name].shape[1:]
-        zeros = np.zeros if array.padding else _seldom_written_zeros
-        padded[array.name] = zeros((iterations, longest, *rest), array.dtype)
-        is_count = array.variable.kind is Kind.COUNT
-        totals[array.name] = array.blank_totals(successive[0].values[array.name], iterations if is_count else 0)
-        if array.padding and not array.is_level:
-            padded[array.name].fill(array.padding)
-    for simulated in successive:  # outermost: its variables are interleaved, so read them all while cached
-        for array in arrays:
-            rows, lengths = simulated.values[array.name], simulated.lengths[array.along]
-            target = padded[array.name].reshape(*padded[array.name].shape[:2], math.prod(rows.shape[1:]))
-            cells = np.arange(done, done + len(lengths))
-            sums = as_rows(totals[array.name][done : done + len(lengths)])
-            copy_rows(as_rows(rows), lengths, 0, cells, target, sums, array.is_level, not array.padding)
-        done += len(lengths)
-    counts = (array.variable for array in arrays if array.variable.kind is Kind.COUNT)
-    return padded | {Array(count, summary=True).name: totals[count.name] for count in counts}
+    def __init__(self, array: Array) -> None:
+        self._array, self._blank = array, array.dtype.type(0 if array.is_level else array.padding)
+        self._changes: list[tuple[NDArray[np.int32], NDArray[Any], NDArray[np.int64]]] = []
+        self._totals: list[NDArray[Any]] = []
+        self._longest, self._room = 0, _FIRST_ROOM
+
+    def add(self, simulated: Simulated) -> None:
+        """Take in the next iterations."""
+        array = self._array
+        rows, lengths = simulated.values[array.name], simulated.lengths[array.along].astype(np.int64)
+        totals, ends = array.blank_totals(rows, len(lengths)), np.empty(len(lengths), np.int64)
+        by_column = totals.reshape(len(lengths), math.prod(rows.shape[1:]))
+        while True:
+            places, values = np.empty((self._room, 2), np.int32), np.empty(self._room, array.dtype)
+            count = list_changes(as_rows(rows), lengths, self._blank, array.is_level, places, values, ends, by_column)
+            if count < self._room:
+                break
+            self._room = 2 * count
+        self._changes.append((places[:count].copy(), values[:count].copy(), ends))
+        self._totals.append(totals if array.variable.kind is Kind.COUNT else totals[:0].copy())
+        self._longest = max(self._longest, int(lengths.max()))
+
+    def joined(self, iterations: int) -> dict[str, NDArray[Any]]:
+        """Give the array by its name, padded to the longest iteration. A level is padded with its last value.
+
+        A count's totals are given too, since they cost almost nothing while the rows are being read.
+        """
+        array, totals, done = self._array, np.concatenate(self._totals), 0
+        shape = iterations, self._longest, *totals.shape[1:]
+        if array.is_level:
+            padded = np.zeros(shape, array.dtype)
+        else:
+            padded = np.full(shape, self._blank) if self._blank else _seldom_written_zeros(shape, array.dtype)
+        by_column = padded.reshape(*shape[:2], math.prod(shape[2:]))
+        for places, values, ends in self._changes:
+            write_changes(places, values, ends, array.is_level, by_column[done : done + len(ends)])
+            done += len(ends)
+        self._changes.clear()
+        if array.variable.kind is Kind.COUNT:
+            return {array.name: padded, Array(array.variable, summary=True).name: totals}
+        return {array.name: padded}
 
 
 def gather(arrays: Sequence[Array], successive: Iterable[Simulated], iterations: int) -> xr.Dataset:
@@ -66,11 +87,11 @@ def gather(arrays: Sequence[Array], successive: Iterable[Simulated], iterations:
     values: dict[str, NDArray[Any]] = {}
     parts = defaultdict(list)
     uneven = [array for array in arrays if array.along]
-    kept, copied = [], {array.name for array in uneven}
-    others = [array for array in arrays if not (array.is_sum and array.variable.name in copied)]
+    kept = {array.name: _Uneven(array) for array in uneven}
+    others = [array for array in arrays if not (array.is_sum and array.variable.name in kept)]
     for simulated in successive:
-        if uneven:
-            kept.append(Simulated({array.name: simulated.values[array.name] for array in uneven}, simulated.lengths))
+        for each in kept.values():
+            each.add(simulated)
         for array in others:
             if array.variable.kind is Kind.SHARE:
                 values[array.name] = values.get(array.name, 0) + array.values_from(simulated)
@@ -80,7 +101,8 @@ def gather(arrays: Sequence[Array], successive: Iterable[Simulated], iterations:
                 parts[array.name].append(array.values_from(simulated))
         del simulated  # before the next are made
     values |= {name: np.concatenate(part) for name, part in parts.items()}
-    values |= _padded(uneven, kept, iterations)
+    for each in kept.values():
+        values |= each.joined(iterations)
     values |= {array.name: values[array.name] / iterations for array in arrays if array.variable.kind is Kind.SHARE}
     results = xr.Dataset({array.name: (array.dims, values[array.name], array.attrs) for array in arrays})
     return results.assign_coords({array.along: np.arange(1, results.sizes[array.along] + 1) for array in uneven})

@@ -111,7 +111,7 @@ def test_what_each_hash_covers(hashes_after, name, expected):
 
 
 def test_the_key_of_the_cache_covers_every_file_with_compiled_code():
-    compiled = {file for file in FILES if re.search(r"^@(jit|inlined|allocating|entry_point)$", file.read_text(), re.M)}
+    compiled = {file for file in FILES if re.search(r"^@(jit|allocating|entry_point)$", file.read_text(), re.M)}
     assert len(compiled) > 20 and compiled <= code_hash._files_in(code_hash._COMPILED)
 
 

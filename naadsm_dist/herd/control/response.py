@@ -1,6 +1,6 @@
 """The response to the day's detections and traces (A5 to A7), which can lead to more of both without limit."""
 
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork, uniform
 from naadsm_dist.herd.categories import Process, Reason
 from naadsm_dist.herd.control.destruction import request_destruction, request_destruction_ring
@@ -15,7 +15,7 @@ from naadsm_dist.herd.surveillance.tracing import follow_up_trace, trace_contact
 from naadsm_dist.herd.surveillance.visits import review_visits
 
 
-@inlined
+@jit
 def respond_to_detection(outbreak: Outbreak, unit: int) -> None:
     """Take the measures that a detection brings: quarantine, zones, a standstill, destruction, rings and traces."""
     rules = rules_for(outbreak, unit)
@@ -43,7 +43,7 @@ def _shuffle_tasks(outbreak: Outbreak, start: int, stop: int) -> None:
         a.unit, a.other, a.detail, b.unit, b.other, b.detail = b.unit, b.other, b.detail, a.unit, a.other, a.detail
 
 
-@inlined
+@jit
 def respond(outbreak: Outbreak) -> None:
     """Respond to today's detections and successful traces, and to all those that they lead to today.
 

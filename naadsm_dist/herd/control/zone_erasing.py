@@ -3,7 +3,7 @@
 import math
 
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import Index, find_within
+from naadsm_dist.compiled.spatial import Index, find_within, set_mark
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.zone_shapes import SQUARES, Zones, area_of, list_for_counting, offset, square_of
 
@@ -66,4 +66,5 @@ def erase_area(zones: Zones, index: Index, root: int, zone: int) -> None:
         place = zones.places[unit, zone]
         place.area = place.parent = 0
         place.focus = _focus_that_reaches(zones, unit, zone) + 1
+        set_mark(zones.settled, zone, unit, place.focus != 0)
         _set_depth(zones, unit)

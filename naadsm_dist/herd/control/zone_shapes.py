@@ -19,8 +19,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.compiled.buffers import doubled_results
+from naadsm_dist.compiled.grids import smaller
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import Index, find_within
+from naadsm_dist.compiled.spatial import Index, find_unmarked, new_marks, set_mark
 from naadsm_dist.compiled.structs import Records, record, records
 from naadsm_dist.herd.categories import SIDES, TOLERANCE_KM
 
@@ -51,6 +52,7 @@ class Zones:
     sites: Records  # with the x and y of each unit
     places: Records  # [unit, zone]
     areas: Records  # likewise; empty unless zones are lifted
+    settled: NDArray[np.uint32]  # by zone: marks the units inside it that are not foci, which no new focus affects
     depth: NDArray[np.int16]  # how many zones a unit is inside
     counted_depth: NDArray[np.int16]  # the depth at which the daily record has counted the unit
     squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
@@ -71,6 +73,7 @@ def new_zones(radii: list[float], sites: Records, *, are_lifted: bool) -> Zones:
         sites=sites,
         places=records((units, zones), PLACE),
         areas=records((units if are_lifted else 0, zones), _AREA),
+        settled=new_marks(zones, units),
         depth=np.zeros(units, np.int16),
         counted_depth=np.zeros(units, np.int16),
         squares=np.zeros((zones, SQUARES, SQUARES), np.int32),
@@ -101,6 +104,7 @@ def clear_zones(zones: Zones) -> None:
                 row, column = square_of(zones, unit, zone)
                 zones.squares[zone, row, column] = 0
             place.focus = place.area = place.parent = 0
+            set_mark(zones.settled, zone, unit, False)
     zones.joined_count = 0
 
 
@@ -161,6 +165,7 @@ def list_for_counting(zones: Zones, unit: int) -> None:
 def _join(zones: Zones, unit: int, focus: int, zone: int) -> None:
     """Put a unit in a zone, as part of this focus's area."""
     zones.places[unit, zone].focus = focus + 1
+    set_mark(zones.settled, zone, unit, not zones.places[unit, zone].area)
     zones.depth[unit] = max(zones.depth[unit], len(zones.radii) - zone)
     list_for_counting(zones, unit)
 
@@ -186,12 +191,10 @@ def _overlap(dx: float, dy: float, radius: float) -> bool:
 @jit
 def _octant(dx: float, dy: float) -> int:
     """Give the eighth of the circle that an offset points into, from 0 to 7 anticlockwise from the east."""
-    octant = 0
-    if dy < 0:
-        dx, dy, octant = -dx, -dy, 4
-    if dx < 0:
-        dx, dy, octant = dy, -dx, octant + 2
-    return octant + (dy > dx)
+    is_south = dy < 0
+    is_turned = ((dx < 0) & (dy >= 0)) | ((dx > 0) & is_south)  # into the second or the fourth quarter
+    is_steep, is_flat = abs(dy) > abs(dx), abs(dx) > abs(dy)
+    return 4 * is_south + 2 * is_turned + ((is_turned & is_flat) | ((not is_turned) & is_steep))
 
 
 @jit
@@ -227,7 +230,7 @@ def _fill_loop(zones: Zones, index: Index, corners: int, focus: int, zone: int) 
         site = zones.sites[zones.loop[i]]
         west, east, south, north = min(west, site.x), max(east, site.x), min(south, site.y), max(north, site.y)
     reach = math.sqrt((east - west) ** 2 + (north - south) ** 2) / 2
-    for i in range(find_within(index, (west + east) / 2, (south + north) / 2, reach)):
+    for i in range(find_unmarked(index, zones.settled, zone, (west + east) / 2, (south + north) / 2, reach)):
         unit = index.found[i].unit
         place = zones.places[unit, zone]
         is_island = place.area != 0 and area_of(zones, unit, zone) != area_of(zones, focus, zone)
@@ -297,6 +300,21 @@ def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, z
 
 
 @jit
+def _list_foci_near(zones: Zones, focus: int, zone: int) -> int:
+    """Put in ``neighbours`` the foci whose circles overlap that of a new focus, and give their number."""
+    count, limit = 0, (2 * zones.radii[zone]) ** 2
+    row, column = square_of(zones, focus, zone)
+    for square in range(9):
+        other = zones.squares[zone, (row + square // 3 - 1) % SQUARES, (column + square % 3 - 1) % SQUARES] - 1
+        while other >= 0:
+            dx, dy = offset(zones, focus, other)
+            zones.neighbours[np.uint64(count)] = other
+            count += dx * dx + dy * dy < limit
+            other = zones.places[other, zone].next - 1
+    return count
+
+
+@jit
 def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
     """Find the foci whose polygons overlap that of a new focus.
 
@@ -304,20 +322,17 @@ def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
     ``neighbours``, and their number is given.
     """
     radius, count = zones.radii[zone], 0
-    row, column = square_of(zones, focus, zone)
     for octant in range(_OCTANTS):
         zones.nearest[octant], zones.nearest_squared[octant] = -1, math.inf
-    for square in range(9):
-        other = zones.squares[zone, (row + square // 3 - 1) % SQUARES, (column + square % 3 - 1) % SQUARES] - 1
-        while other >= 0:
-            dx, dy = offset(zones, focus, other)
-            if _overlap(dx, dy, radius):
-                squared, octant = dx * dx + dy * dy, _octant(dx, dy)
-                zones.neighbours[count] = other
-                count += squared > (_NO_GAP * radius) ** 2
-                if squared < zones.nearest_squared[octant]:
-                    zones.nearest[octant], zones.nearest_squared[octant] = other, squared
-            other = zones.places[other, zone].next - 1
+    for i in range(_list_foci_near(zones, focus, zone)):
+        other = zones.neighbours[i]
+        dx, dy = offset(zones, focus, other)
+        if _overlap(dx, dy, radius):
+            squared, octant = dx * dx + dy * dy, _octant(dx, dy)
+            zones.neighbours[count] = other
+            count += squared > (_NO_GAP * radius) ** 2
+            zones.nearest[octant] += (squared < zones.nearest_squared[octant]) * (other - zones.nearest[octant])
+            zones.nearest_squared[octant] = smaller(squared, zones.nearest_squared[octant])
     return count
 
 
@@ -336,12 +351,13 @@ def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
     place, site = zones.places[focus, zone], zones.sites[focus]
     row, column = square_of(zones, focus, zone)
     place.area = focus + 1
+    set_mark(zones.settled, zone, focus, False)
     if len(zones.areas):
         zones.areas[focus, zone].next_focus, zones.areas[focus, zone].last_case = focus, 0
     place.next, zones.squares[zone, row, column] = zones.squares[zone, row, column], focus + 1
     if place.focus:  # in a filled hole, it may touch no other polygon
         _merge(zones, focus, place.focus - 1, zone)
-    for i in range(find_within(index, site.x, site.y, zones.radii[zone] + TOLERANCE_KM)):
+    for i in range(find_unmarked(index, zones.settled, zone, site.x, site.y, zones.radii[zone] + TOLERANCE_KM)):
         if not zones.places[index.found[i].unit, zone].focus:
             _join(zones, index.found[i].unit, focus, zone)
 

@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.categories import State
-from naadsm_dist.compiled.spatial import build_index, spatial_order
-from naadsm_dist.compiled.structs import Records, records
+from naadsm_dist.compiled.rings import build_rings
+from naadsm_dist.compiled.spatial import in_spatial_order
+from naadsm_dist.compiled.structs import Records, aligned_records
 from naadsm_dist.compiled.thinning import Forest, build_forest
 from naadsm_dist.engine.daily_record import RowFormat
 from naadsm_dist.herd import outbreak
 from naadsm_dist.herd.measure_state import Outside
 from naadsm_dist.herd.setup.index_case import IndexCases
 from naadsm_dist.herd.setup.start import Start
+from naadsm_dist.herd.spread.plumes import Plumes, new_plumes
 from naadsm_dist.herd.variables import DAILY, OPTIONAL, TYPE
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
@@ -34,7 +36,7 @@ def size_factors(size: NDArray[np.int64]) -> NDArray[np.float64]:
 
 def _columns(dtype: np.dtype, *columns: NDArray[Any]) -> Records:
     """Make records from one column for each field, in the order of the fields."""
-    table = records(len(columns[0]), dtype)
+    table = aligned_records(len(columns[0]), dtype)
     for name, column in zip(dtype.names or (), columns, strict=True):
         table[name] = column
     return table
@@ -46,19 +48,20 @@ class Territory:
     def __init__(self, population: Herds, index_cases: IndexCases) -> None:
         self.population, self.index_cases, self.type_keys = population, index_cases, population.type_keys
         x, y, size, kind = population.x_km, population.y_km, population.size, population.type_number
-        order = spatial_order(x, y)
+        order, self.index = in_spatial_order(x, y)
         region = population.region_number if population.regions else np.zeros(len(x), np.int32)
-        self.sites = _columns(outbreak.SITE, x, y, size_factors(size), size, kind, np.arange(len(x)), region)[order]
+        self.sites = _columns(outbreak.SITE, x[order], y[order], size[order], kind[order], order, region[order])
+        self._size_factors = size_factors(size)[order]
         self.unit_of = np.empty(len(x), np.int32)
         self.unit_of[order] = np.arange(len(x))
-        self.index = build_index(x[order], y[order], kind[order], len(self.type_keys))
+        self.rings = build_rings(x[order], y[order], kind[order], len(self.type_keys))
         given = np.flatnonzero(population.state)
         days = population.days_in_state[given], population.days_left_in_state[given]
         self.initial = _columns(outbreak.INITIAL, given, population.state[given], *days)
         self.totals = np.array([np.bincount(kind), np.bincount(kind, size)], np.int64)  # [units or animals, type]
         self.animal_shares = self.totals[1] / self.totals[1].sum()
         self._row_formats: dict[tuple[int, ...], RowFormat] = {}
-        self._calm: tuple[bytes, NDArray[np.float64]] = b"", np.empty(0)
+        self._plumes: tuple[bytes, Plumes] | None = None
         self._start: Start | None = None
         self._clean: dict[str, tuple[tuple[int, ...], Ground]] = {}
 
@@ -108,15 +111,12 @@ class Territory:
             values["animals_in_state"][0, :, State.SUSCEPTIBLE] = animals
         return self._row_formats[key]
 
-    def calm(self, airborne: Records) -> NDArray[np.float64]:
-        """Give each unit's chance of a day with no airborne candidate, or -1 where that is not yet known.
-
-        Compiled code fills the array, which is kept for as long as the airborne rules stay the same.
-        """
+    def plumes(self, airborne: Records) -> Plumes:
+        """Give the plumes, which compiled code works out. They are kept while the airborne rules stay the same."""
         rules = airborne.tobytes()
-        if self._calm[0] != rules:
-            self._calm = rules, np.full(len(self.sites), -1.0)
-        return self._calm[1]
+        if self._plumes is None or self._plumes[0] != rules:
+            self._plumes = rules, new_plumes(self._size_factors)
+        return self._plumes[1]
 
     def start(self, scenario: HerdScenario) -> Start:
         """Give the start of a scenario's outbreaks. It is kept for as long as ``index_case`` stays the same."""

@@ -3,7 +3,7 @@
 Each unit in range is a candidate with the probability it would have at a prevalence of 1, and a candidate is
 accepted with the true probability divided by that bound. One uniform number, compared with the running product of
 the chances of no candidate, skips to the first of them. The whole product is the chance of a calm day, one with no
-candidate. It depends on the source alone and is kept, so on most days a source costs one comparison.
+candidate. It is kept in the source's plume, so on most days a source costs one comparison.
 """
 
 import math
@@ -18,8 +18,8 @@ from naadsm_dist.herd.categories import TOLERANCE_KM, Cause, Process
 from naadsm_dist.herd.outbreak import Outbreak, expect, happens, rules_for
 from naadsm_dist.herd.spread.disease import is_shedding, key_on
 from naadsm_dist.herd.spread.exposure import ADEQUATE, INFECTIVE, send
+from naadsm_dist.herd.spread.plumes import FORMS
 
-FORMS = 2  # linear and exponential
 _TOLERANCE_DEGREES = 0.01
 
 
@@ -42,7 +42,7 @@ def _is_downwind(rule: Record, source: Record, target: Record, distance: float) 
 
 @jit
 def _risk(rule: Record, source: Record, target: Record, distance: float) -> float:
-    """Give the probability of an adequate exposure at a prevalence of 1. The size factors can take it above 1."""
+    """Give the probability of an adequate exposure at a prevalence of 1, before the size factors."""
     if (
         rule.at_1km == 0
         or distance > rule.max_distance + TOLERANCE_KM
@@ -50,10 +50,8 @@ def _risk(rule: Record, source: Record, target: Record, distance: float) -> floa
     ):
         return 0.0
     if rule.linear:
-        by_distance = rule.at_1km * max(0.0, rule.max_distance - distance) / (rule.max_distance - 1)
-    else:
-        by_distance = math.exp(rule.log_at_1km * distance)
-    return source.size_factor * by_distance * target.size_factor
+        return rule.at_1km * max(0.0, rule.max_distance - distance) / (rule.max_distance - 1)
+    return math.exp(rule.log_at_1km * distance)
 
 
 @jit
@@ -84,27 +82,53 @@ def _try_candidate(outbreak: Outbreak, source: int, target: int, rule: Record, p
 
 
 @jit
-def _blow_from(outbreak: Outbreak, source: int, threshold: float) -> None:
-    """Find and try today's candidates around one source, and keep its chance of a calm day.
+def _bound(outbreak: Outbreak, risk: float) -> float:
+    """Give the chance that a unit at this risk is a candidate. In test mode, every one is."""
+    return min(risk, 1.0) if outbreak.parameters.fixed_random < 0 else 1.0
 
-    ``threshold`` is the uniform number that picks the first candidate. In test mode every unit in range is one.
+
+@jit
+def _work_out_plume(outbreak: Outbreak, source: int) -> None:
+    """List the units that are at risk from a source, and find its chance of a calm day.
+
+    The size factors can take a risk above 1.
     """
-    status, site, sites = outbreak.units[source], outbreak.sites[source], outbreak.sites
-    found, rules, thinned = outbreak.index.found, outbreak.parameters.airborne, outbreak.parameters.fixed_random < 0
-    calm = since_candidate = 1.0
-    for i in range(_find_targets(outbreak, source)):
+    plumes, sites, found, count = outbreak.plumes, outbreak.sites, outbreak.index.found, _find_targets(outbreak, source)
+    site, plume, pool = sites[source], plumes.sources[source], plumes.pool[0]
+    if pool.made - pool.forgotten + FORMS * count > len(plumes.risks):
+        pool.forgotten = pool.made
+    plume.calm, plume.first = 1.0, pool.made + 1
+    for i in range(count):
         target, distance = found[i].unit, math.sqrt(found[i].squared)
-        for form in range(FORMS):
-            rule = rules[site.type, sites[target].type, form]
-            risk = _risk(rule, site, sites[target], distance) if target != source else 0.0
-            bound = min(risk, 1.0) if thinned else 1.0
-            calm *= 1.0 - bound
-            since_candidate *= 1.0 - bound
-            if since_candidate < threshold:
-                key = _exposure_key(status.today_key, sites[target], form)
-                _try_candidate(outbreak, source, target, rule, status.shedding_prevalence * risk / bound, key)
-                since_candidate, threshold = 1.0, uniform(fork(key, Process.AIRBORNE))
-    outbreak.calm[source] = calm
+        for form in range(FORMS if target != source else 0):
+            rule = outbreak.parameters.airborne[site.type, sites[target].type, form]
+            by_distance = _risk(rule, site, sites[target], distance)
+            if by_distance:
+                risk = plumes.risks[pool.made - pool.forgotten]
+                risk.probability = plumes.size_factors[source] * by_distance * plumes.size_factors[target]
+                risk.target, risk.form = target, form
+                plume.calm *= 1.0 - _bound(outbreak, risk.probability)
+                pool.made += 1
+    plume.end = pool.made + 1
+
+
+@jit
+def _blow_from(outbreak: Outbreak, source: int, threshold: float) -> None:
+    """Find and try today's candidates around one source. ``threshold`` is the uniform number that picks the first."""
+    status, sites, plumes = outbreak.units[source], outbreak.sites, outbreak.plumes
+    plume, pool, since_candidate = plumes.sources[source], plumes.pool[0], 1.0
+    if plume.first <= pool.forgotten:
+        _work_out_plume(outbreak, source)
+    for i in range(plume.first - pool.forgotten - 1, plume.end - pool.forgotten - 1):
+        risk = plumes.risks[i]
+        bound = _bound(outbreak, risk.probability)
+        since_candidate *= 1.0 - bound
+        if since_candidate < threshold:
+            rule = outbreak.parameters.airborne[sites[source].type, sites[risk.target].type, risk.form]
+            key = _exposure_key(status.today_key, sites[risk.target], risk.form)
+            probability = status.shedding_prevalence * risk.probability / bound
+            _try_candidate(outbreak, source, risk.target, rule, probability, key)
+            since_candidate, threshold = 1.0, uniform(fork(key, Process.AIRBORNE))
 
 
 @jit
@@ -114,7 +138,7 @@ def spread_by_air(outbreak: Outbreak) -> None:
         source = outbreak.active[i]
         if is_shedding(outbreak.units[source].state) and rules_for(outbreak, source).airborne_reach > 0:
             threshold = uniform(fork(outbreak.units[source].today_key, Process.AIRBORNE))
-            if outbreak.calm[source] < threshold:
+            if outbreak.plumes.sources[source].calm < threshold:
                 _blow_from(outbreak, source, threshold)
 
 

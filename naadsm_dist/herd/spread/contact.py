@@ -4,10 +4,10 @@ import math
 
 from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import look_up, sample, sample_days
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
-from naadsm_dist.compiled.structs import Record
-from naadsm_dist.compiled.variates import chance_of_any, poisson
+from naadsm_dist.compiled.structs import Record, prefetch_start
+from naadsm_dist.compiled.variates import chance_of_any, poisson, poisson_again
 from naadsm_dist.herd.categories import Cause, Process
 from naadsm_dist.herd.control.standstill import is_under_standstill
 from naadsm_dist.herd.control.zone_shapes import zone_of
@@ -38,9 +38,10 @@ def _look_up_multiplier(outbreak: Outbreak, number: int, source_type: int, zone:
     chart = outbreak.parameters.zones[source_type, zone].movement[rule.kind]
     current.days_since_detection = days = days_since_detection(outbreak)
     current.multiplier = look_up(outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days))
+    current.none = math.exp(-(rule.rate * current.multiplier))
 
 
-@inlined
+@jit
 def _infection_probability(outbreak: Outbreak, source: int, rule: Record, key: int) -> float:
     """Give the probability that a contact is adequate: the rule's own, the source's prevalence, or the shipment's."""
     if not rule.use_prevalence or rules_for(outbreak, source).prevalence == NONE:
@@ -52,33 +53,42 @@ def _infection_probability(outbreak: Outbreak, source: int, rule: Record, key: i
     return chance_of_any(max(1, share_of(animals, proportion)), latent + shedders, animals)
 
 
-@inlined
-def _make_contact(outbreak: Outbreak, source: int, rule: Record, let_in: float, key: int) -> None:
-    """Make one contact: draw its distance, choose its recipient, decide whether it is adequate, and send it.
-
-    ``let_in`` is the chance that it takes place if its recipient is under a standstill.
-    """
-    curves, direct = outbreak.parameters.curves, rule.kind == Cause.DIRECT
-    distance = sample(curves, rule.distance, fork(key, Process.DISTANCE))
-    recipient = choose_recipient(outbreak, source, rule.recipient_type, direct, distance, fork(key, Process.RECIPIENT))
-    if recipient < 0:
-        return
-    may_be_stopped = let_in < 1 and is_under_standstill(outbreak, recipient)
-    if may_be_stopped and not happens(outbreak, fork(key, Process.STANDSTILL), let_in):
+@jit
+def _make_contact(outbreak: Outbreak, departure: Record) -> None:
+    """Decide whether a contact that has a recipient takes place and is adequate, and send it."""
+    source, recipient, key = departure.source, departure.recipient, departure.key
+    rule = outbreak.parameters.contacts[departure.rule]
+    may_be_stopped = departure.let_in < 1 and is_under_standstill(outbreak, recipient)
+    if may_be_stopped and not happens(outbreak, fork(key, Process.STANDSTILL), departure.let_in):
         return
     probability = _infection_probability(outbreak, source, rule, key)
     adequacy = ADEQUATE | INFECTIVE if happens(outbreak, fork(key, Process.ADEQUACY), probability) else 0
-    send(
-        outbreak,
-        source,
-        recipient,
-        rule.kind | adequacy,
-        sample_days(curves, rule.delay, fork(key, Process.DELAY)),
-        key,
-    )
+    delay = sample_days(outbreak.parameters.curves, rule.delay, fork(key, Process.DELAY))
+    send(outbreak, source, recipient, rule.kind | adequacy, delay, key)
 
 
-@inlined
+@jit
+def _make_contacts(outbreak: Outbreak, count: int) -> None:
+    """Make the first ``count`` of the departures: draw their distances, choose their recipients, and send them.
+
+    No contact changes where another goes. So each step is done for all before the next, and their waits overlap.
+    """
+    rules, departures = outbreak.parameters.contacts, outbreak.departures
+    for i in range(count):
+        each = departures[i]
+        each.distance = sample(outbreak.parameters.curves, rules[each.rule].distance, fork(each.key, Process.DISTANCE))
+    for i in range(count):
+        each = departures[i]
+        rule, key = rules[each.rule], fork(each.key, Process.RECIPIENT)
+        is_direct = rule.kind == Cause.DIRECT
+        each.recipient = choose_recipient(outbreak, each.source, rule.recipient_type, is_direct, each.distance, key)
+        prefetch_start(outbreak.units[max(each.recipient, 0)])
+    for i in range(count):
+        if departures[i].recipient >= 0:
+            _make_contact(outbreak, departures[i])
+
+
+@jit
 def spread_by_contact(outbreak: Outbreak) -> None:
     """Make today's direct and indirect contacts from every active unit.
 
@@ -86,6 +96,7 @@ def spread_by_contact(outbreak: Outbreak) -> None:
     """
     day, days, random = outbreak.day, days_since_detection(outbreak), outbreak.parameters.fixed_random < 0
     contacts, rates, has_standstills = outbreak.parameters.contacts, outbreak.rates, outbreak.standstills.in_force > 0
+    listed = 0
     for i in range(outbreak.progress[0].active):
         source = outbreak.active[i]
         status, rules, zone = outbreak.units[source], rules_for(outbreak, source), zone_of(outbreak.zones, source)
@@ -105,7 +116,17 @@ def spread_by_contact(outbreak: Outbreak) -> None:
             rate, key = rule.rate * multiplier, fork(source_key, 2 * rule.recipient_type + rule.kind)
             if rule.fixed_rate:
                 count = math.floor((day + 1) * rate) - math.floor(day * rate)
+            elif not random:
+                count = 0  # as in NAADSM's test mode
+            elif has_standstills:
+                count = poisson(key, rate)
             else:
-                count = poisson(key, rate) if random else 0  # as in NAADSM's test mode
+                count = poisson_again(key, rate, rates[number, zone].none)
             for contact in range(count):
-                _make_contact(outbreak, source, rule, let_in, fork(key, contact))
+                if listed == len(outbreak.departures):
+                    _make_contacts(outbreak, listed)
+                    listed = 0
+                each = outbreak.departures[listed]
+                each.source, each.rule, each.key, each.let_in = source, number, fork(key, contact), let_in
+                listed += 1
+    _make_contacts(outbreak, listed)

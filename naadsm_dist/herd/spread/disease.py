@@ -43,13 +43,13 @@ def _state_on(status: Record, day: int) -> tuple[State, int]:
     """Give a unit's state on this day, and the day on which it may next change by itself, or ``NEVER``."""
     if status.destroyed_day:
         return State.DESTROYED, NEVER
-    if day < status.subclinical_from:
-        return State.LATENT, status.subclinical_from
-    if day < status.clinical_from:
-        return State.SUBCLINICAL, status.clinical_from
-    if day < status.immune_from:
-        return State.CLINICAL, status.immune_from
     if day < status.susceptible_from:
+        if day < status.subclinical_from:
+            return State.LATENT, status.subclinical_from
+        if day < status.clinical_from:
+            return State.SUBCLINICAL, status.clinical_from
+        if day < status.immune_from:
+            return State.CLINICAL, status.immune_from
         return State.NATURALLY_IMMUNE, status.susceptible_from
     if day < status.protected_from:
         return State.SUSCEPTIBLE, status.protected_from
@@ -123,6 +123,7 @@ def _change_state(outbreak: Outbreak, unit: int, new: int) -> None:
 def advance_states(outbreak: Outbreak) -> None:
     """Bring each unit whose review is due into its state for today."""
     calendar.open_day(outbreak.reviews, outbreak.day)
+    calendar.prefetch_units(outbreak.reviews, outbreak.units)
     while True:
         unit = calendar.take(outbreak.reviews, outbreak.day)[0]
         if unit < 0:

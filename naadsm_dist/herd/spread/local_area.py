@@ -6,7 +6,7 @@ all the units, once for all the types that have the same kernel. A unit's clock 
 
 from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import look_up, sample_days
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
 from naadsm_dist.compiled.structs import Record, Records
 from naadsm_dist.compiled.thinning import Shape, find_hits, hazard, is_same_kernel
@@ -42,7 +42,7 @@ def _expose(outbreak: Outbreak, source: int, hit: Record, rule: Record, key: int
         send(outbreak, source, hit.unit, rule.cause | ADEQUATE | INFECTIVE, delay, exposure_key)
 
 
-@inlined
+@jit
 def _search(outbreak: Outbreak, source: int, first: int, end: int) -> None:
     """Make a source's exposures by some rules that have one kernel. The search is as strong as the strongest."""
     local_rules, strengths, strongest = outbreak.parameters.local_area, outbreak.local_strengths, 0.0
@@ -65,7 +65,7 @@ def _search(outbreak: Outbreak, source: int, first: int, end: int) -> None:
                 _expose(outbreak, source, hit, local_rules[number], key)
 
 
-@inlined
+@jit
 def spread_locally(outbreak: Outbreak) -> None:
     """Make today's exposures by the local-area formula, from every subclinical or clinical unit."""
     local_rules, curves = outbreak.parameters.local_area, outbreak.parameters.curves

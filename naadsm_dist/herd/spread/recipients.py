@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
+from naadsm_dist.compiled.grids import smaller
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
-from naadsm_dist.compiled.spatial import distance_bounds, find_in_ring
+from naadsm_dist.compiled.rings import distance_bounds, find_in_ring
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.zone_shapes import may_move
 from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak, happens
@@ -12,6 +15,7 @@ from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak, happens
 _UNITS_IN_FIRST_RING = 3.0  # on average, which sets the ring's first width
 _WIDENING = 3.0  # the most that the width is multiplied by at each step
 _NOT_ZERO = 1e-9  # avoids dividing by a distance of 0
+_BARRED = np.array([0.0, math.inf])  # added to a mismatch, in place of a branch that cannot be predicted
 
 
 @jit
@@ -22,21 +26,22 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
     ``index.found``, with their mismatch in km as ``squared``. Give the number of those units and the least
     mismatch, which is infinite if no unit can receive the contact.
     """
-    index, site = outbreak.index, outbreak.sites[source]
+    rings, sites, site = outbreak.rings, outbreak.sites, outbreak.sites[source]
     bars = (GONE | QUARANTINED) if direct else GONE
-    nearest, farthest = distance_bounds(index, group, site.x, site.y)
+    nearest, farthest = distance_bounds(rings, group, site.x, site.y)
     # Bringing the distance within these bounds shifts every mismatch alike, so the best match stays the same.
-    distance = min(distance, farthest) if distance > nearest else nearest
-    area = _UNITS_IN_FIRST_RING / index.grids[group].units_per_km2
-    width = min(math.sqrt(area / math.pi), area / (4 * math.pi * distance + _NOT_ZERO)) + 2 * TOLERANCE_KM
+    distance = smaller(distance, farthest) if distance > nearest else nearest
+    area = _UNITS_IN_FIRST_RING / rings.grids[group].units_per_km2
+    width = smaller(math.sqrt(area / math.pi), area / (4 * math.pi * distance + _NOT_ZERO)) + 2 * TOLERANCE_KM
     while True:
         best = math.inf
-        count = find_in_ring(index, group, site.x, site.y, distance - width, distance + width)
+        count = find_in_ring(rings, group, site.x, site.y, distance - width, distance + width)
         for i in range(count):
-            found = index.found[i]
-            is_barred = (outbreak.barred[found.unit] & bars != 0) | (found.unit == source)
-            found.squared = math.inf if is_barred else abs(math.sqrt(found.squared) - distance)
-            best = min(best, found.squared)
+            unit, found = np.uint64(rings.found[i]), outbreak.index.found[i]
+            mismatch = abs(math.sqrt((sites[unit].x - site.x) ** 2 + (sites[unit].y - site.y) ** 2) - distance)
+            is_barred = (outbreak.barred[unit] & bars != 0) | (rings.found[i] == source)
+            found.unit, found.squared = unit, mismatch + _BARRED[int(is_barred)]
+            best = smaller(best, found.squared)
         if best + TOLERANCE_KM < width or width > max(distance - nearest, farthest - distance) + TOLERANCE_KM:
             return count, best
         width = min(width * _WIDENING, best + 2 * TOLERANCE_KM)
@@ -47,13 +52,14 @@ def _list_ties(outbreak: Outbreak, count: int, best: float) -> int:
     """Put the best match and its ties in ``outbreak.ties``, in the order of the file, and give their number."""
     sites, ties, tied = outbreak.sites, outbreak.ties, 0
     for i in range(count):
-        if outbreak.index.found[i].squared <= best + TOLERANCE_KM:
-            unit, place = outbreak.index.found[i].unit, tied
-            while place > 0 and sites[ties[place - 1]].number > sites[unit].number:
-                ties[place] = ties[place - 1]
-                place -= 1
-            ties[place] = unit
-            tied += 1
+        ties[np.uint64(tied)] = outbreak.index.found[i].unit
+        tied += outbreak.index.found[i].squared <= best + TOLERANCE_KM
+    for i in range(1, tied):
+        unit, place = ties[i], i
+        while place > 0 and sites[ties[place - 1]].number > sites[unit].number:
+            ties[place] = ties[place - 1]
+            place -= 1
+        ties[place] = unit
     return tied
 
 

@@ -1,7 +1,7 @@
 """A day of the past. It has the order of any other day, but its confirmations and the known culls are facts."""
 
 from naadsm_dist.compiled import calendar
-from naadsm_dist.compiled.jit import inlined, jit
+from naadsm_dist.compiled.jit import jit
 from naadsm_dist.engine.daily_record import skip_day
 from naadsm_dist.herd.categories import Means
 from naadsm_dist.herd.control.destruction import destroy_out_of_turn, serve_destruction_queue, withdraw_request
@@ -76,7 +76,7 @@ def _confirm_cases(past: Past) -> None:
         add_task(outbreak, unit, _CONFIRMED, Means.SIGNS)
 
 
-@inlined
+@jit
 def _respond(past: Past) -> None:
     """Respond to today's confirmations and traces. What surveillance finds by itself brings no response."""
     outbreak, done = past.outbreak, 0
@@ -92,7 +92,7 @@ def _respond(past: Past) -> None:
     outbreak.progress[0].tasks = 0
 
 
-@inlined
+@jit
 def run_past_day(past: Past) -> None:
     """Simulate the next day of the past. Its events are left in the log, and its figures are not kept."""
     outbreak = past.outbreak
