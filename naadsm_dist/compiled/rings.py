@@ -67,8 +67,8 @@ def _test_slice(rings: Rings, hits: int, start: int, stop: int, ring: tuple[floa
     ``ring`` has the centre, and the squares of the two radii.
     """
     while True:
-        inside = in_ring(rings.east, rings.north, start, *ring) & (1 << min(stop - start, LANES)) - 1
-        rings.hits[np.uint64(hits)] = start << LANES | inside
+        inside = in_ring(rings.east, rings.north, start, *ring) & ((1 << min(stop - start, LANES)) - 1)
+        rings.hits[np.uint64(hits)] = (start << LANES) | inside
         hits += inside != 0
         start += LANES
         if start >= stop:
@@ -107,8 +107,8 @@ def find_in_ring(rings: Rings, group: int, x: float, y: float, inner: float, out
         west_end = cell_start[np.uint64(cell_at(grid, row, x - narrow) + 1)]
         east_start = max(west_end, cell_start[np.uint64(cell_at(grid, row, x + narrow))])
         east_end = cell_start[np.uint64(cell_at(grid, row, x + wide) + 1)]
-        hits = _test_slice(rings, hits, west_start, west_end, ring)
-        hits = _test_slice(rings, hits, east_start, east_end, ring)
+        hits = _test_slice(rings, hits, int(west_start), int(west_end), ring)
+        hits = _test_slice(rings, hits, int(east_start), int(east_end), ring)
     return _list_hits(rings, hits)
 
 

@@ -18,7 +18,7 @@ FOUND = record(unit="i8", squared="f8")  # squared: the square of the unit's dis
 
 _PROPORTIONS = 1.5, 4  # see fit_grid
 _ROUNDING_KM = 1e-6
-_IN_A_WORD = 32  # marks
+_IN_A_WORD = 32  # marks; half a word, so that no shift overflows
 
 
 @dataclass
@@ -52,16 +52,16 @@ def in_spatial_order(x: NDArray[np.float64], y: NDArray[np.float64]) -> tuple[ND
     return order, index
 
 
-def new_marks(sets: int, units: int) -> NDArray[np.uint32]:
+def new_marks(sets: int, units: int) -> NDArray[np.int64]:
     """Make some sets of marks, each with a bit for every unit. No unit is marked."""
-    return np.zeros((sets, units // _IN_A_WORD + 1), np.uint32)
+    return np.zeros((sets, units // _IN_A_WORD + 1), np.int64)
 
 
 @jit
-def set_mark(marks: NDArray[np.uint32], which: int, unit: int, is_marked: bool) -> None:
+def set_mark(marks: NDArray[np.int64], which: int, unit: int, is_marked: bool) -> None:
     """Mark a unit in one of the sets of marks, or take its mark away."""
-    word, bit = np.uint64(unit // _IN_A_WORD), unit % _IN_A_WORD
-    marks[which, word] = marks[which, word] & ~(1 << bit) | int(is_marked) << bit
+    word, bit = np.uint64(unit // _IN_A_WORD), np.int64(unit % _IN_A_WORD)
+    marks[which, word] = (marks[which, word] & ~(1 << bit)) | (int(is_marked) << bit)
 
 
 @jit
@@ -70,7 +70,7 @@ def _slice_of(index: Index, row: int, x: float, y: float, radius: float) -> tupl
     grid = index.grid[0]
     wide = half_chord(radius + _ROUNDING_KM, offsets_of(grid, row, y)[0])
     first, last = cell_at(grid, row, x - wide), cell_at(grid, row, x + wide)
-    return index.cell_start[np.uint64(first)], index.cell_start[np.uint64(last + 1)]
+    return int(index.cell_start[np.uint64(first)]), int(index.cell_start[np.uint64(last + 1)])
 
 
 @jit
@@ -95,7 +95,7 @@ def find_within(index: Index, x: float, y: float, radius: float) -> int:
 
 
 @jit
-def find_unmarked(index: Index, marks: NDArray[np.uint32], which: int, x: float, y: float, radius: float) -> int:
+def find_unmarked(index: Index, marks: NDArray[np.int64], which: int, x: float, y: float, radius: float) -> int:
     """Do as ``find_within`` does, but pass over the units that one set marks, many at a time.
 
     The index must come from ``in_spatial_order``.
@@ -106,7 +106,7 @@ def find_unmarked(index: Index, marks: NDArray[np.uint32], which: int, x: float,
         while start < stop:
             skipped = start % _IN_A_WORD
             taken = min(stop - start, _IN_A_WORD - skipped)
-            unmarked = ~int(marks[which, np.uint64(start // _IN_A_WORD)]) >> skipped & (1 << taken) - 1
+            unmarked = (~marks[which, np.uint64(start // _IN_A_WORD)] >> skipped) & ((1 << taken) - 1)
             while unmarked:
                 entry = index.entries[np.uint64(start + lowest_bit(unmarked))]
                 count += _keep(entry, index.found[np.uint64(count)], x, y, radius)

@@ -52,7 +52,7 @@ class Zones:
     sites: Records  # with the x and y of each unit
     places: Records  # [unit, zone]
     areas: Records  # likewise; empty unless zones are lifted
-    settled: NDArray[np.uint32]  # by zone: marks the units inside it that are not foci, which no new focus affects
+    settled: NDArray[np.int64]  # by zone: marks the units inside it that are not foci, which no new focus affects
     depth: NDArray[np.int16]  # how many zones a unit is inside
     counted_depth: NDArray[np.int16]  # the depth at which the daily record has counted the unit
     squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
