@@ -3,7 +3,7 @@
 Units are found in the order of its grid's cells. Seeded results depend on that order, and so on the grid's proportions.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from naadsm_dist.compiled.grids import GRID, cell_at, fit_grid, half_chord, offsets_of, rows_near, units_by_cell
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.lanes import lowest_bit
-from naadsm_dist.compiled.structs import Record, Records, record, records
+from naadsm_dist.compiled.structs import Records, record, records
 
-ENTRY = record(x="f8", y="f8", unit="i8")
+_PLACE = record(x="f8", y="f8")
 FOUND = record(unit="i8", squared="f8")  # squared: the square of the unit's distance
 
 _PROPORTIONS = 1.5, 4  # see fit_grid
@@ -27,29 +27,28 @@ class Index:
 
     grid: Records  # one record
     cell_start: NDArray[np.int32]  # by cell: where its entries start
-    entries: Records  # the units, in the order of the cells
+    # The entries, which are the units in the order of the cells.
+    units: NDArray[np.int32]
+    places: Records  # with an x and a y
     found: Records  # the result of the latest search
 
 
 def build_index(x: NDArray[np.float64], y: NDArray[np.float64]) -> Index:
     """Build the spatial index of units at these places."""
-    grid, entries = records(1, GRID), records(len(x), ENTRY)
+    grid, places = records(1, GRID), records(len(x), _PLACE)
     cells = fit_grid(grid[0], x, y, *_PROPORTIONS)
-    order = np.argsort(cells, kind="stable")
-    entries["x"], entries["y"], entries["unit"] = x[order], y[order], order
+    order = np.argsort(cells, kind="stable").astype(np.int32)
+    places["x"], places["y"] = x[order], y[order]
     cell_start = np.cumsum(np.insert(units_by_cell(grid[0], cells), 0, 0), dtype=np.int32)
-    return Index(grid, cell_start, entries, records(len(x) + 1, FOUND))
+    return Index(grid, cell_start, order, places, records(len(x) + 1, FOUND))
 
 
-def in_spatial_order(x: NDArray[np.float64], y: NDArray[np.float64]) -> tuple[NDArray[np.int64], Index]:
-    """Give the order in which neighbours come together, and the index of the units once they are numbered in it.
+def renumbered(index: Index, sites: Records) -> Index:
+    """Give the index of the same units once they are numbered in the order of ``index.units``, as ``sites`` are.
 
-    Records that are kept in this order lie near their neighbours' in memory.
+    In that order, a unit's records lie near its neighbours' in memory.
     """
-    index = build_index(x, y)
-    order = index.entries["unit"].copy()
-    index.entries["unit"] = np.arange(len(x))
-    return order, index
+    return replace(index, units=np.arange(len(sites), dtype=np.int32), places=sites)
 
 
 def new_marks(sets: int, units: int) -> NDArray[np.int64]:
@@ -65,6 +64,12 @@ def set_mark(marks: NDArray[np.int64], which: int, unit: int, is_marked: bool) -
 
 
 @jit
+def clear_marks_near(marks: NDArray[np.int64], which: int, unit: int) -> None:
+    """Take away a unit's mark and those that share its word, which is the quicker way to clear a whole set."""
+    marks[which, np.uint64(unit // _IN_A_WORD)] = 0
+
+
+@jit
 def _slice_of(index: Index, row: int, x: float, y: float, radius: float) -> tuple[int, int]:
     """Give the first of a row's entries that a disc may hold, and the one after the last."""
     grid = index.grid[0]
@@ -74,13 +79,14 @@ def _slice_of(index: Index, row: int, x: float, y: float, radius: float) -> tupl
 
 
 @jit
-def _keep(entry: Record, kept: Record, x: float, y: float, radius: float) -> bool:
-    """Write an entry down as found, and tell whether it is within the radius, and so is to count.
+def _keep(index: Index, entry: int, count: int, x: float, y: float, radius: float) -> bool:
+    """Write an entry after the first ``count`` that are found. Tell whether it is within the radius, and so counts.
 
     Writing every entry and counting some is faster than a branch that cannot be predicted.
     """
-    squared = (entry.x - x) ** 2 + (entry.y - y) ** 2
-    kept.unit, kept.squared = entry.unit, squared
+    place, kept = index.places[np.uint64(entry)], index.found[np.uint64(count)]
+    squared = (place.x - x) ** 2 + (place.y - y) ** 2
+    kept.unit, kept.squared = index.units[np.uint64(entry)], squared
     return squared <= radius**2
 
 
@@ -90,7 +96,7 @@ def find_within(index: Index, x: float, y: float, radius: float) -> int:
     count = 0
     for row in range(*rows_near(index.grid[0], y, radius + _ROUNDING_KM)):
         for i in range(*_slice_of(index, row, x, y, radius)):
-            count += _keep(index.entries[np.uint64(i)], index.found[np.uint64(count)], x, y, radius)
+            count += _keep(index, i, count, x, y, radius)
     return count
 
 
@@ -98,7 +104,7 @@ def find_within(index: Index, x: float, y: float, radius: float) -> int:
 def find_unmarked(index: Index, marks: NDArray[np.int64], which: int, x: float, y: float, radius: float) -> int:
     """Do as ``find_within`` does, but pass over the units that one set marks, many at a time.
 
-    The index must come from ``in_spatial_order``.
+    The index must come from ``renumbered``.
     """
     count = 0
     for row in range(*rows_near(index.grid[0], y, radius + _ROUNDING_KM)):
@@ -108,8 +114,7 @@ def find_unmarked(index: Index, marks: NDArray[np.int64], which: int, x: float, 
             taken = min(stop - start, _IN_A_WORD - skipped)
             unmarked = (~marks[which, np.uint64(start // _IN_A_WORD)] >> skipped) & ((1 << taken) - 1)
             while unmarked:
-                entry = index.entries[np.uint64(start + lowest_bit(unmarked))]
-                count += _keep(entry, index.found[np.uint64(count)], x, y, radius)
+                count += _keep(index, start + lowest_bit(unmarked), count, x, y, radius)
                 unmarked &= unmarked - 1
             start += taken
     return count

@@ -118,7 +118,7 @@ class HerdEngine:
             "bundle_queue": new_requests(self._bundles, FIRST_ROOM),
             "unit_queue": new_unit_queue(len(sites) if self._ranks_units else 0, FIRST_ROOM),
             "tallies": records(FIRST_ROOM, outbreak.TALLY),
-            "zones": new_zones(self._radii, sites, are_lifted=self._measures.lifting),
+            "zones": new_zones(self._radii, sites, FIRST_ROOM, are_lifted=self._measures.lifting),
             "living": records(self._parameters.zones.shape, outbreak.LIVING),
             "animals_vaccinated": np.zeros(len(self._parameters.zones), np.int64),
             **{name: np.empty(len(sites), np.int64) for name in lists},

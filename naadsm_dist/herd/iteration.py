@@ -164,7 +164,10 @@ def _keep_fates(workspace: Workspace) -> None:
     for i in range(count):
         prefetch(outbreak.units[outbreak.touched[min(i + _AHEAD, count - 1)]])
         unit = outbreak.touched[i]
-        status, number = outbreak.units[unit], outbreak.sites[unit].number
+        status = outbreak.units[unit]
+        if not (status.episodes | status.last_detection | status.destroyed_day | status.vaccinations):
+            continue
+        number = outbreak.sites[unit].number
         workspace.fates[number, Fate.INFECTED] += status.episodes > status.started_immune
         workspace.fates[number, Fate.DETECTED] += status.last_detection > 0
         workspace.fates[number, Fate.DESTROYED] += status.destroyed_day > 0

@@ -12,13 +12,13 @@ from naadsm_dist.herd.control.zone_shapes import SQUARES, Zones, area_of, list_f
 def _take_off_grid(zones: Zones, focus: int, zone: int) -> None:
     """Remove a focus from the list of those in its square."""
     row, column = square_of(zones, focus, zone)
-    earlier, other = zones.places[focus, zone].next, zones.squares[zone, row, column] - 1
-    if other == focus:
-        zones.squares[zone, row, column] = earlier
+    drawn, at = zones.drawn, zones.squares[zone, row, column]
+    if drawn[at].unit == focus:
+        zones.squares[zone, row, column] = drawn[at].next
         return
-    while zones.places[other, zone].next - 1 != focus:
-        other = zones.places[other, zone].next - 1
-    zones.places[other, zone].next = earlier
+    while drawn[drawn[at].next].unit != focus:
+        at = drawn[at].next
+    drawn[at].next = drawn[drawn[at].next].next
 
 
 @jit
@@ -26,12 +26,12 @@ def _focus_that_reaches(zones: Zones, unit: int, zone: int) -> int:
     """Find a focus on the grid whose circle reaches a unit, or give -1. Circles can overlap where polygons do not."""
     row, column = square_of(zones, unit, zone)
     for square in range(9):
-        focus = zones.squares[zone, (row + square // 3 - 1) % SQUARES, (column + square % 3 - 1) % SQUARES] - 1
-        while focus >= 0:
-            dx, dy = offset(zones, unit, focus)
+        at = zones.squares[zone, (row + square // 3 - 1) % SQUARES, (column + square % 3 - 1) % SQUARES]
+        while at:
+            dx, dy = offset(zones, unit, zones.drawn[at].unit)
             if dx * dx + dy * dy <= (zones.radii[zone] + TOLERANCE_KM) ** 2:
-                return focus
-            focus = zones.places[focus, zone].next - 1
+                return zones.drawn[at].unit
+            at = zones.drawn[at].next
     return -1
 
 

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from naadsm_dist.compiled.buffers import doubled_results
 from naadsm_dist.compiled.grids import smaller
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import Index, find_unmarked, new_marks, set_mark
+from naadsm_dist.compiled.spatial import Index, clear_marks_near, find_unmarked, new_marks, set_mark
 from naadsm_dist.compiled.structs import Records, record, records
 from naadsm_dist.herd.categories import SIDES, TOLERANCE_KM
 
@@ -38,8 +38,9 @@ PLACE = record(
     area="i4",  # foci only: the union-find parent among foci of one connected area
     parent="i4",  # foci only: the parent in the spanning tree of overlapping foci
     on_path="i4",  # foci only: its position from 1 on the path that _tree_path is following
-    next="i4",  # foci only: the one before it in its square
 )
+# A focus as one zone is drawn around it. Next is the position in ``drawn`` of the one before it in its square, or 0.
+_DRAWN = record(x="f8", y="f8", unit="i4", zone="i4", next="i8")
 # What lifting needs to know of a focus. Those of one area form a circular list, and its root has the area's last case.
 _AREA = record(next_focus="i4", last_case="i4")
 
@@ -55,7 +56,8 @@ class Zones:
     settled: NDArray[np.int64]  # by zone: marks the units inside it that are not foci, which no new focus affects
     depth: NDArray[np.int16]  # how many zones a unit is inside
     counted_depth: NDArray[np.int16]  # the depth at which the daily record has counted the unit
-    squares: NDArray[np.int32]  # [zone, row, column]: the latest focus drawn in a square as wide as a polygon
+    drawn: Records  # from position 1, in order of time
+    squares: NDArray[np.int32]  # [zone, row, column]: the latest of those in a square as wide as a polygon, or 0
     joined: NDArray[np.int32]  # a unit is added each time it joins a zone, or leaves one
     # Work space for the focus that is being drawn: see _find_neighbours and _tree_path.
     neighbours: NDArray[np.int64]
@@ -63,10 +65,11 @@ class Zones:
     nearest_squared: NDArray[np.float64]
     loop: NDArray[np.int64]
     joined_count: int = 0
+    drawn_count: int = 0
 
 
-def new_zones(radii: list[float], sites: Records, *, are_lifted: bool) -> Zones:
-    """Make zones of these radii in km, innermost first, with no focus yet."""
+def new_zones(radii: list[float], sites: Records, room: int, *, are_lifted: bool) -> Zones:
+    """Make zones of these radii in km, innermost first, with no focus yet but room at first for ``room``."""
     units, zones = len(sites), len(radii)
     return Zones(
         radii=np.array(radii, float),
@@ -76,6 +79,7 @@ def new_zones(radii: list[float], sites: Records, *, are_lifted: bool) -> Zones:
         settled=new_marks(zones, units),
         depth=np.zeros(units, np.int16),
         counted_depth=np.zeros(units, np.int16),
+        drawn=records(room + 1, _DRAWN),
         squares=np.zeros((zones, SQUARES, SQUARES), np.int32),
         joined=np.empty(units * zones, np.int32),
         neighbours=np.empty(units, np.int64),
@@ -100,12 +104,12 @@ def clear_zones(zones: Zones) -> None:
         zones.depth[unit] = zones.counted_depth[unit] = 0
         for zone in range(len(zones.radii)):
             place = zones.places[unit, zone]
-            if place.area:
-                row, column = square_of(zones, unit, zone)
-                zones.squares[zone, row, column] = 0
             place.focus = place.area = place.parent = 0
-            set_mark(zones.settled, zone, unit, False)
-    zones.joined_count = 0
+            clear_marks_near(zones.settled, zone, unit)
+    for i in range(1, zones.drawn_count + 1):
+        row, column = square_of(zones, zones.drawn[i].unit, zones.drawn[i].zone)
+        zones.squares[zones.drawn[i].zone, row, column] = 0
+    zones.joined_count = zones.drawn_count = 0
 
 
 @jit
@@ -301,16 +305,16 @@ def _link(zones: Zones, index: Index, focus: int, neighbour: int, linked: int, z
 
 @jit
 def _list_foci_near(zones: Zones, focus: int, zone: int) -> int:
-    """Put in ``neighbours`` the foci whose circles overlap that of a new focus, and give their number."""
-    count, limit = 0, (2 * zones.radii[zone]) ** 2
+    """Put in ``neighbours`` where those foci are in ``drawn`` whose circles overlap a new one's; give their number."""
+    site, count, limit = zones.sites[focus], 0, (2 * zones.radii[zone]) ** 2
     row, column = square_of(zones, focus, zone)
     for square in range(9):
-        other = zones.squares[zone, (row + square // 3 - 1) % SQUARES, (column + square % 3 - 1) % SQUARES] - 1
-        while other >= 0:
-            dx, dy = offset(zones, focus, other)
-            zones.neighbours[np.uint64(count)] = other
-            count += dx * dx + dy * dy < limit
-            other = zones.places[other, zone].next - 1
+        at = zones.squares[zone, (row + square // 3 - 1) % SQUARES, (column + square % 3 - 1) % SQUARES]
+        while at:
+            other = zones.drawn[np.uint64(at)]
+            zones.neighbours[np.uint64(count)] = at
+            count += (other.x - site.x) ** 2 + (other.y - site.y) ** 2 < limit
+            at = other.next
     return count
 
 
@@ -321,12 +325,12 @@ def _find_neighbours(zones: Zones, focus: int, zone: int) -> int:
     The nearest in each octant goes in ``nearest``. Those far enough from the focus to leave a gap go in
     ``neighbours``, and their number is given.
     """
-    radius, count = zones.radii[zone], 0
+    site, radius, count = zones.sites[focus], zones.radii[zone], 0
     for octant in range(_OCTANTS):
         zones.nearest[octant], zones.nearest_squared[octant] = -1, math.inf
     for i in range(_list_foci_near(zones, focus, zone)):
-        other = zones.neighbours[i]
-        dx, dy = offset(zones, focus, other)
+        drawn = zones.drawn[zones.neighbours[i]]
+        other, dx, dy = drawn.unit, drawn.x - site.x, drawn.y - site.y
         if _overlap(dx, dy, radius):
             squared, octant = dx * dx + dy * dy, _octant(dx, dy)
             zones.neighbours[count] = other
@@ -346,15 +350,26 @@ def _is_covered(zones: Zones, zone: int) -> bool:
 
 
 @jit
+def _put_on_grid(zones: Zones, focus: int, zone: int) -> None:
+    """Add a focus to those that are drawn, as the latest in its square."""
+    zones.drawn_count += 1
+    if zones.drawn_count == len(zones.drawn):
+        zones.drawn = doubled_results(zones.drawn)
+    row, column = square_of(zones, focus, zone)
+    drawn = zones.drawn[zones.drawn_count]
+    drawn.x, drawn.y, drawn.unit, drawn.zone = zones.sites[focus].x, zones.sites[focus].y, focus, zone
+    drawn.next, zones.squares[zone, row, column] = zones.squares[zone, row, column], zones.drawn_count
+
+
+@jit
 def _draw(zones: Zones, index: Index, focus: int, zone: int) -> None:
     """Draw one zone around a focus: enter the focus in the grid, and take in the units within the radius."""
     place, site = zones.places[focus, zone], zones.sites[focus]
-    row, column = square_of(zones, focus, zone)
     place.area = focus + 1
     set_mark(zones.settled, zone, focus, False)
     if len(zones.areas):
         zones.areas[focus, zone].next_focus, zones.areas[focus, zone].last_case = focus, 0
-    place.next, zones.squares[zone, row, column] = zones.squares[zone, row, column], focus + 1
+    _put_on_grid(zones, focus, zone)
     if place.focus:  # in a filled hole, it may touch no other polygon
         _merge(zones, focus, place.focus - 1, zone)
     for i in range(find_unmarked(index, zones.settled, zone, site.x, site.y, zones.radii[zone] + TOLERANCE_KM)):

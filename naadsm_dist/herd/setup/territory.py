@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.categories import State
 from naadsm_dist.compiled.rings import build_rings
-from naadsm_dist.compiled.spatial import in_spatial_order
+from naadsm_dist.compiled.spatial import build_index, renumbered
 from naadsm_dist.compiled.structs import Records, aligned_records
 from naadsm_dist.compiled.thinning import Forest, build_forest
 from naadsm_dist.engine.daily_record import RowFormat
@@ -48,9 +48,11 @@ class Territory:
     def __init__(self, population: Herds, index_cases: IndexCases) -> None:
         self.population, self.index_cases, self.type_keys = population, index_cases, population.type_keys
         x, y, size, kind = population.x_km, population.y_km, population.size, population.type_number
-        order, self.index = in_spatial_order(x, y)
+        index = build_index(x, y)
+        order = index.units
         region = population.region_number if population.regions else np.zeros(len(x), np.int32)
         self.sites = _columns(outbreak.SITE, x[order], y[order], size[order], kind[order], order, region[order])
+        self.index = renumbered(index, self.sites)
         self._size_factors = size_factors(size)[order]
         self.unit_of = np.empty(len(x), np.int32)
         self.unit_of[order] = np.arange(len(x))

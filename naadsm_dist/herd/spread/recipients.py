@@ -75,7 +75,11 @@ def choose_recipient(outbreak: Outbreak, source: int, group: int, direct: bool, 
     if best == math.inf:
         return -1
     rule_set, chosen, animals = outbreak.parameters.rule_set, -1, 0
-    for i in range(_list_ties(outbreak, count, best)):
+    tied = _list_ties(outbreak, count, best)
+    if tied == 1:
+        unit = outbreak.ties[0]
+        return unit if may_move(outbreak.zones, source, unit, rule_set.background_may_enter_zones) else -1
+    for i in range(tied):
         unit = outbreak.ties[i]
         site = outbreak.sites[unit]
         is_allowed = may_move(outbreak.zones, source, unit, rule_set.background_may_enter_zones)

@@ -7,13 +7,17 @@ when they come to its head.
 from naadsm_dist.compiled import heap
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.structs import prefetch_start
 from naadsm_dist.herd.categories import Process
 from naadsm_dist.herd.control.priorities import rank_of
 from naadsm_dist.herd.control.vaccination.bundle_queue import (
     add_request,
     bundle_is_next,
     make_room,
+    next_single,
+    opened_request,
     queue_bundle,
+    stack_opened,
     take_request,
 )
 from naadsm_dist.herd.control.vaccination.counting import change_requests, is_refused, ring_rule, vaccinate
@@ -34,6 +38,8 @@ def request_bundled(outbreak: Outbreak, centre: int) -> None:
     found, rings, queue = outbreak.index.found, outbreak.parameters.vaccination_rings, outbreak.bundle_queue
     count = find_within(outbreak.index, site.x, site.y, rules_for(outbreak, centre).vaccination_reach)
     make_room(queue, count)
+    for i in range(count):
+        prefetch_start(outbreak.units[found[i].unit])
     for i in range(count):
         unit = found[i].unit
         ring, status = rings[site.type, outbreak.sites[unit].type], outbreak.units[unit]
@@ -86,7 +92,7 @@ def _fits(outbreak: Outbreak, place: int, capacity: int) -> bool:
 @jit
 def _open_bundle(outbreak: Outbreak, capacity: int, started: bool) -> int:
     """Serve the next bundle whole if it fits, or else queue its requests singly, by lot. Give the capacity used."""
-    queue, used = outbreak.bundle_queue, 0
+    queue, used, count = outbreak.bundle_queue, 0, 0
     rank, place, day, _ = heap.pop(queue.bundles)
     is_whole = not started or _fits(outbreak, place, capacity)
     while place:
@@ -94,9 +100,11 @@ def _open_bundle(outbreak: Outbreak, capacity: int, started: bool) -> int:
         if is_whole:
             used += _serve(outbreak, unit, centre_type, day, started)
         else:
-            heap.push(
-                queue.singles, rank, key_for(outbreak, Process.VACCINATION_LOT, unit, day), unit, day, centre_type
-            )
+            single = opened_request(queue, count)
+            single.rank, single.lot = rank, key_for(outbreak, Process.VACCINATION_LOT, unit, day)
+            single.unit, single.day, single.centre_type = unit, day, centre_type
+            count += 1
+    stack_opened(queue, count)
     return used
 
 
@@ -107,8 +115,8 @@ def serve_bundles(outbreak: Outbreak, capacity: int, started: bool) -> None:
         if bundle_is_next(outbreak.bundle_queue):
             capacity -= _open_bundle(outbreak, capacity, started)
             continue
-        head, may_wait = outbreak.bundle_queue.singles.requests[0], started and are_doses_limited(outbreak)
-        if may_wait and _is_due(outbreak, head.unit, head.detail) and must_wait_for_doses(outbreak, head.unit):
+        head, may_wait = next_single(outbreak.bundle_queue), started and are_doses_limited(outbreak)
+        if may_wait and _is_due(outbreak, head.unit, head.centre_type) and must_wait_for_doses(outbreak, head.unit):
             return
-        _, unit, day, centre_type = heap.pop(outbreak.bundle_queue.singles)
-        capacity -= _serve(outbreak, unit, centre_type, day, started)
+        outbreak.bundle_queue.single_count -= 1
+        capacity -= _serve(outbreak, head.unit, head.centre_type, head.day, started)
