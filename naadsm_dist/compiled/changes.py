@@ -27,7 +27,7 @@ def list_changes(
 
     ``rows`` and ``lengths`` are as in ``padding``. A place is a row within its iteration and a column, and they are
     listed by iteration, column and row. ``ends`` gets the number listed by the end of each iteration, and ``totals``
-    the sum of each iteration's columns. The list is whole only if it leaves room in ``values``.
+    the sum of those in each of its columns. The list is whole only if it leaves room in ``values``.
     """
     first, count, last = 0, 0, len(values) - 1
     for iteration in range(len(lengths)):
@@ -35,11 +35,11 @@ def list_changes(
             for b in range(rows.shape[2]):
                 column, before, total = a * rows.shape[2] + b, blank, totals.dtype.type(0)
                 for row in range(lengths[iteration]):
-                    value, at = rows[np.uint64(first + row), a, b], np.uint64(min(count, last))
-                    places[at, 0], places[at, 1], values[at] = row, column, value
-                    count += value != before
-                    before = value if hold else blank
-                    total += value
+                    value = rows[np.uint64(first + row), a, b]
+                    if value != before:
+                        at = np.uint64(min(count, last))
+                        places[at, 0], places[at, 1], values[at] = row, column, value
+                        count, before, total = count + 1, value if hold else blank, total + value
                 totals[iteration, column] = total
         first += lengths[iteration]
         ends[iteration] = count
