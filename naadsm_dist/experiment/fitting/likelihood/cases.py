@@ -15,7 +15,8 @@ from scipy.linalg import toeplitz
 
 from naadsm_dist.experiment.fitting.likelihood.delays import LONGEST
 from naadsm_dist.experiment.fitting.likelihood.farms import Farms
-from naadsm_dist.experiment.fitting.likelihood.prior import Array, Prior, Rates
+from naadsm_dist.experiment.fitting.likelihood.prior import Prior, Rates
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.population.under_way import NOT_YET, Facts
 
 _LAGS = np.arange(-LONGEST, LONGEST + 1)  # days from a source's confirmation
@@ -24,12 +25,12 @@ _FEW_CASES = 2  # added to each week's, which draws a rate of growth that rests 
 _SMOOTHING_DAYS = 4.0  # the standard deviation of the window of cases whose neighbourhoods stand for a day
 
 
-def _knot_weights(knots: NDArray[np.int64], days: NDArray[np.int64]) -> Array:
+def _knot_weights(knots: NDArray[np.int64], days: NDArray[np.int64]) -> Floats:
     """Give the weight of each knot on each day, as a chart is read: by [day, knot]."""
     return np.transpose([np.interp(days, knots, one) for one in np.eye(len(knots))])
 
 
-def growth_rates(days: NDArray[np.int64]) -> Array:
+def growth_rates(days: NDArray[np.int64]) -> Floats:
     """Estimate the daily rate of growth of the cases around each one's day, from the weeks before and after it.
 
     The last week has the rate of the day before it, since it has no whole week after it.
@@ -89,19 +90,19 @@ class Likelihood:
         units, gone = self._facts.unit[was_at_risk], np.maximum(self._left[was_at_risk] + 1 - self.first_day, 0)
         return units, gone * len(self._farms.keys) + self._farms.kind[units]
 
-    def _farms_at_risk(self) -> Array:
+    def _farms_at_risk(self) -> Floats:
         """Count the farms at risk by day and kind."""
         days, kinds = len(self._span) + 1, len(self._farms.keys)
         gone = np.bincount(self._leavers()[1], minlength=days * kinds).reshape(days, kinds)
         return self._farms.counts - gone.cumsum(axis=0)[:-1]
 
-    def _at_risk_around(self, unit: int) -> Array:
+    def _at_risk_around(self, unit: int) -> Floats:
         """Count the other farms at risk by day, kind and node of distance."""
         days, kinds, (units, cells) = len(self._span) + 1, len(self._farms.keys), self._leavers()
         gone = self._farms.distances.counted(unit, units[units != unit], cells[units != unit], days * kinds)
         return np.maximum(self._farms.around(unit) - gone.reshape(days, kinds, -1).cumsum(axis=0)[:-1], 0)
 
-    def _add_source(self, source: int, pressure: Array) -> None:
+    def _add_source(self, source: int, pressure: Floats) -> None:
         """Add what one case gives to the rates of the farms at risk, and to those of the later cases on their days."""
         day, own, unit = int(self._days[source]), self._farms.delays[self._kinds[source]], self._units[source]
         shedding = np.append(own.shed_before_when(self._growth[source])[:0:-1], own.shed_after)
@@ -120,7 +121,7 @@ class Likelihood:
         self._exposure[days] += at_risk[:, :, :, None] * rates.transpose(1, 0, 2)[:, :, None, :]
         self._reach[source] = at_risk[0] * self._farms.shedding_days
 
-    def _grouped(self, pressure: Array) -> list[_Week]:
+    def _grouped(self, pressure: Floats) -> list[_Week]:
         """Group the cases after the first day by week, each with only the knots that matter to it."""
         starts = np.unique(np.searchsorted(self._days, np.append(np.arange(self.first_day + 1, 1, 7), 1)))
         groups = []
@@ -132,13 +133,13 @@ class Likelihood:
             groups.append(_Week(cases, knots, rows.astype(np.float32)))
         return groups
 
-    def _expected(self, rates: Rates, exposure: Array, outside: Array) -> Array:
+    def _expected(self, rates: Rates, exposure: Floats, outside: Floats) -> Floats:
         """Give the cases that each draw expects in each period, from the exposures of those periods."""
         by_knot = np.tensordot(rates.kernel, exposure, (1, 2))  # [draw, period, kind, knot]
         by_kind = np.einsum("dpkn,dn->dpk", by_knot, rates.hazard) + np.tensordot(rates.introductions, outside, (1, 2))
         return np.einsum("dpk,dk->dp", by_kind, rates.susceptibility)
 
-    def logarithm(self, rates: Rates) -> Array:
+    def logarithm(self, rates: Rates) -> Floats:
         """Give the logarithm of the likelihood of each draw."""
         total = np.log(rates.susceptibility) @ self._counted - self._expected(rates, *self._in_all)[:, 0]
         kernel, hazard = rates.kernel.T.astype(np.float32), rates.hazard.T.astype(np.float32)
@@ -148,7 +149,7 @@ class Likelihood:
             total += np.log(from_cases + self._outside_pressure[group.cases] @ rates.introductions.T).sum(axis=0)
         return total
 
-    def expected_cases(self, rates: Rates) -> Array:
+    def expected_cases(self, rates: Rates) -> Floats:
         """Give the cases that each draw expects on each day from ``first_day``, given those of the days before."""
         by_day = [
             self._expected(rates, self._exposure[day : day + 1], self._outside_exposure[day : day + 1])
@@ -156,7 +157,7 @@ class Likelihood:
         ]
         return np.hstack(by_day)
 
-    def reproduction(self, rates: Rates) -> Array:
+    def reproduction(self, rates: Rates) -> Floats:
         """Give, by draw and day, the farms that a case of about that day would infect at that day's rate."""
         closeness = -0.5 * ((self._span[:, None] - self._days) / _SMOOTHING_DAYS) ** 2
         weights = np.exp(closeness - closeness.max(axis=1, keepdims=True))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.scenario.distributions import Family
 from naadsm_dist.scenario.herd import HerdScenario
 
@@ -17,33 +17,33 @@ _SHARES = (np.arange(400) + 0.5) / 400
 class Delays:
     """The delays of one production type. Each array is by a number of days, from 0 to ``LONGEST``."""
 
-    to_confirmation: NDArray[np.float64]  # the chance of being confirmed that long after the day of the exposure
-    shed_before: NDArray[np.float64]  # the chance that a case was shedding that long before its confirmation
-    shed_after: NDArray[np.float64]  # and that it still is that long after, unless it is culled
+    to_confirmation: Floats  # the chance of being confirmed that long after the day of the exposure
+    shed_before: Floats  # the chance that a case was shedding that long before its confirmation
+    shed_after: Floats  # and that it still is that long after, unless it is culled
 
     @property
     def found(self) -> float:
         """The share of the infected units that are ever confirmed."""
         return float(self.to_confirmation.sum())
 
-    def shed_before_when(self, growth: float) -> NDArray[np.float64]:
+    def shed_before_when(self, growth: float) -> Floats:
         """Give ``shed_before`` for a case in an outbreak that grows at this daily rate, and so has younger cases."""
         lengths = -np.diff(self.shed_before, append=0) * np.exp(-growth * np.arange(LONGEST + 1))
         return _at_least(lengths) / lengths.sum()
 
 
 @lru_cache(maxsize=256)
-def _whole_days(period: Family) -> NDArray[np.float64]:
+def _whole_days(period: Family) -> Floats:
     """Give the chance of each number of days, rounded as the engine rounds it."""
     days = np.floor(np.array([period.quantile(share) for share in _SHARES]) + 0.5).clip(0, LONGEST)
     return np.bincount(days.astype(int), minlength=LONGEST + 1) / len(days)
 
 
-def _at_least(chances: NDArray[np.float64]) -> NDArray[np.float64]:
+def _at_least(chances: Floats) -> Floats:
     return chances[::-1].cumsum()[::-1]
 
 
-def _sum_of(one: NDArray[np.float64], other: NDArray[np.float64]) -> NDArray[np.float64]:
+def _sum_of(one: Floats, other: Floats) -> Floats:
     return np.convolve(one, other)[: LONGEST + 1]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.population.units import Population
 
 _NEAREST_KM, _STEP = 0.02, 0.15  # the first node, and the step between nodes in the logarithm of the distance
@@ -18,7 +19,7 @@ class Distances:
 
     def counted(
         self, unit: int, others: NDArray[np.int64] | slice, groups: NDArray[np.int64], group_count: int
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         """Count the other units by their group, and by the node of their distance from one unit."""
         squared = (self._x[others] - self._x[unit]) ** 2 + (self._y[others] - self._y[unit]) ** 2
         position = np.log(np.maximum(squared / np.float32(_NEAREST_KM**2), 1)) * np.float32(0.5 / _STEP)

@@ -1,11 +1,11 @@
 """The farms that can be infected, and what a scenario states about them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from naadsm_dist.categories import State
 from naadsm_dist.experiment.fitting.likelihood.delays import LONGEST, delays_of
 from naadsm_dist.experiment.fitting.likelihood.distances import Distances
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
 
@@ -29,13 +29,13 @@ class Farms:
         self.cull_delay = 1 + scenario.destruction.wait_days if scenario.destruction.destroys else LONGEST
         self._groups = np.where(self.is_at_risk, self.kind, len(types))
 
-    def around(self, unit: int) -> NDArray[np.float64]:
+    def around(self, unit: int) -> Floats:
         """Count the other farms at risk, by kind and by the node of their distance from a unit."""
         counts = self.distances.counted(unit, slice(None), self._groups, len(self.keys) + 1)
         counts[self._groups[unit], 0] -= 1
         return counts[:-1]
 
-    def around_an_average_farm(self) -> NDArray[np.float64]:
+    def around_an_average_farm(self) -> Floats:
         """Give the mean of ``around`` over the farms at risk."""
         units = np.flatnonzero(self.is_at_risk)
         chosen = units[np.linspace(0, len(units) - 1, min(len(units), _REFERENCE_FARMS)).astype(int)]

@@ -12,11 +12,11 @@ from naadsm_dist.experiment.fitting.likelihood.farms import Farms
 from naadsm_dist.experiment.fitting.likelihood.prior import Prior
 from naadsm_dist.experiment.fitting.likelihood.sampling import ENOUGH, sample
 from naadsm_dist.experiment.fitting.likelihood.stated import cautions_about, require_general_spread
+from naadsm_dist.experiment.fitting.posterior import DRAWS
 from naadsm_dist.population.under_way import Facts, Fit
 from naadsm_dist.population.units import Herds
 from naadsm_dist.scenario.herd import HerdScenario
 
-DRAWS = 1000
 FEWEST_CASES = 5
 _DRIFT_BEFORE_FIRST_CASE = 7  # days
 

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.experiment.fitting.likelihood.farms import Farms
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.population.under_way import Fitted
 from naadsm_dist.scenario.charts import MOST_MULTIPLIER
-
-Array = NDArray[np.float64]
 
 # Each has a log-normal prior: its name, its label, its median, and the standard deviation of its logarithm.
 _SINGLE = (
@@ -38,7 +37,7 @@ def _knots(first_day: int, step: int, recent: int) -> NDArray[np.int64]:
     return np.array(days[::-1])
 
 
-def _walk_back(knots: NDArray[np.int64], steps: Array) -> Array:
+def _walk_back(knots: NDArray[np.int64], steps: Floats) -> Floats:
     """Give a random walk's value at each knot, over its value at the last. ``steps`` are the changes for one week."""
     changes = steps * np.sqrt(np.diff(knots) / 7)
     return np.exp(np.pad(changes[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1))))
@@ -48,7 +47,7 @@ def _rounded(value: float) -> float:
     return float(f"{value:.{_DIGITS}g}")
 
 
-def _chart(days: NDArray[np.int64], values: Array) -> list[list[float]]:
+def _chart(days: NDArray[np.int64], values: Floats) -> list[list[float]]:
     return [[day, _rounded(value)] for day, value in zip(days.tolist(), values.tolist(), strict=True)]
 
 
@@ -56,11 +55,11 @@ def _chart(days: NDArray[np.int64], values: Array) -> list[list[float]]:
 class Rates:
     """What some draws stand for. The first axis of each array is the draw."""
 
-    single: Array  # by the quantities of _SINGLE
-    kernel: Array  # by node of distance
-    susceptibility: Array  # by kind; its mean over the farms is 1
-    hazard: Array  # by knot: from a shedding farm to one of susceptibility 1 in the same place, a day
-    introductions: Array  # by their own knots: for a farm of susceptibility 1, a day
+    single: Floats  # by the quantities of _SINGLE
+    kernel: Floats  # by node of distance
+    susceptibility: Floats  # by kind; its mean over the farms is 1
+    hazard: Floats  # by knot: from a shedding farm to one of susceptibility 1 in the same place, a day
+    introductions: Floats  # by their own knots: for a farm of susceptibility 1, a day
 
 
 class Prior:
@@ -86,7 +85,7 @@ class Prior:
             ),
         )
 
-    def rates(self, draws: Array) -> Rates:
+    def rates(self, draws: Floats) -> Rates:
         """Work out what some draws stand for."""
         single, by_kind, steps, introduction_steps = np.split(draws, self._ends, axis=1)
         single = np.array([each[2] for each in _SINGLE]) * np.exp(single * [each[3] for each in _SINGLE])
@@ -104,7 +103,7 @@ class Prior:
             introductions=introductions / self._farms.counts.sum() * from_outside,
         )
 
-    def quantities(self, rates: Rates) -> Array:
+    def quantities(self, rates: Rates) -> Floats:
         """Give each draw's value of each quantity that is reported."""
         return np.hstack([rates.single, rates.susceptibility[:, : self._kinds]])
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import emcee
 import numpy as np
 
-from naadsm_dist.experiment.fitting.likelihood.prior import Array
+from naadsm_dist.experiment.fitting.posterior import Floats
 
 _WALKERS, _STEPS_IN_A_ROUND, _THINNING = 128, 1000, 20
 _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 12
@@ -17,19 +17,19 @@ ENOUGH = 400  # independent draws that the slowest parameter should be worth
 class Sample:
     """Draws in random order, and the number of independent ones that the chain is worth for its slowest parameter."""
 
-    draws: Array
+    draws: Floats
     effective: float
 
 
-def _effective(chain: Array) -> float:
+def _effective(chain: Floats) -> float:
     """Estimate that number from how far the walkers' own means differ. ``chain`` is by [step, walker, parameter]."""
     return float((chain.shape[1] * chain.var(axis=(0, 1)) / chain.mean(axis=0).var(axis=0, ddof=1)).min())
 
 
-def sample(log_likelihood: Callable[[Array], Array], size: int, count: int, random: np.random.Generator) -> Sample:
+def sample(log_likelihood: Callable[[Floats], Floats], size: int, count: int, random: np.random.Generator) -> Sample:
     """Draw from the posterior of ``size`` parameters whose prior is standard normal. The first third is thrown away."""
 
-    def log_posterior(draws: Array) -> Array:
+    def log_posterior(draws: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return np.nan_to_num(log_likelihood(draws) - 0.5 * (draws**2).sum(axis=1), nan=-np.inf, posinf=-np.inf)
 

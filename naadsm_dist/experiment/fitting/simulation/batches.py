@@ -11,8 +11,8 @@ import numpy as np
 
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.errors import RunError
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.fitting.simulation.simulating import Round, Simulator
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats
 from naadsm_dist.results.store.outbox import DiskError, Outbox
 from naadsm_dist.results.store.upkeep.shared_disk import looks
 

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.stats import norm
 
 from naadsm_dist.experiment.config.settings import Range
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
 from naadsm_dist.experiment.fitting.simulation.smc import Posterior
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats, Summaries
+from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
 
 _FEWEST_EFFECTIVE = 100
 _EDGE = 0.1  # the share of a range that holds three quarters of the draws, if they are piled at its end

@@ -10,12 +10,13 @@ import numpy as np
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.clusters import ClusterSettings, SlurmArray
 from naadsm_dist.experiment.config.settings import Range
+from naadsm_dist.experiment.fitting.posterior import DRAWS, Floats
 from naadsm_dist.experiment.fitting.simulation import cautions, smc
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
 from naadsm_dist.experiment.fitting.simulation.rounds import Rounds
 from naadsm_dist.experiment.fitting.simulation.simulating import RUNAWAY_TIMES, Round, in_this_process
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch, require_enough_cases, stretches_of
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats, Summaries
+from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
 from naadsm_dist.experiment.models import model_for, refusal
 from naadsm_dist.experiment.run.holding import holding
 from naadsm_dist.experiment.run.tasks import Observer
@@ -25,7 +26,6 @@ from naadsm_dist.scenario.base import origin_of
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.merging import path_of
 
-DRAWS = 1000
 _USUAL_SIMULATIONS, _FEWEST_SIMULATIONS = 1000, 50  # for each range, and as many again
 _MOST_SIMULATIONS = 1_000_000
 _NO_DRIVER = (

@@ -8,7 +8,7 @@ from scipy.stats import norm
 from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.settings import Range
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.study.design import values_at
 from naadsm_dist.experiment.study.keys import unknown_key
 from naadsm_dist.population.under_way import Fitted

@@ -17,9 +17,9 @@ from naadsm_dist.experiment.executors.dask.choosing import cluster_for
 from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.executors.work import Task
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.fitting.simulation.batches import SUFFIX, Batch, post, run_batch
 from naadsm_dist.experiment.fitting.simulation.simulating import Round
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats
 from naadsm_dist.experiment.run.pilot import compiling
 from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.results.population import population_hashes

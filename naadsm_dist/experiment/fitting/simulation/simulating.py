@@ -8,8 +8,9 @@ import numpy as np
 
 from naadsm_dist.categories import Fate
 from naadsm_dist.engine.protocol import UNIT_RISK, Engine
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats, Summaries
+from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.population.under_way import NOT_YET, Facts, Fit, UnderWay
 from naadsm_dist.population.units import Population

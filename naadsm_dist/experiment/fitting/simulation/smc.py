@@ -16,7 +16,7 @@ from scipy.special import logsumexp
 from scipy.stats import multivariate_normal, norm, qmc
 from sklearn.linear_model import RidgeCV
 
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats
+from naadsm_dist.experiment.fitting.posterior import Floats
 
 # From a round's number and its scores to the summaries of a simulation of each. A row of NaN is one that was given up.
 Simulate = Callable[[int, Floats], Floats]

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch
 from naadsm_dist.population.under_way import NOT_YET, Facts, is_day_number
 from naadsm_dist.population.units import Population
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 _WITHIN_KM = (1, 3, 10, 30)
