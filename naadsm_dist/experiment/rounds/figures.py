@@ -30,12 +30,21 @@ class Figure:
     outbreaks: int  # the distinct ones that have a value
     differing: int  # those whose value is not the usual one, or if fewer those whose infections differ
     fewest: float  # the iterations that a reliable interval needs, or NaN if it has them
-    chance_share: float  # of the variance; the rest comes from which points of a design were sampled
+    chance_share: (
+        float  # of the variance; the rest comes from which samples of a design, or draws of a forecast, there are
+    )
+    draws: int  # of a forecast, once each has run twice; otherwise 0
 
     @property
     def margin(self) -> float:
         """The longer side of the interval."""
         return max(self.value - self.low, self.high - self.value)
+
+
+def _by_draw(outbreaks: Values, draws: int) -> Values:
+    """Lay out a forecast's outbreaks as [option, draw, repeat]. NaN fills the place of a repeat that was not run."""
+    padded = np.pad(outbreaks[:, 0], ((0, 0), (0, -outbreaks.shape[2] % draws)), constant_values=np.nan)
+    return padded.reshape(len(padded), -1, draws).transpose(0, 2, 1)
 
 
 def _chance_shares(outbreaks: Values) -> Values:
@@ -46,17 +55,28 @@ def _chance_shares(outbreaks: Values) -> Values:
     return np.fmin(1, within / np.nanvar(np.nanmean(outbreaks, axis=2), axis=1, ddof=1))
 
 
+def _repeated_draws(pairing: Pairing) -> int:
+    """Count a forecast's draws if each has run twice, which tells chance from their differences. Otherwise give 0."""
+    if pairing.draws is None:
+        return 0
+    repeats = np.bincount(pairing.draws)
+    return len(repeats) if repeats.min() >= 2 else 0
+
+
 def _rows(columns: dict[str, Any]) -> list[Figure]:
+    """Make a figure of each row of these columns, which are named as its fields."""
     each = zip(*(column.tolist() for column in columns.values()), strict=True)
     return [Figure(**dict(zip(columns, row, strict=True))) for row in each]
 
 
-def _counts(outbreaks: Values) -> dict[str, Any]:
+def _counts(outbreaks: Values, pairing: Pairing) -> dict[str, Any]:
     """Give the fields of figures that follow from their values in each distinct outbreak."""
+    draws = _repeated_draws(pairing)
     return {
         "outbreaks": (~np.isnan(outbreaks)).sum(axis=(1, 2)),
         "differing": count_differing(outbreaks),
-        "chance_share": _chance_shares(outbreaks),
+        "chance_share": _chance_shares(_by_draw(outbreaks, draws) if draws else outbreaks),
+        "draws": np.full(len(outbreaks), draws),
     }
 
 
@@ -66,7 +86,6 @@ class Figures:
     def __init__(self, results: xr.Dataset, outcome: str) -> None:
         self._results, self._name = results, outcome
         self._options = pooled_over_design(results)
-        self._pairing = Pairing.of(results, self._options)
         self.samples = len(np.unique(self._options.samples))
         labels = self._options.labels
         self.subject: Subject = "mean" if len(labels) == 1 else "means"
@@ -77,8 +96,11 @@ class Figures:
         """Work out the figures from the first so many iterations of each scenario."""
         results = self._results.isel(iteration=slice(iterations))
         outcome = in_memory_if_small(choose(results, self._name)[0])
+        pairing = Pairing.of(results, self._options)  # a forecast's has the draw of each of these iterations
         with allowing_nan():
-            return self._differences(results, outcome) if self.subject == "differences" else self._means(outcome)
+            if self.subject == "differences":
+                return self._differences(results, outcome, pairing)
+            return self._means(outcome, pairing)
 
     def censored_and_missing(self) -> tuple[int, int]:
         """Count the values that were not final, and the iterations that have none."""
@@ -86,11 +108,11 @@ class Figures:
         censored, missing = np.sum([(flags.sum(), np.isnan(values).sum()) for _, values, flags in read], axis=0)
         return int(censored), int(missing)
 
-    def _means(self, outcome: Outcome) -> list[Figure]:
+    def _means(self, outcome: Outcome, pairing: Pairing) -> list[Figure]:
         figures = []
         for _, values in read_groups(outcome, self._options.positions):
-            means = Means.of(values, self._options.samples, self._pairing)
-            found, counts = margins(means.errors), _counts(self._options.by_outbreak(values, self._pairing))
+            means = Means.of(values, self._options.samples, pairing)
+            found, counts = margins(means.errors), _counts(self._options.by_outbreak(values, pairing), pairing)
             columns = {
                 "value": means.mean,
                 "low": means.mean - found.below,
@@ -102,24 +124,24 @@ class Figures:
             figures += _rows(columns | counts)
         return figures
 
-    def _differences(self, results: xr.Dataset, outcome: Outcome) -> list[Figure]:
+    def _differences(self, results: xr.Dataset, outcome: Outcome, pairing: Pairing) -> list[Figure]:
         options = self._options
         baseline = baseline_among(options, results, None)
-        table = Differences(results, options, self._pairing).from_option(outcome, baseline)
+        table = Differences(results, options, pairing).from_option(outcome, baseline)
         theirs = values_of(outcome, options, baseline)
         table = table.rename(columns={"difference": "value", "iterations_needed": "fewest"})
         towards_zero = np.where(table["value"] > 0, table["value"] - table["low"], table["high"] - table["value"])
         table = table.assign(students=towards_zero / table["stretch"], scale=abs(np.nanmean(theirs)))
-        counts = self._counts_of_differences(outcome, baseline)
+        counts = self._counts_of_differences(outcome, baseline, pairing)
         infections = infections_behind(results) if outcome.follows_infections else None
         if infections and infections.name != outcome.name:  # a cost can differ in all, and yet rest on these few
-            in_infections = self._counts_of_differences(infections, baseline)["differing"]
+            in_infections = self._counts_of_differences(infections, baseline, pairing)["differing"]
             counts["differing"] = np.minimum(counts["differing"], in_infections)
         figures = _rows({name: table[name].to_numpy() for name in _FROM_THE_TABLE} | counts)
         del figures[baseline]
         return figures
 
-    def _counts_of_differences(self, outcome: Outcome, baseline: int) -> dict[str, Any]:
+    def _counts_of_differences(self, outcome: Outcome, baseline: int, pairing: Pairing) -> dict[str, Any]:
         theirs, read = values_of(outcome, self._options, baseline), read_groups(outcome, self._options.positions)
-        parts = [_counts(self._options.by_outbreak(values - theirs, self._pairing)) for _, values in read]
+        parts = [_counts(self._options.by_outbreak(values - theirs, pairing), pairing) for _, values in read]
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -22,6 +22,9 @@ _FEWEST_DIFFERING = 100  # more than an interval needs, since a run is likeliest
 # A design is given up once its points alone take this share of the variance that is allowed, and the model's chance
 # is a small enough share of the variance for that to be known.
 _MOST_FROM_POINTS, _MOST_FROM_CHANCE = 0.9, 0.25
+# A forecast's draws take the place of those points. They are so many that chance's share is at most this many times
+# what it seems, so a forecast can be given up sooner.
+_DOUBT_OF_CHANCE = 1.5
 _FIRST_TO_LAST: tuple[Reason, ...] = ("iterations", "no_values", "zero_mean", "design", "precision")
 
 
@@ -64,10 +67,12 @@ def _verdict(figure: Figure, iterations: int, samples: int, precision: float) ->
     if reached <= precision:
         return _Verdict("iterations", None, too_few) if too_few > 1 else _Verdict("precision", reached)
     allowed, from_points = _variance_allowed(figure, precision * figure.scale), 1 - figure.chance_share
-    if samples > 1:  # the lean comes from the samples, and so does not shrink with more iterations
+    if samples > 1 or figure.draws:  # the lean comes from those, and so does not shrink with more iterations
         to_add_samples, allowed = 1 / allowed, (precision / reached) ** 2
         if from_points >= _MOST_FROM_POINTS * allowed:
-            if figure.chance_share <= _MOST_FROM_CHANCE:
+            least_from_points = 1 - _DOUBT_OF_CHANCE * figure.chance_share
+            is_sure_of_draws = figure.draws and least_from_points >= _MOST_FROM_POINTS * allowed
+            if figure.chance_share <= _MOST_FROM_CHANCE or is_sure_of_draws:
                 return _Verdict("design", reached, to_add_samples)
             return _Verdict("iterations", reached, 2 * figure.chance_share / _MOST_FROM_CHANCE)
     return _Verdict("iterations", reached, max(too_few, figure.chance_share / (allowed - from_points)))
@@ -80,7 +85,7 @@ class Look:
     iterations: int
     reason: Reason
     reached: float | None
-    needed: float  # iterations, or with the reason "design" samples
+    needed: float  # iterations, or with the reason "design" samples, which in a forecast are its draws
 
 
 @dataclass(frozen=True)
@@ -100,13 +105,13 @@ class Rule:
 
     def _look(self, figures: Figures, iterations: int) -> Look:
         if iterations not in self._looks:
-            samples, precision = figures.samples, self._goal.precision
-            verdicts = [_verdict(figure, iterations, samples, precision) for figure in figures.after(iterations)]
+            samples, precision, judged = figures.samples, self._goal.precision, figures.after(iterations)
+            verdicts = [_verdict(figure, iterations, samples, precision) for figure in judged]
             reason = min((each.reason for each in verdicts), key=_FIRST_TO_LAST.index)
             growth = max(each.growth for each in verdicts if each.reason == reason)
             known = [each.reached for each in verdicts if each.reached is not None]
             reached = max(known) if len(known) == len(verdicts) else None
-            needed = growth * (samples if reason == "design" else iterations)
+            needed = growth * ((judged[0].draws or samples) if reason == "design" else iterations)
             self._looks[iterations] = Look(iterations, reason, reached, needed)
         return self._looks[iterations]
 
