@@ -135,6 +135,9 @@ def test_ranges_are_read_in_every_form_without_a_design():
         (("iterations=999",), "ranking farms takes about 4,000"),
         (OWN, "nothing is fitted"),
         (("policy=baseline,national_standstill",), "the general scenario has no movements"),
+        (("scenario.index_case.count=3",), "index_case is left out, since a forecast starts from the list of cases"),
+        ((*OWN, "scenario.stop_at_first_detection=true"), "scenario.stop_at_first_detection is left out"),
+        (("precision=0.01",), "samples are the 1,000 draws from its fit"),
     ],
 )
 def test_an_assumption_has_a_note(arguments, message):
@@ -159,6 +162,8 @@ def test_there_is_no_such_note_once_the_controls_are_stated():
         ((*RANGED, f"{RATE}=0.01,0.02"), "has a range, so it is fitted, and a policy cannot set it"),
         ((*RANGED, f"scenario.detection.signs_probability=${{{RATE}}}"), "refers to a key that is fitted"),
         ((f"{RING}=1,-1",), "radius_km: found -1"),
+        (("scenario.index_case.count=1,3",), "scenario.index_case.count: a policy cannot change it"),
+        (("scenario.stop_at_first_detection=true,false",), "since a forecast starts after the first detection"),
         (("scenario.max_days=5",), "expected days= in its place"),
         (("scenario=general,fmd",), "a forecast fits one"),
         (("scenario=general", *OWN), "expected one or the other"),

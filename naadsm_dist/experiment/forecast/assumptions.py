@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from naadsm_dist.errors import note, some_of
-from naadsm_dist.experiment.forecast.in_force import policy_keys
+from naadsm_dist.experiment.fitting.posterior import DRAWS
+from naadsm_dist.experiment.forecast.in_force import WITHOUT_EFFECT, policy_keys
 from naadsm_dist.experiment.forecast.outline import ForecastOutline
 from naadsm_dist.population.under_way import NOT_YET, Facts
 from naadsm_dist.population.units import Population
@@ -25,6 +26,7 @@ _ON_MOVEMENTS = ("standstill", "quarantine", "tracing", "legacy_tracing")  # the
 
 
 def _shown(value: Any) -> str:
+    """Write a value of the scenario briefly, for a note."""
     if isinstance(value, Chart) and len({y for _, y in value.points}) == 1:
         value = value.highest
     if isinstance(value, BaseModel):
@@ -43,6 +45,23 @@ def _note_swept(outline: ForecastOutline, scenario: HerdScenario) -> None:
                 f"scenario.{key} is swept, so its values start on day 1. Up to as_of it is taken to have been "
                 f"{_shown(value_in_force(scenario, path_of(key)))}; if it was not, also give the key that one value"
             )
+
+
+def _note_left_out(scenario: HerdScenario) -> None:
+    """Say which keys of the scenario in force play no part in a forecast."""
+    for key, reason in WITHOUT_EFFECT.items():
+        if getattr(scenario, key) != HerdScenario.model_fields[key].default:
+            note(f"scenario.{key} is left out, since {reason}")
+
+
+def _note_floor_of_precision(outline: ForecastOutline) -> None:
+    """Say that the draws from a fit may keep a forecast from the precision that is asked for."""
+    if outline.policies.settings.precision is not None and (outline.is_general or outline.ranges):
+        note(
+            f"precision: a forecast's samples are the {DRAWS:,} draws from its fit, which the iterations take in turn. "
+            "More iterations cannot narrow the part of an interval that comes from those, so the run stops short if "
+            "that part alone is too wide. Then ask for a coarser precision"
+        )
 
 
 def _note_no_movements(outline: ForecastOutline) -> None:
@@ -93,6 +112,8 @@ def note_assumptions(outline: ForecastOutline, population: Population, facts: Fa
         )
     if outline.settings.fit.simulations and not outline.ranges:
         note("fit.simulations has no effect, since no ranges are fitted")
+    _note_floor_of_precision(outline)
+    _note_left_out(scenario)
     _note_swept(outline, scenario)
     _note_no_movements(outline)
     _note_culls_that_stop(population, facts, scenario)

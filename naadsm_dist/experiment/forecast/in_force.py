@@ -15,11 +15,16 @@ from naadsm_dist.experiment.study.following import follows_any
 from naadsm_dist.experiment.study.outline import Outline
 from naadsm_dist.experiment.study.stated import Stated
 from naadsm_dist.scenario.herd import HerdScenario
-from naadsm_dist.scenario.merging import Change, covers
+from naadsm_dist.scenario.merging import Change, covers, section_of
 from naadsm_dist.scenario.overrides import with_overrides
 from naadsm_dist.scenario.validation import Draft, validate
 
 _SETTINGS = {"max_days": "days", "iterations": "iterations"}  # keys of a scenario, and what a forecast has for each
+# The keys that a forecast's engine leaves out of a scenario, each with the reason.
+WITHOUT_EFFECT = {
+    "index_case": "a forecast starts from the list of cases",
+    "stop_at_first_detection": "a forecast starts after the first detection",
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,9 @@ def _faults(outline: ForecastOutline) -> Iterator[str]:
         yield f"{draft.origin.file}: an MHASpread scenario cannot be forecast; expected a NAADSM, ADSM or native one"
     for key in _SETTINGS.keys() & {*changed, *dict(outline.overrides)}:
         yield f"scenario.{key}: a forecast has one for all its policies; expected {_SETTINGS[key]}= in its place"
+    for key in (key for key in changed if section_of(key) in WITHOUT_EFFECT):
+        reason = WITHOUT_EFFECT[section_of(key)]
+        yield f"scenario.{key}: a policy cannot change it, since {reason}; expected another key"
     if outline.is_general and ranges:
         yield (
             f"scenario.{next(iter(ranges))}: is a range, but the general scenario has its own priors, and fits only "
