@@ -12,7 +12,8 @@ from naadsm_dist.experiment.fitting.likelihood.farms import Farms
 from naadsm_dist.experiment.fitting.likelihood.fit import fit_general
 from naadsm_dist.experiment.fitting.likelihood.prior import Prior
 from naadsm_dist.experiment.fitting.likelihood.sampling import sample
-from naadsm_dist.experiment.fitting.likelihood.stated import GENERAL, cautions_about, general_defaults
+from naadsm_dist.experiment.fitting.likelihood.stated import cautions_about, general_defaults
+from naadsm_dist.formats.outbreak.general import GENERAL
 
 from support.builders import population, simulate, unit
 from support.forecasts.synthetic import stated_facts

@@ -9,6 +9,7 @@ from ruamel.yaml import YAML
 from naadsm_dist.analysis.options import TABLE, design_of
 from naadsm_dist.analysis.report.words.changes import stated_values
 from naadsm_dist.formats.load import load_scenario
+from naadsm_dist.formats.outbreak.general import GENERAL
 from naadsm_dist.paths import CONF
 from naadsm_dist.results.under_way import is_forecast
 from naadsm_dist.scenario.base import Scenario
@@ -16,7 +17,6 @@ from naadsm_dist.scenario.merging import section_of
 from naadsm_dist.scenario.overrides import value_in_force
 
 _BUNDLED_FILE = "bundled example scenario"
-_GENERAL = CONF / "scenario" / "general.yaml"
 _SYNTHETIC_FILES = ("synthetic population", "synthetic farms")
 _LEAST_SHARE = 0.4  # of an example's figures that a scenario from another file must have, to be taken for a copy
 
@@ -45,7 +45,7 @@ def is_the_general_scenario(scenario: Scenario) -> bool:
     """Say whether a scenario is the bundled one that forecasts start from, with or without overrides."""
     examples = [each for each in bundled_scenarios() if each.model == scenario.model]
     nearest = max(examples, key=lambda each: _share_kept(scenario, each))
-    return nearest == load_scenario(_GENERAL) and _share_kept(scenario, nearest) >= _LEAST_SHARE
+    return nearest == load_scenario(GENERAL) and _share_kept(scenario, nearest) >= _LEAST_SHARE
 
 
 def _has_example_ranges(results: xr.Dataset) -> bool:

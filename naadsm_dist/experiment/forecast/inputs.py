@@ -10,6 +10,7 @@ import numpy as np
 
 from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.errors import InputError
+from naadsm_dist.experiment.fitting.likelihood.prior import fitted_keys
 from naadsm_dist.experiment.fitting.likelihood.stated import general_defaults, require_general_spread
 from naadsm_dist.experiment.forecast.assumptions import note_assumptions
 from naadsm_dist.experiment.forecast.in_force import (
@@ -28,8 +29,6 @@ from naadsm_dist.results.population import population_hashes
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.overrides import value_in_force
 
-_KERNEL = ("reference_probability", "kernel_scale_km", "kernel_power", "day_multiplier")
-
 
 @dataclass(frozen=True)
 class Inputs:
@@ -41,6 +40,7 @@ class Inputs:
     in_force: InForce
 
     def _under_way(self, fit: Fit) -> Herds:
+        """Give the population that carries the facts, the scenario in force and this fit."""
         in_force = json.dumps(self.in_force.scenario.to_data(), ensure_ascii=False)
         return replace(self.population, under_way=UnderWay(self.facts, in_force, fit))
 
@@ -48,9 +48,7 @@ class Inputs:
         """Give each key that the fit will set, with the value that it has without the fit."""
         if not self.outline.is_general:
             return {key: middle_of(bounds) for key, bounds in self.outline.ranges.items()}
-        keys = [f"local_area.{name}" for name in _KERNEL]
-        for kind in filter(self.in_force.scenario.takes_part, self.population.type_keys):
-            keys += [f"local_area.to.{kind}.susceptibility", f"introductions.for.{kind}.rate_per_unit_day"]
+        keys = fitted_keys(filter(self.in_force.scenario.takes_part, self.population.type_keys))
         values = {key: value_in_force(self.in_force.scenario, key.split(".")) for key in keys}
         return {key: value.highest if isinstance(value, Chart) else value for key, value in values.items()}
 
@@ -79,6 +77,7 @@ class Inputs:
 
 
 def _population(outline: ForecastOutline) -> Herds:
+    """Read the list of farms, without the settings that are for the cases and culls."""
     settings = outline.policies.settings
     own = settings.model_copy(update={"read": for_the_population(settings.read)})
     population = requested_population(replace(outline.policies, settings=own))

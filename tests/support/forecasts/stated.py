@@ -9,7 +9,7 @@ import xarray as xr
 import naadsm_dist as nd
 from naadsm_dist.engine.protocol import Kind
 from naadsm_dist.experiment.models import model_for
-from naadsm_dist.paths import CONF
+from naadsm_dist.formats.outbreak.general import GENERAL
 from naadsm_dist.population.under_way import Fit, Fitted, UnderWay
 from naadsm_dist.results import provenance
 from naadsm_dist.results.arrays import arrays_for
@@ -19,7 +19,6 @@ from naadsm_dist.scenario.origin import Origin
 from support.builders import population, unit
 from support.forecasts.synthetic import stated_facts
 
-GENERAL = CONF / "scenario" / "general.yaml"
 IDS = ["007", "=1+1", "$a$", "<b>", "e", "f", "g", "h"]
 # The first farm is a culled case, the second a case that waits, and the third was culled though it is no case.
 FACTS = stated_facts({0: -13, 1: -1}, {0: -10, 2: -5}, as_of="2024-02-20")

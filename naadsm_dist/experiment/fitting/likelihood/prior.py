@@ -3,8 +3,9 @@
 A draw is a row of standard normal numbers, so the prior of those is the same for every population.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,19 +15,40 @@ from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.population.under_way import Fitted
 from naadsm_dist.scenario.charts import MOST_MULTIPLIER
 
-# Each has a log-normal prior: its name, its label, its median, and the standard deviation of its logarithm.
+
+class _LogNormal(NamedTuple):
+    """A fitted quantity with a log-normal prior."""
+
+    name: str
+    label: str
+    median: float
+    log_sd: float
+
+
 _SINGLE = (
-    ("transmission", "farms that an average farm would now infect, were all others susceptible", 1.0, 1.0),
-    ("weekly_drift", "change in transmission from week to week (standard deviation of its logarithm)", 0.25, 0.5),
-    ("kernel_scale_km", "distance at which the risk from an infected farm has halved (km)", 2.0, 1.0),
-    ("kernel_power", "steepness with which that risk falls farther away", 2.6, 0.3),
-    ("introductions_per_day", "farms now infected from outside each day", 0.1, 1.5),
+    _LogNormal("transmission", "farms that an average farm would now infect, were all others susceptible", 1.0, 1.0),
+    _LogNormal(
+        "weekly_drift", "change in transmission from week to week (standard deviation of its logarithm)", 0.25, 0.5
+    ),
+    _LogNormal("kernel_scale_km", "distance at which the risk from an infected farm has halved (km)", 2.0, 1.0),
+    _LogNormal("kernel_power", "steepness with which that risk falls farther away", 2.6, 0.3),
+    _LogNormal("introductions_per_day", "farms now infected from outside each day", 0.1, 1.5),
 )
 _SUSCEPTIBILITY_SD = 1.0
 _INTRODUCTIONS_DRIFT = 0.4  # a week, like weekly_drift
 _WEEKLY_KNOTS, _FORTNIGHTLY_KNOTS, _EARLY_STEP = 12, 6, 28  # before the latest of these, knots are four weeks apart
 _HIGHEST_HAZARD = 10.0  # a day, between two farms in one place; 1 - exp(-hazard) must stay below 1
 _DIGITS = 5
+
+
+def fitted_keys(types: Iterable[str]) -> list[str]:
+    """List the keys of the general scenario that each draw sets, for the production types with these keys."""
+    keys = [
+        f"local_area.{name}" for name in ("reference_probability", "kernel_scale_km", "kernel_power", "day_multiplier")
+    ]
+    for kind in types:
+        keys += [f"local_area.to.{kind}.susceptibility", f"introductions.for.{kind}.rate_per_unit_day"]
+    return keys
 
 
 def _knots(first_day: int, step: int, recent: int) -> NDArray[np.int64]:
@@ -44,10 +66,12 @@ def _walk_back(knots: NDArray[np.int64], steps: Floats) -> Floats:
 
 
 def _rounded(value: float) -> float:
+    """Round a value to the significant digits that a draw keeps."""
     return float(f"{value:.{_DIGITS}g}")
 
 
 def _chart(days: NDArray[np.int64], values: Floats) -> list[list[float]]:
+    """Write the values on some days as a scenario's chart."""
     return [[day, _rounded(value)] for day, value in zip(days.tolist(), values.tolist(), strict=True)]
 
 
@@ -78,7 +102,7 @@ class Prior:
         """The quantities that are reported."""
         kinds = list(zip(self._farms.keys, self._farms.labels, strict=True))[: self._kinds]
         return (
-            *(Fitted(name, label, True) for name, label, _, _ in _SINGLE),
+            *(Fitted(each.name, each.label, True) for each in _SINGLE),
             *(
                 Fitted(f"susceptibility.{key}", f"susceptibility of {label} farms, against the average farm's", True)
                 for key, label in kinds
@@ -88,7 +112,7 @@ class Prior:
     def rates(self, draws: Floats) -> Rates:
         """Work out what some draws stand for."""
         single, by_kind, steps, introduction_steps = np.split(draws, self._ends, axis=1)
-        single = np.array([each[2] for each in _SINGLE]) * np.exp(single * [each[3] for each in _SINGLE])
+        single = np.array([each.median for each in _SINGLE]) * np.exp(single * [each.log_sd for each in _SINGLE])
         transmission, drift, scale, power, introductions = single.T[:, :, None]
         susceptibility = np.exp(_SUSCEPTIBILITY_SD * by_kind) if self._kinds else np.ones((len(draws), 1))
         susceptibility /= susceptibility @ self._farms.counts[:, None] / self._farms.counts.sum()
@@ -115,18 +139,13 @@ class Prior:
         outside = rates.introductions[:, -1:] * np.exp(_INTRODUCTIONS_DRIFT * walks[1])
         outside = np.hstack([rates.introductions, outside])
         knots, outside_knots = np.append(self.knots, ahead), np.append(self.introduction_knots, ahead)
-        found = []
+        keys, found = fitted_keys(self._farms.keys), []
         for draw, (_, _, scale, power, _) in enumerate(rates.single):
             now = min(rates.hazard[draw, -1], _HIGHEST_HAZARD)
-            own: dict[str, Any] = {
-                "local_area.reference_probability": _rounded(-np.expm1(-now)),
-                "local_area.kernel_scale_km": _rounded(scale),
-                "local_area.kernel_power": _rounded(power),
-                "local_area.day_multiplier": _chart(knots, np.minimum(hazard[draw] / now, MOST_MULTIPLIER)),
-            }
-            for key, susceptibility in zip(self._farms.keys, rates.susceptibility[draw], strict=True):
-                own[f"local_area.to.{key}.susceptibility"] = _rounded(susceptibility)
+            multiplier = _chart(knots, np.minimum(hazard[draw] / now, MOST_MULTIPLIER))
+            values = [_rounded(-np.expm1(-now)), _rounded(scale), _rounded(power), multiplier]  # in the order of keys
+            for susceptibility in rates.susceptibility[draw]:
                 rate = np.minimum(susceptibility * outside[draw], 1)
-                own[f"introductions.for.{key}.rate_per_unit_day"] = _chart(outside_knots, rate)
-            found.append(own)
+                values += [_rounded(susceptibility), _chart(outside_knots, rate)]
+            found.append(dict(zip(keys, values, strict=True)))
         return found

@@ -7,12 +7,11 @@ import numpy as np
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.fitting.likelihood.farms import Farms
 from naadsm_dist.formats.load import read_scenario
-from naadsm_dist.paths import CONF
+from naadsm_dist.formats.outbreak.general import GENERAL
 from naadsm_dist.population.under_way import NOT_YET, Facts
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.validation import validate
 
-GENERAL = CONF / "scenario" / "general.yaml"
 _FITTED = ("local_area", "introductions")
 _OTHER_SPREAD = ("direct_contact", "indirect_contact", "airborne_linear", "airborne_exponential", "airborne_inverse")
 _LATEST_CULLS, _FEWEST_CULLS = 30, 3
