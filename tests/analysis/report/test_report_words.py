@@ -124,6 +124,29 @@ def test_a_value_has_its_unit(key, value, text):
 
 
 @pytest.mark.parametrize(
+    ("key", "label"),
+    [
+        ("direct_contact.from.beef.rate_per_day", "daily animal movements from a farm (from Beef farms)"),
+        (
+            "indirect_contact.from.beef.to.pigs.distance_km.mean",
+            "distance of indirect contacts (from Beef farms to Pigs farms; average), in km",
+        ),
+        ("local_area.to.beef.susceptibility", "susceptibility to local spread (for Beef farms), times the usual"),
+        (
+            "destruction.ring.1.from.beef.to.pigs.radius_km",
+            "radius of culling around a detected farm (rule 2; around Beef farms, for Pigs farms), in km",
+        ),
+        (
+            "tracing.direct_out.for.beef.success_probability",
+            "chance that a contact is traced for animals sent out (for Beef farms)",
+        ),
+    ],
+)
+def test_the_types_of_a_pair_stand_apart_from_the_name(key, label):
+    assert Parameters("naadsm", ["Beef", "Pigs"]).of(key).name_with_unit == label
+
+
+@pytest.mark.parametrize(
     ("base", "changes", "clauses"),
     [
         (FMD, {"description": "Another", "iterations": 5, "vaccination.enabled": True}, []),

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,8 +21,7 @@ from naadsm_dist.scenario.distributions import FAMILIES, Family
 from naadsm_dist.scenario.merging import path_of
 
 _MOST_POINTS, _MOST_ITEMS = 4, 6  # of a chart and of a list; longer ones are summed up
-_EXCEPTIONS = {"for": "for {} farms", "from": "from {} farms", "to": "to {} farms"}
-_IN_RINGS = {"from": "when that is a {} farm", "to": "for {} farms"}
+_EXCEPTIONS = ("for", "from", "to")  # the parts of a key that a production type follows
 _WITH_NAMES = re.compile(r"(\.units|\.regions|production_types|type_order|\.groups|\.name|currency|description)$")
 _CHARTS = re.compile(r"(capacity|animals)_per_day|(_|^)multiplier|_probability|prevalence|doses|_unit_day|regions")
 _TIMES = "{} times the usual"
@@ -36,6 +35,7 @@ _FORMS = (
     (r"_multiplier|infectivity|susceptibility|introductions\.(other_)?regions", _TIMES),
     (r"ratio", "{} times"),
 )
+_UNITS = {"{} days": "in days", "{} km": "in km", "{}°": "in degrees", _TIMES: "times the usual"}  # by form
 _MONEY = re.compile(r"costs\.(?!vaccination_threshold)|.*cost_per_animal_day")
 _UNLIMITED = re.compile(r"(tracing|testing|visits)\.capacity_per_day|.*(animals_per_day|doses|max_distance_km)")
 
@@ -48,6 +48,11 @@ class Parameter:
     name: str  # in plain words, with any farm type, zone or route that it is limited to
     form: str  # in which a number takes the place of {}
     width: float = 0  # of the range that was sampled, if any
+
+    @property
+    def name_with_unit(self) -> str:
+        """The name as the label of bare numbers, such as ``delay before culling starts, in days``."""
+        return f"{self.name}, {_UNITS[self.form]}" if self.form in _UNITS else self.name
 
     def figure(self, value: float, *, is_rounded: bool = False) -> str:
         """Write a number without its unit. A value that was worked out, and not stated, ``is_rounded``."""
@@ -126,6 +131,29 @@ class Parameter:
         return vocabulary.CHOICES.get(value, str(value).replace("_", " "))
 
 
+def _pair_in_words(key: str, ends: Mapping[str, str]) -> str:
+    """Name the production types that a parameter of a pair is limited to. ``ends`` has them by "from" and "to"."""
+    source = "around" if "ring" in key.split(".") else "from"
+    recipient = "for" if source == "around" or key.endswith("susceptibility") else "to"
+    said = [f"{word} {ends[end]} farms" for end, word in (("from", source), ("to", recipient)) if end in ends]
+    return (" " if recipient == "to" else ", ").join(said)
+
+
+@dataclass
+class _KeyInWords:
+    """A dotted key, taken apart for its name."""
+
+    key: str = ""  # in the vocabulary
+    limits: list[str] = field(default_factory=list)  # words that run on from the name, such as "in the inner zone"
+    asides: list[str] = field(default_factory=list)  # those that would be misread there, and so go in brackets
+    rest: list[str] = field(default_factory=list)  # the parts of a chart or a distribution that follow the key
+
+    def name(self, start: str, *more_asides: str) -> str:
+        """Give the whole name, which starts with the vocabulary's words."""
+        name, asides = " ".join([start, *self.limits]), "; ".join([*self.asides, *more_asides])
+        return f"{name} ({asides})" if asides else name
+
+
 class Parameters:
     """The plain words for the parameters of one study."""
 
@@ -149,20 +177,22 @@ class Parameters:
     def _label(self, key: str) -> str:
         return self._labels.get(key, key.replace("_", " "))
 
-    def _split(self, path: list[str]) -> tuple[str, list[str], list[str]]:
+    def _split(self, path: list[str]) -> _KeyInWords:
         """Split a path into its key in the vocabulary, the words that limit it, and any part of a value after it."""
         known: list[str] = []
-        limits: list[str] = []
-        rest = list(path)
+        ends: dict[str, str] = {}  # of a pair of production types
+        found = _KeyInWords(rest=list(path))
+        limits, rest = found.limits, found.rest
         while rest:
             part = rest[0]
-            if part in _EXCEPTIONS and len(rest) > 1:
-                words = _IN_RINGS if "ring" in known else _EXCEPTIONS
-                limits.append(words.get(part, _EXCEPTIONS[part]).format(self._label(rest.pop(1))))
+            if part in ("from", "to") and len(rest) > 1:
+                ends[part] = self._label(rest.pop(1))
+            elif part == "for" and len(rest) > 1:
+                limits.append(f"for {self._label(rest.pop(1))} farms")
             elif part in vocabulary.ROUTES:
                 limits.append(f"for {vocabulary.ROUTES[part]}")
             elif part.isdigit():
-                limits += [f"(rule {int(part) + 1})"] if int(part) else []
+                found.asides += [f"rule {int(part) + 1}"] if int(part) else []
             elif ".".join([*known, part]) not in self._names:
                 break
             else:
@@ -174,24 +204,30 @@ class Parameters:
                     zone = self._label(rest.pop(1))
                     limits.append(f"{'of' if is_of else 'in'} the {zone}{'' if 'zone' in zone.lower() else ' zone'}")
             rest.pop(0)
-        return ".".join(known), limits, rest
+        found.key = ".".join(known)
+        if ends:
+            found.asides.append(_pair_in_words(found.key, ends))
+        if sum(each.startswith("for ") for each in limits) > 1:  # a trace route and a production type
+            found.asides.append(limits.pop())
+        return found
 
     def _form(self, key: str) -> str:
+        """Give the form in which a parameter's numbers are written, such as ``{} days``."""
         if _MONEY.match(key):
             return f"{self._currency} {{}}".lstrip()
         return next((form for ending, form in _FORMS if re.search(f"({ending})$", key)), "{}")
 
     def of(self, dotted: str) -> Parameter:
         """Describe the parameter with this dotted key, which may be one part of a chart or a distribution."""
-        key, limits, rest = self._split(path_of(dotted))
-        name, form = " ".join([self._names.get(key, ""), *limits]), self._form(key)
-        part = rest[0] if rest else ""
+        found = self._split(path_of(dotted))
+        key, start, form = found.key, self._names.get(found.key, ""), self._form(found.key)
+        part = found.rest[0] if found.rest else ""
         if part in ("scale", "points") and _CHARTS.search(key.rpartition(".")[2]):
-            return Parameter(key, name, _TIMES if part == "scale" else form)
+            return Parameter(key, found.name(start), _TIMES if part == "scale" else form)
         if part in vocabulary.PARTS_WITH_UNITS:
-            return Parameter(key, f"{name} ({vocabulary.PARTS_WITH_UNITS[part]})", form)
+            return Parameter(key, found.name(start, vocabulary.PARTS_WITH_UNITS[part]), form)
         if part in vocabulary.OTHER_PARTS:
-            return Parameter(key, f"{name} ({vocabulary.OTHER_PARTS[part]})", "{}")
-        if rest and part not in _EXCEPTIONS:  # not of this version's scenarios
-            return Parameter(key, " ".join([name, *rest]).replace("_", " ").strip(), "{}")
-        return Parameter(key, name, form)
+            return Parameter(key, found.name(start, vocabulary.OTHER_PARTS[part]), "{}")
+        if part and part not in _EXCEPTIONS:  # not of this version's scenarios
+            return Parameter(key, " ".join([found.name(start), *found.rest]).replace("_", " ").strip(), "{}")
+        return Parameter(key, found.name(start), form)

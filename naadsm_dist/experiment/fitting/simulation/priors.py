@@ -20,7 +20,6 @@ from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 _WITHOUT_BEARING = ("max_days", "iterations", "ratio_period_days", "index_case", "costs", "freedom")
-_UNITS = {"{} days": ", in days", "{} km": ", in km", "{}°": ", in degrees", "{} times the usual": ", times the usual"}
 
 
 class Priors:
@@ -81,8 +80,7 @@ class Priors:
     @property
     def fitted(self) -> tuple[Fitted, ...]:
         """Each key, with its name in plain words."""
-        words, fitted = Parameters("naadsm", [*self._types, *self._zones]), []
-        for key, bounds in self.ranges.items():
-            parameter = words.of(key)
-            fitted.append(Fitted(key, parameter.name + _UNITS.get(parameter.form, ""), bounds.scale == "log"))
-        return tuple(fitted)
+        words = Parameters("naadsm", [*self._types, *self._zones])
+        return tuple(
+            Fitted(key, words.of(key).name_with_unit, bounds.scale == "log") for key, bounds in self.ranges.items()
+        )
