@@ -1,11 +1,12 @@
 """Plot where the best policy changes, and what it is worth to know each parameter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -20,12 +21,22 @@ _MARKS = "os^Dv<>P"
 _WIDE = 30  # a scale is compressed if its largest value is more than this many times the usual one
 
 
+Write = Callable[[float], str]  # writes a number for an axis
+
+
 class Words(NamedTuple):
-    """What a figure calls the outcome, each option and each parameter."""
+    """What a figure calls the outcome, each option and each parameter, and how it writes their numbers."""
 
     outcome: str
     options: Sequence[str]
-    parameters: Mapping[str, str]
+    parameters: Mapping[str, str]  # by key
+    values: Mapping[str, Write]  # of each parameter, by key
+    difference: Write  # in the outcome
+    title_of_curves: str = ""  # in place of the titles that name the switches
+
+
+def _write_ticks(axis: Axis, write: Write) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: style.plain(write(value))))
 
 
 def _colour(option: int, shown: Sequence[int]) -> str:
@@ -57,20 +68,18 @@ def _parameter_axis(axes: Axes, which: str, parameter: Parameter, words: Words) 
         axes.set(**{f"{which}scale": "log"})
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if values.max() < 1000 * values.min() else (1,)))
         axis.set_minor_formatter(NullFormatter())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: parameter.written(value)))
+    _write_ticks(axis, words.values[parameter.name])
 
 
-def _excess_axis(axes: Axes, excesses: np.ndarray, label: str) -> None:
+def _excess_axis(axes: Axes, excesses: np.ndarray, label: str, write: Write) -> None:
     """Label the y axis. A few huge outbreaks would flatten all the rest, so the scale is then compressed."""
     usual = float(np.median(np.abs(excesses), axis=1).min()) or float(np.abs(excesses).mean())
-    if usual and np.abs(excesses).max() > _WIDE * usual:
-        style.number_axis(axes.yaxis, f"{label} (compressed scale)")
+    is_compressed = usual and np.abs(excesses).max() > _WIDE * usual
+    style.number_axis(axes.yaxis, f"{label} (compressed scale)" if is_compressed else label, letters=40)
+    if is_compressed:
         axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(usual)))
         axes.minorticks_off()
-    else:
-        style.number_axis(axes.yaxis, label)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: ("+" if value > 0 else "") + brief(value)))
-    axes.yaxis.set_label_text(style.plain(axes.get_ylabel().replace("\n", " ").replace(r"\$", "$"), 40))
+    _write_ticks(axes.yaxis, write)
 
 
 def _curves(axes: Axes, decision: Decision, parameter: Parameter, words: Words) -> None:
@@ -83,7 +92,8 @@ def _curves(axes: Axes, decision: Decision, parameter: Parameter, words: Words) 
         axes.plot(curves.steps, curves.estimate[option], label=style.plain(words.options[option], 30), **look)
         mark = {"color": look["color"], "marker": _MARKS[number % len(_MARKS)], "linewidths": 0}
         axes.scatter(parameter.values[dots], excesses.means[option, dots], 12, alpha=0.6, **mark)
-    _excess_axis(axes, excesses.means[shown[1:]], f"{words.outcome}: difference from {words.options[shown[0]]}")
+    label = f"{words.outcome}: difference from {words.options[shown[0]]}"
+    _excess_axis(axes, excesses.means[shown[1:]], label, words.difference)
     axes.set_ylim(axes.get_ylim())  # a band may go beyond the dots, but does not set the scale
     for option in shown[1:] if decision.has_intervals else []:
         band = np.quantile(curves.draws[option], TAILS, axis=1)
@@ -94,7 +104,8 @@ def _curves(axes: Axes, decision: Decision, parameter: Parameter, words: Words) 
         if decision.has_intervals:
             axes.axvspan(at.low, at.high, color=style.GREY, alpha=0.12, linewidth=0)
     said = " and ".join(parameter.written(at.value) for at in switches)
-    axes.set_title(f"The best policy changes at {said}" if said else "No change of policy found", fontsize=10)
+    title = f"The best policy changes at {said}" if said else "No change of policy found"
+    axes.set_title(words.title_of_curves or title, fontsize=10)
     _parameter_axis(axes, "x", parameter, words)
 
 
@@ -163,7 +174,13 @@ def decision_figure(decision: Decision, words: Words) -> Figure:
 def own_words(decision: Decision) -> Words:
     """Call everything by the name that the results give it."""
     study = decision.study
-    return Words(study.label, study.names, {each.name: each.name for each in study.parameters})
+    return Words(
+        outcome=study.label,
+        options=study.names,
+        parameters={each.name: each.name for each in study.parameters},
+        values={each.name: each.written for each in study.parameters},
+        difference=lambda value: f"+{brief(value)}" if value > 0 else brief(value),
+    )
 
 
 def plot_decision(results: xr.Dataset, outcome: Weighed | None = None) -> Figure:

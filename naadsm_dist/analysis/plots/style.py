@@ -111,9 +111,9 @@ def _short(value: float, _: object) -> str:
     return f"{round(value / size, 9) + 0:g}{suffix}"
 
 
-def number_axis(axis: Axis, label: str) -> None:
-    """Give a numeric axis its label, round and abbreviated ticks, and pale grid lines."""
-    axis.set_label_text(plain(label, 60))
+def number_axis(axis: Axis, label: str, letters: int = 60) -> None:
+    """Give a numeric axis its label, in lines of this many ``letters``, round and short ticks, and a pale grid."""
+    axis.set_label_text(plain(label, letters))
     axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(_short))
     axis.grid(color=PALE, linewidth=0.6)

@@ -3,11 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from matplotlib.ticker import FuncFormatter
-
 from naadsm_dist.analysis.decision.table import Decision
 from naadsm_dist.analysis.decision.value import Estimate
-from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.decision import Words, decision_figure
 from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.parts import Picture, Section
@@ -20,21 +17,15 @@ from naadsm_dist.analysis.wording import percent
 def _picture(study: Study, decision: Decision) -> Picture:
     """Draw the decision, with its axes in the report's words and units."""
     parameters = {each.name: study.words.of(each.name).among(each.values) for each in decision.study.parameters}
-    names = [study.name(option) for option in range(len(study.options))]
-    words = Words(study.main.heading, names, {key: capital(each.name) for key, each in parameters.items()})
+    words = Words(
+        outcome=study.main.heading,
+        options=[study.name(option) for option in range(len(study.options))],
+        parameters={key: capital(each.name) for key, each in parameters.items()},
+        values={key: partial(each.amount, is_rounded=True) for key, each in parameters.items()},
+        difference=study.main.change,
+        title_of_curves="Each option against the one with the lowest average",
+    )
     figure = decision_figure(decision, words)
-    writers = {
-        style.plain(words.parameters[key], 60): partial(each.amount, is_rounded=True)
-        for key, each in parameters.items()
-    }
-    for axes in figure.axes:
-        is_of_gaps = axes.get_xlabel() in writers and axes.get_ylabel() not in writers
-        for axis in (axes.xaxis, axes.yaxis):
-            write = study.main.change if is_of_gaps and axis is axes.yaxis else writers.get(axis.get_label_text())
-            if write:
-                axis.set_major_formatter(FuncFormatter(lambda value, _, write=write: style.plain(write(value))))
-        if is_of_gaps:
-            axes.set_title("Each option against the one with the lowest average", fontsize=10)
     return Picture.of(figure, "How the best option changes with the conditions, and what each is worth knowing")
 
 
