@@ -6,7 +6,7 @@ from typing import Self
 
 from naadsm_dist.analysis.decision.parameters import Parameter
 from naadsm_dist.analysis.decision.rule import Branch, gain_of, rule_of
-from naadsm_dist.analysis.decision.surface import FEWEST_FOR_A_CURVE, Excesses, Surface
+from naadsm_dist.analysis.decision.surface import Excesses, Surface
 from naadsm_dist.analysis.decision.switches import Curves, Switch, switches_of
 from naadsm_dist.analysis.decision.value import Estimate, Worth, worth_of
 
@@ -30,8 +30,7 @@ class Answer:
     @classmethod
     def of(cls, excesses: Excesses, parameters: Sequence[Parameter], *, is_independent: bool) -> Self:
         """Fit the regressions, and read the figures from them."""
-        has_enough = excesses.sample_count >= FEWEST_FOR_A_CURVE
-        usable = [each for each in parameters if has_enough and not each.fault]
+        usable = [each for each in parameters if excesses.can_have_curves and not each.fault]
         whole = Surface.of_all(excesses, usable)
         found, fullest = cls(worth_of(whole)), whole
         for parameter in usable:

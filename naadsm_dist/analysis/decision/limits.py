@@ -10,6 +10,7 @@ from naadsm_dist.errors import some_of
 
 
 def _about_censoring(study: Study) -> str:
+    """Say how many of each option's iterations were stopped early, and how to settle them."""
     counts = study.counts
     shares = zip(counts["censored"] / counts["iterations"], study.names, strict=True)
     each = some_of([f"{percent(share)} with {name}" for share, name in sorted(shares, reverse=True)])
@@ -24,6 +25,7 @@ def _about_censoring(study: Study) -> str:
 
 
 def _about_too_few(study: Study) -> str:
+    """Say how large a study the intervals need, or give "" if this one is large enough."""
     iterations, samples = study.counts[["iterations_needed", "samples_needed"]].max().fillna(0)
     needs = [f"iterations={iterations:.0f}"] if iterations else []
     if samples:
@@ -39,14 +41,14 @@ def _about_too_few(study: Study) -> str:
 
 def limits_of(study: Study) -> Iterator[str]:
     """Yield the cautions for a decision. Some may be empty."""
-    if study.counts["censored"].any():
+    if study.is_censored:
         yield _about_censoring(study)
     yield _about_too_few(study)
-    if study.excesses.sample_count < FEWEST_FOR_A_CURVE:
+    if not study.excesses.can_have_curves:
         yield f"With fewer than {FEWEST_FOR_A_CURVE} samples, no parameter has a value or a switch of its own."
     else:
         yield from (f"{each.name} {each.fault}, so it has no figure." for each in study.parameters if each.fault)
-    if study.excesses.noise.shape[2] == 1:
+    if study.has_one_iteration:
         yield (
             "With one iteration at each point, whatever the regression cannot follow counts as chance, so the value "
             "of knowing every parameter may be too low."
@@ -57,7 +59,7 @@ def limits_of(study: Study) -> Iterator[str]:
             "all includes whatever else a draw fixes, such as any future drift in transmission, which nobody can "
             "find out."
         )
-    if study.method == "morris":
+    if study.has_few_levels:
         yield (
             "Morris's points lie on a few levels of each range, so the shares and values are of those levels, and a "
             "switch is known only to lie between two. design=lhs covers the ranges evenly."

@@ -83,6 +83,21 @@ class Study:
         """The outcome's label."""
         return label_within(self.outcome, self.currency, self.timeline)
 
+    @property
+    def is_censored(self) -> bool:
+        """Whether any iteration was stopped before the outcome was settled."""
+        return bool(self.counts["censored"].any())
+
+    @property
+    def has_one_iteration(self) -> bool:
+        """Whether each point has just one iteration, so that chance cannot be told from what a regression misses."""
+        return self.excesses.noise.shape[2] == 1
+
+    @property
+    def has_few_levels(self) -> bool:
+        """Whether the design tries only a few values of each range."""
+        return self.method == "morris"
+
     def values_of(self, option: int) -> dict[str, Any]:
         """Give the listed values that tell an option from the rest. None stands for a null."""
         labels = self.options.labels

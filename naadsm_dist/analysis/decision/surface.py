@@ -35,6 +35,11 @@ class Excesses:
         return int(self.samples.max()) + 1
 
     @property
+    def can_have_curves(self) -> bool:
+        """Whether there are enough samples to measure any parameter's own effect."""
+        return self.sample_count >= FEWEST_FOR_A_CURVE
+
+    @property
     def sharing(self) -> float:
         """How many points count as one observation, since those of a sample have the same random numbers."""
         return len(self.samples) / self.sample_count

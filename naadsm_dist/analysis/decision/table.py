@@ -13,7 +13,7 @@ import xarray as xr
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.decision.answer import Answer
 from naadsm_dist.analysis.decision.limits import limits_of
-from naadsm_dist.analysis.decision.sentences import when_to_choose
+from naadsm_dist.analysis.decision.sentences import keyed_phrases, when_to_choose
 from naadsm_dist.analysis.decision.study import Study
 from naadsm_dist.analysis.decision.value import Estimate, Worth
 from naadsm_dist.analysis.options import TABLE
@@ -53,12 +53,16 @@ class Decision:
         others = set(range(len(worth.shares))) - {self.study.excesses.leader}
         return min(others, key=lambda option: (-worth.shares[option].value, worth.regrets[option].value, option))
 
+    def when_to_choose(self, option: int) -> str:
+        """Say by the parameters' keys when the rule chooses an option, or give "" if it never does."""
+        return when_to_choose(self.answer.rule, option, keyed_phrases(self.study.parameters))
+
     def _rows(self) -> Iterator[tuple[dict[str, Any], Estimate, bool]]:
         """Yield each row's labels, its figure, and whether its interval can be given."""
         study, answer, names = self.study, self.answer, self.study.names
         own = study.counts["has_interval"].tolist()
         for option, share in enumerate(answer.worth.shares):
-            remark = when_to_choose(answer.rule, option, study.by_name)
+            remark = self.when_to_choose(option)
             yield {"measure": "share_best", "policy": names[option], "remark": remark}, share, own[option]
         for option, regret in enumerate(answer.worth.regrets):
             yield {"measure": "regret", "policy": names[option]}, regret, own[option]

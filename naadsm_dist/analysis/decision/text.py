@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from naadsm_dist.analysis.decision.sentences import when_to_choose
 from naadsm_dist.analysis.decision.table import Decision
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import NO_VALUE, interval, percent, rounded
@@ -41,7 +40,7 @@ def _leader(decision: Decision) -> str:
 def _rule(decision: Decision) -> Iterator[str]:
     answer = decision.answer
     for option in dict.fromkeys(branch.option for branch in answer.rule):
-        yield f"Choose {decision.study.names[option]} {when_to_choose(answer.rule, option, decision.study.by_name)}."
+        yield f"Choose {decision.study.names[option]} {decision.when_to_choose(option)}."
     if answer.rule:
         yield f"That rule gains about {percent(answer.rule_share)} of the value of knowing every parameter."
     elif answer.worth.gain.value:

@@ -1,11 +1,10 @@
 """Say under which conditions the answer changes, and what is most worth finding out."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
-from naadsm_dist.analysis.decision.rule import Condition
-from naadsm_dist.analysis.decision.surface import FEWEST_FOR_A_CURVE
+from naadsm_dist.analysis.decision.sentences import Phrases, when_to_choose
 from naadsm_dist.analysis.decision.table import Decision, decision_of
 from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.study import Study
@@ -20,6 +19,7 @@ _CANNOT_TELL = "This study cannot tell when the answer would change, or what is 
 
 
 def _decision(study: Study, quantity: Quantity) -> Decision | None:
+    """Analyse the decision on one outcome, or give None if the study allows none."""
     with suppress(InputError):  # there is no design or no choice, or the outcome lacks values or mixes currencies
         return decision_of(study.results, quantity.key)
     return None
@@ -80,23 +80,25 @@ class Conditions:
         )
 
     def _the(self, key: str) -> str:
+        """Give a parameter's plain name with its article, as in ``the delay before culling starts``."""
         name = self._study.words.of(key).name
         if name.startswith(("farms ", "animals ", "contacts ")):
             return f"the number of {name}"
         return name if name.startswith("a ") else f"the {name}"
 
     def _sampled(self, key: str) -> Parameter:
+        """Give the words for a parameter, with a rounding that tells its sampled values apart."""
         return self._study.words.of(key).among(self._study.results[key].values)
 
-    def _condition(self, condition: Condition) -> str:
-        parameter, name = self._sampled(condition.parameter), self._the(condition.parameter)
-        if condition.levels:
-            return f"{name} is {joined([parameter.label(each) for each in condition.levels], 'or')}"
-        if math.isinf(condition.above):
-            return f"{name} is below {parameter.amount(condition.up_to, is_rounded=True)}"
-        if math.isinf(condition.up_to):
-            return f"{name} is above {parameter.amount(condition.above, is_rounded=True)}"
-        return f"{name} is {parameter.span(condition.above, condition.up_to, is_rounded=True)}"
+    def _phrases(self, key: str) -> Phrases:
+        """Give the plain name of a sampled parameter, and the ways to write its values with their unit."""
+        parameter = self._sampled(key)
+        return Phrases(
+            name=self._the(key),
+            one_of=lambda levels: joined([parameter.label(each) for each in levels], "or"),
+            amount=partial(parameter.amount, is_rounded=True),
+            between=partial(parameter.span, is_rounded=True),
+        )
 
     def _the_rule(self, decision: Decision) -> str:
         """Put the rule in words. The option that would take the most words comes last, for all other cases."""
@@ -107,10 +109,11 @@ class Conditions:
             return sum(len(each.conditions) for each in own), sum(each.points.sum() for each in own)
 
         *others, usual = sorted(self.favoured, key=reach)
-        said = []
-        for option in others:
-            cases = (" and ".join(map(self._condition, each.conditions)) for each in rule if each.option == option)
-            said.append(f"{capital(study.called(option))} has {study.main.lowest()} if {', or if '.join(cases)}.")
+        phrases = {each.parameter: self._phrases(each.parameter) for branch in rule for each in branch.conditions}
+        said = [
+            f"{capital(study.called(option))} has {study.main.lowest()} {when_to_choose(rule, option, phrases)}."
+            for option in others
+        ]
         said.append(f"Otherwise {study.called(usual)} has.")
         first = rule[0].conditions[0]
         switches = [each for each in decision.answer.switches if each.at.value == first.up_to]
@@ -120,6 +123,7 @@ class Conditions:
         return " ".join(said)
 
     def _without_a_rule(self, decision: Decision) -> str:
+        """Say how often the leader is the best, where no short rule says when another is."""
         study, leader, worth = self._study, decision.study.excesses.leader, decision.answer.worth
         if not worth.gain.value:
             return (
@@ -131,6 +135,7 @@ class Conditions:
         )
 
     def _worth_knowing(self, decision: Decision) -> str:
+        """Say which condition is most worth finding out, and what that would save."""
         main, answer = self._study.main, decision.answer
         key = max(answer.partial, key=lambda each: answer.partial[each].value, default="")
         if not key:
@@ -169,13 +174,13 @@ class Conditions:
         return f"Other counts point elsewhere: {'; '.join(parts)}." if parts else ""
 
     def _limits(self, decision: Decision) -> Iterator[str]:
-        counts = decision.study.counts
-        if counts["censored"].any():
+        if decision.study.is_censored:
             yield "Outbreaks that were cut short flatter an option that lets them run on, and could change this."
         if not decision.has_intervals:
-            yield f"The study is too small to be sure of this. {needs_of(self._study, counts)}"
+            yield f"The study is too small to be sure of this. {needs_of(self._study, decision.study.counts)}"
 
     def _why_none(self) -> str:
+        """Say why the study allows no decision to be analysed."""
         study = self._study
         if study.design and len(study.options) == 1:
             return (
@@ -192,7 +197,7 @@ class Conditions:
         decision = self.decision
         if not decision:
             return [self._why_none()]
-        if decision.study.excesses.sample_count < FEWEST_FOR_A_CURVE:
+        if not decision.study.excesses.can_have_curves:
             return [f"{_CANNOT_TELL}: too few conditions were tried. {needs_of(self._study, decision.study.counts)}"]
         when = self._the_rule(decision) if self._rule else self._without_a_rule(decision)
         said = [when, self._worth_knowing(decision), self._elsewhere(decision), " ".join(self._limits(decision))]

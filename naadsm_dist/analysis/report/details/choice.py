@@ -35,15 +35,16 @@ def _with_interval(write: Callable[[float], str], figure: Estimate, has_interval
 
 
 def _limits(study: Study, decision: Decision) -> Iterator[str]:
+    """Yield in plain words those of a decision's cautions that the first page does not give."""
     needs = needs_of(study, decision.study.counts)
     if needs:
         yield f"The study is too small for all these intervals to be given, or relied on. {needs}"
     for each in decision.study.parameters:
         if each.fault:
             yield f"{capital(study.words.of(each.name).name)} has too few or too many values to be given a figure."
-    if study.results.sizes["iteration"] == 1:
+    if decision.study.has_one_iteration:
         yield "With one outbreak in each set of conditions, the worth of knowing them all may be too low."
-    if decision.study.method == "morris":
+    if decision.study.has_few_levels:
         yield "Only a few values of each range were tried, so a turning point is known only to lie between two."
 
 
