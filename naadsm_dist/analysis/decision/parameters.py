@@ -15,7 +15,7 @@ from scipy.stats import rankdata
 from naadsm_dist.analysis.streaming import Values
 from naadsm_dist.analysis.wording import figures_within
 
-_MOST_LEVELS, _POINTS_FOR_A_LEVEL = 30, 3  # a column of text is used only if its values are this few and common
+_MOST_LEVELS, _POINTS_FOR_A_LEVEL = 30, 3
 _FEWEST_KNOTS, _MOST_KNOTS = 5, 25
 _MOST_PAIRS, _SHAPES_IN_A_PAIR = 10, 4
 _NEARLY_THE_RANKS = 0.995  # values that correlate with their ranks less than this have a term of their own
@@ -27,6 +27,11 @@ class Term(NamedTuple):
     owners: tuple[str, ...]  # the parameter that it is a function of, or the two of an interaction
     columns: Values  # [point, column]
     rivals: int = 1  # how many terms of its kind there were to pick from
+
+
+def has_too_many_levels(levels: int, points: int) -> bool:
+    """Say whether a column of text has too many different values, or too rare ones, for each to have an effect."""
+    return levels > min(_MOST_LEVELS, points / _POINTS_FOR_A_LEVEL)
 
 
 def _standard(columns: Values) -> Values:
@@ -73,7 +78,7 @@ class Parameter:
         count = len(self.levels[1])
         if count == 1:
             return "is the same at every point"
-        if not self.is_number and count > min(_MOST_LEVELS, len(self.values) / _POINTS_FOR_A_LEVEL):
+        if not self.is_number and has_too_many_levels(count, len(self.values)):
             return "is not a number at every point, and has too many values"
         return ""
 

@@ -8,7 +8,16 @@ import numpy as np
 from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.timeline import WEEK
 from naadsm_dist.analysis.report.invented import is_the_general_scenario
-from naadsm_dist.analysis.report.words.changes import changes_between, measures_in
+from naadsm_dist.analysis.report.words.changes import (
+    DETECTED_CULLING,
+    RING_CULLING,
+    RING_VACCINATION,
+    TRACED_CULLING,
+    TRACING,
+    ZONES,
+    changes_between,
+    measures_in,
+)
 from naadsm_dist.analysis.report.words.numbers import counted, joined, stated
 from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.engine.protocol import TYPE
@@ -17,10 +26,8 @@ from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.merging import path_of
 
-_RING_CULLING, _RING_VACCINATION = "ring culling", "ring vaccination"
-_MEASURES = ("culling of detected farms", _RING_CULLING, _RING_VACCINATION, "tracing", "control zones")
+_MEASURES = (DETECTED_CULLING, RING_CULLING, RING_VACCINATION, TRACING, ZONES)  # of which it is said if they are absent
 _LONGEST_SEARCH_DAYS = 365
-_IN_ANIMALS = ("animals_per_day", "animals")
 
 
 def _range(values: Sequence[float], unit: str) -> str:
@@ -32,6 +39,7 @@ def _range(values: Sequence[float], unit: str) -> str:
 
 
 def _values_of(chart: Chart, at: Any) -> Any:
+    """Read a chart on some days."""
     return np.interp(at, *np.transpose(chart.scaled))
 
 
@@ -43,8 +51,10 @@ class Assumptions:
         keys = [key_of(str(label)) for label in np.ravel(forecast.results[TYPE])]
         self._types = self._scenario.taking_part(keys)
         self._measures = measures_in(self._scenario, words)
+        self._culls_preventively = RING_CULLING in self._measures or TRACED_CULLING in self._measures
 
     def _is_fitted(self, section: str, *names: str) -> bool:
+        """Say whether the draws set a whole section of the scenario, or any of its keys with these names."""
         paths = map(path_of, self._forecast.fitted_keys)
         return any(path[0] == section and (len(path) == 1 or not set(names).isdisjoint(path)) for path in paths)
 
@@ -57,12 +67,15 @@ class Assumptions:
         return float(reported[0]) if len(reported) else np.inf
 
     def _delays(self) -> Iterator[str]:
+        """Yield the sentence on the times from a farm's infection to its confirmation."""
         disease = self._scenario.disease
         kinds = [kind for kind in self._types if disease.of(kind).susceptible]
 
         def delay(is_fitted: bool, of_type: Callable[[str], float]) -> str:
+            if is_fitted:
+                return "a fitted time"
             days = [each for each in map(of_type, kinds) if np.isfinite(each)]
-            return "a fitted time" if is_fitted else f"about {_range(days, 'days')}" if days else "a long time"
+            return f"about {_range(days, 'days')}" if days else "a long time"
 
         def period(name: str) -> str:
             return delay(self._is_fitted("disease", name), lambda kind: getattr(disease.of(kind), name).quantile(0.5))
@@ -81,18 +94,19 @@ class Assumptions:
     def _with_radius(self, measure: str) -> str:
         """Add its radius to the name of a measure that has rings."""
         scenario = self._scenario
-        section = {_RING_CULLING: "destruction", _RING_VACCINATION: "vaccination"}.get(measure)
+        section = {RING_CULLING: "destruction", RING_VACCINATION: "vaccination"}.get(measure)
         if not section or self._is_fitted(section, "ring"):
             return measure
-        layers: Any = scenario.destruction.ring if measure == _RING_CULLING else [scenario.vaccination.ring]
+        layers: Any = scenario.destruction.ring if measure == RING_CULLING else [scenario.vaccination.ring]
         rules = [rule for layer in layers for rule in layer.by_pair(self._types).values()]
-        radii = [radius for rule in rules if (radius := getattr(rule, "outer_radius_km", None) or rule.radius_km)]
+        radii = list(filter(None, (getattr(rule, "outer_radius_km", None) or rule.radius_km for rule in rules)))
         if not radii:
             return measure
         is_alike = len(radii) == len(self._types) ** 2 and len(set(radii)) == 1
         return f"{measure} within {_range(radii, 'km')}{'' if is_alike else ' (by type of farm)'}"
 
     def _controls(self) -> Iterator[str]:
+        """Yield the sentences on which controls are in force, and which are not."""
         said = "No control is in force, and none begins unless a policy adds it."
         if self._measures:
             listed = joined(list(map(self._with_radius, self._measures)))
@@ -101,7 +115,7 @@ class Assumptions:
             if absent:
                 said += f" They include no {joined(absent, 'or')}."
         culls = len(self._forecast.other_culls)
-        if culls and not {_RING_CULLING, "culling of traced farms"} & set(self._measures):
+        if culls and not self._culls_preventively:
             said += (
                 f" Yet {counted(culls, 'farm')} with no confirmed case {'was' if culls == 1 else 'were'} culled: if "
                 "such culling goes on, state it and forecast again."
@@ -120,22 +134,25 @@ class Assumptions:
         return "" if is_beyond_reach else f"{_range(limits, unit)} a day"
 
     def _capacities(self) -> Iterator[str]:
+        """Yield the sentences on how fast farms can be culled and vaccinated."""
         said = []
-        if any("culling" in each for each in self._measures):
-            limits = [self._capacity("destruction", *each) for each in (("capacity_per_day", "farms"), _IN_ANIMALS)]
-            limit = joined(list(filter(None, limits)))
+        if DETECTED_CULLING in self._measures or self._culls_preventively:
+            farms = self._capacity("destruction", "capacity_per_day", "farms")
+            animals = self._capacity("destruction", "animals_per_day", "animals")
+            limit = joined(list(filter(None, [farms, animals])))
             wait = counted(self._scenario.destruction.wait_days + 1, "day")
             if self._is_fitted("destruction", "wait_days"):
                 wait = "a fitted time"
             said.append(f"A farm is culled {wait} after it is listed")
             said.append(f" at the earliest, and capacity is {limit}." if limit else ", with no limit on capacity.")
-        if _RING_VACCINATION in self._measures:
+        if RING_VACCINATION in self._measures:
             limit = self._capacity("vaccination", "capacity_per_day", "farms")
             said.append(f" Vaccination can reach {limit}." if limit else " Vaccination has no limit on farms a day.")
         if said:
             yield "".join(said).strip()
 
     def _spread(self) -> Iterator[str]:
+        """Yield the sentences on how transmission goes on, and on overshooting before the peak."""
         method, forecast = self._forecast.fit.method, self._forecast
         if method == "likelihood":
             said = "Transmission goes on drifting from week to week as it has so far."
@@ -150,21 +167,21 @@ class Assumptions:
         yield said
 
     def _past(self) -> Iterator[str]:
+        """Yield the sentences on what is assumed of the days up to as_of."""
         forecast, facts = self._forecast, self._forecast.facts
-        is_preventive = bool({_RING_CULLING, "culling of traced farms"} & set(self._measures))
         unknown = []
-        if not facts.has_case_culls and "culling of detected farms" in self._measures:
+        if not facts.has_case_culls and DETECTED_CULLING in self._measures:
             unknown.append("the culls of the cases")
-        if is_preventive and not facts.has_preventive_culls:
+        if self._culls_preventively and not facts.has_preventive_culls:
             unknown.append("the preventive culls")
-        if _RING_VACCINATION in self._measures:
+        if RING_VACCINATION in self._measures:
             unknown.append("the vaccinations")
         if unknown:
             yield f"Up to {forecast.timeline.name(0)}, {joined(unknown)} are not known, and were simulated."
         waiting = []
-        if forecast.cases_waiting and "culling of detected farms" in self._measures:
+        if forecast.cases_waiting and DETECTED_CULLING in self._measures:
             waiting.append(f"the {counted(forecast.cases_waiting, 'case')} not yet culled")
-        if is_preventive and facts.has_preventive_culls:
+        if self._culls_preventively and facts.has_preventive_culls:
             waiting.append("every farm that the rules list for a past case, and that the list of culls lacks")
         if waiting:
             yield f"The queue for culling starts with {joined(waiting)}."

@@ -21,19 +21,18 @@ _WORDS = {
 }
 
 
-def _line(number: int, name: str) -> dict[str, str]:
-    """Give the look of an option's line. A name that starts with an underscore would be left out of the legend."""
-    look = {"color": style.COLOURS[number], "linestyle": style.LINES[number % len(style.LINES)]}
-    return look | {"drawstyle": "steps-post", "label": " " + style.plain(name, 36)}
-
-
 def _in_a_forecast(shown: Shown) -> Figure:
     """Draw the chance that no unit is infected from each day of a forecast to its last."""
     forecast, (names, keys) = Forecast(shown.results, shown.options), shown.names()
     figure, [axes] = style.panels(1, 3.6)
     for number, name in enumerate(names):
         chances = Outlook(forecast, number).chance_over
-        axes.plot(np.arange(1, len(chances) + 1), 100 * chances, **_line(number, name or "Over"))
+        axes.plot(
+            np.arange(1, len(chances) + 1),
+            100 * chances,
+            drawstyle="steps-post",
+            **style.option_line(number, name or "Over"),
+        )
     axes.set(xlim=(0, forecast.timeline.horizon), ylim=(-1, 101))
     style.day_axis(axes.xaxis, forecast.timeline, most=8)
     style.number_axis(axes.yaxis, "Chance that it is over (%)")
@@ -60,7 +59,7 @@ def chance_over(shown: Shown, ending: str = DURATION) -> Figure:
             continue
         total, colour = max(1, len(over) + len(unknown)), style.COLOURS[number]
         known, in_doubt = (100 * np.searchsorted(each, days, side="right") / total for each in (over, unknown))
-        axes.plot(days, known, **_line(number, name or alone))
+        axes.plot(days, known, drawstyle="steps-post", **style.option_line(number, name or alone))
         if len(unknown):
             axes.fill_between(days, known, known + in_doubt, step="post", color=colour, alpha=0.2, linewidth=0)
     axes.set(xlim=(0, days[-1]), ylim=(0, 101))

@@ -127,10 +127,9 @@ def mean_curves(shown: Shown, names: Sequence[str], *, cumulative: bool = False,
     figure, every_axes = style.panels(len(means), 2.8)
     for axes, (name, lines) in zip(every_axes, means.items(), strict=True):
         for option, line in enumerate(lines):
-            look = {"color": style.COLOURS[option], "linestyle": style.LINES[option % len(style.LINES)]}
             if line.any():
-                label = " " + style.plain(titles[option] or "Average", 36)  # a leading underscore would hide it
-                axes.plot(picked.days[option], line.cumsum() if cumulative else line, label=label, **look)
+                look = style.option_line(option, titles[option] or "Average")
+                axes.plot(picked.days[option], line.cumsum() if cumulative else line, **look)
         axes.set(xlim=(0, None), ylim=(0, None))
         style.day_axis(axes.xaxis, shown.timeline)
         style.number_axis(axes.yaxis, _axis_label(shown, name, cumulative=cumulative))

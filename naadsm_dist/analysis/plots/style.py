@@ -58,6 +58,11 @@ def plain_key(key: str, width: int) -> str:
     return "\n".join(plain(line, 2 * width) for line in lines)
 
 
+def option_line(number: int, name: str) -> dict[str, str]:
+    """Give the colour, dashes and label of an option's line. The space keeps a name like ``_a`` in the legend."""
+    return {"color": COLOURS[number], "linestyle": LINES[number % len(LINES)], "label": " " + plain(name, 36)}
+
+
 def option_names(table: pd.DataFrame) -> tuple[list[str], str]:
     """Give a short name for each row's option, and the keys whose values make up those names, joined by commas."""
     keys = [name for name in label_columns(table) if name != "scenario"]

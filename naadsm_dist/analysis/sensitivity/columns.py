@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from naadsm_dist.analysis.decision.parameters import has_too_many_levels
 from naadsm_dist.analysis.sensitivity.prcc import centred_ranks, partial_rank_correlations
 from naadsm_dist.analysis.sensitivity.response import Response
 from naadsm_dist.analysis.streaming import Values
@@ -18,7 +19,6 @@ from naadsm_dist.errors import InputError, some_of
 
 # Shares of the variance in a column's ranks that the other columns explain: rank correlations of 0.8 and 0.99.
 _STRONG, _IN_STEP = 0.64, 0.98
-_MOST_LEVELS, _ROWS_FOR_A_LEVEL = 30, 3  # a column of text is held fixed only if its values are this few and common
 _LEAST_PART = 0.25  # a column is named as a partner if its weight in the fit is at least this share of the largest
 
 
@@ -32,7 +32,7 @@ def _as_numbers(column: NDArray[Any]) -> Values | None:
         is_null = np.isnan(numbers)
         return np.column_stack([np.nan_to_num(numbers), is_null]) if is_null.any() else numbers[:, None]
     codes, levels = pd.factorize(column, use_na_sentinel=False)
-    if len(levels) > min(_MOST_LEVELS, len(column) / _ROWS_FOR_A_LEVEL):
+    if has_too_many_levels(len(levels), len(column)):
         return None
     return (codes[:, None] == np.arange(1, len(levels))).astype(float)
 

@@ -11,6 +11,7 @@ from naadsm_dist.categories import State
 from naadsm_dist.engine.protocol import Events, labels_of
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.rerun import Rerun
+from naadsm_dist.formats.population.herds import STATE_LETTERS
 from naadsm_dist.population.units import Herds, type_labels
 from naadsm_dist.results.naadsm.columns import WORDS
 from naadsm_dist.scenario.herd import HerdScenario
@@ -27,7 +28,7 @@ _EVENTS = {
 _INITIAL_EVENTS = {"vaccine_immune": "Vaccination", "destroyed": "Destruction"}
 _INFECTIONS = ("infected", "infection_without_effect")
 _FOUND = {"direct_out": "DirFrom", "direct_in": "DirTo", "indirect_out": "IndFrom", "indirect_in": "IndTo"}
-_LETTERS = dict(zip(labels_of(State), "SLBCNVD", strict=True))
+_LETTERS = dict(zip(labels_of(State), STATE_LETTERS, strict=True))
 
 Row = tuple[int, str, str]  # an event's position, and ADSM's type and reason for it
 

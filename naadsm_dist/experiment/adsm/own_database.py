@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -12,7 +11,7 @@ from naadsm_dist.errors import InputError, InputWarning, keeping_notes, note, so
 from naadsm_dist.experiment.rerun import Rerun
 from naadsm_dist.experiment.study.differences import unequal
 from naadsm_dist.experiment.study.matching import effective
-from naadsm_dist.formats.files.text import DatabaseFile, read_file
+from naadsm_dist.formats.files.text import is_database
 from naadsm_dist.formats.load import load_population, load_scenario
 from naadsm_dist.paths import expanded
 from naadsm_dist.population.units import Herds, type_labels
@@ -21,19 +20,13 @@ from naadsm_dist.scenario.base import Scenario
 _SAME_PLACE_DEGREES = 1e-6  # about 10 cm
 
 
-def _is_database(path: Path) -> bool:
-    with suppress(InputError, OSError):  # any other file is too large for this limit
-        return path.is_file() and isinstance(read_file(path, most_bytes=0), DatabaseFile)
-    return False
-
-
 def recorded_databases(scenario: xr.Dataset, store: str) -> list[Path]:
     """List the databases that one scenario's results name, likeliest first: as recorded, or else beside the store."""
     own = scenario["scenario_file"].item() if "scenario_file" in scenario.coords else None  # in a sweep over files
     names = [str(name) for name in (own or scenario.attrs.get("scenario_file"), scenario.attrs.get("population_file"))]
     folder = expanded(store).absolute().parent
     places = [place for name in names for place in (expanded(name), folder / name, folder / PureWindowsPath(name).name)]
-    return [place for place in places if _is_database(place)]
+    return [place for place in places if is_database(place)]
 
 
 def _types(herds: Herds) -> np.ndarray:
@@ -68,7 +61,7 @@ def _differences(rerun: Rerun, studied: Herds, scenario: Scenario, found: Herds)
 
 def check_database(path: Path, rerun: Rerun, studied: Herds) -> None:
     """Refuse a database that has other units than the study, and say if its parameters are not the study's."""
-    if not _is_database(path):
+    if not is_database(path):
         raise InputError(f"{path}: is {'not a database' if path.exists() else 'missing'}; expected ADSM's scenario")
     with warnings.catch_warnings(action="ignore", category=InputWarning), keeping_notes():  # the run gave these notes
         found, scenario = load_population(path), load_scenario(path)

@@ -16,14 +16,13 @@ from naadsm_dist.formats.adsm.production_types import ProductionTypes, as_label,
 from naadsm_dist.formats.adsm.tables import PREFIX, Tables, shown
 from naadsm_dist.formats.files.text import DatabaseFile
 from naadsm_dist.formats.options import ReadOptions
-from naadsm_dist.formats.population.herds import HerdReader
+from naadsm_dist.formats.population.herds import STATE_LETTERS, HerdReader
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH, RowBatch
 from naadsm_dist.limits import LONGEST_LABEL, MOST_ANIMALS_IN_A_CELL, MOST_DAYS, MOST_UNITS
 from naadsm_dist.population.units import Herds
 
 _TABLE = PREFIX + "unit"
-_STATES = ("S", "L", "B", "C", "N", "V", "D")
 _LABEL_IN_NOTES = re.compile(r"id=([0-9]+)", re.IGNORECASE)
 # By NAADSM's name for a field of a herd: ADSM's column.
 _COLUMNS = {
@@ -85,10 +84,10 @@ def _longitude(value: Any) -> str:
 
 def _state(value: Any) -> str:
     if not isinstance(value, str):
-        raise _RefusedError(f"one of {', '.join(_STATES)}", "S")
+        raise _RefusedError(f"one of {', '.join(STATE_LETTERS)}", "S")
     letter = value[:1].upper()
-    if letter not in _STATES:
-        raise _ChangedError(f"is none of {', '.join(_STATES)}, so as in ADSM the unit starts susceptible", "S")
+    if letter not in STATE_LETTERS:
+        raise _ChangedError(f"is none of {', '.join(STATE_LETTERS)}, so as in ADSM the unit starts susceptible", "S")
     return letter
 
 

@@ -8,9 +8,9 @@ from functools import cached_property
 from naadsm_dist.errors import InputError, note, some_of
 from naadsm_dist.formats.files.text import TextFile, Workbook
 from naadsm_dist.formats.options import ReadOptions
-from naadsm_dist.formats.points.values import holds_text, is_number
+from naadsm_dist.formats.points.values import holds_text
 from naadsm_dist.formats.tables.body import AS_TEXT
-from naadsm_dist.formats.tables.cells import NOTHING
+from naadsm_dist.formats.tables.cells import NOTHING, is_number
 from naadsm_dist.formats.tables.headers import first_rows, sheets_of
 from naadsm_dist.formats.tables.problems import Problems
 from naadsm_dist.formats.tables.remarks import COMMENT, TOTAL

@@ -12,7 +12,7 @@ from naadsm_dist.errors import InputError
 from naadsm_dist.formats.files.text import TextFile
 from naadsm_dist.formats.python_values import plain_data
 from naadsm_dist.formats.scenario_yaml import OF_TEXT, read_scenario_yaml
-from naadsm_dist.formats.tables.cells import NOTHING, certain_mark, decimal, thousands_mark, ungrouped
+from naadsm_dist.formats.tables.cells import NOTHING, certain_mark, decimal, is_number, thousands_mark, ungrouped
 
 A_VALUE = "a value in every cell, or the word null for none"
 _WORDS = {"true": True, "false": False}
@@ -25,11 +25,6 @@ _OTHER_MARK = {".": ",", ",": "."}
 def holds_text(key: str) -> bool:
     """Say whether a key's values are names or free text, among which 007 and 1.10 are not numbers."""
     return key.rpartition(".")[2] in (*OF_TEXT, "description")
-
-
-def is_number(text: str) -> bool:
-    """Say whether text is a number, with any decimal mark and any separator between its thousands."""
-    return not math.isnan(decimal(text)) or thousands_mark(text) is not None
 
 
 class Numbers:

@@ -5,12 +5,12 @@ from typing import TextIO
 
 import numpy as np
 
+from naadsm_dist.formats.population.herds import STATE_LETTERS
 from naadsm_dist.formats.tables.headers import REGION
 from naadsm_dist.formats.tables.remarks import names_a_total
 from naadsm_dist.population.units import Herds, type_labels
 
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet would run a cell that starts so
-_STATE_LETTERS = np.array(list("SLBCNVD"))
 _HEADINGS = (
     "id",
     "production-type",
@@ -42,7 +42,7 @@ def write_herd_csv(herds: Herds, file: TextIO) -> None:
             list(map(_as_text, herds.id[rows])),
             type_labels(types, herds.type_number[rows]).tolist(),
             *(values[rows].tolist() for values in (herds.size, herds.latitude, herds.longitude)),
-            _STATE_LETTERS[herds.state[rows]].tolist(),
+            np.array(STATE_LETTERS)[herds.state[rows]].tolist(),
             *([days or "" for days in each[rows].tolist()] for each in (herds.days_in_state, herds.days_left_in_state)),
         ]
         if herds.regions:

@@ -20,6 +20,7 @@ from naadsm_dist.names import key_of
 from naadsm_dist.population.projection import Coordinates, km_in_unit, to_degrees, to_plane
 from naadsm_dist.population.units import Herds
 
+STATE_LETTERS = tuple("SLBCNVD")  # by which NAADSM and ADSM write each State, in its order
 EXPECTED_STATUS = "S, L, B, C, N, V or D, a code from 0 to 6, or a name like Latent"
 _WORDS = {
     State.SUSCEPTIBLE: ("s", "susceptible", "susc"),

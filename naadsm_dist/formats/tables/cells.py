@@ -68,6 +68,11 @@ def decimal(text: str) -> float:
     return float(plain) if _NUMBER.fullmatch(plain) else math.nan
 
 
+def is_number(text: str) -> bool:
+    """Say whether text is a number, with any decimal mark and any separator between its thousands."""
+    return not math.isnan(decimal(text)) or thousands_mark(text) is not None
+
+
 def decimals(texts: Sequence[str]) -> NDArray[np.float64]:
     """Read a column of numbers as ``decimal`` does, but several times faster when all of them are numbers."""
     joined = "\n".join(texts)

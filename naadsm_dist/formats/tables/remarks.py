@@ -4,14 +4,13 @@ A row is skipped only if it is plainly not a herd, a farm or an event. In any do
 with its line if it is incomplete.
 """
 
-import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from enum import Enum, auto
 from functools import cached_property
 
 from naadsm_dist.errors import note
-from naadsm_dist.formats.tables.cells import decimal, thousands_mark
+from naadsm_dist.formats.tables.cells import decimal, is_number
 from naadsm_dist.formats.tables.headers import DEGREES, PLANE, Header, word_of
 from naadsm_dist.formats.tables.problems import Problems
 
@@ -40,10 +39,6 @@ class _Kind(Enum):
     TEXT = auto()  # a remark if it is above or below all the records
 
 
-def _is_number(text: str) -> bool:
-    return not math.isnan(decimal(text)) or thousands_mark(text) is not None
-
-
 def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
@@ -63,7 +58,7 @@ def _holds_a_place(cells: Sequence[str]) -> bool:
 
     A record does so even if it was saved with another delimiter, or has slipped out of its columns.
     """
-    numbers = [part for cell in cells for part in re.split(r"[;|\s]+|,(?=.*\.)", cell) if _is_number(part)]
+    numbers = [part for cell in cells for part in re.split(r"[;|\s]+|,(?=.*\.)", cell) if is_number(part)]
     return len(numbers) > 2 and sum(not number.lstrip("+-").isdigit() for number in numbers) > 1
 
 
@@ -89,7 +84,7 @@ class Remarks:
 
     def _is_whole(self, cells: Sequence[str]) -> bool:
         """Say whether a row fills every needed column, with numbers for its location (or, if none, its counts)."""
-        return all(cells[at] for at in self._needed) and all(_is_number(cells[at]) for at in self._numbers)
+        return all(cells[at] for at in self._needed) and all(is_number(cells[at]) for at in self._numbers)
 
     def _padded(self, cells: Sequence[str]) -> list[str]:
         return [*cells, *[""] * (len(self._header.cells) - len(cells))]
@@ -144,7 +139,7 @@ class Remarks:
     def _gives_units(self, cells: Sequence[str]) -> bool:
         """Say whether a row above the first record gives units of measure, such as head or degrees."""
         stated = [cells[at] for at in (*self._places, *self._counts) if cells[at]]
-        return not self._has_started and not any(map(_is_number, stated)) and any(map(_UNITS.search, stated))
+        return not self._has_started and not any(map(is_number, stated)) and any(map(_UNITS.search, stated))
 
     def _check_units(self, number: int, cells: Sequence[str]) -> None:
         """Refuse units of measure that would change what the numbers mean, such as thousands or degrees west."""
@@ -158,9 +153,9 @@ class Remarks:
         """Classify a row that is neither whole nor a total."""
         at, first = next((at, cell) for at, cell in enumerate(cells) if cell)
         known = [position for position in self._known.values() if cells[position]]
-        if self._places and all(_is_number(cells[place]) for place in self._places):
+        if self._places and all(is_number(cells[place]) for place in self._places):
             return _Kind.RECORD
-        has_a_number = any(_is_number(cells[position]) for position in (*self._places, *self._counts))
+        has_a_number = any(is_number(cells[position]) for position in (*self._places, *self._counts))
         if (COMMENT if has_a_number else _MARKED).match(first) and not self._is_like_its_column(at, first):
             return _Kind.REMARK
         if known and set(known) <= set(self._counts) and at in known and self._adds_up(cells):
@@ -222,7 +217,7 @@ class Remarks:
     def above_header(self, number: int, cells: Sequence[str]) -> None:
         """Skip a row above the header, or refuse it if it looks like a record."""
         padded = self._padded(cells)
-        if self._is_whole(padded) and all(_is_number(padded[at] or "0") for at in self._counts):
+        if self._is_whole(padded) and all(is_number(padded[at] or "0") for at in self._counts):
             said = f"looks like one of the {self._header.columns.rows}, but is above the header; expected that first"
             self._problems.complain(number, said)
         elif not cells[0].lower().startswith("sep="):  # Excel's note of the delimiter

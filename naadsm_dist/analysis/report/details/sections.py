@@ -40,6 +40,13 @@ def _verdicts(study: Study, standing: Standing | None) -> list[Table]:
     )
 
 
+def _figures_in_full(study: Study, standing: Standing | None) -> Section:
+    """Tabulate the outcomes that count, and on which of them each option loses to its rival."""
+    section = figures.in_full(study, standing)
+    section.tables += _verdicts(study, standing)
+    return section
+
+
 def _with_remarks_once(section: Section) -> Section:
     """Keep each remark only below the first of a section's tables that has it."""
     said: list[str] = []
@@ -58,9 +65,8 @@ def _provenance(study: Study, standing: Standing | None) -> Section:
 def forecast_sections(study: Study, standing: Standing | None) -> list[Section]:
     """Write the details of a forecast, in order."""
     assert study.timeline
-    course, in_full = Course(study, standing.listed if standing else [0]), figures.in_full(study, standing)
-    in_full.tables += _verdicts(study, standing)
-    every = [in_full, course.costs(), course.causes(), course.response()]
+    course = Course(study, standing.listed if standing else [0])
+    every = [_figures_in_full(study, standing), course.costs(), course.causes(), course.response()]
     for section in filter(None, every):
         section.paragraphs.insert(0, f"Here an outbreak means only what happens in {study.timeline.period}.")
     return [_with_remarks_once(section) for section in (*every, _provenance(study, standing)) if section]
@@ -71,11 +77,10 @@ def sections(
 ) -> list[Section]:
     """Write the details, in order. ``standing`` is None if there is only one option."""
     listed = standing.listed if standing else [0]
-    course, in_full = Course(study, listed), figures.in_full(study, standing)
-    in_full.tables += _verdicts(study, standing)
+    course = Course(study, listed)
     every = [
         _options(study, listed, first),
-        in_full,
+        _figures_in_full(study, standing),
         choice(study, conditions.decision, listed),
         drivers.drivers(study),
         course.costs(),

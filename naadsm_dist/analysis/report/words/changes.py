@@ -16,6 +16,14 @@ from naadsm_dist.scenario.messages import fields_by_key
 from naadsm_dist.scenario.multihost import MultihostScenario
 from naadsm_dist.scenario.overrides import value_in_force
 
+# The names of the measures that a forecast looks for among those of ``measures_in``.
+DETECTED_CULLING = "culling of detected farms"
+TRACED_CULLING = "culling of traced farms"
+RING_CULLING = "ring culling"
+RING_VACCINATION = "ring vaccination"
+TRACING = "tracing"
+ZONES = "control zones"
+
 _WITHOUT_EFFECT = ("format", "model", "description", "iterations")
 _FIRST = ("enabled", "radius_km", "duration_days", "whole_infected_zone")  # these say most about a measure
 
@@ -90,11 +98,11 @@ def _multihost_measures(scenario: MultihostScenario) -> Iterator[str]:
     if not scenario.detection.enabled:
         return
     if scenario.depopulation.enabled and scenario.depopulation.farms_per_day:
-        yield "culling of detected farms"
+        yield DETECTED_CULLING
         if scenario.depopulation.whole_infected_zone:
             yield "culling of the whole infected zone"
     if scenario.tracing.steps:
-        yield "tracing"
+        yield TRACING
     if scenario.standstill.enabled and scenario.standstill.duration_days:
         yield "a standstill"
     programme = scenario.vaccination
@@ -112,19 +120,20 @@ def _herd_measures(scenario: Scenario, words: Parameters) -> Iterator[str]:
         return _in_force(scenario, f"{section}.enabled") and any(f"{section}.{key}" in given for key in needs)
 
     if is_on("destruction", "capacity_per_day", "animals_per_day") and "destruction.quarantine_only" not in given:
-        for kind in ("detected", "traced"):
-            if f"destruction.{kind}.destroy" in given:
-                yield f"culling of {kind} farms"
+        if "destruction.detected.destroy" in given:
+            yield DETECTED_CULLING
+        if "destruction.traced.destroy" in given:
+            yield TRACED_CULLING
         if "destruction.ring.radius_km" in given:
-            yield "ring culling"
+            yield RING_CULLING
     if "tracing.trace" in given or any(key.startswith("legacy_tracing") for key in given):
-        yield "tracing"
+        yield TRACING
     if "zones.radius_km" in given:
-        yield "control zones"
+        yield ZONES
     if is_on("standstill", "duration_days"):
         yield "a standstill"
     if is_on("vaccination", "capacity_per_day") and is_on("vaccination", "ring.radius_km", "ring.outer_radius_km"):
-        yield "ring vaccination"
+        yield RING_VACCINATION
 
 
 def measures_in(scenario: Scenario, words: Parameters) -> list[str]:
