@@ -286,14 +286,14 @@ def test_a_folder_of_the_users_is_never_taken_for_the_fits(forecast, capsys):
 
 @pytest.mark.slow
 def test_a_stopped_fit_carries_on_with_its_seed_and_its_folder_then_goes(forecast, monkeypatch, capsys):
-    whole_round = rounds.Rounds.run
+    whole_round = rounds.FitDriver.run
 
     def stop_after_one(self, round_):
         whole_round(self, round_)
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(rounds.Rounds, "run", stop_after_one)
+        patch.setattr(rounds.FitDriver, "run", stop_after_one)
         assert forecast(*RANGED, "iterations=10") == 130
     (folder,) = Path("outputs").iterdir()
     path, seed = folder.with_suffix(""), json.loads((folder / "fit.json").read_text())["seed"]

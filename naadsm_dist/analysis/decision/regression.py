@@ -31,7 +31,7 @@ _REWEIGHTINGS, _VARIANCE_PENALTY = 2, 5.0
 
 
 @dataclass
-class Fit:
+class PenalisedFit:
     """A regression with given penalties."""
 
     columns: Values  # [point, column]
@@ -133,8 +133,8 @@ class _Spread(NamedTuple):
 class Regression:
     """Two fits of one response: with only the terms that the data support, and with room for all the others too."""
 
-    supported: Fit
-    doubtful: Fit
+    supported: PenalisedFit
+    doubtful: PenalisedFit
     owners: list[tuple[str, ...]]  # [column]: the parameters that it is a function of
 
     @classmethod
@@ -161,7 +161,7 @@ class Regression:
             if np.array_equal(priors, before):
                 break
         supported, doubtful = (
-            Fit(columns, weights, likelihood.covariance(each), response, sharing)
+            PenalisedFit(columns, weights, likelihood.covariance(each), response, sharing)
             for each in (priors, np.maximum(priors, doubts))
         )
         owners = [term.owners for term in terms for _ in term.columns.T]
@@ -211,7 +211,7 @@ def regression_of(terms: Sequence[Term], response: Values, noise: Values, sharin
     return found
 
 
-def own_effects(terms: Sequence[Term], fit: Fit) -> dict[str, Values]:
+def own_effects(terms: Sequence[Term], fit: PenalisedFit) -> dict[str, Values]:
     """Give each parameter's own effect on a fit's response at each point, with a mean of 0.
 
     They come from a fit with the same weights and no other columns, since those of the spread can stand in for one.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.stats import chi2
 
 from naadsm_dist.analysis.decision.parameters import Parameter, Term, interactions, own_terms
-from naadsm_dist.analysis.decision.regression import Fit, own_effects, regression_of
+from naadsm_dist.analysis.decision.regression import PenalisedFit, own_effects, regression_of
 from naadsm_dist.analysis.streaming import Values
 
 DRAWS = 1000
@@ -52,7 +52,7 @@ class _Misfit(NamedTuple):
     draws: Values  # [draw]
 
     @classmethod
-    def of(cls, fit: Fit, noise: Values, quantiles: Values) -> "_Misfit":
+    def of(cls, fit: PenalisedFit, noise: Values, quantiles: Values) -> "_Misfit":
         """Compare a fit's residuals with those that the same fit leaves of the noise alone."""
         left = fit.weights * (fit.response - fit.smoothed(fit.response)) ** 2
         by_chance = fit.weights * np.square(noise - fit.smoothed(noise)).sum(axis=1)

@@ -18,7 +18,7 @@ from naadsm_dist.errors import InputError
 PERCENTILES = (2.5, 5, 25, 50, 75, 95, 97.5)
 BANDS = {50: ("p25", "p75"), 90: ("p5", "p95"), 95: ("p2.5", "p97.5")}
 CASES, CASES_SO_FAR, UNDETECTED, OVER, BACKLOG = "new_cases", "cases_so_far", "undetected", "over", "cull_backlog"
-DAY, WEEK, ALL = "day", "week", "all"  # the values of the column period
+BY_DAY, BY_WEEK, IN_ALL = "day", "week", "all"  # the values of the column period
 # The quantities that have one figure for the whole forecast, with their names in words.
 NAMES = {
     CASES: "New cases",
@@ -62,6 +62,7 @@ class Outlook:
                 raise InputError("a forecast needs every day of its results; select days from its table instead")
 
     def _total(self, name: str, **labels: Any) -> Values:
+        """Read each iteration's value of a variable, summed over these labels or over all."""
         return loaded(summed(self._results[name].sel(labels).variable)).ravel().astype(float)
 
     def _daily(self, name: str, days: int | None = None) -> Values:
@@ -83,7 +84,7 @@ class Outlook:
 
     def totals(self) -> dict[str, Values]:
         """Give each iteration's value of those of the ``NAMES`` that the results hold."""
-        found: dict[str, Values | None] = {name: self._total(f"total_{name}") for name in (*_TOTALS, COST)}
+        found = {name: self._total(f"total_{name}") for name in (*_TOTALS, COST)}
         found[CASES] = self._total("total_units_first_detected")
         found[UNDETECTED] = self._total("units_undetected")
         found["infected_at_end"] = self._total("final_units_in_state", state=INFECTED_STATES)
@@ -93,7 +94,7 @@ class Outlook:
                 totals = self._total(f"total_{name}")
                 found[f"peak_{name}"] = self._daily(name).max(axis=1) if totals.any() else totals
             found[BACKLOG] = (self._daily("units_destroyed", 1) + self._daily("units_awaiting_destruction", 1))[:, 0]
-        return {name: values for name in NAMES if (values := found.get(name)) is not None}
+        return {name: found[name] for name in NAMES if name in found}
 
     def parts(self) -> Iterator[pd.DataFrame]:
         """Yield the parts of this policy's table, with their days counted from as_of."""
@@ -107,13 +108,13 @@ class Outlook:
         spans = {UNDETECTED: (0, 0), BACKLOG: (1, 1), "infected_at_end": (horizon, horizon)}
         spans |= {name: (horizon, horizon) for name in totals if name.startswith("final_")}
         firsts, lasts = np.transpose([spans.get(name, (1, horizon)) for name in totals])
-        yield part(list(totals), ALL, firsts, lasts, spread_of(np.column_stack(list(totals.values()))))
+        yield part(list(totals), IN_ALL, firsts, lasts, spread_of(np.column_stack(list(totals.values()))))
         if self.has_days:
             firsts, lasts = np.transpose(self._forecast.timeline.weeks)
-            yield part(CASES, WEEK, firsts, lasts, spread_of(np.add.reduceat(self.cases, firsts - 1, axis=1)))
-            yield part(CASES, DAY, days, days, spread_of(self.cases))
-            yield part(CASES_SO_FAR, DAY, 1, days, spread_of(self.cases.cumsum(axis=1)))
-            yield part(OVER, DAY, days, horizon, {"mean": self.chance_over})
+            yield part(CASES, BY_WEEK, firsts, lasts, spread_of(np.add.reduceat(self.cases, firsts - 1, axis=1)))
+            yield part(CASES, BY_DAY, days, days, spread_of(self.cases))
+            yield part(CASES_SO_FAR, BY_DAY, 1, days, spread_of(self.cases.cumsum(axis=1)))
+            yield part(OVER, BY_DAY, days, horizon, {"mean": self.chance_over})
 
 
 def figures_of(forecast: Forecast) -> pd.DataFrame:
@@ -128,6 +129,6 @@ def figures_of(forecast: Forecast) -> pd.DataFrame:
     return pd.concat([forecast.options.labels.iloc[table.index], table], axis=1)
 
 
-def rows_of(table: pd.DataFrame, option: int, quantity: str, period: str = ALL) -> pd.DataFrame:
+def rows_of(table: pd.DataFrame, option: int, quantity: str, period: str = IN_ALL) -> pd.DataFrame:
     """Select one policy's rows of one quantity from the table of ``figures_of``."""
     return table[(table.index == option) & (table["quantity"] == quantity) & (table["period"] == period)]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from naadsm_dist.analysis.forecast.recorded import Forecast
-from naadsm_dist.analysis.regions.reading import OptionRows, bands
+from naadsm_dist.analysis.regions.reading import OptionRows, region_groups
 from naadsm_dist.analysis.regions.record import Record
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.analysis.tidy import described_units
@@ -46,9 +46,9 @@ def ranked_farms(forecast: Forecast, option: int) -> pd.DataFrame:
 def _chance_of_a_detection(record: Record, points: np.ndarray) -> Values:
     """Give each region's share of these scenarios' iterations in which a unit is detected there."""
     shares = np.zeros(len(record.labels))
-    for band in bands(record, points[None]):
-        values = OptionRows(record, points, band, ["units_detected"]).values("units_detected")
-        shares[band] = (values.own > 0).sum(axis=1) / values.count
+    for group in region_groups(record, points[None]):
+        values = OptionRows(record, points, group, ["units_detected"]).values("units_detected")
+        shares[group] = (values.own > 0).sum(axis=1) / values.count
     return shares
 
 

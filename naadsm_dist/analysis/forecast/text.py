@@ -1,5 +1,6 @@
 """Turn a forecast into tables of text, for a terminal and for the report."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,17 @@ import pandas as pd
 
 from naadsm_dist.analysis.costs import currencies_of
 from naadsm_dist.analysis.currency import common_currency
-from naadsm_dist.analysis.forecast.figures import BANDS, CASES, NAMES, OVER, UNDETECTED, figures_of, rows_of
+from naadsm_dist.analysis.forecast.figures import (
+    BANDS,
+    BY_DAY,
+    BY_WEEK,
+    CASES,
+    NAMES,
+    OVER,
+    UNDETECTED,
+    figures_of,
+    rows_of,
+)
 from naadsm_dist.analysis.forecast.fit import fit_table
 from naadsm_dist.analysis.forecast.ranking import ranked_farms, ranked_regions
 from naadsm_dist.analysis.forecast.recorded import Forecast
@@ -43,7 +54,9 @@ def with_band(row: Row) -> str:
 
 def _risk(share: float) -> str:
     """Write a farm's or a region's chance finely enough to show its rank."""
-    return f"{share:.1%}" if 0.001 <= share < 0.1 else "<0.1%" if share < 0.001 else chance(share)
+    if share < 0.001:
+        return "<0.1%"
+    return f"{share:.1%}" if share < 0.1 else chance(share)
 
 
 def has_introductions(forecast: Forecast) -> bool:
@@ -91,12 +104,12 @@ class Text:
             if name in _ALWAYS_SHOWN or table.loc[table["quantity"] == name, "mean"].any():
                 yield from ((label, row) for row in rows_of(table, option, name).to_dict("records"))
             if name == CASES and len(timeline.weeks) > 1:
-                for row in rows_of(table, option, name, "week").to_dict("records"):
+                for row in rows_of(table, option, name, BY_WEEK).to_dict("records"):
                     yield f"\N{EN DASH} {timeline.span(row['first_day'], row['last_day'])}", row
 
     def chances_over(self, option: int) -> dict[str, str]:
         """Give the chance that the outbreak is over by each of a few days, by the name of the day."""
-        timeline, rows = self.forecast.timeline, rows_of(self.figures, option, OVER, "day")
+        timeline, rows = self.forecast.timeline, rows_of(self.figures, option, OVER, BY_DAY)
         days = timeline.milestones if len(rows) else []
         return {timeline.name(day): chance(rows["mean"].iloc[day - 1]) for day in days}
 
@@ -113,7 +126,7 @@ class Text:
 
     def side_by_side(self, options: Sequence[int], most: int = _MOST_SIDE_BY_SIDE) -> Iterator[Table]:
         """Yield tables with a column for each of these policies, and at most ``most`` of those."""
-        for some in np.array_split(np.array(options), -(-len(options) // most)):
+        for some in np.array_split(np.array(options), math.ceil(len(options) / most)):
             columns = [
                 {label: with_band(row) for label, row in self._lines(option)}
                 | {f"Chance that it is over by {day}": text for day, text in self.chances_over(option).items()}

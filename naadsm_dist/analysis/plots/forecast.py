@@ -1,5 +1,6 @@
 """Plot a forecast's new cases after those so far, and its fit."""
 
+import math
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
@@ -11,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from naadsm_dist.analysis.forecast.figures import BANDS, CASES, CASES_SO_FAR, DAY, figures_of, rows_of, spread_of
+from naadsm_dist.analysis.forecast.figures import BANDS, BY_DAY, CASES, CASES_SO_FAR, figures_of, rows_of, spread_of
 from naadsm_dist.analysis.forecast.fit import Verdict, fit_table
 from naadsm_dist.analysis.forecast.recorded import Forecast, require_forecast
 from naadsm_dist.analysis.plots import style
@@ -35,7 +36,7 @@ def forecast_figure(
     forecast: Forecast, table: pd.DataFrame, titles: Mapping[int, str], *, cumulative: bool, width: float = style.WIDTH
 ) -> Figure:
     """Draw the cases so far and those to come, with a panel for each policy that has one of the ``titles``."""
-    if rows_of(table, next(iter(titles)), CASES, DAY).empty:
+    if rows_of(table, next(iter(titles)), CASES, BY_DAY).empty:
         raise InputError("the cases by day need the daily results, and these have totals only (output.daily=false)")
     timeline, cases, count = forecast.timeline, forecast.facts.daily_cases, len(titles)
     days = np.arange(1 - len(cases), 1)
@@ -43,7 +44,7 @@ def forecast_figure(
     columns = 2 if count == 4 else 3
     figure, every_axes = style.panels(count, 3.2 if count == 1 else 2.5, columns, width, sharex=True, sharey=True)
     for axes, (option, title) in zip(every_axes, titles.items(), strict=True):
-        rows = rows_of(table, option, CASES_SO_FAR if cumulative else CASES, DAY)
+        rows = rows_of(table, option, CASES_SO_FAR if cumulative else CASES, BY_DAY)
         heights = cases.cumsum() if cumulative else cases
         axes.bar(days[seen], heights[seen], 0.7, color=style.GREY, linewidth=0, label="Confirmed so far")
         start = cases.sum() if cumulative else 0
@@ -154,7 +155,7 @@ def fit_figure(forecast: Forecast) -> Figure:
     """Draw the cases against the model's, any reproduction number, and each quantity's prior and posterior."""
     fit = forecast.fit
     rows = fit_table(fit).to_dict("records")[:_MOST_QUANTITIES]
-    lines = -(-len(rows) // _COLUMNS)
+    lines = math.ceil(len(rows) / _COLUMNS)
     figure, [spare] = style.panels(1, 2.8 + 1.5 * lines)
     spare.remove()
     grid = figure.add_gridspec(1 + lines, _COLUMNS, height_ratios=[2.4, *[1] * lines])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask.array
 import numpy as np
@@ -24,6 +24,14 @@ _ABOUT = {
 }
 
 
+class _Selection(NamedTuple):
+    """What a task needs of a ``Record``, whose fields these are."""
+
+    numbers: NDArray[np.int64]
+    count_of_all: int
+    bearers: Values
+
+
 def _spread_out(regions: NDArray[Any], amounts: Values, numbers: NDArray[np.int64], count: int) -> Values:
     """Turn rows into a value for each of the regions ``numbers``, out of ``count``. The last axis is along the rows."""
     dense, used = np.zeros((*regions.shape[:-1], count)), regions >= 0
@@ -31,11 +39,11 @@ def _spread_out(regions: NDArray[Any], amounts: Values, numbers: NDArray[np.int6
     return dense[..., numbers]
 
 
-def _block(
-    last_day: NDArray[Any], regions: NDArray[Any], figures: Values, *shared: Values, name: str, layout: tuple[Any, ...]
+def _outcome(
+    last_day: NDArray[Any], regions: NDArray[Any], figures: Values, *shared: Values, name: str, selection: _Selection
 ) -> Values:
     """Work out one outcome for some iterations, as [scenario, iteration, region]."""
-    numbers, count, bearers = layout
+    numbers, count, bearers = selection
     values = _spread_out(regions, figures.sum(axis=-1), numbers, count)
     if name == REACHED_AT_ALL:
         values = np.minimum(values, 1)
@@ -53,8 +61,8 @@ def outcomes_of(record: Record, names: Sequence[str]) -> dict[str, Values]:
     for name in names:
         own, shared = figures[..., record.places_of(figures_behind(name))], record.shared(name)
         more = () if shared is None else (loaded(shared),)
-        layout = record.numbers, record.count, record.bearers
-        found[name] = _block(last_day, regions[:, :, :longest], own, *more, name=name, layout=layout)
+        selection = _Selection(record.numbers, record.count, record.bearers)
+        found[name] = _outcome(last_day, regions[:, :, :longest], own, *more, name=name, selection=selection)
     return found
 
 
@@ -72,7 +80,7 @@ def _lazy(record: Record, name: str) -> dask.array.Array:
     figures = in_tasks(record.figures[..., record.places_of(figures_behind(name))])
     last_day, shared = record.results["last_day"].variable.transpose(*BY_ITERATION), record.shared(name)
     return dask.array.blockwise(
-        partial(_block, name=name, layout=(record.numbers, record.count, record.bearers)),
+        partial(_outcome, name=name, selection=_Selection(record.numbers, record.count, record.bearers)),
         "sir",
         *(in_tasks(last_day), "si", in_tasks(record.regions), "sik", figures, "sikf"),
         *(() if shared is None else (in_tasks(shared), "sib")),

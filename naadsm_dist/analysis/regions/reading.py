@@ -31,8 +31,8 @@ def _windows(record: Record, points: NDArray[np.int64]) -> Iterator[tuple[tuple,
             yield (as_indexer(points[high]), wide), outbreaks[high, wide]
 
 
-def bands(record: Record, options: NDArray[np.int64]) -> list[slice]:
-    """Cut the selected regions into bands, in each of which no option has too many rows to hold.
+def region_groups(record: Record, options: NDArray[np.int64]) -> list[slice]:
+    """Cut the selected regions into groups, in each of which no option has too many rows to hold.
 
     ``options`` holds positions along ``scenario``, as [option, design point].
     """
@@ -48,17 +48,17 @@ def bands(record: Record, options: NDArray[np.int64]) -> list[slice]:
 
 
 class OptionRows:
-    """The rows of one option's outbreaks, for a band of the regions. They go by point, and then by iteration."""
+    """The rows of one option's outbreaks, for a group of the regions. They go by point, and then by iteration."""
 
-    def __init__(self, record: Record, points: NDArray[np.int64], band: slice, outcomes: Sequence[str]) -> None:
-        self._record, self._points, self._band = record, as_indexer(points), band
+    def __init__(self, record: Record, points: NDArray[np.int64], group: slice, outcomes: Sequence[str]) -> None:
+        self._record, self._points, self._group = record, as_indexer(points), group
         last_day = loaded(record.results["last_day"].variable.isel(scenario=self._points))
         if not (last_day >= 0).all():
             raise InputError("some iterations have no results, as after where; expected a selection with sel or isel")
         self._count = last_day.size
         self._names = list(dict.fromkeys(each for name in (*outcomes, INFECTED) for each in figures_behind(name)))
         is_wanted = np.zeros(record.count + 1, bool)  # the last is for the padding
-        is_wanted[record.numbers[band]] = True
+        is_wanted[record.numbers[group]] = True
         places = record.places_of(self._names)
         found = [(np.empty(0, np.int32), np.empty(0, np.int64), np.empty((0, len(places))))]
         for index, outbreaks in _windows(record, points):
@@ -77,11 +77,11 @@ class OptionRows:
             amounts = np.minimum(amounts, 1)
         used = amounts != 0
         cells = self._regions[used], self._outbreaks[used]
-        own = csr_array((amounts[used], cells), (record.count, self._count))[record.numbers[self._band]]
+        own = csr_array((amounts[used], cells), (record.count, self._count))[record.numbers[self._group]]
         shared = record.shared(name)
         if shared is None:
             return RegionValues(own, np.empty((own.shape[0], 0)), np.empty((0, self._count)))
-        return RegionValues(own, record.bearers[self._band], loaded(shared[self._points]).reshape(self._count, -1).T)
+        return RegionValues(own, record.bearers[self._group], loaded(shared[self._points]).reshape(self._count, -1).T)
 
     @cached_property
     def infections(self) -> RegionValues:

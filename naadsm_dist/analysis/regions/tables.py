@@ -14,7 +14,7 @@ from naadsm_dist.analysis.options import Options, Pairing, marked_if_a_table
 from naadsm_dist.analysis.outcomes import COST, REACHED_AT_ALL, Names
 from naadsm_dist.analysis.pooled_means import samples_needed
 from naadsm_dist.analysis.regions.estimates import Interval, Sampling, Unsettled
-from naadsm_dist.analysis.regions.reading import OptionRows, bands
+from naadsm_dist.analysis.regions.reading import OptionRows, region_groups
 from naadsm_dist.analysis.regions.record import INDEX_CASES, INFECTED, OUTCOMES, Record, outcome_names
 from naadsm_dist.analysis.regions.values import RegionValues
 from naadsm_dist.analysis.statistics import (
@@ -135,11 +135,11 @@ def summary_by_region(
     sampling = Sampling(options, Pairing.of(record.results, options), record.results.sizes["iteration"])
     places, parts = np.arange(len(record.labels)), []
     with allowing_nan():
-        for band in bands(record, options.positions):
+        for group in region_groups(record, options.positions):
             for option, points in enumerate(options.positions):
-                rows = OptionRows(record, points, band, names)
+                rows = OptionRows(record, points, group, names)
                 for order, name in enumerate(names):
-                    keys = dict(zip(_KEYS, (option, places[band], order), strict=True))
+                    keys = dict(zip(_KEYS, (option, places[group], order), strict=True))
                     parts.append(pd.DataFrame(keys | _summarised(rows, name, sampling, percentiles, precision)))
     if options.points == 1:
         return with_details_last(_assembled(record, options, names, parts, _KEYS, {}))
@@ -214,16 +214,16 @@ def comparison_by_region(record: Record, options: Options, outcomes: Names, base
     sampling = Sampling(options, pairing, record.results.sizes["iteration"])
     places, parts = np.arange(len(record.labels)), []
     with allowing_nan():
-        for band in bands(record, options.positions):
-            theirs = OptionRows(record, options.positions[baseline], band, names)
+        for group in region_groups(record, options.positions):
+            theirs = OptionRows(record, options.positions[baseline], group, names)
             bases = [_Standing(theirs, name) for name in names]
             for option, points in enumerate(options.positions):
-                rows = theirs if option == baseline else OptionRows(record, points, band, names)
+                rows = theirs if option == baseline else OptionRows(record, points, group, names)
                 infections = None if same_outbreaks else rows.infections - theirs.infections
                 for order, base in enumerate(bases):
                     own = base if option == baseline else _Standing(rows, base.name)
-                    keys = dict(zip(_KEYS, (option, places[band], order), strict=True))
-                    figures = _compared(own, base, sampling, infections, record.population[band])
+                    keys = dict(zip(_KEYS, (option, places[group], order), strict=True))
+                    figures = _compared(own, base, sampling, infections, record.population[group])
                     parts.append(pd.DataFrame(keys | figures))
     flags = {"is_baseline": np.arange(len(options)) == baseline, "paired": pairing.across_options}
     table = _assembled(record, options, names, parts, _KEYS[::-1], flags)

@@ -19,12 +19,12 @@ _NEARLY_IN_ORDER = 0.05  # the share of values that may be below the one before
 
 
 def _cut(rows: NDArray[np.int64], width: int) -> list[NDArray[np.int64]]:
-    """Cut some regions into blocks that are small enough to hold with this many values for each."""
+    """Cut some regions into parts that are small enough to hold with this many values for each."""
     height = max(1, MOST_VALUES // width)
     return np.split(rows, range(height, len(rows), height))
 
 
-class _Block(NamedTuple):
+class _Sorted(NamedTuple):
     """The values of some regions, in order of size, without as many zeros of each."""
 
     rows: NDArray[np.int64]
@@ -98,8 +98,8 @@ class RegionValues:
         evening = 1 - sizes / sizes.mean()  # a group is no further from the mean for being large
         return RegionValues(sums.own, np.column_stack([sums.bearers, self.mean]), np.vstack([sums.shared, evening]))
 
-    def _dense_blocks(self) -> Iterator[_Block]:
-        """Yield the regions in blocks that have all their values.
+    def _dense_parts(self) -> Iterator[_Sorted]:
+        """Yield the regions in parts that have all their values.
 
         The outbreaks are first put in order of their shared cost. That leaves many regions' values nearly in order,
         which a stable sort finishes ten times as fast as the usual one.
@@ -111,10 +111,10 @@ class RegionValues:
             values += np.einsum("rb,bo->ro", self.bearers[rows], shared)  # unlike BLAS, it gives equal costs equal sums
             falls = np.count_nonzero(values[:, 1:] < values[:, :-1])
             values.sort(axis=1, kind="stable" if falls < _NEARLY_IN_ORDER * values.size else None)
-            yield _Block(rows, values, 0)
+            yield _Sorted(rows, values, 0)
 
-    def _sparse_blocks(self) -> Iterator[_Block]:
-        """Yield the regions in blocks. Those in one have about as many values that are not 0."""
+    def _sparse_parts(self) -> Iterator[_Sorted]:
+        """Yield the regions in parts. Those in one have about as many values that are not 0."""
         used = np.diff(self.own.indptr)
         widths = np.minimum(self.count, 2 ** np.ceil(np.log2(np.maximum(used, 1)))).astype(np.int64)
         for width in np.unique(widths).tolist():
@@ -122,10 +122,11 @@ class RegionValues:
                 values = np.zeros((len(rows), width))
                 values[np.arange(width) < used[rows, None]] = self.own[rows].data
                 values.sort(axis=1)
-                yield _Block(rows, values, self.count - width)
+                yield _Sorted(rows, values, self.count - width)
 
-    def _blocks(self) -> Iterator[_Block]:
-        return self._dense_blocks() if self.shared.any() else self._sparse_blocks()
+    def _parts(self) -> Iterator[_Sorted]:
+        """Yield all the regions, some at a time, with their values in order."""
+        return self._dense_parts() if self.shared.any() else self._sparse_parts()
 
     @cached_property
     def total(self) -> Values:
@@ -142,20 +143,20 @@ class RegionValues:
         """How each region's values are spread."""
         singles = len(Spread._fields) - 1
         found, means = np.empty((singles + len(self.percentiles), self.own.shape[0])), self.mean
-        for block in self._blocks():
-            least, usual, most = (block.at(rank) for rank in (0, (self.count - 1) // 2, self.count - 1))
-            mean = np.where(least == most, least, means[block.rows])  # a rounding error is no spread
-            deviations = block.values - mean[:, None]
+        for part in self._parts():
+            least, usual, most = (part.at(rank) for rank in (0, (self.count - 1) // 2, self.count - 1))
+            mean = np.where(least == most, least, means[part.rows])  # a rounding error is no spread
+            deviations = part.values - mean[:, None]
             squares, slack = deviations * deviations, 1e-9 * np.abs(usual)
-            apart = (block.values < (usual - slack)[:, None]) | (block.values > (usual + slack)[:, None])
-            found[:, block.rows] = (
-                squares.sum(axis=1) + block.zeros * mean**2,
-                np.einsum("ij,ij->i", squares, deviations) - block.zeros * mean**3,
-                np.einsum("ij,ij->i", squares, np.abs(deviations)) + block.zeros * np.abs(mean) ** 3,
-                np.count_nonzero(apart, axis=1) + block.zeros * (usual != 0),
+            apart = (part.values < (usual - slack)[:, None]) | (part.values > (usual + slack)[:, None])
+            found[:, part.rows] = (
+                squares.sum(axis=1) + part.zeros * mean**2,
+                np.einsum("ij,ij->i", squares, deviations) - part.zeros * mean**3,
+                np.einsum("ij,ij->i", squares, np.abs(deviations)) + part.zeros * np.abs(mean) ** 3,
+                np.count_nonzero(apart, axis=1) + part.zeros * (usual != 0),
                 least,
                 most,
-                *map(block.percentile, self.percentiles),
+                *map(part.percentile, self.percentiles),
             )
         return Spread._make([*found[:singles], found[singles:]])
 
@@ -169,6 +170,6 @@ class RegionValues:
     def count_up_to(self, limits: Values) -> NDArray[np.int64]:
         """Count each region's values that are at most its limit."""
         counts = np.zeros(self.own.shape[0], np.int64)
-        for rows, values, zeros in self._blocks() if self.count else ():
+        for rows, values, zeros in self._parts() if self.count else ():
             counts[rows] = (values <= limits[rows, None]).sum(axis=1) + zeros * (limits[rows] >= 0)
         return counts

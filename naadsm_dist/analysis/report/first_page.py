@@ -28,12 +28,12 @@ _READINGS: dict[Relation, Reading] = {
 }
 
 
-def _bars(study: Study, standing: Standing, count: int) -> list[Bar]:
-    """Give the listed options' bars for one count."""
-    quantity, rows = study.quantities[count], standing.tables[study.baseline][count].to_dict("records")
+def _bars(study: Study, standing: Standing, place: int) -> list[Bar]:
+    """Give the listed options' bars for the outcome at this place among those that count."""
+    quantity, rows = study.quantities[place], standing.tables[study.baseline][place].to_dict("records")
     base, bars = rows[study.baseline]["mean"], []
     for option in standing.listed:
-        row, relation = rows[option], standing.relations[study.baseline][option][count]
+        row, relation = rows[option], standing.relations[study.baseline][option][place]
         reading = "baseline" if option == study.baseline else _READINGS.get(relation, "unknown")
         text = marked(quantity.figure(row["mean"]), row["censored"])
         if quantity.is_money and study.currency == MIXED:
@@ -63,7 +63,7 @@ def trade_offs_of(study: Study, standing: Standing) -> Picture:
         Group(heading if has_kinds else "", [study.name(option) for option in standing.listed if option in options])
         for heading, options in kinds.items()
     ]
-    columns = {each.heading: _bars(study, standing, count) for count, each in enumerate(study.quantities)}
+    columns = {each.heading: _bars(study, standing, place) for place, each in enumerate(study.quantities)}
     figure = trade_offs([group for group in groups if group.names], columns, _why_unknown(study, standing))
     return Picture.of(figure, "Each option's average on each count, against the baseline's")
 

@@ -180,7 +180,7 @@ def _about_the_data(study: Study) -> Iterator[str]:
             yield f"{capital(quantity.name)}: {share} of the outbreaks have no such figure, and are left out."
 
 
-def limits_of(study: Study, standing: Standing | None) -> list[str]:
+def limits_of_forecast(study: Study, standing: Standing | None) -> list[str]:
     """List what limits the figures of a forecast, whose outbreaks are not cut short by its end."""
     return [*_about_precision(study), *_about_size(study, standing), *_about_the_data(study)]
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.categories import SPECIES_SPELLINGS, Compartment, Species
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.formats.population import coordinates as places
+from naadsm_dist.formats.population import coordinates
 from naadsm_dist.formats.population.regions import RegionReader
 from naadsm_dist.formats.tables.body import Table
 from naadsm_dist.formats.tables.cells import NOTHING
@@ -26,7 +26,7 @@ _COUNTS = {
 FARMS = Columns(
     {
         "node": ("id", "farmid", "unitid", "herdid", "premisesid"),
-        **places.SPELLINGS,
+        **coordinates.SPELLINGS,
         REGION: (),
         **{
             field: [f"{field[0].lower()}{word}{end}" for word in SPECIES_SPELLINGS[species] for end in ("pop", "")]
@@ -74,7 +74,7 @@ def read_farms(table: Table) -> Farms:
         ids = np.array(batch.cells["node"], object)
         batch.refuse("node", ids == "", "the farm's id")
         arrays = {"id": ids, "animals": _animals(batch), "has_empty": _has_empty_counts(batch)}
-        gathered.add(batch, arrays | places.read_places(batch) | regions.read(batch))
+        gathered.add(batch, arrays | coordinates.read_places(batch) | regions.read(batch))
     farms = gathered.joined()
     if farms:
         refuse_repeats(farms["id"], farms["row"], table.headings["node"], problems)
@@ -85,7 +85,7 @@ def read_farms(table: Table) -> Farms:
     if total > MOST_ANIMALS:
         raise InputError(f"{name}: holds {total:,} animals; expected at most {MOST_ANIMALS:,}")
     problems.point_out(farms["row"][farms["has_empty"]], "a count is empty, and is read as 0")
-    found = places.checked_places(farms, table.options.crs, problems)
+    found = coordinates.checked_places(farms, table.options.crs, problems)
     latitude, longitude = found.latitude, found.longitude
     projection = equidistant_projection(latitude, longitude)
     x, y = to_plane(projection, latitude, longitude)
@@ -100,5 +100,5 @@ def read_farms(table: Table) -> Farms:
             f"over 1% too long; the most remote is {remote}"
         )
     about = {"projection": projection, "file": name, "sha256": table.file.sha256}
-    about["places_sha256"] = places.given_places_hash(farms, table.options.crs)
+    about["places_sha256"] = coordinates.given_places_hash(farms, table.options.crs)
     return replace(farms_of(farms["id"], farms["animals"], latitude, longitude, x, y, **about), **regions.fields(farms))

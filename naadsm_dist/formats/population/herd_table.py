@@ -5,7 +5,7 @@ from dataclasses import replace
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.files.text import File
 from naadsm_dist.formats.options import ReadOptions, setting
-from naadsm_dist.formats.population import coordinates as places
+from naadsm_dist.formats.population import coordinates
 from naadsm_dist.formats.population.herds import MARKED, HerdReader, state_named
 from naadsm_dist.formats.tables.body import Table
 from naadsm_dist.formats.tables.headers import REGION, Columns, Header, word_of
@@ -23,7 +23,7 @@ HERDS = Columns(
             *("herdsize", "unitsize", "initialsize", "population", "sizehead", "sizeanimals"),
             *("tamanodelhato", "tamanodelaunidad", *_OTHER_SIZES),
         ),
-        **places.SPELLINGS,
+        **coordinates.SPELLINGS,
         "status": ("initialstate", "diseasestate", "initialstatus", "diseasestatus", *_STATUS_CODES),
         "days-in-status": ("daysinstate", "daysininitialstate", "daysininitialstatus", "diaseneseestado"),
         "days-left-in-status": (

@@ -1,5 +1,6 @@
 """The tables of figures: the outcomes that count, each option's gap to the baseline, and the other outcomes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -98,7 +99,7 @@ def averages(study: Study, results: xr.Dataset, listed: Sequence[int], keys: Seq
     if len(study.options) == 1:
         yield _of_one_option(study, results, keys, with_intervals=False)
         return
-    for some in np.array_split(np.array(keys, object), -(-len(keys) // _MOST_COLUMNS)):
+    for some in np.array_split(np.array(keys, object), math.ceil(len(keys) / _MOST_COLUMNS)):
         table = summary_of(results, study.subset(listed), list(some))
         lines = [{"Option": study.name(option)} for option in listed]
         for place, row in zip(table.index, table.to_dict("records"), strict=True):
@@ -117,10 +118,11 @@ def _gap(quantity: Quantity, row: dict[str, Any], relation: Relation) -> str:
     return gap
 
 
-def _against_the_baseline(study: Study, standing: Standing, count: int) -> Table:
-    quantity, table = study.quantities[count], standing.tables[study.baseline][count]
+def _against_the_baseline(study: Study, standing: Standing, place: int) -> Table:
+    """Tabulate the listed options' gaps to the baseline, in the outcome at this place among those that count."""
+    quantity, table = study.quantities[place], standing.tables[study.baseline][place]
     compared, own = table.to_dict("records"), study.rows(quantity.key).to_dict("records")
-    relations = [each[count] for each in standing.relations[study.baseline]]
+    relations = [each[place] for each in standing.relations[study.baseline]]
     lines = []
     for option in standing.listed:
         row = compared[option]
@@ -155,7 +157,7 @@ def in_full(study: Study, standing: Standing | None) -> Section:
         table = _of_one_option(study, study.results, [each.key for each in study.quantities], with_intervals=True)
         return Section("The figures in full", [said], tables=[table])
     said += " A gap is called clear only if its interval is all on one side. Gaps are worked out before rounding."
-    tables = [_against_the_baseline(study, standing, count) for count in range(len(study.quantities))]
+    tables = [_against_the_baseline(study, standing, place) for place in range(len(study.quantities))]
     return Section("The figures in full", [said], tables=tables)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 from naadsm_dist.analysis import cautions
 from naadsm_dist.analysis.decision.table import decision_of
 from naadsm_dist.analysis.forecast.assumptions import Assumptions
-from naadsm_dist.analysis.forecast.figures import BANDS, CASES, UNDETECTED, rows_of
+from naadsm_dist.analysis.forecast.figures import BANDS, BY_WEEK, CASES, IN_ALL, UNDETECTED, rows_of
 from naadsm_dist.analysis.forecast.fit import Verdict
 from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.text import Text, about_being_over, band, count
@@ -16,7 +16,7 @@ from naadsm_dist.analysis.plots.forecast import fit_figure, forecast_figure
 from naadsm_dist.analysis.plots.maps import risk_map
 from naadsm_dist.analysis.report.answer import Answer, of_several_options
 from naadsm_dist.analysis.report.first_page import trade_offs_of
-from naadsm_dist.analysis.report.grounds import limits_of, warnings_of
+from naadsm_dist.analysis.report.grounds import limits_of_forecast, warnings_of
 from naadsm_dist.analysis.report.parts import Picture
 from naadsm_dist.analysis.report.standing import Standing
 from naadsm_dist.analysis.report.study import Study
@@ -39,7 +39,7 @@ def _likely(row: Any, things: str) -> str:
 def _outlook(study: Study, text: Text, findings: list[str]) -> Answer:
     """Say what to expect under the baseline, which is the first of the policies of ``text``."""
     timeline = text.forecast.timeline
-    rows = {row["quantity"]: row for row in text.figures.loc[[0]].query("period == 'all'").to_dict("records")}
+    rows = {row["quantity"]: row for row in text.figures.loc[[0]].to_dict("records") if row["period"] == IN_ALL}
     under = f"With {study.called(study.baseline)}, expect" if len(study.options) > 1 else "Expect"
     said = [text.situation]
     if UNDETECTED in rows:
@@ -60,10 +60,10 @@ def _outlook(study: Study, text: Text, findings: list[str]) -> Answer:
 def _weeks(text: Text) -> Table:
     """Tabulate the baseline's new cases by week."""
     timeline = text.forecast.timeline
-    periods = ("week", "all") if len(timeline.weeks) > 1 else ("all",)
+    periods = (BY_WEEK, IN_ALL) if len(timeline.weeks) > 1 else (IN_ALL,)
     lines = [
         [
-            "In all" if period == "all" else capital(timeline.span(row["first_day"], row["last_day"])),
+            "In all" if period == IN_ALL else capital(timeline.span(row["first_day"], row["last_day"])),
             count(row["p50"]),
             *(band(row, width) for width in BANDS),
         ]
@@ -136,7 +136,7 @@ class Lead:
         text, verdict = Text(forecast, list(map(study.name, listed))), Verdict.of(forecast)
         assumptions = Assumptions(forecast, study.words)
         changes = [assumptions.changes_of(study.naming.scenario(option)) for option in listed]
-        assumed = [*assumptions.sentences(), *limits_of(study, standing)]
+        assumed = [*assumptions.sentences(), *limits_of_forecast(study, standing)]
         if changes[0] != assumptions.changes_of(forecast.in_force):
             assumed.insert(1, f"The policy that is shown {changes[0]}.")
         cases = risks = None

@@ -8,8 +8,8 @@ import numpy as np
 
 from naadsm_dist.experiment.fitting.posterior import Floats
 
-_WALKERS, _STEPS_IN_A_ROUND, _THINNING = 128, 1000, 20
-_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 12
+_WALKERS, _STEPS_BETWEEN_CHECKS, _THINNING = 128, 1000, 20
+_FEWEST_CHECKS, _MOST_CHECKS = 2, 12  # of whether the chain has mixed
 ENOUGH = 400  # independent draws that the slowest parameter should be worth
 
 
@@ -22,7 +22,10 @@ class Sample:
 
 
 def _effective(chain: Floats) -> float:
-    """Estimate that number from how far the walkers' own means differ. ``chain`` is by [step, walker, parameter]."""
+    """Estimate how many independent draws a chain is worth, from how far the walkers' own means differ.
+
+    ``chain`` is by [step, walker, parameter].
+    """
     return float((chain.shape[1] * chain.var(axis=(0, 1)) / chain.mean(axis=0).var(axis=0, ddof=1)).min())
 
 
@@ -37,10 +40,10 @@ def sample(log_likelihood: Callable[[Floats], Floats], size: int, count: int, ra
     sampler = emcee.EnsembleSampler(walkers, size, log_posterior, moves=emcee.moves.DEMove(), vectorize=True)
     legacy = np.random.RandomState(random.integers(2**32))
     state = emcee.State(0.5 * random.standard_normal((walkers, size)), random_state=legacy.get_state())
-    for done in range(1, _MOST_ROUNDS + 1):
-        state = sampler.run_mcmc(state, _STEPS_IN_A_ROUND // _THINNING, thin_by=_THINNING)
+    for done in range(1, _MOST_CHECKS + 1):
+        state = sampler.run_mcmc(state, _STEPS_BETWEEN_CHECKS // _THINNING, thin_by=_THINNING)
         chain = sampler.get_chain(discard=sampler.iteration // 3)
-        if done >= _FEWEST_ROUNDS and _effective(chain) >= ENOUGH:
+        if done >= _FEWEST_CHECKS and _effective(chain) >= ENOUGH:
             break
     kept = chain.reshape(-1, size)
     return Sample(kept[random.permutation(len(kept))[:count]], _effective(chain))

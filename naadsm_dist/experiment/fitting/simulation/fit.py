@@ -13,7 +13,7 @@ from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.fitting.posterior import DRAWS, Floats
 from naadsm_dist.experiment.fitting.simulation import cautions, smc
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
-from naadsm_dist.experiment.fitting.simulation.rounds import Rounds
+from naadsm_dist.experiment.fitting.simulation.rounds import FitDriver
 from naadsm_dist.experiment.fitting.simulation.simulating import RUNAWAY_TIMES, Round, in_this_process
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch, require_enough_cases, stretches_of
 from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
@@ -156,4 +156,4 @@ def fit_by_simulation(
         return fitting.fit()
     with ExitStack() as stack:
         outbox = stack.enter_context(holding(folder))
-        return fitting.fit(Rounds(outbox, cluster, client, observer, stack).run)
+        return fitting.fit(FitDriver(outbox, cluster, client, observer, stack).run)

@@ -68,7 +68,7 @@ def _sha256(round_: Round) -> str:
     return hashlib.sha256(json.dumps([inputs, round_.changes, round_.seed, round_.gives_up]).encode()).hexdigest()
 
 
-class Rounds:
+class FitDriver:
     """The driver of a fit. Its cluster starts when there is first a batch to run, and lasts as long as ``stack``."""
 
     def __init__(
