@@ -37,6 +37,7 @@ class Branch:
 
 
 def _from_switches(parameter: Parameter, switches: Sequence[Switch]) -> list[Branch]:
+    """Make the rule that has a branch for each stretch between one parameter's switches."""
     edges = [-math.inf, *(switch.at.value for switch in switches), math.inf]
     options = [switches[0].below, *(switch.above for switch in switches)]
     return [

@@ -38,6 +38,7 @@ def _leader(decision: Decision) -> str:
 
 
 def _rule(decision: Decision) -> Iterator[str]:
+    """Yield the sentences on when to choose each policy, or on there being no such rule."""
     answer = decision.answer
     for option in dict.fromkeys(branch.option for branch in answer.rule):
         yield f"Choose {decision.study.names[option]} {decision.when_to_choose(option)}."
@@ -50,6 +51,7 @@ def _rule(decision: Decision) -> Iterator[str]:
 
 
 def _policies(decision: Decision) -> Table:
+    """Tabulate each policy's mean, how often it is the best, and its regret."""
     study, table = decision.study, decision.table
     shares, regrets = (table[table["measure"] == name].to_dict("records") for name in ("share_best", "regret"))
     rows = [
@@ -69,6 +71,7 @@ def _policies(decision: Decision) -> Table:
 
 
 def _values(decision: Decision) -> Table:
+    """Tabulate what it is worth to know each parameter, and all of them."""
     table = decision.table
     found = table[table["measure"].isin(["evpi", "evppi"])].sort_values("value", ascending=False, kind="stable")
     rows = [

@@ -253,8 +253,9 @@ def plot_outbreak(results: xr.Dataset, events: pd.DataFrame, *, boundaries: Boun
         return places[positions]
 
     of_kind = {kind: events[events["event"] == kind] for kind in ("initially_infected", "infected", *_MARKS)}
-    involved = where(pd.concat(of_kind.values())["unit"])
-    common = _Map(results, places, ids.isin(pd.concat(of_kind.values())["unit"]).astype(float), boundaries)
+    drawn = pd.concat(of_kind.values())["unit"]
+    involved = where(drawn)
+    common = _Map(results, places, ids.isin(drawn).astype(float), boundaries)
     figure, [axes] = style.panels(1, 7.6)
     infected, timeline = of_kind["infected"], Timeline.of(results)
     is_introduced = infected["detail"] == "introduction"  # from outside, so with no source

@@ -42,6 +42,7 @@ def _percent(share: float) -> str:
 
 
 def _mean(row: dict[str, Any]) -> str:
+    """Write a row's mean, or its chance of being reached, with a sign if it is only a bound."""
     if row["outcome"] != REACHED_AT_ALL:
         return sign(row, "mean") + rounded(row["mean"])
     text = _percent(row["mean"])
@@ -140,6 +141,7 @@ def summary_tables(table: pd.DataFrame, *, in_full: bool) -> Iterator[Table]:
 
 
 def _marks(table: pd.DataFrame) -> list[str]:
+    """Explain the signs on the figures, if any outbreak was stopped early."""
     censored = table[table["censored"] > 0]
     return marks(censored.nsmallest(1, "mean").to_dict("records"))
 

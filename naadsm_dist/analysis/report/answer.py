@@ -53,6 +53,7 @@ def of_one_option(study: Study) -> Answer:
 
 
 def _headline(study: Study, standing: Standing) -> str:
+    """Name the best option, or say why none can be named."""
     remaining, count = standing.remaining, len(study.options)
     counts = "any count" if len(study.quantities) > 1 else study.main.name
     average = "on average " if study.design else ""
@@ -183,6 +184,7 @@ def _set_aside(study: Study, standing: Standing) -> Iterator[str]:
 
 
 def _about_assumptions(study: Study, swept: Sequence[str]) -> str:
+    """Warn if the options differ in something that nobody can choose, or else give ""."""
     assumed = [key for key in swept if path_of(key)[0] in _ASSUMED and not set(path_of(key)) & set(_CHOSEN)]
     if not assumed:
         return ""

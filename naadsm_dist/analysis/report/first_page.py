@@ -69,6 +69,7 @@ def trade_offs_of(study: Study, standing: Standing) -> Picture:
 
 
 def _spread(study: Study) -> Picture:
+    """Draw a lone option's histogram of each outcome that counts."""
     shown, outcomes = study.shown([0]), choose(study.results, [each.key for each in study.quantities])
     figure, every_axes = style.panels(len(outcomes), 1.6 if len(outcomes) <= 4 else 1.25, width=7.4)
     for axes, quantity, outcome in zip(every_axes, study.quantities, outcomes, strict=True):

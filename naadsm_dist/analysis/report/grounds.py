@@ -67,6 +67,7 @@ def needs_of(study: Study, rows: pd.DataFrame) -> str:
 
 
 def _what_was_simulated(study: Study) -> str:
+    """Say how many outbreaks were simulated, over which conditions, and what the intervals cover."""
     said = counted(study.counts["iterations"][0], "simulated outbreak")
     if len(study.options) > 1:
         is_paired = Pairing.of(study.results, study.options).across_options
@@ -98,6 +99,7 @@ def _about_precision(study: Study) -> Iterator[str]:
 
 
 def _what_was_cut_short(study: Study) -> str:
+    """Say how many outbreaks the end of the simulation cut short, and what that does to the figures."""
     counts = study.counts
     unsettled = np.max([study.rows(each.key)["censored"] for each in study.quantities], axis=0)
     stopped = np.maximum(counts["cut_off"], unsettled)
@@ -117,6 +119,7 @@ def _what_was_cut_short(study: Study) -> str:
 
 
 def _about_size(study: Study, standing: Standing | None) -> Iterator[str]:
+    """Yield the cautions about too few outbreaks, and about the lowest of many options."""
     if standing is None:
         if study.counts["distinct_outbreaks"][0] < FEWEST_OUTBREAKS:
             yield f"That is too few outbreaks to rely on: it takes at least {FEWEST_OUTBREAKS}."
@@ -139,6 +142,7 @@ def _about_size(study: Study, standing: Standing | None) -> Iterator[str]:
 
 
 def _about_the_data(study: Study) -> Iterator[str]:
+    """Yield the cautions about the model, the costs, any selection, and outbreaks that lack a figure."""
     results = study.results
     if results.attrs.get("model") == "mhaspread":
         yield (

@@ -28,6 +28,7 @@ _LONGEST_NAME = 48  # options that differ in parameters are numbered if a name w
 
 
 def _sentence(text: str) -> str:
+    """Put some text on one line, and end it with a full stop if it has no other mark."""
     text = " ".join(printable(text).split())
     return text + "." if text[-1:].isalnum() or text.endswith((")", "%", "°")) else text
 
@@ -62,6 +63,7 @@ class Naming:
         return None
 
     def _policy(self, option: int) -> str:
+        """Give the names of an option's policy and of any other config that varies."""
         return ", ".join(value_label(self._labels[option][key]) for key in self._configs)
 
     def _swept_values(self, option: int) -> list[str]:
@@ -74,6 +76,7 @@ class Naming:
         ]
 
     def _names(self) -> list[str]:
+        """Name each option by its policy and swept values, or by number. Sets ``are_numbered`` and ``_policies``."""
         every = range(len(self._labels))
         policies = [self._policy(option) for option in every]
         spaced = [capital(each.replace("_", " ")) if each.isidentifier() else each for each in policies]

@@ -48,6 +48,7 @@ def _share(surface: Surface, response: Response) -> Estimate:
 
 
 def _direction(parameter: Parameter, curve: Values) -> str:
+    """Say whether a curve rises with its parameter, falls or goes both ways. Give "" if it has no direction."""
     if not parameter.is_number or not np.ptp(curve):
         return ""
     correlation = spearmanr(parameter.values, curve).statistic

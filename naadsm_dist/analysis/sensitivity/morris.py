@@ -45,7 +45,16 @@ class _Terms(NamedTuple):
     noise: Values  # the standard error of the effect
 
 
+class _Measure(NamedTuple):
+    """Each parameter's estimate of one measure, with its 95% interval."""
+
+    value: Values
+    low: Values
+    high: Values
+
+
 def _terms(quantiles: Values, response: Response) -> _Terms:
+    """Work out each trajectory's terms of the measures, and what noise adds to them."""
     by_batch, weights = _effects(quantiles, response.batches), response.sizes / response.sizes.sum()
     effect, errors = by_batch @ weights, _effects(quantiles, response.noise)
     others = effect[..., None] - by_batch * weights if len(weights) > 1 else effect[..., None]
@@ -60,21 +69,21 @@ def elementary_effects(parameters: Sequence[str], quantiles: Values, response: R
     terms = _terms(quantiles, response)
     trajectories = terms.effect.shape[1]
 
-    def estimate(field: str) -> tuple[Values, Values, Values]:
-        """Give the mean of one field of ``_Terms``, then the low and high ends of its interval."""
+    def estimate(field: str) -> _Measure:
+        """Give the mean of one field of ``_Terms``, with its interval."""
         own = getattr(terms, field)
         luck = response.shared_luck(lambda other: getattr(_terms(quantiles, other), field).mean(axis=1))
         mean, found = own.mean(axis=1), margins([source_of(own), *luck])
         widening = 1 + _SMALL_SAMPLE / trajectories
-        return mean, mean - widening * found.below, mean + widening * found.above
+        return _Measure(mean, mean - widening * found.below, mean + widening * found.above)
 
     mean, size, cautious, variance = map(estimate, ("effect", "size", "cautious_size", "variance"))
-    least = np.maximum(0, np.maximum(mean[1], -mean[2]))  # the mean size is at least the size of the mean
-    size_value = np.maximum(cautious[0], np.abs(mean[0]))
-    size_ends = np.maximum(cautious[1], least), size[2]
+    least = np.maximum(0, np.maximum(mean.low, -mean.high))  # the mean size is at least the size of the mean
+    size_value = np.maximum(cautious.value, np.abs(mean.value))
+    size_ends = np.maximum(cautious.low, least), size.high
     # Rare large outbreaks show in the noise long before they show in what is left without it.
-    most = variance[0] + np.hypot(variance[2] - variance[0], margins([source_of(terms.noise**2)]).above)
-    sigma, *sigma_ends = np.sqrt(np.maximum(0, [*variance[:2], most]))
+    most = variance.value + np.hypot(variance.high - variance.value, margins([source_of(terms.noise**2)]).above)
+    sigma, *sigma_ends = np.sqrt(np.maximum(0, [variance.value, variance.low, most]))
     needs_of_effects = response.needs_of(partial(_effects, quantiles))
     needs, needs_of_sigma = (
         needs_of_effects.with_samples(fewest if trajectories < fewest else np.nan)
@@ -83,7 +92,7 @@ def elementary_effects(parameters: Sequence[str], quantiles: Values, response: R
     return pd.concat(
         [
             rows(parameters, "mu_star", size_value, size_ends, needs, np.sqrt(2 / np.pi) * terms.noise.mean(axis=1)),
-            rows(parameters, "mu", mean[0], mean[1:], needs),
+            rows(parameters, "mu", mean.value, (mean.low, mean.high), needs),
             rows(parameters, "sigma", sigma, (sigma_ends[0], sigma_ends[1]), needs_of_sigma),
         ]
     )

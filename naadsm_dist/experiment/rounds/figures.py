@@ -109,6 +109,7 @@ class Figures:
         return int(censored), int(missing)
 
     def _means(self, outcome: Outcome, pairing: Pairing) -> list[Figure]:
+        """Give the figure of each option's mean."""
         figures = []
         for _, values in read_groups(outcome, self._options.positions):
             means = Means.of(values, self._options.samples, pairing)
@@ -125,6 +126,7 @@ class Figures:
         return figures
 
     def _differences(self, results: xr.Dataset, outcome: Outcome, pairing: Pairing) -> list[Figure]:
+        """Give the figure of each other option's difference from the baseline."""
         options = self._options
         baseline = baseline_among(options, results, None)
         table = Differences(results, options, pairing).from_option(outcome, baseline)
@@ -142,6 +144,7 @@ class Figures:
         return figures
 
     def _counts_of_differences(self, outcome: Outcome, baseline: int, pairing: Pairing) -> dict[str, Any]:
+        """Give the fields of ``_counts`` for each option's differences from the baseline."""
         theirs, read = values_of(outcome, self._options, baseline), read_groups(outcome, self._options.positions)
         parts = [_counts(self._options.by_outbreak(values - theirs, pairing), pairing) for _, values in read]
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

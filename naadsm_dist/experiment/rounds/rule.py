@@ -104,6 +104,7 @@ class Rule:
         self._looks: dict[int, Look] = {}
 
     def _look(self, figures: Figures, iterations: int) -> Look:
+        """Judge all the figures from the first so many iterations. The one that is furthest from the goal decides."""
         if iterations not in self._looks:
             samples, precision, judged = figures.samples, self._goal.precision, figures.after(iterations)
             verdicts = [_verdict(figure, iterations, samples, precision) for figure in judged]

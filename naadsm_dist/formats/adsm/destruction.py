@@ -29,7 +29,8 @@ _BOXES = {
     **{route: f"destroy_{spelled}_traces" for route, spelled in ROUTE_COLUMNS.items()},
     "ring": "destruction_is_a_ring_target",
 }
-_NEW = {
+# What a new scenario has in the table of one row that holds the plan.
+_NEW_PLAN = {
     "destruction_program_delay": None,
     "destruction_capacity_id": None,
     "destruction_priority_order": ", ".join(_CRITERIA),
@@ -126,7 +127,7 @@ def destruction(document: Document) -> dict[str, Any]:
     for key, protocol in document.controls.items():
         if key in radii or any(key in protocols for protocols in listed.values()):
             document.remark_if_unticked(protocol, "use_destruction", said)
-    plan = document.tables.single("destructionglobal", _NEW)
+    plan = document.tables.single("destructionglobal", _NEW_PLAN)
     capacity = optional_chart(plan, "destruction_capacity_id")
     if capacity is None and any(listed.values()):
         plan.remark("destruction_capacity_id", "is empty, so as in ADSM no unit is ever destroyed")

@@ -85,7 +85,8 @@ class ProductionTypes:
             keys = tuple(filter(None, (self.key_in(row, each) for each in type_columns)))
             if len(keys) == len(type_columns) and first.setdefault(keys, row)[column] != row[column]:
                 row.refuse(column, f"one assignment for the same production types, but row {first[keys].id} has one")
-        return {keys: found for keys, row in first.items() if (found := row.link(column, table))}
+        linked = {keys: row.link(column, table) for keys, row in first.items()}
+        return {keys: row for keys, row in linked.items() if row}
 
     def assigned_by_type(self, assignments: str, column: str, table: str) -> Mapping[str, Row]:
         """Give the row of ``table`` that each type is assigned, such as its protocol, by the type's key."""

@@ -41,6 +41,7 @@ def _assigned(document: Document, column: str, table: str) -> dict[tuple[str, st
 
 
 def _contact(row: Row, kind: str) -> dict[str, Any]:
+    """Read one row of direct or indirect spread, as the values of a pair of production types."""
     cell = {
         "rate_per_day": row.number("contact_rate", Rate),
         "fixed_rate": row.flag("use_fixed_contact_rate"),
@@ -80,6 +81,7 @@ def _bearing(row: Row, column: str) -> float:
 
 
 def _airborne(row: Row, *, linear: bool) -> dict[str, Any]:
+    """Read one row of airborne spread. What ADSM takes for no spread gets a probability of 0."""
     probability = row.number("spread_1km_probability", Probability)
     start, end = _bearing(row, "exposure_direction_start") % 360, _bearing(row, "exposure_direction_end")
     cell = {"wind_start_deg": start, "wind_end_deg": end, "delay_days": delay(row, "transport_delay_id")}

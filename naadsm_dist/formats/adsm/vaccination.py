@@ -17,7 +17,8 @@ from naadsm_dist.scenario.controls.vaccination import VaccinationRing, Vaccine
 from naadsm_dist.scenario.fields import Days, Kilometres, Number
 
 _ORDER = "vaccination_priority_order"
-_NEW = {
+# What a new scenario has in the table of one row that holds the plan.
+_NEW_PLAN = {
     "vaccination_capacity_id": None,
     "restart_vaccination_capacity_id": None,
     "vaccinate_retrospective_days": 0,
@@ -198,7 +199,7 @@ def vaccination(document: Document) -> dict[str, Any]:
         ticked = [row for row in document.controls.values() if row.has("use_vaccination") and row["use_vaccination"]]
         document.tables.remark(ticked, "vaccine_immune_period_id", said)
         return {}
-    plan = document.tables.single("vaccinationglobal", _NEW)
+    plan = document.tables.single("vaccinationglobal", _NEW_PLAN)
     criteria, types = _order(document, plan)
     rules = list(_ring_rules(document))
     section = {"capacity_per_day": optional_chart(plan, "vaccination_capacity_id") or 0, "priority_order": criteria}

@@ -137,6 +137,7 @@ def has_reference_case(module: Element) -> bool:
 
 
 def _read_airborne(document: Document, module: Element, *, linear: bool) -> dict[str, Any]:
+    """Read one airborne module. What NAADSM takes for no spread gets a probability of 0."""
     required = {"prob-spread-1km": ("probability_at_1km", document.number), **wind_children(document)}
     if linear:  # NAADSM takes a maximum of 0, which a native scenario does not
         required["max-spread"] = ("max_distance_km", lambda element: max(document.number(element), 1))

@@ -9,7 +9,7 @@ from naadsm_dist.errors import InputError, note, some_of
 from naadsm_dist.formats.files.text import TextFile, Workbook
 from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.points.values import holds_text
-from naadsm_dist.formats.tables.body import AS_TEXT
+from naadsm_dist.formats.tables.body import as_typed
 from naadsm_dist.formats.tables.cells import NOTHING, is_number
 from naadsm_dist.formats.tables.headers import first_rows, sheets_of
 from naadsm_dist.formats.tables.problems import Problems
@@ -91,11 +91,6 @@ def _find_header(file: TextFile | Workbook, options: ReadOptions) -> _Header:
     return best
 
 
-def _cleaned(cell: str) -> str:
-    match = AS_TEXT.fullmatch(cell.strip())
-    return match[1] if match else cell.strip()
-
-
 def _is_a_value(text: str) -> bool:
     """Say whether text is plainly a cell's value, or the lack of one, and not a word of a remark."""
     is_a_word = text.lower() in ("true", "false") or (text in NOTHING and text not in ("", "-")) or text == "#N/A"
@@ -132,7 +127,7 @@ class FileRows:
         rows: list[Row] = []
         for batch in self.sheet.batches(ROWS_IN_A_BATCH):
             for number, as_saved in zip(batch.numbers, batch.rows(), strict=True):
-                cells = list(map(_cleaned, as_saved))
+                cells = [as_typed(cell.strip()) for cell in as_saved]
                 if number > self.header_row and (any(cells) or (cells == [""] and self._quotes_empty_cells)):
                     rows.append((number, cells))
                 elif number < self.header_row and any(cells):

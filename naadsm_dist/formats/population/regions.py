@@ -26,7 +26,7 @@ _LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
 def _whole_codes(texts: Collection[str]) -> dict[str, str]:
     """Map each code such as 12.0 to 12, as pandas saves a column with blanks. Beside 12.1 it is a code as it stands."""
-    decimals = [match for text in texts if (match := _DECIMAL.fullmatch(text))]
+    decimals = list(filter(None, map(_DECIMAL.fullmatch, texts)))
     return {match[0]: match[1] for match in decimals} if all(match[2] == "0" for match in decimals) else {}
 
 

@@ -14,8 +14,14 @@ from naadsm_dist.formats.tables.remarks import Remarks
 from naadsm_dist.formats.tables.row_batch import ROWS_IN_A_BATCH, RowBatch
 from naadsm_dist.formats.tables.sheets import Cells, RawBatch
 
-AS_TEXT = re.compile(r'="([^"]*)"')  # how a program keeps a spreadsheet from dropping leading zeros
+_AS_TEXT = re.compile(r'="([^"]*)"')
 _AMBIGUOUS = re.compile(r"[.,]\d{3}$(?<!\d{4}[.,]\d{3})", re.MULTILINE)  # thousands, or three decimals
+
+
+def as_typed(text: str) -> str:
+    """Remove any ``="..."`` from around a cell, by which a program keeps a spreadsheet from dropping leading zeros."""
+    match = _AS_TEXT.fullmatch(text)
+    return match[1] if match else text
 
 
 def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
@@ -24,7 +30,7 @@ def _cleaned(column: Sequence[str], joined: str) -> Sequence[str]:
         column = list(map(str.strip, column))
     if '="' not in joined:
         return column
-    return [match[1] if (match := AS_TEXT.fullmatch(text)) else text for text in column]
+    return list(map(as_typed, column))
 
 
 def _region_column(header: Header, options: ReadOptions) -> int | None:

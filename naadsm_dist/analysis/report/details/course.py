@@ -126,6 +126,7 @@ class Course:
         return section
 
     def _regions(self) -> Table:
+        """Tabulate the chance that the disease reaches each of the regions most at risk."""
         table = summary_by_region(Record.of(self._results), self._few.options, REACHED_AT_ALL)
         highest = table.groupby(REGION, sort=False)["mean"].max().sort_values(ascending=False, kind="stable")
         regions = highest.index[highest > 0][:_MOST_REGIONS]

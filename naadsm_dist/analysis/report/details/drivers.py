@@ -35,6 +35,7 @@ _MEASURES = {
 
 
 def _cell(quantity: Quantity, row: dict[str, Any]) -> str:
+    """Write one condition's effect on one outcome, with its interval."""
     value, low, high = row["value"], row["low"], row["high"]
     if np.isnan(value):
         return "not measured"
@@ -59,6 +60,7 @@ def _name(study: Study, key: str) -> str:
 
 
 def _remarks(study: Study, table: pd.DataFrame) -> Iterator[str]:
+    """Yield the cautions of a sensitivity table, in plain words."""
     if table["censored"].any():
         yield "Some outbreaks were cut short. The effects are those up to then, and whole ones could differ."
     if table["missing"].any():

@@ -52,6 +52,7 @@ def _notes(study: Study, table: pd.DataFrame) -> list[str]:
 
 
 def _spread(quantity: Quantity, row: dict[str, Any]) -> str:
+    """Write the range that holds nine in ten outbreaks, or "" if the outcome has none."""
     if row["missing"] == row["iterations"] or quantity.is_share:
         return ""
     low, high = quantity.figure(row["p5"]), quantity.figure(row["p95"])
@@ -80,6 +81,7 @@ def _interval_of_mean(study: Study, quantity: Quantity, row: dict[str, Any]) -> 
 
 
 def _of_one_option(study: Study, results: xr.Dataset, keys: Sequence[str], *, with_intervals: bool) -> Table:
+    """Tabulate a lone option's mean and spread of some outcomes."""
     table, lines = summary_of(results, study.options, keys), []
     for row in table.to_dict("records"):
         quantity = study.quantity(row["outcome"])

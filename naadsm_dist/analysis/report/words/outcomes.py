@@ -131,7 +131,9 @@ class Quantity:
         if not difference:
             return "the same"
         size = f"{number(100 * abs(difference), whole=True)} points" if self.is_share else self.figure(abs(difference))
-        return f"{size} {'more' if difference > 0 else 'fewer' if self.is_count else 'less'}"
+        if difference > 0:
+            return f"{size} more"
+        return f"{size} {'fewer' if self.is_count else 'less'}"
 
     def change_in_full(self, difference: float) -> str:
         """Write a difference for a sentence, such as ``3 fewer farms infected`` or ``EUR 12,000 more in cost``."""

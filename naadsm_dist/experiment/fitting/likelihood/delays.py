@@ -40,10 +40,12 @@ def _whole_days(period: Family) -> Floats:
 
 
 def _at_least(chances: Floats) -> Floats:
+    """Turn the chance of each number of days into that of at least so many."""
     return chances[::-1].cumsum()[::-1]
 
 
 def _sum_of(one: Floats, other: Floats) -> Floats:
+    """Give the chance of each number of days that two independent periods take together."""
     return np.convolve(one, other)[: LONGEST + 1]
 
 

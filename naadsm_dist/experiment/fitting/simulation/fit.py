@@ -38,6 +38,7 @@ RunRound = Callable[[Round], Floats]  # gives the tallies of a round's proposals
 
 
 def _simulations(stated: int | None, ranges: int) -> int:
+    """Give the number of simulations for this many ranges: the one stated, if it is usable, or else the usual."""
     if stated is None:
         return _USUAL_SIMULATIONS * (ranges + 1)
     fewest = _FEWEST_SIMULATIONS * (ranges + 1)
@@ -91,6 +92,7 @@ class Fitting:
         )
 
     def _posterior(self, run: RunRound, random: np.random.Generator) -> smc.Posterior:
+        """Run the rounds of the fit, and give the posterior of the scores."""
         summaries = self._summaries
 
         def simulate(number: int, scores: Floats) -> Floats:

@@ -36,6 +36,7 @@ class Priors:
         self.require_valid(self._ends())
 
     def _faults_of_keys(self) -> Iterator[str]:
+        """Yield a message for each range whose key is unknown, or has no bearing on the cases."""
         for key in self.keys:
             unknown = unknown_key(HerdScenario, key)
             if unknown:

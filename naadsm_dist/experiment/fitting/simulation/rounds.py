@@ -105,6 +105,7 @@ class FitDriver:
         self._is_first = False
 
     def _dispatch(self, round_: Round, missing: list[Batch]) -> None:
+        """Have the workers simulate a round's missing batches, and wait for them."""
         cluster, total = self._started_cluster(round_), len(round_.values)
         self._observer.say(f"Simulating the outbreak so far: {round_.title}")
         self._observer.started(total - sum(len(batch.proposals) for batch in missing), total)

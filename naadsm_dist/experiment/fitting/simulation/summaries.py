@@ -44,6 +44,7 @@ class Summaries:
         self.observed = self._observed()
 
     def _observed(self) -> Floats:
+        """Make the tally of the real outbreak."""
         facts, tally = self._facts, self.empty_tally()
         for stretch in self.stretches:
             is_new = (facts.confirmed_day > stretch.start) & (facts.confirmed_day <= stretch.end)
@@ -61,6 +62,7 @@ class Summaries:
         return slice(self.days + stretch.start, self.days + stretch.end)
 
     def _summed_traits(self, stretch: Stretch, cases: Integers) -> list[float]:
+        """Add up each trait over a stretch's new cases."""
         places, population = self._places[cases], self._population
         from_known = self._trees[stretch].query(places)[0]
         from_any = np.minimum(from_known, KDTree(places).query(places, k=2)[0][:, 1])
@@ -96,6 +98,7 @@ class Summaries:
         tally[self._sums.stop :].reshape(-1, 2)[self.stretches.index(stretch)] = waited, others
 
     def _dates(self, stretch: Stretch) -> str:
+        """Write a stretch's days for a sentence, as dates or as the user's day numbers."""
         first, last = (self._facts.known_on(day).as_of for day in (stretch.start + 1, stretch.end))
         return f"from day {first} to day {last}" if is_day_number(first) else f"from {first} to {last}"
 
