@@ -155,7 +155,7 @@ def test_the_types_of_a_pair_stand_apart_from_the_name(key, label):
         (
             FMD,
             {"vaccination.ring.to.beef": None},
-            ["radius of vaccination around a detected farm for beef farms: none, instead of 4 km"],
+            ["radius of vaccination around a detected farm (for beef farms): none, instead of 4 km"],
         ),
         (
             FMD,
