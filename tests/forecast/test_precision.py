@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import naadsm_dist as nd
 from naadsm_dist.experiment.rounds.rule import GoOn, Rule
 from naadsm_dist.results.precision import Goal
 
@@ -50,3 +51,13 @@ def test_a_store_with_more_iterations_than_the_first_round_is_judged_by_the_mean
     means = means.reshape(-1, DRAWS).mean(axis=0)
     students = stats.t.ppf(0.975, DRAWS - 1) * stats.sem(means) / means.mean()
     assert (stop.reason, stop.rounds) == ("precision", [1000, 4000]) and students <= stop.reached < 1.05 * students
+
+
+def test_a_summary_by_region_promises_no_precision_from_more_iterations_than_draws():
+    plain = nd.simulate(*nd.load_example("hpai"), iterations=60, seed=1)
+    over_draws = plain.assign_coords(draw=np.arange(30), fitted=["rate"])
+    usual, found = (
+        nd.summary(each, "units_infected", by="region", precision=0.9)["iterations_needed"]
+        for each in (plain, over_draws)
+    )
+    assert (usual > 30).any() and (usual <= 30).any() and found.equals(usual.where(usual <= 30))

@@ -107,6 +107,7 @@ def _summarised(
         error, needed = sd / np.sqrt(values.count), np.ceil((critical_value() * sd / (precision * mean)) ** 2)
         if sampling.pairing.draws is not None:
             error = np.sqrt(errors[0].variance)
+            needed[needed > sampling.pairing.draws.max() + 1] = np.nan  # more iterations than draws promise nothing
         needs = {"iterations_needed": np.where((sd > 0) & (mean != 0), np.maximum(2, needed), np.nan)}
     return {
         "missing": 0,
