@@ -10,12 +10,13 @@ import numpy as np
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.clusters import ClusterSettings, SlurmArray
 from naadsm_dist.experiment.config.settings import Range
+from naadsm_dist.experiment.fitting.posterior import DRAWS, Floats
 from naadsm_dist.experiment.fitting.simulation import cautions, smc
 from naadsm_dist.experiment.fitting.simulation.priors import Priors
-from naadsm_dist.experiment.fitting.simulation.rounds import Rounds
+from naadsm_dist.experiment.fitting.simulation.rounds import FitDriver
 from naadsm_dist.experiment.fitting.simulation.simulating import RUNAWAY_TIMES, Round, in_this_process
 from naadsm_dist.experiment.fitting.simulation.stretches import Stretch, require_enough_cases, stretches_of
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats, Summaries
+from naadsm_dist.experiment.fitting.simulation.summaries import Summaries
 from naadsm_dist.experiment.models import model_for, refusal
 from naadsm_dist.experiment.run.holding import holding
 from naadsm_dist.experiment.run.tasks import Observer
@@ -25,7 +26,6 @@ from naadsm_dist.scenario.base import origin_of
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.merging import path_of
 
-DRAWS = 1000
 _USUAL_SIMULATIONS, _FEWEST_SIMULATIONS = 1000, 50  # for each range, and as many again
 _MOST_SIMULATIONS = 1_000_000
 _NO_DRIVER = (
@@ -38,6 +38,7 @@ RunRound = Callable[[Round], Floats]  # gives the tallies of a round's proposals
 
 
 def _simulations(stated: int | None, ranges: int) -> int:
+    """Give the number of simulations for this many ranges: the one stated, if it is usable, or else the usual."""
     if stated is None:
         return _USUAL_SIMULATIONS * (ranges + 1)
     fewest = _FEWEST_SIMULATIONS * (ranges + 1)
@@ -91,6 +92,7 @@ class Fitting:
         )
 
     def _posterior(self, run: RunRound, random: np.random.Generator) -> smc.Posterior:
+        """Run the rounds of the fit, and give the posterior of the scores."""
         summaries = self._summaries
 
         def simulate(number: int, scores: Floats) -> Floats:
@@ -156,4 +158,4 @@ def fit_by_simulation(
         return fitting.fit()
     with ExitStack() as stack:
         outbox = stack.enter_context(holding(folder))
-        return fitting.fit(Rounds(outbox, cluster, client, observer, stack).run)
+        return fitting.fit(FitDriver(outbox, cluster, client, observer, stack).run)
