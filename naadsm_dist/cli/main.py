@@ -10,7 +10,7 @@ from typing import Any
 
 from naadsm_dist import __version__
 from naadsm_dist.cli import cancel, export, forecast, import_, pack, resume, run, status, validate
-from naadsm_dist.cli.analyses import compare, decide, replay, report, sensitivity, summary
+from naadsm_dist.cli.analyses import agree, compare, decide, replay, report, sensitivity, summary
 from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes, suggest
 from naadsm_dist.experiment.display.streams import is_closed_pipe, write_utf8
 from naadsm_dist.paths.quoting import command_line, without_single_quotes
@@ -24,6 +24,7 @@ COMMANDS = {
     "resume": resume,
     "cancel": cancel,
     "validate": validate,
+    "agree": agree,
     "status": status,
     "summary": summary,
     "compare": compare,

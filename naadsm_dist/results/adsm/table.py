@@ -67,6 +67,12 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
     return chosen_columns(named, columns)
 
 
+def output_names(results: xr.Dataset) -> list[str]:
+    """List the columns that these results can give if they are asked for, without ``Run`` and ``Day``."""
+    require_whole_results(results, _TITLE)
+    return list(by_unique_name(((figure.name, figure.formula) for figure in _all_columns(Figures(results))), ()))[2:]
+
+
 def table_batches(
     results: xr.Dataset, columns: Sequence[str] | None = None, *, last_day_only: bool = False
 ) -> Iterator[pd.DataFrame]:

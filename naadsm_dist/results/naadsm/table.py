@@ -32,6 +32,12 @@ def _formulas(results: xr.Dataset, columns: Sequence[str] | None) -> dict[str, F
     return formulas if columns is None else chosen_columns(formulas, columns)
 
 
+def output_names(results: xr.Dataset) -> list[str]:
+    """List the columns that these results can give, without ``Run`` and ``Day``."""
+    require_daily_results(results, _TITLE)
+    return list(naadsm_columns(results, ()))[2:]
+
+
 def table_batches(
     results: xr.Dataset, columns: Sequence[str] | None = None, *, last_day_only: bool = False
 ) -> Iterator[pd.DataFrame]:
