@@ -49,7 +49,7 @@ def _case(
 ) -> Case | Unreadable:
     """Make a case from its tables and their chances as they are written, unless it would check nothing."""
     if kind not in _KINDS:
-        return Unreadable(name, f"is a {kind}; expected one of: {', '.join(_KINDS)}")
+        return Unreadable(name, f"is of the kind {kind}; expected one of: {', '.join(_KINDS)}")
     is_stochastic, is_of_outputs = _KINDS[kind]
     fewest_rows = 2 if is_of_outputs else 1
     if not tables or any(len(cells) < fewest_rows or not all(cells) for cells, _ in tables):

@@ -8,6 +8,7 @@ It is `naadsm-dist run` into a temporary store and then `naadsm-dist agree`, and
 """
 
 import argparse
+import io
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -36,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with tempfile.TemporaryDirectory() as folder:
         store = str(Path(folder, "ours.zarr"))
         files = [f"scenario_file={args.scenario}", f"population_file={args.population}", f"output.path={store}"]
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(io.StringIO()):  # its advice is about a store that will be gone
             status = naadsm_dist(["run", *files, f"iterations={args.iterations}", f"seed={args.seed}", *args.overrides])
         return status or naadsm_dist(["agree", store, args.table])
 

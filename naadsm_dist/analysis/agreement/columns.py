@@ -59,7 +59,7 @@ class Matching:
 
     program: str
     headings: dict[str, str]  # the table's, by the name of our output
-    left_out: dict[str, str]  # the reason, by the table's heading
+    left_out: dict[str, str]  # the reason, by our name or else by the table's heading
 
 
 def _program(table: LastRows, names: dict[str, list[str]], rules: str) -> str:
@@ -113,7 +113,7 @@ def match_columns(table: LastRows, scenario: xr.Dataset, names: dict[str, list[s
         else:
             reason = _why_not(name, table.columns[heading], program, own, scenario)
             if reason:
-                left_out[heading] = reason
+                left_out[name] = reason
             else:
                 headings[name] = heading
     return Matching(program, headings, left_out)

@@ -47,6 +47,10 @@ def _share(part: float, whole: float, *, signed: bool = False) -> str:
     return f"{share:{'+' if signed else ''}z,.{1 if abs(share) < 0.1 else 0}%}"
 
 
+def _outputs(count: int) -> str:
+    return "1 output" if count == 1 else f"{count:,} outputs"
+
+
 def _means(row: dict[str, Any]) -> list[str]:
     change = _share(row["difference"], row["their_mean"], signed=True)
     return [rounded(row["their_mean"]), rounded(row["our_mean"]), change]
@@ -103,10 +107,10 @@ def conclusion(found: Agreement) -> str:
     differing, varying = len(found.rows(DIFFERS)), len(found.rows(DIFFERS, NOT_FOUND))
     between = f"between {found.program}'s {found.their_iterations:,} iterations and our {found.our_iterations:,}"
     if differing:
-        return f"A difference was found in {differing:,} of {varying:,} outputs, {between}."
+        return f"A difference was found in {differing:,} of {_outputs(varying)}, {between}."
     if not varying:
         return f"No output that was compared varies, and each is the same {between}."
-    return f"No difference was found in {varying:,} outputs, {between}."
+    return f"No difference was found in {_outputs(varying)}, {between}."
 
 
 def _limits(found: Agreement) -> Iterator[str]:
@@ -117,17 +121,17 @@ def _limits(found: Agreement) -> Iterator[str]:
         return
     said = "Finding no difference does not prove that there is none."
     if len(shares):
-        said += f" For half of those outputs, one of {_share(shares.median(), 1)} of the mean could have been missed."
+        said += f" In a typical output, one of up to {_share(shares.median(), 1)} of the mean could well be missed."
     of_size = shares[rows["output"].isin(INFECTIONS)]
     if len(of_size) and of_size.iloc[0] > _WEAK:
-        said += f" This comparison is weak: so could one of {_share(of_size.iloc[0], 1)} in the units infected."
+        said += f" This comparison is weak: so could one of up to {_share(of_size.iloc[0], 1)} in the units infected."
     fewer = "ours" if found.our_iterations <= found.their_iterations else f"{found.program}'s"
     yield f"{said} More iterations would show smaller differences, and more of {fewer} would help most."
 
 
 def _left_out(rows: pd.DataFrame) -> Iterator[str]:
     for reason, own in rows.groupby("reason", sort=False):
-        yield printable(f"Left out, {reason}: {some_of([name[:60] for name in own['output']], 8)}.")
+        yield printable(f"Left out: {some_of([name[:60] for name in own['output']], 8)} ({reason}).")
 
 
 def remarks(found: Agreement) -> list[str]:
@@ -139,7 +143,5 @@ def remarks(found: Agreement) -> list[str]:
     ]
     constant = len(found.rows(CONSTANT))
     if constant:
-        said.append(
-            f"Not counted, since they have one value in every iteration of both programs: {constant:,} outputs."
-        )
+        said.append(f"Not counted, for having one value in every iteration of both programs: {_outputs(constant)}.")
     return [*said, *_left_out(found.rows(LEFT_OUT))]

@@ -68,4 +68,4 @@ def execute(args: argparse.Namespace) -> None:
         print_text([], remarks, sys.stderr)
     if not found.rows(DIFFERS).empty:
         sys.stdout.flush()
-        raise RunError(f"{args.store} does not agree with {args.table}")
+        raise RunError(f"our outbreaks do not agree with those of {args.table}")
