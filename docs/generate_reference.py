@@ -119,7 +119,7 @@ def sections(model: type[BaseModel], path: str, summary: str, usual: Any = None)
 
 def parameters_page() -> Iterator[str]:
     yield "# Parameters"
-    yield f"{NOTICE} These are NAADSM's. [Scenarios and populations](../scenarios.md) explains exceptions and charts."
+    yield f"{NOTICE} These are the herd model's. [Scenarios](scenarios.md) explains exceptions and charts."
     yield from sections(HerdScenario, "", "Section numbers are those of NAADSM's specification 1.2.0.")
     yield "## Distributions"
     rows = ((f"`{name}`", code(list(family.model_fields)[1:]), family.__doc__) for name, family in FAMILIES.items())
@@ -166,10 +166,10 @@ def population(kind: type) -> Iterator[str]:
 
 def outputs_page() -> Iterator[str]:
     yield "# Outputs"
-    yield f"{NOTICE} [Results](../results.md) explains the store, and how NAADSM's column names are formed."
+    yield f"{NOTICE} [Results](results.md) explains the store, and how NAADSM's column names are formed."
     yield from variables([*VARIABLES, UNIT_STATE])
     yield "## With response measures"
-    yield "Results have each of these only if one of their scenarios uses its [measure](../response.md)."
+    yield "Results have each of these only if one of their scenarios uses its [measure](response-measures.md)."
     yield listed(OPTIONAL)
     recorded = [Variable(name, Kind.SETTING, dims, "", *about) for name, (dims, *about) in under_way.DECLARED.items()]
     yield "## In a forecast"
@@ -190,7 +190,7 @@ def outputs_page() -> Iterator[str]:
 
 def mhaspread_page() -> Iterator[str]:
     yield "# MHASpread's parameters and outputs"
-    yield f"{NOTICE} [The MHASpread model](../mhaspread.md) has the rules, and says which figures are ours."
+    yield f"{NOTICE} [The MHASpread model](mhaspread.md) has the rules, and says which figures are ours."
     yield from sections(
         MultihostScenario, "", "A distribution is a number, or [any family](parameters.md#distributions)."
     )
