@@ -1,4 +1,4 @@
-"""The generated pages are current, and the examples in the docs work."""
+"""The generated pages are current, the links lead somewhere, and the examples in the docs work."""
 
 import functools
 import re
@@ -23,9 +23,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
 
 
-LANGUAGES = ("sh", "python", "yaml", "csv", "diff")
+LANGUAGES = ("sh", "python", "yaml", "csv", "diff", "text")
 READ = set()  # each page and language whose examples the current test has taken
-FOLLOWED = set()
+FOLLOWED = {"docs/validation.md"}  # tests/validation runs the commands of that page
 
 
 def blocks(language, *names):
@@ -69,29 +69,58 @@ def files(tmp_path, monkeypatch):
     Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
     saved_with_results_tables(busy_scenario(), Path("Sample Scenario.db"))
     for language, page, names in (
-        ("csv", "files", ["herds.csv", "register.csv"]),
-        ("csv", "mhaspread", ["farms.csv", "events.csv"]),
-        ("yaml", "mhaspread", ["swine.yaml"]),
-        ("yaml", "sweeps", [f"my_configs/{name}.yaml" for name in ("policy/slow", "experiment/delays", "study")]),
-        ("csv", "sweeps", ["points.csv"]),
+        ("csv", "bring-a-study", ["herds.csv", "register.csv"]),
+        ("yaml", "compare-policies", ["my_configs/policy/slow.yaml"]),
+        ("csv", "reference/files", ["farms.csv", "events.csv"]),
+        ("yaml", "reference/mhaspread", ["swine.yaml"]),
+        ("yaml", "reference/scenarios", ["fmd.yaml", "my_configs/experiment/delays.yaml"]),
+        ("csv", "reference/scenarios", ["points.csv"]),
     ):
         for name, text in zip(names, blocks(language, f"docs/{page}.md"), strict=True):
             Path(name).parent.mkdir(parents=True, exist_ok=True)
             Path(name).write_text(text)
 
 
-@pytest.fixture
-def follow(run):
-    """Run the commands of some pages, then their Python, and give what that defines."""
+def lines_of(text):
+    return [" ".join(line.split()) for line in text.splitlines() if line.strip() not in ("", "...")]
 
-    def follow(*pages):
-        assert commands_in(*pages)
-        for name, *arguments in commands_in(*pages):
+
+def without_figures(text):
+    return re.sub(r"\d[\d,.]*", "0", text)
+
+
+def shown_but_not_printed(page, printed, as_compared=str):
+    """The lines of a page's `text` blocks that are not among those that its commands printed."""
+    shown = lines_of(as_compared("".join(blocks("text", page))))
+    return [line for line in shown if line not in lines_of(as_compared(printed))]
+
+
+@pytest.fixture
+def follow(run, capsys):
+    """Run the commands of a page and check what it shows of them. Then run its Python, and give what that defines."""
+
+    def follow(page):
+        for name, *arguments in commands_in(page):
+            if name == "agree":  # our own table stands in for NAADSM's
+                assert main(["export", arguments[0], "--last-day", "-o", arguments[1]]) == 0
             assert (run(*arguments) if name == "run" else main([name, *arguments])) == 0
-        exec("\n".join(blocks("python", *pages)), names := {})
+        assert shown_but_not_printed(page, capsys.readouterr().out) == []
+        names = {}
+        exec("\n".join(blocks("python", page)), names)
         return names
 
     return follow
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def leads_nowhere(link, page):
+    path, _, anchor = link.partition("#")
+    target = page.parent / (path or page.name)
+    return not target.is_file() or (anchor != "" and anchor not in anchors_of(target))
 
 
 def test_the_reference_pages_are_current():
@@ -102,113 +131,131 @@ def test_the_reference_pages_are_current():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_named_files_exist(page):
     text = page.read_text("utf-8")
-    for link, _, anchor in (found.partition("#") for found in re.findall(r"\]\(([^)]+)\)", text)):
-        target = (page.parent / (link or page.name)).read_text("utf-8", "replace")
-        headings = re.findall(r"^#+ (.*)", target, re.MULTILINE)
-        assert not anchor or anchor in [
-            re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
-        ]
+    links = re.findall(r"\]\((?!https://)([^)]+)\)", text)
+    assert [link for link in links if leads_nowhere(link, page)] == []
     folders = [ROOT, ROOT / "naadsm_dist", ROOT / "naadsm_dist/herd"]
     assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not any((f / name).exists() for f in folders)] == []
 
 
-@follows("docs/validation.md")
-def test_ci_runs_the_commands_of_validation():
-    script = (ROOT / ".ci/run").read_text().replace('"', "").replace("$shared", "../shared")
-    assert all(line.partition(" ")[2] in script for line in "".join(blocks("sh", "docs/validation.md")).splitlines())
+def test_every_page_that_the_source_cites_exists():
+    folders = ("naadsm_dist", "conf", "jobs", "notebooks", "tests", "benchmarks", "validation")
+    endings = (".py", ".yaml", ".sbatch", ".ipynb", ".html", ".md")
+    files = [file for folder in folders for file in (ROOT / folder).rglob("*") if file.suffix in endings]
+    citation = re.compile(r"\bdocs/[\w/-]+\.md(?:#[\w-]+)?")
+    cited = [(file.name, link) for file in files for link in citation.findall(file.read_text("utf-8", "replace"))]
+    assert len(cited) > 20
+    assert [(name, link) for name, link in cited if leads_nowhere(link, ROOT / "README.md")] == []
+
+
+def test_the_readme_links_to_every_page():
+    linked = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text("utf-8"))
+    assert set(PAGES[1:]) - {ROOT / link for link in linked} == set()
 
 
 def test_every_page_with_an_example_is_followed_here():
     names = (page.relative_to(ROOT).as_posix() for page in PAGES)
-    assert {name for name in names if examples_in(name)} == FOLLOWED
+    assert {name for name in names if examples_in(name)} - FOLLOWED == set()
 
 
 @follows("README.md")
-def test_the_readme(follow):
-    assert len(follow("README.md")["table"]) > 1000 and Path("sweep.html").exists()
+def test_the_readmes_commands_are_targets_of_make():
+    commands = [shlex.split(line, comments=True) for line in "".join(blocks("sh", "README.md")).splitlines()]
+    targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    assert commands == [["make", "run"], ["make", "test"]] and {"run", "test"} <= set(targets)
 
 
-@follows("docs/moving-from-naadsm.md", "docs/results.md", "docs/scenarios.md", "docs/files.md")
-def test_the_examples_of_files_and_results(follow):
-    assert len(follow("docs/moving-from-naadsm.md", "docs/results.md")["table"]) > 1000
-    Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
-    follow("docs/scenarios.md", "docs/files.md")
+@follows("docs/try-it.md")
+def test_trying_it(follow):
+    late = follow("docs/try-it.md")["infected"]
+    assert late.values.tolist() == nd.open_results("late.zarr")["total_units_infected"][0].values.tolist()
+    assert all(Path(name).stat().st_size for name in ("first.html", "totals.csv", "outbreak.png", "curve.png"))
 
 
-@pytest.mark.slow
-@follows("docs/model.md", "docs/sweeps.md", "docs/resuming.md", "docs/analysis.md")
-def test_the_examples_of_sweeps_and_analyses(follow):
-    names = follow("docs/model.md", "docs/sweeps.md", "docs/resuming.md")
-    assert names["table"].shape == (2, 3) and names["prompt"].sizes["scenario"] == 3
-    assert len(follow("docs/analysis.md")["table"]) == 8
-
-
-@follows("docs/decisions/decide.md")
-def test_the_examples_of_decisions(follow):
-    assert set(follow("docs/decisions/decide.md")["table"]["outcome"]) == {"cost + 20*animals_destroyed"}
-    assert all(Path(name).stat().st_size for name in ("choice.png", "choice.csv", "cost.png"))
+@follows("docs/bring-a-study.md")
+def test_bringing_a_study(follow):
+    assert follow("docs/bring-a-study.md")["table"]["Run"].nunique() == 100
+    written = ("sample.herds.csv", "results.db", "combined_daily_events.csv", "farms_by_day.csv")
+    assert all(Path(name).stat().st_size for name in written)
 
 
 @pytest.mark.slow
-@follows("docs/forecasts/forecast.md")
-def test_the_examples_of_forecasting(run, scheduler, monkeypatch):
+@follows("docs/compare-policies.md")
+def test_comparing_policies(follow):
+    assert len(follow("docs/compare-policies.md")["table"]) == 4
+    assert all(Path(name).stat().st_size for name in ("choice.png", "choice.csv", "choice.html", "comparison.png"))
+
+
+@follows("docs/run-on-a-cluster.md")
+def test_the_examples_for_a_cluster(run, capsys, monkeypatch):
+    """Those that need SLURM are only checked here: tests/clusters runs the job scripts, `cancel` and `resume`."""
+    page = "docs/run-on-a-cluster.md"
+    monkeypatch.setenv("PATH", "")
+    lines = [shlex.split(line) for block in blocks("sh", page) for line in block.splitlines()]
+    scripts = [word for words in lines for word in words if word.endswith(".sbatch")]
+    assert [(ROOT / script).exists() for script in scripts] == [True] * 3
+    studies = [words for words in lines if words[0] == "sbatch" or words[1] == "run"]
+    settings = [[word for word in words if re.match(r"[\w.]+=", word)] for words in studies]
+    assert [main(["validate", *words]) for words in settings] == [0] * 5
+    commands = {name: arguments for name, *arguments in commands_in(page)}
+    assert main(["validate", "cluster=slurm_array", *commands["resume"][1:]]) == 0
+    assert run("iterations=2", "output.daily=false", "output.path=study.zarr") == 0
+    assert [main([name, *commands[name]]) for name in ("status", "pack")] == [0, 0]
+    assert shown_but_not_printed(page, capsys.readouterr().out, without_figures) == []
+
+
+@pytest.mark.slow
+@follows("docs/forecast.md")
+def test_forecasting(run, scheduler, monkeypatch, capsys):
+    """With fewer iterations than the page's, so its figures are not compared."""
+    page = "docs/forecast.md"
     write_files()
+    assert Path("cases.csv").read_text().startswith(*blocks("csv", page))
     forecast = forecast_command(scheduler, monkeypatch, "iterations=20")
-    for _, *arguments in commands_in("docs/forecasts/forecast.md"):
-        assert forecast(*arguments, "fit.simulations=100") == 0
-    exec(*blocks("python", "docs/forecasts/forecast.md"), names := {})
+    for name, *arguments in commands_in(page):
+        assert (forecast(*arguments, "fit.simulations=100") if name == "forecast" else main([name, *arguments])) == 0
+    assert shown_but_not_printed(page, capsys.readouterr().out, without_figures) == []
+    names = {}
+    exec(*blocks("python", page), names)
     assert names["chance"].shape == (2, 144) and names["new_cases"].sizes["iteration"] == 20
     assert nd.open_results("own.zarr")["fitted"].values.tolist() == ["local_area.reference_probability"]
 
 
-@follows("docs/moving-from-adsm.md")
-def test_the_examples_of_adsm(follow):
-    follow("docs/moving-from-adsm.md")
-    assert all(Path(name).stat().st_size for name in ("sample.herds.csv", "results.db", "combined_daily_events.csv"))
+@follows("docs/reference/scenarios.md", "docs/reference/files.md", "docs/reference/mhaspread.md")
+def test_the_examples_of_input(follow):
+    follow("docs/reference/scenarios.md")
+    assert nd.open_results("table.zarr").sizes["scenario"] == 6
+    assert follow("docs/reference/mhaspread.md")["infectious"].max() > 5
 
 
-@follows("docs/vaccination.md")
-def test_the_examples_of_vaccination(follow):
-    first, second = (yaml.safe_load(block) for block in blocks("yaml", "docs/vaccination.md"))
+@follows("docs/reference/results.md")
+def test_the_examples_of_results(follow):
+    assert follow("docs/reference/results.md")["grid"].sizes["destruction.delay_days"] == 3
+
+
+@follows("docs/reference/herd-model.md")
+def test_the_example_of_vaccination():
     scenario, population = nd.load_example("fmd")
-    for changes in (first, first | second):
-        assert nd.simulate(nd.load_scenario(scenario, changes), population, 20, 1).total_units_vaccinated.sum() > 0
-    follow("docs/vaccination.md")
-    assert nd.open_results("starts.zarr").sizes["scenario"] == 4
+    scenario = nd.load_scenario(scenario, yaml.safe_load(*blocks("yaml", "docs/reference/herd-model.md")))
+    assert nd.simulate(scenario, population, 20, 1).total_units_vaccinated.sum() > 0
 
 
-@follows("docs/response.md")
+@follows("docs/reference/response-measures.md")
 def test_the_examples_of_response_measures(follow):
+    page = "docs/reference/response-measures.md"
     scenario, population = nd.load_example("hpai")
     scenario = nd.load_scenario(scenario, {"vaccination.enabled": True})
-    for block in blocks("yaml", "docs/response.md"):
+    for block in blocks("yaml", page):
         scenario = nd.load_scenario(scenario, yaml.safe_load(block))
     results = nd.simulate(scenario, population, 20, 1)
     assert (results.total_cost.sum(["iteration", "production_type"]) > 0).all()
-    follow("docs/response.md")
-    named = set(re.findall(r"^\| [^|]+ \| `(\w+)` \|", (ROOT / "docs/response.md").read_text("utf-8"), re.MULTILINE))
+    follow(page)
+    named = set(re.findall(r"^\| [^|]+ \| `(\w+)` \|", (ROOT / page).read_text("utf-8"), re.MULTILINE))
     swept = yaml.safe_load((ROOT / "conf/experiment/hpai_policies.yaml").read_text())["hydra"]["sweeper"]["params"]
     assert named | {"baseline"} == set(swept["policy"].split(","))
-
-
-@follows("docs/clusters.md")
-def test_the_examples_for_slurm_are_valid():
-    """tests/clusters runs the job scripts."""
-    lines = [shlex.split(line) for block in blocks("sh", "docs/clusters.md") for line in block.splitlines()]
-    scripts = [word for words in lines for word in words if word.endswith(".sbatch")]
-    assert [(ROOT / script).exists() for script in scripts] == [True] * 3
-    settings = [[word for word in words if re.match(r"[\w.]+=", word)] for words in lines]
-    assert [main(["validate", *words]) for words in settings] == [0] * 5
-
-
-@follows("docs/mhaspread.md")
-def test_the_examples_of_mhaspread(follow):
-    assert follow("docs/mhaspread.md")["infectious"].max() > 5
 
 
 @follows("docs/contributing.md")
 def test_the_contributors_changes_work(tmp_path):
     copy_with_changes(tmp_path, blocks("diff", "docs/contributing.md"))
-    Path("fmd.yaml").write_text(*blocks("yaml", "docs/scenarios.md"))
     script = blocks("python", "docs/contributing.md")[0] + "print(animals.sum('production_type').max().item())"
     assert int(printed_by(script, tmp_path)) == 120 + 900
