@@ -14,8 +14,6 @@ import xarray as xr
 
 from naadsm_dist.analysis.censoring import FREE_DAY
 from naadsm_dist.analysis.costs import currencies_of, has_trade_loss, outcome_label
-from naadsm_dist.analysis.forecast.fit import Verdict
-from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
 from naadsm_dist.analysis.intervals import FEWEST_ALL_EQUAL, FEWEST_DIFFERING
 from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
@@ -100,8 +98,12 @@ def about_trade_loss(results: xr.Dataset, part: str) -> str:
 
 def about_fit(results: xr.Dataset) -> list[str]:
     """List the warnings about a forecast's fit, unless the results have been parted from its record."""
-    is_recorded = is_forecast(results.attrs) and "fitted_cases" in results.coords
-    return Verdict.of(Forecast(results)).alarms if is_recorded else []
+    if not (is_forecast(results.attrs) and "fitted_cases" in results.coords):
+        return []
+    from naadsm_dist.analysis.forecast.fit import Verdict  # here, since they load the scenario's models
+    from naadsm_dist.analysis.forecast.recorded import Forecast
+
+    return Verdict.of(Forecast(results)).alarms
 
 
 def about_horizon(results: xr.Dataset, *, has_cases: bool) -> list[str]:

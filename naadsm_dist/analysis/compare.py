@@ -31,7 +31,6 @@ from naadsm_dist.analysis.outcomes import (
 )
 from naadsm_dist.analysis.regions import text as regional_text
 from naadsm_dist.analysis.regions.record import Record, wants_regions
-from naadsm_dist.analysis.regions.tables import comparison_by_region
 from naadsm_dist.analysis.statistics import TIMES_THE_LARGEST, allowing_nan, exact_up_to, percentiles_of
 from naadsm_dist.analysis.streaming import (
     Values,
@@ -275,6 +274,8 @@ def compare(
         raise InputError("there is one scenario, so nothing to compare; expected a sweep, such as -m policy=a,b")
     base = baseline_among(options, results, baseline)
     if record:
+        from naadsm_dist.analysis.regions.tables import comparison_by_region  # here, since it loads SciPy's matrices
+
         table, about = comparison_by_region(record, options, outcomes, base), regional_text.about_comparison
     else:
         table, about = comparison_of(results, options, outcomes, base), cautions.about_comparison

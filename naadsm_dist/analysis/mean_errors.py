@@ -5,7 +5,9 @@ These moves are the *parts* of the error, and their squares add up to its varian
 between two paired means are the differences of their parts.
 """
 
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -111,6 +113,16 @@ class Means:
         return np.column_stack([self.mean, own, *map(_folded, shared)])
 
 
+@lru_cache(maxsize=1)
+def _shared_draws(parts: int) -> tuple[Values, np.random.Generator]:
+    """Draw the normal values that all options share, as [part, draw], and give them with the generator as it then is.
+
+    They are kept, since each outcome needs the same, and drawing them is most of the work of a small comparison.
+    """
+    random = np.random.default_rng(0)
+    return random.standard_normal((parts, _DRAWS)), random
+
+
 def chance_lowest(sketches: Values, degrees_of_freedom: int) -> Values:
     """Estimate each option's chance of having the lowest mean, from the rows that ``Means.sketch`` gives.
 
@@ -123,8 +135,8 @@ def chance_lowest(sketches: Values, degrees_of_freedom: int) -> Values:
     # Options with errors of their own are different draws, even if their figures happen to be equal.
     told_apart = np.column_stack([sketches, np.arange(len(sketches)) * (sketches[:, 1] > 0)])[known] + 0.0
     distinct, which, copies = np.unique(told_apart, axis=0, return_inverse=True, return_counts=True)
-    random = np.random.default_rng(0)
-    shared = random.standard_normal((sketches.shape[1] - 2, _DRAWS))
+    shared, after_them = _shared_draws(sketches.shape[1] - 2)
+    random = deepcopy(after_them)
     widening = np.sqrt(degrees_of_freedom / random.chisquare(degrees_of_freedom, _DRAWS))
     lowest, winner = np.full(_DRAWS, np.inf), np.zeros(_DRAWS, np.int64)
     for start in range(0, len(distinct), _OPTIONS_AT_ONCE):

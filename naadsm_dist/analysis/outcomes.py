@@ -132,8 +132,9 @@ def totals_in(results: xr.Dataset) -> dict[str, str]:
     """Map each outcome's name to its variable, for all that have a value for each iteration. The usual come first."""
     found = {
         "length_days" if name == "last_day" else str(name).removeprefix("total_"): str(name)
-        for name, array in results.data_vars.items()
-        if "iteration" in array.dims and "day" not in array.dims and array.dtype.kind in "bifu"
+        for name, array in results.variables.items()  # which is far quicker than making a DataArray of each
+        if name in results.data_vars and "iteration" in array.dims
+        if "day" not in array.dims and array.dtype.kind in "bifu"
         if "day" not in results.coords or "day" in results.dims or f"total_{name}" not in results
     }
     return {name: found[name] for name in (*LABELS, *found) if name in found and name not in _NOT_QUANTITIES}
@@ -183,7 +184,7 @@ def names_of(results: xr.Dataset, names: Names, usual: Sequence[str] = tuple(LAB
     weighted sum of outcomes is given its standard form.
     """
     totals = totals_in(results)
-    known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results[source].dims)}
+    known = {name: source for name, source in totals.items() if NEVER_SUMMED.isdisjoint(results.variables[source].dims)}
     if names is None:
         usual = _usual_in_a_forecast(results, usual) if is_forecast(results.attrs) else usual
         names = [name for name in usual if name in known and (name != FREE_DAY or reckons_freedom(results).any())]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 CONFIDENCE = 0.95
+_NORMAL_CRITICAL_VALUE = np.float64(1.9599639845400538)  # for that confidence; it spares a summary the import of SciPy
 USUAL_PERCENTILES = (5, 25, 50, 75, 95)
 USUAL_PRECISION = 0.05
 TIMES_THE_LARGEST = 10  # a censored outcome is taken to be able to reach this many times the largest value seen
@@ -45,8 +46,10 @@ def exact_up_to(values: NDArray[Any], censored: NDArray[np.bool_]) -> NDArray[np
     return np.where(censored.any(axis=1), np.where(settled > 0, 100 * (settled - 1) / (known - 1), np.nan), 100)
 
 
-def critical_value(degrees_of_freedom: ArrayLike = np.inf) -> Any:
+def critical_value(degrees_of_freedom: ArrayLike | None = None) -> Any:
     """Give Student's t for a two-sided 95% interval. By default it is the normal distribution's 1.96."""
+    if degrees_of_freedom is None:
+        return _NORMAL_CRITICAL_VALUE
     from scipy.special import stdtrit
 
     return stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2)

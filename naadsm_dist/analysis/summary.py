@@ -18,7 +18,6 @@ from naadsm_dist.analysis.options import Options, Pairing, each_scenario, marked
 from naadsm_dist.analysis.outcomes import OVER_BY, Names, as_sweep, choose, names_of
 from naadsm_dist.analysis.pooled_means import Pooling
 from naadsm_dist.analysis.regions.record import Record, wants_regions
-from naadsm_dist.analysis.regions.tables import summary_by_region
 from naadsm_dist.analysis.statistics import (
     USUAL_PERCENTILES,
     USUAL_PRECISION,
@@ -206,6 +205,8 @@ def summary(
     if wants_regions(by):
         if over_by is not None:
             raise InputError("over_by: the end of the disease is not kept by region; expected over_by or by, not both")
+        from naadsm_dist.analysis.regions.tables import summary_by_region  # here, since it loads SciPy
+
         record = Record.of(results)
         table = summary_by_region(record, options_of(record.results), outcomes, percentiles, precision)
         cautions.warn(

@@ -127,12 +127,12 @@ def difference_in(results: "xr.Dataset", args: argparse.Namespace) -> list[dict[
     return [_values(results, [side if "=" in side else f"policy={side}"], "--difference") for side in args.difference]
 
 
-def opened_results(args: argparse.Namespace) -> "xr.Dataset":
+def opened_results(args: argparse.Namespace, *, with_dask: bool = True) -> "xr.Dataset":
     """Open the store that the command names, and apply any ``--select``. Add a note if its run has not finished."""
     from naadsm_dist.results.selection import select
-    from naadsm_dist.results.store.reading import open_results
+    from naadsm_dist.results.store.reading import open_store
 
-    results = open_results(args.store, partial=args.partial)
+    results = open_store(args.store, partial=args.partial, with_dask=with_dask)
     if not results.attrs["finished"]:
         sizes = results.sizes
         note(f"the run has not finished: this is {sizes['iteration']:,} iterations of {sizes['scenario']:,} scenarios")

@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-from naadsm_dist.analysis.wording import printable
 from naadsm_dist.cli.headline import print_headline
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths.quoting import quoted
@@ -35,6 +34,8 @@ def print_ending(path: Path) -> None:
         print_headline(path, varied)
     record = recorded_precision(attributes)
     if record:
+        from naadsm_dist.analysis.wording import printable
+
         print(f"\n{printable(record.in_words())}")
     print(f"\nResults: {path} (seed={attributes['seed']})\nNext:")
     scenarios = root["scenario"].shape[0]

@@ -1,6 +1,8 @@
 """Choose the subcommand, and turn problems into messages and exit codes."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -15,7 +17,7 @@ from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes
 from naadsm_dist.experiment.display.streams import is_closed_pipe, write_utf8
 from naadsm_dist.paths.quoting import command_line, without_single_quotes
 from naadsm_dist.ulimits.blame import explained
-from naadsm_dist.ulimits.thrift import thrifty
+from naadsm_dist.ulimits.thrift import collect_garbage_seldom, thrifty
 from naadsm_dist.ulimits.watcher import watched
 
 COMMANDS = {
@@ -74,12 +76,13 @@ def _lines(error: Exception) -> Sequence[str]:
     return [f"out of memory: {error}"] if isinstance(error, MemoryError) else str(error).splitlines()
 
 
-def _execute(arguments: Sequence[str]) -> None:
+def _execute(arguments: Sequence[str], *, owns_process: bool) -> None:
     """Run the chosen command, and print each distinct ``InputWarning`` once, as a note."""
     if arguments and not arguments[0].startswith("-") and arguments[0] not in COMMANDS:
         raise InputError(f"there is no command {arguments[0]!r}; {suggest(arguments[0], COMMANDS)}")
     args = _options(arguments)
     args.typed = command_line(["naadsm-dist", *arguments])
+    args.owns_process = owns_process
     show_other = warnings.showwarning
     said = set()
 
@@ -104,12 +107,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     closed pipe.
     """
     write_utf8()
-    errors = sys.stderr
+    errors, owns_process = sys.stderr, arguments is None
     try:
         if arguments is None:  # the process is ours, so it may fork
             arguments, errors = sys.argv[1:], watched()
+            collect_garbage_seldom()
+            atexit.register(gc.freeze)  # or Python would go through every library's objects as it ends
         with thrifty():
-            _execute(without_single_quotes(arguments))
+            _execute(without_single_quotes(arguments), owns_process=owns_process)
     except KeyboardInterrupt as interrupt:
         print(f"error: {str(interrupt) or 'interrupted before the work was finished'}", file=errors)
         return _SIGNALLED + getattr(interrupt, "signal", signal.SIGINT)

@@ -53,10 +53,14 @@ keys:
 
 import argparse
 import sys
+from typing import TYPE_CHECKING
 
 from naadsm_dist.cli.arguments import add_study_arguments, print_config, requested
 from naadsm_dist.cli.stopping import stopping_in_order
 from naadsm_dist.experiment.display.quantities import counted
+
+if TYPE_CHECKING:
+    from naadsm_dist.experiment.run.isolation import Isolated
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,6 +71,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 @stopping_in_order()
 def execute(args: argparse.Namespace) -> None:
     """Run the study into its store, then print its main outcomes and what to try next. A dry run only estimates."""
+    from naadsm_dist.experiment.run.head_start import started_ahead
+
+    with started_ahead(is_wanted=args.owns_process and not args.cfg) as process:
+        _run(args, process)
+
+
+def _run(args: argparse.Namespace, process: "Isolated") -> None:
     from naadsm_dist.experiment.study.study import load_study
 
     request = requested(args, args.overrides)
@@ -87,6 +98,7 @@ def execute(args: argparse.Namespace) -> None:
     if study.settings.dry_run:
         from naadsm_dist.cli.dry_run import print_dry_run
 
+        process.close()
         print_dry_run(study, destination)
         return
 
@@ -98,7 +110,7 @@ def execute(args: argparse.Namespace) -> None:
     study.command = args.typed
     print(f"Store: {destination.path}", file=sys.stderr)
     with ProgressDisplay() as display:
-        destination = run(study, destination, display)
+        destination = run(study, destination, display, process=process)
     if destination.heirs:
         print_submitted(destination.path, destination.heirs)
     else:

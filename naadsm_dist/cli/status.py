@@ -58,9 +58,9 @@ def _print_last_error(error: str | None) -> None:
 
 
 def _print_precision(record: dict[str, Any] | None) -> None:
-    from naadsm_dist.results.precision import Precision
-
     if record:
+        from naadsm_dist.results.precision import Precision
+
         print(_printable(Precision.model_validate(record).in_words()))
 
 

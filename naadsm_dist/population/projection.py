@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pyproj
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pyproj
 
 Coordinates = NDArray[np.float64]
 
@@ -50,8 +52,10 @@ def applied(transform: Callable[..., Any], east: Coordinates, north: Coordinates
     return east[:-1], north[:-1]
 
 
-def _projector(projection: str) -> pyproj.Proj:
+def _projector(projection: str) -> "pyproj.Proj":
     """Read a PROJ string. Raises ``ValueError`` unless it is a projection onto a plane."""
+    import pyproj  # here, since a store is read without it
+
     try:
         projector = pyproj.Proj(projection)
     except pyproj.exceptions.ProjError:
@@ -61,7 +65,7 @@ def _projector(projection: str) -> pyproj.Proj:
     return projector
 
 
-def _km(projector: pyproj.Proj) -> float:
+def _km(projector: "pyproj.Proj") -> float:
     """Give the length in km of the projector's unit of distance."""
     return projector.crs.axis_info[0].unit_conversion_factor / 1000
 

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-PRECISION = "precision_json"  # the attribute, which only a run to a precision has
+from naadsm_dist.results.store.format import PRECISION
+
 Reason = Literal["precision", "iterations", "design", "zero_mean", "no_values"]
 Subject = Literal["mean", "means", "differences"]
 _Size = Annotated[float, Field(ge=0, allow_inf_nan=False)]

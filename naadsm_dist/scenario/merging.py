@@ -3,15 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
-
-from pydantic import BaseModel
+from typing import TYPE_CHECKING, Any
 
 from naadsm_dist.names import key_of
-from naadsm_dist.scenario.charts import Chart
-from naadsm_dist.scenario.distributions import Family
-from naadsm_dist.scenario.messages import fields_by_key, models_in
 from naadsm_dist.scenario.origin import normal_path
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
 
 SELECTORS = ("for", "from", "to")
 REGIONS = "regions"
@@ -46,8 +44,12 @@ def covers(key: str, other: str) -> bool:
     return _normal_parts(other)[: len(whole)] == whole
 
 
-def is_section(kind: type[BaseModel], path: Sequence[str]) -> bool:
+def is_section(kind: type["BaseModel"], path: Sequence[str]) -> bool:
     """Say whether the path names a group of parameters, such as ``destruction.ring`` or one zone."""
+    from naadsm_dist.scenario.charts import Chart  # here, so that reading a store's scenarios does not load pydantic
+    from naadsm_dist.scenario.distributions import Family
+    from naadsm_dist.scenario.messages import fields_by_key, models_in
+
     model, name_is_next = kind, False
     for part in path:
         if name_is_next or part.isdigit():

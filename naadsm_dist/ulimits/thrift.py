@@ -5,6 +5,7 @@ for each thread in glibc, and 1 GiB in Arrow. Without those, a run fits in a thi
 """
 
 import ctypes
+import gc
 import mmap
 import os
 import subprocess
@@ -24,6 +25,7 @@ _M_ARENA_MAX = -8  # in glibc's malloc.h
 # NumPy and SciPy each have an OpenBLAS: the modules that load it, and the room for the libraries and its first buffer.
 _BLAS_BYTES = {("numpy",): 80 * 2**20, ("scipy.linalg", "scipy.special"): 64 * 2**20}
 _BUFFER_BYTES = 40 * 2**20  # with the libraries' own data
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Python's own is 700, or 2,000 from 3.13
 _added: set[str] = set()  # the names of the variables that are set only because of a limit
 
 
@@ -79,6 +81,11 @@ def thrifty(*, own_process: bool = True) -> Iterator[None]:
         for name in added:
             os.environ.pop(name, None)
         _added.difference_update(added)
+
+
+def collect_garbage_seldom() -> None:
+    """Look for garbage less often in a process of ours. Imports make many objects and no garbage."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def users_environment() -> dict[str, str]:

@@ -13,7 +13,6 @@ from naadsm_dist.errors import InputError, some_of
 from naadsm_dist.population.under_way import is_day_number
 from naadsm_dist.results.points import CHANGES, point_text, read_point, recorded_bases
 from naadsm_dist.results.under_way import AS_OF, is_forecast
-from naadsm_dist.scenario.herd import HerdScenario
 
 HORIZON = "horizon_days"  # with as_of, a column of every table about a forecast
 WEEK = 7
@@ -21,6 +20,8 @@ WEEK = 7
 
 def _horizon_of(results: xr.Dataset) -> int:
     """Find the number of days that were forecast, which must be the same in every scenario."""
+    from naadsm_dist.scenario.herd import HerdScenario  # here, since the analyses of other results do not need it
+
     points = np.ravel(results[CHANGES]).tolist() if CHANGES in results.coords else [point_text(0, {})]
     bases, usual = recorded_bases(results.attrs), HerdScenario.model_fields["max_days"].default
     found = {

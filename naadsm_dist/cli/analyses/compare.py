@@ -9,6 +9,7 @@ examples:
 import argparse
 
 from naadsm_dist.cli import arguments as store
+from naadsm_dist.cli.analyses.sparing import spare_dask
 from naadsm_dist.cli.output import add_region_argument, add_table_arguments, cautions_once, write_table
 
 
@@ -25,12 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     """Compare the store's scenarios with the baseline, and write the table."""
+    with_dask = not spare_dask(args)
+
     from naadsm_dist.analysis import text_tables
     from naadsm_dist.analysis.cautions import about_results
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.regions import text as regional
 
-    results = store.opened_results(args)
+    results = store.opened_results(args, with_dask=with_dask)
     with cautions_once(args):
         table = compare(results, args.outcomes, baseline=store.baseline_in(results, args), by=args.by)
     text = regional if args.by else text_tables

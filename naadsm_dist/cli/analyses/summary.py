@@ -13,6 +13,7 @@ examples:
 
 import argparse
 
+from naadsm_dist.cli.analyses.sparing import spare_dask
 from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed, opened_results
 from naadsm_dist.cli.output import (
     FORMATS,
@@ -57,13 +58,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     """Summarise each scenario's outcomes, and write the table."""
+    with_dask = not spare_dask(args)
+
     from naadsm_dist.analysis.cautions import about_results
     from naadsm_dist.analysis.regions import text as regional
     from naadsm_dist.analysis.summary import summary
     from naadsm_dist.analysis.text_tables import about_too_few, pooling_remarks, summary_tables
     from naadsm_dist.results.under_way import is_forecast
 
-    results = opened_results(args)
+    results = opened_results(args, with_dask=with_dask)
     is_usual = not (args.outcomes or args.over_by or args.by) and args.percentiles == numbers(_PERCENTILES)
     if is_forecast(results.attrs) and is_usual and format_for(args, FORMATS) == "text":
         from naadsm_dist.cli.forecast_text import forecast_tables

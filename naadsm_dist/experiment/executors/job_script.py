@@ -15,8 +15,6 @@ from dataclasses import dataclass
 from itertools import chain, takewhile
 from pathlib import Path
 
-from dask.utils import parse_bytes
-
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.clusters import InJobs, OnNodes
 from naadsm_dist.slurm.commands import Answer, SlurmError, ask
@@ -47,6 +45,8 @@ def _memory_options(settings: InJobs, cores: int) -> list[str]:
     """Give the option that asks for memory, or none if the settings want none or give their own."""
     if not settings.memory or settings.memory_request == "none" or any(map(_OWN_MEMORY.search, settings.directives)):
         return []
+    from dask.utils import parse_bytes  # here, since a small local run does not load Dask
+
     size = parse_bytes(settings.memory.upper().rstrip("IB") + "iB") / 2**20  # SLURM reads 2GB as 2 GiB
     if settings.memory_request == "per_cpu":
         return [f"--mem-per-cpu={math.ceil(size)}M"]

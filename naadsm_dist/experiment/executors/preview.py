@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from naadsm_dist.errors import RunError, note
@@ -64,7 +65,7 @@ def _array(settings: SlurmArray, outbox: Outbox, blocks: int) -> Iterator[str]:
                 tasks //= 2
                 continue
         break
-    finisher = submitting.finishing_job(settings, [outbox], heirs.model_copy(update={"array": "ARRAY"}), tasks)
+    finisher = submitting.finishing_job(settings, [outbox], replace(heirs, array="ARRAY"), tasks)
     yield f"The script of the job array:\n{script.text}"
     yield f"The script of the job that then finishes the store:\n{finisher.text}"
     yield _verdict(script)

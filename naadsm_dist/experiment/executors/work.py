@@ -29,7 +29,7 @@ class Work(Protocol):
     blocks_left: int
 
     def tasks(self) -> Iterator[Task]:
-        """Yield the tasks that wait for no other."""
+        """Yield the tasks that have not finished, and wait for no other."""
 
     def finished(self, task: Task, result: Any) -> list[Task]:
         """Take a task's result, or None for an empty one, and give the tasks that had to wait for it."""

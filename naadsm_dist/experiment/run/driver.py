@@ -2,26 +2,24 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cache
-from importlib.util import find_spec
 
 import numpy as np
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.clusters import NO_DRIVER, ClusterSettings, SlurmArray
 from naadsm_dist.experiment.config.defaults import settings_with
-from naadsm_dist.experiment.executors.dask.choosing import cluster_for
-from naadsm_dist.experiment.executors.dask.cluster import Cluster
-from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.executors.job_script import require_commands
 from naadsm_dist.experiment.executors.slurm_array.submitting import submit
 from naadsm_dist.experiment.run.costs import Cost
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.finishing import finish, recording_errors, require_whole
+from naadsm_dist.experiment.run.isolation import Isolated
 from naadsm_dist.experiment.run.pilot import compiling
 from naadsm_dist.experiment.run.tasks import Tasks
+from naadsm_dist.experiment.run.workers import Workers
 from naadsm_dist.experiment.study.stored_description import Described
 from naadsm_dist.paths.sharing import remove
 from naadsm_dist.results.precision import open_goal, recorded_precision
@@ -48,7 +46,7 @@ class Driver:
     observer: LoggedObserver
     chunk_size: int | None = None  # for the blocks of further rounds
     cost: Cost | None = None  # likewise, once a pilot has counted it
-    _has_dispatched: bool = field(default=False, init=False)
+    process: Isolated = field(default_factory=Isolated)  # for the pilot, and then for the blocks of a small job
 
     @property
     def outbox(self) -> Outbox:
@@ -63,25 +61,28 @@ class Driver:
         return self.cluster
 
     def start(self, planning: AbstractContextManager[Callable[[], Metadata]], most_workers: int | None) -> None:
-        """Run a new store. ``planning`` works out its metadata while the cluster starts.
+        """Run a new store. ``planning`` works out its metadata while any chosen cluster starts.
 
         ``most_workers`` is None for a run in rounds, which cannot yet know how many it can use.
         """
         array = self._array()
         if array:
-            with planning as planned:
+            with closing(self.process), planning as planned:
                 metadata = planned()
             with self._opened(metadata):
                 self._submit(array, audit(metadata.receipts(self.outbox.store), Check.SIZES))
             return
         with ExitStack() as to_the_end:
-            with ExitStack() as while_running:
+            with self._workers(most_workers) as workers:
                 with planning as planned:
-                    cluster = while_running.enter_context(self._cluster(most_workers))
+                    workers.start_if_chosen()
                     metadata = planned()
+                tiling = metadata.tiling
+                workers.cost = self.cost
+                workers.expect(tiling.scenarios * tiling.iterations, tiling.blocks)
                 to_the_end.enter_context(self._opened(metadata))
-                lost = self._dispatch(self.outbox, audit(metadata.receipts(self.outbox.store), Check.SIZES), cluster)
-                metadata = self._after_rounds(metadata, lost, lambda: cluster)
+                lost = self._dispatch(self.outbox, audit(metadata.receipts(self.outbox.store), Check.SIZES), workers)
+                metadata = self._after_rounds(metadata, lost, lambda: workers)
             self._finish(metadata, lost)
 
     def carry_on(self, store: Described, extended: Receipts | None = None, superseded: Receipts | None = None) -> None:
@@ -116,28 +117,31 @@ class Driver:
                 self._submit(array, found)
                 return
             blocks = None if goal else max(1, int(found.tiling.blocks - found.blocks_done().sum()))
-            with ExitStack() as while_running:
-                cluster = cache(lambda: self._compiled_cluster(store, blocks, while_running))
-                lost = self._dispatch(self.outbox, found, cluster()) if has_work else {}
-                metadata = self._after_rounds(metadata, lost, cluster)
+            with self._workers(blocks) as workers:
+                compiled = cache(lambda: self._with_engine(workers, store))
+                lost = self._dispatch(self.outbox, found, compiled()) if has_work else {}
+                metadata = self._after_rounds(metadata, lost, compiled)
             self._finish(metadata, lost)
 
-    def _compiled_cluster(self, store: Described, most_workers: int | None, while_running: ExitStack) -> Cluster:
-        """Start the cluster, which lasts as long as ``while_running``, and compile the engine meanwhile."""
-        with compiling(store.population, store.scenario, store.output, self.observer.say) as wait:
-            cluster = while_running.enter_context(self._cluster(most_workers))
-            wait()
-        return cluster
+    def _with_engine(self, workers: Workers, store: Described) -> Workers:
+        """Compile the engine for these workers, and give them. Any chosen cluster starts meanwhile."""
+        process = self.process if workers.is_left_to_us else None
+        if not process:
+            self.process.close()
+        with compiling(store.population, store.scenario, store.output, self.observer.say, process) as wait:
+            workers.start_if_chosen()
+            workers.cost = wait()
+        return workers
 
-    def _after_rounds(self, metadata: Metadata, lost: dict[int, str], cluster: Callable[[], Cluster]) -> Metadata:
-        """Run any further rounds that the store's precision needs, all on one cluster, and give its metadata then."""
+    def _after_rounds(self, metadata: Metadata, lost: dict[int, str], workers: Callable[[], Workers]) -> Metadata:
+        """Run any further rounds that the store's precision needs, on the same workers, and give its metadata then."""
         goal = open_goal(metadata.attributes)
         if not goal:
             return metadata
         from naadsm_dist.experiment.rounds.running import Rounds  # here, since it loads the analyses
 
         def dispatch(outbox: Outbox, found: Audit) -> dict[int, str]:
-            return self._dispatch(outbox, found, cluster())
+            return self._dispatch(outbox, found, workers())
 
         require_whole(self.outbox, metadata, lost, self.observer.say)
         output = json.loads(metadata.attributes["config_json"])["output"]
@@ -145,8 +149,8 @@ class Driver:
         settings = settings_with(stated).model_copy(update={"cluster": self.cluster})
         return Rounds(self.outbox, goal, settings, self.cost, dispatch, self.observer.say).run(metadata)
 
-    def _cluster(self, most_workers: int | None) -> AbstractContextManager[Cluster]:
-        return cluster_for(self.cluster, self.outbox, most_workers, self.client, self.observer.say)
+    def _workers(self, most: int | None) -> Workers:
+        return Workers(self.cluster, self.client, self.outbox, most, self.process, self.observer)
 
     @contextmanager
     def _opened(self, metadata: Metadata, extended: Receipts | None = None) -> Iterator[None]:
@@ -158,16 +162,16 @@ class Driver:
         with recording_errors(self.outbox, self.observer.log):
             yield
 
-    def _dispatch(self, outbox: Outbox, found: Audit, cluster: Cluster) -> dict[int, str]:
+    def _dispatch(self, outbox: Outbox, found: Audit, workers: Workers) -> dict[int, str]:
         """Run the missing blocks of the store or a round, and give the scenarios that were given up, with reasons."""
-        if find_spec("bokeh") and cluster.client.cluster and not self._has_dispatched:
-            self.observer.say(f"Dashboard: {cluster.client.dashboard_link}")
-        self._has_dispatched = True
-        self.observer.started(found.iterations_done, found.tiling.scenarios * found.tiling.iterations)
+        done, total = found.iterations_done, found.tiling.scenarios * found.tiling.iterations
+        workers.expect(total - done, int((~found.blocks_done()).sum()))
+        workers.show_dashboard()
+        self.observer.started(done, total)
         theirs = outbox.within("workers")
         try:
             tasks = Tasks(theirs, found, self.observer)
-            Dispatcher(cluster, tasks).run()
+            workers.run(tasks)
         finally:
             theirs.revoke()  # a worker that was taken for dead may yet deliver
         return tasks.lost

@@ -11,23 +11,23 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+from contextlib import closing, contextmanager, suppress
+from typing import IO, Any
 
-import psutil
-
+from naadsm_dist.experiment.executors.on_nodes import worker_environment
 from naadsm_dist.ulimits.blame import naming_limits
-from naadsm_dist.ulimits.thrift import child_stderr, thrifty
+from naadsm_dist.ulimits.thrift import child_stderr, collect_garbage_seldom, thrifty
 
 _START = (
-    "import pickle, sys; sys.path[:], parent, *call = pickle.load(sys.stdin.buffer); "
-    f"import {__name__} as m; m.serve(parent, call)"
+    "import pickle, sys; sys.path[:], *arguments = pickle.load(sys.stdin.buffer); "
+    f"import {__name__} as m; m.serve(*arguments)"
 )
 _WATCH_SECONDS = 0.25
 # The child has a process group of its own, so Ctrl-C reaches only its parent, which then ends it.
 OWN_GROUP: dict[str, Any] = {"process_group": 0}
 if sys.platform == "win32":
     OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+_READS_BLOCK_CTRL_C = sys.platform == "win32"  # there, only a wait that times out lets it through
 _TOLD, _RAISED, _RETURNED = range(3)
 # Windows has no signals to end a process with. Its exit status is then one of the system's codes of failure.
 _FIRST_FAILURE, _CONTROL_BREAK = 0xC0000000, 0xC000013A
@@ -69,6 +69,8 @@ def end_with(parent: int) -> None:
 
     It must not wait on standard input instead: on Windows a blocked read stops NumPy's libraries from loading.
     """
+    import psutil
+
     with suppress(psutil.Error):
         process = psutil.Process(parent)
         # Windows has no zombies, and finds a process's status only by listing all that are running.
@@ -77,10 +79,10 @@ def end_with(parent: int) -> None:
     os._exit(1)
 
 
-def serve(parent: int, call: list[bytes]) -> None:
-    """Make the pickled call in the child process, send its messages to the parent, and exit.
+def serve(parent: int, preparation: bytes) -> None:
+    """Make the parent's calls in the child process, one after another, and send it their messages.
 
-    The call comes in a list so that it can be taken out and freed, since a pickled population can be large.
+    The pickled ``preparation`` is called first. If that fails, it is left to the calls to meet the same failure.
     """
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a stray print cannot be taken for a message
@@ -89,49 +91,103 @@ def serve(parent: int, call: list[bytes]) -> None:
         pipe.write(pickle.dumps((kind, value)))
         pipe.flush()
 
+    def make_next_call() -> None:
+        """Read all of a call before importing what it needs, so that the parent is not kept waiting."""
+        function, arguments = pickle.loads(pickle.load(sys.stdin.buffer))
+        send(_RETURNED, function(lambda value: send(_TOLD, value), *arguments))
+
+    collect_garbage_seldom()
     try:
         with naming_limits(), thrifty():
             threading.Thread(target=end_with, args=(parent,), daemon=True).start()
-            function, arguments = pickle.loads(call.pop())
-            send(_RETURNED, function(lambda value: send(_TOLD, value), *arguments))
+            if preparation:
+                with suppress(Exception):
+                    pickle.loads(preparation)()
+            while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+                make_next_call()
     except BrokenPipeError:
         pass
     except Exception as error:
-        send(_RAISED, error)
+        with suppress(BrokenPipeError):
+            send(_RAISED, error)
     os._exit(0)
 
 
-def _messages(process: subprocess.Popen[bytes]) -> Iterator[Any]:
-    """Yield what the child process tells, then what it returns. Raise its exception, or ``CrashError`` if it dies."""
-    assert process.stdout
-    while True:
-        try:
-            kind, value = pickle.load(process.stdout)
-        except (EOFError, pickle.UnpicklingError):
-            raise CrashError(process.wait()) from None
-        if kind == _RAISED:
-            raise value
-        yield value
-        if kind == _RETURNED:
-            return
+def _next_message(pipe: IO[bytes]) -> tuple[int, Any]:
+    """Wait for the child's next message, in a way that Ctrl-C can interrupt."""
+    if not _READS_BLOCK_CTRL_C:
+        return pickle.load(pipe)
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    reader = ThreadPoolExecutor(1)
+    reading = reader.submit(pickle.load, pipe)
+    reader.shutdown(wait=False)  # its thread ends with the read, and so at the latest with the child
+    while not reading.done():
+        wait([reading], _WATCH_SECONDS)
+    return reading.result()
+
+
+class Isolated:
+    """A process of its own, which makes calls one after another until one fails. It must be closed."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    @property
+    def is_running(self) -> bool:
+        """Whether it has been started, and has neither died nor been closed."""
+        return self._process is not None and self._process.poll() is None
+
+    def start(self, preparation: Callable[[], None] | None = None) -> None:
+        """Start the process ahead of its first call. It calls ``preparation`` meanwhile."""
+        self.close()
+        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": child_stderr()}
+        command = [sys.executable, "-P", "-c", _START]
+        self._process = subprocess.Popen(command, env=worker_environment(), **pipes, **OWN_GROUP)
+        self._send((sys.path, os.getpid(), pickle.dumps(preparation) if preparation else b""))
+
+    def _send(self, message: object) -> None:
+        assert self._process and self._process.stdin
+        with suppress(OSError):  # its death is found when its messages are read
+            pickle.dump(message, self._process.stdin)
+            self._process.stdin.flush()
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
+        """Start ``function(tell, *arguments)`` at once, and give an iterator of its messages.
+
+        The messages are what it passes to ``tell``, then what it returns. They must all be read before the next call.
+        """
+        if not self.is_running:
+            self.start()
+        self._send(pickle.dumps((function, arguments)))
+        return self._messages()
+
+    def _messages(self) -> Iterator[Any]:
+        """Yield what the process tells, then what it returns. Raise its exception, or ``CrashError`` if it dies."""
+        assert self._process and self._process.stdout
+        while True:
+            try:
+                kind, value = _next_message(self._process.stdout)
+            except (EOFError, pickle.UnpicklingError):
+                raise CrashError(self._process.wait()) from None
+            if kind == _RAISED:
+                self.close()
+                raise value
+            yield value
+            if kind == _RETURNED:
+                return
+
+    def close(self) -> None:
+        """Kill the process, if it has been started."""
+        if self._process:
+            self._process.kill()
+            with suppress(OSError):  # a pipe to a dead process, which Windows reports as an invalid argument
+                self._process.communicate()
+            self._process = None
 
 
 @contextmanager
 def isolated(function: Callable[..., Any], *arguments: Any) -> Iterator[Iterator[Any]]:
-    """Start ``function(tell, *arguments)`` at once in a new process, and give an iterator of its messages.
-
-    The messages are what it passes to ``tell``, then what it returns. The process is killed afterwards.
-    """
-    command = [sys.executable, "-P", "-c", _START]
-    pipe = subprocess.PIPE
-    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=child_stderr(), **OWN_GROUP)
-    assert process.stdin
-    try:
-        with suppress(OSError):  # its death is found when its messages are read
-            pickle.dump((sys.path, os.getpid(), pickle.dumps((function, arguments))), process.stdin)
-            process.stdin.flush()
-        yield _messages(process)
-    finally:
-        process.kill()
-        with suppress(OSError):  # a pipe to a dead process, which Windows reports as an invalid argument
-            process.communicate()
+    """Make one call in a new process, as ``Isolated.call`` does. The process is killed afterwards."""
+    with closing(Isolated()) as process:
+        yield process.call(function, *arguments)

@@ -1,15 +1,16 @@
 """Run a few iterations of a few points in a process of their own, to learn what they cost.
 
 The points and the random numbers are fixed, so a study's pilot is the same whatever the run's seed. It also leaves
-the compiled code in the cache, so that no worker compiles it again.
+the compiled code in the cache, so that no worker compiles it again. A driver gives it the ``process`` to use, which can
+then stay to run the blocks of a small job.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import astuple
 from functools import partial
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from naadsm_dist.engine.protocol import Model
 from naadsm_dist.experiment.config.settings import Output
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.experiment.run.costs import Cost, Timing, counted, stored_sizes, timed
-from naadsm_dist.experiment.run.isolation import CrashError, isolated
-from naadsm_dist.experiment.study.study import Plannable, Study
+from naadsm_dist.experiment.run.isolation import CrashError, Isolated, isolated
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.ulimits.blame import blamed, blamed_for_text, too_low
+
+if TYPE_CHECKING:  # the pilot's process is spared Hydra
+    from naadsm_dist.experiment.study.study import Plannable, Study
 
 _MOST_POINTS, _MOST_CRASHES = 24, 2
 _WORK, _TIMED_SECONDS = 0.3, 3.0  # for all the points: nominal seconds to count, and real ones for a dry run to time
@@ -82,7 +85,12 @@ def _overall(found: Sequence[Cost | Timing | None], kind: type[Any]) -> Any:
 
 @contextmanager
 def _flying(
-    population: Population, first: Scenario, output: Output, trials: Sequence[_Trial], say: _Say
+    population: Population,
+    first: Scenario,
+    output: Output,
+    trials: Sequence[_Trial],
+    say: _Say,
+    process: Isolated | None = None,
 ) -> Iterator[Callable[[], tuple[Cost, Timing | None]]]:
     """Start some trials in their own process, and give a function that waits for what they found."""
     found: list[Cost | Timing | None] = []
@@ -122,26 +130,26 @@ def _flying(
                     ended = gather(messages)
         return _overall(found, Cost) or Cost(), _overall(found, Timing)
 
-    with start() as started:
+    with nullcontext(process.call(_fly, population, first, output, trials)) if process else start() as started:
         yield result
 
 
-def _trials(study: Plannable, measure: _Measure, allowed: float) -> list[_Trial]:
+def _trials(study: "Plannable", measure: _Measure, allowed: float) -> list[_Trial]:
     """Choose some of a study's points to measure, each with a seed of its own and a share of what is allowed."""
     numbers = np.random.RandomState(0).permutation(len(study.points))[:_MOST_POINTS]  # the same in every NumPy
     return [(measure, study.scenario(number), seed, allowed / len(numbers)) for seed, number in enumerate(numbers)]
 
 
 @contextmanager
-def pilot(study: Plannable, say: _Say) -> Iterator[Callable[[], Cost]]:
+def pilot(study: "Plannable", say: _Say, process: Isolated | None = None) -> Iterator[Callable[[], Cost]]:
     """Start a study's pilot, and give a function that waits for its cost."""
     trials = _trials(study, counted, _WORK)
-    with _flying(study.population, trials[0][1], study.settings.output, trials, say) as result:
+    with _flying(study.population, trials[0][1], study.settings.output, trials, say, process) as result:
         yield lambda: result()[0]
 
 
 def timed_pilot(
-    study: Study, iterations: int, say: _Say
+    study: "Study", iterations: int, say: _Say
 ) -> AbstractContextManager[Callable[[], tuple[Cost, Timing | None]]]:
     """Start the same pilot as a run has, followed by a timed one, and give a function that waits for both.
 
@@ -154,7 +162,13 @@ def timed_pilot(
 
 
 @contextmanager
-def compiling(population: Population, scenario: Scenario, output: Output, say: _Say) -> Iterator[Callable[[], Cost]]:
-    """Start a process that only compiles the engine, if the cache lacks it, and give a function that waits for it."""
-    with _flying(population, scenario, output, [], say) as result:
+def compiling(
+    population: Population, scenario: Scenario, output: Output, say: _Say, process: Isolated | None = None
+) -> Iterator[Callable[[], Cost]]:
+    """Start a process that compiles the engine, if the cache lacks it, and give a function that waits for it.
+
+    A ``process`` that is given also counts the cost of that one scenario, which tells whether the job is small.
+    """
+    trials: list[_Trial] = [(counted, scenario, 0, _WORK)] if process else []
+    with _flying(population, scenario, output, trials, say, process) as result:
         yield lambda: result()[0]

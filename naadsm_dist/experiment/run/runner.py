@@ -7,12 +7,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from naadsm_dist.code_hash import engine_hash
 from naadsm_dist.errors import note
 from naadsm_dist.experiment.run.costs import Cost
 from naadsm_dist.experiment.run.destination import Destination, choose
 from naadsm_dist.experiment.run.driver import Driver
 from naadsm_dist.experiment.run.driver_log import LoggedObserver
 from naadsm_dist.experiment.run.holding import holding, note_successors, succeeding
+from naadsm_dist.experiment.run.isolation import Isolated
 from naadsm_dist.experiment.run.pilot import pilot
 from naadsm_dist.experiment.run.plan import Planner, extended_tiling
 from naadsm_dist.experiment.run.remembered_clusters import remember
@@ -75,11 +77,12 @@ def _planning(study: Study, destination: Destination, driver: Driver) -> Iterato
     """Start the pilot of a new store, and give a function that waits for it and then describes the store."""
 
     def planned() -> Metadata:
+        engine_hash()  # which is kept, and takes no time from the run while the pilot is busy
         driver.cost = cost()
         tiling = Planner(study, destination.iterations, driver.cost).tiling()
         return _with_goal(to_store.description(study, destination.seed, tiling, destination.order), destination.goal)
 
-    with pilot(study, driver.observer.say) as cost:
+    with pilot(study, driver.observer.say, driver.process) as cost:
         yield planned
 
 
@@ -101,10 +104,13 @@ def _successor(destination: Destination, outbox: Outbox) -> Path | None:
     return folder
 
 
-def run(study: Study, destination: Destination, observer: Observer, client: object = None) -> Destination:
+def run(
+    study: Study, destination: Destination, observer: Observer, client: object = None, process: Isolated | None = None
+) -> Destination:
     """Run a study until its store is whole, and give the destination that was used in the end, with its seed.
 
     A Dask ``client`` takes the place of the cluster that the settings name. A job array is only submitted.
+    ``process`` is one that has been started ahead, for the pilot.
     """
     logged, handover = LoggedObserver(observer, study.command), Handover()
     with ExitStack() as stack:
@@ -121,6 +127,7 @@ def run(study: Study, destination: Destination, observer: Observer, client: obje
         if extended:
             command = replace(command, extends=extended.study)
         driver = Driver(handover, command, study.config, cluster, client, logged, study.settings.chunk_size)
+        driver.process = process or driver.process
         if destination.begun or extended:
             store = _described(study, destination, logged)
             store = replace(store, metadata=_with_goal(store.metadata, destination.goal))

@@ -34,6 +34,7 @@ class Tasks:
         self._outbox, self._found, self._observer = outbox, found, observer
         self._missing = ~found.blocks_done()
         self._left_in_band = self._missing.sum(axis=1)
+        self._summed = found.summed.copy()
         self._failed: set[int] = set()
         self.blocks_left = int(self._missing.sum())
         self.lost: dict[int, str] = {}  # scenarios with a task that was given up
@@ -41,12 +42,12 @@ class Tasks:
     def _sum(self, band: int) -> list[Task]:
         """Give the task that sums a band, if its blocks are all done and it is not yet summed, or else no task."""
         scenarios = self._found.tiling.scenarios_in(band)
-        is_due = not self._left_in_band[band] and not self._found.summed[scenarios.start : scenarios.stop].all()
+        is_due = not self._left_in_band[band] and not self._summed[scenarios.start : scenarios.stop].all()
         return [Task(worker.sum_band, (self._outbox, band))] if is_due else []
 
     def tasks(self) -> Iterator[Task]:
         """Yield a task for each missing block, and for each band that lacks only its sum."""
-        for band, columns in enumerate(self._missing):
+        for band, columns in enumerate(self._missing.copy()):  # as they stand now, or a band would be summed twice
             if not columns.any():
                 yield from self._sum(band)
             for column in np.flatnonzero(columns):
@@ -57,16 +58,18 @@ class Tasks:
 
         A block's ``result`` holds the scenarios that failed, with the reasons.
         """
+        tiling = self._found.tiling
         if task.function is worker.sum_band:
+            self._summed[tiling.scenarios_in(task.arguments[1])] = True
             return []
         result = result or {}
         band, column = task.arguments[1]
-        tiling = self._found.tiling
         if not self._failed and result:
             self._observer.say(f"Scenario {min(result)} failed ({result[min(result)]}). Any others carry on.")
         self._failed |= result.keys()
         new = sum(not self._found.done[n, column] and n not in result for n in tiling.scenarios_in(band))
         self._observer.advanced(new * len(tiling.iterations_in(column)))
+        self._missing[band, column] = False
         self._left_in_band[band] -= 1
         self.blocks_left -= 1
         return self._sum(band)

@@ -3,15 +3,14 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from pydantic import TypeAdapter
 
 from naadsm_dist import __version__
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths.quoting import quoted
+from naadsm_dist.results.store.encoding.records import from_json
 from naadsm_dist.results.store.files import file_bytes, file_size, require_readable
 from naadsm_dist.results.store.shards import decompress
 from naadsm_dist.results.store.tiling import Tiling
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
 FORMAT_KEY, FORMAT_VERSION = "naadsm_dist_format", 2
 _FORMATS_READ = (1, 2)
 STUDY = "study_sha256"  # the attribute that every receipt repeats; format 1 has none
+PRECISION = "precision_json"  # the attribute that only a run to a precision has
 ROOT = "zarr.json"
 PROGRESS = "progress"
 ROOT_COPY = f"{PROGRESS}/root"  # with a checksum, so that the root can be checked and repaired; not in format 1
@@ -30,7 +30,6 @@ PARTS = f"{PROGRESS}/parts"  # each block's part of the variables that describe 
 LOGS = f"{PROGRESS}/logs"  # of SLURM jobs
 LAST_ERROR = f"{PROGRESS}/last_error.txt"
 NOT_YET_RUN = ""  # in a receipt, in place of the reason why a scenario failed
-TILING = TypeAdapter(Tiling)
 
 
 def _attributes_in(store: Path, name: str, decode: Callable[[bytes], bytes]) -> dict[str, Any] | None:
@@ -83,10 +82,11 @@ def require_store(path: Path) -> dict[str, Any]:
 
 def tiling_of(path: Path, attributes: Mapping[str, Any]) -> Tiling:
     """Read from a store's attributes how it is cut into blocks."""
-    try:
-        return TILING.validate_json(attributes["tiling_json"])
-    except (KeyError, ValueError):
-        raise InputError(f"{path}: does not say how it is cut into blocks; copy it again, or run it afresh") from None
+    with suppress(KeyError, ValueError):
+        tiling = from_json(Tiling, attributes["tiling_json"])
+        if tiling.is_possible:
+            return tiling
+    raise InputError(f"{path}: does not say how it is cut into blocks; copy it again, or run it afresh")
 
 
 def open_root(path: Path) -> "Root":

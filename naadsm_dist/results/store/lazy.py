@@ -1,16 +1,20 @@
-"""Give a stored array as a Dask array."""
+"""Give a stored array as one that is read only when it is needed: a Dask array, or xarray's own lazy kind."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import dask.array
 import numpy as np
 from numpy.typing import NDArray
+from xarray.backends import BackendArray
+from xarray.core import indexing
 
 from naadsm_dist.results.store.stored_array import StoredArray
 from naadsm_dist.results.store.tiling import ROWS_IN_A_CHUNK
+
+if TYPE_CHECKING:
+    import dask.array
 
 _BYTES_IN_A_TASK = 8_000_000
 # The most iterations in a task, over all its scenarios. Fewer would make many tasks. More would make it slow to pick
@@ -75,8 +79,26 @@ def _split(index: Any, length: int) -> tuple[range, Any]:
     return span, wanted - span.start
 
 
-def lazily(array: StoredArray, read: Callable[[Sequence[range]], NDArray[Any]]) -> dask.array.Array:
+class _Backend(BackendArray):
+    """An array as xarray reads it without Dask."""
+
+    def __init__(self, source: _Source) -> None:
+        self._source, self.shape, self.dtype = source, source.shape, source.dtype
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.BASIC
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._source.__getitem__)
+
+
+def as_lazy_array(array: StoredArray, read: Callable[[Sequence[range]], NDArray[Any]]) -> Any:
+    """Give a stored array as one that xarray can select from, and then reads with one call of ``read``."""
+    return indexing.LazilyIndexedArray(_Backend(_Source(read, array.shape, array.dtype)))
+
+
+def as_dask_array(array: StoredArray, read: Callable[[Sequence[range]], NDArray[Any]]) -> "dask.array.Array":
     """Give a stored array as a Dask array, whose tasks call ``read`` with their positions along each axis."""
+    import dask.array
+
     return dask.array.from_array(
         _Source(read, array.shape, array.dtype),
         tuple(max(1, length) for length in _task_shape(array)),

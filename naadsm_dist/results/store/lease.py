@@ -16,10 +16,8 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-
-import psutil
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths.sharing import clear_away, moved
@@ -43,9 +41,11 @@ def _machine() -> str:
     return socket.gethostname()
 
 
-def _age_mark(process: psutil.Process) -> float:
+def _age_mark(pid: int) -> float:
     """Give a process's start time, which tells it from a later one with its id even if the clock is set meanwhile."""
-    return process.create_time() - (psutil.boot_time() if psutil.LINUX else 0)
+    import psutil  # here and below, since a store that no run holds is read without it
+
+    return psutil.Process(pid).create_time() - (psutil.boot_time() if psutil.LINUX else 0)
 
 
 def _last_beat(folder: Path) -> float:
@@ -66,11 +66,13 @@ def _still_beats(folder: Path) -> bool:
 
 def _live_process(folder: Path) -> str | None:
     """Name the process that owns a driver's folder, or give None if it is dead or cannot be identified."""
+    import psutil
+
     try:
         owner = json.loads((folder / _OWNER).read_bytes())
         if owner["machine"] == _machine():
             process = psutil.Process(owner["pid"])
-            is_same = abs(_age_mark(process) - owner["started"]) < 2 and process.status() != psutil.STATUS_ZOMBIE
+            is_same = abs(_age_mark(process.pid) - owner["started"]) < 2 and process.status() != psutil.STATUS_ZOMBIE
             alive = is_same and folder.stat().st_ino == owner["inode"]  # or this is a copy of its store
         else:
             alive = _still_beats(folder)
@@ -127,10 +129,10 @@ def leftovers(store: Path) -> Path:
 
 def _announce(outbox: Outbox) -> None:
     """Make the folder of this driver's outbox, with a file that says which process owns it."""
-    me = psutil.Process()
+    me = os.getpid()
     try:
         outbox.folder.mkdir(parents=True)
-        owner = {"host": socket.gethostname(), "machine": _machine(), "pid": me.pid, "started": _age_mark(me)}
+        owner = {"host": socket.gethostname(), "machine": _machine(), "pid": me, "started": _age_mark(me)}
         (outbox.folder / _OWNER).write_text(json.dumps(owner | {"inode": outbox.folder.stat().st_ino}))
     except OSError as error:
         clear_away(outbox.folder)
@@ -165,9 +167,9 @@ class Handover:
         """Record the jobs in each outbox. This comes before they are submitted, so that they can always be found."""
         for outbox in self.outboxes:
             with outbox.writing():
-                own = heirs.model_copy(update={"path": str(outbox.folder), "inode": outbox.folder.stat().st_ino})
+                own = replace(heirs, path=str(outbox.folder), inode=outbox.folder.stat().st_ino)
                 draft = outbox.folder / f"{HEIRS}.new"
-                draft.write_text(json.dumps(own.model_dump()), "utf-8")
+                draft.write_text(json.dumps(asdict(own)), "utf-8")
                 moved(draft, outbox.folder / HEIRS)
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,17 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import zarr
-from zarr.codecs import Crc32cCodec, ZstdCodec
-from zarr.storage import MemoryStore
 
 from naadsm_dist.results.arrays import MISSING, Array
 from naadsm_dist.results.points import ORDER, SEED
 from naadsm_dist.results.provenance import Coordinate
-from naadsm_dist.results.store.format import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, ROOT_COPY, STUDY, TILING
+from naadsm_dist.results.store.encoding.records import as_json
+from naadsm_dist.results.store.encoding.zarr_files import Node, array_node, chunk_files, metadata_files
+from naadsm_dist.results.store.format import LOGS, PARTS, PROGRESS, RECEIPTS, ROOT, ROOT_COPY, STUDY
 from naadsm_dist.results.store.outbox import Outbox
 from naadsm_dist.results.store.receipts import Receipts
-from naadsm_dist.results.store.shards import ZSTD_LEVEL, compress
+from naadsm_dist.results.store.shards import compress
 from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.results.store.upkeep.history import COMMAND, CONFIG, DRIVER_LOG
 from naadsm_dist.results.store.upkeep.spare import SPARE, spare_of
@@ -51,7 +49,7 @@ class Metadata:
     def __post_init__(self) -> None:
         if not self.study:
             deciding = [[self.attributes.get(name) for name in _DECIDING], [array.name for array in self.arrays]]
-            digest = hashlib.sha256(json.dumps(deciding).encode() + TILING.dump_json(self.tiling))
+            digest = hashlib.sha256(json.dumps(deciding).encode() + as_json(self.tiling))
             digest.update(self.coordinates[SEED][1].astype("<i8").tobytes())
             self.study = digest.hexdigest()
 
@@ -94,31 +92,27 @@ class Metadata:
         return {name: others.pop(name) for name in (ROOT, ROOT_COPY) if name in others}, others
 
     def _files(self, rows: Mapping[str, int], *, finished: bool) -> dict[str, bytes]:
-        """Have Zarr write the metadata and the coordinates in memory, and give each file's bytes by name."""
+        """Give the bytes of each file of the metadata and the coordinates, by name."""
         coordinates = {**self.coordinates, **{dim: (dim, np.arange(1, n + 1), {}) for dim, n in rows.items()}}
         sizes = {dims if isinstance(dims, str) else dims[0]: len(values) for dims, values, _ in coordinates.values()}
         attributes = {
             **self.attributes,
-            "tiling_json": TILING.dump_json(self.tiling).decode(),
+            "tiling_json": as_json(self.tiling).decode(),
             STUDY: self.study,
             "finished": finished,
             "coordinates": " ".join(sorted(name for name, (dims, _, _) in coordinates.items() if name != dims)),
         }
-        contents: dict[str, Any] = {}
-        root = zarr.create_group(MemoryStore(contents), attributes=attributes)
-        root.create_group(PROGRESS)
-        for name, coordinate in sorted(coordinates.items()):
-            _write_coordinate(root, name, coordinate)
-        for array in self.arrays:
-            self._declare(root, array, sizes)
-        if finished:
-            with warnings.catch_warnings():  # xarray warns without consolidated metadata, and Zarr while writing it
-                warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-                zarr.consolidate_metadata(root.store)
-        return {name: data.to_bytes() for name, data in sorted(contents.items())}
+        nodes, files = {array.name: self._declared(array, sizes) for array in self.arrays}, {}
+        for name, (named, values, own) in coordinates.items():
+            dims = (named,) if isinstance(named, str) else named
+            length = max(1, min(len(values), _SCENARIOS_IN_A_CHUNK) if dims[0] == "scenario" else len(values))
+            nodes[name] = array_node(dims, values.shape, values.dtype, own, chunks=(length, *values.shape[1:]))
+            files |= chunk_files(name, values, length)
+        files |= metadata_files(attributes, nodes, PROGRESS, consolidated=finished)  # or plain xarray would warn
+        return dict(sorted(files.items()))
 
-    def _declare(self, root: zarr.Group, array: Array, sizes: Mapping[str, int]) -> None:
-        """Declare an array to Zarr, with chunks and shards that follow the tiling. No values are written."""
+    def _declared(self, array: Array, sizes: Mapping[str, int]) -> Node:
+        """Describe an array of results, with chunks and shards that follow the tiling."""
         dims, tiling = ("scenario", *array.dims), self.tiling
         rest = tuple(sizes[dim] for dim in array.variable.dims)
         if array.along:
@@ -130,7 +124,7 @@ class Metadata:
             cuts = {"chunks": (tiling.piece[0], *rest), "shards": (tiling.block[0], *rest)}
         attrs = array.attrs | ({"_FillValue": MISSING} if array.is_level and array.dtype.kind == "i" else {})
         shape = tuple(sizes[dim] for dim in dims)
-        _create(root, array.name, dims, attrs, shape=shape, dtype=array.dtype, fill_value=array.padding, **cuts)
+        return array_node(dims, shape, array.dtype, attrs, padding=array.padding, **cuts)
 
 
 def _publish(outbox: Outbox, files: Mapping[str, bytes]) -> None:
@@ -145,22 +139,3 @@ def _holds(file: Path, data: bytes) -> bool:
     with suppress(OSError):
         return file.read_bytes() == data
     return False
-
-
-def _create(root: zarr.Group, name: str, dims: Sequence[str], attributes: Mapping[str, Any], **keywords: Any) -> Any:
-    """Create a Zarr array with the compression, the checksum and the file names that all of a store's arrays have."""
-    keywords |= {
-        "compressors": [ZstdCodec(level=ZSTD_LEVEL), Crc32cCodec()],
-        "chunk_key_encoding": {"name": "default", "separator": "."},
-        "config": {"write_empty_chunks": True},
-    }
-    return root.create_array(name, dimension_names=dims, attributes=dict(attributes), **keywords)
-
-
-def _write_coordinate(root: zarr.Group, name: str, coordinate: Coordinate) -> None:
-    dims, values, attributes = coordinate
-    dims = (dims,) if isinstance(dims, str) else dims
-    length = min(len(values), _SCENARIOS_IN_A_CHUNK) if dims[0] == "scenario" else len(values)
-    dtype = str if values.dtype == object else values.dtype
-    chunks = (max(1, length), *values.shape[1:])
-    _create(root, name, dims, attributes, shape=values.shape, chunks=chunks, dtype=dtype)[:] = values

@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 from naadsm_dist.errors import InputError, note, wrong_type
 from naadsm_dist.paths import expanded
 from naadsm_dist.population.under_way import is_day_number
-from naadsm_dist.results.precision import open_goal
 from naadsm_dist.results.selection import as_indexer
 from naadsm_dist.results.store.audit import Audit
 from naadsm_dist.results.store.daily_states import HeldLevel
 from naadsm_dist.results.store.format import STUDY, DamageError
-from naadsm_dist.results.store.lazy import lazily
+from naadsm_dist.results.store.lazy import as_dask_array, as_lazy_array
 from naadsm_dist.results.store.lease import live_driver
 from naadsm_dist.results.store.root import Root
 from naadsm_dist.results.store.stored_array import StoredArray
@@ -41,26 +40,27 @@ def _largest_rectangle(found: Audit) -> tuple[NDArray[np.bool_], NDArray[np.bool
     return np.logical_and.reduce(found.done[:, best], axis=1), best[column_of]
 
 
-def _variable(array: StoredArray, arrays: dict[str, StoredArray]) -> xr.Variable:
+def _variable(array: StoredArray, arrays: dict[str, StoredArray], *, with_dask: bool) -> xr.Variable:
     """Open an array lazily. A daily level keeps its value after the last day."""
     final = arrays.get(f"final_{array.name}") if "day" in array.dims else None
     source = HeldLevel(array, final, arrays["last_day"]) if final else array
+    lazily = as_dask_array if with_dask else as_lazy_array
     return xr.Variable(array.dims, lazily(array, source.read), array.attrs)
 
 
-def _dataset(root: Root) -> xr.Dataset:
+def _dataset(root: Root, *, with_dask: bool) -> xr.Dataset:
     """Give all of a store as a Dataset. Only the labels of the dimensions and of the scenarios are read."""
     arrays = {name: root[name] for name in root}
     variables, coordinates = {}, {}
     for name, array in arrays.items():
         if not root.is_coordinate(array):
-            variables[name] = _variable(array, arrays)
+            variables[name] = _variable(array, arrays, with_dask=with_dask)
         elif name in root.found.rows:  # an unfinished store records no days
             coordinates[name] = xr.Variable(name, np.arange(1, root.found.rows[name] + 1))
         elif array.dims == (name,) or "scenario" in array.dims:
             coordinates[name] = xr.Variable(array.dims, array[:], array.attrs)
         else:
-            coordinates[name] = _variable(array, arrays)
+            coordinates[name] = _variable(array, arrays, with_dask=with_dask)
     if is_forecast(root.attrs) and "day" in coordinates and not is_day_number(root.attrs[AS_OF]):
         dates = np.datetime64(root.attrs[AS_OF], "D") + coordinates["day"].values
         coordinates["date"] = xr.Variable("day", dates.astype("datetime64[s]"), {"long_name": "date of the day"})
@@ -97,25 +97,32 @@ def note_replacement(store: Path) -> None:
                 note(f"{store} holds the earlier study's results; its replacement in {folder} is not yet whole")
 
 
-def _open(path: Path, *, partial: bool) -> xr.Dataset:
+def _open(path: Path, *, partial: bool, with_dask: bool) -> xr.Dataset:
     root = Root(path, partial=partial)
     root.require_own_codecs()
     if root.finished:
         root.require_sound_root()
-        return _dataset(root)
+        return _dataset(root, with_dask=with_dask)
     if not (partial and root.found.done.any()):
+        from naadsm_dist.results.precision import open_goal  # here, since it loads pydantic
+
         raise _unfinished(path, root.found, in_rounds=bool(open_goal(root.attrs)))
-    return _finished_part(_dataset(root), root.found)
+    return _finished_part(_dataset(root, with_dask=with_dask), root.found)
 
 
-def _open_patiently(path: Path, *, partial: bool) -> xr.Dataset:
-    """Open a store, and try again while a live run makes it look damaged by changing its metadata a file at a time."""
+def open_store(given: str | os.PathLike[str], *, partial: bool, with_dask: bool = True) -> xr.Dataset:
+    """Open a store, and try again while a live run makes it look damaged by changing its metadata a file at a time.
+
+    Without Dask, a variable is still read only when it is needed, but arithmetic on it reads all of it at once.
+    """
+    path = expanded(given).absolute()
+    note_replacement(path)
     deadline = time.monotonic() + _PATIENCE_SECONDS
     while True:
         with suppress(DamageError):
-            return _open(path, partial=partial)
+            return _open(path, partial=partial, with_dask=with_dask)
         if not (path.is_dir() and live_driver(path) and time.monotonic() < deadline):
-            return _open(path, partial=partial)  # once more, since the run may just have ended
+            return _open(path, partial=partial, with_dask=with_dask)  # once more: the run may just have ended
         time.sleep(0.2)
 
 
@@ -162,6 +169,4 @@ def open_results(path: str | os.PathLike[str], *, partial: bool = False) -> xr.D
         raise wrong_type("path", path, "a store's folder or zip, as text or a Path")
     if not isinstance(partial, int | np.bool_ | np.integer | None):
         raise wrong_type("partial", partial, "True or False")
-    store = expanded(path).absolute()
-    note_replacement(store)
-    return _open_patiently(store, partial=partial)
+    return open_store(path, partial=partial)

@@ -13,8 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
-
+from naadsm_dist.results.store.encoding.records import as_json, from_json
 from naadsm_dist.results.store.files import file_bytes, file_size
 from naadsm_dist.results.store.format import RECEIPTS, STUDY, tiling_of
 from naadsm_dist.results.store.outbox import Outbox
@@ -96,7 +95,7 @@ class Receipt:
 
     def as_file(self) -> dict[str, bytes]:
         """Give the receipt's own file: its bytes, by its name in the store."""
-        return {f"{RECEIPTS}/{self.name}": compress(_FORM.dump_json(self))}
+        return {f"{RECEIPTS}/{self.name}": compress(as_json(self))}
 
     def deliver(self, outbox: Outbox, files: Mapping[str, bytes | Iterable[bytes]]) -> None:
         """Publish these files in the store, and then this receipt, which lists them. A file may come as a stream."""
@@ -113,9 +112,6 @@ class Receipt:
             yield from replace(self, files=listed).as_file().values()
 
         outbox.publish({**{name: noting(name, each) for name, each in files.items()}, f"{RECEIPTS}/{self.name}": own()})
-
-
-_FORM = TypeAdapter(Receipt)
 
 
 def _name_by_files(receipt: Receipt) -> str:
@@ -165,7 +161,7 @@ class Receipts:
         if not data:
             return None
         try:
-            found = _FORM.validate_json(decompress(data))
+            found = from_json(Receipt, decompress(data))
         except (ValueError, RuntimeError):  # the last: a wrong checksum
             return None
         if not self.study and not found.study:

@@ -10,10 +10,9 @@ from typing import Any
 
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.points import VARIED, point_values
-from naadsm_dist.results.precision import recorded_precision
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.files import is_packed, record_in
-from naadsm_dist.results.store.format import LAST_ERROR, open_root, require_store
+from naadsm_dist.results.store.format import LAST_ERROR, PRECISION, open_root, require_store
 from naadsm_dist.results.store.lease import handed_over, live_process
 from naadsm_dist.results.store.receipts import Check, Receipts
 from naadsm_dist.results.store.upkeep.heirs import View, quoted_log, view_of
@@ -85,6 +84,16 @@ def _last_error(path: Path, view: View | None) -> str | None:
     return f"{view.heirs.title} did not finish the store. {next(filter(None, quotes), '')}".rstrip()
 
 
+def _precision(attributes: Mapping[str, Any]) -> dict[str, Any] | None:
+    """Give the record of a run to a precision as plain data, or None if there is none that can be read."""
+    if PRECISION not in attributes:
+        return None
+    from naadsm_dist.results.precision import recorded_precision  # here, since it loads pydantic
+
+    record = recorded_precision(attributes)
+    return record.model_dump() if record else None
+
+
 def _with_its_round(path: Path, own: Audit, check: Check) -> Audit:
     """Give the audit of the round that is under way in a store, with any damage to either. With none, give its own."""
     for folder in [] if is_packed(path) else rounds(path):
@@ -107,8 +116,7 @@ def status_of(path: Path, check: Check) -> Status:
     finished = attributes.get("finished") is True
     found = audit(Receipts.of(path, attributes), check, finished=finished)
     found = _with_its_round(path, found, check)
-    tiling, precision = found.tiling, recorded_precision(attributes)
-    command = recorded_command(path)
+    tiling, command = found.tiling, recorded_command(path)
     signs = {"running": driver, "damaged": found.bad_files, "finished": finished, "failed": found.failed}
     return Status(
         state=next((state for state, sign in signs.items() if sign), "stopped"),
@@ -132,5 +140,5 @@ def status_of(path: Path, check: Check) -> Status:
             for folder in ([] if is_packed(path) else successors(path))
         ],
         jobs=_jobs(view) if view else [],
-        precision=precision.model_dump() if precision else None,
+        precision=_precision(attributes),
     )

@@ -7,14 +7,10 @@ dimension (``day``, ``focus``) a piece is cut into chunks, and the block's file 
 
 import math
 from dataclasses import dataclass
-from typing import Annotated
-
-from pydantic import Field
 
 from naadsm_dist.limits import MOST_ITERATIONS, MOST_POINTS
 
 ROWS_IN_A_CHUNK = 64
-_Size = Annotated[int, Field(ge=1)]
 
 
 def parts(whole: range, size: int) -> list[range]:
@@ -26,11 +22,17 @@ def parts(whole: range, size: int) -> list[range]:
 class Tiling:
     """The size of a store, and the sizes of its blocks, pieces and chunks."""
 
-    scenarios: Annotated[_Size, Field(le=MOST_POINTS)]
-    iterations: Annotated[_Size, Field(le=MOST_ITERATIONS)]
-    block: tuple[_Size, _Size]  # scenarios, iterations
-    piece: tuple[_Size, _Size]  # scenarios, iterations; each divides the block's
-    rows: dict[str, tuple[_Size, _Size]]  # along each uneven dimension that is kept: in a chunk, and in a file
+    scenarios: int
+    iterations: int
+    block: tuple[int, int]  # scenarios, iterations
+    piece: tuple[int, int]  # scenarios, iterations; each divides the block's
+    rows: dict[str, tuple[int, int]]  # along each uneven dimension that is kept: in a chunk, and in a file
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether every size is at least 1, and the study is within the limits."""
+        sizes = (self.scenarios, self.iterations, *self.block, *self.piece, *map(min, self.rows.values()))
+        return min(sizes) >= 1 and self.scenarios <= MOST_POINTS and self.iterations <= MOST_ITERATIONS
 
     @property
     def grid(self) -> tuple[int, int]:

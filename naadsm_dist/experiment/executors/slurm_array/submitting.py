@@ -7,6 +7,7 @@ import secrets
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from naadsm_dist.errors import RunError, note
 from naadsm_dist.experiment.config.clusters import SlurmArray
@@ -89,10 +90,10 @@ def _submit_both(settings: SlurmArray, handover: Handover, tasks: int) -> Heirs:
         if tasks:
             script = array_job(settings, handover.outboxes[-1], heirs.name, tasks)
             job, cluster = patiently(script.submit, BusyError)
-            heirs = heirs.model_copy(update={"array": job, "cluster": cluster})
+            heirs = replace(heirs, array=job, cluster=cluster)
             handover.name(heirs)
         job, cluster = patiently(finishing_job(settings, handover.outboxes, heirs, tasks).submit, BusyError)
-        heirs = heirs.model_copy(update={"finisher": job, "cluster": cluster})
+        heirs = replace(heirs, finisher=job, cluster=cluster)
         with suppress(RunError):  # a quick job has already ended the lease
             handover.name(heirs)
         _review(heirs)

@@ -3,14 +3,12 @@
 A file in the outbox names them. They hold the lease for as long as SLURM has any of them, waiting or running.
 """
 
-import json
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
 
-from pydantic import BaseModel, Field
-
+from naadsm_dist.results.store.encoding.records import from_json
 from naadsm_dist.results.store.files import names_in, record_in
 from naadsm_dist.results.store.format import LOGS
 from naadsm_dist.slurm.commands import SlurmError, patiently
@@ -18,21 +16,27 @@ from naadsm_dist.slurm.logs import telling_line
 from naadsm_dist.slurm.queue import Job, Queue, named
 
 HEIRS = "jobs.json"
-_JobId = Annotated[str, Field(pattern=r"^[0-9]*$")]
+_PATTERNS = {"name": "naadsm-dist-[0-9a-f]+", "cluster": "[A-Za-z0-9_.-]*", "array": "[0-9]*", "finisher": "[0-9]*"}
 _MOST_LOGS = 20  # that are searched for a cause
 
 
-class Heirs(BaseModel, frozen=True):
-    """The jobs of one submission. Each field is checked, since a store may come from someone else."""
+@dataclass(frozen=True)
+class Heirs:
+    """The jobs of one submission."""
 
-    name: Annotated[str, Field(pattern=r"^naadsm-dist-[0-9a-f]+$")]  # which no other jobs have
-    user: Annotated[int, Field(ge=0)]
-    cluster: Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]*$")] = ""
-    array: _JobId = ""  # runs the blocks; empty if it is not submitted
-    finisher: _JobId = ""  # then finishes the store
+    name: str  # which no other jobs have
+    user: int
+    cluster: str = ""
+    array: str = ""  # the id of the job that runs the blocks; empty if it is not submitted
+    finisher: str = ""  # that of the job which then finishes the store
     # Of the outbox. A copy of the store shares neither, and so is not theirs.
     path: str = ""
     inode: int = 0
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether each field may be given to SLURM's commands, since a store may come from someone else."""
+        return self.user >= 0 and all(re.fullmatch(pattern, getattr(self, name)) for name, pattern in _PATTERNS.items())
 
     @property
     def queue(self) -> Queue:
@@ -48,9 +52,9 @@ class Heirs(BaseModel, frozen=True):
 
 def heirs_of(folder: Path) -> Heirs | None:
     """Read which jobs an outbox was handed to, or give None if there are none, or it is a copy of theirs."""
-    with suppress(OSError, ValueError, RecursionError):
-        heirs = Heirs.model_validate(json.loads(record_in(folder, HEIRS) or b""))
-        if heirs.path == str(folder.resolve()) or heirs.inode == folder.stat().st_ino:
+    with suppress(OSError, ValueError):
+        heirs = from_json(Heirs, record_in(folder, HEIRS) or b"")
+        if heirs.is_sound and (heirs.path == str(folder.resolve()) or heirs.inode == folder.stat().st_ino):
             return heirs
     return None
 

@@ -9,8 +9,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
+from naadsm_dist.results.store.encoding.records import from_json
 from naadsm_dist.results.store.files import record_in
 from naadsm_dist.results.store.format import LOGS, PROGRESS
 from naadsm_dist.results.store.lease import Outbox
@@ -44,7 +43,7 @@ class Command:
 def recorded_command(store: Path) -> Command | None:
     """Read a store's command, or give None if it has none that can be read."""
     with suppress(ValueError):
-        return TypeAdapter(Command).validate_json(record_in(store, COMMAND) or b"")
+        return from_json(Command, record_in(store, COMMAND) or b"")
     return None
 
 
