@@ -34,7 +34,8 @@ def measure(*arguments: str, cwd: str | Path, **environment: str) -> Usage:
             while driver.poll() is None:
                 with contextlib.suppress(psutil.Error):
                     driver_peak = max(driver_peak, driver.memory_info().rss)
-                    if (looks := looks + 1) % 10 == 0:  # finding them takes time from the workers
+                    looks += 1
+                    if looks % 10 == 0:  # finding them takes time from the workers
                         children = driver.children(recursive=True)
                 for child in children:
                     with contextlib.suppress(psutil.Error):

@@ -75,9 +75,12 @@ class Differences:
             table["pairs_differing"] = np.where(needs.is_void, np.minimum(differing, in_infections), differing)
         if self._options.points > 1 and samples < FEWEST_SAMPLES:
             needs = needs.with_samples(FEWEST_SAMPLES)
-        table["iterations_needed"], table["samples_needed"] = needs.iterations, needs.samples
-        table.loc[needs.is_void, ["low", "high", "iterations_worth"]] = np.nan
-        table.loc[reference, ["low", "high", "iterations_needed", "samples_needed"]] = 0, 0, np.nan, np.nan
+        is_reference = np.arange(len(table)) == reference
+        table["iterations_needed"] = np.where(is_reference, np.nan, needs.iterations)
+        table["samples_needed"] = np.where(is_reference, np.nan, needs.samples)
+        table["iterations_worth"] = np.where(needs.is_void, np.nan, table["iterations_worth"])
+        for end in ("low", "high"):
+            table[end] = np.where(is_reference, 0, np.where(needs.is_void, np.nan, table[end]))
         return table
 
     def from_option(self, outcome: Outcome, reference: int) -> pd.DataFrame:

@@ -1,8 +1,6 @@
 """Choose the subcommand, and turn problems into messages and exit codes."""
 
 import argparse
-import atexit
-import gc
 import os
 import signal
 import sys
@@ -17,7 +15,7 @@ from naadsm_dist.errors import InputError, InputWarning, RunError, keeping_notes
 from naadsm_dist.experiment.display.streams import is_closed_pipe, write_utf8
 from naadsm_dist.paths.quoting import command_line, without_single_quotes
 from naadsm_dist.ulimits.blame import explained
-from naadsm_dist.ulimits.thrift import collect_garbage_seldom, thrifty
+from naadsm_dist.ulimits.thrift import spare_the_processor, thrifty
 from naadsm_dist.ulimits.watcher import watched
 
 COMMANDS = {
@@ -111,8 +109,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments is None:  # the process is ours, so it may fork
             arguments, errors = sys.argv[1:], watched()
-            collect_garbage_seldom()
-            atexit.register(gc.freeze)  # or Python would go through every library's objects as it ends
+            spare_the_processor()
         with thrifty():
             _execute(without_single_quotes(arguments), owns_process=owns_process)
     except KeyboardInterrupt as interrupt:

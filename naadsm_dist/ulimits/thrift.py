@@ -4,6 +4,7 @@ Most of a process's virtual memory is reserved and never used: a stack and a buf
 for each thread in glibc, and 1 GiB in Arrow. Without those, a run fits in a third of the space.
 """
 
+import atexit
 import ctypes
 import gc
 import mmap
@@ -83,9 +84,11 @@ def thrifty(*, own_process: bool = True) -> Iterator[None]:
         _added.difference_update(added)
 
 
-def collect_garbage_seldom() -> None:
-    """Look for garbage less often in a process of ours. Imports make many objects and no garbage."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+def spare_the_processor() -> None:
+    """Cut the work that loading libraries brings, with or without a limit. It is only for a process of our own."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # or Python would go through them all again as it ends
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # its idle threads spin for 2**16 cycles, and not 2**28
 
 
 def users_environment() -> dict[str, str]:

@@ -16,9 +16,7 @@ from support.xml_builders import contact, disease, herds_xml, scenario_xml, tag
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(
-        "naadsm_dist.experiment.run.driver.cluster_for", lambda *_: pytest.fail("a cluster was started")
-    )
+    monkeypatch.setattr("naadsm_dist.experiment.run.driver.Workers", lambda *_: pytest.fail("workers were started"))
     (tmp_path / "good.xml").write_text(scenario_xml(disease(type="Cattle")))
     (tmp_path / "bad.xml").write_text(
         scenario_xml(disease(type="Catle"), contact(tag("prob-infect", 2), contact="direct"))

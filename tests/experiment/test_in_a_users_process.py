@@ -32,11 +32,11 @@ def surroundings():
         "children": psutil.Process().children(),
     }
 
-def study():
+def study(workers=2):
     before = surroundings()
     try:
         sweep = {"destruction.delay_days": [1, 7]}
-        nd.run(scenario, population, "out.zarr", iterations=24, seed=3, sweep=sweep, chunk_size=4, workers=1)
+        nd.run(scenario, population, "out.zarr", iterations=24, seed=3, sweep=sweep, chunk_size=4, workers=workers)
     finally:
         print("changed:", [name for name, now in surroundings().items() if now != before[name]])
 """
@@ -95,10 +95,11 @@ def outputs_of(client, request):
             shown.setdefault(message["content"].get("name", message["msg_type"]), []).append(message["content"])
 
 
-def test_an_interrupted_kernel_is_left_clean_and_carries_on_with_one_bar(faults, kernel):
+@pytest.mark.parametrize("count", [2, None], ids=["on a cluster", "as a small job"])
+def test_an_interrupted_kernel_is_left_clean_and_carries_on_with_one_bar(faults, kernel, count):
     manager, client = kernel
     faults.set("hold_after_iteration", 12)
-    request = client.execute(SET_UP + "study()", stop_on_error=False)
+    request = client.execute(SET_UP + f"study({count})", stop_on_error=False)
     wait_for(lambda: faults.held() and blocks_in(faults.store))
     workers = psutil.Process(manager.provisioner.pid).children(recursive=True)
     manager.interrupt_kernel()
@@ -108,7 +109,7 @@ def test_an_interrupted_kernel_is_left_clean_and_carries_on_with_one_bar(faults,
     assert workers and not any(map(is_alive, workers))
     before = blocks_in(faults.store)
     faults.release()
-    shown = outputs_of(client, client.execute("study()"))
+    shown = outputs_of(client, client.execute(f"study({count})"))
     assert len(shown["display_data"]) == 1 and not {"error", "stderr"} & shown.keys()
     assert '<progress value="48" max="48"' in shown["update_display_data"][-1]["data"]["text/html"]
     assert before.items() < blocks_in(faults.store).items()

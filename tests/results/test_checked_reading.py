@@ -226,7 +226,7 @@ def test_a_study_in_other_blocks_has_the_same_tasks(stores, scheduler, tmp_path)
 def test_one_long_iteration_does_not_make_tasks_large(stores):
     array = open_root(stores[2])["units_in_state"]
     long = replace(array, shape=(30, 1000, 32_767, *array.shape[3:]))
-    assert 1e6 < lazy.lazily(long, long.read).blocks[0, 0, 0].nbytes < 1e7
+    assert 1e6 < lazy.as_dask_array(long, long.read).blocks[0, 0, 0].nbytes < 1e7
 
 
 def test_results_can_be_sent_to_a_cluster_from_any_folder(stores, scheduler, monkeypatch, tmp_path):

@@ -141,14 +141,14 @@ class Faults:
     def run(self, *more):
         return command(*self.arguments(*more), cwd=self.folder, env=self.env)
 
-    def start(self, *more, hold_after=12):
-        """Give the driver, once it has done some blocks and two of its workers are held."""
+    def start(self, *more, hold_after=12, held=2):
+        """Give the driver, once it has done some blocks and so many of its workers are held."""
         self.set("hold_after_iteration", hold_after)
         with (self.folder / "said.txt").open("w") as said:
             options = {"cwd": self.folder, "env": self.env, "stdout": said, "stderr": said, "start_new_session": True}
             driver = psutil.Popen([*self.before, *COMMAND, *self.arguments(*more)], **options)
         self._started.append(driver)
-        wait_for(lambda: (len(self.held()) >= 2 and blocks_in(self.store)) or driver.poll() is not None)
+        wait_for(lambda: (len(self.held()) >= held and blocks_in(self.store)) or driver.poll() is not None)
         assert driver.poll() is None, self.said()
         self._started += driver.children(recursive=True)
         return driver

@@ -100,21 +100,23 @@ with thrifty():
     assert ended(started("-v 4000000", "-c", script))[1][-1] == "MemoryError: there is no room to load scipy.linalg"
 
 
-def run(limit, folder):
-    return started(limit, "-m", "naadsm_dist", "run", "iterations=4", "cluster.workers=1", "output.path=o", cwd=folder)
+def run(limit, folder, workers):
+    """Two workers are a cluster. One is the pilot's process, since the job is small."""
+    settings = "iterations=4", f"cluster.workers={workers}", f"output.path=o{workers}"
+    return started(limit, "-m", "naadsm_dist", "run", *settings, cwd=folder)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("limit", ["-v 200000", "-v 380000", "-n 18"])
-def test_a_run_that_does_not_fit_says_so(limit, tmp_path):
-    assert_named(limit, run(limit, tmp_path))
+@pytest.mark.parametrize(("limit", "workers"), [("-v 200000", 2), ("-v 380000", 2), ("-n 18", 2), ("-v 380000", 1)])
+def test_a_run_that_does_not_fit_says_so(limit, workers, tmp_path):
+    assert_named(limit, run(limit, tmp_path, workers))
 
 
 @pytest.mark.slow
 def test_a_run_and_its_summary_fit_a_login_node(tmp_path):
     nd.simulate(*nd.load_example("fmd"), 1, seed=1)  # so that the engine is compiled
-    assert ended(run("-v 800000", tmp_path)) == (0, [])
-    assert ended(started("-v 800000", "-m", "naadsm_dist", "summary", "o", cwd=tmp_path)) == (0, [])
+    assert ended(run("-v 800000", tmp_path, 2)) == ended(run("-v 800000", tmp_path, 1)) == (0, [])
+    assert ended(started("-v 800000", "-m", "naadsm_dist", "summary", "o2", cwd=tmp_path)) == (0, [])
 
 
 @pytest.mark.slow

@@ -16,7 +16,7 @@ from typing import IO, Any
 
 from naadsm_dist.experiment.executors.on_nodes import worker_environment
 from naadsm_dist.ulimits.blame import naming_limits
-from naadsm_dist.ulimits.thrift import child_stderr, collect_garbage_seldom, thrifty
+from naadsm_dist.ulimits.thrift import child_stderr, spare_the_processor, thrifty
 
 _START = (
     "import pickle, sys; sys.path[:], *arguments = pickle.load(sys.stdin.buffer); "
@@ -96,7 +96,7 @@ def serve(parent: int, preparation: bytes) -> None:
         function, arguments = pickle.loads(pickle.load(sys.stdin.buffer))
         send(_RETURNED, function(lambda value: send(_TOLD, value), *arguments))
 
-    collect_garbage_seldom()
+    spare_the_processor()
     try:
         with naming_limits(), thrifty():
             threading.Thread(target=end_with, args=(parent,), daemon=True).start()
@@ -164,12 +164,14 @@ class Isolated:
 
     def _messages(self) -> Iterator[Any]:
         """Yield what the process tells, then what it returns. Raise its exception, or ``CrashError`` if it dies."""
-        assert self._process and self._process.stdout
+        process = self._process
+        assert process and process.stdout
         while True:
             try:
-                kind, value = _next_message(self._process.stdout)
+                kind, value = _next_message(process.stdout)
             except (EOFError, pickle.UnpicklingError):
-                raise CrashError(self._process.wait()) from None
+                self._let_end()
+                raise CrashError(process.wait()) from None
             if kind == _RAISED:
                 self.close()
                 raise value
@@ -181,9 +183,14 @@ class Isolated:
         """Kill the process, if it has been started."""
         if self._process:
             self._process.kill()
-            with suppress(OSError):  # a pipe to a dead process, which Windows reports as an invalid argument
-                self._process.communicate()
-            self._process = None
+            self._let_end()
+
+    def _let_end(self) -> None:
+        """Close the pipes, which tells a process that lives that no call follows, and wait for it to end."""
+        assert self._process
+        with suppress(OSError):  # a pipe to a dead process, which Windows reports as an invalid argument
+            self._process.communicate()
+        self._process = None
 
 
 @contextmanager
