@@ -16,7 +16,7 @@ from support.adsm_builders import busy_scenario
 from support.adsm_results import saved_with_results_tables
 from support.forecasts.commands import forecast_command, write_files
 from support.later_engine import copy_with_changes, printed_by
-from support.xml_builders import contact, disease, herds_xml, scenario_xml
+from support.xml_builders import contact, disease, herds_xml, scenario_xml, tag
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -65,8 +65,9 @@ def files(tmp_path, monkeypatch):
     """Those that the pages show, a NAADSM export and an ADSM database."""
     monkeypatch.chdir(tmp_path)
     READ.clear()
-    Path("fmd.xml").write_text(scenario_xml(disease(), contact(contact="direct")))
-    Path("herds.xml").write_text(herds_xml([(1, "Dairy", 5, 1, 1, "L"), (2, "Swine", 5, 1, 1.1, "S")]))
+    Path("fmd.xml").write_text(scenario_xml(disease(), contact(tag("prob-infect", 0.2), contact="direct")))
+    herds = [(n, "Swine" if n % 2 else "Dairy", 5, 1, 1 + n / 50, "S" if n else "L") for n in range(20)]
+    Path("herds.xml").write_text(herds_xml(herds))
     saved_with_results_tables(busy_scenario(), Path("Sample Scenario.db"))
     for language, page, names in (
         ("csv", "bring-a-study", ["herds.csv", "register.csv"]),
