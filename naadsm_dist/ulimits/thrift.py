@@ -4,7 +4,9 @@ Most of a process's virtual memory is reserved and never used: a stack and a buf
 for each thread in glibc, and 1 GiB in Arrow. Without those, a run fits in a third of the space.
 """
 
+import atexit
 import ctypes
+import gc
 import mmap
 import os
 import subprocess
@@ -24,6 +26,7 @@ _M_ARENA_MAX = -8  # in glibc's malloc.h
 # NumPy and SciPy each have an OpenBLAS: the modules that load it, and the room for the libraries and its first buffer.
 _BLAS_BYTES = {("numpy",): 80 * 2**20, ("scipy.linalg", "scipy.special"): 64 * 2**20}
 _BUFFER_BYTES = 40 * 2**20  # with the libraries' own data
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Python's own is 700, or 2,000 from 3.13
 _added: set[str] = set()  # the names of the variables that are set only because of a limit
 
 
@@ -79,6 +82,13 @@ def thrifty(*, own_process: bool = True) -> Iterator[None]:
         for name in added:
             os.environ.pop(name, None)
         _added.difference_update(added)
+
+
+def spare_the_processor() -> None:
+    """Cut the work that loading libraries brings, with or without a limit. It is only for a process of our own."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # imports make many objects and no garbage
+    atexit.register(gc.freeze)  # or Python would go through them all again as it ends
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # its idle threads spin for 2**16 cycles, and not 2**28
 
 
 def users_environment() -> dict[str, str]:
