@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import naadsm_dist as nd
 from naadsm_dist.formats.options import ReadOptions
-from naadsm_dist.formats.outputs.last_rows import last_positions
-from naadsm_dist.formats.outputs.reading import read_last_rows
+from naadsm_dist.formats.output_tables.last_rows import last_positions
+from naadsm_dist.formats.output_tables.reading import read_last_rows
 
 from support.adsm_results import execute, saved_with_results_tables, small_outbreak
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from naadsm_dist.formats.outputs.last_rows import LastRows
+from naadsm_dist.formats.output_tables.last_rows import LastRows
 from naadsm_dist.formats.tables.headers import word_of
 from naadsm_dist.results.adsm.parts import stated_by_any
 from naadsm_dist.results.adsm.table import output_names as adsm_names

@@ -8,7 +8,7 @@ import xarray as xr
 
 from naadsm_dist.analysis.agreement.columns import ADSM, RULES, Matching, rules_of
 from naadsm_dist.errors import InputError, some_of
-from naadsm_dist.formats.outputs.last_rows import LastRows
+from naadsm_dist.formats.output_tables.last_rows import LastRows
 from naadsm_dist.results.adsm.table import table_batches as adsm_batches
 from naadsm_dist.results.naadsm.table import table_batches as naadsm_batches
 

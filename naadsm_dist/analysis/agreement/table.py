@@ -11,7 +11,7 @@ from naadsm_dist.analysis.agreement.samples import samples_of
 from naadsm_dist.analysis.agreement.verdicts import LEFT_OUT, verdicts
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.options import ReadOptions
-from naadsm_dist.formats.outputs.reading import read_last_rows
+from naadsm_dist.formats.output_tables.reading import read_last_rows
 
 
 @dataclass(frozen=True)

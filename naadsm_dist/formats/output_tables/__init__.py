@@ -1,0 +1,1 @@
+"""Read the results that NAADSM or ADSM wrote, as the last row of each iteration."""
