@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.compiled.jit import entry_point
+from naadsm_dist.compiled.lanes import lowest_bit
+
+_AT_ONCE = 63  # rows
 
 
 @entry_point
@@ -26,21 +29,27 @@ def list_changes(
     """List the values that are not ``blank`` or, with ``hold``, that differ from the one before. Give their number.
 
     ``rows`` and ``lengths`` are as in ``padding``. A place is a row within its iteration and a column, and they are
-    listed by iteration, column and row. ``ends`` gets the number listed by the end of each iteration, and ``totals``
-    the sum of those in each of its columns. The list is whole only if it leaves room in ``values``.
+    listed by iteration, column and row. ``ends`` gets the number listed by the end of each iteration, and ``totals``,
+    unless it is empty, their sum in each column. The list is whole only if it leaves room in ``values``.
     """
     first, count, last = 0, 0, len(values) - 1
     for iteration in range(len(lengths)):
         for a in range(rows.shape[1]):
             for b in range(rows.shape[2]):
                 column, before, total = a * rows.shape[2] + b, blank, totals.dtype.type(0)
-                for row in range(lengths[iteration]):
-                    value = rows[np.uint64(first + row), a, b]
-                    if value != before:
-                        at = np.uint64(min(count, last))
+                for start in range(0, lengths[iteration], _AT_ONCE):
+                    changed = 0  # a bit for each row, since a branch on each could not be predicted
+                    for row in range(min(_AT_ONCE, lengths[iteration] - start)):
+                        value = rows[np.uint64(first + start + row), a, b]
+                        changed |= int(value != before) << row
+                        before = value if hold else blank
+                    while changed:
+                        row, at = start + lowest_bit(changed), np.uint64(min(count, last))
+                        value = rows[np.uint64(first + row), a, b]
                         places[at, 0], places[at, 1], values[at] = row, column, value
-                        count, before, total = count + 1, value if hold else blank, total + value
-                totals[iteration, column] = total
+                        count, total, changed = count + 1, total + value, changed & (changed - 1)
+                if len(totals):
+                    totals[iteration, column] = total
         first += lengths[iteration]
         ends[iteration] = count
     return count

@@ -107,7 +107,7 @@ class EntryCompiler(InnerCompiler):
     library_class = _EntryLibrary
 
     def compile_extra(self, function: Any) -> Any:
-        """Compile a function and all below it. Garbage is collected seldom meanwhile, which saves a tenth of the time."""
+        """Compile a function and all below it. Collecting garbage seldom meanwhile saves a tenth of the time."""
         youngest, *older = gc.get_threshold()
         gc.set_threshold(max(youngest, _OBJECTS_BETWEEN_COLLECTIONS) if youngest else 0, *older)
         try:

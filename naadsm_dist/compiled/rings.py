@@ -62,7 +62,7 @@ def build_rings(x: NDArray[np.float64], y: NDArray[np.float64], group: NDArray[n
 
 @jit
 def _test_slice(rings: Rings, hits: int, start: int, stop: int, ring: tuple[float, float, float, float]) -> int:
-    """Test the entries from ``start`` up to ``stop``, add to the first ``hits`` those in the ring, and give the new count.
+    """Add to the first ``hits`` the entries from ``start`` up to ``stop`` that are in the ring; give the new count.
 
     ``ring`` has the centre, and the squares of the two radii.
     """

@@ -136,7 +136,7 @@ class HerdEngine:
         territory, ground = self._territory, ground or self._new_ground()
         ground["zones"].radii = np.array(self._radii, float)
         rates = records((len(self._parameters.contacts), len(self._radii) + 1), outbreak.RATE)
-        rates["days_since_detection"] = -1
+        rates["days_since_detection"] = rates["multiplier"] = -1
         shapes = set(self._parameters.local_area["kernel"]["shape_number"].tolist())
         return outbreak.Outbreak(
             parameters=self._parameters,

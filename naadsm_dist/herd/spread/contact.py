@@ -37,8 +37,9 @@ def _look_up_multiplier(outbreak: Outbreak, number: int, source_type: int, zone:
     rule, current = outbreak.parameters.contacts[number], outbreak.rates[number, zone]
     chart = outbreak.parameters.zones[source_type, zone].movement[rule.kind]
     current.days_since_detection = days = days_since_detection(outbreak)
-    current.multiplier = look_up(outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days))
-    current.none = math.exp(-(rule.rate * current.multiplier))
+    multiplier = look_up(outbreak.parameters.curves, rule.multiplier if chart == NONE else chart, float(days))
+    if multiplier != current.multiplier:
+        current.multiplier, current.none = multiplier, math.exp(-(rule.rate * multiplier))
 
 
 @jit
