@@ -1,7 +1,7 @@
-"""Keep the rows of iterations as their changes alone, and make padded arrays from those.
+"""List what changes from one daily row to the next, and write padded arrays from those changes.
 
-Daily counts are nearly all 0, and levels seldom move. So the changes take a small share of the rows' memory, which can
-then be used again. Fresh memory costs more than simulating a small outbreak does.
+A *lane* is a position in a row, when that is read as whole numbers of one size. A *change* is a level that differs from
+the day before, or a count that is not 0. It is kept as two numbers: its row and its output's column, and its value.
 """
 
 from typing import Any
@@ -9,67 +9,84 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.compiled.jit import entry_point
-from naadsm_dist.compiled.lanes import lowest_bit
+from naadsm_dist.compiled.jit import entry_point, jit
+from naadsm_dist.compiled.lanes import differing, lowest_bit
 
-_AT_ONCE = 63  # rows
+_COLUMN_BITS = 32
+
+
+@jit
+def _row_and_column(changes: NDArray[np.int64], number: int) -> tuple[int, int]:
+    place = changes[np.uint64(number), 0]
+    return place >> _COLUMN_BITS, place & (2**_COLUMN_BITS - 1)
 
 
 @entry_point
 def list_changes(
     rows: NDArray[Any],
-    lengths: NDArray[np.int64],
-    blank: Any,
-    hold: bool,
-    places: NDArray[np.int32],
-    values: NDArray[Any],
+    starts: NDArray[np.int64],
+    steps: NDArray[np.int64],
+    carried: NDArray[Any],
+    owners: NDArray[np.int64],
     ends: NDArray[np.int64],
-    totals: NDArray[Any],
-) -> int:
-    """List the values that are not ``blank`` or, with ``hold``, that differ from the one before. Give their number.
+    changes: NDArray[np.int64],
+) -> None:
+    """List each output's changes in order of time, from where ``ends`` says, and move that on past them.
 
-    ``rows`` and ``lengths`` are as in ``padding``. A place is a row within its iteration and a column, and they are
-    listed by iteration, column and row. ``ends`` gets the number listed by the end of each iteration, and ``totals``,
-    unless it is empty, their sum in each column. The list is whole only if it leaves room in ``values``.
+    ``rows`` lie end to end, and ``starts`` has the first row of each iteration and the row after the last. Each of the
+    ``steps`` is the first of ``LANES`` lanes, and a bit for each of those that is wanted. ``carried`` is a row of zeros,
+    and then one that masks the levels. ``owners`` gives each lane's output and column. An output that has too little
+    room spoils the list of the next, but nothing beyond ``changes``.
     """
-    first, count, last = 0, 0, len(values) - 1
-    for iteration in range(len(lengths)):
-        for a in range(rows.shape[1]):
-            for b in range(rows.shape[2]):
-                column, before, total = a * rows.shape[2] + b, blank, totals.dtype.type(0)
-                for start in range(0, lengths[iteration], _AT_ONCE):
-                    changed = 0  # a bit for each row, since a branch on each could not be predicted
-                    for row in range(min(_AT_ONCE, lengths[iteration] - start)):
-                        value = rows[np.uint64(first + start + row), a, b]
-                        changed |= int(value != before) << row
-                        before = value if hold else blank
-                    while changed:
-                        row, at = start + lowest_bit(changed), np.uint64(min(count, last))
-                        value = rows[np.uint64(first + row), a, b]
-                        places[at, 0], places[at, 1], values[at] = row, column, value
-                        count, total, changed = count + 1, total + value, changed & (changed - 1)
-                if len(totals):
-                    totals[iteration, column] = total
-        first += lengths[iteration]
-        ends[iteration] = count
-    return count
+    width = len(owners)
+    for iteration in range(len(starts) - 1):
+        for row in range(starts[iteration], starts[iteration + 1]):
+            back = width if row > starts[iteration] else 0
+            for step in range(len(steps)):
+                first = steps[step, 0]
+                at = row * width + first
+                changed = differing(rows, at, at - back, carried, back + first) & steps[step, 1]
+                while changed:
+                    lane = np.uint64(first + lowest_bit(changed))
+                    output, value = np.uint64(owners[lane, 0]), rows[np.uint64(at + lowest_bit(changed))]
+                    number = np.uint64(min(ends[output], len(changes) - 1))
+                    changes[number, 0], changes[number, 1] = (row << _COLUMN_BITS) | owners[lane, 1], value
+                    ends[output] += 1
+                    changed &= changed - 1
 
 
 @entry_point
-def write_changes(
-    places: NDArray[np.int32], values: NDArray[Any], ends: NDArray[np.int64], hold: bool, target: NDArray[Any]
+def write_counts(
+    changes: NDArray[np.int64], values: NDArray[Any], starts: NDArray[np.int64], target: NDArray[Any], totals: NDArray[Any]
 ) -> None:
-    """Write the changes into a blank ``target``, which is indexed [iteration, row, column].
+    """Write one count's changes into the zeros of ``target`` [iteration, day, column], and add them to ``totals``.
 
-    With ``hold``, the blank is 0 and each value stands until the next change in its column, or the last row.
+    ``values`` is ``changes`` again, read as the type of the totals.
     """
-    first = 0
-    for iteration in range(len(ends)):
-        for i in range(first, ends[iteration]):
-            start, column, value = places[i, 0], places[i, 1], values[i]
-            stop = start + 1
-            if hold and value != 0:
-                stop = places[i + 1, 0] if i + 1 < ends[iteration] and places[i + 1, 1] == column else target.shape[1]
-            for row in range(start, stop):
-                target[iteration, np.uint64(row), np.uint64(column)] = value
-        first = ends[iteration]
+    iteration = 0
+    for i in range(len(changes)):
+        row, column = _row_and_column(changes, i)
+        while row >= starts[iteration + 1]:
+            iteration += 1
+        target[iteration, np.uint64(row - starts[iteration]), column] = values[i, 1]
+        totals[iteration, column] += values[i, 1]
+
+
+@entry_point
+def write_levels(
+    changes: NDArray[np.int64], starts: NDArray[np.int64], target: NDArray[Any], until: NDArray[np.int64]
+) -> None:
+    """Do likewise for a level, whose values stand until the next change or the last day of ``target``.
+
+    ``until`` is work space, with room for each column.
+    """
+    i = len(changes) - 1
+    for iteration in range(len(target) - 1, -1, -1):
+        for column in range(len(until)):
+            until[column] = target.shape[1]
+        while i >= 0 and _row_and_column(changes, i)[0] >= starts[iteration]:
+            (row, column), value = _row_and_column(changes, i), changes[i, 1]
+            for day in range(row - starts[iteration], until[column] if value else 0):
+                target[iteration, np.uint64(day), column] = value
+            until[column] = row - starts[iteration]
+            i -= 1

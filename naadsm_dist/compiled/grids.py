@@ -14,7 +14,7 @@ from naadsm_dist.compiled.structs import Record, record
 
 GRID = record(
     rows="i8", columns="i8", first_cell="i8",
-    left="f8", bottom="f8", row_height="f8", rows_per_km="f8", columns_per_km="f8", units_per_km2="f8",
+    left="f8", bottom="f8", row_height="f8", rows_per_km="f8", columns_per_km="f8", spacing="f8",
     min_x="f8", max_x="f8", min_y="f8", max_y="f8",
 )  # fmt: skip
 
@@ -34,7 +34,7 @@ def fit_grid(
     row_height = spacings_high * spacing
     columns_per_km = columns_per_height / row_height
     rows, columns = int(height / row_height) + 1, int(width * columns_per_km) + 1
-    grid["rows"], grid["columns"], grid["units_per_km2"] = rows, columns, spacing**-2
+    grid["rows"], grid["columns"], grid["spacing"] = rows, columns, spacing
     grid["left"], grid["bottom"], grid["columns_per_km"] = left, bottom, columns_per_km
     grid["row_height"], grid["rows_per_km"] = row_height, 1 / row_height
     grid["min_x"], grid["max_x"], grid["min_y"], grid["max_y"] = x.min(), x.max(), y.min(), y.max()

@@ -4,7 +4,6 @@ Each group has a grid, and the part of a row that a ring crosses is one or two s
 ``LANES`` at a time, in single precision. The ring is widened by more than that can err, so no unit is missed.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,16 +11,14 @@ from numpy.typing import NDArray
 
 from naadsm_dist.compiled.grids import (
     GRID,
-    cell_at,
     fit_grid,
-    half_chord,
     larger,
     offsets_of,
     rows_near,
-    units_by_cell,
+    units_by_cell
 )
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.lanes import LANES, in_ring, lowest_bit
+from naadsm_dist.compiled.lanes import LANES, crossings, in_ring, lowest_bit
 from naadsm_dist.compiled.structs import Records, records
 
 _PROPORTIONS = 4.0, 12  # see fit_grid; they balance the rows visited against the units tested
@@ -102,21 +99,21 @@ def find_in_ring(rings: Rings, group: int, x: float, y: float, inner: float, out
     ring = east, north, hole * hole, reach * reach
     for row in range(*rows_near(grid, y, reach)):
         least, greatest = offsets_of(grid, row, y)
-        wide, narrow = half_chord(reach, least), half_chord(hole, greatest)
-        west_start = cell_start[np.uint64(cell_at(grid, row, x - wide))]
-        west_end = cell_start[np.uint64(cell_at(grid, row, x - narrow) + 1)]
-        east_start = max(west_end, cell_start[np.uint64(cell_at(grid, row, x + narrow))])
-        east_end = cell_start[np.uint64(cell_at(grid, row, x + wide) + 1)]
+        wide, narrow, first = reach**2 - least**2, hole**2 - greatest**2, grid.first_cell + row * grid.columns
+        columns = crossings(east, wide, narrow, grid.columns_per_km, grid.columns - 1.0)
+        west_start, west_end = cell_start[np.uint64(first + columns[0])], cell_start[np.uint64(first + columns[1] + 1)]
+        east_start = max(west_end, cell_start[np.uint64(first + columns[2])])
+        east_end = cell_start[np.uint64(first + columns[3] + 1)]
         hits = _test_slice(rings, hits, int(west_start), int(west_end), ring)
         hits = _test_slice(rings, hits, int(east_start), int(east_end), ring)
     return _list_hits(rings, hits)
 
 
 @jit
-def distance_bounds(rings: Rings, group: int, x: float, y: float) -> tuple[float, float]:
-    """Give two distances in km from a place. No unit of the group is nearer than the first or beyond the second."""
+def squared_bounds(rings: Rings, group: int, x: float, y: float) -> tuple[float, float]:
+    """Give the squares of two distances from a place. No unit of the group is within the first or beyond the second."""
     grid = rings.grids[group]
     near_x = larger(larger(grid.min_x - x, x - grid.max_x), 0.0)
     near_y = larger(larger(grid.min_y - y, y - grid.max_y), 0.0)
     far_x, far_y = larger(x - grid.min_x, grid.max_x - x), larger(y - grid.min_y, grid.max_y - y)
-    return math.sqrt(near_x**2 + near_y**2), math.sqrt(far_x**2 + far_y**2)
+    return near_x**2 + near_y**2, far_x**2 + far_y**2

@@ -179,7 +179,7 @@ class Outbreak:
 @jit
 def touch(outbreak: Outbreak, unit: int) -> Record:
     """Give a unit's record in order to change it, and note that it must be reset after the iteration."""
-    status, progress = outbreak.units[unit], outbreak.progress[0]
+    status, progress = outbreak.units[np.uint64(unit)], outbreak.progress[0]
     if not status.touched:
         status.touched = True
         outbreak.touched[progress.touched] = unit
@@ -190,13 +190,13 @@ def touch(outbreak: Outbreak, unit: int) -> Record:
 @jit
 def rules_for(outbreak: Outbreak, unit: int) -> Record:
     """Give the parameters of the unit's production type."""
-    return outbreak.parameters.types[outbreak.sites[unit].type]
+    return outbreak.parameters.types[np.uint64(outbreak.sites[np.uint64(unit)].type)]
 
 
 @jit
 def figures_for(outbreak: Outbreak, unit: int) -> Record:
     """Give today's figures for the unit's production type."""
-    return outbreak.daily.by_type[outbreak.sites[unit].type]
+    return outbreak.daily.by_type[np.uint64(outbreak.sites[np.uint64(unit)].type)]
 
 
 @jit

@@ -115,7 +115,7 @@ def clear_zones(zones: Zones) -> None:
 @jit
 def zone_of(zones: Zones, unit: int) -> int:
     """Give the innermost zone that a unit is in. For the background, that is the number of zones."""
-    return len(zones.radii) - zones.depth[unit]
+    return len(zones.radii) - zones.depth[np.uint64(unit)]
 
 
 @jit

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from naadsm_dist.compiled.grids import smaller
+from naadsm_dist.compiled.grids import larger, smaller
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
-from naadsm_dist.compiled.rings import distance_bounds, find_in_ring
+from naadsm_dist.compiled.rings import find_in_ring, squared_bounds
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.zone_shapes import may_move
 from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak, happens
 
-_UNITS_IN_FIRST_RING = 3.0  # on average, which sets the ring's first width
+_FIRST_RING = 2.5 / (4 * math.pi)  # gives the ring a first width at which it holds 2.5 units on average
 _WIDENING = 3.0  # the most that the width is multiplied by at each step
-_NOT_ZERO = 1e-9  # avoids dividing by a distance of 0
 _BARRED = np.array([0.0, math.inf])  # added to a mismatch, in place of a branch that cannot be predicted
 
 
@@ -28,11 +27,12 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
     """
     rings, sites, site = outbreak.rings, outbreak.sites, outbreak.sites[source]
     bars = (GONE | QUARANTINED) if direct else GONE
-    nearest, farthest = distance_bounds(rings, group, site.x, site.y)
-    # Bringing the distance within these bounds shifts every mismatch alike, so the best match stays the same.
-    distance = smaller(distance, farthest) if distance > nearest else nearest
-    area = _UNITS_IN_FIRST_RING / rings.grids[group].units_per_km2
-    width = smaller(math.sqrt(area / math.pi), area / (4 * math.pi * distance + _NOT_ZERO)) + 2 * TOLERANCE_KM
+    near, far = squared_bounds(rings, group, site.x, site.y)
+    if not (distance > 0 and 2 * near < distance**2 < far / 2):  # this is rare, and the test spares two square roots
+        # Bringing the distance within the bounds shifts every mismatch alike, so the best match stays the same.
+        distance = min(distance, math.sqrt(far)) if distance > math.sqrt(near) else math.sqrt(near)
+    spacing = rings.grids[group].spacing
+    width = _FIRST_RING * spacing**2 / larger(distance, spacing / 4) + 2 * TOLERANCE_KM
     while True:
         best = math.inf
         count = find_in_ring(rings, group, site.x, site.y, distance - width, distance + width)
@@ -42,7 +42,9 @@ def _search(outbreak: Outbreak, source: int, group: int, direct: bool, distance:
             is_barred = (outbreak.barred[unit] & bars != 0) | (rings.found[i] == source)
             found.unit, found.squared = unit, mismatch + _BARRED[int(is_barred)]
             best = smaller(best, found.squared)
-        if best + TOLERANCE_KM < width or width > max(distance - nearest, farthest - distance) + TOLERANCE_KM:
+        if best + TOLERANCE_KM < width:
+            return count, best
+        if width > max(distance - math.sqrt(near), math.sqrt(far) - distance) + TOLERANCE_KM:  # it held every unit
             return count, best
         width = min(width * _WIDENING, best + 2 * TOLERANCE_KM)
 
