@@ -77,7 +77,10 @@ class _Watcher:
     def _wait(self) -> int:
         """Wait for the child to end, and give its exit status. A negative one is the signal that ended it."""
         since = time.monotonic()
-        while not (ended := os.waitpid(self._child, os.WNOHANG))[0]:
+        while True:
+            ended, status = os.waitpid(self._child, os.WNOHANG)
+            if ended:
+                return os.waitstatus_to_exitcode(status)
             self._pause()
             met = blamed_for_text(self._said()) or memory_within(_FULL_BYTES, self._child)
             waited = time.monotonic() - since
@@ -89,7 +92,6 @@ class _Watcher:
             elif waited > _STUCK_SECONDS:
                 self._stopped_for, since = met, time.monotonic()
                 os.kill(self._child, signal.SIGTERM)  # so that it cancels its jobs
-        return os.waitstatus_to_exitcode(ended[1])
 
     def watch(self) -> int:
         """Wait for the child, show its errors or the limit that explains them, and give the exit status."""

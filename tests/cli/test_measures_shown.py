@@ -47,7 +47,9 @@ def results():
 def command(results, monkeypatch):
     """Run commands on the results in memory, which spares making a store."""
     for name in ("analyses.summary", "export"):
-        monkeypatch.setattr(f"naadsm_dist.cli.{name}.opened_results", lambda _: results.expand_dims(scenario=[0]))
+        monkeypatch.setattr(
+            f"naadsm_dist.cli.{name}.opened_results", lambda *_, **__: results.expand_dims(scenario=[0])
+        )
 
 
 def test_a_study_in_which_only_one_policy_has_a_measure(run, tmp_path, capsys):

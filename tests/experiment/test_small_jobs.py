@@ -99,4 +99,4 @@ def test_neither_the_driver_nor_its_worker_loads_what_a_small_job_does_not_need(
     done = command("run", *SWEEP, cwd=tmp_path, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = [line.rpartition("|")[2].strip() for line in done.stderr.splitlines() if line.startswith("import time:")]
     assert done.returncode == 0 and [loaded.count(name) for name in ("numpy", "hydra", "numba")] == [2, 1, 1]
-    assert not {"dask", "distributed", "zarr", "xarray", "pandas", "matplotlib"} & set(loaded)
+    assert not {"dask", "distributed", "zarr", "xarray", "pandas", "scipy.linalg", "matplotlib"} & set(loaded)

@@ -19,9 +19,6 @@ def _load_libraries() -> None:
     for name in _NEEDED:
         import_module(f"naadsm_dist.{name}")
     engine_hash()
-    from numba.core.registry import cpu_target
-
-    cpu_target.target_context.refresh()  # as numba does before its first call
 
 
 @contextmanager

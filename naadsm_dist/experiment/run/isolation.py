@@ -103,7 +103,7 @@ def serve(parent: int, preparation: bytes) -> None:
             if preparation:
                 with suppress(Exception):
                     pickle.loads(preparation)()
-            while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+            while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
                 make_next_call()
     except BrokenPipeError:
         pass

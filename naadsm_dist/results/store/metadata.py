@@ -102,7 +102,8 @@ class Metadata:
             "finished": finished,
             "coordinates": " ".join(sorted(name for name, (dims, _, _) in coordinates.items() if name != dims)),
         }
-        nodes, files = {array.name: self._declared(array, sizes) for array in self.arrays}, {}
+        nodes = {array.name: self._declared(array, sizes) for array in self.arrays}
+        files: dict[str, bytes] = {}
         for name, (named, values, own) in coordinates.items():
             dims = (named,) if isinstance(named, str) else named
             length = max(1, min(len(values), _SCENARIOS_IN_A_CHUNK) if dims[0] == "scenario" else len(values))

@@ -47,7 +47,7 @@ def _readers(kind: Any) -> dict[str, _Reader]:
 def from_json(kind: type[Record], text: str | bytes) -> Record:
     """Read a record of this kind, leaving out any keys that it does not have. Raise ``ValueError`` if it is not one."""
     try:
-        data = _of_type(json.loads(text), dict)
-        return kind(**{name: read(data[name]) for name, read in _readers(kind).items() if name in data})
+        data, readers = _of_type(json.loads(text), dict), _readers(kind)  # type: ignore[arg-type]
+        return kind(**{name: read(data[name]) for name, read in readers.items() if name in data})
     except (TypeError, OverflowError, RecursionError) as error:  # the first: a field is missing
         raise ValueError(str(error)) from None
