@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.stats import chi2
 
 from naadsm_dist.analysis.decision.parameters import Parameter, Term, interactions, own_terms
-from naadsm_dist.analysis.decision.regression import Fit, own_effects, regression_of
+from naadsm_dist.analysis.decision.regression import PenalisedFit, own_effects, regression_of
 from naadsm_dist.analysis.streaming import Values
 
 DRAWS = 1000
@@ -35,6 +35,11 @@ class Excesses:
         return int(self.samples.max()) + 1
 
     @property
+    def can_have_curves(self) -> bool:
+        """Whether there are enough samples to measure any parameter's own effect."""
+        return self.sample_count >= FEWEST_FOR_A_CURVE
+
+    @property
     def sharing(self) -> float:
         """How many points count as one observation, since those of a sample have the same random numbers."""
         return len(self.samples) / self.sample_count
@@ -47,7 +52,7 @@ class _Misfit(NamedTuple):
     draws: Values  # [draw]
 
     @classmethod
-    def of(cls, fit: Fit, noise: Values, quantiles: Values) -> "_Misfit":
+    def of(cls, fit: PenalisedFit, noise: Values, quantiles: Values) -> "_Misfit":
         """Compare a fit's residuals with those that the same fit leaves of the noise alone."""
         left = fit.weights * (fit.response - fit.smoothed(fit.response)) ** 2
         by_chance = fit.weights * np.square(noise - fit.smoothed(noise)).sum(axis=1)

@@ -58,6 +58,11 @@ def plain_key(key: str, width: int) -> str:
     return "\n".join(plain(line, 2 * width) for line in lines)
 
 
+def option_line(number: int, name: str) -> dict[str, str]:
+    """Give the colour, dashes and label of an option's line. The space keeps a name like ``_a`` in the legend."""
+    return {"color": COLOURS[number], "linestyle": LINES[number % len(LINES)], "label": " " + plain(name, 36)}
+
+
 def option_names(table: pd.DataFrame) -> tuple[list[str], str]:
     """Give a short name for each row's option, and the keys whose values make up those names, joined by commas."""
     keys = [name for name in label_columns(table) if name != "scenario"]
@@ -111,9 +116,9 @@ def _short(value: float, _: object) -> str:
     return f"{round(value / size, 9) + 0:g}{suffix}"
 
 
-def number_axis(axis: Axis, label: str) -> None:
-    """Give a numeric axis its label, round and abbreviated ticks, and pale grid lines."""
-    axis.set_label_text(plain(label, 60))
+def number_axis(axis: Axis, label: str, letters: int = 60) -> None:
+    """Give a numeric axis its label, in lines of this many ``letters``, round and short ticks, and a pale grid."""
+    axis.set_label_text(plain(label, letters))
     axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(_short))
     axis.grid(color=PALE, linewidth=0.6)

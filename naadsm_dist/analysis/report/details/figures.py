@@ -1,5 +1,6 @@
 """The tables of figures: the outcomes that count, each option's gap to the baseline, and the other outcomes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -51,6 +52,7 @@ def _notes(study: Study, table: pd.DataFrame) -> list[str]:
 
 
 def _spread(quantity: Quantity, row: dict[str, Any]) -> str:
+    """Write the range that holds nine in ten outbreaks, or "" if the outcome has none."""
     if row["missing"] == row["iterations"] or quantity.is_share:
         return ""
     low, high = quantity.figure(row["p5"]), quantity.figure(row["p95"])
@@ -79,6 +81,7 @@ def _interval_of_mean(study: Study, quantity: Quantity, row: dict[str, Any]) -> 
 
 
 def _of_one_option(study: Study, results: xr.Dataset, keys: Sequence[str], *, with_intervals: bool) -> Table:
+    """Tabulate a lone option's mean and spread of some outcomes."""
     table, lines = summary_of(results, study.options, keys), []
     for row in table.to_dict("records"):
         quantity = study.quantity(row["outcome"])
@@ -98,7 +101,7 @@ def averages(study: Study, results: xr.Dataset, listed: Sequence[int], keys: Seq
     if len(study.options) == 1:
         yield _of_one_option(study, results, keys, with_intervals=False)
         return
-    for some in np.array_split(np.array(keys, object), -(-len(keys) // _MOST_COLUMNS)):
+    for some in np.array_split(np.array(keys, object), math.ceil(len(keys) / _MOST_COLUMNS)):
         table = summary_of(results, study.subset(listed), list(some))
         lines = [{"Option": study.name(option)} for option in listed]
         for place, row in zip(table.index, table.to_dict("records"), strict=True):
@@ -117,10 +120,11 @@ def _gap(quantity: Quantity, row: dict[str, Any], relation: Relation) -> str:
     return gap
 
 
-def _against_the_baseline(study: Study, standing: Standing, count: int) -> Table:
-    quantity, table = study.quantities[count], standing.tables[study.baseline][count]
+def _against_the_baseline(study: Study, standing: Standing, place: int) -> Table:
+    """Tabulate the listed options' gaps to the baseline, in the outcome at this place among those that count."""
+    quantity, table = study.quantities[place], standing.tables[study.baseline][place]
     compared, own = table.to_dict("records"), study.rows(quantity.key).to_dict("records")
-    relations = [each[count] for each in standing.relations[study.baseline]]
+    relations = [each[place] for each in standing.relations[study.baseline]]
     lines = []
     for option in standing.listed:
         row = compared[option]
@@ -155,7 +159,7 @@ def in_full(study: Study, standing: Standing | None) -> Section:
         table = _of_one_option(study, study.results, [each.key for each in study.quantities], with_intervals=True)
         return Section("The figures in full", [said], tables=[table])
     said += " A gap is called clear only if its interval is all on one side. Gaps are worked out before rounding."
-    tables = [_against_the_baseline(study, standing, count) for count in range(len(study.quantities))]
+    tables = [_against_the_baseline(study, standing, place) for place in range(len(study.quantities))]
     return Section("The figures in full", [said], tables=tables)
 
 

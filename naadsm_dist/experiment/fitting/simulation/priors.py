@@ -8,7 +8,7 @@ from scipy.stats import norm
 from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.settings import Range
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.study.design import values_at
 from naadsm_dist.experiment.study.keys import unknown_key
 from naadsm_dist.population.under_way import Fitted
@@ -20,7 +20,6 @@ from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 _WITHOUT_BEARING = ("max_days", "iterations", "ratio_period_days", "index_case", "costs", "freedom")
-_UNITS = {"{} days": ", in days", "{} km": ", in km", "{}°": ", in degrees", "{} times the usual": ", times the usual"}
 
 
 class Priors:
@@ -37,6 +36,7 @@ class Priors:
         self.require_valid(self._ends())
 
     def _faults_of_keys(self) -> Iterator[str]:
+        """Yield a message for each range whose key is unknown, or has no bearing on the cases."""
         for key in self.keys:
             unknown = unknown_key(HerdScenario, key)
             if unknown:
@@ -81,8 +81,7 @@ class Priors:
     @property
     def fitted(self) -> tuple[Fitted, ...]:
         """Each key, with its name in plain words."""
-        words, fitted = Parameters("naadsm", [*self._types, *self._zones]), []
-        for key, bounds in self.ranges.items():
-            parameter = words.of(key)
-            fitted.append(Fitted(key, parameter.name + _UNITS.get(parameter.form, ""), bounds.scale == "log"))
-        return tuple(fitted)
+        words = Parameters("naadsm", [*self._types, *self._zones])
+        return tuple(
+            Fitted(key, words.of(key).name_with_unit, bounds.scale == "log") for key, bounds in self.ranges.items()
+        )

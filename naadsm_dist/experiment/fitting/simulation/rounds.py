@@ -17,9 +17,9 @@ from naadsm_dist.experiment.executors.dask.choosing import cluster_for
 from naadsm_dist.experiment.executors.dask.cluster import Cluster
 from naadsm_dist.experiment.executors.dask.dispatch import Dispatcher
 from naadsm_dist.experiment.executors.work import Task
+from naadsm_dist.experiment.fitting.posterior import Floats
 from naadsm_dist.experiment.fitting.simulation.batches import SUFFIX, Batch, post, run_batch
 from naadsm_dist.experiment.fitting.simulation.simulating import Round
-from naadsm_dist.experiment.fitting.simulation.summaries import Floats
 from naadsm_dist.experiment.run.pilot import compiling
 from naadsm_dist.experiment.run.tasks import Observer
 from naadsm_dist.results.population import population_hashes
@@ -68,7 +68,7 @@ def _sha256(round_: Round) -> str:
     return hashlib.sha256(json.dumps([inputs, round_.changes, round_.seed, round_.gives_up]).encode()).hexdigest()
 
 
-class Rounds:
+class FitDriver:
     """The driver of a fit. Its cluster starts when there is first a batch to run, and lasts as long as ``stack``."""
 
     def __init__(
@@ -105,6 +105,7 @@ class Rounds:
         self._is_first = False
 
     def _dispatch(self, round_: Round, missing: list[Batch]) -> None:
+        """Have the workers simulate a round's missing batches, and wait for them."""
         cluster, total = self._started_cluster(round_), len(round_.values)
         self._observer.say(f"Simulating the outbreak so far: {round_.title}")
         self._observer.started(total - sum(len(batch.proposals) for batch in missing), total)
