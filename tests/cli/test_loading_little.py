@@ -19,7 +19,19 @@ status = main()
 print(json.dumps([name for name, module in sys.modules.items() if module]), file=sys.stderr)
 sys.exit(status)
 """
-NEVER = {"dask", "distributed", "zarr", "numba", "hydra", "pydantic", "pyproj", "matplotlib", "rich", "psutil"}
+NEVER = {
+    "dask",
+    "distributed",
+    "zarr",
+    "numba",
+    "hydra",
+    "pydantic",
+    "pyproj",
+    "matplotlib",
+    "rich",
+    "psutil",
+    "pyarrow",
+}
 SPARED = {
     "status": NEVER | {"xarray", "pandas", "scipy"},
     "summary": NEVER | {"scipy"},

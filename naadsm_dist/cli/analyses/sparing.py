@@ -27,10 +27,11 @@ def spare_dask(args: argparse.Namespace) -> bool:
     """Decide whether an analysis of each iteration's totals does without Dask. Call it before importing xarray.
 
     xarray loads Dask whenever it can, if only to see that an array is not Dask's. So a process that is the command's
-    own is made to look as if Dask were not installed, in Python's usual way.
+    own is made to look as if Dask were not installed, in Python's usual way. Likewise Arrow, which pandas would load.
     """
     if args.by or not _is_small(args.store):
         return False
     if args.owns_process and "xarray" not in sys.modules:
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+        for name in ("dask", "pyarrow"):
+            sys.modules.setdefault(name, None)  # type: ignore[arg-type]
     return True
