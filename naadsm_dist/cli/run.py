@@ -43,7 +43,7 @@ keys:
   output.unit_states     true also keeps every unit's state, or its animals, on every day
   cluster                local (the default), slurm, slurm_array (submits and returns),
                          slurm_allocation (inside one job of several nodes) or existing
-  cluster.workers        default: one for each core, or 16 on SLURM; changes speed only
+  cluster.workers        default: one for each core, one for a small job, or 16 on SLURM; changes speed only
   cluster.KEY            for sbatch: partition, account, walltime, memory, memory_request, directives,
                          workers_per_job, array_size; on the nodes: setup, python, wrapper;
                          the network: interface, driver_interface, node_interface, host, ports, tls;

@@ -175,7 +175,8 @@ def run(
     client
         Your ``dask.distributed.Client``, which is left open. With none, workers are started on this machine.
     workers
-        How many workers to start on this machine. With none, there is one for each core. It changes only the speed.
+        How many workers to start on this machine. With none, there is one for each core, or just one for a job of a
+        few seconds. It changes only the speed.
     chunk_size
         The number of iterations in a block. With none, it is chosen from a short pilot. It changes only the speed.
     progress
