@@ -3,12 +3,12 @@
 import sys
 import time
 from datetime import timedelta
-from typing import Self
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
+from typing import TYPE_CHECKING, Self
 
 from naadsm_dist.experiment.display.quantities import counted
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _LINES = 10  # without a terminal, a line is printed for each tenth of a run
 _LONGEST_SILENCE_SECONDS = 60
@@ -52,6 +52,9 @@ class ProgressDisplay:
 
     def _open_bar(self, text: str) -> None:
         if sys.stderr.isatty():
+            from rich.console import Console  # here, since only a terminal needs them
+            from rich.progress import BarColumn, Progress, TextColumn
+
             self._bar = Progress(BarColumn(), TextColumn("{task.description}"), console=Console(stderr=True))
             self._bar.add_task(text, completed=self._done, total=self._total)
             self._bar.start()
