@@ -62,9 +62,9 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/dispatch_rate.py
 	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/endemic.py
 	$(BIN)/python benchmarks/analysis.py
-	$(BIN)/python benchmarks/interval_coverage.py
-	PYTHONPATH=benchmarks $(BIN)/python benchmarks/coverage/stopping.py
-	PYTHONPATH=tests $(BIN)/python benchmarks/coverage/decisions.py
+	$(BIN)/python benchmarks/intervals/outcomes.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/intervals/stopping.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/intervals/decisions.py
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/generate_reference.py

@@ -1,4 +1,4 @@
-"""The limits on input, which docs/files.md lists, and the memory that compiling takes.
+"""The limits on input, which docs/reference/files.md lists, and the memory that compiling takes.
 
 Each limit is above what a real study needs.
 """

@@ -1,4 +1,4 @@
-# The scenario that `forecast` fits when it is given none. docs/forecasts/method.md has the priors.
+# The scenario that `forecast` fits when it is given none. docs/reference/forecasts.md has the priors.
 format: 1
 description: >-
   A general scenario of spread between farms, for any list of farms. Its delays are assumed, and are not estimates

@@ -241,7 +241,7 @@ def compare(
         - ``chance_best``, the chance that this mean is the lowest of all;
         - ``share_best``, the share of single outbreaks in which this scenario is lowest, if they are paired.
 
-        docs/analysis.md describes the rest.
+        docs/reference/analyses.md describes the rest.
 
     Raises
     ------

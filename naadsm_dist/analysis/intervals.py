@@ -1,7 +1,7 @@
 """95% intervals for a mean of skewed values, and how many values one needs.
 
 Student's interval is too short on the side of a long tail. A run that has missed the rare large outbreaks has
-both a low mean and a low spread, so it looks surer than it is. docs/methods.md has the measured coverage.
+both a low mean and a low spread, so it looks surer than it is. docs/reference/methods.md has the measured coverage.
 """
 
 import math

@@ -169,7 +169,7 @@ def summary(
         - ``missing``, those with no value, such as the first detection of an outbreak that died out unseen. They
           are left out.
 
-        docs/analysis.md describes the rest.
+        docs/reference/analyses.md describes the rest.
 
     Raises
     ------

@@ -1,7 +1,7 @@
 """The places where programs depart from the specification, as switches, and the rule set of each program.
 
-Compiled code reads a switch, never the name of a rule set. docs/moving-from-naadsm.md and
-docs/moving-from-adsm.md describe each for users.
+Compiled code reads a switch, never the name of a rule set. docs/reference/differences.md
+describes each for users.
 """
 
 from dataclasses import dataclass, replace

@@ -100,9 +100,9 @@ class HerdScenario(Scenario):
     airborne_inverse: LocalAreaTable = LocalAreaTable()
     """NAADSM 4's airborne spread, with the formula of `local_area`."""
     local_area: LocalAreaTable = LocalAreaTable()
-    """[Spread to neighbours](../model.md#the-prevalence-rfc), by shedding animals, recipient's size and a kernel."""
+    """[Spread to neighbours](herd-model.md#the-prevalence-rfc), by shedding animals, recipient's size and a kernel."""
     introductions: IntroductionsTable = IntroductionsTable()
-    """[Infection from outside](../response.md#spread), as by wild birds."""
+    """[Infection from outside](response-measures.md#spread), as by wild birds."""
     detection: DetectionTable = DetectionTable()
     """Detection by clinical signs (A5)."""
     tracing: TraceTable = TraceTable()
@@ -114,9 +114,9 @@ class HerdScenario(Scenario):
     testing: Layers[DiagnosticTestTable] = ()
     """Diagnostic tests ordered at exams (A6.1)."""
     visits: VisitTable = VisitTable()
-    """[Surveillance visits](../response.md#visits) to the units in zones."""
+    """[Surveillance visits](response-measures.md#visits) to the units in zones."""
     standstill: Standstill = Standstill()
-    """[A limit on movement](../response.md#a-standstill) in the whole country, or in the regions with a detection."""
+    """[A limit on movement](response-measures.md#a-standstill) in the whole country, or in regions with a detection."""
     quarantine: QuarantineTable = QuarantineTable()
     """A quarantined unit has no direct contact (A7.1)."""
     destruction: Destruction = Destruction()
@@ -128,7 +128,7 @@ class HerdScenario(Scenario):
     zones: Annotated[Keyed[Zone], BeforeValidator(_named), AfterValidator(_nested)] = FrozenDict()
     """Zones by name or key, innermost first (A7.4)."""
     freedom: Freedom = Freedom()
-    """[The return to trade](../response.md#the-end-of-an-outbreak)."""
+    """[The return to trade](response-measures.md#the-end-of-an-outbreak)."""
     costs: CostsTable = CostsTable()
     """Costs, in any one currency (A10)."""
 

@@ -1,4 +1,4 @@
-"""Every parameter of the MHASpread model. Each has a default; docs/mhaspread.md says which of them are ours."""
+"""Every parameter of the MHASpread model. Each has a default; docs/reference/mhaspread.md says which are ours."""
 
 import datetime
 from typing import Annotated, Any, Literal, Self

@@ -1,6 +1,6 @@
 """Intervals cover or say that there are too few, and a design's samples have their own random numbers.
 
-benchmarks/interval_coverage.py measures the coverage with more trials, and for every method.
+benchmarks/intervals/outcomes.py measures the coverage with more trials, and for every method.
 """
 
 import numpy as np

@@ -30,7 +30,7 @@ def general():
 
 
 def literal_rate(general, drawn, farm, day):
-    """The rate at which a farm is confirmed on a day, by the sums of docs/forecasts/method.md."""
+    """The rate at which a farm is confirmed on a day, by the sums of docs/reference/forecasts.md."""
     keys, found = (
         ["ab"[number % 2] for number in range(30)],
         {i: min(d, CULLED.get(i, d)) for i, d in CONFIRMED.items()},

@@ -1,4 +1,4 @@
-"""MHASpread as docs/mhaspread.md tells it: every farm and every pair on every day, with NumPy's own samplers."""
+"""MHASpread as docs/reference/mhaspread.md tells it: every farm and pair on every day, with NumPy's own samplers."""
 
 from collections import Counter
 

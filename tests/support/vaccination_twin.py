@@ -1,4 +1,4 @@
-"""A slow, literal twin of vaccination's triggers and its queue of units, as docs/vaccination.md states them.
+"""A slow, literal twin of vaccination's triggers and its queue of units, as docs/reference/herd-model.md states them.
 
 It is told each day's detections and destructions, and works out who is vaccinated. It keeps plain lists, lets every
 ring act on every waiting unit, and ranks them all again for each turn. It shares only the lots with the engine.

@@ -59,7 +59,7 @@ def forecast_table(results: xr.Dataset, table: str = "forecast", *, by: str | No
         - ``fit``: a row for each fitted quantity, with its prior, its posterior and whether it ``is_identified``.
         - ``posterior``: a row for each draw and a column for each key, which ``run`` takes as ``points``.
 
-        docs/forecasts/reading.md describes the columns.
+        docs/reference/forecasts.md describes the columns.
 
     Raises
     ------

@@ -150,7 +150,7 @@ def sensitivity(
         - ``chance_share``, the share of the variance between single outbreaks that is the model's own chance;
         - ``noise_share``, what is left of that chance in the variance between the scenarios' means.
 
-        docs/analysis.md describes the measures and the other columns.
+        docs/reference/analyses.md describes the measures and the other columns.
 
     Raises
     ------

@@ -1,7 +1,7 @@
 """The rule that says after each round whether a run stops, or else how far the next round goes.
 
 It reads only the results and the goal. So a run stops at the same place however it was cut up, shared out or
-interrupted. docs/sweeps.md has the measured coverage of the intervals at which it stops.
+interrupted. docs/reference/methods.md has the measured coverage of the intervals at which it stops.
 """
 
 import math

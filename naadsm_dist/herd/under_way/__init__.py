@@ -1,1 +1,1 @@
-"""Start an iteration from the facts of an outbreak that is under way. docs/forecasts/method.md gives the method."""
+"""Start an iteration from the facts of an outbreak that is under way. docs/reference/forecasts.md gives the method."""

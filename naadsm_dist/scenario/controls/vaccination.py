@@ -141,7 +141,7 @@ class Vaccination(Programme):
     priority_order: Annotated[
         tuple[VaccinationCriterion, ...], ONE_OR_SEVERAL, AfterValidator(no_repeats), AfterValidator(_coherent)
     ] = ("reason", "production_type", "time_waiting")  # type: ignore[assignment]
-    """The [criteria](../vaccination.md#the-order) by which the queue is served, most important first."""
+    """The [criteria](herd-model.md#the-order-of-vaccination) by which the queue is served, most important first."""
     start_after_detections: Count = 1
     """Rings count from the day on which this many different units have been detected. Give this or `start`."""
     start: Annotated[tuple[Triggers, ...], _FEW, ONE_OR_A_LIST, WRITTEN_ALONE] = ()

@@ -18,7 +18,7 @@ from support.forecasts.commands import forecast_command, write_files
 from support.reports.reading import words_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::naadsm_dist.InputWarning")
-PAGE = Path(__file__).parents[3] / "docs/forecasts/reading.md"
+PAGE = Path(__file__).parents[3] / "docs/reference/forecasts.md"
 ITERATIONS, DAYS = 30, 10
 
 

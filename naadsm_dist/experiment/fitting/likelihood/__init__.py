@@ -1,1 +1,1 @@
-"""Fit the general scenario by the likelihood of its cases. docs/forecasts/method.md gives the method."""
+"""Fit the general scenario by the likelihood of its cases. docs/reference/forecasts.md gives the method."""

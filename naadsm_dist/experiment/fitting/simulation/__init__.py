@@ -1,1 +1,1 @@
-"""Fit the ranges of a user's own scenario by simulation. docs/forecasts/by-simulation.md gives the method."""
+"""Fit the ranges of a user's own scenario by simulation. docs/reference/forecasts.md gives the method."""

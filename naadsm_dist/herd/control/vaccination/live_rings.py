@@ -1,6 +1,7 @@
 """The live rings of vaccination, and where they leave each waiting unit: its home, any hole, and the edges.
 
-A suppressive request shields a unit from every protective ring, and its hole. docs/vaccination.md has the rules.
+A suppressive request shields a unit from every protective ring, and its hole.
+docs/reference/herd-model.md has the rules.
 """
 
 import math
