@@ -4,7 +4,7 @@ Each study is run once, with many iterations or samples, as a pool. A trial draw
 replacement, so the pool's own figures are the exact truth. The target is that 92% of trials either cover the truth
 or say that there are too few iterations or samples, and that 92% of the intervals that are given cover it.
 
-Usage: interval_coverage.py [FOLDER]     The pools are kept in the folder, if one is given.
+Usage: outcomes.py [FOLDER]     The pools are kept in the folder, if one is given.
 """
 
 import json

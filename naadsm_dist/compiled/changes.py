@@ -34,9 +34,9 @@ def list_changes(
     """List each output's changes in order of time, from where ``ends`` says, and move that on past them.
 
     ``rows`` lie end to end, and ``starts`` has the first row of each iteration and the row after the last. Each of the
-    ``steps`` is the first of ``LANES`` lanes, and a bit for each of those that is wanted. ``carried`` is a row of zeros,
-    and then one that masks the levels. ``owners`` gives each lane's output and column. An output that has too little
-    room spoils the list of the next, but nothing beyond ``changes``.
+    ``steps`` is the first of ``LANES`` lanes, and a bit for each of those that is wanted. ``carried`` is a row of
+    zeros, and then one that masks the levels. ``owners`` gives each lane's output and column. An output that has too
+    little room spoils the list of the next, but nothing beyond ``changes``.
     """
     width = len(owners)
     for iteration in range(len(starts) - 1):
@@ -57,7 +57,11 @@ def list_changes(
 
 @entry_point
 def write_counts(
-    changes: NDArray[np.int64], values: NDArray[Any], starts: NDArray[np.int64], target: NDArray[Any], totals: NDArray[Any]
+    changes: NDArray[np.int64],
+    values: NDArray[Any],
+    starts: NDArray[np.int64],
+    target: NDArray[Any],
+    totals: NDArray[Any],
 ) -> None:
     """Write one count's changes into the zeros of ``target`` [iteration, day, column], and add them to ``totals``.
 

@@ -98,7 +98,7 @@ def _compiled_crossings(_: Any, x: Any, wide: Any, narrow: Any, scale: Any, last
 
 
 def _differing(items: NDArray[Any], at: int, other: int, masks: NDArray[Any], mask: int) -> int:
-    """Give a bit for each of the ``LANES`` items from ``at`` on: does it differ from that from ``other`` on, masked?"""
+    """Give a bit for each of ``LANES`` items from ``at`` on: does it differ from its like at ``other``, once masked?"""
     return _bits(items[at : at + LANES] != items[other : other + LANES] & masks[mask : mask + LANES])
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from naadsm_dist.compiled.aliasing import mark_stores
+from naadsm_dist.compiled.aliasing import mark_the_rest
 
 _MANGLED = "_ZN"  # starts the names of compiled functions, but not those by which numba knows its reference counting
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -22,7 +22,7 @@ class _Library(JITCodeLibrary):
 
     def add_ir_module(self, ir_module: Any) -> None:
         """Add the code that numba has generated."""
-        mark_stores(ir_module)
+        mark_the_rest(ir_module)
         super().add_ir_module(ir_module)
 
 

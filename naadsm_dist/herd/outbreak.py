@@ -18,8 +18,8 @@ from naadsm_dist.compiled.calendar import Calendar
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.log import Log, add_entry
 from naadsm_dist.compiled.random import fork, uniform
-from naadsm_dist.compiled.rings import Rings
-from naadsm_dist.compiled.spatial import Index
+from naadsm_dist.compiled.spatial.discs import Index
+from naadsm_dist.compiled.spatial.rings import Rings
 from naadsm_dist.compiled.structs import Record, Records, in_whole_lines, record
 from naadsm_dist.compiled.thinning import Forest
 from naadsm_dist.engine.daily_record import DailyRecord

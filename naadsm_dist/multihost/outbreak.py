@@ -15,7 +15,7 @@ from naadsm_dist.compiled.heap import Heap
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.log import Log, add_entry
 from naadsm_dist.compiled.random import fork
-from naadsm_dist.compiled.spatial import Index
+from naadsm_dist.compiled.spatial.discs import Index
 from naadsm_dist.compiled.structs import Record, Records, record
 from naadsm_dist.compiled.thinning import Forest
 from naadsm_dist.engine.daily_record import DailyRecord

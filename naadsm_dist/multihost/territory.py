@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from naadsm_dist.categories import EventType
-from naadsm_dist.compiled.spatial import build_index
+from naadsm_dist.compiled.spatial.discs import build_index
 from naadsm_dist.compiled.structs import Records, records
 from naadsm_dist.compiled.thinning import build_forest
 from naadsm_dist.engine.daily_record import RowFormat

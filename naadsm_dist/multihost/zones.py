@@ -1,7 +1,7 @@
 """Draw the three zones around a detected farm, and start the standstill in them."""
 
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.spatial.discs import find_within
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.multihost.categories import Zone
 from naadsm_dist.multihost.outbreak import Outbreak, figures_for, touch

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -48,7 +48,8 @@ class _Uneven:
     def __init__(self, arrays: Sequence[Array], first: Simulated) -> None:
         self._whole: list[Array] = []
         self._kept: list[Simulated] = []
-        by_size, values = defaultdict(list), first.values
+        by_size: dict[int, list[Array]] = defaultdict(list)
+        values = first.values
         row_format = values.row_format if isinstance(values, Values) else None
         for array in arrays:
             is_in_rows = row_format and DailyChanges.can_read(row_format) and array.name in row_format.names
@@ -77,8 +78,9 @@ def gather(arrays: Sequence[Array], successive: Iterator[Simulated], iterations:
     """Join successive sets of simulated iterations, ``iterations`` in all, into one Dataset of these arrays."""
     values: dict[str, NDArray[Any]] = {}
     parts, uneven = defaultdict(list), [array for array in arrays if array.along]
-    simulated: Simulated | None = next(successive)
-    kept = _Uneven(uneven, simulated)
+    first = next(successive)
+    kept, simulated = _Uneven(uneven, first), cast(Simulated | None, first)
+    del first
     others = [array for array in arrays if not array.along and array.variable not in kept.summarised]
     while simulated:
         kept.add(simulated)

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import naadsm_dist as nd
+from naadsm_dist.herd.spread import plumes
 
 from support.builders import DISEASE, histories, population, run, scenario, unit
 
@@ -73,3 +74,14 @@ def test_that_wait_is_the_latest_of_all_the_delays():
     for last_day in range(5, 12):
         all_arrived = np.prod([stats.poisson(3).cdf(last_day - 1 - sent) ** 2 for sent in (1, 2, 3)])
         assert (last_days <= last_day).mean() == pytest.approx(all_arrived, abs=0.025)
+
+
+def test_forgetting_plumes_to_make_room_changes_nothing(monkeypatch):
+    random = np.random.default_rng(5)
+    others = [unit("a", *random.normal(0, 3, 2), size=random.integers(1, 20)) for _ in range(60)]
+    herds = population(unit("a", state="C"), *others)
+    parameters = scenario(max_days=40, airborne_linear={"max_distance_km": 6, "probability_at_1km": 0.03})
+    roomy = nd.simulate(parameters, herds, 20, seed=1)
+    monkeypatch.setattr(plumes, "_LEAST_ROOM", 1)  # which leaves room for about three
+    assert roomy.total_units_infected.sum() > 20 * 10
+    assert nd.simulate(parameters, herds, 20, seed=1).equals(roomy)

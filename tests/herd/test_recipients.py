@@ -6,7 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from naadsm_dist.compiled.jit import entry_point
-from naadsm_dist.compiled.spatial import Index, build_index, find_in_ring, find_within
+from naadsm_dist.compiled.spatial.discs import (
+    Index,
+    build_index,
+    find_unmarked,
+    find_within,
+    new_marks,
+    renumbered,
+    set_mark,
+)
+from naadsm_dist.compiled.spatial.rings import Rings, build_rings, find_in_ring
 from naadsm_dist.compiled.structs import pack, unpacker
 from naadsm_dist.herd.model import HerdModel
 from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak
@@ -14,17 +23,24 @@ from naadsm_dist.herd.spread.recipients import choose_recipient
 
 from support.builders import contact, population, run, scenario, unit
 
-unpack_index, unpack_outbreak = unpacker(Index), unpacker(Outbreak)
+unpack_index, unpack_rings, unpack_outbreak = unpacker(Index), unpacker(Rings), unpacker(Outbreak)
 
 
 @entry_point
 def ring(packed, group, x, y, inner, outer):
-    return find_in_ring(unpack_index(packed), group, x, y, inner, outer)
+    return find_in_ring(unpack_rings(packed), group, x, y, inner, outer)
 
 
 @entry_point
 def disc(packed, x, y, radius):
     return find_within(unpack_index(packed), x, y, radius)
+
+
+@entry_point
+def unmarked_disc(packed, marks, marked, x, y, radius):
+    for number in range(len(marked)):
+        set_mark(marks, 1, number, marked[number])
+    return find_unmarked(unpack_index(packed), marks, 1, x, y, radius)
 
 
 @entry_point
@@ -46,25 +62,43 @@ def maps(draw):
         "line": lambda: np.column_stack([random.uniform(0, 40, count), np.zeros(count)]),
         "one place": lambda: np.ones((count, 2)),
         "outlier": lambda: np.vstack([[[-4000, 9000]], random.uniform(0, 10, (count - 1, 2))]),
-    }[draw(st.sampled_from(["even", "clustered", "lattice", "line", "one place", "outlier"]))]()
+        "far apart": lambda: random.uniform(0, 3, (count, 2)) + random.integers(0, 2, (count, 1)) * 15_000,
+    }[draw(st.sampled_from(["even", "clustered", "lattice", "line", "one place", "outlier", "far apart"]))]()
     return random, points[:, 0].copy(), points[:, 1].copy(), np.array([0, 1, *random.integers(2, size=count - 2)])
 
 
 @given(maps())
-def test_a_ring_holds_exactly_the_units_in_it(made):
+def test_a_ring_holds_all_the_units_in_it_and_no_other_but_at_its_very_edge(made):
     random, x, y, group = made
-    index = build_index(x, y, group, 2)
+    rings = build_rings(x, y, group, 2)
     for _ in range(20):
-        centre, grid = random.integers(len(x)), random.integers(3)
-        inner = float(random.choice([0, 1, 5, random.exponential(20)]))
+        centre, kind = random.integers(len(x)), random.integers(2)
+        distance = np.hypot(x - x[centre], y - y[centre])
+        inner = float(random.choice([0, 1, 5, random.exponential(20), *random.choice(distance, 3)]))
         outer = inner + random.choice([0, 0.3, 4, 20_000])
+        edge = 3e-6 * (1 + np.ptp(x) + np.ptp(y) + outer)
+        found = rings.found[: ring(pack(rings), kind, x[centre], y[centre], inner, outer)].tolist()
+        assert len(found) == len(set(found))
+        assert set(found) >= set(np.flatnonzero((distance >= inner) & (distance <= outer) & (group == kind)))
+        assert set(found) <= set(
+            np.flatnonzero((distance > inner - edge) & (distance < outer + edge) & (group == kind))
+        )
+
+
+@given(maps(), st.sampled_from([0, 0.5, 0.99]))
+def test_a_disc_holds_exactly_the_units_in_it_that_are_wanted(made, share_marked):
+    random, x, y, _ = made
+    index, marks = build_index(x, y), new_marks(2, len(x))
+    in_order = renumbered(index, index.places)
+    for _ in range(20):
+        centre, radius = random.integers(len(x)), float(random.choice([0, 1, 5, random.exponential(20), 30_000]))
         squared = (x - x[centre]) ** 2 + (y - y[centre]) ** 2
-        expected = np.flatnonzero((squared >= inner**2) & (squared <= outer**2) & ((group == grid) | (grid == 2)))
-        found = index.found[: ring(pack(index), grid, x[centre], y[centre], inner, outer)]
-        assert sorted(found["unit"]) == expected.tolist()
+        found = index.found[: disc(pack(index), x[centre], y[centre], radius)]
+        assert sorted(found["unit"]) == np.flatnonzero(squared <= radius**2).tolist()
         assert found["squared"] == pytest.approx(squared[found["unit"]])
-        found = index.found[: disc(pack(index), x[centre], y[centre], outer)]
-        assert sorted(found["unit"]) == np.flatnonzero(squared <= outer**2).tolist()
+        marked = random.uniform(size=len(x)) < share_marked
+        found = in_order.found[: unmarked_disc(pack(in_order), marks, marked, x[centre], y[centre], radius)]
+        assert found["unit"].tolist() == np.flatnonzero((squared[index.units] <= radius**2) & ~marked).tolist()
 
 
 def literal_recipient(herds, eligible, source, distance):

@@ -6,7 +6,7 @@ and is passed over when it comes to its head. With ``wait_days``, a request join
 
 from naadsm_dist.compiled import calendar, heap
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.spatial.discs import find_within
 from naadsm_dist.engine.regions import Figure
 from naadsm_dist.herd.categories import Event, Process, Reason
 from naadsm_dist.herd.control import queues

@@ -3,7 +3,7 @@
 import math
 
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import Index, find_within, set_mark
+from naadsm_dist.compiled.spatial.discs import Index, find_within, set_mark
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.zone_shapes import SQUARES, Zones, area_of, list_for_counting, offset, square_of
 

@@ -19,9 +19,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.compiled.buffers import doubled_results
-from naadsm_dist.compiled.grids import smaller
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import Index, clear_marks_near, find_unmarked, new_marks, set_mark
+from naadsm_dist.compiled.spatial.discs import Index, clear_marks_near, find_unmarked, new_marks, set_mark
+from naadsm_dist.compiled.spatial.grids import smaller
 from naadsm_dist.compiled.structs import Records, record, records
 from naadsm_dist.herd.categories import SIDES, TOLERANCE_KM
 

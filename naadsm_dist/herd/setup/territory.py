@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from naadsm_dist.categories import State
-from naadsm_dist.compiled.rings import build_rings
-from naadsm_dist.compiled.spatial import build_index, renumbered
+from naadsm_dist.compiled.spatial.discs import build_index, renumbered
+from naadsm_dist.compiled.spatial.rings import build_rings
 from naadsm_dist.compiled.structs import Records, aligned_records
 from naadsm_dist.compiled.thinning import Forest, build_forest
 from naadsm_dist.engine.daily_record import RowFormat

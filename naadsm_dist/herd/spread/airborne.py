@@ -12,7 +12,7 @@ from naadsm_dist.categories import State
 from naadsm_dist.compiled.curves import sample_days
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork, uniform
-from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.spatial.discs import find_within
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.herd.categories import TOLERANCE_KM, Cause, Process
 from naadsm_dist.herd.outbreak import Outbreak, expect, happens, rules_for

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from naadsm_dist.compiled.grids import larger, smaller
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.random import fork
-from naadsm_dist.compiled.rings import find_in_ring, squared_bounds
+from naadsm_dist.compiled.spatial.grids import larger, smaller
+from naadsm_dist.compiled.spatial.rings import find_in_ring, squared_bounds
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.zone_shapes import may_move
 from naadsm_dist.herd.outbreak import GONE, QUARANTINED, Outbreak, happens

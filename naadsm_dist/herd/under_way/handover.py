@@ -3,7 +3,7 @@
 from naadsm_dist.compiled import calendar
 from naadsm_dist.compiled.calendar import Calendar
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.spatial.discs import find_within
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.engine.daily_record import skip_day
 from naadsm_dist.engine.region_record import clear_figures, count_in_region, region_reached, regions_reached

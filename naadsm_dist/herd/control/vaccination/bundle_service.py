@@ -6,7 +6,7 @@ when they come to its head.
 
 from naadsm_dist.compiled import heap
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.spatial.discs import find_within
 from naadsm_dist.compiled.structs import prefetch_start
 from naadsm_dist.herd.categories import Process
 from naadsm_dist.herd.control.priorities import rank_of

@@ -8,7 +8,7 @@ import math
 
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.linked_heap import NOBODY
-from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.spatial.discs import find_within
 from naadsm_dist.herd.categories import TOLERANCE_KM
 from naadsm_dist.herd.control.vaccination.counting import ring_rule
 from naadsm_dist.herd.control.vaccination.unit_queue import UnitQueue, mark_stale

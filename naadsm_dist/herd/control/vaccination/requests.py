@@ -2,7 +2,7 @@
 
 from naadsm_dist.compiled.buffers import doubled
 from naadsm_dist.compiled.jit import jit
-from naadsm_dist.compiled.spatial import find_within
+from naadsm_dist.compiled.spatial.discs import find_within
 from naadsm_dist.compiled.structs import Record
 from naadsm_dist.herd.control.vaccination.counting import change_requests, is_refused, ring_rule
 from naadsm_dist.herd.control.vaccination.live_rings import draw_ring

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.compiled.grids import GRID, cell_at, fit_grid, half_chord, offsets_of, rows_near, units_by_cell
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.lanes import lowest_bit
+from naadsm_dist.compiled.spatial.grids import GRID, cell_at, fit_grid, half_chord, offsets_of, rows_near, units_by_cell
 from naadsm_dist.compiled.structs import Records, record, records
 
 _PLACE = record(x="f8", y="f8")

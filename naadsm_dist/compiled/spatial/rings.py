@@ -9,16 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from naadsm_dist.compiled.grids import (
-    GRID,
-    fit_grid,
-    larger,
-    offsets_of,
-    rows_near,
-    units_by_cell
-)
 from naadsm_dist.compiled.jit import jit
 from naadsm_dist.compiled.lanes import LANES, crossings, in_ring, lowest_bit
+from naadsm_dist.compiled.spatial.grids import GRID, fit_grid, larger, offsets_of, rows_near, units_by_cell
 from naadsm_dist.compiled.structs import Records, records
 
 _PROPORTIONS = 4.0, 12  # see fit_grid; they balance the rows visited against the units tested
