@@ -13,11 +13,11 @@ from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.text import Text, about_being_over
 from naadsm_dist.analysis.options import baseline_among
 from naadsm_dist.analysis.report.naming import Naming
-from naadsm_dist.analysis.report.words.numbers import counted
-from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.analysis.sensitivity.difference import option_name
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import brief, printable
+from naadsm_dist.analysis.words.numbers import counted
+from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.engine.regions import REGION
 
 _MOST_POLICIES, _MOST_RANKED = 6, 10

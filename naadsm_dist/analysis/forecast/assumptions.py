@@ -8,7 +8,7 @@ import numpy as np
 from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.timeline import WEEK
 from naadsm_dist.analysis.report.invented import is_the_general_scenario
-from naadsm_dist.analysis.report.words.changes import (
+from naadsm_dist.analysis.words.changes import (
     DETECTED_CULLING,
     RING_CULLING,
     RING_VACCINATION,
@@ -18,8 +18,8 @@ from naadsm_dist.analysis.report.words.changes import (
     changes_between,
     measures_in,
 )
-from naadsm_dist.analysis.report.words.numbers import counted, joined, stated
-from naadsm_dist.analysis.report.words.parameters import Parameters
+from naadsm_dist.analysis.words.numbers import counted, joined, stated
+from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.base import Scenario

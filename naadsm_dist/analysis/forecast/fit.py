@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.timeline import WEEK
-from naadsm_dist.analysis.report.words.numbers import counted, joined, number
 from naadsm_dist.analysis.streaming import Values
+from naadsm_dist.analysis.words.numbers import counted, joined, number
 from naadsm_dist.population.under_way import Fit
 
 _NEARLY_AS_WIDE = 0.8  # a quantity is not identified if its posterior keeps more than this share of the prior's width

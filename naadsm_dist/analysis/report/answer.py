@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from naadsm_dist.analysis.report.conditions import Conditions
 from naadsm_dist.analysis.report.standing import MOST_LISTED, UNRANKED, Relation, Standing
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import capital, counted, joined
+from naadsm_dist.analysis.words.numbers import capital, counted, joined
 from naadsm_dist.scenario.merging import path_of
 
 _MOST_CONTRASTS, _MOST_NAMED = 2, 3

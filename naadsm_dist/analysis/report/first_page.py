@@ -15,7 +15,7 @@ from naadsm_dist.analysis.report.grounds import grounds_of, warnings_of
 from naadsm_dist.analysis.report.parts import Picture, marked
 from naadsm_dist.analysis.report.standing import Relation, Standing
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.numbers import capital, shortened
+from naadsm_dist.analysis.words.numbers import capital, shortened
 
 _LETTERS_FOR_OPTIONS, _LETTERS_FOR_SCENARIO = 1000, 260  # longer descriptions are whole only in the details
 # A printed sheet, in lines of its full-sized type. The template gives the figure at most these lines.

@@ -7,7 +7,7 @@ import xarray as xr
 from ruamel.yaml import YAML
 
 from naadsm_dist.analysis.options import TABLE, design_of
-from naadsm_dist.analysis.report.words.changes import stated_values
+from naadsm_dist.analysis.words.changes import stated_values
 from naadsm_dist.formats.load import load_scenario
 from naadsm_dist.formats.outbreak.general import GENERAL
 from naadsm_dist.paths import CONF

@@ -11,10 +11,10 @@ from pydantic import ValidationError
 
 from naadsm_dist.analysis.options import Options, value_label
 from naadsm_dist.analysis.report.invented import bundled_scenarios
-from naadsm_dist.analysis.report.words.changes import changes_between, measures_changed, measures_in
-from naadsm_dist.analysis.report.words.numbers import capital, joined
-from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.analysis.wording import printable
+from naadsm_dist.analysis.words.changes import changes_between, measures_changed, measures_in
+from naadsm_dist.analysis.words.numbers import capital, joined
+from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.errors import InputError
 from naadsm_dist.results.points import CHANGES, DESIGN_POINT, read_point, recorded_bases
 from naadsm_dist.results.selection import sampled_names

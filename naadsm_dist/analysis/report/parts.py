@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from naadsm_dist.analysis.plots.style import drawn, number_axes
-from naadsm_dist.analysis.report.words.numbers import stated
 from naadsm_dist.analysis.text_tables import Table
+from naadsm_dist.analysis.words.numbers import stated
 
 _MOST_STEPS, _INCHES_FOR_A_DIGIT = 6, 0.075  # between an axis's numbers, which must not touch
 CUT_SHORT_MARK = "* Some outbreaks were cut short before this was settled, and count as they stood."

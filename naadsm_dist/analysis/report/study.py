@@ -15,11 +15,11 @@ from naadsm_dist.analysis.options import Baseline, Options, baseline_among, desi
 from naadsm_dist.analysis.outcomes import COST, NEW_CASES, Names, as_sweep, names_of, reckons_freedom
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.report.naming import Naming
-from naadsm_dist.analysis.report.words.numbers import capital, joined, shortened
-from naadsm_dist.analysis.report.words.outcomes import Quantity, plain_name
-from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.analysis.streaming import iteration_counts, with_endings_in_memory
 from naadsm_dist.analysis.summary import summary_of
+from naadsm_dist.analysis.words.numbers import capital, joined, shortened
+from naadsm_dist.analysis.words.outcomes import Quantity, plain_name
+from naadsm_dist.analysis.words.parameters import Parameters
 
 _USUAL = (COST, "units_infected", "animals_destroyed", DURATION, FREE_DAY)
 _LONGEST_NAME = 60  # in a sentence or a figure

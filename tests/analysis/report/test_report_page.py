@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import naadsm_dist as nd
-from naadsm_dist.analysis.report.words.numbers import number
+from naadsm_dist.analysis.words.numbers import number
 from naadsm_dist.cli.main import main
 from naadsm_dist.population.synthetic import synthetic_population
 

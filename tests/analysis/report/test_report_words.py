@@ -12,11 +12,11 @@ import naadsm_dist as nd
 from naadsm_dist.analysis.outcomes import NEVER_SUMMED, totals_in
 from naadsm_dist.analysis.report.invented import invented_parts
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.changes import changes_between, measures_changed, measures_in
-from naadsm_dist.analysis.report.words.numbers import number, shortened
-from naadsm_dist.analysis.report.words.outcomes import Quantity, plain_name
-from naadsm_dist.analysis.report.words.parameters import Parameters
-from naadsm_dist.analysis.report.words.vocabulary import PARAMETERS
+from naadsm_dist.analysis.words.changes import changes_between, measures_changed, measures_in
+from naadsm_dist.analysis.words.numbers import number, shortened
+from naadsm_dist.analysis.words.outcomes import Quantity, plain_name
+from naadsm_dist.analysis.words.parameters import Parameters
+from naadsm_dist.analysis.words.vocabulary import PARAMETERS
 from naadsm_dist.experiment.config.request import read_request
 from naadsm_dist.paths import CONF
 from naadsm_dist.scenario.charts import Chart

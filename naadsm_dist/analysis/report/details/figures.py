@@ -17,12 +17,12 @@ from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.parts import CUT_SHORT_MARK, Section, marked
 from naadsm_dist.analysis.report.standing import UNRANKED, Relation, Standing
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.report.words.outcomes import Quantity
 from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import read_groups
 from naadsm_dist.analysis.summary import USUAL_DAYS, summary_of
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import chance, percent
+from naadsm_dist.analysis.words.outcomes import Quantity
 
 _MOST_COLUMNS = 6
 _SPREAD = "9 in 10 outbreaks"

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 from scipy.stats import norm
 
-from naadsm_dist.analysis.report.words.parameters import Parameters
+from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.fitting.posterior import Floats

@@ -7,9 +7,9 @@ from typing import Self
 from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
 from naadsm_dist.analysis.currency import MIXED
 from naadsm_dist.analysis.outcomes import COST
-from naadsm_dist.analysis.report.words.numbers import capital, number
 from naadsm_dist.analysis.weights import terms_of, written
 from naadsm_dist.analysis.wording import chance, percent
+from naadsm_dist.analysis.words.numbers import capital, number
 
 _NAMES = {
     DURATION: "days of disease",

@@ -13,8 +13,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.analysis.currency import MIXED
-from naadsm_dist.analysis.report.words import vocabulary
-from naadsm_dist.analysis.report.words.numbers import NONE, joined, stated, within
+from naadsm_dist.analysis.words import vocabulary
+from naadsm_dist.analysis.words.numbers import NONE, joined, stated, within
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import FAMILIES, Family

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from naadsm_dist.analysis.report.words.numbers import NONE, joined, number
-from naadsm_dist.analysis.report.words.parameters import Parameters
+from naadsm_dist.analysis.words.numbers import NONE, joined, number
+from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.distributions import Family
