@@ -13,7 +13,9 @@ from naadsm_dist.results.under_way import FITTED, is_forecast
 
 
 def _print_forecast(path: Path) -> None:
-    from naadsm_dist.cli.forecast_text import forecast_tables  # these import xarray, which other runs are spared
+    from naadsm_dist.analysis.forecast.terminal import (
+        forecast_tables,  # these import xarray, which other runs are spared
+    )
     from naadsm_dist.cli.output import print_text
     from naadsm_dist.results.store.reading import open_results
 

@@ -69,7 +69,7 @@ def execute(args: argparse.Namespace) -> None:
     results = opened_results(args, with_dask=with_dask)
     is_usual = not (args.outcomes or args.over_by or args.by) and args.percentiles == numbers(_PERCENTILES)
     if is_forecast(results.attrs) and is_usual and format_for(args, FORMATS) == "text":
-        from naadsm_dist.cli.forecast_text import forecast_tables
+        from naadsm_dist.analysis.forecast.terminal import forecast_tables
 
         write_batches(args, [], list(forecast_tables(results, in_full=True)))
         return

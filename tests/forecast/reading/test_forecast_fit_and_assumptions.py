@@ -8,8 +8,8 @@ import pytest
 import naadsm_dist as nd
 from naadsm_dist.analysis.forecast.fit import FALSE_ALARMS, Check, fit_table
 from naadsm_dist.analysis.forecast.table import forecast_table
+from naadsm_dist.analysis.forecast.terminal import forecast_tables
 from naadsm_dist.analysis.plots.forecast import plot_fit
-from naadsm_dist.cli.forecast_text import forecast_tables
 
 from support.forecasts.stated import FACTS, stated_fit, stated_forecast
 from support.reports.reading import JARGON, words_of
