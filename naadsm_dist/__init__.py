@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from naadsm_dist.analysis.plots.decision import plot_decision
     from naadsm_dist.analysis.plots.distributions import plot_outcomes
     from naadsm_dist.analysis.plots.forecast import plot_fit, plot_forecast
-    from naadsm_dist.analysis.plots.maps import plot_outbreak, plot_risk
+    from naadsm_dist.analysis.plots.maps import plot_risk
+    from naadsm_dist.analysis.plots.outbreak_map import plot_outbreak
     from naadsm_dist.analysis.plots.sensitivity import plot_sensitivity
     from naadsm_dist.analysis.regions.dense import by_region
     from naadsm_dist.analysis.report.page import report
@@ -97,7 +98,7 @@ _HOMES = {
     "plot_decision": "analysis.plots.decision",
     "plot_fit": "analysis.plots.forecast",
     "plot_forecast": "analysis.plots.forecast",
-    "plot_outbreak": "analysis.plots.maps",
+    "plot_outbreak": "analysis.plots.outbreak_map",
     "plot_outcomes": "analysis.plots.distributions",
     "plot_risk": "analysis.plots.maps",
     "plot_sensitivity": "analysis.plots.sensitivity",

@@ -1,68 +1,30 @@
-"""Plot maps of the units: each one's risk, and the course of one outbreak."""
+"""Map each unit's risk."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from naadsm_dist.analysis.forecast.recorded import Forecast
-from naadsm_dist.analysis.forecast.timeline import Timeline
-from naadsm_dist.analysis.outcomes import label_of, require_results
 from naadsm_dist.analysis.plots import style
 from naadsm_dist.analysis.plots.map_parts import captions
-from naadsm_dist.analysis.plots.map_parts.frame import Frame, draw_ground, draw_scale_bar, mark_size, places_of
+from naadsm_dist.analysis.plots.map_parts.base_map import COLOUR_MAP, BaseMap
+from naadsm_dist.analysis.plots.map_parts.frame import mark_size, places_of
 from naadsm_dist.analysis.plots.map_parts.index_cases import Starts
-from naadsm_dist.analysis.plots.map_parts.outlines import draw_outlines, outlines_in
-from naadsm_dist.analysis.plots.map_parts.region_names import RegionNames, names_in
 from naadsm_dist.analysis.plots.map_parts.risks import Risks
 from naadsm_dist.analysis.plots.shown import Shown
-from naadsm_dist.analysis.streaming import Values, loaded
+from naadsm_dist.analysis.streaming import Values
 from naadsm_dist.errors import InputError, suggest, wrong_type
-from naadsm_dist.formats.boundaries import BoundarySource, load_boundaries
+from naadsm_dist.formats.boundaries import BoundarySource
 
-_COLOUR_MAP = ListedColormap(colormaps["plasma_r"](np.linspace(0.15, 1, 200)))  # without yellow, lost on grey
-_MARKS = {"vaccinated": ("s", style.COLOURS[2]), "destroyed": ("x", style.VERMILION)}
 _STAR = "#7FFFD4"  # a pale green, which is unlike every colour of the scale
-_MANY = 5000  # more marks than this are drawn as pixels, not as shapes
 _LINE_INCHES = 0.17
 _LEAST_COLOURED = 0.01  # of about the highest risk, on a forecast's map
-_FEW_NAMES = 4  # of regions, which always find room
-_FEW_STARS = 20  # more than this are drawn smaller, and names may cover them
-
-
-class _Map:
-    """What the panels of one figure share: the frame, the boundaries in it, and the names of its regions."""
-
-    def __init__(self, results: xr.Dataset, places: Values, weights: Values, boundaries: BoundarySource | None) -> None:
-        """Frame the units that have some weight, or else all. The regions with most weight are named first."""
-        self._places = places
-        self._frame = Frame.around(places[weights > 0] if weights.any() else places)
-        self._names = names_in(self._frame, results, places, weights)
-        self._lines = [] if boundaries is None else outlines_in(self._frame, load_boundaries(boundaries), places)
-        self.remarks = [
-            "Regions are named where there is room." if len(self._names) > _FEW_NAMES else "",
-            "No boundary crosses the area shown." if boundaries is not None and not self._lines else "",
-        ]
-
-    def draw(self, axes: Axes, others: str, starts: Values, start_label: str, start_colour: str) -> None:
-        """Draw all but a panel's own marks. ``others`` labels the grey units, and ``starts`` are marked by stars."""
-        draw_ground(axes, self._frame, self._places, others)
-        draw_outlines(axes, self._lines)
-        keep_clear = draw_scale_bar(axes, self._frame)
-        star = {"color": start_colour, "markeredgecolor": "black", "markeredgewidth": 0.7, "label": start_label}
-        if len(starts) > _FEW_STARS:
-            axes.plot(*starts.T, "*", markersize=7, zorder=4, rasterized=len(starts) > _MANY, **star)
-        else:
-            keep_clear += [axes.plot(*place, "*", markersize=12, zorder=4, **star)[0] for place in starts]
-        RegionNames(axes, self._names, keep_clear)
 
 
 def _require_fate(results: xr.Dataset, fate: str) -> None:
@@ -126,7 +88,7 @@ def risk_map(
     weights = np.sum([risk.shares + risk.always_starts for risk in risks], axis=0)
     if forecast:
         weights[forecast.facts.unit] = 1
-    common = _Map(results, places, weights, boundaries)
+    common = BaseMap(results, places, weights, boundaries)
     lowest = min(risk.shares[risk.shares > 0].min(initial=0.1) for risk in risks)
     if forecast:  # infection from outside gives every unit a little risk, which would take up most of the colours
         lowest = max(
@@ -140,7 +102,7 @@ def risk_map(
     for axes, name, risk in zip(every_axes, names, risks, strict=True):
         ranked = np.argsort(risk.shares, kind="stable")  # so that the highest are drawn on top
         order = ranked[risk.shares[ranked] >= lowest]
-        look = {"cmap": _COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
+        look = {"cmap": COLOUR_MAP, "norm": scale, "linewidths": 0, "rasterized": True}
         marks = axes.scatter(*places[order].T, s=size, c=risk.shares[order], **look)
         if forecast:
             _draw_known(axes, forecast, places, size)
@@ -202,94 +164,3 @@ def plot_risk(results: xr.Dataset, fate: str = "infected", *, boundaries: Bounda
     >>> figure.savefig("risk.png")
     """
     return risk_map(Shown.of(results), fate, boundaries)
-
-
-def plot_outbreak(results: xr.Dataset, events: pd.DataFrame, *, boundaries: BoundarySource | None = None) -> Figure:
-    """Map one replayed outbreak: who infected whom, how and when, and the units destroyed and vaccinated.
-
-    Parameters
-    ----------
-    results
-        The results that were replayed, which give the units' places.
-    events
-        The table of events from ``replay``.
-    boundaries
-        Borders to draw: the path of a GeoJSON file, or its content as a dictionary.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        A map with a line from each infection's source to its unit, which is coloured by the day of infection.
-
-    Raises
-    ------
-    InputError
-        If ``events`` is not a table of events, or names units that the results lack, or the boundaries are
-        unreadable or miss the units.
-
-    Examples
-    --------
-    >>> import naadsm_dist as nd
-    >>> scenario, population = nd.load_example("fmd")
-    >>> results = nd.simulate(scenario, population, iterations=20, seed=1)
-    >>> figure = nd.plot_outbreak(results, nd.replay(results, iteration=2))
-    >>> ground, colour_bar = figure.axes
-    >>> ground.get_xlabel(), colour_bar.get_ylabel()
-    ('Longitude (°)', 'Day of infection')
-    >>> figure.savefig("outbreak.png")
-    """
-    require_results(results)
-    if not isinstance(events, pd.DataFrame):
-        raise wrong_type("events", events, "the table that replay gives, which is a DataFrame")
-    if "unit_id" not in results.coords or not {"day", "event", "unit", "source", "detail"} <= set(events):
-        raise InputError("expected the results, then the table that replay gives")
-    places, ids = places_of(results), pd.Index(loaded(results["unit_id"].variable))
-
-    def where(column: pd.Series) -> Values:
-        """Give the longitude and latitude of each unit in a column of ids."""
-        positions = ids.get_indexer(column)
-        if (positions < 0).any():
-            raise InputError("the events name units that the results lack; expected the results that were replayed")
-        return places[positions]
-
-    of_kind = {kind: events[events["event"] == kind] for kind in ("initially_infected", "infected", *_MARKS)}
-    drawn = pd.concat(of_kind.values())["unit"]
-    involved = where(drawn)
-    common = _Map(results, places, ids.isin(drawn).astype(float), boundaries)
-    figure, [axes] = style.panels(1, 7.6)
-    infected, timeline = of_kind["infected"], Timeline.of(results)
-    is_introduced = infected["detail"] == "introduction"  # from outside, so with no source
-    size, raster = 1.5 * mark_size(len(involved)), len(involved) > _MANY
-    for kind, (marker, colour) in _MARKS.items():
-        look = {"markersize": 1.5 * math.sqrt(size), "markeredgewidth": 0.8, "fillstyle": "none", "zorder": 2}
-        axes.plot(
-            *where(of_kind[kind]["unit"]).T, marker, color=colour, label=label_of(kind), rasterized=raster, **look
-        )
-    for number, (cause, rows) in enumerate(infected[~is_introduced].groupby("detail")):
-        lines = np.stack([where(rows["source"]), where(rows["unit"])], axis=1)
-        line_look = {
-            "linestyles": style.LINES[number % 4],
-            "colors": style.COLOURS[(7, 0, 3, 1)[number % 4]],
-            "linewidths": 0.9,
-        }
-        axes.add_collection(
-            LineCollection(
-                list(lines), label=f"Spread: {label_of(str(cause)).lower()}", rasterized=raster, **line_look
-            ),
-            False,
-        )
-    dots = {"cmap": _COLOUR_MAP, "edgecolors": "black", "linewidths": 0.3, "zorder": 3, "rasterized": raster}
-    marks = axes.scatter(*where(infected["unit"]).T, s=size, c=infected["day"], label="Infected", **dots)
-    if len(infected):
-        bar = figure.colorbar(marks, ax=axes, shrink=0.7, label="Day of infection", ticks=MaxNLocator(integer=True))
-        if timeline:
-            bar.formatter = FuncFormatter(lambda day, _: timeline.name(round(day)))
-    if is_introduced.any():
-        ring = {"markersize": 2 * math.sqrt(size), "fillstyle": "none", "color": style.BLUE, "rasterized": raster}
-        axes.plot(*where(infected["unit"][is_introduced]).T, "D", label="Introduced from outside", **ring)
-    starts = where(of_kind["initially_infected"]["unit"])
-    at_start = f"Infected on {timeline.name(0)}, known or not" if timeline else "Infected at the start"
-    common.draw(axes, "Other units", starts, at_start, style.ORANGE)
-    style.caption(figure, *common.remarks)
-    style.legend_below(figure)
-    return figure

@@ -110,7 +110,7 @@ def execute(args: argparse.Namespace) -> None:
     hint = "" if args.map else " Add --map outbreak.png for a map."
     print(f"{title} matches every stored total.{hint}", file=sys.stderr)
     if args.map:
-        from naadsm_dist.analysis.plots.maps import plot_outbreak
+        from naadsm_dist.analysis.plots.outbreak_map import plot_outbreak
 
         figure = plot_outbreak(results, next(replayed(rerun, iterations))[1], boundaries=args.boundaries)
         figure.suptitle(title)
