@@ -33,14 +33,14 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.arguments import add_store_arguments, listed, opened_results
+from naadsm_dist.cli.arguments import add_store_arguments, listed
+from naadsm_dist.cli.opening import chosen_scenarios
 from naadsm_dist.cli.output import add_output_arguments, appearing_whole, format_for, opened_output
-from naadsm_dist.errors import InputError, some_of
+from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
 
 if TYPE_CHECKING:
     import pandas as pd
-    import xarray as xr
 
 _FORMATS = ("csv", "json", "parquet", "geojson", "db", "xlsx")
 # The flags that apply to each table.
@@ -103,18 +103,6 @@ def _table(args: argparse.Namespace, kind: str, usual: str, *, is_of_a_forecast:
     return table
 
 
-def _results(args: argparse.Namespace) -> "xr.Dataset":
-    """Open the store, and keep the scenarios that ``--select`` and ``--scenario`` choose."""
-    results = opened_results(args)
-    if args.scenario is None:
-        return results
-    numbers = results["scenario"].values.tolist()
-    if args.scenario not in numbers:
-        raise InputError(f"--scenario: found {args.scenario}; expected one of {some_of(numbers)}")
-    position = numbers.index(args.scenario)
-    return results.isel(scenario=slice(position, position + 1))
-
-
 def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     """Open the store, and yield the chosen table in batches of rows."""
     from naadsm_dist.analysis.forecast.table import TABLES, forecast_batches
@@ -125,7 +113,7 @@ def _batches(args: argparse.Namespace, kind: str) -> Iterator["pd.DataFrame"]:
     from naadsm_dist.results.store.format import noticing_damage
     from naadsm_dist.results.under_way import is_forecast
 
-    results = _results(args)
+    results = chosen_scenarios(args)
     columns, is_of_a_forecast = args.columns or None, is_forecast(results.attrs)
     usual = "forecast" if is_of_a_forecast else "naadsm" if is_of_herds(results) else "daily"
     table = _table(args, kind, usual, is_of_a_forecast=is_of_a_forecast)
@@ -172,7 +160,7 @@ def _write_database(args: argparse.Namespace) -> None:
     from naadsm_dist.results.adsm.table import require_whole_results
     from naadsm_dist.results.store.format import noticing_damage
 
-    results = _results(args)
+    results = chosen_scenarios(args)
     require_whole_results(results, TITLE)
     if results.sizes["scenario"] > 1:
         raise InputError(

@@ -33,7 +33,7 @@ def export(monkeypatch, capsys):
     """Export results that are in memory, which spares making a store. It gives the exit status and what was said."""
 
     def run_export(results, *arguments, output=COPY):
-        monkeypatch.setattr("naadsm_dist.cli.export.opened_results", lambda _: results.expand_dims(scenario=[0]))
+        monkeypatch.setattr("naadsm_dist.cli.opening.opened_results", lambda _: results.expand_dims(scenario=[0]))
         return main(["export", "out.zarr", "-o", str(output), *arguments]), capsys.readouterr().err
 
     return run_export

@@ -13,7 +13,8 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.arguments import add_store_arguments, opened_results
+from naadsm_dist.cli.arguments import add_store_arguments
+from naadsm_dist.cli.opening import opened_results
 from naadsm_dist.cli.output import FORMATS, add_table_arguments, check_free, format_for, print_text, write_table
 from naadsm_dist.errors import InputError, RunError
 from naadsm_dist.paths import expanded

@@ -10,6 +10,7 @@ import argparse
 
 from naadsm_dist.cli import arguments as store
 from naadsm_dist.cli.analyses.sparing import spare_dask
+from naadsm_dist.cli.opening import baseline_in, opened_results
 from naadsm_dist.cli.output import add_region_argument, add_table_arguments, cautions_once, write_table
 
 
@@ -33,9 +34,9 @@ def execute(args: argparse.Namespace) -> None:
     from naadsm_dist.analysis.compare import compare
     from naadsm_dist.analysis.regions import text as regional
 
-    results = store.opened_results(args, with_dask=with_dask)
+    results = opened_results(args, with_dask=with_dask)
     with cautions_once(args):
-        table = compare(results, args.outcomes, baseline=store.baseline_in(results, args), by=args.by)
+        table = compare(results, args.outcomes, baseline=baseline_in(results, args), by=args.by)
     text = regional if args.by else text_tables
     write_table(
         args, table, text.comparison_tables(table), [*text.comparison_remarks(table), *about_results(results, table)]

@@ -9,7 +9,8 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.arguments import add_store_arguments, opened_results
+from naadsm_dist.cli.arguments import add_store_arguments
+from naadsm_dist.cli.opening import opened_results
 from naadsm_dist.cli.output import (
     FORMATS,
     PICTURES,

@@ -13,7 +13,8 @@ import sys
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.arguments import add_store_arguments, opened_results
+from naadsm_dist.cli.arguments import add_store_arguments
+from naadsm_dist.cli.opening import opened_results
 from naadsm_dist.cli.output import PICTURES, add_table_arguments, check_free, write_batches, write_figure
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded

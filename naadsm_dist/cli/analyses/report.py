@@ -9,6 +9,7 @@ examples:
 import argparse
 
 from naadsm_dist.cli import arguments as store
+from naadsm_dist.cli.opening import baseline_in, opened_results
 from naadsm_dist.cli.output import add_output_arguments, check_free, opened_output
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
@@ -31,13 +32,13 @@ def execute(args: argparse.Namespace) -> None:
     """Write the store's report as a web page, by default beside the store."""
     from naadsm_dist.analysis.report.page import report
 
-    results = store.opened_results(args)
+    results = opened_results(args)
     place = expanded(args.store).resolve()
     path = args.output or place.with_name(f"{place.name.removesuffix('.zip').removesuffix('.zarr')}.html")
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: the report is a web page; expected a name that ends in .html")
     check_free(path, overwrite=args.overwrite)
-    baseline = store.baseline_in(results, args)
+    baseline = baseline_in(results, args)
     page = report(results, baseline=baseline, title=args.title, outcomes=args.outcomes, boundaries=args.boundaries)
     with opened_output(path, overwrite=args.overwrite) as file:
         file.write(page)

@@ -8,7 +8,8 @@ examples:
 
 import argparse
 
-from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, difference_in, listed, opened_results
+from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed
+from naadsm_dist.cli.opening import difference_in, opened_results
 from naadsm_dist.cli.output import add_table_arguments, cautions_once, write_table
 
 

@@ -14,7 +14,8 @@ examples:
 import argparse
 
 from naadsm_dist.cli.analyses.sparing import spare_dask
-from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed, opened_results
+from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed
+from naadsm_dist.cli.opening import opened_results
 from naadsm_dist.cli.output import (
     FORMATS,
     add_region_argument,
