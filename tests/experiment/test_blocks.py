@@ -169,12 +169,12 @@ def test_the_pilot_counts_without_a_clock_and_stops_after_one_heavy_iteration(sp
     monkeypatch.setattr(costs, "time", None)
     scenario, population = nd.load_example("fmd")
     model = model_for(population, unit_states=False)
-    cost = costs.counted(model, scenario, 0, 0.02)
+    cost = costs.counted_cost(model, scenario, 0, 0.02)
     days = nd.simulate(scenario, population, spy.iterations, seed=0).last_day
     assert 1 < len(days) < 256 and cost.rows >= days.max()
     assert cost.held_bytes == pytest.approx(2776 * float(days.mean()), rel=0.01)
     spy.reset()
-    costs.counted(model, scenario, 0, cost.work / 1000)
+    costs.counted_cost(model, scenario, 0, cost.work / 1000)
     assert spy.iterations == 1
 
 

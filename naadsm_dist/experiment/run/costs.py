@@ -58,7 +58,7 @@ def _next_set(done: int, spent: float, allowed: float) -> int:
     return max(0, int(min(_GROWTH * done, _LARGEST_SET, (allowed - spent) * done / spent)))
 
 
-def counted(model: Model[Any], scenario: Scenario, seed: int, allowed: float) -> Cost:
+def counted_cost(model: Model[Any], scenario: Scenario, seed: int, allowed: float) -> Cost:
     """Count the cost of a scenario, by running at least one iteration and about this much work."""
     outputs, engine = model.outputs(scenario), model.prepare(scenario)
     row_bytes = bytes_in_a_row(arrays_for(outputs.variables, daily=True), outputs.sizes(model.population))

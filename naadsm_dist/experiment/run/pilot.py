@@ -17,7 +17,7 @@ import numpy as np
 from naadsm_dist.engine.protocol import Model
 from naadsm_dist.experiment.config.settings import Output
 from naadsm_dist.experiment.models import model_for
-from naadsm_dist.experiment.run.costs import Cost, Timing, counted, stored_sizes, timed
+from naadsm_dist.experiment.run.costs import Cost, Timing, counted_cost, stored_sizes, timed
 from naadsm_dist.experiment.run.isolation import CrashError, Isolated, isolated
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.base import Scenario
@@ -51,7 +51,7 @@ def _compile(tell: Callable[[Any], None], model: Model, first: Scenario, output:
             raise
 
 
-def _fly(
+def _make_trials(
     tell: Callable[[Any], None], population: Population, first: Scenario, output: Output, trials: Sequence[_Trial]
 ) -> None:
     """Compile the engine with a ``first`` scenario, then tell what each trial measures.
@@ -74,7 +74,7 @@ def _fly(
         tell(found)
 
 
-def _overall(found: Sequence[Cost | Timing | None], kind: type[Any]) -> Any:
+def _combined(found: Sequence[Cost | Timing | None], kind: type[Any]) -> Any:
     """Combine the points' figures of one kind, or give None: the greatest of the last figure, and means of the rest."""
     figures = [astuple(each) for each in found if each and isinstance(each, kind)]
     if not figures:
@@ -84,7 +84,7 @@ def _overall(found: Sequence[Cost | Timing | None], kind: type[Any]) -> Any:
 
 
 @contextmanager
-def _flying(
+def _trials_under_way(
     population: Population,
     first: Scenario,
     output: Output,
@@ -97,7 +97,7 @@ def _flying(
 
     def start() -> Any:
         """Start a process for the trials that have not been made."""
-        return isolated(_fly, population, first, output, trials[len(found) :])
+        return isolated(_make_trials, population, first, output, trials[len(found) :])
 
     def gather(messages: Iterator[Any]) -> bool:
         """Collect what a process finds, and say whether the pilot is over.
@@ -128,9 +128,9 @@ def _flying(
             if not ended:
                 with start() as messages:
                     ended = gather(messages)
-        return _overall(found, Cost) or Cost(), _overall(found, Timing)
+        return _combined(found, Cost) or Cost(), _combined(found, Timing)
 
-    with nullcontext(process.call(_fly, population, first, output, trials)) if process else start() as started:
+    with nullcontext(process.call(_make_trials, population, first, output, trials)) if process else start() as started:
         yield result
 
 
@@ -143,8 +143,8 @@ def _trials(study: "Plannable", measure: _Measure, allowed: float) -> list[_Tria
 @contextmanager
 def pilot(study: "Plannable", say: _Say, process: Isolated | None = None) -> Iterator[Callable[[], Cost]]:
     """Start a study's pilot, and give a function that waits for its cost."""
-    trials = _trials(study, counted, _WORK)
-    with _flying(study.population, trials[0][1], study.settings.output, trials, say, process) as result:
+    trials = _trials(study, counted_cost, _WORK)
+    with _trials_under_way(study.population, trials[0][1], study.settings.output, trials, say, process) as result:
         yield lambda: result()[0]
 
 
@@ -156,9 +156,9 @@ def timed_pilot(
     The timing is None if no point ran.
     """
     output = study.settings.output
-    trials = _trials(study, counted, _WORK)
+    trials = _trials(study, counted_cost, _WORK)
     trials += _trials(study, partial(timed, daily=output.daily, iterations=iterations), _TIMED_SECONDS)
-    return _flying(study.population, trials[0][1], output, trials, say)
+    return _trials_under_way(study.population, trials[0][1], output, trials, say)
 
 
 @contextmanager
@@ -169,6 +169,6 @@ def compiling(
 
     A ``process`` that is given also counts the cost of that one scenario, which tells whether the job is small.
     """
-    trials: list[_Trial] = [(counted, scenario, 0, _WORK)] if process else []
-    with _flying(population, scenario, output, trials, say, process) as result:
+    trials: list[_Trial] = [(counted_cost, scenario, 0, _WORK)] if process else []
+    with _trials_under_way(population, scenario, output, trials, say, process) as result:
         yield lambda: result()[0]

@@ -15,13 +15,13 @@ from naadsm_dist.experiment.config.call import Call, shown, whole
 from naadsm_dist.experiment.config.forecast.printing import forecast_config
 from naadsm_dist.experiment.config.printing import as_yaml
 from naadsm_dist.experiment.config.references import escaped
-from naadsm_dist.experiment.fitting.likelihood.stated import GENERAL
 from naadsm_dist.experiment.forecast.in_force import require_a_forecast
 from naadsm_dist.experiment.forecast.outline import ForecastOutline, ForecastSettings
 from naadsm_dist.experiment.study.design import stated_ranges
 from naadsm_dist.experiment.study.outline import Source
 from naadsm_dist.formats.load import stated_changes
 from naadsm_dist.formats.options import ReadOptions
+from naadsm_dist.formats.outbreak.general import GENERAL
 from naadsm_dist.formats.python_values import is_frame, plain_data
 from naadsm_dist.scenario.merging import Change, in_order, normal_key
 from naadsm_dist.scenario.messages import checked
