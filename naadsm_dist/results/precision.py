@@ -40,6 +40,7 @@ class Stop(BaseModel, frozen=True):
     needed: int | None = None  # roughly, the iterations that would do, or with the reason "design" the samples
     censored: int = 0  # values that were not final, over all scenarios
     missing: int = 0  # iterations with no value
+    draws: int = 0  # of a forecast's fit, if they take the place of a design's samples
 
 
 class Precision(BaseModel, frozen=True):
@@ -83,6 +84,11 @@ def _causes(stop: Stop, outcome: str) -> list[str]:
         return [f"{whose} mean of {outcome} is 0, and no interval is within a share of that; choose another outcome."]
     if stop.reason == "no_values":
         return [f"Some scenario has no value of {outcome} in any iteration; choose another outcome."]
+    if stop.reason == "design" and stop.draws:
+        return [
+            f"Most of that comes from the fit's {stop.draws:,} draws, and more iterations would not narrow it enough. "
+            "Ask for a coarser precision."
+        ]
     if stop.reason == "design":
         return [
             "Most of that comes from which points were sampled, and more iterations would not narrow it enough. "

@@ -6,7 +6,7 @@ from scipy import stats
 
 import naadsm_dist as nd
 from naadsm_dist.experiment.rounds.rule import GoOn, Rule
-from naadsm_dist.results.precision import Goal
+from naadsm_dist.results.precision import Goal, Precision
 
 from support.forecasts.stated import stated_fit, stated_forecast
 
@@ -35,6 +35,9 @@ def stop_of(results, precision, start=1000, most=MOST):
 def test_a_goal_below_the_floor_is_given_up_at_once_with_the_draws_that_it_would_take(chance):
     stop = stop_of(forecast_with(chance), FLOOR / 2)
     assert (stop.reason, stop.iterations) == ("design", 1000) and 4 * DRAWS <= stop.needed < 9 * DRAWS
+    said = Precision(goal=Goal(precision=FLOOR / 2, outcome="cost", most_iterations=4000), stop=stop).in_words()
+    assert f"from the fit's {DRAWS:,} draws" in said and said.endswith("Ask for a coarser precision.")
+    assert "sample" not in said and "points" not in said
 
 
 def test_a_goal_above_the_floor_is_given_the_iterations_that_it_takes():

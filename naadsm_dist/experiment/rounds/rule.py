@@ -86,6 +86,7 @@ class Look:
     reason: Reason
     reached: float | None
     needed: float  # iterations, or with the reason "design" samples, which in a forecast are its draws
+    draws: int  # of a forecast, once each has run twice; otherwise 0
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ class Rule:
             known = [each.reached for each in verdicts if each.reached is not None]
             reached = max(known) if len(known) == len(verdicts) else None
             needed = growth * ((judged[0].draws or samples) if reason == "design" else iterations)
-            self._looks[iterations] = Look(iterations, reason, reached, needed)
+            self._looks[iterations] = Look(iterations, reason, reached, needed, int(judged[0].draws))
         return self._looks[iterations]
 
     def _after(self, look: Look) -> int | None:
@@ -151,4 +152,5 @@ class Rule:
             needed=needed,
             censored=censored,
             missing=missing,
+            draws=look.draws,
         )
