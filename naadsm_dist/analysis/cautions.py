@@ -20,7 +20,8 @@ from naadsm_dist.analysis.options import design_of, samples_of, seeds_of
 from naadsm_dist.analysis.outcomes import includes_cost
 from naadsm_dist.analysis.selected import is_selected
 from naadsm_dist.analysis.streaming import loaded
-from naadsm_dist.analysis.wording import label_columns, percent, rounded
+from naadsm_dist.analysis.wording import label_columns, rounded
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.errors import InputWarning, some_of
 from naadsm_dist.results.points import DESIGN_POINT

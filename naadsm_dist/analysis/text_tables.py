@@ -13,16 +13,8 @@ from naadsm_dist.analysis.forecast.timeline import HORIZON, Timeline
 from naadsm_dist.analysis.intervals import FEWEST_DIFFERING, FEWEST_SAMPLES, wilson_interval
 from naadsm_dist.analysis.options import value_label
 from naadsm_dist.analysis.outcomes import OVER_BY
-from naadsm_dist.analysis.wording import (
-    NO_VALUE,
-    chance,
-    described,
-    interval,
-    label_columns,
-    percent,
-    rounded,
-    rounded_alike,
-)
+from naadsm_dist.analysis.wording import described, interval, label_columns, rounded, rounded_alike
+from naadsm_dist.analysis.words.shares import NO_VALUE, chance, percent
 
 METHODS = {
     "sobol": "Sobol indices: the share of the variance that a parameter explains alone (first order), and with its "

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from naadsm_dist.analysis.options import value_label
+from naadsm_dist.analysis.words.shares import NO_VALUE, percent
 
-NO_VALUE = "n/a"
 _LONGEST_NAME = 60
 
 
@@ -65,22 +65,6 @@ def with_error(mean: float, error: float, largest: float) -> str:
     """Write a mean with any standard error, such as ``1.72 M ± 0.17 M``, in the unit that suits ``largest``."""
     written = rounded_alike(mean, error, error, largest=largest)
     return " ± ".join(written) if error > 0 else written[0]
-
-
-def percent(share: float) -> str:
-    """Write a share as a whole percentage, which reads 0% or 100% only if it is exactly that."""
-    if math.isnan(share):
-        return NO_VALUE
-    if 0.99 < share < 1:
-        return ">99%"
-    if 0 < share < 0.01:
-        return "<1%"
-    return f"{share:.0%}"
-
-
-def chance(share: float) -> str:
-    """Write an estimated chance as a percentage. It never reads 0% or 100%, since random draws give no certainty."""
-    return percent(share if math.isnan(share) else min(max(share, 0.001), 0.999))
 
 
 def interval(low: float, high: float, *, signed: bool = False) -> str:

@@ -19,7 +19,8 @@ from naadsm_dist.analysis.agreement.verdicts import (
     PER_INFECTION,
 )
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import percent, printable, rounded
+from naadsm_dist.analysis.wording import printable, rounded
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.errors import some_of
 
 _MAIN = (

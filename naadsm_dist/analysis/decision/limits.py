@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from naadsm_dist.analysis.decision.study import Study
 from naadsm_dist.analysis.decision.surface import FEWEST_FOR_A_CURVE
 from naadsm_dist.analysis.options import TABLE
-from naadsm_dist.analysis.wording import percent
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.errors import some_of
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from naadsm_dist.analysis.decision.table import Decision
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import NO_VALUE, interval, percent, rounded
+from naadsm_dist.analysis.wording import interval, rounded
+from naadsm_dist.analysis.words.shares import NO_VALUE, percent
 
 _INTERVAL = "95% interval"
 _MEANINGS = (

@@ -26,8 +26,8 @@ from naadsm_dist.analysis.forecast.ranking import ranked_farms, ranked_regions
 from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.outcomes import COST
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import chance, percent
 from naadsm_dist.analysis.words.numbers import capital, counted, number
+from naadsm_dist.analysis.words.shares import chance, percent
 from naadsm_dist.engine.regions import REGION
 
 _MOST_SIDE_BY_SIDE = 3

@@ -11,7 +11,8 @@ from naadsm_dist.analysis.costs import outcome_label
 from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.outcomes import label_of
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.wording import cut_off_by_option, percent
+from naadsm_dist.analysis.wording import cut_off_by_option
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.errors import InputError, wrong_type
 
 MOST_NAMED = 16  # more options than this are shown by rank, without their names

@@ -14,7 +14,8 @@ from naadsm_dist.analysis.decision.parameters import Parameter
 from naadsm_dist.analysis.decision.table import Decision, Weighed, decision_of
 from naadsm_dist.analysis.decision.value import TAILS
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.wording import brief, percent
+from naadsm_dist.analysis.wording import brief
+from naadsm_dist.analysis.words.shares import percent
 
 _MOST_CURVES, _MOST_OPTIONS, _MOST_BARS, _MOST_DOTS = 2, 4, 8, 400
 _MARKS = "os^Dv<>P"

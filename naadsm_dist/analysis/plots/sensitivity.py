@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from naadsm_dist.analysis.cautions import about_columns
 from naadsm_dist.analysis.costs import outcome_label
 from naadsm_dist.analysis.plots import style
-from naadsm_dist.analysis.wording import described, label_columns, percent
+from naadsm_dist.analysis.wording import described, label_columns
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.errors import InputError, wrong_type
 
 _MOST_PARAMETERS, _MOST_PANELS, _MOST_REMARKS = 15, 16, 4

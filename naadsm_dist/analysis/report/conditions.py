@@ -8,10 +8,10 @@ from naadsm_dist.analysis.decision.sentences import Phrases, when_to_choose
 from naadsm_dist.analysis.decision.table import Decision, decision_of
 from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.study import Study
-from naadsm_dist.analysis.wording import percent
 from naadsm_dist.analysis.words.numbers import capital, joined
 from naadsm_dist.analysis.words.outcomes import Quantity
 from naadsm_dist.analysis.words.parameters import Parameter
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.errors import InputError
 
 _MOST_OPTIONS_FOR_EVERY_OUTCOME = 12  # with more, only the main outcome is analysed

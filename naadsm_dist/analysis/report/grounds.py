@@ -14,9 +14,9 @@ from naadsm_dist.analysis.report.invented import invented_parts
 from naadsm_dist.analysis.report.standing import MOST_LISTED, Relation, Standing
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.selected import is_selected
-from naadsm_dist.analysis.wording import percent
 from naadsm_dist.analysis.words.numbers import capital, counted, joined, number, stated
 from naadsm_dist.analysis.words.outcomes import Quantity
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.results.precision import recorded_precision
 from naadsm_dist.results.selection import sampled_names

@@ -8,8 +8,8 @@ from naadsm_dist.analysis.censoring import DURATION, FREE_DAY
 from naadsm_dist.analysis.currency import MIXED
 from naadsm_dist.analysis.outcomes import COST
 from naadsm_dist.analysis.weights import terms_of, written
-from naadsm_dist.analysis.wording import chance, percent
 from naadsm_dist.analysis.words.numbers import capital, number
+from naadsm_dist.analysis.words.shares import chance, percent
 
 _NAMES = {
     DURATION: "days of disease",

@@ -7,7 +7,8 @@ from naadsm_dist.analysis.forecast.timeline import Timeline
 from naadsm_dist.analysis.plots.map_parts.risks import INFECTED, Risks
 from naadsm_dist.analysis.plots.shown import Shown
 from naadsm_dist.analysis.streaming import iteration_counts
-from naadsm_dist.analysis.wording import cut_off_by_option, percent
+from naadsm_dist.analysis.wording import cut_off_by_option
+from naadsm_dist.analysis.words.shares import percent
 
 
 def about_forecast(fate: str, timeline: Timeline) -> str:

@@ -10,8 +10,8 @@ from naadsm_dist.analysis.report.grounds import needs_of
 from naadsm_dist.analysis.report.parts import Picture, Section
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import percent
 from naadsm_dist.analysis.words.numbers import capital
+from naadsm_dist.analysis.words.shares import percent
 
 
 def _picture(study: Study, decision: Decision) -> Picture:

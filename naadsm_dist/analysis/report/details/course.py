@@ -22,9 +22,9 @@ from naadsm_dist.analysis.report.parts import CUT_SHORT_MARK, Picture, Section, 
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import percent
 from naadsm_dist.analysis.words.numbers import joined
 from naadsm_dist.analysis.words.outcomes import plain_name
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.engine.regions import REGION
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.boundaries import Boundaries

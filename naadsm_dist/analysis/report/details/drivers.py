@@ -12,9 +12,9 @@ from naadsm_dist.analysis.report.parts import Section
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.sensitivity.table import sensitivity
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import percent
 from naadsm_dist.analysis.words.numbers import capital, number
 from naadsm_dist.analysis.words.outcomes import Quantity
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.errors import InputError
 
 _MOST_ROWS = 20

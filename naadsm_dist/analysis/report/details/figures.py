@@ -21,8 +21,8 @@ from naadsm_dist.analysis.statistics import allowing_nan
 from naadsm_dist.analysis.streaming import read_groups
 from naadsm_dist.analysis.summary import USUAL_DAYS, summary_of
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import chance, percent
 from naadsm_dist.analysis.words.outcomes import Quantity
+from naadsm_dist.analysis.words.shares import chance, percent
 
 _MOST_COLUMNS = 6
 _SPREAD = "9 in 10 outbreaks"

@@ -21,8 +21,8 @@ from naadsm_dist.analysis.report.parts import Picture
 from naadsm_dist.analysis.report.standing import Standing
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.analysis.wording import percent
 from naadsm_dist.analysis.words.numbers import capital, counted
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.engine.regions import REGION
 from naadsm_dist.errors import InputError
 from naadsm_dist.formats.boundaries import Boundaries
