@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.analysis.currency import MIXED, common_currency, currencies_in
 from naadsm_dist.analysis.statistics import percentiles_of
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.results.points import CHANGES, DESIGN_POINT, point_values
 from naadsm_dist.results.store.format import open_root
 
@@ -106,8 +107,7 @@ def _print_options(
     widths = [max(17, len(label) + 1) for label in measures]
     print(f"\nMedians{over}\n{'' if over else 'scenario'}" + "".join(map(str.rjust, measures, widths)) + "  Cut off")
     for number, row in enumerate(np.concatenate(found).T):
-        share = cut_off[positions[number]].mean()
-        cut = "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+        cut = percent(cut_off[positions[number]].mean())
         cells = "".join(map(str.rjust, map(_figure, row, measures.values()), widths))
         print(f"{'' if over else f'{number:>8}'}{cells}{cut:>9}  {point_values(labels, number)}")
 

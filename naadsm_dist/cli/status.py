@@ -13,6 +13,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from naadsm_dist.analysis.words.shares import percent
 from naadsm_dist.experiment.display.quantities import counted, size
 from naadsm_dist.paths import expanded
 from naadsm_dist.paths.quoting import quoted
@@ -66,8 +67,8 @@ def _print_precision(record: dict[str, Any] | None) -> None:
 
 def _print_text(path: Path, status: "Status") -> None:
     print(f"{path}: {status.state}" + (f" ({status.driver})" if status.driver else ""))
-    percent = 100 * status.iterations_done // status.iterations
-    print(f"{status.iterations_done:,} of {status.iterations:,} iterations done ({percent}%)")
+    done = percent(status.iterations_done / status.iterations)
+    print(f"{status.iterations_done:,} of {status.iterations:,} iterations done ({done})")
     print(f"{status.blocks_done:,} of {counted(status.blocks, 'block')}", end=", ")
     print(f"{status.scenarios_done:,} of {counted(status.scenarios, 'scenario')}")
     print(f"{size(status.bytes)} in {counted(status.files, 'file')}; seed {status.seed}")
