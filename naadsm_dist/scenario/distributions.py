@@ -46,6 +46,14 @@ class Family(Frozen):
         low = vars(self).get("min")
         return low if low == vars(self).get("max") else None
 
+    @property
+    def is_always_negative(self) -> bool:
+        """Whether the draws are below 0, or as good as always so."""
+        start = self.lowest()
+        if start is None:
+            start = vars(self).get("mean", vars(self).get("location", 0))
+        return start < 0 and self.highest() <= 0  # the first test spares nearly every distribution the use of SciPy
+
     def scipy(self) -> Any:
         """Make the equivalent distribution in ``scipy.stats``."""
         raise NotImplementedError

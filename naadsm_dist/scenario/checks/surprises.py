@@ -1,6 +1,6 @@
 """Warnings about parameters that are allowed, but do not do what the user may expect."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from naadsm_dist.scenario.checks.completeness import with_prevalence, zone_movem
 from naadsm_dist.scenario.checks.idle_measures import idle_measures
 from naadsm_dist.scenario.controls.vaccination import Vaccination
 from naadsm_dist.scenario.controls.zones import Zone
+from naadsm_dist.scenario.distributions import Family
+from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.remembering import remembered
 from naadsm_dist.scenario.spread import DirectContactTable, DiseaseTable, IndirectContactTable, LocalAreaTable
@@ -142,6 +144,37 @@ def _detection_charts(_: None, table: DetectionTable) -> list[str]:
     return [f"{key} goes above 1: {said}" for key in keys]
 
 
+def _negative_days(key: str, part: object) -> Iterator[str]:
+    """Yield the key of each period or delay that is always negative, in a part of a scenario that has this key."""
+    if isinstance(part, Family):
+        if key.endswith("_days") and part.is_always_negative:
+            yield key
+    elif isinstance(part, Frozen | dict):
+        for name, inner in (part if isinstance(part, dict) else vars(part)).items():
+            if inner and isinstance(inner, Frozen | dict):
+                yield from _negative_days(f"{key}.{name.removesuffix('_')}", inner)
+    elif isinstance(part, tuple):
+        for number, layer in enumerate(part):
+            yield from _negative_days(f"{key}.{number}" if len(part) > 1 else key, layer)
+
+
+def _negative_periods(name: str, section: object) -> list[str]:
+    """Warn of the periods and delays in a section that are always negative."""
+    said = "is always negative, so it counts as 0 days; check its sign"
+    return [f"{key} {said}" for key in _negative_days(name, section)]
+
+
+# The sections whose periods or delays are drawn; elsewhere a negative one is refused. Each has a cache of its own, so
+# that a section which changes at every point does not push out those which stay.
+_NEGATIVE_PERIODS_IN = {
+    name: remembered(_negative_periods)
+    for name in (
+        "disease", "direct_contact", "indirect_contact", "airborne_linear", "airborne_exponential", "airborne_inverse",
+        "local_area", "tracing", "testing", "vaccine",
+    )
+}  # fmt: skip
+
+
 def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
     """List the warnings about a scenario. ``types`` holds the keys of the production types that take part."""
     return [
@@ -152,6 +185,7 @@ def surprises_in(scenario: HerdScenario, types: tuple[str, ...]) -> list[str]:
         *_detection_multipliers(types, scenario.zones, scenario.exams),
         *_certainties(types, scenario.airborne_inverse, "airborne_inverse"),
         *_certainties(types, scenario.local_area, "local_area"),
+        *(text for name, check in _NEGATIVE_PERIODS_IN.items() for text in check(name, getattr(scenario, name))),
         *_fractions(scenario),
         *_idle_triggers(types, scenario.vaccination),
         *idle_measures(scenario, types),
