@@ -191,11 +191,19 @@ class Assumptions:
         """List what holds for every policy."""
         return [*self._controls(), *self._capacities(), *self._spread(), *self._delays(), *self._past()]
 
+    def _changes(self, policy: Scenario) -> list[str]:
+        """List what a policy changes in the controls in force."""
+        return changes_between(self._scenario, policy, self._words, ["max_days"])
+
+    def keeps_the_controls(self, policy: Scenario | None) -> bool:
+        """Say whether a policy is known to change nothing in the controls in force."""
+        return policy is not None and not self._changes(policy)
+
     def changes_of(self, policy: Scenario | None) -> str:
         """Say how a policy differs from the controls in force."""
         if policy is None:
             return "is not recorded"
-        changes = changes_between(self._scenario, policy, self._words, ["max_days"])
+        changes = self._changes(policy)
         if not changes:
             return "keeps the controls in force"
         return f"changes from {self._forecast.timeline.name(1)}: {'; '.join(changes)}"

@@ -70,5 +70,5 @@ def forecast_tables(results: xr.Dataset, *, in_full: bool) -> Iterator[Table]:
     assumptions, naming = Assumptions(forecast, words), Naming(forecast.results, forecast.options, 0, words)
     subjects = [f"The policy {name}" for name in names] if len(labels.columns) > 1 else ["The forecast"] * len(names)
     changes = [f"{subjects[option]} {assumptions.changes_of(naming.scenario(option))}." for option in every]
-    is_told = len(shown) == 1 and changes[0].endswith("in force.")
+    is_told = len(shown) == 1 and assumptions.keeps_the_controls(naming.scenario(0))
     yield _sentences("What it assumes", [*assumptions.sentences(), *([] if is_told else changes)])
