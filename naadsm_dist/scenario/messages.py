@@ -13,6 +13,7 @@ from naadsm_dist.scenario.origin import KeyPath
 
 Checked = TypeVar("Checked", bound=BaseModel)
 _MOST_EXPLAINED = 100
+_WHOLE_NUMBER = "a whole number"
 _EXPECTED = {
     "model_type": "keys and values",
     "dict_type": "keys and values",
@@ -20,9 +21,9 @@ _EXPECTED = {
     "float_type": "a number",
     "float_parsing": "a number, with a point for decimals",
     "finite_number": "a finite number",
-    "int_type": "a whole number",
-    "int_parsing": "a whole number",
-    "int_from_float": "a whole number",
+    "int_type": _WHOLE_NUMBER,
+    "int_parsing": _WHOLE_NUMBER,
+    "int_from_float": _WHOLE_NUMBER,
     "bool_type": "true or false",
     "bool_parsing": "true or false",
     "string_type": "text",
@@ -91,6 +92,11 @@ def _sentence(error: ErrorDetails, holder: type[BaseModel]) -> str:
     if kind == "less_than_equal" and context["le"] == 1:
         return f"found {shown}; expected a probability from 0 to 1"
     return f"found {shown}; expected {_EXPECTED[kind].format(**context)}" if kind in _EXPECTED else error["msg"]
+
+
+def asks_for_a_whole_number(problem: str) -> bool:
+    """Say whether a problem is one that ``explain`` words for a value that should have been a whole number."""
+    return f"expected {_WHOLE_NUMBER}" in problem
 
 
 def explain(failure: ValidationError, model: type[BaseModel]) -> list[tuple[KeyPath, str]]:

@@ -6,11 +6,18 @@ from dataclasses import dataclass, field
 from naadsm_dist.names import key_of
 
 KeyPath = tuple[str | int, ...]
+_IN_AN_OVERRIDE = "override scenario."
 
 
 def normal_path(path: Sequence[str | int]) -> tuple[str, ...]:
     """Spell a path in the standard way: with labels as keys, and without the 0 that a lone layer can omit."""
     return tuple(key_of(str(part)) for part in path if str(part) != "0")
+
+
+def overridden_key_in(problem: str) -> tuple[str, str] | None:
+    """Split a problem that ``Origin.place`` puts in an override into its key and its fault. Any other gives None."""
+    place, colon, fault = problem.partition(": ")
+    return (place.removeprefix(_IN_AN_OVERRIDE), fault) if colon and place.startswith(_IN_AN_OVERRIDE) else None
 
 
 @dataclass
@@ -35,7 +42,7 @@ class Origin:
         dotted = ".".join(map(str, path))
         normal = normal_path(path)
         if any(normal[: len(key)] == key[: len(normal)] for key in self.overridden) and path:
-            return f"override scenario.{dotted}"
+            return _IN_AN_OVERRIDE + dotted
         known: Mapping[tuple[str, ...], int | str] = self.lines or self.cells
         line = next((known[normal[:end]] for end in range(len(normal), 0, -1) if normal[:end] in known), None)
         return self.at(line) + (f": {dotted}" if path else "")

@@ -16,6 +16,7 @@ from naadsm_dist.scenario.messages import explain
 from naadsm_dist.scenario.origin import KeyPath, Origin, normal_path
 
 _TAKE_ONE_TYPE = ("index_case",), ("vaccination",)  # the sections in which one name can stand for a list
+POPULATION_HAS = "the population has"  # in every message about a production type that it lacks
 _MOST_SALVAGED = 50  # the most faults that are removed, since each takes another pass of validation
 
 
@@ -71,7 +72,7 @@ def require_few_types(names: Iterable[str], origin: Origin) -> None:
 def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iterator[str]:
     """Yield a message for each type that is named, but is not in the population or in ``production_types``."""
     listed = draft.data.get("production_types")
-    scopes = [] if population_types is None else [("the population has", list(population_types))]
+    scopes = [] if population_types is None else [(POPULATION_HAS, list(population_types))]
     if isinstance(listed, list):
         scopes.append(("production_types lists", list(map(str, listed))))
     reported = set()
@@ -86,6 +87,11 @@ def _unknown_types(draft: Draft, population_types: Sequence[str] | None) -> Iter
                 has_comma = bool(line) and any("," in label for label in (spelled, *labels))
                 hint = ". In XML, a comma separates names unless a space follows it" if has_comma else ""
                 yield f"{place}: {scope} no production type {spelled!r}; {suggest(name, labels)}{hint}"
+
+
+def is_about_a_missing_type(problem: str) -> bool:
+    """Say whether a problem is that a scenario names a production type which the population lacks."""
+    return f"{POPULATION_HAS} no production type" in problem
 
 
 def _remove(data: Any, path: KeyPath) -> bool:

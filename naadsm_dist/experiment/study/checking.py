@@ -13,6 +13,7 @@ from naadsm_dist.experiment.study.points import Points
 from naadsm_dist.experiment.study.sweep import Sweep
 from naadsm_dist.results.labels import covering
 from naadsm_dist.results.points import DESIGN_POINT, point_name
+from naadsm_dist.scenario.messages import asks_for_a_whole_number
 from naadsm_dist.scenario.overrides import with_overrides
 
 _MOST_BAD_POINTS = 10  # after which the checking stops
@@ -25,7 +26,7 @@ def _in_point(problem: str, sweep: Sweep, number: int, varied: dict[str, NDArray
         return sweep.in_table(problem, number, varied)
     if len(sweep) == 1:
         return problem
-    sampled = DESIGN_POINT in varied and "expected a whole number" in problem
+    sampled = DESIGN_POINT in varied and asks_for_a_whole_number(problem)
     hint = ", so a range such as int(interval(1,7))" if sampled else ""
     return f"{problem}{hint} (in {point_name(varied, number)})"
 

@@ -26,7 +26,7 @@ from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.distributions import Family, Point
 from naadsm_dist.scenario.merging import SELECTORS
 from naadsm_dist.scenario.overrides import apply_overrides, value_in_force
-from naadsm_dist.scenario.validation import named_types, salvage
+from naadsm_dist.scenario.validation import POPULATION_HAS, named_types, salvage
 
 Changes = Mapping[str, Any]
 _KEPT = 4096  # values that took long to find
@@ -201,7 +201,7 @@ class Following:
         known = {*map(key_of, self._types), *(key_of(name) for _, name in named_types(data))}
         for selector, name in pairwise(path):
             if selector in SELECTORS and name not in known:
-                return f"the population has no production type {name!r}; {suggest(name, sorted(known))}"
+                return f"{POPULATION_HAS} no production type {name!r}; {suggest(name, sorted(known))}"
         return None
 
 

@@ -22,6 +22,7 @@ from naadsm_dist.results.labels import covering
 from naadsm_dist.results.points import point_text, read_point
 from naadsm_dist.results.population import population_hashes
 from naadsm_dist.scenario.base import Scenario
+from naadsm_dist.scenario.validation import is_about_a_missing_type
 from naadsm_dist.scenario.variants import Variants
 
 
@@ -126,7 +127,7 @@ def load_study(outline: Outline) -> Study:
         found = check_points(points, sweep, types, model)
     except InputError as error:
         problems = [*error.problems, *problems]
-        is_a_mismatch = outline.population is None and "the population has" in str(error)
+        is_a_mismatch = outline.population is None and any(map(is_about_a_missing_type, error.problems))
         if settings.scenario_file and not settings.population_file and is_a_mismatch:
             problems.append("no population_file was given, so the population is the bundled example")
         if settings.population_file and not settings.scenario_file and is_a_mismatch:

@@ -1,6 +1,5 @@
 """A user's own table of points, as the design of a study."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +11,7 @@ from naadsm_dist.formats.options import ReadOptions
 from naadsm_dist.formats.points_table import PointsTable, read_points
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.merging import covers
-
-_IN_AN_OVERRIDE = re.compile(r"override scenario\.(.+?): (.*)", re.DOTALL)
+from naadsm_dist.scenario.origin import overridden_key_in
 
 
 def _read(design: TableDesign, settings: Settings) -> PointsTable:
@@ -55,10 +53,10 @@ def require_known_columns(table: PointsTable, kind: type[Scenario]) -> None:
 
 def in_cell(problem: str, table: PointsTable, row: int) -> str | None:
     """Reword a problem with a point's scenario so that it names its cell. Give None if it is not about a column."""
-    match = _IN_AN_OVERRIDE.fullmatch(problem)
-    if not match:
+    found = overridden_key_in(problem)
+    if not found:
         return None
-    key, fault = match.groups()
+    key, fault = found
     columns = [column for column in table.columns if covers(column, key) or covers(key, column)]
     if not columns:
         return None

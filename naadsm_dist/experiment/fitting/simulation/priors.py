@@ -15,6 +15,7 @@ from naadsm_dist.population.under_way import Fitted
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.merging import path_of
+from naadsm_dist.scenario.messages import asks_for_a_whole_number
 from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
@@ -61,7 +62,7 @@ class Priors:
             except InputError as error:
                 point = ", ".join(f"{key}={value:g}" for key, value in changes.items())
                 hint = ", so a range with scale: integer"
-                problems = (f"{each}{hint if 'expected a whole number' in each else ''}" for each in error.problems)
+                problems = (f"{each}{hint if asks_for_a_whole_number(each) else ''}" for each in error.problems)
                 raise InputError(*(f"{each} (the ranges allow {point})" for each in problems)) from None
 
     def can_pass(self, key: str, bound: float, direction: int) -> bool:
