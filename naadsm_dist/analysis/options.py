@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from naadsm_dist.errors import InputError, note, wrong_type
-from naadsm_dist.results.points import DESIGN_POINT, SEED, as_label, points_in_a_sample
+from naadsm_dist.results.points import DESIGN_POINT, SEED, SWEEP_JSON, as_label, points_in_a_sample
 from naadsm_dist.results.selection import listed_names, matching, sampled_names, varied_names
 from naadsm_dist.results.under_way import DRAW, FITTED
 
@@ -58,7 +58,7 @@ def design_of(results: xr.Dataset) -> dict[str, Any] | None:
     """Give the recorded settings of the study's design, or None if it has none or only one point of it is left."""
     if DESIGN_POINT not in results.coords or len(np.unique(results[DESIGN_POINT])) == 1:
         return None
-    return json.loads(results.attrs.get("sweep_json", "{}")).get("design")
+    return json.loads(results.attrs.get(SWEEP_JSON, "{}")).get("design")
 
 
 def samples_of(points: NDArray[np.int64], design: Mapping[str, Any]) -> NDArray[np.int64]:

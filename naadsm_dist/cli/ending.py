@@ -6,7 +6,7 @@ from pathlib import Path
 from naadsm_dist.cli.headline import print_headline
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths.quoting import quoted
-from naadsm_dist.results.points import DESIGN_POINT, VARIED
+from naadsm_dist.results.points import CONFIG_JSON, DESIGN_POINT, VARIED
 from naadsm_dist.results.precision import recorded_precision
 from naadsm_dist.results.store.format import open_root, require_store
 from naadsm_dist.results.under_way import FITTED, is_forecast
@@ -51,6 +51,6 @@ def print_ending(path: Path) -> None:
     if is_forecast(attributes):
         print(f"  naadsm-dist export {quoted(path)} -o forecast.csv")
         print(f"  naadsm-dist export {quoted(path)} --table risk -o risk.csv")
-    elif json.loads(attributes["config_json"])["output"]["daily"]:
+    elif json.loads(attributes[CONFIG_JSON])["output"]["daily"]:
         print(f"  naadsm-dist export {quoted(path)} -o daily.csv")
     print(f"  in Python: naadsm_dist.open_results({str(path)!r})")

@@ -6,6 +6,7 @@ from typing import Any
 
 # Names in a sweep's results. VARIED is the attribute that lists the varied coordinates. The others are coordinates
 # along scenario: each point's changes to its base scenario, and its number within a design.
+CONFIG_JSON, SWEEP_JSON = "config_json", "sweep_json"  # the attributes with a run's settings, and with its sweep
 VARIED, CHANGES, DESIGN_POINT = "varied_json", "scenario_changes", "design_point"
 # An attribute of an extended store: which of its command's points each scenario is, as runs of [first, count].
 ORDER = "order_json"

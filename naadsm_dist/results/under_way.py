@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from naadsm_dist.population.under_way import NOT_YET, Facts, Fit, Fitted, UnderWay
 
-AS_OF, _ABOUT = "as_of", "forecast_json"  # attributes, which only a forecast has
+AS_OF, FORECAST_JSON = "as_of", "forecast_json"  # attributes, which only a forecast has
 KNOWN, DRAW, FITTED, PAST_DAY = "known", "draw", "fitted", "past_day"  # dimensions
 _WHEN = f"counted from as_of; {NOT_YET} if it had not happened by then"
 # Each coordinate's dimensions, units and description.
@@ -34,7 +34,7 @@ NAMES = {KNOWN, *DECLARED}
 
 def is_forecast(attrs: Mapping[str, Any]) -> bool:
     """Tell from their attributes whether results are a forecast."""
-    return _ABOUT in attrs
+    return FORECAST_JSON in attrs
 
 
 def _arrays(under_way: UnderWay) -> dict[str, NDArray[Any]]:
@@ -78,7 +78,7 @@ def under_way_attributes(under_way: UnderWay) -> dict[str, str]:
         "cautions": fit.cautions,
         "inputs_sha256": fit.inputs_sha256,
     }
-    return {AS_OF: facts.as_of, _ABOUT: json.dumps(about, ensure_ascii=False)}
+    return {AS_OF: facts.as_of, FORECAST_JSON: json.dumps(about, ensure_ascii=False)}
 
 
 def under_way_hashes(under_way: UnderWay) -> dict[str, str]:
@@ -98,7 +98,7 @@ def recorded_under_way(attrs: Mapping[str, Any], read: Callable[[str], NDArray[A
     """Rebuild what a forecast started from, or give None for other results. ``read`` gives an array by name."""
     if not is_forecast(attrs):
         return None
-    about = json.loads(attrs[_ABOUT])
+    about = json.loads(attrs[FORECAST_JSON])
     changes, fitted = tuple(read("draw_changes").tolist()), tuple(Fitted(*each) for each in about["fitted"])
     unit, confirmed, culled = (np.asarray(read(f"known_{name}")) for name in ("unit", "confirmed_day", "culled_day"))
     facts = Facts(attrs[AS_OF], unit, confirmed, culled, about["has_case_culls"], about["has_preventive_culls"])

@@ -6,6 +6,8 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import Annotated, Any, Self
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator, Field, model_serializer, model_validator
 
 from naadsm_dist.scenario.fields import SMALLEST, Frozen, NotNegative, Number
@@ -72,6 +74,10 @@ class Chart(Frozen):
         if not above:
             return 0
         return math.inf if above[-1] == len(self.points) - 1 else max(0, math.ceil(self.points[above[-1] + 1][0]) - 1)
+
+    def at(self, days: ArrayLike) -> NDArray[np.float64]:
+        """Read the scaled line on some days. It is level before its first point and after its last."""
+        return np.interp(np.asarray(days, float), *np.transpose(self.scaled))
 
     def never_falling(self) -> Self:
         """Check that the chart never falls, as a total so far cannot, and return it."""

@@ -21,6 +21,7 @@ from naadsm_dist.scenario.fields import Frozen
 from naadsm_dist.scenario.kinds import gaps
 from naadsm_dist.scenario.merging import section_of
 from naadsm_dist.scenario.messages import fields_by_key
+from naadsm_dist.scenario.origin import Origin
 from naadsm_dist.scenario.overrides import apply_overrides, may_copy_from, with_overrides
 from naadsm_dist.scenario.validation import Draft, named_types, salvage, validate
 
@@ -112,6 +113,11 @@ class Variants:
         self._patterns: dict[Form, tuple[_Pattern | None, frozenset[str]]] = {}
         self._section = lru_cache(_MOST_KEPT, typed=True)(self._read_section)  # a sweep repeats each section many times
         self._passed: set[object] = set()  # the kinds of change that the long way has accepted
+
+    @classmethod
+    def of_data(cls, data: dict[str, Any]) -> Self:
+        """Start from a scenario's plain data, such as a store records, which has no file for messages to name."""
+        return cls(Draft(data, Origin()))
 
     def _data(self, name: str) -> dict[str, Any]:
         """Give a new copy of the base's data, with only this section."""

@@ -23,7 +23,6 @@ from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.engine.protocol import TYPE
 from naadsm_dist.names import key_of
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.scenario.charts import Chart
 from naadsm_dist.scenario.merging import path_of
 
 _MEASURES = (DETECTED_CULLING, RING_CULLING, RING_VACCINATION, TRACING, ZONES)  # of which it is said if they are absent
@@ -36,11 +35,6 @@ def _range(values: Sequence[float], unit: str) -> str:
     if low == high:
         return f"{low} {unit.removesuffix('s') if low == '1' else unit}"
     return f"{low} to {high} {unit}"
-
-
-def _values_of(chart: Chart, at: Any) -> Any:
-    """Read a chart on some days."""
-    return np.interp(at, *np.transpose(chart.scaled))
 
 
 class Assumptions:
@@ -61,8 +55,8 @@ class Assumptions:
     def _days_to_report(self, kind: str) -> float:
         """Give the median days from a unit's first signs to their report, outside any zone. Infinity if it is never."""
         rule = self._scenario.detection.of(kind)
-        reporting = _values_of(rule.reporting_probability, -self._forecast.facts.first_day)
-        daily = np.minimum(1, reporting * _values_of(rule.signs_probability, np.arange(_LONGEST_SEARCH_DAYS)))
+        reporting = rule.reporting_probability.at(-self._forecast.facts.first_day)
+        daily = np.minimum(1, reporting * rule.signs_probability.at(np.arange(_LONGEST_SEARCH_DAYS)))
         reported = np.flatnonzero(np.cumprod(1 - daily) <= 0.5)
         return float(reported[0]) if len(reported) else np.inf
 
@@ -129,7 +123,7 @@ class Assumptions:
             return f"a fitted number of {unit} a day"
         if chart is None:
             return ""
-        limits = np.floor(_values_of(chart, np.arange(forecast.timeline.horizon) - forecast.facts.first_day))
+        limits = np.floor(chart.at(np.arange(forecast.timeline.horizon) - forecast.facts.first_day))
         is_beyond_reach = unit == "farms" and limits.min() >= forecast.results.sizes.get("unit", np.inf)
         return "" if is_beyond_reach else f"{_range(limits, unit)} a day"
 

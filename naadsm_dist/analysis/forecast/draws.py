@@ -16,7 +16,7 @@ from naadsm_dist.analysis.outcomes import BY_ITERATION, summed, totals_in
 from naadsm_dist.analysis.streaming import loaded
 from naadsm_dist.analysis.weights import terms_of
 from naadsm_dist.errors import InputError, note
-from naadsm_dist.results.points import CHANGES, DESIGN_POINT, SEED, VARIED, as_label
+from naadsm_dist.results.points import CHANGES, DESIGN_POINT, SEED, SWEEP_JSON, VARIED, as_label
 from naadsm_dist.results.selection import varied_names
 from naadsm_dist.results.under_way import FITTED, is_forecast
 
@@ -83,7 +83,7 @@ def over_draws(results: xr.Dataset, outcomes: Sequence[str]) -> xr.Dataset:
     }
     about = {
         VARIED: json.dumps([*listed, DESIGN_POINT, *fitted]),
-        "sweep_json": json.dumps({"design": {"method": TABLE, "columns": fitted}}),
+        SWEEP_JSON: json.dumps({"design": {"method": TABLE, "columns": fitted}}),
         DRAWS_USED: len(draws),
     }
     return xr.Dataset({name: laid_out(each) for name, each in variables.items()}, coordinates, results.attrs | about)

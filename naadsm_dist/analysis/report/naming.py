@@ -20,8 +20,6 @@ from naadsm_dist.results.points import CHANGES, DESIGN_POINT, read_point, record
 from naadsm_dist.results.selection import sampled_names
 from naadsm_dist.scenario.base import Scenario
 from naadsm_dist.scenario.merging import normal_key
-from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 _LONGEST_NAME = 48  # options that differ in parameters are numbered if a name would be longer
@@ -59,7 +57,7 @@ class Naming:
         fixed = {key: value for key, value in changes.items() if normal_key(key) not in sampled}
         for tried in (fixed, changes) if self._bases else ():
             with suppress(InputError, ValidationError):
-                return Variants(Draft(self._bases[base], Origin())).scenario(tried)
+                return Variants.of_data(self._bases[base]).scenario(tried)
         return None
 
     def _policy(self, option: int) -> str:

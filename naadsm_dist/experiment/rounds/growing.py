@@ -13,6 +13,7 @@ from naadsm_dist.experiment.run.costs import Cost
 from naadsm_dist.experiment.run.pilot import pilot
 from naadsm_dist.experiment.run.plan import extended_tiling
 from naadsm_dist.experiment.study.from_store import StoredStudy
+from naadsm_dist.results.points import CONFIG_JSON
 from naadsm_dist.results.store.metadata import Metadata
 from naadsm_dist.results.store.tiling import Tiling
 from naadsm_dist.scenario.base import Scenario
@@ -47,8 +48,8 @@ class BlockPlans:
 
 def grown(metadata: Metadata, tiling: Tiling) -> Metadata:
     """Describe the same study with the iterations of this tiling, just as a run that asked for them would."""
-    settings = json.loads(metadata.attributes["config_json"]) | {"iterations": tiling.iterations}
+    settings = json.loads(metadata.attributes[CONFIG_JSON]) | {"iterations": tiling.iterations}
     dims, _, own = metadata.coordinates["iteration"]
     coordinates = {**metadata.coordinates, "iteration": (dims, np.arange(1, tiling.iterations + 1), own)}
-    attributes = {**metadata.attributes, "config_json": to_json(settings).decode()}
+    attributes = {**metadata.attributes, CONFIG_JSON: to_json(settings).decode()}
     return Metadata(metadata.arrays, coordinates, attributes, tiling)

@@ -22,6 +22,7 @@ from naadsm_dist.experiment.run.tasks import Tasks
 from naadsm_dist.experiment.run.workers import Workers
 from naadsm_dist.experiment.study.stored_description import Described
 from naadsm_dist.paths.sharing import remove
+from naadsm_dist.results.points import CONFIG_JSON
 from naadsm_dist.results.precision import open_goal, recorded_precision
 from naadsm_dist.results.store.audit import Audit, audit
 from naadsm_dist.results.store.format import LAST_ERROR, root_attributes
@@ -144,7 +145,7 @@ class Driver:
             return self._dispatch(outbox, found, workers())
 
         require_whole(self.outbox, metadata, lost, self.observer.say)
-        output = json.loads(metadata.attributes["config_json"])["output"]
+        output = json.loads(metadata.attributes[CONFIG_JSON])["output"]
         stated = {"output": output, "chunk_size": self.chunk_size, "precision": goal.precision}
         settings = settings_with(stated).model_copy(update={"cluster": self.cluster})
         return Rounds(self.outbox, goal, settings, self.cost, dispatch, self.observer.say).run(metadata)

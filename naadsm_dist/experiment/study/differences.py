@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Any
 
 from naadsm_dist.experiment.study.matching import Listing, effective
-from naadsm_dist.results.points import VARIED, point_name, recorded_bases
-from naadsm_dist.results.under_way import AS_OF, is_forecast
+from naadsm_dist.results.points import CONFIG_JSON, SWEEP_JSON, VARIED, point_name, recorded_bases
+from naadsm_dist.results.under_way import AS_OF, FORECAST_JSON, is_forecast
 
 _MOST_NAMED = 5  # differences between the scenarios
 _OF_A_FORECAST = {"as_of", "cases_and_culls", "controls_in_force", "posterior"}  # among a population's hashes
@@ -38,7 +38,7 @@ def unequal(name: str, stored: Any, asked: Any, *, where: str = "now") -> Iterat
 
 def _in_the_sweep(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
     """List the differences in the design, and in each list that has lost some of its values."""
-    old, new = (json.loads(attrs["sweep_json"]) for attrs in (stored, asked))
+    old, new = (json.loads(attrs[SWEEP_JSON]) for attrs in (stored, asked))
     shrunk = [key for key, values in old["lists"].items() if any(v not in new["lists"].get(key, ()) for v in values)]
     lists = [{key: sweep["lists"].get(key) for key in shrunk} for sweep in (old, new)]
     found = [
@@ -86,12 +86,12 @@ def why_lost(
 def has_same_points(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> bool:
     """Say from the attributes alone whether a command spells its points just as the one that made a store did."""
     bases = [json.dumps([effective(data) for data in recorded_bases(attrs)]) for attrs in (stored, asked)]
-    return bases[0] == bases[1] and all(stored[key] == asked[key] for key in ("points_sha256", "sweep_json", VARIED))
+    return bases[0] == bases[1] and all(stored[key] == asked[key] for key in ("points_sha256", SWEEP_JSON, VARIED))
 
 
 def _settings(attrs: Mapping[str, Any]) -> dict[str, Any]:
     """Pick from a store's attributes the settings that must match for it to be resumed."""
-    settings = json.loads(attrs["config_json"])
+    settings = json.loads(attrs[CONFIG_JSON])
     return {"seed": attrs["seed"], **{key: settings[key] for key in ("common_random_numbers", "output")}}
 
 
@@ -101,7 +101,7 @@ def _in_the_forecast(stored: Mapping[str, Any], asked: Mapping[str, Any], fields
         return ["it is a forecast, which only `forecast` extends" if is_forecast(stored) else "it is not a forecast"]
     if not is_forecast(stored):
         return []
-    old, new = (json.loads(attrs["forecast_json"]) for attrs in (stored, asked))
+    old, new = (json.loads(attrs[FORECAST_JSON]) for attrs in (stored, asked))
     found = []
     if "as_of" in fields:
         found.append(f"as_of is {stored[AS_OF]} in the store and {asked[AS_OF]} now")
@@ -113,7 +113,7 @@ def _in_the_forecast(stored: Mapping[str, Any], asked: Mapping[str, Any], fields
 
 
 def _has_another_fit(stored: Mapping[str, Any], asked: Mapping[str, Any], fields: Collection[str]) -> bool:
-    inputs = {json.loads(attrs["forecast_json"])["inputs_sha256"] for attrs in (stored, asked) if is_forecast(attrs)}
+    inputs = {json.loads(attrs[FORECAST_JSON])["inputs_sha256"] for attrs in (stored, asked) if is_forecast(attrs)}
     return len(inputs) > 1 or not _OF_A_FORECAST.isdisjoint(fields)
 
 

@@ -7,13 +7,11 @@ from pathlib import Path
 from naadsm_dist.experiment.models import model_for
 from naadsm_dist.results.arrays import arrays_for
 from naadsm_dist.results.optional import optional_as_written, with_optional
-from naadsm_dist.results.points import CHANGES, SEED, VARIED, point_text, read_point, recorded_bases
+from naadsm_dist.results.points import CHANGES, CONFIG_JSON, SEED, VARIED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import recorded_population
 from naadsm_dist.results.store.format import open_root, require_store
 from naadsm_dist.results.store.receipts import Receipts
 from naadsm_dist.scenario.base import Scenario
-from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 
@@ -24,9 +22,9 @@ class StoredStudy:
         self.attributes = attrs = require_store(store)
         self.receipts = Receipts.of(store, attrs)
         self.tiling = self.receipts.tiling
-        settings = json.loads(attrs["config_json"])
+        settings = json.loads(attrs[CONFIG_JSON])
         self._root = open_root(store)
-        self._bases = [Variants(Draft(data, Origin())) for data in recorded_bases(attrs)]
+        self._bases = [Variants.of_data(data) for data in recorded_bases(attrs)]
         population = recorded_population(attrs, lambda name: self._root[name][:])
         self.model = model_for(population, unit_states=settings["output"]["unit_states"])
         outputs = with_optional(self.model.outputs(self._bases[0].base), optional_as_written(attrs))

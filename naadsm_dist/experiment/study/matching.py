@@ -13,8 +13,6 @@ from typing import Any
 from numpy.typing import NDArray
 
 from naadsm_dist.results.points import read_point
-from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 _NO_EFFECT = ("iterations", "description")  # on a scenario's results
@@ -48,7 +46,7 @@ class Listing:
 
     @cached_property
     def _variants(self) -> list[Variants]:
-        return [Variants(Draft(data, Origin())) for data in self.bases]
+        return [Variants.of_data(data) for data in self.bases]
 
     def spelling(self, number: int) -> Hashable:
         """Give a point's base and its changes to that. Points that agree in these are equal, and this is quick."""

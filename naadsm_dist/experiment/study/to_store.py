@@ -11,7 +11,17 @@ import numpy as np
 from naadsm_dist.experiment.study.seeds import stream_seed
 from naadsm_dist.experiment.study.study import Study
 from naadsm_dist.results import provenance
-from naadsm_dist.results.points import CHANGES, ORDER, SEED, VARIED, order_text, point_text, read_point
+from naadsm_dist.results.points import (
+    CHANGES,
+    CONFIG_JSON,
+    ORDER,
+    SEED,
+    SWEEP_JSON,
+    VARIED,
+    order_text,
+    point_text,
+    read_point,
+)
 from naadsm_dist.results.population import POPULATION_COORDINATES, population_hashes
 from naadsm_dist.results.provenance import Coordinate
 from naadsm_dist.results.store.format import DamageError
@@ -60,11 +70,11 @@ def attributes(study: Study, seed: int, iterations: int, order: Sequence[int] = 
     rearranged = {ORDER: order_text(order)} if _is_rearranged(order) else {}
     settings = study.settings.model_copy(update={"seed": seed, "iterations": iterations})
     return provenance.attributes(first.base, first.draft.origin, study.population, study.outputs, seed) | {
-        "config_json": settings.model_dump_json(exclude=_NOT_RECORDED),
+        CONFIG_JSON: settings.model_dump_json(exclude=_NOT_RECORDED),
         "population_hashes_json": _json(population_hashes(study.population)),
         "other_scenarios_json": _json([other.base.to_data() for other in others]),
         VARIED: _json(list(study.varied)),
-        "sweep_json": _json(study.sweep.definition() | {"fixed": [study.fixed[number] for number in bases]}),
+        SWEEP_JSON: _json(study.sweep.definition() | {"fixed": [study.fixed[number] for number in bases]}),
         "points_sha256": hashlib.sha256("\n".join(study.points).encode()).hexdigest(),
         **rearranged,
     }

@@ -82,10 +82,9 @@ def _is_ever_above(_: None, one: Chart, other: Chart) -> bool:
 
     That is the day after the first detection, when the first zones come into force.
     """
-    lines = [np.transpose(chart.scaled) for chart in (one, other)]
-    corners = np.concatenate([lines[0][0], lines[1][0]])
+    corners = [day for day, _ in (*one.points, *other.points)]
     days = np.maximum(1, np.concatenate([np.floor(corners), np.ceil(corners)]))
-    return bool((np.interp(days, *lines[0]) > np.interp(days, *lines[1]) + 1e-9).any())
+    return bool((one.at(days) > other.at(days) + 1e-9).any())
 
 
 def _as_percentages(key: str, most: float) -> str:

@@ -14,8 +14,6 @@ from naadsm_dist.population.farms import Farms
 from naadsm_dist.population.units import Herds, Population
 from naadsm_dist.results.points import CHANGES, SEED, point_text, read_point, recorded_bases
 from naadsm_dist.results.population import recorded_population
-from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 Units = NDArray[np.int64]  # positions along unit
@@ -86,7 +84,7 @@ class Starts:
     def _scenario(self, point: int) -> Any:
         base, changes = read_point(self._recorded(CHANGES, point, point_text(0, {})))
         if base not in self._bases:
-            self._bases[base] = Variants(Draft(recorded_bases(self._results.attrs)[base], Origin()))
+            self._bases[base] = Variants.of_data(recorded_bases(self._results.attrs)[base])
         return self._bases[base].scenario(changes)
 
     def fixed(self, point: int) -> NDArray[np.bool_]:

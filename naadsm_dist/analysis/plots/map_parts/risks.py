@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from naadsm_dist.analysis.plots.map_parts.index_cases import Starts
 from naadsm_dist.analysis.streaming import Values, loaded
 from naadsm_dist.errors import InputError
+from naadsm_dist.results.points import CONFIG_JSON
 
 INFECTED = "infected"
 _MOST_READ = 2 * 10**6  # values at once, unless one point has more
@@ -44,7 +45,7 @@ def _read(results: xr.Dataset, points: NDArray[np.int64]) -> Iterator[_Point]:
 def _has_every_iteration(results: xr.Dataset, infected: Values) -> bool:
     """Say whether the results have all the iterations behind ``unit_risk``, which a selection does not change."""
     count = results.sizes["iteration"]
-    recorded = json.loads(results.attrs.get("config_json", "{}")).get("iterations", count)
+    recorded = json.loads(results.attrs.get(CONFIG_JSON, "{}")).get("iterations", count)
     return recorded == count == results["iteration"].values.max() and bool((infected == infected.round()).all())
 
 

@@ -12,7 +12,7 @@ from naadsm_dist import __version__
 from naadsm_dist.analysis.options import TABLE, design_of, seeds_of, value_label
 from naadsm_dist.analysis.report.study import Study
 from naadsm_dist.analysis.text_tables import Table
-from naadsm_dist.results.points import DESIGN_POINT
+from naadsm_dist.results.points import DESIGN_POINT, SWEEP_JSON
 from naadsm_dist.results.selection import listed_names, sampled_names
 from naadsm_dist.results.under_way import AS_OF
 
@@ -91,7 +91,7 @@ def provenance_tables(results: xr.Dataset) -> Iterator[Table]:
     if "scenario_json" in results.attrs:
         rows = list(_flattened(json.loads(results.attrs["scenario_json"])))
         yield Table("Parameters of the first scenario, before the sweep's changes", [["Key", "Value"]], rows, 2)
-    for number, fixed in enumerate(json.loads(results.attrs.get("sweep_json", "{}")).get("fixed", [])[:_MOST_LISTED]):
+    for number, fixed in enumerate(json.loads(results.attrs.get(SWEEP_JSON, "{}")).get("fixed", [])[:_MOST_LISTED]):
         if fixed:
             yield Table(f"Changes that go with config {number + 1}", [["Key", "Value"]], list(_flattened(fixed)), 2)
 

@@ -54,8 +54,8 @@ def delays_of(scenario: HerdScenario, key: str, days_since_detection: int) -> De
     disease, detection, days = scenario.disease.of(key), scenario.detection.of(key), np.arange(LONGEST + 1)
     periods = disease.latent_days, disease.subclinical_days, disease.clinical_days
     latent, subclinical, clinical = map(_whole_days, periods)
-    reporting = np.interp(days_since_detection, *np.transpose(detection.reporting_probability.scaled))
-    daily = np.minimum(1, reporting * np.interp(days, *np.transpose(detection.signs_probability.scaled)))
+    reporting = detection.reporting_probability.at(days_since_detection)
+    daily = np.minimum(1, reporting * detection.signs_probability.at(days))
     first_report = daily * np.append(1, np.cumprod(1 - daily)[:-1])
     lasts_beyond = np.append(_at_least(clinical)[1:], np.zeros(LONGEST + 1))
     shedding = _sum_of(subclinical, first_report * lasts_beyond[: LONGEST + 1])

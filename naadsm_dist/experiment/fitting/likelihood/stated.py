@@ -45,7 +45,7 @@ def _is_short_of_capacity(scenario: HerdScenario, facts: Facts) -> bool:
     chart, cases = scenario.destruction.capacity_per_day, facts.daily_cases
     if not chart:
         return False
-    excess = cases - np.interp(np.arange(len(cases)), *np.transpose(chart.scaled))
+    excess = cases - chart.at(np.arange(len(cases)))
     return bool(np.convolve(excess, np.ones(7), "valid").max() > 0)
 
 

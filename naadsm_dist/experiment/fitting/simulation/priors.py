@@ -16,8 +16,6 @@ from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.merging import path_of
 from naadsm_dist.scenario.messages import asks_for_a_whole_number
-from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.validation import Draft
 from naadsm_dist.scenario.variants import Variants
 
 _WITHOUT_BEARING = ("max_days", "iterations", "ratio_period_days", "index_case", "costs", "freedom")
@@ -30,7 +28,7 @@ class Priors:
         """Raise ``InputError`` unless the scenario can take every key, at both ends of its range."""
         self.ranges, self.keys = dict(ranges), tuple(ranges)
         self._types, self._zones = population.production_types, scenario.zone_labels()
-        self._variants = Variants(Draft(scenario.to_data(), Origin()))
+        self._variants = Variants.of_data(scenario.to_data())
         problems = list(self._faults_of_keys())
         if problems:
             raise InputError(*problems)
