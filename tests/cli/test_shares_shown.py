@@ -9,12 +9,10 @@ from naadsm_dist.cli import headline, status
 from naadsm_dist.results.store.format import open_root
 from naadsm_dist.results.store.status import status_of
 
-SHARES = pytest.mark.parametrize(
-    ("count", "text"), [(0, "0%"), (4, "<1%"), (500, "50%"), (996, ">99%"), (1000, "100%")]
-)
+CASES = [(0, "0%"), (4, "<1%"), (500, "50%"), (996, ">99%"), (1000, "100%")]  # of a thousand
 
 
-@SHARES
+@pytest.mark.parametrize(("count", "text"), CASES)
 def test_the_share_that_was_cut_off(count, text, policies, capsys):
     root = open_root(policies)
     scenarios = root["cut_off"].shape[0]
@@ -23,7 +21,7 @@ def test_the_share_that_was_cut_off(count, text, policies, capsys):
     assert capsys.readouterr().out.splitlines()[-1].split()[2] == text
 
 
-@SHARES
+@pytest.mark.parametrize(("count", "text"), CASES)
 def test_the_share_of_a_run_that_is_done(count, text, policies, capsys):
     status._print_text(policies, replace(status_of(policies), iterations=1000, iterations_done=count))
     assert f"iterations done ({text})" in capsys.readouterr().out
