@@ -13,7 +13,8 @@ import sys
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from naadsm_dist.cli.arguments import add_store_arguments, opened_results
+from naadsm_dist.cli.arguments import add_store_arguments
+from naadsm_dist.cli.opening import opened_results
 from naadsm_dist.cli.output import PICTURES, add_table_arguments, check_free, write_batches, write_figure
 from naadsm_dist.errors import InputError
 from naadsm_dist.paths import expanded
@@ -110,7 +111,7 @@ def execute(args: argparse.Namespace) -> None:
     hint = "" if args.map else " Add --map outbreak.png for a map."
     print(f"{title} matches every stored total.{hint}", file=sys.stderr)
     if args.map:
-        from naadsm_dist.analysis.plots.maps import plot_outbreak
+        from naadsm_dist.analysis.plots.outbreak_map import plot_outbreak
 
         figure = plot_outbreak(results, next(replayed(rerun, iterations))[1], boundaries=args.boundaries)
         figure.suptitle(title)

@@ -14,7 +14,8 @@ examples:
 import argparse
 
 from naadsm_dist.cli.analyses.sparing import spare_dask
-from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed, opened_results
+from naadsm_dist.cli.arguments import add_outcome_argument, add_store_arguments, listed
+from naadsm_dist.cli.opening import opened_results
 from naadsm_dist.cli.output import (
     FORMATS,
     add_region_argument,
@@ -69,7 +70,7 @@ def execute(args: argparse.Namespace) -> None:
     results = opened_results(args, with_dask=with_dask)
     is_usual = not (args.outcomes or args.over_by or args.by) and args.percentiles == numbers(_PERCENTILES)
     if is_forecast(results.attrs) and is_usual and format_for(args, FORMATS) == "text":
-        from naadsm_dist.cli.forecast_text import forecast_tables
+        from naadsm_dist.analysis.forecast.terminal import forecast_tables
 
         write_batches(args, [], list(forecast_tables(results, in_full=True)))
         return

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 from scipy.stats import norm
 
-from naadsm_dist.analysis.report.words.parameters import Parameters
+from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.errors import InputError
 from naadsm_dist.experiment.config.settings import Range
 from naadsm_dist.experiment.fitting.posterior import Floats
@@ -15,8 +15,7 @@ from naadsm_dist.population.under_way import Fitted
 from naadsm_dist.population.units import Population
 from naadsm_dist.scenario.herd import HerdScenario
 from naadsm_dist.scenario.merging import path_of
-from naadsm_dist.scenario.origin import Origin
-from naadsm_dist.scenario.validation import Draft
+from naadsm_dist.scenario.messages import asks_for_a_whole_number
 from naadsm_dist.scenario.variants import Variants
 
 _WITHOUT_BEARING = ("max_days", "iterations", "ratio_period_days", "index_case", "costs", "freedom")
@@ -29,7 +28,7 @@ class Priors:
         """Raise ``InputError`` unless the scenario can take every key, at both ends of its range."""
         self.ranges, self.keys = dict(ranges), tuple(ranges)
         self._types, self._zones = population.production_types, scenario.zone_labels()
-        self._variants = Variants(Draft(scenario.to_data(), Origin()))
+        self._variants = Variants.of_data(scenario.to_data())
         problems = list(self._faults_of_keys())
         if problems:
             raise InputError(*problems)
@@ -61,7 +60,7 @@ class Priors:
             except InputError as error:
                 point = ", ".join(f"{key}={value:g}" for key, value in changes.items())
                 hint = ", so a range with scale: integer"
-                problems = (f"{each}{hint if 'expected a whole number' in each else ''}" for each in error.problems)
+                problems = (f"{each}{hint if asks_for_a_whole_number(each) else ''}" for each in error.problems)
                 raise InputError(*(f"{each} (the ranges allow {point})" for each in problems)) from None
 
     def can_pass(self, key: str, bound: float, direction: int) -> bool:

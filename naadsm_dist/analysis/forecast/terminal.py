@@ -13,11 +13,11 @@ from naadsm_dist.analysis.forecast.recorded import Forecast
 from naadsm_dist.analysis.forecast.text import Text, about_being_over
 from naadsm_dist.analysis.options import baseline_among
 from naadsm_dist.analysis.report.naming import Naming
-from naadsm_dist.analysis.report.words.numbers import counted
-from naadsm_dist.analysis.report.words.parameters import Parameters
 from naadsm_dist.analysis.sensitivity.difference import option_name
 from naadsm_dist.analysis.text_tables import Table
 from naadsm_dist.analysis.wording import brief, printable
+from naadsm_dist.analysis.words.numbers import counted
+from naadsm_dist.analysis.words.parameters import Parameters
 from naadsm_dist.engine.regions import REGION
 
 _MOST_POLICIES, _MOST_RANKED = 6, 10
@@ -70,5 +70,5 @@ def forecast_tables(results: xr.Dataset, *, in_full: bool) -> Iterator[Table]:
     assumptions, naming = Assumptions(forecast, words), Naming(forecast.results, forecast.options, 0, words)
     subjects = [f"The policy {name}" for name in names] if len(labels.columns) > 1 else ["The forecast"] * len(names)
     changes = [f"{subjects[option]} {assumptions.changes_of(naming.scenario(option))}." for option in every]
-    is_told = len(shown) == 1 and changes[0].endswith("in force.")
+    is_told = len(shown) == 1 and assumptions.keeps_the_controls(naming.scenario(0))
     yield _sentences("What it assumes", [*assumptions.sentences(), *([] if is_told else changes)])
