@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from naadsm_dist.results.selection import select, unstack
     from naadsm_dist.results.store.reading import open_results
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "InputWarning",

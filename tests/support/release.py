@@ -20,11 +20,16 @@ from naadsm_dist.scenario.distributions import FAMILIES, Family
 from naadsm_dist.scenario.kinds import KINDS
 from naadsm_dist.scenario.messages import fields_by_key, models_in
 
+from support.forecasts.commands import write_files
+
 RELEASED = Path(__file__).resolve().parents[1] / "released"
-TINY = ["population.units=12", "iterations=3", "seed=1", "chunk_size=2", "output.unit_states=true"]
+SHORT = ["iterations=3", "seed=1", "chunk_size=2"]
+TINY = ["population.units=12", "scenario.max_days=25", *SHORT]
 STORES = {
-    "sweep": ["-m", "scenario.max_days=25", "scenario.destruction.delay_days=1,5"],
-    "mhaspread": ["scenario=mhaspread", "scenario.max_days=25"],
+    "sweep": ["run", "-m", "scenario.destruction.delay_days=1,5", "output.unit_states=true", *TINY],
+    "mhaspread": ["run", "scenario=mhaspread", "output.unit_states=true", *TINY],
+    "design": ["run", "-m", "experiment=decision", "design.samples=2", *TINY],  # with regions and response measures
+    "forecast": ["forecast", "population_file=farms.csv", "cases_file=cases.csv", "as_of=2026-03-16", "days=7", *SHORT],
 }
 
 
@@ -78,7 +83,8 @@ def record(folder):
     (folder / "interface.txt").write_text("\n".join(interface()) + "\n")
     for name, arguments in STORES.items():
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-            assert main(["run", *arguments, *TINY, "output.path=store.zarr"]) == 0
+            write_files()
+            assert main([*arguments, "output.path=store.zarr"]) == 0
             shutil.make_archive(str(folder / name), "xztar", base_dir="store.zarr", owner="root", group="root")
             (folder / f"{name}.store.json").write_text(json.dumps(contents("store.zarr"), indent=0) + "\n")
     for example in CONF.glob("scenario/*.yaml"):
