@@ -7,6 +7,7 @@ import pytest
 
 from naadsm_dist.cli import headline, status
 from naadsm_dist.results.store.format import open_root
+from naadsm_dist.results.store.receipts import Check
 from naadsm_dist.results.store.status import status_of
 
 CASES = [(0, "0%"), (4, "<1%"), (500, "50%"), (996, ">99%"), (1000, "100%")]  # of a thousand
@@ -23,5 +24,5 @@ def test_the_share_that_was_cut_off(count, text, policies, capsys):
 
 @pytest.mark.parametrize(("count", "text"), CASES)
 def test_the_share_of_a_run_that_is_done(count, text, policies, capsys):
-    status._print_text(policies, replace(status_of(policies), iterations=1000, iterations_done=count))
+    status._print_text(policies, replace(status_of(policies, Check.SIZES), iterations=1000, iterations_done=count))
     assert f"iterations done ({text})" in capsys.readouterr().out
