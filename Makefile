@@ -28,7 +28,7 @@ test-oldest:
 WINDOWS_TESTS := tests/platforms tests/engine/test_pinned_results.py tests/cli/test_stopping.py \
 	tests/cli/test_commands.py tests/cli/test_analysis_commands.py tests/results/test_packing.py \
 	tests/formats/test_ordinary_files.py tests/clusters/test_shared_disks.py \
-	tests/formats/adsm/test_opening.py tests/adsm/test_results_database.py
+	tests/experiment/test_small_jobs.py tests/formats/adsm/test_opening.py tests/adsm/test_results_database.py
 test-windows: $(VENV)/installed
 	tests/with_wine -m pytest --basetemp=temporary --durations=10 -o faulthandler_timeout=900 \
 		-o faulthandler_exit_on_timeout=true $(WINDOWS_TESTS)
@@ -44,7 +44,10 @@ notebooks: $(VENV)/installed
 	$(BIN)/jupyter execute --timeout=600 notebooks/*.ipynb
 
 bench: $(VENV)/installed
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/release/waiting.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/release/engine.py
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/tenfold.py
 	$(BIN)/python benchmarks/overhead.py
 	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/million_units.py
 	$(BIN)/python benchmarks/loading.py
@@ -62,7 +65,7 @@ bench: $(VENV)/installed
 	$(BIN)/python benchmarks/dispatch_rate.py
 	PYTHONPATH=benchmarks $(BIN)/python benchmarks/extremes/endemic.py
 	$(BIN)/python benchmarks/analysis.py
-	$(BIN)/python benchmarks/intervals/outcomes.py
+	PYTHONPATH=benchmarks $(BIN)/python benchmarks/intervals/outcomes.py
 	PYTHONPATH=benchmarks $(BIN)/python benchmarks/intervals/stopping.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/intervals/decisions.py
 

@@ -64,11 +64,15 @@ def interface():
     return sorted(set(lines))
 
 
+def _hash(values):
+    plain = values.astype("datetime64[D]").astype(str) if values.dtype.kind == "M" else values
+    return hashlib.sha256(json.dumps(plain.tolist()).encode()).hexdigest()[:16]
+
+
 def contents(store):
     """The dimensions of each variable and coordinate, and a hash of its values."""
     return {
-        name: f"{','.join(each.dims)} {hashlib.sha256(json.dumps(each.values.tolist()).encode()).hexdigest()[:16]}"
-        for name, each in nd.open_results(store).variables.items()
+        name: f"{','.join(each.dims)} {_hash(each.values)}" for name, each in nd.open_results(store).variables.items()
     }
 
 
