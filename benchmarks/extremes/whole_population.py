@@ -30,7 +30,8 @@ OVERRIDES = {
 }
 
 warnings.simplefilter("ignore", nd.InputWarning)
-scenario = nd.load_scenario(CONF / "scenario/fmd.yaml", OVERRIDES)
+bare = nd.load_scenario(CONF / "scenario/fmd.yaml", {"indirect_contact": {}, "zones": {}})  # or they would be merged
+scenario = nd.load_scenario(bare, OVERRIDES)
 population = synthetic_population(UNITS, seed=1, index_units=10)
 nd.simulate(scenario, synthetic_population(10, seed=1))  # compiles
 start = time.perf_counter()

@@ -21,7 +21,7 @@ import naadsm_dist as nd
 from naadsm_dist.experiment.fitting.likelihood.farms import Farms
 from naadsm_dist.experiment.fitting.likelihood.fit import fit_general
 from naadsm_dist.experiment.fitting.likelihood.prior import Prior
-from naadsm_dist.experiment.fitting.likelihood.stated import GENERAL
+from naadsm_dist.formats.outbreak.general import GENERAL
 from naadsm_dist.population.synthetic import synthetic_population
 from naadsm_dist.population.under_way import NOT_YET, Facts, UnderWay
 from naadsm_dist.scenario.calendar_charts import moved_later

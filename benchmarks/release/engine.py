@@ -1,8 +1,8 @@
 """The speed of `simulate` against an earlier revision, which is installed beside today's code.
 
-Each case is SCENARIO:POPULATION:ITERATIONS, such as NAADSM's sample scenario and its herds; with none, it is the bundled
-example. The CPU time leaves out loading, compiling and preparing. The two revisions take turns, and the median of their
-ratios counts. Run it with PYTHONPATH=benchmarks.
+Each case is SCENARIO:POPULATION:ITERATIONS, such as NAADSM's sample scenario and its herds. With none, it is the
+bundled example. The CPU time leaves out loading, compiling and preparing. The two revisions take turns, and the median
+of their ratios counts. Run it with PYTHONPATH=benchmarks.
 """
 
 import argparse
