@@ -32,6 +32,7 @@ NEVER = {
     "psutil",
     "pyarrow",
 }
+NEEDED = {"summary": "xarray", "compare": "xarray, scipy.special"}
 SPARED = {
     "status": NEVER | {"xarray", "pandas", "scipy"},
     "summary": NEVER | {"scipy"},
@@ -54,9 +55,9 @@ def test_a_command_is_spared_the_heavy_libraries(name, policies, capsys):
         [sys.executable, "-c", PROGRAM, *arguments], capture_output=True, encoding="utf-8", check=True
     )
     loaded = set(json.loads(done.stderr.splitlines()[-1]))
-    if name == "compare":  # which needs scipy.special, and older versions of that load scipy.sparse themselves
-        needed = [sys.executable, "-c", "import scipy.special, sys; print(*sys.modules)"]
-        loaded -= {"scipy.sparse"} & set(subprocess.check_output(needed, text=True).split())
+    if name in NEEDED:  # older versions of which load parts of scipy by themselves
+        needed = [sys.executable, "-c", f"import sys, {NEEDED[name]}; print(*sys.modules)"]
+        loaded -= {"scipy", "scipy.sparse"} & set(subprocess.check_output(needed, text=True).split())
     assert "numpy" in loaded and not loaded & SPARED[name]
     assert done.stdout == printed_with_dask(arguments, capsys)
 

@@ -46,7 +46,7 @@ def results():
 @pytest.fixture
 def command(results, monkeypatch):
     """Run commands on the results in memory, which spares making a store."""
-    for name in ("analyses.summary", "export"):
+    for name in ("analyses.summary", "opening"):
         monkeypatch.setattr(
             f"naadsm_dist.cli.{name}.opened_results", lambda *_, **__: results.expand_dims(scenario=[0])
         )
