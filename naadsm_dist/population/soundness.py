@@ -59,7 +59,7 @@ def _are_sound_regions(population: Population, units: tuple[int]) -> bool:
     return (
         _within(numbers, units, 0, len(labels) - 1)
         and all(isinstance(label, str) for label in labels)
-        and len(np.unique(numbers)) == len(set(labels)) == len(labels)
+        and len(set(labels)) == len(labels)  # a small synthetic population can leave a region empty
     )
 
 

@@ -146,8 +146,10 @@ def test_the_hashes_and_the_soundness_of_a_population_cover_its_regions():
     without = nd.load_population(table(list("aab")).drop(columns="region"))
     assert hashes == population_hashes(without) | {"regions": hashes["regions"]}
     assert is_unchanged(usual, hashes) and not any(is_unchanged(each, hashes) for each in (renamed, moved, without))
-    for regions in [(), ("a",), ("a", "a"), ("a", "b", "c")]:
+    for regions in [(), ("a",), ("a", "a")]:
         assert not is_sound(replace(usual, regions=regions))
+    one_empty = replace(usual, regions=("a", "b", "c"))  # as in a synthetic population of a few units
+    assert is_sound(one_empty) and not is_unchanged(one_empty, hashes)
 
 
 @pytest.mark.parametrize("where", ["command line", "scenario file", "table of points"])

@@ -28,7 +28,8 @@ TINY = ["population.units=12", "scenario.max_days=25", *SHORT]
 STORES = {
     "sweep": ["run", "-m", "scenario.destruction.delay_days=1,5", "output.unit_states=true", *TINY],
     "mhaspread": ["run", "scenario=mhaspread", "output.unit_states=true", *TINY],
-    "design": ["run", "-m", "experiment=decision", "design.samples=2", *TINY],  # with regions and response measures
+    # With response measures, and regions of which some are empty.
+    "design": ["run", "-m", "experiment=decision", "design.samples=2", "output.daily=true", *TINY],
     "forecast": ["forecast", "population_file=farms.csv", "cases_file=cases.csv", "as_of=2026-03-16", "days=7", *SHORT],
 }
 
