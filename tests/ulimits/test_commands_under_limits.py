@@ -107,7 +107,7 @@ def run(limit, folder, workers):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("limit", "workers"), [("-v 200000", 2), ("-v 380000", 2), ("-n 18", 2), ("-v 280000", 1)])
+@pytest.mark.parametrize(("limit", "workers"), [("-v 200000", 2), ("-v 330000", 2), ("-n 18", 2), ("-v 280000", 1)])
 def test_a_run_that_does_not_fit_says_so(limit, workers, tmp_path):
     assert_named(limit, run(limit, tmp_path, workers))
 
